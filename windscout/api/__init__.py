@@ -1,0 +1,1 @@
+"""Joins files, search, FLORIS's check and reports."""

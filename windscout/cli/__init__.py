@@ -1,0 +1,1 @@
+"""Arguments, progress, messages, signals and exit codes."""

@@ -1,0 +1,1 @@
+"""Immutable values: turbine, wind climate, site, layout and the rules between them."""

@@ -1,0 +1,1 @@
+"""Users' files to farm values, and back."""

@@ -1,0 +1,1 @@
+"""Plugs a farm and its wake models into optimizers."""

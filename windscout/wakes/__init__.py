@@ -1,0 +1,1 @@
+"""Layouts and wind in, turbine powers out."""
