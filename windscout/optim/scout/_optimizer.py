@@ -1,0 +1,255 @@
+"""The loop of SCOUT-Nd (the paper's Algorithm 2), turned inside out as ask and tell."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.optimize import OptimizeResult
+
+from windscout.optim._checks import Floats, positive_vector, whole
+from windscout.optim._space import read_space
+from windscout.optim.scout._batches import Batch, pack, read_values
+from windscout.optim.scout._gradient import Term, cheapest_counts, draw_variance, gradient, score_weights
+from windscout.optim.scout._options import Options, sample_counts
+from windscout.optim.scout._penalties import Penalties
+from windscout.optim.scout._record import Point, Record, Stop
+from windscout.optim.scout._sampling import Sampler
+from windscout.optim.scout._step import State, advance, geometric, running_units, variance_norm
+
+_PATIENCE = 20  # steps in a row without a single value, before the run gives up
+
+
+@dataclass
+class _Round:
+    """The step under way. Adaptive sample sizes may take several asks to finish it."""
+
+    seed: int
+    wanted: list[int]  # samples to ask for next, per term
+    terms: dict[int, Term] = field(default_factory=dict)
+    at_mu: Floats = field(default_factory=lambda: np.full(1, np.nan))  # (1 + m,), at the top level
+    z: list[Floats] = field(default_factory=list)
+    batches: list[Batch] = field(default_factory=list)
+
+
+class Optimizer:
+    """SCOUT-Nd for a caller who evaluates the points; with several `costs`, MF-SCOUT-Nd.
+
+        while not optimizer.done:
+            batches = optimizer.ask()
+            optimizer.tell([f(batch.level, batch.x) for batch in batches])
+
+    It can be pickled at any point, and then goes on as it would have.
+
+    Args:
+        x0: The start, (d,).
+        bounds: SciPy's `Bounds`, or a (low, high) pair per variable with None for no limit.
+        costs: The cost of one evaluation at each level, lowest fidelity first.
+        scale: A typical length per variable. Default: the width of its bounds, else |x0|, else 1.
+        seed: A whole number, a NumPy generator, or None for a run that cannot be repeated.
+        options: See `Options`.
+    """
+
+    def __init__(
+        self,
+        x0: ArrayLike,
+        bounds: Any = None,
+        *,
+        costs: ArrayLike = (1.0,),
+        scale: ArrayLike | None = None,
+        seed: int | np.random.Generator | None = 0,
+        options: Options | None = None,
+    ) -> None:
+        options = Options() if options is None else options
+        if not isinstance(options, Options):
+            raise ValueError(f"options must be a scout.Options, not {options!r}.")
+        if not (seed is None or isinstance(seed, np.random.Generator)):
+            seed = whole("seed", seed, 0)
+        self._options = options
+        self._space = read_space(x0, bounds, scale)
+        self._costs = positive_vector("costs", costs)
+        d = self._space.start.size
+        self._counts = sample_counts(options, len(self._costs), d)
+        self._rng = np.random.default_rng(seed)
+        self._sampler = Sampler(d, self._rng, qmc=options.qmc, antithetic=options.antithetic)
+        self._record = Record(self._costs, options)
+        self._state = State.first(self._space.start, options)
+        self._last_sound: State | None = None
+        self._m: int | None = None  # the first tell gives the number of constraints
+        self._penalties = Penalties(0, options)
+        self._units = np.empty(0)
+        self._step = self._blank_steps = 0
+        self._stop = Stop.UNFINISHED
+        self._round = self._new_round()
+
+    @property
+    def done(self) -> bool:
+        return self._stop is not Stop.UNFINISHED
+
+    @property
+    def step(self) -> int:
+        """The number of steps taken."""
+        return self._step
+
+    @property
+    def mu(self) -> Floats:
+        """The mean of the samples, (d,)."""
+        return self._state.mu.copy()
+
+    @property
+    def sigma(self) -> Floats:
+        """Their standard deviation, (d,), in the units of x."""
+        return self._state.sigma * self._space.scale
+
+    def ask(self) -> list[Batch]:
+        """One batch per level, lowest first; the same ones until `tell` is called.
+
+        In the first step, and in all steps if there are constraints, the top level's last point is mu.
+        Under `eps_kl` a step may ask again, and then only for the levels that need more samples.
+        """
+        if self.done:
+            raise ValueError("The run is done; call result().")
+        now = self._round
+        if not now.batches:
+            mu, sigma = self._state.mu, self.sigma
+            now.z = [self._sampler.draw(count) for count in now.wanted]
+            points = [self._space.clip(mu + sigma * z) for z in now.z]
+            now.batches = pack(points, mu if self._m != 0 and not now.terms else None, now.seed)
+        return list(now.batches)
+
+    def tell(self, objectives: Sequence[ArrayLike], constraints: Sequence[ArrayLike] | None = None) -> None:
+        """Take the values of the batches, in their order. NaN or infinity marks a point that failed.
+
+        Args:
+            objectives: (s,) for each batch.
+            constraints: (s, m) for each batch, feasible where <= 0.
+        """
+        now = self._round
+        if not now.batches:
+            raise ValueError("There is nothing to tell; call ask() first.")
+        self._gather(read_values(now.batches, objectives, constraints, self._m))
+        now.batches = []
+        terms = {level: mended for level, term in now.terms.items() if (mended := term.mended())}
+        if 0 in terms:
+            self._try_step(terms)
+        else:
+            self._retreat()
+
+    def result(self) -> OptimizeResult:
+        """The answer so far, with the stop reason, the cost per level and the history."""
+        return self._record.result(self._record.answer(self._state.mu), self.sigma, self._stop)
+
+    def _new_round(self) -> _Round:
+        return _Round(int(self._rng.integers(2**31)), self._counts)
+
+    def _gather(self, values: dict[int, Floats]) -> None:
+        now, top = self._round, len(self._costs) - 1
+        if self._m is None:
+            self._m = values[top].shape[1] - 1
+            self._penalties = Penalties(self._m, self._options)
+            self._units = np.full(1 + self._m, np.nan if self._options.normalize else 1.0)
+        for level, table in values.items():
+            self._record.evaluations[level] += len(table)
+            if not np.isfinite(table).all():
+                failed = ~np.isfinite(table).all(axis=1)
+                table[failed] = np.nan
+                self._record.failures += int(failed.sum())
+        if self._m and not now.terms:
+            now.at_mu = values[top][-1].copy()
+        for level, z in enumerate(now.z):
+            if len(z):
+                term = Term.of(z, values[level][: len(z)], values[level - 1][-len(z) :] if level else None)
+                now.terms[level] = now.terms[level].joined(term) if level in now.terms else term
+
+    def _try_step(self, terms: dict[int, Term]) -> None:
+        """Take the step, unless it is too uncertain; then ask for more samples."""
+        options, state, now = self._options, self._state, self._round
+        seen = running_units(self._units, list(terms.values())) if options.normalize else self._units
+        units = np.where(np.isnan(seen), 1.0, seen)
+        penalties = self._penalties.for_gradient(now.at_mu[1:], units)
+        draws = {
+            level: score_weights(term, penalties, baseline=options.baseline, antithetic=options.antithetic)
+            for level, term in terms.items()
+        }
+        total = np.add.reduce([gradient(*draw, state.sigma) for draw in draws.values()])
+        after, rate = advance(state, total, units[0], self._step, self._space, options)
+        if options.eps_kl is not None:
+            now.wanted = self._missing_samples(draws, after, rate)
+            if any(now.wanted):
+                return
+        means = np.add.reduce([term.values.sum(axis=0) / len(term.z) for term in terms.values()])
+        self._log(means[0], means[0] + (penalties[1] * means[1:]).sum(), penalties[1])
+        self._units, self._last_sound, self._state, self._blank_steps = seen, state, after, 0
+        self._close_loops(state)
+        self._next_round()
+
+    def _missing_samples(
+        self, draws: dict[int, tuple[Floats, Floats]], after: State, rate: Floats
+    ) -> list[int]:
+        """Samples to add per term, to keep the step's expected KL error below eps_kl (28, 33–36)."""
+        options, sigma = self._options, self._state.sigma
+        per_draw = 2 if options.antithetic else 1
+        first, last = np.resize(np.asarray(options.eps_kl), 2)
+        alpha = rate * after.adam.gain(options.momentum)[0]
+        kl_per_variance = (alpha / np.minimum(sigma, after.sigma)) ** 2 / 2
+        errors = np.zeros(len(self._costs))
+        for level, draw in draws.items():
+            errors[level] = (kl_per_variance * draw_variance(*draw, sigma)).sum()
+        held = np.array([len(term.z) // per_draw for term in self._round.terms.values()])
+        eps_kl = geometric(first, last, self._step, options.steps)
+        if (errors / held).sum() <= eps_kl:
+            return [0] * len(held)
+        term_costs = self._costs + np.append(0.0, self._costs[:-1])  # a difference runs two levels
+        needed = cheapest_counts(errors, term_costs, eps_kl)
+        # Growing by at least a quarter keeps the number of asks per step small.
+        target = np.where(needed > held, np.ceil(np.maximum(needed, 1.25 * held)), held)
+        missing = np.minimum(target, options.max_samples // per_draw) - held
+        return [per_draw * max(int(count), 0) for count in missing]
+
+    def _close_loops(self, before: State) -> None:
+        """End the inner loop where it has converged, and the run where sigma collapsed at a feasible mu."""
+        options, state, at_mu = self._options, self._state, self._round.at_mu[1:]
+        collapsed = options.sigma_end is None and variance_norm(state, self._space) < options.eps_sigma
+        if self._m:
+            still = options.eps_mu > 0 and options.eps_mu > math.hypot(
+                *(state.mu - before.mu) / self._space.scale, *np.log(state.sigma / before.sigma)
+            )
+            self._penalties.update(at_mu, converged=collapsed or still)
+        if collapsed and (at_mu <= options.constraint_tolerance).all():
+            self._stop = Stop.COLLAPSED
+        elif collapsed:
+            self._state = State.first(state.mu, options)
+
+    def _retreat(self) -> None:
+        """No sample gave a value: go back to where some did, or look wider if none ever has."""
+        self._log(np.nan, np.nan, np.full(self._m or 0, np.nan))
+        self._blank_steps += 1
+        if self._last_sound is None:
+            self._state = replace(self._state, sigma=self._state.sigma * 1.25)
+        else:
+            self._state = replace(
+                self._last_sound, adam=self._state.adam.cleared(self._state.adam.mean.shape)
+            )
+        if self._blank_steps >= _PATIENCE:
+            self._stop = Stop.FAILED
+        self._next_round()
+
+    def _log(self, objective: float, augmented: float, penalties: Floats) -> None:
+        mu, now = self._state.mu, self._round
+        self._record.add_step(
+            Point(mu, now.at_mu[0] if self._m else objective, now.at_mu[1:]),
+            objective=objective,
+            augmented=augmented,
+            penalties=penalties,
+            samples=[len(term.z) for term in now.terms.values()],
+            mu=mu,
+            sigma=self.sigma,
+        )
+
+    def _next_round(self) -> None:
+        self._step += 1
+        if self._step >= self._options.steps and not self.done:
+            self._stop = Stop.STEPS
+        self._round = self._new_round()

@@ -1,0 +1,163 @@
+"""The settings of a run."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, fields
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from windscout.optim._checks import number, switch, whole
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    """Settings of SCOUT-Nd. Lengths are in units of each variable's scale.
+
+    The defaults are tuned for use without tuning; `Options.paper` gives the method as published.
+
+    Attributes:
+        steps: The most steps to take; the schedules run over this many.
+        samples: Samples per step, one number per level, lowest first. A single number is the lowest
+            level's, and each level above takes a quarter. None picks 32 to 256 by the dimension.
+        learning_rate: Adam's first step for mu.
+        sigma: The first standard deviation of the samples.
+        sigma_end: If given, sigma is not learned but goes geometrically to this value.
+        sigma_learning_rate: Adam's first step for log sigma. None takes `learning_rate`.
+        momentum: Adam's decay rates for the mean and the mean square of the gradient.
+        cosine_decay: Let both learning rates fall to zero over `steps`.
+        relative_step: Multiply the step for mu by sigma over its first value.
+        stretch: How strongly a learned sigma grows while its mu keeps moving one way; 0 is not at all.
+        normalize: Measure objective and constraints by their spread over recent samples.
+        natural_below: Use natural gradients once the norm of sigma² is below this; None is never.
+        baseline: Take from each value the mean of the other samples.
+        qmc: Draw scrambled Sobol points rather than independent ones.
+        antithetic: Draw samples in mirrored pairs.
+        eps_kl: If given, add samples until the step's expected KL error is below it. A pair goes
+            geometrically from the first to the second.
+        max_samples: The most samples per level that `eps_kl` may ask for.
+        penalty: The first weight of every constraint.
+        penalty_growth: The factor on the weight of a constraint that stayed broken for an inner loop.
+        inner_steps: The most steps of an inner loop.
+        correction: A constraint that mu meets adds nothing to the gradient for mu.
+        constraint_tolerance: The largest constraint value that counts as met.
+        eps_mu: An inner loop ends when a step moves (mu, log sigma) less than this.
+        eps_sigma: A learned sigma has collapsed when the norm of sigma² is below this.
+        record_path: Keep mu and sigma of every step in the history.
+    """
+
+    steps: int = 1000
+    samples: int | tuple[int, ...] | None = None
+    learning_rate: float = 0.1
+    sigma: float = 0.3
+    sigma_end: float | None = None
+    sigma_learning_rate: float | None = 0.05
+    momentum: tuple[float, float] = (0.9, 0.99)
+    cosine_decay: bool = True
+    relative_step: bool = True
+    stretch: float = 3.0
+    normalize: bool = True
+    natural_below: float | None = None
+    baseline: bool = True
+    qmc: bool = True
+    antithetic: bool = True
+    eps_kl: float | tuple[float, float] | None = None
+    max_samples: int = 1024
+    penalty: float = 4.0
+    penalty_growth: float = 2.0
+    inner_steps: int = 25
+    correction: bool = True
+    constraint_tolerance: float = 1e-4
+    eps_mu: float = 0.0
+    eps_sigma: float = 1e-20
+    record_path: bool = True
+
+    def __post_init__(self) -> None:
+        for field in fields(self):
+            value = getattr(self, field.name)
+            if value is not None or field.name not in _OPTIONAL:
+                object.__setattr__(self, field.name, _CHECKS.get(field.name, switch)(field.name, value))
+        for count in np.atleast_1d(self.samples or ()):
+            if self.antithetic and count % 2:
+                raise ValueError(f"samples must be even, not {count}, unless antithetic is false.")
+            if self.antithetic and count < 4 and (self.sigma_end is None or self.eps_kl is not None):
+                raise ValueError("samples must be at least 4: a single antithetic pair shows no spread.")
+
+    @classmethod
+    def paper(cls, **changes: Any) -> "Options":
+        """The method as published: plain Adam on (mu, log sigma) at one constant rate, nothing rescaled."""
+        published: dict[str, Any] = {
+            "sigma": 1.0,
+            "sigma_learning_rate": None,
+            "momentum": (0.9, 0.999),
+            "cosine_decay": False,
+            "relative_step": False,
+            "stretch": 0.0,
+            "normalize": False,
+            "antithetic": False,
+            "qmc": changes.get("eps_kl") is None,
+        }
+        return cls(**published | changes)
+
+
+def sample_counts(options: Options, levels: int, d: int) -> list[int]:
+    """Samples for each level's term of the gradient, lowest level first."""
+    if isinstance(options.samples, tuple):
+        if len(options.samples) != levels:
+            raise ValueError(
+                f"samples has {len(options.samples)} values and costs has {levels}; give one per level."
+            )
+        return list(options.samples)
+    lowest = options.samples or (32 if d <= 2 else 64 if d <= 4 else 128 if d <= 8 else 256)
+    return [lowest] + [max(4, 2 * (lowest // 4**level // 2)) for level in range(1, levels)]
+
+
+def _is_sequence(value: Any) -> bool:
+    return isinstance(value, list | tuple) or (isinstance(value, np.ndarray) and value.ndim > 0)
+
+
+def _samples(name: str, value: Any) -> int | tuple[int, ...]:
+    if _is_sequence(value) and len(value):
+        return tuple(whole(name, count, 2) for count in value)
+    return whole(name, value, 2)
+
+
+def _pair(name: str, value: Any, check: Callable[[str, Any], float]) -> tuple[float, float]:
+    if not _is_sequence(value) or len(value) != 2:
+        raise ValueError(f"{name} must be two numbers, not {value!r}.")
+    return check(name, value[0]), check(name, value[1])
+
+
+def _momentum(name: str, value: Any) -> tuple[float, float]:
+    rates = _pair(name, value, _not_negative)
+    if max(rates) >= 1:
+        raise ValueError(f"{name} must be two numbers below 1, not {value!r}.")
+    return rates
+
+
+def _eps_kl(name: str, value: Any) -> float | tuple[float, float]:
+    return _pair(name, value, _positive) if _is_sequence(value) else _positive(name, value)
+
+
+_positive = partial(number, above=0)
+_not_negative = partial(number, least=0)
+_OPTIONAL = {"samples", "sigma_end", "sigma_learning_rate", "natural_below", "eps_kl"}
+_CHECKS: dict[str, Callable[[str, Any], Any]] = {  # the other options are switches
+    "steps": partial(whole, least=1),
+    "samples": _samples,
+    "learning_rate": _positive,
+    "sigma": _positive,
+    "sigma_end": _positive,
+    "sigma_learning_rate": _not_negative,
+    "momentum": _momentum,
+    "stretch": _not_negative,
+    "natural_below": _positive,
+    "eps_kl": _eps_kl,
+    "max_samples": partial(whole, least=4),
+    "penalty": _positive,
+    "penalty_growth": partial(number, least=1),
+    "inner_steps": partial(whole, least=1),
+    "constraint_tolerance": _not_negative,
+    "eps_mu": _not_negative,
+    "eps_sigma": _not_negative,
+}

@@ -1,0 +1,89 @@
+"""What a run has seen and spent, and its result."""
+
+from collections import deque
+from enum import IntEnum
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.optimize import OptimizeResult
+
+from windscout.optim._checks import Floats
+from windscout.optim.scout._options import Options
+
+_RECENT = 25  # steps from which the answer may come
+
+
+class Stop(IntEnum):
+    COLLAPSED = 0
+    STEPS = 1
+    FAILED = 2
+    UNFINISHED = 3
+
+
+_MESSAGES = {
+    Stop.COLLAPSED: "Sigma has collapsed.",
+    Stop.STEPS: "All steps were taken.",
+    Stop.FAILED: "The samples kept failing.",
+    Stop.UNFINISHED: "The run was stopped before its end.",
+}
+
+
+class Point(NamedTuple):
+    x: Floats  # (d,)
+    fun: float
+    constraints: Floats  # (m,)
+
+    @property
+    def violation(self) -> float:
+        worst = float(self.constraints.max(initial=0.0))
+        return np.inf if np.isnan(worst) else worst
+
+
+class Record:
+    def __init__(self, costs: Floats, options: Options) -> None:
+        self._costs, self._options = costs, options
+        self.evaluations = np.zeros(len(costs), dtype=np.int64)
+        self.failures = 0
+        self._recent: deque[Point] = deque(maxlen=_RECENT)
+        names = ["augmented", "objective", "constraints", "penalties", "samples", "cost"]
+        self._history: dict[str, list[Any]] = {name: [] for name in names}
+        if options.record_path:
+            self._history |= {"mu": [], "sigma": []}
+
+    def add_step(self, point: Point, **row: Any) -> None:
+        self._recent.append(point)
+        row |= {"constraints": point.constraints, "cost": (self.evaluations * self._costs).sum()}
+        for name, column in self._history.items():
+            column.append(row[name])
+
+    def answer(self, mu: Floats) -> Point:
+        """Mu. Under constraints it crosses the boundary to and fro, so the latest one seen to meet them."""
+        if not self._recent:
+            return Point(mu, np.nan, np.empty(0))
+        if not self._recent[-1].constraints.size:
+            return self._recent[-1]._replace(x=mu)
+        return min(reversed(self._recent), key=lambda point: point.violation)
+
+    def result(self, point: Point, sigma: Floats, stop: Stop) -> OptimizeResult:
+        problem = ""
+        if not np.isfinite(point.fun):
+            problem = " There is no value at x."
+        elif point.violation > self._options.constraint_tolerance:
+            problem = f" The constraints are not met: the worst is broken by {point.violation:.3g}."
+        return OptimizeResult(
+            x=point.x.copy(),
+            fun=float(point.fun),
+            success=stop in (Stop.COLLAPSED, Stop.STEPS) and not problem,
+            status=int(stop),
+            reason=stop.name.lower(),
+            message=_MESSAGES[stop] + problem,
+            maxcv=point.violation,
+            sigma=sigma,
+            nit=len(self._history["cost"]),
+            nfev=int(self.evaluations.sum()),
+            nfail=self.failures,
+            nfev_per_level=self.evaluations.copy(),
+            cost=float((self.evaluations * self._costs).sum()),
+            cost_per_level=self.evaluations * self._costs,
+            history={name: np.array(column) for name, column in self._history.items()},
+        )
