@@ -5,7 +5,8 @@ Multi-Fidelity Score Function Estimator". Equation numbers in this package are t
 """
 
 from windscout.optim.scout._batches import Batch
+from windscout.optim.scout._minimize import minimize
 from windscout.optim.scout._optimizer import Optimizer
 from windscout.optim.scout._options import Options
 
-__all__ = ["Batch", "Optimizer", "Options"]
+__all__ = ["Batch", "Optimizer", "Options", "minimize"]

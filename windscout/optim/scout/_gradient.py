@@ -9,6 +9,8 @@ import numpy as np
 
 from windscout.optim._checks import Floats
 
+_ODD_EVEN = np.array([[-1.0], [1.0]])
+
 
 @dataclass(frozen=True)
 class Term:
@@ -57,9 +59,6 @@ def score_weights(
         rows -= rows.sum(axis=1, keepdims=True) / len(z)
         rows *= len(z) / (len(z) - 1)
     return z, loss
-
-
-_ODD_EVEN = np.array([[-1.0], [1.0]])
 
 
 def gradient(z: Floats, weights: Floats, sigma: Floats) -> Floats:

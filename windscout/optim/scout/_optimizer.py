@@ -11,6 +11,7 @@ from scipy.optimize import OptimizeResult
 
 from windscout.optim._checks import Floats, positive_vector, whole
 from windscout.optim._space import read_space
+from windscout.optim.scout._adam import Adam
 from windscout.optim.scout._batches import Batch, pack, read_values
 from windscout.optim.scout._gradient import Term, cheapest_counts, draw_variance, gradient, score_weights
 from windscout.optim.scout._options import Options, sample_counts
@@ -142,7 +143,7 @@ class Optimizer:
         return self._record.result(self._record.answer(self._state.mu), self.sigma, self._stop)
 
     def _new_round(self) -> _Round:
-        return _Round(int(self._rng.integers(2**31)), self._counts)
+        return _Round(int(self._rng.random() * 2**31), self._counts)
 
     def _gather(self, values: dict[int, Floats]) -> None:
         now, top = self._round, len(self._costs) - 1
@@ -229,9 +230,7 @@ class Optimizer:
         if self._last_sound is None:
             self._state = replace(self._state, sigma=self._state.sigma * 1.25)
         else:
-            self._state = replace(
-                self._last_sound, adam=self._state.adam.cleared(self._state.adam.mean.shape)
-            )
+            self._state = replace(self._last_sound, adam=Adam.cleared((2, self._state.mu.size)))
         if self._blank_steps >= _PATIENCE:
             self._stop = Stop.FAILED
         self._next_round()

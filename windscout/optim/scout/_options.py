@@ -20,7 +20,7 @@ class Options:
         steps: The most steps to take; the schedules run over this many.
         samples: Samples per step, one number per level, lowest first. A single number is the lowest
             level's, and each level above takes a quarter. None picks 32 to 256 by the dimension.
-        learning_rate: Adam's first step for mu.
+        learning_rate: Adam's first step for mu. None takes `sigma`.
         sigma: The first standard deviation of the samples.
         sigma_end: If given, sigma is not learned but goes geometrically to this value.
         sigma_learning_rate: Adam's first step for log sigma. None takes `learning_rate`.
@@ -48,14 +48,14 @@ class Options:
 
     steps: int = 1000
     samples: int | tuple[int, ...] | None = None
-    learning_rate: float = 0.1
+    learning_rate: float | None = None
     sigma: float = 0.3
     sigma_end: float | None = None
-    sigma_learning_rate: float | None = 0.05
-    momentum: tuple[float, float] = (0.9, 0.99)
+    sigma_learning_rate: float | None = 0.04
+    momentum: tuple[float, float] = (0.8, 0.9)
     cosine_decay: bool = True
     relative_step: bool = True
-    stretch: float = 3.0
+    stretch: float = 4.0
     normalize: bool = True
     natural_below: float | None = None
     baseline: bool = True
@@ -87,6 +87,7 @@ class Options:
     def paper(cls, **changes: Any) -> "Options":
         """The method as published: plain Adam on (mu, log sigma) at one constant rate, nothing rescaled."""
         published: dict[str, Any] = {
+            "learning_rate": 0.1,
             "sigma": 1.0,
             "sigma_learning_rate": None,
             "momentum": (0.9, 0.999),
@@ -141,7 +142,7 @@ def _eps_kl(name: str, value: Any) -> float | tuple[float, float]:
 
 _positive = partial(number, above=0)
 _not_negative = partial(number, least=0)
-_OPTIONAL = {"samples", "sigma_end", "sigma_learning_rate", "natural_below", "eps_kl"}
+_OPTIONAL = {"samples", "learning_rate", "sigma_end", "sigma_learning_rate", "natural_below", "eps_kl"}
 _CHECKS: dict[str, Callable[[str, Any], Any]] = {  # the other options are switches
     "steps": partial(whole, least=1),
     "samples": _samples,

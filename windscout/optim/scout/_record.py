@@ -50,6 +50,10 @@ class Record:
         if options.record_path:
             self._history |= {"mu": [], "sigma": []}
 
+    @property
+    def last_objective(self) -> float:
+        return float(self._history["objective"][-1])
+
     def add_step(self, point: Point, **row: Any) -> None:
         self._recent.append(point)
         row |= {"constraints": point.constraints, "cost": (self.evaluations * self._costs).sum()}

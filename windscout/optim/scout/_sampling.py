@@ -29,7 +29,7 @@ class Sampler:
         if count > len(self._net):
             self._net = self._sobol(max(count, 2 * len(self._net)))
         # A fresh digital shift keeps the net's balance, for any count, and makes each point uniform.
-        cells = self._net[:count] ^ self._rng.integers(_CELLS, size=self._d)
+        cells = self._net[:count] ^ (self._rng.random(self._d) * _CELLS).astype(np.int64)
         return ndtri((cells + 0.5) / _CELLS)
 
     def _sobol(self, count: int) -> np.ndarray:

@@ -13,7 +13,7 @@ from windscout.optim.scout._options import Options
 
 _SIGMA_RANGE = (1e-30, 1e30)  # keeps every product finite, whatever the function does
 _UNIT_MEMORY = 0.8
-_STEADY = 0.25  # Adam's squared move is near 1 on a steady slope, and near 0.05 in pure noise
+_STEADY = 0.35  # Adam's squared move is near 1 on a steady slope, and near 0.1 in pure noise
 
 
 @dataclass(frozen=True)
@@ -59,7 +59,8 @@ def advance(
     move, adam = state.adam.step(gradient * factor, options.momentum)
 
     decay = (1 + math.cos(math.pi * step / options.steps)) / 2 if options.cosine_decay else 1.0
-    rate = options.learning_rate * decay * (state.sigma / options.sigma if options.relative_step else 1.0)
+    relative = state.sigma / options.sigma if options.relative_step else 1.0
+    rate = _mu_rate(options) * decay * relative
     wanted = state.mu + rate * move[0] * space.scale
     mu = space.clip(wanted)
     if options.sigma_end is None:
@@ -70,8 +71,12 @@ def advance(
     return State(mu, sigma, adam, state.natural), rate * factor[0]
 
 
+def _mu_rate(options: Options) -> float:
+    return options.learning_rate or options.sigma
+
+
 def _learned_sigma(sigma: Floats, move: Floats, decay: float, space: Space, options: Options) -> Floats:
-    rate = options.learning_rate if options.sigma_learning_rate is None else options.sigma_learning_rate
+    rate = _mu_rate(options) if options.sigma_learning_rate is None else options.sigma_learning_rate
     # On a convex function the gradient only ever shrinks sigma, however far the optimum still is.
     steady = np.maximum(np.minimum(move[0] ** 2, 1.0) - _STEADY, 0.0)
     learned = sigma * np.exp(np.minimum(rate * decay * (move[1] + options.stretch * steady), 10.0))

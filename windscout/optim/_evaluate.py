@@ -1,0 +1,68 @@
+"""Run a problem's functions on many points: in turn, through a map, or in one vectorized call."""
+
+import pickle
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ProcessPoolExecutor
+from contextlib import contextmanager
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from windscout.optim._checks import Floats, whole
+from windscout.optim._problem import Level
+
+Map = Callable[..., Iterable[Any]]
+
+
+@contextmanager
+def worker_map(workers: int | Map, levels: list[Level]) -> Iterator[Map]:
+    """SciPy's `workers`: a map, a number of processes, or -1 for one per core."""
+    if callable(workers):
+        yield workers
+    elif workers != -1 and whole("workers", workers, 1) == 1:
+        yield map
+    else:
+        try:
+            pickle.dumps(levels)
+        except (pickle.PicklingError, AttributeError, TypeError) as error:
+            raise ValueError(
+                f"With workers={workers} the functions go to other processes: define them at the top level "
+                f"of a module, or give a thread pool's map as workers ({error})."
+            ) from None
+        with ProcessPoolExecutor(None if workers == -1 else workers) as pool:
+            yield pool.map
+
+
+class Evaluator:
+    """Turns an exception at a point into a row of NaN, and keeps the first such exception."""
+
+    def __init__(self, levels: list[Level], mapper: Map, *, vectorized: bool) -> None:
+        self._levels, self._map, self._vectorized = levels, mapper, vectorized
+        self._width: int | None = None
+        self.first_error: Exception | None = None
+
+    def __call__(self, level: int, x: Floats, seed: int) -> Floats:
+        """(s, d) → (s, 1 + m). Raises if the very first points all raise: that is a bug, not a bad sample."""
+        run = partial(self._levels[level], seed=seed)
+        if not self._vectorized:
+            answers = list(self._map(run, list(x)))
+        elif isinstance(together := run(x.T), Exception):
+            self.first_error = self.first_error or together
+            answers = [run(point[:, None]) for point in x]  # find the points at fault
+        else:
+            answers = [together]
+        for answer in answers:
+            self._note(answer)
+        if self._width is None:
+            raise self.first_error or ValueError("workers gave no values.")
+        failed = np.full((1, self._width), np.nan)
+        return np.vstack([failed if isinstance(answer, Exception) else answer for answer in answers])
+
+    def _note(self, answer: Floats | Exception) -> None:
+        if isinstance(answer, Exception):
+            self.first_error = self.first_error or answer
+        elif self._width not in (None, answer.shape[1]):
+            raise ValueError("The constraints must give the same number of values at every point and level.")
+        else:
+            self._width = answer.shape[1]

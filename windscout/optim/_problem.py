@@ -1,0 +1,145 @@
+"""SciPy's objective and constraints as one function per level: points → (f, C), feasible where C <= 0."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy.optimize import LinearConstraint, NonlinearConstraint
+
+from windscout.optim._checks import Floats, floats
+
+
+@dataclass(frozen=True)
+class Call:
+    """A caller's function with its extra arguments."""
+
+    function: Callable[..., Any]
+    args: tuple[Any, ...] = ()
+    takes_seed: bool = False
+
+    def __call__(self, x: Floats, seed: int) -> Any:
+        keywords = {"seed": seed} if self.takes_seed else {}
+        return self.function(x.copy(), *self.args, **keywords)  # a copy, since it may write into x
+
+
+@dataclass(frozen=True)
+class Constraint:
+    """lower <= call(x) <= upper."""
+
+    name: str
+    call: Call
+    lower: Floats
+    upper: Floats
+
+    def excess(self, values: Floats) -> Floats:
+        """(s, k) values → (s, m), a column for each finite limit."""
+        k = values.shape[1]
+        if self.lower.size not in (1, k):
+            raise ValueError(f"{self.name} gave {k} values, but has {self.lower.size} limits.")
+        lower, upper = np.resize(self.lower, k), np.resize(self.upper, k)
+        below, above = np.isfinite(lower), np.isfinite(upper)
+        excess = np.hstack((lower[below] - values[:, below], values[:, above] - upper[above]))
+        return np.where(excess == -np.inf, 0.0, excess)  # met with infinite room, which is no failure
+
+
+@dataclass(frozen=True)
+class Level:
+    """The problem at one fidelity. It can be pickled if the caller's functions can."""
+
+    objective: Call
+    constraints: tuple[Constraint, ...]
+    returns_gradient: bool
+
+    def __call__(self, x: Floats, seed: int) -> Floats | Exception:
+        """x is (d,) or (d, s). Returns (s, 1 + m), or what the caller's function raised."""
+        try:
+            f = self.objective(x, seed)
+            values = [constraint.call(x, seed) for constraint in self.constraints]
+        except Exception as error:
+            return error
+        objective = _rows("fun", f[0] if self.returns_gradient else f, x)
+        if objective.shape[1] != 1:
+            raise ValueError(f"fun must give one number per point, not {objective.shape[1]}.")
+        pairs = zip(self.constraints, values, strict=True)
+        return np.hstack([objective, *(c.excess(_rows(c.name, value, x)) for c, value in pairs)])
+
+
+def _rows(name: str, value: Any, x: Floats) -> Floats:
+    array = floats(f"The value of {name}", value)
+    if x.ndim == 1:
+        return array.reshape(1, -1)
+    s = x.shape[1]
+    if array.ndim not in (1, 2) or array.shape[-1] != s:
+        raise ValueError(
+            f"With vectorized=True, {name} gets x of shape {x.shape}, a point per column, "
+            f"and must give {s} values along its last axis, not shape {array.shape}."
+        )
+    return np.atleast_2d(array).T
+
+
+def read_levels(
+    fun: Any, args: Any, constraints: Any, d: int, *, takes_seed: bool, returns_gradient: bool
+) -> list[Level]:
+    """`fun`, and the function of any constraint, may be a list with one function per level."""
+    count = len(fun) if isinstance(fun, Sequence) and fun else 1
+    objectives = _calls("fun", fun, args if isinstance(args, tuple) else (args,), count, takes_seed)
+    if constraints is None:
+        constraints = []
+    elif isinstance(constraints, Mapping) or not hasattr(constraints, "__iter__"):
+        constraints = [constraints]
+    read = [_read(f"constraints[{i}]", given, d, count, takes_seed) for i, given in enumerate(constraints)]
+    return [Level(objectives[i], tuple(row[i] for row in read), returns_gradient) for i in range(count)]
+
+
+def _read(name: str, given: Any, d: int, count: int, takes_seed: bool) -> list[Constraint]:
+    """One constraint, at each level."""
+    if isinstance(given, LinearConstraint):
+        if given.A.shape[1] != d:
+            raise ValueError(f"{name} has {given.A.shape[1]} columns, but x0 has {d} values.")
+        calls, limits = [Call(_product, (given.A,))] * count, (given.lb, given.ub)
+    elif isinstance(given, NonlinearConstraint):
+        calls, limits = _calls(name, given.fun, (), count, takes_seed), (given.lb, given.ub)
+    elif isinstance(given, Mapping):
+        kind = str(given.get("type")).lower()
+        if kind not in ("eq", "ineq"):
+            raise ValueError(f"The 'type' of {name} must be 'ineq' or 'eq', not {given.get('type')!r}.")
+        args = given.get("args", ())
+        args = tuple(args) if isinstance(args, tuple | list | np.ndarray) else (args,)
+        calls = _calls(f"The 'fun' of {name}", given.get("fun"), args, count, takes_seed)
+        limits = (0.0, 0.0 if kind == "eq" else np.inf)
+    else:
+        raise ValueError(
+            f"{name} must be a dict, a LinearConstraint or a NonlinearConstraint, not {given!r}."
+        )
+    if np.any(getattr(given, "keep_feasible", False)):
+        raise ValueError(f"{name} asks for keep_feasible, but samples keep only to the bounds.")
+    lower, upper = _limits(name, *limits)
+    return [Constraint(name, call, lower, upper) for call in calls]
+
+
+def _limits(name: str, low: Any, high: Any) -> tuple[Floats, Floats]:
+    lower, upper = (
+        floats(f"A limit of {name}", [absent if value is None else value for value in np.ravel(limit)])
+        for limit, absent in ((low, -np.inf), (high, np.inf))
+    )
+    size = max(lower.size, upper.size)
+    if {lower.size, upper.size} - {1, size}:
+        raise ValueError(f"{name} has {lower.size} lower limits and {upper.size} upper ones.")
+    lower, upper = np.resize(lower, size), np.resize(upper, size)
+    if not ((lower <= upper) & (lower < np.inf) & (upper > -np.inf)).all():
+        raise ValueError(f"No value lies between the limits of {name}.")
+    return lower, upper
+
+
+def _calls(name: str, given: Any, args: tuple[Any, ...], count: int, takes_seed: bool) -> list[Call]:
+    functions = list(given) if isinstance(given, Sequence) else [given] * count
+    if not functions or not all(map(callable, functions)):
+        raise ValueError(f"{name} must be a function, or a list with one per level, not {given!r}.")
+    if len(functions) != count:
+        raise ValueError(f"{name} has {len(functions)} levels, but fun has {count}.")
+    return [Call(function, args, takes_seed) for function in functions]
+
+
+def _product(x: Floats, matrix: Any) -> Floats:
+    return matrix @ x
