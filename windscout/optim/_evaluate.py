@@ -39,11 +39,12 @@ class Evaluator:
 
     def __init__(self, levels: list[Level], mapper: Map, *, vectorized: bool) -> None:
         self._levels, self._map, self._vectorized = levels, mapper, vectorized
-        self._width: int | None = None
+        self._width = 0
+        self._proven: set[int] = set()  # levels that have given a value
         self.first_error: Exception | None = None
 
     def __call__(self, level: int, x: Floats, seed: int) -> Floats:
-        """(s, d) → (s, 1 + m). Raises if the very first points all raise: that is a bug, not a bad sample."""
+        """(s, d) → (s, 1 + m). If a level's first points all raise, that is a bug, and is raised."""
         run = partial(self._levels[level], seed=seed)
         if not self._vectorized:
             answers = list(self._map(run, list(x)))
@@ -54,15 +55,16 @@ class Evaluator:
             answers = [together]
         for answer in answers:
             self._note(answer)
-        if self._width is None:
-            raise self.first_error or ValueError("workers gave no values.")
+        if level not in self._proven and all(isinstance(answer, Exception) for answer in answers):
+            raise next(answer for answer in answers if isinstance(answer, Exception))
+        self._proven.add(level)
         failed = np.full((1, self._width), np.nan)
         return np.vstack([failed if isinstance(answer, Exception) else answer for answer in answers])
 
     def _note(self, answer: Floats | Exception) -> None:
         if isinstance(answer, Exception):
             self.first_error = self.first_error or answer
-        elif self._width not in (None, answer.shape[1]):
+        elif self._width not in (0, answer.shape[1]):
             raise ValueError("The constraints must give the same number of values at every point and level.")
         else:
             self._width = answer.shape[1]

@@ -10,12 +10,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import OptimizeResult
 
-from windscout.optim._checks import floats, number, positive_vector, switch
+from windscout.optim._checks import Floats, floats, number, positive_vector, switch
 from windscout.optim._evaluate import Evaluator, Map, worker_map
 from windscout.optim._problem import read_levels
+from windscout.optim.scout._batches import Batch
 from windscout.optim.scout._optimizer import Optimizer
 from windscout.optim.scout._options import Options
-from windscout.optim.scout._record import Point
+from windscout.optim.scout._record import Point, Record
 
 
 def minimize(
@@ -86,14 +87,14 @@ def minimize(
     report = _read_callback(callback)
     optimizer = Optimizer(x0, bounds, costs=costs, scale=scale, seed=seed, options=options)
     with worker_map(workers, levels) as mapper:
-        result = _run(optimizer, Evaluator(levels, mapper, vectorized=vectorized), report, len(levels) - 1)
+        result = _run(optimizer, Evaluator(levels, mapper, vectorized=vectorized), report)
     if display:
         print(f"{result.message} Value {result.fun:.6g}, {result.nit} steps, {result.nfev} evaluations.")
     return result
 
 
 def _run(
-    optimizer: Optimizer, evaluate: Evaluator, report: Callable[[OptimizeResult], Any] | None, top: int
+    optimizer: Optimizer, evaluate: Evaluator, report: Callable[[OptimizeResult], Any] | None
 ) -> OptimizeResult:
     record = optimizer._record
     while not optimizer.done:
@@ -106,15 +107,25 @@ def _run(
                 report(OptimizeResult(x=optimizer.mu, fun=fun, sigma=optimizer.sigma, nit=optimizer.step))
             except StopIteration:
                 break
-    x = record.answer(optimizer.mu).x
-    values = evaluate(top, x[None], batches[0].seed)[0]
-    record.evaluations[top] += 1
-    record.failures += not np.isfinite(values).all()
-    result = record.result(Point(x, values[0], values[1:]), optimizer.sigma, optimizer._stop)
+    point = _confirm(record.answer(optimizer.mu).x, batches[-1], evaluate, record)
+    result = record.result(point, optimizer.sigma, optimizer._stop)
     if result.nfail:
         cause = "" if evaluate.first_error is None else f", first with {evaluate.first_error!r}"
         result.message += f" {result.nfail} of {result.nfev} evaluations failed{cause}."
     return result
+
+
+def _confirm(x: Floats, last: Batch, evaluate: Evaluator, record: Record) -> Point:
+    """The answer with its top-level values. Where it fails, the nearest recent sample that does not."""
+    top = len(record.evaluations) - 1
+    nearest = last.x[np.argsort(np.square(last.x - x).sum(axis=1), kind="stable")]
+    for attempt, candidate in enumerate([x, x, *nearest[:8]]):
+        values = evaluate(top, candidate[None], last.seed + attempt)[0]
+        record.evaluations[top] += 1
+        if np.isfinite(values).all():
+            return Point(candidate, values[0], values[1:])
+        record.failures += 1
+    return Point(x, np.nan, values[1:])
 
 
 def _read_options(options: Options | None, settings: dict[str, Any], tol: float | None) -> Options:

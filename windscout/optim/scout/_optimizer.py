@@ -20,7 +20,8 @@ from windscout.optim.scout._record import Point, Record, Stop
 from windscout.optim.scout._sampling import Sampler
 from windscout.optim.scout._step import State, advance, geometric, running_units, variance_norm
 
-_PATIENCE = 20  # steps in a row without a single value, before the run gives up
+_HUGE = 1e100  # values are capped here, so that their squares stay finite
+_PATIENCE = 20  # steps in a row in which a level gave no value, before the run gives up
 
 
 @dataclass
@@ -133,7 +134,7 @@ class Optimizer:
         self._gather(read_values(now.batches, objectives, constraints, self._m))
         now.batches = []
         terms = {level: mended for level, term in now.terms.items() if (mended := term.mended())}
-        if 0 in terms:
+        if len(terms) == len(now.terms):
             self._try_step(terms)
         else:
             self._retreat()
@@ -153,8 +154,9 @@ class Optimizer:
             self._units = np.full(1 + self._m, np.nan if self._options.normalize else 1.0)
         for level, table in values.items():
             self._record.evaluations[level] += len(table)
-            if not np.isfinite(table).all():
+            if not np.abs(table).max() < _HUGE:
                 failed = ~np.isfinite(table).all(axis=1)
+                np.clip(table, -_HUGE, _HUGE, out=table)
                 table[failed] = np.nan
                 self._record.failures += int(failed.sum())
         if self._m and not now.terms:
@@ -217,14 +219,14 @@ class Optimizer:
             still = options.eps_mu > 0 and options.eps_mu > math.hypot(
                 *(state.mu - before.mu) / self._space.scale, *np.log(state.sigma / before.sigma)
             )
-            self._penalties.update(at_mu, converged=collapsed or still)
+            self._penalties.update(at_mu, self._step / options.steps, converged=collapsed or still)
         if collapsed and (at_mu <= options.constraint_tolerance).all():
             self._stop = Stop.COLLAPSED
-        elif collapsed:
+        elif collapsed and (at_mu > options.constraint_tolerance).any():
             self._state = State.first(state.mu, options)
 
     def _retreat(self) -> None:
-        """No sample gave a value: go back to where some did, or look wider if none ever has."""
+        """A level gave no value at all: go back to where it did, or look wider if it never has."""
         self._log(np.nan, np.nan, np.full(self._m or 0, np.nan))
         self._blank_steps += 1
         if self._last_sound is None:

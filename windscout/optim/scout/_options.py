@@ -37,7 +37,7 @@ class Options:
             geometrically from the first to the second.
         max_samples: The most samples per level that `eps_kl` may ask for.
         penalty: The first weight of every constraint.
-        penalty_growth: The factor on the weight of a constraint that stayed broken for an inner loop.
+        penalty_growth: The factor on the weight of a constraint that an inner loop left broken.
         inner_steps: The most steps of an inner loop.
         correction: A constraint that mu meets adds nothing to the gradient for mu.
         constraint_tolerance: The largest constraint value that counts as met.
@@ -63,9 +63,9 @@ class Options:
     antithetic: bool = True
     eps_kl: float | tuple[float, float] | None = None
     max_samples: int = 1024
-    penalty: float = 4.0
-    penalty_growth: float = 2.0
-    inner_steps: int = 25
+    penalty: float = 0.5
+    penalty_growth: float = 1.5
+    inner_steps: int = 15
     correction: bool = True
     constraint_tolerance: float = 1e-4
     eps_mu: float = 0.0

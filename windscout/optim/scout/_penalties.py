@@ -12,7 +12,7 @@ class Penalties:
     def __init__(self, m: int, options: Options) -> None:
         self._options = options
         self.weights = np.full(m, options.penalty)
-        self._stayed_broken = np.ones(m, dtype=bool)
+        self._broken_steps = np.zeros(m)
         self._steps = 0
 
     def for_gradient(self, at_mu: Floats, units: Floats) -> Floats:
@@ -20,16 +20,17 @@ class Penalties:
         full = self.weights * (units[0] / units[1:])
         return np.array((np.where(at_mu <= 0, 0.0, full) if self._options.correction else full, full))
 
-    def update(self, at_mu: Floats, *, converged: bool) -> None:
+    def update(self, at_mu: Floats, progress: float, *, converged: bool) -> None:
         """Count a step, and at the end of an inner loop raise the weights that were too low."""
         options = self._options
         broken = at_mu > options.constraint_tolerance
-        # At an optimum on the boundary mu crosses to and fro, which is no sign of a low weight.
-        self._stayed_broken &= ~(at_mu <= options.constraint_tolerance)
+        self._broken_steps += broken
         self._steps += 1
         if converged or self._steps >= options.inner_steps:
-            low = broken if converged else broken & self._stayed_broken
+            # Mu travels along a boundary by crossing it to and fro, and high weights would stall it.
+            # So at first only a steady breach counts, and towards the end of the run a rare one does.
+            often = self._broken_steps >= self._steps * (1 - 0.9 * progress**2)
             raised = np.minimum(self.weights * options.penalty_growth, options.penalty * _MOST_GROWTH)
-            self.weights = np.where(low, raised, self.weights)
-            self._stayed_broken[:] = True
+            self.weights = np.where(broken if converged else often, raised, self.weights)
+            self._broken_steps[:] = 0
             self._steps = 0

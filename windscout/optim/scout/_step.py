@@ -41,7 +41,8 @@ def running_units(units: Floats, terms: list[Term]) -> Floats:
     """(1 + m,): a running geometric mean of each value's spread over the samples; NaN until it has one."""
     spread = sum(term.values.max(axis=0) - term.values.min(axis=0) for term in terms)
     blended = np.where(np.isnan(units), spread, units**_UNIT_MEMORY * spread ** (1 - _UNIT_MEMORY))
-    return np.where(spread > 0, blended, units)
+    # The floor keeps one wild value from swamping Adam's averages for hundreds of steps.
+    return np.where(spread > 0, np.maximum(blended, spread / 100), units)
 
 
 def advance(
