@@ -1,0 +1,16 @@
+"""Array types. Shape comments use k for layouts, c for conditions and n for turbines."""
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Bools = NDArray[np.bool_]
+
+
+def freeze(value: object, **arrays: ArrayLike) -> None:
+    """Give a frozen dataclass its own read-only float copies of some fields."""
+    for name, array in arrays.items():
+        copy = np.array(array, dtype=np.float64)
+        copy.flags.writeable = False
+        object.__setattr__(value, name, copy)

@@ -1,0 +1,71 @@
+"""All that a farm file says."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+from windscout.farm.layout import NO_TURBINES, Layout, default_names
+from windscout.farm.lengths import Length
+from windscout.farm.site import Site
+from windscout.farm.turbine import Turbine
+from windscout.farm.wind import Wind
+
+METHODS = ("auto", "scout", "mf-scout", "slsqp")
+
+
+@dataclass(frozen=True, eq=False)
+class WakeModel:
+    """A wake model, as the `wake` and `solver` sections of a FLORIS v4 input."""
+
+    name: str  # as the user chose it: gch, jensen, ..., or a file's name
+    wake: Mapping[str, Any] = field(repr=False)
+    solver: Mapping[str, Any] = field(repr=False)
+    veer_deg: float = 0.0
+
+
+@dataclass(frozen=True)
+class SearchSettings:
+    """How the farm file asks for the search to be run."""
+
+    method: str = "auto"
+    time_s: float = 60.0
+    seed: int = 0
+    options: Mapping[str, Any] = field(default_factory=dict)  # as typed; the search checks them
+    option_lines: Mapping[str, int] = field(default_factory=dict)  # in the farm file, for its messages
+
+
+@dataclass(frozen=True, eq=False)
+class Farm:
+    """A site, its wind and the turbines to place on it. Made by `windscout.load`."""
+
+    name: str
+    turbine: Turbine  # the type of every turbine that names no other
+    wind: Wind
+    site: Site
+    count: int  # of turbines, without the neighbours
+    model: WakeModel
+    low_fidelity: WakeModel
+    low_fidelity_step_deg: float | None = None  # None merges the directions in threes
+    initial: Layout | None = None  # None where a start has to be made
+    turbine_types: Mapping[str, Turbine] = field(default_factory=dict)
+    locked: frozenset[str] = frozenset()  # names in `initial`
+    max_move: Length | None = None  # from `initial`
+    neighbors: Layout = NO_TURBINES
+    search: SearchSettings = field(default_factory=SearchSettings)
+    warnings: tuple[str, ...] = ()
+    path: Path | None = None  # of the farm file
+    sources: tuple[Path, ...] = ()  # every file that was read
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return default_names(self.count) if self.initial is None else self.initial.names
+
+    @property
+    def turbines(self) -> tuple[Turbine, ...]:
+        """The type of each of the farm's own turbines."""
+        return (self.turbine,) * self.count if self.initial is None else self.initial.turbines
+
+    def starting_from(self, layout: Layout) -> "Farm":
+        """The farm with another set of turbines."""
+        return replace(self, initial=layout, count=len(layout), locked=self.locked & set(layout.names))

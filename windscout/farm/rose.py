@@ -1,0 +1,139 @@
+"""A table of wind frequency by direction and speed, and how it is put on other directions."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+from scipy.interpolate import CubicHermiteSpline, CubicSpline, make_interp_spline
+
+from windscout.farm.arrays import Floats, freeze
+
+_FEWEST_SECTORS = 4  # fewer are single directions, not a compass
+_ROUNDING = 0.051  # of a sector's width: 22.5° sectors are often written 0, 23, 45
+_WEIBULL_TOP_MS = 40
+
+
+@dataclass(frozen=True, eq=False)
+class Rose:
+    """How often the wind comes from each sector at each speed."""
+
+    direction_deg: Floats  # (d,), sector centres, rising within [0, 360)
+    speed_ms: Floats  # (s,), rising
+    frequency: Floats  # (d, s), sums to 1
+    turbulence: Floats  # (d, s); a scalar is spread
+
+    def __post_init__(self) -> None:
+        freeze(
+            self,
+            direction_deg=self.direction_deg,
+            speed_ms=self.speed_ms,
+            frequency=self.frequency,
+            turbulence=np.broadcast_to(self.turbulence, np.shape(self.frequency)),
+        )
+
+    @classmethod
+    def from_weibull(
+        cls, direction_deg: Floats, frequency: Floats, a_ms: Floats, k: Floats, turbulence: Floats | float
+    ) -> "Rose":
+        """Bin Weibull sectors, each argument (d,), on whole speeds."""
+        speed_ms, share = weibull_bins(a_ms, k)
+        table = np.asarray(frequency)[:, None] * share
+        return cls(direction_deg, speed_ms, table / table.sum(), np.reshape(turbulence, (-1, 1)))
+
+    @property
+    def mean_speed_ms(self) -> float:
+        return float(self.frequency.sum(axis=0) @ self.speed_ms)
+
+    @property
+    def dominant_direction_deg(self) -> float:
+        return float(self.direction_deg[self.frequency.sum(axis=1).argmax()])
+
+    @cached_property
+    def completed(self) -> "Rose":
+        """The rose with the sectors that a regular table left out put back, without wind."""
+        gaps = np.diff(self.direction_deg, append=self.direction_deg[0] + 360)
+        count = round(360 / gaps[gaps < 1.5 * gaps.min()].mean())
+        slots = (self.direction_deg - self.direction_deg[0]) * count / 360
+        if not len(gaps) < count <= 3600 or np.abs(slots - slots.round()).max() > _ROUNDING:
+            return self
+        given = slots.round().astype(int)
+        direction = (self.direction_deg[0] + np.arange(count) * 360 / count) % 360
+        frequency = np.zeros((count, len(self.speed_ms)))
+        turbulence = np.full_like(frequency, self.turbulence.mean())
+        direction[given], frequency[given], turbulence[given] = (
+            self.direction_deg,
+            self.frequency,
+            self.turbulence,
+        )
+        order = direction.argsort()
+        return Rose(direction[order], self.speed_ms, frequency[order], turbulence[order])
+
+    @property
+    def has_sectors(self) -> bool:
+        """False for a few single directions, which are never smeared round the compass."""
+        return len(self.completed.direction_deg) >= _FEWEST_SECTORS
+
+    @property
+    def edges_deg(self) -> Floats:
+        """(d + 1,): sectors meet half way between their centres."""
+        centres = self.direction_deg
+        around = np.concatenate([centres[-1:] - 360, centres, centres[:1] + 360])
+        return (around[:-1] + around[1:]) / 2
+
+    def rebinned(self, step_deg: float, refine: Literal["smooth", "linear"] = "smooth") -> "Rose":
+        """The rose on directions `step_deg` apart. Every speed keeps its total frequency."""
+        rose = self.completed
+        count = max(1, round(360 / step_deg))
+        widths = np.diff(rose.edges_deg)
+        if not self.has_sectors or np.allclose(widths, 360 / count):
+            return self
+        centres = np.arange(count) * 360 / count
+        edges = np.append(centres, 360) - 180 / count
+        # Point samples would miss the sectors that fall between the new centres.
+        if refine == "linear" and widths.min() > 360 / count:
+            frequency = _interpolate(rose.direction_deg, rose.frequency / widths[:, None], centres)
+            frequency *= rose.frequency.sum(axis=0) / np.maximum(frequency.sum(axis=0), 1e-300)
+        else:
+            frequency = _spread(rose.edges_deg, rose.frequency, edges)
+        return Rose(centres, self.speed_ms, frequency, rose._turbulence_at(centres))
+
+    def _turbulence_at(self, direction_deg: Floats) -> Floats:
+        if np.ptp(self.turbulence) == 0:
+            return self.turbulence[:1]
+        weight = self.frequency + 1e-15  # a cell without wind has no say beside one with
+        total = _interpolate(self.direction_deg, weight * self.turbulence, direction_deg)
+        return total / _interpolate(self.direction_deg, weight, direction_deg)
+
+
+def weibull_bins(a_ms: Floats, k: Floats) -> tuple[Floats, Floats]:
+    """Whole speeds (s,), and each one's share (..., s) of Weibull distributions (...)."""
+    speed_ms = np.arange(_WEIBULL_TOP_MS + 1.0)
+    edges_ms = np.concatenate([[0], speed_ms[:-1] + 0.5, [np.inf]])
+    above = np.exp(-((edges_ms / np.asarray(a_ms)[..., None]) ** np.asarray(k)[..., None]))
+    return speed_ms, -np.diff(above, axis=-1)
+
+
+def _interpolate(known_deg: Floats, values: Floats, wanted_deg: Floats) -> Floats:
+    """Periodic linear interpolation of (d, s) values."""
+    line = make_interp_spline(np.append(known_deg, known_deg[0] + 360), np.vstack([values, values[:1]]), k=1)
+    return np.maximum(line((wanted_deg - known_deg[0]) % 360 + known_deg[0]), 0)
+
+
+def _spread(edges_deg: Floats, frequency: Floats, new_edges_deg: Floats) -> Floats:
+    """Share (d, s) sector totals out over new bins, along a smooth density that keeps each total.
+
+    The density is the slope of a periodic spline through the running total. Where that would dip below
+    zero it is limited as in Hyman (1983).
+    """
+    running = np.vstack([np.zeros(frequency.shape[1]), frequency.cumsum(axis=0)])
+    total = running[-1]
+    periodic = running - np.outer(edges_deg - edges_deg[0], total) / 360
+    periodic[-1] = 0
+    slope = CubicSpline(edges_deg, periodic, bc_type="periodic")(edges_deg, 1) + total / 360
+    mean = frequency / np.diff(edges_deg)[:, None]
+    limit = 3 * np.minimum(np.vstack([mean[-1:], mean]), np.vstack([mean, mean[:1]]))
+    curve = CubicHermiteSpline(edges_deg, running, np.clip(slope, 0, limit))
+    turns, rest = np.divmod(new_edges_deg - edges_deg[0], 360)
+    shares = np.diff(curve(rest + edges_deg[0]) + np.outer(turns, total), axis=0)
+    return np.where(shares > 1e-14 * total, shares, 0.0)

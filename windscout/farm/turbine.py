@@ -1,0 +1,37 @@
+"""One type of turbine."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from windscout.farm.arrays import Floats, freeze
+
+
+@dataclass(frozen=True, eq=False)
+class Turbine:
+    """Sizes and a power and thrust table, read linearly. Outside the table the turbine stands still.
+
+    `name` is unique within a farm. `floris` holds the FLORIS v4 definition that the turbine came from,
+    if any, for what the table cannot say (operation model, tilt, further tables).
+    """
+
+    name: str
+    rotor_diameter_m: float
+    hub_height_m: float
+    speed_ms: Floats  # (rows,), strictly rising
+    power_w: Floats  # (rows,)
+    thrust_coefficient: Floats  # (rows,)
+    air_density: float = 1.225  # kg/m³, at which the table holds
+    tip_speed_ratio: float = 8.0
+    floris: Mapping[str, Any] | None = field(default=None, repr=False)
+
+    def __post_init__(self) -> None:
+        freeze(self, speed_ms=self.speed_ms, power_w=self.power_w, thrust_coefficient=self.thrust_coefficient)
+
+    @property
+    def tip_height_m(self) -> float:
+        return self.hub_height_m + self.rotor_diameter_m / 2
+
+    @property
+    def rated_power_w(self) -> float:
+        return float(self.power_w.max())

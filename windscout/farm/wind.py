@@ -1,0 +1,77 @@
+"""A wind climate, and the conditions in which a farm is evaluated."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+
+from windscout.farm.arrays import Bools, Floats, Ints, freeze
+from windscout.farm.rose import Rose
+
+HOURS_PER_YEAR = 8760
+
+
+@dataclass(frozen=True, eq=False)
+class Conditions:
+    """Wind conditions, each with its share of the year. Those of one direction stand together."""
+
+    direction_deg: Floats  # (c,), where the wind comes from, clockwise from grid north
+    speed_ms: Floats  # (c,), at `Wind.height_m`
+    turbulence: Floats  # (c,)
+    weight: Floats  # (c,)
+
+    def __post_init__(self) -> None:
+        freeze(
+            self,
+            direction_deg=self.direction_deg,
+            speed_ms=self.speed_ms,
+            turbulence=self.turbulence,
+            weight=self.weight,
+        )
+
+    def __len__(self) -> int:
+        return len(self.weight)
+
+    def take(self, which: Ints | Bools | slice, weight: Floats | None = None) -> "Conditions":
+        """Some of the conditions, with their own weights or with new ones."""
+        return Conditions(
+            self.direction_deg[which],
+            self.speed_ms[which],
+            self.turbulence[which],
+            self.weight[which] if weight is None else weight,
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Wind:
+    """The climate of a site."""
+
+    rose: Rose  # on the file's own directions, with speeds at `height_m`
+    height_m: float  # the hub height of the farm's main turbine
+    shear: float = 0.12
+    air_density: float = 1.225
+    direction_step_deg: float | None = 1.0  # None keeps the rose's own bins
+    refine: Literal["smooth", "linear"] = "smooth"
+    north_deg: float = 0.0  # the rose's north, clockwise from grid north
+
+    @cached_property
+    def conditions(self) -> Conditions:
+        """The conditions on which energy is optimized and reported."""
+        return self.conditions_at(self.direction_step_deg)
+
+    @cached_property
+    def given_conditions(self) -> Conditions:
+        """The conditions on the rose's own directions."""
+        return self.conditions_at(None)
+
+    def conditions_at(self, step_deg: float | None) -> Conditions:
+        """The conditions that occur, on directions `step_deg` apart."""
+        rose = self.rose if step_deg is None else self.rose.rebinned(step_deg, self.refine)
+        d, s = np.nonzero(rose.frequency > 0)
+        return Conditions(
+            (rose.direction_deg[d] + self.north_deg) % 360,
+            rose.speed_ms[s],
+            rose.turbulence[d, s],
+            rose.frequency[d, s],
+        )
