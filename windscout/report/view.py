@@ -1,0 +1,28 @@
+"""What the figures show, as plain values."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from windscout.farm.arrays import Floats
+from windscout.farm.layout import Layout
+
+
+@dataclass(frozen=True, eq=False)
+class Panel:
+    """One layout in a figure."""
+
+    title: str  # "Initial", "Optimized"
+    layout: Layout
+    aep_mwh: float | None = None
+    wake_loss_percent: Floats | None = None  # (n,)
+
+
+@dataclass(frozen=True, eq=False)
+class Trace:
+    """The best gain that one method had reached, as its search went on."""
+
+    spent: Floats  # (points,), seconds or evaluations
+    gain_percent: Floats  # (points,)
+
+
+Traces = Mapping[str, Trace]
