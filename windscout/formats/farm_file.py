@@ -1,0 +1,111 @@
+"""A farm file, with all the files that it names, as one `Farm`."""
+
+from collections.abc import Sequence
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from windscout.farm.farm import Farm, SearchSettings, WakeModel
+from windscout.farm.turbine import Turbine
+from windscout.farm.wind import Wind
+from windscout.formats.farm_keys import FarmKeys
+from windscout.formats.farm_layout import Fleet, read_initial, read_neighbors, warn_of_unused_types
+from windscout.formats.farm_site import read_site
+from windscout.formats.farm_source import FarmSource
+from windscout.formats.reading import FileSpec, Place, Reading
+from windscout.formats.validation import validated
+from windscout.formats.wake_models import named_model
+from windscout.formats.wind import Profile, read_rose
+from windscout.formats.yaml_file import read_yaml
+
+
+def read_farm(path: str | PathLike[str]) -> Farm:
+    """Raises InputError for the first fault in any of the files."""
+    reading = Reading()
+    document = read_yaml(FileSpec(Path(path)), reading)
+    keys = validated(FarmKeys, document)
+    source = FarmSource(keys, document, reading)
+    model, low_fidelity = _models(source)
+    fleet = Fleet(source)
+    initial = read_initial(source, fleet)
+    neighbors = read_neighbors(source, fleet, initial)
+    own_types = list(dict.fromkeys(initial.turbines)) if initial else [fleet.main]
+    warn_of_unused_types(source, fleet, {*own_types, *neighbors.turbines})
+    site = read_site(source, own_types)
+    wind = _wind(source, fleet.main, own_types)
+    return Farm(
+        name=keys.name or document.path.stem,
+        turbine=fleet.main,
+        wind=wind,
+        site=site,
+        count=len(initial) if initial else keys.layout.turbines or 0,
+        model=model,
+        low_fidelity=low_fidelity,
+        low_fidelity_step_deg=_low_fidelity_step_deg(source, wind),
+        initial=initial,
+        turbine_types=fleet.declared,
+        locked=frozenset(keys.layout.locked),
+        max_move=keys.layout.max_move,
+        neighbors=neighbors,
+        search=_search(source),
+        warnings=tuple(reading.warnings),
+        path=document.path,
+        sources=tuple(reading.sources),
+    )
+
+
+def _wind(source: FarmSource, main: Turbine, turbines: Sequence[Turbine]) -> Wind:
+    keys = source.keys.wind
+    spec = source.file(keys, "wind")
+    profile = Profile(main.hub_height_m, keys.height, keys.shear, keys.turbulence_intensity)
+    rose = read_rose(spec, profile, source.reading)
+    speed_ms = rose.speed_ms[rose.frequency.any(axis=0)]
+
+    def runs(turbine: Turbine) -> bool:
+        at_hub_ms = speed_ms * (turbine.hub_height_m / main.hub_height_m) ** keys.shear
+        return bool(np.interp(at_hub_ms, turbine.speed_ms, turbine.power_w, left=0, right=0).any())
+
+    if not any(map(runs, turbines)):
+        raise Place(spec.file).error(
+            f"all the wind, {speed_ms[0]:.3g} to {speed_ms[-1]:.3g} m/s at the hub, is below cut-in or above"
+            " cut-out, so no layout gives any energy",
+            "Check the speeds and their unit.",
+        )
+    return Wind(rose, main.hub_height_m, keys.shear, keys.air_density, keys.direction_step, keys.refine)
+
+
+def _models(source: FarmSource) -> tuple[WakeModel, WakeModel]:
+    """The wake model and its cheap companion, which shares the parameters if it shares the velocity model."""
+    keys = source.keys.wake
+    parameters = _typed(source, keys.parameters, "wake", "parameters")
+    model = named_model(
+        keys.model,
+        parameters,
+        lambda key: source.place("wake", *(("parameters", key) if key else ("model",))),
+    )
+    cheap = named_model(
+        keys.low_fidelity.model, None, lambda _: source.place("wake", "low_fidelity", "model")
+    )
+    if cheap.wake["model_strings"]["velocity_model"] == model.wake["model_strings"]["velocity_model"]:
+        cheap = named_model(keys.low_fidelity.model, parameters)
+    return model, cheap
+
+
+def _low_fidelity_step_deg(source: FarmSource, wind: Wind) -> float | None:
+    keys = source.keys.wake.low_fidelity
+    is_given = keys.direction_step is None and "direction_step" in keys.model_fields_set
+    return 360 / len(wind.rose.completed.direction_deg) if is_given else keys.direction_step
+
+
+def _search(source: FarmSource) -> SearchSettings:
+    keys = source.keys.search
+    options = _typed(source, keys.options, "search", "options")
+    lines = {name: source.document.node("search", "options", name).line for name in options}
+    return SearchSettings(keys.method, keys.time, keys.seed, options, lines)
+
+
+def _typed(source: FarmSource, given: dict[str, Any], *at: str) -> dict[str, Any]:
+    """Keys that are handed on as they are, with numbers as numbers."""
+    return {name: source.document.node(*at, name).as_typed() for name in given}

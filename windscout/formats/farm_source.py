@@ -1,0 +1,37 @@
+"""A farm file whose keys are checked, and the files that it names."""
+
+import os
+from dataclasses import dataclass
+from pathlib import Path
+
+from windscout.formats.farm_keys import FarmKeys, FileKeys
+from windscout.formats.reading import FileSpec, Place, Reading
+from windscout.formats.yaml_file import Document
+
+
+@dataclass(frozen=True)
+class FarmSource:
+    """What each section's reader is given."""
+
+    keys: FarmKeys
+    document: Document
+    reading: Reading
+
+    def place(self, *keys: str | int) -> Place:
+        return self.document.place(*keys)
+
+    def path(self, typed: str) -> Path:
+        """A path as typed on any system, relative to the farm file."""
+        relative = os.path.expanduser(typed.replace("\\", "/"))  # noqa: PTH111 - Path's raises on `~name`
+        return self.document.path.parent / relative
+
+    def file(self, keys: FileKeys, *at: str | int) -> FileSpec:
+        """The file named by `keys`, which stand at `at`."""
+        if keys.crs and keys.crs.casefold() != (self.keys.site.crs or "").casefold():
+            raise self.place(*at, "crs").error(
+                "a file's own `crs` is not supported",
+                "Give all coordinates in metres, in the system of `site.crs`.",
+            )
+        return FileSpec(
+            self.path(keys.file), keys.crs, keys.layer, keys.where, keys.columns, self.place(*at, "file")
+        )

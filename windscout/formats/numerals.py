@@ -1,0 +1,45 @@
+"""Numbers as they are spelled in different countries."""
+
+import re
+from collections.abc import Iterable
+from typing import NamedTuple
+
+_PARTS = re.compile(
+    r"([+-]?)\s?([.,]?\d(?:[\d.,' ]*\d)?\.?)([eE][+-]?\d+)?\s*([%‰°º]|[A-Za-z][A-Za-z/]{0,7})?", re.ASCII
+)
+_PLAIN = str.maketrans({"−": "-", "–": "-", "’": "'", "\u00a0": " ", "\u202f": " ", "\u2009": " "})
+_WITH_POINT = re.compile(r"(\d*|[1-9]\d{0,2}([,' ]\d{3})+|[1-9]\d?(,\d\d)+,\d{3})(\.\d*)?")
+_WITH_COMMA = re.compile(r"(\d*|[1-9]\d{0,2}([.' ]\d{3})+)(,\d+)?")
+_DROP_COMMAS = str.maketrans("", "", ",' ")
+_DROP_POINTS = str.maketrans(",", ".", ".' ")
+
+
+class Numeral(NamedTuple):
+    """A cell's value if the decimal mark is a point, and if it is a comma; None where it cannot be."""
+
+    with_point: float | None
+    with_comma: float | None
+    unit: str
+
+
+def parse_numeral(cell: str) -> Numeral | None:
+    text = cell.translate(_PLAIN).strip().removeprefix("'").removeprefix("=").strip('"')
+    if len(text) > 60 or not (parts := _PARTS.fullmatch(text)):
+        return None
+    sign, digits, exponent, unit = parts.groups("")
+    point = float(sign + digits.translate(_DROP_COMMAS) + exponent) if _WITH_POINT.fullmatch(digits) else None
+    comma = float(sign + digits.translate(_DROP_POINTS) + exponent) if _WITH_COMMA.fullmatch(digits) else None
+    return None if point is None and comma is None else Numeral(point, comma, unit)
+
+
+def is_number(cell: str) -> bool:
+    return parse_numeral(cell) is not None
+
+
+def decimal_marks(numerals: Iterable[Numeral | None]) -> set[str]:
+    """The decimal marks that some of these numbers prove to be in use."""
+    return {
+        "." if numeral.with_comma is None else ","
+        for numeral in numerals
+        if numeral and (numeral.with_point is None or numeral.with_comma is None)
+    }

@@ -1,0 +1,58 @@
+"""What every reader is given: the file that it is asked for, and a record of the reading."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from windscout.farm.errors import InputError
+from windscout.formats.text import read_text
+
+
+@dataclass(frozen=True)
+class Place:
+    """Where something was said."""
+
+    file: Path | None = None
+    line: int | None = None
+
+    def error(self, cause: str, remedy: str) -> InputError:
+        return InputError(self.file, self.line, cause=cause, remedy=remedy)
+
+
+@dataclass(frozen=True)
+class FileSpec:
+    """A file, and what to pick from it."""
+
+    file: Path
+    crs: str | None = None
+    layer: str | None = None
+    where: Mapping[str, str] = field(default_factory=dict)
+    columns: Mapping[str, str] = field(default_factory=dict)  # to a heading, or a number from 1
+    origin: Place = field(default_factory=Place, compare=False)  # of the words that name the file
+
+    @property
+    def suffix(self) -> str:
+        return self.file.suffix.lower()
+
+
+@dataclass
+class Reading:
+    """The warnings given and the files opened so far."""
+
+    warnings: list[str] = field(default_factory=list)
+    sources: list[Path] = field(default_factory=list)
+
+    def warn(self, place: Place, text: str) -> None:
+        warning = str(place.error(text, ""))
+        if warning not in self.warnings:
+            self.warnings.append(warning)
+
+    def note_source(self, path: Path) -> None:
+        if path.resolve() not in self.sources:
+            self.sources.append(path.resolve())
+
+    def text(self, spec: FileSpec) -> str:
+        """The file's text, with lines that end in a line feed."""
+        text = read_text(spec.file, spec.origin.file, spec.origin.line)
+        self.note_source(spec.file)
+        return text

@@ -1,0 +1,100 @@
+"""Wake models by name, as FLORIS configurations."""
+
+import math
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple
+
+from windscout.farm.farm import WakeModel
+from windscout.formats.floris_data import default_inputs
+from windscout.formats.reading import Place
+from windscout.formats.wording import choices, quoted
+
+_SWITCHES = ("enable_secondary_steering", "enable_yaw_added_recovery", "enable_transverse_velocities")
+_SIGNED = ("a_s", "b_s", "c_s1", "c_s2", "a_f", "b_f", "c_f")  # fitted coefficients; all others are sizes
+
+
+class _Recipe(NamedTuple):
+    velocity: str
+    deflection: str
+    turbulence: str
+    switches: tuple[str, ...] = ()
+    solver: Mapping[str, Any] | None = None
+
+
+# The companions that FLORIS's example inputs give each velocity model.
+_RECIPES = {
+    "gch": _Recipe("gauss", "gauss", "crespo_hernandez", _SWITCHES),
+    "gauss": _Recipe("gauss", "gauss", "crespo_hernandez"),
+    "jensen": _Recipe("jensen", "jimenez", "crespo_hernandez"),
+    "cc": _Recipe("cc", "gauss", "crespo_hernandez", _SWITCHES),
+    "turboparkgauss": _Recipe(
+        "turboparkgauss", "none", "none", solver={"type": "turbine_cubature_grid", "turbine_grid_points": 4}
+    ),
+    "empirical_gauss": _Recipe(
+        "empirical_gauss", "empirical_gauss", "wake_induced_mixing", ("enable_yaw_added_recovery",)
+    ),
+}
+MODEL_NAMES = tuple(_RECIPES)
+
+
+def named_model(
+    name: str,
+    parameters: Mapping[str, Any] | None = None,
+    place_of: Callable[[str | None], Place] = lambda _: Place(),
+) -> WakeModel:
+    """A model with FLORIS's default constants, but for `parameters` of its velocity model.
+
+    `place_of` gives the place of a parameter, or for None that of the name.
+    """
+    recipe = _recipe(name, place_of(None))
+    inputs = default_inputs()
+    wake = inputs["wake"]
+    wake["model_strings"].update(
+        velocity_model=recipe.velocity, deflection_model=recipe.deflection, turbulence_model=recipe.turbulence
+    )
+    wake.update({switch: switch in recipe.switches for switch in _SWITCHES})
+    constants = wake["wake_velocity_parameters"][recipe.velocity]
+    for key, value in (parameters or {}).items():
+        if key not in constants:
+            raise place_of(key).error(f"{name} has no parameter {quoted(key)}", choices(key, constants))
+        constants[key] = _checked(key, value, constants[key], place_of(key))
+    if "breakpoints_D" in constants:
+        breakpoints = constants["breakpoints_D"]
+        if len(constants["wake_expansion_rates"]) != len(breakpoints) + 1 or breakpoints != sorted(
+            breakpoints
+        ):
+            raise place_of("breakpoints_D").error(
+                "`wake_expansion_rates` and `breakpoints_D` do not match",
+                "Give rising breakpoints, and one rate more than breakpoints.",
+            )
+    return WakeModel(name.lower(), wake, dict(recipe.solver or inputs["solver"]))
+
+
+def _recipe(name: str, place: Place) -> _Recipe:
+    if name.lower() in _RECIPES:
+        return _RECIPES[name.lower()]
+    if name.lower().endswith((".yaml", ".yml")):
+        cause = "a FLORIS input file as the wake model is not supported"
+    elif name.lower() == "iea37":
+        cause = "the wake model iea37 is not supported"
+    else:
+        cause = f"there is no wake model {quoted(name)}"
+    raise place.error(cause, choices(name, MODEL_NAMES))
+
+
+def _checked(key: str, value: Any, default: Any, place: Place) -> Any:
+    """A parameter's value, which must be of the same kind as its default."""
+    remedy = f"FLORIS's default is {default}."
+    if isinstance(default, bool):
+        if not isinstance(value, bool):
+            raise place.error(f"`{key}` is {quoted(value)}, not true or false", remedy)
+        return value
+    if isinstance(default, list):
+        if not isinstance(value, list | tuple):
+            raise place.error(f"`{key}` is {quoted(value)}, not a list of numbers", remedy)
+        return [_checked(key, item, default[0], place) for item in value]
+    if isinstance(value, bool) or not isinstance(value, int | float) or not math.isfinite(value):
+        raise place.error(f"`{key}` is {quoted(value)}, not a number", remedy)
+    if value < 0 and key not in _SIGNED:
+        raise place.error(f"`{key}` is negative", remedy)
+    return float(value)

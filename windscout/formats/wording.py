@@ -1,0 +1,32 @@
+"""Phrases that the readers' messages share."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+_MOST_LISTED = 12
+_LONGEST_QUOTE = 40
+
+
+def nearest(word: str, known: Iterable[str], cutoff: float = 0.6) -> str | None:
+    by_lower = {name.lower(): name for name in known}
+    matches = get_close_matches(word.lower(), by_lower, n=1, cutoff=cutoff)
+    return by_lower[matches[0]] if matches else None
+
+
+def listed(names: Iterable[object]) -> str:
+    words = [str(name) for name in names]
+    rest = len(words) - _MOST_LISTED
+    return ", ".join(words[:_MOST_LISTED]) + (f" and {rest} more" if rest > 0 else "")
+
+
+def choices(word: str, known: Iterable[str]) -> str:
+    """The remedy for a word that is not one of those known."""
+    names = list(known)
+    match = nearest(word, names)
+    return (f"Did you mean `{match}`? " if match else "") + f"Use one of: {listed(names)}."
+
+
+def quoted(value: object) -> str:
+    """A user's value, short and printable."""
+    text = "".join(letter if letter.isprintable() else " " for letter in str(value)[: _LONGEST_QUOTE + 1])
+    return f"`{text}`" if len(text) <= _LONGEST_QUOTE else f"`{text[:_LONGEST_QUOTE]}...`"
