@@ -1,0 +1,124 @@
+"""The compiled engine: which FLORIS configurations it runs, and their constants."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from windscout.farm.arrays import Floats
+from windscout.farm.farm import WakeModel
+from windscout.farm.turbine import Turbine
+from windscout.farm.wind import Conditions, Wind
+from windscout.wakes.fleet import pack
+from windscout.wakes.jit import Kernel
+from windscout.wakes.kernels import gch, jensen
+from windscout.wakes.kernels.frame import Cases
+from windscout.wakes.kernels.lanes import WIDTH
+
+_SWITCHES = ("secondary_steering", "yaw_added_recovery", "transverse_velocities")
+# By velocity model: the sub-models that its kernel holds, and the switches that must be off.
+_COMPANIONS = {
+    "gauss": {"combination": ("sosfs",), "deflection": ("gauss",), "turbulence": ("crespo_hernandez",)},
+    "jensen": {"combination": ("sosfs",), "deflection": ("jimenez", "none")},
+}
+_MUST_BE_OFF = {"gauss": ("turbine_turbulence_grid",), "jensen": _SWITCHES}
+_NEEDED = {
+    "gauss": {
+        "velocity": gch.Gaussian._fields,
+        "deflection": gch.Gaussian._fields,
+        "turbulence": ("initial", "constant", "ai", "downstream"),
+    },
+    "jensen": {"velocity": ("we",)},
+}
+
+
+def unsupported(model: WakeModel, turbines: Sequence[Turbine]) -> str | None:
+    """What the compiled engine lacks to run this farm, or None."""
+    velocity = _chosen(model, "velocity")
+    if velocity not in _COMPANIONS:
+        return f"the {velocity} velocity model"
+    for role, known in _COMPANIONS[velocity].items():
+        if _chosen(model, role) not in known:
+            return f"the {_chosen(model, role)} {role} model"
+    for switch in _MUST_BE_OFF[velocity]:
+        if model.wake.get(f"enable_{switch}"):
+            return f"enable_{switch} with the {velocity} model"
+    for role, names in _NEEDED[velocity].items():
+        if missing := set(names) - set(_parameters(model, role)):
+            return f"a {role} model that leaves {min(missing)} to FLORIS's default"
+    if model.veer_deg:
+        return "wind veer"
+    if (model.solver["type"], model.solver["turbine_grid_points"]) != ("turbine_grid", 3):
+        return "a rotor grid other than 3 × 3"
+    return next(filter(None, map(_unsupported_turbine, dict.fromkeys(turbines))), None)
+
+
+def _unsupported_turbine(turbine: Turbine) -> str | None:
+    definition = turbine.floris or {}
+    if (operation := definition.get("operation_model", "cosine-loss")) not in ("cosine-loss", "simple"):
+        return f"the {operation} operation model of {turbine.name}"
+    if definition.get("multi_dimensional_cp_ct"):
+        return f"the multi-dimensional table of {turbine.name}"
+    if definition.get("correct_cp_ct_for_tilt"):
+        return f"the floating tilt of {turbine.name}"
+    return None
+
+
+def _chosen(model: WakeModel, role: str) -> str:
+    return str(model.wake["model_strings"][f"{role}_model"]).lower()
+
+
+def _parameters(model: WakeModel, role: str) -> Mapping[str, Any]:
+    return model.wake[f"wake_{role}_parameters"].get(_chosen(model, role)) or {}
+
+
+def _kernel(model: WakeModel) -> tuple[Kernel, tuple[Any, ...]]:
+    velocity, deflection = _parameters(model, "velocity"), _parameters(model, "deflection")
+    drift = float(deflection.get("ad", 0)), float(deflection.get("bd", 0))
+    if _chosen(model, "velocity") == "jensen":
+        return jensen.solve, jensen.Jensen(float(velocity["we"]), *drift)
+    turbulence = _parameters(model, "turbulence")
+    constants: list[Any] = [
+        *(
+            gch.Gaussian(*(float(given[name]) for name in gch.Gaussian._fields))
+            for given in (velocity, deflection)
+        ),
+        *drift,
+        float(deflection.get("dm", 1)),
+        *(float(turbulence[name]) for name in _NEEDED["gauss"]["turbulence"]),
+        *(bool(model.wake[f"enable_{switch}"]) for switch in _SWITCHES),
+    ]
+    return gch.solve, gch.Gch(*constants)
+
+
+class CompiledEngine:
+    """A wake model in numba. Calls release the interpreter lock, so threads may share one engine."""
+
+    name = "compiled"
+    batch_size = 400_000
+
+    def __init__(self, model: WakeModel, turbines: Sequence[Turbine], wind: Wind) -> None:
+        self._solve, self._constants = _kernel(model)
+        self._fleet = pack(turbines, wind)
+
+    @property
+    def is_ready(self) -> bool:
+        return self._solve.is_ready
+
+    def power_w(self, xy_m: Floats, conditions: Conditions) -> Floats:
+        if xy_m.shape[1:] != (len(self._fleet.kind), 2) or not np.isfinite(xy_m).all():
+            raise ValueError(f"expected finite layouts of shape (k, {len(self._fleet.kind)}, 2)")
+        centre_m = (xy_m.min(axis=1, keepdims=True) + xy_m.max(axis=1, keepdims=True)) / 2
+        turn = np.radians((conditions.direction_deg - 270) % 360)
+        directions = 1 + np.count_nonzero(np.diff(turn))
+        cases = Cases(
+            np.ascontiguousarray(xy_m - centre_m, dtype=np.float32),
+            np.sin(turn),
+            np.cos(turn),
+            np.maximum(conditions.speed_ms, 1e-3),
+            conditions.turbulence.copy(),
+            bool(len(xy_m) >= WIDTH and len(conditions) < WIDTH * directions),
+        )
+        power_w = np.empty((len(xy_m), len(conditions), xy_m.shape[1]))
+        self._solve(self._constants, self._fleet, cases, power_w)
+        return power_w

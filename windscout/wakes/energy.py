@@ -1,0 +1,131 @@
+"""Turbine powers to yearly energy: the one place where AEP is summed."""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from typing import Any, Protocol
+
+import numpy as np
+
+from windscout.farm.arrays import Floats
+from windscout.farm.errors import InputError
+from windscout.farm.farm import Farm, WakeModel
+from windscout.farm.wind import HOURS_PER_YEAR, Conditions
+from windscout.wakes.engine import WakeEngine, fastest_engine
+from windscout.wakes.floris import FlorisEngine
+
+MWH_PER_W = HOURS_PER_YEAR / 1e6
+_PAIRS_PER_TASK = 150_000  # about half a millisecond: less is not worth a thread
+
+
+class Executor(Protocol):
+    """Runs tasks, and yields their results in order."""
+
+    def map(self, function: Callable[[Any], Any], tasks: Iterable[Any], /) -> Iterator[Any]: ...
+
+
+class Serial:
+    """The executor that uses no other thread."""
+
+    map = staticmethod(map)
+
+
+SERIAL: Executor = Serial()
+
+
+@dataclass(frozen=True, eq=False)
+class Energy:
+    """The energy of a farm's own turbines, in the wakes of each other and of the neighbours."""
+
+    farm: Farm
+    engine: WakeEngine
+    model: WakeModel
+    executor: Executor = SERIAL
+
+    @classmethod
+    def fastest(cls, farm: Farm, executor: Executor = SERIAL, model: WakeModel | None = None) -> "Energy":
+        model = model or farm.model
+        return cls(
+            farm, fastest_engine(model, farm.turbines + farm.neighbors.turbines, farm.wind), model, executor
+        )
+
+    @classmethod
+    def by_floris(cls, farm: Farm, executor: Executor = SERIAL) -> "Energy":
+        engine = FlorisEngine(farm.model, farm.turbines + farm.neighbors.turbines, farm.wind)
+        return cls(farm, engine, farm.model, executor)
+
+    def aep_mwh(self, xy_m: Floats, conditions: Conditions) -> Floats:
+        """(k,), of layouts (k, n, 2)."""
+        return self.by_turbine_mwh(xy_m, conditions).sum(axis=1)
+
+    def by_turbine_mwh(
+        self, xy_m: Floats, conditions: Conditions, progress: Callable[[float], None] | None = None
+    ) -> Floats:
+        """(k, n), of layouts (k, n, 2)."""
+        total = np.zeros(xy_m.shape[:2])
+        for layouts, _, part in self._parts(xy_m, conditions, "kcn,c->kn", progress):
+            total[layouts] += part
+        return total
+
+    def by_condition_mwh(
+        self, xy_m: Floats, conditions: Conditions, progress: Callable[[float], None] | None = None
+    ) -> Floats:
+        """(k, c), of layouts (k, n, 2)."""
+        total = np.zeros((len(xy_m), len(conditions)))
+        for layouts, which, part in self._parts(xy_m, conditions, "kcn,c->kc", progress):
+            total[layouts, which] = part
+        return total
+
+    def no_wake_mwh(self, conditions: Conditions) -> Floats:
+        """(c, n): what each turbine would make alone."""
+        alone = {}
+        for turbine in dict.fromkeys(self.farm.turbines):
+            make = FlorisEngine if self.engine.name == "floris" else fastest_engine
+            power_w = make(self.model, [turbine], self.farm.wind).power_w(np.zeros((1, 1, 2)), conditions)
+            alone[turbine] = power_w[0, :, 0] * conditions.weight * MWH_PER_W
+        return np.column_stack([alone[turbine] for turbine in self.farm.turbines])
+
+    def seconds(self, conditions: int) -> float:
+        """Roughly how long one core takes for one layout. A formula, so that no plan depends on a clock."""
+        n = self.farm.count + len(self.farm.neighbors)
+        if self.engine.name == "floris":
+            calls = 1 + conditions * n // self.engine.batch_size
+            return calls * (0.02 + 0.003 * n) + conditions * n * (n + 8) * 4.5e-6
+        return conditions * n * (n + 60) * 0.8e-9
+
+    def with_neighbors(self, xy_m: Floats) -> Floats:
+        """Layouts (k, n, 2) with the neighbours' turbines after their own."""
+        others = self.farm.neighbors.xy_m
+        return np.concatenate([xy_m, np.broadcast_to(others, (len(xy_m), *others.shape))], axis=1)
+
+    def _parts(
+        self, xy_m: Floats, conditions: Conditions, sums: str, progress: Callable[[float], None] | None
+    ) -> Iterator[tuple[slice, slice, Floats]]:
+        everyone = self.with_neighbors(xy_m)
+
+        def solve(task: tuple[slice, slice]) -> Floats:
+            part = conditions.take(task[1])
+            power_w = self.engine.power_w(everyone[task[0]], part)[:, :, : self.farm.count]
+            return np.einsum(sums, power_w, part.weight * MWH_PER_W)
+
+        tasks = self._tasks(len(xy_m), len(conditions), everyone.shape[1])
+        results = self.executor.map(solve, tasks) if len(tasks) > 1 else map(solve, tasks)
+        for done, (task, part) in enumerate(zip(tasks, results, strict=True), start=1):
+            if not np.isfinite(part).all():
+                cause = f"The {self.model.name} wake model gives NaN for this farm"
+                raise InputError(self.farm.path, cause=cause, remedy="Check wake.parameters.")
+            yield *task, part
+            if progress:
+                progress(done / len(tasks))
+
+    def _tasks(self, k: int, c: int, n: int) -> list[tuple[slice, slice]]:
+        """Split the work by its size alone, so that the sums do not depend on the number of workers."""
+        pairs = n * (n + 60) // 2  # a turbine costs as much as some thirty pairs
+        cases = max(8, min(self.engine.batch_size // n, max(_PAIRS_PER_TASK // pairs, k * c // 8)))
+        layouts = 1 if self.engine.name == "floris" else min(k, 8 * max(1, cases // (8 * c))) or 1
+        each = max(1, cases // layouts)
+        each = c if each >= c else 8 * -(-each // 8) if layouts < 8 else each
+        return [
+            (slice(i, i + layouts), slice(j, j + each))
+            for i in range(0, k, layouts)
+            for j in range(0, c, each)
+        ]

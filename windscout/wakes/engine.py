@@ -1,0 +1,35 @@
+"""The interface of a wake engine, and the choice between the two."""
+
+from collections.abc import Sequence
+from typing import Protocol
+
+from windscout.farm.arrays import Floats
+from windscout.farm.farm import WakeModel
+from windscout.farm.turbine import Turbine
+from windscout.farm.wind import Conditions, Wind
+from windscout.wakes.compiled import CompiledEngine, unsupported
+from windscout.wakes.floris import FlorisEngine
+
+
+class WakeEngine(Protocol):
+    """Built once from turbines and a model. No call changes it."""
+
+    name: str  # compiled or floris
+    batch_size: int  # the most layouts × conditions × turbines that one call should get
+
+    @property
+    def is_ready(self) -> bool:
+        """False while the first call would have to compile."""
+
+    def power_w(
+        self,
+        xy_m: Floats,  # (k, n, 2), east and north
+        conditions: Conditions,  # (c,)
+    ) -> Floats: ...  # (k, c, n)
+
+
+def fastest_engine(model: WakeModel, turbines: Sequence[Turbine], wind: Wind) -> WakeEngine:
+    """The compiled engine where it implements the whole configuration, else FLORIS."""
+    if unsupported(model, turbines):
+        return FlorisEngine(model, turbines, wind)
+    return CompiledEngine(model, turbines, wind)

@@ -1,0 +1,31 @@
+"""The flow between the turbines, from FLORIS."""
+
+import numpy as np
+
+from windscout.farm.arrays import Floats
+from windscout.farm.farm import Farm
+from windscout.farm.layout import Layout
+from windscout.farm.wind import Conditions
+from windscout.wakes.floris import FlorisEngine
+
+_POINTS_PER_CALL = 250_000
+
+
+def deficit(farm: Farm, layout: Layout, direction_deg: float, speed_ms: float, points_m: Floats) -> Floats:
+    """(p,): the share of the free speed that wakes take at points (p, 2), at the main turbine's hub height."""
+    rose = farm.wind.conditions
+    nearest = np.abs(rose.speed_ms - speed_ms) + np.abs(
+        (rose.direction_deg - direction_deg + 180) % 360 - 180
+    )
+    turbulence = rose.turbulence[[nearest.argmin()]]
+    condition = Conditions(np.array([direction_deg % 360]), np.array([speed_ms]), turbulence, np.ones(1))
+    xy_m = np.vstack([layout.xy_m, farm.neighbors.xy_m])
+    centre_m = xy_m.mean(axis=0)
+    engine = FlorisEngine(farm.model, layout.turbines + farm.neighbors.turbines, farm.wind)
+    model = engine.model_of(xy_m - centre_m, condition)
+    with np.errstate(all="ignore"):
+        speeds = [
+            model.sample_flow_at_points(part[:, 0], part[:, 1], np.full(len(part), farm.wind.height_m))[0]
+            for part in np.array_split(points_m - centre_m, 1 + len(points_m) // _POINTS_PER_CALL)
+        ]
+    return 1 - np.concatenate(speeds) / speed_ms

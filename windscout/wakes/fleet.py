@@ -1,0 +1,77 @@
+"""Turbines in sheared inflow, as the arrays that the kernels read."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from windscout.farm.arrays import Floats
+from windscout.farm.turbine import Turbine
+from windscout.farm.wind import Wind
+from windscout.wakes.kernels import frame as f
+from windscout.wakes.kernels.vortex import CORE_DIAMETERS
+
+_GRID = np.array([-0.25, 0.0, 0.25])  # rotor points, in diameters from the hub
+_KARMAN = 0.41
+_OFF_AXIS_M = 0.001  # keeps the centre point off the vortex line
+
+
+def pack(turbines: Sequence[Turbine], wind: Wind) -> f.Fleet:
+    """The fleet of a farm, its neighbours included."""
+    types = list(dict.fromkeys(turbines))
+    kind = np.array([types.index(turbine) for turbine in turbines], dtype=np.int64)
+    profile = np.array([(_heights_m(turbine) / wind.height_m) ** wind.shear for turbine in types])
+    mean_inflow = float(profile[kind].mean())
+    constants = [_constants(t, p, mean_inflow, wind.shear) for t, p in zip(types, profile, strict=True)]
+    tables = [_segments(t.speed_ms, t.thrust_coefficient) for t in types]
+    tables += [_segments(t.speed_ms * np.cbrt(t.air_density / wind.air_density), t.power_w) for t in types]
+    segments = np.full((len(tables), max(map(len, tables)) + 1, 3), np.inf)
+    for padded, table in zip(segments, tables, strict=True):
+        padded[: len(table)] = table
+    steps_ms = np.arange(60 * f.BUCKETS_PER_MS) / f.BUCKETS_PER_MS
+    buckets = [np.searchsorted(table[:, 0], steps_ms, side="right") - 1 for table in tables]
+    rotor_mean = np.cbrt((profile**3).mean(axis=1))
+    return f.Fleet(kind, np.array(constants, np.float32), rotor_mean, segments, np.array(buckets, np.int32))
+
+
+def _heights_m(turbine: Turbine) -> Floats:
+    return turbine.hub_height_m + _GRID * turbine.rotor_diameter_m
+
+
+def _segments(speed_ms: Floats, values: Floats) -> Floats:
+    """(rows + 1, 3): start, value and slope of each straight piece; zero outside the table."""
+    inside = np.column_stack([speed_ms[:-1], values[:-1], np.diff(values) / np.diff(speed_ms)])
+    return np.vstack([[-1, 0, 0], inside, [np.nextafter(speed_ms[-1], np.inf), 0, 0]])
+
+
+def _vortex_flow(turbine: Turbine, height_m: float) -> tuple[Floats, Floats]:
+    """(v, w) at a turbine's own rotor points, per circulation/2π of a vortex at some height."""
+    aside = _GRID[:, None] * turbine.rotor_diameter_m + _OFF_AXIS_M
+    above = _heights_m(turbine) - height_m + _OFF_AXIS_M
+    r2 = aside**2 + above**2
+    strength = -np.expm1(-r2 / (CORE_DIAMETERS * turbine.rotor_diameter_m) ** 2) / r2
+    return above * strength, -aside * strength
+
+
+def _constants(turbine: Turbine, profile: Floats, mean_inflow: float, shear: float) -> Floats:
+    diameter_m, hub_m, heights_m = turbine.rotor_diameter_m, turbine.hub_height_m, _heights_m(turbine)
+    mixing_length_m = _KARMAN * heights_m / (1 + _KARMAN * heights_m / (diameter_m / 8))
+    own, mirror = _vortex_flow(turbine, hub_m), _vortex_flow(turbine, -hub_m)
+    tips = sum(
+        side
+        * (1 + side * diameter_m / 2 / hub_m) ** shear
+        * _vortex_flow(turbine, hub_m + side * diameter_m / 2)[0].mean()
+        for side in (1, -1)
+    )
+    row = np.zeros(f.CONSTANTS)
+    row[[f.DIAMETER, f.HUB]] = diameter_m, hub_m
+    row[f.PROFILE : f.PROFILE + 3] = profile
+    row[f.CUBE_SHARE : f.CUBE_SHARE + 3] = profile**3 / (3 * (profile**3).sum())
+    row[f.DIFFUSION : f.DIFFUSION + 3] = (
+        4 * mixing_length_m**2 * abs(shear) * profile / heights_m / mean_inflow
+    )
+    row[f.CIRCULATION] = diameter_m / (4 * turbine.tip_speed_ratio)
+    row[f.OWN_V] = (own[0] - mirror[0]).mean()
+    row[f.OWN_W] = np.maximum(own[1] - mirror[1], 0).mean()
+    row[f.CORE_V] = own[0].mean()
+    row[f.TIP_V] = diameter_m / 16 * mean_inflow * tips
+    return row

@@ -1,0 +1,99 @@
+"""Any FLORIS model as an engine, and a farm as a FLORIS input."""
+
+import copy
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from windscout.farm.arrays import Floats
+from windscout.farm.errors import InputError
+from windscout.farm.farm import WakeModel
+from windscout.farm.turbine import Turbine
+from windscout.farm.wind import Conditions, Wind
+
+CALM_MS = 0.01  # FLORIS divides by the speed
+
+
+def definition(turbine: Turbine) -> dict[str, Any]:
+    """A turbine as FLORIS v4 defines one."""
+    given = copy.deepcopy(dict(turbine.floris or {}))
+    table = {"ref_tilt": 5.0, "cosine_loss_exponent_yaw": 1.88, "cosine_loss_exponent_tilt": 1.88}
+    table |= given.get("power_thrust_table", {})
+    columns: dict[str, Any] = {"ref_air_density": float(turbine.air_density)}
+    if not given.get("multi_dimensional_cp_ct"):
+        columns["wind_speed"] = turbine.speed_ms.tolist()
+        columns["power"] = (turbine.power_w / 1000).tolist()
+        columns["thrust_coefficient"] = turbine.thrust_coefficient.tolist()
+    return given | {
+        "turbine_type": turbine.name,
+        "hub_height": float(turbine.hub_height_m),
+        "rotor_diameter": float(turbine.rotor_diameter_m),
+        "TSR": float(turbine.tip_speed_ratio),
+        "power_thrust_table": table | columns,
+    }
+
+
+class FlorisEngine:
+    """FLORIS itself: the authority on energy."""
+
+    name = "floris"
+    batch_size = 8_000  # larger arrays fall out of the processor's cache
+    is_ready = True
+
+    def __init__(self, model: WakeModel, turbines: Sequence[Turbine], wind: Wind) -> None:
+        self._model, self._turbines, self._wind = model, tuple(turbines), wind
+
+    def configuration(self, xy_m: Floats, conditions: Conditions) -> dict[str, Any]:
+        """The FLORIS input for one layout (n, 2), in plain Python values."""
+        definitions = {turbine: definition(turbine) for turbine in dict.fromkeys(self._turbines)}
+        listed = self._turbines if len(definitions) > 1 else self._turbines[:1]
+        quiet = {"enable": False, "level": "WARNING"}
+        return {
+            "name": self._model.name,
+            "description": "Written by windscout",
+            "floris_version": "v4",
+            "logging": {"console": dict(quiet), "file": dict(quiet)},
+            "solver": dict(self._model.solver),
+            "farm": {
+                "layout_x": xy_m[:, 0].tolist(),
+                "layout_y": xy_m[:, 1].tolist(),
+                "turbine_type": [definitions[turbine] for turbine in listed],
+            },
+            "flow_field": {
+                "air_density": float(self._wind.air_density),
+                "reference_wind_height": float(self._wind.height_m),
+                "wind_shear": float(self._wind.shear),
+                "wind_veer": float(self._model.veer_deg),
+                "wind_directions": conditions.direction_deg.tolist(),
+                "wind_speeds": np.maximum(conditions.speed_ms, CALM_MS).tolist(),
+                "turbulence_intensities": conditions.turbulence.tolist(),
+            },
+            "wake": copy.deepcopy(dict(self._model.wake)),
+        }
+
+    def model_of(self, xy_m: Floats, conditions: Conditions) -> Any:
+        """A `FlorisModel` that is ready to run."""
+        import floris  # takes a second, and most searches never need it
+
+        return floris.FlorisModel(self.configuration(xy_m, conditions))
+
+    def power_w(self, xy_m: Floats, conditions: Conditions) -> Floats:
+        power_w = np.empty((len(xy_m), len(conditions), len(self._turbines)))
+        for layout_m, layout_w in zip(xy_m, power_w, strict=True):
+            # FLORIS's rounding depends on where the farm lies.
+            model = self.model_of(layout_m - (layout_m.min(axis=0) + layout_m.max(axis=0)) / 2, conditions)
+            with np.errstate(all="ignore"):
+                model.run()
+                layout_w[:] = model.get_turbine_powers()
+            self._refuse_nan(np.isfinite(layout_w + model.turbine_average_velocities).all(axis=1), conditions)
+        return power_w
+
+    def _refuse_nan(self, finite: Any, conditions: Conditions) -> None:
+        if not finite.all():
+            c = finite.argmin()
+            raise InputError(
+                cause=f"FLORIS's {self._model.name} model gives NaN for wind of {conditions.speed_ms[c]:g} m/s "
+                f"from {conditions.direction_deg[c]:g}° at turbulence {conditions.turbulence[c]:g}",
+                remedy="Check the turbine's table and the model's parameters, or choose another wake.model.",
+            )

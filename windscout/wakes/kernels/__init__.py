@@ -1,0 +1,1 @@
+"""The numba code. Only `windscout.wakes.compiled` calls it."""

@@ -1,0 +1,255 @@
+"""The Gauss-curl hybrid at zero yaw; with its three switches off, the plain Gaussian model.
+
+Deficit and deflection: Bastankhah and Porté-Agel (2014, 2016). Added turbulence: Crespo and Hernández
+(1996). Secondary steering and yaw-added recovery: King et al. (2021).
+"""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from windscout.wakes.jit import Kernel, helper
+from windscout.wakes.kernels import frame as f
+from windscout.wakes.kernels import vortex
+from windscout.wakes.kernels.functions import asin, exp, log, tan, twice_atanh
+from windscout.wakes.kernels.lanes import (
+    WIDTH,
+    Lanes,
+    anywhere,
+    larger,
+    load,
+    magnitude,
+    smaller,
+    splat,
+    sqrt,
+    store,
+    where,
+)
+
+# What a solved turbine leaves for those behind it.
+_REACH, _REACH_SLOPE, _SWIRL, _NEAR_SIGMA, _DRAG, _STIR, _SKEW, _ROOT_CT, _PER_SIGMA_Y, _PER_SIGMA_Z = range(
+    f.FIELDS, f.FIELDS + 10
+)
+# Turbulence differs between the three columns of a rotor grid, so each of these has three fields.
+_CORE, _GROWTH, _BEND_CORE, _BEND_GROWTH, _BEND = range(f.FIELDS + 10, f.FIELDS + 25, 3)
+_FIELDS = f.FIELDS + 25
+_ADDED = 4  # in row 0 of `inflow`, three columns: the largest wake-added turbulence so far
+
+_SIGMA_0 = 1 / math.sqrt(8)  # of the diameter, where the far wake starts
+# A wake is skipped past this many of its first width and of its growth: deficits there are below 1e-4.
+_REACH_SIGMAS, _REACH_GROWTHS = 4.0, 3.6
+_E0_LINEAR, _E0_CONSTANT = 3 * math.exp(1 / 12), 3 * math.exp(1 / 3)
+
+
+class Gaussian(NamedTuple):
+    """The constants of a Gaussian wake, by FLORIS's names."""
+
+    alpha: float
+    beta: float
+    ka: float
+    kb: float
+
+
+class Gch(NamedTuple):
+    """The model's constants and switches, by FLORIS's names."""
+
+    deficit: Gaussian
+    deflection: Gaussian
+    ad: float
+    bd: float
+    dm: float
+    initial: float
+    constant: float
+    ai: float
+    downstream: float
+    secondary_steering: bool
+    yaw_added_recovery: bool
+    transverse_velocities: bool
+
+
+@Kernel
+def solve(model: Gch, fleet: f.Fleet, cases: f.Cases, power_w: Any) -> None:
+    """Fill `power_w` (k, c, n)."""
+    frame = f.new_frame(fleet, _FIELDS)
+    work, inflow, n = frame.work, frame.inflow, len(fleet.kind)
+    sources, uneven = np.zeros(n + 1, np.uint32), np.zeros(n, np.bool_)
+    level = fleet.constants[:, f.HUB].min() == fleet.constants[:, f.HUB].max()
+    for first in range(0, power_w.shape[0] * power_w.shape[1], WIDTH):
+        f.arrange(frame, fleet, cases, first)
+        stir = model.constant * exp(model.initial * log(larger(load(inflow, 0, f.AMBIENT), 1e-30)))
+        for j in range(n):
+            f.clear_deficits(inflow)
+            for column in range(3):
+                store(inflow, 0, _ADDED + column, splat(0.0))
+            for place in range(_list_wakes(work, j, sources)):
+                _add_wake(model, work, inflow, sources[place], j, uneven[sources[place]], level)
+            v, w = _cross_flow(work, j, sources) if model.transverse_velocities else (splat(0.0), splat(0.0))
+            f.operate(frame, fleet, cases, j, f.rotor_ratio(frame, j), power_w)
+            uneven[j] = _shed_wake(model, work, inflow, j, v, w, stir)
+
+
+@helper
+def _reaches(work: Any, i: int, dx: Lanes, dy: Lanes, step: Lanes) -> Any:
+    return (magnitude(dy) - step < load(work, i, _REACH) + load(work, i, _REACH_SLOPE) * dx) & (dx > 0.1)
+
+
+@helper
+def _list_wakes(work: Any, j: int, sources: Any) -> int:
+    """List the turbines whose wake reaches j in any lane. A branch here would be mispredicted."""
+    x, y, step = load(work, j, f.X), load(work, j, f.Y), load(work, j, f.DIAMETER) * 0.25
+    count = 0
+    for i in range(j):
+        sources[np.uint64(count)] = i
+        count += anywhere(_reaches(work, i, x - load(work, i, f.X), y - load(work, i, f.Y), step))
+    return count
+
+
+@helper
+def _cross_flow(work: Any, j: int, sources: Any) -> tuple[Lanes, Lanes]:
+    """Mean sideways and upward flow on rotor j. Vortices fade as 1/r², so all upwind turbines count."""
+    x, y, step = load(work, j, f.X), load(work, j, f.Y), load(work, j, f.DIAMETER) * 0.25
+    v, w, count = splat(0.0), splat(0.0), 0
+    for i in range(j):
+        dx, dy = x - load(work, i, f.X), y - load(work, i, f.Y)
+        near = vortex.is_near(work, i, step, dy)
+        swirl = where(near, 0.0, load(work, i, _SWIRL))
+        dv, dw = vortex.far_flow(work, i, j, dx, dy)
+        v, w = v + swirl * dv, w + swirl * dw
+        sources[np.uint64(count)] = i
+        count += anywhere(near)
+    for place in range(count):
+        source = sources[place]
+        dx, dy = x - load(work, source, f.X), y - load(work, source, f.Y)
+        swirl = where(vortex.is_near(work, source, step, dy), load(work, source, _SWIRL), 0.0)
+        dv, dw = vortex.near_flow(work, source, j, dx, dy)
+        v, w = v + swirl * dv, w + swirl * dw
+    return v, w
+
+
+@helper
+def _deflection(model: Gch, work: Any, i: int, column: int, dx: Lanes) -> Lanes:
+    core = load(work, i, _BEND_CORE + column)
+    grown = load(work, i, _BEND_GROWTH + column) * larger(dx - core, 0.0)
+    t = sqrt((1.0 + grown * load(work, i, _PER_SIGMA_Y)) * (1.0 + grown * load(work, i, _PER_SIGMA_Z)))
+    m = load(work, i, _ROOT_CT)
+    far = load(work, i, _BEND + column) * twice_atanh(m * (t - 1.0) / (t - m * m))
+    return load(work, i, _SKEW) * smaller(dx, core) + far + (model.ad + model.bd * dx)
+
+
+@helper
+def _profile(work: Any, i: int, column: int, dx: Lanes) -> tuple[Lanes, Lanes]:
+    """The deficit at the wake's centre, and −1/(2σ²)."""
+    core, near_sigma = load(work, i, _CORE + column), load(work, i, _NEAR_SIGMA)
+    sigma_0 = load(work, i, f.DIAMETER) * _SIGMA_0
+    ramp = near_sigma + (sigma_0 - near_sigma) * (dx / core)
+    sigma = where(dx < core, ramp, sigma_0 + load(work, i, _GROWTH + column) * (dx - core))
+    per_variance = 1.0 / (sigma * sigma)
+    return 1.0 - sqrt(larger(1.0 - load(work, i, _DRAG) * per_variance, 0.0)), per_variance * -0.5
+
+
+@helper
+def _add_wake(model: Gch, work: Any, inflow: Any, i: int, j: int, uneven: bool, level: bool) -> None:
+    """Add the deficit and the turbulence of wake i at rotor j."""
+    dx, dy = load(work, j, f.X) - load(work, i, f.X), load(work, j, f.Y) - load(work, i, f.Y)
+    dz, step = load(work, j, f.HUB) - load(work, i, f.HUB), load(work, j, f.DIAMETER) * 0.25
+    hit, free_speed = _reaches(work, i, dx, dy, step), load(inflow, 0, f.FREE_SPEED)
+    waked = centre = falloff = offset = low = middle = high = splat(0.0)
+    for column in range(3):
+        if column == 0 or uneven:
+            offset = dy - _deflection(model, work, i, column, dx)
+            centre, falloff = _profile(work, i, column, dx)
+            low = exp((dz - step) * (dz - step) * falloff)
+            middle = splat(1.0) if level else exp(dz * dz * falloff)
+            high = low if level else exp((dz + step) * (dz + step) * falloff)
+        aside = offset + step * (column - 1)
+        deficit = where(hit, centre * exp(aside * aside * falloff), 0.0)
+        waked += _add_point(work, inflow, j, column, 0, deficit * low, free_speed)
+        waked += _add_point(work, inflow, j, column, 1, deficit * middle, free_speed)
+        waked += _add_point(work, inflow, j, column, 2, deficit * high, free_speed)
+    diameter = load(work, i, f.DIAMETER)
+    stirred = (dx <= diameter * 15.00001) & (waked > 0.0)  # float32 must not lose a turbine at exactly 15 D
+    if anywhere(stirred):
+        fading = exp(model.downstream * log(larger(dx, 0.1) / diameter))
+        added = where(stirred, waked * (1 / 9) * load(work, i, _STIR) * fading, 0.0)
+        for column in range(3):
+            within = magnitude(dy + step * (column - 1)) < diameter * 2.0
+            store(
+                inflow,
+                0,
+                _ADDED + column,
+                larger(load(inflow, 0, _ADDED + column), where(within, added, 0.0)),
+            )
+
+
+@helper
+def _add_point(work: Any, inflow: Any, j: int, column: int, row: int, deficit: Lanes, speed: Lanes) -> Lanes:
+    """Add a deficit; 1 where it is large enough to carry turbulence."""
+    f.add_deficit(inflow, column, row, deficit)
+    return where(deficit * (speed * load(work, j, f.PROFILE + row)) > 0.05, 1.0, 0.0)
+
+
+@helper
+def _turbulence(inflow: Any, column: int) -> Lanes:
+    added, ambient = load(inflow, 0, _ADDED + column), load(inflow, 0, f.AMBIENT)
+    return sqrt(added * added + ambient * ambient)
+
+
+@helper
+def _core_length(constants: Gaussian, reach: Lanes, slowing: Lanes, turbulence: Lanes) -> Lanes:
+    return reach / (math.sqrt(32) * constants.alpha * turbulence + math.sqrt(8) * constants.beta * slowing)
+
+
+@helper
+def _shed_wake(model: Gch, work: Any, inflow: Any, j: int, v: Lanes, w: Lanes, stir: Lanes) -> bool:
+    """Store the wake of turbine j, given the cross flow on it. True where its columns differ."""
+    ct, speed, diameter = load(work, j, f.THRUST), load(work, j, f.SPEED), load(work, j, f.DIAMETER)
+    root = sqrt(1.0 - ct)
+    slowing = ct / (1.0 + root)  # twice the axial induction
+    swirl = load(work, j, f.CIRCULATION) * (ct * 0.25) * speed  # a − a² is ct/4
+    store(work, j, _SWIRL, swirl)
+    store(work, j, _NEAR_SIGMA, 0.501 * diameter * sqrt(ct * 0.5))
+    store(work, j, _DRAG, ct * diameter * diameter * 0.125)
+    store(work, j, _STIR, stir * exp(model.ai * log(slowing * 0.5)))
+
+    twice_yaw_sine = splat(0.0)
+    if model.secondary_steering:
+        tips = load(work, j, f.TIP_V) * ct * load(inflow, 0, f.FREE_SPEED)
+        twice_yaw_sine = smaller(larger(2.0 * (v - swirl * load(work, j, f.CORE_V)) / tips, -1.0), 1.0)
+    cosine = sqrt(0.5 + 0.5 * sqrt(1.0 - twice_yaw_sine * twice_yaw_sine))
+    secant = 1.0 / cosine
+    yawed_root = sqrt(1.0 - ct * cosine)
+    skew = (-0.3 * model.dm) * asin(0.5 * twice_yaw_sine * secant) * secant * (1.0 - yawed_root)
+    sigma_z = diameter * sqrt(0.125 * (1.0 + yawed_root) / (1.0 + root))
+    e0 = slowing * (slowing - _E0_LINEAR) + _E0_CONSTANT
+    bend = skew * e0 * (1 / 5.2) * sigma_z * sqrt(cosine / ct)
+    store(work, j, _SKEW, tan(skew))
+    store(work, j, _ROOT_CT, sqrt(ct) * (1 / 1.6))
+    store(work, j, _PER_SIGMA_Z, 1.0 / sigma_z)
+    store(work, j, _PER_SIGMA_Y, secant / sigma_z)
+
+    mixing = splat(0.0)
+    if model.yaw_added_recovery and model.transverse_velocities:
+        v, w = v + swirl * load(work, j, f.OWN_V), w + swirl * load(work, j, f.OWN_W)
+        first = _turbulence(inflow, 0)
+        mixing = 2.0 * (sqrt(first * first + (v * v + w * w) / (3.0 * speed * speed + 1e-20)) - first)
+
+    added = load(inflow, 0, _ADDED)
+    uneven = anywhere((added != load(inflow, 0, _ADDED + 1)) | (added != load(inflow, 0, _ADDED + 2)))
+    widest, furthest = splat(0.0), splat(0.0)
+    for column in range(3 if uneven else 1):
+        before = _turbulence(inflow, column)
+        after = before + mixing
+        growth = model.deficit.ka * after + model.deficit.kb
+        store(work, j, _CORE + column, _core_length(model.deficit, diameter * (1.0 + root), slowing, after))
+        store(work, j, _GROWTH + column, growth)
+        core = _core_length(model.deflection, diameter * cosine * (1.0 + yawed_root), slowing, before)
+        bend_growth = model.deflection.ka * before + model.deflection.kb
+        store(work, j, _BEND_CORE + column, core)
+        store(work, j, _BEND_GROWTH + column, bend_growth)
+        store(work, j, _BEND + column, bend / bend_growth)
+        widest = larger(widest, growth)
+        furthest = larger(furthest, magnitude(skew * core + bend / bend_growth))
+    store(work, j, _REACH, diameter * (_SIGMA_0 * _REACH_SIGMAS) + furthest + abs(model.ad))
+    store(work, j, _REACH_SLOPE, widest * _REACH_GROWTHS + abs(model.bd))
+    return uneven

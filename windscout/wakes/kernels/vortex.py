@@ -1,0 +1,59 @@
+"""The sideways and upward flow of a wake's rotation, with its ground mirror (King et al. 2021)."""
+
+from typing import Any
+
+from windscout.wakes.jit import helper
+from windscout.wakes.kernels import frame as f
+from windscout.wakes.kernels.functions import exp
+from windscout.wakes.kernels.lanes import Lanes, larger, load, magnitude, splat
+
+CORE_DIAMETERS = 0.2
+NEAR_DIAMETERS = 0.7  # past this, sideways, the core has no effect and one point stands for the rotor
+
+
+@helper
+def far_flow(work: Any, i: int, j: int, dx: Lanes, dy: Lanes) -> tuple[Lanes, Lanes]:
+    """Mean (v, w) on rotor j, per circulation/2π of wake i, from the hub alone.
+
+    The flow is harmonic, so its mean over a square grid equals its value at the centre to fourth order.
+    """
+    hub, source_hub = load(work, j, f.HUB), load(work, i, f.HUB)
+    core = load(work, i, f.DIAMETER) * CORE_DIAMETERS
+    above, mirrored = hub - source_hub, hub + source_hub
+    r2, mirror_r2 = dy * dy + above * above + 1.0, dy * dy + mirrored * mirrored
+    scale = core * core / ((core * core + load(work, j, f.DIFFUSION + 1) * dx) * r2 * mirror_r2)
+    return (above * mirror_r2 - mirrored * r2) * scale, larger(dy * (r2 - mirror_r2), 0.0) * scale
+
+
+@helper
+def is_near(work: Any, i: int, step: Lanes, dy: Lanes) -> Any:
+    return magnitude(dy) < load(work, i, f.DIAMETER) * NEAR_DIAMETERS + step
+
+
+@helper
+def near_flow(work: Any, i: int, j: int, dx: Lanes, dy: Lanes) -> tuple[Lanes, Lanes]:
+    """Mean (v, w) on rotor j, per circulation/2π of wake i, point by point."""
+    hub, source_hub = load(work, j, f.HUB), load(work, i, f.HUB)
+    step = load(work, j, f.DIAMETER) * 0.25
+    core = load(work, i, f.DIAMETER) * CORE_DIAMETERS
+    falloff = -1.0 / (core * core)
+    asides = (dy - step, dy, dy + step)
+    cores = (
+        exp(asides[0] * asides[0] * falloff),
+        exp(asides[1] * asides[1] * falloff),
+        exp(asides[2] * asides[2] * falloff),
+    )
+    v, w = splat(0.0), splat(0.0)
+    for row in range(3):
+        height = hub + step * (row - 1)
+        above, mirrored = height - source_hub, height + source_hub
+        in_core = exp(above * above * falloff)
+        spread = 9.0 * (1.0 - load(work, j, f.DIFFUSION + row) * dx * falloff)
+        for column in range(3):
+            aside = asides[column]
+            r2, mirror_r2 = aside * aside + above * above + 0.01, aside * aside + mirrored * mirrored
+            scale = 1.0 / (spread * r2 * mirror_r2)
+            own = (1.0 - cores[column] * in_core) * mirror_r2
+            v += (above * own - mirrored * r2) * scale
+            w += larger(aside * (r2 - own), 0.0) * scale
+    return v, w
