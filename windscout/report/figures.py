@@ -1,0 +1,94 @@
+"""The figures of a run. Each is a matplotlib `Figure` that pyplot knows nothing of."""
+
+import io
+import warnings
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from windscout.farm.farm import Farm
+from windscout.report import flow
+from windscout.report.compass import draw_arrow, draw_rose
+from windscout.report.convergence import convergence_figure
+from windscout.report.frame import frame_of
+from windscout.report.ground import Legend, draw_ground
+from windscout.report.sheet import Sheet
+from windscout.report.style import DPI
+from windscout.report.turbines import Markers, draw_turbines
+from windscout.report.view import Panel
+
+__all__ = ["convergence_figure", "layout_figure", "overview_figure", "png", "wakes_figure"]
+
+
+def layout_figure(farm: Farm, panels: Sequence[Panel]) -> Figure:
+    """Layouts side by side on the site, coloured by wake loss on one scale, with the wind rose."""
+    sheet = Sheet(farm, frame_of(farm, panels), len(panels), with_rose=True)
+    sheet.legend(_draw_layouts(sheet, farm, panels, bars=1))
+    return sheet.figure
+
+
+def wakes_figure(
+    farm: Farm, panels: Sequence[Panel], direction_deg: float | None = None, speed_ms: float | None = None
+) -> Figure:
+    """Velocity deficits at hub height on one scale. `direction_deg` is against the rose's north."""
+    inflow = flow.Inflow.of(farm, direction_deg, speed_ms)
+    sheet = Sheet(farm, frame_of(farm, panels, inflow.downwind), len(panels), with_rose=False)
+    sheet.legend(_draw_wakes(sheet, farm, panels, inflow, first=0))
+    return sheet.figure
+
+
+def overview_figure(
+    farm: Farm, panel: Panel, direction_deg: float | None = None, speed_ms: float | None = None
+) -> Figure:
+    """One layout beside its wakes. `direction_deg` is against the rose's north."""
+    inflow = flow.Inflow.of(farm, direction_deg, speed_ms)
+    sheet = Sheet(farm, frame_of(farm, [panel], inflow.downwind), 2, with_rose=True)
+    legend = _draw_layouts(sheet, farm, [panel], bars=2)
+    legend |= _draw_wakes(sheet, farm, [Panel("Wakes", panel.layout)], inflow, first=1)
+    del legend["Boundary"]  # the site's key shows it
+    sheet.legend(legend)
+    return sheet.figure
+
+
+def png(figure: Figure, kind: str = "png") -> bytes:
+    buffer = io.BytesIO()
+    with warnings.catch_warnings():
+        # A letter that no installed font has is drawn as a box, which says enough.
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        figure.savefig(buffer, format=kind, dpi=DPI, facecolor="white", bbox_inches="tight", pad_inches=0.12)
+    return buffer.getvalue()
+
+
+def _draw_layouts(sheet: Sheet, farm: Farm, panels: Sequence[Panel], bars: int) -> Legend:
+    markers = Markers.of(panels, sheet)
+    legend: Legend = {}
+    for index, panel in enumerate(panels):
+        legend |= draw_ground(sheet.maps[index], farm, sheet.frame)
+        legend |= draw_turbines(sheet.maps[index], sheet, farm, panel, markers)
+        sheet.head(index, panel.title, _energy(panel))
+    if markers.loss is not None:
+        sheet.colour_bar(markers.loss, "Annual wake loss of each turbine (%)", 0, bars)
+    draw_rose(sheet.rose_axes(), farm.wind)
+    return legend
+
+
+def _draw_wakes(sheet: Sheet, farm: Farm, panels: Sequence[Panel], inflow: flow.Inflow, first: int) -> Legend:
+    fields = [flow.sample(farm, panel.layout, inflow, sheet.frame) for panel in panels]
+    scale = flow.deficit_scale(fields)
+    legend: Legend = {}
+    for index, (panel, field) in enumerate(zip(panels, fields, strict=True), start=first):
+        flow.draw_field(sheet.maps[index], field, inflow, sheet.frame, scale)
+        legend |= flow.draw_rotors(sheet.maps[index], sheet, farm, panel.layout, inflow)
+        sheet.head(index, panel.title, str(inflow))
+        draw_arrow(sheet.badge_axes(index), inflow.downwind)
+    sheet.colour_bar(scale, "Velocity deficit at hub height (%)", first, first + 1)
+    return legend
+
+
+def _energy(panel: Panel) -> str:
+    count = len(panel.layout)
+    turbines = f"{count:,} turbine{'' if count == 1 else 's'}"
+    if panel.aep_mwh is None or not np.isfinite(panel.aep_mwh):
+        return turbines
+    return f"{turbines}, AEP {panel.aep_mwh:,.0f} MWh"
