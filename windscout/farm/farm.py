@@ -2,14 +2,17 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from windscout.farm.layout import NO_TURBINES, Layout, default_names
 from windscout.farm.lengths import Length
 from windscout.farm.site import Site
 from windscout.farm.turbine import Turbine
-from windscout.farm.wind import Wind
+from windscout.farm.wind import Conditions, Wind
 
 METHODS = ("auto", "scout", "mf-scout", "slsqp")
 
@@ -65,6 +68,27 @@ class Farm:
     def turbines(self) -> tuple[Turbine, ...]:
         """The type of each of the farm's own turbines."""
         return (self.turbine,) * self.count if self.initial is None else self.initial.turbines
+
+    @cached_property
+    def conditions(self) -> Conditions:
+        """The conditions on which energy is optimized and reported."""
+        return self._productive(self.wind.conditions)
+
+    @cached_property
+    def given_conditions(self) -> Conditions:
+        """The same on the rose's own directions."""
+        return self._productive(self.wind.given_conditions)
+
+    def _productive(self, conditions: Conditions) -> Conditions:
+        """Leave out the calms and storms in which every turbine stands still."""
+        running = np.zeros(len(conditions), bool)
+        for turbine in dict.fromkeys(self.turbines + self.neighbors.turbines):
+            hub_ms = conditions.speed_ms * (turbine.hub_height_m / self.wind.height_m) ** self.wind.shear
+            density = np.cbrt(self.wind.air_density / turbine.air_density)
+            margin = 1.01 + self.wind.shear**2  # for the mean over a sheared rotor
+            low_ms, high_ms = turbine.running_ms
+            running |= (hub_ms * density * margin >= low_ms) & (hub_ms * min(density, 1) / margin <= high_ms)
+        return conditions.take(running)
 
     def starting_from(self, layout: Layout) -> "Farm":
         """The farm with another set of turbines."""

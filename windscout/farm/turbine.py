@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
+
 from windscout.farm.arrays import Floats, freeze
 
 
@@ -31,6 +33,17 @@ class Turbine:
     @property
     def tip_height_m(self) -> float:
         return self.hub_height_m + self.rotor_diameter_m / 2
+
+    @property
+    def running_ms(self) -> tuple[float, float]:
+        """Below the first speed the turbine makes no power; above the second it has no thrust either."""
+        if (self.floris or {}).get("multi_dimensional_cp_ct"):  # its other tables may reach further
+            return 0.0, np.inf
+        first = int((self.power_w != 0).argmax())
+        last = int(np.flatnonzero((self.power_w != 0) | (self.thrust_coefficient > 1e-4)).max(initial=0))
+        return float(self.speed_ms[max(first - 1, 0)]), float(
+            self.speed_ms[min(last + 1, len(self.speed_ms) - 1)]
+        )
 
     @property
     def rated_power_w(self) -> float:

@@ -57,7 +57,7 @@ class Wind:
 
     @cached_property
     def conditions(self) -> Conditions:
-        """The conditions on which energy is optimized and reported."""
+        """Every condition of the refined rose."""
         return self.conditions_at(self.direction_step_deg)
 
     @cached_property

@@ -1,0 +1,47 @@
+"""What comes before any energy is computed."""
+
+import numpy as np
+
+from windscout.api.progress import Listener, Progress
+from windscout.farm.arrays import Floats
+from windscout.farm.errors import InputError
+from windscout.farm.farm import Farm
+from windscout.farm.layout import Layout
+from windscout.farm.legality import check
+from windscout.farm.start import legal_start
+from windscout.wakes.compiled import unsupported
+from windscout.wakes.energy import Energy
+
+COMPILING = "Compiling the wake engine (first run only)"
+
+
+def warm_up(energy: Energy, listener: Listener) -> None:
+    """Compile or load the engine, so that no budget pays for it, and refuse a farm that makes no power."""
+    farm = energy.farm
+    listener(Progress("Loading the wake engine" if energy.engine.is_ready else COMPILING))
+    if not (len(farm.conditions) and energy.no_wake_mwh(farm.conditions).sum() > 0):
+        speeds_ms = farm.wind.conditions.speed_ms
+        cause = f"the turbines make no power in this wind of {speeds_ms.min():g} to {speeds_ms.max():g} m/s"
+        remedy = "It is all below cut-in or above cut-out: check the wind file's speeds and their unit."
+        raise InputError(farm.path, cause=cause, remedy=remedy)
+
+
+def engine_notes(farm: Farm) -> list[str]:
+    """Tell the user where FLORIS has to stand in for the compiled engine."""
+    if lack := unsupported(farm.model, farm.turbines + farm.neighbors.turbines):
+        return [f"The compiled engine does not implement {lack}, so FLORIS runs this farm, far more slowly."]
+    return []
+
+
+def starting_layouts(farm: Farm) -> tuple[Layout, Layout, list[str]]:
+    """The layout that gains are measured against, the legal one that the search starts from, and notes."""
+    start = legal_start(farm)
+    if farm.initial is None or start is farm.initial:
+        return start, start, []
+    moved_m: Floats = np.linalg.norm(start.xy_m - farm.initial.xy_m, axis=1)
+    note = (
+        f"The initial layout is not legal: {check(farm, farm.initial).violations[0]}. It was repaired by moving "
+        f"{(moved_m > 0.001).sum()} of its turbines, by at most {moved_m.max():.3f} m. "
+        "The gain is against the layout as given."
+    )
+    return farm.initial, start, [note]

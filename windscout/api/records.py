@@ -1,0 +1,72 @@
+"""The JSON of `evaluate` and `optimize`. Its keys are a contract: add to them, never take away."""
+
+from dataclasses import asdict
+from importlib.metadata import version
+from platform import python_version
+from typing import Any
+
+from windscout.api.verify import Assessment
+from windscout.farm.farm import Farm
+from windscout.farm.layout import Layout
+from windscout.farm.legality import check
+from windscout.formats.results import FORMAT
+
+_NAMED = 5  # excused breaches that are spelled out
+
+
+def layout_record(farm: Farm, layout: Layout, energy: Assessment, k: int, notes: list[str]) -> dict[str, Any]:
+    """What `evaluate` says of a layout, which is number k of the assessment."""
+    verdict = check(farm, layout)
+    excused = [f"{breach}; locked turbines are left as they are." for breach in verdict.excused[:_NAMED]]
+    if len(verdict.excused) > _NAMED:
+        excused.append(f"Locked turbines break {len(verdict.excused) - _NAMED} more rules.")
+    turbines = zip(
+        layout.names, layout.turbines, layout.xy_m, energy.by_turbine_mwh[k], energy.no_wake_mwh, strict=True
+    )
+    return {
+        "format": FORMAT,
+        "name": farm.name,
+        "warnings": list(dict.fromkeys([*farm.warnings, *notes, *excused, *energy.warnings])),
+        "turbines": len(layout),
+        "crs": farm.site.crs,
+        "aep_mwh": float(energy.aep_mwh[k]),
+        "no_wake_aep_mwh": float(energy.no_wake_mwh.sum()),
+        "wake_loss_percent": wake_loss_percent(energy, k),
+        "legal": verdict.legal,
+        "violations": {
+            "spacing_m": verdict.worst_m("spacing"),
+            "boundary_m": verdict.worst_m("boundary", "exclusion"),
+            "items": [asdict(v) | {"turbines": list(v.turbines)} for v in verdict.violations],
+        },
+        "layout": [
+            {
+                "name": name,
+                "x": float(x),
+                "y": float(y),
+                "turbine": turbine.name,
+                "aep_mwh": float(mwh),
+                "wake_loss_percent": 0.0 - gain_percent(mwh, free_mwh),
+            }
+            for name, turbine, (x, y), mwh, free_mwh in turbines
+        ],
+        "given_bins": {"aep_mwh": float(energy.given_bins_mwh[k])},
+        "engine": {
+            "name": energy.engine,
+            "floris_checked": energy.floris_checked,
+            "relative_error": energy.relative_error,
+            "summary": energy.summary,
+        },
+    }
+
+
+def gain_percent(after_mwh: float, before_mwh: float) -> float:
+    return float(100 * (after_mwh / before_mwh - 1)) if before_mwh > 0 else 0.0
+
+
+def wake_loss_percent(energy: Assessment, k: int) -> float:
+    return 0.0 - gain_percent(energy.aep_mwh[k], energy.no_wake_mwh.sum())
+
+
+def versions() -> dict[str, str]:
+    packages = ("windscout", "floris", "numba", "numpy", "scipy", "torch")
+    return {name: version(name) for name in packages} | {"python": python_version()}

@@ -1,0 +1,145 @@
+"""SciPy's SLSQP at its best: the yardstick of every run, and `--method slsqp`."""
+
+import numpy as np
+from scipy.optimize import minimize
+from scipy.spatial import KDTree
+
+from windscout.farm.arrays import Floats, Ints
+from windscout.search.incumbent import Incumbent
+from windscout.search.objective import Objective
+from windscout.search.options import Options
+
+STEPS = 20  # that the rose is thinned for
+_FEWEST_CONDITIONS = 12
+_STEP_DIAMETERS = 0.02  # of a finite difference: above the engine's rounding, below a wake's width
+_FIRST_MOVE = 0.2  # in pitches; SLSQP's first step is the gradient itself
+_NEAREST = 24  # turbines to which each is tied by a spacing constraint
+_MOST_BYTES = 1e9
+_LAYOUTS_PER_CALL = 32  # between looks at the budget
+_ALGEBRA_S = 1.5e-9  # per constraint × variable², and step
+
+
+class _OutOfBudgetError(Exception):
+    pass
+
+
+def conditions_for(objective: Objective, amount: float, timed: bool) -> int:
+    """How many conditions leave room for 20 steps in so much budget; 0 where the farm is too large."""
+    d, c = 2 * int(objective.rules.movable.sum()), len(objective.sampler.conditions)
+    rows = d / 2 * (min(_NEAREST, d / 4) + 1) + 2 * d  # spacing, boundary and bounds
+    if 8 * (3 * rows * d + 8 * d * d) > _MOST_BYTES:
+        return 0
+    per_layout = (amount / STEPS - (_ALGEBRA_S * rows * d * d if timed else 0)) / (d + 4)
+    counts = np.unique(np.geomspace(min(_FEWEST_CONDITIONS, c), c, 80).round().astype(int))
+    costs = [objective.energy.seconds(count) if timed else objective.evaluations(count) for count in counts]
+    return int(counts[np.array(costs) <= per_layout].max(initial=0))
+
+
+class Slsqp:
+    """Finite-difference gradients in one batch, and a constraint per pair and turbine with its exact Jacobian."""
+
+    def __init__(self, best: Incumbent, conditions: int, options: Options) -> None:
+        self._best, self._objective, self._options = best, best.objective, options
+        self._rules, self._unit_m = best.objective.rules, best.objective.pitch_m
+        self._draw = best.objective.sampler.draw(conditions)
+        step_m = _STEP_DIAMETERS * best.objective.farm.turbine.rotor_diameter_m
+        self._step = (options.eps * best.objective.side_m if options.eps else step_m) / self._unit_m
+        self._movable = np.flatnonzero(self._rules.movable)
+        self._x = best.objective.variables(best.objective.start_m) / self._unit_m
+        self._steps = 0
+
+    def run(self) -> None:
+        """Run until SLSQP has converged or the budget ends. It starts again for as long as that helps."""
+        try:
+            while self._steps < (self._options.maxiter or np.inf):
+                before = self._best.loss
+                self._descend()
+                self._offer()
+                if self._best.loss > before - 1e-7:
+                    return
+        except _OutOfBudgetError:
+            self._offer()
+
+    def _descend(self) -> None:
+        first = self._gradient(self._x)
+        scale = _FIRST_MOVE / max(np.abs(first).max(), 1e-12)
+        x0, pairs = self._x, self._pairs()
+        minimize(
+            lambda x: scale * self._losses(x[None])[0],
+            x0,
+            jac=lambda x: scale * (first if np.array_equal(x, x0) else self._gradient(x)),
+            method="SLSQP",
+            bounds=self._objective.bounds / self._unit_m,
+            constraints={
+                "type": "ineq",
+                "fun": lambda x: self._constraints(x, pairs)[0],
+                "jac": lambda x: self._constraints(x, pairs)[1],
+            },
+            callback=self._stepped,
+            options={
+                "maxiter": (self._options.maxiter or 10**6) - self._steps,
+                "ftol": self._options.ftol or 1e-7,
+            },
+        )
+
+    def _stepped(self, x: Floats) -> None:
+        self._x, self._steps = x.copy(), self._steps + 1
+        if self._best.is_due:
+            self._offer()
+
+    def _offer(self) -> None:
+        self._best.offer(self._layout(self._x))
+        self._best.log(stage="slsqp", step=self._steps)
+
+    def _layout(self, x: Floats) -> Floats:
+        return self._objective.layouts(x[None] * self._unit_m)[0]
+
+    def _losses(self, x: Floats) -> Floats:
+        objective, budget, losses = self._objective, self._best.budget, []
+        for part in np.array_split(x, -(-len(x) // _LAYOUTS_PER_CALL)):
+            if budget.is_over or not np.isfinite(part).all():
+                raise _OutOfBudgetError
+            losses.append(objective.loss(objective.layouts(part * self._unit_m), *self._draw))
+            budget.spend(objective.evaluations(len(part) * len(self._draw[1])))
+        return np.concatenate(losses)
+
+    def _gradient(self, x: Floats) -> Floats:
+        losses = self._losses(np.vstack([x, x + self._step * np.eye(len(x))]))
+        return (losses[1:] - losses[0]) / self._step
+
+    def _pairs(self) -> Ints:
+        everyone_m = self._rules.with_neighbors(self._layout(self._x))
+        nearest = KDTree(everyone_m).query(
+            everyone_m[self._movable], range(1, min(_NEAREST + 1, len(everyone_m)) + 1)
+        )
+        pairs = np.column_stack([np.repeat(self._movable, nearest[1].shape[1]), nearest[1].ravel()])
+        return np.unique(np.sort(pairs[pairs[:, 0] != pairs[:, 1]], axis=1), axis=0)
+
+    def _constraints(self, x: Floats, pairs: Ints) -> tuple[Floats, Floats]:
+        """The room that each pair and turbine has left, in pitches, and its Jacobian."""
+        rules, xy_m = self._rules, self._layout(x)
+        everyone_m = rules.with_neighbors(xy_m)
+        radii_m = rules.radii_m[pairs].max(axis=1)
+        stretch = radii_m.min(axis=1, keepdims=True) / radii_m  # makes the ellipse a circle
+        offset_m = (everyone_m[pairs[:, 1]] - everyone_m[pairs[:, 0]]) @ rules.axes.T * stretch
+        distance_m = np.maximum(np.linalg.norm(offset_m, axis=1), 1e-9)
+        apart = offset_m / distance_m[:, None] * stretch @ rules.axes
+        blocks = [(distance_m - radii_m.min(axis=1), [(pairs[:, 1], apart), (pairs[:, 0], -apart)])]
+        for number, area in enumerate(rules.areas):
+            which = self._movable[rules.area_of[self._movable] == number]
+            edge_m, normal = area.nearest_edge(xy_m[which])
+            depth_m = area.depth_m(xy_m[which])[:, None]
+            inward = np.divide(xy_m[which] - edge_m, depth_m, out=normal, where=np.abs(depth_m) > 1e-6)
+            blocks.append((depth_m[:, 0], [(which, inward)]))
+        tied = self._movable[np.isfinite(rules.leash_m[self._movable])]
+        away_m, leash_m = xy_m[tied] - rules.home_m[tied], rules.leash_m[tied]
+        blocks.append(
+            ((leash_m**2 - (away_m**2).sum(axis=1)) / (2 * leash_m), [(tied, -away_m / leash_m[:, None])])
+        )
+        jacobians = []
+        for room_m, slopes in blocks:
+            jacobian = np.zeros((len(room_m), len(everyone_m), 2))
+            for turbines, slope in slopes:
+                jacobian[np.arange(len(room_m)), turbines] = slope
+            jacobians.append(jacobian[:, self._movable].reshape(len(room_m), len(x)))
+        return np.concatenate([room_m for room_m, _ in blocks]) / self._unit_m, np.vstack(jacobians)

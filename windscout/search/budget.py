@@ -1,0 +1,44 @@
+"""What a search may spend: seconds, or evaluations of one layout on the whole rose."""
+
+import time
+from threading import Event
+
+
+class Budget:
+    """A limit on seconds or on evaluations. Under the second kind the clock decides nothing."""
+
+    def __init__(self, limit: float, timed: bool, stop: Event, parent: "Budget | None" = None) -> None:
+        self.limit, self.timed, self.stop = limit, timed, stop
+        self.evaluations = 0.0
+        self._parent = parent
+        self._began = time.monotonic()
+
+    def part(self, share: float) -> "Budget":
+        """A share of what is left. What the part spends, the whole has spent."""
+        return Budget(share * self.left, self.timed, self.stop, self)
+
+    def spend(self, evaluations: float) -> None:
+        self.evaluations += evaluations
+        if self._parent is not None:
+            self._parent.spend(evaluations)
+
+    @property
+    def seconds(self) -> float:
+        return time.monotonic() - self._began
+
+    @property
+    def spent(self) -> float:
+        """In the unit of the limit."""
+        return self.seconds if self.timed else self.evaluations
+
+    @property
+    def left(self) -> float:
+        return max(self.limit - self.spent, 0.0)
+
+    @property
+    def is_over(self) -> bool:
+        return self.stop.is_set() or self.left <= 0
+
+    def as_evaluations(self, amount: float, evaluation_s: float) -> float:
+        """An amount of this budget in evaluations, where one takes so many seconds."""
+        return amount / evaluation_s if self.timed else amount
