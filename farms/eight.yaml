@@ -22,13 +22,13 @@ layout:
   turbines: 8
   initial:                       # 3 x 3 at 756 m without the north-east corner; optional
     - [577, 577]
-    - [577, 1333]
-    - [577, 2089]
     - [1333, 577]
-    - [1333, 1333]
-    - [1333, 2089]
     - [2089, 577]
+    - [577, 1333]
+    - [1333, 1333]
     - [2089, 1333]
+    - [577, 2089]
+    - [1333, 2089]
 
 wake:
   model: gch                     # or jensen, gauss, cc, turboparkgauss, empirical_gauss

@@ -18,6 +18,7 @@ from windscout.formats.reading import FileSpec, Place, Reading
 from windscout.formats.validation import validated
 from windscout.formats.wake_models import named_model
 from windscout.formats.wind import Profile, read_rose
+from windscout.formats.wording import printable
 from windscout.formats.yaml_file import read_yaml
 
 
@@ -36,7 +37,7 @@ def read_farm(path: str | PathLike[str]) -> Farm:
     site = read_site(source, own_types)
     wind = _wind(source, fleet.main, own_types)
     return Farm(
-        name=keys.name or document.path.stem,
+        name=printable(keys.name or document.path.stem),
         turbine=fleet.main,
         wind=wind,
         site=site,

@@ -61,15 +61,15 @@ class FileKeys(Keys):
 
 
 class TurbineKeys(FileKeys):
-    rotor_diameter: Metres | None = Field(None, ge=1, le=1000)
-    hub_height: Metres | None = Field(None, ge=1, le=1000)
+    rotor_diameter: Metres | None = Field(default=None, ge=1, le=1000)
+    hub_height: Metres | None = Field(default=None, ge=1, le=1000)
 
 
 class WindKeys(FileKeys):
-    height: Metres | None = Field(None, ge=1, le=1000)
-    shear: float = Field(0.12, ge=-0.5, le=1)
+    height: Metres | None = Field(default=None, ge=1, le=1000)
+    shear: float = Field(default=0.12, ge=-0.5, le=1)
     turbulence_intensity: Turbulence = 0.06
-    air_density: float = Field(1.225, ge=0.5, le=2)
+    air_density: float = Field(default=1.225, ge=0.5, le=2)
     direction_step: Step = 1.0
     refine: Annotated[Literal["smooth", "linear"], one_of("smooth", "linear")] = "smooth"
     north: Annotated[str, one_of("geographic", "grid")] = "geographic"
@@ -143,7 +143,7 @@ class SiteKeys(Keys):
 
 
 class LayoutKeys(Keys):
-    turbines: int | None = Field(None, ge=1, le=MOST_TURBINES)
+    turbines: int | None = Field(default=None, ge=1, le=MOST_TURBINES)
     initial: PointsOrFile | None = None
     locked: Annotated[list[str], BeforeValidator(_as_list)] = []
     max_move: AnyLength | None = None
@@ -172,7 +172,7 @@ class WakeKeys(Keys):
 class SearchKeys(Keys):
     method: Annotated[str, one_of(*METHODS)] = "auto"
     time: Seconds = 60.0
-    seed: int = Field(0, ge=0, lt=2**63)
+    seed: int = Field(default=0, ge=0, lt=2**63)
     options: dict[str, Any] = {}
 
 

@@ -52,7 +52,7 @@ def long_rose(table: Table, speed_factor: float, turbulence: float, reading: Rea
         reading.warn(table.place(repeat[1]), text)
 
     def summed(values: Floats) -> Floats:
-        return np.bincount(cell, values, len(directions) * len(speeds)).reshape(-1, len(speeds))
+        return np.bincount(cell, values, len(directions) * len(speeds)).astype(float).reshape(-1, len(speeds))
 
     shares = summed(frequency)
     intensity = _mean(summed(frequency * _turbulences(table, frequency, turbulence)), shares)

@@ -1,14 +1,16 @@
 """Where the table is in a text: its separator, its heading, and the lines that are rows."""
 
 import csv
+import math
 import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
+from string import digits
 
 from windscout.formats.columns import Heading, key_of
-from windscout.formats.numerals import is_number
+from windscout.formats.numerals import is_number, parse_numeral
 from windscout.formats.reading import Place, Reading
 from windscout.formats.wording import quoted
 
@@ -22,7 +24,7 @@ _TOTAL = re.compile(
     re.IGNORECASE,
 )
 _COMMENT = re.compile(r"\s*(#(?!N/A|REF!|VALUE!|DIV/0|NAME\?|NUM!|##)|#{3,}(\s|$)|//)")
-_MISSING = ("", "nan", "na", "null", "none", "inf", "ref", "value", "tbd")
+_MISSING = ("", "nan", "na", "null", "none", "inf", "tbd")
 
 Row = tuple[int, str]  # its line, and its cells joined by the joint
 
@@ -35,6 +37,7 @@ class Shape:
     joint: str  # between the cells of `rows`, and in no cell
     headings: tuple[Heading, ...]  # empty where the table has none
     heading_line: int | None
+    padded_width: int  # of the heading, with the empty cells that a spreadsheet puts after it
     rows: list[Row]
 
 
@@ -60,12 +63,10 @@ def find_shape(text: str, path: Path, reading: Reading, known: Callable[[str], b
             reading.warn(Place(path, line), f"{_shown(row, joint)} stands above the table and was left out")
     repeats = {row for _, row in rows[at:first]} if at is not None else set()
     body = _without_comments([row for row in rows[first:] if row[1] not in repeats], joint, path, reading)
+    heading_line = None if at is None else rows[at][0]
+    padded_width = len(_split(lines[heading_line - 1], separator)) if heading_line else 0
     return Shape(
-        separator,
-        joint,
-        headings,
-        None if at is None else rows[at][0],
-        _without_foot(body, joint, path, reading),
+        separator, joint, headings, heading_line, padded_width, _without_foot(body, joint, path, reading)
     )
 
 
@@ -103,11 +104,12 @@ def _separator(lines: list[str], known: Callable[[str], bool]) -> str:
     most = max(map(len, data.values()))
     fitting = [mark for mark, rows in data.items() if len(rows) >= most / 2]
     for mark in ("\t", ";", "|", ","):
-        headed = any(sum(map(known, cells)) >= 2 for cells in split[mark])
-        if (headed and (data[mark] or not most)) or (mark != "," and most and mark in fitting):
+        if (data[mark] or not most) and any(sum(map(known, cells)) >= 2 for cells in split[mark]):
             return mark
     if not most:
         return ","
+    if fitting[0] in "\t;|":
+        return fitting[0]
     if len(data[_ALIGNED]) < len(data[SPACES]) or len(set(map(len, data[_ALIGNED]))) > 1:
         fitting = [mark for mark in fitting if mark != _ALIGNED]
     # A comma may be a decimal mark, and a space part of a name: the true separator leaves the least text.
@@ -177,7 +179,7 @@ def _is_subheading(cells: list[str], numeric: list[bool]) -> bool:
     """Units or remarks beneath the heading, as opposed to a first row that lacks its numbers."""
     if _COMMENT.match(cells[0]) or not any(map(key_of, cells)):
         return True
-    above_numbers = [cell for cell, number in zip(cells, numeric, strict=False) if number]
+    above_numbers = [cell for cell, number in zip(cells, numeric, strict=False) if number and cell[:1] != "#"]
     return not any(_pattern(cells)) and any(key_of(cell) not in _MISSING for cell in above_numbers)
 
 
@@ -206,10 +208,38 @@ def _without_foot(rows: list[Row], joint: str, path: Path, reading: Reading) -> 
     while len(rows) > 1:
         line, row = rows[-1]
         cells = [cell for cell in _cells(row, joint) if cell] or [""]
-        if not _TOTAL.fullmatch(cells[0]) and any(map(key_of, cells)):
-            is_remark = not any(_pattern(cells)) and re.search(r"\S[ :]|\.$", cells[0])
-            if not (is_remark or cells[0].endswith(":")):
+        if not _TOTAL.fullmatch(cells[0]) and any(map(key_of, cells)) and not _ends_in_sums(rows, joint):
+            if not _is_remark(cells, _cells(rows[-2][1], joint)):
                 break
             reading.warn(Place(path, line), f"{_shown(row, joint)} was left out as a remark")
         rows.pop()
     return rows
+
+
+def _is_remark(cells: list[str], above: list[str]) -> bool:
+    """Words beneath the table, as opposed to `Turbine 9` without its numbers."""
+    if cells[0].endswith(":"):
+        return True
+    is_next_name = re.search(r"\d$", cells[0]) and cells[0].rstrip(digits) == above[0].rstrip(digits)
+    words = re.split(r"[\s;,]+", cells[0])
+    is_mistyped_row = _is_data(words) and len(words) <= len(above) + 1
+    return not (any(_pattern(cells)) or is_next_name or is_mistyped_row) and bool(
+        re.search(r"\S[ :]|\.$", cells[0])
+    )
+
+
+def _ends_in_sums(rows: list[Row], joint: str) -> bool:
+    """Whether the last row is a total without a label: its first cell is empty, the others are sums."""
+    last, above = _cells(rows[-1][1], joint), _cells(rows[-2][1], joint)
+    if len(rows) < 3 or last[0] or last[next((i for i, cell in enumerate(above[: len(last)]) if cell), 0)]:
+        return False
+
+    def value(cells: list[str], i: int) -> float:
+        numeral = parse_numeral(cells[i]) if i < len(cells) else None
+        return (numeral.with_point or numeral.with_comma or 0.0) if numeral else math.nan
+
+    return all(
+        math.isclose(value(last, i), sum(value(row.split(joint), i) for _, row in rows[:-1]), rel_tol=0.002)
+        for i, cell in enumerate(last)
+        if cell
+    )

@@ -14,7 +14,7 @@ from windscout.formats.columns import Column, Heading, key_of
 from windscout.formats.numerals import Numeral, decimal_marks, is_number, parse_numeral
 from windscout.formats.reading import FileSpec, Place, Reading
 from windscout.formats.table_shape import SPACES, Shape, find_shape
-from windscout.formats.wording import choices, listed, quoted
+from windscout.formats.wording import choices, listed, printable, quoted
 
 _SAMPLE_ROWS = 300
 _GAPS = ("", "nan", "na", "null", "none")
@@ -100,7 +100,8 @@ class Table:
         return column.unit(self.heading(column)) in column.units or bool(first and first.unit)
 
     def texts(self, column: Column) -> list[str]:
-        return [cell.strip() for cell in self._raw(column)]
+        cells = (cell.strip() for cell in self._raw(column))
+        return [cell if cell.isprintable() else printable(cell) for cell in cells]
 
     def numbers(self, column: Column, gaps: Bools | bool = False) -> Floats:
         """(rows,), in windscout's unit. Rows where `gaps` is true may be empty, and are then NaN."""
@@ -137,13 +138,17 @@ class Table:
         widths = np.array([row.count(shape.joint) + 1 for _, row in shape.rows])
         expected = len(self.headings) or int(np.bincount(widths).argmax())
         spaced = shape.separator.startswith(SPACES)
-        for row in np.flatnonzero(widths != expected if spaced else widths > expected):
+        for row in np.flatnonzero(widths != expected if spaced else widths > expected).tolist():
             extra = shape.rows[row][1].split(shape.joint)[expected:]
-            if spaced or (shape.separator == "," and any(map(is_number, extra))):
+            if not spaced and not any(map(is_number, extra)):
+                continue
+            if spaced or widths[row] > shape.padded_width:
                 raise self.place(row).error(
                     f"the row has {widths[row]} cells where the table has {expected} columns",
-                    "Separate the columns with semicolons, or quote the values that hold a comma or a space.",
+                    "Give every column a heading, and quote the values that hold a comma or a space.",
                 )
+            text = "numbers in columns without a heading were ignored"
+            self._reading.warn(Place(self.path, shape.heading_line), text)
         return max(expected, int(widths.max()))
 
     def _named(self, choice: str) -> int:

@@ -1,8 +1,10 @@
 """Phrases that the readers' messages share."""
 
+import re
 from collections.abc import Iterable
 from difflib import get_close_matches
 
+_CONTROLS = re.compile(r"\x1b\[[0-9;]*[A-Za-z]|[\x00-\x1f\x7f-\x9f\u200b\ufeff]")
 _MOST_LISTED = 12
 _LONGEST_QUOTE = 40
 
@@ -24,6 +26,11 @@ def choices(word: str, known: Iterable[str]) -> str:
     names = list(known)
     match = nearest(word, names)
     return (f"Did you mean `{match}`? " if match else "") + f"Use one of: {listed(names)}."
+
+
+def printable(text: str) -> str:
+    """Text on one line, with plain spaces and nothing that would steer a terminal."""
+    return _CONTROLS.sub("", re.sub(r"\s", " ", text)).strip()
 
 
 def quoted(value: object) -> str:

@@ -127,7 +127,7 @@ class _Builder:
     def node(self, event: Any, level: int) -> Node:
         line = event.start_mark.line + 1
         if isinstance(event, yaml.AliasEvent):
-            return self.alias(event.anchor, line, level)
+            return self.alias(str(event.anchor), line, level)
         if event.tag not in _PLAIN_TAGS:
             raise Place(self.path, line).error(
                 f"the tag {quoted(event.tag)} is not read", "Write the value out."
