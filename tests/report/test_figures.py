@@ -117,10 +117,11 @@ def test_names_stay_text(farm):
     name = r"$\nosuch{$ 北"
     layout = layout_of(farm, [(500, 500), (2000, 2000)], (name, "_B"))
     farm = replace(farm.starting_from(layout), name=name, locked=frozenset({"_B"}))
-    figure = overview_figure(farm, Panel(name, layout), None, None)
+    figure = overview_figure(farm, Panel(name + "!", layout), None, None)
     assert png(figure).startswith(b"\x89PNG")
-    assert words(figure).count(name) == 3
-    assert {"_B", "Locked turbine"} <= set(words(figure))
+    assert words(figure).count(name) == 2
+    assert png(figure, "pdf").startswith(b"%PDF")
+    assert {name + "!", "_B", "Locked turbine"} <= set(words(figure))
 
 
 def test_convergence_names_each_method_with_its_last_gain():

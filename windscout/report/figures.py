@@ -3,6 +3,7 @@
 import io
 import warnings
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -44,6 +45,8 @@ def overview_figure(
     """One layout beside its wakes. `direction_deg` is against the rose's north."""
     inflow = flow.Inflow.of(farm, direction_deg, speed_ms)
     sheet = Sheet(farm, frame_of(farm, [panel], inflow.downwind), 2, with_rose=True)
+    if panel.title == farm.name:  # which heads the figure already
+        panel = replace(panel, title="Layout")
     legend = _draw_layouts(sheet, farm, [panel], bars=2)
     legend |= _draw_wakes(sheet, farm, [Panel("Wakes", panel.layout)], inflow, first=1)
     del legend["Boundary"]  # the site's key shows it

@@ -1,0 +1,92 @@
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from windscout.api.progress import Progress
+from windscout.cli.options import Method
+from windscout.cli.progress import Lines
+from windscout.farm.farm import METHODS
+from windscout.formats.farm_file import read_farm
+
+
+@pytest.mark.parametrize("arguments", [["--help"], ["optimize", "--help"], ["--version"]])
+def test_help_loads_nothing_heavy(arguments):
+    command = [sys.executable, "-X", "importtime", "-m", "windscout", *arguments]
+    done = subprocess.run(command, capture_output=True, text=True, check=True)
+    loaded = {line.split("|")[-1].strip().split(".")[0] for line in done.stderr.splitlines()}
+    assert "windscout" in done.stdout
+    assert "typer" in loaded
+    assert not loaded & {
+        "torch",
+        "floris",
+        "numba",
+        "numpy",
+        "scipy",
+        "pandas",
+        "matplotlib",
+        "shapely",
+    }
+
+
+@pytest.mark.parametrize(
+    ("arguments", "named"),
+    [
+        ("", "command"),
+        ("optimise farm.yaml", "optimise"),
+        ("optimize", "FARM"),
+        ("optimize farm.yaml --tmie 5", "--time"),
+        ("optimize farm.yaml --time soon", "--time"),
+        ("optimize farm.yaml --time 5s --evaluations 9", "one of them"),
+        ("optimize farm.yaml --method best", "mf-scout"),
+        ("optimize farm.yaml --workers 0", "--workers"),
+        ("optimize farm.yaml --resume", "--resume is not available"),
+        ("optimize farm.yaml --scheduler cluster", "--scheduler is not available"),
+        ("plot farm.yaml --speed nan", "--speed"),
+        ("plot farm.yaml --direction inf", "--direction"),
+    ],
+)
+def test_a_usage_error_is_exit_2_and_a_json_object(windscout, arguments, named):
+    done = windscout(*arguments.split(), "--json")
+    assert done.code == 2
+    assert done.json == {
+        "format": 1,
+        "warnings": [],
+        "error": done.json["error"] | {"file": None, "line": None},
+    }
+    assert named in done.json["error"]["message"]
+    assert done.err.count("\n") == 1
+    assert not list(Path().iterdir())
+
+
+def test_the_flag_offers_the_methods_of_the_farm_file():
+    assert tuple(Method) == METHODS
+
+
+def test_init_writes_a_farm_that_stands_alone(windscout):
+    done = windscout("init", "[red]my farm")
+    farm = read_farm(Path("[red]my farm/farm.yaml"))
+    assert done.code == 0
+    assert "[red]my farm" in done.out
+    assert farm.count == 8
+    assert Path("[red]my farm/north.csv").resolve() in {source.resolve() for source in farm.sources}
+
+
+@pytest.mark.parametrize("name", ["farm.yaml", "north.csv"])
+def test_init_overwrites_nothing(windscout, name):
+    Path(name).write_text("mine")
+    done = windscout("init", "--json")
+    assert (done.code, done.json["error"]["file"]) == (2, name)
+    assert [file.read_text() for file in Path().iterdir()] == ["mine"]
+
+
+def test_a_log_gets_a_line_for_each_phase_and_one_every_ten_seconds(capfd):
+    show = Lines(clock=iter([0, 1, 5, 11, 12]).__next__)
+    show(Progress(phase="Compiling", fraction=None, gain_percent=None))
+    for fraction in (0.1, 0.2, 0.5, 0.6):
+        show(Progress(phase="Searching", fraction=fraction, gain_percent=2 * fraction))
+    assert capfd.readouterr() == (
+        "",
+        "Compiling\nSearching: 10%, best gain +0.20%\nSearching: 50%, best gain +1.00%\n",
+    )

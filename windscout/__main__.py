@@ -1,0 +1,6 @@
+"""`python -m windscout`."""
+
+from windscout.cli.app import main
+
+if __name__ == "__main__":
+    main()

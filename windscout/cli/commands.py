@@ -1,0 +1,188 @@
+"""The commands. Each imports what it needs when it runs, so that --help answers at once.
+
+`app.main` has acted on --json before these run; they list it for the parser and the help.
+"""
+
+import os
+import shlex
+from dataclasses import dataclass
+from pathlib import Path
+
+import typer
+
+from windscout.cli import options, summaries
+from windscout.cli.console import say
+from windscout.cli.failures import report_failure
+from windscout.cli.progress import show_progress
+from windscout.cli.signals import Signals
+from windscout.cli.streams import Streams
+from windscout.farm.errors import InputError
+
+app = typer.Typer(
+    add_completion=False,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["--help", "-h"], "max_content_width": 110},
+)
+
+
+@dataclass(frozen=True)
+class Session:
+    streams: Streams
+    signals: Signals
+
+
+def invoke(arguments: list[str], session: Session) -> int:
+    """Run one command, and give its exit code. Failures are left to the caller."""
+    command = typer.main.get_command(app)
+    return command.main(arguments, prog_name="windscout", standalone_mode=False, obj=session) or 0
+
+
+@app.callback(invoke_without_command=True)
+def windscout(
+    context: typer.Context, version: options.Version = False, as_json: options.Json = False
+) -> None:
+    """A wind-farm layout optimizer on FLORIS. Start with `windscout init`."""
+    streams = context.obj.streams
+    if version:
+        from importlib import metadata
+
+        streams.answer({"version": metadata.version("windscout")})
+        if not streams.as_json:
+            say(f"windscout {metadata.version('windscout')}")
+        raise typer.Exit
+    if context.invoked_subcommand is None:
+        if streams.as_json:
+            context.fail("Missing command.")
+        typer.echo(context.get_help())
+
+
+@app.command()
+def optimize(
+    context: typer.Context,
+    farm_file: options.FarmFile,
+    out: options.OutFolder = None,
+    method: options.MethodFlag = None,
+    time_s: options.Time = None,
+    evaluations: options.Evaluations = None,
+    seed: options.Seed = None,
+    workers: options.Workers = None,
+    no_baseline: options.NoBaseline = False,
+    verify: options.VerifyFlag = options.Verify.AUTO,
+    resume: options.Resume = False,
+    scheduler: options.Scheduler = None,
+    as_json: options.Json = False,
+) -> None:
+    """Find a legal layout with more energy, check it with FLORIS and draw it."""
+    _refuse_unavailable(resume, scheduler)
+    if time_s is not None and evaluations is not None:
+        context.fail("--time and --evaluations both bound the search. Give one of them.")
+    from windscout.api import commands, run
+    from windscout.formats.outputs import RunFolder
+
+    session: Session = context.obj
+    farm = run.load(farm_file)
+    folder = RunFolder(out or Path("out", farm_file.stem), [farm_file, *farm.sources])
+    failure = None
+    with session.signals.stoppable(folder.close) as stop, folder, show_progress(stop) as progress:
+        try:
+            result = commands.optimize_into(
+                farm,
+                folder,
+                method=method and method.value,
+                time_s=time_s,
+                evaluations=evaluations,
+                seed=seed,
+                workers=workers,
+                baseline=not no_baseline,
+                verify=verify.value,
+                progress=progress,
+                stop=stop,
+            )
+        except commands.PartlySavedError as error:
+            result, failure = error.result, error
+        except Exception as error:
+            if not isinstance(error, InputError):
+                error.add_note(_what_is_saved(folder.path, folder.saved, folder.holds_earlier_run))
+            raise
+    report = result.to_dict()
+    if not session.streams.as_json:
+        summaries.show_optimized(report, folder.path, folder.saved)
+    if failure is not None:
+        raise typer.Exit(report_failure(failure, session.streams, report))
+    session.streams.answer(report)
+
+
+@app.command()
+def evaluate(
+    context: typer.Context,
+    farm_file: options.FarmFile,
+    layout: options.LayoutFile = None,
+    verify: options.VerifyFlag = options.Verify.AUTO,
+    workers: options.Workers = None,
+    as_json: options.Json = False,
+) -> None:
+    """Give the energy and the legality of one layout."""
+    from windscout.api import commands, run
+
+    farm = run.load(farm_file)
+    with show_progress() as progress:
+        report = commands.evaluate(farm, layout, verify=verify.value, workers=workers, progress=progress)
+    context.obj.streams.answer(report)
+    if not context.obj.streams.as_json:
+        summaries.show_evaluated({"name": farm.name, **report})
+
+
+@app.command()
+def plot(
+    context: typer.Context,
+    farm_or_run: options.FarmOrRun,
+    layout: options.LayoutFile = None,
+    direction_deg: options.Direction = None,
+    speed_ms: options.Speed = None,
+    out: options.OutFigure = None,
+    as_json: options.Json = False,
+) -> None:
+    """Draw a layout beside its wakes."""
+    from windscout.api import commands
+
+    with show_progress():
+        written = commands.plot(farm_or_run, layout, direction_deg, speed_ms, out)
+    context.obj.streams.answer(written)
+    if not context.obj.streams.as_json:
+        summaries.show_warnings(written["warnings"])
+        say(written["figure"], "Figure:")
+
+
+@app.command()
+def init(context: typer.Context, folder: options.NewFolder = Path(), as_json: options.Json = False) -> None:
+    """Write a commented, working example as DIR/farm.yaml."""
+    from windscout.formats.examples import write_example
+
+    files = write_example(folder)
+    context.obj.streams.answer({"files": files})
+    if not context.obj.streams.as_json:
+        say(f"Wrote {' and '.join(map(str, files))}.")
+        say(f"windscout optimize {_quoted(files[0])}", "Next:")
+
+
+def _refuse_unavailable(resume: bool, scheduler: str | None) -> None:
+    if resume:
+        remedy = "To go on from a run, copy its layout.csv and name the copy under `layout.initial`."
+        raise InputError(cause="--resume is not available in this version", remedy=remedy)
+    if scheduler is not None:
+        remedy = "Leave it out to search on this machine's cores."
+        raise InputError(cause="--scheduler is not available in this version", remedy=remedy)
+
+
+def _what_is_saved(folder: Path, saved: tuple[str, ...], holds_earlier_run: bool) -> str:
+    if saved:
+        return f"Saved in {folder}: {', '.join(saved)}."
+    if holds_earlier_run:
+        return f"Nothing was saved: the files in {folder} are old, from an earlier run."
+    return "Nothing was saved."
+
+
+def _quoted(path: Path) -> str:
+    """A path as the user's shell needs it."""
+    return f'"{path}"' if os.name == "nt" else shlex.quote(str(path))

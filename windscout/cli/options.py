@@ -1,0 +1,107 @@
+"""The arguments and flags, with their help and their checks."""
+
+import math
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+
+class Method(StrEnum):
+    AUTO = "auto"
+    SCOUT = "scout"
+    MF_SCOUT = "mf-scout"
+    SLSQP = "slsqp"
+
+
+class Verify(StrEnum):
+    AUTO = "auto"
+    FULL = "full"
+
+
+def _seconds(typed: str) -> float:
+    from windscout.formats.durations import parse_duration_s
+
+    try:
+        return parse_duration_s(typed)
+    except ValueError as error:
+        raise typer.BadParameter(str(error)) from None
+
+
+def _direction(value: float | None) -> float | None:
+    if value is not None and not -360 <= value <= 360:
+        raise typer.BadParameter(f"{value:g} is no direction. Give degrees from 0 to 360.")
+    return value
+
+
+def _speed(value: float | None) -> float | None:
+    if value is not None and not 0 < value < math.inf:
+        raise typer.BadParameter(f"{value:g} is no wind speed. Give m/s above 0.")
+    return value
+
+
+def _option(name: str, metavar: str | None, help: str, **checks: Any) -> Any:
+    return typer.Option(name, metavar=metavar, help=help, show_default=False, **checks)
+
+
+def _argument(metavar: str, help: str) -> Any:
+    # The readers say better than the parser what is wrong with a file.
+    return typer.Argument(metavar=metavar, help=help, show_default=False, readable=False)
+
+
+FarmFile = Annotated[Path, _argument("FARM", "The farm file (YAML).")]
+FarmOrRun = Annotated[Path, _argument("FARM_OR_RUN", "A farm file, or the output folder of a run.")]
+NewFolder = Annotated[Path, _argument("DIR", "Where to write the example. Default: here.")]
+
+OutFolder = Annotated[Path | None, _option("--out", "DIR", "The output folder. Default: out/<FARM's name>.")]
+MethodFlag = Annotated[
+    Method | None,
+    _option("--method", "NAME", "auto, scout, mf-scout or slsqp. Default: the farm file's, or auto."),
+]
+Time = Annotated[
+    float | None,
+    _option(
+        "--time",
+        "TIME",
+        "How long to search: 90s, 5m, 1h. Default: the farm file's, or 60s.",
+        parser=_seconds,
+    ),
+]
+Evaluations = Annotated[
+    int | None, _option("--evaluations", "N", "Bound the work instead of the time; repeats exactly.", min=1)
+]
+Seed = Annotated[
+    int | None, _option("--seed", "N", "The random seed. Default: the farm file's, or 0.", min=0)
+]
+Workers = Annotated[int | None, _option("--workers", "N", "Cores to use. Default: all available.", min=1)]
+NoBaseline = Annotated[bool, _option("--no-baseline", None, "Skip the comparison with SLSQP.")]
+VerifyFlag = Annotated[
+    Verify, _option("--verify", "auto|full", "full has FLORIS compute every wind condition, however slow.")
+]
+Resume = Annotated[bool, _option("--resume", None, "Not available yet.")]
+Scheduler = Annotated[str | None, _option("--scheduler", "ADDRESS", "Not available yet.")]
+
+LayoutFile = Annotated[
+    Path | None, _option("--layout", "FILE", "A layout (CSV with x,y) to use instead of the farm's own.")
+]
+Direction = Annotated[
+    float | None,
+    _option(
+        "--direction",
+        "DEGREES",
+        "Where the wind comes from, clockwise from north. Default: the direction with most energy.",
+        callback=_direction,
+    ),
+]
+Speed = Annotated[
+    float | None, _option("--speed", "M/S", "At hub height. Default: a speed below rated.", callback=_speed)
+]
+OutFigure = Annotated[
+    Path | None, _option("--out", "PATH", "A .png, .pdf or .svg file, or a folder for plot.png.")
+]
+
+Json = Annotated[
+    bool, _option("--json", None, "Print one JSON object, and nothing else, on standard output.")
+]
+Version = Annotated[bool, _option("--version", None, "Print the version.")]

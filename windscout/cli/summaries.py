@@ -1,0 +1,119 @@
+"""What a command found, for people. Each summary is made from the command's JSON object."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from rich import box
+from rich.table import Table
+
+from windscout.cli.console import console, say, text
+
+Report = Mapping[str, Any]
+
+_MOST_TURBINES = 30
+_MOST_VIOLATIONS = 10
+
+
+def show_optimized(report: Report, folder: Path, saved: Sequence[str]) -> None:
+    _heading(report, f"{report['method']}, seed {report['seed']}")
+    table = _table("", "AEP (MWh)", "Wake loss", "Gain", "Seconds", "Legal")
+    start = {**report["initial"], "aep_mwh": report["initial_aep_mwh"]}
+    table.add_row(*_outcome(f"Initial ({start['source']})", start))
+    table.add_row(*_outcome("windscout", report), style="bold")
+    if report["slsqp"] is not None:
+        table.add_row(*_outcome("SLSQP", report["slsqp"]))
+    console().print(table)
+    if report.get("interrupted"):
+        say("The search was stopped early; this is the best legal layout that it had found.")
+    _show_check(report)
+    if (gain := report["given_bins"].get("gain_percent")) is not None:
+        say(f"On the wind file's own bins the gain is {gain:+z.2f}%.")
+    show_warnings(report["warnings"])
+    _show_files(folder, saved)
+
+
+def show_evaluated(report: Report) -> None:
+    _heading(report, report.get("crs"))
+    say(f"{report['aep_mwh']:,.0f} MWh", "AEP:      ")
+    say(f"{report['wake_loss_percent']:z.2f}% of {report['no_wake_aep_mwh']:,.0f} MWh", "Wake loss:")
+    say("yes" if report["legal"] else "no", "Legal:    ")
+    _show_violations(report["violations"]["items"])
+    _show_turbines(report["layout"])
+    _show_check(report)
+    say(f"On the wind file's own bins the AEP is {report['given_bins']['aep_mwh']:,.0f} MWh.")
+    show_warnings(report["warnings"])
+
+
+def show_warnings(warnings: Iterable[str]) -> None:
+    for warning in warnings:
+        say(warning, "Warning:", "bold yellow")
+
+
+def _heading(report: Report, detail: str | None) -> None:
+    count = report["turbines"]
+    facts = f"{count:,} turbine{'' if count == 1 else 's'}" + (f", {detail}" if detail else "")
+    say(f"({facts})", text(report.get("name") or "Farm").plain)
+
+
+def _table(first: str, *numbers: str) -> Table:
+    table = Table(box=box.SIMPLE_HEAD, pad_edge=False)
+    table.add_column(first, overflow="fold")
+    for heading in numbers:
+        table.add_column(heading, justify="right", overflow="fold")  # a number is never cut short
+    return table
+
+
+def _outcome(label: str, row: Report) -> list[str]:
+    def cell(key: str, form: str) -> str:
+        return "" if row.get(key) is None else form.format(row[key])
+
+    return [
+        label,
+        cell("aep_mwh", "{:,.0f}"),
+        cell("wake_loss_percent", "{:z.2f}%"),
+        cell("gain_percent", "{:+z.2f}%"),
+        cell("seconds", "{:,.1f}"),
+        "yes" if row["legal"] else "no",
+    ]
+
+
+def _show_check(report: Report) -> None:
+    if summary := report["engine"].get("summary"):
+        say(summary)
+
+
+def _show_violations(items: Sequence[Report]) -> None:
+    from windscout.farm.legality import Violation  # here, since --help must not load numpy
+
+    for item in items[:_MOST_VIOLATIONS]:
+        say(f"  {Violation(**item)}")
+    if (more := len(items) - _MOST_VIOLATIONS) > 0:
+        say(f"  and {more:,} more; --json lists them all")
+
+
+def _show_turbines(turbines: Sequence[Report]) -> None:
+    table = _table("Turbine", "x (m)", "y (m)", "AEP (MWh)", "Wake loss")
+    if len(turbines) > _MOST_TURBINES:
+        turbines = sorted(turbines, key=lambda turbine: -turbine["wake_loss_percent"])[:10]
+        table.caption = "The ten that lose most; --json lists them all."
+    for turbine in turbines:
+        table.add_row(
+            text(turbine["name"]),
+            f"{turbine['x']:z.1f}",
+            f"{turbine['y']:z.1f}",
+            f"{turbine['aep_mwh']:,.0f}",
+            f"{turbine['wake_loss_percent']:z.2f}%",
+        )
+    console().print(table)
+
+
+def _show_files(folder: Path, saved: Sequence[str]) -> None:
+    say()
+    figures = [name for name in saved if name.endswith(".png")]
+    if "layout.csv" in saved:
+        say(folder / "layout.csv", "Layout: ")
+    for index, name in enumerate(figures):
+        say(folder / name, " " * 8 if index else "Figures:")
+    if others := [name for name in saved if name not in ("layout.csv", *figures)]:
+        say(f"{', '.join(others)} in {folder}", "Also:   ")
