@@ -40,10 +40,10 @@ def test_the_closing_table_shows_the_result_and_where_it_is(windscout):
 
 
 def test_evaluate_names_turbines_that_break_a_rule_and_exits_0(windscout):
-    Path("close.csv").write_text("name,x,y\n[/red],500,500\nT:cat:,500,600\n")
+    Path("close.csv").write_text("name,x,y\n[/red],500,500\n:cat:2,500,600\n")
     done = windscout("evaluate", "farm.yaml", "--layout", "close.csv")
     assert done.code == 0
-    assert "[/red] and T:cat:" in done.out
+    assert "[/red] and :cat:2" in done.out
     assert "251.760 m" in done.out  # two rotors of nrel_5MW
 
 
