@@ -56,7 +56,7 @@ class Job:
                 )
         for name, least in (("evaluations", 1), ("seed", 0), ("workers", 1)):
             if (number := getattr(self, name)) is not None and not (
-                isinstance(number, Integral) and number >= least
+                isinstance(number, Integral) and int(number) >= least
             ):
                 raise InputError(
                     cause=f"{name} cannot be {number!r}", remedy=f"Give a whole number from {least}."
@@ -92,7 +92,7 @@ def run_job(farm: Farm, job: Job) -> Result:
         layouts = [initial.xy_m, found.ours.xy_m, (found.slsqp or found.ours).xy_m]
         distinct, numbers = np.unique(layouts, axis=0, return_inverse=True)
         assessment = assess(energy, distinct, job.verify == "full", job.progress, job.stop)
-    before, after, rival = numbers.ravel()
+    before, after, rival = numbers.ravel().tolist()
     if start is initial and assessment.aep_mwh[after] <= assessment.aep_mwh[before]:
         after = before
     layout = start.at(distinct[after])

@@ -40,8 +40,8 @@ def starting_layouts(farm: Farm) -> tuple[Layout, Layout, list[str]]:
         return start, start, []
     moved_m: Floats = np.linalg.norm(start.xy_m - farm.initial.xy_m, axis=1)
     note = (
-        f"The initial layout is not legal: {check(farm, farm.initial).violations[0]}. It was repaired by moving "
-        f"{(moved_m > 0.001).sum()} of its turbines, by at most {moved_m.max():.3f} m. "
+        f"The initial layout is not legal: {check(farm, farm.initial).violations[0]}. It was repaired by "
+        f"moving {(moved_m > 0.001).sum()} of its turbines, by at most {moved_m.max():.3f} m. "
         "The gain is against the layout as given."
     )
     return farm.initial, start, [note]

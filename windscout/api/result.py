@@ -123,15 +123,20 @@ class Result:
     def _traces(self) -> tuple[dict[str, Trace], str]:
         histories = {f"windscout ({self._record['method']})": self._found.ours.history}
         if self._found.slsqp not in (None, self._found.ours):
-            histories["SLSQP"] = self._found.slsqp.history  # type: ignore[union-attr]
+            histories["SLSQP"] = self._found.slsqp.history
+        ends = [self._record["gain_percent"], (self._record["slsqp"] or {}).get("gain_percent")]
         timed = any("seconds" in row for row in self._found.ours.history[:1])
-        traces = {
-            label: Trace(
-                *np.array(
-                    [(row["seconds" if timed else "evaluations"], row["best_gain_percent"]) for row in rows]
-                ).T
-            )
-            for label, rows in histories.items()
-            if rows
-        }
+        traces = {}
+        for (label, rows), end in zip(histories.items(), ends, strict=False):
+            if rows:
+                # The curve is the search's own estimate; it is tied to the gain that is reported.
+                gains = np.array([row["best_gain_percent"] for row in rows])
+                tied = (
+                    gains * end / gains[-1]
+                    if gains[-1] and self._record["initial"]["legal"]
+                    else gains + end - gains[-1]
+                )
+                traces[label] = Trace(
+                    np.array([row["seconds" if timed else "evaluations"] for row in rows]), tied
+                )
         return traces, "Search time (s)" if timed else "Evaluations"

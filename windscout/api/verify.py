@@ -68,8 +68,8 @@ class _Judge:
             error = self._error_bound(sample, self._fast_mwh.sum(axis=1))
             if error <= _GOOD_ERROR or all_s > _RESCUE_S:
                 summary = (
-                    f"Energy is the compiled engine's. FLORIS ran {len(sample):,} of the {count:,} conditions, "
-                    f"which bounds its error at {100 * error:.4f}%."
+                    f"Energy is the compiled engine's. FLORIS ran {len(sample):,} of the {count:,} "
+                    f"conditions, which bounds its error at {100 * error:.4f}%."
                 )
                 doubt = (f"{summary} Use --verify full before relying on the gain.",) * (error > _GOOD_ERROR)
                 return self._assessment(self._fast, self._fast_mwh, "sample", error, summary, doubt)

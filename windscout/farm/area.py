@@ -28,7 +28,7 @@ class Area:
     def is_empty(self) -> bool:
         return bool(self.shape.is_empty)
 
-    @property
+    @cached_property
     def bounds_m(self) -> Floats:
         """(2, 2): the south-west and the north-east corner."""
         return np.reshape(self.shape.bounds, (2, 2))

@@ -1,4 +1,4 @@
-"""Places for turbines on an empty site: a regular grid where one fits, else as tight a packing as can be found."""
+"""Places on an empty site: a regular grid where one fits, else as tight a packing as can be found."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -61,9 +61,10 @@ def _attempts(room: Room, count: int) -> Iterator[Floats]:
         yield _lattice(room, hull, principal, pitch, staggered=False)
     for angle in principal + np.radians(np.arange(0, 180, 7.5)):
         yield _lattice(room, hull, angle, 1, staggered=True)
-    edge = shapely.segmentize(room.area.shape.boundary, max(1 / 16, room.area.shape.length / _MOST_POINTS))
+    edge = shapely.segmentize(room.area.shape.boundary, max(1 / 64, room.area.shape.length / _MOST_POINTS))
     inner = _lattice(room, hull, principal, max(1 / 6, extent / np.sqrt(_MOST_POINTS / 2)), staggered=True)
     candidates = np.vstack([room.free(shapely.get_coordinates(edge)), inner])
+    yield _swept(candidates, count, room.tolerance)  # round the edge first
     for angle in principal + np.radians([1, 91, 181, 271, 46, 136]):
         yield _swept(
             candidates[np.argsort(candidates @ [np.cos(angle), np.sin(angle)])], count, room.tolerance
@@ -87,7 +88,8 @@ def _lattice(room: Room, hull: Floats, angle: float, pitch: float, staggered: bo
 
 def _swept(candidates: Floats, count: int, tolerance: float) -> Floats:
     """Take the candidates in order, each that keeps its distance from those before."""
-    tree, barred, chosen = KDTree(candidates), np.zeros(len(candidates), bool), []
+    tree, barred = KDTree(candidates), np.zeros(len(candidates), bool)
+    chosen: list[int] = []
     for i in range(len(candidates)):
         if not barred[i] and len(chosen) < count:
             chosen.append(i)

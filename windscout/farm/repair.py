@@ -44,17 +44,19 @@ def parted(xy_m: Floats, rules: Rules, steps: int, least: bool = False) -> Float
     total = n + len(rules.neighbors_m)
     free = np.append(rules.movable, np.zeros(total - n, bool))
     keys, push_m = np.zeros(0, np.int64), np.zeros(0)
-    for _ in range(steps):
-        near = rules.close_pairs(now_m, _MARGIN_M)
+    for step in range(steps):
+        # Aiming too far at first brings a crowd into the clear much sooner.
+        aim_m = _MARGIN_M + (0 if least else 0.02 * rules.radii_m.min() * max(0, 1 - 2 * step / steps) ** 3)
+        near = rules.close_pairs(now_m, aim_m)
         known, keys = keys, np.union1d(keys if least else keys[:0], near[rules.can_part(near)] @ [total, 1])
         pairs = np.column_stack(np.divmod(keys, total))
         distance_m, required_m = rules.gaps_m(now_m, pairs)
-        short_m = required_m + _MARGIN_M - distance_m
+        short_m = required_m + aim_m - distance_m
         before_m = np.zeros(len(keys))
         if least:
             before_m[np.searchsorted(keys, known)] = push_m
         active = (short_m > 0) | (before_m > 0)
-        if (np.abs(short_m[active]) < _MARGIN_M / 2).all():
+        if (np.abs(short_m[active]) < aim_m - _MARGIN_M / 2).all():
             break
         load = np.bincount(pairs[active].ravel(), minlength=total) * free
         pace = (1.0 if least else 1.8) / np.maximum(load[pairs].sum(axis=1), 1)
@@ -80,10 +82,10 @@ def _relocated(xy_m: Floats, rules: Rules) -> tuple[Floats, int]:
     offends = rules.breaches_m(xy_m) > _ACCEPTED_M
     standing = np.append(~offends, np.ones(len(rules.neighbors_m), bool))
     free: dict[tuple[float, ...], shapely.Geometry] = {}  # by area and spacing
-    for i in sorted(np.flatnonzero(offends), key=lambda i: rules.leash_m[i]):
+    for i in sorted(np.flatnonzero(offends).tolist(), key=lambda i: rules.leash_m[i]):
         kind = (rules.area_of[i], *rules.radii_m[i])
         if kind not in free:
-            taken = [_keep_out(everyone_m[j], kind[1:], j, rules) for j in np.flatnonzero(standing)]
+            taken = [_keep_out(everyone_m[j], kind[1:], j, rules) for j in np.flatnonzero(standing).tolist()]
             free[kind] = rules.areas[rules.area_of[i]].shape.difference(shapely.union_all(taken))
         room = free[kind]
         if np.isfinite(rules.leash_m[i]):

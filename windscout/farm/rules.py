@@ -88,7 +88,8 @@ class Rules:
 
     def can_part(self, pairs: Ints) -> Bools:
         """(pairs,): whether one of the two may move."""
-        return np.append(self.movable, np.zeros(len(self.neighbors_m), bool))[pairs].any(axis=1)
+        movable = np.append(self.movable, np.zeros(len(self.neighbors_m), bool))
+        return movable[pairs[:, 0]] | movable[pairs[:, 1]]
 
     def gaps_m(self, xy_m: Floats, pairs: Ints) -> tuple[Floats, Floats]:
         """(..., pairs) twice: the distance, and the distance required in that direction."""

@@ -68,7 +68,7 @@ def _squeezed(places_m: Floats, rules: Rules, shape: shapely.Geometry) -> Floats
     while locked < len(xy_m) < len(rules) and work < _SQUEEZE_WORK and failures < 6:
         some = rules.take(order[: len(xy_m) + 1])
         spots_m = rules.areas[some.area_of[-1]].project(
-            rng.uniform(*np.reshape(shape.bounds, (2, 2)), (300, 2))
+            rng.uniform(shape.bounds[:2], shape.bounds[2:], (300, 2))
         )
         trial_m = np.vstack([xy_m, spots_m[cdist(spots_m, xy_m).min(axis=1).argmax()]])
         trial_m += rng.normal(0, 0.08 * failures * rules.radii_m.min(), trial_m.shape) * some.movable[:, None]

@@ -218,7 +218,7 @@ def _without_foot(rows: list[Row], joint: str, path: Path, reading: Reading) -> 
 
 def _is_remark(cells: list[str], above: list[str]) -> bool:
     """Words beneath the table, as opposed to `Turbine 9` without its numbers."""
-    if cells[0].endswith(":"):
+    if cells[0].endswith(":") and _pattern(cells) != _pattern(above):
         return True
     is_next_name = re.search(r"\d$", cells[0]) and cells[0].rstrip(digits) == above[0].rstrip(digits)
     words = re.split(r"[\s;,]+", cells[0])

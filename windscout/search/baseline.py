@@ -36,7 +36,7 @@ def conditions_for(objective: Objective, amount: float, timed: bool) -> int:
 
 
 class Slsqp:
-    """Finite-difference gradients in one batch, and a constraint per pair and turbine with its exact Jacobian."""
+    """Batched finite differences, and a constraint per pair and turbine with its exact Jacobian."""
 
     def __init__(self, best: Incumbent, conditions: int, options: Options) -> None:
         self._best, self._objective, self._options = best, best.objective, options

@@ -43,7 +43,7 @@ class LowFidelity:
         return float(np.clip(self._covariance / self._variance, 0, 2)) if self._variance else 1.0
 
     def scaled(self, losses: Floats, low: Floats, high: Floats) -> Floats:
-        """Scale this step's losses; then learn from `low` and `high`, both levels' losses of the same layouts."""
+        """Scale this step's losses; then learn from both levels' losses of the same layouts."""
         scale = self.scale
         if self._fitted and len(low):
             low, high = low - low.mean(), high - high.mean()

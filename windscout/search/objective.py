@@ -15,7 +15,7 @@ from windscout.wakes.energy import Energy
 
 @dataclass(frozen=True, eq=False)
 class Objective:
-    """The wake loss of layouts. Optimizers see the movable turbines' coordinates, in metres from `origin_m`."""
+    """The wake loss of layouts. Variables are the movable turbines' coordinates, from `origin_m`."""
 
     energy: Energy
     start_m: Floats  # (n, 2), legal

@@ -55,5 +55,8 @@ def merged(conditions: Conditions, first_deg: float, step_deg: float) -> Conditi
     rows = np.column_stack([direction_deg, conditions.speed_ms, conditions.turbulence])
     distinct, row = np.unique(rows, axis=0, return_inverse=True)
     return Conditions(
-        distinct[:, 0], distinct[:, 1], distinct[:, 2], np.bincount(row.ravel(), conditions.weight)
+        distinct[:, 0],
+        distinct[:, 1],
+        distinct[:, 2],
+        np.bincount(row.ravel(), conditions.weight).astype(float),
     )

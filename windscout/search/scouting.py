@@ -57,7 +57,7 @@ class Scouting:
         self.last: Any = None  # the optimizer's result for the latest descent
 
     def run(self) -> None:
-        """Spend the budget: one descent where the options fix its length, else several wide ones and a fine one."""
+        """One descent where the options fix its length, else several wide ones and a fine one."""
         best, budget, start_m = self._best, self._best.budget, self._objective.start_m
         if self._options.paper or "steps" in self._options.optimizer:
             self.descend(Descent("descent", start_m, scout.Options().steps, _WIDE_SIGMAS[0], _WIDE_SIGMA_END))
@@ -69,7 +69,7 @@ class Scouting:
         )
         for sigma in cycle(_WIDE_SIGMAS):
             steps = int((budget.left - kept) / per_step)
-            if budget.is_over or steps < wanted / 4:
+            if budget.is_over or steps < wanted / 10:
                 break
             steps //= max(1, steps // wanted)
             per_step = self.descend(Descent("wide", start_m, steps, sigma, _WIDE_SIGMA_END))
@@ -88,7 +88,8 @@ class Scouting:
             seed=self._rng,
             options=self._settings(descent),
         )
-        before, rows = best.budget.spent, []
+        before = best.budget.spent
+        rows: list[dict[str, Any]] = []
         while not (optimizer.done or best.budget.is_over):
             self._ask_and_tell(optimizer)
             if best.is_due and not self._options.paper:
@@ -151,7 +152,7 @@ class Scouting:
 
     @staticmethod
     def _shared(batches: list[scout.Batch], losses: list[Floats]) -> tuple[Floats, Floats]:
-        """The losses of the points that both levels got: the low batch ends with them, the high one starts."""
+        """The losses of the points that end the low batch and start the high one."""
         if len(batches) < 2:
             return np.zeros(0), np.zeros(0)
         count = len(losses[1]) - (not np.array_equal(batches[0].x[-1], batches[1].x[-1]))

@@ -17,12 +17,12 @@ from windscout.wakes.kernels.lanes import WIDTH
 
 _SWITCHES = ("secondary_steering", "yaw_added_recovery", "transverse_velocities")
 # By velocity model: the sub-models that its kernel holds, and the switches that must be off.
-_COMPANIONS = {
+_COMPANIONS: dict[str, dict[str, tuple[str, ...]]] = {
     "gauss": {"combination": ("sosfs",), "deflection": ("gauss",), "turbulence": ("crespo_hernandez",)},
     "jensen": {"combination": ("sosfs",), "deflection": ("jimenez", "none")},
 }
 _MUST_BE_OFF = {"gauss": ("turbine_turbulence_grid",), "jensen": _SWITCHES}
-_NEEDED = {
+_NEEDED: dict[str, dict[str, tuple[str, ...]]] = {
     "gauss": {
         "velocity": gch.Gaussian._fields,
         "deflection": gch.Gaussian._fields,

@@ -100,7 +100,8 @@ class Energy:
     def _parts(
         self, xy_m: Floats, conditions: Conditions, sums: str, progress: Callable[[float], None] | None
     ) -> Iterator[tuple[slice, slice, Floats]]:
-        everyone = self.with_neighbors(xy_m)
+        # FLORIS's rounding depends on where a farm lies, so the site's corner is always the origin.
+        everyone = self.with_neighbors(xy_m) - self.farm.site.outline.bounds_m[0]
 
         def solve(task: tuple[slice, slice]) -> Floats:
             part = conditions.take(task[1])

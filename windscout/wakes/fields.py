@@ -12,7 +12,7 @@ _POINTS_PER_CALL = 250_000
 
 
 def deficit(farm: Farm, layout: Layout, direction_deg: float, speed_ms: float, points_m: Floats) -> Floats:
-    """(p,): the share of the free speed that wakes take at points (p, 2), at the main turbine's hub height."""
+    """(p,): the share of the free speed that wakes take at points (p, 2), at the main hub height."""
     rose = farm.wind.conditions
     nearest = np.abs(rose.speed_ms - speed_ms) + np.abs(
         (rose.direction_deg - direction_deg + 180) % 360 - 180

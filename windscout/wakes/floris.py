@@ -81,8 +81,7 @@ class FlorisEngine:
     def power_w(self, xy_m: Floats, conditions: Conditions) -> Floats:
         power_w = np.empty((len(xy_m), len(conditions), len(self._turbines)))
         for layout_m, layout_w in zip(xy_m, power_w, strict=True):
-            # FLORIS's rounding depends on where the farm lies.
-            model = self.model_of(layout_m - (layout_m.min(axis=0) + layout_m.max(axis=0)) / 2, conditions)
+            model = self.model_of(layout_m, conditions)
             with np.errstate(all="ignore"):
                 model.run()
                 layout_w[:] = model.get_turbine_powers()
@@ -93,7 +92,7 @@ class FlorisEngine:
         if not finite.all():
             c = finite.argmin()
             raise InputError(
-                cause=f"FLORIS's {self._model.name} model gives NaN for wind of {conditions.speed_ms[c]:g} m/s "
+                cause=f"FLORIS's {self._model.name} model gives NaN for {conditions.speed_ms[c]:g} m/s "
                 f"from {conditions.direction_deg[c]:g}° at turbulence {conditions.turbulence[c]:g}",
                 remedy="Check the turbine's table and the model's parameters, or choose another wake.model.",
             )

@@ -1,0 +1,125 @@
+"""The compiled engine against FLORIS, set up without windscout."""
+
+from dataclasses import replace
+
+import floris
+import numpy as np
+import pytest
+
+from tests.kit import floris_power_w, study, turbine
+from windscout.farm.wind import Conditions
+from windscout.formats.wake_models import named_model
+from windscout.wakes.compiled import CompiledEngine, unsupported
+from windscout.wakes.energy import Energy
+from windscout.wakes.engine import fastest_engine
+
+LIBRARY = ("nrel_5MW", "iea_10MW", "iea_15MW")
+
+
+def scattered(rng, n, diameter_m, pitch_d):
+    """At random, but with every fifth turbine exactly 2 D east or north of another."""
+    xy = [np.zeros(2)]
+    while len(xy) < n:
+        beside = xy[-1] + np.eye(2)[rng.integers(2)] * 2 * diameter_m
+        new = (
+            beside
+            if len(xy) % 5 == 1 and rng.random() < 0.9
+            else rng.uniform(0, pitch_d * n**0.5, 2) * diameter_m
+        )
+        if np.linalg.norm(xy - new, axis=1).min() >= 2 * diameter_m - 1e-6:
+            xy.append(new)
+    return np.array(xy)
+
+
+def weather(rng, count=48):
+    speeds = np.where(np.arange(count) % 2, rng.uniform(1, 28, count), rng.uniform(4, 12, count))
+    return Conditions(np.arange(count) * 360 / count, speeds, rng.uniform(0.04, 0.15, count), np.ones(count))
+
+
+def assert_parity(model, names, xy, conditions, shear=0.12, air_density=1.225):
+    turbines = [turbine(name) for name in names]
+    wind = replace(study().wind, height_m=turbines[0].hub_height_m, shear=shear, air_density=air_density)
+    ours = CompiledEngine(model, turbines, wind).power_w(xy[None], conditions)[0]
+    configuration = floris.FlorisModel.get_defaults() | {"wake": dict(model.wake)}
+    columns = conditions.direction_deg, conditions.speed_ms, conditions.turbulence
+    theirs = floris_power_w(
+        xy - xy.min(axis=0), *columns, names, configuration, wind_shear=shear, air_density=air_density
+    )
+    error = np.abs(ours - theirs) / [t.rated_power_w for t in turbines]
+    assert ours.sum() == pytest.approx(theirs.sum(), rel=1e-4)
+    assert np.quantile(error, 0.99) <= 0.002
+    assert error.max() <= 0.01
+
+
+@pytest.mark.parametrize("model", ["gch", "jensen", "gauss"])
+@pytest.mark.parametrize(("n", "name"), [(2, 0), (3, 1), (8, 2), (24, 0), (24, 1), (40, 2)])
+def test_random_layouts(model, n, name):
+    rng = np.random.default_rng([n, name])
+    xy = scattered(rng, n, turbine(LIBRARY[name]).rotor_diameter_m, rng.uniform(3.5, 7))
+    assert_parity(named_model(model), [LIBRARY[name]] * n, xy, weather(rng))
+
+
+def test_eighty_turbines_far_from_the_origin():
+    rng = np.random.default_rng(80)
+    xy = scattered(rng, 80, 125.88, 6) + np.array([423_000, 6_150_000])
+    assert_parity(named_model("gch"), LIBRARY[:1] * 80, xy, weather(rng, 24))
+
+
+@pytest.mark.parametrize("model", ["gch", "jensen"])
+def test_rows_exactly_in_line_and_abreast(model):
+    xy = np.array([(x * 2, y * 4) for x in range(5) for y in range(4)]) * 125.88
+    assert_parity(named_model(model), LIBRARY[:1] * 20, xy, weather(np.random.default_rng(1)))
+
+
+@pytest.mark.parametrize("model", ["gch", "jensen"])
+@pytest.mark.parametrize("shear", [0, 0.25])
+def test_mixed_types_in_thin_air(model, shear):
+    rng = np.random.default_rng(2)
+    assert_parity(named_model(model), LIBRARY * 6, scattered(rng, 18, 242.24, 4), weather(rng), shear, 1.05)
+
+
+@pytest.mark.parametrize("off", ["secondary_steering", "yaw_added_recovery", "transverse_velocities"])
+def test_constants_and_switches_come_from_the_configuration(off):
+    model = named_model("gch", {"ka": 0.25, "alpha": 0.7})
+    wake = dict(model.wake) | {f"enable_{off}": False}
+    wake["wake_deflection_parameters"] = {
+        "gauss": {"ad": 3.0, "bd": -0.01, "dm": 1.3, "alpha": 0.5, "beta": 0.1, "ka": 0.3, "kb": 0.006}
+    }
+    wake["wake_turbulence_parameters"] = {
+        "crespo_hernandez": {"initial": 0.2, "constant": 0.9, "ai": 0.7, "downstream": -0.4}
+    }
+    rng = np.random.default_rng(3)
+    assert_parity(replace(model, wake=wake), LIBRARY[:1] * 12, scattered(rng, 12, 125.88, 4), weather(rng))
+
+
+def test_a_case_does_not_depend_on_what_it_is_batched_with():
+    rng = np.random.default_rng(4)
+    xy, conditions = np.array([scattered(rng, 12, 125.88, 4) for _ in range(9)]), weather(rng, 11)
+    engine = CompiledEngine(named_model("gch"), [turbine("nrel_5MW")] * 12, study().wind)
+    together = engine.power_w(xy, conditions)
+    assert np.array_equal(together[5, 7], engine.power_w(xy[5:6], conditions.take(slice(7, 8)))[0, 0])
+
+
+@pytest.mark.parametrize(
+    ("name", "given_mwh", "fine_mwh"),
+    [("eight", 111_366.841, 111_915.895), ("twenty-four", 345_926.499, 347_622.285)],
+)
+def test_the_study_grids_have_their_reference_energy(name, given_mwh, fine_mwh):
+    subject = study(name)
+    energy, xy = Energy.by_floris(subject), subject.initial.xy_m[None]
+    assert energy.aep_mwh(xy, subject.given_conditions)[0] == pytest.approx(given_mwh, rel=1e-6)
+    assert energy.aep_mwh(xy, subject.conditions)[0] == pytest.approx(fine_mwh, rel=1e-6)
+
+
+def test_what_the_kernels_lack_goes_to_floris_by_name():
+    gch, plain = named_model("gch"), turbine("nrel_5MW")
+    shaved = replace(plain, floris=dict(plain.floris) | {"operation_model": "peak-shaving"})
+    cases = [
+        (named_model("cc"), plain, "cc velocity model"),
+        (replace(gch, veer_deg=5), plain, "veer"),
+        (replace(gch, solver={"type": "turbine_grid", "turbine_grid_points": 1}), plain, "rotor grid"),
+        (gch, shaved, "peak-shaving"),
+    ]
+    for model, kind, words in cases:
+        assert words in unsupported(model, [kind])
+        assert fastest_engine(model, [kind], study().wind).name == "floris"
