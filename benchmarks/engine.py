@@ -3,7 +3,8 @@
     python benchmarks/engine.py [--turbines 8 24 80]
 
 Both get the same layouts and conditions. FLORIS is timed on the solve alone, without building its model, at
-several batch sizes, and its best time per condition counts.
+several batch sizes, and its best time per condition counts. Times are µs per layout and condition.
+"ratio, one" is for a single layout in both engines; "batched" has both at their best batch size.
 """
 
 import os
@@ -63,15 +64,20 @@ def compare(n: int, rose: str) -> str:
     one_s = best_seconds(lambda: compiled.power_w(xy_m[:1], wind), 30) / count
     batch_s = best_seconds(lambda: compiled.power_w(batch_m, wind), 30) / count / len(batch_m)
     floris_s = {}
-    for size in BATCHES:
+    for size in (size for size in BATCHES if size * n <= 30_000):  # larger ones leave the cache
         part = wind.take(np.arange(size) * 7 % count)
         models = iter([floris.model_of(xy_m[0], part) for _ in range(2)])
         floris_s[size] = best_seconds(lambda models=models: next(models).run(), 2) / size
     part = wind.take(np.arange(72) * 101 % count)
     error = compiled.power_w(xy_m[:1], part).sum() / floris.power_w(xy_m[:1], part).sum() - 1
     size = min(floris_s, key=floris_s.__getitem__)
-    cells = [n, rose, f"{floris_s[size] * 1e6:,.0f} ({size})", f"{one_s * 1e6:.2f}", f"{batch_s * 1e6:.2f}"]
-    cells += [f"{floris_s[size] / one_s:,.0f}", f"{floris_s[size] / batch_s:,.0f}", f"{error:+.0e}"]
+    cells = [n, rose, f"{floris_s[18] * 1e6:,.0f}", f"{floris_s[size] * 1e6:,.0f} ({size})"]
+    cells += [f"{one_s * 1e6:.2f}", f"{batch_s * 1e6:.2f}"]
+    cells += [
+        f"{floris_s[min(count, size)] / one_s:,.0f}",
+        f"{floris_s[size] / batch_s:,.0f}",
+        f"{error:+.0e}",
+    ]
     return "| " + " | ".join(map(str, cells)) + " |"
 
 
@@ -79,8 +85,8 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--turbines", type=int, nargs="+", default=[8, 24, 80])
     counts = parser.parse_args().turbines
-    print("| turbines | rose | FLORIS, µs (best batch) | one, µs | batch, µs | ratio | batch ratio | error |")
-    print("|---" * 8 + "|")
+    print("| n | rose | FLORIS, 18 | at best (batch) | one layout | a batch | ratio, one | batched | error |")
+    print("|---" * 9 + "|")
     for turbines in counts:
         for name in ROSES:
             print(compare(turbines, name), flush=True)
