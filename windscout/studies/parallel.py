@@ -1,0 +1,70 @@
+"""An ordered map over processes, for independent runs whose time goes into Python."""
+
+import multiprocessing
+import os
+import signal
+import threading
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures.process import BrokenProcessPool
+from contextlib import contextmanager
+from multiprocessing.connection import Connection
+from typing import TypeVar
+
+_Item = TypeVar("_Item")
+_Answer = TypeVar("_Answer")
+_THREAD_COUNTS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
+
+
+def ordered_map(
+    function: Callable[[_Item], _Answer], items: Iterable[_Item], workers: int
+) -> Iterator[_Answer]:
+    """The function's answers, in the items' order. Function and items must pickle.
+
+    The processes end as soon as the caller stops reading or dies, even of SIGKILL.
+    """
+    items = list(items)
+    if min(workers, len(items)) <= 1:
+        yield from map(function, items)
+        return
+    context = multiprocessing.get_context("spawn")  # forking is not safe beside threads
+    watched, held = context.Pipe(duplex=False)
+    pool = ProcessPoolExecutor(min(workers, len(items)), context, _serve_while_open, (watched,))
+    try:
+        with _inherited():
+            futures = [pool.submit(function, item) for item in items]
+        for future in futures:
+            yield future.result()
+    except BrokenProcessPool as error:
+        raise OSError("A worker process was killed, perhaps for want of memory") from error
+    finally:
+        held.close()
+        pool.shutdown(cancel_futures=True)
+        watched.close()
+
+
+@contextmanager
+def _inherited() -> Iterator[None]:
+    """What new processes start with: one thread each, and deaf to Ctrl-C, which is the parent's to handle."""
+    added = [name for name in _THREAD_COUNTS if name not in os.environ]
+    os.environ.update(dict.fromkeys(added, "1"))
+    mask = getattr(signal, "pthread_sigmask", None)  # Windows has none
+    before = mask(signal.SIG_BLOCK, {signal.SIGINT}) if mask else ()
+    try:
+        yield
+    finally:
+        for name in added:
+            del os.environ[name]
+        if mask:
+            mask(signal.SIG_SETMASK, before)
+
+
+def _serve_while_open(watched: Connection) -> None:
+    def watch() -> None:
+        try:
+            watched.poll(None)  # nothing is ever sent: it returns when the other end closes
+        finally:
+            os._exit(0)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=watch, daemon=True).start()
