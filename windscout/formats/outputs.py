@@ -46,8 +46,9 @@ def write_atomically(path: Path, data: str | bytes) -> None:
 class RunFolder:
     """The output folder of one run. Enter it before the search, so that it fails before the work."""
 
-    def __init__(self, path: Path, inputs: Sequence[Path]) -> None:
+    def __init__(self, path: Path, inputs: Sequence[Path], outputs: Sequence[str] = _OUTPUTS) -> None:
         self.path = Path(path)
+        self._outputs = tuple(outputs)
         self._inputs = tuple(Path(file) for file in inputs)
         self._lock = FileLock(self.path.absolute() / _LOCK, timeout=0, thread_local=False)
         self._created: list[Path] = []  # deepest first
@@ -57,8 +58,8 @@ class RunFolder:
     def __enter__(self) -> Self:
         try:
             self._claim()
-            self._digests = _read_record(self.path / _RECORD)
-            for name in _OUTPUTS:
+            self._digests = _read_record(self.path / _RECORD, self._outputs)
+            for name in self._outputs:
                 self._check_replaceable(name)
         except BaseException:
             self.close()
@@ -75,7 +76,7 @@ class RunFolder:
 
     @property
     def holds_earlier_run(self) -> bool:
-        return not self._saved and any((self.path / name).exists() for name in _OUTPUTS)
+        return not self._saved and any((self.path / name).exists() for name in self._outputs)
 
     def publish(self, files: Mapping[str, str | bytes]) -> None:
         """Replace all that the folder holds of a run with these files."""
@@ -139,10 +140,10 @@ class RunFolder:
         return os.path.lexists(file) and _digest_of(file) not in self._digests.get(name, ())
 
     def _write(self, files: Mapping[str, str | bytes], clear: bool) -> None:
-        if unknown := set(files) - set(_OUTPUTS):
+        if unknown := set(files) - set(self._outputs):
             raise ValueError(f"{sorted(unknown)} are not among a run's outputs")
         contents = {name: _encoded(data) for name, data in files.items()}
-        displaced = _OUTPUTS if clear else tuple(contents)
+        displaced = self._outputs if clear else tuple(contents)
         try:
             staged = {name: _stage(self.path / name, data) for name, data in contents.items()}
             self._record(contents)
@@ -192,10 +193,10 @@ def _stage(path: Path, data: bytes) -> Path:
     return staged
 
 
-def _read_record(path: Path) -> dict[str, list[str]]:
+def _read_record(path: Path, outputs: Sequence[str]) -> dict[str, list[str]]:
     with suppress(OSError, ValueError, AttributeError):
         record = json.loads(path.read_bytes())
-        return {name: record[name] for name in _OUTPUTS if isinstance(record.get(name), list)}
+        return {name: record[name] for name in outputs if isinstance(record.get(name), list)}
     return {}
 
 
