@@ -8,6 +8,7 @@ from windscout.search.budget import Budget
 from windscout.search.incumbent import Incumbent
 from windscout.search.objective import Objective
 from windscout.search.options import Options
+from windscout.search.published_slsqp import PublishedSlsqp
 from windscout.search.result import Found, Outcome
 from windscout.search.scouting import Scouting
 
@@ -46,7 +47,7 @@ def search(
             )
     best = Incumbent(method, objective, budget.part(1), lambda gain_percent: report(method, gain_percent))
     if method == "slsqp":
-        _slsqp_alone(best, options)
+        _slsqp_alone(best, options, seed)
     else:
         Scouting(best, method != "scout", options, seed).run()
     ours = _outcome(best)
@@ -56,12 +57,15 @@ def search(
     return Found(ours, ours if method == "slsqp" else slsqp, budget.seconds, budget.evaluations, tuple(notes))
 
 
-def _slsqp_alone(best: Incumbent, options: Options) -> None:
+def _slsqp_alone(best: Incumbent, options: Options, seed: int) -> None:
     objective, budget = best.objective, best.budget
     if not conditions_for(objective, float("inf"), budget.timed):
         cause = f"SLSQP's matrices for {objective.farm.count} turbines would take more than 1 GB"
         raise InputError(objective.farm.path, cause=cause, remedy="Use --method auto.")
-    Slsqp(best, conditions_for(objective, budget.left, budget.timed) or 12, options).run()
+    if options.paper:
+        PublishedSlsqp(best, options, seed).run()
+    else:
+        Slsqp(best, conditions_for(objective, budget.left, budget.timed) or 12, options).run()
 
 
 def _outcome(best: Incumbent) -> Outcome:

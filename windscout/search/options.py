@@ -8,11 +8,13 @@ from typing import Any
 
 from windscout.farm.errors import InputError
 from windscout.farm.farm import Farm
+from windscout.farm.rules import Rules
 from windscout.optim import scout
 
 _OPTIMIZER = tuple(f.name for f in fields(scout.Options))
 _SCOUT = ("paper", "ks_rho", "conditions", *_OPTIMIZER)
-_SLSQP = ("paper", "ks_rho", "ftol", "maxiter", "eps")
+_SLSQP = ("paper", "ks_rho", "ftol", "maxiter", "eps", "latin_starts")
+_KS_RHO = 30.0  # per spacing
 
 
 @dataclass(frozen=True)
@@ -25,7 +27,12 @@ class Options:
     ftol: float | None = None
     maxiter: int | None = None
     eps: float | None = None
+    latin_starts: int | None = None
     optimizer: Mapping[str, Any] = field(default_factory=dict)  # fields of scout.Options
+
+    def rho(self, rules: Rules, side_m: float) -> float:
+        """The ρ of the spacing constraint, per side."""
+        return self.ks_rho or _KS_RHO * side_m / rules.radii_m.min()
 
 
 def read_options(farm: Farm, method: str) -> Options:
@@ -42,6 +49,8 @@ def read_options(farm: Farm, method: str) -> Options:
         except ValueError as error:
             raise _error(farm, name, error) from None
     options = Options(**own, optimizer=optimizer)
+    if options.latin_starts and not options.paper:
+        raise _error(farm, "latin_starts", ValueError("latin_starts needs paper: true"))
     try:
         if optimizer:
             _check_optimizer(options, levels=1 if method == "scout" else 2)
@@ -64,7 +73,7 @@ def _checked(name: str, value: Any) -> Any:
         if not isinstance(value, bool):
             raise ValueError(f"paper must be true or false, not {value!r}")
         return value
-    whole = name in ("conditions", "maxiter")
+    whole = name in ("conditions", "maxiter", "latin_starts")
     is_number = isinstance(value, int | float) and not isinstance(value, bool) and isfinite(value)
     if not is_number or value <= 0 or (whole and value != int(value)):
         raise ValueError(f"{name} must be a {'whole ' * whole}number above 0, not {value!r}")

@@ -11,6 +11,7 @@ from windscout.farm.constraints import ks_spacing, mean_positive_boundary
 from windscout.optim import scout
 from windscout.search.fidelity import LowFidelity
 from windscout.search.incumbent import Incumbent
+from windscout.search.objective import Objective
 from windscout.search.options import Options
 
 # Widths are in pitches. Wide descents take turns at these first widths.
@@ -22,13 +23,15 @@ _STEPS_PER_TURBINE = 60  # more add less than another start does
 _RATE = 0.25  # Adam's step, in widths
 _CONDITIONS = 48
 _SAMPLES = 32
-_KS_RHO = 30.0  # per spacing
 _TUNED: dict[str, Any] = {
     "momentum": (0.8, 0.99),
     "penalty": 0.5,
     "penalty_growth": 1.1,
     "record_path": False,
 }
+# Where the paper is silent.
+_PAPER_SIGMA = 0.3  # in pitches
+_PAPER: dict[str, Any] = {"learning_rate": 0.01, "penalty": 0.1, "penalty_growth": 1.1}
 
 
 @dataclass(frozen=True)
@@ -102,15 +105,17 @@ class Scouting:
         if rows:
             self.last = optimizer.result()
             _describe(rows, self.last.history)
+            if "mu" in self.last.history:
+                _describe_path(rows, self.last.history, objective)
             best.offer(objective.layouts(self.last.x[None])[0])
             best.log(stage=descent.stage)
         return max(per_step, 1e-9)
 
     def _settings(self, descent: Descent) -> scout.Options:
         given = self._options.optimizer
-        if self._options.paper:
-            return scout.Options.paper(**given)
         sides = self._objective.pitch_m / self._objective.side_m
+        if self._options.paper:
+            return scout.Options.paper(**_PAPER | {"sigma": _PAPER_SIGMA * sides} | dict(given))
         sigma = given.get("sigma", descent.sigma * sides)
         planned = {
             "steps": descent.steps,
@@ -147,7 +152,7 @@ class Scouting:
         if not self._options.paper:
             # Judged on the site, samples gain nothing by leaving it, and need only be kept within its reach.
             xy_m, boundary = inside_m, boundary - 2 * sigma_m / side_m
-        rho = self._options.ks_rho or _KS_RHO * side_m / rules.radii_m.min()
+        rho = self._options.rho(rules, side_m)
         return xy_m, np.column_stack([ks_spacing(xy_m, rules, rho, side_m), boundary])
 
     @staticmethod
@@ -166,3 +171,12 @@ def _describe(rows: list[dict[str, Any]], history: Any) -> None:
         row["spacing_constraint"], row["boundary_constraint"] = history["constraints"][step]
         row["spacing_penalty"], row["boundary_penalty"] = history["penalties"][step]
         row["samples"] = int(history["samples"][step].sum())
+
+
+def _describe_path(rows: list[dict[str, Any]], history: Any, objective: Objective) -> None:
+    """Add each coordinate's mean and standard deviation. Turbines are numbered as in the layout, from 1."""
+    names = [f"{axis}{turbine + 1}_m" for turbine in np.flatnonzero(objective.rules.movable) for axis in "xy"]
+    columns = [f"{kind}_{name}" for kind in ("mu", "sigma") for name in names]
+    mu_m = history["mu"] + np.resize(objective.origin_m, len(names))
+    for row, values in zip(rows, np.hstack([mu_m, history["sigma"]]).tolist(), strict=False):
+        row.update(zip(columns, values, strict=True))

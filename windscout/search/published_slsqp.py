@@ -1,0 +1,110 @@
+"""SciPy's SLSQP as Agrawal et al. (2024) ran it: `--method slsqp` with `paper: true`."""
+
+from collections.abc import Callable
+from contextlib import suppress
+
+import numpy as np
+from scipy.optimize import minimize
+from scipy.stats import qmc
+
+from windscout.farm.arrays import Floats
+from windscout.farm.constraints import ks_spacing, mean_positive_boundary
+from windscout.search.incumbent import Incumbent
+from windscout.search.options import Options
+
+_FTOL, _MAXITER, _EPS = 1e-10, 400, 0.01
+_LAYOUTS_PER_CALL = 32  # between looks at the budget
+
+
+class _StoppedError(Exception):
+    pass
+
+
+class PublishedSlsqp:
+    """Two aggregated constraints, the whole rose, and forward differences for all. Lengths are in sides."""
+
+    def __init__(self, best: Incumbent, options: Options, seed: int) -> None:
+        self._best, self._objective, self._options, self._seed = best, best.objective, options, seed
+        self._side_m = best.objective.side_m
+        self._rho = options.rho(best.objective.rules, self._side_m)
+        self._draw = best.objective.sampler.draw(len(best.objective.sampler.conditions))
+        self._start_loss = best.loss
+        self._x = best.objective.variables(best.objective.start_m) / self._side_m
+        self._gain, self._steps = 0.0, 0
+
+    def run(self) -> None:
+        """One descent from the start, or one from each point of a Latin hypercube."""
+        if self._options.latin_starts is None:
+            self._descend("slsqp", self._x)
+            return
+        low, high = self._objective.bounds.T / self._side_m
+        cube = qmc.LatinHypercube(len(low), seed=self._seed).random(self._options.latin_starts)
+        for number, x0 in enumerate(low + cube * (high - low), start=1):
+            if not self._best.budget.is_over:
+                self._descend(f"latin {number}", x0)
+
+    def _descend(self, stage: str, x0: Floats) -> None:
+        best, options = self._best, self._options
+        self._x, self._steps = x0, 0
+        with suppress(_StoppedError):
+            minimize(
+                self._value,
+                x0,
+                jac=lambda x: self._slopes(lambda points: -self._gains(points), x),
+                method="SLSQP",
+                constraints={
+                    "type": "ineq",
+                    "fun": lambda x: -self._constraints(x[None])[0],
+                    "jac": lambda x: -self._slopes(self._constraints, x).T,
+                },
+                callback=lambda x: self._stepped(stage, x),
+                options={"maxiter": options.maxiter or _MAXITER, "ftol": options.ftol or _FTOL},
+            )
+        loss = best.offer(self._layouts(self._x[None])[0])
+        repaired = {"repaired_gain_percent": 100 * self._gain_of(loss)} if np.isfinite(loss) else {}
+        best.log(stage=stage, **repaired)
+
+    def _stepped(self, stage: str, x: Floats) -> None:
+        self._x, self._steps = x.copy(), self._steps + 1
+        spacing, boundary = self._constraints(x[None])[0]
+        self._best.log(
+            stage=stage,
+            step=self._steps,
+            objective=self._start_loss - self._gain * (1 - self._start_loss),
+            spacing_constraint=spacing,
+            boundary_constraint=boundary,
+        )
+
+    def _value(self, x: Floats) -> float:
+        self._gain = float(self._gains(x[None])[0])
+        return -self._gain
+
+    def _gain_of(self, loss: float) -> float:
+        return (self._start_loss - loss) / (1 - self._start_loss)
+
+    def _gains(self, x: Floats) -> Floats:
+        """(k,): AEP over the start's, less one."""
+        objective, budget = self._objective, self._best.budget
+        gains: list[float] = []
+        for part in np.array_split(x, -(-len(x) // _LAYOUTS_PER_CALL)):
+            if budget.is_over:
+                raise _StoppedError
+            gains += map(self._gain_of, objective.loss(self._layouts(part), *self._draw))
+            budget.spend(len(part))
+        return np.array(gains)
+
+    def _constraints(self, x: Floats) -> Floats:
+        """(k, 2), met where ≤ 0."""
+        rules, xy_m = self._objective.rules, self._layouts(x)
+        boundary = mean_positive_boundary(xy_m, rules.project(xy_m), self._side_m)
+        return np.column_stack([ks_spacing(xy_m, rules, self._rho, self._side_m), boundary])
+
+    def _slopes(self, function: Callable[[Floats], Floats], x: Floats) -> Floats:
+        eps = self._options.eps or _EPS
+        values = function(np.vstack([x, x + eps * np.eye(len(x))]))
+        return (values[1:] - values[0]) / eps
+
+    def _layouts(self, x: Floats) -> Floats:
+        if not np.abs(x).max() < 1e6:  # nothing bounds a step, and a singular subproblem gives a wild one
+            raise _StoppedError
+        return self._objective.layouts(x * self._side_m)
