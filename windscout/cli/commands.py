@@ -14,6 +14,7 @@ from windscout.cli import options, summaries
 from windscout.cli.console import say
 from windscout.cli.failures import report_failure
 from windscout.cli.progress import show_progress
+from windscout.cli.reproduce import reproduce
 from windscout.cli.signals import Signals
 from windscout.cli.streams import Streams
 from windscout.farm.errors import InputError
@@ -164,6 +165,9 @@ def init(context: typer.Context, folder: options.NewFolder = Path(), as_json: op
     if not context.obj.streams.as_json:
         say(f"Wrote {' and '.join(map(str, files))}.")
         say(f"windscout optimize {_quoted(files[0])}", "Next:")
+
+
+app.command()(reproduce)
 
 
 def _refuse_unavailable(resume: bool, scheduler: str | None) -> None:

@@ -52,6 +52,7 @@ class PublishedSlsqp:
                 x0,
                 jac=lambda x: self._slopes(lambda points: -self._gains(points), x),
                 method="SLSQP",
+                bounds=self._objective.bounds / self._side_m,  # without them the turbines leave for good
                 constraints={
                     "type": "ineq",
                     "fun": lambda x: -self._constraints(x[None])[0],
@@ -105,6 +106,6 @@ class PublishedSlsqp:
         return (values[1:] - values[0]) / eps
 
     def _layouts(self, x: Floats) -> Floats:
-        if not np.abs(x).max() < 1e6:  # nothing bounds a step, and a singular subproblem gives a wild one
+        if not np.isfinite(x).all():  # a singular subproblem
             raise _StoppedError
         return self._objective.layouts(x * self._side_m)

@@ -31,7 +31,8 @@ _TUNED: dict[str, Any] = {
 }
 # Where the paper is silent.
 _PAPER_SIGMA = 0.3  # in pitches
-_PAPER: dict[str, Any] = {"learning_rate": 0.01, "penalty": 0.1, "penalty_growth": 1.1}
+_PAPER_NATURAL = 0.5  # natural gradients begin at this share of the first sigma
+_PAPER: dict[str, Any] = {"learning_rate": 0.01, "penalty": 1.0, "penalty_growth": 1.1}
 
 
 @dataclass(frozen=True)
@@ -115,7 +116,10 @@ class Scouting:
         given = self._options.optimizer
         sides = self._objective.pitch_m / self._objective.side_m
         if self._options.paper:
-            return scout.Options.paper(**_PAPER | {"sigma": _PAPER_SIGMA * sides} | dict(given))
+            sigma = given.get("sigma", _PAPER_SIGMA * sides)
+            natural_below = (_PAPER_NATURAL * sigma) ** 2 * np.sqrt(len(self._objective.bounds))
+            first = {"sigma": sigma, "natural_below": float(natural_below)}
+            return scout.Options.paper(**_PAPER | first | dict(given))
         sigma = given.get("sigma", descent.sigma * sides)
         planned = {
             "steps": descent.steps,

@@ -1,0 +1,69 @@
+"""`windscout reproduce`: the list of studies, and a study's report for people."""
+
+import pkgutil
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from windscout.cli import options, summaries
+from windscout.cli.console import console, say, text
+from windscout.cli.progress import show_progress
+from windscout.studies.report import Report
+
+# Each is imported when it runs, and called with (out, seeds, workers, progress).
+_STUDIES = {
+    "8-turbines": "windscout.studies.layouts:eight",
+    "24-turbines": "windscout.studies.layouts:twenty_four",
+    "benchmarks": "windscout.studies.benchmarks:run",
+}
+
+
+def _known(name: str) -> str:
+    if name not in _STUDIES:
+        raise typer.BadParameter(f"There is no study {name!r}. Choose from {', '.join(_STUDIES)}.")
+    return name
+
+
+StudyName = Annotated[
+    str, typer.Argument(metavar="STUDY", help=f"{', '.join(_STUDIES)}.", show_default=False, callback=_known)
+]
+Out = Annotated[Path | None, options._option("--out", "DIR", "The output folder. Default: out/STUDY.")]
+Seeds = Annotated[
+    int | None, options._option("--seeds", "N", "Run N seeds, and give medians and ranges.", min=1)
+]
+
+
+def reproduce(
+    context: typer.Context,
+    study: StudyName,
+    out: Out = None,
+    seeds: Seeds = None,
+    workers: options.Workers = None,
+    as_json: options.Json = False,
+) -> None:
+    """Repeat a published study, and set its figures beside the paper's."""
+    from windscout.api.executors import usable_cores
+
+    folder = out or Path("out", study)
+    with show_progress() as progress:
+        report = pkgutil.resolve_name(_STUDIES[study])(folder, seeds, workers or usable_cores(), progress)
+    context.obj.streams.answer({"study": study, **report.record, "files": report.files})
+    if not context.obj.streams.as_json:
+        _show(report, folder)
+
+
+def _show(report: Report, folder: Path) -> None:
+    for table in report.tables:
+        say(label=table.title)
+        shown = summaries._table(*table.header)
+        for row in table.rows:
+            shown.add_row(*map(text, row))
+        console().print(shown)
+    for note in report.notes:
+        say(note)
+    say()
+    figures = [file for file in report.files if file.suffix == ".png"]
+    for index, file in enumerate(figures):
+        say(file, " " * 8 if index else "Figures:")
+    say(f"{len(report.files) - len(figures)} files of settings and results in {folder}", "Also:   ")
