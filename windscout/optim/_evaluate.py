@@ -43,7 +43,7 @@ class Evaluator:
         self._proven: set[int] = set()  # levels that have given a value
         self.first_error: Exception | None = None
 
-    def __call__(self, level: int, x: Floats, seed: int) -> Floats:
+    def __call__(self, level: int, x: Floats, seed: int, *, may_all_fail: bool = False) -> Floats:
         """(s, d) → (s, 1 + m). If a level's first points all raise, that is a bug, and is raised."""
         run = partial(self._levels[level], seed=seed)
         if not self._vectorized:
@@ -56,6 +56,8 @@ class Evaluator:
         for answer in answers:
             self._note(answer)
         if level not in self._proven and all(isinstance(answer, Exception) for answer in answers):
+            if may_all_fail:
+                return np.full((len(x), max(self._width, 1)), np.nan)
             raise next(answer for answer in answers if isinstance(answer, Exception))
         self._proven.add(level)
         failed = np.full((1, self._width), np.nan)

@@ -30,7 +30,8 @@ def read_space(x0: Any, bounds: Any, scale: Any) -> Space:
     lower, upper = _read_bounds(bounds, start.size)
     start = np.clip(start, lower, upper)
     if scale is None:
-        return Space(start, lower, upper, _infer_scale(start, upper - lower))
+        with np.errstate(over="ignore"):  # the largest floats as bounds have no finite width
+            return Space(start, lower, upper, _infer_scale(start, upper - lower))
     return Space(start, lower, upper, positive_vector("scale", scale, start.size))
 
 

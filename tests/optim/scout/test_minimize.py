@@ -104,6 +104,7 @@ def test_functions_and_constraints_may_come_in_levels():
         constraints={"type": "ineq", "fun": [lambda x: x[0] + x[1] - 0.8, lambda x: x[0] + x[1] - 1]},
         costs=[1, 4],
         samples=(64, 16),
+        scale=[2, 3],
         **QUICK,
     )
     assert result.x == pytest.approx([0.5, 0.5], abs=0.03)

@@ -10,13 +10,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import OptimizeResult
 
-from windscout.optim._checks import Floats, floats, number, positive_vector, switch
+from windscout.optim._checks import floats, number, positive_vector, switch
 from windscout.optim._evaluate import Evaluator, Map, worker_map
 from windscout.optim._problem import read_levels
-from windscout.optim.scout._batches import Batch
+from windscout.optim._scale import probed_scale
+from windscout.optim.scout._confirm import confirmed
 from windscout.optim.scout._optimizer import Optimizer
 from windscout.optim.scout._options import Options
-from windscout.optim.scout._record import Point, Record
 
 
 def minimize(
@@ -56,7 +56,8 @@ def minimize(
             parameter is named `intermediate_result`. It raises `StopIteration` to end the run.
         tol: End when sigma is this small, in units of `scale`. Short for `eps_sigma=tol**2`.
         costs: The cost of one evaluation at each level. Needed where `fun` is a list.
-        scale: A typical length per variable. Default: the width of its bounds, else |x0|, else 1.
+        scale: A typical length per variable. Default: the width of its bounds, else |x0|, else 1;
+            a few evaluations along each variable then mend a guess that is far off.
         seed: A whole number, a NumPy generator, or None for a run that cannot be repeated.
         pass_seed: Give the functions a keyword `seed`, the same for all points and levels of a step.
         vectorized: The functions take x of shape (d, s), as in SciPy's `differential_evolution`.
@@ -69,7 +70,8 @@ def minimize(
         settings: Any field of `Options`, and SciPy's `maxiter` (for `steps`) and `disp`.
 
     Returns:
-        As `Optimizer.result`, with `fun` and `maxcv` from one last evaluation at `x`.
+        As `Optimizer.result`, with `fun` and `maxcv` from one last evaluation at `x`, or from the
+        mean of 32 where a constraint is noisy.
     """
     if isinstance(options, Mapping):
         settings = {**options, **settings}
@@ -78,6 +80,9 @@ def minimize(
     options = _read_options(options, settings, tol)
     if switch("vectorized", vectorized) and workers != 1:
         raise ValueError("Give either vectorized or workers: a vectorized function gets all points at once.")
+    if getattr(jac, "__self__", None) is fun and hasattr(fun, "fun"):
+        # For jac=True SciPy wraps fun in a cache of one point, which threads would share.
+        fun, jac = fun.fun, True
     d = floats("x0", x0).size
     pass_seed = switch("pass_seed", pass_seed)
     levels = read_levels(fun, args, constraints, d, takes_seed=pass_seed, returns_gradient=jac is True)
@@ -87,7 +92,10 @@ def minimize(
     report = _read_callback(callback)
     optimizer = Optimizer(x0, bounds, costs=costs, scale=scale, seed=seed, options=options)
     with worker_map(workers, levels) as mapper:
-        result = _run(optimizer, Evaluator(levels, mapper, vectorized=vectorized), report)
+        evaluate = Evaluator(levels, mapper, vectorized=vectorized)
+        if scale is None and options.normalize:
+            _probe(optimizer, evaluate)
+        result = _run(optimizer, evaluate, report)
     if display:
         print(f"{result.message} Value {result.fun:.6g}, {result.nit} steps, {result.nfev} evaluations.")
     return result
@@ -107,7 +115,7 @@ def _run(
                 report(OptimizeResult(x=optimizer.mu, fun=fun, sigma=optimizer.sigma, nit=optimizer.step))
             except StopIteration:
                 break
-    point = _confirm(record.answer(optimizer.mu).x, batches[-1], evaluate, record)
+    point = confirmed(record.answer(optimizer.mu), batches[-1], evaluate, record)
     result = record.result(point, optimizer.sigma, optimizer._stop)
     if result.nfail:
         cause = "" if evaluate.first_error is None else f", first with {evaluate.first_error!r}"
@@ -115,23 +123,23 @@ def _run(
     return result
 
 
-def _confirm(x: Floats, last: Batch, evaluate: Evaluator, record: Record) -> Point:
-    """The answer with its top-level values. Where it fails, the nearest recent sample that does not."""
+def _probe(optimizer: Optimizer, evaluate: Evaluator) -> None:
+    """Check the guessed scale on the top level. Its evaluations count in the result."""
+    record, space, seed = optimizer._record, optimizer._space, optimizer._round.seed
     top = len(record.evaluations) - 1
-    nearest = last.x[np.argsort(np.square(last.x - x).sum(axis=1), kind="stable")]
-    for attempt, candidate in enumerate([x, x, *nearest[:8]]):
-        values = evaluate(top, candidate[None], last.seed + attempt)[0]
-        record.evaluations[top] += 1
-        if np.isfinite(values).all():
-            return Point(candidate, values[0], values[1:])
-        record.failures += 1
-    return Point(x, np.nan, values[1:])
+    scale = probed_scale(
+        lambda x: record.counted(evaluate(top, x, seed, may_all_fail=True)), space, optimizer._options.sigma
+    )
+    optimizer._space = replace(space, scale=scale)
 
 
 def _read_options(options: Options | None, settings: dict[str, Any], tol: float | None) -> Options:
     if not isinstance(options, Options | None):
         raise ValueError(f"options must be a scout.Options or a dict, not {options!r}.")
-    if (steps := settings.pop("maxiter", None)) is not None and settings.setdefault("steps", steps) != steps:
+    steps = settings.pop("maxiter", None)
+    if isinstance(steps, float) and steps.is_integer():  # SciPy's users write 1e3
+        steps = int(steps)
+    if steps is not None and settings.setdefault("steps", steps) != steps:
         raise ValueError("maxiter is another name for steps; give one of them.")
     if tol is not None:
         settings.setdefault("eps_sigma", number("tol", tol, least=0) ** 2)

@@ -150,6 +150,7 @@ class Optimizer:
         now, top = self._round, len(self._costs) - 1
         if self._m is None:
             self._m = values[top].shape[1] - 1
+            self._record.fit_tolerance(values[top][:, 1:])
             self._penalties = Penalties(self._m, self._options)
             self._units = np.full(1 + self._m, np.nan if self._options.normalize else 1.0)
         for level, table in values.items():
@@ -215,14 +216,15 @@ class Optimizer:
         """End the inner loop where it has converged, and the run where sigma collapsed at a feasible mu."""
         options, state, at_mu = self._options, self._state, self._round.at_mu[1:]
         collapsed = options.sigma_end is None and variance_norm(state, self._space) < options.eps_sigma
+        broken = at_mu > self._record.tolerance
         if self._m:
             still = options.eps_mu > 0 and options.eps_mu > math.hypot(
                 *(state.mu - before.mu) / self._space.scale, *np.log(state.sigma / before.sigma)
             )
-            self._penalties.update(at_mu, self._step / options.steps, converged=collapsed or still)
-        if collapsed and (at_mu <= options.constraint_tolerance).all():
+            self._penalties.update(broken, self._step / options.steps, converged=collapsed or still)
+        if collapsed and (at_mu <= self._record.tolerance).all():
             self._stop = Stop.COLLAPSED
-        elif collapsed and (at_mu > options.constraint_tolerance).any():
+        elif collapsed and broken.any():
             self._state = State.first(state.mu, options)
 
     def _retreat(self) -> None:

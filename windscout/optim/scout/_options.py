@@ -40,7 +40,8 @@ class Options:
         penalty_growth: The factor on the weight of a constraint that an inner loop left broken.
         inner_steps: The most steps of an inner loop.
         correction: A constraint that mu meets adds nothing to the gradient for mu.
-        constraint_tolerance: The largest constraint value that counts as met.
+        constraint_tolerance: The largest constraint value that counts as met. For a constraint whose
+            first values are all below 1e-3 in size, it is at most 1e-4 of that size.
         eps_mu: An inner loop ends when a step moves (mu, log sigma) less than this.
         eps_sigma: A learned sigma has collapsed when the norm of sigma² is below this.
         record_path: Keep mu and sigma of every step in the history.

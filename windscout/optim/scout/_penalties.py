@@ -20,10 +20,9 @@ class Penalties:
         full = self.weights * (units[0] / units[1:])
         return np.array((np.where(at_mu <= 0, 0.0, full) if self._options.correction else full, full))
 
-    def update(self, at_mu: Floats, progress: float, *, converged: bool) -> None:
+    def update(self, broken: np.ndarray, progress: float, *, converged: bool) -> None:
         """Count a step, and at the end of an inner loop raise the weights that were too low."""
         options = self._options
-        broken = at_mu > options.constraint_tolerance
         self._broken_steps += broken
         self._steps += 1
         if converged or self._steps >= options.inner_steps:

@@ -11,6 +11,8 @@ from windscout.optim._checks import Floats
 from windscout.optim.scout._options import Options
 
 _RECENT = 25  # steps from which the answer may come
+_TINY = 1e-3  # a constraint that stays below this is in small units
+_RELATIVE_TOLERANCE = 1e-4
 
 
 class Stop(IntEnum):
@@ -32,6 +34,7 @@ class Point(NamedTuple):
     x: Floats  # (d,)
     fun: float
     constraints: Floats  # (m,)
+    doubt: Floats | float = 0.0  # how much of each constraint's value may be noise
 
     @property
     def violation(self) -> float:
@@ -44,6 +47,7 @@ class Record:
         self._costs, self._options = costs, options
         self.evaluations = np.zeros(len(costs), dtype=np.int64)
         self.failures = 0
+        self.tolerance = np.array(options.constraint_tolerance)  # (m,) once the constraints are seen
         self._recent: deque[Point] = deque(maxlen=_RECENT)
         names = ["augmented", "objective", "constraints", "penalties", "samples", "cost"]
         self._history: dict[str, list[Any]] = {name: [] for name in names}
@@ -53,6 +57,18 @@ class Record:
     @property
     def last_objective(self) -> float:
         return float(self._history["objective"][-1])
+
+    def fit_tolerance(self, constraints: Floats) -> None:
+        """From the first (s, m) values. In small units, a fixed tolerance would let every point pass."""
+        size = np.abs(constraints).max(axis=0, initial=0.0, where=np.isfinite(constraints))
+        relative = np.where((size > 0) & (size < _TINY), _RELATIVE_TOLERANCE * size, np.inf)
+        self.tolerance = np.minimum(self._options.constraint_tolerance, relative)
+
+    def counted(self, values: Floats) -> Floats:
+        """Count (s, 1 + m) top-level values from outside the steps, and pass them on."""
+        self.evaluations[-1] += len(values)
+        self.failures += int((~np.isfinite(values).all(axis=1)).sum())
+        return values
 
     def add_step(self, point: Point, **row: Any) -> None:
         self._recent.append(point)
@@ -72,15 +88,18 @@ class Record:
         problem = ""
         if not np.isfinite(point.fun):
             problem = " There is no value at x."
-        elif point.violation > self._options.constraint_tolerance:
+        elif not (point.constraints <= self.tolerance + point.doubt).all():
             problem = f" The constraints are not met: the worst is broken by {point.violation:.3g}."
+        noise = ""
+        if np.any(point.doubt):
+            noise = f" The constraints are noisy: their means at x are known to ±{np.max(point.doubt):.2g}."
         return OptimizeResult(
             x=point.x.copy(),
             fun=float(point.fun),
             success=stop in (Stop.COLLAPSED, Stop.STEPS) and not problem,
             status=int(stop),
             reason=stop.name.lower(),
-            message=_MESSAGES[stop] + problem,
+            message=_MESSAGES[stop] + problem + noise,
             maxcv=point.violation,
             sigma=sigma,
             nit=len(self._history["cost"]),

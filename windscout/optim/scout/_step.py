@@ -81,5 +81,6 @@ def _learned_sigma(sigma: Floats, move: Floats, decay: float, space: Space, opti
     # On a convex function the gradient only ever shrinks sigma, however far the optimum still is.
     steady = np.maximum(np.minimum(move[0] ** 2, 1.0) - _STEADY, 0.0)
     learned = sigma * np.exp(np.minimum(rate * decay * (move[1] + options.stretch * steady), 10.0))
-    widest = np.maximum((space.upper - space.lower) / (2 * space.scale), options.sigma)
+    with np.errstate(over="ignore"):
+        widest = np.maximum((space.upper - space.lower) / (2 * space.scale), options.sigma)
     return np.maximum(np.minimum(learned, np.minimum(widest, _SIGMA_RANGE[1])), _SIGMA_RANGE[0])
