@@ -1,0 +1,83 @@
+import json
+
+import numpy as np
+import pytest
+from scipy.optimize import rosen
+
+from windscout.studies import ablations, benchmarks, benchmarks_solvers
+from windscout.studies.benchmarks_solvers import Trace, Trial, solve
+from windscout.studies.benchmarks_tables import notes
+from windscout.studies.problems import PROBLEMS
+from windscout.studies.profiles import data_profile, first_alpha
+
+BY_LABEL = {problem.label: problem for problem in PROBLEMS}
+SPHERE, CONSTRAINED = BY_LABEL["sphere, d = 2"], BY_LABEL["constrained sphere, d = 2"]
+
+
+def test_the_thirty_problems_have_their_published_minima():
+    assert len(BY_LABEL) == 30
+    for problem in PROBLEMS:
+        at = np.array([problem.minimizer], dtype=float)
+        assert problem.levels[1](at)[0] == pytest.approx(problem.minimum, abs=1e-4), problem.label
+        assert problem.gaps(Trial(problem, 0).start[None])[0] > 0.1
+
+
+def test_rosenbrock_is_scipys():
+    x = np.random.default_rng(0).normal(size=(5, 8))
+    assert BY_LABEL["Rosenbrock, d = 8"].levels[1](x) == pytest.approx(rosen(x.T))
+
+
+def test_a_point_that_breaks_the_constraint_is_never_near_the_minimum():
+    assert CONSTRAINED.gaps(np.array([[0.5, 0.499], [1, 1]])).tolist() == [np.inf, 1.5]
+
+
+def test_a_mean_has_less_noise_and_costs_all_its_samples():
+    trial = Trial(SPHERE, 0)
+    assert trial.values(np.zeros((4000, 2)), mean_of=25).std() == pytest.approx(0.01 / 5, rel=0.05)
+    assert trial.cost == 4000 * 25
+
+
+@pytest.mark.parametrize("solver", ["scout", "mf-scout", "slsqp", "cobyla"])
+def test_each_solver_finds_the_constrained_minimum_within_the_budget(solver):
+    trace = solve(solver, CONSTRAINED, 0, steps=200)
+    assert trace.gap[-1] < 0.1 and trace.cost[0] == 0
+    assert trace.cost[-1] <= 200 * (32 + 1)  # SCOUT-Nd also evaluates mu
+
+
+def test_a_profile_counts_each_run_from_its_first_success():
+    trace = Trace(cost=np.array([0, 96, 192, 288]), gap=np.array([5, 0.05, 0.2, 0.02]))
+    assert first_alpha(SPHERE, trace, 0.1) == 1  # 3 steps of 32 samples, and d + 1 = 3
+    assert first_alpha(SPHERE, trace, 0.01) == np.inf
+    assert data_profile([1, np.inf, 4, 2], np.array([0.5, 2, 1e9])).tolist() == [0, 0.5, 0.75]
+
+
+def test_the_plain_gradient_has_the_variance_of_the_closed_form():
+    # E[(f z)²] / σ² − 2², for f = (1 + σz)² + (1 + σy)² + b, by exact Gauss–Hermite quadrature.
+    z, weights = np.polynomial.hermite_e.hermegauss(8)
+    f = (1 + np.e * z[:, None]) ** 2 + (1 + np.e * z) ** 2
+    second_moment = weights @ ((f**2 + 0.1) * z[:, None] ** 2) @ weights / (2 * np.pi) / np.e**2
+    variances = ablations.gradient_variances()
+    assert variances["neither"][0] == pytest.approx((second_moment - 4) / 128, rel=0.15)
+    assert variances["baseline"][-1] < variances["neither"][-1] / 5
+
+
+def test_a_short_study_gives_a_record_tables_and_figures(tmp_path, monkeypatch):
+    monkeypatch.setattr(benchmarks, "PROBLEMS", (SPHERE, CONSTRAINED))
+    monkeypatch.setattr(benchmarks, "STEPS", 20)
+    monkeypatch.setattr(ablations, "STEPS", 3)
+    monkeypatch.setattr(benchmarks_solvers, "find_spec", lambda name: None)
+    seen = []
+    report = benchmarks.run(tmp_path / "new", 2, 1, seen.append)
+    record = json.loads(json.dumps(report.record, allow_nan=False))
+    assert list(record["methods"]) == ["scout", "mf-scout", "slsqp", "cobyla"]
+    assert record["methods"]["slsqp"]["gaps"][SPHERE.label][1] == solve("slsqp", SPHERE, 1, 20).gap[-1]
+    assert all(len(row) == len(table.header) for table in report.tables for row in table.rows)
+    assert "cma is not installed" in report.notes[-1] and seen[-2].fraction == 1
+    assert sorted(report.files) == sorted((tmp_path / "new").iterdir())
+    assert all(path.read_bytes().startswith(b"\x89PNG") for path in report.files)
+
+
+def test_a_rival_that_does_better_is_named():
+    methods = {"scout": {"ended_within": {"0.1": 3}}, "cma-es": {"ended_within": {"0.1": 4}}}
+    said = notes({"methods": methods, "noise": 0.01, "seeds": 1, "steps": 10})
+    assert said[-1] == "CMA-ES ends within 0.1 more often than SCOUT-Nd: 4 runs against 3."
