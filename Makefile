@@ -1,8 +1,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
+FIGURES := layouts-tuned.png wakes-tuned.png power-tuned.png steps-scout-published.png
 
-.PHONY: run test lint
+.PHONY: run test lint figures
 
 run: $(READY)  ## Optimize the 8-turbine example
 	$(BIN)/windscout optimize farms/eight.yaml --out out/eight
@@ -15,6 +16,12 @@ lint: $(READY)
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+figures: $(READY)  ## Redraw the figures of docs/studies.md
+	for study in 8-turbines 24-turbines; do \
+		$(BIN)/windscout reproduce $$study --seeds 5 --out out/$$study && mkdir -p figures/$$study && \
+		cp $(addprefix out/$$study/,$(FIGURES)) figures/$$study/ || exit 1; \
+	done
 
 $(READY): pyproject.toml constraints.txt
 	test -x $(BIN)/pip || $(PYTHON) -m venv .venv

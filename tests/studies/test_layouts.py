@@ -18,9 +18,9 @@ GRID_MWH, FINE_GRID_MWH = 111_366.841, 111_915.895  # FLORIS 4.7, GCH
 SHORT = replace(
     EIGHT,
     paper={
-        "scout": Figures(20, 9, 20_000),
-        "mf-scout": Figures(1, 9, 9_000),
-        "slsqp": Figures(1, None, 2_500),
+        "scout": Figures(20, 9, 9_000),
+        "mf-scout": Figures(1, 9, 5_000),
+        "slsqp": Figures(1, None, 1_500),
     },
 )
 

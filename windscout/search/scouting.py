@@ -27,6 +27,7 @@ _TUNED: dict[str, Any] = {
     "momentum": (0.8, 0.99),
     "penalty": 0.5,
     "penalty_growth": 1.1,
+    "ramp": False,  # the settings above were tuned without it
     "record_path": False,
 }
 # Where the paper is silent.

@@ -55,11 +55,12 @@ def run(study: Study, out: Path, seeds: int, workers: int, progress: Listener) -
 
 
 def _search(study: Study, seeds: int, workers: int, progress: Listener) -> dict[str, list[Run]]:
-    tasks = [(study, row, seed) for row in study.rows for seed in range(seeds)]
-    runs: dict[str, list[Run]] = {}
+    rows = sorted(study.rows, key=lambda row: row.kind != "latin")  # the longest first, so that no core waits
+    tasks = [(study, row, seed) for row in rows for seed in range(seeds)]
+    runs: dict[str, list[Run]] = {row.name: [] for row in study.rows}
     progress(Progress("Searching", 0.0))
     for done, result in enumerate(ordered_map(run_row, tasks, workers), start=1):
-        runs.setdefault(result.row.name, []).append(result)
+        runs[result.row.name].append(result)
         progress(Progress("Searching", done / len(tasks)))
     return runs
 

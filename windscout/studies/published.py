@@ -32,7 +32,7 @@ class Row:
     """One run of the ordinary search."""
 
     method: str
-    kind: str  # published, tuned, equal-cost or latin
+    kind: str  # published, tuned or latin
     options: Mapping[str, Any]  # search.options
     evaluations: int  # --evaluations
     low_bins: int = LOW_BINS
@@ -43,8 +43,8 @@ class Row:
 
     @property
     def label(self) -> str:
-        kind = {"equal-cost": "at MF's cost", "latin": f"{LATIN_STARTS} Latin starts"}.get(self.kind)
-        return f"{LABELS[self.method]}, {kind or self.kind}"
+        kind = f"{LATIN_STARTS} Latin starts" if self.kind == "latin" else self.kind
+        return f"{LABELS[self.method]}, {kind}"
 
     @property
     def cost_per_step(self) -> float | None:
@@ -84,7 +84,7 @@ class Study:
 
     @property
     def rows(self) -> list[Row]:
-        """Each is bounded by the paper's cost for its method; each Latin start by SLSQP's."""
+        """Each is bounded by the paper's cost for its method; tuned SCOUT-Nd by MF's, to compare the two."""
         scout = {"paper": True, "learning_rate": self.learning_rate}
         scout |= {"eps_mu": 1e-5, "eps_sigma": self.eps_sigma}
         slsqp = {"paper": True, "ftol": self.ftol, "maxiter": 400, "eps": 0.01}
@@ -92,10 +92,9 @@ class Study:
         one, multi, local = (self.paper[method].cost for method in LABELS)
         return [
             Row("scout", "published", scout | {"samples": self.samples[0]}, 0).within(one),
-            Row("scout", "tuned", tuned | {"samples": self.samples[0]}, 0).within(one),
+            Row("scout", "tuned", tuned, 0).within(multi),
             Row("mf-scout", "published", scout | {"samples": [*self.samples]}, 0).within(multi),
             Row("mf-scout", "tuned", tuned | {"samples": [*self.tuned_mf_samples]}, 0, BINS).within(multi),
-            Row("scout", "equal-cost", tuned, 0).within(multi),
             Row("slsqp", "published", slsqp, 0).within(local),
             Row("slsqp", "tuned", {}, 0).within(local),
             Row("slsqp", "latin", slsqp | {"latin_starts": LATIN_STARTS}, 0).within(LATIN_STARTS * local),
@@ -128,7 +127,7 @@ EIGHT = Study(
         "slsqp": Figures(8.73, None, 188_712),
     },
     tuned_samples=16,
-    tuned_mf_samples=(32, 8),
+    tuned_mf_samples=(16, 4),
 )
 TWENTY_FOUR = Study(
     farm="twenty-four",

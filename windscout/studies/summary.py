@@ -15,7 +15,7 @@ _CONVENTIONS = (
     "Energy is FLORIS's. The rose and the grid are a calibrated stand-in for the paper's, which it does not "
     "print; compare gains, not MWh.",
     "Cost is in GCH runs of one wind condition, a Jensen run counting 0.33, and holds every wake run of the "
-    "search. Their count is the paper's convention, steps × samples × bins, which leaves out Jensen on "
+    "search. The plain count is the paper's convention, steps × samples × bins, which leaves out Jensen on "
     "the high-fidelity samples, the run at the mean and the judging of layouts.",
 )
 
@@ -29,7 +29,7 @@ def record_of(study: Study, runs: Mapping[str, Sequence[Run]], initial_fine_mwh:
     rows = {name: _row(study, seeds, initial_fine_mwh) for name, seeds in runs.items()}
     missed = [m for m in LABELS if _median(rows[f"{m}-published"]) < study.paper[m].gain_percent]
     first = next(iter(runs.values()))
-    ours, theirs = (rows[name] for name in ("mf-scout-tuned", "scout-equal-cost"))
+    ours, theirs = (rows[name] for name in ("mf-scout-tuned", "scout-tuned"))
     return {
         "name": first[0].record["name"],
         "seeds": len(first),
@@ -103,7 +103,7 @@ def tables(record: Record) -> tuple[Table, ...]:
         ),
         Table(
             "Steps and cost" + " of the median run" * several,
-            ("", "Steps", "Paper", "Cost", "Their count", "Paper"),
+            ("", "Steps", "Paper", "Cost", "Plain count", "Paper"),
             tuple(costs),
         ),
     )
@@ -127,7 +127,7 @@ def notes(record: Record) -> tuple[str, ...]:
 
 
 def _verdict(record: Record) -> str:
-    multi, single = (record["rows"][name] for name in ("mf-scout-tuned", "scout-equal-cost"))
+    multi, single = (record["rows"][name] for name in ("mf-scout-tuned", "scout-tuned"))
     outcome = "reaches" if record["multi_fidelity_lead_points"] >= 0 else "does not reach"
     (low, high), (other_low, other_high) = (row["ranges"]["gain_percent"] for row in (multi, single))
     if record["seeds"] == 1:
