@@ -88,3 +88,17 @@ def test_scipys_cache_for_jac_is_not_shared_between_threads_nor_in_the_way_of_a_
         )
     assert threading.get_ident() not in threads
     assert (result.x == scout.minimize(sphere, [2, 3], steps=10).x).all()
+
+
+def test_active_bounds_beside_curved_constraints_give_the_optimum_of_hock_schittkowski_71():
+    result = scout.minimize(
+        lambda x: x[0] * x[3] * x[:3].sum(axis=0) + x[2],
+        [1, 5, 5, 1],
+        bounds=[(1, 5)],
+        constraints=[
+            {"type": "ineq", "fun": lambda x: x.prod(axis=0) - 25},
+            {"type": "eq", "fun": lambda x: sphere(x) - 40},
+        ],
+        vectorized=True,
+    )
+    assert result.success and result.fun == pytest.approx(17.0140173, abs=2e-3)

@@ -18,14 +18,18 @@ class Term:
 
     z: Floats  # (s, d)
     values: Floats  # (s, 1 + m): f, then each max(C, 0)
+    signed: Floats  # (s, m): each C
 
     @classmethod
     def of(cls, z: Floats, upper: Floats, lower: Floats | None) -> "Term":
         """From the (s, 1 + m) values of the term's level, and of the level below if there is one."""
-        return cls(z, _hinged(upper) if lower is None else _hinged(upper) - _hinged(lower))
+        if lower is None:
+            return cls(z, _hinged(upper), upper[:, 1:])
+        return cls(z, _hinged(upper) - _hinged(lower), upper[:, 1:] - lower[:, 1:])
 
     def joined(self, other: "Term") -> "Term":
-        return Term(np.concatenate((self.z, other.z)), np.concatenate((self.values, other.values)))
+        pairs = (self.z, other.z), (self.values, other.values), (self.signed, other.signed)
+        return Term(*map(np.concatenate, pairs))
 
     def mended(self) -> "Term | None":
         """A failed sample counts as the worst of the others, which steers away from where failures are."""
@@ -34,7 +38,8 @@ class Term:
             return self
         if failed.all():
             return None
-        return Term(self.z, np.where(failed[:, None], self.values[~failed].max(axis=0), self.values))
+        tables = self.values, self.signed
+        return Term(self.z, *(np.where(failed[:, None], t[~failed].max(axis=0), t) for t in tables))
 
 
 def _hinged(values: Floats) -> Floats:
@@ -44,14 +49,17 @@ def _hinged(values: Floats) -> Floats:
 
 
 def score_weights(
-    term: Term, penalties: Floats, *, baseline: bool, antithetic: bool
+    term: Term, penalties: Floats, *, baseline: bool, antithetic: bool, signed: bool = False
 ) -> tuple[Floats, Floats]:
     """The independent draws z (p, d), and what multiplies their scores, (2, p).
 
     `penalties` is (2, m): the constraints' weights in the gradient for mu, and for log sigma.
     A mirrored pair is one draw: its odd part informs mu, and its even part sigma.
+    With `signed`, mu follows the slope of C itself. That of max(C, 0) is skewed where bounds clip samples.
     """
     z, loss = term.z, term.values[:, 0] + np.einsum("km,sm->ks", penalties, term.values[:, 1:])
+    if signed:
+        loss[0] = term.values[:, 0] + np.einsum("m,sm->s", penalties[0], term.signed)
     if antithetic:
         z, loss = z[0::2], (loss[:, 0::2] + _ODD_EVEN * loss[:, 1::2]) / 2
     if baseline and len(z) > 1:

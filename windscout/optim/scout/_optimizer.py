@@ -172,9 +172,14 @@ class Optimizer:
         options, state, now = self._options, self._state, self._round
         seen = running_units(self._units, list(terms.values())) if options.normalize else self._units
         units = np.where(np.isnan(seen), 1.0, seen)
-        penalties = self._penalties.for_gradient(now.at_mu[1:], units)
+        penalties = self._penalties.for_gradient(
+            now.at_mu[1:], units, terms[0].signed, self._step / options.steps
+        )
+        signed = options.correction and options.ramp
         draws = {
-            level: score_weights(term, penalties, baseline=options.baseline, antithetic=options.antithetic)
+            level: score_weights(
+                term, penalties, baseline=options.baseline, antithetic=options.antithetic, signed=signed
+            )
             for level, term in terms.items()
         }
         total = np.add.reduce([gradient(*draw, state.sigma) for draw in draws.values()])

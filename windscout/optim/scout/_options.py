@@ -40,6 +40,7 @@ class Options:
         penalty_growth: The factor on the weight of a constraint that an inner loop left broken.
         inner_steps: The most steps of an inner loop.
         correction: A constraint that mu meets adds nothing to the gradient for mu.
+        ramp: The correction fades a constraint in across its boundary, instead of switching it on.
         constraint_tolerance: The largest constraint value that counts as met. For a constraint whose
             first values are all below 1e-3 in size, it is at most 1e-4 of that size.
         eps_mu: An inner loop ends when a step moves (mu, log sigma) less than this.
@@ -68,6 +69,7 @@ class Options:
     penalty_growth: float = 1.5
     inner_steps: int = 15
     correction: bool = True
+    ramp: bool = True
     constraint_tolerance: float = 1e-4
     eps_mu: float = 0.0
     eps_sigma: float = 1e-20
@@ -97,6 +99,7 @@ class Options:
             "stretch": 0.0,
             "normalize": False,
             "antithetic": False,
+            "ramp": False,
             "qmc": changes.get("eps_kl") is None,
         }
         return cls(**published | changes)

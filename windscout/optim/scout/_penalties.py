@@ -15,10 +15,22 @@ class Penalties:
         self._broken_steps = np.zeros(m)
         self._steps = 0
 
-    def for_gradient(self, at_mu: Floats, units: Floats) -> Floats:
-        """(2, m): λ for mu, with the correction of §2.6.2, and λ for log sigma."""
+    def for_gradient(self, at_mu: Floats, units: Floats, signed: Floats, progress: float) -> Floats:
+        """(2, m): λ for mu, with the correction of §2.6.2, and λ for log sigma.
+
+        `signed` is (s, m): the constraints at the samples.
+        """
         full = self.weights * (units[0] / units[1:])
-        return np.array((np.where(at_mu <= 0, 0.0, full) if self._options.correction else full, full))
+        if not self._options.correction:
+            return np.array((full, full))
+        share = np.where(at_mu <= 0, 0.0, 1.0)
+        if self._options.ramp:
+            # Switched on and off, the weight throws mu to and fro, which drowns the slope along the boundary.
+            # The ramp narrows to that switch by the end, so that mu comes to rest on the boundary itself.
+            width = np.ptp(signed, axis=0) / 2 * (1 - progress) ** 2
+            near = np.abs(at_mu) < width / 2
+            share[near] = 0.5 + at_mu[near] / width[near]
+        return np.array((share * full, full))
 
     def update(self, broken: np.ndarray, progress: float, *, converged: bool) -> None:
         """Count a step, and at the end of an inner loop raise the weights that were too low."""
