@@ -82,7 +82,7 @@ def tables(record: Record) -> tuple[Table, ...]:
     gains, costs = [], []
     for row in record["rows"].values():
         paper = record["paper"][row["method"]] if row["settings"] in ("published", "tuned") else {}
-        ours, fine = (_gain(row, key, record["seeds"]) for key in _GAINS)
+        ours, fine = (_gain(row, key) for key in _GAINS)
         theirs = f"{paper['gain_percent']:.2f}" if paper else "–"
         gains.append((row["label"], ours, theirs, fine, "yes" if row["legal"] else "no"))
         counts = (
@@ -109,9 +109,9 @@ def tables(record: Record) -> tuple[Table, ...]:
     )
 
 
-def _gain(row: Record, key: str, seeds: int) -> str:
+def _gain(row: Record, key: str) -> str:
     low, high = row["ranges"][key]
-    return f"{row['medians'][key]:z.2f}" + f" ({low:z.2f} to {high:z.2f})" * (seeds > 1)
+    return f"{row['medians'][key]:z.2f}" + f" [{low:z.2f},{high:z.2f}]" * (low != high)
 
 
 def notes(record: Record) -> tuple[str, ...]:
