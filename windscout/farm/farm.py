@@ -57,6 +57,7 @@ class Farm:
     neighbors: Layout = NO_TURBINES
     search: SearchSettings = field(default_factory=SearchSettings)
     warnings: tuple[str, ...] = ()
+    readings: tuple[Mapping[str, Any], ...] = ()  # what each file held, for `windscout check`
     path: Path | None = None  # of the farm file
     sources: tuple[Path, ...] = ()  # every file that was read
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from windscout.farm.arrays import Bools, Floats, Ints, freeze
 from windscout.farm.rose import Rose
+from windscout.farm.wind_grid import WindGrid
 
 HOURS_PER_YEAR = 8760
 
@@ -54,6 +55,7 @@ class Wind:
     direction_step_deg: float | None = 1.0  # None keeps the rose's own bins
     refine: Literal["smooth", "linear"] = "smooth"
     north_deg: float = 0.0  # the rose's north, clockwise from grid north
+    grid: WindGrid | None = None  # where the climate varies over the site
 
     @cached_property
     def conditions(self) -> Conditions:

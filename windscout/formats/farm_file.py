@@ -52,6 +52,7 @@ def read_farm(path: str | PathLike[str]) -> Farm:
         neighbors=neighbors,
         search=_search(source),
         warnings=tuple(reading.warnings),
+        readings=tuple(reading.readings),
         path=document.path,
         sources=tuple(reading.sources),
     )

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 from windscout.farm.errors import InputError
 from windscout.formats.text import read_text
@@ -41,6 +42,14 @@ class Reading:
 
     warnings: list[str] = field(default_factory=list)
     sources: list[Path] = field(default_factory=list)
+    readings: list[dict[str, Any]] = field(default_factory=list)
+
+    def tell(self, role: str, file: Path | None, words: str, **facts: Any) -> None:
+        """Record what was read, for `windscout check`: a sentence for people, and figures for its JSON.
+
+        `role` is turbine, wind, boundary, exclusion, layout, neighbors, crs or model.
+        """
+        self.readings.append({"role": role, "file": file and str(file), "words": words, **facts})
 
     def warn(self, place: Place, text: str) -> None:
         warning = str(place.error(text, ""))

@@ -1,0 +1,43 @@
+"""A wind climate that varies over the site."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.interpolate import RegularGridInterpolator
+
+from windscout.farm.arrays import Floats, freeze
+from windscout.farm.rose import weibull_bins
+
+
+@dataclass(frozen=True, eq=False)
+class WindGrid:
+    """Weibull sectors at the nodes of a grid, read bilinearly between them and as at the edge beyond.
+
+    The sectors are those of `Wind.rose`, which is the mean of the nodes over the site.
+    """
+
+    x_m: Floats  # (columns,), rising, at least two; in the working coordinates
+    y_m: Floats  # (rows,), likewise
+    frequency: Floats  # (rows, columns, sectors), summing to 1 at each node
+    a_ms: Floats  # (rows, columns, sectors), at `Wind.height_m`
+    k: Floats  # (rows, columns, sectors)
+
+    def __post_init__(self) -> None:
+        freeze(self, x_m=self.x_m, y_m=self.y_m, frequency=self.frequency, a_ms=self.a_ms, k=self.k)
+
+    @cached_property
+    def _between_nodes(self) -> RegularGridInterpolator:
+        return RegularGridInterpolator(
+            (self.y_m, self.x_m), np.stack([self.frequency, self.a_ms, self.k], axis=2)
+        )
+
+    def sectors_at(self, xy_m: Floats) -> Floats:
+        """(3, ..., sectors): frequency, A and k at places (..., 2)."""
+        inside_m = np.clip(xy_m, [self.x_m[0], self.y_m[0]], [self.x_m[-1], self.y_m[-1]])
+        return np.moveaxis(self._between_nodes(inside_m[..., ::-1]), -2, 0)
+
+    def rose_at(self, xy_m: Floats) -> Floats:
+        """(..., sectors, speeds): the frequencies at places (..., 2), on the bins of `weibull_bins`."""
+        frequency, a_ms, k = self.sectors_at(xy_m)
+        return frequency[..., None] * weibull_bins(a_ms, k)[1]
