@@ -1,23 +1,19 @@
 """A farm file, with all the files that it names, as one `Farm`."""
 
-from collections.abc import Sequence
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from windscout.farm.farm import Farm, SearchSettings, WakeModel
-from windscout.farm.turbine import Turbine
 from windscout.farm.wind import Wind
 from windscout.formats.farm_keys import FarmKeys
 from windscout.formats.farm_layout import Fleet, read_initial, read_neighbors, warn_of_unused_types
 from windscout.formats.farm_site import read_site
 from windscout.formats.farm_source import FarmSource
-from windscout.formats.reading import FileSpec, Place, Reading
+from windscout.formats.farm_wind import read_wind
+from windscout.formats.reading import FileSpec, Reading
 from windscout.formats.validation import validated
 from windscout.formats.wake_models import named_model
-from windscout.formats.wind import Profile, read_rose
 from windscout.formats.wording import printable
 from windscout.formats.yaml_file import read_yaml
 
@@ -35,7 +31,7 @@ def read_farm(path: str | PathLike[str]) -> Farm:
     own_types = list(dict.fromkeys(initial.turbines)) if initial else [fleet.main]
     warn_of_unused_types(source, fleet, {*own_types, *neighbors.turbines})
     site = read_site(source, own_types)
-    wind = _wind(source, fleet.main, own_types)
+    wind, site = read_wind(source, fleet.main, own_types, site)
     return Farm(
         name=printable(keys.name or document.path.stem),
         turbine=fleet.main,
@@ -56,26 +52,6 @@ def read_farm(path: str | PathLike[str]) -> Farm:
         path=document.path,
         sources=tuple(reading.sources),
     )
-
-
-def _wind(source: FarmSource, main: Turbine, turbines: Sequence[Turbine]) -> Wind:
-    keys = source.keys.wind
-    spec = source.file(keys, "wind")
-    profile = Profile(main.hub_height_m, keys.height, keys.shear, keys.turbulence_intensity)
-    rose = read_rose(spec, profile, source.reading)
-    speed_ms = rose.speed_ms[rose.frequency.any(axis=0)]
-
-    def runs(turbine: Turbine) -> bool:
-        at_hub_ms = speed_ms * (turbine.hub_height_m / main.hub_height_m) ** keys.shear
-        return bool(np.interp(at_hub_ms, turbine.speed_ms, turbine.power_w, left=0, right=0).any())
-
-    if not any(map(runs, turbines)):
-        raise Place(spec.file).error(
-            f"all the wind, {speed_ms[0]:.3g} to {speed_ms[-1]:.3g} m/s at the hub, is below cut-in or above"
-            " cut-out, so no layout gives any energy",
-            "Check the speeds and their unit.",
-        )
-    return Wind(rose, main.hub_height_m, keys.shear, keys.air_density, keys.direction_step, keys.refine)
 
 
 def _models(source: FarmSource) -> tuple[WakeModel, WakeModel]:
