@@ -13,7 +13,10 @@ from typing import TypeVar
 
 _Item = TypeVar("_Item")
 _Answer = TypeVar("_Answer")
-_THREAD_COUNTS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
+_ENVIRONMENT = {
+    **dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1"),
+    "PYTHONWARNINGS": "ignore:resource_tracker",  # which frees the pool's locks after Ctrl-C, noisily
+}
 
 
 def ordered_map(
@@ -29,7 +32,8 @@ def ordered_map(
         return
     context = multiprocessing.get_context("spawn")  # forking is not safe beside threads
     watched, held = context.Pipe(duplex=False)
-    pool = ProcessPoolExecutor(min(workers, len(items)), context, _serve_while_open, (watched,))
+    with _inherited():
+        pool = ProcessPoolExecutor(min(workers, len(items)), context, _serve_while_open, (watched,))
     try:
         with _inherited():
             futures = [pool.submit(function, item) for item in items]
@@ -46,8 +50,8 @@ def ordered_map(
 @contextmanager
 def _inherited() -> Iterator[None]:
     """What new processes start with: one thread each, and deaf to Ctrl-C, which is the parent's to handle."""
-    added = [name for name in _THREAD_COUNTS if name not in os.environ]
-    os.environ.update(dict.fromkeys(added, "1"))
+    added = {name: value for name, value in _ENVIRONMENT.items() if name not in os.environ}
+    os.environ.update(added)
     mask = getattr(signal, "pthread_sigmask", None)  # Windows has none
     before = mask(signal.SIG_BLOCK, {signal.SIGINT}) if mask else ()
     try:
