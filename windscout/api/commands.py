@@ -76,11 +76,9 @@ def plot(
     if energy.engine.name == "compiled":  # FLORIS could take an hour for what is only a caption here
         mwh, free_mwh = (
             energy.by_turbine_mwh(placed.xy_m[None], conditions)[0],
-            energy.no_wake_mwh(conditions),
+            energy.no_wake_at_mwh(placed.xy_m[None], conditions)[0],
         )
-        panel = Panel(
-            farm.name, placed, float(mwh.sum()), 100 * (1 - mwh / np.maximum(free_mwh.sum(axis=0), 1e-9))
-        )
+        panel = Panel(farm.name, placed, float(mwh.sum()), 100 * (1 - mwh / np.maximum(free_mwh, 1e-9)))
     figure = figures.overview_figure(farm, panel, direction_deg, speed_ms)
     write_atomically(target, figures.png(figure, target.suffix[1:].lower()))
     return {"format": results.FORMAT, "warnings": [*farm.warnings, *notes], "figure": str(target)}

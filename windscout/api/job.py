@@ -107,7 +107,7 @@ def run_job(farm: Farm, job: Job) -> Result:
         initial,
         layout,
         record,
-        assessment.by_turbine_mwh[before] / assessment.no_wake_mwh.clip(1e-9),
+        assessment.by_turbine_mwh[before] / assessment.no_wake_mwh[before].clip(1e-9),
         found,
     )
 

@@ -21,7 +21,12 @@ def layout_record(farm: Farm, layout: Layout, energy: Assessment, k: int, notes:
     if len(verdict.excused) > _NAMED:
         excused.append(f"Locked turbines break {len(verdict.excused) - _NAMED} more rules.")
     turbines = zip(
-        layout.names, layout.turbines, layout.xy_m, energy.by_turbine_mwh[k], energy.no_wake_mwh, strict=True
+        layout.names,
+        layout.turbines,
+        layout.xy_m,
+        energy.by_turbine_mwh[k],
+        energy.no_wake_mwh[k],
+        strict=True,
     )
     return {
         "format": FORMAT,
@@ -30,7 +35,7 @@ def layout_record(farm: Farm, layout: Layout, energy: Assessment, k: int, notes:
         "turbines": len(layout),
         "crs": farm.site.crs,
         "aep_mwh": float(energy.aep_mwh[k]),
-        "no_wake_aep_mwh": float(energy.no_wake_mwh.sum()),
+        "no_wake_aep_mwh": float(energy.no_wake_mwh[k].sum()),
         "wake_loss_percent": wake_loss_percent(energy, k),
         "legal": verdict.legal,
         "violations": {
@@ -64,7 +69,7 @@ def gain_percent(after_mwh: float, before_mwh: float) -> float:
 
 
 def wake_loss_percent(energy: Assessment, k: int) -> float:
-    return 0.0 - gain_percent(energy.aep_mwh[k], energy.no_wake_mwh.sum())
+    return 0.0 - gain_percent(energy.aep_mwh[k], energy.no_wake_mwh[k].sum())
 
 
 def versions() -> dict[str, str]:

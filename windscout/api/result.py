@@ -102,7 +102,7 @@ class Result:
         engine = FlorisEngine(farm.model, farm.turbines + farm.neighbors.turbines, farm.wind)
         everyone_m = np.vstack([self._layout.xy_m, farm.neighbors.xy_m])
         yield "floris.yaml", lambda: results.floris_yaml(engine.configuration(everyone_m, conditions))
-        yield "frequencies.csv", lambda: results.frequencies_csv(conditions)
+        yield "frequencies.csv", lambda: results.frequencies_csv(conditions, farm.wind, self._layout)
         for name in ("layout.png", "convergence.png", "wakes.png"):
             yield name, lambda name=name: self._figure(name)  # type: ignore[misc]
 

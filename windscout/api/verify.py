@@ -24,7 +24,7 @@ class Assessment:
     """The energy of some layouts of one farm."""
 
     by_turbine_mwh: Floats  # (k, n)
-    no_wake_mwh: Floats  # (n,)
+    no_wake_mwh: Floats  # (k, n)
     given_bins_mwh: Floats  # (k,)
     engine: str
     floris_checked: str  # all, sample or none
@@ -84,10 +84,10 @@ class _Judge:
             summary = "Energy is the compiled engine's: the run was stopped before FLORIS checked it."
             return self._assessment(self._fast, self._fast_mwh, "none", None, summary)
         sample = WindSampler(self._fast.farm).draw(_FEWEST)[1]
-        free_mwh = self._floris.no_wake_mwh(self._conditions).sum(axis=0)
+        free_mwh = self._floris.no_wake_at_mwh(self._xy_m, self._conditions)
         mwh = (
             free_mwh
-            - self._floris.no_wake_mwh(sample).sum(axis=0)
+            - self._floris.no_wake_at_mwh(self._xy_m, sample)
             + self._floris.by_turbine_mwh(self._xy_m, sample)
         )
         summary = f"Energy is a rough estimate from {len(sample)} conditions, since the run was stopped."
@@ -118,5 +118,5 @@ class _Judge:
         same = np.array_equal(given.direction_deg, self._conditions.direction_deg)
         progress = self._progress if by is self._floris else None
         given_mwh = (mwh if same else by.by_turbine_mwh(self._xy_m, given, progress)).sum(axis=1)
-        free_mwh = by.no_wake_mwh(self._conditions).sum(axis=0)
+        free_mwh = by.no_wake_at_mwh(self._xy_m, self._conditions)
         return Assessment(mwh, free_mwh, given_mwh, self._fast.engine.name, checked, error, summary, warnings)

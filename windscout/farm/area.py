@@ -3,12 +3,14 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from threading import Lock
 
 import numpy as np
 import shapely
 
 from windscout.farm.arrays import Bools, Floats
 
+_PREPARED = Lock()  # GEOS builds and uses a prepared shape's index without one
 _ARC_SEGMENTS = 32  # per quarter turn
 # GEOS rounds the number of chords in an arc, so that one may span one and a half steps.
 _OUTSIDE_ARC = 1 / np.cos(1.5 * np.pi / (4 * _ARC_SEGMENTS))
@@ -47,8 +49,9 @@ class Area:
 
     def holds(self, xy_m: Floats) -> Bools:
         """(...,): whether points (..., 2) lie inside or on the edge."""
-        shapely.prepare(self.shape)
-        return shapely.intersects_xy(self.shape, xy_m[..., 0], xy_m[..., 1])
+        with _PREPARED:
+            shapely.prepare(self.shape)
+            return shapely.intersects_xy(self.shape, xy_m[..., 0], xy_m[..., 1])
 
     def nearest_edge(self, xy_m: Floats) -> tuple[Floats, Floats]:
         """For points (n, 2): the nearest points on the edge, and the inward normals there."""

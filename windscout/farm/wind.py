@@ -20,7 +20,8 @@ class Conditions:
     direction_deg: Floats  # (c,), where the wind comes from, clockwise from grid north
     speed_ms: Floats  # (c,), at `Wind.height_m`
     turbulence: Floats  # (c,)
-    weight: Floats  # (c,)
+    weight: Floats  # (c,), in the site's mean climate
+    given_bins: bool = False  # the directions are the rose's own, whatever `Wind.direction_step_deg` says
 
     def __post_init__(self) -> None:
         freeze(
@@ -41,6 +42,7 @@ class Conditions:
             self.speed_ms[which],
             self.turbulence[which],
             self.weight[which] if weight is None else weight,
+            self.given_bins,
         )
 
 
@@ -76,4 +78,5 @@ class Wind:
             rose.speed_ms[s],
             rose.turbulence[d, s],
             rose.frequency[d, s],
+            step_deg is None,
         )

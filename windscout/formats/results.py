@@ -13,7 +13,9 @@ import yaml
 
 from windscout.farm.errors import InputError
 from windscout.farm.farm import Farm
-from windscout.farm.wind import Conditions
+from windscout.farm.layout import Layout
+from windscout.farm.local_wind import local_factor
+from windscout.farm.wind import Conditions, Wind
 
 FORMAT = 1
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
@@ -55,13 +57,18 @@ def history_csv(rows: Sequence[Mapping[str, Any]]) -> str:
     )
 
 
-def frequencies_csv(conditions: Conditions) -> str:
-    """The conditions in the order of floris.yaml, which has no place for their frequencies."""
-    columns = (conditions.direction_deg, conditions.speed_ms, conditions.turbulence, conditions.weight)
-    return _csv(
-        ["wind_direction", "wind_speed", "turbulence_intensity", "frequency"],
-        np.column_stack(columns).tolist(),
-    )
+def frequencies_csv(conditions: Conditions, wind: Wind, layout: Layout) -> str:
+    """The conditions in the order of floris.yaml, which has no place for their frequencies.
+
+    On a wind grid every turbine has a column of its own, and `frequency` is their mean.
+    """
+    header = ["wind_direction", "wind_speed", "turbulence_intensity", "frequency"]
+    columns = [conditions.direction_deg, conditions.speed_ms, conditions.turbulence, conditions.weight]
+    if wind.grid is not None:
+        local = local_factor(wind, layout.xy_m, conditions) * conditions.weight
+        header += [f"frequency_{name}" for name in layout.names]
+        columns[3:] = [local.mean(axis=0), *local]
+    return _csv(header, (row.tolist() for row in np.column_stack(columns)))
 
 
 def floris_yaml(configuration: Mapping[str, Any]) -> str:

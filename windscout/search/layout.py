@@ -28,7 +28,7 @@ def search(
 ) -> Found:
     """Improve the objective's legal start. The result is legal, and by the search's engine no worse."""
     notes, slsqp = [], None
-    alone = objective.farm.count == 1 and not len(objective.farm.neighbors)
+    alone = objective.farm.count == 1 and not len(objective.farm.neighbors) and not objective.farm.wind.grid
     if alone or not objective.rules.movable.any():
         notes.append(
             "There is nothing to optimize: " + ("one turbine has no wakes." if alone else "all are locked.")

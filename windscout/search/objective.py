@@ -8,9 +8,11 @@ import numpy as np
 from windscout.farm.arrays import Floats, Ints
 from windscout.farm.farm import Farm
 from windscout.farm.rules import Rules
+from windscout.farm.turbine import Turbine
 from windscout.farm.wind import Conditions
 from windscout.search.sampling import WindSampler
 from windscout.wakes.energy import Energy
+from windscout.wakes.resource import Raster, free_mwh
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,8 +48,23 @@ class Objective:
 
     @cached_property
     def free_mwh(self) -> Floats:
-        """(c,): the farm's energy without wakes."""
-        return self.energy.no_wake_mwh(self.sampler.conditions).sum(axis=1)
+        """(c, n): the energy without wakes, in the site's mean climate."""
+        return self.energy.no_wake_mwh(self.sampler.conditions)
+
+    @cached_property
+    def _resource(self) -> tuple[Raster, dict[Turbine, Floats]]:
+        raster = Raster.over(self.farm)
+        return raster, {t: free_mwh(self.farm, t, raster) for t in dict.fromkeys(self.farm.turbines)}
+
+    def windfall_mwh(self, xy_m: Floats) -> Floats:
+        """(k,): what layouts would make without wakes, above what they would in the site's mean climate."""
+        if self.farm.wind.grid is None:
+            return np.zeros(len(xy_m))
+        raster, maps = self._resource
+        places = (
+            (values, xy_m[:, [t is turbine for t in self.farm.turbines]]) for turbine, values in maps.items()
+        )
+        return np.sum([raster.read(*place).sum(axis=1) for place in places], axis=0) - self.no_wake_mwh
 
     @cached_property
     def no_wake_mwh(self) -> float:
@@ -55,8 +72,13 @@ class Objective:
 
     def loss(self, xy_m: Floats, which: Ints, sample: Conditions) -> Floats:
         """(k,): the share of the no-wake AEP that layouts lose, estimated on a draw of the sampler."""
-        free_mwh = self.free_mwh[which] @ (sample.weight / self.sampler.conditions.weight[which])
-        return (free_mwh - self.energy.aep_mwh(xy_m, sample)) / self.no_wake_mwh
+        aep_mwh = self.energy.aep_mwh(xy_m, sample)
+        if len(which) == len(self.free_mwh):
+            return 1 - aep_mwh / self.no_wake_mwh
+        # The sample is made for the wakes alone; what a place is worth without them is known exactly.
+        mean_mwh = self.free_mwh[which] * (sample.weight / self.sampler.conditions.weight[which])[:, None]
+        waked_mwh = self.energy.no_wake_at_mwh(xy_m, sample, mean_mwh).sum(axis=1) - aep_mwh
+        return (waked_mwh - self.windfall_mwh(xy_m)) / self.no_wake_mwh
 
     def evaluations(self, cases: float) -> float:
         """What so many layouts × conditions count for."""

@@ -9,6 +9,7 @@ import numpy as np
 from windscout.farm.arrays import Floats
 from windscout.farm.errors import InputError
 from windscout.farm.farm import Farm, WakeModel
+from windscout.farm.local_wind import local_factor
 from windscout.farm.wind import HOURS_PER_YEAR, Conditions
 from windscout.wakes.engine import WakeEngine, fastest_engine
 from windscout.wakes.floris import FlorisEngine
@@ -30,6 +31,11 @@ class Serial:
 
 
 SERIAL: Executor = Serial()
+
+
+def lone_power_w(engine: WakeEngine, conditions: Conditions) -> Floats:
+    """(c,), from an engine of one turbine."""
+    return engine.power_w(np.zeros((1, 1, 2)), conditions)[0, :, 0]
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,7 +68,7 @@ class Energy:
     ) -> Floats:
         """(k, n), of layouts (k, n, 2)."""
         total = np.zeros(xy_m.shape[:2])
-        for layouts, _, part in self._parts(xy_m, conditions, "kcn,c->kn", progress):
+        for layouts, _, part in self._parts(xy_m, conditions, "kcn,kcn->kn", progress):
             total[layouts] += part
         return total
 
@@ -71,18 +77,36 @@ class Energy:
     ) -> Floats:
         """(k, c), of layouts (k, n, 2)."""
         total = np.zeros((len(xy_m), len(conditions)))
-        for layouts, which, part in self._parts(xy_m, conditions, "kcn,c->kc", progress):
+        for layouts, which, part in self._parts(xy_m, conditions, "kcn,kcn->kc", progress):
             total[layouts, which] = part
         return total
 
     def no_wake_mwh(self, conditions: Conditions) -> Floats:
-        """(c, n): what each turbine would make alone."""
+        """(c, n): what each turbine would make alone, in the site's mean climate."""
         alone = {}
         for turbine in dict.fromkeys(self.farm.turbines):
             make = FlorisEngine if self.engine.name == "floris" else fastest_engine
-            power_w = make(self.model, [turbine], self.farm.wind).power_w(np.zeros((1, 1, 2)), conditions)
-            alone[turbine] = power_w[0, :, 0] * conditions.weight * MWH_PER_W
+            power_w = lone_power_w(make(self.model, [turbine], self.farm.wind), conditions)
+            alone[turbine] = power_w * conditions.weight * MWH_PER_W
         return np.column_stack([alone[turbine] for turbine in self.farm.turbines])
+
+    def no_wake_at_mwh(self, xy_m: Floats, conditions: Conditions, mean_mwh: Floats | None = None) -> Floats:
+        """(k, n): what each turbine would make alone where it stands. `mean_mwh` is `no_wake_mwh`, if known."""
+        mean_mwh = self.no_wake_mwh(conditions) if mean_mwh is None else mean_mwh
+        if self.farm.wind.grid is None:
+            return np.tile(mean_mwh.sum(axis=0), (len(xy_m), 1))
+        step = max(1, 1_000_000 // mean_mwh.size)
+        parts = (
+            local_factor(self.farm.wind, xy_m[i : i + step], conditions) for i in range(0, len(xy_m), step)
+        )
+        return np.vstack([np.einsum("knc,cn->kn", part, mean_mwh) for part in parts])
+
+    def _mwh_per_w(self, xy_m: Floats, conditions: Conditions) -> Floats:
+        """Broadcasts to (k, c, n)."""
+        mean = conditions.weight[None, :, None] * MWH_PER_W
+        if self.farm.wind.grid is None:
+            return mean
+        return mean * local_factor(self.farm.wind, xy_m, conditions).transpose(0, 2, 1)
 
     def seconds(self, conditions: int) -> float:
         """Roughly how long one core takes for one layout. A formula, so that no plan depends on a clock."""
@@ -106,7 +130,7 @@ class Energy:
         def solve(task: tuple[slice, slice]) -> Floats:
             part = conditions.take(task[1])
             power_w = self.engine.power_w(everyone[task[0]], part)[:, :, : self.farm.count]
-            return np.einsum(sums, power_w, part.weight * MWH_PER_W)
+            return np.einsum(sums, power_w, self._mwh_per_w(xy_m[task[0]], part))
 
         tasks = self._tasks(len(xy_m), len(conditions), everyone.shape[1])
         results = self.executor.map(solve, tasks) if len(tasks) > 1 else map(solve, tasks)
