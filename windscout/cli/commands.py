@@ -135,6 +135,18 @@ def evaluate(
 
 
 @app.command()
+def check(context: typer.Context, farm_file: options.FarmFile, as_json: options.Json = False) -> None:
+    """Say what was read from every file, and what looks wrong."""
+    from windscout.api.checkup import checkup
+    from windscout.formats.farm_file import read_farm
+
+    report = checkup(read_farm(farm_file))
+    context.obj.streams.answer(report)
+    if not context.obj.streams.as_json:
+        summaries.show_checked(report)
+
+
+@app.command()
 def plot(
     context: typer.Context,
     farm_or_run: options.FarmOrRun,

@@ -45,6 +45,34 @@ def show_evaluated(report: Report) -> None:
     show_warnings(report["warnings"])
 
 
+def show_checked(report: Report) -> None:
+    _heading(report, report["site"]["crs"])
+    for entry in report["readings"]:
+        role = "CRS" if entry["role"] == "crs" else entry["role"].capitalize()
+        say()
+        say(entry["file"] or "", f"{role}:")
+        say(f"  {entry['words']}")
+    say()
+    site, count = report["site"], report["turbines"]
+    parts = f" in {site['parts']:,} parts" if site["parts"] > 1 else ""
+    left = f"{site['allowed_km2']:,.3f} km² after setbacks and exclusions"
+    say(f"{site['area_km2']:,.3f} km²{parts}; {left}", "Site:    ")
+    types = ", ".join(f"{kind['turbines']:,} × {kind['name']}" for kind in report["turbine_types"])
+    room = "there is room for all" if report["fitted"] >= count else f"only {report['fitted']:,} fit"
+    say(f"{types}; {room}", "Turbines:")
+    if report["initial"] is None:
+        say("none is given, so one will be made", "Start:   ")
+    else:
+        say(f"the initial layout is {'legal' if report['initial']['legal'] else 'not legal'}", "Start:   ")
+        _show_violations(report["initial"]["violations"])
+    engine = "FLORIS" if report["engine"]["name"] == "floris" else "the compiled engine"
+    say(f"{report['engine']['model']}, on {engine}", "Wakes:   ")
+    say()
+    show_warnings(report["warnings"])
+    if not report["warnings"]:
+        say("Nothing looks wrong.")
+
+
 def show_warnings(warnings: Iterable[str]) -> None:
     for warning in warnings:
         say(warning, "Warning:", "bold yellow")

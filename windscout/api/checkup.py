@@ -1,0 +1,100 @@
+"""What `windscout check` says of a farm. No wake is computed, and nothing is compiled."""
+
+from dataclasses import asdict
+from typing import Any
+
+import shapely
+
+from windscout.api.preparation import engine_notes
+from windscout.farm.errors import NoLegalLayoutError
+from windscout.farm.farm import Farm
+from windscout.farm.legality import Verdict, check
+from windscout.farm.start import legal_start
+from windscout.farm.turbine import Turbine
+from windscout.formats.ground_area import area_km2
+from windscout.formats.results import FORMAT
+from windscout.search.options import read_options
+
+_WIND_FACTS = ("sectors", "height", "mean_speed", "dominant_direction")
+_FAR_M = 1000
+
+
+def checkup(farm: Farm) -> dict[str, Any]:
+    """The JSON of `check`. Raises InputError for options that the search would refuse."""
+    read_options(farm, "mf-scout" if farm.search.method == "auto" else farm.search.method)
+    verdict = None if farm.initial is None else check(farm, farm.initial)
+    fitted, misfit = _fitted(farm)
+    slow = engine_notes(farm)
+    wind: Any = next((entry for entry in farm.readings if "mean_speed" in entry), {})
+    notes = [*farm.warnings, *slow, *_far_turbines(farm), *_breaches(verdict, not misfit), *misfit]
+    return {
+        "format": FORMAT,
+        "name": farm.name,
+        "warnings": list(dict.fromkeys(notes)),
+        "turbine": _sizes(farm.turbine),
+        "turbine_types": [
+            _sizes(turbine) | {"turbines": farm.turbines.count(turbine)}
+            for turbine in dict.fromkeys(farm.turbines)
+        ],
+        "wind": {key: wind.get(key) for key in _WIND_FACTS},
+        "site": _site(farm),
+        "turbines": farm.count,
+        "neighbors": len(farm.neighbors),
+        "fitted": fitted,
+        "initial": verdict and {"legal": verdict.legal, "violations": _items(verdict)},
+        "engine": {"name": "floris" if slow else "compiled", "model": farm.model.name},
+        "readings": [{key: entry[key] for key in ("role", "file", "words")} for entry in farm.readings],
+    }
+
+
+def _sizes(turbine: Turbine) -> dict[str, Any]:
+    return {
+        "name": turbine.name,
+        "rotor_diameter": float(turbine.rotor_diameter_m),
+        "hub_height": float(turbine.hub_height_m),
+        "rated_power_kw": turbine.rated_power_w / 1e3,
+    }
+
+
+def _site(farm: Farm) -> dict[str, Any]:
+    site = farm.site
+    return {
+        "area_km2": area_km2(site.outline.shape, site.crs),
+        "allowed_km2": area_km2(site.allowed(farm.turbine).shape, site.crs),
+        "parts": int(shapely.get_num_geometries(site.outline.shape)),
+        "crs": site.crs,
+    }
+
+
+def _items(verdict: Verdict) -> list[dict[str, Any]]:
+    return [asdict(breach) | {"turbines": list(breach.turbines)} for breach in verdict.violations]
+
+
+def _fitted(farm: Farm) -> tuple[int, list[str]]:
+    """How many of the turbines find a legal place, and a warning if not all do."""
+    try:
+        return len(legal_start(farm)), []
+    except NoLegalLayoutError as error:
+        return int(error.fitted), [str(error)]
+
+
+def _far_turbines(farm: Farm) -> list[str]:
+    if farm.initial is None or (gap_m := -farm.site.clearance_m(farm.initial.xy_m).max()) < _FAR_M:
+        return []
+    return [
+        f"The site is far from its turbines: the nearest is {gap_m / 1e3:,.1f} km outside it."
+        " Check that both are in one coordinate system, with x east and y north."
+    ]
+
+
+def _breaches(verdict: Verdict | None, can_repair: bool) -> list[str]:
+    if verdict is None:
+        return []
+    notes = []
+    if not verdict.legal:
+        repair = " `optimize` will repair it first." * can_repair
+        notes.append(f"The initial layout is not legal: {verdict.violations[0]}.{repair}")
+    if verdict.excused:
+        more = f" (and {len(verdict.excused) - 1} more)" * (len(verdict.excused) > 1)
+        notes.append(f"{verdict.excused[0]}{more}; locked turbines are left as they are.")
+    return notes
