@@ -44,7 +44,5 @@ if __name__ == "__main__":
         building_s = time.perf_counter() - began
         result = windscout.optimize(farm, method=given.method, evaluations=given.evaluations, baseline=False)
         seconds[name] = result.to_dict()["seconds"]
-        print(
-            f"{name}: {edges:,} edges built in {building_s:.1f} s, searched in {seconds[name]:.1f} s; {result}"
-        )
+        print(f"{name}: {edges:,} edges in {building_s:.1f} s, search in {seconds[name]:.1f} s; {result}")
     print(f"ratio: {seconds['large'] / seconds['plain']:.2f}")

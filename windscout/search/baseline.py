@@ -64,10 +64,10 @@ class Slsqp:
         first = self._gradient(self._x)
         scale = _FIRST_MOVE / max(np.abs(first).max(), 1e-12)
         x0, pairs = self._x, self._pairs()
-        minimize(
+        result = minimize(
             lambda x: scale * self._losses(x[None])[0],
             x0,
-            jac=lambda x: scale * (first if np.array_equal(x, x0) else self._gradient(x)),
+            jac=lambda x: scale * (first if np.array_equal(x, x0) else self._stepped(x)),
             method="SLSQP",
             bounds=self._objective.bounds / self._unit_m,
             constraints={
@@ -75,17 +75,20 @@ class Slsqp:
                 "fun": lambda x: self._constraints(x, pairs)[0],
                 "jac": lambda x: self._constraints(x, pairs)[1],
             },
-            callback=self._stepped,
             options={
                 "maxiter": (self._options.maxiter or 10**6) - self._steps,
                 "ftol": self._options.ftol or 1e-7,
             },
         )
+        if result.success:
+            self._x = result.x
 
-    def _stepped(self, x: Floats) -> None:
+    def _stepped(self, x: Floats) -> Floats:
+        """SLSQP asks for the gradient at each point that it accepts; its callback gets mere trials."""
         self._x, self._steps = x.copy(), self._steps + 1
         if self._best.is_due:
             self._offer()
+        return self._gradient(x)
 
     def _offer(self) -> None:
         self._best.offer(self._layout(self._x))

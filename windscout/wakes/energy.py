@@ -91,7 +91,7 @@ class Energy:
         return np.column_stack([alone[turbine] for turbine in self.farm.turbines])
 
     def no_wake_at_mwh(self, xy_m: Floats, conditions: Conditions, mean_mwh: Floats | None = None) -> Floats:
-        """(k, n): what each turbine would make alone where it stands. `mean_mwh` is `no_wake_mwh`, if known."""
+        """(k, n): what each would make alone where it stands. `mean_mwh` is `no_wake_mwh`, if known."""
         mean_mwh = self.no_wake_mwh(conditions) if mean_mwh is None else mean_mwh
         if self.farm.wind.grid is None:
             return np.tile(mean_mwh.sum(axis=0), (len(xy_m), 1))
