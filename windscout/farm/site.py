@@ -62,7 +62,9 @@ class Site:
     exclusions: tuple[Exclusion, ...] = ()
     setback: Length = field(default_factory=Length)
     spacing: Spacing = field(default_factory=Spacing)
-    crs: str | None = None
+    crs: str | None = None  # the name of the working system
+    crs_definition: str | None = None  # the same for PROJ, which may not know the name
+    plain_crs: str | None = None  # of files that name no system; None for the working system
     _allowed: dict[tuple[float, ...], Area] = field(default_factory=dict, init=False, repr=False)
 
     @cached_property
