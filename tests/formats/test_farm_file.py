@@ -95,7 +95,7 @@ def test_values_mean_what_the_person_typed(typed):
         ("rose.csv", "rose.csv\n  shear: 0,12", "line 5: .*not a number"),
         ("rose.csv", "rose.csv\n  air_density: 1225", "line 5: .*less than or equal to 2"),
         ("rose.csv", "rose.csv\n  direction_step: 7", "line 5: .*whole part of 360"),
-        ("we:", "ew:", "line 9: Jensen has no parameter"),
+        ("we:", "ew:", "line 9: jensen has no parameter"),
         ("initial: [[0, 0], [500, 0]]", "turbines: 2", "line 8: `locked` needs an initial layout"),
     ],
 )
@@ -115,7 +115,6 @@ def test_a_fault_is_reported_at_its_line(typed, old, new, message):
         {"wind": {"where": {"a": "b"}}},
         {"layout": {"initial": {"file": "rose.csv", "crs": "EPSG:4326"}}},
         {"wake": {"model": "iea37"}},
-        {"wake": {"model": "gch.yaml"}},
     ],
     ids=str,
 )

@@ -11,8 +11,8 @@ from windscout.farm.farm import Farm
 from windscout.farm.legality import Verdict, check
 from windscout.farm.start import legal_start
 from windscout.farm.turbine import Turbine
-from windscout.formats.ground_area import area_km2
 from windscout.formats.results import FORMAT
+from windscout.formats.working_system import ground_area_m2
 from windscout.search.options import read_options
 
 _WIND_FACTS = ("sectors", "height", "mean_speed", "dominant_direction")
@@ -58,9 +58,10 @@ def _sizes(turbine: Turbine) -> dict[str, Any]:
 
 def _site(farm: Farm) -> dict[str, Any]:
     site = farm.site
+    area_km2 = ground_area_m2(site) / 1e6
     return {
-        "area_km2": area_km2(site.outline.shape, site.crs),
-        "allowed_km2": area_km2(site.allowed(farm.turbine).shape, site.crs),
+        "area_km2": area_km2,
+        "allowed_km2": area_km2 * site.allowed(farm.turbine).shape.area / site.outline.shape.area,
         "parts": int(shapely.get_num_geometries(site.outline.shape)),
         "crs": site.crs,
     }

@@ -8,7 +8,7 @@ import numpy as np
 from windscout.farm.arrays import Bools, Floats
 from windscout.formats.reading import Place, Reading
 
-_STEP_MS = 1e-6  # the width given to a step, since speeds must rise
+STEP_MS = 1e-6  # the width given to a step, since speeds must rise
 _LARGEST_THRUST = 2.0
 
 
@@ -60,6 +60,32 @@ def _rising(curve: Curve, place_of: Callable[[int], Place]) -> Curve:
         if power_w[i] > 0 or power_w[i + 1] == 0:
             cause = f"{speed_ms[i]:g} m/s is listed twice, with different values"
             raise place_of(int(rows[i : i + 2].max())).error(cause, "Give one curve, with each speed once.")
-        speed_ms[i] += _STEP_MS if speed_ms[i] >= first_rated_ms else -_STEP_MS
+        speed_ms[i] += STEP_MS if speed_ms[i] >= first_rated_ms else -STEP_MS
     order = speed_ms.argsort()
     return Curve(speed_ms[order], power_w[order], thrust[order])
+
+
+def between(curve: Curve, cut_in_ms: float, cut_out_ms: float, place: Place) -> Curve:
+    """The part of a tidy curve in which the turbine runs."""
+    low_ms, high_ms = max(cut_in_ms, curve.speed_ms[0]), min(cut_out_ms, curve.speed_ms[-1])
+    inside = (curve.speed_ms > low_ms) & (curve.speed_ms < high_ms)
+    speed_ms = np.r_[low_ms, curve.speed_ms[inside], high_ms]
+    power_w, thrust = (
+        np.interp(speed_ms, curve.speed_ms, values) for values in (curve.power_w, curve.thrust)
+    )
+    if low_ms >= high_ms or not power_w.any():
+        cause = f"there is no power between cut-in at {cut_in_ms:g} and cut-out at {cut_out_ms:g} m/s"
+        raise place.error(cause, "Check both speeds.")
+    return Curve(speed_ms, power_w, thrust)
+
+
+def cubic_power(
+    cut_in_ms: float, rated_ms: float, cut_out_ms: float, rated_w: float, pieces: int
+) -> tuple[Floats, Floats]:
+    """Speeds and powers of the IEA Wind Task 37 curve, which is cubic from cut-in to rated speed."""
+    speed_ms = np.append(np.linspace(cut_in_ms, rated_ms, pieces + 1), cut_out_ms)
+    return speed_ms, rated_w * np.append(np.linspace(0, 1, pieces + 1) ** 3, 1)
+
+
+def power_of_cp_w(speed_ms: Floats, cp: Floats, rotor_diameter_m: float, air_density: float) -> Floats:
+    return 0.5 * air_density * np.pi * rotor_diameter_m**2 / 4 * cp * speed_ms**3

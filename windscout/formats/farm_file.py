@@ -4,16 +4,16 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from windscout.farm.farm import Farm, SearchSettings, WakeModel
+from windscout.farm.farm import Farm, SearchSettings
 from windscout.farm.wind import Wind
 from windscout.formats.farm_keys import FarmKeys
 from windscout.formats.farm_layout import Fleet, read_initial, read_neighbors, warn_of_unused_types
 from windscout.formats.farm_site import read_site
 from windscout.formats.farm_source import FarmSource
+from windscout.formats.farm_wake import read_models
 from windscout.formats.farm_wind import read_wind
 from windscout.formats.reading import FileSpec, Reading
 from windscout.formats.validation import validated
-from windscout.formats.wake_models import named_model
 from windscout.formats.wording import printable
 from windscout.formats.yaml_file import read_yaml
 
@@ -24,7 +24,6 @@ def read_farm(path: str | PathLike[str]) -> Farm:
     document = read_yaml(FileSpec(Path(path)), reading)
     keys = validated(FarmKeys, document)
     source = FarmSource(keys, document, reading)
-    model, low_fidelity = _models(source)
     fleet = Fleet(source)
     initial = read_initial(source, fleet)
     neighbors = read_neighbors(source, fleet, initial)
@@ -32,6 +31,7 @@ def read_farm(path: str | PathLike[str]) -> Farm:
     warn_of_unused_types(source, fleet, {*own_types, *neighbors.turbines})
     site = read_site(source, own_types)
     wind, site = read_wind(source, fleet.main, own_types, site)
+    model, low_fidelity = read_models(source, wind, own_types)
     return Farm(
         name=printable(keys.name or document.path.stem),
         turbine=fleet.main,
@@ -52,23 +52,6 @@ def read_farm(path: str | PathLike[str]) -> Farm:
         path=document.path,
         sources=tuple(reading.sources),
     )
-
-
-def _models(source: FarmSource) -> tuple[WakeModel, WakeModel]:
-    """The wake model and its cheap companion, which shares the parameters if it shares the velocity model."""
-    keys = source.keys.wake
-    parameters = _typed(source, keys.parameters, "wake", "parameters")
-    model = named_model(
-        keys.model,
-        parameters,
-        lambda key: source.place("wake", *(("parameters", key) if key else ("model",))),
-    )
-    cheap = named_model(
-        keys.low_fidelity.model, None, lambda _: source.place("wake", "low_fidelity", "model")
-    )
-    if cheap.wake["model_strings"]["velocity_model"] == model.wake["model_strings"]["velocity_model"]:
-        cheap = named_model(keys.low_fidelity.model, parameters)
-    return model, cheap
 
 
 def _low_fidelity_step_deg(source: FarmSource, wind: Wind) -> float | None:

@@ -52,7 +52,8 @@ class Fleet:
         spec = self._source.file(keys, *at)
         if not spec.suffix and not os.path.isfile(spec.file):  # noqa: PTH113 - Path's raises on a long name
             spec = replace(spec, file=library_file(keys.file, spec.origin).file)
-        return read_turbine(spec, self._source.reading, keys.rotor_diameter, keys.hub_height)
+        density = self._source.keys.wind.air_density or 1.225
+        return read_turbine(spec, self._source.reading, keys.rotor_diameter, keys.hub_height, density)
 
 
 def read_initial(source: FarmSource, fleet: Fleet) -> Layout | None:

@@ -28,6 +28,7 @@ class Node:
     value: "dict[str, Node] | list[Node] | str | None"
     line: int
     bare: bool = False  # text without quotes, which may stand for a number
+    is_include: bool = False  # the value names a file that stands for it
 
     def as_text(self) -> Any:
         """Plain containers in which every scalar is still the text that was typed."""
@@ -51,6 +52,12 @@ class Document:
 
     path: Path
     root: Node
+    first_include: int | None = None  # its line
+
+    def refuse_includes(self) -> None:
+        if self.first_include:
+            place = Place(self.path, self.first_include)
+            raise place.error("the tag `!include` is not read", "Write the value out.")
 
     def node(self, *keys: str | int) -> Node:
         """The node under these keys, or the deepest on the way that exists."""
@@ -69,16 +76,30 @@ class Document:
         return Place(self.path, None if node is self.root else node.line)
 
 
-def read_yaml(spec: FileSpec, reading: Reading) -> Document:
+def read_yaml(spec: FileSpec, reading: Reading, includes: bool = False) -> Document:
+    """With `includes`, the tag `!include` is kept for `Entry` to follow."""
+    document = _parsed(spec, reading)
+    if not isinstance(document.root.value, dict):
+        cause = "the file is empty" if document.root.value is None else "the file holds no YAML keys"
+        raise InputError(spec.file, cause=cause, remedy="Give a YAML file of `key: value` lines.")
+    if not includes:
+        document.refuse_includes()
+    return document
+
+
+def read_node(spec: FileSpec, reading: Reading) -> Node:
+    """An included file, which may hold any value."""
+    return _parsed(spec, reading).root
+
+
+def _parsed(spec: FileSpec, reading: Reading) -> Document:
     text = reading.text(spec).replace("\u00a0", " ")  # pasted from a web page
     try:
-        root = _Builder(spec.file, yaml.parse(text, _LOADER)).document()
+        builder = _Builder(spec.file, yaml.parse(text, _LOADER))
+        root = builder.document()
     except yaml.YAMLError as error:
         raise _syntax_error(spec.file, text, error) from None
-    if root is None or not isinstance(root.value, dict):
-        cause = "the file is empty" if root is None else "the file holds no YAML keys"
-        raise InputError(spec.file, cause=cause, remedy="Give a YAML file of `key: value` lines.")
-    return Document(spec.file, root)
+    return Document(spec.file, root or Node(None, 1), builder.first_include)
 
 
 def _typed(text: str) -> object:
@@ -114,6 +135,7 @@ class _Builder:
         self.values = 0
         self.aliased = 0
         self.deepest = 0
+        self.first_include: int | None = None
 
     def document(self) -> Node | None:
         root = None
@@ -128,13 +150,17 @@ class _Builder:
         line = event.start_mark.line + 1
         if isinstance(event, yaml.AliasEvent):
             return self.alias(str(event.anchor), line, level)
-        if event.tag not in _PLAIN_TAGS:
+        is_include = event.tag == "!include" and isinstance(event, yaml.ScalarEvent)
+        if event.tag not in _PLAIN_TAGS and not is_include:
             raise Place(self.path, line).error(
                 f"the tag {quoted(event.tag)} is not read", "Write the value out."
             )
         values, deepest, self.deepest = self.values, self.deepest, 0
         self.count(1, level, line)
-        if isinstance(event, yaml.ScalarEvent):
+        if is_include:
+            node = Node(event.value, line, is_include=True)
+            self.first_include = self.first_include or line
+        elif isinstance(event, yaml.ScalarEvent):
             bare = not event.style and event.tag != "tag:yaml.org,2002:str"
             node = Node(
                 None if bare and event.value.lower() in ("", "~", "null") else event.value, line, bare
@@ -162,7 +188,7 @@ class _Builder:
             if key.value in own:
                 cause = f"{quoted(key.value)} is given twice, on lines {own[key.value].line} and {key.line}"
                 raise place.error(cause, "Keep one.")
-            own[key.value] = Node(value.value, key.line, value.bare)
+            own[key.value] = Node(value.value, key.line, value.bare, value.is_include)
         return self.merged(own.pop("<<")) | own if "<<" in own else own
 
     def merged(self, node: Node) -> dict[str, Node]:
@@ -184,7 +210,7 @@ class _Builder:
                 f"aliases repeat more than {MOST_ALIASED_VALUES:,} values", "Use fewer aliases."
             )
         self.count(values, level + levels, line)
-        return Node(node.value, line, node.bare)
+        return Node(node.value, line, node.bare, node.is_include)
 
     def count(self, values: int, level: int, line: int) -> None:
         if level > MOST_LEVELS:

@@ -1,0 +1,43 @@
+"""The `wake` section of a farm file."""
+
+from collections.abc import Collection
+from typing import Any
+
+from windscout.farm.farm import WakeModel
+from windscout.farm.turbine import Turbine
+from windscout.farm.wind import Wind
+from windscout.formats.entries import Entry
+from windscout.formats.farm_source import FarmSource
+from windscout.formats.floris_inputs import described, read_floris_model, warn_of_the_rest
+from windscout.formats.reading import FileSpec, Place
+from windscout.formats.wake_models import MODEL_NAMES, companion, named_model, with_parameters
+from windscout.formats.wording import choices, printable
+from windscout.formats.yaml_file import read_yaml
+
+
+def read_models(source: FarmSource, wind: Wind, turbines: Collection[Turbine]) -> tuple[WakeModel, WakeModel]:
+    """The wake model and its cheap companion."""
+    keys = source.keys.wake
+    model, root = _model(source, keys.model, source.place("wake", "model"))
+    parameters: dict[str, Any] = (
+        source.document.node("wake", "parameters").as_typed() if keys.parameters else {}
+    )
+    model = with_parameters(model, parameters, lambda key: source.place("wake", "parameters", key or ""))
+    if root is not None:
+        words = f"Only the wake model, solver and veer are taken: {described(model)}."
+        rest = "Its turbines, layout, wind, shear, turbulence and air density are not."
+        source.reading.tell("model", root.place.file, f"{words} {rest}")
+        warn_of_the_rest(root, wind, turbines, has_height=source.keys.wind.height is not None)
+    cheap, cheap_root = _model(source, keys.low_fidelity.model, source.place("wake", "low_fidelity", "model"))
+    return model, companion(model, cheap) if cheap_root is None else cheap
+
+
+def _model(source: FarmSource, name: str, place: Place) -> tuple[WakeModel, Entry | None]:
+    """A model, and the FLORIS input that it comes from, if any."""
+    if name.lower() == "iea37":
+        raise place.error("the wake model iea37 is not supported", choices(name, MODEL_NAMES))
+    spec = FileSpec(source.path(name), origin=place)
+    if spec.suffix not in (".yaml", ".yml"):
+        return named_model(name, None, lambda _: place), None
+    root = Entry.of(read_yaml(spec, source.reading, includes=True), source.reading)
+    return read_floris_model(root, printable(spec.file.name)), root

@@ -1,0 +1,85 @@
+"""The turbine, boundary and layout files of the IEA Wind Task 37 case studies."""
+
+import numpy as np
+import shapely
+
+from windscout.farm.arrays import Floats
+from windscout.farm.turbine import Turbine
+from windscout.formats.curves import STEP_MS, cubic_power
+from windscout.formats.entries import Entry
+from windscout.formats.reading import FileSpec, Reading
+from windscout.formats.shapes import polygon
+from windscout.formats.yaml_file import read_yaml
+
+SUFFIXES = (".yaml", ".yml")
+THRUST = 8 / 9
+
+_PIECES = 2000  # straight ones then stay within 2e-7 of rated power
+_FASTEST_MS = 100
+
+
+def read_iea37_turbine(root: Entry, name: str) -> tuple[Turbine, str]:
+    """Cubic from cut-in to rated speed, nothing from cut-out on, and the same thrust at every speed."""
+    parts = root.need("definitions")
+    rotor, mode = _properties(parts.need("rotor")), _properties(parts.need("operating_mode"))
+    diameter_m = (
+        _default(rotor["diameter"]) if rotor["diameter"]["default"] else 2 * _default(rotor["radius"])
+    )
+    hub_m = _default(_properties(parts.need("hub"))["height"])
+    rated = (
+        _properties(parts["wind_turbine"])["rated_power"]["maximum"]
+        or _properties(parts["wind_turbine_lookup"])["power"]["maximum"]
+    )
+    low_ms, rated_ms, high_ms = (
+        _default(mode[f"{key}_wind_speed"]) for key in ("cut_in", "rated", "cut_out")
+    )
+    if not 0 < low_ms < rated_ms < high_ms - STEP_MS < _FASTEST_MS - 1:
+        raise mode.error("has speeds out of order", "Give cut-in, rated and cut-out speeds that rise.")
+    speed_ms, power_w = cubic_power(low_ms, rated_ms, high_ms - STEP_MS, rated.number(1, 1e9), _PIECES)
+    speed_ms, power_w = np.r_[0, speed_ms, high_ms, _FASTEST_MS], np.r_[0, power_w, 0, 0]
+    turbine = Turbine(name, diameter_m, hub_m, speed_ms, power_w, np.full(len(speed_ms), THRUST))
+    return (
+        turbine,
+        "An IEA Wind Task 37 file: power is cubic up to rated speed, and thrust is 8/9 throughout.",
+    )
+
+
+def read_iea37_boundary(spec: FileSpec, reading: Reading) -> dict[str, shapely.Polygon]:
+    """The regions by name, in the case's own metres."""
+    regions = _root(spec, reading, "boundaries", "boundary")["boundaries"].items()
+    return {name: _region(entry) for name, entry in regions.items()}
+
+
+def read_iea37_layout(spec: FileSpec, reading: Reading) -> Floats:
+    """(n, 2), in the case's own metres."""
+    items = _root(spec, reading, "definitions", "layout")["definitions"].need("position").need("items")
+    return items.columns("xc", "yc").T if "xc" in items else _points(items)
+
+
+def _root(spec: FileSpec, reading: Reading, key: str, what: str) -> Entry:
+    root = Entry.of(read_yaml(spec, reading, includes=True), reading)
+    if not root[key]:
+        raise root.error(
+            f"has no `{key}`, so it is no IEA Wind Task 37 {what}", "Give such a file, a table or a GIS file."
+        )
+    return root
+
+
+def _region(entry: Entry) -> shapely.Polygon:
+    return polygon(_points(entry), lambda _: entry.place)
+
+
+def _points(entry: Entry) -> Floats:
+    xy_m = entry.numbers()
+    if xy_m.ndim != 2 or xy_m.shape[1] != 2:
+        raise entry.error("is not a list of points", "Write each as [x, y].")
+    return xy_m
+
+
+def _properties(entry: Entry) -> Entry:
+    """The files of cases 1 and 2 have one level more."""
+    return entry["properties"] or entry
+
+
+def _default(entry: Entry) -> float:
+    return entry["default"].number(0, 1000)
