@@ -122,7 +122,7 @@ def test_weibull_sectors_are_sheared_and_keep_their_mean(load):
         (rose().replace(",8,", ",2,"), "below cut-in"),
         (rose().replace(",8,", ",-8,"), "not a wind speed"),
         (rose(heading=""), "no headings"),
-        ("time,ws,wd\n2020-01-01,8,270\n", "time series"),
+        (rose(heading="wd,ws,anteil\n"), "no column frequency"),
         ("wd,freq,A,k\n0,1,2,-2\n", "not a Weibull shape"),
         ("wd,freq,A,k\n0,1,8,2\n0,1,9,2\n", "on line 2 too"),
         ("wd,ws,freq,ti\n0,8,1,6\n90,8,1,7\n180,8,1,0.06\n", "among percentages"),
@@ -133,14 +133,62 @@ def test_faulty_wind_is_refused_with_its_cause(refusal, text, message):
 
 
 @pytest.mark.parametrize(
-    ("name", "sectors", "mean_ms", "dominant_deg"),
+    ("name", "speed", "sectors", "height_m", "mean_ms", "dominant_deg"),
     [
-        ("horns-rev-1-weibull.csv", 12, 9.378, 240),
-        ("floris-wind_rose.csv", 72, 8.121, 170),
-        ("wind_rose_bremen.csv", 36, 9.726, 240),
+        ("horns-rev-1-weibull.csv", None, 12, None, 9.378, 240),
+        ("floris-wind_rose.csv", None, 72, None, 8.121, 170),
+        ("wind_rose_bremen.csv", None, 36, None, 9.726, 240),
+        ("winds100.tab", None, 12, 100, 9.355, 270),
+        ("hawaii-M2_60m.tab", None, 12, 60, 6.324, 270),
+        ("wrg_example.wrg", None, 12, 90, 8.453, 180),
+        ("hawaii-M3_100m.wrg", None, 12, 100, 7.392, 270),
+        ("timeseries_8000.csv", None, None, None, 10.143, 270),
+        ("demo_floating_lidar_data.csv", "Spd_50m", None, 50, 6.298, 150),
+        ("demo_floating_lidar_data.csv", "Spd_40m", None, 40, 6.053, 150),
+        ("campbell_scientific_demo_data1.csv", "Spd80mN", None, 80, 9.565, 240),
+        ("campbell_scientific_demo_data1.csv", "Spd80mS", None, 80, 9.980, 240),
+        ("windographer_demo_data1.txt", "Spd80mN", None, 80, 9.565, 240),
     ],
 )
-def test_published_roses_give_their_known_figures(load, shared, name, sectors, mean_ms, dominant_deg):
-    found = load(wind={"file": str(shared / "inputs/wind" / name)}).wind.rose
-    assert (len(found.direction_deg), found.dominant_direction_deg) == (sectors, dominant_deg)
-    assert found.mean_speed_ms == pytest.approx(mean_ms, abs=1e-3)
+def test_published_files_give_their_known_figures(
+    load, shared, name, speed, sectors, height_m, mean_ms, dominant_deg
+):
+    columns = {"wind_speed": speed} if speed else {}
+    farm = load(wind={"file": str(shared / "inputs/wind" / name), "columns": columns})
+    told = next(reading for reading in farm.readings if reading["role"] == "wind")
+    assert (told["sectors"], told["height"], told["dominant_direction"]) == (sectors, height_m, dominant_deg)
+    assert told["mean_speed"] == pytest.approx(mean_ms, abs=1e-3)
+    assert farm.wind.rose.mean_speed_ms == pytest.approx(mean_ms * (90 / (height_m or 90)) ** 0.12, abs=2e-3)
+
+
+@pytest.mark.parametrize(
+    ("name", "shape", "first"),
+    [("", (16, 1), 0.025), ("-cs3", (20, 20), 0.0312 * 0.015640175 / 0.9999), ("-cs4", (360, 20), None)],
+)
+def test_iea37_roses_keep_their_bins_and_turbulence(load, shared, name, shape, first):
+    found = load(wind={"file": str(shared / f"iea37/data/iea37-windrose{name}.yaml")}).wind.rose
+    assert found.frequency.shape == shape
+    assert found.turbulence == pytest.approx(0.075)
+    assert first is None or found.frequency[0, 0] == pytest.approx(first, rel=1e-4)
+
+
+def test_a_long_rose_may_have_classes(load):
+    found = load("wd,ws,freq\n315-45,4-6,1\n45-135,6-8,1\n135-225,>8,1\n225-315,calm,1\n").wind.rose
+    assert (found.direction_deg.tolist(), found.speed_ms.tolist()) == ([0, 90, 180, 270], [0, 5, 7, 9])
+
+
+def test_the_files_air_density_yields_to_the_farm_files(load):
+    text = rose(heading="wd,ws,freq,Air density [kg/m³]\n", more=",1.1")
+    assert load(text).wind.air_density == 1.1
+    assert load(text, wind={"air_density": 1.225}).wind.air_density == 1.225
+
+
+def test_bins_of_half_and_whole_speeds_give_one_energy(load):
+    def power_w(step):
+        speeds = np.arange(step / 2, 30, step)
+        shares = np.exp(-(((speeds - step / 2) / 9) ** 2)) - np.exp(-(((speeds + step / 2) / 9) ** 2))
+        farm = load(HEADING + "".join(f"0,{u},{f}\n" for u, f in zip(speeds, shares, strict=True)))
+        given = farm.wind.conditions
+        return given.weight @ np.interp(given.speed_ms, farm.turbine.speed_ms, farm.turbine.power_w)
+
+    assert power_w(1) == pytest.approx(power_w(0.5), rel=0.005)

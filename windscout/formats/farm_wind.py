@@ -1,15 +1,20 @@
 """The `wind` section of a farm file."""
 
 from collections.abc import Sequence
+from pathlib import Path
 
 import numpy as np
 
 from windscout.farm.site import Site
 from windscout.farm.turbine import Turbine
 from windscout.farm.wind import Wind
+from windscout.formats import wind_grids
+from windscout.formats.climate import Climate, Profile
 from windscout.formats.farm_source import FarmSource
 from windscout.formats.reading import Place
-from windscout.formats.wind import Profile, read_rose
+from windscout.formats.wind import read_climate
+
+_USUAL_MEAN_MS = (2.5, 15)
 
 
 def read_wind(
@@ -18,7 +23,14 @@ def read_wind(
     keys = source.keys.wind
     spec = source.file(keys, "wind")
     profile = Profile(main.hub_height_m, keys.height, keys.shear, keys.turbulence_intensity)
-    rose = read_rose(spec, profile, source.reading)
+    if spec.suffix in wind_grids.SUFFIXES:
+        climate, site = wind_grids.read_grid(spec, profile, site, source.reading)
+    else:
+        climate = read_climate(spec, profile, source.reading)
+    rose = climate.rose
+    is_typed = "air_density" in keys.model_fields_set
+    air_density = keys.air_density if is_typed else climate.air_density or keys.air_density
+    _tell(source, spec.file, climate, profile, air_density)
     speed_ms = rose.speed_ms[rose.frequency.any(axis=0)]
 
     def runs(turbine: Turbine) -> bool:
@@ -31,4 +43,33 @@ def read_wind(
             " cut-out, so no layout gives any energy",
             "Check the speeds and their unit.",
         )
-    return Wind(rose, main.hub_height_m, keys.shear, keys.air_density, keys.direction_step, keys.refine), site
+    return Wind(
+        rose, main.hub_height_m, keys.shear, air_density, keys.direction_step, keys.refine, grid=climate.grid
+    ), site
+
+
+def _tell(source: FarmSource, file: Path, climate: Climate, profile: Profile, air_density: float) -> None:
+    height_m = profile.height_m or climate.height_m
+    if climate.height_m and height_m != climate.height_m:
+        text = f"{file.name} says {climate.height_m:g} m, but this `height` of {height_m:g} m was used"
+        source.reading.warn(source.place("wind", "height"), text)
+    words = f"{climate.words} The mean speed is {climate.mean_speed_ms:.2f} m/s"
+    if height_m is None:
+        words += ", taken to be at the hub"
+    else:
+        words += f" at {height_m:g} m"
+        words += f" and {climate.rose.mean_speed_ms:.2f} m/s at the hub" * (height_m != profile.hub_height_m)
+    words += f", most often from {climate.dominant_direction_deg:g}°"
+    words += f"; the file's air density is {air_density:.3f} kg/m³" * (air_density == climate.air_density)
+    source.reading.tell(
+        "wind",
+        file,
+        words + ".",
+        sectors=climate.sectors,
+        height=height_m,
+        mean_speed=climate.mean_speed_ms,
+        dominant_direction=climate.dominant_direction_deg,
+    )
+    if climate.sectors != 1 and not _USUAL_MEAN_MS[0] <= climate.mean_speed_ms <= _USUAL_MEAN_MS[1]:
+        text = f"a mean speed of {climate.mean_speed_ms:.3g} m/s is unusual; check the unit"
+        source.reading.warn(Place(file), text)

@@ -5,15 +5,18 @@ import numpy as np
 from windscout.farm.arrays import Floats
 from windscout.farm.errors import InputError
 from windscout.farm.rose import Rose
+from windscout.formats.classes import bounds, class_speeds, speed_unit
 from windscout.formats.columns import METRES_PER_SECOND, PERCENT, Column, units
 from windscout.formats.directions import DIRECTION, read_directions_deg
+from windscout.formats.numerals import is_number
 from windscout.formats.reading import Place, Reading
+from windscout.formats.sensors import AIR_DENSITY
 from windscout.formats.tables import Table
 
 SPEED = Column(
     "wind_speed",
     "wind_speeds speed ws wspd spd velocity wind_velocity windgeschwindigkeit",
-    "u v wind",
+    "u v wind speed_bin speed_class wind_speed_bin wind_speed_class",
     METRES_PER_SECOND,
 )
 FREQUENCY = Column(
@@ -30,7 +33,7 @@ WEIBULL_A = Column(
 WEIBULL_K = Column("weibull_k", "k k_weibull weibull_shape shape k_parameter")
 COLUMNS = (DIRECTION, SPEED, FREQUENCY, TURBULENCE, WEIBULL_A, WEIBULL_K)
 
-_FASTEST_MS = 100
+FASTEST_MS = 100
 _MOST_CELLS = 2_000_000
 _WHOLES = np.array([1, 100, 1000, 8760])  # fractions, percent, per mille, hours
 
@@ -38,9 +41,9 @@ _WHOLES = np.array([1, 100, 1000, 8760])  # fractions, percent, per mille, hours
 def long_rose(table: Table, speed_factor: float, turbulence: float, reading: Reading) -> Rose:
     """`speed_factor` takes the speeds to hub height; `turbulence` serves where the table has none."""
     direction_deg, frequency = read_directions_deg(table), _frequencies(table)
-    speed_ms = table.numbers(SPEED)
-    faulty = (speed_ms < 0) | (speed_ms > _FASTEST_MS)
-    table.refuse(faulty, SPEED, "is not a wind speed", f"Give 0 to {_FASTEST_MS} m/s.")
+    speed_ms = _speeds_ms(table)
+    faulty = (speed_ms < 0) | (speed_ms > FASTEST_MS)
+    table.refuse(faulty, SPEED, "is not a wind speed", f"Give 0 to {FASTEST_MS} m/s.")
     directions, d = np.unique(direction_deg, return_inverse=True)
     speeds, s = np.unique(speed_ms, return_inverse=True)
     if len(directions) * len(speeds) > _MOST_CELLS:
@@ -56,7 +59,7 @@ def long_rose(table: Table, speed_factor: float, turbulence: float, reading: Rea
 
     shares = summed(frequency)
     intensity = _mean(summed(frequency * _turbulences(table, frequency, turbulence)), shares)
-    return _wrapped(Rose(directions, speeds * speed_factor, shares, intensity), Place(table.path), reading)
+    return normalised(Rose(directions, speeds * speed_factor, shares, intensity), Place(table.path), reading)
 
 
 def weibull_rose(table: Table, speed_factor: float, turbulence: float, reading: Reading) -> Rose:
@@ -73,7 +76,27 @@ def weibull_rose(table: Table, speed_factor: float, turbulence: float, reading: 
     intensity = _turbulences(table, frequency, turbulence)
     rose = Rose.from_weibull(direction_deg, frequency, a_ms * speed_factor, k, intensity)
     unscaled = Rose(direction_deg, rose.speed_ms, rose.frequency * frequency.sum(), rose.turbulence)
-    return _wrapped(unscaled, Place(table.path), reading)
+    return normalised(unscaled, Place(table.path), reading)
+
+
+def mean_air_density(table: Table, weight: Floats, reading: Reading) -> float | None:
+    """In kg/m³, over the rows that give one."""
+    values = table.measurements(AIR_DENSITY)
+    valid = (values >= 0.5) & (values <= 2) & (weight > 0)
+    if not valid.any():
+        text = f"{table.heading(AIR_DENSITY).text} holds no air density in kg/m³, and was ignored"
+        reading.warn(Place(table.path), text)
+    return round(float(np.average(values[valid], weights=weight[valid])), 6) if valid.any() else None
+
+
+def _speeds_ms(table: Table) -> Floats:
+    """Numbers, or classes such as `4-5`."""
+    labels = table.texts(SPEED)
+    if all(is_number(label) or not bounds(label) for label in set(labels)):
+        return table.numbers(SPEED)
+    speed_ms = class_speeds(labels)
+    table.refuse(np.isnan(speed_ms), SPEED, "is not a wind speed", "Give a number, or a class such as 4-5.")
+    return speed_ms * (speed_unit(labels) or SPEED.units.get(SPEED.unit(table.heading(SPEED)), 1))
 
 
 def _frequencies(table: Table) -> Floats:
@@ -112,7 +135,7 @@ def _mean(weighted: Floats, weight: Floats) -> Floats:
     return np.divide(weighted, weight, out=overall, where=weight > 0).round(12)
 
 
-def _wrapped(raw: Rose, place: Place, reading: Reading) -> Rose:
+def normalised(raw: Rose, place: Place, reading: Reading) -> Rose:
     """A rose as the table gives it, put within [0°, 360°) and normalised."""
     directions, sector = np.unique((raw.direction_deg % 360).round(6) % 360, return_inverse=True)
     frequency, weighted = np.zeros((2, len(directions), len(raw.speed_ms)))

@@ -24,6 +24,7 @@ _TOTAL = re.compile(
     re.IGNORECASE,
 )
 _COMMENT = re.compile(r"\s*(#(?!N/A|REF!|VALUE!|DIV/0|NAME\?|NUM!|##)|#{3,}(\s|$)|//)")
+_CLOCK = re.compile(r"\d:\d\d")
 _MISSING = ("", "nan", "na", "null", "none", "inf", "tbd")
 
 Row = tuple[int, str]  # its line, and its cells joined by the joint
@@ -68,6 +69,14 @@ def find_shape(text: str, path: Path, reading: Reading, known: Callable[[str], b
     return Shape(
         separator, joint, headings, heading_line, padded_width, _without_foot(body, joint, path, reading)
     )
+
+
+def every_row(text: str, path: Path) -> Shape:
+    """All the rows, for a table whose heading may be numbers."""
+    lines = text.split("\n")
+    separator = _separator(lines, lambda _: False)
+    joint, rows = _rows(lines, separator, path, quotes='"' in text)
+    return Shape(separator, joint, (), None, 0, rows)
 
 
 def _cells(row: str, joint: str) -> list[str]:
@@ -221,9 +230,10 @@ def _is_remark(cells: list[str], above: list[str]) -> bool:
     if cells[0].endswith(":") and _pattern(cells) != _pattern(above):
         return True
     is_next_name = re.search(r"\d$", cells[0]) and cells[0].rstrip(digits) == above[0].rstrip(digits)
+    is_next_time = _CLOCK.search(cells[0]) and _CLOCK.search(above[0]) and cells[0][0].isdecimal()
     words = re.split(r"[\s;,]+", cells[0])
     is_mistyped_row = _is_data(words) and len(words) <= len(above) + 1
-    return not (any(_pattern(cells)) or is_next_name or is_mistyped_row) and bool(
+    return not (any(_pattern(cells)) or is_next_name or is_next_time or is_mistyped_row) and bool(
         re.search(r"\S[ :]|\.$", cells[0])
     )
 

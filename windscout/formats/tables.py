@@ -2,8 +2,11 @@
 
 import csv
 import io
-from collections.abc import Sequence
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property
+from itertools import compress
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,15 +15,18 @@ from windscout.farm.arrays import Bools, Floats
 from windscout.farm.errors import InputError
 from windscout.formats.columns import Column, Heading, key_of
 from windscout.formats.numerals import Numeral, decimal_marks, is_number, parse_numeral
+from windscout.formats.picking import matching
 from windscout.formats.reading import FileSpec, Place, Reading
 from windscout.formats.table_shape import SPACES, Shape, find_shape
 from windscout.formats.wording import choices, listed, printable, quoted
+from windscout.formats.workbooks import WORKBOOKS
 
 _SAMPLE_ROWS = 300
+_MEASURED = re.compile(r"[^#\d]*\d")  # not `#DIV/0!`
 _GAPS = ("", "nan", "na", "null", "none")
 _OTHER_KINDS = {
     **dict.fromkeys((".geojson", ".shp", ".gpkg", ".kml", ".kmz", ".dxf"), "GIS files"),
-    **dict.fromkeys((".xlsx", ".xlsm", ".xls", ".ods"), "workbooks"),
+    **dict.fromkeys((".xls", ".xlsb", ".ods"), "workbooks other than .xlsx"),
     **dict.fromkeys((".tab", ".wrg", ".rsf", ".wtg"), "WAsP files"),
     **dict.fromkeys((".yaml", ".yml", ".json"), "YAML and JSON files"),
 }
@@ -31,9 +37,8 @@ def read_table(spec: FileSpec, reading: Reading, columns: Sequence[Column]) -> "
     if spec.suffix in _OTHER_KINDS:
         cause = f"{_OTHER_KINDS[spec.suffix]} are not supported here"
         raise InputError(spec.file, cause=cause, remedy="Export the table as CSV.")
-    for key, value in (("layer", spec.layer), ("where", spec.where)):
-        if value:
-            raise spec.origin.error(f"`{key}` is not supported", "Keep only the rows you want in the file.")
+    if spec.layer and spec.suffix not in WORKBOOKS:
+        raise spec.origin.error(f"{spec.file.name} has no layers or sheets", "Remove `layer`.")
     names = [column.name for column in columns]
     for name in spec.columns:
         if name not in names:
@@ -49,11 +54,14 @@ def read_table(spec: FileSpec, reading: Reading, columns: Sequence[Column]) -> "
         raise InputError(
             spec.file, cause="there are no rows of numbers", remedy="Check that it is the right file."
         )
-    return Table(spec, reading, shape)
+    table = Table(spec, reading, shape)
+    return table.where(spec.where) if spec.where else table
 
 
 class Table:
     """Rows with their lines. A column is found and parsed when it is asked for."""
+
+    row_word = "line"
 
     def __init__(self, spec: FileSpec, reading: Reading, shape: Shape) -> None:
         self.path = spec.file
@@ -70,12 +78,65 @@ class Table:
     def __len__(self) -> int:
         return len(self.lines)
 
+    def where(self, patterns: Mapping[str, str]) -> "Table":
+        """The rows whose cells, under these headings or column numbers, fit the patterns."""
+        fits = np.ones(len(self), dtype=bool)
+        for heading, pattern in patterns.items():
+            cells = self._parse(self._named(heading))[fits]
+            fits[fits] = matching(cells, pattern)
+            if not fits.any():
+                raise self._spec.origin.error(
+                    f"no row of {self.path.name} has the {heading} {quoted(pattern)}",
+                    f"It has {listed(map(quoted, dict.fromkeys(cells)))}; `*` stands for any text.",
+                )
+        rows = list(compress(self._shape.rows, fits))
+        return Table(self._spec, self._reading, replace(self._shape, rows=rows))
+
     def has(self, column: Column) -> bool:
         return column.name in self._chosen or bool(self._candidates(column))
 
     def is_chosen(self, column: Column) -> bool:
         """Whether `columns:` names the column."""
         return column.name in self._spec.columns
+
+    @property
+    def width(self) -> int:
+        return self._width
+
+    @property
+    def heading_place(self) -> Place:
+        return Place(self.path, self._shape.heading_line)
+
+    def is_taken(self, column: Column) -> bool:
+        """Whether it is settled which column this is."""
+        return column.name in self._chosen
+
+    def candidates(self, column: Column) -> list[int]:
+        """The columns, from 0, that fit equally well and have no other meaning yet."""
+        return self._candidates(column)
+
+    def choose(self, column: Column, i: int) -> None:
+        self._chosen[column.name] = i
+
+    def first_cells(self, i: int) -> list[str]:
+        return [cells[i].strip() for cells in self._sample if i < len(cells)]
+
+    def cells(self, column: Column) -> NDArray[np.object_]:
+        """(rows,), as they were typed."""
+        return self._raw(column)
+
+    def load(self, *columns: Column) -> None:
+        """Cut out several columns in one pass over a long table."""
+        if wanted := sorted({self._index(column) for column in columns} - set(self._cells)):
+            self._cells |= self._parse(wanted)
+
+    def measurements(self, column: Column) -> Floats:
+        """As `numbers`, but every cell without a number, such as `ERR` or `INF`, is a gap."""
+        cells = self._raw(column)
+        if junk := {cell for cell in set(cells) if cell and not _MEASURED.match(cell)}:
+            blanked = ["" if cell in junk else cell for cell in cells]
+            self._cells[self._index(column)] = np.array(blanked, dtype=object)
+        return self.numbers(column, gaps=True)
 
     def assume_order(self, *columns: Column, label: Column | None = None) -> None:
         """Without headings, take the numeric columns as these, if they are as many; `label` precedes them."""
@@ -202,28 +263,27 @@ class Table:
         return "\n".join(rows).encode(errors="replace")
 
     def _raw(self, column: Column) -> NDArray[np.object_]:
-        i = self._index(column)
-        if i not in self._cells:
-            self._cells[i] = self._parse(i)
-        return self._cells[i]
+        self.load(column)
+        return self._cells[self._index(column)]
 
-    def _parse(self, i: int) -> NDArray[np.object_]:
+    def _parse(self, wanted: list[int]) -> dict[int, NDArray[np.object_]]:
         if len(self) <= _SAMPLE_ROWS:
-            return np.array([cells[i] if i < len(cells) else "" for cells in self._sample], dtype=object)
+            rows = [cells + [""] * (self._width - len(cells)) for cells in self._sample]
+            return {i: np.array([cells[i] for cells in rows], dtype=object) for i in wanted}
         import pandas as pd  # slow to import, and most tables are short
 
         frame = pd.read_csv(
             io.BytesIO(self._bytes),
             sep=self._shape.joint,
             header=None,
-            usecols=[i],
+            usecols=wanted,
             dtype=object,
             na_filter=False,
             quoting=csv.QUOTE_NONE,
             skip_blank_lines=False,
             low_memory=False,
         )
-        return frame[i].to_numpy()[1:]
+        return {i: frame[i].to_numpy()[1:] for i in wanted}
 
     @cached_property
     def _marks(self) -> set[str]:

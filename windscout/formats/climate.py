@@ -1,0 +1,49 @@
+"""What the readers of wind files are given, and what they give back."""
+
+from dataclasses import dataclass
+
+from windscout.farm.rose import Rose
+from windscout.farm.wind_grid import WindGrid
+
+
+@dataclass(frozen=True)
+class Profile:
+    """What the farm file adds to a wind file."""
+
+    hub_height_m: float
+    height_m: float | None = None  # of the data; None for the file's own, else the hub's
+    shear: float = 0.12
+    turbulence: float = 0.06  # where the file has none
+
+    def speed_factor(self, file_height_m: float | None = None) -> float:
+        """From the height of the data to the hub, by the power law."""
+        return (self.hub_height_m / (self.height_m or file_height_m or self.hub_height_m)) ** self.shear
+
+
+@dataclass(frozen=True)
+class Climate:
+    """A wind file's content. The rose and the grid are at hub height; the figures are the file's own."""
+
+    rose: Rose
+    words: str  # what was taken from the file
+    sectors: int | None
+    mean_speed_ms: float
+    dominant_direction_deg: float
+    height_m: float | None = None
+    air_density: float | None = None
+    grid: WindGrid | None = None
+
+    @classmethod
+    def of(
+        cls,
+        rose: Rose,
+        kind: str,
+        profile: Profile,
+        height_m: float | None = None,
+        air_density: float | None = None,
+    ) -> "Climate":
+        """For a file that has sectors of its own."""
+        sectors = len(rose.direction_deg)
+        mean_ms = rose.mean_speed_ms / profile.speed_factor(height_m)
+        words = f"{kind}, in {sectors} sector{'s' * (sectors > 1)}."
+        return cls(rose, words, sectors, mean_ms, rose.dominant_direction_deg, height_m, air_density)
