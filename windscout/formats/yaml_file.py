@@ -185,7 +185,8 @@ class _Builder:
             place = Place(self.path, key.line)
             if not isinstance(key.value, str):
                 raise place.error("a key is not a word", "Write `key: value`.")
-            if key.value in own:
+            # A published IEA Wind Task 37 rose states the same units twice.
+            if key.value in own and (key.value, own[key.value].value) != ("units", value.value):
                 cause = f"{quoted(key.value)} is given twice, on lines {own[key.value].line} and {key.line}"
                 raise place.error(cause, "Keep one.")
             own[key.value] = Node(value.value, key.line, value.bare, value.is_include)
