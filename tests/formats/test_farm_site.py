@@ -70,10 +70,10 @@ def test_an_exclusion_in_other_coordinates_is_warned_of(load):
         ({"boundary": [[0, 0], [900, 0, 5], [0, 900]]}, "is not a point"),
         ({"boundary": [[0, 0], [900, float("nan")], [0, 900]]}, "is not a number"),
         ({"boundary": {"centre": [0, 0], "radius": 900}}, "nearest known key is `center`"),
-        ({"boundary": "site.geojson"}, "GIS files are not supported"),
+        ({"boundary": "site.geojson"}, "does not exist"),
         ({"spacing": 2}, "write `2D`"),
         ({"setback": -5}, "not a length"),
-        ({"crs": "EPSG:32632"}, "north: grid"),
+        ({"crs": "UTM"}, "as an EPSG code"),
         ({"exclusions": [{"file": "e.csv", "setback": 500}]}, "corners of an area, or separate points"),
     ],
 )

@@ -58,7 +58,7 @@ def test_neighbours_get_their_own_type_and_distinct_names(write, load):
         ("name,x,y\nA,0,0\nA,900,0", {}, "line 3, column name: `A` is on line 2 too"),
         ("name,x,y,turbine\nA,0,0,bigg", {}, "line 2, column turbine: `bigg`"),
         ("x,y\n7.84,55.49\n7.85,55.5", {}, "look like longitude and latitude"),
-        ("lon,lat\n7.84,55.49\n7.85,55.5", {}, "longitude and latitude are not supported"),
+        ("lon,lat\n7.84,55.49\n7.85,55.5", {}, "boundary's are in no known system"),
     ],
 )
 def test_a_faulty_layout_is_refused_with_its_cause(write, refusal, text, keys, message):

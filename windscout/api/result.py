@@ -95,6 +95,8 @@ class Result:
     def _further_files(self) -> Iterator[tuple[str, Callable[[], str | bytes]]]:
         farm, found, conditions = self._farm, self._found, self._farm.wind.conditions
         outcomes = list(dict.fromkeys(filter(None, [found.ours, found.slsqp])))
+        if farm.site.crs:
+            yield "layout.geojson", lambda: results.layout_geojson(farm, self._record["layout"])
         yield (
             "history.csv",
             lambda: results.history_csv([row for outcome in outcomes for row in outcome.history]),

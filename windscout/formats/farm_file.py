@@ -1,17 +1,21 @@
 """A farm file, with all the files that it names, as one `Farm`."""
 
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 from windscout.farm.farm import Farm, SearchSettings
 from windscout.farm.wind import Wind
+from windscout.formats.entries import Entry
+from windscout.formats.farm_boundary import read_boundary
 from windscout.formats.farm_keys import FarmKeys
 from windscout.formats.farm_layout import Fleet, read_initial, read_neighbors, warn_of_unused_types
-from windscout.formats.farm_site import read_site
+from windscout.formats.farm_site import read_site, turn_deg
 from windscout.formats.farm_source import FarmSource
 from windscout.formats.farm_wake import read_models
 from windscout.formats.farm_wind import read_wind
+from windscout.formats.projects import read_project
 from windscout.formats.reading import FileSpec, Reading
 from windscout.formats.validation import validated
 from windscout.formats.wording import printable
@@ -21,16 +25,22 @@ from windscout.formats.yaml_file import read_yaml
 def read_farm(path: str | PathLike[str]) -> Farm:
     """Raises InputError for the first fault in any of the files."""
     reading = Reading()
-    document = read_yaml(FileSpec(Path(path)), reading)
+    document = read_yaml(FileSpec(Path(path)), reading, includes=True)
+    if (project := read_project(Entry.of(document, reading))) is not None:
+        return project
+    document.refuse_includes()
     keys = validated(FarmKeys, document)
     source = FarmSource(keys, document, reading)
     fleet = Fleet(source)
-    initial = read_initial(source, fleet)
-    neighbors = read_neighbors(source, fleet, initial)
+    site = read_boundary(source)
+    initial = read_initial(source, fleet, site)
+    neighbors = read_neighbors(source, fleet, site, initial)
     own_types = list(dict.fromkeys(initial.turbines)) if initial else [fleet.main]
     warn_of_unused_types(source, fleet, {*own_types, *neighbors.turbines})
-    site = read_site(source, own_types)
+    site = read_site(source, site, own_types)
+    north_deg = turn_deg(source, site)
     wind, site = read_wind(source, fleet.main, own_types, site)
+    wind = replace(wind, north_deg=north_deg)
     model, low_fidelity = read_models(source, wind, own_types)
     return Farm(
         name=printable(keys.name or document.path.stem),

@@ -8,11 +8,11 @@ from itertools import count
 import numpy as np
 
 from windscout.farm.layout import NO_TURBINES, Layout, default_names
+from windscout.farm.site import Site
 from windscout.farm.turbine import Turbine
-from windscout.formats.coordinates import refuse_degrees
 from windscout.formats.farm_keys import FileKeys, TurbineKeys
 from windscout.formats.farm_source import FarmSource
-from windscout.formats.layouts import MOST_TURBINES, read_layout_file, refuse_repeats
+from windscout.formats.layouts import MOST_TURBINES, placed_turbines, read_layout_file, refuse_repeats
 from windscout.formats.turbines import library_file, read_turbine, renamed
 from windscout.formats.wording import choices, listed, quoted
 
@@ -56,17 +56,18 @@ class Fleet:
         return read_turbine(spec, self._source.reading, keys.rotor_diameter, keys.hub_height, density)
 
 
-def read_initial(source: FarmSource, fleet: Fleet) -> Layout | None:
+def read_initial(source: FarmSource, fleet: Fleet, site: Site) -> Layout | None:
     keys, place = source.keys.layout, source.place("layout", "initial")
     if keys.initial is None:
         _refuse_what_needs_a_start(source)
         return None
     if isinstance(keys.initial, FileKeys):
         spec = source.file(keys.initial, "layout", "initial")
-        layout = read_layout_file(spec, fleet.main, fleet.by_name, source.reading)
+        layout = read_layout_file(spec, fleet.main, fleet.by_name, site, source.reading)
     elif 1 <= (size := len(keys.initial)) <= MOST_TURBINES:
-        layout = Layout(default_names(size), (fleet.main,) * size, np.array(keys.initial))
-        refuse_degrees(layout.xy_m, place)
+        names = default_names(size)
+        xy_m = placed_turbines(names, np.array(keys.initial), site.plain_crs, site, place, source.reading)
+        layout = Layout(names, (fleet.main,) * size, xy_m)
     else:
         raise place.error(
             f"`layout.initial` has {size} turbines", f"Give 1 to {MOST_TURBINES:,}, or remove it."
@@ -95,14 +96,15 @@ def _refuse_what_needs_a_start(source: FarmSource) -> None:
             )
 
 
-def read_neighbors(source: FarmSource, fleet: Fleet, initial: Layout | None) -> Layout:
+def read_neighbors(source: FarmSource, fleet: Fleet, site: Site, initial: Layout | None) -> Layout:
     """All neighbouring farms as one layout. Where a file's names are taken, they get its name in front."""
     own_names = initial.names if initial else default_names(source.keys.layout.turbines or 0)
     neighbors = NO_TURBINES
     for i, keys in enumerate(source.keys.layout.neighbors):
         spec = source.file(keys, "layout", "neighbors", i)
         turbine = fleet.get(keys.turbine, "layout", "neighbors", i, "turbine") if keys.turbine else fleet.main
-        layout = read_layout_file(spec, turbine, {turbine.name: turbine, **fleet.by_name}, source.reading)
+        types = {turbine.name: turbine, **fleet.by_name}
+        layout = read_layout_file(spec, turbine, types, site, source.reading, role="neighbors")
         refuse_repeats(layout, initial or NO_TURBINES, "the farm's own", spec.origin)
         refuse_repeats(layout, neighbors, "other neighbours", spec.origin)
         names, taken = layout.names, {*own_names, *neighbors.names}

@@ -1,88 +1,66 @@
-"""The `site` section of a farm file."""
+"""The `site` section of a farm file: the rules that go with the boundary."""
 
 from collections.abc import Iterable
-
-import numpy as np
-import shapely
+from dataclasses import replace
 
 from windscout.farm.lengths import Length, Spacing
-from windscout.farm.site import Circle, Exclusion, Site
+from windscout.farm.site import Exclusion, Site
 from windscout.farm.turbine import Turbine
-from windscout.formats.coordinates import refuse_degrees
-from windscout.formats.farm_keys import CircleKeys, EllipseKeys, ExclusionKeys, FileKeys
+from windscout.formats import placing
+from windscout.formats.drawings import counted
+from windscout.formats.farm_boundary import Points, inline
+from windscout.formats.farm_keys import EllipseKeys, ExclusionKeys
 from windscout.formats.farm_source import FarmSource
-from windscout.formats.shapes import nested, polygon
-from windscout.formats.sites import read_obstacles, read_rings
+from windscout.formats.gis import is_gis
+from windscout.formats.gis_sites import read_barred
+from windscout.formats.shapes import valid_shapes
+from windscout.formats.sites import read_obstacles
+from windscout.formats.working_system import north_deg
 
-Points = list[tuple[float, float]]
 
-
-def read_site(source: FarmSource, turbines: Iterable[Turbine]) -> Site:
-    """`turbines` are the types that will stand on the site."""
+def read_site(source: FarmSource, bare: Site, turbines: Iterable[Turbine]) -> Site:
+    """`bare` is from `read_boundary`, and `turbines` are the types that will stand on it."""
     keys = source.keys.site
-    if keys.crs and source.keys.wind.north == "geographic":
-        raise source.place("site", "crs").error(
-            "turning wind directions from geographic north to the grid of a `crs` is not supported",
-            "Set `north: grid` under `wind` if the directions refer to the grid, or remove `crs`.",
-        )
-    boundary = _boundary(source)
-    exclusions = tuple(_exclusion(source, item, i) for i, item in enumerate(keys.exclusions))
-    site = Site(boundary, exclusions, keys.setback, _spacing(source, turbines), keys.crs)
-    _warn_of_far_exclusions(source, site)
-    return site
+    exclusions = tuple(_exclusion(source, bare, item, i) for i, item in enumerate(keys.exclusions))
+    spacing = _spacing(source, turbines, turn_deg(source, bare))
+    return replace(bare, exclusions=exclusions, setback=keys.setback, spacing=spacing)
 
 
-def _boundary(source: FarmSource) -> shapely.Geometry | Circle:
-    keys, place = source.keys.site.boundary, source.place("site", "boundary")
-    if isinstance(keys, CircleKeys):
-        refuse_degrees(np.add(keys.center, [[-keys.radius], [keys.radius]]), place)
-        return Circle(keys.center, keys.radius)
-    if not keys:
-        raise place.error("the boundary is empty", "Give its corners as [[x, y], ...], or a file.")
-    rings = []
-    for i, part in enumerate(keys):
-        if isinstance(part, FileKeys):
-            rings += read_rings(source.file(part, "site", "boundary", i), source.reading)
+def turn_deg(source: FarmSource, site: Site) -> float:
+    """The north to which the farm file's directions refer, clockwise from grid north."""
+    return north_deg(site) if source.keys.wind.north == "geographic" else 0.0
+
+
+def _exclusion(source: FarmSource, site: Site, item: Points | ExclusionKeys, i: int) -> Exclusion:
+    reading, file = source.reading, None
+    if isinstance(item, ExclusionKeys):
+        spec, setback = source.file(item, "site", "exclusions", i), item.setback
+        name, file = item.name or item.layer or spec.file.stem, spec.file
+        if is_gis(spec):
+            drawing = read_barred(spec, reading, site.plain_crs, bool(site.crs), setback != Length())
         else:
-            rings.append(_inline(source, part, "boundary", i))
-    area = nested(rings)
-    refuse_degrees(np.reshape(area.bounds, (2, 2)), place)
-    return area
+            drawing = read_obstacles(spec, reading, site, setback != Length())
+    else:
+        name, setback = f"exclusion {i + 1}", Length()
+        drawing = inline(source, item, "exclusions", i, site.plain_crs)
+    xy_m = placing.placed(drawing.xy, drawing.crs, site, drawing.place, reading)
+    shapes = valid_shapes(drawing, xy_m, reading, mend=True)
+    place, far_m = source.place("site", "exclusions", i), placing.FAR_M + setback.metres
+    placing.warn_if_far(f"{name} lies", drawing.xy, drawing.crs, site, place, reading, far_m)
+    reading.tell("exclusion", file, f"{name}: {counted(shapes)}{drawing.words}; {_setback_words(setback)}.")
+    return Exclusion(name, tuple(shapes), setback)
 
 
-def _inline(source: FarmSource, points: Points, key: str, i: int) -> shapely.Polygon:
-    typed = source.document.node("site", key, 0, 0).value
-    at = ("site", key) if isinstance(typed, str) else ("site", key, i)  # a lone ring needs no list round it
-    return polygon(np.reshape(points, (-1, 2)), lambda vertex: source.place(*at, vertex))
+def _setback_words(setback: Length) -> str:
+    sizes = zip((setback.metres, setback.diameters, setback.tip_heights), (" m", "D", "H"), strict=True)
+    words = " or ".join(f"{size:g}{unit}" for size, unit in sizes if size)
+    return f"setback {words}" if words else "no setback"
 
 
-def _exclusion(source: FarmSource, item: Points | ExclusionKeys, i: int) -> Exclusion:
-    if not isinstance(item, ExclusionKeys):
-        return Exclusion(f"exclusion {i + 1}", (_inline(source, item, "exclusions", i),))
-    spec = source.file(item, "site", "exclusions", i)
-    shapes = read_obstacles(spec, source.reading, has_setback=item.setback != Length())
-    return Exclusion(item.name or spec.file.stem, tuple(shapes), item.setback)
-
-
-def _warn_of_far_exclusions(source: FarmSource, site: Site) -> None:
-    """One in other coordinates than the site's would exclude nothing, without a word."""
-    for i, exclusion in enumerate(site.exclusions):
-        boundary = site.boundary
-        around = (
-            shapely.Point(boundary.center_m).buffer(boundary.radius_m)
-            if isinstance(boundary, Circle)
-            else boundary
-        )
-        distance_m = shapely.distance(around.envelope, exclusion.shapes).min()
-        if distance_m > 20_000 + exclusion.setback.metres:
-            text = f"{exclusion.name} lies {distance_m / 1e3:,.0f} km from the site; check its coordinates"
-            source.reading.warn(source.place("site", "exclusions", i), text)
-
-
-def _spacing(source: FarmSource, turbines: Iterable[Turbine]) -> Spacing:
+def _spacing(source: FarmSource, turbines: Iterable[Turbine], turn_deg: float) -> Spacing:
     keys = source.keys.site.spacing
     spacing = (
-        Spacing(keys.along, keys.across, keys.direction % 360)
+        Spacing(keys.along, keys.across, (keys.direction + turn_deg) % 360)
         if isinstance(keys, EllipseKeys)
         else Spacing(keys, keys)
     )

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from windscout.formats.farm_keys import FarmKeys, FileKeys
 from windscout.formats.reading import FileSpec, Place, Reading
+from windscout.formats.working_system import proj
 from windscout.formats.yaml_file import Document
 
 
@@ -25,13 +26,13 @@ class FarmSource:
         relative = os.path.expanduser(typed.replace("\\", "/"))  # noqa: PTH111 - Path's raises on `~name`
         return self.document.path.parent / relative
 
+    def crs(self, typed: str | None, *at: str | int) -> str | None:
+        """The coordinate system named by the `crs` key under `at`."""
+        return proj().checked(typed, self.place(*at, "crs")) if typed else None
+
     def file(self, keys: FileKeys, *at: str | int) -> FileSpec:
         """The file named by `keys`, which stand at `at`."""
-        if keys.crs and keys.crs.casefold() != (self.keys.site.crs or "").casefold():
-            raise self.place(*at, "crs").error(
-                "a file's own `crs` is not supported",
-                "Give all coordinates in metres, in the system of `site.crs`.",
-            )
+        crs = self.crs(keys.crs, *at)
         return FileSpec(
-            self.path(keys.file), keys.crs, keys.layer, keys.where, keys.columns, self.place(*at, "file")
+            self.path(keys.file), crs, keys.layer, keys.where, keys.columns, self.place(*at, "file")
         )

@@ -8,14 +8,19 @@ from pathlib import Path
 import numpy as np
 import shapely
 
+from windscout.farm.arrays import Floats
 from windscout.farm.farm import Farm
 from windscout.farm.layout import Layout, default_names
+from windscout.farm.site import Site
 from windscout.farm.turbine import Turbine
-from windscout.formats import coordinates
+from windscout.formats import coordinates, iea37, placing
 from windscout.formats.columns import Column
+from windscout.formats.gis import is_gis
+from windscout.formats.gis_layouts import Attributes, are_names, read_turbine_features
 from windscout.formats.reading import FileSpec, Place, Reading
 from windscout.formats.tables import Table, read_table
 from windscout.formats.wording import choices, listed, quoted
+from windscout.formats.working_system import WorkingSystem, proj
 
 MOST_TURBINES = 10_000
 
@@ -27,6 +32,8 @@ NAME = Column(
 TURBINE = Column("turbine", "turbine_type", "type model turbine_model")
 
 _SAME_SPOT_M = 1.0
+_FAR_OWN_M = 2_000
+_FAR_NEIGHBORS_M = 50_000
 
 
 def read_layout(path: str | PathLike[str], farm: Farm) -> tuple[Layout, tuple[str, ...]]:
@@ -34,7 +41,7 @@ def read_layout(path: str | PathLike[str], farm: Farm) -> tuple[Layout, tuple[st
     reading, place = Reading(), Place(Path(path))
     types = {farm.turbine.name: farm.turbine, **farm.turbine_types}
     by_name = dict(zip(farm.names, farm.turbines, strict=True))
-    layout = read_layout_file(FileSpec(Path(path)), farm.turbine, types, reading, by_name)
+    layout = read_layout_file(FileSpec(Path(path)), farm.turbine, types, farm.site, reading, by_name)
     refuse_repeats(layout, farm.neighbors, "the farm's neighbours", place)
     return layout, tuple(reading.warnings)
 
@@ -43,20 +50,33 @@ def read_layout_file(
     spec: FileSpec,
     default: Turbine,
     types: Mapping[str, Turbine],
+    site: Site,
     reading: Reading,
     by_name: Mapping[str, Turbine] | None = None,
+    role: str = "layout",
 ) -> Layout:
     """`types` serves the file's `turbine` column. Without one, `by_name` serves, and then `default`."""
-    table = read_table(spec, reading, (NAME, *coordinates.COLUMNS, TURBINE))
-    if len(table) > MOST_TURBINES:
-        cause = f"{len(table):,} turbines are more than the limit of {MOST_TURBINES:,}"
-        raise Place(spec.file).error(cause, "Check that it is the right file.")
-    table.assume_order(coordinates.X, coordinates.Y, label=NAME)
-    xy_m = coordinates.read_xy_m(table)
-    coordinates.refuse_degrees(xy_m, Place(spec.file))
+    if spec.suffix in iea37.SUFFIXES:
+        return _case_layout(spec, default, site, reading, role)
+    if is_gis(spec):
+        table, xy, crs, words = read_turbine_features(spec, reading, site, (NAME, TURBINE))
+    else:
+        table = read_table(spec, reading, (NAME, *coordinates.COLUMNS, TURBINE))
+        _refuse_many(len(table), spec)
+        if coordinates.has_xy(table):
+            table.assume_order(coordinates.X, coordinates.Y, label=NAME)
+        xy, crs = placing.table_points(table, spec, site, reading)
+        words = f" in {proj().name_of(crs)}" if crs else ""
+    _refuse_many(len(xy), spec)
     name_column = NAME if table.has(NAME) else TURBINE if _turbines_are_names(table, types) else None
+    if isinstance(table, Attributes):
+        name_column = _name_attribute(table, name_column, reading)
     names = _names(table, name_column)
+    xy_m = placed_turbines(names, xy, crs, site, Place(spec.file), reading, role)
     layout = Layout(names, (default,) * len(names), xy_m)
+    named = f"names from {quoted(table.heading(name_column).text)}" if name_column else "no names"
+    words = f"{len(names):,} turbine{'s' * (len(names) > 1)}{words}; {named}."
+    reading.tell(role, spec.file, words, turbines=len(names))
     if table.has(TURBINE) and name_column is not TURBINE:
         return replace(layout, turbines=_types(table, default, types, reading))
     if by_name and set(by_name.values()) != {default}:
@@ -64,6 +84,43 @@ def read_layout_file(
         reading.warn(Place(spec.file), text)
         return replace(layout, turbines=tuple(by_name.get(name, default) for name in names))
     return layout
+
+
+def _case_layout(spec: FileSpec, turbine: Turbine, site: Site, reading: Reading, role: str) -> Layout:
+    xy = iea37.read_iea37_layout(spec, reading)
+    _refuse_many(len(xy), spec)
+    names = default_names(len(xy))
+    words = f"{len(xy):,} turbines of an IEA Wind Task 37 layout; the turbine and rose that it names are not read."
+    reading.tell(role, spec.file, words, turbines=len(xy))
+    xy_m = placed_turbines(names, xy, spec.crs, site, Place(spec.file), reading, role)
+    return Layout(names, (turbine,) * len(names), xy_m)
+
+
+def placed_turbines(
+    names: tuple[str, ...],
+    xy: Floats,
+    crs: str | None,
+    site: Site,
+    place: Place,
+    reading: Reading,
+    role: str = "layout",
+) -> Floats:
+    """(n, 2): turbines in working metres."""
+    coordinates.refuse_degrees(xy, crs, place)
+    xy_m = placing.placed(xy, crs, site, place, reading)
+    if role == "layout":
+        placing.warn_if_far("the turbines lie", xy, crs, site, place, reading, _FAR_OWN_M)
+        placing.warn_of_strays(names, xy_m, site, place, reading)
+    else:
+        placing.warn_if_far("these neighbours lie", xy, crs, site, place, reading, _FAR_NEIGHBORS_M)
+    return xy_m
+
+
+def warn_if_astray(layout: Layout, site: Site, place: Place, reading: Reading) -> None:
+    """For a farm's own turbines that are in working metres already."""
+    crs = WorkingSystem.of(site).crs
+    placing.warn_if_far("the turbines lie", layout.xy_m, crs, site, place, reading, _FAR_OWN_M)
+    placing.warn_of_strays(layout.names, layout.xy_m, site, place, reading)
 
 
 def refuse_repeats(layout: Layout, others: Layout, whose: str, place: Place) -> None:
@@ -75,6 +132,27 @@ def refuse_repeats(layout: Layout, others: Layout, whose: str, place: Place) -> 
             f"these turbines stand where {whose} do: {listed(layout.names[i] for i in repeats)}",
             "List each turbine once: the farm's own under `initial`, and others under `neighbors`.",
         )
+
+
+def _refuse_many(count: int, spec: FileSpec) -> None:
+    if count > MOST_TURBINES:
+        cause = f"{count:,} turbines are more than the limit of {MOST_TURBINES:,}"
+        raise Place(spec.file).error(cause, "Check that it is the right file.")
+
+
+def _name_attribute(table: Attributes, column: Column | None, reading: Reading) -> Column | None:
+    """GIS files often have names that are blank or all alike, or under a heading such as `field_1`."""
+    if column is TURBINE or table.is_chosen(NAME):
+        return column
+    cells = _texts(table, NAME) if column else []
+    if cells and are_names(cells):
+        return NAME
+    if table.choose_names(NAME, unless=TURBINE):
+        return NAME
+    if len(set(cells)) > 1:
+        text = "the names are not all given and distinct, so the turbines were numbered"
+        reading.warn(Place(table.path), text)
+    return None
 
 
 def _texts(table: Table, column: Column) -> list[str]:
@@ -99,7 +177,7 @@ def _names(table: Table, column: Column | None) -> tuple[str, ...]:
         if not name:
             raise table.error(row, column, "the turbine has no name", "Name every turbine, or none.")
         if rows.setdefault(name, row) != row:
-            cause = f"{quoted(name)} is on line {table.lines[rows[name]]} too"
+            cause = f"{quoted(name)} is on {table.row_word} {table.lines[rows[name]]} too"
             raise table.error(row, column, cause, "Give each turbine its own name.")
     return tuple(cells)
 

@@ -19,6 +19,7 @@ from windscout.farm.errors import InputError
 _OUTPUTS = (
     "result.json",
     "layout.csv",
+    "layout.geojson",
     "history.csv",
     "layout.png",
     "wakes.png",

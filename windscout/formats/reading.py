@@ -6,7 +6,9 @@ from pathlib import Path
 from typing import Any
 
 from windscout.farm.errors import InputError
+from windscout.formats.archives import first_bytes
 from windscout.formats.text import read_text
+from windscout.formats.workbooks import WORKBOOKS, sheet_text
 
 
 @dataclass(frozen=True)
@@ -61,7 +63,11 @@ class Reading:
             self.sources.append(path.resolve())
 
     def text(self, spec: FileSpec) -> str:
-        """The file's text, with lines that end in a line feed."""
-        text = read_text(spec.file, spec.origin.file, spec.origin.line)
+        """The file's text, with lines that end in a line feed. A workbook gives its sheet, with tabs."""
+        if spec.suffix in WORKBOOKS:
+            first_bytes(spec.file, spec.origin.file, spec.origin.line)
+            text = sheet_text(spec.file, spec.layer)
+        else:
+            text = read_text(spec.file, spec.origin.file, spec.origin.line)
         self.note_source(spec.file)
         return text

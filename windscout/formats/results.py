@@ -11,11 +11,14 @@ from typing import Any
 import numpy as np
 import yaml
 
+from windscout.farm.arrays import Floats
 from windscout.farm.errors import InputError
 from windscout.farm.farm import Farm
 from windscout.farm.layout import Layout
 from windscout.farm.local_wind import local_factor
 from windscout.farm.wind import Conditions, Wind
+from windscout.formats.geojson import points_geojson
+from windscout.formats.working_system import WorkingSystem
 
 FORMAT = 1
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
@@ -30,18 +33,31 @@ def first_files(farm: Farm, record: Mapping[str, Any]) -> dict[str, str | bytes]
 def layout_csv(farm: Farm, rows: Sequence[Mapping[str, Any]]) -> str:
     """Coordinates keep every digit, so that the file reads back as the layout that was judged."""
     typed = any(turbine is not farm.turbine for turbine in farm.turbines)
-    header = ["name", "x", "y", *["turbine"] * typed, "aep_mwh", "wake_loss_percent"]
+    degrees = _degrees(farm, rows) if farm.site.crs else np.zeros((len(rows), 0))
+    # Longitude and latitude also tell the reader that x and y are in the working system.
+    located = ["longitude", "latitude"][: degrees.shape[1]]
+    header = ["name", "x", "y", *["turbine"] * typed, *located, "aep_mwh", "wake_loss_percent"]
     cells = [
         [
             as_text(row["name"]),
             *(np.format_float_positional(row[axis] + 0.0, trim="-") for axis in "xy"),
             *[as_text(row["turbine"])] * typed,
+            *(f"{angle:.9f}" for angle in at_deg),
             f"{row['aep_mwh']:.2f}",
             f"{round(row['wake_loss_percent'], 2) + 0.0:.2f}",
         ]
-        for row in rows
+        for row, at_deg in zip(rows, degrees, strict=True)
     ]
     return _csv(header, cells)
+
+
+def layout_geojson(farm: Farm, rows: Sequence[Mapping[str, Any]]) -> str:
+    """The turbines as points in longitude and latitude, for a farm whose system is known."""
+    return points_geojson(_degrees(farm, rows), rows)
+
+
+def _degrees(farm: Farm, rows: Sequence[Mapping[str, Any]]) -> Floats:
+    return WorkingSystem.of(farm.site).degrees(np.array([(row["x"], row["y"]) for row in rows]))
 
 
 def as_text(cell: str) -> str:

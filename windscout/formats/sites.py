@@ -1,63 +1,98 @@
-"""Boundaries and exclusions in files."""
+"""Boundaries and exclusions in tables of vertices."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
 import numpy as np
 import shapely
 
 from windscout.farm.arrays import Floats
+from windscout.farm.site import Site
 from windscout.formats import coordinates
-from windscout.formats.columns import Column
+from windscout.formats.columns import Column, key_of
+from windscout.formats.drawings import Drawing
+from windscout.formats.features import refuse_many_vertices
+from windscout.formats.gis_sites import refuse_mixed_roles
+from windscout.formats.placing import table_points
 from windscout.formats.reading import FileSpec, Place, Reading
-from windscout.formats.shapes import polygon
+from windscout.formats.shapes import drawn_line, drawn_polygon
 from windscout.formats.tables import Table, read_table
+from windscout.formats.working_system import proj
 
 PART = Column("part", "ring polygon part_id ring_id polygon_id shape shape_id")
 LABEL = Column("name", "label", "id")  # of a vertex, or of the ring that several share
+KIND = Column("geometry", "geometry_type")
+
+_KINDS = {"point": 0, "points": 0, "line": 1, "linestring": 1, "area": 2, "polygon": 2}
 
 
-def read_rings(spec: FileSpec, reading: Reading) -> list[shapely.Polygon]:
-    """The outlines in a boundary file."""
-    table, xy_m = _vertices(spec, reading)
-    coordinates.refuse_degrees(xy_m, Place(spec.file))
-    return [_polygon(table, xy_m, rows) for rows in _parts(table, xy_m)]
+def read_rings(spec: FileSpec, reading: Reading, plain: str | None) -> Drawing:
+    """The outlines in a boundary's table."""
+    table = _table(spec, reading)
+    xy, crs = coordinates.read_xy(table, spec.crs or plain)
+    parts = list(_parts(table, xy))
+    labels = {
+        table.heading(column).text: table.texts(column) for column in (PART, LABEL) if table.has(column)
+    }
+    refuse_mixed_roles(labels, spec, is_boundary=True)
+    return _drawing(table, crs, [(rows, drawn_polygon([xy[rows]])) for rows in parts])
 
 
-def read_obstacles(spec: FileSpec, reading: Reading, has_setback: bool) -> list[shapely.Geometry]:
-    """The areas, lines and points in a file of exclusions."""
-    table, xy_m = _vertices(spec, reading)
-    shapes = []
-    for rows in _parts(table, xy_m):
-        points = xy_m[rows]
-        if not has_setback:
-            shapes.append(_polygon(table, xy_m, rows))
-        elif len(np.unique(points, axis=0)) == 1:
-            shapes.append(shapely.Point(points[0]))
-        elif len(points) == 2 and table.has(PART):
-            shapes.append(shapely.LineString(points))
-        elif (points[0] == points[-1]).all():
-            shapes.append(_polygon(table, xy_m, rows))
+def read_obstacles(spec: FileSpec, reading: Reading, site: Site, has_setback: bool) -> Drawing:
+    """The areas, lines and points in a table of exclusions."""
+    table = _table(spec, reading)
+    xy, crs = table_points(table, spec, site, reading)
+    kinds = [_KINDS.get(key_of(cell)) for cell in table.texts(KIND)] if table.has(KIND) else [None] * len(xy)
+    names = table.texts(LABEL) if table.has(LABEL) else []
+    shapes: list[tuple[slice, shapely.Geometry]] = []
+    for rows in _parts(table, xy):
+        kind = kinds[rows.start] if has_setback else 2
+        kind = _guessed_kind(table, rows, xy[rows], names[rows], reading) if kind is None else kind
+        if kind == 0:
+            shapes += [(rows, point) for point in shapely.points(xy[rows])]
         else:
-            raise table.place(rows.start).error(
-                "these rows may be the corners of an area, or separate points",
-                "For an area, repeat its first corner at the end."
-                " For points, add a column `part` that numbers them.",
-            )
-    return shapes
+            shapes.append((rows, drawn_line(xy[rows]) if kind == 1 else drawn_polygon([xy[rows]])))
+    return _drawing(table, crs, shapes)
 
 
-def _vertices(spec: FileSpec, reading: Reading) -> tuple[Table, Floats]:
-    table = read_table(spec, reading, (*coordinates.COLUMNS, PART, LABEL))
-    table.assume_order(coordinates.X, coordinates.Y)
-    return table, coordinates.read_xy_m(table)
+def _guessed_kind(table: Table, rows: slice, xy: Floats, names: Sequence[str], reading: Reading) -> int:
+    """The dimension of a shape: 0 for points, 1 for a line and 2 for an area."""
+    if (xy == xy[0]).all():
+        return 0
+    if len(xy) == 2 and table.has(PART):
+        return 1
+    if (xy[0] == xy[-1]).all():
+        return 2
+    remedy = "Add a column `geometry` that says `point`, `line` or `area`."
+    has_own_names = len(set(names)) == len(xy)
+    if not table.has(PART) and (has_own_names or not (names or shapely.is_valid(drawn_polygon([xy])))):
+        reading.warn(
+            table.place(rows.start), f"these rows were read as separate points. If they are not: {remedy}"
+        )
+        return 0
+    raise table.place(rows.start).error(
+        "these rows may be a line, the corners of an area, or separate points", remedy
+    )
 
 
-def _polygon(table: Table, xy_m: Floats, rows: slice) -> shapely.Polygon:
-    return polygon(xy_m[rows], lambda vertex: table.place(rows.start + vertex))
+def _table(spec: FileSpec, reading: Reading) -> Table:
+    table = read_table(spec, reading, (*coordinates.COLUMNS, PART, LABEL, KIND))
+    refuse_many_vertices(len(table), spec.file)
+    if coordinates.has_xy(table):
+        table.assume_order(coordinates.X, coordinates.Y)
+    return table
 
 
-def _parts(table: Table, xy_m: Floats) -> Iterator[slice]:
+def _drawing(table: Table, crs: str | None, shapes: Sequence[tuple[slice, shapely.Geometry]]) -> Drawing:
+    def place_of(shape: int, vertex: int) -> Place:
+        rows = shapes[shape][0]
+        return table.place(min(rows.start + vertex, rows.stop - 1))
+
+    words = f" in {proj().name_of(crs)}" if crs else ""
+    return Drawing(np.array([shape for _, shape in shapes]), crs, Place(table.path), place_of, words=words)
+
+
+def _parts(table: Table, xy: Floats) -> Iterator[slice]:
     """Runs of rows. One ends where its label changes, or where it returns to its first vertex."""
     edges = [0, len(table)]
     if column := PART if table.has(PART) else LABEL if table.has(LABEL) else None:
@@ -72,7 +107,7 @@ def _parts(table: Table, xy_m: Floats) -> Iterator[slice]:
             edges = changes
     for start, stop in pairwise(edges):
         while start < stop:
-            at_start = (xy_m[start:stop] == xy_m[start]).all(axis=1)
+            at_start = (xy[start:stop] == xy[start]).all(axis=1)
             # The last row of a return, where the first vertex may be written twice.
             returns = np.flatnonzero(at_start & ~np.append(at_start[1:], False) & (np.cumsum(~at_start) >= 2))
             end = start + int(returns[0]) + 1 if len(returns) else stop

@@ -33,7 +33,7 @@ def read_text(path: Path, named_in: Path | None = None, line: int | None = None)
         problem, remedy = _why_unreadable(path, error)
         subject = str(path) if named_in else "this"
         raise InputError(named_in or path, line, cause=f"{subject} {problem}", remedy=remedy) from None
-    text = _decode(raw, path).lstrip("\ufeff").rstrip("\x00\x1a")
+    text = decoded(raw, path).lstrip("\ufeff").rstrip("\x00\x1a")
     if "\x00" in text:
         raise InputError(path, cause="this is not a text file", remedy="Save it as text, in UTF-8.")
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
@@ -51,7 +51,7 @@ def _why_unreadable(path: Path, error: Exception) -> tuple[str, str]:
     return "does not exist", f"Did you mean {match}?" if match else "Check the name and the folder."
 
 
-def _decode(raw: bytes, path: Path) -> str:
+def decoded(raw: bytes, path: Path) -> str:
     for start, kind in _BINARY.items():
         if raw.startswith(start):
             raise InputError(

@@ -19,8 +19,8 @@ _MOST_ROWS = 2**20  # as in Excel
 _SAMPLE_ROWS = 200
 
 
-def sheet_text(path: Path, layer: str | None) -> tuple[str, str]:
-    """The sheet's name, and its rows as lines with tabs. Formulas give the values saved with them."""
+def sheet_text(path: Path, layer: str | None) -> str:
+    """A sheet's rows as lines with tabs. Formulas give the values saved with them."""
     import openpyxl  # slow to import
 
     with opened_zip(path, "an Excel workbook"), path.open("rb") as file:
@@ -39,7 +39,7 @@ def sheet_text(path: Path, layer: str | None) -> tuple[str, str]:
         except Exception:  # openpyxl passes on whatever its parsers raise
             cause = "this is not an Excel workbook, or it is damaged"
             raise InputError(path, cause=cause, remedy="Save it again as .xlsx, or as CSV.") from None
-    return name, text.getvalue()
+    return text.getvalue()
 
 
 def _holds_table(sheet: Any) -> bool:
