@@ -48,6 +48,12 @@ def test_titles_and_totals_are_left_out(load):
     assert found.frequency == pytest.approx(COUNTS / 100)
 
 
+def test_remarks_are_ignored_and_missing_numbers_are_said(load):
+    farm = load(matrix().replace("6.5", "6.5,Remarks").replace("90,0,5,5", "90,N/A,5,5,icing"))
+    assert farm.wind.rose.frequency == pytest.approx(COUNTS / 100)
+    assert "1 in all, count as no wind" in farm.warnings[0]
+
+
 def test_two_columns_may_hold_a_class(load):
     text = matrix(speeds=["4,5", "5,6", "6,7"], corner="From,To", turned=True)
     assert load(text).wind.rose.speed_ms.tolist() == [4.5, 5.5, 6.5]

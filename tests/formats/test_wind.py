@@ -3,6 +3,8 @@ import math
 import numpy as np
 import pytest
 
+import windscout
+
 HEADING = "wind_direction,wind_speed,frequency\n"
 SHARES = [0.4, 0.1, 0.2, 0.3]
 
@@ -99,6 +101,13 @@ def test_speeds_hold_at_the_hub_unless_a_height_is_given(load):
     wind = load(turbine="iea_15MW").wind
     assert (wind.height_m, wind.rose.speed_ms) == (150, 8)
     assert load(wind={"height": 10, "shear": 0.2}).wind.rose.speed_ms == pytest.approx(8 * 9**0.2)
+
+
+def test_a_tall_turbine_gives_the_power_of_the_roses_speed(load):
+    farm = load(rose([270], [1]), turbine="iea_15MW", layout={"turbines": 1})
+    power_w = windscout.aep(farm, np.array([[1000.0, 1000.0]])) * 1e6 / 8760
+    # Shear from 90 m would add 20%; averaging over the rotor takes 1%.
+    assert power_w == pytest.approx(np.interp(8, farm.turbine.speed_ms, farm.turbine.power_w), rel=0.02)
 
 
 def test_weibull_sectors_are_sheared_and_keep_their_mean(load):

@@ -23,6 +23,9 @@ def read_wind(
     keys = source.keys.wind
     spec = source.file(keys, "wind")
     profile = Profile(main.hub_height_m, keys.height, keys.shear, keys.turbulence_intensity)
+    picks = [key for key in ("columns", "where", "layer") if getattr(spec, key)]
+    if picks and spec.suffix in (*wind_grids.SUFFIXES, ".tab", ".yaml", ".yml"):
+        raise source.place("wind", picks[0]).error(f"`{picks[0]}` picks from tables only", "Remove it.")
     if spec.suffix in wind_grids.SUFFIXES:
         climate, site = wind_grids.read_grid(spec, profile, site, source.reading)
     else:

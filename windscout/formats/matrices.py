@@ -1,5 +1,6 @@
 """Wind roses as a matrix of frequencies: speeds along one side, directions along the other."""
 
+import os
 import re
 from dataclasses import dataclass
 
@@ -18,6 +19,7 @@ from windscout.formats.table_shape import Shape, every_row
 from windscout.formats.tables import Table
 from windscout.formats.wording import quoted
 
+_LARGEST_BYTES = 5_000_000  # spares a long series a second reading
 _HEAD_LINES = 60
 _FEWEST_LABELS = 3
 _SUMMARY = re.compile(r"(grand|row|column)?(total|sum|all|gesamt|mean|average|avg|omni|σ).*|")
@@ -46,9 +48,12 @@ class _Head:
 
 def read_matrix(spec: FileSpec, profile: Profile, reading: Reading) -> Climate | None:
     """None where the file holds no matrix."""
+    is_large = os.path.isfile(spec.file) and spec.file.stat().st_size > _LARGEST_BYTES  # noqa: PTH113 - Path's may raise
+    if spec.columns or spec.where or is_large:
+        return None
     text = reading.text(spec)
     start = text[:500_000].split("\n", _HEAD_LINES)[:_HEAD_LINES]
-    if spec.columns or not _find_head(_cells(every_row("\n".join(start).replace('"', ""), spec.file))):
+    if not _find_head(_cells(every_row("\n".join(start).replace('"', ""), spec.file))):
         return None
     shape = every_row(text, spec.file)
     cells = _cells(shape)
@@ -105,8 +110,9 @@ def _is_label_column(labels: list[str], first: int) -> bool:
 
 def _body(shape: Shape, cells: list[list[str]], head: _Head, spec: FileSpec, reading: Reading) -> list[int]:
     """The rows of frequencies, without totals and remarks."""
-    for label in head.labels[head.first :]:
-        if not _is_label(label) and not _SUMMARY.fullmatch(key_of(label)):
+    for j, label in enumerate(head.labels[head.first :], head.first):
+        holds_numbers = any(is_number(row[j]) for row in cells[head.row + 1 :] if j < len(row))
+        if holds_numbers and not _is_label(label) and not _SUMMARY.fullmatch(key_of(label)):
             raise _no_label(label, Place(spec.file, shape.rows[head.row][0]))
     rows = []
     for i in range(head.row + 1, len(cells)):
@@ -148,6 +154,8 @@ def _frequencies(shape: Shape, body: list[int], head: _Head, spec: FileSpec, rea
     for column, frequency in zip(columns, values, strict=True):
         table.refuse(frequency < 0, column, "is negative", "Use 0 for wind that never occurs.")
         table.refuse(frequency > 1e15, column, "is too large", "Give fractions, percent or counts.")
+    if gaps := [key for column in columns for key in map(key_of, table.texts(column)) if key.isalpha()]:
+        reading.warn(Place(spec.file), f"cells without a number, {len(gaps):,} in all, count as no wind")
     if not values.any():
         raise Place(spec.file).error("every frequency is 0", "Give how often each wind occurs.")
     return values.T

@@ -62,7 +62,7 @@ def read_series(table: Table, time: list[Column], profile: Profile, reading: Rea
         sigma_deg
     )
     dominant_deg = 30.0 * np.bincount(((direction_deg + 15) // 30).astype(int) % 12).argmax()
-    density = roses.mean_air_density(table, used * 1.0, reading) if AIR_DENSITY in extras else None
+    density = roses.mean_air_density(table, used.astype(float), reading) if AIR_DENSITY in extras else None
     return Climate(
         rose, words + ".", None, float(speed_ms.mean()), float(dominant_deg), file_height_m, density
     )

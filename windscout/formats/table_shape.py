@@ -18,6 +18,7 @@ SPACES = " "
 _ALIGNED = "  "  # columns that two or more spaces divide, so that a cell may hold one
 _UNIT_SEPARATOR = "\x1f"  # stands for the separator once quotes are resolved
 _SAMPLE_LINES = 200
+_LONG_LINES = 20_000
 _TOTAL = re.compile(
     r"(grand |sub-? ?)?(totals?|sums?|summe|gesamt|totale|totaal|totalt|suma|somme|i alt|mean|average|avg"
     r"|all( sectors| directions)?|σ|∑)\s*(\(.*\))?\s*:?",
@@ -136,12 +137,25 @@ def _rows(lines: list[str], separator: str, path: Path, quotes: bool) -> tuple[s
         rows = enumerate((joint.join(_split(line, separator)) for line in lines), 1)
     elif separator == SPACES:
         rows = enumerate((joint.join(line.split()) for line in lines), 1)
+    elif quotes and (rest := _plainly_quoted(lines, separator)) is not None:
+        rows = enumerate(rest.replace(separator, joint).split("\n"), _SAMPLE_LINES + 1)
+        first = [(n, row) for n, row in _unquoted(lines[:_SAMPLE_LINES], separator, path) if row]
+        return joint, first + [(n, row) for n, line in rows if (row := line.rstrip(joint + " \t\u00a0"))]
     elif quotes:
         return joint, [(n, row) for n, row in _unquoted(lines, separator, path) if row]
     else:
         joint, rows = separator, enumerate(lines, 1)
     blank = joint + " \t\u00a0"
     return joint, [(n, row) for n, line in rows if (row := line.rstrip(blank))]
+
+
+def _plainly_quoted(lines: list[str], separator: str) -> str | None:
+    """A long table's later lines without their quotes, if these protect nothing."""
+    if len(lines) < _LONG_LINES:
+        return None
+    parts = "\n".join(lines[_SAMPLE_LINES:]).split('"')
+    within = "".join(parts[1::2])
+    return None if len(parts) % 2 == 0 or separator in within or "\n" in within else "".join(parts)
 
 
 def _unquoted(lines: list[str], separator: str, path: Path) -> Iterator[Row]:
