@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from windscout.api.result import Result
-    from windscout.api.run import aep, load, optimize
+    from windscout.api.run import aep, from_floris, load, optimize
     from windscout.farm.errors import InputError, NoLegalLayoutError
 
-__all__ = ["InputError", "NoLegalLayoutError", "Result", "aep", "load", "optimize"]
+__all__ = ["InputError", "NoLegalLayoutError", "Result", "aep", "from_floris", "load", "optimize"]
 
 # Imported on first use, so that `windscout --help` and `windscout.optim` load no wake code.
 _HOMES = {
@@ -16,6 +16,7 @@ _HOMES = {
     "NoLegalLayoutError": "farm.errors",
     "Result": "api.result",
     "aep": "api.run",
+    "from_floris": "api.run",
     "load": "api.run",
     "optimize": "api.run",
 }

@@ -16,7 +16,6 @@ from windscout.formats.working_system import ground_area_m2
 from windscout.search.options import read_options
 
 _WIND_FACTS = ("sectors", "height", "mean_speed", "dominant_direction")
-_FAR_M = 1000
 
 
 def checkup(farm: Farm) -> dict[str, Any]:
@@ -26,7 +25,7 @@ def checkup(farm: Farm) -> dict[str, Any]:
     fitted, misfit = _fitted(farm)
     slow = engine_notes(farm)
     wind: Any = next((entry for entry in farm.readings if "mean_speed" in entry), {})
-    notes = [*farm.warnings, *slow, *_far_turbines(farm), *_breaches(verdict, not misfit), *misfit]
+    notes = [*farm.warnings, *slow, *_breaches(verdict, not misfit), *misfit]
     return {
         "format": FORMAT,
         "name": farm.name,
@@ -77,15 +76,6 @@ def _fitted(farm: Farm) -> tuple[int, list[str]]:
         return len(legal_start(farm)), []
     except NoLegalLayoutError as error:
         return int(error.fitted), [str(error)]
-
-
-def _far_turbines(farm: Farm) -> list[str]:
-    if farm.initial is None or (gap_m := -farm.site.clearance_m(farm.initial.xy_m).max()) < _FAR_M:
-        return []
-    return [
-        f"The site is far from its turbines: the nearest is {gap_m / 1e3:,.1f} km outside it."
-        " Check that both are in one coordinate system, with x east and y north."
-    ]
 
 
 def _breaches(verdict: Verdict | None, can_repair: bool) -> list[str]:

@@ -3,6 +3,7 @@
 from functools import lru_cache
 from os import PathLike
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,14 +16,34 @@ from windscout.farm.errors import InputError
 from windscout.farm.farm import Farm
 from windscout.formats.durations import parse_duration_s
 from windscout.formats.farm_file import read_farm
+from windscout.formats.floris_models import farm_of
 from windscout.wakes.energy import Energy
 
 _WORTH_THREADS_S = 0.02
 
 
 def load(path: str | PathLike[str]) -> Farm:
-    """Read a farm file and all the files that it names. Raises InputError."""
+    """Read a farm file or a windIO wind energy system, and all the files that it names. Raises InputError."""
     return read_farm(Path(path))
+
+
+def from_floris(
+    fmodel: Any,
+    *,
+    boundary: Any,
+    exclusions: Any = (),
+    spacing: Any = "2D",
+    direction_step: float | str = "given",
+) -> Farm:
+    """A farm with the layout, turbines, wind and wake model of a `FlorisModel`, which is left unchanged.
+
+    The other arguments are those keys of a farm file; areas may also be arrays or shapely polygons. With
+    `direction_step=1` the directions are refined, which keeps a search from hiding turbines between coarse
+    bins. Raises InputError for what cannot be followed, such as yaw or heterogeneous inflow.
+    """
+    return farm_of(
+        fmodel, {"boundary": boundary, "exclusions": exclusions, "spacing": spacing}, direction_step
+    )
 
 
 def aep(farm: Farm, xy: ArrayLike) -> float | Floats:

@@ -50,7 +50,7 @@ def _argument(metavar: str, help: str) -> Any:
     return typer.Argument(metavar=metavar, help=help, show_default=False, readable=False)
 
 
-FarmFile = Annotated[Path, _argument("FARM", "The farm file (YAML).")]
+FarmFile = Annotated[Path, _argument("FARM", "The farm file (YAML), or a windIO wind energy system.")]
 FarmOrRun = Annotated[Path, _argument("FARM_OR_RUN", "A farm file, or the output folder of a run.")]
 NewFolder = Annotated[Path, _argument("DIR", "Where to write the example. Default: here.")]
 

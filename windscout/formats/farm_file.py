@@ -30,7 +30,19 @@ def read_farm(path: str | PathLike[str]) -> Farm:
         return project
     document.refuse_includes()
     keys = validated(FarmKeys, document)
-    source = FarmSource(keys, document, reading)
+    farm = _farm(FarmSource(keys, document, reading))
+    if farm.wind.air_density != keys.wind.air_density and any(
+        p.suffix.lower() == ".wtg" for p in farm.sources
+    ):
+        # The density came from the wind file, which is read after the turbines whose tables it chooses.
+        wind = keys.wind.model_copy(update={"air_density": farm.wind.air_density})
+        again = Reading(sources=reading.sources)
+        farm = _farm(FarmSource(keys.model_copy(update={"wind": wind}), document, again))
+    return farm
+
+
+def _farm(source: FarmSource) -> Farm:
+    keys, document, reading = source.keys, source.document, source.reading
     fleet = Fleet(source)
     site = read_boundary(source)
     initial = read_initial(source, fleet, site)

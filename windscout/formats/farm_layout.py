@@ -52,7 +52,7 @@ class Fleet:
         spec = self._source.file(keys, *at)
         if not spec.suffix and not os.path.isfile(spec.file):  # noqa: PTH113 - Path's raises on a long name
             spec = replace(spec, file=library_file(keys.file, spec.origin).file)
-        density = self._source.keys.wind.air_density or 1.225
+        density = self._source.keys.wind.air_density
         return read_turbine(spec, self._source.reading, keys.rotor_diameter, keys.hub_height, density)
 
 

@@ -1,6 +1,7 @@
 """The wake model of a FLORIS input, v4 or v3."""
 
 from collections.abc import Collection
+from pathlib import PurePath
 from typing import Any
 
 import numpy as np
@@ -56,14 +57,12 @@ def warn_of_the_rest(root: Entry, wind: Wind, turbines: Collection[Turbine], has
         if flow[key]:
             flow[key].warn(f"`{key}` is not used: wind and turbines come from the farm file")
     kinds = root["farm"]["turbine_type"].value if "turbine_type" in root["farm"] else None
-    names = {kind.value for kind in kinds or () if _is_name(kind)} if isinstance(kinds, list) else set()
-    if absent := names - {turbine.name for turbine in turbines}:
+    # An included turbine goes by its file's name, and is not opened.
+    texts = [kind.value for kind in kinds if isinstance(kind.value, str)] if isinstance(kinds, list) else []
+    own = {turbine.name for turbine in turbines}
+    if absent := {text for text in texts if PurePath(text).stem not in own and text not in own}:
         text = f"the turbines come from the farm file, so {listed(map(quoted, sorted(absent)))} is not used"
         root["farm"]["turbine_type"].warn(text)
-
-
-def _is_name(kind: Any) -> bool:
-    return isinstance(kind.value, str) and not kind.is_include
 
 
 def _wake(entry: Entry) -> dict[str, Any]:

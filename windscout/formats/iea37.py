@@ -1,14 +1,14 @@
 """The turbine, boundary and layout files of the IEA Wind Task 37 case studies."""
 
 import numpy as np
-import shapely
 
 from windscout.farm.arrays import Floats
 from windscout.farm.turbine import Turbine
 from windscout.formats.curves import STEP_MS, cubic_power
+from windscout.formats.drawings import Drawing
 from windscout.formats.entries import Entry
-from windscout.formats.reading import FileSpec, Reading
-from windscout.formats.shapes import polygon
+from windscout.formats.reading import FileSpec, Place, Reading
+from windscout.formats.shapes import drawn_polygon
 from windscout.formats.yaml_file import read_yaml
 
 SUFFIXES = (".yaml", ".yml")
@@ -44,10 +44,14 @@ def read_iea37_turbine(root: Entry, name: str) -> tuple[Turbine, str]:
     )
 
 
-def read_iea37_boundary(spec: FileSpec, reading: Reading) -> dict[str, shapely.Polygon]:
-    """The regions by name, in the case's own metres."""
-    regions = _root(spec, reading, "boundaries", "boundary")["boundaries"].items()
-    return {name: _region(entry) for name, entry in regions.items()}
+def read_iea37_boundary(spec: FileSpec, reading: Reading, plain: str | None) -> Drawing:
+    """The regions, in the case's own metres."""
+    regions = _root(spec, reading, "boundaries", "boundary")["boundaries"]
+    entries = list(regions.items().values())
+    if not entries:
+        raise regions.error("is empty", "Give each region's corners under its name.")
+    shapes = np.array([drawn_polygon([_points(entry)]) for entry in entries])
+    return Drawing(shapes, spec.crs or plain, Place(spec.file), lambda shape, _: entries[shape].place)
 
 
 def read_iea37_layout(spec: FileSpec, reading: Reading) -> Floats:
@@ -57,16 +61,14 @@ def read_iea37_layout(spec: FileSpec, reading: Reading) -> Floats:
 
 
 def _root(spec: FileSpec, reading: Reading, key: str, what: str) -> Entry:
+    if spec.columns or spec.layer or spec.where:
+        raise spec.origin.error("a YAML file has no `columns`, `layer` or `where`", "Remove the key.")
     root = Entry.of(read_yaml(spec, reading, includes=True), reading)
     if not root[key]:
         raise root.error(
             f"has no `{key}`, so it is no IEA Wind Task 37 {what}", "Give such a file, a table or a GIS file."
         )
     return root
-
-
-def _region(entry: Entry) -> shapely.Polygon:
-    return polygon(_points(entry), lambda _: entry.place)
 
 
 def _points(entry: Entry) -> Floats:
