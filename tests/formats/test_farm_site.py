@@ -4,6 +4,8 @@ import shapely
 
 from windscout.farm.lengths import Length, Spacing
 from windscout.farm.site import Circle
+from windscout.formats.examples import example
+from windscout.formats.farm_file import read_farm
 
 OUTER = [[0, 0], [1000, 0], [1000, 1000], [0, 1000]]
 LAKE = [[200, 200], [600, 200], [600, 600], [200, 600]]
@@ -80,3 +82,31 @@ def test_an_exclusion_in_other_coordinates_is_warned_of(load):
 def test_a_faulty_site_is_refused_with_its_cause(write, refusal, site, message):
     write("e.csv", rows(LAKE))
     assert message in refusal(site=site)
+
+
+def test_a_geometry_column_tells_points_lines_and_areas_apart(write, load):
+    kinds = {"point": LAKE, "Line": OUTER, "area": FAR}
+    write("e.csv", "part,geometry,x,y\n" + "".join(f"{k},{k},{x},{y}\n" for k in kinds for x, y in kinds[k]))
+    (exclusion,) = load(site={"exclusions": [{"file": "e.csv", "setback": 50}]}).site.exclusions
+    assert shapely.get_dimensions(exclusion.shapes).tolist() == [0, 0, 0, 0, 1, 2]
+
+
+def test_rows_with_names_of_their_own_are_houses(write, load):
+    write("e.csv", "name,x,y\nMill,0,0\nInn,900,0\nFarm,0,900\n")
+    farm = load(site={"exclusions": [{"file": "e.csv", "setback": 50}]})
+    assert len(farm.site.exclusions[0].shapes) == 3
+    assert "separate points" in farm.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("name", "parts", "crs", "neighbors", "locked"),
+    [
+        ("offshore", 2, "EPSG:32631", 6, 0),
+        ("onshore", 1, "EPSG:32614", 0, 0),
+        ("repowering", 1, "EPSG:25832", 0, 3),
+    ],
+)
+def test_the_examples_read_without_a_warning(name, parts, crs, neighbors, locked):
+    farm = read_farm(example(f"farms/{name}.yaml"))
+    assert (len(farm.site.outline.shape.geoms), farm.site.crs, farm.warnings) == (parts, crs, ())
+    assert (len(farm.neighbors), len(farm.locked)) == (neighbors, locked)

@@ -1,4 +1,4 @@
-"""Other people's sites and layouts. The expected figures were computed from their bytes, without windscout."""
+"""Other people's sites and layouts. The expected figures were computed without windscout."""
 
 import numpy as np
 import pytest
@@ -40,7 +40,8 @@ def test_a_boundary_and_its_exclusions_in_one_layer_are_told_apart_by_name(load,
     area_km2, free = ground_area_m2(farm.site) / 1e6, farm.site.allowed(farm.turbine).shape
     assert area_km2 == pytest.approx(7.856, abs=6e-4)
     assert area_km2 * free.area / farm.site.boundary.area == pytest.approx(6.059, abs=6e-4)
-    assert sum(part.area > 1000 for part in free.geoms) == 21
+    # 21 with edges straight in degrees: in UTM, one neck between two exclusions closes.
+    assert sum(part.area > 1000 for part in free.geoms) == 22
     assert all(f"Exclusion {number}`" in farm.warnings[0] for number in (12, 18, 31, 41))
 
 

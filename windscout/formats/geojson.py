@@ -36,7 +36,7 @@ def read_geojson(spec: FileSpec, reading: Reading) -> Features:
     for number, item in enumerate(items if isinstance(items, list) else [items], 1):
         try:
             geometry = item.get("geometry", item)
-            shapes.append(geometry and _shape(geometry))
+            shapes.append(None if geometry is None else _shape(geometry))
             records.append({**(item.get("properties") or {})})
         except (AttributeError, LookupError, TypeError, ValueError, OverflowError, RecursionError):
             raise place.error(f"feature {number} is not a GeoJSON shape", _EXPORT) from None

@@ -46,7 +46,9 @@ def table_points(table: Table, spec: FileSpec, site: Site, reading: Reading) -> 
     with np.errstate(invalid="ignore"):
         misses_m = {
             other: np.nan_to_num(
-                np.hypot(*(proj().moved(xy[known], other, system.crs) - expected_m).T), nan=np.inf
+                np.hypot(*(proj().moved(xy[known], other, system.crs) - expected_m).T),
+                nan=np.inf,
+                posinf=np.inf,
             )
             for other in (system.crs, crs or system.crs)
         }

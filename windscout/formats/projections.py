@@ -125,7 +125,7 @@ def _steps(crs: str, xy: Floats) -> Floats:
     # On the system's own datum, so that no step crosses from one datum shift to the next.
     with warnings.catch_warnings(action="ignore"):
         project = pyproj.Proj(_crs(crs))
-    longitude, latitude = project(*xy.tolist(), inverse=True)
+    longitude, latitude = project(float(xy[0]), float(xy[1]), inverse=True)
     ellipsoid = pyproj.Geod(ellps="WGS84")
     ends = ellipsoid.fwd([longitude] * 4, [latitude] * 4, [90, 0, 270, 180], [_STEP_M] * 4)[:2]
     on_map = np.column_stack(project(*ends))

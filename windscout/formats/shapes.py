@@ -48,11 +48,11 @@ def valid_shapes(drawing: Drawing, xy_m: Floats, reading: Reading, mend: bool = 
         is_clear = not is_area[i] or (not is_flat[i] and abs(whole.area - shapes[i].area) < _SLIVER_M2)
         if is_area[i] and not (drawing.label_of and (mend or is_clear)):
             _refuse(drawing, i, shapes[i], is_flat[i])
-        if drawing.label_of and not is_clear:
+        if drawing.label_of and is_area[i] and mend:
             mended.append(drawing.label_of(i))
         shapes[i] = whole
     if mended:
-        text = f"outlines that cross themselves exclude all that they enclose: {listed(mended)}"
+        text = f"outlines that cross or touch themselves exclude all that they enclose: {listed(mended)}"
         reading.warn(drawing.place, text)
     return shapes
 

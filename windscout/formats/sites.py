@@ -93,23 +93,34 @@ def _drawing(table: Table, crs: str | None, shapes: Sequence[tuple[slice, shapel
 
 
 def _parts(table: Table, xy: Floats) -> Iterator[slice]:
-    """Runs of rows. One ends where its label changes, or where it returns to its first vertex."""
-    edges = [0, len(table)]
-    if column := PART if table.has(PART) else LABEL if table.has(LABEL) else None:
-        labels = table.texts(column)
-        changes, current = [0], labels[0]
-        for row, label in enumerate(labels):
-            if label and label != current:  # a label is often written on its first row only
-                changes.append(row)
-                current = label
-        changes.append(len(table))
-        if column is PART or np.diff(changes).min() >= 3:
-            edges = changes
-    for start, stop in pairwise(edges):
-        while start < stop:
-            at_start = (xy[start:stop] == xy[start]).all(axis=1)
-            # The last row of a return, where the first vertex may be written twice.
-            returns = np.flatnonzero(at_start & ~np.append(at_start[1:], False) & (np.cumsum(~at_start) >= 2))
-            end = start + int(returns[0]) + 1 if len(returns) else stop
-            yield slice(start, end)
-            start = end
+    """Runs of rows. One ends where its kind or label changes, or where it returns to its first vertex."""
+    column = PART if table.has(PART) else LABEL if table.has(LABEL) else None
+    labels = table.texts(column) if column else [""] * len(table)
+    points = (xy[:, 0] + 1j * xy[:, 1]).tolist()
+    for start, stop in pairwise(_changes(table.texts(KIND)) if table.has(KIND) else [0, len(table)]):
+        edges = [start + row for row in _changes(labels[start:stop])]
+        if column is not PART and np.diff(edges).min() < (2 if table.has(KIND) else 3):
+            edges = [start, stop]  # these are the names of corners
+        for first, end in pairwise(edges):
+            yield from _rings(points, first, end)
+
+
+def _changes(labels: Sequence[str]) -> list[int]:
+    """The rows at which runs start, and the end. A label is often written on its first row only."""
+    changes, current = [0], labels[0]
+    for row, label in enumerate(labels):
+        if label and label != current:
+            changes.append(row)
+            current = label
+    return [*changes, len(labels)]
+
+
+def _rings(points: Sequence[complex], start: int, stop: int) -> Iterator[slice]:
+    others = 0
+    for row in range(start, stop):
+        others += points[row] != points[start]
+        # The first vertex may be written twice.
+        is_back = others >= 2 and points[row] == points[start] and points[row + 1 : row + 2] != [points[row]]
+        if is_back or row + 1 == stop:
+            yield slice(start, row + 1)
+            start, others = row + 1, 0

@@ -82,7 +82,8 @@ class Table:
         """The rows whose cells, under these headings or column numbers, fit the patterns."""
         fits = np.ones(len(self), dtype=bool)
         for heading, pattern in patterns.items():
-            cells = self._parse(self._named(heading))[fits]
+            i = self._named(heading)
+            cells = self._parse([i])[i][fits]
             fits[fits] = matching(cells, pattern)
             if not fits.any():
                 raise self._spec.origin.error(
