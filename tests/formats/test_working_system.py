@@ -109,6 +109,15 @@ def test_edited_x_and_y_count_and_those_of_another_system_do_not(write, load):
         assert warning in farm.warnings[0]
 
 
+@pytest.mark.parametrize("crs", [4326, 2276])
+def test_working_metres_without_their_degrees_are_recognised_with_a_warning(write, load, crs):
+    xy_m = to(32614, BOX / 2 + TEXAS)
+    write("l.csv", table("x,y", xy_m))
+    farm = load(site=site_at(TEXAS, crs), layout={"initial": "l.csv"})
+    assert farm.initial.xy_m.tolist() == xy_m.tolist()
+    assert "were read in EPSG:32614" in farm.warnings[0]
+
+
 def test_feet_in_the_headings_and_in_the_system_are_converted_once(write, load):
     write("b.csv", table("x (ft),y (ft)", to(2276, BOX + TEXAS)))
     site = load(site={"boundary": "b.csv", "crs": 2276}).site

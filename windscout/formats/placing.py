@@ -12,6 +12,7 @@ from windscout.formats.tables import Table
 from windscout.formats.working_system import WGS84, WorkingSystem, proj
 
 FAR_M = 20_000.0
+_ELSEWHERE_M = 100_000.0
 _AGREEMENT_M = 5.0
 
 
@@ -40,6 +41,9 @@ def table_points(table: Table, spec: FileSpec, site: Site, reading: Reading) -> 
     system, place = WorkingSystem.of(site), Place(spec.file)
     xy, crs = coordinates.read_xy(table, spec.crs or system.plain)
     if not (system.crs and coordinates.has_xy(table) and (degrees := _degrees_beside(table)) is not None):
+        if crs == system.plain and not spec.crs and _only_fits_as_working(xy, site):
+            reading.warn(place, f"x and y do not lie at the site in `site.crs`, and were read in {site.crs}")
+            return xy, system.crs
         return xy, crs
     known = np.isfinite(degrees).all(axis=1)
     expected_m = proj().moved(degrees[known], WGS84, system.crs)
@@ -102,6 +106,15 @@ def warn_of_strays(names: tuple[str, ...], xy_m: Floats, site: Site, place: Plac
         reading.warn(place, f"{text}; check its coordinates")
     elif (site.clearance_m(xy_m) < -1).mean() > 0.5 and (site.clearance_m(xy_m[:, ::-1]) > -1).all():
         reading.warn(place, "most turbines lie outside the site, and none would if x and y were swapped")
+
+
+def _only_fits_as_working(xy: Floats, site: Site) -> bool:
+    """As in a run's layout from which longitude and latitude were removed."""
+    system = WorkingSystem.of(site)
+    if not system.plain or gap_m(xy, site) > 0:
+        return False
+    xy_m = proj().moved(xy, system.plain, system.crs)
+    return not np.isfinite(xy_m).all() or gap_m(xy_m, site) > _ELSEWHERE_M
 
 
 def _degrees_beside(table: Table) -> Floats | None:
