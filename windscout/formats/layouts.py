@@ -90,7 +90,7 @@ def _case_layout(spec: FileSpec, turbine: Turbine, site: Site, reading: Reading,
     xy = iea37.read_iea37_layout(spec, reading)
     _refuse_many(len(xy), spec)
     names = default_names(len(xy))
-    words = f"{len(xy):,} turbines of an IEA Wind Task 37 layout; the turbine and rose that it names are not read."
+    words = f"{len(xy):,} turbines of an IEA Wind Task 37 layout, without its turbine and rose."
     reading.tell(role, spec.file, words, turbines=len(xy))
     xy_m = placed_turbines(names, xy, spec.crs, site, Place(spec.file), reading, role)
     return Layout(names, (turbine,) * len(names), xy_m)
