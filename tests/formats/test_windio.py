@@ -151,9 +151,9 @@ def test_longitude_and_latitude_go_to_the_utm_zone_and_the_wind_turns_with_it(sy
     outline = {"x": [7.8, 7.9, 7.9, 7.8], "y": [55.4, 55.4, 55.5, 55.5], "crs": "+proj=longlat +datum=WGS84"}
     places = {"x": [7.82, 7.85], "y": [55.45, 55.45]}
     farm = system(site={"boundaries": {"polygons": [outline]}}, plant={"layouts": {"coordinates": places}})
-    assert pytest.approx(
-        np.array(pyproj.Proj("EPSG:32632")(*places.values())), abs=1e-3
-    ) == farm.initial.xy_m.T
+    assert (
+        pytest.approx(np.array(pyproj.Proj("EPSG:32632")(*places.values())), abs=1e-3) == farm.initial.xy_m.T
+    )
     assert farm.wind.north_deg == pytest.approx(1.15 * math.sin(math.radians(55.45)), abs=1e-3)
 
 

@@ -70,13 +70,11 @@ def between(curve: Curve, cut_in_ms: float, cut_out_ms: float, place: Place) -> 
     low_ms, high_ms = max(cut_in_ms, curve.speed_ms[0]), min(cut_out_ms, curve.speed_ms[-1])
     inside = (curve.speed_ms > low_ms) & (curve.speed_ms < high_ms)
     speed_ms = np.r_[low_ms, curve.speed_ms[inside], high_ms]
-    power_w, thrust = (
-        np.interp(speed_ms, curve.speed_ms, values) for values in (curve.power_w, curve.thrust)
-    )
+    power_w = np.interp(speed_ms, curve.speed_ms, curve.power_w)
     if low_ms >= high_ms or not power_w.any():
         cause = f"there is no power between cut-in at {cut_in_ms:g} and cut-out at {cut_out_ms:g} m/s"
         raise place.error(cause, "Check both speeds.")
-    return Curve(speed_ms, power_w, thrust)
+    return Curve(speed_ms, power_w, np.interp(speed_ms, curve.speed_ms, curve.thrust))
 
 
 def cubic_power(

@@ -73,15 +73,15 @@ class Entry:
         return str(self.value) if self else default
 
     def plain(self) -> Any:
-        """Plain containers with numbers and true or false."""
+        """Plain containers with numbers and true or false, even where those stand in quotes."""
         if isinstance(self.value, dict):
             return {key: entry.plain() for key, entry in self.items().items()}
         if isinstance(self.value, list):
             return [
-                item.as_typed() if _is_scalar(item) else self._child(item, self.name).plain()
+                _typed(item) if _is_scalar(item) else self._child(item, self.name).plain()
                 for item in self.value
             ]
-        return self.held.as_typed() if isinstance(self.held, Node) else self.held
+        return _typed(self.held) if isinstance(self.held, Node) else self.held
 
     def number(self, least: float = -np.inf, most: float = np.inf, default: float | None = None) -> float:
         if not self and default is not None:
@@ -143,6 +143,10 @@ class Entry:
         spec = FileSpec(path, origin=self.place)
         held = (read_netcdf if spec.suffix == ".nc" else read_node)(spec, self.reading)
         return replace(self, held=held, place=Place(path), _trail=(*self._trail, path))
+
+
+def _typed(scalar: Node) -> Any:
+    return Node(scalar.value, scalar.line, bare=True).as_typed()
 
 
 def _is_scalar(item: Any) -> bool:

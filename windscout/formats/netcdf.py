@@ -35,7 +35,7 @@ def read_netcdf(spec: FileSpec, reading: Reading) -> dict[str, Any]:
 
 def _keys(variable: Any) -> Any:
     data = np.ma.asarray(variable[...])
-    values = data.astype(float).filled(np.nan) if data.dtype.kind in "fiu" else np.asarray(data)
+    values = np.ma.filled(data.astype(float), np.nan) if data.dtype.kind in "fiu" else np.asarray(data)
     if variable.dimensions == (variable.name,):
         return values
     return {"data": values, "dims": list(variable.dimensions)}

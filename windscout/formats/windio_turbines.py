@@ -54,7 +54,9 @@ def _with_thrust(speed_ms: Floats, power_w: Floats, performance: Entry) -> Curve
     entry, reading = performance.need("Ct_curve"), performance.reading
     thrust_ms, ct = entry.columns("Ct_wind_speeds", "Ct_values")
     # Each is tidied as a table of its own; the other column only marks the side of a step.
-    power = tidy_curve(Curve(speed_ms, power_w, 1.0 * (power_w > 0)), lambda _: performance.place, reading)
+    power = tidy_curve(
+        Curve(speed_ms, power_w, np.where(power_w > 0, 1.0, 0.0)), lambda _: performance.place, reading
+    )
     thrust = tidy_curve(Curve(thrust_ms, (ct > 0) * np.abs(thrust_ms), ct), lambda _: entry.place, reading)
     producing_ms = power.speed_ms[power.power_w > 0]
     if thrust.speed_ms[0] > producing_ms[0] + 1 or thrust.speed_ms[-1] < producing_ms[-1] - 1:

@@ -78,7 +78,7 @@ class _Resource:
                         f"varies with {quoted(dim)}, which is not supported",
                         "Give one climate for the site, or use a farm file with a .wrg grid as `wind.file`.",
                     )
-                values = values.take(self._level * is_level, axis)
+                values = values.take([self._level * is_level], axis).squeeze(axis)
         kept = [dim for dim in dims if dim in sizes]
         values = np.transpose(values, [kept.index(dim) for dim in sizes if dim in kept])
         return values.reshape([size if dim in kept else 1 for dim, size in sizes.items()])
