@@ -69,7 +69,7 @@ def between(curve: Curve, cut_in_ms: float, cut_out_ms: float, place: Place) -> 
     """The part of a tidy curve in which the turbine runs."""
     low_ms, high_ms = max(cut_in_ms, curve.speed_ms[0]), min(cut_out_ms, curve.speed_ms[-1])
     inside = (curve.speed_ms > low_ms) & (curve.speed_ms < high_ms)
-    speed_ms = np.r_[low_ms, curve.speed_ms[inside], high_ms]
+    speed_ms: Floats = np.r_[low_ms, curve.speed_ms[inside], high_ms]
     power_w = np.interp(speed_ms, curve.speed_ms, curve.power_w)
     if low_ms >= high_ms or not power_w.any():
         cause = f"there is no power between cut-in at {cut_in_ms:g} and cut-out at {cut_out_ms:g} m/s"

@@ -122,7 +122,7 @@ def _wind(fmodel: Any, hub_m: float, step_deg: float | None, reading: Reading) -
     rows[0] %= 360
     rows[1] *= (hub_m / flow.reference_wind_height) ** flow.wind_shear
     distinct, which = np.unique(rows[:3].T, axis=0, return_inverse=True)
-    weight = np.bincount(which.ravel(), rows[3])
+    weight = np.bincount(which.ravel(), rows[3]).astype(float)
     every = Conditions(distinct[:, 0], distinct[:, 1], distinct[:, 2], weight, given_bins=True)
     listed, rose = every.take(every.weight > 0), rose_of(every)
     if step_deg is not None and np.count_nonzero(rose.frequency) < len(listed):
