@@ -1,3 +1,6 @@
+import subprocess
+import sys
+
 import floris
 import numpy as np
 import pytest
@@ -239,3 +242,14 @@ def test_a_mixed_farm_keeps_each_type_and_energy_through_to_floris_yaml(tmp_path
     frequency = np.genfromtxt(tmp_path / "out/frequencies.csv", delimiter=",", names=True)["frequency"]
     expected_mwh = frequency @ model.get_turbine_powers() * 8760 / 1e6
     assert [row["aep_mwh"] for row in record["layout"]] == pytest.approx(expected_mwh, rel=1e-4)
+
+
+def test_a_farm_with_two_hub_heights_prints_no_stack(tmp_path, write):
+    write("start.csv", "x,y,turbine\n200,500,big\n900,500,\n")
+    write("rose.csv", "wind_direction,wind_speed,frequency\n270,8,1\n")
+    layout = {"initial": "start.csv", "turbines": None}
+    path = kit.write_farm(
+        tmp_path, turbine_types={"big": "iea_10MW"}, wind={"file": "rose.csv"}, layout=layout
+    )
+    command = [sys.executable, "-m", "windscout", "evaluate", path]
+    assert "hub-height" not in subprocess.run(command, capture_output=True, text=True, check=True).stderr

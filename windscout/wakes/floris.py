@@ -1,6 +1,7 @@
 """Any FLORIS model as an engine, and a farm as a FLORIS input."""
 
 import copy
+import logging
 from collections.abc import Sequence
 from typing import Any
 
@@ -13,6 +14,9 @@ from windscout.farm.turbine import Turbine
 from windscout.farm.wind import Conditions, Wind
 
 CALM_MS = 0.01  # FLORIS divides by the speed
+
+# Without any handler, Python prints FLORIS's remark on a hub off the reference height, stack and all.
+logging.getLogger("floris.floris_model").addHandler(logging.NullHandler())
 
 
 def definition(turbine: Turbine) -> dict[str, Any]:
