@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 import shapely
@@ -12,6 +13,7 @@ from windscout.farm.arrays import Floats
 from windscout.farm.rules import TOLERANCE_M
 
 _MOST_POINTS = 250_000  # of one lattice
+_SHIFTS = (0.05, 0.3, 0.55, 0.8)  # of a step
 _SLACK = 1e-9  # keeps a lattice that spans the site exactly on its inside
 
 
@@ -59,6 +61,10 @@ def _attempts(room: Room, count: int) -> Iterator[Floats]:
     pitches = np.geomspace(max(extent, 1), 1, 2 + int(40 * np.log(max(extent, 1))))
     for pitch in pitches:
         yield _lattice(room, hull, principal, pitch, staggered=False)
+        if 0.5 * count <= room.area.shape.area / pitch**2 <= 2 * count:
+            # On a ragged site, a grid that spans its box loses its outer rows.
+            for angle, x, y in product((principal, principal + np.pi / 4), _SHIFTS, _SHIFTS):
+                yield _lattice(room, hull, angle, pitch, staggered=False, shift=(x, y))
     for angle in principal + np.radians(np.arange(0, 180, 7.5)):
         yield _lattice(room, hull, angle, 1, staggered=True)
     edge = shapely.segmentize(room.area.shape.boundary, max(1 / 64, room.area.shape.length / _MOST_POINTS))
@@ -71,8 +77,15 @@ def _attempts(room: Room, count: int) -> Iterator[Floats]:
         )
 
 
-def _lattice(room: Room, hull: Floats, angle: float, pitch: float, staggered: bool) -> Floats:
-    """The free points of a lattice that spans the area, with neighbours at least `pitch` apart."""
+def _lattice(
+    room: Room,
+    hull: Floats,
+    angle: float,
+    pitch: float,
+    staggered: bool,
+    shift: tuple[float, float] | None = None,
+) -> Floats:
+    """The free points of a lattice with neighbours at least `pitch` apart. Unshifted, it spans the area."""
     turn = np.array([[np.cos(angle), np.sin(angle)], [-np.sin(angle), np.cos(angle)]])
     low, high = (hull @ turn.T).min(axis=0), (hull @ turn.T).max(axis=0)
     steps = pitch * (np.array([0.5, np.sqrt(3) / 2]) if staggered else np.ones(2))
@@ -83,6 +96,8 @@ def _lattice(room: Room, hull: Floats, angle: float, pitch: float, staggered: bo
     index = np.column_stack([i, j])[(i + j) % 2 == 0] if staggered else np.column_stack([i, j])
     share = (index - (counts - 1) / 2) / np.maximum(counts - 1, 1)
     points = ((low + high) / 2 + share * (high - low) * (1 - _SLACK)) @ turn
+    if shift:
+        points = (low + (index + shift) * steps) @ turn
     return room.free(points[room.area.holds(points)])
 
 
