@@ -3,7 +3,7 @@ BIN := .venv/bin
 READY := .venv/.ready
 FIGURES := layouts-tuned.png wakes-tuned.png power-tuned.png steps-scout-published.png
 
-.PHONY: run test lint figures
+.PHONY: run test lint figures benchmark
 
 run: $(READY)  ## Optimize the 8-turbine example
 	$(BIN)/windscout optimize farms/eight.yaml --out out/eight
@@ -22,6 +22,19 @@ figures: $(READY)  ## Redraw the figures of docs/studies.md
 		$(BIN)/windscout reproduce $$study --seeds 5 --out out/$$study && mkdir -p figures/$$study && \
 		cp $(addprefix out/$$study/,$(FIGURES)) figures/$$study/ || exit 1; \
 	done
+
+PEERS := .venv/peers
+FARM ?= farms/twenty-four.yaml
+TIME ?= 120
+
+benchmark: $(READY) $(PEERS)/.ready  ## windscout beside FLORIS's and TOPFARM's optimizers
+	$(BIN)/python benchmarks/peers.py $(FARM) --time $(TIME) --topfarm-python $(PEERS)/bin/python
+
+# TOPFARM gets an environment of its own, so that its many dependencies cannot move the tested set.
+$(PEERS)/.ready: | $(READY)
+	$(PYTHON) -m venv $(PEERS)
+	$(PEERS)/bin/pip install --quiet topfarm py_wake
+	touch $@
 
 $(READY): pyproject.toml constraints.txt
 	test -x $(BIN)/pip || $(PYTHON) -m venv .venv

@@ -12,8 +12,9 @@ import windscout
 from tests.kit import ROOT, D, farm, floris_aep_mwh, least_distance_m, study, write_farm
 from windscout.api import commands, verify
 from windscout.api.executors import usable_cores
-from windscout.api.job import Job, run_job
+from windscout.api.job import run_job
 from windscout.api.progress import silent
+from windscout.api.settings import Job
 from windscout.farm.lengths import Length
 from windscout.formats.results import read_result
 from windscout.formats.wake_models import named_model
@@ -151,7 +152,7 @@ def test_a_result_of_format_1_opens():
     [({"sampels": 8}, "is 'samples' meant"), ({"ks_rho": -1}, "above 0"), ({"steps": 0}, "steps")],
 )
 def test_a_bad_search_option_is_named_with_its_line(tmp_path, options, words):
-    path = write_farm(tmp_path, search={"options": options})
+    path = write_farm(tmp_path, search={"method": "scout", "options": options})
     with pytest.raises(windscout.InputError, match=words) as caught:
         windscout.optimize(windscout.load(path), evaluations=10)
     assert next(iter(options)) in path.read_text().splitlines()[caught.value.line - 1]

@@ -41,8 +41,6 @@ def test_help_loads_nothing_heavy(arguments):
         ("optimize farm.yaml --time 5s --evaluations 9", "one of them"),
         ("optimize farm.yaml --method best", "mf-scout"),
         ("optimize farm.yaml --workers 0", "--workers"),
-        ("optimize farm.yaml --resume", "--resume is not available"),
-        ("optimize farm.yaml --scheduler cluster", "--scheduler is not available"),
         ("plot farm.yaml --speed nan", "--speed"),
         ("plot farm.yaml --direction inf", "--direction"),
     ],

@@ -111,7 +111,6 @@ def test_a_fault_is_reported_at_its_line(typed, old, new, message):
         {"layout": {"pattern": "grid"}},
         {"losses": {"availability": 3}},
         {"uncertainty": {"energy_percent": 5}},
-        {"wake": {"model": "iea37"}},
     ],
     ids=str,
 )

@@ -235,6 +235,7 @@ def test_a_mixed_farm_keeps_each_type_and_energy_through_to_floris_yaml(tmp_path
     result.save(tmp_path / "out")
     record = result.to_dict()
     assert record["engine"]["name"] == "compiled"
+    assert record["engine"]["relative_error"] < 1e-4
     assert result.xy[1].tolist() == [200, 500]
     model = floris.FlorisModel(tmp_path / "out/floris.yaml")
     model.run()

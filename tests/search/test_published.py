@@ -8,7 +8,7 @@ import windscout
 from tests.kit import D, floris_aep_mwh, least_distance_m, study, write_farm
 from windscout.farm.errors import InputError
 from windscout.search.budget import Budget
-from windscout.search.layout import search
+from windscout.search.layout import Search
 from windscout.search.objective import Objective
 from windscout.search.options import read_options
 from windscout.wakes.energy import Energy
@@ -23,7 +23,9 @@ def run(method, evaluations=10**5, seed=0, step_deg=None, **options):
         Objective(Energy.fastest(farm), farm.initial.xy_m),
         Budget(evaluations, False, Event()),
     )
-    found = search(objective, method, read_options(farm, method), seed, budget, False, lambda *_: None)
+    found = Search(
+        objective, method, read_options(farm, method), seed, budget, False, None, lambda *_: None
+    ).run()
     return farm, found.ours
 
 

@@ -20,7 +20,7 @@ _WIND_FACTS = ("sectors", "height", "mean_speed", "dominant_direction")
 
 def checkup(farm: Farm) -> dict[str, Any]:
     """The JSON of `check`. Raises InputError for options that the search would refuse."""
-    read_options(farm, "mf-scout" if farm.search.method == "auto" else farm.search.method)
+    read_options(farm, farm.search.method)
     verdict = None if farm.initial is None else check(farm, farm.initial)
     fitted, misfit = _fitted(farm)
     slow = engine_notes(farm)

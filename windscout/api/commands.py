@@ -7,17 +7,19 @@ from typing import Any
 import numpy as np
 
 from windscout.api import records
+from windscout.api.checkpoints import Keeper, resumed
 from windscout.api.executors import threads, usable_cores
-from windscout.api.job import Job, run_job
+from windscout.api.job import run_job
 from windscout.api.preparation import engine_notes, warm_up
 from windscout.api.progress import Listener, Progress, silent
-from windscout.api.result import PartlySavedError, Result
+from windscout.api.result import PartlySavedError
+from windscout.api.settings import Job
 from windscout.api.verify import assess
 from windscout.farm.errors import InputError
 from windscout.farm.farm import Farm
 from windscout.farm.layout import Layout
 from windscout.farm.start import legal_start
-from windscout.formats import results
+from windscout.formats import checkpoints, results
 from windscout.formats.farm_file import read_farm
 from windscout.formats.layouts import read_layout
 from windscout.formats.outputs import RunFolder, write_atomically
@@ -27,17 +29,26 @@ from windscout.wakes.energy import Energy
 __all__ = ["PartlySavedError", "evaluate", "optimize_into", "plot"]
 
 
-def optimize_into(farm: Farm, folder: RunFolder, **settings: Any) -> Result:
-    """Search, check and save. `settings` are the fields of `Job`. A stopped run draws no figures."""
+def optimize_into(farm: Farm, folder: RunFolder, resume: bool = False, **settings: Any) -> dict[str, Any]:
+    """Search, check and save; returns result.json's object. `settings` are the fields of `Job`.
+
+    A stopped run draws no figures.
+    """
     job = Job(**settings)
-    result = run_job(farm, job)
+    if resume:
+        earlier = resumed(farm, folder, job)
+        if earlier.record is not None:
+            return earlier.record
+        job = earlier.job
+    keeper = Keeper(farm, folder)
+    result = run_job(farm, job, keeper)
 
     def wanted(name: str) -> bool:
         job.progress(Progress("Writing the figures" if name.endswith(".png") else "Writing the files"))
         return not (job.stop.is_set() and name.endswith(".png"))
 
-    result._save(folder, wanted)
-    return result
+    result._save(folder, wanted, {checkpoints.NAME: keeper.last or ""})
+    return result.to_dict()
 
 
 def evaluate(

@@ -3,12 +3,14 @@
 import math
 import os
 from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from pathlib import Path
 
 from threadpoolctl import threadpool_limits
 
+from windscout.search.moves import Candidate, Task, perform
+from windscout.search.workshop import Workshop
 from windscout.wakes.energy import SERIAL, Executor
 
 _CGROUP = Path("/sys/fs/cgroup")
@@ -40,3 +42,21 @@ def threads(workers: int) -> Iterator[Executor]:
             yield pool
         finally:
             pool.shutdown(cancel_futures=True)
+
+
+class ThreadWorkers:
+    """The global search's tasks on this machine. Its kernels release the interpreter lock."""
+
+    def __init__(self, shop: Workshop, count: int) -> None:
+        self.shop = shop
+        self._pool = ThreadPoolExecutor(count, thread_name_prefix="windscout")
+
+    def submit(self, task: Task) -> Future[Candidate | None]:
+        return self._pool.submit(perform, self.shop, task)
+
+    def result(self, ticket: Future[Candidate | None], timeout_s: float) -> Candidate | None:
+        return ticket.result(timeout_s)
+
+    def abandon(self) -> None:
+        self.shop.abort.set()
+        self._pool.shutdown(wait=False, cancel_futures=True)

@@ -1,114 +1,120 @@
 """The main job: a legal start, the search, and FLORIS's verdict on what it found."""
 
-import math
-from dataclasses import dataclass, field
+from contextlib import ExitStack
 from importlib import import_module
-from numbers import Integral, Real
-from threading import Event
 from typing import Any
 
 import numpy as np
 
-from windscout.api import records
-from windscout.api.executors import threads, usable_cores
-from windscout.api.preparation import engine_notes, starting_layouts, warm_up
-from windscout.api.progress import Listener, Progress, silent
+from windscout.api import cluster, records
+from windscout.api.checkpoints import Keeper
+from windscout.api.executors import ThreadWorkers, threads, usable_cores
+from windscout.api.preparation import COMPILING, engine_notes, starting_layouts, warm_up
+from windscout.api.progress import Progress
 from windscout.api.result import Result
+from windscout.api.settings import Job
 from windscout.api.verify import Assessment, assess
-from windscout.farm.errors import InputError
-from windscout.farm.farm import METHODS, Farm
+from windscout.farm.farm import Farm
 from windscout.farm.layout import Layout
 from windscout.farm.legality import check
+from windscout.search.auto import Workers
 from windscout.search.budget import Budget
-from windscout.search.layout import search
+from windscout.search.kernels import anneal
+from windscout.search.layout import Search, has_freedom
 from windscout.search.objective import Objective
 from windscout.search.options import read_options
 from windscout.search.result import Found
+from windscout.search.workshop import Workshop
 from windscout.wakes.energy import Energy
 
-
-@dataclass(frozen=True)
-class Job:
-    """How to run. None leaves a setting to the farm file."""
-
-    method: str | None = None
-    time_s: float | None = None
-    evaluations: int | None = None
-    seed: int | None = None
-    workers: int | None = None
-    baseline: bool = True
-    verify: str = "auto"
-    progress: Listener = silent
-    stop: Event = field(default_factory=Event)
-
-    def __post_init__(self) -> None:
-        if self.time_s is not None and self.evaluations is not None:
-            raise InputError(
-                cause="Both a time and a number of evaluations are given", remedy="Give one of them."
-            )
-        for name, value, known in (
-            ("method", self.method, METHODS),
-            ("verify", self.verify, ("auto", "full")),
-        ):
-            if value is not None and value not in known:
-                raise InputError(
-                    cause=f"{name} cannot be {value!r}", remedy=f"Choose from {', '.join(known)}."
-                )
-        for name, least in (("evaluations", 1), ("seed", 0), ("workers", 1)):
-            if (number := getattr(self, name)) is not None and not (
-                isinstance(number, Integral) and int(number) >= least
-            ):
-                raise InputError(
-                    cause=f"{name} cannot be {number!r}", remedy=f"Give a whole number from {least}."
-                )
-        if self.time_s is not None and not (isinstance(self.time_s, Real) and 0 < self.time_s < math.inf):
-            raise InputError(
-                cause=f"time cannot be {self.time_s!r}", remedy="Give a number of seconds above 0."
-            )
+_CLEARLY = 1 + 1e-5  # better, beyond FLORIS's own rounding
 
 
-def run_job(farm: Farm, job: Job) -> Result:
+def run_job(farm: Farm, job: Job, keeper: Keeper | None = None) -> Result:
     """Optimize a farm. Raises InputError or NoLegalLayoutError before the search, not after it."""
-    method = job.method or farm.search.method
-    method = "mf-scout" if method == "auto" else method
-    seed = int(farm.search.seed if job.seed is None else job.seed)
-    options = read_options(farm, method)
+    job = job.settled(farm)
     initial, start, notes = starting_layouts(farm)
     with threads(job.workers or usable_cores()) as executor:
         energy = Energy.fastest(farm, executor)
-        warm_up(energy, job.progress)
-        if method == "mf-scout":
-            warm_up(Energy.fastest(farm, executor, farm.low_fidelity), job.progress)
-        if method != "slsqp" and not job.stop.is_set():
-            import_module("torch")  # seconds of start-up that are not the search's
-        timed = job.evaluations is None
-        budget = Budget(job.evaluations or job.time_s or farm.search.time_s, timed, job.stop)
-
-        def report(working: str, gain_percent: float | None) -> None:
-            phase = "Running SLSQP to compare" if gain_percent is None else "Searching"
-            job.progress(Progress(phase, min(budget.spent / budget.limit, 1.0), gain_percent))
-
-        found = search(Objective(energy, start.xy_m), method, options, seed, budget, job.baseline, report)
+        found = _search(Objective(energy, start.xy_m), job, keeper)
         layouts = [initial.xy_m, found.ours.xy_m, (found.slsqp or found.ours).xy_m]
         distinct, numbers = np.unique(layouts, axis=0, return_inverse=True)
         assessment = assess(energy, distinct, job.verify == "full", job.progress, job.stop)
-    before, after, rival = numbers.ravel().tolist()
-    if start is initial and assessment.aep_mwh[after] <= assessment.aep_mwh[before]:
+    before, ours, rival = numbers.ravel().tolist()
+    after, aep_mwh = ours, assessment.aep_mwh
+    if aep_mwh[rival] > aep_mwh[ours] * _CLEARLY and (job.method == "auto" or job.stop.is_set()):
+        notes.append("SLSQP's layout was the better one, and is the one given.")
+        after = rival
+    run = _run_record(job, found, from_slsqp=after != ours)
+    if start is initial and aep_mwh[after] <= aep_mwh[before]:
         after = before
     layout = start.at(distinct[after])
-    record = records.layout_record(
-        farm, layout, assessment, after, [*engine_notes(farm), *notes, *found.notes]
-    )
-    record |= {"method": method, "seed": seed, "evaluations": job.evaluations or round(found.evaluations)}
-    record |= {"seconds": found.seconds, "interrupted": job.stop.is_set()}
+    notes = [*engine_notes(farm), *job.notes, *notes, *found.notes, *(keeper.failures if keeper else [])]
+    record = records.layout_record(farm, layout, assessment, after, notes) | run
     _compare(record, farm, initial, found, assessment, (before, after, rival))
-    return Result(
-        farm,
-        initial,
-        layout,
-        record,
-        assessment.by_turbine_mwh[before] / assessment.no_wake_mwh[before].clip(1e-9),
-        found,
+    kept = assessment.by_turbine_mwh[before] / assessment.no_wake_mwh[before].clip(1e-9)
+    return Result(farm, initial, layout, record, kept, found)
+
+
+def _run_record(job: Job, found: Found, from_slsqp: bool) -> dict[str, Any]:
+    """How the search ran, and the flags that give its layout again where there are any."""
+    stopped = job.stop.is_set()
+    evaluations = job.evaluations if job.evaluations and not stopped else found.evaluations
+    unbroken = job.evaluations and not stopped and not job.earlier.seconds
+    replays = evaluations and (unbroken or (job.method == "auto" and not from_slsqp))
+    flags = f"--method {job.method} --seed {job.seed} --evaluations {evaluations}"
+    return {
+        "method": job.method,
+        "seed": job.seed,
+        "evaluations": evaluations,
+        "seconds": found.seconds,
+        "interrupted": stopped,
+        "replay": flags + " --no-baseline" * (not job.baseline) if replays else None,
+    }
+
+
+def _search(objective: Objective, job: Job, keeper: Keeper | None) -> Found:
+    assert job.method is not None and job.seed is not None
+    options = read_options(objective.farm, job.method)
+    with ExitStack() as resources:
+        workers = _prepared(objective, job, resources)
+        budget = Budget(
+            job.limit, not job.evaluations, job.stop, job.earlier.seconds, job.earlier.evaluations
+        )
+
+        def report(gain_percent: float | None) -> None:
+            phase = "Running SLSQP to compare" if gain_percent is None else "Searching"
+            job.progress(Progress(phase, min(budget.spent / budget.limit, 1.0), gain_percent))
+            if keeper:
+                keeper.keep(search, job)
+
+        search = Search(
+            objective, job.method, options, job.seed, budget, job.baseline, workers, report, job.earlier
+        )
+        found = search.run()
+    if keeper:
+        keeper.close(search, job)
+    return found
+
+
+def _prepared(objective: Objective, job: Job, resources: ExitStack) -> Workers | None:
+    """Do all that must not count as search time. Returns the workers of `auto`."""
+    farm, energy = objective.farm, objective.energy
+    client = resources.enter_context(cluster.connect(job.scheduler)) if job.scheduler else None
+    warm_up(energy, job.progress)
+    if job.method == "mf-scout":
+        warm_up(Energy.fastest(farm, energy.executor, farm.low_fidelity), job.progress)
+    if not has_freedom(objective) or (job.stop.is_set() and job.earlier.ours is None):
+        return None
+    if job.method != "auto":
+        if job.method != "slsqp":
+            import_module("torch")
+        return None
+    job.progress(Progress("Tabulating the wakes" if anneal.anneal.is_ready else COMPILING))
+    shop = Workshop.of(objective)
+    shop.warm_up()
+    return (
+        cluster.ClusterWorkers(shop, client) if client else ThreadWorkers(shop, job.workers or usable_cores())
     )
 
 

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from windscout.farm.arrays import Floats
-from windscout.farm.farm import Farm
+from windscout.farm.farm import IEA37, Farm
 from windscout.farm.layout import Layout
 from windscout.formats import results
 from windscout.formats.outputs import RunFolder
@@ -70,15 +70,15 @@ class Result:
     def save(self, folder: str | PathLike[str]) -> None:
         """Write the files that `windscout optimize --out FOLDER` writes."""
         with RunFolder(Path(folder), self._farm.sources) as run:
-            self._save(run, lambda name: True)
+            self._save(run, lambda name: True, {})
 
     def __repr__(self) -> str:
         return f"<Result: {len(self._layout)} turbines, {self.aep_mwh:,.0f} MWh, {self.gain_percent:+.2f}%>"
 
-    def _save(self, run: RunFolder, wanted: Callable[[str], bool]) -> None:
+    def _save(self, run: RunFolder, wanted: Callable[[str], bool], besides: dict[str, str]) -> None:
         """Layout and result first. `wanted` is asked before each further file."""
         self._record["farm_file"] = results.farm_reference(self._farm.path, run.path)
-        run.publish(results.first_files(self._farm, self._record))
+        run.publish(results.first_files(self._farm, self._record) | besides)
         failures = []
         for name, make in self._further_files():
             try:
@@ -103,7 +103,8 @@ class Result:
         )
         engine = FlorisEngine(farm.model, farm.turbines + farm.neighbors.turbines, farm.wind)
         everyone_m = np.vstack([self._layout.xy_m, farm.neighbors.xy_m])
-        yield "floris.yaml", lambda: results.floris_yaml(engine.configuration(everyone_m, conditions))
+        if farm.model.name != IEA37:
+            yield "floris.yaml", lambda: results.floris_yaml(engine.configuration(everyone_m, conditions))
         yield "frequencies.csv", lambda: results.frequencies_csv(conditions, farm.wind, self._layout)
         for name in ("layout.png", "convergence.png", "wakes.png"):
             yield name, lambda name=name: self._figure(name)  # type: ignore[misc]

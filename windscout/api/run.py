@@ -9,8 +9,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from windscout.api.executors import threads, usable_cores
-from windscout.api.job import Job, run_job
+from windscout.api.job import run_job
 from windscout.api.result import Result
+from windscout.api.settings import Job
 from windscout.farm.arrays import Floats
 from windscout.farm.errors import InputError
 from windscout.farm.farm import Farm

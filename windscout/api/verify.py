@@ -7,6 +7,7 @@ import numpy as np
 
 from windscout.api.progress import Listener, Progress
 from windscout.farm.arrays import Floats
+from windscout.farm.farm import IEA37
 from windscout.farm.wind import Conditions
 from windscout.search.sampling import WindSampler
 from windscout.wakes.energy import Energy
@@ -44,10 +45,12 @@ class _StoppedError(Exception):
 def assess(fast: Energy, xy_m: Floats, full: bool, listener: Listener, stop: Event) -> Assessment:
     """The energy of layouts (k, n, 2). Once `stop` is set, FLORIS is spared."""
     judge = _Judge(fast, xy_m, listener, stop)
+    if fast.model.name == IEA37:
+        return judge.unchecked("FLORIS has no IEA37 model")
     try:
         return judge.checked(full)
     except _StoppedError:
-        return judge.unchecked()
+        return judge.unchecked("the run was stopped before FLORIS checked it")
 
 
 class _Judge:
@@ -79,9 +82,9 @@ class _Judge:
         summary = f"Energy is FLORIS's own, on every condition in which a turbine runs ({count:,})."
         return self._assessment(self._floris, mwh, "all", error, summary)
 
-    def unchecked(self) -> Assessment:
+    def unchecked(self, why: str) -> Assessment:
         if self._fast_mwh is not None:
-            summary = "Energy is the compiled engine's: the run was stopped before FLORIS checked it."
+            summary = f"Energy is the compiled engine's: {why}."
             return self._assessment(self._fast, self._fast_mwh, "none", None, summary)
         sample = WindSampler(self._fast.farm).draw(_FEWEST)[1]
         free_mwh = self._floris.no_wake_at_mwh(self._xy_m, self._conditions)

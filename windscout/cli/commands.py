@@ -75,7 +75,6 @@ def optimize(
     as_json: options.Json = False,
 ) -> None:
     """Find a legal layout with more energy, check it with FLORIS and draw it."""
-    _refuse_unavailable(resume, scheduler)
     if time_s is not None and evaluations is not None:
         context.fail("--time and --evaluations both bound the search. Give one of them.")
     from windscout.api import commands, run
@@ -87,9 +86,11 @@ def optimize(
     failure = None
     with session.signals.stoppable(folder.close) as stop, folder, show_progress(stop) as progress:
         try:
-            result = commands.optimize_into(
+            report = commands.optimize_into(
                 farm,
                 folder,
+                resume=resume,
+                scheduler=scheduler,
                 method=method and method.value,
                 time_s=time_s,
                 evaluations=evaluations,
@@ -101,12 +102,11 @@ def optimize(
                 stop=stop,
             )
         except commands.PartlySavedError as error:
-            result, failure = error.result, error
+            report, failure = error.result.to_dict(), error
         except Exception as error:
             if not isinstance(error, InputError):
                 error.add_note(_what_is_saved(folder.path, folder.saved, folder.holds_earlier_run))
             raise
-    report = result.to_dict()
     if not session.streams.as_json:
         summaries.show_optimized(report, folder.path, folder.saved)
     if failure is not None:
@@ -180,15 +180,6 @@ def init(context: typer.Context, folder: options.NewFolder = Path(), as_json: op
 
 
 app.command()(reproduce)
-
-
-def _refuse_unavailable(resume: bool, scheduler: str | None) -> None:
-    if resume:
-        remedy = "To go on from a run, copy its layout.csv and name the copy under `layout.initial`."
-        raise InputError(cause="--resume is not available in this version", remedy=remedy)
-    if scheduler is not None:
-        remedy = "Leave it out to search on this machine's cores."
-        raise InputError(cause="--scheduler is not available in this version", remedy=remedy)
 
 
 def _what_is_saved(folder: Path, saved: tuple[str, ...], holds_earlier_run: bool) -> str:

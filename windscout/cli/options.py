@@ -79,8 +79,8 @@ NoBaseline = Annotated[bool, _option("--no-baseline", None, "Skip the comparison
 VerifyFlag = Annotated[
     Verify, _option("--verify", "auto|full", "full has FLORIS compute every wind condition, however slow.")
 ]
-Resume = Annotated[bool, _option("--resume", None, "Not available yet.")]
-Scheduler = Annotated[str | None, _option("--scheduler", "ADDRESS", "Not available yet.")]
+Resume = Annotated[bool, _option("--resume", None, "Go on from the checkpoint in the output folder.")]
+Scheduler = Annotated[str | None, _option("--scheduler", "ADDRESS", "Search on a Dask cluster.")]
 
 LayoutFile = Annotated[
     Path | None, _option("--layout", "FILE", "A layout (CSV with x,y) to use instead of the farm's own.")

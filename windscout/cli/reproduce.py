@@ -16,6 +16,7 @@ _STUDIES = {
     "8-turbines": "windscout.studies.layouts:eight",
     "24-turbines": "windscout.studies.layouts:twenty_four",
     "benchmarks": "windscout.studies.benchmarks:run",
+    "iea37": "windscout.studies.iea37:run",
 }
 
 
@@ -32,6 +33,7 @@ Out = Annotated[Path | None, options._option("--out", "DIR", "The output folder.
 Seeds = Annotated[
     int | None, options._option("--seeds", "N", "Run N seeds, and give medians and ranges.", min=1)
 ]
+Data = Annotated[Path | None, options._option("--data", "DIR", "For iea37: the folder of the task's files.")]
 
 
 def reproduce(
@@ -40,14 +42,21 @@ def reproduce(
     out: Out = None,
     seeds: Seeds = None,
     workers: options.Workers = None,
+    data: Data = None,
+    time_s: options.Time = None,
     as_json: options.Json = False,
 ) -> None:
     """Repeat a published study, and set its figures beside the paper's."""
     from windscout.api.executors import usable_cores
 
+    own = {name: value for name, value in (("data", data), ("time_s", time_s)) if value is not None}
+    if own and study != "iea37":
+        context.fail("--data and --time belong to the iea37 study.")
     folder = out or Path("out", study)
     with show_progress() as progress:
-        report = pkgutil.resolve_name(_STUDIES[study])(folder, seeds, workers or usable_cores(), progress)
+        report = pkgutil.resolve_name(_STUDIES[study])(
+            folder, seeds, workers or usable_cores(), progress, **own
+        )
     context.obj.streams.answer({"study": study, **report.record, "files": report.files})
     if not context.obj.streams.as_json:
         _show(report, folder)

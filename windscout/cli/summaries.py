@@ -26,6 +26,7 @@ def show_optimized(report: Report, folder: Path, saved: Sequence[str]) -> None:
     console().print(table)
     if report.get("interrupted"):
         say("The search was stopped early; this is the best legal layout that it had found.")
+        say("The same command with --resume goes on from here.")
     _show_check(report)
     if (gain := report["given_bins"].get("gain_percent")) is not None:
         say(f"On the wind file's own bins the gain is {gain:+z.2f}%.")

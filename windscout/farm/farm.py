@@ -14,6 +14,7 @@ from windscout.farm.site import Site
 from windscout.farm.turbine import Turbine
 from windscout.farm.wind import Conditions, Wind
 
+IEA37 = "iea37"  # the one wake model that FLORIS lacks
 METHODS = ("auto", "scout", "mf-scout", "slsqp")
 
 

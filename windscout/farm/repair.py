@@ -14,19 +14,22 @@ _GOLDEN_ANGLE = np.pi * (3 - np.sqrt(5))
 _DISC_SIDES = 64
 
 
-def repaired(xy_m: Floats, rules: Rules) -> Floats | None:
+def repaired(xy_m: Floats, rules: Rules, relocate: bool = True) -> Floats | None:
     """A legal layout near this one, rounded as it will be written; None where none was found."""
-    xy_m, placed = settled(xy_m, rules)
+    xy_m, placed = settled(xy_m, rules, relocate)
     return rounded(xy_m, rules) if placed == len(rules) else None
 
 
-def settled(xy_m: Floats, rules: Rules) -> tuple[Floats, int]:
-    """Move turbines as little as it takes. Also says how many of them found a legal place."""
-    for least, steps in ((True, 300), (False, 1000)):
+def settled(xy_m: Floats, rules: Rules, relocate: bool = True) -> tuple[Floats, int]:
+    """Move turbines as little as it takes. Also says how many of them found a legal place.
+
+    Without `relocate` it tries only briefly, for callers that have other layouts to fall back on.
+    """
+    for least, steps in ((True, 300), (False, 1000)) if relocate else ((True, 25), (False, 100)):
         parted_m = parted(xy_m, rules, steps, least)
         if is_settled(parted_m, rules):
             return parted_m, len(rules)
-    return _relocated(rules.project(xy_m), rules)
+    return _relocated(rules.project(xy_m), rules) if relocate else (xy_m, 0)
 
 
 def is_settled(xy_m: Floats, rules: Rules) -> bool:

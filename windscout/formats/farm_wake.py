@@ -3,15 +3,15 @@
 from collections.abc import Collection
 from typing import Any
 
-from windscout.farm.farm import WakeModel
+from windscout.farm.farm import IEA37, WakeModel
 from windscout.farm.turbine import Turbine
 from windscout.farm.wind import Wind
 from windscout.formats.entries import Entry
 from windscout.formats.farm_source import FarmSource
 from windscout.formats.floris_inputs import described, read_floris_model, warn_of_the_rest
 from windscout.formats.reading import FileSpec, Place
-from windscout.formats.wake_models import MODEL_NAMES, companion, named_model, with_parameters
-from windscout.formats.wording import choices, printable
+from windscout.formats.wake_models import companion, named_model, with_parameters
+from windscout.formats.wording import printable
 from windscout.formats.yaml_file import read_yaml
 
 
@@ -22,20 +22,21 @@ def read_models(source: FarmSource, wind: Wind, turbines: Collection[Turbine]) -
     parameters: dict[str, Any] = (
         source.document.node("wake", "parameters").as_typed() if keys.parameters else {}
     )
-    model = with_parameters(model, parameters, lambda key: source.place("wake", "parameters", key or ""))
+    if model.name == IEA37 and parameters:
+        raise source.place("wake", "parameters").error("the iea37 model has no parameters", "Remove them.")
+    if model.name != IEA37:
+        model = with_parameters(model, parameters, lambda key: source.place("wake", "parameters", key or ""))
     if root is not None:
         words = f"Only the wake model, solver and veer are taken: {described(model)}."
         rest = "Its turbines, layout, wind, shear, turbulence and air density are not."
         source.reading.tell("model", root.place.file, f"{words} {rest}")
         warn_of_the_rest(root, wind, turbines, has_height=source.keys.wind.height is not None)
     cheap, cheap_root = _model(source, keys.low_fidelity.model, source.place("wake", "low_fidelity", "model"))
-    return model, companion(model, cheap) if cheap_root is None else cheap
+    return model, cheap if cheap_root or IEA37 in (model.name, cheap.name) else companion(model, cheap)
 
 
 def _model(source: FarmSource, name: str, place: Place) -> tuple[WakeModel, Entry | None]:
     """A model, and the FLORIS input that it comes from, if any."""
-    if name.lower() == "iea37":
-        raise place.error("the wake model iea37 is not supported", choices(name, MODEL_NAMES))
     spec = FileSpec(source.path(name), origin=place)
     if spec.suffix not in (".yaml", ".yml"):
         return named_model(name, None, lambda _: place), None

@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from windscout.farm.farm import WakeModel
+from windscout.farm.farm import IEA37, WakeModel
 from windscout.formats.floris_data import default_inputs
 from windscout.formats.reading import Place
 from windscout.formats.wording import choices, quoted
@@ -50,7 +50,7 @@ _RECIPES = {
         "empirical_gauss", "empirical_gauss", "wake_induced_mixing", ("enable_yaw_added_recovery",)
     ),
 }
-MODEL_NAMES = tuple(_RECIPES)
+MODEL_NAMES = (*_RECIPES, IEA37)
 
 
 def named_model(
@@ -62,8 +62,8 @@ def named_model(
 
     `place_of` gives the place of a parameter, or for None that of the name.
     """
-    if name.lower() == "iea37":  # not one of FLORIS's, and without constants
-        return WakeModel("iea37", {}, {})
+    if name.lower() == IEA37:  # not one of FLORIS's, and without constants
+        return WakeModel(IEA37, {}, {})
     if name.lower() not in _RECIPES:
         raise place_of(None).error(f"there is no wake model {quoted(name)}", choices(name, MODEL_NAMES))
     recipe = _RECIPES[name.lower()]

@@ -23,30 +23,40 @@ class _OutOfBudgetError(Exception):
     pass
 
 
+def _size(objective: Objective) -> tuple[int, float]:
+    """Variables, and rows of constraints: spacing, boundary and bounds."""
+    d = 2 * int(objective.rules.movable.sum())
+    return d, d / 2 * (min(_NEAREST, d / 4) + 1) + 2 * d
+
+
+def step_seconds(objective: Objective, conditions: int) -> float:
+    """Roughly what one core takes for a step: a gradient, a line search and the algebra."""
+    d, rows = _size(objective)
+    return (d + 4) * objective.energy.seconds(conditions) + _ALGEBRA_S * rows * d * d + 0.002
+
+
 def conditions_for(objective: Objective, amount: float, timed: bool) -> int:
     """How many conditions leave room for 20 steps in so much budget; 0 where the farm is too large."""
-    d, c = 2 * int(objective.rules.movable.sum()), len(objective.sampler.conditions)
-    rows = d / 2 * (min(_NEAREST, d / 4) + 1) + 2 * d  # spacing, boundary and bounds
+    (d, rows), c = _size(objective), len(objective.sampler.conditions)
     if 8 * (3 * rows * d + 8 * d * d) > _MOST_BYTES:
         return 0
-    per_layout = (amount / STEPS - (_ALGEBRA_S * rows * d * d if timed else 0)) / (d + 4)
     counts = np.unique(np.geomspace(min(_FEWEST_CONDITIONS, c), c, 80).round().astype(int))
-    costs = [objective.energy.seconds(count) if timed else objective.evaluations(count) for count in counts]
-    return int(counts[np.array(costs) <= per_layout].max(initial=0))
+    costs = [step_seconds(objective, n) if timed else objective.evaluations((d + 4) * n) for n in counts]
+    return int(counts[STEPS * np.array(costs) <= amount].max(initial=0))
 
 
 class Slsqp:
     """Batched finite differences, and a constraint per pair and turbine with its exact Jacobian."""
 
-    def __init__(self, best: Incumbent, conditions: int, options: Options) -> None:
+    def __init__(self, best: Incumbent, conditions: int, options: Options, fine: bool = False) -> None:
         self._best, self._objective, self._options = best, best.objective, options
         self._rules, self._unit_m = best.objective.rules, best.objective.pitch_m
-        self._draw = best.objective.sampler.draw(conditions)
-        step_m = _STEP_DIAMETERS * best.objective.farm.turbine.rotor_diameter_m
+        self._draw = best.objective.sampler.thinned(conditions)
+        step_m = _STEP_DIAMETERS / (4 if fine else 1) * best.objective.farm.turbine.rotor_diameter_m
         self._step = (options.eps * best.objective.side_m if options.eps else step_m) / self._unit_m
         self._movable = np.flatnonzero(self._rules.movable)
-        self._x = best.objective.variables(best.objective.start_m) / self._unit_m
-        self._steps = 0
+        self._x = best.objective.variables(best.xy_m) / self._unit_m
+        self._steps, self._first_move = 0, _FIRST_MOVE / 50 if fine else _FIRST_MOVE
 
     def run(self) -> None:
         """Run until SLSQP has converged or the budget ends. It starts again for as long as that helps."""
@@ -62,7 +72,7 @@ class Slsqp:
 
     def _descend(self) -> None:
         first = self._gradient(self._x)
-        scale = _FIRST_MOVE / max(np.abs(first).max(), 1e-12)
+        scale = self._first_move / max(np.abs(first).max(), 1e-12)
         x0, pairs = self._x, self._pairs()
         result = minimize(
             lambda x: scale * self._losses(x[None])[0],

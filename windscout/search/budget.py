@@ -7,15 +7,24 @@ from threading import Event
 class Budget:
     """A limit on seconds or on evaluations. Under the second kind the clock decides nothing."""
 
-    def __init__(self, limit: float, timed: bool, stop: Event, parent: "Budget | None" = None) -> None:
+    def __init__(
+        self, limit: float, timed: bool, stop: Event, seconds: float = 0.0, evaluations: float = 0.0
+    ) -> None:
+        """`seconds` and `evaluations` are what was spent before a resume."""
         self.limit, self.timed, self.stop = limit, timed, stop
-        self.evaluations = 0.0
-        self._parent = parent
-        self._began = time.monotonic()
+        self.evaluations = evaluations
+        self._parent: Budget | None = None
+        self._began = time.monotonic() - seconds
 
-    def part(self, share: float) -> "Budget":
-        """A share of what is left. What the part spends, the whole has spent."""
-        return Budget(share * self.left, self.timed, self.stop, self)
+    def part(self, limit: float, seconds: float = 0.0, evaluations: float = 0.0) -> "Budget":
+        """A budget within this one: what the part spends, the whole has spent."""
+        part = Budget(limit, self.timed, self.stop, seconds, evaluations)
+        part._parent = self
+        return part
+
+    def columns(self) -> dict[str, float]:
+        """What has been spent, for a history. Without a time limit it holds no clock's reading."""
+        return ({"seconds": self.seconds} if self.timed else {}) | {"evaluations": self.evaluations}
 
     def spend(self, evaluations: float) -> None:
         self.evaluations += evaluations

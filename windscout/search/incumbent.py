@@ -5,10 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from windscout.farm.arrays import Floats
+from windscout.farm.arrays import Floats, Ints
 from windscout.farm.repair import repaired
+from windscout.farm.wind import Conditions
 from windscout.search.budget import Budget
 from windscout.search.objective import Objective
+from windscout.search.result import Outcome
 
 _FEWEST_CHECKS = 12  # where the budget holds fewer whole evaluations, layouts are compared on a sample
 _CHECK_SHARE = 0.04  # of the work, for looks at a search under way
@@ -18,17 +20,23 @@ class Incumbent:
     """Repairs the layouts that it is offered, judges all on the same conditions, and keeps the best."""
 
     def __init__(
-        self, method: str, objective: Objective, budget: Budget, report: Callable[[float], None]
+        self,
+        method: str,
+        objective: Objective,
+        budget: Budget,
+        report: Callable[[float], None],
+        sample: tuple[Ints, Conditions] | None = None,
     ) -> None:
         self.method, self.objective, self.budget, self._report = method, objective, budget, report
         affordable = budget.as_evaluations(budget.limit, objective.evaluation_s) / _FEWEST_CHECKS
         count = int(len(objective.sampler.conditions) * min(affordable, 1) if budget.timed else 1e12)
-        self._sample = objective.sampler.draw(max(count, 8))
+        self._sample = sample or objective.sampler.thinned(max(count, 8))
         self._cost = objective.evaluations(len(self._sample[1]))
         self.xy_m = objective.start_m
         self.loss = self._start_loss = self._judge(self.xy_m)
-        self.history: list[dict[str, Any]] = []
-        self.log(stage="start")
+        self.history: list[dict[str, Any]] = [
+            {"method": method, **budget.columns(), "best_gain_percent": 0.0, "stage": "start"}
+        ]
 
     @property
     def gain_percent(self) -> float:
@@ -57,11 +65,13 @@ class Incumbent:
 
     def log(self, **step: Any) -> dict[str, Any]:
         """Add a row to the history, and return it."""
-        spent = {"seconds": self.budget.seconds} if self.budget.timed else {}
-        row = {"method": self.method, **spent, "evaluations": self.budget.evaluations}
-        self.history.append(row | {"best_gain_percent": self.gain_percent} | step)
+        row = {"method": self.method, **self.budget.columns(), "best_gain_percent": self.gain_percent}
+        self.history.append(row | step)
         self._report(self.gain_percent)
         return self.history[-1]
+
+    def outcome(self) -> Outcome:
+        return Outcome(self.xy_m, self.budget.seconds, self.budget.evaluations, self.history)
 
     def _judge(self, xy_m: Floats) -> float:
         loss = float(self.objective.loss(xy_m[None], *self._sample)[0])

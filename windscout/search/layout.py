@@ -1,72 +1,162 @@
-"""The stages of a layout search, and their shares of the budget."""
+"""One layout search: SLSQP for comparison, then the chosen method, each on its share of the budget."""
 
+import math
 from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 from windscout.farm.errors import InputError
+from windscout.search.auto import Workers, evolve, near_their_homes
 from windscout.search.baseline import STEPS, Slsqp, conditions_for
 from windscout.search.budget import Budget
+from windscout.search.evolution import Evolution
 from windscout.search.incumbent import Incumbent
+from windscout.search.moves import Task
 from windscout.search.objective import Objective
 from windscout.search.options import Options
 from windscout.search.published_slsqp import PublishedSlsqp
-from windscout.search.result import Found, Outcome
+from windscout.search.result import Found, Outcome, Snapshot
 from windscout.search.scouting import Scouting
 
 _BASELINE_SHARE = 1 / 3
 
-Report = Callable[[str, float | None], None]  # the method at work, and our best gain in percent
+
+def has_freedom(objective: Objective) -> bool:
+    """Whether any move could change the energy."""
+    farm = objective.farm
+    return bool(objective.rules.movable.any() and (farm.count > 1 or len(farm.neighbors) or farm.wind.grid))
 
 
-def search(
-    objective: Objective,
-    method: str,
-    options: Options,
-    seed: int,
-    budget: Budget,
-    baseline: bool,
-    report: Report,
-) -> Found:
-    """Improve the objective's legal start. The result is legal, and by the search's engine no worse."""
-    notes, slsqp = [], None
-    alone = objective.farm.count == 1 and not len(objective.farm.neighbors) and not objective.farm.wind.grid
-    if alone or not objective.rules.movable.any():
-        notes.append(
-            "There is nothing to optimize: " + ("one turbine has no wakes." if alone else "all are locked.")
-        )
-        return Found(Outcome(objective.start_m, 0.0, 0.0, []), None, 0.0, 0.0, tuple(notes))
-    if baseline and method != "slsqp":
-        if conditions := conditions_for(objective, _BASELINE_SHARE * budget.left, budget.timed):
-            rival = Incumbent(
-                "slsqp", objective, budget.part(_BASELINE_SHARE), lambda _: report("slsqp", None)
+@dataclass
+class Search:
+    """Improves the objective's legal start. The result is legal, and by the search's own measure no worse."""
+
+    objective: Objective
+    method: str
+    options: Options
+    seed: int
+    budget: Budget
+    baseline: bool
+    workers: Workers | None  # for `auto`
+    report: Callable[[float | None], None]  # our best gain in percent; None while SLSQP runs to compare
+    earlier: Snapshot = field(default_factory=Snapshot)  # of a run that this one resumes
+
+    def __post_init__(self) -> None:
+        self._now: Callable[[], Snapshot] = lambda: self.earlier
+        self._notes: list[str] = []
+
+    def snapshot(self) -> Snapshot:
+        """All that it takes to go on from here. Ask within `report`, or after `run`."""
+        return replace(self._now(), seconds=self.budget.seconds, evaluations=self.budget.evaluations)
+
+    def run(self) -> Found:
+        if not has_freedom(self.objective):
+            why = "one turbine has no wakes" if self.objective.rules.movable.any() else "all are locked"
+            return Found(
+                Outcome(self.objective.start_m), None, 0.0, 0, (f"There is nothing to optimize: {why}.",)
             )
-            Slsqp(rival, conditions, Options()).run()
-            slsqp = _outcome(rival)
+        slsqp = self.earlier.slsqp
+        if self.baseline and self.method != "slsqp" and self.earlier.ours is None:
+            slsqp = self._compare()
+        if self.budget.stop.is_set() and self.earlier.ours is None:
+            ours = Outcome(self.objective.start_m)
         else:
-            notes.append(
+            ours = self._auto(slsqp) if self.method == "auto" else self._single(slsqp)
+        evaluations = self.budget.evaluations
+        if self.method == "auto":  # the budget under which the same tasks would run
+            evaluations = math.ceil(ours.evaluations / self._our_share - 1e-9)
+        rival = ours if self.method == "slsqp" else slsqp
+        return Found(ours, rival, self.budget.seconds, round(evaluations), tuple(self._notes))
+
+    @property
+    def _our_share(self) -> float:
+        return 1 - _BASELINE_SHARE if self.baseline else 1.0
+
+    def _compare(self) -> Outcome | None:
+        amount = _BASELINE_SHARE * self.budget.limit
+        conditions = conditions_for(self.objective, amount, self.budget.timed)
+        if not conditions:
+            self._notes.append(
                 f"SLSQP was skipped: {STEPS} of its steps do not fit a third of the budget, or in memory."
             )
-    best = Incumbent(method, objective, budget.part(1), lambda gain_percent: report(method, gain_percent))
-    if method == "slsqp":
-        _slsqp_alone(best, options, seed)
-    else:
-        Scouting(best, method != "scout", options, seed).run()
-    ours = _outcome(best)
-    if slsqp and budget.stop.is_set() and rival.loss < best.loss:
-        notes.append("The search was stopped while SLSQP's layout was the best, so that one is saved.")
-        ours = Outcome(slsqp.xy_m, ours.seconds, ours.evaluations, ours.history)
-    return Found(ours, ours if method == "slsqp" else slsqp, budget.seconds, budget.evaluations, tuple(notes))
+            return None
+        rival = self._incumbent("slsqp", amount, self.earlier.slsqp, lambda _: self.report(None))
+        self._now = lambda: Snapshot(slsqp=rival.outcome())
+        Slsqp(rival, conditions, Options()).run()
+        outcome = rival.outcome()
+        self._now = lambda: Snapshot(slsqp=outcome)
+        return outcome
 
+    def _single(self, slsqp: Outcome | None) -> Outcome:
+        objective, earlier = self.objective, self.earlier.ours
+        best = self._incumbent(self.method, self._all_that_is_left(), earlier, self.report)
+        self._now = lambda: Snapshot(slsqp=slsqp, ours=best.outcome())
+        if self.method != "slsqp":
+            scouting = Scouting(
+                best, self.method == "mf-scout", self.options, self.seed + len(best.history) - 1
+            )
+            self._now = lambda: Snapshot(slsqp=slsqp, ours=best.outcome(), descent=scouting.remainder())
+            scouting.run(self.earlier.descent)
+        elif not conditions_for(objective, math.inf, self.budget.timed):
+            cause = f"SLSQP's matrices for {objective.farm.count} turbines would take more than 1 GB"
+            raise InputError(objective.farm.path, cause=cause, remedy="Use --method auto.")
+        elif self.options.paper:
+            PublishedSlsqp(best, self.options, self.seed).run()
+        else:
+            Slsqp(
+                best, conditions_for(objective, best.budget.limit, self.budget.timed) or 12, self.options
+            ).run()
+        return best.outcome()
 
-def _slsqp_alone(best: Incumbent, options: Options, seed: int) -> None:
-    objective, budget = best.objective, best.budget
-    if not conditions_for(objective, float("inf"), budget.timed):
-        cause = f"SLSQP's matrices for {objective.farm.count} turbines would take more than 1 GB"
-        raise InputError(objective.farm.path, cause=cause, remedy="Use --method auto.")
-    if options.paper:
-        PublishedSlsqp(best, options, seed).run()
-    else:
-        Slsqp(best, conditions_for(objective, budget.left, budget.timed) or 12, options).run()
+    def _auto(self, slsqp: Outcome | None) -> Outcome:
+        assert self.workers is not None
+        if self.options != Options():
+            self._notes.append(
+                "search.options are not used: they belong to scout, mf-scout and slsqp, not to auto."
+            )
+        shop, earlier = self.workers.shop, self.earlier.ours or Outcome(self.objective.start_m)
+        evolution = self.earlier.evolution or Evolution.first(shop, self.seed)
+        # A fixed share of the evaluations, so that our layout does not depend on what SLSQP used.
+        limit = (
+            self._all_that_is_left()
+            if self.budget.timed
+            else math.floor(self.budget.limit * self._our_share + 1e-9)
+        )
+        budget, history = self.budget.part(limit, earlier.seconds, earlier.evaluations), list(earlier.history)
 
+        def note(**step: Any) -> None:
+            history.append(
+                {"method": "auto", **budget.columns(), "best_gain_percent": evolution.gain_percent, **step}
+            )
 
-def _outcome(best: Incumbent) -> Outcome:
-    return Outcome(best.xy_m, best.budget.seconds, best.budget.evaluations, best.history)
+        def log(task: Task | None, improved: bool) -> None:
+            if task and (improved or task.stage == "check"):
+                note(stage=task.stage, step=task.number)
+            self.report(evolution.gain_percent)
+
+        def outcome() -> Outcome:
+            return Outcome(evolution.best.xy_m, budget.seconds, budget.evaluations, history)
+
+        self._now = lambda: Snapshot(slsqp=slsqp, ours=outcome(), evolution=evolution)
+        if not history:
+            note(stage="start")
+        evolve(self.workers, evolution, budget, log)
+        note(stage="end")
+        return replace(outcome(), xy_m=near_their_homes(shop, evolution.best.xy_m))
+
+    def _all_that_is_left(self) -> float:
+        """The limit of our method, with what it spent before a resume."""
+        earlier = self.earlier.ours or Outcome(self.objective.start_m)
+        return self.budget.left + (earlier.seconds if self.budget.timed else earlier.evaluations)
+
+    def _incumbent(
+        self, method: str, limit: float, earlier: Outcome | None, report: Callable[[float], None]
+    ) -> Incumbent:
+        before = earlier or Outcome(self.objective.start_m)
+        best = Incumbent(
+            method, self.objective, self.budget.part(limit, before.seconds, before.evaluations), report
+        )
+        if earlier:
+            best.offer(earlier.xy_m)
+            best.history = list(earlier.history)
+        return best

@@ -60,7 +60,7 @@ def read_options(farm: Farm, method: str) -> Options:
 
 
 def _check_name(name: str, method: str) -> None:
-    known = _SLSQP if method == "slsqp" else _SCOUT
+    known = {"slsqp": _SLSQP, "auto": _SCOUT + _SLSQP}.get(method, _SCOUT)
     if name not in known:
         near = get_close_matches(str(name), known, n=1)
         raise ValueError(

@@ -45,7 +45,7 @@ class PublishedSlsqp:
 
     def _descend(self, stage: str, x0: Floats, share: float) -> None:
         best, options = self._best, self._options
-        self._x, self._steps, self._budget = x0, 0, best.budget.part(share)
+        self._x, self._steps, self._budget = x0, 0, best.budget.part(share * best.budget.left)
         with suppress(_StoppedError):
             self._x = minimize(
                 lambda x: -self._gains(x[None])[0],

@@ -1,9 +1,13 @@
-"""What a search found."""
+"""What a search found, and what it takes to go on with one."""
 
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
 
 from windscout.farm.arrays import Floats
+
+if TYPE_CHECKING:
+    from windscout.search.evolution import Evolution
+    from windscout.search.scouting import Descent
 
 
 @dataclass(frozen=True, eq=False)
@@ -11,9 +15,9 @@ class Outcome:
     """The best legal layout of one method."""
 
     xy_m: Floats  # (n, 2), rounded as it is written
-    seconds: float
-    evaluations: float
-    history: list[dict[str, Any]]  # a row per step; gains are the search's own, over the legal start
+    seconds: float = 0.0
+    evaluations: float = 0.0
+    history: list[dict[str, Any]] = field(default_factory=list)  # gains are the search's own, over the start
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,5 +27,17 @@ class Found:
     ours: Outcome
     slsqp: Outcome | None
     seconds: float
-    evaluations: float
+    evaluations: int
     notes: tuple[str, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Snapshot:
+    """A search at one moment."""
+
+    seconds: float = 0.0
+    evaluations: float = 0.0
+    slsqp: Outcome | None = None
+    ours: Outcome | None = None  # None until the comparison with SLSQP has ended
+    evolution: "Evolution | None" = None  # of `auto`
+    descent: "Descent | None" = None  # what is left of the one that SCOUT-Nd has under way

@@ -24,6 +24,9 @@ class WindSampler:
     @cached_property
     def importance(self) -> Floats:
         """(c,), sums to 1."""
+        return self._shares(self.floor)
+
+    def _shares(self, floor: float) -> Floats:
         speed_ms, at_stake = self.conditions.speed_ms, np.zeros(len(self.conditions))
         for turbine in dict.fromkeys(self.farm.turbines):
             free_w, light_w, deep_w = (
@@ -31,7 +34,7 @@ class WindSampler:
             )
             thrust = np.interp(speed_ms, turbine.speed_ms, turbine.thrust_coefficient, 0, 0)
             at_stake += thrust * (np.abs(free_w - light_w) + 0.1 * np.abs(free_w - deep_w))
-        importance = self.conditions.weight * (at_stake / max(at_stake.max(), 1e-300) + self.floor)
+        importance = self.conditions.weight * (at_stake / max(at_stake.max(), 1e-300) + floor)
         return importance / importance.sum()
 
     def draw(self, count: int, offset: float = 0.5) -> tuple[Ints, Conditions]:
@@ -43,6 +46,25 @@ class WindSampler:
         which, times = np.unique(drawn, return_counts=True)
         weight = self.conditions.weight[which] * times / (count * self.importance[which])
         return which, self.conditions.take(which, weight)
+
+    def thinned(self, count: int) -> tuple[Ints, Conditions]:
+        """At most `count` fixed conditions. Speeds merge first, so each direction keeps its weight."""
+        conditions = self.conditions
+        direction = np.unique(conditions.direction_deg, return_inverse=True)[1]
+        groups = count // (direction.max() + 1)
+        if not groups or count >= len(conditions):
+            return self.draw(count)
+        speeds_ms, speed = np.unique(conditions.speed_ms, return_inverse=True)
+        at_stake = self._shares(1e-9)  # a floor would add weight to the speeds just above rated
+        share = np.bincount(speed, at_stake)
+        width = np.sqrt(share) / np.sqrt(share).sum()  # wakes act most differently at the rarer speeds
+        group = np.minimum((width.cumsum() - width / 2) * groups, groups - 1).astype(int)
+        middle_ms = np.bincount(group, share * speeds_ms)[group] / np.bincount(group, share)[group]
+        cell = direction * groups + group[speed]
+        order = np.lexsort((np.abs(speeds_ms - middle_ms)[speed], at_stake < 1e-6 * at_stake.mean(), cell))
+        which = order[np.unique(cell[order], return_index=True)[1]]
+        stands_for = np.bincount(cell, at_stake)[cell[which]] / at_stake[which]
+        return which, conditions.take(which, conditions.weight[which] * stands_for)
 
     @cached_property
     def _running(self) -> Floats:

@@ -45,6 +45,7 @@ class Descent:
     steps: int
     sigma: float
     sigma_end: float
+    resumed: bool = False  # then its steps and width hold, whatever the options say
 
 
 class Scouting:
@@ -60,14 +61,31 @@ class Scouting:
         top = _SAMPLES // 8 if slow else _SAMPLES
         self._samples = (2 * _SAMPLES, top) if multi_fidelity else (top,)
         self.last: Any = None  # the optimizer's result for the latest descent
+        self._under_way: tuple[Descent, scout.Optimizer] | None = None
 
-    def run(self) -> None:
+    def remainder(self) -> Descent | None:
+        """The descent that would finish the one under way."""
+        if self._under_way is None or self._under_way[1].done:
+            return None
+        (descent, optimizer), objective = self._under_way, self._objective
+        steps = max(self._settings(descent).steps - optimizer.step, 1)
+        sigma = max(float(optimizer.sigma.mean()) / objective.pitch_m, descent.sigma_end)
+        return Descent(
+            descent.stage, objective.layouts(optimizer.mu[None])[0], steps, sigma, descent.sigma_end, True
+        )
+
+    def run(self, unfinished: Descent | None = None) -> None:
         """One descent where the options fix its length, else several wide ones and a fine one."""
         best, budget, start_m = self._best, self._best.budget, self._objective.start_m
         if self._options.paper or "steps" in self._options.optimizer:
-            self.descend(Descent("descent", start_m, scout.Options().steps, _WIDE_SIGMAS[0], _WIDE_SIGMA_END))
+            self.descend(
+                unfinished
+                or Descent("descent", start_m, scout.Options().steps, _WIDE_SIGMAS[0], _WIDE_SIGMA_END)
+            )
             return
-        per_step = self.descend(Descent("pilot", start_m, _PILOT_STEPS, _FINE_SIGMA, _FINE_SIGMA))
+        per_step = self.descend(
+            unfinished or Descent("pilot", start_m, _PILOT_STEPS, _FINE_SIGMA, _FINE_SIGMA)
+        )
         wanted, kept = (
             _STEPS_PER_TURBINE * int(self._objective.rules.movable.sum()),
             _FINE_SHARE * budget.left,
@@ -93,7 +111,7 @@ class Scouting:
             seed=self._rng,
             options=self._settings(descent),
         )
-        before = best.budget.spent
+        before, self._under_way = best.budget.spent, (descent, optimizer)
         rows: list[dict[str, Any]] = []
         while not (optimizer.done or best.budget.is_over):
             self._ask_and_tell(optimizer)
@@ -116,6 +134,8 @@ class Scouting:
     def _settings(self, descent: Descent) -> scout.Options:
         given = self._options.optimizer
         sides = self._objective.pitch_m / self._objective.side_m
+        if descent.resumed:
+            given = {**given, "steps": descent.steps, "sigma": descent.sigma * sides}
         if self._options.paper:
             sigma = given.get("sigma", _PAPER_SIGMA * sides)
             natural_below = (_PAPER_NATURAL * sigma) ** 2 * np.sqrt(len(self._objective.bounds))

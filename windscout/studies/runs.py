@@ -9,8 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from windscout.api.job import Job, run_job
+from windscout.api.job import run_job
 from windscout.api.run import load
+from windscout.api.settings import Job
 from windscout.farm.arrays import Floats
 from windscout.farm.farm import Farm
 from windscout.formats import results

@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 
 from windscout.farm.arrays import Floats
-from windscout.farm.farm import WakeModel
+from windscout.farm.farm import IEA37, WakeModel
 from windscout.farm.turbine import Turbine
 from windscout.farm.wind import Conditions, Wind
 from windscout.wakes.fleet import pack
 from windscout.wakes.jit import Kernel
-from windscout.wakes.kernels import gch, jensen
+from windscout.wakes.kernels import gch, iea37, jensen
 from windscout.wakes.kernels.frame import Cases
 from windscout.wakes.kernels.lanes import WIDTH
 
@@ -34,6 +34,8 @@ _NEEDED: dict[str, dict[str, tuple[str, ...]]] = {
 
 def unsupported(model: WakeModel, turbines: Sequence[Turbine]) -> str | None:
     """What the compiled engine lacks to run this farm, or None."""
+    if model.name == IEA37:
+        return None
     velocity = _chosen(model, "velocity")
     if velocity not in _COMPANIONS:
         return f"the {velocity} velocity model"
@@ -73,6 +75,8 @@ def _parameters(model: WakeModel, role: str) -> Mapping[str, Any]:
 
 
 def _kernel(model: WakeModel) -> tuple[Kernel, tuple[Any, ...]]:
+    if model.name == IEA37:
+        return iea37.solve, (iea37.GROWTH, iea37.THRUST)
     velocity, deflection = _parameters(model, "velocity"), _parameters(model, "deflection")
     drift = float(deflection.get("ad", 0)), float(deflection.get("bd", 0))
     if _chosen(model, "velocity") == "jensen":
@@ -99,7 +103,7 @@ class CompiledEngine:
 
     def __init__(self, model: WakeModel, turbines: Sequence[Turbine], wind: Wind) -> None:
         self._solve, self._constants = _kernel(model)
-        self._fleet = pack(turbines, wind)
+        self._fleet = pack(turbines, wind, at_hub=model.name == IEA37)
 
     @property
     def is_ready(self) -> bool:

@@ -8,7 +8,7 @@ import numpy as np
 
 from windscout.farm.arrays import Floats
 from windscout.farm.errors import InputError
-from windscout.farm.farm import Farm, WakeModel
+from windscout.farm.farm import IEA37, Farm, WakeModel
 from windscout.farm.local_wind import local_factor
 from windscout.farm.wind import HOURS_PER_YEAR, Conditions
 from windscout.wakes.engine import WakeEngine, fastest_engine
@@ -114,7 +114,7 @@ class Energy:
         if self.engine.name == "floris":
             calls = 1 + conditions * n // self.engine.batch_size
             return calls * (0.02 + 0.003 * n) + conditions * n * (n + 8) * 4.5e-6
-        return conditions * n * (n + 60) * 0.8e-9
+        return conditions * n * (n + 60) * (0.4e-9 if self.model.name == IEA37 else 0.8e-9)
 
     def with_neighbors(self, xy_m: Floats) -> Floats:
         """Layouts (k, n, 2) with the neighbours' turbines after their own."""

@@ -1,12 +1,13 @@
-"""The flow between the turbines, from FLORIS."""
+"""The flow between the turbines, from FLORIS wherever it has the model."""
 
 import numpy as np
 
 from windscout.farm.arrays import Floats
-from windscout.farm.farm import Farm
+from windscout.farm.farm import IEA37, Farm
 from windscout.farm.layout import Layout
 from windscout.farm.wind import Conditions
 from windscout.wakes.floris import FlorisEngine
+from windscout.wakes.kernels import iea37
 
 _POINTS_PER_CALL = 250_000
 
@@ -20,6 +21,11 @@ def deficit(farm: Farm, layout: Layout, direction_deg: float, speed_ms: float, p
     turbulence = rose.turbulence[[nearest.argmin()]]
     condition = Conditions(np.array([direction_deg % 360]), np.array([speed_ms]), turbulence, np.ones(1))
     xy_m = np.vstack([layout.xy_m, farm.neighbors.xy_m])
+    if farm.model.name == IEA37:
+        diameters_m = np.array(
+            [turbine.rotor_diameter_m for turbine in layout.turbines + farm.neighbors.turbines]
+        )
+        return iea37.field(xy_m, diameters_m, direction_deg, points_m)
     centre_m = xy_m.mean(axis=0)
     engine = FlorisEngine(farm.model, layout.turbines + farm.neighbors.turbines, farm.wind)
     model = engine.model_of(xy_m - centre_m, condition)

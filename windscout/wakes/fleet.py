@@ -11,12 +11,11 @@ from windscout.wakes.kernels import frame as f
 from windscout.wakes.kernels.vortex import CORE_DIAMETERS
 
 _GRID = np.array([-0.25, 0.0, 0.25])  # rotor points, in diameters from the hub
-_KARMAN = 0.41
 _OFF_AXIS_M = 0.001  # keeps the centre point off the vortex line
 
 
-def pack(turbines: Sequence[Turbine], wind: Wind) -> f.Fleet:
-    """The fleet of a farm, its neighbours included."""
+def pack(turbines: Sequence[Turbine], wind: Wind, at_hub: bool = False) -> f.Fleet:
+    """The fleet of a farm, its neighbours included. `at_hub` makes the hub stand for the rotor."""
     types = list(dict.fromkeys(turbines))
     kind = np.array([types.index(turbine) for turbine in turbines], dtype=np.int64)
     profile = np.array([(_heights_m(turbine) / wind.height_m) ** wind.shear for turbine in types])
@@ -27,9 +26,9 @@ def pack(turbines: Sequence[Turbine], wind: Wind) -> f.Fleet:
     segments = np.full((len(tables), max(map(len, tables)) + 1, 3), np.inf)
     for padded, table in zip(segments, tables, strict=True):
         padded[: len(table)] = table
-    steps_ms = np.arange(60 * f.BUCKETS_PER_MS) / f.BUCKETS_PER_MS
+    steps_ms = np.arange(40 * f.BUCKETS_PER_MS) / f.BUCKETS_PER_MS
     buckets = [np.searchsorted(table[:, 0], steps_ms, side="right") - 1 for table in tables]
-    rotor_mean = np.cbrt((profile**3).mean(axis=1))
+    rotor_mean = profile[:, 1].copy() if at_hub else np.cbrt((profile**3).mean(axis=1))
     return f.Fleet(kind, np.array(constants, np.float32), rotor_mean, segments, np.array(buckets, np.int32))
 
 
@@ -54,7 +53,6 @@ def _vortex_flow(turbine: Turbine, height_m: float) -> tuple[Floats, Floats]:
 
 def _constants(turbine: Turbine, profile: Floats, mean_inflow: float, shear: float) -> Floats:
     diameter_m, hub_m, heights_m = turbine.rotor_diameter_m, turbine.hub_height_m, _heights_m(turbine)
-    mixing_length_m = _KARMAN * heights_m / (1 + _KARMAN * heights_m / (diameter_m / 8))
     own, mirror = _vortex_flow(turbine, hub_m), _vortex_flow(turbine, -hub_m)
     tips = sum(
         side
@@ -66,9 +64,7 @@ def _constants(turbine: Turbine, profile: Floats, mean_inflow: float, shear: flo
     row[[f.DIAMETER, f.HUB]] = diameter_m, hub_m
     row[f.PROFILE : f.PROFILE + 3] = profile
     row[f.CUBE_SHARE : f.CUBE_SHARE + 3] = profile**3 / (3 * (profile**3).sum())
-    row[f.DIFFUSION : f.DIFFUSION + 3] = (
-        4 * mixing_length_m**2 * abs(shear) * profile / heights_m / mean_inflow
-    )
+    row[f.DIFFUSION : f.DIFFUSION + 3] = 4 * abs(shear) * profile / heights_m / mean_inflow
     row[f.CIRCULATION] = diameter_m / (4 * turbine.tip_speed_ratio)
     row[f.OWN_V] = (own[0] - mirror[0]).mean()
     row[f.OWN_W] = np.maximum(own[1] - mirror[1], 0).mean()

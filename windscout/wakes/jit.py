@@ -7,7 +7,7 @@ import sys
 import tempfile
 import threading
 from collections.abc import Callable
-from functools import cache, partial
+from functools import cache, partial, update_wrapper
 from pathlib import Path
 from typing import Any
 
@@ -20,14 +20,22 @@ _lock = threading.RLock()
 helper: Callable[[Callable[..., Any]], Any] = partial(
     numba.njit, forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS
 )
+# For what is too large to inline at every call. It allocates nothing, so it needs no reference counts.
+routine: Callable[[Callable[..., Any]], Any] = partial(
+    numba.njit, _nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS
+)
 
 
 class Kernel:
     """A serial function that is compiled on its first call, for that call's argument types."""
 
     def __init__(self, function: Callable[..., Any]) -> None:
+        update_wrapper(self, function, updated=())
         self._function = function
         self._compiled: Callable[..., Any] | None = None
+
+    def __reduce__(self) -> str:
+        return self._function.__name__  # another process has its own, under the same name
 
     @property
     def is_ready(self) -> bool:

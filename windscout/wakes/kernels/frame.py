@@ -12,14 +12,14 @@ from windscout.wakes.jit import helper
 from windscout.wakes.kernels.functions import exp, log
 from windscout.wakes.kernels.lanes import WIDTH, Lanes, larger, load, splat, sqrt, store, where
 
-BUCKETS_PER_MS = 16
+BUCKETS_PER_MS = 128
 
 # Constants of a turbine's type, which `Fleet.constants` holds in this order. Rows are the three
 # heights of the rotor grid, from below.
 DIAMETER, HUB = 0, 1
 PROFILE = 2  # three rows: free speed over the condition's speed
 CUBE_SHARE = 5  # three rows: a point's share of the free rotor's mean cubed speed
-DIFFUSION = 8  # three rows: 4ν/U∞ in metres, which makes vortices decay
+DIFFUSION = 8  # three rows: 4ν/U∞ over the squared mixing length, which makes vortices decay
 CIRCULATION = 11  # of the wake's rotation, over (a − a²)·u
 OWN_V, OWN_W, CORE_V = 12, 13, 14  # mean sideways and upward flow at its own rotor, per circulation
 TIP_V = 15  # mean sideways flow of the two tip vortices, per thrust coefficient and condition's speed
@@ -58,7 +58,7 @@ class Cases(NamedTuple):
 class Frame(NamedTuple):
     """Scratch space of one call."""
 
-    work: Any  # (n, fields, WIDTH)
+    work: Any  # (n + 1, fields, WIDTH); the last row is spare
     unsorted: Any  # (n, 3, WIDTH)
     inflow: Any  # (2, 9, WIDTH)
     turbine: Any  # (n, WIDTH): which turbine has each rank
@@ -66,7 +66,8 @@ class Frame(NamedTuple):
 
 
 @helper
-def _aligned(rows: int, fields: int) -> Any:
+def aligned(rows: int, fields: int) -> Any:
+    """Zeros (rows, fields, WIDTH) that start on a cache line."""
     size = rows * fields * WIDTH
     raw = np.zeros(size + 16, np.float32)
     skip = (64 - np.int64(raw.ctypes.data) % 64) // 4
@@ -76,12 +77,12 @@ def _aligned(rows: int, fields: int) -> Any:
 @helper
 def new_frame(fleet: Fleet, fields: int) -> Frame:
     n = len(fleet.kind)
-    work = _aligned(n, fields | 1)  # an odd stride spreads the rows over the cache's sets
+    work = aligned(n + 1, fields | 1)  # an odd stride spreads the rows over the cache's sets
     for j in range(n):
         for field in range(CONSTANTS):
             store(work, j, field, splat(fleet.constants[0, field]))
     return Frame(
-        work, _aligned(n, 3), _aligned(2, 9), np.zeros((n, WIDTH), np.int64), np.zeros((2, WIDTH), np.int64)
+        work, aligned(n, 3), aligned(2, 9), np.zeros((n, WIDTH), np.int64), np.zeros((2, WIDTH), np.int64)
     )
 
 

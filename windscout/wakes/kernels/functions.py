@@ -1,7 +1,18 @@
 """Elementary functions on lanes, as series that are good to about 1e-6 on the ranges that they state."""
 
+import math
+
 from windscout.wakes.jit import helper
-from windscout.wakes.kernels.lanes import Lanes, larger, nearest_exponent, rounded, times_power_of_two
+from windscout.wakes.kernels.lanes import (
+    Lanes,
+    larger,
+    magnitude,
+    nearest_exponent,
+    rounded,
+    smaller,
+    times_power_of_two,
+    where,
+)
 
 _LN2 = 0.6931471805599453
 
@@ -46,3 +57,18 @@ def tan(t: Lanes) -> Lanes:
     """To 1e-5 for |t| < 0.7 (a Padé approximant)."""
     t2 = t * t
     return t * (105.0 - 10.0 * t2) / (105.0 + t2 * (t2 - 45.0))
+
+
+@helper
+def bearing(east: Lanes, north: Lanes) -> Lanes:
+    """Radians clockwise from north, in [−π, π]."""
+    a, b = magnitude(east), magnitude(north)
+    low, high = smaller(a, b), larger(larger(a, b), 1e-20)
+    past = low > high * math.tan(math.pi / 8)
+    t = where(past, low - high, low) / where(past, low + high, high)
+    t2 = t * t
+    angle = t * (1.0 - t2 * (1 / 3 - t2 * (1 / 5 - t2 * (1 / 7 - t2 * (1 / 9 - t2 * (1 / 11))))))
+    angle += where(past, math.pi / 4, 0.0)
+    angle = where(a > b, math.pi / 2 - angle, angle)
+    angle = where(north < 0.0, math.pi - angle, angle)
+    return where(east < 0.0, 0.0 - angle, angle)

@@ -7,8 +7,6 @@ Deficit and deflection: Bastankhah and Porté-Agel (2014, 2016). Added turbulenc
 import math
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from windscout.wakes.jit import Kernel, helper
 from windscout.wakes.kernels import frame as f
 from windscout.wakes.kernels import vortex
@@ -26,14 +24,16 @@ from windscout.wakes.kernels.lanes import (
     store,
     where,
 )
+from windscout.wakes.kernels.sources import Sources, gather, listed, new_sources, rounds_for
 
 # What a solved turbine leaves for those behind it.
-_REACH, _REACH_SLOPE, _SWIRL, _NEAR_SIGMA, _DRAG, _STIR, _SKEW, _ROOT_CT, _PER_SIGMA_Y, _PER_SIGMA_Z = range(
-    f.FIELDS, f.FIELDS + 10
-)
-# Turbulence differs between the three columns of a rotor grid, so each of these has three fields.
-_CORE, _GROWTH, _BEND_CORE, _BEND_GROWTH, _BEND = range(f.FIELDS + 10, f.FIELDS + 25, 3)
-_FIELDS = f.FIELDS + 25
+_SWIRL, _REACH, _REACH_SLOPE, _NEAR_SIGMA, _DRAG, _STIR = range(f.FIELDS, f.FIELDS + 6)
+_SKEW, _ROOT_CT, _PER_SIGMA_Y, _PER_SIGMA_Z, _UNEVEN = range(f.FIELDS + 6, f.FIELDS + 11)
+# Turbulence may differ between the three columns of a rotor grid. These are the first column's fields; the
+# others follow, and differ only where `_UNEVEN` is set.
+_CORE, _GROWTH, _BEND_CORE, _BEND_GROWTH, _BEND = range(f.FIELDS + 11, f.FIELDS + 16)
+_COLUMN = 5
+_FIELDS = _CORE + 3 * _COLUMN
 _ADDED = 4  # in row 0 of `inflow`, three columns: the largest wake-added turbulence so far
 
 _SIGMA_0 = 1 / math.sqrt(8)  # of the diameter, where the far wake starts
@@ -73,7 +73,7 @@ def solve(model: Gch, fleet: f.Fleet, cases: f.Cases, power_w: Any) -> None:
     """Fill `power_w` (k, c, n)."""
     frame = f.new_frame(fleet, _FIELDS)
     work, inflow, n = frame.work, frame.inflow, len(fleet.kind)
-    sources, uneven = np.zeros(n + 1, np.uint32), np.zeros(n, np.bool_)
+    sources = new_sources(n)
     level = fleet.constants[:, f.HUB].min() == fleet.constants[:, f.HUB].max()
     for first in range(0, power_w.shape[0] * power_w.shape[1], WIDTH):
         f.arrange(frame, fleet, cases, first)
@@ -82,11 +82,10 @@ def solve(model: Gch, fleet: f.Fleet, cases: f.Cases, power_w: Any) -> None:
             f.clear_deficits(inflow)
             for column in range(3):
                 store(inflow, 0, _ADDED + column, splat(0.0))
-            for place in range(_list_wakes(work, j, sources)):
-                _add_wake(model, work, inflow, sources[place], j, uneven[sources[place]], level)
+            _add_wakes(model, work, inflow, j, sources, level)
             v, w = _cross_flow(work, j, sources) if model.transverse_velocities else (splat(0.0), splat(0.0))
             f.operate(frame, fleet, cases, j, f.rotor_ratio(frame, j), power_w)
-            uneven[j] = _shed_wake(model, work, inflow, j, v, w, stir)
+            _shed_wake(model, work, inflow, j, v, w, stir)
 
 
 @helper
@@ -95,18 +94,25 @@ def _reaches(work: Any, i: int, dx: Lanes, dy: Lanes, step: Lanes) -> Any:
 
 
 @helper
-def _list_wakes(work: Any, j: int, sources: Any) -> int:
-    """List the turbines whose wake reaches j in any lane. A branch here would be mispredicted."""
+def _add_wakes(model: Gch, work: Any, inflow: Any, j: int, sources: Sources, level: bool) -> None:
+    """Add the wakes that reach rotor j."""
     x, y, step = load(work, j, f.X), load(work, j, f.Y), load(work, j, f.DIAMETER) * 0.25
     count = 0
     for i in range(j):
-        sources[np.uint64(count)] = i
-        count += anywhere(_reaches(work, i, x - load(work, i, f.X), y - load(work, i, f.Y), step))
-    return count
+        count = listed(
+            sources, count, i, _reaches(work, i, x - load(work, i, f.X), y - load(work, i, f.Y), step)
+        )
+    rounds = rounds_for(sources, count)
+    for number in range(rounds or count):
+        i = gather(work, sources, number, _REACH, _CORE + _COLUMN) if rounds else int(sources.ranks[number])
+        uneven = anywhere(load(work, i, _UNEVEN) > 0.0)
+        if uneven and rounds:
+            gather(work, sources, number, _CORE + _COLUMN, _FIELDS)
+        _add_wake(model, work, inflow, i, j, uneven, level)
 
 
 @helper
-def _cross_flow(work: Any, j: int, sources: Any) -> tuple[Lanes, Lanes]:
+def _cross_flow(work: Any, j: int, sources: Sources) -> tuple[Lanes, Lanes]:
     """Mean sideways and upward flow on rotor j. Vortices fade as 1/r², so all upwind turbines count."""
     x, y, step = load(work, j, f.X), load(work, j, f.Y), load(work, j, f.DIAMETER) * 0.25
     v, w, count = splat(0.0), splat(0.0), 0
@@ -116,34 +122,34 @@ def _cross_flow(work: Any, j: int, sources: Any) -> tuple[Lanes, Lanes]:
         swirl = where(near, 0.0, load(work, i, _SWIRL))
         dv, dw = vortex.far_flow(work, i, j, dx, dy)
         v, w = v + swirl * dv, w + swirl * dw
-        sources[np.uint64(count)] = i
-        count += anywhere(near)
-    for place in range(count):
-        source = sources[place]
-        dx, dy = x - load(work, source, f.X), y - load(work, source, f.Y)
-        swirl = where(vortex.is_near(work, source, step, dy), load(work, source, _SWIRL), 0.0)
-        dv, dw = vortex.near_flow(work, source, j, dx, dy)
+        count = listed(sources, count, i, near)
+    rounds = rounds_for(sources, count)
+    for number in range(rounds or count):
+        i = gather(work, sources, number, _SWIRL, _SWIRL + 1) if rounds else int(sources.ranks[number])
+        dx, dy = x - load(work, i, f.X), y - load(work, i, f.Y)
+        swirl = where(vortex.is_near(work, i, step, dy), load(work, i, _SWIRL), 0.0)
+        dv, dw = vortex.near_flow(work, i, j, dx, dy)
         v, w = v + swirl * dv, w + swirl * dw
     return v, w
 
 
 @helper
 def _deflection(model: Gch, work: Any, i: int, column: int, dx: Lanes) -> Lanes:
-    core = load(work, i, _BEND_CORE + column)
-    grown = load(work, i, _BEND_GROWTH + column) * larger(dx - core, 0.0)
+    core = load(work, i, _BEND_CORE + _COLUMN * column)
+    grown = load(work, i, _BEND_GROWTH + _COLUMN * column) * larger(dx - core, 0.0)
     t = sqrt((1.0 + grown * load(work, i, _PER_SIGMA_Y)) * (1.0 + grown * load(work, i, _PER_SIGMA_Z)))
     m = load(work, i, _ROOT_CT)
-    far = load(work, i, _BEND + column) * twice_atanh(m * (t - 1.0) / (t - m * m))
+    far = load(work, i, _BEND + _COLUMN * column) * twice_atanh(m * (t - 1.0) / (t - m * m))
     return load(work, i, _SKEW) * smaller(dx, core) + far + (model.ad + model.bd * dx)
 
 
 @helper
 def _profile(work: Any, i: int, column: int, dx: Lanes) -> tuple[Lanes, Lanes]:
     """The deficit at the wake's centre, and −1/(2σ²)."""
-    core, near_sigma = load(work, i, _CORE + column), load(work, i, _NEAR_SIGMA)
+    core, near_sigma = load(work, i, _CORE + _COLUMN * column), load(work, i, _NEAR_SIGMA)
     sigma_0 = load(work, i, f.DIAMETER) * _SIGMA_0
     ramp = near_sigma + (sigma_0 - near_sigma) * (dx / core)
-    sigma = where(dx < core, ramp, sigma_0 + load(work, i, _GROWTH + column) * (dx - core))
+    sigma = where(dx < core, ramp, sigma_0 + load(work, i, _GROWTH + _COLUMN * column) * (dx - core))
     per_variance = 1.0 / (sigma * sigma)
     return 1.0 - sqrt(larger(1.0 - load(work, i, _DRAG) * per_variance, 0.0)), per_variance * -0.5
 
@@ -201,8 +207,8 @@ def _core_length(constants: Gaussian, reach: Lanes, slowing: Lanes, turbulence: 
 
 
 @helper
-def _shed_wake(model: Gch, work: Any, inflow: Any, j: int, v: Lanes, w: Lanes, stir: Lanes) -> bool:
-    """Store the wake of turbine j, given the cross flow on it. True where its columns differ."""
+def _shed_wake(model: Gch, work: Any, inflow: Any, j: int, v: Lanes, w: Lanes, stir: Lanes) -> None:
+    """Store the wake of turbine j, given the cross flow on it."""
     ct, speed, diameter = load(work, j, f.THRUST), load(work, j, f.SPEED), load(work, j, f.DIAMETER)
     root = sqrt(1.0 - ct)
     slowing = ct / (1.0 + root)  # twice the axial induction
@@ -235,21 +241,31 @@ def _shed_wake(model: Gch, work: Any, inflow: Any, j: int, v: Lanes, w: Lanes, s
         mixing = 2.0 * (sqrt(first * first + (v * v + w * w) / (3.0 * speed * speed + 1e-20)) - first)
 
     added = load(inflow, 0, _ADDED)
-    uneven = anywhere((added != load(inflow, 0, _ADDED + 1)) | (added != load(inflow, 0, _ADDED + 2)))
+    differs = (added != load(inflow, 0, _ADDED + 1)) | (added != load(inflow, 0, _ADDED + 2))
+    uneven = anywhere(differs)
+    store(work, j, _UNEVEN, where(differs, 1.0, 0.0))
     widest, furthest = splat(0.0), splat(0.0)
     for column in range(3 if uneven else 1):
         before = _turbulence(inflow, column)
         after = before + mixing
         growth = model.deficit.ka * after + model.deficit.kb
-        store(work, j, _CORE + column, _core_length(model.deficit, diameter * (1.0 + root), slowing, after))
-        store(work, j, _GROWTH + column, growth)
+        store(
+            work,
+            j,
+            _CORE + _COLUMN * column,
+            _core_length(model.deficit, diameter * (1.0 + root), slowing, after),
+        )
+        store(work, j, _GROWTH + _COLUMN * column, growth)
         core = _core_length(model.deflection, diameter * cosine * (1.0 + yawed_root), slowing, before)
         bend_growth = model.deflection.ka * before + model.deflection.kb
-        store(work, j, _BEND_CORE + column, core)
-        store(work, j, _BEND_GROWTH + column, bend_growth)
-        store(work, j, _BEND + column, bend / bend_growth)
+        store(work, j, _BEND_CORE + _COLUMN * column, core)
+        store(work, j, _BEND_GROWTH + _COLUMN * column, bend_growth)
+        store(work, j, _BEND + _COLUMN * column, bend / bend_growth)
         widest = larger(widest, growth)
         furthest = larger(furthest, magnitude(skew * core + bend / bend_growth))
+    for field in range(
+        _CORE + _COLUMN, _CORE if uneven else _FIELDS
+    ):  # a lane may be gathered with uneven ones
+        store(work, j, field, load(work, j, field - _COLUMN))
     store(work, j, _REACH, diameter * (_SIGMA_0 * _REACH_SIGMAS) + furthest + abs(model.ad))
     store(work, j, _REACH_SLOPE, widest * _REACH_GROWTHS + abs(model.bd))
-    return uneven

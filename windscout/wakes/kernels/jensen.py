@@ -22,7 +22,7 @@ def solve(model: Jensen, fleet: f.Fleet, cases: f.Cases, power_w: Any) -> None:
     work, inflow = frame.work, frame.inflow
     for first in range(0, power_w.shape[0] * power_w.shape[1], WIDTH):
         f.arrange(frame, fleet, cases, first)
-        for j in range(len(work)):
+        for j in range(len(fleet.kind)):
             x, y, step = load(work, j, f.X), load(work, j, f.Y), load(work, j, f.DIAMETER) * 0.25
             f.clear_deficits(inflow)
             for i in range(j):

@@ -122,6 +122,11 @@ def _anywhere(builder: Any, mask: Any) -> Any:
     return builder.icmp_unsigned("!=", builder.bitcast(mask, packed), packed(0))
 
 
+def _bits(builder: Any, mask: Any) -> Any:
+    return builder.zext(builder.bitcast(mask, ir.IntType(WIDTH)), ir.IntType(32))
+
+
+bits = _operation(types.uint32, _bits)
 splat = _operation(_lanes, lambda builder, a: a)
 where = _operation(_lanes, lambda builder, mask, a, b: builder.select(mask, a, b))
 larger = _operation(_lanes, lambda builder, a, b: builder.select(builder.fcmp_ordered(">", a, b), a, b))
@@ -131,6 +136,7 @@ times_power_of_two = _operation(_lanes, _times_power_of_two)
 nearest_exponent = _operation(_lanes, _nearest_exponent)
 sqrt = _llvm("llvm.sqrt")
 magnitude = _llvm("llvm.fabs")
+floor = _llvm("llvm.floor")
 rounded = _llvm("llvm.rint")
 
 
@@ -157,3 +163,25 @@ def store(context: Any, work: Any, row: Any, field: Any, value: Any) -> Any:
         builder.store(values[3], _address(context, builder, signature, values), align=4)
 
     return types.void(work, row, field, _lanes), lower
+
+
+@intrinsic
+def load_at(context: Any, values: Any, index: Any) -> Any:
+    """`values.flat[index : index + WIDTH]` of a contiguous float32 array."""
+
+    def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        array = context.make_array(signature.args[0])(context, builder, arguments[0])
+        first = builder.gep(array.data, [context.cast(builder, arguments[1], index, types.intp)])
+        return builder.load(builder.bitcast(first, _FLOATS.as_pointer()), align=4, typ=_FLOATS)
+
+    return _lanes(values, index), lower
+
+
+def _total(builder: Any, a: Any) -> Any:
+    parts = [builder.extract_element(a, ir.IntType(32)(lane)) for lane in range(WIDTH)]
+    while len(parts) > 1:
+        parts = [builder.fadd(x, y) for x, y in zip(parts[::2], parts[1::2], strict=True)]
+    return parts[0]
+
+
+total = _operation(types.float32, _total)

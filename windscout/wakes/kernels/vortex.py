@@ -8,7 +8,16 @@ from windscout.wakes.kernels.functions import exp
 from windscout.wakes.kernels.lanes import Lanes, larger, load, magnitude, splat
 
 CORE_DIAMETERS = 0.2
+_KARMAN = 0.41
 NEAR_DIAMETERS = 0.7  # past this, sideways, the core has no effect and one point stands for the rotor
+
+
+@helper
+def _decay(work: Any, i: int, j: int, row: int, height: Lanes, dx: Lanes) -> tuple[Lanes, Lanes]:
+    """What diffusion leaves of vortex i at a row of rotor j, as a fraction. Rotor i sets the mixing."""
+    diameter, wall = load(work, i, f.DIAMETER), height * _KARMAN
+    core = (diameter + 8.0 * wall) * CORE_DIAMETERS
+    return core * core, core * core + load(work, j, f.DIFFUSION + row) * wall * wall * dx
 
 
 @helper
@@ -18,10 +27,10 @@ def far_flow(work: Any, i: int, j: int, dx: Lanes, dy: Lanes) -> tuple[Lanes, La
     The flow is harmonic, so its mean over a square grid equals its value at the centre to fourth order.
     """
     hub, source_hub = load(work, j, f.HUB), load(work, i, f.HUB)
-    core = load(work, i, f.DIAMETER) * CORE_DIAMETERS
+    left, whole = _decay(work, i, j, 1, hub, dx)
     above, mirrored = hub - source_hub, hub + source_hub
     r2, mirror_r2 = dy * dy + above * above + 1.0, dy * dy + mirrored * mirrored
-    scale = core * core / ((core * core + load(work, j, f.DIFFUSION + 1) * dx) * r2 * mirror_r2)
+    scale = left / (whole * r2 * mirror_r2)
     return (above * mirror_r2 - mirrored * r2) * scale, larger(dy * (r2 - mirror_r2), 0.0) * scale
 
 
@@ -48,11 +57,12 @@ def near_flow(work: Any, i: int, j: int, dx: Lanes, dy: Lanes) -> tuple[Lanes, L
         height = hub + step * (row - 1)
         above, mirrored = height - source_hub, height + source_hub
         in_core = exp(above * above * falloff)
-        spread = 9.0 * (1.0 - load(work, j, f.DIFFUSION + row) * dx * falloff)
+        left, whole = _decay(work, i, j, row, height, dx)
+        left *= 1 / 9
         for column in range(3):
             aside = asides[column]
             r2, mirror_r2 = aside * aside + above * above + 0.01, aside * aside + mirrored * mirrored
-            scale = 1.0 / (spread * r2 * mirror_r2)
+            scale = left / (whole * r2 * mirror_r2)
             own = (1.0 - cores[column] * in_core) * mirror_r2
             v += (above * own - mirrored * r2) * scale
             w += larger(aside * (r2 - own), 0.0) * scale

@@ -1,0 +1,60 @@
+"""What a task of the global search costs on a Dask cluster, and how many workers that keeps busy.
+
+    python benchmarks/cluster.py FARM [--time 30]
+
+It starts a scheduler and one worker on loopback. The cost of coordination is the processor time of this
+process, which holds both the client and the scheduler.
+"""
+
+import argparse
+import pickle
+import time
+from threading import Event
+
+import numpy as np
+from distributed import Client, LocalCluster
+
+import windscout
+from windscout.api.cluster import ClusterWorkers
+from windscout.farm.start import legal_start
+from windscout.search.auto import evolve
+from windscout.search.budget import Budget
+from windscout.search.evolution import Evolution
+from windscout.search.moves import Task
+from windscout.search.objective import Objective
+from windscout.search.workshop import Workshop
+from windscout.wakes.energy import Energy
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("farm")
+    parser.add_argument("--time", type=float, default=30)
+    given = parser.parse_args()
+    farm = windscout.load(given.farm)
+    shop = Workshop.of(Objective(Energy.fastest(farm), legal_start(farm).xy_m))
+    shop.warm_up()
+    done: list[Task] = []
+    with (
+        LocalCluster(n_workers=1, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as cluster,
+        Client(cluster) as client,
+    ):
+        workers, evolution = ClusterWorkers(shop, client), Evolution.first(shop, 0)
+        began = time.process_time()
+        time.sleep(3)
+        idle_share, began = (time.process_time() - began) / 3, time.process_time()
+        evolve(
+            workers, evolution, Budget(given.time, True, Event()), lambda task, _: task and done.append(task)
+        )
+        overhead_s = (time.process_time() - began - idle_share * given.time) / len(done)
+    task_s, sent = given.time / len(done), np.mean([len(pickle.dumps(task)) for task in done])
+    print(
+        "| farm | once per worker, kB | task, kB | result, kB | task, ms | coordination, ms | ratio |\n"
+        + "|---" * 7
+        + "|"
+    )
+    sizes = " | ".join(
+        f"{size / 1e3:,.1f}" for size in (len(pickle.dumps(shop)), sent, len(pickle.dumps(evolution.best)))
+    )
+    print(
+        f"| {farm.name} | {sizes} | {1e3 * task_s:.0f} | {1e3 * overhead_s:.1f} | {task_s / overhead_s:.0f} |"
+    )

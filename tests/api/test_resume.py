@@ -1,0 +1,111 @@
+import json
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+from threading import Event
+
+import pytest
+
+import windscout
+from tests.kit import ROOT, write_farm
+from windscout.api import commands
+from windscout.formats.outputs import RunFolder
+
+
+def run(path, **settings):
+    farm = windscout.load(path)
+    with RunFolder(path.parent / "out", farm.sources) as folder:
+        return commands.optimize_into(farm, folder, **settings)
+
+
+def stopped_half_way(path, **settings):
+    stop = Event()
+
+    def progress(step):
+        if step.phase == "Searching" and step.fraction > 0.5:
+            stop.set()
+
+    return run(path, stop=stop, progress=progress, **settings)
+
+
+@pytest.fixture
+def path(tmp_path, monkeypatch):
+    monkeypatch.setattr(windscout.Result, "_figure", lambda self, name: b"")
+    shutil.copy(ROOT / "wind_roses" / "north.csv", tmp_path)
+    return write_farm(tmp_path, wind={"file": "north.csv"})
+
+
+def places(record):
+    return [[row["x"], row["y"]] for row in record["layout"]]
+
+
+def test_a_stopped_run_resumes_to_the_layout_of_an_unbroken_one(path):
+    assert stopped_half_way(path, evaluations=4000, seed=5)["interrupted"]
+    resumed = run(path, resume=True)
+    unbroken = windscout.optimize(windscout.load(path), evaluations=4000, seed=5)
+    assert places(resumed) == unbroken.xy.tolist()
+    assert resumed["slsqp"]["aep_mwh"] == unbroken.to_dict()["slsqp"]["aep_mwh"]
+
+
+@pytest.mark.parametrize("method", ["scout", "slsqp"])
+def test_the_other_methods_go_on_from_where_they_were(path, method):
+    first = stopped_half_way(path, evaluations=600, method=method, baseline=False)
+    resumed = run(path, resume=True)
+    assert (resumed["method"], resumed["interrupted"]) == (method, False)
+    assert resumed["gain_percent"] >= first["gain_percent"] - 0.001 > 0
+
+
+def test_a_finished_run_stays_as_it_is_unless_it_is_given_more(path):
+    first = run(path, evaluations=100)
+    before = {file: file.read_bytes() for file in (path.parent / "out").iterdir()}
+    assert run(path, resume=True) == first
+    assert {file: file.read_bytes() for file in before} == before
+    assert run(path, resume=True, evaluations=900)["evaluations"] == 900
+
+
+def test_another_farm_other_flags_and_a_damaged_checkpoint_are_refused(path):
+    run(path, evaluations=100)
+    with pytest.raises(windscout.InputError, match="--seed 0"):
+        run(path, resume=True, seed=1)
+    checkpoint, rose = path.parent / "out" / "checkpoint.json", path.parent / "north.csv"
+    whole = checkpoint.read_text()
+    for broken in (whole[:200], whole.replace('"members"', '"crew"')):
+        checkpoint.write_text(broken)
+        with pytest.raises(windscout.InputError, match=r"checkpoint\.json"):
+            run(path, resume=True)
+    checkpoint.write_text(whole)
+    rose.write_text(rose.read_text().replace("0.1309", "0.1308"))
+    with pytest.raises(windscout.InputError, match=r"north\.csv: is not the file"):
+        run(path, resume=True)
+
+
+def test_after_kill_9_the_run_goes_on(path):
+    command = [
+        sys.executable,
+        "-m",
+        "windscout",
+        "optimize",
+        path,
+        "--time",
+        "7s",
+        "--no-baseline",
+        "--workers",
+        "1",
+    ]
+    checkpoint = path.parent / "out" / "checkpoint.json"
+    with subprocess.Popen([*command, "--out", path.parent / "out"], stderr=subprocess.DEVNULL) as process:
+        while not (checkpoint.exists() and json.loads(checkpoint.read_text())["search"]["seconds"] > 4):
+            with pytest.raises(subprocess.TimeoutExpired):
+                process.wait(0.05)
+        process.kill()
+    saved = json.loads(checkpoint.read_text())["search"]
+    resumed = run(path, resume=True)
+    assert resumed["evaluations"] > saved["evaluations"] > 0
+    assert resumed["gain_percent"] > 6
+
+
+def test_a_checkpoint_of_format_1_resumes(path):
+    shutil.copytree(ROOT / "tests" / "samples" / "format-1", path.parent / "old")
+    record = run(Path(path.parent, "old", "farm.yaml"), resume=True)
+    assert (record["seed"], record["evaluations"], record["interrupted"]) == (5, 4000, False)

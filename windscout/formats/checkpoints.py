@@ -1,0 +1,54 @@
+"""checkpoint.json: plain JSON that says which farm and which settings it belongs to."""
+
+import hashlib
+import json
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from windscout.farm.errors import InputError
+from windscout.farm.farm import Farm
+
+NAME = "checkpoint.json"
+FORMAT = 1
+START_AGAIN = "Leave out --resume to start again, or choose another folder with --out."
+
+
+def fingerprint(farm: Farm) -> list[dict[str, str]]:
+    """The files that were read, in order. Their places do not count, so a project may be moved."""
+    digests = []
+    for path in farm.sources:
+        with path.open("rb") as file:
+            digests.append({"name": path.name, "sha256": hashlib.file_digest(file, "sha256").hexdigest()})
+    return digests
+
+
+def checkpoint_text(files: list[dict[str, str]], contents: Mapping[str, Any]) -> str:
+    return json.dumps({"format": FORMAT, "files": files, **contents}, separators=(",", ":"))
+
+
+def read_checkpoint(folder: Path, farm: Farm) -> dict[str, Any] | None:
+    """None where there is none. Refuses one that is damaged, or of another farm."""
+    path = folder / NAME
+    try:
+        stored = json.loads(path.read_bytes())
+        newer, then = stored["format"] > FORMAT, [file["sha256"] for file in stored["files"]]
+    except FileNotFoundError:
+        return None
+    except (ValueError, TypeError, KeyError):
+        raise damaged(folder) from None
+    if newer:
+        raise InputError(
+            path, cause=f"has format {stored['format']}, of a later release", remedy="Update windscout."
+        )
+    now = [file["sha256"] for file in fingerprint(farm)]
+    if now != then:
+        changed = next(
+            (file for file, a, b in zip(farm.sources, now, then, strict=False) if a != b), farm.path
+        )
+        raise InputError(changed, cause=f"is not the file that {path} was made with", remedy=START_AGAIN)
+    return dict(stored)
+
+
+def damaged(folder: Path) -> InputError:
+    return InputError(folder / NAME, cause="is damaged", remedy=START_AGAIN)

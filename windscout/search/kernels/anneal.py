@@ -1,0 +1,190 @@
+"""Simulated annealing on the pair table, one turbine at a time, and the scoring of lattices."""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from windscout.search.kernels.ground import Ground, crowding, project, rough_depth_m
+from windscout.wakes.jit import Kernel, helper, routine
+from windscout.wakes.kernels.pairs import AWAY_M, State, Table, new_state, set_place, visit
+
+TRIALS = 8  # of one turbine, while it is lifted out
+_FRESH_LIFTS = 16  # per turbine, after which rounding has to be cleared from the state
+_ACCEPTED = 0.3  # the share of steps that their length is tuned for
+
+
+class Cooling(NamedTuple):
+    """A schedule. Each pair is a first and a last value, with a geometric course between them."""
+
+    sweeps: int
+    temperature_mwh: tuple[float, float]
+    stiffness_mwh: tuple[float, float]  # the price of crowding: a soft spacing lets packed rows slide
+    step_m: float  # at first
+    jumps: float  # the share of trials that go anywhere on the site
+
+
+@routine
+def _trial(table: Table, state: State, i: int, x: float, y: float) -> float:
+    return visit(table, state, i, x, y, 0)
+
+
+@routine
+def _change(table: Table, state: State, i: int, x: float, y: float, sign: int) -> float:
+    set_place(state, i, AWAY_M, AWAY_M)
+    cost = visit(table, state, i, x, y, sign)
+    if sign > 0:
+        set_place(state, i, x, y)
+    return cost
+
+
+@routine
+def _nearest(ground: Ground, area: int, x: float, y: float, stack: Any) -> tuple[float, float]:
+    return project(ground, area, x, y, stack)
+
+
+@routine
+def _fill(table: Table, ground: Ground, state: State, xy_m: Any, stiffness_mwh: float) -> float:
+    """Put a whole layout into the state; returns its loss, with crowding at the given price."""
+    state.xy_m[:] = AWAY_M
+    cost = 0.0
+    for i in range(len(xy_m) - 1, -1, -1):
+        if stiffness_mwh:
+            cost += stiffness_mwh * crowding(ground, state.xy_m, i, xy_m[i, 0], xy_m[i, 1])
+        cost += _change(table, state, i, xy_m[i, 0], xy_m[i, 1], 1)
+    return cost
+
+
+@helper
+def _between(ends: tuple[float, float], share: float) -> float:
+    return ends[0] * (ends[1] / ends[0]) ** share
+
+
+@Kernel
+def anneal(
+    table: Table, ground: Ground, xy_m: Any, movers: Any, cooling: Cooling, rng: Any, abort: Any
+) -> float:
+    """Move some turbines of `xy_m` (turbines and neighbours, 2) in place; returns the loss at the end.
+
+    Another thread may set `abort[0]` to end it early.
+    """
+    state, stack = new_state(table), np.zeros(64, np.int64)
+    step_m, lifts = cooling.step_m, _FRESH_LIFTS * len(xy_m)
+    for sweep in range(cooling.sweeps):
+        if abort[0]:
+            break
+        share = sweep / max(cooling.sweeps - 1, 1)
+        temperature, stiffness = (
+            _between(cooling.temperature_mwh, share),
+            _between(cooling.stiffness_mwh, share),
+        )
+        if lifts >= _FRESH_LIFTS * len(xy_m):
+            _fill(table, ground, state, xy_m, 0.0)
+            lifts = 0
+        for i in movers:
+            lifts += 1
+            x, y = xy_m[i, 0], xy_m[i, 1]
+            _change(table, state, i, x, y, -1)
+            loss = _trial(table, state, i, x, y)
+            cost = loss + stiffness * crowding(ground, state.xy_m, i, x, y)
+            for _ in range(TRIALS):
+                jump = rng.random() < cooling.jumps
+                new_x, new_y = _proposal(ground, i, x, y, np.inf if jump else step_m, rng, stack)
+                if new_x == x and new_y == y:
+                    continue
+                limit = cost - temperature * math.log(rng.random() + 1e-300)
+                new_cost = stiffness * crowding(ground, state.xy_m, i, new_x, new_y)
+                if new_cost < limit - loss + abs(loss):
+                    new_loss = _trial(table, state, i, new_x, new_y)
+                    accepted = new_cost + new_loss < limit
+                    if accepted:
+                        x, y, loss, cost = new_x, new_y, new_loss, new_cost + new_loss
+                else:
+                    accepted = False
+                if not jump:
+                    step_m = min(max(step_m * (1 + 0.01 * (accepted - _ACCEPTED)), 0.01), ground.size_m.max())
+            xy_m[i, 0], xy_m[i, 1] = x, y
+            _change(table, state, i, x, y, 1)
+    return _fill(table, ground, state, xy_m, 0.0)
+
+
+@helper
+def _proposal(
+    ground: Ground, i: int, x: float, y: float, step_m: float, rng: Any, stack: Any
+) -> tuple[float, float]:
+    """A new place on the site and within the leash, or the old one. An infinite step goes anywhere."""
+    leash_m, home_x, home_y = ground.leash_m[i], ground.home_m[i, 0], ground.home_m[i, 1]
+    if step_m < np.inf:
+        length_m = step_m * math.exp(4 * rng.random() - 2)
+        new_x, new_y = x + length_m * rng.standard_normal(), y + length_m * rng.standard_normal()
+    elif leash_m < np.inf:
+        new_x, new_y = home_x + leash_m * (2 * rng.random() - 1), home_y + leash_m * (2 * rng.random() - 1)
+    else:
+        new_x, new_y = (
+            (1.3 * rng.random() - 0.15) * ground.size_m[0],
+            (1.3 * rng.random() - 0.15) * ground.size_m[1],
+        )
+    if leash_m < np.inf:
+        pull = min(leash_m / max(math.hypot(new_x - home_x, new_y - home_y), 1e-9), 1.0)
+        new_x, new_y = home_x + (new_x - home_x) * pull, home_y + (new_y - home_y) * pull
+    new_x, new_y = _nearest(ground, ground.area_of[i], new_x, new_y, stack)
+    if leash_m < np.inf and math.hypot(new_x - home_x, new_y - home_y) > leash_m + 1e-6:
+        return x, y
+    return new_x, new_y
+
+
+@Kernel
+def best_lattice(
+    table: Table, ground: Ground, xy_m: Any, movers: Any, lattices: Any, stiffness_mwh: float
+) -> float:
+    """Put the movers on the best of some lattices (count, 3, 2), each an origin and two steps.
+
+    They take the points that lie deepest in the site, and those outside are pulled onto its edge.
+    """
+    state, stack, trial_m, best = new_state(table), np.zeros(64, np.int64), xy_m.copy(), np.inf
+    points_m, outside_m = np.zeros((60 * len(movers) + 200, 2)), np.zeros(60 * len(movers) + 200)
+    for number in range(len(lattices)):
+        count = _lattice_points(ground, ground.area_of[movers[0]], lattices[number], points_m, outside_m)
+        if count < len(movers):
+            continue
+        cut_m, mover = np.partition(outside_m[:count], len(movers) - 1)[len(movers) - 1], 0
+        for point in range(count):
+            if outside_m[point] <= cut_m and mover < len(movers):
+                i, mover = movers[mover], mover + 1
+                trial_m[i, 0], trial_m[i, 1] = _nearest(
+                    ground, ground.area_of[i], points_m[point, 0], points_m[point, 1], stack
+                )
+        cost = _fill(table, ground, state, trial_m, stiffness_mwh)
+        if cost < best:
+            best = cost
+            for i in movers:
+                xy_m[i, 0], xy_m[i, 1] = trial_m[i, 0], trial_m[i, 1]
+    return best
+
+
+@helper
+def _lattice_points(ground: Ground, area: int, lattice: Any, points_m: Any, outside_m: Any) -> int:
+    """List the points on and near the site; 0 where the site's box holds too many to look at."""
+    (x0, y0), (ax, ay), (bx, by) = (
+        (lattice[0, 0], lattice[0, 1]),
+        (lattice[1, 0], lattice[1, 1]),
+        (lattice[2, 0], lattice[2, 1]),
+    )
+    cell = abs(ax * by - ay * bx)
+    margin_m = math.sqrt(cell)
+    half_x, half_y = ground.size_m[0] / 2 + margin_m, ground.size_m[1] / 2 + margin_m
+    along, across = (
+        int((half_x * abs(by) + half_y * abs(bx)) / cell) + 1,
+        int((half_x * abs(ay) + half_y * abs(ax)) / cell) + 1,
+    )
+    if along * across > 2 * len(points_m):
+        return 0
+    count = 0
+    for u in range(-along, along + 1):
+        for v in range(-across, across + 1):
+            x, y = x0 + u * ax + v * bx, y0 + u * ay + v * by
+            depth_m = rough_depth_m(ground, area, x, y)
+            if depth_m > -margin_m and count < len(points_m):
+                points_m[count, 0], points_m[count, 1], outside_m[count] = x, y, -depth_m
+                count += 1
+    return count

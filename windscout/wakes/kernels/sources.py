@@ -1,0 +1,78 @@
+"""The upwind turbines that matter to one rotor, lane by lane.
+
+Where lanes hold unlike cases, nearly every source matters to some lane. Each lane's own sources are then
+gathered into a spare row of the work array, so that the costly terms run once per round, not per source.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from windscout.wakes.jit import helper
+from windscout.wakes.kernels import frame as f
+from windscout.wakes.kernels.lanes import WIDTH, bits
+
+_U = np.uint64  # unsigned indices spare numba its check for negative ones
+_ASIDE_M = 1e6
+
+
+class Sources(NamedTuple):
+    """Scratch space."""
+
+    ranks: Any  # (n + 1,): the sources that matter to any lane
+    lanes: Any  # (n + 1,): for each, a bit per lane
+    by_lane: Any  # (n + 1, WIDTH): each lane's own, in order
+    counts: Any  # (WIDTH,)
+
+
+@helper
+def new_sources(n: int) -> Sources:
+    return Sources(
+        np.zeros(n + 1, np.uint32),
+        np.zeros(n + 1, np.uint32),
+        np.zeros((n + 1, WIDTH), np.uint32),
+        np.zeros(WIDTH, np.uint32),
+    )
+
+
+@helper
+def listed(sources: Sources, count: int, i: int, matters: Any) -> int:
+    """Add source i if it matters anywhere; returns the new count. A branch here would be mispredicted."""
+    lanes = bits(matters)
+    sources.ranks[_U(count)], sources.lanes[_U(count)] = i, lanes
+    return count + (lanes != 0)
+
+
+@helper
+def rounds_for(sources: Sources, count: int) -> int:
+    """How many rounds of `gather` serve all lanes; 0 where taking the sources one by one is as quick."""
+    if count < 3 or (sources.lanes[0] & sources.lanes[count >> 1] & sources.lanes[count - 1]):
+        return 0
+    most = _U(0)
+    for lane in range(WIDTH):
+        own = _U(0)
+        for place in range(count):
+            sources.by_lane[own, lane] = sources.ranks[place]
+            own += _U((sources.lanes[place] >> lane) & 1)
+        sources.counts[lane], most = own, max(most, own)
+    return int(np.int64(most)) if 4 * most <= 3 * count else 0
+
+
+@helper
+def gather(work: Any, sources: Sources, number: int, first: int, stop: int) -> int:
+    """Copy each lane's source of this round to the spare row, which is returned: its place, size and a range
+    of fields. A lane that has no more gets a turbine far to the side.
+    """
+    spare = len(work) - 1
+    for lane in range(WIDTH):
+        has_one = number < sources.counts[lane]
+        i = _U(sources.by_lane[_U(number), lane] if has_one else 0)
+        work[_U(spare), f.X, lane] = work[i, f.X, lane]
+        work[_U(spare), f.Y, lane] = work[i, f.Y, lane] + np.float32(0 if has_one else _ASIDE_M)
+        work[_U(spare), f.DIAMETER, lane], work[_U(spare), f.HUB, lane] = (
+            work[i, f.DIAMETER, lane],
+            work[i, f.HUB, lane],
+        )
+        for field in range(first, stop):
+            work[_U(spare), field, lane] = work[i, field, lane]
+    return spare

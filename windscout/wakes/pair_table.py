@@ -1,0 +1,233 @@
+"""The pair table: the cheapest fidelity, measured from whichever wake model the farm uses.
+
+One wake is tabulated by distance and angle, and wakes are taken to add as a root sum of squares. Speeds
+cost nothing: per direction, a curve gives the yearly energy that a total deficit takes.
+"""
+
+from collections import Counter
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+from scipy.interpolate import PchipInterpolator
+
+from windscout.farm.arrays import Floats, Ints
+from windscout.farm.farm import Farm
+from windscout.farm.local_wind import local_factor
+from windscout.farm.turbine import Turbine
+from windscout.farm.wind import Conditions
+from windscout.wakes.energy import MWH_PER_W, lone_power_w
+from windscout.wakes.engine import WakeEngine, fastest_engine
+from windscout.wakes.kernels.lanes import WIDTH
+from windscout.wakes.kernels.pairs import DEEPEST, TERMS, Table
+from windscout.wakes.resource import Raster, free_mwh
+
+_ROWS_PER_LOG = 25  # distances 4% apart
+_PHASES_PER_DEGREE = 8
+_UNEVEN_DIRECTIONS = 720  # the even grid that takes a rose which fits no coarser one
+_FAINT = {True: 7e-4, False: 1e-4}  # deficits left out, on a fine rose and on one with gaps to hide in
+_DEFICITS = DEEPEST * np.linspace(0, 1, 49)[1:] ** 2  # at which loss curves are fitted
+_TYPICAL_DIAMETERS = 7
+_MOST_NODES = 16_000
+
+
+@dataclass(frozen=True)
+class Compass:
+    """Evenly spaced directions that hold the rose's."""
+
+    first_deg: float
+    count: int
+
+    @classmethod
+    def of(cls, direction_deg: Floats) -> "Compass":
+        first_deg = float(direction_deg.min())
+        turns = (np.unique(direction_deg) - first_deg) / 360
+        fitting = (
+            n
+            for n in range(8, _UNEVEN_DIRECTIONS, 2)
+            if np.abs(turns * n - np.round(turns * n)).max() < n * 1e-4
+        )
+        count = next(fitting, _UNEVEN_DIRECTIONS)
+        return cls(first_deg % (360 / count), count)
+
+    @property
+    def slots(self) -> int:
+        """The kernel pads each half of the compass to whole blocks."""
+        return 2 * WIDTH * -(-self.count // (2 * WIDTH))
+
+    def slot_of(self, direction_deg: Floats) -> Ints:
+        number = np.round((direction_deg - self.first_deg) * self.count / 360).astype(np.int64) % self.count
+        side, rest = np.divmod(number, self.count // 2)
+        return side * (self.slots // 2) + rest
+
+
+@dataclass(frozen=True, eq=False)
+class Probe:
+    """Measures one type's wake with a rotor of another, whose power is made to equal its speed."""
+
+    engine: WakeEngine
+
+    @classmethod
+    def of(cls, farm: Farm, source: Turbine, target: Turbine) -> "Probe":
+        line = np.array([0.0, 200.0])
+        gauge = Turbine(
+            f"{source.name} probe",
+            target.rotor_diameter_m,
+            target.hub_height_m,
+            line,
+            line * 1e3,
+            np.full(2, 1e-4),
+        )
+        return cls(fastest_engine(farm.model, [source, gauge], farm.wind))
+
+    def deficits(self, distance_m: float, off_deg: Floats, speed_ms: Floats, turbulence: Floats) -> Floats:
+        """The share of its speed that the rotor loses, with the wind `off_deg` clockwise of their line."""
+        off_deg, speed_ms, turbulence = np.broadcast_arrays(off_deg, speed_ms, turbulence)
+        # From the south the rotor stands free. Its speed there is in proportion to the wind's.
+        conditions = Conditions(
+            np.append(off_deg % 360, 180),
+            np.append(speed_ms, 10),
+            np.append(turbulence, 0.1),
+            np.ones(len(off_deg) + 1),
+        )
+        power_w = self.engine.power_w(np.array([[[0, distance_m], [0, 0.0]]]), conditions)[0, :, 1]
+        return np.maximum(1 - power_w[:-1] / power_w[-1] * 10 / speed_ms, 0)
+
+
+def pair_table(farm: Farm, origin_m: Floats, importance: Floats) -> Table:
+    """The table of a farm, for coordinates from `origin_m`.
+
+    `importance` (c,) says which of the farm's conditions the tabulated wake should be typical of.
+    """
+    everyone, conditions = farm.turbines + farm.neighbors.turbines, farm.conditions
+    types = [turbine for turbine, _ in Counter(everyone).most_common()]
+    compass = Compass.of(conditions.direction_deg)
+    order = conditions.speed_ms.argsort()
+    speed_ms = conditions.speed_ms[order[np.searchsorted(importance[order].cumsum(), 0.4)]]
+    typical = np.array([speed_ms]), np.array([importance @ conditions.turbulence])
+    corners_m = np.vstack([farm.site.outline.bounds_m, farm.neighbors.xy_m])
+    first_m = 0.7 * min(min(farm.site.spacing.radii_m(turbine)) for turbine in types)
+    rows = 3 + int(_ROWS_PER_LOG * np.log(max(np.linalg.norm(np.ptp(corners_m, axis=0)) / first_m, 1.2)))
+    distances_m = first_m * np.exp(np.arange(rows) / _ROWS_PER_LOG)
+    probes = [Probe.of(farm, source, target) for source in types for target in types]
+    rotor_m = max(turbine.rotor_diameter_m for turbine in types)
+    squared, reach = _wakes(probes, distances_m, rotor_m, typical, compass)
+    blocks = compass.slots // WIDTH
+    curves, knees = np.zeros((len(types), blocks * WIDTH, TERMS)), np.zeros(len(types))
+    for number, target in enumerate(types):
+        losses_mwh = _losses_mwh(farm, target, probes[number], _TYPICAL_DIAMETERS * rotor_m, typical)
+        by_direction = np.zeros((compass.slots, len(_DEFICITS)))
+        np.add.at(by_direction, compass.slot_of(conditions.direction_deg), losses_mwh)
+        curves[number], knees[number] = _fitted(by_direction)
+    return Table(
+        np.array([types.index(turbine) for turbine in everyone], np.int64),
+        farm.count,
+        squared,
+        reach,
+        float(np.log(first_m)),
+        float(_ROWS_PER_LOG),
+        float(np.radians(compass.first_deg)),
+        compass.count // 2,
+        np.ascontiguousarray(curves.reshape(-1, WIDTH, TERMS).transpose(0, 2, 1), np.float32),
+        knees.astype(np.float32),
+        *_local_wind(farm, types, origin_m, compass, importance),
+    )
+
+
+def _local_wind(
+    farm: Farm, types: list[Turbine], origin_m: Floats, compass: Compass, importance: Floats
+) -> tuple[Any, Any, Floats, float]:
+    """Free energy and the factor on wake losses at the nodes of a raster, with its corner and cell."""
+    if farm.wind.grid is None:
+        factor = np.ones((1, compass.slots // WIDTH, WIDTH), np.float32)
+        return np.zeros((len(types), 1, 1), np.float32), factor, np.zeros(2), 1.0
+    raster = Raster.over(farm, _MOST_NODES)
+    maps_mwh = np.array([free_mwh(farm, turbine, raster) for turbine in types])
+    matters = importance > 0.05 * importance.mean()
+    conditions, slot = farm.conditions.take(matters), compass.slot_of(farm.conditions.direction_deg[matters])
+    share = importance[matters] / np.bincount(slot, importance[matters])[slot]
+    averaging = sparse.csr_array((share, (slot, np.arange(len(slot)))), shape=(compass.slots, len(slot)))
+    factor = np.vstack(
+        [(averaging @ local_factor(farm.wind, row_m, conditions).T).T for row_m in raster.nodes_m]
+    )
+    return (
+        (maps_mwh - maps_mwh.mean(axis=(1, 2), keepdims=True)).astype(np.float32),
+        np.ascontiguousarray(factor.reshape(len(factor), -1, WIDTH), np.float32),
+        raster.corner_m - origin_m,
+        raster.cell_m,
+    )
+
+
+def _wakes(
+    probes: list[Probe], distances_m: Floats, rotor_m: float, typical: tuple[Floats, Floats], compass: Compass
+) -> tuple[Any, Any]:
+    """Squared deficits and their reach, laid out as the kernel reads them."""
+    step_deg = 360 / compass.count
+    spans_deg = np.degrees(np.arcsin(np.minimum(0.3 + 1.6 * rotor_m / distances_m, 0.99)))
+    phases = int(np.ceil(step_deg * _PHASES_PER_DEGREE))
+    half = int(spans_deg.max() / step_deg) + WIDTH + 2
+    off_deg = (np.arange(-half, half + 1) - np.arange(phases + 1)[:, None] / phases) * step_deg
+    squared = np.zeros((len(probes), len(distances_m), *off_deg.shape), np.float32)
+    reach = np.zeros(squared.shape[:2], np.float32)
+    faint = _FAINT[step_deg <= 3]
+    for pair, probe in enumerate(probes):
+        # FLORIS is asked at fewer places, and the rest is interpolated.
+        stride, angles = (1, 241) if probe.engine.name == "compiled" else (5, 49)
+        shares = np.sinh(np.linspace(-1.5, 1.5, angles)) / np.sinh(1.5)
+        asked = np.unique(
+            np.linspace(0, len(distances_m) - 1, 2 + len(distances_m) // stride).round().astype(int)
+        )
+        measured = [
+            probe.deficits(float(distances_m[row]), shares * spans_deg[row], *typical) for row in asked
+        ]
+        deficits = PchipInterpolator(asked, measured)(np.arange(len(distances_m)))
+        for row, across in enumerate(deficits):
+            deficit = np.nan_to_num(
+                PchipInterpolator(shares * spans_deg[row], across, extrapolate=False)(off_deg)
+            )
+            squared[pair, row] = np.where(deficit > faint, deficit**2, 0)
+            reach[pair, row] = np.abs(off_deg[deficit > faint]).max(initial=0) / step_deg
+    widest = np.maximum(reach[:, :-1], reach[:, 1:]).max(axis=0)  # a row is read together with the next
+    return squared, np.append(widest, np.float32(0))
+
+
+def _losses_mwh(
+    farm: Farm, turbine: Turbine, probe: Probe, behind_m: float, typical: tuple[Floats, Floats]
+) -> Floats:
+    """(c, deficits): the energy that each condition loses to each tabulated deficit."""
+    conditions = farm.conditions
+    inflows, which = np.unique(
+        np.column_stack([conditions.speed_ms, conditions.turbulence.round(3)]), axis=0, return_inverse=True
+    )
+    in_line = np.zeros(1)
+    strength = probe.deficits(behind_m, in_line, *inflows.T) / max(
+        probe.deficits(behind_m, in_line, *typical)[0], 1e-6
+    )
+    speeds_ms = inflows[:, :1] * np.maximum(1 - strength[:, None] * np.append(0, _DEFICITS), 0)
+    known_ms = np.union1d(np.linspace(0, speeds_ms.max(), 1500), inflows[:, 0])
+    alone = Conditions(0 * known_ms, known_ms, np.full(len(known_ms), typical[1][0]), 0 * known_ms)
+    curve_w = lone_power_w(fastest_engine(farm.model, [turbine], farm.wind), alone)
+    power_w = np.interp(speeds_ms, known_ms, curve_w)
+    lost_w = np.maximum(
+        power_w[:, :1] - power_w[:, 1:], 0
+    )  # no search should count on wakes to ride out a storm
+    return lost_w[which.ravel()] * conditions.weight[:, None] * MWH_PER_W
+
+
+def _fitted(losses_mwh: Floats) -> tuple[Floats, float]:
+    """(directions, TERMS) and the knee that fit (directions, deficits) best. Deep wakes count less."""
+    weight = 1 / (0.02 + _DEFICITS) / (1 + (_DEFICITS / 0.25) ** 4)
+    fits = []
+    for knee in np.arange(0.01, 0.45, 0.005):
+        past = np.maximum(_DEFICITS - knee, 0)
+        basis = np.column_stack([_DEFICITS, _DEFICITS**2, _DEFICITS**3, past, past**2]) * weight[:, None]
+        terms = np.linalg.lstsq(basis, (losses_mwh * weight).T)[0]
+        fits.append(
+            (
+                float(((basis @ terms - (losses_mwh * weight).T) ** 2).sum()),
+                terms.T.astype(float),
+                float(knee),
+            )
+        )
+    return min(fits, key=lambda fit: fit[0])[1:]
