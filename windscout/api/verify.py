@@ -44,6 +44,7 @@ class _StoppedError(Exception):
 
 def assess(fast: Energy, xy_m: Floats, full: bool, listener: Listener, stop: Event) -> Assessment:
     """The energy of layouts (k, n, 2). Once `stop` is set, FLORIS is spared."""
+    listener(Progress("Computing the energy"))
     judge = _Judge(fast, xy_m, listener, stop)
     if fast.model.name == IEA37:
         return judge.unchecked("FLORIS has no IEA37 model")
