@@ -28,17 +28,17 @@ from windscout.wakes.kernels.sources import Sources, gather, listed, new_sources
 
 # What a solved turbine leaves for those behind it.
 _SWIRL, _REACH, _REACH_SLOPE, _NEAR_SIGMA, _DRAG, _STIR = range(f.FIELDS, f.FIELDS + 6)
-_SKEW, _ROOT_CT, _PER_SIGMA_Y, _PER_SIGMA_Z, _UNEVEN = range(f.FIELDS + 6, f.FIELDS + 11)
+_SKEW, _ROOT_CT, _BEND_CORE, _BEND_GROWTH, _BEND, _UNEVEN = range(f.FIELDS + 6, f.FIELDS + 12)
 # Turbulence may differ between the three columns of a rotor grid. These are the first column's fields; the
-# others follow, and differ only where `_UNEVEN` is set.
-_CORE, _GROWTH, _BEND_CORE, _BEND_GROWTH, _BEND = range(f.FIELDS + 11, f.FIELDS + 16)
-_COLUMN = 5
+# others follow, and differ only where `_UNEVEN` is set. The deflection, a few metres, is the middle one's.
+_CORE, _GROWTH = range(f.FIELDS + 12, f.FIELDS + 14)
+_COLUMN = 2
 _FIELDS = _CORE + 3 * _COLUMN
 _ADDED = 4  # in row 0 of `inflow`, three columns: the largest wake-added turbulence so far
 
 _SIGMA_0 = 1 / math.sqrt(8)  # of the diameter, where the far wake starts
-# A wake is skipped past this many of its first width and of its growth: deficits there are below 1e-4.
-_REACH_SIGMAS, _REACH_GROWTHS = 4.0, 3.6
+# A wake is skipped past this many of its first width and of its growth: about 4σ, where it has faded to 1e-4.
+_REACH_SIGMAS, _REACH_GROWTHS = 3.4, 3.5
 _E0_LINEAR, _E0_CONSTANT = 3 * math.exp(1 / 12), 3 * math.exp(1 / 3)
 
 
@@ -134,12 +134,10 @@ def _cross_flow(work: Any, j: int, sources: Sources) -> tuple[Lanes, Lanes]:
 
 
 @helper
-def _deflection(model: Gch, work: Any, i: int, column: int, dx: Lanes) -> Lanes:
-    core = load(work, i, _BEND_CORE + _COLUMN * column)
-    grown = load(work, i, _BEND_GROWTH + _COLUMN * column) * larger(dx - core, 0.0)
-    t = sqrt((1.0 + grown * load(work, i, _PER_SIGMA_Y)) * (1.0 + grown * load(work, i, _PER_SIGMA_Z)))
-    m = load(work, i, _ROOT_CT)
-    far = load(work, i, _BEND + _COLUMN * column) * twice_atanh(m * (t - 1.0) / (t - m * m))
+def _deflection(model: Gch, work: Any, i: int, dx: Lanes) -> Lanes:
+    core, m = load(work, i, _BEND_CORE), load(work, i, _ROOT_CT)
+    grown = load(work, i, _BEND_GROWTH) * larger(dx - core, 0.0)
+    far = load(work, i, _BEND) * twice_atanh(m * grown / (1.0 + grown - m * m))
     return load(work, i, _SKEW) * smaller(dx, core) + far + (model.ad + model.bd * dx)
 
 
@@ -160,10 +158,10 @@ def _add_wake(model: Gch, work: Any, inflow: Any, i: int, j: int, uneven: bool, 
     dx, dy = load(work, j, f.X) - load(work, i, f.X), load(work, j, f.Y) - load(work, i, f.Y)
     dz, step = load(work, j, f.HUB) - load(work, i, f.HUB), load(work, j, f.DIAMETER) * 0.25
     hit, free_speed = _reaches(work, i, dx, dy, step), load(inflow, 0, f.FREE_SPEED)
-    waked = centre = falloff = offset = low = middle = high = splat(0.0)
+    offset = dy - _deflection(model, work, i, dx)
+    waked = centre = falloff = low = middle = high = splat(0.0)
     for column in range(3):
         if column == 0 or uneven:
-            offset = dy - _deflection(model, work, i, column, dx)
             centre, falloff = _profile(work, i, column, dx)
             low = exp((dz - step) * (dz - step) * falloff)
             middle = splat(1.0) if level else exp(dz * dz * falloff)
@@ -218,21 +216,7 @@ def _shed_wake(model: Gch, work: Any, inflow: Any, j: int, v: Lanes, w: Lanes, s
     store(work, j, _DRAG, ct * diameter * diameter * 0.125)
     store(work, j, _STIR, stir * exp(model.ai * log(slowing * 0.5)))
 
-    twice_yaw_sine = splat(0.0)
-    if model.secondary_steering:
-        tips = load(work, j, f.TIP_V) * ct * load(inflow, 0, f.FREE_SPEED)
-        twice_yaw_sine = smaller(larger(2.0 * (v - swirl * load(work, j, f.CORE_V)) / tips, -1.0), 1.0)
-    cosine = sqrt(0.5 + 0.5 * sqrt(1.0 - twice_yaw_sine * twice_yaw_sine))
-    secant = 1.0 / cosine
-    yawed_root = sqrt(1.0 - ct * cosine)
-    skew = (-0.3 * model.dm) * asin(0.5 * twice_yaw_sine * secant) * secant * (1.0 - yawed_root)
-    sigma_z = diameter * sqrt(0.125 * (1.0 + yawed_root) / (1.0 + root))
-    e0 = slowing * (slowing - _E0_LINEAR) + _E0_CONSTANT
-    bend = skew * e0 * (1 / 5.2) * sigma_z * sqrt(cosine / ct)
-    store(work, j, _SKEW, tan(skew))
-    store(work, j, _ROOT_CT, sqrt(ct) * (1 / 1.6))
-    store(work, j, _PER_SIGMA_Z, 1.0 / sigma_z)
-    store(work, j, _PER_SIGMA_Y, secant / sigma_z)
+    aside = _bend_wake(model, work, inflow, j, v, root, slowing)
 
     mixing = splat(0.0)
     if model.yaw_added_recovery and model.transverse_velocities:
@@ -240,32 +224,41 @@ def _shed_wake(model: Gch, work: Any, inflow: Any, j: int, v: Lanes, w: Lanes, s
         first = _turbulence(inflow, 0)
         mixing = 2.0 * (sqrt(first * first + (v * v + w * w) / (3.0 * speed * speed + 1e-20)) - first)
 
-    added = load(inflow, 0, _ADDED)
+    added, widest = load(inflow, 0, _ADDED), splat(0.0)
     differs = (added != load(inflow, 0, _ADDED + 1)) | (added != load(inflow, 0, _ADDED + 2))
-    uneven = anywhere(differs)
     store(work, j, _UNEVEN, where(differs, 1.0, 0.0))
-    widest, furthest = splat(0.0), splat(0.0)
-    for column in range(3 if uneven else 1):
-        before = _turbulence(inflow, column)
-        after = before + mixing
-        growth = model.deficit.ka * after + model.deficit.kb
-        store(
-            work,
-            j,
-            _CORE + _COLUMN * column,
-            _core_length(model.deficit, diameter * (1.0 + root), slowing, after),
-        )
+    for column in range(3):
+        turbulence = _turbulence(inflow, column) + mixing
+        core = _core_length(model.deficit, diameter * (1.0 + root), slowing, turbulence)
+        growth = model.deficit.ka * turbulence + model.deficit.kb
+        store(work, j, _CORE + _COLUMN * column, core)
         store(work, j, _GROWTH + _COLUMN * column, growth)
-        core = _core_length(model.deflection, diameter * cosine * (1.0 + yawed_root), slowing, before)
-        bend_growth = model.deflection.ka * before + model.deflection.kb
-        store(work, j, _BEND_CORE + _COLUMN * column, core)
-        store(work, j, _BEND_GROWTH + _COLUMN * column, bend_growth)
-        store(work, j, _BEND + _COLUMN * column, bend / bend_growth)
         widest = larger(widest, growth)
-        furthest = larger(furthest, magnitude(skew * core + bend / bend_growth))
-    for field in range(
-        _CORE + _COLUMN, _CORE if uneven else _FIELDS
-    ):  # a lane may be gathered with uneven ones
-        store(work, j, field, load(work, j, field - _COLUMN))
-    store(work, j, _REACH, diameter * (_SIGMA_0 * _REACH_SIGMAS) + furthest + abs(model.ad))
+    store(work, j, _REACH, diameter * (_SIGMA_0 * _REACH_SIGMAS) + aside + abs(model.ad))
     store(work, j, _REACH_SLOPE, widest * _REACH_GROWTHS + abs(model.bd))
+
+
+@helper
+def _bend_wake(model: Gch, work: Any, inflow: Any, j: int, v: Lanes, root: Lanes, slowing: Lanes) -> Lanes:
+    """Store the deflection that the cross flow gives wake j, as if it were yawed; returns how far it goes."""
+    ct, diameter = load(work, j, f.THRUST), load(work, j, f.DIAMETER)
+    twice_yaw_sine = splat(0.0)
+    if model.secondary_steering:
+        tips = load(work, j, f.TIP_V) * ct * load(inflow, 0, f.FREE_SPEED)
+        unexplained = v - load(work, j, _SWIRL) * load(work, j, f.CORE_V)
+        twice_yaw_sine = smaller(larger(2.0 * unexplained / tips, -1.0), 1.0)
+    cosine = sqrt(0.5 + 0.5 * sqrt(1.0 - twice_yaw_sine * twice_yaw_sine))
+    secant, yawed_root = 1.0 / cosine, sqrt(1.0 - ct * cosine)
+    skew = (-0.3 * model.dm) * asin(0.5 * twice_yaw_sine * secant) * secant * (1.0 - yawed_root)
+    # The yaw is a few degrees, so the geometric mean of the wake's two widths serves for both.
+    sigma = diameter * sqrt(0.125 * cosine * (1.0 + yawed_root) / (1.0 + root))
+    turbulence = _turbulence(inflow, 1)  # from before the mixing
+    core = _core_length(model.deflection, diameter * cosine * (1.0 + yawed_root), slowing, turbulence)
+    growth = (model.deflection.ka * turbulence + model.deflection.kb) / sigma
+    bend = skew * (slowing * (slowing - _E0_LINEAR) + _E0_CONSTANT) / (5.2 * sqrt(ct) * growth)
+    store(work, j, _SKEW, tan(skew))
+    store(work, j, _ROOT_CT, sqrt(ct) * (1 / 1.6))
+    store(work, j, _BEND_CORE, core)
+    store(work, j, _BEND_GROWTH, growth)
+    store(work, j, _BEND, bend)
+    return magnitude(skew * core + bend)

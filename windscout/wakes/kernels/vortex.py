@@ -9,7 +9,7 @@ from windscout.wakes.kernels.lanes import Lanes, larger, load, magnitude, splat
 
 CORE_DIAMETERS = 0.2
 _KARMAN = 0.41
-NEAR_DIAMETERS = 0.7  # past this, sideways, the core has no effect and one point stands for the rotor
+NEAR_DIAMETERS = 0.55  # past this, sideways, the core has no effect and one point stands for the rotor
 
 
 @helper
