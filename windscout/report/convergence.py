@@ -26,7 +26,11 @@ def convergence_figure(traces: Traces, spent_label: str) -> Figure:
         axes.plot(spent[-1:], gain[-1:], "o", color=colour, markersize=4.5, clip_on=False)
         end = f"{gain[-1]:+z.2f}%".replace("-", "−") if len(gain) else "no legal layout"
         labels.append(f"{one_line(name, 40)}: {end}")
-    axes.set_xlim(0, max(axes.get_xlim()[1], 1e-3))
+    end_at = max(axes.get_xlim()[1], 1e-3)
+    if _is_early(traces, end_at):
+        axes.set_xscale("symlog", linthresh=10 ** np.ceil(np.log10(end_at) - 3), linscale=0.5)
+        end_at *= 1.3
+    axes.set_xlim(0, end_at)
     axes.xaxis.set_major_formatter(StrMethodFormatter("{x:,.10g}"))
     axes.ticklabel_format(axis="y", useOffset=False, style="plain")
     axes.set_xlabel(spent_label, **plain())
@@ -39,3 +43,12 @@ def convergence_figure(traces: Traces, spent_label: str) -> Figure:
         for text in legend.get_texts():
             text.set(**plain(TEXT_PT))
     return figure
+
+
+def _is_early(traces: Traces, end_at: float) -> bool:
+    """Whether some method has nearly all its gain so soon that an even axis would hide how it got there."""
+    for trace in traces.values():
+        spent, gain = np.asarray(trace.spent), np.asarray(trace.gain_percent)
+        if len(gain) and gain[-1] > 0 and spent[np.argmax(gain >= 0.9 * gain[-1])] < end_at / 30:
+            return True
+    return False
