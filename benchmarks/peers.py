@@ -4,6 +4,7 @@
 
 The tools run one after the other. One judge scores every layout that a tool passes through, on the farm's
 whole rose, and a tool is credited with its best. The farm needs one turbine type and one plain polygon.
+With --one-core a peer gets one core, and its processor time is counted: long runs then need no idle machine.
 """
 
 import argparse
@@ -39,14 +40,14 @@ MOST_JUDGED = 60  # layouts of one tool
 Trace = list[dict[str, Any]]
 
 
-def case_of(farm: Farm, seconds: float) -> dict[str, Any]:
+def case_of(farm: Farm, seconds: float, cores: int) -> dict[str, Any]:
     """The farm for the rivals, from the site's corner. They search at the speed at which wakes cost most."""
     origin_m, turbine, conditions = farm.site.outline.bounds_m[0], farm.turbine, farm.conditions
     start_m, importance = legal_start(farm).xy_m - origin_m, WindSampler(farm).importance
     by_degree = np.bincount(conditions.direction_deg.round().astype(int) % 360, importance, 360)
     return {
         "seconds": seconds,
-        "cores": usable_cores(),
+        "cores": cores,
         "start": start_m.tolist(),
         "boundary": (np.array(farm.site.outline.shape.geoms[0].exterior.coords[:-1]) - origin_m).tolist(),
         "spacing": farm.site.spacing.along.of(turbine),
@@ -64,7 +65,15 @@ def case_of(farm: Farm, seconds: float) -> dict[str, Any]:
     }
 
 
-def run_rival(name: str, python: str, out: Path, seconds: float) -> list[dict[str, Any]]:
+def processor_s(process: psutil.Process) -> float:
+    total_s = 0.0
+    with suppress(psutil.NoSuchProcess):
+        for each in (process, *process.children(recursive=True)):
+            total_s += sum(each.cpu_times()[:4])  # its own, and that of children which have ended
+    return total_s
+
+
+def run_rival(name: str, python: str, out: Path, seconds: float, one_core: bool) -> list[dict[str, Any]]:
     script, method = RIVALS[name]
     log = out / f"{method}.jsonl"
     log.unlink(missing_ok=True)
@@ -79,14 +88,21 @@ def run_rival(name: str, python: str, out: Path, seconds: float) -> list[dict[st
         process = psutil.Popen(command, cwd=out, stdout=output, stderr=subprocess.STDOUT)
         while not log.exists() and process.poll() is None:  # its imports are not counted
             time.sleep(0.05)
-        try:
-            if process.wait(seconds):
-                sys.exit(f"{name} failed; see {output.name}")
-        except psutil.TimeoutExpired:
+        began_s, imports_s, clock = time.monotonic(), processor_s(process), [(0.0, 0.0)]
+        while clock[-1][1] < seconds and process.poll() is None:
+            time.sleep(0.2)
+            wall_s = time.monotonic() - began_s
+            clock.append(
+                (wall_s, max(processor_s(process) - imports_s, clock[-1][1]) if one_core else wall_s)
+            )
+        if process.poll():
+            sys.exit(f"{name} failed; see {output.name}")
+        with suppress(psutil.NoSuchProcess):
             for each in (*process.children(recursive=True), process):
                 with suppress(psutil.NoSuchProcess):
                     each.kill()
-    return [json.loads(line) for line in log.read_text().splitlines() if line.endswith("}")]
+    steps = [json.loads(line) for line in log.read_text().splitlines() if line.endswith("}")]
+    return [step | {"seconds": float(np.interp(step["seconds"], *np.transpose(clock)))} for step in steps]
 
 
 def judged(farm: Farm, steps: list[dict[str, Any]]) -> Trace:
@@ -137,6 +153,7 @@ def main() -> None:
     parser.add_argument("farm", type=Path)
     parser.add_argument("--time", type=float, default=120)
     parser.add_argument("--peer-time", type=float, help="default: the same")
+    parser.add_argument("--one-core", action="store_true")
     parser.add_argument("--topfarm-python", default=sys.executable)
     parser.add_argument(
         "--only", nargs="+", default=["windscout", *RIVALS], help="the others keep their last run"
@@ -145,7 +162,8 @@ def main() -> None:
     given = parser.parse_args()
     farm, peer_s, record = windscout.load(given.farm), given.peer_time or given.time, given.out / "peers.json"
     given.out.mkdir(parents=True, exist_ok=True)
-    (given.out / "case.json").write_text(json.dumps(case_of(farm, peer_s)))
+    cores = 1 if given.one_core else usable_cores()
+    (given.out / "case.json").write_text(json.dumps(case_of(farm, peer_s, cores)))
     runs = json.loads(record.read_text()) if record.exists() else {}
     runs = {name: run for name, run in runs.items() if run["farm"] == farm.name}
     for name in given.only:
@@ -153,7 +171,7 @@ def main() -> None:
             trace = run_windscout(farm, given.time)
         else:
             python = str(Path(given.topfarm_python).absolute()) if "TOPFARM" in name else sys.executable
-            trace = judged(farm, run_rival(name, python, given.out, peer_s))
+            trace = judged(farm, run_rival(name, python, given.out, peer_s, given.one_core))
         runs[name] = {
             "farm": farm.name,
             "limit_s": given.time if name == "windscout" else peer_s,
@@ -168,7 +186,7 @@ def main() -> None:
             f"| {name} | {run['limit_s']:g} | {best['gain_percent']:.3f} | {best['seconds']:.0f} | {legal} |"
         )
     traces, limits_s = ({name: run[key] for name, run in runs.items()} for key in ("trace", "limit_s"))
-    draw(traces, limits_s, f"{farm.name}, {usable_cores()} cores", given.out / "peers.png")
+    draw(traces, limits_s, f"{farm.name}, cores for each peer: {cores}", given.out / "peers.png")
 
 
 if __name__ == "__main__":

@@ -1,7 +1,5 @@
 """FLORIS's two layout optimizers, on the farm's own model at one speed and 3° bins."""
 
-import time
-
 import numpy as np
 from case import Case
 from floris import FlorisModel, WindRose
@@ -39,14 +37,14 @@ def random_search(case: Case) -> None:
             super()._run_optimization_generation()
             case.report(self.x_candidate[0], self.y_candidate[0])
 
-    began, seconds = time.monotonic(), float(case["seconds"])
+    seconds = float(case["seconds"])
     search = Reporting(
         model_of(case),
         list(map(tuple, case["boundary"])),
         min_dist=float(case["spacing"]),
         n_individuals=max(2, int(case["cores"])),
         seconds_per_iteration=seconds / 8,
-        total_optimization_seconds=seconds - (time.monotonic() - began),
+        total_optimization_seconds=100 * seconds,  # the benchmark ends it
         max_workers=int(case["cores"]),
         use_dist_based_init=False,
         random_seed=0,

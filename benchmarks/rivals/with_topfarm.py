@@ -51,9 +51,9 @@ def optimize(case: Case) -> None:
         cores = 1 if sgd else int(case["cores"])  # 50 samples are not worth sharing out
         return model.aep_gradients(autograd, ["x", "y"], x=x, y=y, n_cpu=cores, **wind())
 
-    began = time.monotonic()
+    began = time.process_time()
     slope = np.abs(gradient(x0, y0)).max()
-    steps = int(0.85 * float(case["seconds"]) / (time.monotonic() - began))
+    steps = int(0.85 * float(case["seconds"]) / (time.process_time() - began))
     cost = CostModelComponent(["x", "y"], len(x0), aep, gradient, objective=True, maximize=True)
     boundary, diameter = XYBoundaryConstraint(case["boundary"], "polygon"), float(case["diameter"])
     if sgd:  # its schedule must end within the time
