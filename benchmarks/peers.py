@@ -121,7 +121,7 @@ def judged(farm: Farm, steps: list[dict[str, Any]]) -> Trace:
 def run_windscout(farm: Farm, seconds: float) -> Trace:
     """With its defaults: a third of the time goes to its own SLSQP. The last point is the judge's."""
     result = windscout.optimize(farm, time=seconds)
-    rows, total_s = result._found.ours.history, result.to_dict()["seconds"]
+    rows, total_s = result._handover.found.ours.history, result.to_dict()["seconds"]
     end = judged(farm, [{"seconds": total_s, "xy": result.xy - farm.site.outline.bounds_m[0]}])[0]
     scale, waited_s = (
         end["gain_percent"] / (rows[-1]["best_gain_percent"] or 1),

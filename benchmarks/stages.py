@@ -46,7 +46,7 @@ if __name__ == "__main__":
     farm = windscout.load(given.farm)
     result = windscout.optimize(farm, time=given.time, baseline=False)
     early, late = Counter[str](), Counter[str]()
-    for before, row in pairwise(result._found.ours.history):
+    for before, row in pairwise(result._handover.found.ours.history):
         part = early if row["seconds"] < given.time / 10 else late
         part[row["stage"]] += row["best_gain_percent"] - before["best_gain_percent"]
     print(f"{farm.name}: {result.gain_percent:.4f}%\n| stage | first tenth | afterwards |\n|---|---|---|")

@@ -22,5 +22,13 @@ layout:
   neighbors:                        # cast wakes, but are neither moved nor counted
     - {file: offshore/neighbour.csv, crs: "EPSG:32631", turbine: iea_10MW}
 
+losses:                             # in percent, after wakes; they do not change the layout
+  availability: 4
+  electrical: 2.5
+uncertainty:                        # standard deviations, for P75 and P90
+  wind_speed_percent: 3
+  interannual_percent: 5            # of one year's energy
+  energy_percent: 4
+
 search:
   time: 60s

@@ -12,6 +12,7 @@ import windscout
 from tests.kit import ROOT, D, farm, floris_aep_mwh, least_distance_m, study, write_farm
 from windscout.api import commands, verify
 from windscout.api.executors import usable_cores
+from windscout.api.handover import Handover
 from windscout.api.job import run_job
 from windscout.api.progress import silent
 from windscout.api.settings import Job
@@ -136,7 +137,7 @@ def test_the_saved_files_give_the_result_again_in_plain_floris(tmp_path):
 
 
 def test_a_figure_that_fails_leaves_layout_and_result(tmp_path, monkeypatch):
-    monkeypatch.setattr(windscout.Result, "_figure", lambda self, name: 1 / 0)
+    monkeypatch.setattr(Handover, "_figure", lambda self, name: 1 / 0)
     with pytest.raises(OSError, match=r"Saved in .*layout\.csv, result\.json"):
         windscout.optimize(study(), evaluations=20).save(tmp_path)
     assert len(pd.read_csv(tmp_path / "layout.csv")) == 8

@@ -15,6 +15,7 @@ from hypothesis import strategies as st
 from pyproj import Geod, Transformer
 
 import windscout
+from windscout.api.handover import Handover
 from windscout.farm.errors import NoLegalLayoutError
 from windscout.formats.layouts import read_layout
 
@@ -130,5 +131,6 @@ def test_the_written_layout_is_legal_or_none_is_claimed(system, seed, no_figures
 def no_figures():
     """Figures take longer than these searches."""
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(windscout.Result, "_figure", lambda *_: b"")
+        patch.setattr(Handover, "_figure", lambda *_: b"")
+        patch.setattr(Handover, "page", lambda _: "")
         yield

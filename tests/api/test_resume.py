@@ -10,6 +10,7 @@ import pytest
 import windscout
 from tests.kit import ROOT, write_farm
 from windscout.api import commands
+from windscout.api.handover import Handover
 from windscout.formats.outputs import RunFolder
 
 
@@ -31,7 +32,8 @@ def stopped_half_way(path, **settings):
 
 @pytest.fixture
 def path(tmp_path, monkeypatch):
-    monkeypatch.setattr(windscout.Result, "_figure", lambda self, name: b"")
+    monkeypatch.setattr(Handover, "_figure", lambda self, name: b"")
+    monkeypatch.setattr(Handover, "page", lambda self: "")
     shutil.copy(ROOT / "wind_roses" / "north.csv", tmp_path)
     return write_farm(tmp_path, wind={"file": "north.csv"})
 

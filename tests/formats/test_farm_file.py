@@ -109,8 +109,6 @@ def test_a_fault_is_reported_at_its_line(typed, old, new, message):
     [
         {"format": 2},
         {"layout": {"pattern": "grid"}},
-        {"losses": {"availability": 3}},
-        {"uncertainty": {"energy_percent": 5}},
     ],
     ids=str,
 )

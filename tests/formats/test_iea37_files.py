@@ -40,7 +40,7 @@ def test_a_layout_of_the_first_case_has_its_x_and_y_apart(load, write):
 
 
 def test_another_yaml_file_is_no_layout_or_boundary(refusal):
-    assert "no IEA Wind Task 37 layout" in refusal(layout={"initial": "farm.yaml"})
+    assert "holds no layout" in refusal(layout={"initial": "farm.yaml"})
     assert "no IEA Wind Task 37 boundary" in refusal(site={"boundary": "farm.yaml"})
 
 

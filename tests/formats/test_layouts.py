@@ -10,10 +10,10 @@ def test_a_written_layout_reads_back_with_names_and_types(write, load):
     text = "name,x,y,turbine,aep_mwh,wake_loss_percent\n"
     text += "'=A1,0,0,big,1,2\n007,900,0,nrel_5MW,1,2\n'x,0,900,,1,2\n"
     farm = load(turbine_types=TYPES)
-    layout, warnings = read_layout(write("layout.csv", text), farm)
+    layout, reading = read_layout(write("layout.csv", text), farm)
     assert layout.names == ("=A1", "007", "'x")
     assert layout.turbines == (farm.turbine_types["big"], farm.turbine, farm.turbine)
-    assert warnings == ()
+    assert not reading.warnings
 
 
 def test_a_turbine_column_of_unknown_distinct_words_holds_the_names(write, load):
@@ -24,9 +24,9 @@ def test_a_turbine_column_of_unknown_distinct_words_holds_the_names(write, load)
 def test_without_a_turbine_column_names_keep_the_farms_types(write, load):
     write("start.csv", "name,x,y,turbine\nA,0,0,big\nB,900,0,\n")
     farm = load(turbine_types=TYPES, layout={"initial": "start.csv"})
-    layout, warnings = read_layout(write("l.csv", "name,x,y\nB,0,0\nA,900,0\n"), farm)
+    layout, reading = read_layout(write("l.csv", "name,x,y\nB,0,0\nA,900,0\n"), farm)
     assert [turbine.name for turbine in layout.turbines] == ["nrel_5MW", "big"]
-    assert len(warnings) == 1
+    assert len(reading.warnings) == 1
 
 
 def test_types_from_files_with_one_inner_name_stay_apart(write, load):

@@ -9,8 +9,8 @@ import yaml
 import windscout
 from windscout.api.checkup import checkup
 from windscout.farm.legality import check
+from windscout.formats.exports import ENERGY_COLUMNS, layout_csv
 from windscout.formats.layouts import read_layout
-from windscout.formats.results import layout_csv
 
 CT = {"Ct_curve": {"Ct_wind_speeds": [0, 4, 4, 12, 25], "Ct_values": [0, 0, 0.8, 0.8, 0.1]}}
 RATED = {"rated_power": 2e6, "cutin_wind_speed": 4, "rated_wind_speed": 12, "cutout_wind_speed": 25}
@@ -84,7 +84,7 @@ def test_types_and_names_are_kept_and_read_back_from_a_layout(system, write):
     farm = system(plant={"layouts": layout, "turbines": None, "turbine_types": types})
     assert (farm.names, [turbine.hub_height_m for turbine in farm.turbines]) == (("007", "B"), [100, 70])
     rows = [
-        {"name": name, "x": x, "y": 100, "turbine": kind.name, "aep_mwh": 0, "wake_loss_percent": 0}
+        {"name": name, "x": x, "y": 100, "turbine": kind.name} | dict.fromkeys(ENERGY_COLUMNS, 0)
         for name, x, kind in zip(farm.names, PLACES["x"], farm.turbines, strict=True)
     ]
     assert read_layout(write("layout.csv", layout_csv(farm, rows)), farm)[0].turbines == farm.turbines

@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 from pyproj import Geod, Transformer
 
+from windscout.formats.exports import ENERGY_COLUMNS, layout_csv, layout_geojson
 from windscout.formats.layouts import read_layout
-from windscout.formats.results import layout_csv, layout_geojson
 
 GEOD = Geod(ellps="WGS84")
 HORNS_REV, TEXAS = (7.84, 55.49), (-100, 32.5)
@@ -85,14 +85,14 @@ def test_a_written_layout_reads_back_and_a_plain_one_is_in_the_sites_system(
     xy_m = farm.initial.xy_m.round(4)
     assert xy_m == pytest.approx(to(working, degrees), abs=0.01)
     rows = [
-        {"name": f"T{i}", "x": x, "y": y, "turbine": "a", "aep_mwh": 1, "wake_loss_percent": 2}
+        {"name": f"T{i}", "x": x, "y": y, "turbine": "nrel_5MW"} | dict.fromkeys(ENERGY_COLUMNS, 1)
         for i, (x, y) in enumerate(xy_m)
     ]
     for text in (layout_csv(farm, rows), as_excel_saves(layout_csv(farm, rows))):
-        layout, warnings = read_layout(write("layout.csv", text), farm)
+        layout, reading = read_layout(write("layout.csv", text), farm)
         again = load(site=site, layout={"initial": "layout.csv"})
         assert np.linalg.norm([layout.xy_m - xy_m, again.initial.xy_m - xy_m], axis=-1).max() < 0.001
-        assert warnings == again.warnings == ()
+        assert not reading.warnings and not again.warnings
     points = [
         feature["geometry"]["coordinates"] for feature in json.loads(layout_geojson(farm, rows))["features"]
     ]

@@ -51,7 +51,7 @@ def assert_parity(model, names, xy, conditions, shear=0.12, air_density=1.225):
     assert error.max() <= 0.01
 
 
-@pytest.mark.parametrize("model", ["gch", "jensen", "gauss"])
+@pytest.mark.parametrize("model", ["gch", "jensen", "gauss", "turboparkgauss"])
 @pytest.mark.parametrize(("n", "name"), [(2, 0), (3, 1), (8, 2), (24, 0), (24, 1), (40, 2)])
 def test_random_layouts(model, n, name):
     rng = np.random.default_rng([n, name])
@@ -71,7 +71,7 @@ def test_rows_exactly_in_line_and_abreast(model):
     assert_parity(named_model(model), LIBRARY[:1] * 20, xy, weather(np.random.default_rng(1)))
 
 
-@pytest.mark.parametrize("model", ["gch", "jensen"])
+@pytest.mark.parametrize("model", ["gch", "jensen", "turboparkgauss"])
 @pytest.mark.parametrize("shear", [0, 0.25])
 def test_mixed_types_in_thin_air(model, shear):
     rng = np.random.default_rng(2)

@@ -1,11 +1,11 @@
 """What `windscout check` says of a farm. No wake is computed, and nothing is compiled."""
 
-from dataclasses import asdict
 from typing import Any
 
 import shapely
 
 from windscout.api.preparation import engine_notes
+from windscout.api.records import items_of
 from windscout.farm.errors import NoLegalLayoutError
 from windscout.farm.farm import Farm
 from windscout.farm.legality import Verdict, check
@@ -40,7 +40,7 @@ def checkup(farm: Farm) -> dict[str, Any]:
         "turbines": farm.count,
         "neighbors": len(farm.neighbors),
         "fitted": fitted,
-        "initial": verdict and {"legal": verdict.legal, "violations": _items(verdict)},
+        "initial": verdict and {"legal": verdict.legal, "violations": items_of(verdict.violations)},
         "engine": {"name": "floris" if slow else "compiled", "model": farm.model.name},
         "readings": [{key: entry[key] for key in ("role", "file", "words")} for entry in farm.readings],
     }
@@ -64,10 +64,6 @@ def _site(farm: Farm) -> dict[str, Any]:
         "parts": int(shapely.get_num_geometries(site.outline.shape)),
         "crs": site.crs,
     }
-
-
-def _items(verdict: Verdict) -> list[dict[str, Any]]:
-    return [asdict(breach) | {"turbines": list(breach.turbines)} for breach in verdict.violations]
 
 
 def _fitted(farm: Farm) -> tuple[int, list[str]]:

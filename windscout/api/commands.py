@@ -1,38 +1,30 @@
 """What the commands do, without their arguments and messages."""
 
 from pathlib import Path
-from threading import Event
 from typing import Any
 
 import numpy as np
 
-from windscout.api import records
 from windscout.api.checkpoints import Keeper, resumed
-from windscout.api.executors import threads, usable_cores
-from windscout.api.job import run_job
-from windscout.api.preparation import engine_notes, warm_up
-from windscout.api.progress import Listener, Progress, silent
-from windscout.api.result import PartlySavedError
+from windscout.api.evaluation import compare, evaluate, layout_of
+from windscout.api.handover import PartlySavedError
+from windscout.api.job import judged_run
+from windscout.api.progress import Progress
 from windscout.api.settings import Job
-from windscout.api.verify import assess
-from windscout.farm.errors import InputError
 from windscout.farm.farm import Farm
-from windscout.farm.layout import Layout
-from windscout.farm.start import legal_start
 from windscout.formats import checkpoints, results
 from windscout.formats.farm_file import read_farm
-from windscout.formats.layouts import read_layout
-from windscout.formats.outputs import RunFolder, write_atomically
+from windscout.formats.outputs import RunFolder, figure_path, write_atomically
 from windscout.report.view import Panel
 from windscout.wakes.energy import Energy
 
-__all__ = ["PartlySavedError", "evaluate", "optimize_into", "plot"]
+__all__ = ["PartlySavedError", "compare", "evaluate", "optimize_into", "plot"]
 
 
 def optimize_into(farm: Farm, folder: RunFolder, resume: bool = False, **settings: Any) -> dict[str, Any]:
     """Search, check and save; returns result.json's object. `settings` are the fields of `Job`.
 
-    A stopped run draws no figures.
+    A stopped run draws no report and no figures.
     """
     job = Job(**settings)
     if resume:
@@ -41,31 +33,15 @@ def optimize_into(farm: Farm, folder: RunFolder, resume: bool = False, **setting
             return earlier.record
         job = earlier.job
     keeper = Keeper(farm, folder)
-    result = run_job(farm, job, keeper)
+    run = judged_run(farm, job, keeper)
 
     def wanted(name: str) -> bool:
-        job.progress(Progress("Writing the figures" if name.endswith(".png") else "Writing the files"))
-        return not (job.stop.is_set() and name.endswith(".png"))
+        is_drawn = name.endswith((".png", ".html"))
+        job.progress(Progress("Drawing the report and figures" if is_drawn else "Writing the files"))
+        return not (job.stop.is_set() and is_drawn)
 
-    result._save(folder, wanted, {checkpoints.NAME: keeper.last or ""})
-    return result.to_dict()
-
-
-def evaluate(
-    farm: Farm,
-    layout: Path | None,
-    verify: str = "auto",
-    workers: int | None = None,
-    progress: Listener = silent,
-) -> dict[str, Any]:
-    """The energy and legality of the farm's initial layout, or of the one in a file."""
-    placed, notes = _layout_of(farm, layout)
-    subject = farm.starting_from(placed)
-    with threads(workers or usable_cores()) as executor:
-        energy = Energy.fastest(subject, executor)
-        warm_up(energy, progress)
-        assessment = assess(energy, placed.xy_m[None], verify == "full", progress, Event())
-    return records.layout_record(farm, placed, assessment, 0, [*engine_notes(subject), *notes])
+    run.save(folder, wanted, {checkpoints.NAME: keeper.last or ""})
+    return run.record
 
 
 def plot(
@@ -80,8 +56,8 @@ def plot(
 
     run = results.run_folder_of(farm_or_run)
     farm = read_farm(results.farm_file_of(run) if run else farm_or_run)
-    placed, notes = _layout_of(farm, layout or (run and run / "layout.csv"))
-    target = _figure_path(out or run or Path("out") / farm_or_run.stem)
+    _, placed, notes = layout_of(farm, layout or run)
+    target = figure_path(out or run or Path("out") / farm_or_run.stem, "plot.png")
     energy, conditions = Energy.fastest(farm.starting_from(placed)), farm.conditions
     panel = Panel(farm.name, placed)
     if energy.engine.name == "compiled":  # FLORIS could take an hour for what is only a caption here
@@ -93,31 +69,3 @@ def plot(
     figure = figures.overview_figure(farm, panel, direction_deg, speed_ms)
     write_atomically(target, figures.png(figure, target.suffix[1:].lower()))
     return {"format": results.FORMAT, "warnings": [*farm.warnings, *notes], "figure": str(target)}
-
-
-def _layout_of(farm: Farm, path: Path | None) -> tuple[Layout, list[str]]:
-    if path is not None:
-        layout, warnings = read_layout(path, farm)
-        if missing := sorted(farm.locked - set(layout.names)):
-            warnings += (f"{path} lacks the locked turbines {', '.join(missing)}.",)
-        return layout, list(warnings)
-    if farm.initial is not None:
-        return farm.initial, []
-    return legal_start(farm), [
-        "The farm has no initial layout, so this is the one from which a search starts."
-    ]
-
-
-def _figure_path(out: Path) -> Path:
-    if out.is_dir() or not out.suffix:
-        out = out / "plot.png"
-    elif out.suffix.lower() not in (".png", ".pdf", ".svg"):
-        raise InputError(
-            out, cause="is neither a folder nor a figure's name", remedy="End it in .png, .pdf or .svg."
-        )
-    try:
-        out.parent.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        cause = f"cannot be used as the output folder ({error.strerror})"
-        raise InputError(out.parent, cause=cause, remedy="Choose another with --out.") from None
-    return out

@@ -8,15 +8,20 @@ import numpy as np
 
 from windscout.api import cluster, records
 from windscout.api.checkpoints import Keeper
+from windscout.api.estimates import Estimator
 from windscout.api.executors import ThreadWorkers, threads, usable_cores
+from windscout.api.handover import Handover
 from windscout.api.preparation import COMPILING, engine_notes, starting_layouts, warm_up
 from windscout.api.progress import Progress
+from windscout.api.provenance import provenance
 from windscout.api.result import Result
+from windscout.api.robustness import doubts, robustness
 from windscout.api.settings import Job
 from windscout.api.verify import Assessment, assess
 from windscout.farm.farm import Farm
 from windscout.farm.layout import Layout
 from windscout.farm.legality import check
+from windscout.report.view import Panel
 from windscout.search.auto import Workers
 from windscout.search.budget import Budget
 from windscout.search.kernels import anneal
@@ -32,45 +37,66 @@ _CLEARLY = 1 + 1e-5  # better, beyond FLORIS's own rounding
 
 def run_job(farm: Farm, job: Job, keeper: Keeper | None = None) -> Result:
     """Optimize a farm. Raises InputError or NoLegalLayoutError before the search, not after it."""
+    return Result(judged_run(farm, job, keeper))
+
+
+def judged_run(farm: Farm, job: Job, keeper: Keeper | None = None) -> Handover:
     job = job.settled(farm)
     initial, start, notes = starting_layouts(farm)
     with threads(job.workers or usable_cores()) as executor:
         energy = Energy.fastest(farm, executor)
         found = _search(Objective(energy, start.xy_m), job, keeper)
-        layouts = [initial.xy_m, found.ours.xy_m, (found.slsqp or found.ours).xy_m]
-        distinct, numbers = np.unique(layouts, axis=0, return_inverse=True)
-        assessment = assess(energy, distinct, job.verify == "full", job.progress, job.stop)
+        notes = [*engine_notes(farm), *job.notes, *notes, *found.notes, *(keeper.failures if keeper else [])]
+        return _judged(energy, job, initial, start, found, notes)
+
+
+def _judged(
+    energy: Energy, job: Job, initial: Layout, start: Layout, found: Found, notes: list[str]
+) -> Handover:
+    """Have FLORIS judge the layouts, and keep the best."""
+    farm, layouts = energy.farm, [initial.xy_m, found.ours.xy_m, (found.slsqp or found.ours).xy_m]
+    distinct, numbers = np.unique(layouts, axis=0, return_inverse=True)
+    assessment = assess(energy, distinct, job.verify == "full", job.progress, job.stop)
     before, ours, rival = numbers.ravel().tolist()
     after, aep_mwh = ours, assessment.aep_mwh
     if aep_mwh[rival] > aep_mwh[ours] * _CLEARLY and (job.method == "auto" or job.stop.is_set()):
         notes.append("SLSQP's layout was the better one, and is the one given.")
         after = rival
-    run = _run_record(job, found, from_slsqp=after != ours)
+    run = _run_record(farm, job, found, from_slsqp=after != ours)
     if start is initial and aep_mwh[after] <= aep_mwh[before]:
         after = before
-    layout = start.at(distinct[after])
-    notes = [*engine_notes(farm), *job.notes, *notes, *found.notes, *(keeper.failures if keeper else [])]
-    record = records.layout_record(farm, layout, assessment, after, notes) | run
+    layout, own = start.at(distinct[after]), Estimator.of(farm, energy.executor)
+    record = records.layout_record(farm, layout, assessment, after, notes, own) | run
     _compare(record, farm, initial, found, assessment, (before, after, rival))
-    kept = assessment.by_turbine_mwh[before] / assessment.no_wake_mwh[before].clip(1e-9)
-    return Result(farm, initial, layout, record, kept, found)
+    record["robustness"] = None
+    if job.cross_check and not job.stop.is_set():
+        record["robustness"] = robustness(farm, own, distinct[[before, after]], job.progress)
+        record["robustness"]["doubts"] = doubts(record)
+        record["warnings"] += record["robustness"]["doubts"]
+    losses = 100 * (1 - assessment.by_turbine_mwh / assessment.no_wake_mwh.clip(1e-9))
+    panels = [
+        Panel(title, placed, float(aep_mwh[k]), losses[k])
+        for title, placed, k in (("Initial", initial, before), ("Optimized", layout, after))
+    ]
+    return Handover(farm, record, panels, found)
 
 
-def _run_record(job: Job, found: Found, from_slsqp: bool) -> dict[str, Any]:
+def _run_record(farm: Farm, job: Job, found: Found, from_slsqp: bool) -> dict[str, Any]:
     """How the search ran, and the flags that give its layout again where there are any."""
     stopped = job.stop.is_set()
     evaluations = job.evaluations if job.evaluations and not stopped else found.evaluations
     unbroken = job.evaluations and not stopped and not job.earlier.seconds
     replays = evaluations and (unbroken or (job.method == "auto" and not from_slsqp))
-    flags = f"--method {job.method} --seed {job.seed} --evaluations {evaluations}"
+    work = f"--evaluations {evaluations}" if replays or job.evaluations else f"--time {job.time_s:g}s"
+    flags = f"--method {job.method} --seed {job.seed} {work}" + " --no-baseline" * (not job.baseline)
     return {
         "method": job.method,
         "seed": job.seed,
         "evaluations": evaluations,
         "seconds": found.seconds,
         "interrupted": stopped,
-        "replay": flags + " --no-baseline" * (not job.baseline) if replays else None,
-    }
+        "replay": flags if replays else None,
+    } | provenance(farm, "optimize", *flags.split(), *["--verify", "full"] * (job.verify == "full"))
 
 
 def _search(objective: Objective, job: Job, keeper: Keeper | None) -> Found:
@@ -133,6 +159,7 @@ def _compare(
         "legal": check(farm, initial).legal,
         "wake_loss_percent": records.wake_loss_percent(energy, before),
         "layout": initial.xy_m.tolist(),
+        "by_turbine_mwh": energy.by_turbine_mwh[before].tolist(),
     }
     record["initial_aep_mwh"] = float(energy.aep_mwh[before])
     record["gain_percent"] = records.gain_percent(energy.aep_mwh[after], energy.aep_mwh[before])
@@ -147,4 +174,3 @@ def _compare(
         "seconds": found.slsqp.seconds,
         "legal": check(farm, initial.at(found.slsqp.xy_m)).legal,
     }
-    record["versions"] = records.versions()

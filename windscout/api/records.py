@@ -1,20 +1,23 @@
 """The JSON of `evaluate` and `optimize`. Its keys are a contract: add to them, never take away."""
 
+from collections.abc import Iterable
 from dataclasses import asdict
-from importlib.metadata import version
-from platform import python_version
 from typing import Any
 
+from windscout.api.accounts import energy_table
+from windscout.api.estimates import Estimator
 from windscout.api.verify import Assessment
 from windscout.farm.farm import Farm
 from windscout.farm.layout import Layout
-from windscout.farm.legality import check
+from windscout.farm.legality import Violation, check, tightest
 from windscout.formats.results import FORMAT
 
 _NAMED = 5  # excused breaches that are spelled out
 
 
-def layout_record(farm: Farm, layout: Layout, energy: Assessment, k: int, notes: list[str]) -> dict[str, Any]:
+def layout_record(
+    farm: Farm, layout: Layout, energy: Assessment, k: int, notes: list[str], own: Estimator
+) -> dict[str, Any]:
     """What `evaluate` says of a layout, which is number k of the assessment."""
     verdict = check(farm, layout)
     excused = [f"{breach}; locked turbines are left as they are." for breach in verdict.excused[:_NAMED]]
@@ -41,15 +44,21 @@ def layout_record(farm: Farm, layout: Layout, energy: Assessment, k: int, notes:
         "violations": {
             "spacing_m": verdict.worst_m("spacing"),
             "boundary_m": verdict.worst_m("boundary", "exclusion"),
-            "items": [asdict(v) | {"turbines": list(v.turbines)} for v in verdict.violations],
+            "items": items_of(verdict.violations),
         },
+        "tightest": items_of(tightest(farm, layout)),
+        "energy": energy_table(
+            farm, own, layout.xy_m, float(energy.no_wake_mwh[k].sum()), float(energy.aep_mwh[k])
+        ),
         "layout": [
             {
                 "name": name,
                 "x": float(x),
                 "y": float(y),
                 "turbine": turbine.name,
+                "gross_mwh": float(free_mwh),
                 "aep_mwh": float(mwh),
+                "net_mwh": float(mwh) * farm.net_share,
                 "wake_loss_percent": 0.0 - gain_percent(mwh, free_mwh),
             }
             for name, turbine, (x, y), mwh, free_mwh in turbines
@@ -72,6 +81,5 @@ def wake_loss_percent(energy: Assessment, k: int) -> float:
     return 0.0 - gain_percent(energy.aep_mwh[k], energy.no_wake_mwh[k].sum())
 
 
-def versions() -> dict[str, str]:
-    packages = ("windscout", "floris", "numba", "numpy", "scipy", "torch")
-    return {name: version(name) for name in packages} | {"python": python_version()}
+def items_of(violations: Iterable[Violation]) -> list[dict[str, Any]]:
+    return [asdict(v) | {"turbines": list(v.turbines)} for v in violations]

@@ -26,6 +26,7 @@ class Job:
     stop: Event = field(default_factory=Event)
     scheduler: str | None = None  # a Dask scheduler's address
     earlier: Snapshot = field(default_factory=Snapshot)  # of the run that this one resumes
+    cross_check: bool = True  # try the gain under other assumptions
     notes: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:

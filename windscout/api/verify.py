@@ -13,7 +13,7 @@ from windscout.search.sampling import WindSampler
 from windscout.wakes.energy import Energy
 
 _ALL_S = 8.0  # FLORIS runs every condition where one core would take no longer
-_SAMPLE_S = 4.0
+_SAMPLE_S = 3.0
 _RESCUE_S = 900.0  # and this long, where the sample leaves doubt
 _FEWEST = 12
 _GOOD_ERROR = 1e-4  # two layouts' errors then add to 0.02 points of gain at most

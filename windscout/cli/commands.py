@@ -3,8 +3,6 @@
 `app.main` has acted on --json before these run; they list it for the parser and the help.
 """
 
-import os
-import shlex
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -102,7 +100,7 @@ def optimize(
                 stop=stop,
             )
         except commands.PartlySavedError as error:
-            report, failure = error.result.to_dict(), error
+            report, failure = error.record, error
         except Exception as error:
             if not isinstance(error, InputError):
                 error.add_note(_what_is_saved(folder.path, folder.saved, folder.holds_earlier_run))
@@ -119,6 +117,7 @@ def evaluate(
     context: typer.Context,
     farm_file: options.FarmFile,
     layout: options.LayoutFile = None,
+    out: options.ReportFolder = None,
     verify: options.VerifyFlag = options.Verify.AUTO,
     workers: options.Workers = None,
     as_json: options.Json = False,
@@ -128,10 +127,33 @@ def evaluate(
 
     farm = run.load(farm_file)
     with show_progress() as progress:
-        report = commands.evaluate(farm, layout, verify=verify.value, workers=workers, progress=progress)
+        report = commands.evaluate(farm, layout, verify.value, workers, progress, out)
     context.obj.streams.answer(report)
     if not context.obj.streams.as_json:
-        summaries.show_evaluated({"name": farm.name, **report})
+        summaries.show_evaluated(report)
+        if out:
+            say(out / "report.html", "Report:")
+
+
+@app.command()
+def compare(
+    context: typer.Context,
+    farm_file: options.FarmFile,
+    layouts: options.LayoutFiles,
+    out: options.OutFigure = None,
+    verify: options.VerifyFlag = options.Verify.AUTO,
+    workers: options.Workers = None,
+    as_json: options.Json = False,
+) -> None:
+    """Set several layouts side by side, in one table and one figure."""
+    from windscout.api import commands, run
+
+    farm, target = run.load(farm_file), out or Path("out", farm_file.stem)
+    with show_progress() as progress:
+        report = commands.compare(farm, layouts, target, verify.value, workers, progress)
+    context.obj.streams.answer(report)
+    if not context.obj.streams.as_json:
+        summaries.show_compared(report)
 
 
 @app.command()
@@ -170,13 +192,14 @@ def plot(
 @app.command()
 def init(context: typer.Context, folder: options.NewFolder = Path(), as_json: options.Json = False) -> None:
     """Write a commented, working example as DIR/farm.yaml."""
+    from windscout.api.provenance import quoted
     from windscout.formats.examples import write_example
 
     files = write_example(folder)
     context.obj.streams.answer({"files": files})
     if not context.obj.streams.as_json:
         say(f"Wrote {' and '.join(map(str, files))}.")
-        say(f"windscout optimize {_quoted(files[0])}", "Next:")
+        say(f"windscout optimize {quoted(files[0])}", "Next:")
 
 
 app.command()(reproduce)
@@ -188,8 +211,3 @@ def _what_is_saved(folder: Path, saved: tuple[str, ...], holds_earlier_run: bool
     if holds_earlier_run:
         return f"Nothing was saved: the files in {folder} are old, from an earlier run."
     return "Nothing was saved."
-
-
-def _quoted(path: Path) -> str:
-    """A path as the user's shell needs it."""
-    return f'"{path}"' if os.name == "nt" else shlex.quote(str(path))

@@ -52,9 +52,11 @@ def _argument(metavar: str, help: str) -> Any:
 
 FarmFile = Annotated[Path, _argument("FARM", "The farm file (YAML), or a windIO wind energy system.")]
 FarmOrRun = Annotated[Path, _argument("FARM_OR_RUN", "A farm file, or the output folder of a run.")]
+LayoutFiles = Annotated[list[Path], _argument("LAYOUT...", "Layout files, or the output folders of runs.")]
 NewFolder = Annotated[Path, _argument("DIR", "Where to write the example. Default: here.")]
 
 OutFolder = Annotated[Path | None, _option("--out", "DIR", "The output folder. Default: out/<FARM's name>.")]
+ReportFolder = Annotated[Path | None, _option("--out", "DIR", "Write a report, figures and exports there.")]
 MethodFlag = Annotated[
     Method | None,
     _option("--method", "NAME", "auto, scout, mf-scout or slsqp. Default: the farm file's, or auto."),
@@ -83,7 +85,7 @@ Resume = Annotated[bool, _option("--resume", None, "Go on from the checkpoint in
 Scheduler = Annotated[str | None, _option("--scheduler", "ADDRESS", "Search on a Dask cluster.")]
 
 LayoutFile = Annotated[
-    Path | None, _option("--layout", "FILE", "A layout (CSV with x,y) to use instead of the farm's own.")
+    Path | None, _option("--layout", "FILE", "A layout file, or a run's folder, instead of the farm's own.")
 ]
 Direction = Annotated[
     float | None,
@@ -97,9 +99,7 @@ Direction = Annotated[
 Speed = Annotated[
     float | None, _option("--speed", "M/S", "At hub height. Default: a speed below rated.", callback=_speed)
 ]
-OutFigure = Annotated[
-    Path | None, _option("--out", "PATH", "A .png, .pdf or .svg file, or a folder for plot.png.")
-]
+OutFigure = Annotated[Path | None, _option("--out", "PATH", "A .png, .pdf or .svg file, or a folder for it.")]
 
 Json = Annotated[
     bool, _option("--json", None, "Print one JSON object, and nothing else, on standard output.")

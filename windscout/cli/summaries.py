@@ -30,6 +30,10 @@ def show_optimized(report: Report, folder: Path, saved: Sequence[str]) -> None:
     _show_check(report)
     if (gain := report["given_bins"].get("gain_percent")) is not None:
         say(f"On the wind file's own bins the gain is {gain:+z.2f}%.")
+    if report.get("robustness"):
+        gains = [case["gain_percent"] for case in report["robustness"]["cases"]]
+        say(f"Under other wake models and winds it is {min(gains):+z.2f}% to {max(gains):+z.2f}%.")
+    _show_net(report)
     show_warnings(report["warnings"])
     _show_files(folder, saved)
 
@@ -43,7 +47,24 @@ def show_evaluated(report: Report) -> None:
     _show_turbines(report["layout"])
     _show_check(report)
     say(f"On the wind file's own bins the AEP is {report['given_bins']['aep_mwh']:,.0f} MWh.")
+    _show_net(report)
     show_warnings(report["warnings"])
+
+
+def show_compared(report: Report) -> None:
+    say(f"({len(report['layouts'])} layouts; gains are against the first)", text(report["name"]).plain)
+    table = _table("Layout", "Turbines", "AEP (MWh)", "Wake loss", "Gain", "Legal")
+    for row in report["layouts"]:
+        _, *figures, _, legal = _outcome("", row)
+        table.add_row(text(row["name"]), f"{row['turbines']:,}", *figures, legal)
+    console().print(table)
+    for row in report["layouts"]:
+        if not row["legal"]:
+            say("is not legal:", text(row["name"]).plain)
+            _show_violations(row["violations"]["items"])
+    _show_check(max(report["layouts"], key=lambda row: row["engine"]["relative_error"] or 0))
+    show_warnings(report["warnings"])
+    say(report["figure"], "Figure:")
 
 
 def show_checked(report: Report) -> None:
@@ -112,6 +133,16 @@ def _show_check(report: Report) -> None:
         say(summary)
 
 
+def _show_net(report: Report) -> None:
+    energy = report["energy"]
+    if energy["losses"]:
+        factor = f"a capacity factor of {energy['capacity_factor_percent']:.1f}%"
+        say(f"After the other losses the net energy is {energy['net_mwh']:,.0f} MWh, {factor}.")
+    if spread := energy["uncertainty"]:
+        one, ten = (f"{spread[period]['p90_mwh']:,.0f} MWh" for period in ("one_year", "ten_years"))
+        say(f"P90 is {one} for one year, and {ten} a year over ten.")
+
+
 def _show_violations(items: Sequence[Report]) -> None:
     from windscout.farm.legality import Violation  # here, since --help must not load numpy
 
@@ -140,9 +171,11 @@ def _show_turbines(turbines: Sequence[Report]) -> None:
 def _show_files(folder: Path, saved: Sequence[str]) -> None:
     say()
     figures = [name for name in saved if name.endswith(".png")]
+    if "report.html" in saved:
+        say(folder / "report.html", "Report: ")
     if "layout.csv" in saved:
         say(folder / "layout.csv", "Layout: ")
     for index, name in enumerate(figures):
         say(folder / name, " " * 8 if index else "Figures:")
-    if others := [name for name in saved if name not in ("layout.csv", *figures)]:
+    if others := [name for name in saved if name not in ("report.html", "layout.csv", *figures)]:
         say(f"{', '.join(others)} in {folder}", "Also:   ")

@@ -1,5 +1,6 @@
 """All that a farm file says."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -12,6 +13,7 @@ from windscout.farm.layout import NO_TURBINES, Layout, default_names
 from windscout.farm.lengths import Length
 from windscout.farm.site import Site
 from windscout.farm.turbine import Turbine
+from windscout.farm.uncertainty import Uncertainty
 from windscout.farm.wind import Conditions, Wind
 
 IEA37 = "iea37"  # the one wake model that FLORIS lacks
@@ -57,10 +59,13 @@ class Farm:
     max_move: Length | None = None  # from `initial`
     neighbors: Layout = NO_TURBINES
     search: SearchSettings = field(default_factory=SearchSettings)
+    losses: Mapping[str, float] = field(default_factory=dict)  # in percent, after wakes
+    uncertainty: Uncertainty | None = None
     warnings: tuple[str, ...] = ()
     readings: tuple[Mapping[str, Any], ...] = ()  # what each file held, for `windscout check`
     path: Path | None = None  # of the farm file
     sources: tuple[Path, ...] = ()  # every file that was read
+    checksums: tuple[str, ...] = ()  # the SHA-256 that each of them had then
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -70,6 +75,11 @@ class Farm:
     def turbines(self) -> tuple[Turbine, ...]:
         """The type of each of the farm's own turbines."""
         return (self.turbine,) * self.count if self.initial is None else self.initial.turbines
+
+    @property
+    def net_share(self) -> float:
+        """What `losses` leave of the energy after wakes."""
+        return math.prod(1 - percent / 100 for percent in self.losses.values())
 
     @cached_property
     def conditions(self) -> Conditions:
@@ -91,6 +101,9 @@ class Farm:
             low_ms, high_ms = turbine.running_ms
             running |= (hub_ms * density * margin >= low_ms) & (hub_ms * min(density, 1) / margin <= high_ms)
         return conditions.take(running)
+
+    def with_wind(self, **changes: Any) -> "Farm":
+        return replace(self, wind=replace(self.wind, **changes))
 
     def starting_from(self, layout: Layout) -> "Farm":
         """The farm with another set of turbines."""

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from windscout.farm.arrays import Bools, Floats
 from windscout.farm.farm import Farm
@@ -70,6 +71,23 @@ def check(farm: Farm, layout: Layout) -> Verdict:
     )
 
 
+def tightest(farm: Farm, layout: Layout) -> list[Violation]:
+    """For the spacing, the boundary and each exclusion: where it is kept by the least, or broken the most."""
+    rules, found = Rules.of(farm, layout), []
+    names = layout.names + farm.neighbors.names
+    if len(names) > 1:
+        nearest_m = KDTree(rules.with_neighbors(layout.xy_m)).query(layout.xy_m, 2)[0][:, 1].min()
+        pairs = rules.close_pairs(layout.xy_m, nearest_m)
+        actual_m, required_m = rules.gaps_m(layout.xy_m, pairs)
+        p = (actual_m - required_m).argmin()
+        who = tuple(names[i] for i in pairs[p])
+        found.append(Violation("spacing", who, "site.spacing", float(required_m[p]), float(actual_m[p])))
+    for rule, source, required_m, actual_m in _edges(farm, layout):
+        i = (actual_m - required_m).argmin()
+        found.append(Violation(rule, (names[i],), source, float(required_m[i]), float(actual_m[i])))
+    return found
+
+
 def _spacing(farm: Farm, layout: Layout, rules: Rules, fixed: Bools) -> Iterator[tuple[Violation, bool]]:
     names = layout.names + farm.neighbors.names
     fixed = np.append(fixed, np.ones(len(farm.neighbors), bool))
@@ -81,12 +99,17 @@ def _spacing(farm: Farm, layout: Layout, rules: Rules, fixed: Bools) -> Iterator
             yield violation, bool(fixed[i] and fixed[j])
 
 
-def _site(farm: Farm, layout: Layout, fixed: Bools) -> Iterator[tuple[Violation, bool]]:
+def _edges(farm: Farm, layout: Layout) -> Iterator[tuple[str, str, Floats, Floats]]:
+    """The rule and its source, with each turbine's required and actual distance."""
     site = farm.site
     edges = [("boundary", "site.boundary", site.setback, site.clearance_m(layout.xy_m))]
     edges += [("exclusion", e.name, e.setback, e.clearance_m(layout.xy_m)) for e in site.exclusions]
     for rule, source, setback, actual_m in edges:
-        required_m: Floats = np.array([setback.of(turbine) for turbine in layout.turbines])
+        yield rule, source, np.array([setback.of(turbine) for turbine in layout.turbines]), actual_m
+
+
+def _site(farm: Farm, layout: Layout, fixed: Bools) -> Iterator[tuple[Violation, bool]]:
+    for rule, source, required_m, actual_m in _edges(farm, layout):
         for i in np.flatnonzero(required_m - actual_m > TOLERANCE_M):
             violation = Violation(rule, (layout.names[i],), source, float(required_m[i]), float(actual_m[i]))
             yield violation, bool(fixed[i])

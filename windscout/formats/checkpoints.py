@@ -1,6 +1,5 @@
 """checkpoint.json: plain JSON that says which farm and which settings it belongs to."""
 
-import hashlib
 import json
 from collections.abc import Mapping
 from pathlib import Path
@@ -16,11 +15,8 @@ START_AGAIN = "Leave out --resume to start again, or choose another folder with 
 
 def fingerprint(farm: Farm) -> list[dict[str, str]]:
     """The files that were read, in order. Their places do not count, so a project may be moved."""
-    digests = []
-    for path in farm.sources:
-        with path.open("rb") as file:
-            digests.append({"name": path.name, "sha256": hashlib.file_digest(file, "sha256").hexdigest()})
-    return digests
+    files = zip(farm.sources, farm.checksums, strict=True)
+    return [{"name": path.name, "sha256": checksum} for path, checksum in files]
 
 
 def checkpoint_text(files: list[dict[str, str]], contents: Mapping[str, Any]) -> str:

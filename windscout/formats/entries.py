@@ -120,6 +120,13 @@ class Entry:
             raise self.error(f"has lists that do not match: {sizes}", "Give flat lists of one length.")
         return np.array(lists)
 
+    def points(self) -> Floats:
+        """(n, 2)"""
+        xy = self.numbers()
+        if xy.ndim != 2 or xy.shape[1] != 2:
+            raise self.error("is not a list of points", "Write each as [x, y].")
+        return xy
+
     def error(self, fault: str, remedy: str) -> InputError:
         return self.place.error(f"`{self.name}` {fault}" if self.name else f"the file {fault}", remedy)
 

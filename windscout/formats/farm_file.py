@@ -11,6 +11,7 @@ from windscout.formats.entries import Entry
 from windscout.formats.farm_boundary import read_boundary
 from windscout.formats.farm_keys import FarmKeys
 from windscout.formats.farm_layout import Fleet, read_initial, read_neighbors, warn_of_unused_types
+from windscout.formats.farm_losses import read_losses, read_uncertainty
 from windscout.formats.farm_site import read_site, turn_deg
 from windscout.formats.farm_source import FarmSource
 from windscout.formats.farm_wake import read_models
@@ -69,10 +70,13 @@ def _farm(source: FarmSource) -> Farm:
         max_move=keys.layout.max_move,
         neighbors=neighbors,
         search=_search(source),
+        losses=read_losses(source),
+        uncertainty=read_uncertainty(source),
         warnings=tuple(reading.warnings),
         readings=tuple(reading.readings),
         path=document.path,
         sources=tuple(reading.sources),
+        checksums=reading.checksums(),
     )
 
 

@@ -11,6 +11,7 @@ from windscout.formats.farm_values import (
     AnyLength,
     Degrees,
     Metres,
+    Percent,
     Point,
     Seconds,
     Step,
@@ -176,12 +177,10 @@ class SearchKeys(Keys):
     options: dict[str, Any] = {}
 
 
-Nothing = Annotated[
-    None,
-    unsupported(
-        "no entry is supported", "Remove them; energy is reported after wakes only.", lambda value: not value
-    ),
-]
+class UncertaintyKeys(Keys):
+    wind_speed_percent: Percent = 0.0
+    interannual_percent: Percent = 0.0
+    energy_percent: Percent = 0.0
 
 
 class FarmKeys(Keys):
@@ -199,8 +198,8 @@ class FarmKeys(Keys):
     layout: LayoutKeys = Field(default_factory=LayoutKeys)
     wake: WakeKeys = Field(default_factory=WakeKeys)
     search: SearchKeys = Field(default_factory=SearchKeys)
-    losses: Nothing = None
-    uncertainty: Nothing = None
+    losses: dict[str, Percent] = {}
+    uncertainty: UncertaintyKeys = Field(default_factory=UncertaintyKeys)
 
 
 _SECTIONS: dict[str, type[Keys]] = {
@@ -210,4 +209,5 @@ _SECTIONS: dict[str, type[Keys]] = {
     "layout": LayoutKeys,
     "wake": WakeKeys,
     "search": SearchKeys,
+    "uncertainty": UncertaintyKeys,
 }

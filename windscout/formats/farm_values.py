@@ -67,6 +67,14 @@ def _turbulence(value: Any) -> float:
     return fraction
 
 
+def _percent(value: Any) -> float:
+    remedy = "Write it like 3 or 2.5%, from 0 to below 100."
+    percent, _ = _quantity(value, {"percent": 1}, "a percentage", remedy)
+    if not 0 <= percent < 100:
+        raise fault(f"{quoted(value)} is not a percentage that can be meant here", remedy)
+    return percent
+
+
 def _duration_s(value: Any) -> float:
     try:
         return parse_duration_s(value)
@@ -112,5 +120,6 @@ Metres = Annotated[float, BeforeValidator(_metres)]
 Degrees = Annotated[float, PlainValidator(_degrees)]
 Step = Annotated[float | None, PlainValidator(_step_deg)]
 Turbulence = Annotated[float, PlainValidator(_turbulence)]
+Percent = Annotated[float, PlainValidator(_percent)]
 Seconds = Annotated[float, PlainValidator(_duration_s)]
 Point = Annotated[tuple[float, float], PlainValidator(_point)]

@@ -52,6 +52,7 @@ def farm_of(fmodel: Any, site_keys: Mapping[str, Any], direction_step: float | s
         warnings=tuple(reading.warnings),
         readings=tuple(reading.readings),
         sources=tuple(reading.sources),
+        checksums=reading.checksums(),
     )
 
 

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from windscout.farm.arrays import Floats
 from windscout.farm.turbine import Turbine
 from windscout.formats.curves import STEP_MS, cubic_power
 from windscout.formats.drawings import Drawing
@@ -50,14 +49,8 @@ def read_iea37_boundary(spec: FileSpec, reading: Reading, plain: str | None) -> 
     entries = list(regions.items().values())
     if not entries:
         raise regions.error("is empty", "Give each region's corners under its name.")
-    shapes = np.array([drawn_polygon([_points(entry)]) for entry in entries])
+    shapes = np.array([drawn_polygon([entry.points()]) for entry in entries])
     return Drawing(shapes, spec.crs or plain, Place(spec.file), lambda shape, _: entries[shape].place)
-
-
-def read_iea37_layout(spec: FileSpec, reading: Reading) -> Floats:
-    """(n, 2), in the case's own metres."""
-    items = _root(spec, reading, "definitions", "layout")["definitions"].need("position").need("items")
-    return items.columns("xc", "yc").T if "xc" in items else _points(items)
 
 
 def _root(spec: FileSpec, reading: Reading, key: str, what: str) -> Entry:
@@ -69,13 +62,6 @@ def _root(spec: FileSpec, reading: Reading, key: str, what: str) -> Entry:
             f"has no `{key}`, so it is no IEA Wind Task 37 {what}", "Give such a file, a table or a GIS file."
         )
     return root
-
-
-def _points(entry: Entry) -> Floats:
-    xy_m = entry.numbers()
-    if xy_m.ndim != 2 or xy_m.shape[1] != 2:
-        raise entry.error("is not a list of points", "Write each as [x, y].")
-    return xy_m
 
 
 def _properties(entry: Entry) -> Entry:

@@ -17,7 +17,9 @@ from windscout.formats import coordinates, iea37, placing
 from windscout.formats.columns import Column
 from windscout.formats.gis import is_gis
 from windscout.formats.gis_layouts import Attributes, are_names, read_turbine_features
+from windscout.formats.project_layouts import read_project_layout
 from windscout.formats.reading import FileSpec, Place, Reading
+from windscout.formats.spreadsheets import as_typed
 from windscout.formats.tables import Table, read_table
 from windscout.formats.wording import choices, listed, quoted
 from windscout.formats.working_system import WorkingSystem, proj
@@ -36,14 +38,27 @@ _FAR_OWN_M = 2_000
 _FAR_NEIGHBORS_M = 50_000
 
 
-def read_layout(path: str | PathLike[str], farm: Farm) -> tuple[Layout, tuple[str, ...]]:
-    """Another layout for a farm, of any number of turbines, and the warnings about it."""
+def read_layout(path: str | PathLike[str], farm: Farm) -> tuple[Layout, Reading]:
+    """Another layout for a farm, of any number of turbines, and the record of its reading."""
     reading, place = Reading(), Place(Path(path))
     types = {farm.turbine.name: farm.turbine, **farm.turbine_types}
     by_name = dict(zip(farm.names, farm.turbines, strict=True))
+    if Path(path).suffix.lower() in iea37.SUFFIXES:
+        types = {turbine.name: turbine for turbine in farm.neighbors.turbines} | types
     layout = read_layout_file(FileSpec(Path(path)), farm.turbine, types, farm.site, reading, by_name)
+    if Path(path).suffix.lower() in iea37.SUFFIXES:
+        layout = _own_part(layout, farm)
     refuse_repeats(layout, farm.neighbors, "the farm's neighbours", place)
-    return layout, tuple(reading.warnings)
+    return layout, reading
+
+
+def _own_part(layout: Layout, farm: Farm) -> Layout:
+    """A FLORIS input has no names, and lists the neighbours after the farm's own turbines."""
+    n, rest_m = farm.count, layout.xy_m[farm.count :]
+    is_same = len(layout) >= n and rest_m.shape == farm.neighbors.xy_m.shape
+    if is_same and layout.names == default_names(len(layout)) and np.allclose(rest_m, farm.neighbors.xy_m, 0):
+        return Layout(farm.names, layout.turbines[:n], layout.xy_m[:n])
+    return layout
 
 
 def read_layout_file(
@@ -57,7 +72,7 @@ def read_layout_file(
 ) -> Layout:
     """`types` serves the file's `turbine` column. Without one, `by_name` serves, and then `default`."""
     if spec.suffix in iea37.SUFFIXES:
-        return _case_layout(spec, default, site, reading, role)
+        return _project_layout(spec, default, types, site, reading, role)
     if is_gis(spec):
         table, xy, crs, words = read_turbine_features(spec, reading, site, (NAME, TURBINE))
     else:
@@ -86,14 +101,22 @@ def read_layout_file(
     return layout
 
 
-def _case_layout(spec: FileSpec, turbine: Turbine, site: Site, reading: Reading, role: str) -> Layout:
-    xy = iea37.read_iea37_layout(spec, reading)
-    _refuse_many(len(xy), spec)
-    names = default_names(len(xy))
-    words = f"{len(xy):,} turbines of an IEA Wind Task 37 layout, without its turbine and rose."
-    reading.tell(role, spec.file, words, turbines=len(xy))
-    xy_m = placed_turbines(names, xy, spec.crs, site, Place(spec.file), reading, role)
-    return Layout(names, (turbine,) * len(names), xy_m)
+def _project_layout(
+    spec: FileSpec, default: Turbine, types: Mapping[str, Turbine], site: Site, reading: Reading, role: str
+) -> Layout:
+    found, place = read_project_layout(spec, reading), Place(spec.file)
+    _refuse_many(len(found.xy), spec)
+    names = found.names or default_names(len(found.xy))
+    words = f"{len(names):,} turbines of {found.words}, without its turbine curves and wind."
+    reading.tell(role, spec.file, words, turbines=len(names))
+    crs = spec.crs or found.crs or (WorkingSystem.of(site).crs if found.is_working else None)
+    xy_m = placed_turbines(names, found.xy, crs, site, place, reading, role)
+    turbines = [_type(name, types) for name in found.types] or [default] * len(names)
+    if None in turbines and len(set(found.types)) > 1:
+        name = found.types[turbines.index(None)]
+        remedy = f"{choices(name, types)} Others go under `turbine_types`."
+        raise place.error(f"{quoted(name)} is not a turbine type of this farm", remedy)
+    return Layout(names, tuple(turbine or default for turbine in turbines), xy_m)
 
 
 def placed_turbines(
@@ -157,7 +180,8 @@ def _name_attribute(table: Attributes, column: Column | None, reading: Reading) 
 
 def _texts(table: Table, column: Column) -> list[str]:
     """Cells without the apostrophe that keeps a spreadsheet from running them."""
-    return [cell[1:] if cell.startswith(("'=", "'+", "'-", "'@")) else cell for cell in table.texts(column)]
+    cells = table.texts(column)
+    return cells if isinstance(table, Attributes) else [as_typed(cell) for cell in cells]
 
 
 def _turbines_are_names(table: Table, types: Mapping[str, Turbine]) -> bool:

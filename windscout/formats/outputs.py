@@ -20,6 +20,9 @@ _OUTPUTS = (
     "result.json",
     "layout.csv",
     "layout.geojson",
+    "layout.kml",
+    "windio.yaml",
+    "report.html",
     "history.csv",
     "layout.png",
     "wakes.png",
@@ -42,6 +45,22 @@ def write_atomically(path: Path, data: str | bytes) -> None:
         staged.replace(path)
     finally:
         staged.unlink(missing_ok=True)
+
+
+def figure_path(out: Path, default_name: str) -> Path:
+    """The file for a figure, of which the user named the file or the folder."""
+    if out.is_dir() or not out.suffix:
+        out = out / default_name
+    elif out.suffix.lower() not in (".png", ".pdf", ".svg"):
+        raise InputError(
+            out, cause="is neither a folder nor a figure's name", remedy="End it in .png, .pdf or .svg."
+        )
+    try:
+        out.parent.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        cause = f"cannot be used as the output folder ({error.strerror})"
+        raise InputError(out.parent, cause=cause, remedy="Choose another with --out.") from None
+    return out
 
 
 class RunFolder:

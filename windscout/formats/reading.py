@@ -1,5 +1,6 @@
 """What every reader is given: the file that it is asked for, and a record of the reading."""
 
+import hashlib
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -49,7 +50,7 @@ class Reading:
     def tell(self, role: str, file: Path | None, words: str, **facts: Any) -> None:
         """Record what was read, for `windscout check`: a sentence for people, and figures for its JSON.
 
-        `role` is turbine, wind, boundary, exclusion, layout, neighbors, crs or model.
+        `role` is turbine, wind, boundary, exclusion, layout, neighbors, crs, model, losses or uncertainty.
         """
         self.readings.append({"role": role, "file": file and str(file), "words": words, **facts})
 
@@ -61,6 +62,13 @@ class Reading:
     def note_source(self, path: Path) -> None:
         if path.resolve() not in self.sources:
             self.sources.append(path.resolve())
+
+    def checksums(self) -> tuple[str, ...]:
+        digests = []
+        for path in self.sources:
+            with path.open("rb") as file:
+                digests.append(hashlib.file_digest(file, "sha256").hexdigest())
+        return tuple(digests)
 
     def text(self, spec: FileSpec) -> str:
         """The file's text, with lines that end in a line feed. A workbook gives its sheet, with tabs."""

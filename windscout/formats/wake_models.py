@@ -86,6 +86,10 @@ def companion(model: WakeModel, cheap: WakeModel) -> WakeModel:
     )
 
 
+def velocity_model(model: WakeModel) -> str | None:
+    return _velocity(model.wake)
+
+
 def _velocity(wake: Mapping[str, Any]) -> str | None:
     return wake.get("model_strings", {}).get("velocity_model")
 

@@ -5,6 +5,7 @@ from windscout.farm.layout import Layout, default_names
 from windscout.farm.turbine import Turbine
 from windscout.formats.entries import Entry
 from windscout.formats.layouts import MOST_TURBINES, warn_if_astray
+from windscout.formats.project_layouts import first_layout, identifiers, per_turbine
 from windscout.formats.turbine_checks import accept
 from windscout.formats.wake_models import companion, named_model
 from windscout.formats.windio_sites import Ground
@@ -19,7 +20,7 @@ def read_windio(root: Entry) -> Farm:
     """Raises InputError for the first fault in any of the files that it needs."""
     path, reading = root.place.file, root.reading
     site_keys, plant = root.need("site"), root.need("wind_farm")
-    placed = _first_layout(plant.need("layouts"))
+    placed = first_layout(plant.need("layouts"))
     ground = Ground(site_keys, placed.need("coordinates"))
     layout = _layout(placed, plant, ground)
     types = list(dict.fromkeys(layout.turbines))
@@ -42,18 +43,8 @@ def read_windio(root: Entry) -> Farm:
         readings=tuple(reading.readings),
         path=path,
         sources=tuple(reading.sources),
+        checksums=reading.checksums(),
     )
-
-
-def _first_layout(layouts: Entry) -> Entry:
-    if "initial_layout" in layouts:  # windIO 1
-        return layouts["initial_layout"]
-    every = layouts.each()
-    if not every:
-        raise layouts.error("is empty", "Give a layout with `coordinates`.")
-    if len(every) > 1:
-        layouts.warn(f"of {len(every)} layouts only the first is used; the others cast no wakes")
-    return every[0]
 
 
 def _layout(placed: Entry, plant: Entry, ground: Ground) -> Layout:
@@ -63,9 +54,7 @@ def _layout(placed: Entry, plant: Entry, ground: Ground) -> Layout:
         raise coordinates.error(f"has {len(xy_m):,} turbines", f"Give at most {MOST_TURBINES:,}.")
     if coordinates["z"] and len(set(coordinates["z"].numbers().flat)) > 1:
         coordinates["z"].warn("the turbines' `z` is not used: the ground counts as level")
-    names = _per_turbine(placed["turbine_identifiers"], len(xy_m)) or default_names(len(xy_m))
-    if len(set(names)) < len(names) or not all(names):
-        raise placed["turbine_identifiers"].error("has an empty or repeated name", "Give each its own.")
+    names = identifiers(placed, len(xy_m)) or default_names(len(xy_m))
     turbines = _turbines(placed, plant, len(xy_m))
     kinds = len(set(turbines))
     words = f"{len(xy_m):,} turbine{'s' * (len(xy_m) > 1)}, of {kinds} type{'s' * (kinds > 1)}."
@@ -73,15 +62,8 @@ def _layout(placed: Entry, plant: Entry, ground: Ground) -> Layout:
     return Layout(names, turbines, xy_m)
 
 
-def _per_turbine(entry: Entry, count: int) -> tuple[str, ...]:
-    texts = tuple(printable(item.text()) for item in entry.each())
-    if entry and len(texts) != count:
-        raise entry.error(f"has {len(texts)} items for {count} turbines", "Give one for each.")
-    return texts
-
-
 def _turbines(placed: Entry, plant: Entry, count: int) -> tuple[Turbine, ...]:
-    chosen, declared = _per_turbine(placed["turbine_types"], count), plant["turbine_types"]
+    chosen, declared = per_turbine(placed["turbine_types"], count), plant["turbine_types"]
     if plant["turbines"] and not (chosen and declared):
         if len(set(chosen)) > 1:
             raise declared.error("is missing", "Define the types that the layout names.")

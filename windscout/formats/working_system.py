@@ -51,7 +51,9 @@ class WorkingSystem:
 
     def degrees(self, xy_m: Floats) -> Floats:
         """(n, 2): longitude and latitude on WGS 84."""
-        return self.back(xy_m, WGS84)
+        degrees = self.back(xy_m, WGS84)
+        # Between datums the way there and the way back differ by millimetres, which a tight layout feels.
+        return self.back(2 * xy_m - proj().moved(degrees, WGS84, self.crs), WGS84) if self.crs else degrees
 
 
 def refuse_lost(xy: Floats, moved: Floats, crs: str, place: Place) -> None:

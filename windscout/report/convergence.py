@@ -13,9 +13,9 @@ from windscout.report.view import Traces
 _LINES = (("#0072b2", "-"), ("#d55e00", "--"), ("#009e73", "-."), ("#cc79a7", ":"))
 
 
-def convergence_figure(traces: Traces, spent_label: str) -> Figure:
+def convergence_figure(traces: Traces, spent_label: str, size: tuple[float, float] = (6.4, 3.9)) -> Figure:
     """The best gain so far against the work spent, one line for each method."""
-    figure = Figure(figsize=(6.4, 3.9), dpi=DPI, facecolor="white", layout="constrained")
+    figure = Figure(figsize=size, dpi=DPI, facecolor="white", layout="constrained")
     axes = figure.add_subplot()
     axes.axhline(0, color=MUTED, linewidth=0.6)
     lines, labels = [], []

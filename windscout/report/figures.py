@@ -3,6 +3,7 @@
 import io
 import warnings
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import numpy as np
@@ -77,7 +78,8 @@ def _draw_layouts(sheet: Sheet, farm: Farm, panels: Sequence[Panel], bars: int) 
 
 
 def _draw_wakes(sheet: Sheet, farm: Farm, panels: Sequence[Panel], inflow: flow.Inflow, first: int) -> Legend:
-    fields = [flow.sample(farm, panel.layout, inflow, sheet.frame) for panel in panels]
+    with ThreadPoolExecutor(len(panels)) as pool:  # FLORIS spends this time in NumPy, outside the lock
+        fields = list(pool.map(lambda panel: flow.sample(farm, panel.layout, inflow, sheet.frame), panels))
     scale = flow.deficit_scale(fields)
     legend: Legend = {}
     for index, (panel, field) in enumerate(zip(panels, fields, strict=True), start=first):
@@ -94,4 +96,4 @@ def _energy(panel: Panel) -> str:
     turbines = f"{count:,} turbine{'' if count == 1 else 's'}"
     if panel.aep_mwh is None or not np.isfinite(panel.aep_mwh):
         return turbines
-    return f"{turbines}, AEP {panel.aep_mwh:,.0f} MWh"
+    return f"{turbines}, AEP {panel.aep_mwh:,.0f} MWh" + (f" ({panel.note})" if panel.note else "")

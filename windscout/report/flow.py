@@ -24,7 +24,7 @@ from windscout.report.style import INK, MUTED
 _BELOW_RATED = 0.9  # of rated power; above it blades pitch and the wakes fade
 _COLUMNS = 1500  # along the wind, about one for each pixel
 _NEIGHBOR = "#c2571a"
-_COLOURS = LinearSegmentedColormap.from_list(
+COLOURS = LinearSegmentedColormap.from_list(
     "deficit", ["white", *colormaps["Blues"](np.linspace(0.13, 1, 8))]
 )
 
@@ -110,7 +110,7 @@ def _about_rotors(farm: Farm, layout: Layout, inflow: Inflow, frame: Frame, acro
 def deficit_scale(fields: Sequence[Field]) -> ScalarMappable:
     """One scale for all fields, stretched at the low end, where far wakes lie."""
     top = max(np.nanmax(field.deficit_percent, initial=0) for field in fields)
-    return ScalarMappable(PowerNorm(0.7, 0, np.clip(10 * np.ceil(top / 10), 10, 100)), _COLOURS)
+    return ScalarMappable(PowerNorm(0.7, 0, np.clip(10 * np.ceil(top / 10), 10, 100)), COLOURS)
 
 
 def draw_field(axes: Axes, field: Field, inflow: Inflow, frame: Frame, scale: ScalarMappable) -> None:
@@ -147,7 +147,7 @@ def draw_rotors(axes: Axes, sheet: Sheet, farm: Farm, layout: Layout, inflow: In
 def _cell_m(farm: Farm, count: int, frame: Frame) -> Floats:
     """(2,): a cell's size along and across the wind. A field's cost goes with points × turbines."""
     count = max(count, 1)
-    points = max(min(60_000, 1.2e6 / count), min(21_000, 1.3e7 / count))
+    points = max(min(60_000, 1.2e6 / count), min(15_000, 1.3e7 / count))
     side_m = np.sqrt(frame.size_m.prod() / points)
     # Wakes are long and thin: where square cells would miss them, give up length for width.
     stretch = np.clip(side_m / (farm.turbine.rotor_diameter_m / 10), 1, 2.2)

@@ -31,9 +31,10 @@ class Sheet:
         room = np.array([7.6, 3.4] if stacked else [4.3, 5.4]) * np.clip((farm.count / 100) ** 0.2, 1, 1.6)
         self.inches_per_m = float((room / frame.size_m).min())
         width, height = frame.size_m * self.inches_per_m
-        rows, columns = (count, 1) if stacked else (1, count)
+        columns = 1 + count // 5 if stacked else count if count < 4 else 2 if count == 4 else 3
+        rows = -(-count // columns)
         self._pitch = max(width, _NARROWEST) + _GAP
-        row_pitch = _HEADING + height + (0.15 if stacked else 0)
+        row_pitch = _HEADING + height + 0.15
         self._body_width = columns * self._pitch - _GAP
         body_height = (rows - 1) * row_pitch + _HEADING + height + _TICKS
         self._bottom = _TOP + max(body_height, _ROSE_HEIGHT if with_rose else 0)
@@ -45,11 +46,11 @@ class Sheet:
         self._corners = [
             (_LEFT + column * self._pitch, _TOP + _HEADING + row * row_pitch)
             for row, column in np.ndindex(rows, columns)
-        ]
+        ][:count]
         self.maps = [self.figure.add_axes(self._box(*corner, width, height)) for corner in self._corners]
         self._map_width = width
         for index, axes in enumerate(self.maps):
-            self._rule(axes, farm.site.crs, x=not stacked or index == count - 1, y=stacked or index == 0)
+            self._rule(axes, farm.site.crs, x=index >= count - columns, y=index % columns == 0)
         name = one_line(farm.name, int((self._size[0] - _LEFT) * 8))
         self.figure.text(*self._at(_LEFT, 0.3), name, **plain(TITLE_PT + 1.5, bold=True))
 

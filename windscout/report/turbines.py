@@ -34,15 +34,19 @@ class Markers:
 
     @classmethod
     def of(cls, panels: Sequence[Panel], sheet: Sheet) -> "Markers":
-        gap_m = min(_usual_gap_m(panel.layout) for panel in panels)
+        gap_m = min(usual_gap_m(panel.layout) for panel in panels)
         size_pt = float(np.clip(0.5 * gap_m * sheet.inches_per_m * 72, 3, 9))
-        known = [panel.wake_loss_percent for panel in panels if panel.wake_loss_percent is not None]
-        losses = np.concatenate([[], *known])
-        losses = losses[np.isfinite(losses)]
-        if not len(losses):
-            return cls(size_pt, None)
-        low = np.floor(losses.min() + 0.01)  # a hair below zero is rounding
-        return cls(size_pt, ScalarMappable(Normalize(low, max(np.ceil(losses.max()), low + 1)), "YlOrRd"))
+        return cls(size_pt, loss_scale(panels))
+
+
+def loss_scale(panels: Sequence[Panel]) -> ScalarMappable | None:
+    known = [panel.wake_loss_percent for panel in panels if panel.wake_loss_percent is not None]
+    losses = np.concatenate([[], *known])
+    losses = losses[np.isfinite(losses)]
+    if not len(losses):
+        return None
+    low = np.floor(losses.min() + 0.01)  # a hair below zero is rounding
+    return ScalarMappable(Normalize(low, max(np.ceil(losses.max()), low + 1)), "YlOrRd")
 
 
 def draw_turbines(axes: Axes, sheet: Sheet, farm: Farm, panel: Panel, markers: Markers) -> Legend:
@@ -116,7 +120,7 @@ def _key(shape: str, face: str, edge: str, size_pt: float = 6.5) -> Line2D:
     return Line2D([], [], linestyle="", marker=shape, ms=size_pt, mfc=face, mec=edge, mew=0.7)
 
 
-def _usual_gap_m(layout: Layout) -> float:
+def usual_gap_m(layout: Layout) -> float:
     if len(layout) < 2:
         return np.inf
     return float(np.median(KDTree(layout.xy_m).query(layout.xy_m, k=2)[0][:, 1]))

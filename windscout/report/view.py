@@ -15,6 +15,7 @@ class Panel:
     layout: Layout
     aep_mwh: float | None = None
     wake_loss_percent: Floats | None = None  # (n,)
+    note: str = ""  # after its energy
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,3 +27,14 @@ class Trace:
 
 
 Traces = Mapping[str, Trace]
+
+
+@dataclass(frozen=True, eq=False)
+class Sweep:
+    """Farm power at one speed, from each whole degree of the rose."""
+
+    direction_deg: float  # the one that carries most energy
+    speed_ms: float
+    model: str
+    power_w: Floats  # (layouts, 360)
+    free_w: float  # without wakes

@@ -14,7 +14,7 @@ from windscout.api.result import Result
 from windscout.api.run import load
 from windscout.api.settings import Job
 from windscout.farm.errors import InputError
-from windscout.formats import results
+from windscout.formats import exports, results
 from windscout.formats.outputs import RunFolder
 from windscout.studies.report import Report, Table
 
@@ -99,11 +99,11 @@ def run(
 
             job = Job(time_s=time_s, workers=workers, progress=listener)
             found = sorted(
-                (run_job(farm, replace(job, seed=seed)) for seed in range(seeds or 1)),
+                (run_job(farm, replace(job, seed=seed, cross_check=False)) for seed in range(seeds or 1)),
                 key=lambda r: r.aep_mwh,
             )
             middle = found[(len(found) - 1) // 2]
-            folder.add(f"{case.name}-layout.csv", results.layout_csv(farm, middle.to_dict()["layout"]))
+            folder.add(f"{case.name}-layout.csv", exports.layout_csv(farm, middle.to_dict()["layout"]))
             record[case.name] = _entry(case, found, middle, _rose_sum(case, data))
     notes = ["The cases are scored on their own coarse bins, so these gains would not hold in real wind."]
     if not data:

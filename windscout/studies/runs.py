@@ -9,12 +9,12 @@ from typing import Any
 
 import numpy as np
 
-from windscout.api.job import run_job
+from windscout.api.job import judged_run
 from windscout.api.run import load
 from windscout.api.settings import Job
 from windscout.farm.arrays import Floats
 from windscout.farm.farm import Farm
-from windscout.formats import results
+from windscout.formats import exports, results
 from windscout.formats.examples import example
 from windscout.studies.published import BINS, ROSE, Row, Study
 from windscout.wakes.energy import MWH_PER_W, Energy
@@ -53,11 +53,12 @@ class Run:
 def run_row(task: tuple[Study, Row, int]) -> Run:
     study, row, seed = task
     farm = farm_of(study, row, seed)
-    result = run_job(farm, Job(evaluations=row.evaluations, workers=1, baseline=False, verify="full"))
-    losses = 100 * (1 - result._initial_kept)
-    return Run(
-        row, seed, result.to_dict(), losses, result._found.ours.history, *on_fine_rose(study, result.xy)
-    )
+    job = Job(evaluations=row.evaluations, workers=1, baseline=False, verify="full", cross_check=False)
+    run = judged_run(farm, job)
+    losses = run.panels[0].wake_loss_percent
+    assert run.found is not None and losses is not None
+    fine = on_fine_rose(study, run.panels[-1].layout.xy_m)
+    return Run(row, seed, run.record, losses, run.found.ours.history, *fine)
 
 
 def farm_of(study: Study, row: Row, seed: int) -> Farm:
@@ -66,7 +67,7 @@ def farm_of(study: Study, row: Row, seed: int) -> Farm:
         shutil.copyfile(example(f"wind_roses/{ROSE}"), Path(folder, ROSE))
         path = Path(folder, f"{row.name}.yaml")
         path.write_text(study.farm_file(row, seed), encoding="utf-8")
-        return replace(load(path), path=None, sources=())
+        return replace(load(path), path=None, sources=(), checksums=())
 
 
 def on_fine_rose(study: Study, xy_m: Floats) -> tuple[Floats, float]:
@@ -85,7 +86,7 @@ def row_files(study: Study, run: Run) -> dict[str, str]:
     """A run's settings, layout and steps, in the order of `file_names`."""
     contents = (
         study.farm_file(run.row, run.seed),
-        results.layout_csv(fine_farm(study.farm), run.record["layout"]),
+        exports.layout_csv(fine_farm(study.farm), run.record["layout"]),
         results.history_csv(run.history),
     )
     return dict(zip(file_names(run.row), contents, strict=True))

@@ -11,7 +11,7 @@ from windscout.farm.turbine import Turbine
 from windscout.farm.wind import Conditions, Wind
 from windscout.wakes.fleet import pack
 from windscout.wakes.jit import Kernel
-from windscout.wakes.kernels import gch, iea37, jensen
+from windscout.wakes.kernels import gch, iea37, jensen, turbopark
 from windscout.wakes.kernels.frame import Cases
 from windscout.wakes.kernels.lanes import WIDTH
 
@@ -20,8 +20,9 @@ _SWITCHES = ("secondary_steering", "yaw_added_recovery", "transverse_velocities"
 _COMPANIONS: dict[str, dict[str, tuple[str, ...]]] = {
     "gauss": {"combination": ("sosfs",), "deflection": ("gauss",), "turbulence": ("crespo_hernandez",)},
     "jensen": {"combination": ("sosfs",), "deflection": ("jimenez", "none")},
+    "turboparkgauss": {"combination": ("sosfs",), "turbulence": ("none",)},
 }
-_MUST_BE_OFF = {"gauss": ("turbine_turbulence_grid",), "jensen": _SWITCHES}
+_MUST_BE_OFF = {"gauss": ("turbine_turbulence_grid",), "jensen": _SWITCHES, "turboparkgauss": _SWITCHES}
 _NEEDED: dict[str, dict[str, tuple[str, ...]]] = {
     "gauss": {
         "velocity": gch.Gaussian._fields,
@@ -29,6 +30,7 @@ _NEEDED: dict[str, dict[str, tuple[str, ...]]] = {
         "turbulence": ("initial", "constant", "ai", "downstream"),
     },
     "jensen": {"velocity": ("we",)},
+    "turboparkgauss": {"velocity": ("A", "include_mirror_wake")},
 }
 
 
@@ -78,6 +80,9 @@ def _kernel(model: WakeModel) -> tuple[Kernel, tuple[Any, ...]]:
     if model.name == IEA37:
         return iea37.solve, (iea37.GROWTH, iea37.THRUST)
     velocity, deflection = _parameters(model, "velocity"), _parameters(model, "deflection")
+    if _chosen(model, "velocity") == "turboparkgauss":
+        mirror = float(velocity["include_mirror_wake"])
+        return turbopark.solve, turbopark.TurbOPark(float(velocity["A"]), mirror)
     drift = float(deflection.get("ad", 0)), float(deflection.get("bd", 0))
     if _chosen(model, "velocity") == "jensen":
         return jensen.solve, jensen.Jensen(float(velocity["we"]), *drift)

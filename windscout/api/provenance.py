@@ -1,0 +1,42 @@
+"""What a result was made from, and how to make it again."""
+
+import os
+import shlex
+from contextlib import suppress
+from importlib.metadata import version
+from pathlib import Path
+from platform import python_version
+from typing import Any
+
+from windscout.farm.farm import Farm
+
+
+def provenance(farm: Farm, command: str, *arguments: str | Path) -> dict[str, Any]:
+    """`command` is null for a farm that has no file."""
+    words = ["windscout", command, *(map(quoted, (farm.path, *arguments)) if farm.path else ())]
+    packages = ("windscout", "floris", "numba", "numpy", "scipy", "torch")
+    return {
+        "inputs": [
+            {"file": _from_farm_file(farm, path), "sha256": checksum}
+            for path, checksum in zip(farm.sources, farm.checksums, strict=True)
+        ],
+        "command": " ".join(words) if farm.path else None,
+        "versions": {name: version(name) for name in packages} | {"python": python_version()},
+    }
+
+
+def quoted(word: str | Path) -> str:
+    """A word as the user's shell needs it. No path is taken for a flag."""
+    text = f"./{word}" if isinstance(word, Path) and str(word).startswith("-") else str(word)
+    safe = shlex.quote(text)
+    return f'"{text}"' if os.name == "nt" and safe != text else safe
+
+
+def _from_farm_file(farm: Farm, path: Path) -> str:
+    """A report is handed on, so it names no more of the user's folders than it must."""
+    if path.parent.name == "turbine_library" and path.parent.parent.name == "floris":
+        return f"FLORIS's {path.name}"
+    with suppress(ValueError):  # another drive
+        if farm.path:
+            return Path(os.path.relpath(path, farm.path.resolve().parent)).as_posix()
+    return path.name
