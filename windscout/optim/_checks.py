@@ -32,6 +32,17 @@ def switch(name: str, value: Any) -> bool:
     return bool(value)
 
 
+def choice(name: str, value: Any, known: tuple[str, ...]) -> str:
+    if not isinstance(value, str) or value not in known:
+        raise ValueError(f"{name} must be one of {', '.join(map(repr, known))}, not {value!r}.")
+    return value
+
+
+def generator(seed: Any) -> np.random.Generator:
+    is_whole = not (seed is None or isinstance(seed, np.random.Generator))
+    return np.random.default_rng(whole("seed", seed, 0) if is_whole else seed)
+
+
 def floats(name: str, value: Any) -> Floats:
     """A copy as real numbers. NumPy alone would read None as NaN and drop imaginary parts."""
     try:

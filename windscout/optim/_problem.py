@@ -92,6 +92,15 @@ def read_levels(
     return [Level(objectives[i], tuple(row[i] for row in read), returns_gradient) for i in range(count)]
 
 
+def read_level(
+    fun: Any, args: Any, constraints: Any, d: int, takes_seed: bool, returns_gradient: bool
+) -> Level:
+    """For a method that knows one fidelity."""
+    if not callable(fun):
+        raise ValueError(f"fun must be a function, not {fun!r}.")
+    return read_levels(fun, args, constraints, d, takes_seed=takes_seed, returns_gradient=returns_gradient)[0]
+
+
 def _read(name: str, given: Any, d: int, count: int, takes_seed: bool) -> list[Constraint]:
     """One constraint, at each level."""
     if isinstance(given, LinearConstraint):

@@ -4,8 +4,9 @@ import numpy as np
 
 from windscout.optim._checks import Floats
 from windscout.optim._evaluate import Evaluator
+from windscout.optim._result import Point
 from windscout.optim.scout._batches import Batch
-from windscout.optim.scout._record import Point, Record
+from windscout.optim.scout._record import Record
 
 _REPEATS = 32  # of a noisy constraint; one value would make success a toss of a coin
 

@@ -1,18 +1,18 @@
 """SCOUT-Nd behind SciPy's interface."""
 
-import difflib
-import inspect
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import fields, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import OptimizeResult
 
+from windscout.optim._calling import Report, goes_on, read_callback, read_options, unwrapped
 from windscout.optim._checks import floats, number, positive_vector, switch
 from windscout.optim._evaluate import Evaluator, Map, worker_map
 from windscout.optim._problem import read_levels
+from windscout.optim._result import closed
 from windscout.optim._scale import probed_scale
 from windscout.optim.scout._confirm import confirmed
 from windscout.optim.scout._optimizer import Optimizer
@@ -73,37 +73,27 @@ def minimize(
         As `Optimizer.result`, with `fun` and `maxcv` from one last evaluation at `x`, or from the
         mean of 32 where a constraint is noisy.
     """
-    if isinstance(options, Mapping):
-        settings = {**options, **settings}
-        options = None
-    display = settings.pop("disp", False)
-    options = _read_options(options, settings, tol)
+    from_tol = {} if tol is None else {"eps_sigma": number("tol", tol, least=0) ** 2}
+    options, display = read_options(Options, minimize, options, settings, **from_tol)
     if switch("vectorized", vectorized) and workers != 1:
         raise ValueError("Give either vectorized or workers: a vectorized function gets all points at once.")
-    if getattr(jac, "__self__", None) is fun and hasattr(fun, "fun"):
-        # For jac=True SciPy wraps fun in a cache of one point, which threads would share.
-        fun, jac = fun.fun, True
+    fun, returns_gradient = unwrapped(fun, jac)
     d = floats("x0", x0).size
     pass_seed = switch("pass_seed", pass_seed)
-    levels = read_levels(fun, args, constraints, d, takes_seed=pass_seed, returns_gradient=jac is True)
+    levels = read_levels(fun, args, constraints, d, takes_seed=pass_seed, returns_gradient=returns_gradient)
     costs = positive_vector("costs", 1.0 if costs is None else costs)
     if len(costs) != len(levels):
         raise ValueError(f"fun has {len(levels)} level(s), so costs must have as many values.")
-    report = _read_callback(callback)
+    report = read_callback(callback)
     optimizer = Optimizer(x0, bounds, costs=costs, scale=scale, seed=seed, options=options)
     with worker_map(workers, levels) as mapper:
         evaluate = Evaluator(levels, mapper, vectorized=vectorized)
         if scale is None and options.normalize:
             _probe(optimizer, evaluate)
-        result = _run(optimizer, evaluate, report)
-    if display:
-        print(f"{result.message} Value {result.fun:.6g}, {result.nit} steps, {result.nfev} evaluations.")
-    return result
+        return closed(_run(optimizer, evaluate, report), evaluate.first_error, display)
 
 
-def _run(
-    optimizer: Optimizer, evaluate: Evaluator, report: Callable[[OptimizeResult], Any] | None
-) -> OptimizeResult:
+def _run(optimizer: Optimizer, evaluate: Evaluator, report: Report | None) -> OptimizeResult:
     record = optimizer._record
     while not optimizer.done:
         step, batches = optimizer.step, optimizer.ask()
@@ -111,16 +101,10 @@ def _run(
         optimizer.tell([table[:, 0] for table in tables], [table[:, 1:] for table in tables])
         if report is not None and optimizer.step > step:
             fun = record.last_objective
-            try:
-                report(OptimizeResult(x=optimizer.mu, fun=fun, sigma=optimizer.sigma, nit=optimizer.step))
-            except StopIteration:
+            if not goes_on(report, x=optimizer.mu, fun=fun, sigma=optimizer.sigma, nit=optimizer.step):
                 break
     point = confirmed(record.answer(optimizer.mu), batches[-1], evaluate, record)
-    result = record.result(point, optimizer.sigma, optimizer._stop)
-    if result.nfail:
-        cause = "" if evaluate.first_error is None else f", first with {evaluate.first_error!r}"
-        result.message += f" {result.nfail} of {result.nfev} evaluations failed{cause}."
-    return result
+    return record.result(point, optimizer.sigma, optimizer._stop)
 
 
 def _probe(optimizer: Optimizer, evaluate: Evaluator) -> None:
@@ -131,39 +115,3 @@ def _probe(optimizer: Optimizer, evaluate: Evaluator) -> None:
         lambda x: record.counted(evaluate(top, x, seed, may_all_fail=True)), space, optimizer._options.sigma
     )
     optimizer._space = replace(space, scale=scale)
-
-
-def _read_options(options: Options | None, settings: dict[str, Any], tol: float | None) -> Options:
-    if not isinstance(options, Options | None):
-        raise ValueError(f"options must be a scout.Options or a dict, not {options!r}.")
-    steps = settings.pop("maxiter", None)
-    if isinstance(steps, float) and steps.is_integer():  # SciPy's users write 1e3
-        steps = int(steps)
-    if steps is not None and settings.setdefault("steps", steps) != steps:
-        raise ValueError("maxiter is another name for steps; give one of them.")
-    if tol is not None:
-        settings.setdefault("eps_sigma", number("tol", tol, least=0) ** 2)
-    known = [field.name for field in fields(Options)]
-    keywords = inspect.signature(minimize).parameters
-    for name in settings:
-        if name in keywords:
-            raise ValueError(f"{name} is an argument of scout.minimize; give it beside options, not in it.")
-        if name not in known:
-            near = difflib.get_close_matches(name, [*known, *keywords], n=1, cutoff=0.75)
-            remedy = f"Did you mean {near[0]!r}?" if near else f"The options are: {', '.join(known)}."
-            raise ValueError(f"There is no option {name!r}. {remedy}")
-    return replace(options or Options(), **settings)
-
-
-def _read_callback(callback: Any) -> Callable[[OptimizeResult], Any] | None:
-    if callback is None:
-        return None
-    if not callable(callback):
-        raise ValueError(f"callback must be a function, not {callback!r}.")
-    try:
-        wants_result = set(inspect.signature(callback).parameters) == {"intermediate_result"}
-    except ValueError:  # some built-ins have no signature
-        wants_result = False
-    if wants_result:
-        return lambda result: callback(intermediate_result=result)
-    return lambda result: callback(result.x)

@@ -9,14 +9,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import OptimizeResult
 
-from windscout.optim._checks import Floats, positive_vector, whole
+from windscout.optim._checks import Floats, generator, positive_vector
+from windscout.optim._result import Point, Stop
 from windscout.optim._space import read_space
 from windscout.optim.scout._adam import Adam
 from windscout.optim.scout._batches import Batch, pack, read_values
 from windscout.optim.scout._gradient import Term, cheapest_counts, draw_variance, gradient, score_weights
 from windscout.optim.scout._options import Options, sample_counts
 from windscout.optim.scout._penalties import Penalties
-from windscout.optim.scout._record import Point, Record, Stop
+from windscout.optim.scout._record import Record
 from windscout.optim.scout._sampling import Sampler
 from windscout.optim.scout._step import State, advance, geometric, running_units, variance_norm
 
@@ -67,14 +68,12 @@ class Optimizer:
         options = Options() if options is None else options
         if not isinstance(options, Options):
             raise ValueError(f"options must be a scout.Options, not {options!r}.")
-        if not (seed is None or isinstance(seed, np.random.Generator)):
-            seed = whole("seed", seed, 0)
         self._options = options
         self._space = read_space(x0, bounds, scale)
         self._costs = positive_vector("costs", costs)
         d = self._space.start.size
         self._counts = sample_counts(options, len(self._costs), d)
-        self._rng = np.random.default_rng(seed)
+        self._rng = generator(seed)
         self._sampler = Sampler(d, self._rng, qmc=options.qmc, antithetic=options.antithetic)
         self._record = Record(self._costs, options)
         self._state = State.first(self._space.start, options)

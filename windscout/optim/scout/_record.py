@@ -1,45 +1,18 @@
 """What a run has seen and spent, and its result."""
 
 from collections import deque
-from enum import IntEnum
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from scipy.optimize import OptimizeResult
 
 from windscout.optim._checks import Floats
+from windscout.optim._result import Point, Stop, result_of
 from windscout.optim.scout._options import Options
 
 _RECENT = 25  # steps from which the answer may come
 _TINY = 1e-3  # a constraint that stays below this is in small units
 _RELATIVE_TOLERANCE = 1e-4
-
-
-class Stop(IntEnum):
-    COLLAPSED = 0
-    STEPS = 1
-    FAILED = 2
-    UNFINISHED = 3
-
-
-_MESSAGES = {
-    Stop.COLLAPSED: "Sigma has collapsed.",
-    Stop.STEPS: "All steps were taken.",
-    Stop.FAILED: "The samples kept failing.",
-    Stop.UNFINISHED: "The run was stopped before its end.",
-}
-
-
-class Point(NamedTuple):
-    x: Floats  # (d,)
-    fun: float
-    constraints: Floats  # (m,)
-    doubt: Floats | float = 0.0  # how much of each constraint's value may be noise
-
-    @property
-    def violation(self) -> float:
-        worst = float(self.constraints.max(initial=0.0))
-        return np.inf if np.isnan(worst) else worst
 
 
 class Record:
@@ -85,22 +58,11 @@ class Record:
         return min(reversed(self._recent), key=lambda point: point.violation)
 
     def result(self, point: Point, sigma: Floats, stop: Stop) -> OptimizeResult:
-        problem = ""
-        if not np.isfinite(point.fun):
-            problem = " There is no value at x."
-        elif not (point.constraints <= self.tolerance + point.doubt).all():
-            problem = f" The constraints are not met: the worst is broken by {point.violation:.3g}."
-        noise = ""
-        if np.any(point.doubt):
-            noise = f" The constraints are noisy: their means at x are known to ±{np.max(point.doubt):.2g}."
-        return OptimizeResult(
-            x=point.x.copy(),
-            fun=float(point.fun),
-            success=stop in (Stop.COLLAPSED, Stop.STEPS) and not problem,
-            status=int(stop),
-            reason=stop.name.lower(),
-            message=_MESSAGES[stop] + problem + noise,
-            maxcv=point.violation,
+        return result_of(
+            point,
+            stop,
+            self.tolerance,
+            self._history,
             sigma=sigma,
             nit=len(self._history["cost"]),
             nfev=int(self.evaluations.sum()),
@@ -108,5 +70,4 @@ class Record:
             nfev_per_level=self.evaluations.copy(),
             cost=float((self.evaluations * self._costs).sum()),
             cost_per_level=self.evaluations * self._costs,
-            history={name: np.array(column) for name, column in self._history.items()},
         )
