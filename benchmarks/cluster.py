@@ -20,8 +20,8 @@ from windscout.farm.start import legal_start
 from windscout.search.auto import evolve
 from windscout.search.budget import Budget
 from windscout.search.evolution import Evolution
-from windscout.search.moves import Task
 from windscout.search.objective import Objective
+from windscout.search.tasks import Task
 from windscout.search.workshop import Workshop
 from windscout.wakes.energy import Energy
 

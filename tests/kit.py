@@ -79,3 +79,15 @@ def floris_aep_mwh(subject, xy):
 
 def least_distance_m(xy):
     return min(np.linalg.norm(xy[i] - xy[j]) for i in range(len(xy)) for j in range(i))
+
+
+def off_pattern_m(pattern, xy):
+    """How far the worst turbine is from the rows or the lattice that a result's parameters describe."""
+    angle = np.radians(pattern["direction"])
+    east, north = (np.asarray(xy) - pattern["origin"]).T
+    along, right = east * np.sin(angle) + north * np.cos(angle), east * np.cos(angle) - north * np.sin(angle)
+    off = right - np.round(right / pattern["row_spacing"]) * pattern["row_spacing"]
+    if pattern["kind"] == "grid":
+        along = along - right * np.tan(np.radians(pattern["skew"]))
+        off = np.hypot(off, along - np.round(along / pattern["turbine_spacing"]) * pattern["turbine_spacing"])
+    return np.abs(off).max()

@@ -15,6 +15,7 @@ from hypothesis import strategies as st
 from pyproj import Geod, Transformer
 
 import windscout
+from tests.kit import off_pattern_m
 from windscout.api.handover import Handover
 from windscout.farm.errors import NoLegalLayoutError
 from windscout.formats.layouts import read_layout
@@ -52,7 +53,7 @@ def random_site(rng, origin_m):
     return parts + holes, area, [exclusion for exclusion in exclusions if rng.random() < 0.7]
 
 
-def write_farm(folder, system, rings, exclusions, rules, count):
+def write_farm(folder, system, rings, exclusions, rules, layout):
     crs, working, _ = SYSTEMS[system]
     if crs:
         out = Transformer.from_crs(working, crs, always_xy=True).transform
@@ -72,7 +73,7 @@ def write_farm(folder, system, rings, exclusions, rules, count):
         "turbine": "nrel_5MW",
         "wind": wind,
         "site": site,
-        "layout": {"turbines": count},
+        "layout": layout,
         "wake": "jensen",
     }
     (folder / "farm.yaml").write_text(yaml.safe_dump(keys))
@@ -87,10 +88,19 @@ def grid_bearing_deg(working, at_m, true_deg):
     return np.degrees(np.arctan2(*np.subtract(to_map.transform(*ahead), at_m)))
 
 
-@pytest.mark.parametrize("system", SYSTEMS)
+@pytest.mark.parametrize(
+    ("system", "pattern"),
+    [
+        *((system, "free") for system in SYSTEMS),
+        ("plain", "grid"),
+        ("degrees", "grid"),
+        ("utm", "rows"),
+        ("plain", "rows"),
+    ],
+)
 @settings(max_examples=3)
 @given(seed=st.integers(0, 2**32 - 1))
-def test_the_written_layout_is_legal_or_none_is_claimed(system, seed, no_figures):
+def test_the_written_layout_is_legal_or_none_is_claimed(system, pattern, seed, no_figures):
     rng = np.random.default_rng([seed, len(system)])
     _, working, origin_m = SYSTEMS[system]
     rings, area, exclusions = random_site(rng, np.array(origin_m, dtype=float))
@@ -101,9 +111,13 @@ def test_the_written_layout_is_legal_or_none_is_claimed(system, seed, no_figures
         "spacing": {"along": f"{along}D", "across": "2D", "direction": direction_deg},
     }
     with TemporaryDirectory() as name:
-        farm = windscout.load(write_farm(Path(name), system, rings, exclusions, rules, count))
+        farm = windscout.load(
+            write_farm(Path(name), system, rings, exclusions, rules, {"turbines": count, "pattern": pattern})
+        )
         try:
-            result = windscout.optimize(farm, evaluations=150, baseline=False, workers=1)
+            result = windscout.optimize(
+                farm, evaluations=150 if pattern == "free" else 10_000, baseline=False, workers=1
+            )
         except NoLegalLayoutError as error:
             assert 0 < error.fitted < count
             return
@@ -115,6 +129,13 @@ def test_the_written_layout_is_legal_or_none_is_claimed(system, seed, no_figures
         assert (run / "layout.geojson").exists() == bool(working)
     towers = shapely.points(xy_m)
     assert len(towers) == count
+    if pattern != "free":
+        found = result.to_dict()["pattern"]
+        rows_deg = grid_bearing_deg(working, area.centroid.coords[0], found["direction"])
+        assert off_pattern_m(found | {"direction": rows_deg}, xy_m) <= (0.01 if system == "plain" else 0.5)
+        if pattern == "grid":
+            whole = np.linalg.solve(np.transpose(found["steps"]), (xy_m - found["origin"]).T).T.round()
+            assert np.abs(found["origin"] + whole @ found["steps"] - xy_m).max() <= 0.01
     assert shapely.distance(area, towers).max() <= MILLIMETRE
     assert shapely.distance(area.boundary, towers).min() >= setback_m - MILLIMETRE
     for shape, _, least_m in exclusions:

@@ -104,16 +104,8 @@ def test_a_fault_is_reported_at_its_line(typed, old, new, message):
         typed(TYPED.replace(old, new))
 
 
-@pytest.mark.parametrize(
-    "keys",
-    [
-        {"format": 2},
-        {"layout": {"pattern": "grid"}},
-    ],
-    ids=str,
-)
-def test_keys_that_nothing_acts_on_are_refused(refusal, keys):
-    assert "supported" in refusal(**keys)
+def test_a_later_format_is_refused(refusal):
+    assert "supported" in refusal(format=2)
 
 
 @pytest.mark.parametrize(

@@ -92,6 +92,43 @@ def test_constants_and_switches_come_from_the_configuration(off):
     assert_parity(replace(model, wake=wake), LIBRARY[:1] * 12, scattered(rng, 12, 125.88, 4), weather(rng))
 
 
+def keeps_its_own_vortices(model):
+    """(c,): FLORIS drops a rotor's own cross flow where the mean of its nine equal x rounds above them."""
+    x = model.core.grid.x_sorted
+    means = np.concatenate([np.mean(x[:, i : i + 1], axis=(2, 3)) for i in range(x.shape[1])], axis=1)
+    return (means <= x[:, :, 0, 0]).all(axis=1)
+
+
+@pytest.mark.parametrize("model", ["gch", "gauss"])
+@pytest.mark.parametrize("names", [LIBRARY[:1] * 2, LIBRARY[:1] * 9, LIBRARY[2:] * 16, LIBRARY * 3])
+def test_yawed_rotors(model, names):
+    rng, turbines = np.random.default_rng(len(names)), [turbine(name) for name in names]
+    xy = scattered(rng, len(names), max(t.rotor_diameter_m for t in turbines), 3.5)
+    conditions, wind = weather(rng, 360), replace(study().wind, height_m=turbines[0].hub_height_m)
+    yaw_deg = rng.uniform(-35, 35, (360, len(names))) * (rng.random((360, len(names))) < 0.8)
+    ours = CompiledEngine(named_model(model), turbines, wind).power_w(xy[None], conditions, yaw_deg[None])[0]
+    reference = floris.FlorisModel(
+        floris.FlorisModel.get_defaults() | {"wake": dict(named_model(model).wake)}
+    )
+    reference.set(
+        layout_x=xy[:, 0],
+        layout_y=xy[:, 1],
+        turbine_type=list(names),
+        reference_wind_height=wind.height_m,
+        wind_directions=conditions.direction_deg,
+        wind_speeds=conditions.speed_ms,
+        turbulence_intensities=conditions.turbulence,
+        yaw_angles=yaw_deg,
+    )
+    reference.run()
+    theirs, sound = reference.get_turbine_powers(), keeps_its_own_vortices(reference)
+    error = np.abs(ours - theirs)[sound] / [t.rated_power_w for t in turbines]
+    assert sound.sum() >= 20
+    assert ours[sound].sum() == pytest.approx(theirs[sound].sum(), rel=1e-4)
+    assert np.quantile(error, 0.99) <= 0.002 and error.max() <= 0.01
+    assert ours.sum() == pytest.approx(theirs.sum(), rel=1e-4)
+
+
 def test_a_case_does_not_depend_on_what_it_is_batched_with():
     rng = np.random.default_rng(4)
     xy, conditions = np.array([scattered(rng, 12, 125.88, 4) for _ in range(9)]), weather(rng, 11)

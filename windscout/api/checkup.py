@@ -4,12 +4,12 @@ from typing import Any
 
 import shapely
 
-from windscout.api.preparation import engine_notes
+from windscout.api.preparation import engine_notes, search_start
 from windscout.api.records import items_of
+from windscout.api.settings import Job
 from windscout.farm.errors import NoLegalLayoutError
 from windscout.farm.farm import Farm
 from windscout.farm.legality import Verdict, check
-from windscout.farm.start import legal_start
 from windscout.farm.turbine import Turbine
 from windscout.formats.results import FORMAT
 from windscout.formats.working_system import ground_area_m2
@@ -20,6 +20,7 @@ _WIND_FACTS = ("sectors", "height", "mean_speed", "dominant_direction")
 
 def checkup(farm: Farm) -> dict[str, Any]:
     """The JSON of `check`. Raises InputError for options that the search would refuse."""
+    Job().settled(farm)
     read_options(farm, farm.search.method)
     verdict = None if farm.initial is None else check(farm, farm.initial)
     fitted, misfit = _fitted(farm)
@@ -69,7 +70,7 @@ def _site(farm: Farm) -> dict[str, Any]:
 def _fitted(farm: Farm) -> tuple[int, list[str]]:
     """How many of the turbines find a legal place, and a warning if not all do."""
     try:
-        return len(legal_start(farm)), []
+        return len(search_start(farm)), []
     except NoLegalLayoutError as error:
         return int(error.fitted), [str(error)]
 

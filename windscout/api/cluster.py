@@ -9,7 +9,8 @@ from importlib.metadata import version
 from typing import Any
 
 from windscout.farm.errors import InputError
-from windscout.search.moves import Candidate, Task, perform
+from windscout.search.performing import perform, warm_up
+from windscout.search.tasks import Candidate, Task
 from windscout.search.workshop import Workshop
 
 _WAIT_S = 20
@@ -25,7 +26,7 @@ def _perform(parcel: bytes, task: Task) -> Candidate | None:
 
 
 def _warm_up(parcel: bytes) -> None:
-    _unpacked(parcel).warm_up()
+    warm_up(_unpacked(parcel))
 
 
 def _version() -> str:

@@ -18,6 +18,17 @@ _CASE_S = 1.0  # of one core, for one layout under one assumption
 _FEWEST_SPEEDS = 3  # per direction
 
 
+def with_model(farm: Farm, model: WakeModel) -> Farm:
+    """The farm under a compiled model. Turbines keep their tables, and lose whatever only FLORIS can run."""
+    plain = {t: replace(t, floris=None) for t in farm.turbines + farm.neighbors.turbines}
+
+    def plainer(layout: Layout) -> Layout:
+        return replace(layout, turbines=tuple(map(plain.__getitem__, layout.turbines)))
+
+    initial, turbine = farm.initial and plainer(farm.initial), plain.get(farm.turbine, farm.turbine)
+    return replace(farm, model=model, turbine=turbine, initial=initial, neighbors=plainer(farm.neighbors))
+
+
 @dataclass(frozen=True, eq=False)
 class _Shifted:
     """An engine in a wind that is turned and scaled. The conditions keep their frequencies."""
@@ -29,13 +40,13 @@ class _Shifted:
     def __getattr__(self, name: str) -> object:
         return getattr(self.inner, name)
 
-    def power_w(self, xy_m: Floats, conditions: Conditions) -> Floats:
+    def power_w(self, xy_m: Floats, conditions: Conditions, yaw_deg: Floats | None = None) -> Floats:
         shifted = replace(
             conditions,
             direction_deg=(conditions.direction_deg + self.turn_deg) % 360,
             speed_ms=conditions.speed_ms * self.speed_factor,
         )
-        return self.inner.power_w(xy_m, shifted)
+        return self.inner.power_w(xy_m, shifted, yaw_deg)
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,16 +64,7 @@ class Estimator:
         return own.under(named_model("gch")) if is_slow else own
 
     def under(self, model: WakeModel) -> "Estimator":
-        """Turbines keep their tables, and lose whatever only FLORIS can run."""
-        plain = {t: replace(t, floris=None) for t in self.farm.turbines + self.farm.neighbors.turbines}
-
-        def plainer(layout: Layout) -> Layout:
-            return replace(layout, turbines=tuple(map(plain.__getitem__, layout.turbines)))
-
-        initial, neighbors = self.farm.initial and plainer(self.farm.initial), plainer(self.farm.neighbors)
-        turbine = plain.get(self.farm.turbine, self.farm.turbine)
-        farm = replace(self.farm, model=model, turbine=turbine, initial=initial, neighbors=neighbors)
-        return replace(self, farm=farm)
+        return replace(self, farm=with_model(self.farm, model))
 
     @cached_property
     def energy(self) -> Energy:

@@ -12,7 +12,7 @@ from windscout.api import records
 from windscout.api.estimates import Estimator
 from windscout.api.executors import threads, usable_cores
 from windscout.api.handover import Handover
-from windscout.api.preparation import engine_notes, warm_up
+from windscout.api.preparation import engine_notes, search_start, warm_up
 from windscout.api.progress import Listener, Progress, silent
 from windscout.api.provenance import provenance
 from windscout.api.robustness import robustness
@@ -20,7 +20,6 @@ from windscout.api.verify import assess
 from windscout.farm.errors import InputError
 from windscout.farm.farm import Farm
 from windscout.farm.layout import Layout
-from windscout.farm.start import legal_start
 from windscout.formats import checkpoints, results
 from windscout.formats.layouts import read_layout
 from windscout.formats.outputs import RunFolder, figure_path, write_atomically
@@ -107,7 +106,7 @@ def layout_of(farm: Farm, path: Path | None) -> tuple[Farm, Layout, list[str]]:
     """The layout of a file, of a run's folder, or else of the farm, which gains the file as an input."""
     if path is None:
         notes = ["The farm has no initial layout, so this is the one from which a search starts."]
-        return (farm, legal_start(farm), notes) if farm.initial is None else (farm, farm.initial, [])
+        return (farm, search_start(farm), notes) if farm.initial is None else (farm, farm.initial, [])
     if run := results.run_folder_of(path):
         path = run / "layout.csv"
     layout, reading = read_layout(path, farm)

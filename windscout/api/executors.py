@@ -9,7 +9,8 @@ from pathlib import Path
 
 from threadpoolctl import threadpool_limits
 
-from windscout.search.moves import Candidate, Task, perform
+from windscout.search.performing import perform
+from windscout.search.tasks import Candidate, Task
 from windscout.search.workshop import Workshop
 from windscout.wakes.energy import SERIAL, Executor
 

@@ -114,7 +114,7 @@ class Handover:
             if rows:
                 # The curve is the search's own estimate; it is tied to the gain that is reported.
                 gains = np.array([row["best_gain_percent"] for row in rows])
-                scalable = gains[-1] and record["initial"]["legal"]
+                scalable = gains[-1] and record["initial"]["legal"] and not record["pattern"]
                 traces[label] = Trace(
                     np.array([row["seconds" if timed else "evaluations"] for row in rows]),
                     gains * end / gains[-1] if scalable else gains + end - gains[-1],

@@ -1,6 +1,7 @@
 """The main job: a legal start, the search, and FLORIS's verdict on what it found."""
 
 from contextlib import ExitStack
+from dataclasses import replace
 from importlib import import_module
 from typing import Any
 
@@ -11,6 +12,7 @@ from windscout.api.checkpoints import Keeper
 from windscout.api.estimates import Estimator
 from windscout.api.executors import ThreadWorkers, threads, usable_cores
 from windscout.api.handover import Handover
+from windscout.api.patterns import pattern_record
 from windscout.api.preparation import COMPILING, engine_notes, starting_layouts, warm_up
 from windscout.api.progress import Progress
 from windscout.api.provenance import provenance
@@ -18,13 +20,17 @@ from windscout.api.result import Result
 from windscout.api.robustness import doubts, robustness
 from windscout.api.settings import Job
 from windscout.api.verify import Assessment, assess
-from windscout.farm.farm import Farm
+from windscout.farm.farm import EVOLVING, Farm
 from windscout.farm.layout import Layout
 from windscout.farm.legality import check
+from windscout.farm.pattern import Lattice
 from windscout.report.view import Panel
+from windscout.search import performing
 from windscout.search.auto import Workers
 from windscout.search.budget import Budget
+from windscout.search.drafting import drafter_of
 from windscout.search.kernels import anneal
+from windscout.search.kernels.lattice import climb
 from windscout.search.layout import Search, has_freedom
 from windscout.search.objective import Objective
 from windscout.search.options import read_options
@@ -42,7 +48,7 @@ def run_job(farm: Farm, job: Job, keeper: Keeper | None = None) -> Result:
 
 def judged_run(farm: Farm, job: Job, keeper: Keeper | None = None) -> Handover:
     job = job.settled(farm)
-    initial, start, notes = starting_layouts(farm)
+    initial, start, notes = starting_layouts(farm, job.progress)
     with threads(job.workers or usable_cores()) as executor:
         energy = Energy.fastest(farm, executor)
         found = _search(Objective(energy, start.xy_m), job, keeper)
@@ -54,21 +60,35 @@ def _judged(
     energy: Energy, job: Job, initial: Layout, start: Layout, found: Found, notes: list[str]
 ) -> Handover:
     """Have FLORIS judge the layouts, and keep the best."""
-    farm, layouts = energy.farm, [initial.xy_m, found.ours.xy_m, (found.slsqp or found.ours).xy_m]
+    farm, layouts = (
+        energy.farm,
+        [initial.xy_m, found.ours.xy_m, (found.slsqp or found.free or found.ours).xy_m],
+    )
     distinct, numbers = np.unique(layouts, axis=0, return_inverse=True)
     assessment = assess(energy, distinct, job.verify == "full", job.progress, job.stop)
     before, ours, rival = numbers.ravel().tolist()
     after, aep_mwh = ours, assessment.aep_mwh
-    if aep_mwh[rival] > aep_mwh[ours] * _CLEARLY and (job.method == "auto" or job.stop.is_set()):
+    if (
+        found.slsqp
+        and aep_mwh[rival] > aep_mwh[ours] * _CLEARLY
+        and (job.method == "auto" or job.stop.is_set())
+    ):
         notes.append("SLSQP's layout was the better one, and is the one given.")
         after = rival
     run = _run_record(farm, job, found, from_slsqp=after != ours)
-    if start is initial and aep_mwh[after] <= aep_mwh[before]:
+    if start is initial and not farm.pattern and aep_mwh[after] <= aep_mwh[before]:
         after = before
     layout, own = start.at(distinct[after]), Estimator.of(farm, energy.executor)
     record = records.layout_record(farm, layout, assessment, after, notes, own) | run
     _compare(record, farm, initial, found, assessment, (before, after, rival))
-    record["robustness"] = None
+    record["pattern"] = record["robustness"] = None
+    if farm.pattern:
+        lattice = Lattice(*found.ours.lattice or drafter_of(farm).first.lattice)
+        record["pattern"] = pattern_record(farm, lattice, layout.xy_m, aep_mwh[[before, after, rival]])
+        if record["gain_percent"] < -0.005:
+            record["warnings"].append(
+                "The initial layout makes more energy, but does not follow layout.pattern."
+            )
     if job.cross_check and not job.stop.is_set():
         record["robustness"] = robustness(farm, own, distinct[[before, after]], job.progress)
         record["robustness"]["doubts"] = doubts(record)
@@ -78,6 +98,8 @@ def _judged(
         Panel(title, placed, float(aep_mwh[k]), losses[k])
         for title, placed, k in (("Initial", initial, before), ("Optimized", layout, after))
     ]
+    if record["pattern"]:
+        panels[-1] = replace(panels[-1], lines_m=np.array(record["pattern"]["lines"]))
     return Handover(farm, record, panels, found)
 
 
@@ -86,9 +108,11 @@ def _run_record(farm: Farm, job: Job, found: Found, from_slsqp: bool) -> dict[st
     stopped = job.stop.is_set()
     evaluations = job.evaluations if job.evaluations and not stopped else found.evaluations
     unbroken = job.evaluations and not stopped and not job.earlier.seconds
-    replays = evaluations and (unbroken or (job.method == "auto" and not from_slsqp))
+    replays = evaluations and (unbroken or (job.method in EVOLVING and not from_slsqp))
     work = f"--evaluations {evaluations}" if replays or job.evaluations else f"--time {job.time_s:g}s"
-    flags = f"--method {job.method} --seed {job.seed} {work}" + " --no-baseline" * (not job.baseline)
+    flags = f"--method {job.method} --seed {job.seed} {work}" + " --no-baseline" * (
+        not job.baseline and not farm.pattern
+    )
     return {
         "method": job.method,
         "seed": job.seed,
@@ -132,13 +156,14 @@ def _prepared(objective: Objective, job: Job, resources: ExitStack) -> Workers |
         warm_up(Energy.fastest(farm, energy.executor, farm.low_fidelity), job.progress)
     if not has_freedom(objective) or (job.stop.is_set() and job.earlier.ours is None):
         return None
-    if job.method != "auto":
+    if job.method not in EVOLVING:
         if job.method != "slsqp":
             import_module("torch")
         return None
-    job.progress(Progress("Tabulating the wakes" if anneal.anneal.is_ready else COMPILING))
+    is_ready = anneal.anneal.is_ready and (farm.pattern is None or climb.is_ready)
+    job.progress(Progress("Tabulating the wakes" if is_ready else COMPILING))
     shop = Workshop.of(objective)
-    shop.warm_up()
+    performing.warm_up(shop)
     return (
         cluster.ClusterWorkers(shop, client) if client else ThreadWorkers(shop, job.workers or usable_cores())
     )

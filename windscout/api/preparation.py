@@ -2,13 +2,15 @@
 
 import numpy as np
 
-from windscout.api.progress import Listener, Progress
+from windscout.api.progress import Listener, Progress, silent
 from windscout.farm.arrays import Floats
 from windscout.farm.errors import InputError
 from windscout.farm.farm import Farm
 from windscout.farm.layout import Layout
 from windscout.farm.legality import check
 from windscout.farm.start import legal_start
+from windscout.search.drafting import drafter_of
+from windscout.search.kernels import lattice
 from windscout.wakes.compiled import unsupported
 from windscout.wakes.energy import Energy
 
@@ -33,11 +35,22 @@ def engine_notes(farm: Farm) -> list[str]:
     return []
 
 
-def starting_layouts(farm: Farm) -> tuple[Layout, Layout, list[str]]:
+def search_start(farm: Farm, listener: Listener = silent) -> Layout:
+    """A legal layout, which follows the farm's pattern if it has one. Raises NoLegalLayoutError."""
+    if farm.pattern is None:
+        return legal_start(farm)
+    listener(Progress("Drafting the pattern" if lattice.shrink.is_ready else COMPILING))
+    return Layout(farm.names, farm.turbines, drafter_of(farm).first.xy_m)
+
+
+def starting_layouts(farm: Farm, listener: Listener) -> tuple[Layout, Layout, list[str]]:
     """The layout that gains are measured against, the legal one that the search starts from, and notes."""
-    start = legal_start(farm)
+    start = search_start(farm, listener)
     if farm.initial is None or start is farm.initial:
         return start, start, []
+    if farm.pattern:
+        breaches = check(farm, farm.initial).violations
+        return farm.initial, start, [f"The initial layout is not legal: {breach}." for breach in breaches[:1]]
     moved_m: Floats = np.linalg.norm(start.xy_m - farm.initial.xy_m, axis=1)
     note = (
         f"The initial layout is not legal: {check(farm, farm.initial).violations[0]}. It was repaired by "

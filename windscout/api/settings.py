@@ -7,7 +7,7 @@ from threading import Event
 
 from windscout.api.progress import Listener, silent
 from windscout.farm.errors import InputError
-from windscout.farm.farm import METHODS, Farm
+from windscout.farm.farm import EVOLVING, METHODS, Farm
 from windscout.search.result import Snapshot
 
 
@@ -62,12 +62,21 @@ class Job:
     def settled(self, farm: Farm) -> "Job":
         """The job with the farm file's values where it has none."""
         method = self.method or farm.search.method
-        if self.scheduler and method != "auto":
+        if farm.pattern and method not in EVOLVING:
+            cause = f"the {method} method moves each turbine freely, so it cannot follow layout.pattern"
+            raise InputError(farm.path, cause=cause, remedy="Use --method auto, or remove the pattern.")
+        if method == "alpha-dogs" and (farm.pattern is None or farm.pattern.kind != "grid"):
+            cause = "the alpha-dogs method searches the shape of a lattice"
+            raise InputError(
+                farm.path, cause=cause, remedy="Set `layout.pattern: grid`, or use --method auto."
+            )
+        if self.scheduler and method not in EVOLVING:
             cause = f"--scheduler cannot serve --method {method}, whose steps take milliseconds"
             raise InputError(cause=cause, remedy="Use --method auto, or leave out --scheduler.")
         return replace(
             self,
             method=method,
+            baseline=self.baseline and farm.pattern is None,  # SLSQP cannot follow one
             seed=int(farm.search.seed if self.seed is None else self.seed),
             time_s=None if self.evaluations else float(self.time_s or farm.search.time_s),
             evaluations=self.evaluations and int(self.evaluations),

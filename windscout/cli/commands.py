@@ -14,6 +14,7 @@ from windscout.cli.failures import report_failure
 from windscout.cli.progress import show_progress
 from windscout.cli.reproduce import reproduce
 from windscout.cli.signals import Signals
+from windscout.cli.steer import steer
 from windscout.cli.streams import Streams
 from windscout.farm.errors import InputError
 
@@ -202,6 +203,7 @@ def init(context: typer.Context, folder: options.NewFolder = Path(), as_json: op
         say(f"windscout optimize {quoted(files[0])}", "Next:")
 
 
+app.command()(steer)
 app.command()(reproduce)
 
 

@@ -13,6 +13,7 @@ class Method(StrEnum):
     SCOUT = "scout"
     MF_SCOUT = "mf-scout"
     SLSQP = "slsqp"
+    ALPHA_DOGS = "alpha-dogs"
 
 
 class Verify(StrEnum):
@@ -41,7 +42,7 @@ def _speed(value: float | None) -> float | None:
     return value
 
 
-def _option(name: str, metavar: str | None, help: str, **checks: Any) -> Any:
+def option(name: str, metavar: str | None, help: str, **checks: Any) -> Any:
     return typer.Option(name, metavar=metavar, help=help, show_default=False, **checks)
 
 
@@ -55,15 +56,17 @@ FarmOrRun = Annotated[Path, _argument("FARM_OR_RUN", "A farm file, or the output
 LayoutFiles = Annotated[list[Path], _argument("LAYOUT...", "Layout files, or the output folders of runs.")]
 NewFolder = Annotated[Path, _argument("DIR", "Where to write the example. Default: here.")]
 
-OutFolder = Annotated[Path | None, _option("--out", "DIR", "The output folder. Default: out/<FARM's name>.")]
-ReportFolder = Annotated[Path | None, _option("--out", "DIR", "Write a report, figures and exports there.")]
+OutFolder = Annotated[Path | None, option("--out", "DIR", "The output folder. Default: out/<FARM's name>.")]
+ReportFolder = Annotated[Path | None, option("--out", "DIR", "Write a report, figures and exports there.")]
 MethodFlag = Annotated[
     Method | None,
-    _option("--method", "NAME", "auto, scout, mf-scout or slsqp. Default: the farm file's, or auto."),
+    option(
+        "--method", "NAME", "auto, scout, mf-scout, slsqp or alpha-dogs. Default: the farm file's, or auto."
+    ),
 ]
 Time = Annotated[
     float | None,
-    _option(
+    option(
         "--time",
         "TIME",
         "How long to search: 90s, 5m, 1h. Default: the farm file's, or 60s.",
@@ -71,25 +74,23 @@ Time = Annotated[
     ),
 ]
 Evaluations = Annotated[
-    int | None, _option("--evaluations", "N", "Bound the work instead of the time; repeats exactly.", min=1)
+    int | None, option("--evaluations", "N", "Bound the work instead of the time; repeats exactly.", min=1)
 ]
-Seed = Annotated[
-    int | None, _option("--seed", "N", "The random seed. Default: the farm file's, or 0.", min=0)
-]
-Workers = Annotated[int | None, _option("--workers", "N", "Cores to use. Default: all available.", min=1)]
-NoBaseline = Annotated[bool, _option("--no-baseline", None, "Skip the comparison with SLSQP.")]
+Seed = Annotated[int | None, option("--seed", "N", "The random seed. Default: the farm file's, or 0.", min=0)]
+Workers = Annotated[int | None, option("--workers", "N", "Cores to use. Default: all available.", min=1)]
+NoBaseline = Annotated[bool, option("--no-baseline", None, "Skip the comparison with SLSQP.")]
 VerifyFlag = Annotated[
-    Verify, _option("--verify", "auto|full", "full has FLORIS compute every wind condition, however slow.")
+    Verify, option("--verify", "auto|full", "full has FLORIS compute every wind condition, however slow.")
 ]
-Resume = Annotated[bool, _option("--resume", None, "Go on from the checkpoint in the output folder.")]
-Scheduler = Annotated[str | None, _option("--scheduler", "ADDRESS", "Search on a Dask cluster.")]
+Resume = Annotated[bool, option("--resume", None, "Go on from the checkpoint in the output folder.")]
+Scheduler = Annotated[str | None, option("--scheduler", "ADDRESS", "Search on a Dask cluster.")]
 
 LayoutFile = Annotated[
-    Path | None, _option("--layout", "FILE", "A layout file, or a run's folder, instead of the farm's own.")
+    Path | None, option("--layout", "FILE", "A layout file, or a run's folder, instead of the farm's own.")
 ]
 Direction = Annotated[
     float | None,
-    _option(
+    option(
         "--direction",
         "DEGREES",
         "Where the wind comes from, clockwise from north. Default: the direction with most energy.",
@@ -97,11 +98,9 @@ Direction = Annotated[
     ),
 ]
 Speed = Annotated[
-    float | None, _option("--speed", "M/S", "At hub height. Default: a speed below rated.", callback=_speed)
+    float | None, option("--speed", "M/S", "At hub height. Default: a speed below rated.", callback=_speed)
 ]
-OutFigure = Annotated[Path | None, _option("--out", "PATH", "A .png, .pdf or .svg file, or a folder for it.")]
+OutFigure = Annotated[Path | None, option("--out", "PATH", "A .png, .pdf or .svg file, or a folder for it.")]
 
-Json = Annotated[
-    bool, _option("--json", None, "Print one JSON object, and nothing else, on standard output.")
-]
-Version = Annotated[bool, _option("--version", None, "Print the version.")]
+Json = Annotated[bool, option("--json", None, "Print one JSON object, and nothing else, on standard output.")]
+Version = Annotated[bool, option("--version", None, "Print the version.")]

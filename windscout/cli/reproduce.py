@@ -16,6 +16,10 @@ _STUDIES = {
     "8-turbines": "windscout.studies.layouts:eight",
     "24-turbines": "windscout.studies.layouts:twenty_four",
     "benchmarks": "windscout.studies.benchmarks:run",
+    "steering": "windscout.studies.steering:run",
+    "mlmc": "windscout.studies.mlmc:run",
+    "snowpac": "windscout.studies.snowpac:run",
+    "alpha-dogs": "windscout.studies.alpha_dogs:run",
     "iea37": "windscout.studies.iea37:run",
 }
 
@@ -29,11 +33,11 @@ def _known(name: str) -> str:
 StudyName = Annotated[
     str, typer.Argument(metavar="STUDY", help=f"{', '.join(_STUDIES)}.", show_default=False, callback=_known)
 ]
-Out = Annotated[Path | None, options._option("--out", "DIR", "The output folder. Default: out/STUDY.")]
+Out = Annotated[Path | None, options.option("--out", "DIR", "The output folder. Default: out/STUDY.")]
 Seeds = Annotated[
-    int | None, options._option("--seeds", "N", "Run N seeds, and give medians and ranges.", min=1)
+    int | None, options.option("--seeds", "N", "Run N seeds, and give medians and ranges.", min=1)
 ]
-Data = Annotated[Path | None, options._option("--data", "DIR", "For iea37: the folder of the task's files.")]
+Data = Annotated[Path | None, options.option("--data", "DIR", "For iea37: the folder of the task's files.")]
 
 
 def reproduce(
@@ -65,7 +69,7 @@ def reproduce(
 def _show(report: Report, folder: Path) -> None:
     for table in report.tables:
         say(label=table.title)
-        shown = summaries._table(*table.header)
+        shown = summaries.table_of(*table.header)
         for row in table.rows:
             shown.add_row(*map(text, row))
         console().print(shown)
@@ -75,4 +79,6 @@ def _show(report: Report, folder: Path) -> None:
     figures = [file for file in report.files if file.suffix == ".png"]
     for index, file in enumerate(figures):
         say(file, " " * 8 if index else "Figures:")
-    say(f"{len(report.files) - len(figures)} files of settings and results in {folder}", "Also:   ")
+    others = [file.name for file in report.files if file not in figures]
+    what = others[0] if len(others) == 1 else f"{len(others)} files of settings and results"
+    say(f"{what} in {folder}", "Also:   ")

@@ -16,14 +16,18 @@ _MOST_VIOLATIONS = 10
 
 
 def show_optimized(report: Report, folder: Path, saved: Sequence[str]) -> None:
-    _heading(report, f"{report['method']}, seed {report['seed']}")
-    table = _table("", "AEP (MWh)", "Wake loss", "Gain", "Seconds", "Legal")
+    show_heading(report, f"{report['method']}, seed {report['seed']}")
+    table = table_of("", "AEP (MWh)", "Wake loss", "Gain", "Seconds", "Legal")
     start = {**report["initial"], "aep_mwh": report["initial_aep_mwh"]}
     table.add_row(*_outcome(f"Initial ({start['source']})", start))
     table.add_row(*_outcome("windscout", report), style="bold")
     if report["slsqp"] is not None:
         table.add_row(*_outcome("SLSQP", report["slsqp"]))
+    if pattern := report.get("pattern"):
+        table.add_row(*_outcome("Free, to compare", pattern["free"] | {"legal": True}))
     console().print(table)
+    if pattern:
+        _show_pattern(pattern)
     if report.get("interrupted"):
         say("The search was stopped early; this is the best legal layout that it had found.")
         say("The same command with --resume goes on from here.")
@@ -39,7 +43,7 @@ def show_optimized(report: Report, folder: Path, saved: Sequence[str]) -> None:
 
 
 def show_evaluated(report: Report) -> None:
-    _heading(report, report.get("crs"))
+    show_heading(report, report.get("crs"))
     say(f"{report['aep_mwh']:,.0f} MWh", "AEP:      ")
     say(f"{report['wake_loss_percent']:z.2f}% of {report['no_wake_aep_mwh']:,.0f} MWh", "Wake loss:")
     say("yes" if report["legal"] else "no", "Legal:    ")
@@ -53,7 +57,7 @@ def show_evaluated(report: Report) -> None:
 
 def show_compared(report: Report) -> None:
     say(f"({len(report['layouts'])} layouts; gains are against the first)", text(report["name"]).plain)
-    table = _table("Layout", "Turbines", "AEP (MWh)", "Wake loss", "Gain", "Legal")
+    table = table_of("Layout", "Turbines", "AEP (MWh)", "Wake loss", "Gain", "Legal")
     for row in report["layouts"]:
         _, *figures, _, legal = _outcome("", row)
         table.add_row(text(row["name"]), f"{row['turbines']:,}", *figures, legal)
@@ -68,7 +72,7 @@ def show_compared(report: Report) -> None:
 
 
 def show_checked(report: Report) -> None:
-    _heading(report, report["site"]["crs"])
+    show_heading(report, report["site"]["crs"])
     for entry in report["readings"]:
         role = "CRS" if entry["role"] == "crs" else entry["role"].capitalize()
         say()
@@ -100,13 +104,13 @@ def show_warnings(warnings: Iterable[str]) -> None:
         say(warning, "Warning:", "bold yellow")
 
 
-def _heading(report: Report, detail: str | None) -> None:
+def show_heading(report: Report, detail: str | None) -> None:
     count = report["turbines"]
     facts = f"{count:,} turbine{'' if count == 1 else 's'}" + (f", {detail}" if detail else "")
     say(f"({facts})", text(report.get("name") or "Farm").plain)
 
 
-def _table(first: str, *numbers: str) -> Table:
+def table_of(first: str, *numbers: str) -> Table:
     table = Table(box=box.SIMPLE_HEAD, pad_edge=False)
     table.add_column(first, overflow="fold")
     for heading in numbers:
@@ -126,6 +130,17 @@ def _outcome(label: str, row: Report) -> list[str]:
         cell("seconds", "{:,.1f}"),
         "yes" if row["legal"] else "no",
     ]
+
+
+def _show_pattern(pattern: Report) -> None:
+    words = (
+        f"{pattern['rows']} rows towards {pattern['direction']:.2f}°, {pattern['row_spacing']:,.1f} m apart"
+    )
+    if pattern["kind"] == "grid":
+        words += (
+            f", with points every {pattern['turbine_spacing']:,.1f} m and a skew of {pattern['skew']:z.2f}°"
+        )
+    say(f"{words}. The pattern costs {pattern['free']['price_percent']:.2f}% against the free layout.")
 
 
 def _show_check(report: Report) -> None:
@@ -153,7 +168,7 @@ def _show_violations(items: Sequence[Report]) -> None:
 
 
 def _show_turbines(turbines: Sequence[Report]) -> None:
-    table = _table("Turbine", "x (m)", "y (m)", "AEP (MWh)", "Wake loss")
+    table = table_of("Turbine", "x (m)", "y (m)", "AEP (MWh)", "Wake loss")
     if len(turbines) > _MOST_TURBINES:
         turbines = sorted(turbines, key=lambda turbine: -turbine["wake_loss_percent"])[:10]
         table.caption = "The ten that lose most; --json lists them all."

@@ -11,13 +11,15 @@ import numpy as np
 
 from windscout.farm.layout import NO_TURBINES, Layout, default_names
 from windscout.farm.lengths import Length
+from windscout.farm.pattern import Pattern
 from windscout.farm.site import Site
 from windscout.farm.turbine import Turbine
 from windscout.farm.uncertainty import Uncertainty
 from windscout.farm.wind import Conditions, Wind
 
 IEA37 = "iea37"  # the one wake model that FLORIS lacks
-METHODS = ("auto", "scout", "mf-scout", "slsqp")
+METHODS = ("auto", "scout", "mf-scout", "slsqp", "alpha-dogs")
+EVOLVING = ("auto", "alpha-dogs")  # the methods that run as tasks, and can follow a pattern
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,6 +60,7 @@ class Farm:
     locked: frozenset[str] = frozenset()  # names in `initial`
     max_move: Length | None = None  # from `initial`
     neighbors: Layout = NO_TURBINES
+    pattern: Pattern | None = None  # None for a free layout
     search: SearchSettings = field(default_factory=SearchSettings)
     losses: Mapping[str, float] = field(default_factory=dict)  # in percent, after wakes
     uncertainty: Uncertainty | None = None

@@ -69,6 +69,16 @@ class Wind:
         """The conditions on the rose's own directions."""
         return self.conditions_at(None)
 
+    def condition(self, direction_deg: float, speed_ms: float) -> Conditions:
+        """One wind, from a direction on the grid, with the turbulence of the rose's nearest."""
+        rose = self.conditions
+        gap = np.abs(rose.speed_ms - speed_ms) + np.abs(
+            (rose.direction_deg - direction_deg + 180) % 360 - 180
+        )
+        return Conditions(
+            np.array([direction_deg % 360]), np.array([speed_ms]), rose.turbulence[[gap.argmin()]], np.ones(1)
+        )
+
     def conditions_at(self, step_deg: float | None) -> Conditions:
         """The conditions that occur, on directions `step_deg` apart."""
         rose = self.rose if step_deg is None else self.rose.rebinned(step_deg, self.refine)

@@ -12,6 +12,7 @@ from windscout.formats.farm_boundary import read_boundary
 from windscout.formats.farm_keys import FarmKeys
 from windscout.formats.farm_layout import Fleet, read_initial, read_neighbors, warn_of_unused_types
 from windscout.formats.farm_losses import read_losses, read_uncertainty
+from windscout.formats.farm_pattern import read_pattern
 from windscout.formats.farm_site import read_site, turn_deg
 from windscout.formats.farm_source import FarmSource
 from windscout.formats.farm_wake import read_models
@@ -69,6 +70,7 @@ def _farm(source: FarmSource) -> Farm:
         locked=frozenset(keys.layout.locked),
         max_move=keys.layout.max_move,
         neighbors=neighbors,
+        pattern=read_pattern(source, site, own_types, initial, north_deg),
         search=_search(source),
         losses=read_losses(source),
         uncertainty=read_uncertainty(source),

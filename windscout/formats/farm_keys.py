@@ -7,6 +7,7 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Discriminator, Fiel
 
 from windscout.farm.farm import METHODS
 from windscout.farm.lengths import Length
+from windscout.farm.pattern import KINDS
 from windscout.formats.farm_values import (
     AnyLength,
     Degrees,
@@ -143,18 +144,43 @@ class SiteKeys(Keys):
     crs: str | None = None
 
 
+class _Limits(Keys):
+    """`min` and `max`, or one value for both."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _fixed(cls, value: Any) -> Any:
+        if isinstance(value, list):
+            raise fault("a list is neither one value nor a range", "Write 5D, or {min: 5D, max: 8D}.")
+        return value if isinstance(value, dict) else {"min": value, "max": value}
+
+
+class LengthLimits(_Limits):
+    min: AnyLength | None = None
+    max: AnyLength | None = None
+
+
+class AngleLimits(_Limits):
+    min: Degrees | None = None
+    max: Degrees | None = None
+
+
+class PatternKeys(Keys):
+    short_for = "kind"
+    kind: Annotated[str, one_of(*KINDS)] = "free"
+    direction: AngleLimits | None = None
+    row_spacing: LengthLimits | None = None
+    turbine_spacing: LengthLimits | None = None
+    skew: AngleLimits | None = None
+
+
 class LayoutKeys(Keys):
     turbines: int | None = Field(default=None, ge=1, le=MOST_TURBINES)
     initial: PointsOrFile | None = None
     locked: Annotated[list[str], BeforeValidator(_as_list)] = []
     max_move: AnyLength | None = None
     neighbors: Annotated[list[NeighborKeys], BeforeValidator(_as_list)] = []
-    pattern: Annotated[
-        None,
-        unsupported(
-            "only `free` is supported", "Remove the key.", lambda value: value in ("free", {"kind": "free"})
-        ),
-    ] = None
+    pattern: PatternKeys = Field(default_factory=PatternKeys)
 
 
 class LowFidelityKeys(Keys):

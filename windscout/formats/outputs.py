@@ -78,7 +78,7 @@ class RunFolder:
     def __enter__(self) -> Self:
         try:
             self._claim()
-            self._digests = _read_record(self.path / _RECORD, self._outputs)
+            self._digests = _read_record(self.path / _RECORD)
             for name in self._outputs:
                 self._check_replaceable(name)
         except BaseException:
@@ -213,10 +213,15 @@ def _stage(path: Path, data: bytes) -> Path:
     return staged
 
 
-def _read_record(path: Path, outputs: Sequence[str]) -> dict[str, list[str]]:
+def _read_record(path: Path) -> dict[str, list[str]]:
+    """With the files of other commands that share the folder."""
     with suppress(OSError, ValueError, AttributeError):
         record = json.loads(path.read_bytes())
-        return {name: record[name] for name in outputs if isinstance(record.get(name), list)}
+        return {
+            name: known
+            for name, known in record.items()
+            if isinstance(known, list) and Path(name).name == name
+        }
     return {}
 
 

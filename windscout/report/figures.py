@@ -20,7 +20,7 @@ from windscout.report.style import DPI
 from windscout.report.turbines import Markers, draw_turbines
 from windscout.report.view import Panel
 
-__all__ = ["convergence_figure", "layout_figure", "overview_figure", "png", "wakes_figure"]
+__all__ = ["convergence_figure", "draw_wakes", "layout_figure", "overview_figure", "png", "wakes_figure"]
 
 
 def layout_figure(farm: Farm, panels: Sequence[Panel]) -> Figure:
@@ -36,7 +36,7 @@ def wakes_figure(
     """Velocity deficits at hub height on one scale. `direction_deg` is against the rose's north."""
     inflow = flow.Inflow.of(farm, direction_deg, speed_ms)
     sheet = Sheet(farm, frame_of(farm, panels, inflow.downwind), len(panels), with_rose=False)
-    sheet.legend(_draw_wakes(sheet, farm, panels, inflow, first=0))
+    sheet.legend(draw_wakes(sheet, farm, panels, inflow, first=0))
     return sheet.figure
 
 
@@ -49,7 +49,7 @@ def overview_figure(
     if panel.title == farm.name:  # which heads the figure already
         panel = replace(panel, title="Layout")
     legend = _draw_layouts(sheet, farm, [panel], bars=2)
-    legend |= _draw_wakes(sheet, farm, [Panel("Wakes", panel.layout)], inflow, first=1)
+    legend |= draw_wakes(sheet, farm, [Panel("Wakes", panel.layout)], inflow, first=1)
     del legend["Boundary"]  # the site's key shows it
     sheet.legend(legend)
     return sheet.figure
@@ -77,14 +77,14 @@ def _draw_layouts(sheet: Sheet, farm: Farm, panels: Sequence[Panel], bars: int) 
     return legend
 
 
-def _draw_wakes(sheet: Sheet, farm: Farm, panels: Sequence[Panel], inflow: flow.Inflow, first: int) -> Legend:
+def draw_wakes(sheet: Sheet, farm: Farm, panels: Sequence[Panel], inflow: flow.Inflow, first: int) -> Legend:
     with ThreadPoolExecutor(len(panels)) as pool:  # FLORIS spends this time in NumPy, outside the lock
-        fields = list(pool.map(lambda panel: flow.sample(farm, panel.layout, inflow, sheet.frame), panels))
+        fields = list(pool.map(lambda panel: flow.sample(farm, panel, inflow, sheet.frame), panels))
     scale = flow.deficit_scale(fields)
     legend: Legend = {}
     for index, (panel, field) in enumerate(zip(panels, fields, strict=True), start=first):
         flow.draw_field(sheet.maps[index], field, inflow, sheet.frame, scale)
-        legend |= flow.draw_rotors(sheet.maps[index], sheet, farm, panel.layout, inflow)
+        legend |= flow.draw_rotors(sheet.maps[index], sheet, farm, panel, inflow)
         sheet.head(index, panel.title, str(inflow))
         draw_arrow(sheet.badge_axes(index), inflow.downwind)
     sheet.colour_bar(scale, "Velocity deficit at hub height (%)", first, first + 1)

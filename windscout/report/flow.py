@@ -20,6 +20,7 @@ from windscout.report.frame import Frame
 from windscout.report.ground import Legend, draw_boundary
 from windscout.report.sheet import Sheet
 from windscout.report.style import INK, MUTED
+from windscout.report.view import Panel
 
 _BELOW_RATED = 0.9  # of rated power; above it blades pitch and the wakes fade
 _COLUMNS = 1500  # along the wind, about one for each pixel
@@ -77,9 +78,10 @@ class Field:
     half_size_m: Floats  # (2,), along and across, to the outer cells' edges
 
 
-def sample(farm: Farm, layout: Layout, inflow: Inflow, frame: Frame) -> Field:
+def sample(farm: Farm, panel: Panel, inflow: Inflow, frame: Frame) -> Field:
     from windscout.wakes.fields import deficit  # here, so that the other figures need no wake code
 
+    layout = panel.layout
     cell_m = _cell_m(farm, len(layout) + len(farm.neighbors), frame)
     steps = np.ceil(np.abs(inflow.axes) @ frame.size_m / 2 / cell_m).astype(int) + 1
     along_m, across_m = (
@@ -90,7 +92,9 @@ def sample(farm: Farm, layout: Layout, inflow: Inflow, frame: Frame) -> Field:
     points_m = frame.centre_m + local_m @ inflow.axes
     shown = frame.holds(points_m, margin_m=float(np.hypot(*cell_m)))
     share = np.zeros(len(points_m))
-    share[shown] = deficit(farm, layout, inflow.grid_direction_deg, inflow.speed_ms, points_m[shown])
+    share[shown] = deficit(
+        farm, layout, inflow.grid_direction_deg, inflow.speed_ms, points_m[shown], panel.yaw_deg
+    )
     fine_m = np.linspace(along_m[0], along_m[-1], _COLUMNS)
     order = np.lexsort(local_m.T)
     rows = np.split(order, np.searchsorted(local_m[order, 1], across_m[1:]))
@@ -128,15 +132,17 @@ def draw_field(axes: Axes, field: Field, inflow: Inflow, frame: Frame, scale: Sc
     )
 
 
-def draw_rotors(axes: Axes, sheet: Sheet, farm: Farm, layout: Layout, inflow: Inflow) -> Legend:
-    """Each rotor to scale and facing the wind, with the boundary for bearings."""
+def draw_rotors(axes: Axes, sheet: Sheet, farm: Farm, panel: Panel, inflow: Inflow) -> Legend:
+    """Each rotor to scale and at its angle to the wind, with the boundary for bearings."""
     legend = draw_boundary(axes, farm, MUTED, 0.6)
     width_pt = float(np.clip(farm.turbine.rotor_diameter_m * sheet.inches_per_m * 72 / 4, 0.7, 1.8))
-    for label, turbines, colour in (("Rotor", layout, INK), ("Neighbour's rotor", farm.neighbors, _NEIGHBOR)):
+    own_deg = 0.0 if panel.yaw_deg is None else panel.yaw_deg
+    kinds = ("Rotor", panel.layout, own_deg, INK), ("Neighbour's rotor", farm.neighbors, 0.0, _NEIGHBOR)
+    for label, turbines, yaw_deg, colour in kinds:
         if sheet.frame.holds(turbines.xy_m).any():
-            blade_m = np.outer(
-                [turbine.rotor_diameter_m / 2 for turbine in turbines.turbines], inflow.axes[1]
-            )
+            radius_m = np.array([turbine.rotor_diameter_m / 2 for turbine in turbines.turbines])
+            blade = radius_m * complex(*inflow.axes[1]) * np.exp(1j * np.radians(yaw_deg))
+            blade_m = np.column_stack([blade.real, blade.imag])
             ends_m = np.stack([turbines.xy_m - blade_m, turbines.xy_m + blade_m], axis=1)
             rotors = LineCollection(list(ends_m), colors=colour, linewidths=width_pt, zorder=4)
             axes.add_collection(rotors, autolim=False)

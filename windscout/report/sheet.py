@@ -16,7 +16,7 @@ from windscout.report.style import DPI, MUTED, SMALL_PT, TEXT_PT, TITLE_PT, one_
 _LEFT, _RIGHT, _TOP = 0.8, 0.25, 0.4
 _HEADING, _TICKS, _GAP = 0.56, 0.55, 0.3  # above, below and between maps
 _BARS, _LEGEND = 0.62, 0.5
-_ROSE = 2.2
+_ROSE, _CHART = 2.2, 2.7
 _NARROWEST, _ROSE_HEIGHT = 3.0, 3.0
 _STACK_ABOVE = 1.9  # maps this much wider than tall lie one above the other
 _KILOMETRES_ABOVE_M = 20_000
@@ -25,7 +25,9 @@ _KILOMETRES_ABOVE_M = 20_000
 class Sheet:
     """Places `count` equal-axis maps of one frame on a figure."""
 
-    def __init__(self, farm: Farm, frame: Frame, count: int, with_rose: bool) -> None:
+    def __init__(
+        self, farm: Farm, frame: Frame, count: int, with_rose: bool, with_chart: bool = False
+    ) -> None:
         self.frame = frame
         stacked = frame.size_m[0] > _STACK_ABOVE * frame.size_m[1]
         room = np.array([7.6, 3.4] if stacked else [4.3, 5.4]) * np.clip((farm.count / 100) ** 0.2, 1, 1.6)
@@ -40,7 +42,7 @@ class Sheet:
         self._bottom = _TOP + max(body_height, _ROSE_HEIGHT if with_rose else 0)
         self._size = (
             _LEFT + self._body_width + _RIGHT + (_ROSE if with_rose else 0),
-            self._bottom + _BARS + _LEGEND,
+            self._bottom + _BARS + _LEGEND + (_CHART if with_chart else 0),
         )
         self.figure = Figure(figsize=self._size, dpi=DPI, facecolor="white")
         self._corners = [
@@ -69,6 +71,11 @@ class Sheet:
     def rose_axes(self) -> Axes:
         box = self._box(_LEFT + self._body_width + 0.5, _TOP + _HEADING + 0.2, 1.55, 1.55)
         return self.figure.add_axes(box, projection="polar")
+
+    def chart_axes(self) -> Axes:
+        """Below the legend, as wide as the maps."""
+        top = self._size[1] - _CHART + 0.2
+        return self.figure.add_axes(self._box(_LEFT, top, self._body_width, _CHART - 0.2 - _TICKS))
 
     def colour_bar(self, scale: ScalarMappable, label: str, slot: int = 0, slots: int = 1) -> None:
         share = (self._body_width + _GAP) / slots

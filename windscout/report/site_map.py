@@ -73,13 +73,23 @@ class SiteMap:
         scale = loss_scale(self.panels)
         return [
             [
-                {"name": name, "x": x, "y": y, "colour": to_hex(scale.to_rgba(loss)) if scale else "#f08a3c"}
+                {
+                    "name": name,
+                    "x": x,
+                    "y": y,
+                    "colour": to_hex(tuple(scale.to_rgba(loss))) if scale else "#f08a3c",
+                }
                 for name, (x, y), loss in zip(
                     panel.layout.names, self.placed(panel.layout.xy_m), _losses(panel), strict=True
                 )
             ]
             for panel in self.panels
         ]
+
+    @property
+    def pattern_path(self) -> str:
+        lines_m = self.panels[-1].lines_m
+        return "" if lines_m is None else self._path(shapely.linestrings(lines_m))
 
     @property
     def loss_key(self) -> dict[str, Any]:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
-from matplotlib.collections import EllipseCollection
+from matplotlib.collections import EllipseCollection, LineCollection
 from matplotlib.colors import Normalize
 from matplotlib.lines import Line2D
 from scipy.spatial import KDTree
@@ -22,6 +22,7 @@ from windscout.report.view import Panel
 
 _PLAIN = "#f08a3c"
 _SPACING = "#7f9c86"
+_LINE = "#7b4fa3"
 _MOVE = "#3b7dbf"
 
 
@@ -63,6 +64,11 @@ def draw_turbines(axes: Axes, sheet: Sheet, farm: Farm, panel: Panel, markers: M
             dots = axes.scatter(x_m, y_m, s=size_pt**2, c=colours[which], marker=shape, zorder=4)
             dots.set(edgecolor=INK, linewidth=min(0.7, size_pt / 12))
             legend[label] = _key(shape, _PLAIN, INK)
+    if panel.lines_m is not None:
+        axes.add_collection(
+            LineCollection(list(panel.lines_m), colors=_LINE, linewidths=0.7, zorder=3), autolim=False
+        )
+        legend["Line of the pattern"] = Line2D([], [], color=_LINE, linewidth=0.9)
     legend |= _draw_neighbors(axes, sheet, farm, markers.size_pt)
     legend |= _draw_spacing(axes, farm, layout, markers.size_pt)
     legend |= _draw_max_move(axes, farm)

@@ -16,6 +16,8 @@ class Panel:
     aep_mwh: float | None = None
     wake_loss_percent: Floats | None = None  # (n,)
     note: str = ""  # after its energy
+    yaw_deg: Floats | None = None  # (n,)
+    lines_m: Floats | None = None  # (lines, 2, 2), of its pattern
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,7 +11,8 @@ from scipy.spatial.distance import cdist
 from windscout.farm.arrays import Floats
 from windscout.search.budget import Budget
 from windscout.search.evolution import Evolution
-from windscout.search.moves import Candidate, Task
+from windscout.search.regular import Regular
+from windscout.search.tasks import Candidate, Task
 from windscout.search.workshop import Workshop
 
 _GLANCE_S = 0.05  # between looks at the budget, while a task runs
@@ -33,7 +34,7 @@ class Workers(Protocol):
 
 
 def evolve(
-    workers: Workers, evolution: Evolution, budget: Budget, log: Callable[[Task | None, bool], None]
+    workers: Workers, evolution: Evolution | Regular, budget: Budget, log: Callable[[Task | None, bool], None]
 ) -> None:
     """Go on until the budget ends. `log` hears of each finished task and whether it improved the answer."""
     shop = workers.shop
@@ -65,8 +66,10 @@ def evolve(
 
 def near_their_homes(shop: Workshop, xy_m: Floats) -> Floats:
     """The same places, dealt out among like turbines so that each name stays near where it started."""
+    initial = shop.objective.farm.initial
+    homes_m = initial.xy_m if initial and shop.drafter else shop.objective.start_m
     dealt_m, kinds = np.array(xy_m), shop.table.kind[shop.roaming]
     for group in (shop.roaming[kinds == kind] for kind in np.unique(kinds)):
-        places = linear_sum_assignment(cdist(shop.objective.start_m[group], xy_m[group], "sqeuclidean"))[1]
+        places = linear_sum_assignment(cdist(homes_m[group], xy_m[group], "sqeuclidean"))[1]
         dealt_m[group] = xy_m[group[places]]
     return dealt_m

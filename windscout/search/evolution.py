@@ -11,7 +11,8 @@ import numpy as np
 
 from windscout.farm.arrays import Floats
 from windscout.search.baseline import step_seconds
-from windscout.search.moves import POLISH_STEPS, Candidate, Task, judged
+from windscout.search.moves import POLISH_STEPS, judged
+from windscout.search.tasks import Candidate, Task
 from windscout.search.workshop import Workshop
 
 _MEMBERS = 10
@@ -46,6 +47,22 @@ class Member:
     xy_m: Floats
     score: float
     stalled_s: float = 0.0  # work on it since it last got clearly better
+    lattice: list[float] | None = None  # that it follows, in a search for a regular layout
+
+
+def distinct_best(shop: Workshop, members: list[Member]) -> list[Member]:
+    """The best few, in order, without those that are most likely the same layout again."""
+    distinct: list[Member] = []
+    for member in sorted(members, key=lambda member: member.score):
+        if distinct and member.score - distinct[-1].score < _alike(shop):
+            distinct[-1].stalled_s = max(distinct[-1].stalled_s, member.stalled_s)
+        else:
+            distinct.append(member)
+    return distinct[:_MEMBERS]
+
+
+def _alike(shop: Workshop) -> float:
+    return _ALIKE * shop.unit_mwh / shop.objective.no_wake_mwh
 
 
 @dataclass
@@ -82,7 +99,11 @@ class Evolution:
     def top_up(self, shop: Workshop) -> None:
         """Plan tasks until as many are pending as the search's age allows."""
         while len(self.pending) < np.clip(self.planned // 12, _FEWEST_PENDING, _MOST_PENDING):
-            self.pending.append(self._next(shop))
+            self.plan(shop)
+
+    def plan(self, shop: Workshop) -> Task:
+        self.pending.append(self._next(shop))
+        return self.pending[-1]
 
     def absorb(self, shop: Workshop, found: Candidate | None) -> None:
         """Take the result of the first pending task."""
@@ -109,19 +130,12 @@ class Evolution:
             )
             both = judged(shop, np.where(moved[:, None], found.xy_m, parent.xy_m))
             found = both if both and both.score < found.score else found
-        alike = _ALIKE * shop.unit_mwh / shop.objective.no_wake_mwh
         if parent and found.score < parent.score:
-            parent.stalled_s *= math.exp(max((found.score - parent.score) / (10 * alike), -50))
+            parent.stalled_s *= math.exp(max((found.score - parent.score) / (10 * _alike(shop)), -50))
             parent.xy_m, parent.score = found.xy_m, found.score
         elif task.stage in _FOUNDING:
             self.members.append(Member(task.number, task.stage, found.xy_m, found.score))
-        distinct: list[Member] = []
-        for member in sorted(self.members, key=lambda member: member.score):
-            if distinct and member.score - distinct[-1].score < alike:  # most likely the same layout again
-                distinct[-1].stalled_s = max(distinct[-1].stalled_s, member.stalled_s)
-            else:
-                distinct.append(member)
-        self.members = distinct[:_MEMBERS]
+        self.members = distinct_best(shop, self.members)
         return found
 
     def _next(self, shop: Workshop) -> Task:

@@ -6,17 +6,19 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from windscout.farm.errors import InputError
+from windscout.farm.farm import EVOLVING
 from windscout.search.auto import Workers, evolve, near_their_homes
 from windscout.search.baseline import STEPS, Slsqp, conditions_for
 from windscout.search.budget import Budget
 from windscout.search.evolution import Evolution
 from windscout.search.incumbent import Incumbent
-from windscout.search.moves import Task
 from windscout.search.objective import Objective
 from windscout.search.options import Options
 from windscout.search.published_slsqp import PublishedSlsqp
+from windscout.search.regular import FIRST_NUMBER, Regular
 from windscout.search.result import Found, Outcome, Snapshot
 from windscout.search.scouting import Scouting
+from windscout.search.tasks import Task
 
 _BASELINE_SHARE = 1 / 3
 
@@ -61,12 +63,14 @@ class Search:
         if self.budget.stop.is_set() and self.earlier.ours is None:
             ours = Outcome(self.objective.start_m)
         else:
-            ours = self._auto(slsqp) if self.method == "auto" else self._single(slsqp)
+            ours = self._auto(slsqp) if self.method in EVOLVING else self._single(slsqp)
         evaluations = self.budget.evaluations
-        if self.method == "auto":  # the budget under which the same tasks would run
+        if self.method in EVOLVING:  # the budget under which the same tasks would run
             evaluations = math.ceil(ours.evaluations / self._our_share - 1e-9)
         rival = ours if self.method == "slsqp" else slsqp
-        return Found(ours, rival, self.budget.seconds, round(evaluations), tuple(self._notes))
+        regular = self._now().regular
+        free = Outcome(regular.free.best.xy_m) if regular else None
+        return Found(ours, rival, self.budget.seconds, round(evaluations), tuple(self._notes), free)
 
     @property
     def _our_share(self) -> float:
@@ -112,10 +116,15 @@ class Search:
         assert self.workers is not None
         if self.options != Options():
             self._notes.append(
-                "search.options are not used: they belong to scout, mf-scout and slsqp, not to auto."
+                "search.options are not used: they belong to scout, mf-scout and slsqp, not to "
+                f"{self.method}."
             )
         shop, earlier = self.workers.shop, self.earlier.ours or Outcome(self.objective.start_m)
-        evolution = self.earlier.evolution or Evolution.first(shop, self.seed)
+        evolution: Evolution | Regular
+        if shop.drafter is None:
+            evolution = self.earlier.evolution or Evolution.first(shop, self.seed)
+        else:
+            evolution = self.earlier.regular or Regular.first(shop, self.seed, self.method)
         # A fixed share of the evaluations, so that our layout does not depend on what SLSQP used.
         limit = (
             self._all_that_is_left()
@@ -126,18 +135,26 @@ class Search:
 
         def note(**step: Any) -> None:
             history.append(
-                {"method": "auto", **budget.columns(), "best_gain_percent": evolution.gain_percent, **step}
+                {
+                    "method": self.method,
+                    **budget.columns(),
+                    "best_gain_percent": evolution.gain_percent,
+                    **step,
+                }
             )
 
         def log(task: Task | None, improved: bool) -> None:
             if task and (improved or task.stage == "check"):
-                note(stage=task.stage, step=task.number)
+                note(stage=task.stage, step=task.number % FIRST_NUMBER)
             self.report(evolution.gain_percent)
 
         def outcome() -> Outcome:
-            return Outcome(evolution.best.xy_m, budget.seconds, budget.evaluations, history)
+            return Outcome(
+                evolution.best.xy_m, budget.seconds, budget.evaluations, history, evolution.best.lattice
+            )
 
-        self._now = lambda: Snapshot(slsqp=slsqp, ours=outcome(), evolution=evolution)
+        state: dict[str, Any] = {"regular" if shop.drafter else "evolution": evolution}
+        self._now = lambda: Snapshot(slsqp=slsqp, ours=outcome(), **state)
         if not history:
             note(stage="start")
         evolve(self.workers, evolution, budget, log)

@@ -1,7 +1,5 @@
 """The tasks of the global search. Each is a pure function of the workshop and its own description."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from windscout.farm.arrays import Floats, Ints
@@ -12,6 +10,7 @@ from windscout.search.incumbent import Incumbent
 from windscout.search.kernels.anneal import Cooling
 from windscout.search.objective import Objective
 from windscout.search.options import Options
+from windscout.search.tasks import Candidate, Task, log_uniform
 from windscout.search.workshop import HARD, Workshop
 
 POLISH_STEPS = 40
@@ -19,48 +18,9 @@ _COLD = 0.002  # where cooling ends and the quench begins
 _QUENCH_SHARE = 0.1
 
 
-@dataclass(frozen=True, eq=False)
-class Task:
-    """One piece of work."""
-
-    number: int
-    stage: str  # anneal, lattice, infill, reheat, patch, cross, polish or check
-    seed: int
-    work: int  # evaluations
-    xy_m: Floats  # what it starts from
-    sweeps: int = 0
-    size: int = 0  # turbines in a patch, or lattices to score
-    other_m: Floats | None = None  # the second layout of a cross
-    member: int = -1  # whose layout `xy_m` is
-    score: float = 0.0  # of `xy_m`
-
-
-@dataclass(frozen=True, eq=False)
-class Candidate:
-    """A legal layout, and its loss."""
-
-    xy_m: Floats
-    score: float
-
-
-def perform(shop: Workshop, task: Task) -> Candidate | None:
-    """None where the task's layout could not be made legal."""
-    if task.stage == "check":
-        return Candidate(task.xy_m, shop.model_loss(task.xy_m))
-    if task.stage == "polish":
-        return _polished(shop, task.xy_m)
-    rng = np.random.default_rng([task.seed, task.number])
-    xy_m = _MOVES[task.stage](shop, task, rng)
-    return None if shop.abort.is_set() else judged(shop, xy_m)
-
-
 def judged(shop: Workshop, xy_m: Floats) -> Candidate | None:
     legal_m = repaired(xy_m, shop.objective.rules, relocate=False)
     return None if legal_m is None else Candidate(legal_m, shop.score(legal_m))
-
-
-def _between(low: float, high: float, rng: np.random.Generator) -> float:
-    return float(low * (high / low) ** rng.random())
 
 
 def _cooled(
@@ -74,7 +34,7 @@ def _cooled(
 ) -> Floats:
     """Anneal from a temperature, then quench. How soft the spacing starts is left to chance."""
     short = int(_QUENCH_SHARE * sweeps) + 1
-    frozen, soft = heat / _between(3, 12, rng), _between(100, HARD, rng)
+    frozen, soft = heat / log_uniform(3, 12, rng), log_uniform(100, HARD, rng)
     cold, firm = min(_COLD, frozen / 2), max(soft, HARD / 30)
     for cooling in (
         Cooling(max(sweeps - 2 * short, 0), (heat, frozen), (soft, soft), 0.1, jumps),
@@ -87,12 +47,12 @@ def _cooled(
 
 def _anneal(shop: Workshop, task: Task, rng: np.random.Generator) -> Floats:
     """From the start, hot enough to forget it if there are sweeps enough to cool again."""
-    heat = _between(0.05, 0.13, rng) * min(task.sweeps / 200, 1)
+    heat = log_uniform(0.05, 0.13, rng) * min(task.sweeps / 200, 1)
     return _cooled(shop, task.xy_m, shop.movable, task.sweeps, heat, 0.1, rng)
 
 
 def _reheat(shop: Workshop, task: Task, rng: np.random.Generator) -> Floats:
-    heat = _between(0.004, 0.04, rng) * min(task.sweeps / 100, 1)
+    heat = log_uniform(0.004, 0.04, rng) * min(task.sweeps / 100, 1)
     return _cooled(shop, task.xy_m, shop.movable, task.sweeps, heat, 0.1, rng)
 
 
@@ -103,7 +63,7 @@ def _patch(shop: Workshop, task: Task, rng: np.random.Generator) -> Floats:
     distance_m = np.linalg.norm(xy_m[:, None] - centres_m, axis=2).min(axis=1)
     movers = np.sort(shop.movable[distance_m.argsort(kind="stable")[: task.size]])
     quench = task.sweeps // 25
-    melted_m = _cooled(shop, task.xy_m, movers, task.sweeps, _between(0.02, 0.15, rng), 0.1, rng)
+    melted_m = _cooled(shop, task.xy_m, movers, task.sweeps, log_uniform(0.02, 0.15, rng), 0.1, rng)
     if len(shop.movable) > 10 * task.size or not quench:
         return melted_m
     return shop.annealed(
@@ -124,7 +84,7 @@ def _cross(shop: Workshop, task: Task, rng: np.random.Generator) -> Floats:
     ):  # these can stand in for each other
         gone = group[beyond[group]]
         xy_m[gone] = task.other_m[group[np.argsort(-theirs[group], kind="stable")[: len(gone)]]]
-    return _cooled(shop, xy_m, shop.movable, task.sweeps, _between(0.003, 0.02, rng), 0.15, rng)
+    return _cooled(shop, xy_m, shop.movable, task.sweeps, log_uniform(0.003, 0.02, rng), 0.15, rng)
 
 
 def _lattice(shop: Workshop, task: Task, rng: np.random.Generator) -> Floats:
@@ -132,7 +92,7 @@ def _lattice(shop: Workshop, task: Task, rng: np.random.Generator) -> Floats:
     widest = 1.15 + 4 / np.sqrt(len(shop.movable))  # a cell may be larger, as the outer points are pulled in
     lattices_m = _lattices(shop, task.size, len(shop.movable), (0.9, widest), np.pi, rng)
     xy_m = shop.on_best_lattice(task.xy_m, shop.roaming, lattices_m)
-    heat = _between(0.004, 0.03, rng) * min(task.sweeps / 100, 1)
+    heat = log_uniform(0.004, 0.03, rng) * min(task.sweeps / 100, 1)
     return _cooled(shop, xy_m, shop.movable, task.sweeps, heat, 0.1, rng)
 
 
@@ -150,7 +110,7 @@ def _infill(shop: Workshop, task: Task, rng: np.random.Generator) -> Floats:
     )  # about this share of the site lies clear of the edge row
     lattices_m = _lattices(shop, task.size, count, (filled - 0.15, filled + 0.2), np.pi / 6, rng)
     xy_m = shop.on_best_lattice(task.xy_m, inner, lattices_m)
-    return _cooled(shop, xy_m, shop.movable, task.sweeps, _between(0.002, 0.015, rng), 0.1, rng)
+    return _cooled(shop, xy_m, shop.movable, task.sweeps, log_uniform(0.002, 0.015, rng), 0.1, rng)
 
 
 def _lattices(
@@ -177,7 +137,7 @@ def _lattices(
     return np.stack([lattices.real, lattices.imag], axis=-1)
 
 
-def _polished(shop: Workshop, xy_m: Floats) -> Candidate:
+def polished(shop: Workshop, xy_m: Floats) -> Candidate:
     """SLSQP on the user's model."""
     best = Incumbent(
         "polish",
@@ -190,7 +150,7 @@ def _polished(shop: Workshop, xy_m: Floats) -> Candidate:
     return Candidate(best.xy_m, best.loss)
 
 
-_MOVES = {
+MOVES = {
     "anneal": _anneal,
     "lattice": _lattice,
     "infill": _infill,

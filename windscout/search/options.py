@@ -7,7 +7,7 @@ from math import isfinite
 from typing import Any
 
 from windscout.farm.errors import InputError
-from windscout.farm.farm import Farm
+from windscout.farm.farm import EVOLVING, Farm
 from windscout.farm.rules import Rules
 from windscout.optim import scout
 
@@ -60,7 +60,7 @@ def read_options(farm: Farm, method: str) -> Options:
 
 
 def _check_name(name: str, method: str) -> None:
-    known = {"slsqp": _SLSQP, "auto": _SCOUT + _SLSQP}.get(method, _SCOUT)
+    known = _SCOUT + _SLSQP if method in EVOLVING else _SLSQP if method == "slsqp" else _SCOUT
     if name not in known:
         near = get_close_matches(str(name), known, n=1)
         raise ValueError(

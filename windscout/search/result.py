@@ -7,6 +7,7 @@ from windscout.farm.arrays import Floats
 
 if TYPE_CHECKING:
     from windscout.search.evolution import Evolution
+    from windscout.search.regular import Regular
     from windscout.search.scouting import Descent
 
 
@@ -18,6 +19,7 @@ class Outcome:
     seconds: float = 0.0
     evaluations: float = 0.0
     history: list[dict[str, Any]] = field(default_factory=list)  # gains are the search's own, over the start
+    lattice: list[float] | None = None  # that a regular layout follows
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +31,7 @@ class Found:
     seconds: float
     evaluations: int
     notes: tuple[str, ...]
+    free: Outcome | None = None  # searched beside a regular layout
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,3 +44,4 @@ class Snapshot:
     ours: Outcome | None = None  # None until the comparison with SLSQP has ended
     evolution: "Evolution | None" = None  # of `auto`
     descent: "Descent | None" = None  # what is left of the one that SCOUT-Nd has under way
+    regular: "Regular | None" = None  # in place of `evolution`, for a pattern

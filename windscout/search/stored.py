@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 
 from windscout.search.evolution import Evolution, Member
-from windscout.search.moves import Candidate, Task
+from windscout.search.regular import Regular
 from windscout.search.result import Outcome, Snapshot
 from windscout.search.scouting import Descent
+from windscout.search.tasks import Candidate, Task
 
 _MOST_ROWS = 1000  # of a history; SCOUT-Nd writes hundreds a second
 
@@ -39,14 +40,23 @@ def from_plain(plain: dict[str, Any], turbines: int) -> Snapshot:
             raise ValueError("a layout is not finite")
         return kind(**given | layouts | parts)
 
-    if evolution := plain["evolution"]:
-        evolution = build(
-            Evolution,
-            evolution,
-            members=[build(Member, member) for member in evolution["members"]],
-            best=build(Candidate, evolution["best"]),
-            pending=[build(Task, task) for task in evolution["pending"]],
+    def population(kind: type, given: dict[str, Any] | None, **parts: Any) -> Any:
+        return given and build(
+            kind,
+            given,
+            members=[build(Member, member) for member in given["members"]],
+            best=build(Candidate, given["best"]),
+            pending=[build(Task, task) for task in given["pending"]],
+            **parts,
         )
-    outcomes = (build(Outcome, plain[name]) for name in ("slsqp", "ours"))
-    spent = float(plain["seconds"]), float(plain["evaluations"])
-    return Snapshot(*spent, next(outcomes), next(outcomes), evolution, build(Descent, plain["descent"]))
+
+    regular = plain.get("regular")
+    return Snapshot(
+        float(plain["seconds"]),
+        float(plain["evaluations"]),
+        build(Outcome, plain["slsqp"]),
+        build(Outcome, plain["ours"]),
+        population(Evolution, plain["evolution"]),
+        build(Descent, plain["descent"]),
+        regular and population(Regular, regular, free=population(Evolution, regular["free"])),
+    )

@@ -8,6 +8,7 @@ import numpy as np
 
 from windscout.farm.arrays import Floats, Ints
 from windscout.farm.wind import Conditions
+from windscout.search.drafting import Drafter, drafter_of
 from windscout.search.kernels import anneal as kernels
 from windscout.search.kernels.ground import Ground
 from windscout.search.objective import Objective
@@ -45,13 +46,19 @@ class Workshop:
     objective: Objective
     table: Table
     ground: Ground
+    drafter: Drafter | None = None  # of a regular layout
     abort: Abort = field(default_factory=Abort)
 
     @classmethod
     def of(cls, objective: Objective) -> "Workshop":
         table = pair_table(objective.farm, objective.origin_m, objective.sampler.importance)
         alone = Objective(replace(objective.energy, executor=SERIAL), objective.start_m)
-        return cls(alone, table, ground_of(objective.rules))
+        return cls(
+            alone,
+            table,
+            ground_of(objective.rules),
+            drafter_of(objective.farm) if objective.farm.pattern else None,
+        )
 
     def warm_up(self) -> None:
         """Compile or load the kernels."""

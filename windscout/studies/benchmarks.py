@@ -1,6 +1,7 @@
 """The benchmarks of Agrawal et al. (2024): thirty noisy problems, data profiles and ablations."""
 
-from collections.abc import Callable, Sequence
+import operator
+from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -8,18 +9,16 @@ from typing import Any
 import numpy as np
 
 from windscout.api.progress import Listener, Progress
-from windscout.formats.outputs import write_atomically
 from windscout.report import benchmark_figures
-from windscout.report.benchmark_figures import Curve
-from windscout.report.figures import png
+from windscout.report.curves import Curve
 from windscout.studies import ablations, benchmarks_solvers
 from windscout.studies.ablations import ABLATIONS, Ablation
 from windscout.studies.benchmarks_solvers import TITLES, Trace
 from windscout.studies.benchmarks_tables import notes, tables
-from windscout.studies.parallel import ordered_map
+from windscout.studies.parallel import watched_map
 from windscout.studies.problems import NOISE, PROBLEMS, Problem
 from windscout.studies.profiles import data_profile, first_alpha
-from windscout.studies.report import Report
+from windscout.studies.report import Report, saver
 
 SEEDS = 5
 STEPS = 1000
@@ -32,7 +31,7 @@ Runs = list[tuple[Problem, list[Trace]]]  # a trace per seed
 def run(out: Path, seeds: int | None, workers: int, progress: Listener) -> Report:
     """Run every solver and ablation with seeds 0, 1, ..., and draw the figures into `out`."""
     seeds = SEEDS if seeds is None else seeds
-    out.mkdir(parents=True, exist_ok=True)
+    save = saver(out, *(f"benchmarks-{name}.png" for name in ("profiles", "ablations", "variance")))
     solved, ablated = _run_all(seeds, workers, progress)
     progress(Progress("Drawing the figures"))
     variances = ablations.gradient_variances()
@@ -53,14 +52,17 @@ def run(out: Path, seeds: int | None, workers: int, progress: Listener) -> Repor
         f"{ablation.part}: {ablation.problem.label}": {name: _descent(runs) for name, runs in traces.items()}
         for ablation, traces in ablated
     }
-    figures = {
-        out / "benchmarks-profiles.png": benchmark_figures.profiles_figure(profiles),
-        out / "benchmarks-ablations.png": benchmark_figures.ablations_figure(descents),
-        out / "benchmarks-variance.png": benchmark_figures.variance_figure(ablations.DIMENSIONS, variances),
-    }
-    for path, figure in figures.items():
-        write_atomically(path, png(figure))
-    return Report(record, tables(record), notes(record), tuple(figures))
+    figures = (
+        benchmark_figures.profiles_figure(profiles, "steps"),
+        benchmark_figures.ablations_figure(
+            descents,
+            "Median and range over the seeds",
+            "Cost (high-fidelity evaluations)",
+            "Gap to the minimum",
+        ),
+        benchmark_figures.variance_figure(ablations.DIMENSIONS, variances),
+    )
+    return Report(record, tables(record), notes(record), save(record, *figures))
 
 
 def _run_all(
@@ -74,18 +76,10 @@ def _run_all(
         for variant in ablation.variants
     ]
     jobs = [partial(case, seed) for case in cases for seed in range(seeds)]
-    traces = []
-    progress(Progress("Running the benchmarks", 0.0))
-    for trace in ordered_map(_call, jobs, workers):
-        traces.append(trace)
-        progress(Progress("Running the benchmarks", len(traces) / len(jobs)))
+    traces = watched_map(operator.call, jobs, workers, progress)
     per_case = (traces[i : i + seeds] for i in range(0, len(traces), seeds))
     solved = {solver: [(problem, next(per_case)) for problem in PROBLEMS] for solver in solvers}
     return solved, [(a, {variant.name: next(per_case) for variant in a.variants}) for a in ABLATIONS]
-
-
-def _call(job: Callable[[], Trace]) -> Trace:
-    return job()
 
 
 def _first_alphas(runs: Runs, tolerance: float) -> list[float]:

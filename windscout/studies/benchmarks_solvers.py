@@ -17,12 +17,13 @@ import numpy as np
 from scipy import optimize
 
 from windscout.farm.arrays import Floats
-from windscout.optim import scout
+from windscout.optim import scout, snowpac
 from windscout.studies.problems import COSTS, NOISE, Problem
 
 _FIRST_RADIUS = 0.3  # of the domain, as SCOUT-Nd's first sigma
 _LAST_RADIUS = 1e-3  # below this, COBYLA's model is all noise
 _DIFFERENCE_STEP = 0.02  # SciPy's 1.5e-8 would differentiate the noise
+_SNOWPAC_STEPS = 200
 _CMA_PENALTY = 20.0  # at 5, its mean often ends outside the constraint
 
 
@@ -153,6 +154,23 @@ def _cobyla(trial: Trial, steps: int) -> None:
         _Means(trial, steps).minimize("COBYLA", trial.start, jac=False, options=options)
 
 
+def _snowpac(trial: Trial, steps: int) -> None:
+    """It is made for few, dear evaluations, and its own work grows steeply with d. So it stops early."""
+    means, problem = _Means(trial, steps), trial.problem
+    error = 2 * NOISE / problem.samples**0.5
+    result = snowpac.minimize(
+        lambda x: (means.value(x[None])[0], error),
+        trial.start,
+        bounds=[problem.domain],
+        constraints=[{"type": "ineq", "fun": lambda x: (means.room(x[None])[0], error)}]
+        * bool(problem.constraints),
+        callback=trial.answer,
+        seed=trial.seed,
+        evaluations=min(steps, _SNOWPAC_STEPS),
+    )
+    trial.answer(result.x)
+
+
 def _cma(trial: Trial, steps: int) -> None:
     """A step's samples are its population, which serves it better than means do."""
     import cma
@@ -180,6 +198,7 @@ def _cma(trial: Trial, steps: int) -> None:
 _SOLVERS: dict[str, Callable[[Trial, int], None]] = {
     "scout": partial(_scout, levels=1),
     "mf-scout": partial(_scout, levels=2),
+    "snowpac": _snowpac,
     "slsqp": _slsqp,
     "cobyla": _cobyla,
     "cma-es": _cma,
@@ -187,6 +206,7 @@ _SOLVERS: dict[str, Callable[[Trial, int], None]] = {
 TITLES = {
     "scout": "SCOUT-Nd",
     "mf-scout": "MF-SCOUT-Nd",
+    "snowpac": "SNOWPAC",
     "slsqp": "SLSQP",
     "cobyla": "COBYLA",
     "cma-es": "CMA-ES",

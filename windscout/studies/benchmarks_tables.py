@@ -26,7 +26,7 @@ def notes(record: dict[str, Any]) -> tuple[str, ...]:
     lines = [
         f"Every value has noise of standard deviation {record['noise']:g}. A gap is the noise-free value "
         f"above the minimum. Seeds: {record['seeds']}. "
-        f"Budget: {record['steps']:,} steps of 32 to 256 evaluations."
+        f"Budget: {record['steps']:,} steps of 32 to 256 evaluations; SNOWPAC stops at 200."
     ]
     for eps, ours in methods["scout"]["ended_within"].items():
         lines += [

@@ -11,6 +11,8 @@ from contextlib import contextmanager
 from multiprocessing.connection import Connection
 from typing import TypeVar
 
+from windscout.api.progress import Listener, Progress
+
 _Item = TypeVar("_Item")
 _Answer = TypeVar("_Answer")
 _ENVIRONMENT = {
@@ -45,6 +47,18 @@ def ordered_map(
         held.close()
         pool.shutdown(cancel_futures=True)
         watched.close()
+
+
+def watched_map(
+    function: Callable[[_Item], _Answer], items: list[_Item], workers: int, progress: Listener
+) -> list[_Answer]:
+    """All the answers of `ordered_map`, with word of its progress."""
+    answers = []
+    progress(Progress("Running the study", 0.0))
+    for answer in ordered_map(function, items, workers):
+        answers.append(answer)
+        progress(Progress("Running the study", len(answers) / len(items)))
+    return answers
 
 
 @contextmanager

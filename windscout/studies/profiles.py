@@ -15,5 +15,5 @@ def first_alpha(problem: Problem, trace: Trace, tolerance: float) -> float:
     return float(cost / problem.samples / (problem.d + 1))
 
 
-def data_profile(first_alphas: Sequence[float], alphas: Floats) -> Floats:
+def data_profile(first_alphas: Sequence[float] | Floats, alphas: Floats) -> Floats:
     return np.searchsorted(np.sort(first_alphas), alphas, side="right") / len(first_alphas)

@@ -1,8 +1,13 @@
 """What a study hands back."""
 
+import json
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 @dataclass(frozen=True)
@@ -22,3 +27,21 @@ class Report:
     tables: tuple[Table, ...]
     notes: tuple[str, ...]
     files: tuple[Path, ...]
+
+
+def saver(out: Path, *names: str) -> Callable[..., tuple[Path, ...]]:
+    """Refuses a folder before the work. The function then takes the record and a figure for each name."""
+    from windscout.formats.outputs import RunFolder  # here, since --help imports this module
+    from windscout.report.figures import png
+
+    outputs = ["study.json", *names]
+    with RunFolder(out, [], outputs):
+        pass
+
+    def save(record: Mapping[str, Any], *figures: "Figure") -> tuple[Path, ...]:
+        text = json.dumps(record, indent=1, ensure_ascii=False) + "\n"
+        with RunFolder(out, [], outputs) as folder:
+            folder.publish(dict(zip(outputs, [text.encode(), *map(png, figures)], strict=True)))
+        return tuple(out / name for name in outputs)
+
+    return save

@@ -1,17 +1,18 @@
 """The compiled engine: which FLORIS configurations it runs, and their constants."""
 
+import copy
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
-from windscout.farm.arrays import Floats
+from windscout.farm.arrays import Floats, Ints
 from windscout.farm.farm import IEA37, WakeModel
 from windscout.farm.turbine import Turbine
 from windscout.farm.wind import Conditions, Wind
-from windscout.wakes.fleet import pack
+from windscout.wakes.fleet import pack, yaw_constants
 from windscout.wakes.jit import Kernel
-from windscout.wakes.kernels import gch, iea37, jensen, turbopark
+from windscout.wakes.kernels import gch, iea37, jensen, turbopark, yawed
 from windscout.wakes.kernels.frame import Cases
 from windscout.wakes.kernels.lanes import WIDTH
 
@@ -38,12 +39,12 @@ def unsupported(model: WakeModel, turbines: Sequence[Turbine]) -> str | None:
     """What the compiled engine lacks to run this farm, or None."""
     if model.name == IEA37:
         return None
-    velocity = _chosen(model, "velocity")
+    velocity = chosen(model, "velocity")
     if velocity not in _COMPANIONS:
         return f"the {velocity} velocity model"
     for role, known in _COMPANIONS[velocity].items():
-        if _chosen(model, role) not in known:
-            return f"the {_chosen(model, role)} {role} model"
+        if chosen(model, role) not in known:
+            return f"the {chosen(model, role)} {role} model"
     for switch in _MUST_BE_OFF[velocity]:
         if model.wake.get(f"enable_{switch}"):
             return f"enable_{switch} with the {velocity} model"
@@ -68,23 +69,23 @@ def _unsupported_turbine(turbine: Turbine) -> str | None:
     return None
 
 
-def _chosen(model: WakeModel, role: str) -> str:
+def chosen(model: WakeModel, role: str) -> str:
     return str(model.wake["model_strings"][f"{role}_model"]).lower()
 
 
 def _parameters(model: WakeModel, role: str) -> Mapping[str, Any]:
-    return model.wake[f"wake_{role}_parameters"].get(_chosen(model, role)) or {}
+    return model.wake[f"wake_{role}_parameters"].get(chosen(model, role)) or {}
 
 
 def _kernel(model: WakeModel) -> tuple[Kernel, tuple[Any, ...]]:
     if model.name == IEA37:
         return iea37.solve, (iea37.GROWTH, iea37.THRUST)
     velocity, deflection = _parameters(model, "velocity"), _parameters(model, "deflection")
-    if _chosen(model, "velocity") == "turboparkgauss":
+    if chosen(model, "velocity") == "turboparkgauss":
         mirror = float(velocity["include_mirror_wake"])
         return turbopark.solve, turbopark.TurbOPark(float(velocity["A"]), mirror)
     drift = float(deflection.get("ad", 0)), float(deflection.get("bd", 0))
-    if _chosen(model, "velocity") == "jensen":
+    if chosen(model, "velocity") == "jensen":
         return jensen.solve, jensen.Jensen(float(velocity["we"]), *drift)
     turbulence = _parameters(model, "turbulence")
     constants: list[Any] = [
@@ -109,12 +110,19 @@ class CompiledEngine:
     def __init__(self, model: WakeModel, turbines: Sequence[Turbine], wind: Wind) -> None:
         self._solve, self._constants = _kernel(model)
         self._fleet = pack(turbines, wind, at_hub=model.name == IEA37)
+        self._yaw_constants = yaw_constants(turbines, wind)
 
     @property
     def is_ready(self) -> bool:
         return self._solve.is_ready
 
-    def power_w(self, xy_m: Floats, conditions: Conditions) -> Floats:
+    def among(self, which: Ints) -> "CompiledEngine":
+        """The engine of some of the turbines."""
+        engine = copy.copy(self)
+        engine._fleet = self._fleet._replace(kind=self._fleet.kind[which])
+        return engine
+
+    def power_w(self, xy_m: Floats, conditions: Conditions, yaw_deg: Floats | None = None) -> Floats:
         if xy_m.shape[1:] != (len(self._fleet.kind), 2) or not np.isfinite(xy_m).all():
             raise ValueError(f"expected finite layouts of shape (k, {len(self._fleet.kind)}, 2)")
         centre_m = (xy_m.min(axis=1, keepdims=True) + xy_m.max(axis=1, keepdims=True)) / 2
@@ -129,5 +137,13 @@ class CompiledEngine:
             bool(len(xy_m) >= WIDTH and len(conditions) < WIDTH * directions),
         )
         power_w = np.empty((len(xy_m), len(conditions), xy_m.shape[1]))
-        self._solve(self._constants, self._fleet, cases, power_w)
+        if yaw_deg is None:
+            self._solve(self._constants, self._fleet, cases, power_w)
+        elif self._solve is gch.solve:
+            yaws = yawed.Yaws(
+                np.broadcast_to(np.radians(yaw_deg), power_w.shape).copy(), *self._yaw_constants
+            )
+            yawed.solve(self._constants, self._fleet, cases, yaws, power_w)
+        else:
+            raise ValueError("only the Gaussian models are compiled with yaw")
         return power_w

@@ -59,16 +59,20 @@ class Energy:
         engine = FlorisEngine(farm.model, farm.turbines + farm.neighbors.turbines, farm.wind)
         return cls(farm, engine, farm.model, executor)
 
-    def aep_mwh(self, xy_m: Floats, conditions: Conditions) -> Floats:
-        """(k,), of layouts (k, n, 2)."""
-        return self.by_turbine_mwh(xy_m, conditions).sum(axis=1)
+    def aep_mwh(self, xy_m: Floats, conditions: Conditions, yaw_deg: Floats | None = None) -> Floats:
+        """(k,), of layouts (k, n, 2), which may be yawed by (k, c, n)."""
+        return self.by_turbine_mwh(xy_m, conditions, yaw_deg=yaw_deg).sum(axis=1)
 
     def by_turbine_mwh(
-        self, xy_m: Floats, conditions: Conditions, progress: Callable[[float], None] | None = None
+        self,
+        xy_m: Floats,
+        conditions: Conditions,
+        progress: Callable[[float], None] | None = None,
+        yaw_deg: Floats | None = None,
     ) -> Floats:
         """(k, n), of layouts (k, n, 2)."""
         total = np.zeros(xy_m.shape[:2])
-        for layouts, _, part in self._parts(xy_m, conditions, "kcn,kcn->kn", progress):
+        for layouts, _, part in self._parts(xy_m, conditions, "kcn,kcn->kn", progress, yaw_deg):
             total[layouts] += part
         return total
 
@@ -122,14 +126,24 @@ class Energy:
         return np.concatenate([xy_m, np.broadcast_to(others, (len(xy_m), *others.shape))], axis=1)
 
     def _parts(
-        self, xy_m: Floats, conditions: Conditions, sums: str, progress: Callable[[float], None] | None
+        self,
+        xy_m: Floats,
+        conditions: Conditions,
+        sums: str,
+        progress: Callable[[float], None] | None,
+        yaw_deg: Floats | None = None,
     ) -> Iterator[tuple[slice, slice, Floats]]:
         # FLORIS's rounding depends on where a farm lies, so the site's corner is always the origin.
         everyone = self.with_neighbors(xy_m) - self.farm.site.outline.bounds_m[0]
 
         def solve(task: tuple[slice, slice]) -> Floats:
             part = conditions.take(task[1])
-            power_w = self.engine.power_w(everyone[task[0]], part)[:, :, : self.farm.count]
+            yaw = (
+                None
+                if yaw_deg is None
+                else np.pad(yaw_deg[task], [(0, 0), (0, 0), (0, len(self.farm.neighbors))])
+            )
+            power_w = self.engine.power_w(everyone[task[0]], part, yaw)[:, :, : self.farm.count]
             return np.einsum(sums, power_w, self._mwh_per_w(xy_m[task[0]], part))
 
         tasks = self._tasks(len(xy_m), len(conditions), everyone.shape[1])
@@ -144,6 +158,8 @@ class Energy:
 
     def _tasks(self, k: int, c: int, n: int) -> list[tuple[slice, slice]]:
         """Split the work by its size alone, so that the sums do not depend on the number of workers."""
+        if not c:
+            return []
         pairs = n * (n + 60) // 2  # a turbine costs as much as some thirty pairs
         cases = max(8, min(self.engine.batch_size // n, max(_PAIRS_PER_TASK // pairs, k * c // 8)))
         layouts = 1 if self.engine.name == "floris" else min(k, 8 * max(1, cases // (8 * c))) or 1

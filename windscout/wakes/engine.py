@@ -25,6 +25,7 @@ class WakeEngine(Protocol):
         self,
         xy_m: Floats,  # (k, n, 2), east and north
         conditions: Conditions,  # (c,)
+        yaw_deg: Floats | None = None,  # broadcasts to (k, c, n); anticlockwise from above, as in FLORIS
     ) -> Floats: ...  # (k, c, n)
 
 

@@ -5,21 +5,21 @@ import numpy as np
 from windscout.farm.arrays import Floats
 from windscout.farm.farm import IEA37, Farm
 from windscout.farm.layout import Layout
-from windscout.farm.wind import Conditions
 from windscout.wakes.floris import FlorisEngine
 from windscout.wakes.kernels import iea37
 
 _POINTS_PER_CALL = 250_000
 
 
-def deficit(farm: Farm, layout: Layout, direction_deg: float, speed_ms: float, points_m: Floats) -> Floats:
+def deficit(
+    farm: Farm,
+    layout: Layout,
+    direction_deg: float,
+    speed_ms: float,
+    points_m: Floats,
+    yaw_deg: Floats | None = None,
+) -> Floats:
     """(p,): the share of the free speed that wakes take at points (p, 2), at the main hub height."""
-    rose = farm.wind.conditions
-    nearest = np.abs(rose.speed_ms - speed_ms) + np.abs(
-        (rose.direction_deg - direction_deg + 180) % 360 - 180
-    )
-    turbulence = rose.turbulence[[nearest.argmin()]]
-    condition = Conditions(np.array([direction_deg % 360]), np.array([speed_ms]), turbulence, np.ones(1))
     xy_m = np.vstack([layout.xy_m, farm.neighbors.xy_m])
     if farm.model.name == IEA37:
         diameters_m = np.array(
@@ -28,7 +28,8 @@ def deficit(farm: Farm, layout: Layout, direction_deg: float, speed_ms: float, p
         return iea37.field(xy_m, diameters_m, direction_deg, points_m)
     centre_m = xy_m.mean(axis=0)
     engine = FlorisEngine(farm.model, layout.turbines + farm.neighbors.turbines, farm.wind)
-    model = engine.model_of(xy_m - centre_m, condition)
+    yaw_deg = None if yaw_deg is None else np.pad(yaw_deg, (0, len(farm.neighbors)))[None]
+    model = engine.model_of(xy_m - centre_m, farm.wind.condition(direction_deg, speed_ms), yaw_deg)
     with np.errstate(all="ignore"):
         speeds = [
             model.sample_flow_at_points(part[:, 0], part[:, 1], np.full(len(part), farm.wind.height_m))[0]

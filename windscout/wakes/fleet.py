@@ -7,6 +7,7 @@ import numpy as np
 from windscout.farm.arrays import Floats
 from windscout.farm.turbine import Turbine
 from windscout.farm.wind import Wind
+from windscout.wakes.floris import definition
 from windscout.wakes.kernels import frame as f
 from windscout.wakes.kernels.vortex import CORE_DIAMETERS
 
@@ -30,6 +31,18 @@ def pack(turbines: Sequence[Turbine], wind: Wind, at_hub: bool = False) -> f.Fle
     buckets = [np.searchsorted(table[:, 0], steps_ms, side="right") - 1 for table in tables]
     rotor_mean = profile[:, 1].copy() if at_hub else np.cbrt((profile**3).mean(axis=1))
     return f.Fleet(kind, np.array(constants, np.float32), rotor_mean, segments, np.array(buckets, np.int32))
+
+
+def yaw_constants(turbines: Sequence[Turbine], wind: Wind) -> tuple[Floats, Floats]:
+    """`tips` and `exponent` of the yawed kernel."""
+    types = list(dict.fromkeys(turbines))
+    profiles = {turbine: (_heights_m(turbine) / wind.height_m) ** wind.shear for turbine in types}
+    mean_inflow = np.mean([profiles[turbine] for turbine in turbines])
+    diameter_m, hub_m = np.array([(t.rotor_diameter_m, t.hub_height_m) for t in types]).T[..., None]
+    tips = diameter_m / 16 * mean_inflow * (1 + diameter_m / 2 / hub_m * [1, -1]) ** wind.shear
+    return tips, np.array(
+        [definition(t)["power_thrust_table"]["cosine_loss_exponent_yaw"] / 3 for t in types]
+    )
 
 
 def _heights_m(turbine: Turbine) -> Floats:

@@ -76,16 +76,20 @@ class FlorisEngine:
             "wake": copy.deepcopy(dict(self._model.wake)),
         }
 
-    def model_of(self, xy_m: Floats, conditions: Conditions) -> Any:
-        """A `FlorisModel` that is ready to run."""
+    def model_of(self, xy_m: Floats, conditions: Conditions, yaw_deg: Floats | None = None) -> Any:
+        """A `FlorisModel` that is ready to run, with angles (c, n)."""
         import floris  # takes a second, and most searches never need it
 
-        return floris.FlorisModel(self.configuration(xy_m, conditions))
+        model = floris.FlorisModel(self.configuration(xy_m, conditions))
+        if yaw_deg is not None:
+            model.set_operation(yaw_angles=np.array(yaw_deg))
+        return model
 
-    def power_w(self, xy_m: Floats, conditions: Conditions) -> Floats:
+    def power_w(self, xy_m: Floats, conditions: Conditions, yaw_deg: Floats | None = None) -> Floats:
         power_w = np.empty((len(xy_m), len(conditions), len(self._turbines)))
-        for layout_m, layout_w in zip(xy_m, power_w, strict=True):
-            model = self.model_of(layout_m, conditions)
+        yaws = [None] * len(xy_m) if yaw_deg is None else list(np.broadcast_to(yaw_deg, power_w.shape))
+        for layout_m, layout_w, yaw in zip(xy_m, power_w, yaws, strict=True):
+            model = self.model_of(layout_m, conditions, yaw)
             with np.errstate(all="ignore"):
                 model.run()
                 layout_w[:] = model.get_turbine_powers()

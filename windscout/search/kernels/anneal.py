@@ -25,12 +25,12 @@ class Cooling(NamedTuple):
 
 
 @routine
-def _trial(table: Table, state: State, i: int, x: float, y: float) -> float:
+def trial(table: Table, state: State, i: int, x: float, y: float) -> float:
     return visit(table, state, i, x, y, 0)
 
 
 @routine
-def _change(table: Table, state: State, i: int, x: float, y: float, sign: int) -> float:
+def change(table: Table, state: State, i: int, x: float, y: float, sign: int) -> float:
     set_place(state, i, AWAY_M, AWAY_M)
     cost = visit(table, state, i, x, y, sign)
     if sign > 0:
@@ -39,24 +39,24 @@ def _change(table: Table, state: State, i: int, x: float, y: float, sign: int) -
 
 
 @routine
-def _nearest(ground: Ground, area: int, x: float, y: float, stack: Any) -> tuple[float, float]:
+def nearest(ground: Ground, area: int, x: float, y: float, stack: Any) -> tuple[float, float]:
     return project(ground, area, x, y, stack)
 
 
 @routine
-def _fill(table: Table, ground: Ground, state: State, xy_m: Any, stiffness_mwh: float) -> float:
+def fill(table: Table, ground: Ground, state: State, xy_m: Any, stiffness_mwh: float) -> float:
     """Put a whole layout into the state; returns its loss, with crowding at the given price."""
     state.xy_m[:] = AWAY_M
     cost = 0.0
     for i in range(len(xy_m) - 1, -1, -1):
         if stiffness_mwh:
             cost += stiffness_mwh * crowding(ground, state.xy_m, i, xy_m[i, 0], xy_m[i, 1])
-        cost += _change(table, state, i, xy_m[i, 0], xy_m[i, 1], 1)
+        cost += change(table, state, i, xy_m[i, 0], xy_m[i, 1], 1)
     return cost
 
 
 @helper
-def _between(ends: tuple[float, float], share: float) -> float:
+def between(ends: tuple[float, float], share: float) -> float:
     return ends[0] * (ends[1] / ends[0]) ** share
 
 
@@ -75,17 +75,17 @@ def anneal(
             break
         share = sweep / max(cooling.sweeps - 1, 1)
         temperature, stiffness = (
-            _between(cooling.temperature_mwh, share),
-            _between(cooling.stiffness_mwh, share),
+            between(cooling.temperature_mwh, share),
+            between(cooling.stiffness_mwh, share),
         )
         if lifts >= _FRESH_LIFTS * len(xy_m):
-            _fill(table, ground, state, xy_m, 0.0)
+            fill(table, ground, state, xy_m, 0.0)
             lifts = 0
         for i in movers:
             lifts += 1
             x, y = xy_m[i, 0], xy_m[i, 1]
-            _change(table, state, i, x, y, -1)
-            loss = _trial(table, state, i, x, y)
+            change(table, state, i, x, y, -1)
+            loss = trial(table, state, i, x, y)
             cost = loss + stiffness * crowding(ground, state.xy_m, i, x, y)
             for _ in range(TRIALS):
                 jump = rng.random() < cooling.jumps
@@ -95,7 +95,7 @@ def anneal(
                 limit = cost - temperature * math.log(rng.random() + 1e-300)
                 new_cost = stiffness * crowding(ground, state.xy_m, i, new_x, new_y)
                 if new_cost < limit - loss + abs(loss):
-                    new_loss = _trial(table, state, i, new_x, new_y)
+                    new_loss = trial(table, state, i, new_x, new_y)
                     accepted = new_cost + new_loss < limit
                     if accepted:
                         x, y, loss, cost = new_x, new_y, new_loss, new_cost + new_loss
@@ -104,8 +104,8 @@ def anneal(
                 if not jump:
                     step_m = min(max(step_m * (1 + 0.01 * (accepted - _ACCEPTED)), 0.01), ground.size_m.max())
             xy_m[i, 0], xy_m[i, 1] = x, y
-            _change(table, state, i, x, y, 1)
-    return _fill(table, ground, state, xy_m, 0.0)
+            change(table, state, i, x, y, 1)
+    return fill(table, ground, state, xy_m, 0.0)
 
 
 @helper
@@ -127,7 +127,7 @@ def _proposal(
     if leash_m < np.inf:
         pull = min(leash_m / max(math.hypot(new_x - home_x, new_y - home_y), 1e-9), 1.0)
         new_x, new_y = home_x + (new_x - home_x) * pull, home_y + (new_y - home_y) * pull
-    new_x, new_y = _nearest(ground, ground.area_of[i], new_x, new_y, stack)
+    new_x, new_y = nearest(ground, ground.area_of[i], new_x, new_y, stack)
     if leash_m < np.inf and math.hypot(new_x - home_x, new_y - home_y) > leash_m + 1e-6:
         return x, y
     return new_x, new_y
@@ -151,10 +151,10 @@ def best_lattice(
         for point in range(count):
             if outside_m[point] <= cut_m and mover < len(movers):
                 i, mover = movers[mover], mover + 1
-                trial_m[i, 0], trial_m[i, 1] = _nearest(
+                trial_m[i, 0], trial_m[i, 1] = nearest(
                     ground, ground.area_of[i], points_m[point, 0], points_m[point, 1], stack
                 )
-        cost = _fill(table, ground, state, trial_m, stiffness_mwh)
+        cost = fill(table, ground, state, trial_m, stiffness_mwh)
         if cost < best:
             best = cost
             for i in movers:

@@ -152,7 +152,7 @@ def rotor_ratio(frame: Frame, j: int) -> Lanes:
 
 
 @helper
-def _look_up(segments: Any, buckets: Any, table: Any, speed_ms: float) -> float:
+def look_up(segments: Any, buckets: Any, table: Any, speed_ms: float) -> float:
     row = np.uint64(buckets[table, np.uint64(min(speed_ms * BUCKETS_PER_MS, buckets.shape[1] - 1.0))])
     while segments[table, row + np.uint64(1), 0] <= speed_ms:
         row += np.uint64(1)
@@ -171,7 +171,5 @@ def operate(frame: Frame, fleet: Fleet, cases: Cases, j: int, ratio: Lanes, powe
         # In float64, so that a free turbine at the very end of its table is still inside it.
         speed_ms = cases.speed_ms[condition] * fleet.rotor_mean[kind] * work[j, SPEED, lane]
         work[j, SPEED, lane] = speed_ms
-        work[j, THRUST, lane] = min(
-            max(_look_up(fleet.segments, fleet.buckets, kind, speed_ms), 1e-4), 0.9999
-        )
-        power_w[layout, condition, turbine] = _look_up(fleet.segments, fleet.buckets, types + kind, speed_ms)
+        work[j, THRUST, lane] = min(max(look_up(fleet.segments, fleet.buckets, kind, speed_ms), 1e-4), 0.9999)
+        power_w[layout, condition, turbine] = look_up(fleet.segments, fleet.buckets, types + kind, speed_ms)

@@ -36,9 +36,9 @@ _COLUMN = 2
 _FIELDS = _CORE + 3 * _COLUMN
 _ADDED = 4  # in row 0 of `inflow`, three columns: the largest wake-added turbulence so far
 
-_SIGMA_0 = 1 / math.sqrt(8)  # of the diameter, where the far wake starts
+SIGMA_0 = 1 / math.sqrt(8)  # of the diameter, where the far wake starts
 # A wake is skipped past this many of its first width and of its growth: about 4σ, where it has faded to 1e-4.
-_REACH_SIGMAS, _REACH_GROWTHS = 3.4, 3.5
+REACH_SIGMAS, REACH_GROWTHS = 3.4, 3.5
 _E0_LINEAR, _E0_CONSTANT = 3 * math.exp(1 / 12), 3 * math.exp(1 / 3)
 
 
@@ -77,15 +77,26 @@ def solve(model: Gch, fleet: f.Fleet, cases: f.Cases, power_w: Any) -> None:
     level = fleet.constants[:, f.HUB].min() == fleet.constants[:, f.HUB].max()
     for first in range(0, power_w.shape[0] * power_w.shape[1], WIDTH):
         f.arrange(frame, fleet, cases, first)
-        stir = model.constant * exp(model.initial * log(larger(load(inflow, 0, f.AMBIENT), 1e-30)))
+        stir = ambient_stir(model, inflow)
         for j in range(n):
-            f.clear_deficits(inflow)
-            for column in range(3):
-                store(inflow, 0, _ADDED + column, splat(0.0))
+            clear(inflow)
             _add_wakes(model, work, inflow, j, sources, level)
             v, w = _cross_flow(work, j, sources) if model.transverse_velocities else (splat(0.0), splat(0.0))
             f.operate(frame, fleet, cases, j, f.rotor_ratio(frame, j), power_w)
             _shed_wake(model, work, inflow, j, v, w, stir)
+
+
+@helper
+def ambient_stir(model: Gch, inflow: Any) -> Lanes:
+    return model.constant * exp(model.initial * log(larger(load(inflow, 0, f.AMBIENT), 1e-30)))
+
+
+@helper
+def clear(inflow: Any) -> None:
+    """Forget the wakes at the last rotor."""
+    f.clear_deficits(inflow)
+    for column in range(3):
+        store(inflow, 0, _ADDED + column, splat(0.0))
 
 
 @helper
@@ -145,7 +156,7 @@ def _deflection(model: Gch, work: Any, i: int, dx: Lanes) -> Lanes:
 def _profile(work: Any, i: int, column: int, dx: Lanes) -> tuple[Lanes, Lanes]:
     """The deficit at the wake's centre, and −1/(2σ²)."""
     core, near_sigma = load(work, i, _CORE + _COLUMN * column), load(work, i, _NEAR_SIGMA)
-    sigma_0 = load(work, i, f.DIAMETER) * _SIGMA_0
+    sigma_0 = load(work, i, f.DIAMETER) * SIGMA_0
     ramp = near_sigma + (sigma_0 - near_sigma) * (dx / core)
     sigma = where(dx < core, ramp, sigma_0 + load(work, i, _GROWTH + _COLUMN * column) * (dx - core))
     per_variance = 1.0 / (sigma * sigma)
@@ -157,7 +168,7 @@ def _add_wake(model: Gch, work: Any, inflow: Any, i: int, j: int, uneven: bool, 
     """Add the deficit and the turbulence of wake i at rotor j."""
     dx, dy = load(work, j, f.X) - load(work, i, f.X), load(work, j, f.Y) - load(work, i, f.Y)
     dz, step = load(work, j, f.HUB) - load(work, i, f.HUB), load(work, j, f.DIAMETER) * 0.25
-    hit, free_speed = _reaches(work, i, dx, dy, step), load(inflow, 0, f.FREE_SPEED)
+    hit = _reaches(work, i, dx, dy, step)
     offset = dy - _deflection(model, work, i, dx)
     waked = centre = falloff = low = middle = high = splat(0.0)
     for column in range(3):
@@ -168,14 +179,29 @@ def _add_wake(model: Gch, work: Any, inflow: Any, i: int, j: int, uneven: bool, 
             high = low if level else exp((dz + step) * (dz + step) * falloff)
         aside = offset + step * (column - 1)
         deficit = where(hit, centre * exp(aside * aside * falloff), 0.0)
-        waked += _add_point(work, inflow, j, column, 0, deficit * low, free_speed)
-        waked += _add_point(work, inflow, j, column, 1, deficit * middle, free_speed)
-        waked += _add_point(work, inflow, j, column, 2, deficit * high, free_speed)
-    diameter = load(work, i, f.DIAMETER)
-    stirred = (dx <= diameter * 15.00001) & (waked > 0.0)  # float32 must not lose a turbine at exactly 15 D
+        waked += add_column(work, inflow, j, column, deficit * low, deficit * middle, deficit * high)
+    add_turbulence(model, work, inflow, i, j, waked * load(work, i, _STIR))
+
+
+@helper
+def add_column(work: Any, inflow: Any, j: int, column: int, low: Lanes, middle: Lanes, high: Lanes) -> Lanes:
+    """Add the deficits of a column of rotor j; returns how many of its points carry turbulence."""
+    speed = load(inflow, 0, f.FREE_SPEED)
+    waked = _add_point(work, inflow, j, column, 0, low, speed) + _add_point(
+        work, inflow, j, column, 1, middle, speed
+    )
+    return waked + _add_point(work, inflow, j, column, 2, high, speed)
+
+
+@helper
+def add_turbulence(model: Gch, work: Any, inflow: Any, i: int, j: int, stir: Lanes) -> None:
+    """That of wake i at rotor j. `stir` is the wake's own, times the points that it covers."""
+    dx, dy = load(work, j, f.X) - load(work, i, f.X), load(work, j, f.Y) - load(work, i, f.Y)
+    diameter, step = load(work, i, f.DIAMETER), load(work, j, f.DIAMETER) * 0.25
+    stirred = (dx <= diameter * 15.00001) & (stir > 0.0)  # float32 must not lose a turbine at exactly 15 D
     if anywhere(stirred):
         fading = exp(model.downstream * log(larger(dx, 0.1) / diameter))
-        added = where(stirred, waked * (1 / 9) * load(work, i, _STIR) * fading, 0.0)
+        added = where(stirred, stir * (1 / 9) * fading, 0.0)
         for column in range(3):
             within = magnitude(dy + step * (column - 1)) < diameter * 2.0
             store(
@@ -194,14 +220,44 @@ def _add_point(work: Any, inflow: Any, j: int, column: int, row: int, deficit: L
 
 
 @helper
-def _turbulence(inflow: Any, column: int) -> Lanes:
+def turbulence_at(inflow: Any, column: int) -> Lanes:
     added, ambient = load(inflow, 0, _ADDED + column), load(inflow, 0, f.AMBIENT)
     return sqrt(added * added + ambient * ambient)
 
 
 @helper
-def _core_length(constants: Gaussian, reach: Lanes, slowing: Lanes, turbulence: Lanes) -> Lanes:
+def core_length(constants: Gaussian, reach: Lanes, slowing: Lanes, turbulence: Lanes) -> Lanes:
     return reach / (math.sqrt(32) * constants.alpha * turbulence + math.sqrt(8) * constants.beta * slowing)
+
+
+@helper
+def is_uneven(inflow: Any) -> Any:
+    added = load(inflow, 0, _ADDED)
+    return (added != load(inflow, 0, _ADDED + 1)) | (added != load(inflow, 0, _ADDED + 2))
+
+
+@helper
+def added_mixing(inflow: Any, v: Lanes, w: Lanes, speed: Lanes) -> Lanes:
+    """The turbulence that the cross flow adds to a wake."""
+    first = turbulence_at(inflow, 0)
+    return 2.0 * (sqrt(first * first + (v * v + w * w) / (3.0 * speed * speed + 1e-20)) - first)
+
+
+@helper
+def added_yaw(model: Gch, work: Any, inflow: Any, j: int, v: Lanes, swirl: Lanes) -> tuple[Lanes, Lanes]:
+    """Sine and cosine of the yaw whose tip vortices would give rotor j the cross flow that it has."""
+    twice_sine = splat(0.0)
+    if model.secondary_steering:
+        tips = load(work, j, f.TIP_V) * load(work, j, f.THRUST) * load(inflow, 0, f.FREE_SPEED)
+        twice_sine = smaller(larger(2.0 * (v - swirl * load(work, j, f.CORE_V)) / tips, -1.0), 1.0)
+    cosine = sqrt(0.5 + 0.5 * sqrt(1.0 - twice_sine * twice_sine))
+    return 0.5 * twice_sine / cosine, cosine
+
+
+@helper
+def e0(slowing: Lanes) -> Lanes:
+    """E₀ of the far wake's deflection."""
+    return slowing * (slowing - _E0_LINEAR) + _E0_CONSTANT
 
 
 @helper
@@ -221,41 +277,34 @@ def _shed_wake(model: Gch, work: Any, inflow: Any, j: int, v: Lanes, w: Lanes, s
     mixing = splat(0.0)
     if model.yaw_added_recovery and model.transverse_velocities:
         v, w = v + swirl * load(work, j, f.OWN_V), w + swirl * load(work, j, f.OWN_W)
-        first = _turbulence(inflow, 0)
-        mixing = 2.0 * (sqrt(first * first + (v * v + w * w) / (3.0 * speed * speed + 1e-20)) - first)
+        mixing = added_mixing(inflow, v, w, speed)
 
-    added, widest = load(inflow, 0, _ADDED), splat(0.0)
-    differs = (added != load(inflow, 0, _ADDED + 1)) | (added != load(inflow, 0, _ADDED + 2))
-    store(work, j, _UNEVEN, where(differs, 1.0, 0.0))
+    widest = splat(0.0)
+    store(work, j, _UNEVEN, where(is_uneven(inflow), 1.0, 0.0))
     for column in range(3):
-        turbulence = _turbulence(inflow, column) + mixing
-        core = _core_length(model.deficit, diameter * (1.0 + root), slowing, turbulence)
+        turbulence = turbulence_at(inflow, column) + mixing
+        core = core_length(model.deficit, diameter * (1.0 + root), slowing, turbulence)
         growth = model.deficit.ka * turbulence + model.deficit.kb
         store(work, j, _CORE + _COLUMN * column, core)
         store(work, j, _GROWTH + _COLUMN * column, growth)
         widest = larger(widest, growth)
-    store(work, j, _REACH, diameter * (_SIGMA_0 * _REACH_SIGMAS) + aside + abs(model.ad))
-    store(work, j, _REACH_SLOPE, widest * _REACH_GROWTHS + abs(model.bd))
+    store(work, j, _REACH, diameter * (SIGMA_0 * REACH_SIGMAS) + aside + abs(model.ad))
+    store(work, j, _REACH_SLOPE, widest * REACH_GROWTHS + abs(model.bd))
 
 
 @helper
 def _bend_wake(model: Gch, work: Any, inflow: Any, j: int, v: Lanes, root: Lanes, slowing: Lanes) -> Lanes:
     """Store the deflection that the cross flow gives wake j, as if it were yawed; returns how far it goes."""
     ct, diameter = load(work, j, f.THRUST), load(work, j, f.DIAMETER)
-    twice_yaw_sine = splat(0.0)
-    if model.secondary_steering:
-        tips = load(work, j, f.TIP_V) * ct * load(inflow, 0, f.FREE_SPEED)
-        unexplained = v - load(work, j, _SWIRL) * load(work, j, f.CORE_V)
-        twice_yaw_sine = smaller(larger(2.0 * unexplained / tips, -1.0), 1.0)
-    cosine = sqrt(0.5 + 0.5 * sqrt(1.0 - twice_yaw_sine * twice_yaw_sine))
-    secant, yawed_root = 1.0 / cosine, sqrt(1.0 - ct * cosine)
-    skew = (-0.3 * model.dm) * asin(0.5 * twice_yaw_sine * secant) * secant * (1.0 - yawed_root)
+    sine, cosine = added_yaw(model, work, inflow, j, v, load(work, j, _SWIRL))
+    yawed_root = sqrt(1.0 - ct * cosine)
+    skew = (-0.3 * model.dm) * asin(sine) * ct / (1.0 + yawed_root)
     # The yaw is a few degrees, so the geometric mean of the wake's two widths serves for both.
     sigma = diameter * sqrt(0.125 * cosine * (1.0 + yawed_root) / (1.0 + root))
-    turbulence = _turbulence(inflow, 1)  # from before the mixing
-    core = _core_length(model.deflection, diameter * cosine * (1.0 + yawed_root), slowing, turbulence)
+    turbulence = turbulence_at(inflow, 1)  # from before the mixing
+    core = core_length(model.deflection, diameter * cosine * (1.0 + yawed_root), slowing, turbulence)
     growth = (model.deflection.ka * turbulence + model.deflection.kb) / sigma
-    bend = skew * (slowing * (slowing - _E0_LINEAR) + _E0_CONSTANT) / (5.2 * sqrt(ct) * growth)
+    bend = skew * e0(slowing) / (5.2 * sqrt(ct) * growth)
     store(work, j, _SKEW, tan(skew))
     store(work, j, _ROOT_CT, sqrt(ct) * (1 / 1.6))
     store(work, j, _BEND_CORE, core)

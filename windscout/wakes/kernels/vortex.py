@@ -13,7 +13,7 @@ NEAR_DIAMETERS = 0.55  # past this, sideways, the core has no effect and one poi
 
 
 @helper
-def _decay(work: Any, i: int, j: int, row: int, height: Lanes, dx: Lanes) -> tuple[Lanes, Lanes]:
+def decay(work: Any, i: int, j: int, row: int, height: Lanes, dx: Lanes) -> tuple[Lanes, Lanes]:
     """What diffusion leaves of vortex i at a row of rotor j, as a fraction. Rotor i sets the mixing."""
     diameter, wall = load(work, i, f.DIAMETER), height * _KARMAN
     core = (diameter + 8.0 * wall) * CORE_DIAMETERS
@@ -27,7 +27,7 @@ def far_flow(work: Any, i: int, j: int, dx: Lanes, dy: Lanes) -> tuple[Lanes, La
     The flow is harmonic, so its mean over a square grid equals its value at the centre to fourth order.
     """
     hub, source_hub = load(work, j, f.HUB), load(work, i, f.HUB)
-    left, whole = _decay(work, i, j, 1, hub, dx)
+    left, whole = decay(work, i, j, 1, hub, dx)
     above, mirrored = hub - source_hub, hub + source_hub
     r2, mirror_r2 = dy * dy + above * above + 1.0, dy * dy + mirrored * mirrored
     scale = left / (whole * r2 * mirror_r2)
@@ -57,7 +57,7 @@ def near_flow(work: Any, i: int, j: int, dx: Lanes, dy: Lanes) -> tuple[Lanes, L
         height = hub + step * (row - 1)
         above, mirrored = height - source_hub, height + source_hub
         in_core = exp(above * above * falloff)
-        left, whole = _decay(work, i, j, row, height, dx)
+        left, whole = decay(work, i, j, row, height, dx)
         left *= 1 / 9
         for column in range(3):
             aside = asides[column]

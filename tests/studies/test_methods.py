@@ -1,0 +1,63 @@
+"""The studies of SNOWPAC, multilevel Monte Carlo, α-DOGS and steering, cut short."""
+
+import json
+
+import numpy as np
+import pytest
+from scipy.optimize import minimize
+
+from windscout.api.progress import silent
+from windscout.studies import alpha_dogs, lorenz, mlmc, snowpac, steering
+from windscout.studies.hock_schittkowski import CASES, FORMS, PROBLEMS
+
+
+def record_of(study, folder, seeds):
+    report = study.run(folder, seeds, 1, silent)
+    assert all(len(row) == len(table.header) for table in report.tables for row in table.rows)
+    assert report.files[1].read_bytes().startswith(b"\x89PNG")
+    assert json.loads(report.files[0].read_text("utf-8")) == report.record
+    return report.record
+
+
+@pytest.mark.parametrize(
+    "case", [case for case in CASES if case.samples == 200 and case.form != FORMS[2]][::2]
+)
+def test_slsqp_reaches_the_stated_minimum_of_a_form(case):
+    margin, problem = 0.9 * (case.form == FORMS[1]), case.problem
+    room = {"type": "ineq", "fun": lambda x: -np.array(problem.values(x)[1:]) - margin}
+    found = minimize(lambda x: problem.values(x)[0], problem.start, constraints=room, tol=1e-10)
+    assert case.miss(found.x) < 1e-4 < case.miss(np.array(problem.start, float))
+
+
+def test_snowpac_solves_what_cobyla_does_not(tmp_path, monkeypatch):
+    monkeypatch.setattr(
+        snowpac, "CASES", [c for c in CASES if c.problem is PROBLEMS[4] and c.samples == 2000] + [CASES[39]]
+    )
+    monkeypatch.setattr(snowpac, "PROBLEMS", PROBLEMS[4:5])
+    methods = record_of(snowpac, tmp_path, 1)["methods"]
+    assert methods["snowpac"]["solved"]["0.01"] > methods["cobyla"]["solved"]["0.01"]
+
+
+def test_problem_18_saves_what_was_published(tmp_path):
+    found = record_of(mlmc, tmp_path, 2)["estimators"]
+    assert [row["saving"] for row in found.values()] == pytest.approx([21.7, 5.1, 5.1, 5.7], rel=0.25)
+    assert found["mean"]["optimum_rms_distance"] < 0.02
+
+
+def test_alpha_dogs_is_set_beside_equal_sampling(tmp_path, monkeypatch):
+    monkeypatch.setattr(alpha_dogs, "PROBLEMS", alpha_dogs.PROBLEMS[3:4])
+    row = record_of(alpha_dogs, tmp_path, 5)["problems"]["Schwefel, n = 1"]
+    assert row["alpha_dogs_samples"] < (row["equal_samples"] or row["equal_budget"])
+
+
+def test_the_lorenz_misfit_is_small_at_the_classic_parameters_alone():
+    assert lorenz.exact(np.array([4 / 5.15, (8 / 3 - 1.8) / 2.2])) == pytest.approx(0.07, abs=0.04)
+    assert lorenz.exact(np.zeros(2)) > 1
+
+
+def test_steering_beats_serial_refine(tmp_path, monkeypatch):
+    monkeypatch.setattr(steering, "SCORING_SAMPLES", 256)
+    monkeypatch.setattr(steering, "EVALUATIONS", 11)
+    methods = record_of(steering, tmp_path, None)["methods"]
+    assert methods["steer"]["mean_mw"] >= methods["floris"]["mean_mw"] > methods["baseline"]["mean_mw"]
+    assert methods["steer_risk_3"]["mean_minus_3_sigma_mw"] > methods["steer"]["mean_minus_3_sigma_mw"]

@@ -1,0 +1,104 @@
+"""A statistic of the levels' samples, its variance, and the sample sizes that lower that most cheaply."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from windscout.optim._checks import Floats
+from windscout.optim.mlmc._moments import Moments
+
+STATISTICS = ("mean", "variance", "std", "mean_plus_sigma")
+COVARIANCES = ("lift", "pearson", "bootstrap")
+_REPLICAS = 200
+_TINY = 1e-300
+
+
+@dataclass(frozen=True)
+class Statistic:
+    """Its variance is Σ W_ℓ/N_ℓ (§12.5). Values are (outputs,), and weights (levels, outputs)."""
+
+    name: str
+    k: float
+    covariance: str
+    pairs: Sequence[Floats]  # (2, samples, outputs) for each level
+    rng: np.random.Generator
+
+    @cached_property
+    def moments(self) -> Moments:
+        return Moments.of(self.pairs)
+
+    @cached_property
+    def counts(self) -> Floats:
+        return np.array([pair.shape[1] for pair in self.pairs], float)
+
+    @cached_property
+    def is_in_doubt(self) -> bool:
+        """Whether the levels' terms sum to a negative variance, which more samples would mend."""
+        return self.name != "mean" and bool((self.moments.mu11.sum(axis=0) < 0).any())
+
+    @cached_property
+    def _s(self) -> Floats:
+        total = self.moments.mu11.sum(axis=0)
+        return np.where(total > 0, total, self.pairs[-1][0].var(axis=0, ddof=1))
+
+    @property
+    def value(self) -> Floats:
+        mean, sigma = self.moments.mean.sum(axis=0), np.sqrt(self._s)
+        return {"mean": mean, "variance": self._s, "std": sigma}.get(self.name, mean + self.k * sigma)
+
+    @property
+    def variance(self) -> Floats:
+        return (self.weights(self.counts) / self.counts[:, None]).sum(axis=0)
+
+    def weights(self, counts: Floats) -> Floats:
+        """W, at sample sizes near those that will be used."""
+        moments, n = self.moments, counts[:, None]
+        of_variance = np.maximum(moments.a + moments.b / (n - 1), 0)
+        of_sigma = of_variance / (4 * self._s + _TINY)
+        if self.name != "mean_plus_sigma":
+            return {"mean": moments.mu20, "variance": of_variance, "std": of_sigma}[self.name]
+        of_sigma = self.k**2 * of_sigma
+        if self.covariance == "pearson":
+            # The bound 2√(V_M·V_σ) is no sum over levels, but equals its own linearisation at these sizes.
+            ratio = np.sqrt(((of_sigma / n).sum(axis=0) + _TINY) / ((moments.mu20 / n).sum(axis=0) + _TINY))
+            return moments.mu20 * (1 + ratio) + of_sigma * (1 + 1 / ratio)
+        lift = (
+            self._bootstrap
+            if self.covariance == "bootstrap"
+            else moments.mu21 / (2 * np.sqrt(self._s) + _TINY)
+        )
+        return np.maximum(moments.mu20 + of_sigma + 2 * self.k * lift, 0)
+
+    @cached_property
+    def _bootstrap(self) -> Floats:
+        """Each level's part in Cov[M, √S], times its samples."""
+        means, total = [], 0.0
+        for pair in self.pairs:
+            drawn = (pair[:, self.rng.integers(pair.shape[1], size=pair.shape[1])] for _ in range(_REPLICAS))
+            terms = np.array([(each.mean(axis=1), each.var(axis=1, ddof=1)) for each in drawn])
+            means.append(terms[:, 0, 0] - terms[:, 0, 1])
+            total = total + terms[:, 1, 0] - terms[:, 1, 1]
+        sigma = np.sqrt(np.maximum(total, 0))
+        return (np.array(means) * (sigma - sigma.mean(axis=0))).mean(axis=1) * self.counts[:, None]
+
+    def sizes_for_variance(self, target: Floats, costs: Floats) -> Floats:
+        """(levels,), by (12.39). Several outputs take the largest size of each level."""
+        sizes = self.counts
+        for _ in range(4):  # the weights depend a little on the sizes
+            weights = self.weights(np.maximum(sizes, self.counts))
+            z = np.sqrt(weights * costs[:, None]).sum(axis=0)
+            sizes = np.ceil(z * np.sqrt(weights / costs[:, None]) / target).max(axis=1)
+        return sizes
+
+    def sizes_for_budget(self, budget: float, costs: Floats) -> Floats:
+        """(levels,). A level that holds more than its share keeps it, and the others share the rest."""
+        shares = self.sizes_for_variance(self.variance * (self.counts @ costs) / budget + _TINY, costs)
+        sizes, open_ = self.counts.copy(), shares > 0
+        while open_.any():
+            fair = shares * (budget - sizes[~open_] @ costs[~open_]) / (shares[open_] @ costs[open_])
+            if (fair >= sizes)[open_].all():
+                return np.where(open_, np.floor(fair), sizes)
+            open_ &= fair >= sizes
+        return sizes

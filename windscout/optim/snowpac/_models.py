@@ -1,0 +1,67 @@
+"""Quadratic models of least Frobenius norm, about a centre and in units of the radius."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from windscout.optim._checks import Floats
+
+_RIDGE = 1e-12  # keeps nodes that nearly coincide from making the system singular
+
+
+@dataclass(frozen=True)
+class Models:
+    """m(s) = c + g·s + ½ sᵀHs, for k functions."""
+
+    c: Floats  # (k,)
+    g: Floats  # (k, d)
+    h: Floats  # (k, d, d)
+
+    def __call__(self, s: Floats) -> Floats:
+        return self.c + (self.g + 0.5 * self.h @ s) @ s
+
+    def slopes(self, s: Floats) -> Floats:
+        return self.g + self.h @ s
+
+
+class Interpolation:
+    """The system that a set of nodes (p, d) poses. Its inverse holds their Lagrange polynomials."""
+
+    def __init__(self, nodes: Floats) -> None:
+        self.nodes = nodes
+        p, d = nodes.shape
+        self._unit = max(float(np.linalg.norm(nodes, axis=1).max()), 1e-12)
+        self._y = nodes / self._unit
+        system = np.zeros((p + d + 1, p + d + 1))
+        system[:p] = self._basis(self._y)
+        system[p:, :p] = system[:p, p:].T
+        system += np.diag(np.append(np.full(p, _RIDGE), np.full(d + 1, -_RIDGE)))
+        self._inverse = np.linalg.inv(system)[:, :p]
+
+    def _basis(self, y: Floats) -> Floats:
+        return np.hstack([0.5 * (y @ self._y.T) ** 2, np.ones((len(y), 1)), y])
+
+    def models(self, values: Floats) -> Models:
+        """Through values (p, k)."""
+        p, solved = len(self.nodes), self._inverse @ values
+        h = (solved[:p].T[:, None, :] * self._y.T) @ self._y
+        return Models(solved[p], solved[p + 1 :].T / self._unit, h / self._unit**2)
+
+    def badness(self, points: Floats) -> Floats:
+        """(points, p): the size of each node's Lagrange polynomial, weighed by how far off the node lies."""
+        far = np.maximum(np.linalg.norm(self.nodes, axis=1), 1) ** 3
+        return np.abs(self._basis(points / self._unit) @ self._inverse) * far
+
+    def worst(self, centre: int, box: Floats, rng: np.random.Generator) -> tuple[int, Floats, float]:
+        """The node that is placed worst, a better place within the unit ball and a box (2, d), and how bad.
+
+        The polynomials are tried along their own slopes and in random directions.
+        """
+        p, d = self.nodes.shape
+        ways = np.vstack([self._inverse[p + 1 :].T, rng.standard_normal((4 * d, d))])
+        ways /= np.linalg.norm(ways, axis=1, keepdims=True) + 1e-300
+        points = np.clip(np.vstack([ways, -ways]), *box)
+        badness = self.badness(points)
+        badness[:, centre] = 0
+        point, node = np.unravel_index(badness.argmax(), badness.shape)
+        return int(node), points[point], float(badness[point, node])

@@ -1,0 +1,237 @@
+"""Turbines on one lattice: which of its points are free, and annealing of its shape and the points taken.
+
+A lattice is six numbers here, `q`: the rows' bearing, the logarithms of the spacing along and between
+them, the skew, and a point's place. Angles are radians.
+"""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from windscout.search.kernels.anneal import TRIALS, Cooling, between, change, fill, nearest, trial
+from windscout.search.kernels.ground import Ground, crowding, rough_depth_m
+from windscout.wakes.jit import Kernel, helper, routine
+from windscout.wakes.kernels.pairs import Table, new_state
+
+BEARING, STEP, LANE, SKEW, EAST, NORTH = range(6)
+SHAPES = 6  # scored in a sweep
+_ATTEMPTS = 150  # at shapes, in a sweep; most put a turbine off the site, which is quickly seen
+_MOST_CELLS = 2_000_000
+
+
+class Plan(NamedTuple):
+    """What a pattern must keep to. All its turbines have the widest spacing and the narrowest area of any."""
+
+    low: Any  # (4,), of q
+    high: Any
+    densest: float  # the least logarithm of a cell's area
+    fixed_m: Any  # (blocks of turbines, 2, WIDTH) float32: locked turbines and neighbours
+    movers: Any  # int64
+    radii_m: Any  # (2,)
+    capacity: int  # the most points that a lattice can have on the site
+
+
+@helper
+def steps_m(q: Any) -> tuple[float, float, float, float]:
+    step, lane, slant = math.exp(q[STEP]), math.exp(q[LANE]), math.tan(q[SKEW])
+    sine, cosine = math.sin(q[BEARING]), math.cos(q[BEARING])
+    return step * sine, step * cosine, lane * (cosine + slant * sine), lane * (slant * cosine - sine)
+
+
+@routine
+def is_inside(ground: Ground, plan: Plan, x: float, y: float, stack: Any) -> bool:
+    area = ground.area_of[plan.movers[0]]
+    if rough_depth_m(ground, area, x, y) < -3 * ground.cell_m:
+        return False
+    near_x, near_y = nearest(ground, area, x, y, stack)
+    return (near_x - x) ** 2 + (near_y - y) ** 2 < 1e-8
+
+
+@routine
+def _is_free(ground: Ground, plan: Plan, x: float, y: float, stack: Any) -> bool:
+    return is_inside(ground, plan, x, y, stack) and crowding(ground, plan.fixed_m, plan.movers[0], x, y) == 0
+
+
+@routine
+def _room(ground: Ground, plan: Plan, q: Any) -> float:
+    """The least distance between two of the lattice's points, as a share of the spacing."""
+    ax, ay, bx, by = steps_m(q)
+    (sine, cosine), (along, across) = (ground.axis[0], ground.axis[1]), (plan.radii_m[0], plan.radii_m[1])
+    a = complex((ax * sine + ay * cosine) / along, (ax * cosine - ay * sine) / across)
+    b = complex((bx * sine + by * cosine) / along, (bx * cosine - by * sine) / across)
+    for _ in range(30):  # Lagrange's reduction
+        b -= round((b / a).real) * a
+        if abs(b) >= abs(a):
+            break
+        a, b = b, a
+    return abs(a)
+
+
+@routine
+def _list(ground: Ground, plan: Plan, q: Any, points: Any, stack: Any) -> int:
+    """Put the (i, j) of the free points into `points`, by j and then i; returns how many."""
+    ax, ay, bx, by = steps_m(q)
+    cell, half_x, half_y = ax * by - ay * bx, ground.size_m[0] / 2, ground.size_m[1] / 2
+    dx, dy = half_x - q[EAST], half_y - q[NORTH]
+    i0, j0 = round((dx * by - dy * bx) / cell), round((dy * ax - dx * ay) / cell)
+    along = int((half_x * abs(by) + half_y * abs(bx)) / abs(cell)) + 1
+    across, count = int((half_x * abs(ay) + half_y * abs(ax)) / abs(cell)) + 1, 0
+    if along * across > _MOST_CELLS:
+        return 0
+    for j in range(j0 - across, j0 + across + 1):
+        for i in range(i0 - along, i0 + along + 1):
+            x, y = q[EAST] + i * ax + j * bx, q[NORTH] + i * ay + j * by
+            if count < len(points) and _is_free(ground, plan, x, y, stack):
+                points[count, 0], points[count, 1], count = i, j, count + 1
+    return count
+
+
+@Kernel
+def shrink(ground: Ground, plan: Plan, lattices: Any, tries: int, points: Any) -> Any:
+    """Shrink each of (k, 6) lattices until it holds the movers; returns the points that each then has.
+
+    `points` (capacity, 2) is left with the last one's.
+    """
+    stack, counts = np.zeros(64, np.int64), np.zeros(len(lattices), np.int64)
+    for k in range(len(lattices)):
+        q, factor = lattices[k], 1.0
+        for _ in range(tries):
+            room, before = _room(ground, plan, q), q[STEP] + q[LANE]
+            factor = max(factor, 1 / room)
+            for side in (STEP, LANE):
+                q[side] = min(max(q[side] + math.log(factor), plan.low[side]), plan.high[side])
+            for axis in range(2):
+                centre = ground.size_m[axis] / 2
+                q[EAST + axis] = centre + (q[EAST + axis] - centre) * math.exp(
+                    (q[STEP] + q[LANE] - before) / 2
+                )
+            counts[k] = _list(ground, plan, q, points, stack) if _room(ground, plan, q) > 1 - 1e-9 else 0
+            is_stuck = factor != 1 and q[STEP] + q[LANE] > before - 1e-9
+            if counts[k] >= len(plan.movers) or is_stuck:
+                break
+            factor = min(max((counts[k] / len(plan.movers)) ** 0.1, 0.8), 0.995)
+    return counts
+
+
+@routine
+def _vacant(ground: Ground, plan: Plan, q: Any, taken: Any, points: Any, stack: Any) -> int:
+    """List the free points that no turbine has taken; returns how many."""
+    count, kept = _list(ground, plan, q, points, stack), 0
+    for point in range(count):
+        is_taken = False
+        for m in range(len(taken)):
+            is_taken |= (taken[m, 0] == points[point, 0]) & (taken[m, 1] == points[point, 1])
+        if not is_taken:
+            points[kept, 0], points[kept, 1], kept = points[point, 0], points[point, 1], kept + 1
+    return kept
+
+
+@helper
+def _place(q: Any, steps: tuple[float, float, float, float], i: int, j: int) -> tuple[float, float]:
+    return q[EAST] + i * steps[0] + j * steps[2], q[NORTH] + i * steps[1] + j * steps[3]
+
+
+@helper
+def _reshape(ground: Ground, plan: Plan, q: Any, new: Any, pivot: Any, rng: Any) -> None:
+    """A lattice near q. One turbine stays in place, which lets a row stay on an edge."""
+    size = 0.03 * math.exp(-8 * rng.random())
+    _copy(q, new)
+    for k in range(4):
+        new[k] += size * rng.standard_normal() * (rng.random() < 0.4)
+    if rng.random() < 0.5:
+        new[SKEW] += new[BEARING] - q[BEARING]  # the columns keep their bearing
+    for k in range(4):
+        new[k] = min(max(new[k], plan.low[k]), plan.high[k])
+    before, after = _place(q, steps_m(q), pivot[0], pivot[1]), _place(new, steps_m(new), pivot[0], pivot[1])
+    shift_m = size * ground.size_m.max() * (rng.random() < 0.3)
+    new[EAST] += before[0] - after[0] + shift_m * rng.standard_normal()
+    new[NORTH] += before[1] - after[1] + shift_m * rng.standard_normal()
+
+
+@routine
+def _follow(
+    ground: Ground, plan: Plan, q: Any, taken: Any, xy_m: Any, points: Any, stack: Any, hop: bool
+) -> bool:
+    """Put the turbines on a changed lattice. With `hop`, one whose point is lost takes the nearest vacant."""
+    steps, vacant = steps_m(q), -1
+    for m in range(len(taken)):
+        x, y = _place(q, steps, taken[m, 0], taken[m, 1])
+        if not _is_free(ground, plan, x, y, stack):
+            if hop and vacant < 0:
+                vacant = _vacant(ground, plan, q, taken, points, stack)
+            if vacant <= 0:
+                return False
+            best, least = 0, np.inf
+            for point in range(vacant):
+                there = _place(q, steps, points[point, 0], points[point, 1])
+                if (there[0] - x) ** 2 + (there[1] - y) ** 2 < least:
+                    best, least = point, (there[0] - x) ** 2 + (there[1] - y) ** 2
+            taken[m, 0], taken[m, 1], vacant = points[best, 0], points[best, 1], vacant - 1
+            points[best, 0], points[best, 1] = points[vacant, 0], points[vacant, 1]
+            x, y = _place(q, steps, taken[m, 0], taken[m, 1])
+        xy_m[plan.movers[m], 0], xy_m[plan.movers[m], 1] = x, y
+    return True
+
+
+@Kernel
+def climb(
+    table: Table,
+    ground: Ground,
+    plan: Plan,
+    q: Any,
+    taken: Any,
+    xy_m: Any,
+    cooling: Cooling,
+    rng: Any,
+    abort: Any,
+) -> float:
+    """Anneal the lattice `q` and its points `taken` (movers, 2) in place, with `xy_m`; returns the loss."""
+    state, stack, points = new_state(table), np.zeros(64, np.int64), np.empty((plan.capacity, 2), np.int64)
+    new_q, new_taken, new_m = q.copy(), taken.copy(), xy_m.copy()
+    _follow(ground, plan, q, taken, xy_m, points, stack, False)
+    for sweep in range(cooling.sweeps):
+        if abort[0]:
+            break
+        temperature = between(cooling.temperature_mwh, sweep / max(cooling.sweeps - 1, 1))
+        steps, vacant = steps_m(q), _vacant(ground, plan, q, taken, points, stack)
+        cost = fill(table, ground, state, xy_m, 0.0)
+        for m in range(len(taken) if vacant else 0):
+            i = plan.movers[m]
+            change(table, state, i, xy_m[i, 0], xy_m[i, 1], -1)
+            loss = trial(table, state, i, xy_m[i, 0], xy_m[i, 1])
+            for _ in range(min(TRIALS, vacant)):
+                point = int(rng.random() * vacant)
+                x, y = _place(q, steps, points[point, 0], points[point, 1])
+                there = trial(table, state, i, x, y)
+                if there < loss - temperature * math.log(rng.random() + 1e-300):
+                    xy_m[i, 0], xy_m[i, 1], cost, loss = x, y, cost + there - loss, there
+                    for k in range(2):
+                        taken[m, k], points[point, k] = points[point, k], taken[m, k]
+            change(table, state, i, xy_m[i, 0], xy_m[i, 1], 1)
+        scored = 0
+        for _ in range(_ATTEMPTS):
+            _reshape(ground, plan, q, new_q, taken[int(rng.random() * len(taken))], rng)
+            if (
+                new_q[STEP] + new_q[LANE] < min(plan.densest, q[STEP] + q[LANE])
+                or _room(ground, plan, new_q) < 1 - 1e-9
+            ):
+                continue
+            _copy(taken, new_taken)
+            if _follow(ground, plan, new_q, new_taken, new_m, points, stack, rng.random() < 0.02):
+                new_cost, scored = fill(table, ground, state, new_m, 0.0), scored + 1
+                if new_cost < cost - temperature * math.log(rng.random() + 1e-300):
+                    cost = new_cost
+                    _copy(new_q, q)
+                    _copy(new_taken, taken)
+                    _copy(new_m, xy_m)
+                if scored == SHAPES:
+                    break
+    return fill(table, ground, state, xy_m, 0.0)
+
+
+@helper
+def _copy(source: Any, target: Any) -> None:
+    """A slice assignment would take numba seconds to compile."""
+    for k in range(source.size):
+        target.flat[k] = source.flat[k]

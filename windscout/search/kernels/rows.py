@@ -1,0 +1,123 @@
+"""Turbines that are free along straight rows. A row is a line of the lattice `q`, whose step is not used."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from windscout.search.kernels.anneal import TRIALS, Cooling, between, change, fill, trial
+from windscout.search.kernels.ground import Ground, crowding
+from windscout.search.kernels.lattice import BEARING, EAST, LANE, NORTH, STEP, Plan, is_inside
+from windscout.wakes.jit import Kernel, helper, routine
+from windscout.wakes.kernels.pairs import Table, new_state
+
+_HALVINGS = 12
+
+
+@helper
+def _place(q: Any, along_m: float, row: int) -> tuple[float, float]:
+    sine, cosine, across_m = math.sin(q[BEARING]), math.cos(q[BEARING]), row * math.exp(q[LANE])
+    return q[EAST] + along_m * sine + across_m * cosine, q[NORTH] + along_m * cosine - across_m * sine
+
+
+@helper
+def _nearest_seat(q: Any, x: float, y: float) -> tuple[float, int]:
+    sine, cosine, dx, dy = math.sin(q[BEARING]), math.cos(q[BEARING]), x - q[EAST], y - q[NORTH]
+    return dx * sine + dy * cosine, round((dx * cosine - dy * sine) / math.exp(q[LANE]))
+
+
+@routine
+def _is_open(ground: Ground, plan: Plan, q: Any, others_m: Any, along_m: float, row: int, stack: Any) -> bool:
+    """Whether a seat is legal among the turbines that stand, which are (blocks, 2, WIDTH)."""
+    x, y = _place(q, along_m, row)
+    if not is_inside(ground, plan, x, y, stack) or crowding(ground, others_m, plan.movers[0], x, y) > 0:
+        return False
+    least_m = math.exp(plan.low[STEP])
+    if least_m > plan.radii_m.min() + 0.001:
+        for i in plan.movers:
+            dx, dy = others_m[i >> 3, 0, i & 7] - x, others_m[i >> 3, 1, i & 7] - y
+            if dx * dx + dy * dy < (least_m + 0.01) ** 2 and _nearest_seat(q, x + dx, y + dy)[1] == row:
+                return False
+    return True
+
+
+@Kernel
+def seat(ground: Ground, plan: Plan, q: Any, xy_m: Any) -> int:
+    """Move each turbine to a legal seat near it, on its nearest row if it can; returns how many found one."""
+    stack, standing_m = np.zeros(64, np.int64), plan.fixed_m.copy()
+    span_m, stride_m = math.hypot(ground.size_m[0], ground.size_m[1]), plan.radii_m.min() / 4
+    for seated in range(len(plan.movers)):
+        i = plan.movers[seated]
+        home_m, home_row = _nearest_seat(q, xy_m[i, 0], xy_m[i, 1])
+        strides, found = 2 * int(span_m / stride_m) + 3, False
+        for place in range(strides * (2 * int(span_m / math.exp(q[LANE])) + 3)):
+            outward, aside = place % strides, place // strides
+            way, row = 1 - 2 * (outward & 1), home_row + (aside + 1) // 2 * (1 - 2 * (aside & 1))
+            along_m = home_m + way * ((outward + 1) // 2) * stride_m
+            if _is_open(ground, plan, q, standing_m, along_m, row, stack):
+                if outward:
+                    along_m = _furthest(
+                        ground, plan, q, standing_m, along_m, along_m - way * stride_m, row, stack
+                    )
+                xy_m[i, 0], xy_m[i, 1] = _place(q, along_m, row)
+                standing_m[i >> 3, 0, i & 7], standing_m[i >> 3, 1, i & 7], found = (
+                    xy_m[i, 0],
+                    xy_m[i, 1],
+                    True,
+                )
+                break
+        if not found:
+            return seated
+    return len(plan.movers)
+
+
+@routine
+def _furthest(
+    ground: Ground, plan: Plan, q: Any, others_m: Any, open_m: float, shut_m: float, row: int, stack: Any
+) -> float:
+    """The last open seat on the way from an open one to a shut one."""
+    for _ in range(_HALVINGS):
+        middle_m = (open_m + shut_m) / 2
+        if _is_open(ground, plan, q, others_m, middle_m, row, stack):
+            open_m = middle_m
+        else:
+            shut_m = middle_m
+    return open_m
+
+
+@Kernel
+def slide(
+    table: Table, ground: Ground, plan: Plan, q: Any, xy_m: Any, cooling: Cooling, rng: Any, abort: Any
+) -> float:
+    """Anneal seated turbines along and between their rows, in place; returns the loss."""
+    state, stack = new_state(table), np.zeros(64, np.int64)
+    for sweep in range(cooling.sweeps):
+        if abort[0]:
+            break
+        temperature = between(cooling.temperature_mwh, sweep / max(cooling.sweeps - 1, 1))
+        if sweep % 16 == 0:
+            fill(table, ground, state, xy_m, 0.0)
+        for i in plan.movers:
+            along_m, row = _nearest_seat(q, xy_m[i, 0], xy_m[i, 1])
+            change(table, state, i, xy_m[i, 0], xy_m[i, 1], -1)
+            loss = trial(table, state, i, xy_m[i, 0], xy_m[i, 1])
+            for _ in range(TRIALS):
+                jump = rng.random() < cooling.jumps
+                new_m, new_row = (
+                    along_m + cooling.step_m * math.exp(-5 * rng.random()) * rng.standard_normal(),
+                    row,
+                )
+                if jump:
+                    new_m, new_row = _nearest_seat(
+                        q, rng.random() * ground.size_m[0], rng.random() * ground.size_m[1]
+                    )
+                if not _is_open(ground, plan, q, state.xy_m, new_m, new_row, stack):
+                    if jump:
+                        continue
+                    new_m = _furthest(ground, plan, q, state.xy_m, along_m, new_m, row, stack)
+                x, y = _place(q, new_m, new_row)
+                there = trial(table, state, i, x, y)
+                if there < loss - temperature * math.log(rng.random() + 1e-300):
+                    xy_m[i, 0], xy_m[i, 1], along_m, row, loss = x, y, new_m, new_row, there
+            change(table, state, i, xy_m[i, 0], xy_m[i, 1], 1)
+    return fill(table, ground, state, xy_m, 0.0)

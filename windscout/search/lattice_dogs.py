@@ -1,0 +1,107 @@
+"""`--method alpha-dogs`: α-DOGS on a lattice's shape, with its wake loss averaged over drawn winds."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from windscout.farm.arrays import Floats
+from windscout.farm.pattern import Lattice
+from windscout.optim import alpha_dogs
+from windscout.search.drafting import MOST_CROWD, Draft
+from windscout.search.kernels.lattice import BEARING, EAST, LANE, SKEW, STEP
+from windscout.search.pattern_moves import climbed
+from windscout.search.tasks import Task
+from windscout.search.workshop import Workshop
+
+CONDITIONS = 256  # in one sample
+INNER_SWEEPS = 3
+_OFFSETS = 64
+_ZOOM = 0.25
+
+
+@dataclass(eq=False)
+class ShapeLoss:
+    """Of x: bearing, logarithms of the cell's area and of its aspect, and skew.
+
+    The offset and the points are chosen once for each shape, on the table. Choosing them on the drawn winds
+    would flatter the average.
+    """
+
+    shop: Workshop
+    rng: np.random.Generator
+    solved: dict[bytes, tuple[Draft | None, int]] = field(default_factory=dict)
+
+    @property
+    def box(self) -> Floats:
+        """(4, 2). What the user fixes has equal limits."""
+        assert self.shop.drafter is not None
+        shapes = self.shop.drafter.shapes
+        low, high, edge_share = shapes.low, shapes.high, 1 + 2.5 / np.sqrt(shapes.count)
+        first = low[BEARING] if np.isfinite(low[BEARING]) else 0.0
+        cells = shapes.log_cell + np.log([1 / MOST_CROWD, edge_share])
+        is_fixed = (low == high)[[STEP, LANE]].any()
+        return np.array(
+            [
+                (first, min(high[BEARING], first + np.pi)),
+                cells.clip(low[STEP] + low[LANE], high[STEP] + high[LANE]),
+                (0, 0) if is_fixed else np.clip([-1.2, 1.2], low[STEP] - high[LANE], high[STEP] - low[LANE]),
+                np.clip([-np.pi / 6, np.pi / 6], low[SKEW], high[SKEW]),
+            ]
+        )
+
+    def layout(self, x: Floats) -> tuple[Draft | None, int]:
+        """The shape's layout; or None, and how many points it lacks."""
+        drafter = self.shop.drafter
+        assert drafter is not None
+        if x.tobytes() not in self.solved:
+            shape = np.array([x[0], *drafter.shapes.sized(x[1], x[2]), x[3]])
+            lattices = np.tile(np.append(shape, [0, 0]), (_OFFSETS, 1))
+            lattices[:, EAST:] = self.rng.random((_OFFSETS, 2)) @ drafter.lattice_of(lattices[0]).steps_m
+            counts = drafter.shrunk(lattices, tries=1)
+            q, lacking, draft = lattices[counts.argmax()], drafter.shapes.count - int(counts.max()), None
+            if lacking <= 0:
+                taken, held = (
+                    drafter.some_points(q, self.rng),
+                    drafter.plan._replace(low=q[:4].copy(), high=q[:4].copy()),
+                )
+                climbed(self.shop, q, taken, INNER_SWEEPS, 0.01, self.rng, held)
+                draft = drafter.on_points(q, taken)
+            self.solved[x.tobytes()] = draft, max(lacking, 1)
+        return self.solved[x.tobytes()]
+
+    def __call__(self, x: Floats, seed: int) -> float:
+        objective, (draft, lacking) = self.shop.objective, self.layout(x)
+        drawn = objective.sampler.draw(CONDITIONS, np.random.default_rng(seed).random())
+        loss = float(objective.loss((draft.xy_m if draft else objective.start_m)[None], *drawn)[0])
+        # Worse than the first lattice, and worse with every point that is missing.
+        return loss if draft else loss + abs(loss) * (0.05 + lacking / objective.farm.count)
+
+
+def by_alpha_dogs(shop: Workshop, task: Task, rng: np.random.Generator) -> Draft | None:
+    """One run of `task.sweeps` samples: on the whole box, or with `task.size` on the part about a parent."""
+    assert shop.drafter is not None
+    loss, q = ShapeLoss(shop, rng), shop.drafter.q_of(Lattice(*task.lattice or ()))
+    low, high = loss.box.T
+    start = rng.uniform(low, high)
+    if task.size:
+        bearing = (q[BEARING] - low[0]) % np.pi + low[0]
+        start = np.clip([bearing, q[STEP] + q[LANE], q[STEP] - q[LANE], q[SKEW]], low, high)
+        reach = _ZOOM * rng.random() * (high - low)
+        low, high = np.maximum(low, start - reach), np.minimum(high, start + reach)
+
+    def watch(_: Floats) -> None:
+        if shop.abort.is_set():
+            raise StopIteration
+
+    bounds = list(zip(low, high, strict=True))
+    found = alpha_dogs.minimize(
+        loss,
+        start,
+        bounds=bounds,
+        callback=watch,
+        seed=rng,
+        pass_seed=True,
+        first_samples=2,
+        evaluations=task.sweeps,
+    )
+    return loss.layout(found.x)[0]

@@ -1,0 +1,176 @@
+"""Nine turbines under uncertain wind (Menhorn 2024, §19.4): the published method, ours, and FLORIS's own."""
+
+import time
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from windscout.api.progress import Listener, Progress
+from windscout.api.steering import Steerer
+from windscout.farm.arrays import Floats
+from windscout.farm.wind import Conditions
+from windscout.formats.examples import example
+from windscout.formats.farm_file import read_farm
+from windscout.optim import mlmc, snowpac
+from windscout.report.flow import Inflow
+from windscout.report.steering import steering_figure
+from windscout.report.view import Panel
+from windscout.search.steering import Aim, Rotors
+from windscout.studies.report import Report, Table, saver
+from windscout.wakes.energy import SERIAL, Energy
+from windscout.wakes.floris import FlorisEngine
+
+SCORING_SAMPLES = 10_000
+EVALUATIONS = 200
+_DIRECTION_DEG, _SPEED_MS = 270.0, 7.5
+_AIM = Aim(direction_std_deg=5, speed_std_ms=1, max_yaw_deg=30, risk=0)
+_COSTS, _BUDGET, _PILOT = (0.002, 0.12, 1.0), 1000, (5000, 100, 10)
+_NOTES = (
+    "The layout is a stand-in: the source only draws its own, so percentages compare and megawatts do not.",
+    "Published: about +20% in the mean. With mean − 3σ the mean is about 5% lower than that, and σ almost "
+    "6%.",
+    "The source's levels are FLORIS without wakes, GCH on one rotor point and GCH on 40. Ours are compiled: "
+    "no wakes, the Gaussian wake without curl, and GCH on 3 × 3 points, at the source's costs. FLORIS "
+    "judges every row.",
+    "Power follows the speed so steeply that shedding it narrows σ: with an uncertain speed, risk costs "
+    "energy.",
+)
+
+
+def run(out: Path, seeds: int | None, workers: int, progress: Listener) -> Report:
+    """Each row runs alone on one core, since its time counts. With several seeds, it shows its median one."""
+    save = saver(out, "steering.png")
+    farm = read_farm(example("farms/nine.yaml"))
+    assert farm.initial is not None
+    steerer, nominal = (
+        Steerer.of(farm, farm.initial, SERIAL, progress),
+        farm.wind.condition(_DIRECTION_DEG, _SPEED_MS),
+    )
+    judge = Rotors.of(Energy.by_floris(farm), farm.initial.xy_m)
+    fresh, risky = _AIM.sample(nominal, np.random.default_rng(2**32), SCORING_SAMPLES), replace(_AIM, risk=3)
+    rows: dict[str, tuple[str, Callable[[int], Floats], Aim]] = {
+        "baseline": ("No steering", lambda _: np.zeros(farm.count), _AIM),
+        "floris": ("FLORIS's YawOptimizationSR", _serial_refine(judge, nominal), _AIM),
+        "steer": ("windscout steer", lambda seed: steerer.angles(_AIM, nominal, seed)[0], _AIM),
+        "steer_risk_3": (
+            "windscout steer --risk 3",
+            lambda seed: steerer.angles(risky, nominal, seed)[0],
+            risky,
+        ),
+        "published": ("SNOWPAC on MLMC, mean", partial(_published, steerer, _AIM, nominal), _AIM),
+        "published_risk_3": (
+            "SNOWPAC on MLMC, mean − 3σ",
+            partial(_published, steerer, risky, nominal),
+            risky,
+        ),
+    }
+    methods, powers_mw = {}, {}
+    for done, (name, (title, search, aim)) in enumerate(rows.items()):
+        progress(Progress("Steering", done / len(rows)))
+        runs = [_timed(search, seed) for seed in range(seeds or 1)]
+        merits = aim.merit_w(steerer.cheap.power_w(np.array([yaw for yaw, _ in runs]), fresh))
+        yaw_deg, seconds = runs[merits.argsort()[len(runs) // 2]]
+        powers_mw[name] = mw = judge.power_w(yaw_deg[None], fresh)[0] / 1e6
+        methods[name] = {
+            "title": title,
+            "yaw_degrees": yaw_deg.tolist(),
+            "mean_mw": float(mw.mean()),
+            "std_mw": float(mw.std()),
+            "mean_minus_3_sigma_mw": float(risky.merit_w(mw)),
+            "gain_percent": float(100 * (mw.mean() / powers_mw["baseline"].mean() - 1)),
+            "seconds": seconds,
+        }
+    progress(Progress("Drawing"))
+    panels = [
+        Panel("Facing the wind", farm.initial),
+        Panel("Steered", farm.initial, yaw_deg=np.array(methods["steer"]["yaw_degrees"])),
+    ]
+    shown = {
+        "baseline": methods["baseline"],
+        "steered": methods["steer"],
+        "direction_std": _AIM.direction_std_deg,
+        "speed_std": _AIM.speed_std_ms,
+    }
+    both_mw = np.array([powers_mw["baseline"], powers_mw["steer"]])
+    figure = steering_figure(farm, panels, Inflow.of(farm, _DIRECTION_DEG, _SPEED_MS), both_mw, shown)
+    record = {"seeds": seeds or 1, "samples": SCORING_SAMPLES, "methods": methods}
+    return Report(record, (_table(methods),), _NOTES, save(record, figure))
+
+
+def _timed(search: Callable[[int], Floats], seed: int) -> tuple[Floats, float]:
+    began = time.perf_counter()
+    return search(seed), time.perf_counter() - began
+
+
+def _serial_refine(judge: Rotors, nominal: Conditions) -> Callable[[int], Floats]:
+    """With its default passes. It knows the direction's uncertainty, but not the speed's."""
+    from floris import UncertainFlorisModel
+    from floris.optimization.yaw_optimization.yaw_optimizer_sr import YawOptimizationSR
+
+    assert isinstance(judge.engine, FlorisEngine)
+    model = UncertainFlorisModel(
+        judge.engine.configuration(judge.xy_m, nominal), wd_std=_AIM.direction_std_deg, ws_resolution=0.5
+    )
+
+    def search(_: int) -> Floats:
+        optimizer = YawOptimizationSR(
+            model, minimum_yaw_angle=-_AIM.max_yaw_deg, maximum_yaw_angle=_AIM.max_yaw_deg
+        )
+        return np.array(optimizer.optimize(print_progress=False)["yaw_angles_opt"].iloc[0], float)
+
+    return search
+
+
+def _published(steerer: Steerer, aim: Aim, nominal: Conditions, seed: int) -> Floats:
+    """From zero yaw, with the same seed at every design."""
+    farm, xy_m = steerer.own.farm, steerer.layout.xy_m
+    gauss = replace(
+        farm.model,
+        wake={key: False if key.startswith("enable") else value for key, value in farm.model.wake.items()},
+    )
+    plain, lone = Rotors.of(Energy.fastest(farm, model=gauss), xy_m), steerer.cheap.among(np.zeros(1, int))
+
+    def objective(yaw_deg: Floats) -> mlmc.Result:
+        models = [
+            lambda winds: lone.power_w(yaw_deg[:, None], winds).sum(axis=0),
+            lambda winds: plain.power_w(yaw_deg[None], winds)[0],
+            lambda winds: steerer.cheap.power_w(yaw_deg[None], winds)[0],
+        ]
+        statistic: dict[str, Any] = {"statistic": "mean_plus_sigma", "k": -aim.risk} if aim.risk else {}
+        return -mlmc.estimate(
+            models,
+            partial(aim.sample, nominal),
+            _COSTS,
+            budget=_BUDGET,
+            pilot=_PILOT,
+            rounds=2,
+            seed=seed,
+            **statistic,
+        )
+
+    bounds = [(-aim.max_yaw_deg, aim.max_yaw_deg)]
+    settings: dict[str, Any] = {"radius": 0.15, "thresholds": (0.25, 0.75), "factors": (0.5, 1.5)}
+    return snowpac.minimize(
+        objective, np.zeros(len(xy_m)), bounds=bounds, seed=seed, evaluations=EVALUATIONS, **settings
+    ).x
+
+
+def _table(methods: dict[str, Any]) -> Table:
+    rows = tuple(
+        (
+            m["title"],
+            *(f"{m[key]:.3f}" for key in ("mean_mw", "std_mw", "mean_minus_3_sigma_mw")),
+            f"{m['gain_percent']:+z.2f}%",
+            f"{m['seconds']:.2f}",
+        )
+        for m in methods.values()
+    )
+    return Table(
+        f"Farm power in MW, by FLORIS on {SCORING_SAMPLES:,} fresh samples",
+        ("method", "mean", "σ", "mean − 3σ", "gain", "seconds"),
+        rows,
+    )
