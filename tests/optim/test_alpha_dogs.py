@@ -35,7 +35,9 @@ def test_remoteness_on_a_grid(d):
 @pytest.mark.parametrize(("exact", "d"), [(parabola, 1), (parabola, 2), (schwefel, 1), (schwefel, 2)])
 def test_the_published_problems_are_solved_with_most_samples_near_the_minimum(exact, d):
     results = [alpha_dogs.minimize(noisy(exact, seed), np.zeros(d), bounds=[(0, 1)]) for seed in range(3)]
-    assert np.median([exact(result.x) for result in results]) < 0.04
+    assert np.median([exact(result.x) for result in results]) < (
+        0.02 if exact is parabola else 0.1
+    )  # local minima: 0.2 up
     result = results[0]
     assert result.nfev == result.samples.sum() == 500 * d and result.success
     assert np.average([exact(x) for x in result.points], weights=result.samples) < np.mean(

@@ -13,6 +13,7 @@ from windscout.search.performing import perform
 from windscout.search.tasks import Candidate, Task
 from windscout.search.workshop import Workshop
 from windscout.wakes.energy import SERIAL, Executor
+from windscout.wakes.floris import floris_in_threads
 
 _CGROUP = Path("/sys/fs/cgroup")
 
@@ -34,7 +35,7 @@ def usable_cores(cgroup: Path = _CGROUP) -> int:
 def threads(workers: int) -> Iterator[Executor]:
     """An executor on so many threads."""
     # BLAS's own threads would spin against ours, and its sums would depend on their number.
-    with threadpool_limits(1, user_api="blas"):
+    with threadpool_limits(1, user_api="blas"), floris_in_threads():
         if workers == 1:
             yield SERIAL
             return

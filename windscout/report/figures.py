@@ -19,6 +19,7 @@ from windscout.report.sheet import Sheet
 from windscout.report.style import DPI
 from windscout.report.turbines import Markers, draw_turbines
 from windscout.report.view import Panel
+from windscout.wakes.floris import floris_in_threads
 
 __all__ = ["convergence_figure", "draw_wakes", "layout_figure", "overview_figure", "png", "wakes_figure"]
 
@@ -78,7 +79,7 @@ def _draw_layouts(sheet: Sheet, farm: Farm, panels: Sequence[Panel], bars: int) 
 
 
 def draw_wakes(sheet: Sheet, farm: Farm, panels: Sequence[Panel], inflow: flow.Inflow, first: int) -> Legend:
-    with ThreadPoolExecutor(len(panels)) as pool:  # FLORIS spends this time in NumPy, outside the lock
+    with floris_in_threads(), ThreadPoolExecutor(len(panels)) as pool:
         fields = list(pool.map(lambda panel: flow.sample(farm, panel, inflow, sheet.frame), panels))
     scale = flow.deficit_scale(fields)
     legend: Legend = {}

@@ -2,9 +2,11 @@
 
 import copy
 import logging
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any
 
+import numexpr
 import numpy as np
 
 from windscout.farm.arrays import Floats
@@ -17,6 +19,16 @@ CALM_MS = 0.01  # FLORIS divides by the speed
 
 # Without any handler, Python prints FLORIS's remark on a hub off the reference height, stack and all.
 logging.getLogger("floris.floris_model").addHandler(logging.NullHandler())
+
+
+@contextmanager
+def floris_in_threads() -> Iterator[None]:
+    """FLORIS's numexpr has threads of its own. They serve one caller at a time, and slow small arrays."""
+    before = numexpr.set_num_threads(1)
+    try:
+        yield
+    finally:
+        numexpr.set_num_threads(before)
 
 
 def definition(turbine: Turbine) -> dict[str, Any]:
