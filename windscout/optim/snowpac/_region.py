@@ -58,6 +58,7 @@ class Region:
             self._weight = min(2 * self._weight, 1e6)
         if length < _SAME or not promised > 0:
             # Critical on these models. Without noise, only a smaller region can refute that.
+            self._path /= 2
             self._retreat(1.0 if points.smooth[self.centre, 1, 0] else _OMEGA)
             return
         trial = points.add(points.u[self.centre] + self.radius * step)
@@ -72,7 +73,7 @@ class Region:
         excess = ((after - np.maximum(before, 0)) * ~points.equalities)[1:]
         if (excess > 0).any():
             surely = excess > noise[1:]
-            self._path[1:] *= np.where(excess > 0, 2.0, 1.0) if not merit.restores else 1.0
+            self._path[1:] *= 1 + (excess > 0) * (not merit.restores)
             self._retreat(_THETA if surely.any() else 1.0)
             return
         self._path[:] = options.path * ((length + self._last_length) / 2) ** 2

@@ -5,6 +5,7 @@ exponential kernel has only the rest to explain. The likelihood is that of the r
 """
 
 from collections.abc import Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -13,13 +14,33 @@ from scipy.spatial.distance import cdist
 from windscout.optim._checks import Floats
 
 LENGTHS = (0.5, 1.0, 2.0, 4.0)  # in radii
-_SIGNALS = np.append(0.0, np.logspace(-2, 14, 49))  # the kernel's variance over the noise's
+_SIGNALS = np.append(0.0, np.logspace(-2, 14, 33))  # the kernel's variance over the noise's
+_EVEN = 0.35  # errors that scatter less are taken as equal: they are estimates themselves
 
 
 class Smoothed(NamedTuple):
     values: Floats  # (p,)
     errors: Floats  # (p,)
     length: float
+
+
+class _Residuals:
+    """What the trend leaves at points of some relative weights, along the kernel's own axes."""
+
+    def __init__(self, trend: Floats, squares: Floats, weight: Floats) -> None:
+        self._free = np.linalg.qr(trend * weight[:, None], "complete")[0][:, trend.shape[1] :]
+        self._squares, self._weighed = squares, self._free * weight[:, None]
+        self._known: dict[float, tuple[Floats, Floats]] = {}
+
+    def fit(self, scores: Floats, length: float) -> tuple[float, Floats, Floats, float]:
+        """At the likeliest variance: the misfit, the axes (p, free), each one's share of noise, the length."""
+        if length not in self._known:
+            kernel = np.exp(self._squares * (-0.5 / length**2))
+            spectrum, axes = np.linalg.eigh(self._weighed.T @ kernel @ self._weighed)
+            self._known[length] = self._free @ axes, 1 + _SIGNALS[:, None] * np.maximum(spectrum, 0)
+        axes, variance = self._known[length]
+        misfit = (np.log(variance) + (scores @ axes) ** 2 / variance).sum(axis=1)
+        return float(misfit.min()), axes, 1 / variance[misfit.argmin()], length
 
 
 class Process:
@@ -32,25 +53,25 @@ class Process:
         self._trend = terms[:, : max(size for size in (0, 1, d + 1, terms.shape[1]) if size + 2 <= max(p, 2))]
         self._squares = cdist(y, y, "sqeuclidean")
 
+    @cached_property
+    def _even(self) -> _Residuals:
+        return _Residuals(self._trend, self._squares, np.ones(len(self._trend)))
+
     def smoothed(self, values: Floats, errors: Floats, lengths: Sequence[float], mixing: str) -> Smoothed:
         """With the length and the variance of greatest likelihood. Values are in units of order 1."""
-        deviation = np.maximum(errors, 0.2 * errors.mean()) / 2  # an estimate of an error may be near 0
-        typical = float(deviation.mean())
-        weight = typical / deviation
-        free = np.linalg.qr(self._trend * weight[:, None], "complete")[0][:, self._trend.shape[1] :]
-        residuals, weighed = free.T @ ((values - values.mean()) / deviation), free * weight[:, None]
-        fits = [(*self._fit(weighed, residuals, length), length) for length in lengths]
-        _, axes, noise_share, length = min(fits, key=lambda fit: fit[0])
-        mean = values - deviation * (free @ (axes @ (noise_share * (axes.T @ residuals))))
-        posterior = deviation * np.sqrt(np.maximum(1 - (free @ axes) ** 2 @ noise_share, 1e-6))
+        if errors.std() < _EVEN * errors.mean():
+            deviation, residuals = np.full(len(errors), np.sqrt(np.mean(errors**2)) / 2), self._even
+        else:
+            deviation = np.maximum(errors, 0.2 * errors.mean()) / 2  # an estimate of an error may be near 0
+            residuals = _Residuals(self._trend, self._squares, deviation.mean() / deviation)
+        scores = (values - values.mean()) / deviation
+        _, axes, noise_share, length = min(
+            (residuals.fit(scores, each) for each in lengths), key=lambda fit: fit[0]
+        )
+        mean = values - deviation * (axes @ (noise_share * (scores @ axes)))
+        posterior = deviation * np.sqrt(np.maximum(1 - axes**2 @ noise_share, 1e-6))
         # With the posterior's own bias, the analytic weight (14.25) is 1.
         gamma = np.exp(-posterior) if mixing == "heuristic" else 1.0
         return Smoothed(
             gamma * mean + (1 - gamma) * values, 2 * gamma * posterior + (1 - gamma) * errors, length
         )
-
-    def _fit(self, weighed: Floats, residuals: Floats, length: float) -> tuple[float, Floats, Floats]:
-        spectrum, axes = np.linalg.eigh(weighed.T @ np.exp(self._squares * (-0.5 / length**2)) @ weighed)
-        variance = 1 + _SIGNALS[:, None] * np.maximum(spectrum, 0)
-        misfit = (np.log(variance) + (axes.T @ residuals) ** 2 / variance).sum(axis=1)
-        return float(misfit.min()), axes, 1 / variance[misfit.argmin()]
