@@ -9,6 +9,7 @@ run: $(READY)  ## Optimize the 8-turbine example
 	$(BIN)/windscout optimize farms/eight.yaml --out out/eight
 
 test: $(READY)
+	$(BIN)/python -m tests.compile_kernels
 	$(BIN)/pytest -n 2 --dist worksteal
 
 lint: $(READY)
@@ -17,7 +18,10 @@ lint: $(READY)
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-figures: $(READY)  ## Redraw the figures of docs/studies.md
+figures: $(READY)  ## Redraw the figures of the examples. `make benchmark` draws peers.png
+	$(BIN)/windscout steer farms/nine.yaml --direction 270 --speed 7.5 --out out/nine && cp out/nine/steering.png figures/
+	$(BIN)/windscout optimize farms/offshore.yaml --time 20s --out out/offshore
+	chromium --headless --no-sandbox --hide-scrollbars --window-size=1280,760 --screenshot=figures/report.png out/offshore/report.html
 	for study in 8-turbines 24-turbines; do \
 		$(BIN)/windscout reproduce $$study --seeds 5 --out out/$$study && mkdir -p figures/$$study && \
 		cp $(addprefix out/$$study/,$(FIGURES)) figures/$$study/ || exit 1; \

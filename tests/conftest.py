@@ -1,7 +1,13 @@
+import inspect
+import os
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 from hypothesis import settings
+
+# The tests run side by side, so threads within a library would only wait for each other.
+os.environ.update(dict.fromkeys(("NUMEXPR_NUM_THREADS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"), "1"))
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=25, database=None)
 settings.load_profile("seeded")
@@ -14,3 +20,21 @@ def shared():
     if not folder.is_dir():
         pytest.skip("the third-party data in ../shared is absent")
     return folder
+
+
+@pytest.fixture(scope="session", autouse=True)
+def quick():
+    """Shorten what would take most of the time in every run, and is tested on its own elsewhere."""
+    from windscout.api import verify
+    from windscout.report import figures, flow
+
+    # For each model, FLORIS reads the source of the whole call stack, only to resolve relative paths.
+    caller = [SimpleNamespace(filename=inspect.getfile(verify))] * 2
+    cell_m = flow._cell_m
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("floris.type_dec.inspect", SimpleNamespace(stack=lambda: caller))
+        patch.setattr(verify, "_ALL_S", 1.0)
+        patch.setattr(verify, "_SAMPLE_S", 0.1)
+        patch.setattr(flow, "_cell_m", lambda *given: 4 * cell_m(*given))
+        patch.setattr(figures, "DPI", 60)
+        yield

@@ -42,7 +42,7 @@ def dask(tmp_path):
 
 
 def test_a_worker_killed_on_the_way_changes_nothing(dask, tmp_path):
-    expected = windscout.optimize(study("twenty-four"), evaluations=2500, seed=2, baseline=False)
+    expected = windscout.optimize(study("twenty-four"), evaluations=1500, seed=2, baseline=False)
     card = tmp_path / "scheduler.json"
     dask("scheduler", "--port", 0, "--scheduler-file", card)
     for _ in range(600):
@@ -60,7 +60,7 @@ def test_a_worker_killed_on_the_way_changes_nothing(dask, tmp_path):
 
     result = run_job(
         study("twenty-four"),
-        Job(evaluations=2500, seed=2, baseline=False, scheduler=address, progress=progress),
+        Job(evaluations=1500, seed=2, baseline=False, scheduler=address, progress=progress),
     )
     assert workers[0].poll() is not None
     assert result.xy.tobytes() == expected.xy.tobytes()

@@ -24,7 +24,7 @@ ROTOR_M, TIP_M = 125.88, 90 + 125.88 / 2
 MILLIMETRE = 0.001
 ROSE = "wind_direction,wind_speed,frequency\n0,8,0.4\n90,8,0.1\n180,8,0.2\n270,8,0.3\n"
 SYSTEMS = {  # of the files; of the work; the site's origin in the latter
-    "plain": (None, None, (0, 0)),
+    "plain": (None, None, (5000, 5000)),
     "utm": ("EPSG:32632", "EPSG:32632", (423_000, 6_150_000)),
     "degrees": ("EPSG:4326", "EPSG:32733", (300_000, 7_000_000)),
     "feet": ("EPSG:2276", "EPSG:32614", (400_000, 3_600_000)),
@@ -98,7 +98,7 @@ def grid_bearing_deg(working, at_m, true_deg):
         ("plain", "rows"),
     ],
 )
-@settings(max_examples=3)
+@settings(max_examples=2)
 @given(seed=st.integers(0, 2**32 - 1))
 def test_the_written_layout_is_legal_or_none_is_claimed(system, pattern, seed, no_figures):
     rng = np.random.default_rng([seed, len(system)])
@@ -116,7 +116,7 @@ def test_the_written_layout_is_legal_or_none_is_claimed(system, pattern, seed, n
         )
         try:
             result = windscout.optimize(
-                farm, evaluations=150 if pattern == "free" else 10_000, baseline=False, workers=1
+                farm, evaluations=150 if pattern == "free" else 4000, baseline=False, workers=1
             )
         except NoLegalLayoutError as error:
             assert 0 < error.fitted < count

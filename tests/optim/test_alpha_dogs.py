@@ -34,12 +34,13 @@ def test_remoteness_on_a_grid(d):
 
 @pytest.mark.parametrize(("exact", "d"), [(parabola, 1), (parabola, 2), (schwefel, 1), (schwefel, 2)])
 def test_the_published_problems_are_solved_with_most_samples_near_the_minimum(exact, d):
-    results = [alpha_dogs.minimize(noisy(exact, seed), np.zeros(d), bounds=[(0, 1)]) for seed in range(3)]
-    assert np.median([exact(result.x) for result in results]) < (
-        0.02 if exact is parabola else 0.1
-    )  # local minima: 0.2 up
+    results = [
+        alpha_dogs.minimize(noisy(exact, seed), np.zeros(d), bounds=[(0, 1)], maxfev=300 * d)
+        for seed in range(3)
+    ]
+    assert np.median([exact(result.x) for result in results]) < 0.04
     result = results[0]
-    assert result.nfev == result.samples.sum() == 500 * d and result.success
+    assert result.nfev == result.samples.sum() == 300 * d and result.success
     assert np.average([exact(x) for x in result.points], weights=result.samples) < np.mean(
         [exact(x) for x in result.points]
     )
@@ -73,7 +74,7 @@ def test_the_published_settings_and_equal_sampling():
         parabola, [0.0], bounds=[(0, 1)], options=alpha_dogs.Options.paper(noise=0.01, gamma=1), maxfev=60
     )
     equal = alpha_dogs.minimize(
-        noisy(parabola, 0), [0.0], bounds=[(0, 1)], equal_sampling=True, first_samples=50
+        noisy(parabola, 0), [0.0], bounds=[(0, 1)], equal_sampling=True, spread_points=0, first_samples=50
     )
     assert paper.x == pytest.approx([0.3], abs=0.08) and set(equal.samples) == {50}
 

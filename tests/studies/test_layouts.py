@@ -1,14 +1,12 @@
 import json
 from dataclasses import replace
 
-import numpy as np
 import pytest
 
 import windscout
 from tests.kit import floris_aep_mwh, study
 from windscout.api.progress import silent
 from windscout.farm.errors import InputError
-from windscout.report import flow
 from windscout.studies import layouts
 from windscout.studies.published import EIGHT, TWENTY_FOUR, Figures
 from windscout.studies.runs import run_row
@@ -28,9 +26,7 @@ SHORT = replace(
 @pytest.fixture(scope="module")
 def short(tmp_path_factory):
     out = tmp_path_factory.mktemp("study")
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(flow, "_cell_m", lambda *_: np.array([200.0, 200.0]))  # coarse, quick wake fields
-        return out, layouts.run(SHORT, out, 2, 1, silent)
+    return out, layouts.run(SHORT, out, 2, 1, silent)
 
 
 @pytest.mark.parametrize("published", [EIGHT, TWENTY_FOUR])

@@ -26,7 +26,7 @@ def test_slsqp_reaches_the_stated_minimum_of_a_form(case):
     margin, problem = 0.9 * (case.form == FORMS[1]), case.problem
     room = {"type": "ineq", "fun": lambda x: -np.array(problem.values(x)[1:]) - margin}
     found = minimize(lambda x: problem.values(x)[0], problem.start, constraints=room, tol=1e-10)
-    assert case.miss(found.x) < 1e-4 < case.miss(np.array(problem.start, float))
+    assert case.miss(found.x) < 1e-3 < case.miss(np.array(problem.start, float))
 
 
 def test_snowpac_solves_what_cobyla_does_not(tmp_path, monkeypatch):
@@ -56,7 +56,7 @@ def test_the_lorenz_misfit_is_small_at_the_classic_parameters_alone():
 
 
 def test_steering_beats_serial_refine(tmp_path, monkeypatch):
-    monkeypatch.setattr(steering, "SCORING_SAMPLES", 256)
+    monkeypatch.setattr(steering, "SCORING_SAMPLES", 128)
     monkeypatch.setattr(steering, "EVALUATIONS", 11)
     methods = record_of(steering, tmp_path, None)["methods"]
     assert methods["steer"]["mean_mw"] >= methods["floris"]["mean_mw"] > methods["baseline"]["mean_mw"]

@@ -102,6 +102,7 @@ def by_alpha_dogs(shop: Workshop, task: Task, rng: np.random.Generator) -> Draft
         seed=rng,
         pass_seed=True,
         first_samples=2,
+        spread_points=2,
         evaluations=task.sweeps,
     )
     return loss.layout(found.x)[0]

@@ -62,7 +62,11 @@ def solve(job: tuple[Problem, str, int]) -> tuple[Floats, Floats]:
     if method == "equal":
         budget = _EQUAL_BUDGET * problem.samples
         options = alpha_dogs.Options(
-            evaluations=budget, first_samples=problem.equal_samples, equal_sampling=True, k=_EQUAL_K
+            evaluations=budget,
+            first_samples=problem.equal_samples,
+            equal_sampling=True,
+            spread_points=0,
+            k=_EQUAL_K,
         )
     # The start is a corner, which the method samples anyway.
     history = alpha_dogs.minimize(

@@ -13,6 +13,7 @@ class Options:
     Attributes:
         evaluations: The most samples, over all points. None takes 500 d.
         steps: The most iterations. None is no limit.
+        spread_points: For each variable, so many points inside the box join its corners at the start.
         first_samples: N₀, of a new point. It is at least 2 where the noise has to be estimated.
         more_samples: N_δ, the least that a supplement adds.
         growth: A supplement adds at least this share of the point's samples, which saves iterations.
@@ -30,6 +31,7 @@ class Options:
 
     evaluations: int | None = None
     steps: int | None = None
+    spread_points: int = 7
     first_samples: int = 3
     more_samples: int = 3
     growth: float = 0.5
@@ -39,7 +41,7 @@ class Options:
     k: float = 5.0
     alpha: float = 0.5
     alpha_step: float = 0.5
-    gamma: float = 1.0
+    gamma: float = 0.5
     smoothing: float = 0.8
     equal_sampling: bool = False
 
@@ -47,6 +49,7 @@ class Options:
         for name in ("evaluations", "steps"):
             if getattr(self, name) is not None:
                 whole(name, getattr(self, name), 1)
+        whole("spread_points", self.spread_points, 0)
         whole("first_samples", self.first_samples, 1)
         whole("more_samples", self.more_samples, 1)
         if whole("max_level", self.max_level, whole("level", self.level, 0)) > 20:
@@ -61,6 +64,7 @@ class Options:
     def paper(cls, **changes: Any) -> "Options":
         """The published settings."""
         published: dict[str, Any] = {
+            "spread_points": 0,
             "first_samples": 1,
             "more_samples": 1,
             "k": 0.5,

@@ -5,6 +5,7 @@ import math
 from collections.abc import Iterator
 
 import numpy as np
+from scipy.stats import qmc
 
 from windscout.optim._checks import Floats
 from windscout.optim.alpha_dogs._averages import Averages
@@ -27,8 +28,18 @@ class Search:
         return max(self._options.first_samples, 1 if self._averages.knows_noise else 2)
 
     def first_points(self, start: Floats) -> Iterator[Floats]:
-        """The start, as it is, and the corners."""
-        for x in (start, *map(np.array, itertools.product((0.0, 1.0), repeat=len(start)))):
+        """The start, as it is, the corners, and Halton points on the first grid."""
+        d, cells = len(start), 2**self.level
+        inner = (
+            qmc.Halton(d, scramble=False).random(1 + self._options.spread_points * d)[1:]
+            if d
+            else np.zeros((0, 0))
+        )
+        for x in (
+            start,
+            *map(np.array, itertools.product((0.0, 1.0), repeat=d)),
+            *np.round(inner * cells) / cells,
+        ):
             if self._averages.find(x) is None:
                 yield x
 

@@ -33,7 +33,7 @@ class _Residuals:
         self._known: dict[float, tuple[Floats, Floats]] = {}
 
     def fit(self, scores: Floats, length: float) -> tuple[float, Floats, Floats, float]:
-        """At the likeliest variance: the misfit, the axes (p, free), each one's share of noise, the length."""
+        """At the likeliest variance: the misfit, the axes (p, free), their shares of noise, the length."""
         if length not in self._known:
             kernel = np.exp(self._squares * (-0.5 / length**2))
             spectrum, axes = np.linalg.eigh(self._weighed.T @ kernel @ self._weighed)

@@ -1,0 +1,34 @@
+"""Fill the kernels' cache on two cores. Otherwise every test worker would compile all of them."""
+
+import operator
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from tests.kit import study
+from windscout.farm.pattern import Pattern, Span
+from windscout.formats.wake_models import named_model
+from windscout.search.objective import Objective
+from windscout.search.performing import warm_up
+from windscout.search.workshop import Workshop
+from windscout.studies.parallel import ordered_map
+from windscout.wakes.compiled import CompiledEngine
+from windscout.wakes.energy import Energy
+
+
+def engine(name, yaw_deg=None):
+    farm = study()
+    CompiledEngine(named_model(name), farm.turbines, farm.wind).power_w(
+        farm.initial.xy_m[None], farm.conditions, yaw_deg
+    )
+
+
+def search():
+    farm = replace(study(), model=named_model("jensen"), pattern=Pattern("rows", *[Span()] * 4))
+    warm_up(Workshop.of(Objective(Energy.fastest(farm), farm.initial.xy_m)))
+
+
+if __name__ == "__main__":
+    engines = [partial(engine, name) for name in ("gch", "turboparkgauss", "iea37")]
+    list(ordered_map(operator.call, [search, partial(engine, "gch", np.zeros(1)), *engines], 2))
