@@ -111,3 +111,10 @@ def test_a_checkpoint_of_format_1_resumes(path):
     shutil.copytree(ROOT / "tests" / "samples" / "format-1", path.parent / "old")
     record = run(Path(path.parent, "old", "farm.yaml"), resume=True)
     assert (record["seed"], record["evaluations"], record["interrupted"]) == (5, 4000, False)
+
+
+def test_a_grids_checkpoint_of_format_1_resumes(path):
+    shutil.copytree(ROOT / "tests" / "samples" / "format-1", path.parent / "old")
+    record = run(Path(path.parent, "old", "grid", "farm.yaml"), resume=True)
+    assert (record["evaluations"], record["interrupted"], record["pattern"]["direction"]) == (1500, False, 0)
+    assert record["pattern"]["row_spacing"] >= 800

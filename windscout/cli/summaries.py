@@ -133,9 +133,8 @@ def _outcome(label: str, row: Report) -> list[str]:
 
 
 def _show_pattern(pattern: Report) -> None:
-    words = (
-        f"{pattern['rows']} rows towards {pattern['direction']:.2f}°, {pattern['row_spacing']:,.1f} m apart"
-    )
+    rows = "1 row" if pattern["rows"] == 1 else f"{pattern['rows']} rows"
+    words = f"{rows} towards {pattern['direction']:.2f}°, {pattern['row_spacing']:,.1f} m apart"
     if pattern["kind"] == "grid":
         words += (
             f", with points every {pattern['turbine_spacing']:,.1f} m and a skew of {pattern['skew']:z.2f}°"
