@@ -16,7 +16,7 @@ def test_eight_turbines_reach_the_best_efficiency_that_prototypes_found():
 
 @pytest.mark.parametrize("baseline", [True, False])
 def test_a_timed_run_is_repeated_by_its_evaluations_on_any_number_of_workers(baseline):
-    timed = windscout.optimize(study("twenty-four"), time=1.0, seed=3, workers=2, baseline=baseline)
+    timed = windscout.optimize(study("twenty-four"), time=1.5, seed=3, workers=2, baseline=baseline)
     record = timed.to_dict()
     assert f"--seed 3 --evaluations {record['evaluations']}" in record["replay"]
     again = windscout.optimize(

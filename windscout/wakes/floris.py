@@ -24,7 +24,8 @@ logging.getLogger("floris.floris_model").addHandler(logging.NullHandler())
 @contextmanager
 def floris_in_threads() -> Iterator[None]:
     """FLORIS's numexpr has threads of its own. They serve one caller at a time, and slow small arrays."""
-    before = numexpr.set_num_threads(1)
+    before = numexpr.get_num_threads()
+    numexpr.set_num_threads(1)
     try:
         yield
     finally:
