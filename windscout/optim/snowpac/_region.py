@@ -56,10 +56,11 @@ class Region:
         length, promised = float(np.linalg.norm(step)), merit(models.c) - merit(models(step))
         if length < 0.9 and models(step)[points.equalities].max(initial=0) > 1e-9:
             self._weight = min(2 * self._weight, 1e6)
-        if length < _SAME or not promised > 0:
+        is_noisy = points.smooth[self.centre, 1, 0] > 0  # then the region cannot shrink onto a short step
+        if length < (_SAME**2 if is_noisy else _SAME) or not promised > 0:
             # Critical on these models. Without noise, only a smaller region can refute that.
             self._path /= 2
-            self._retreat(1.0 if points.smooth[self.centre, 1, 0] else _OMEGA)
+            self._retreat(1.0 if is_noisy else _OMEGA)
             return
         trial = points.add(points.u[self.centre] + self.radius * step)
         if trial is None:
@@ -67,7 +68,8 @@ class Region:
             self._enrich()
             return
         self._smooth(trial)
-        self._admit(trial)
+        if length >= _SAME:
+            self._admit(trial)
         (before, before_error), (after, after_error) = points.smooth[[self.centre, trial]]
         noise = before_error + after_error
         excess = ((after - np.maximum(before, 0)) * ~points.equalities)[1:]
@@ -87,6 +89,8 @@ class Region:
         if ratio <= 1e-6:
             self._retreat(shrink if is_fault else grow if is_blind else 1.0)
             return
+        if length < _SAME:
+            self._nodes[self._nodes.index(self.centre)] = trial
         self.centre = trial
         if ratio < options.thresholds[0] and is_fault:
             self._scale(shrink)
