@@ -41,9 +41,9 @@ from windscout.wakes.energy import Energy
 _CLEARLY = 1 + 1e-5  # better, beyond FLORIS's own rounding
 
 
-def run_job(farm: Farm, job: Job, keeper: Keeper | None = None) -> Result:
+def run_job(farm: Farm, job: Job) -> Result:
     """Optimize a farm. Raises InputError or NoLegalLayoutError before the search, not after it."""
-    return Result(judged_run(farm, job, keeper))
+    return Result(judged_run(farm, job))
 
 
 def judged_run(farm: Farm, job: Job, keeper: Keeper | None = None) -> Handover:

@@ -1,6 +1,5 @@
 """`steer`: yaw angles for one condition, or a table of them."""
 
-import json
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -31,6 +30,7 @@ from windscout.search.yaw import best_yaw
 from windscout.search.yaw_levels import Levels
 from windscout.search.yaw_table import gained_mwh, rounded, yaw_table
 from windscout.wakes.energy import Energy, Executor
+from windscout.wakes.kernels import yawed
 from windscout.wakes.yawing import cannot_steer, is_compiled_with_yaw
 
 __all__ = ["Aim", "Steerer", "steer", "steer_table"]
@@ -67,7 +67,7 @@ class Steerer:
                 "Only FLORIS can yaw this farm's model, so GCH proposes the angles and FLORIS judges them."
             )
         rotors = Rotors.of(cheap, layout.xy_m)
-        progress(Progress("Loading the wake engine" if rotors.is_ready else COMPILING))
+        progress(Progress("Loading the wake engine" if yawed.solve.is_ready else COMPILING))
         rotors.power_w(np.zeros((1, len(layout))), farm.wind.condition(0, 8))
         return cls(layout, rotors, own, notes)
 
@@ -194,7 +194,7 @@ class _Saver:
         return str(self.folder.path / self.names[name])
 
     def __call__(self, record: dict[str, Any], files: dict[str, str | bytes]) -> None:
-        text = json.dumps(record, indent=1, allow_nan=False, ensure_ascii=False) + "\n"
+        text = results.json_text(record)
         self.folder.publish(
             {self.names[name]: data for name, data in ({next(iter(self.names)): text} | files).items()}
         )

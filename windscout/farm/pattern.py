@@ -9,6 +9,7 @@ import numpy as np
 from windscout.farm.arrays import Floats
 
 KINDS = ("free", "grid", "rows")
+WIDEST_SKEW_DEG = 80
 
 
 class Span(NamedTuple):

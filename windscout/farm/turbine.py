@@ -35,6 +35,11 @@ class Turbine:
         return self.hub_height_m + self.rotor_diameter_m / 2
 
     @property
+    def operation_model(self) -> str:
+        """By FLORIS's name."""
+        return str((self.floris or {}).get("operation_model", "cosine-loss"))
+
+    @property
     def running_ms(self) -> tuple[float, float]:
         """Below the first speed the turbine makes no power; above the second it has no thrust either."""
         if (self.floris or {}).get("multi_dimensional_cp_ct"):  # its other tables may reach further

@@ -5,13 +5,12 @@ from collections.abc import Sequence
 
 from windscout.farm.layout import Layout
 from windscout.farm.lengths import Length
-from windscout.farm.pattern import Pattern, Span
+from windscout.farm.pattern import WIDEST_SKEW_DEG, Pattern, Span
 from windscout.farm.site import Site
 from windscout.farm.turbine import Turbine
 from windscout.formats.farm_source import FarmSource
 
 _UNITS = {"direction": "°", "row_spacing": " m", "turbine_spacing": " m", "skew": "°"}
-_WIDEST_SKEW_DEG = 80
 
 
 def read_pattern(
@@ -50,8 +49,8 @@ def _span(source: FarmSource, name: str, types: Sequence[Turbine]) -> Span:
         high += 360 * (high < low)
     if low > high:
         raise place.error(f"`{name}` has its `min` above its `max`", "Swap them.")
-    if name == "skew" and (low > _WIDEST_SKEW_DEG or high < -_WIDEST_SKEW_DEG):
-        remedy = f"It is 0° where columns cross rows at a right angle; keep it within ±{_WIDEST_SKEW_DEG}°."
+    if name == "skew" and (low > WIDEST_SKEW_DEG or high < -WIDEST_SKEW_DEG):
+        remedy = f"It is 0° where columns cross rows at a right angle; keep it within ±{WIDEST_SKEW_DEG}°."
         raise place.error("`skew` would lay the columns along the rows", remedy)
     if name.endswith("spacing") and high < 1:
         raise place.error(f"`{name}` of {high:g} m leaves no room", "Give metres (800) or diameters (5D).")

@@ -16,8 +16,11 @@ FORMAT = 1
 
 def first_files(farm: Farm, record: Mapping[str, Any]) -> dict[str, str | bytes]:
     """What a run must not lose: the layout, and its figures of energy."""
-    result = json.dumps(record, indent=1, allow_nan=False, ensure_ascii=False) + "\n"
-    return {"layout.csv": layout_csv(farm, record["layout"]), "result.json": result}
+    return {"layout.csv": layout_csv(farm, record["layout"]), "result.json": json_text(record)}
+
+
+def json_text(record: Mapping[str, Any]) -> str:
+    return json.dumps(record, indent=1, allow_nan=False, ensure_ascii=False) + "\n"
 
 
 def history_csv(rows: Sequence[Mapping[str, Any]]) -> str:

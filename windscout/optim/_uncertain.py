@@ -39,6 +39,14 @@ def split(name: str, answer: Any, paired: bool) -> tuple[Floats, Floats]:
     return values, np.resize(errors, values.size)
 
 
+def split_objective(answer: Any) -> tuple[Floats, Floats]:
+    """(1,) twice."""
+    value, error = split("fun", answer, is_pair(answer))
+    if value.size != 1:
+        raise ValueError(f"fun must give one number, or a number and its error, not {value.size} numbers.")
+    return value, error
+
+
 def estimates(level: Level, x: Floats, seed: int) -> tuple[Floats, Floats, Any] | Exception:
     """At one point, each (1 + m,): values, errors, and which belong to equalities. Or what was raised.
 
@@ -50,9 +58,7 @@ def estimates(level: Level, x: Floats, seed: int) -> tuple[Floats, Floats, Any] 
     except Exception as raised:
         return raised
     first = first[0] if level.returns_gradient else first
-    value, error = split("fun", first, is_pair(first))
-    if value.size != 1:
-        raise ValueError(f"fun must give one number, or a number and its error, not {value.size} numbers.")
+    value, error = split_objective(first)
     parts = [(value, error, np.zeros(1, bool))] + [
         _excess(constraint, *split(constraint.name, answer, is_pair(first) and is_pair(answer)))
         for constraint, answer in zip(level.constraints, answers, strict=True)

@@ -10,7 +10,7 @@ from windscout.farm.area import Area
 from windscout.farm.arrays import Floats, Ints
 from windscout.farm.errors import NoLegalLayoutError
 from windscout.farm.farm import Farm
-from windscout.farm.pattern import Lattice, Pattern
+from windscout.farm.pattern import WIDEST_SKEW_DEG, Lattice, Pattern
 from windscout.farm.repair import is_settled, rounded
 from windscout.farm.rules import Rules
 from windscout.search.kernels import lattice, rows
@@ -25,7 +25,7 @@ from windscout.wakes.kernels.pairs import AWAY_M
 MOST_CROWD = 1.3  # cells of the site for each turbine, unless the limits or a tight site ask for more
 _LEAST_LANE = 0.9  # of the side of each turbine's share of the site, unless the user gives a least width
 _MARGIN_M = 0.01  # on the spacing, where the kernels judge it in float32
-_SKEW_DEG, _WIDEST_SKEW_DEG = 45, 80
+_SKEW_DEG = 45
 _BATCH, _BATCHES = 300, 12
 SHRINKS = 60
 
@@ -173,7 +173,7 @@ def _limits(pattern: Pattern, radii_m: Floats, pitch_m: float, span_m: float) ->
             for (low, high), usual in zip(spans, ours, strict=True)
         ]
     )
-    limits[3] = limits[3].clip(-_WIDEST_SKEW_DEG, _WIDEST_SKEW_DEG)
+    limits[3] = limits[3].clip(-WIDEST_SKEW_DEG, WIDEST_SKEW_DEG)
     limits[[0, 3]], limits[1:3] = np.radians(limits[[0, 3]]), np.log(limits[1:3].clip(1))
     return limits[:, 0].copy(), limits[:, 1].copy()
 

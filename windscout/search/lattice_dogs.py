@@ -36,9 +36,9 @@ class ShapeLoss:
         """(4, 2). What the user fixes has equal limits."""
         assert self.shop.drafter is not None
         shapes = self.shop.drafter.shapes
-        low, high, edge_share = shapes.low, shapes.high, 1 + 2.5 / np.sqrt(shapes.count)
+        low, high = shapes.low, shapes.high
         first = low[BEARING] if np.isfinite(low[BEARING]) else 0.0
-        cells = shapes.log_cell + np.log([1 / MOST_CROWD, edge_share])
+        cells = shapes.log_cell + np.log([1 / MOST_CROWD, shapes.edge_share])
         is_fixed = (low == high)[[STEP, LANE]].any()
         return np.array(
             [

@@ -29,6 +29,11 @@ class Shapes:
         """Of the cell that each turbine would have if none stood on the edge."""
         return float(np.log(self.area_m2 / self.count))
 
+    @property
+    def edge_share(self) -> float:
+        """How much larger a cell may be because turbines do stand on the edge."""
+        return float(1 + 2.5 / np.sqrt(self.count))
+
     @cached_property
     def _edges(self) -> Floats:
         runs = np.roll(self.hull, -1) - self.hull
@@ -49,7 +54,7 @@ class Shapes:
 
     def random(self, rng: np.random.Generator, count: int, crowd: float) -> Floats:
         """(count, 6), with about `crowd` points for each turbine. Hexagonal ones pack tightest."""
-        is_hexagon, edge_share = rng.random(count) < 0.2, 1 + 2.5 / np.sqrt(self.count)
+        is_hexagon = rng.random(count) < 0.2
         aspect = np.where(is_hexagon, _HEXAGON_ASPECT, rng.normal(0, 0.5, count))
         skew = np.where(is_hexagon, rng.choice([-1, 1], count) * np.pi / 6, rng.uniform(-0.6, 0.6, count))
         skew = np.where(
@@ -57,7 +62,7 @@ class Shapes:
             rng.uniform(self.low[SKEW], self.high[SKEW], count),
             skew,
         )
-        step, lane = self.sized(np.full(count, self.log_cell + np.log(edge_share / crowd)), aspect)
+        step, lane = self.sized(np.full(count, self.log_cell + np.log(self.edge_share / crowd)), aspect)
         origin = rng.choice(self.hull, count)
         origin += (
             (rng.random(count) < 0.7) * np.exp(np.maximum(step, lane)) * (rng.random((count, 2)) @ [1, 1j])

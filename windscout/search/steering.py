@@ -11,7 +11,6 @@ from windscout.farm.wind import Conditions
 from windscout.wakes.compiled import CompiledEngine
 from windscout.wakes.energy import Energy
 from windscout.wakes.engine import WakeEngine
-from windscout.wakes.kernels import yawed
 
 
 @dataclass(frozen=True)
@@ -54,12 +53,7 @@ class Rotors:
 
     @classmethod
     def of(cls, energy: Energy, xy_m: Floats) -> "Rotors":
-        everyone_m = energy.with_neighbors(xy_m[None])[0] - energy.farm.site.outline.bounds_m[0]
-        return cls(energy.model.name, energy.engine, everyone_m, len(xy_m))
-
-    @property
-    def is_ready(self) -> bool:
-        return self.engine.name == "floris" or yawed.solve.is_ready
+        return cls(energy.model.name, energy.engine, energy.for_engine(xy_m[None])[0], len(xy_m))
 
     def among(self, which: Ints) -> "Rotors":
         """Some of the turbines, in rising order, as if the others were not there."""

@@ -2,6 +2,7 @@
 
 import copy
 from collections.abc import Mapping, Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -60,8 +61,8 @@ def unsupported(model: WakeModel, turbines: Sequence[Turbine]) -> str | None:
 
 def _unsupported_turbine(turbine: Turbine) -> str | None:
     definition = turbine.floris or {}
-    if (operation := definition.get("operation_model", "cosine-loss")) not in ("cosine-loss", "simple"):
-        return f"the {operation} operation model of {turbine.name}"
+    if turbine.operation_model not in ("cosine-loss", "simple"):
+        return f"the {turbine.operation_model} operation model of {turbine.name}"
     if definition.get("multi_dimensional_cp_ct"):
         return f"the multi-dimensional table of {turbine.name}"
     if definition.get("correct_cp_ct_for_tilt"):
@@ -110,7 +111,11 @@ class CompiledEngine:
     def __init__(self, model: WakeModel, turbines: Sequence[Turbine], wind: Wind) -> None:
         self._solve, self._constants = _kernel(model)
         self._fleet = pack(turbines, wind, at_hub=model.name == IEA37)
-        self._yaw_constants = yaw_constants(turbines, wind)
+        self._turbines, self._wind = turbines, wind
+
+    @cached_property
+    def _yaw_constants(self) -> tuple[Floats, Floats]:
+        return yaw_constants(self._turbines, self._wind)
 
     @property
     def is_ready(self) -> bool:

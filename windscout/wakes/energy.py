@@ -125,6 +125,10 @@ class Energy:
         others = self.farm.neighbors.xy_m
         return np.concatenate([xy_m, np.broadcast_to(others, (len(xy_m), *others.shape))], axis=1)
 
+    def for_engine(self, xy_m: Floats) -> Floats:
+        """The same from the site's corner, since FLORIS's rounding depends on where a farm lies."""
+        return self.with_neighbors(xy_m) - self.farm.site.outline.bounds_m[0]
+
     def _parts(
         self,
         xy_m: Floats,
@@ -133,8 +137,7 @@ class Energy:
         progress: Callable[[float], None] | None,
         yaw_deg: Floats | None = None,
     ) -> Iterator[tuple[slice, slice, Floats]]:
-        # FLORIS's rounding depends on where a farm lies, so the site's corner is always the origin.
-        everyone = self.with_neighbors(xy_m) - self.farm.site.outline.bounds_m[0]
+        everyone = self.for_engine(xy_m)
 
         def solve(task: tuple[slice, slice]) -> Floats:
             part = conditions.take(task[1])

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from windscout.farm.arrays import Floats
+from windscout.farm.arrays import Floats, Ints
 from windscout.farm.turbine import Turbine
 from windscout.farm.wind import Wind
 from windscout.wakes.floris import definition
@@ -17,10 +17,7 @@ _OFF_AXIS_M = 0.001  # keeps the centre point off the vortex line
 
 def pack(turbines: Sequence[Turbine], wind: Wind, at_hub: bool = False) -> f.Fleet:
     """The fleet of a farm, its neighbours included. `at_hub` makes the hub stand for the rotor."""
-    types = list(dict.fromkeys(turbines))
-    kind = np.array([types.index(turbine) for turbine in turbines], dtype=np.int64)
-    profile = np.array([(_heights_m(turbine) / wind.height_m) ** wind.shear for turbine in types])
-    mean_inflow = float(profile[kind].mean())
+    types, kind, profile, mean_inflow = _inflow(turbines, wind)
     constants = [_constants(t, p, mean_inflow, wind.shear) for t, p in zip(types, profile, strict=True)]
     tables = [_segments(t.speed_ms, t.thrust_coefficient) for t in types]
     tables += [_segments(t.speed_ms * np.cbrt(t.air_density / wind.air_density), t.power_w) for t in types]
@@ -35,14 +32,20 @@ def pack(turbines: Sequence[Turbine], wind: Wind, at_hub: bool = False) -> f.Fle
 
 def yaw_constants(turbines: Sequence[Turbine], wind: Wind) -> tuple[Floats, Floats]:
     """`tips` and `exponent` of the yawed kernel."""
-    types = list(dict.fromkeys(turbines))
-    profiles = {turbine: (_heights_m(turbine) / wind.height_m) ** wind.shear for turbine in types}
-    mean_inflow = np.mean([profiles[turbine] for turbine in turbines])
+    types, _, _, mean_inflow = _inflow(turbines, wind)
     diameter_m, hub_m = np.array([(t.rotor_diameter_m, t.hub_height_m) for t in types]).T[..., None]
     tips = diameter_m / 16 * mean_inflow * (1 + diameter_m / 2 / hub_m * [1, -1]) ** wind.shear
     return tips, np.array(
         [definition(t)["power_thrust_table"]["cosine_loss_exponent_yaw"] / 3 for t in types]
     )
+
+
+def _inflow(turbines: Sequence[Turbine], wind: Wind) -> tuple[list[Turbine], Ints, Floats, float]:
+    """The types, each turbine's type, their rows' free speeds over the condition's, and the mean of those."""
+    types = list(dict.fromkeys(turbines))
+    kind = np.array([types.index(turbine) for turbine in turbines], dtype=np.int64)
+    profile = np.array([(_heights_m(turbine) / wind.height_m) ** wind.shear for turbine in types])
+    return types, kind, profile, float(profile[kind].mean())
 
 
 def _heights_m(turbine: Turbine) -> Floats:

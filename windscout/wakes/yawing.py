@@ -12,14 +12,10 @@ def cannot_steer(model: WakeModel, turbines: Sequence[Turbine]) -> str | None:
     if model.name == IEA37 or chosen(model, "deflection") == "none":
         return f"the {model.name} model does not deflect wakes"
     for turbine in dict.fromkeys(turbines):
-        if _operation(turbine) in ("simple", "simple-derating", "awc", "peak-shaving"):
-            return f"the {_operation(turbine)} operation model of {turbine.name} takes no account of yaw"
+        if turbine.operation_model in ("simple", "simple-derating", "awc", "peak-shaving"):
+            return f"the {turbine.operation_model} operation model of {turbine.name} takes no account of yaw"
     return None
 
 
 def is_compiled_with_yaw(model: WakeModel, turbines: Sequence[Turbine]) -> bool:
     return unsupported(model, turbines) is None and chosen(model, "velocity") == "gauss"
-
-
-def _operation(turbine: Turbine) -> str:
-    return str((turbine.floris or {}).get("operation_model", "cosine-loss"))

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from windscout.optim._checks import Floats
-from windscout.optim._uncertain import is_pair, split
+from windscout.optim._uncertain import is_pair, split_objective
 
 
 @dataclass
@@ -50,11 +50,7 @@ class Averages:
             answer = self._sample(x, average.calls - 1)
         except Exception as error:
             self.first_error, answer = self.first_error or error, np.nan
-        value, error_of_value = split("fun", answer, is_pair(answer))
-        if value.size != 1:
-            raise ValueError(
-                f"fun must give one number, or a number and its error, not {value.size} numbers."
-            )
+        value, error_of_value = split_objective(answer)
         if not np.isfinite(value[0]):
             self.failures += 1
         elif is_pair(answer):
