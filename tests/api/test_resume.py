@@ -107,14 +107,32 @@ def test_after_kill_9_the_run_goes_on(path):
     assert resumed["gain_percent"] > 6
 
 
-def test_a_checkpoint_of_format_1_resumes(path):
-    shutil.copytree(ROOT / "tests" / "samples" / "format-1", path.parent / "old")
-    record = run(Path(path.parent, "old", "farm.yaml"), resume=True)
-    assert (record["seed"], record["evaluations"], record["interrupted"]) == (5, 4000, False)
+SAMPLES = ["", "auto", "baseline", "scout", "mf-scout", "slsqp", "grid", "rows", "alpha-dogs"]
 
 
-def test_a_grids_checkpoint_of_format_1_resumes(path):
+@pytest.mark.parametrize("sample", SAMPLES)
+def test_a_checkpoint_of_format_1_goes_on_from_its_stored_state(path, sample):
+    """The samples were written by the first release, each stopped on its way."""
     shutil.copytree(ROOT / "tests" / "samples" / "format-1", path.parent / "old")
-    record = run(Path(path.parent, "old", "grid", "farm.yaml"), resume=True)
-    assert (record["evaluations"], record["interrupted"], record["pattern"]["direction"]) == (1500, False, 0)
-    assert record["pattern"]["row_spacing"] >= 800
+    folder, fractions = Path(path.parent, "old", sample), []
+    stored = json.loads((folder / "out" / "checkpoint.json").read_text())
+    settings, search = stored["settings"], stored["search"]
+    record = run(folder / "farm.yaml", resume=True, progress=lambda step: fractions.append(step.fraction))
+    assert (record["method"], record["seed"]) == (settings["method"], settings["seed"])
+    assert (record["evaluations"], record["interrupted"]) == (settings["evaluations"], False)
+    assert next(filter(None, fractions)) >= search["evaluations"] / settings["evaluations"] > 0
+    outcome, now = (
+        "ours" if search["ours"] else "slsqp",
+        json.loads((folder / "out" / "checkpoint.json").read_text()),
+    )
+    before, after = search[outcome]["history"], now["search"][outcome]["history"]
+    assert after[: len(before)] == before
+    assert after[len(before)]["evaluations"] >= before[-1]["evaluations"]
+    assert after[len(before)]["best_gain_percent"] >= before[-1]["best_gain_percent"] - 1e-6
+    if population := search["evolution"] or search.get("regular"):
+        # A population made anew would count its tasks from the first.
+        spent = (now["search"]["evolution"] or now["search"]["regular"])["spent"]
+        assert spent == now["search"]["ours"]["evaluations"] > population["spent"]
+    if descent := search["descent"]:
+        steps = [row["step"] for row in after[len(before) :] if "step" in row]
+        assert steps[: descent["steps"] + 1] == [*range(1, descent["steps"] + 1), 1]

@@ -9,9 +9,9 @@ from windscout.farm.errors import InputError
 from windscout.farm.farm import Farm
 from windscout.formats import checkpoints, results
 from windscout.formats.outputs import RunFolder
+from windscout.formats.stored import from_plain, to_plain
 from windscout.search.layout import Search
 from windscout.search.result import Snapshot
-from windscout.search.stored import from_plain, to_plain
 
 _EVERY_S = 5.0
 _SETTINGS = ("method", "seed", "baseline", "time_s", "evaluations")
