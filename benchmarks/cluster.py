@@ -15,14 +15,14 @@ import numpy as np
 from distributed import Client, LocalCluster
 
 import windscout
-from windscout.api.cluster import ClusterWorkers
-from windscout.farm.start import legal_start
-from windscout.search.auto import evolve
-from windscout.search.budget import Budget
-from windscout.search.evolution import Evolution
-from windscout.search.objective import Objective
-from windscout.search.tasks import Task
-from windscout.search.workshop import Workshop
+from windscout.api.workers.cluster import ClusterWorkers
+from windscout.legality.start import legal_start
+from windscout.search.annealing.context import SearchContext
+from windscout.search.core.budget import Budget
+from windscout.search.core.objective import Objective
+from windscout.search.population.dispatch import evolve
+from windscout.search.population.evolution import Evolution
+from windscout.search.population.tasks import Task
 from windscout.wakes.energy import Energy
 
 if __name__ == "__main__":
@@ -31,14 +31,14 @@ if __name__ == "__main__":
     parser.add_argument("--time", type=float, default=30)
     given = parser.parse_args()
     farm = windscout.load(given.farm)
-    shop = Workshop.of(Objective(Energy.fastest(farm), legal_start(farm).xy_m))
-    shop.warm_up()
+    context = SearchContext.of(Objective(Energy.fastest(farm), legal_start(farm).xy_m))
+    context.warm_up()
     done: list[Task] = []
     with (
         LocalCluster(n_workers=1, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as cluster,
         Client(cluster) as client,
     ):
-        workers, evolution = ClusterWorkers(shop, client), Evolution.first(shop, 0)
+        workers, evolution = ClusterWorkers(context, client), Evolution.first(context, 0)
         began = time.process_time()
         time.sleep(3)
         idle_share, began = (time.process_time() - began) / 3, time.process_time()
@@ -53,7 +53,7 @@ if __name__ == "__main__":
         + "|"
     )
     sizes = " | ".join(
-        f"{size / 1e3:,.1f}" for size in (len(pickle.dumps(shop)), sent, len(pickle.dumps(evolution.best)))
+        f"{size / 1e3:,.1f}" for size in (len(pickle.dumps(context)), sent, len(pickle.dumps(evolution.best)))
     )
     print(
         f"| {farm.name} | {sizes} | {1e3 * task_s:.0f} | {1e3 * overhead_s:.1f} | {task_s / overhead_s:.0f} |"

@@ -57,7 +57,7 @@ def compare(n: int, rose: str) -> str:
         np.ones(count),
     )
     compiled, floris = (
-        kind(farm.model, [farm.turbine] * n, farm.wind) for kind in (CompiledEngine, FlorisEngine)
+        kind(farm.wake.model, [farm.catalogue.main] * n, farm.wind) for kind in (CompiledEngine, FlorisEngine)
     )
     xy_m = layouts(n, 32)
     batch_m = xy_m[: max(1, 32 * 18 // count)]

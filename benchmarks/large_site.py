@@ -38,9 +38,9 @@ if __name__ == "__main__":
     }
     seconds = {}
     for name, site in sites.items():
-        farm = replace(windscout.load(FARM), site=site, initial=None)
+        farm = replace(windscout.load(FARM), site=site).with_placement(initial=None)
         began = time.perf_counter()
-        edges = len(site.allowed(farm.turbine).edges_m)
+        edges = len(site.allowed(farm.catalogue.main).edges_m)
         building_s = time.perf_counter() - began
         result = windscout.optimize(farm, method=given.method, evaluations=given.evaluations, baseline=False)
         seconds[name] = result.to_dict()["seconds"]

@@ -9,45 +9,44 @@ a random shape and offset, is shrunk until it holds the turbines, and takes its 
 import argparse
 import time
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import replace
 
 import numpy as np
 from scipy.stats import qmc
 
 import windscout
-from windscout.api.executors import usable_cores
+from windscout.api.workers.executors import usable_cores
 from windscout.farm.farm import Farm
 from windscout.farm.pattern import Pattern, Span
-from windscout.search.drafting import drafter_of
-from windscout.search.lattice_dogs import ShapeLoss
-from windscout.search.objective import Objective
-from windscout.search.workshop import Workshop
+from windscout.search.annealing.context import SearchContext
+from windscout.search.core.objective import Objective
+from windscout.search.patterns.builder import builder_of
+from windscout.search.patterns.lattice_dogs import ShapeLoss
 from windscout.wakes.energy import Energy
 
 _PATTERN_SHARE = 0.75  # of a run; the rest goes to the free layout
 
 
 def best_random_mwh(farm: Farm, count: int) -> float:
-    drafter, rng, layouts = drafter_of(farm), np.random.default_rng(1), []
+    builder, rng, layouts = builder_of(farm), np.random.default_rng(1), []
     while len(layouts) < count:
-        lattices = drafter.shapes.random(rng, 100, 1)
-        for q in lattices[drafter.shrunk(lattices) >= drafter.shapes.count]:
-            layouts += [draft.xy_m for draft in [drafter.on_points(q, drafter.some_points(q, rng))] if draft]
+        lattices = builder.shapes.random(rng, 100, 1)
+        for q in lattices[builder.shrunk(lattices) >= builder.shapes.count]:
+            layouts += [draft.xy_m for draft in [builder.on_points(q, builder.some_points(q, rng))] if draft]
     return float(np.max(windscout.aep(farm, layouts[:count])))
 
 
 def by_sobol_mwh(farm: Farm, seconds: float) -> float:
     """Plain Sobol search over α-DOGS's box, with its inner solve. The farm's model judges every shape."""
-    shop = Workshop.of(Objective(Energy.fastest(farm), drafter_of(farm).first.xy_m))
+    context = SearchContext.of(Objective(Energy.fastest(farm), builder_of(farm).first.xy_m))
     until = time.monotonic() + seconds
 
     def search(seed: int) -> np.ndarray:
-        loss, sobol = ShapeLoss(shop, np.random.default_rng(seed)), qmc.Sobol(4, rng=seed)
-        best = np.inf, shop.objective.start_m
+        loss, sobol = ShapeLoss(context, np.random.default_rng(seed)), qmc.Sobol(4, rng=seed)
+        best = np.inf, context.objective.start_m
         while time.monotonic() < until:
             for x in loss.box[:, 0] + sobol.random(8) * np.ptp(loss.box, axis=1):
                 if draft := loss.layout(x)[0]:
-                    best = min(best, (shop.score(draft.xy_m), draft.xy_m), key=lambda each: each[0])
+                    best = min(best, (context.score(draft.xy_m), draft.xy_m), key=lambda each: each[0])
         return best[1]
 
     with ThreadPoolExecutor(usable_cores()) as pool:
@@ -61,7 +60,7 @@ if __name__ == "__main__":
     parser.add_argument("--random", type=int, default=2000)
     given = parser.parse_args()
     free = windscout.load(given.farm)
-    grid, rows = (replace(free, pattern=Pattern(kind, *[Span()] * 4)) for kind in ("grid", "rows"))
+    grid, rows = (free.with_placement(pattern=Pattern(kind, *[Span()] * 4)) for kind in ("grid", "rows"))
     initial_mwh = windscout.aep(free, free.initial.xy_m)
 
     def searched_mwh(farm: Farm, method: str) -> float:

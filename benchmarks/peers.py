@@ -21,14 +21,14 @@ import psutil
 from matplotlib.figure import Figure
 
 import windscout
-from windscout.api.executors import usable_cores
+from windscout.api.workers.executors import usable_cores
 from windscout.farm.farm import Farm
-from windscout.farm.legality import check
-from windscout.farm.repair import repaired
-from windscout.farm.rules import Rules
-from windscout.farm.start import legal_start
-from windscout.search.sampling import WindSampler
+from windscout.legality.check import check
+from windscout.legality.repair import repair
+from windscout.legality.rules import Rules
+from windscout.legality.start import legal_start
 from windscout.wakes.floris import FlorisEngine
+from windscout.wakes.sampling import WindSampler
 
 RIVALS = {
     "FLORIS, SciPy": ("with_floris.py", "scipy"),
@@ -42,7 +42,7 @@ Trace = list[dict[str, Any]]
 
 def case_of(farm: Farm, seconds: float, cores: int) -> dict[str, Any]:
     """The farm for the rivals, from the site's corner. They search at the speed at which wakes cost most."""
-    origin_m, turbine, conditions = farm.site.outline.bounds_m[0], farm.turbine, farm.conditions
+    origin_m, turbine, conditions = farm.site.outline.bounds_m[0], farm.catalogue.main, farm.conditions
     start_m, importance = legal_start(farm).xy_m - origin_m, WindSampler(farm).importance
     by_degree = np.bincount(conditions.direction_deg.round().astype(int) % 360, importance, 360)
     return {
@@ -59,7 +59,7 @@ def case_of(farm: Farm, seconds: float, cores: int) -> dict[str, Any]:
         "table_speed": turbine.speed_ms.tolist(),
         "table_power": turbine.power_w.tolist(),
         "table_thrust": turbine.thrust_coefficient.clip(0, 0.99).tolist(),
-        "floris": FlorisEngine(farm.model, farm.turbines, farm.wind).configuration(
+        "floris": FlorisEngine(farm.wake.model, farm.turbines, farm.wind).configuration(
             start_m, conditions.take(slice(1))
         ),
     }
@@ -105,14 +105,14 @@ def run_rival(name: str, python: str, out: Path, seconds: float, one_core: bool)
     return [step | {"seconds": float(np.interp(step["seconds"], *np.transpose(clock)))} for step in steps]
 
 
-def judged(farm: Farm, steps: list[dict[str, Any]]) -> Trace:
+def repair_and_score(farm: Farm, steps: list[dict[str, Any]]) -> Trace:
     """An illegal layout is scored after the least repair, and marked."""
     start, rules, trace = legal_start(farm), Rules.of(farm), []
     start_mwh = windscout.aep(farm, start.xy_m)
     for number in np.unique(np.linspace(0, len(steps) - 1, MOST_JUDGED).round().astype(int)):
         xy_m = np.array(steps[number]["xy"]) + farm.site.outline.bounds_m[0]
         breach_m = check(farm, start.at(xy_m)).worst_m("spacing", "boundary")
-        if (legal_m := repaired(xy_m, rules) if breach_m else xy_m) is not None:
+        if (legal_m := repair(xy_m, rules) if breach_m else xy_m) is not None:
             gain = 100 * (windscout.aep(farm, legal_m) / start_mwh - 1)
             trace.append({"seconds": steps[number]["seconds"], "gain_percent": gain, "breach_m": breach_m})
     return trace
@@ -122,7 +122,7 @@ def run_windscout(farm: Farm, seconds: float) -> Trace:
     """With its defaults: a third of the time goes to its own SLSQP. The last point is the judge's."""
     result = windscout.optimize(farm, time=seconds)
     rows, total_s = result._handover.found.ours.history, result.to_dict()["seconds"]
-    end = judged(farm, [{"seconds": total_s, "xy": result.xy - farm.site.outline.bounds_m[0]}])[0]
+    end = repair_and_score(farm, [{"seconds": total_s, "xy": result.xy - farm.site.outline.bounds_m[0]}])[0]
     scale, waited_s = (
         end["gain_percent"] / (rows[-1]["best_gain_percent"] or 1),
         total_s - rows[-1]["seconds"],
@@ -171,7 +171,7 @@ def main() -> None:
             trace = run_windscout(farm, given.time)
         else:
             python = str(Path(given.topfarm_python).absolute()) if "TOPFARM" in name else sys.executable
-            trace = judged(farm, run_rival(name, python, given.out, peer_s, given.one_core))
+            trace = repair_and_score(farm, run_rival(name, python, given.out, peer_s, given.one_core))
         runs[name] = {
             "farm": farm.name,
             "limit_s": given.time if name == "windscout" else peer_s,

@@ -9,10 +9,10 @@ import time
 import numpy as np
 
 import windscout
-from windscout.api.estimates import Estimator
-from windscout.api.executors import threads, usable_cores
-from windscout.api.progress import silent
-from windscout.api.robustness import robustness
+from windscout.api.workers.executors import threads, usable_cores
+from windscout.assessment.estimates import Estimator
+from windscout.assessment.sections.robustness import robustness
+from windscout.progress import silent
 
 if __name__ == "__main__":
     farm = windscout.load(sys.argv[1])

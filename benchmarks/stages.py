@@ -12,20 +12,20 @@ from itertools import pairwise
 from threading import Event
 
 import windscout
-from windscout.api.executors import threads, usable_cores
 from windscout.api.preparation import warm_up
-from windscout.api.progress import silent
-from windscout.search.baseline import Slsqp, conditions_for
-from windscout.search.budget import Budget
-from windscout.search.incumbent import Incumbent
-from windscout.search.objective import Objective
-from windscout.search.options import Options
-from windscout.search.scouting import Descent, Scouting
+from windscout.api.workers.executors import threads, usable_cores
+from windscout.progress import silent
+from windscout.search.core.budget import Budget
+from windscout.search.core.incumbent import Incumbent
+from windscout.search.core.objective import Objective
+from windscout.search.core.options import Options
+from windscout.search.local.scout import Descent, ScoutSearch
+from windscout.search.local.slsqp import Slsqp, conditions_for
 from windscout.wakes.energy import Energy
 
 
 def mf_scout(best: Incumbent) -> None:
-    scouting = Scouting(best, True, Options(), seed=0)
+    scouting = ScoutSearch(best, True, Options(), seed=0)
     per_step = scouting.descend(Descent("pilot", best.xy_m, 10, 0.02, 0.02))
     scouting.descend(Descent("fine", best.xy_m, max(1, int(best.budget.left / per_step)), 0.02, 0.003))
 
@@ -53,7 +53,7 @@ if __name__ == "__main__":
     for stage in sorted({*early, *late} - {"end"}):
         print(f"| {stage} | {early[stage]:.4f} | {late[stage]:.4f} |")
     with threads(usable_cores()) as executor:
-        warm_up(Energy.fastest(farm, model=farm.low_fidelity), silent)
+        warm_up(Energy.fastest(farm, model=farm.wake.low_fidelity), silent)
         objective = Objective(Energy.fastest(farm, executor), result.xy)
         for method in (mf_scout, slsqp):
             best = Incumbent("after", objective, Budget(given.time / 4, True, Event()), lambda _: None)

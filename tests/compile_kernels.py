@@ -1,17 +1,16 @@
 """Fill the kernels' cache on two cores. Otherwise every test worker would compile all of them."""
 
 import operator
-from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
 from tests.kit import study
 from windscout.farm.pattern import Pattern, Span
-from windscout.formats.wake_models import named_model
-from windscout.search.objective import Objective
-from windscout.search.performing import warm_up
-from windscout.search.workshop import Workshop
+from windscout.formats.wake.wake_models import named_model
+from windscout.search.annealing.context import SearchContext
+from windscout.search.core.objective import Objective
+from windscout.search.population.performing import warm_up
 from windscout.studies.parallel import ordered_map
 from windscout.wakes.compiled import CompiledEngine
 from windscout.wakes.energy import Energy
@@ -25,8 +24,10 @@ def engine(name, yaw_deg=None):
 
 
 def search():
-    farm = replace(study(), model=named_model("jensen"), pattern=Pattern("rows", *[Span()] * 4))
-    warm_up(Workshop.of(Objective(Energy.fastest(farm), farm.initial.xy_m)))
+    farm = (
+        study().with_wake(model=named_model("jensen")).with_placement(pattern=Pattern("rows", *[Span()] * 4))
+    )
+    warm_up(SearchContext.of(Objective(Energy.fastest(farm), farm.initial.xy_m)))
 
 
 if __name__ == "__main__":

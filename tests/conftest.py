@@ -25,8 +25,9 @@ def shared():
 @pytest.fixture(scope="session", autouse=True)
 def quick():
     """Shorten what would take most of the time in every run, and is tested on its own elsewhere."""
-    from windscout.api import verify
-    from windscout.report import figures, flow
+    from windscout.assessment import verify
+    from windscout.report import figures
+    from windscout.report.maps import flow
 
     # For each model, FLORIS reads the source of the whole call stack, only to resolve relative paths.
     caller = [SimpleNamespace(filename=inspect.getfile(verify))] * 2

@@ -12,7 +12,7 @@ import yaml
 import windscout
 from windscout.farm.layout import Layout, default_names
 from windscout.farm.site import Site
-from windscout.formats.turbines import library_turbine
+from windscout.formats.turbine.turbines import library_turbine
 
 ROOT = Path(__file__).resolve().parents[1]
 FARMS = ROOT / "farms"
@@ -26,7 +26,7 @@ def study(name="eight"):
 
 
 def layout(xy, types=None):
-    types = types or [study().turbine] * len(xy)
+    types = types or [study().catalogue.main] * len(xy)
     return Layout(default_names(len(xy)), tuple(types), np.array(xy, float))
 
 
@@ -34,9 +34,10 @@ def farm(xy=None, count=None, boundary=None, types=None, site=None, **changes):
     """The 8-turbine study with other turbines or another site."""
     boundary = shapely.box(0, 0, 2666, 2666) if boundary is None else boundary
     initial = None if xy is None else layout(xy, types)
-    return replace(
-        study(), site=Site(boundary, **site or {}), initial=initial, count=count or len(xy), **changes
-    )
+    placement = {name: changes.pop(name) for name in vars(study().placement) if name in changes}
+    wake = {name: changes.pop(name) for name in vars(study().wake) if name in changes}
+    changed = replace(study(), site=Site(boundary, **site or {}), **changes).with_wake(**wake)
+    return changed.with_placement(initial=initial, count=count or len(xy), **placement)
 
 
 def write_farm(folder, **sections):

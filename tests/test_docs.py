@@ -10,7 +10,7 @@ import yaml
 
 import windscout
 from tests.kit import FARMS, ROOT, write_farm
-from windscout.api.handover import Handover
+from windscout.api.save import Handover
 from windscout.cli.app import main
 from windscout.cli.commands import app
 
@@ -57,7 +57,7 @@ def test_keys_of_a_farm_file(page, tmp_path):
         farm = windscout.load(
             write_farm(tmp_path, **keys | {"layout": {"initial": None} | keys.get("layout", {})})
         )
-        assert farm.pattern or farm.uncertainty
+        assert farm.placement.pattern or farm.finance.uncertainty
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -9,11 +9,12 @@ import typer
 import windscout
 import windscout.optim
 from tests.kit import ROOT, write_farm
-from windscout.api import commands, steering
-from windscout.api.checkup import checkup
+from windscout.api import commands
+from windscout.api import steer as steering
+from windscout.api.check import checkup
 from windscout.cli.commands import app
 from windscout.cli.reproduce import _STUDIES
-from windscout.formats import farm_keys
+from windscout.formats.project import farm_keys
 from windscout.report import figures
 
 PINNED = ROOT / "tests" / "samples" / "surface.json"
@@ -64,7 +65,10 @@ def keys(value, path):
 def json_keys(folder):
     layout = {"turbines": 3, "initial": [[0, 500], [630, 560], [700, 560]]}
     sections = {"wind": {"direction_step": 30}, "losses": {"grid": 2}, "uncertainty": {"energy_percent": 5}}
-    farm, aim = windscout.load(write_farm(folder, layout=layout, **sections)), steering.Aim(5, 1, 25, 0)
+    farm, aim = (
+        windscout.load(write_farm(folder, layout=layout, **sections)),
+        steering.YawObjective(5, 1, 25, 0),
+    )
     records = {
         "check": checkup(farm),
         "evaluate": commands.evaluate(farm, None),

@@ -4,8 +4,8 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from windscout.api.library import aep, from_floris, load, optimize
     from windscout.api.result import Result
-    from windscout.api.run import aep, from_floris, load, optimize
     from windscout.farm.errors import InputError, NoLegalLayoutError
 
 __all__ = ["InputError", "NoLegalLayoutError", "Result", "aep", "from_floris", "load", "optimize"]
@@ -15,10 +15,10 @@ _HOMES = {
     "InputError": "farm.errors",
     "NoLegalLayoutError": "farm.errors",
     "Result": "api.result",
-    "aep": "api.run",
-    "from_floris": "api.run",
-    "load": "api.run",
-    "optimize": "api.run",
+    "aep": "api.library",
+    "from_floris": "api.library",
+    "load": "api.library",
+    "optimize": "api.library",
 }
 
 

@@ -10,9 +10,9 @@ import pytest
 
 import windscout
 from tests.kit import study
-from windscout.api import cluster
-from windscout.api.job import run_job
-from windscout.api.settings import Job
+from windscout.api.optimize import run_job
+from windscout.api.settings import RunSettings
+from windscout.api.workers import cluster
 
 distributed = pytest.importorskip("distributed")
 
@@ -60,7 +60,7 @@ def test_a_worker_killed_on_the_way_changes_nothing(dask, tmp_path):
 
     result = run_job(
         study("twenty-four"),
-        Job(evaluations=1500, seed=2, baseline=False, scheduler=address, progress=progress),
+        RunSettings(evaluations=1500, seed=2, baseline=False, scheduler=address, progress=progress),
     )
     assert workers[0].poll() is not None
     assert result.xy.tobytes() == expected.xy.tobytes()

@@ -13,10 +13,10 @@ import shapely
 import windscout
 from tests.kit import FARMS, ROOT, write_farm
 from windscout.api import commands
-from windscout.farm.legality import check
-from windscout.formats.layouts import read_layout
-from windscout.formats.outputs import RunFolder
-from windscout.formats.windio_export import _without_holes
+from windscout.formats.layout.layouts import read_layout
+from windscout.formats.run.outputs import RunFolder
+from windscout.formats.run.windio_export import _without_holes
+from windscout.legality.check import check
 
 NAMES = ["<script>alert(1)</script>", "=1+1", "$x^", "'=x", 'Å & "ö"', "007"]
 
@@ -58,7 +58,7 @@ def test_the_windio_file_is_a_farm_with_the_same_rules_and_energy(run):
     farm, result, folder = run
     again = windscout.load(folder / "windio.yaml")
     assert check(again, again.initial).legal
-    assert again.site.allowed(again.turbine).shape.area == pytest.approx(
+    assert again.site.allowed(again.catalogue.main).shape.area == pytest.approx(
         max(farm.site.allowed(turbine).shape.area for turbine in farm.turbines), rel=1e-6
     )
     alone_mwh = result.aep_mwh + result.to_dict()["energy"]["neighbor_wake_loss_mwh"]

@@ -10,15 +10,16 @@ import shapely
 
 import windscout
 from tests.kit import ROOT, D, farm, floris_aep_mwh, least_distance_m, study, write_farm
-from windscout.api import commands, verify
-from windscout.api.executors import usable_cores
-from windscout.api.handover import Handover
-from windscout.api.job import run_job
-from windscout.api.progress import silent
-from windscout.api.settings import Job
+from windscout.api import commands
+from windscout.api.optimize import run_job
+from windscout.api.save import Handover
+from windscout.api.settings import RunSettings
+from windscout.api.workers.executors import usable_cores
+from windscout.assessment import verify
 from windscout.farm.lengths import Length
-from windscout.formats.results import read_result
-from windscout.formats.wake_models import named_model
+from windscout.formats.run.results import read_result
+from windscout.formats.wake.wake_models import named_model
+from windscout.progress import silent
 from windscout.wakes.energy import Energy
 
 
@@ -98,7 +99,7 @@ def test_a_model_that_is_not_compiled_runs_on_floris_and_the_user_is_told():
 
 def test_a_stopped_search_returns_its_best_legal_layout():
     stop = Event()
-    job = Job(
+    job = RunSettings(
         evaluations=10**7,
         baseline=False,
         stop=stop,

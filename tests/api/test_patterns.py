@@ -1,14 +1,12 @@
-from dataclasses import replace
-
 import numpy as np
 import pytest
 
 import windscout
 from tests.api.test_resume import places, run, stopped_half_way
 from tests.kit import D, floris_aep_mwh, least_distance_m, off_pattern_m, write_farm
-from windscout.api.handover import Handover
-from windscout.api.job import run_job
-from windscout.api.settings import Job
+from windscout.api.optimize import run_job
+from windscout.api.save import Handover
+from windscout.api.settings import RunSettings
 
 COARSE = {"direction_step": 10}
 WORK = 10_000
@@ -18,7 +16,7 @@ def optimized(folder, pattern, site=None, method=None, **layout):
     path = write_farm(
         folder, wind=COARSE, site=site or {}, layout={"initial": None, "pattern": pattern} | layout
     )
-    return run_job(windscout.load(path), Job(method, evaluations=WORK, cross_check=False))
+    return run_job(windscout.load(path), RunSettings(method, evaluations=WORK, cross_check=False))
 
 
 @pytest.mark.parametrize(("kind", "method"), [("grid", None), ("rows", None), ("grid", "alpha-dogs")])
@@ -116,8 +114,8 @@ def test_a_range_of_directions_may_pass_north_and_methods_must_fit(tmp_path):
     subject = windscout.load(
         write_farm(tmp_path, layout={"pattern": {"kind": "grid", "direction": {"min": 350, "max": 10}}})
     )
-    assert subject.pattern.direction_deg == (350, 370)
+    assert subject.placement.pattern.direction_deg == (350, 370)
     with pytest.raises(windscout.InputError, match="cannot follow"):
         windscout.optimize(subject, method="slsqp")
     with pytest.raises(windscout.InputError, match="pattern: grid"):
-        windscout.optimize(replace(subject, pattern=None), method="alpha-dogs")
+        windscout.optimize(subject.with_placement(pattern=None), method="alpha-dogs")

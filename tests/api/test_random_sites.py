@@ -16,9 +16,9 @@ from pyproj import Geod, Transformer
 
 import windscout
 from tests.kit import off_pattern_m
-from windscout.api.handover import Handover
+from windscout.api.save import Handover
 from windscout.farm.errors import NoLegalLayoutError
-from windscout.formats.layouts import read_layout
+from windscout.formats.layout.layouts import read_layout
 
 ROTOR_M, TIP_M = 125.88, 90 + 125.88 / 2
 MILLIMETRE = 0.001

@@ -10,13 +10,13 @@ import pytest
 import windscout
 from tests.kit import ROOT, write_farm
 from windscout.api import commands
-from windscout.api.handover import Handover
-from windscout.formats.outputs import RunFolder
+from windscout.api.save import Handover
+from windscout.formats.run.outputs import RunFolder
 
 
 def run(path, **settings):
     farm = windscout.load(path)
-    with RunFolder(path.parent / "out", farm.sources) as folder:
+    with RunFolder(path.parent / "out", farm.origin.sources) as folder:
         return commands.optimize_into(farm, folder, **settings)
 
 

@@ -2,7 +2,7 @@ from pathlib import Path
 
 import pytest
 
-from windscout.studies import layouts
+from windscout.studies.layouts import study as layouts
 from windscout.studies.report import Report, Table
 
 

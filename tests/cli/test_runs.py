@@ -7,7 +7,7 @@ import pytest
 
 from windscout.api import commands
 from windscout.farm.errors import NoLegalLayoutError
-from windscout.formats.outputs import RunFolder
+from windscout.formats.run.outputs import RunFolder
 
 QUICK = ("optimize", "farm.yaml", "--evaluations", "200", "--workers", "1")
 

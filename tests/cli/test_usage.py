@@ -4,11 +4,11 @@ from pathlib import Path
 
 import pytest
 
-from windscout.api.progress import Progress
 from windscout.cli.options import Method
 from windscout.cli.progress import Lines
 from windscout.farm.farm import METHODS
-from windscout.formats.farm_file import read_farm
+from windscout.formats.project.farm_file import read_farm
+from windscout.progress import Progress
 
 
 @pytest.mark.parametrize("arguments", [["--help"], ["optimize", "--help"], ["--version"]])
@@ -68,7 +68,7 @@ def test_init_writes_a_farm_that_stands_alone(windscout):
     assert done.code == 0
     assert "[red]my farm" in done.out
     assert farm.count == 8
-    assert Path("[red]my farm/north.csv").resolve() in {source.resolve() for source in farm.sources}
+    assert Path("[red]my farm/north.csv").resolve() in {source.resolve() for source in farm.origin.sources}
 
 
 @pytest.mark.parametrize("name", ["farm.yaml", "north.csv"])

@@ -2,7 +2,7 @@ import pytest
 import yaml
 
 from windscout.farm.errors import InputError
-from windscout.formats.farm_file import read_farm
+from windscout.formats.project.farm_file import read_farm
 
 SQUARE = [[0, 0], [2666, 0], [2666, 2666], [0, 2666]]
 ROSE = "wind_direction,wind_speed,frequency\n0,8,0.4\n90,8,0.1\n180,8,0.2\n270,8,0.3\n"

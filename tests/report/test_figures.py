@@ -11,10 +11,10 @@ from windscout.farm.layout import Layout, default_names
 from windscout.farm.lengths import Length, Spacing
 from windscout.farm.rose import Rose
 from windscout.farm.site import Exclusion, Site
-from windscout.formats.examples import example
-from windscout.formats.farm_file import read_farm
+from windscout.formats.project.examples import example
+from windscout.formats.project.farm_file import read_farm
 from windscout.report.figures import convergence_figure, layout_figure, overview_figure, png, wakes_figure
-from windscout.report.flow import Inflow
+from windscout.report.maps.flow import Inflow
 from windscout.report.view import Panel, Trace
 
 UTM_M = np.array([423_000, 6_150_000])
@@ -27,7 +27,7 @@ def farm():
 
 
 def layout_of(farm, xy_m, names=None):
-    return Layout(names or default_names(len(xy_m)), (farm.turbine,) * len(xy_m), np.array(xy_m))
+    return Layout(names or default_names(len(xy_m)), (farm.catalogue.main,) * len(xy_m), np.array(xy_m))
 
 
 def colours(figure, points_m, panel=0):
@@ -98,7 +98,7 @@ def test_the_spacing_ellipse_lies_along_its_compass_direction(farm):
 @pytest.mark.parametrize("size_m", [(100, 5000), (5000, 100), (30_000, 20_000)])
 def test_maps_have_equal_axes_and_whole_coordinates(farm, size_m):
     xy_m = UTM_M + np.random.default_rng(0).uniform(0, size_m, (1000, 2))
-    farm = replace(farm, site=Site(shapely.box(*UTM_M, *(UTM_M + size_m))), count=1000)
+    farm = replace(farm, site=Site(shapely.box(*UTM_M, *(UTM_M + size_m)))).with_placement(count=1000)
     figure = layout_figure(farm, [Panel("Many", layout_of(farm, xy_m))])
     figure.draw_without_rendering()
     axes = figure.axes[0]
@@ -116,7 +116,7 @@ def test_maps_have_equal_axes_and_whole_coordinates(farm, size_m):
 def test_names_stay_text(farm):
     name = r"$\nosuch{$ 北"
     layout = layout_of(farm, [(500, 500), (2000, 2000)], (name, "_B"))
-    farm = replace(farm.starting_from(layout), name=name, locked=frozenset({"_B"}))
+    farm = replace(farm.starting_from(layout), name=name).with_placement(locked=frozenset({"_B"}))
     figure = overview_figure(farm, Panel(name + "!", layout), None, None)
     assert png(figure).startswith(b"\x89PNG")
     assert words(figure).count(name) == 2

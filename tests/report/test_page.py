@@ -11,7 +11,7 @@ from playwright.sync_api import expect, sync_playwright
 import windscout
 from tests.kit import study, write_farm
 from windscout.api import commands
-from windscout.report.flow import COLOURS
+from windscout.report.maps.flow import COLOURS
 from windscout.wakes.fields import deficit
 
 NAMES = ["<script>alert(1)</script>", "=1+1", "$x^", "</script><img src=x onerror=alert(1)>", "T9", "T10"]

@@ -1,13 +1,11 @@
-from dataclasses import replace
-
 import numpy as np
 import pytest
 import shapely
 
 import windscout
 from tests.kit import farm, least_distance_m, study, turbine
-from windscout.formats.wake_models import named_model
-from windscout.search import evolution
+from windscout.formats.wake.wake_models import named_model
+from windscout.search.population import evolution
 
 
 def test_eight_turbines_reach_the_best_efficiency_that_prototypes_found():
@@ -41,7 +39,7 @@ def test_mixed_types_keep_their_own_spacing():
 
 def test_a_slow_floris_model_is_searched_on_its_table():
     result = windscout.optimize(
-        replace(study(), model=named_model("empirical_gauss")), evaluations=12, baseline=False
+        study().with_wake(model=named_model("empirical_gauss")), evaluations=12, baseline=False
     )
     assert result.to_dict()["engine"]["name"] == "floris"
     assert result.gain_percent > 2

@@ -8,13 +8,13 @@ from scipy.optimize import approx_fprime
 from tests.kit import farm, layout, study
 from windscout.farm.lengths import Length, Spacing
 from windscout.farm.rose import Rose
-from windscout.search.baseline import Slsqp, conditions_for
-from windscout.search.budget import Budget
-from windscout.search.incumbent import Incumbent
-from windscout.search.objective import Objective
-from windscout.search.options import Options
-from windscout.search.sampling import WindSampler, merged
+from windscout.search.core.budget import Budget
+from windscout.search.core.incumbent import Incumbent
+from windscout.search.core.objective import Objective
+from windscout.search.core.options import Options
+from windscout.search.local.slsqp import Slsqp, conditions_for
 from windscout.wakes.energy import Energy
+from windscout.wakes.sampling import WindSampler, merged
 
 
 def test_sampled_wind_is_unbiased():

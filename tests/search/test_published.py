@@ -7,10 +7,10 @@ import pytest
 import windscout
 from tests.kit import D, floris_aep_mwh, least_distance_m, study, write_farm
 from windscout.farm.errors import InputError
-from windscout.search.budget import Budget
-from windscout.search.layout import Search
-from windscout.search.objective import Objective
-from windscout.search.options import read_options
+from windscout.search.core.budget import Budget
+from windscout.search.core.objective import Objective
+from windscout.search.core.options import read_options
+from windscout.search.run import Search
 from windscout.wakes.energy import Energy
 
 GRID_MWH = 111_366.841  # FLORIS 4.7, GCH, the 18 bins

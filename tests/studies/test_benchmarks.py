@@ -4,11 +4,12 @@ import numpy as np
 import pytest
 from scipy.optimize import rosen
 
-from windscout.studies import ablations, benchmarks, benchmarks_solvers
-from windscout.studies.benchmarks_solvers import Trace, Trial, solve
-from windscout.studies.benchmarks_tables import notes
-from windscout.studies.problems import PROBLEMS
-from windscout.studies.profiles import data_profile, first_alpha
+from windscout.studies.benchmarks import ablations, solvers
+from windscout.studies.benchmarks import study as benchmarks
+from windscout.studies.benchmarks.problems import PROBLEMS
+from windscout.studies.benchmarks.profiles import data_profile, first_alpha
+from windscout.studies.benchmarks.solvers import Trace, Trial, solve
+from windscout.studies.benchmarks.tables import notes
 
 BY_LABEL = {problem.label: problem for problem in PROBLEMS}
 SPHERE, CONSTRAINED = BY_LABEL["sphere, d = 2"], BY_LABEL["constrained sphere, d = 2"]
@@ -65,7 +66,7 @@ def test_a_short_study_gives_a_record_tables_and_figures(tmp_path, monkeypatch):
     monkeypatch.setattr(benchmarks, "PROBLEMS", (SPHERE, CONSTRAINED))
     monkeypatch.setattr(benchmarks, "STEPS", 20)
     monkeypatch.setattr(ablations, "STEPS", 3)
-    monkeypatch.setattr(benchmarks_solvers, "find_spec", lambda name: None)
+    monkeypatch.setattr(solvers, "find_spec", lambda name: None)
     seen = []
     report = benchmarks.run(tmp_path / "new", 2, 1, seen.append)
     record = json.loads(json.dumps(report.record, allow_nan=False))

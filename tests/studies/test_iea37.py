@@ -6,7 +6,7 @@ import pytest
 
 import windscout
 from windscout.api import commands
-from windscout.api.progress import silent
+from windscout.progress import silent
 from windscout.studies import iea37
 
 

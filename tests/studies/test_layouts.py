@@ -5,11 +5,11 @@ import pytest
 
 import windscout
 from tests.kit import floris_aep_mwh, study
-from windscout.api.progress import silent
 from windscout.farm.errors import InputError
-from windscout.studies import layouts
-from windscout.studies.published import EIGHT, TWENTY_FOUR, Figures
-from windscout.studies.runs import run_row
+from windscout.progress import silent
+from windscout.studies.layouts import study as layouts
+from windscout.studies.layouts.published import EIGHT, TWENTY_FOUR, Figures
+from windscout.studies.layouts.runs import run_row
 
 GRID_MWH, FINE_GRID_MWH = 111_366.841, 111_915.895  # FLORIS 4.7, GCH
 # A tenth of the work or less, and a gain that no method reaches.

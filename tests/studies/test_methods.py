@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy.optimize import minimize
 
-from windscout.api.progress import silent
+from windscout.progress import silent
 from windscout.studies import alpha_dogs, lorenz, mlmc, snowpac, steering
 from windscout.studies.hock_schittkowski import CASES, FORMS, PROBLEMS
 

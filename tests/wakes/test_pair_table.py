@@ -8,15 +8,15 @@ from hypothesis import strategies as st
 
 from tests.kit import farm, floris_power_w, layout, study, turbine
 from windscout.farm.rose import Rose
-from windscout.formats.wake_models import named_model
+from windscout.formats.wake.wake_models import named_model
+from windscout.search.annealing.context import SearchContext
+from windscout.search.core.objective import Objective
 from windscout.search.kernels.anneal import Cooling
-from windscout.search.objective import Objective
-from windscout.search.workshop import Workshop
 from windscout.wakes.energy import Energy
 
 
 def workshop(subject):
-    return Workshop.of(Objective(Energy.fastest(subject), subject.initial.xy_m))
+    return SearchContext.of(Objective(Energy.fastest(subject), subject.initial.xy_m))
 
 
 def floris_loss_mwh(subject, xy):
@@ -87,7 +87,7 @@ def test_annealing_never_leaves_a_ragged_site_with_holes(seed):
         shapely.union_all(shapely.buffer(shapely.points(rng.uniform(-1500, 1500, (8, 2))), 250))
     )
     start = shapely.get_coordinates(site)[:6]
-    shop = workshop(farm(start, boundary=site))
-    xy = shop.annealed(start, shop.movable, Cooling(20, (1.0, 0.1), (10.0, 10.0), 0.3, 0.3), rng)
+    context = workshop(farm(start, boundary=site))
+    xy = context.anneal(start, context.movable, Cooling(20, (1.0, 0.1), (10.0, 10.0), 0.3, 0.3), rng)
     assert np.linalg.norm(xy - start, axis=1).min() > 0
     assert shapely.distance(site, shapely.points(xy)).max() < 1e-6

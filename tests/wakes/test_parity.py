@@ -8,7 +8,7 @@ import pytest
 
 from tests.kit import floris_power_w, study, turbine
 from windscout.farm.wind import Conditions
-from windscout.formats.wake_models import named_model
+from windscout.formats.wake.wake_models import named_model
 from windscout.wakes.compiled import CompiledEngine, unsupported
 from windscout.wakes.energy import Energy
 from windscout.wakes.engine import fastest_engine

@@ -5,16 +5,16 @@ from typing import Any
 
 import numpy as np
 
-from windscout.api.checkpoints import Keeper, resumed
-from windscout.api.evaluation import compare, evaluate, layout_of
-from windscout.api.handover import PartlySavedError
-from windscout.api.job import judged_run
-from windscout.api.progress import Progress
-from windscout.api.settings import Job
+from windscout.api.evaluate import compare, evaluate, layout_of
+from windscout.api.optimize import judged_run
+from windscout.api.resume import CheckpointWriter, resumed
+from windscout.api.save import PartlySavedError
+from windscout.api.settings import RunSettings
 from windscout.farm.farm import Farm
-from windscout.formats import checkpoints, results
-from windscout.formats.farm_file import read_farm
-from windscout.formats.outputs import RunFolder, figure_path, write_atomically
+from windscout.formats.project.farm_file import read_farm
+from windscout.formats.run import checkpoints, results
+from windscout.formats.run.outputs import RunFolder, figure_path, write_atomically
+from windscout.progress import Progress
 from windscout.report.view import Panel
 from windscout.wakes.energy import Energy
 
@@ -22,17 +22,17 @@ __all__ = ["PartlySavedError", "compare", "evaluate", "optimize_into", "plot"]
 
 
 def optimize_into(farm: Farm, folder: RunFolder, resume: bool = False, **settings: Any) -> dict[str, Any]:
-    """Search, check and save; returns result.json's object. `settings` are the fields of `Job`.
+    """Search, check and save; returns result.json's object. `settings` are the fields of `RunSettings`.
 
     A stopped run draws no report and no figures.
     """
-    job = Job(**settings)
+    job = RunSettings(**settings)
     if resume:
         earlier = resumed(farm, folder, job)
         if earlier.record is not None:
             return earlier.record
         job = earlier.job
-    keeper = Keeper(farm, folder)
+    keeper = CheckpointWriter(farm, folder)
     run = judged_run(farm, job, keeper)
 
     def wanted(name: str) -> bool:
@@ -68,4 +68,4 @@ def plot(
         panel = Panel(farm.name, placed, float(mwh.sum()), 100 * (1 - mwh / np.maximum(free_mwh, 1e-9)))
     figure = figures.overview_figure(farm, panel, direction_deg, speed_ms)
     write_atomically(target, figures.png(figure, target.suffix[1:].lower()))
-    return {"format": results.FORMAT, "warnings": [*farm.warnings, *notes], "figure": str(target)}
+    return {"format": results.FORMAT, "warnings": [*farm.origin.warnings, *notes], "figure": str(target)}

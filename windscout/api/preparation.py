@@ -2,19 +2,17 @@
 
 import numpy as np
 
-from windscout.api.progress import Listener, Progress, silent
 from windscout.farm.arrays import Floats
 from windscout.farm.errors import InputError
 from windscout.farm.farm import Farm
 from windscout.farm.layout import Layout
-from windscout.farm.legality import check
-from windscout.farm.start import legal_start
-from windscout.search.drafting import drafter_of
+from windscout.legality.check import check
+from windscout.legality.start import legal_start
+from windscout.progress import COMPILING, Listener, Progress, silent
 from windscout.search.kernels import lattice
+from windscout.search.patterns.builder import builder_of
 from windscout.wakes.compiled import unsupported
 from windscout.wakes.energy import Energy
-
-COMPILING = "Compiling the wake engine (first run only)"
 
 
 def warm_up(energy: Energy, listener: Listener) -> None:
@@ -25,22 +23,22 @@ def warm_up(energy: Energy, listener: Listener) -> None:
         speeds_ms = farm.wind.conditions.speed_ms
         cause = f"the turbines make no power in this wind of {speeds_ms.min():g} to {speeds_ms.max():g} m/s"
         remedy = "It is all below cut-in or above cut-out: check the wind file's speeds and their unit."
-        raise InputError(farm.path, cause=cause, remedy=remedy)
+        raise InputError(farm.origin.path, cause=cause, remedy=remedy)
 
 
 def engine_notes(farm: Farm) -> list[str]:
     """Tell the user where FLORIS has to stand in for the compiled engine."""
-    if lack := unsupported(farm.model, farm.turbines + farm.neighbors.turbines):
+    if lack := unsupported(farm.wake.model, farm.turbines + farm.neighbors.turbines):
         return [f"The compiled engine does not implement {lack}, so FLORIS runs this farm, far more slowly."]
     return []
 
 
 def search_start(farm: Farm, listener: Listener = silent) -> Layout:
     """A legal layout, which follows the farm's pattern if it has one. Raises NoLegalLayoutError."""
-    if farm.pattern is None:
+    if farm.placement.pattern is None:
         return legal_start(farm)
     listener(Progress("Drafting the pattern" if lattice.shrink.is_ready else COMPILING))
-    return Layout(farm.names, farm.turbines, drafter_of(farm).first.xy_m)
+    return Layout(farm.names, farm.turbines, builder_of(farm).first.xy_m)
 
 
 def starting_layouts(farm: Farm, listener: Listener) -> tuple[Layout, Layout, list[str]]:
@@ -48,7 +46,7 @@ def starting_layouts(farm: Farm, listener: Listener) -> tuple[Layout, Layout, li
     start = search_start(farm, listener)
     if farm.initial is None or start is farm.initial:
         return start, start, []
-    if farm.pattern:
+    if farm.placement.pattern:
         breaches = check(farm, farm.initial).violations
         return farm.initial, start, [f"The initial layout is not legal: {breach}." for breach in breaches[:1]]
     moved_m: Floats = np.linalg.norm(start.xy_m - farm.initial.xy_m, axis=1)

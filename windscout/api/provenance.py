@@ -13,14 +13,14 @@ from windscout.farm.farm import Farm
 
 def provenance(farm: Farm, command: str, *arguments: str | Path) -> dict[str, Any]:
     """`command` is null for a farm that has no file."""
-    words = ["windscout", command, *(map(quoted, (farm.path, *arguments)) if farm.path else ())]
+    words = ["windscout", command, *(map(quoted, (farm.origin.path, *arguments)) if farm.origin.path else ())]
     packages = ("windscout", "floris", "numba", "numpy", "scipy", "torch")
     return {
         "inputs": [
             {"file": _from_farm_file(farm, path), "sha256": checksum}
-            for path, checksum in zip(farm.sources, farm.checksums, strict=True)
+            for path, checksum in zip(farm.origin.sources, farm.origin.checksums, strict=True)
         ],
-        "command": " ".join(words) if farm.path else None,
+        "command": " ".join(words) if farm.origin.path else None,
         "versions": {name: version(name) for name in packages} | {"python": python_version()},
     }
 
@@ -37,6 +37,6 @@ def _from_farm_file(farm: Farm, path: Path) -> str:
     if path.parent.name == "turbine_library" and path.parent.parent.name == "floris":
         return f"FLORIS's {path.name}"
     with suppress(ValueError):  # another drive
-        if farm.path:
-            return Path(os.path.relpath(path, farm.path.resolve().parent)).as_posix()
+        if farm.origin.path:
+            return Path(os.path.relpath(path, farm.origin.path.resolve().parent)).as_posix()
     return path.name

@@ -5,10 +5,10 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from windscout.api.handover import Handover
+from windscout.api.save import Handover
 from windscout.farm.arrays import Floats
-from windscout.formats.exports import degrees_of
-from windscout.formats.outputs import RunFolder
+from windscout.formats.run.exports import degrees_of
+from windscout.formats.run.outputs import RunFolder
 
 if TYPE_CHECKING:
     import pandas
@@ -60,13 +60,13 @@ class Result:
 
     def save(self, folder: str | PathLike[str]) -> None:
         """Write the files that `windscout optimize --out FOLDER` writes."""
-        with RunFolder(Path(folder), self._handover.farm.sources) as run:
+        with RunFolder(Path(folder), self._handover.farm.origin.sources) as run:
             self._handover.save(run, lambda name: True, {})
 
     def __repr__(self) -> str:
         return f"<Result: {len(self.xy)} turbines, {self.aep_mwh:,.0f} MWh, {self.gain_percent:+.2f}%>"
 
     def _repr_html_(self) -> str:
-        from windscout.report.page import notebook_html
+        from windscout.report.page.page import notebook_html
 
         return notebook_html(self._handover.farm, self._record, self._handover.panels)

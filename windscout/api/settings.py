@@ -5,14 +5,14 @@ from dataclasses import dataclass, field, replace
 from numbers import Integral, Real
 from threading import Event
 
-from windscout.api.progress import Listener, silent
 from windscout.farm.errors import InputError
 from windscout.farm.farm import EVOLVING, METHODS, Farm
-from windscout.search.result import Snapshot
+from windscout.progress import Listener, silent
+from windscout.search.core.outcome import Snapshot
 
 
 @dataclass(frozen=True)
-class Job:
+class RunSettings:
     """How to run. None leaves a setting to the farm file."""
 
     method: str | None = None
@@ -59,16 +59,20 @@ class Job:
         """Of a job that is `settled`: evaluations, or else seconds."""
         return float(self.evaluations or self.time_s or 0)
 
-    def settled(self, farm: Farm) -> "Job":
+    def settled(self, farm: Farm) -> "RunSettings":
         """The job with the farm file's values where it has none."""
         method = self.method or farm.search.method
-        if farm.pattern and method not in EVOLVING:
+        if farm.placement.pattern and method not in EVOLVING:
             cause = f"the {method} method moves each turbine freely, so it cannot follow layout.pattern"
-            raise InputError(farm.path, cause=cause, remedy="Use --method auto, or remove the pattern.")
-        if method == "alpha-dogs" and (farm.pattern is None or farm.pattern.kind != "grid"):
+            raise InputError(
+                farm.origin.path, cause=cause, remedy="Use --method auto, or remove the pattern."
+            )
+        if method == "alpha-dogs" and (
+            farm.placement.pattern is None or farm.placement.pattern.kind != "grid"
+        ):
             cause = "the alpha-dogs method searches the shape of a lattice"
             raise InputError(
-                farm.path, cause=cause, remedy="Set `layout.pattern: grid`, or use --method auto."
+                farm.origin.path, cause=cause, remedy="Set `layout.pattern: grid`, or use --method auto."
             )
         if self.scheduler and method not in EVOLVING:
             cause = f"--scheduler cannot serve --method {method}, whose steps take milliseconds"
@@ -76,7 +80,7 @@ class Job:
         return replace(
             self,
             method=method,
-            baseline=self.baseline and farm.pattern is None,  # SLSQP cannot follow one
+            baseline=self.baseline and farm.placement.pattern is None,  # SLSQP cannot follow one
             seed=int(farm.search.seed if self.seed is None else self.seed),
             time_s=None if self.evaluations else float(self.time_s or farm.search.time_s),
             evaluations=self.evaluations and int(self.evaluations),

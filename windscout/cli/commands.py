@@ -76,12 +76,12 @@ def optimize(
     """Find a legal layout with more energy, check it with FLORIS and draw it."""
     if time_s is not None and evaluations is not None:
         context.fail("--time and --evaluations both bound the search. Give one of them.")
-    from windscout.api import commands, run
-    from windscout.formats.outputs import RunFolder
+    from windscout.api import commands, library
+    from windscout.formats.run.outputs import RunFolder
 
     session: Session = context.obj
-    farm = run.load(farm_file)
-    folder = RunFolder(out or Path("out", farm_file.stem), [farm_file, *farm.sources])
+    farm = library.load(farm_file)
+    folder = RunFolder(out or Path("out", farm_file.stem), [farm_file, *farm.origin.sources])
     failure = None
     with session.signals.stoppable(folder.close) as stop, folder, show_progress(stop) as progress:
         try:
@@ -124,9 +124,9 @@ def evaluate(
     as_json: options.Json = False,
 ) -> None:
     """Give the energy and the legality of one layout."""
-    from windscout.api import commands, run
+    from windscout.api import commands, library
 
-    farm = run.load(farm_file)
+    farm = library.load(farm_file)
     with show_progress() as progress:
         report = commands.evaluate(farm, layout, verify.value, workers, progress, out)
     context.obj.streams.answer(report)
@@ -147,9 +147,9 @@ def compare(
     as_json: options.Json = False,
 ) -> None:
     """Set several layouts side by side, in one table and one figure."""
-    from windscout.api import commands, run
+    from windscout.api import commands, library
 
-    farm, target = run.load(farm_file), out or Path("out", farm_file.stem)
+    farm, target = library.load(farm_file), out or Path("out", farm_file.stem)
     with show_progress() as progress:
         report = commands.compare(farm, layouts, target, verify.value, workers, progress)
     context.obj.streams.answer(report)
@@ -160,8 +160,8 @@ def compare(
 @app.command()
 def check(context: typer.Context, farm_file: options.FarmFile, as_json: options.Json = False) -> None:
     """Say what was read from every file, and what looks wrong."""
-    from windscout.api.checkup import checkup
-    from windscout.formats.farm_file import read_farm
+    from windscout.api.check import checkup
+    from windscout.formats.project.farm_file import read_farm
 
     report = checkup(read_farm(farm_file))
     context.obj.streams.answer(report)
@@ -194,7 +194,7 @@ def plot(
 def init(context: typer.Context, folder: options.NewFolder = Path(), as_json: options.Json = False) -> None:
     """Write a commented, working example as DIR/farm.yaml."""
     from windscout.api.provenance import quoted
-    from windscout.formats.examples import write_example
+    from windscout.formats.project.examples import write_example
 
     files = write_example(folder)
     context.obj.streams.answer({"files": files})

@@ -22,7 +22,7 @@ class Verify(StrEnum):
 
 
 def _seconds(typed: str) -> float:
-    from windscout.formats.durations import parse_duration_s
+    from windscout.formats.documents.durations import parse_duration_s
 
     try:
         return parse_duration_s(typed)

@@ -10,8 +10,8 @@ from rich import progress as bars
 from rich.table import Column
 from rich.text import Text
 
-from windscout.api.progress import Listener, Progress
 from windscout.cli.console import console, say, text
+from windscout.progress import Listener, Progress
 
 _LINE_EVERY_S = 10.0
 _STOPPING = "Stopping, and saving the best legal layout. Ctrl-C again quits at once."

@@ -13,9 +13,9 @@ from windscout.studies.report import Report
 
 # Each is imported when it runs, and called with (out, seeds, workers, progress).
 _STUDIES = {
-    "8-turbines": "windscout.studies.layouts:eight",
-    "24-turbines": "windscout.studies.layouts:twenty_four",
-    "benchmarks": "windscout.studies.benchmarks:run",
+    "8-turbines": "windscout.studies.layouts.study:eight",
+    "24-turbines": "windscout.studies.layouts.study:twenty_four",
+    "benchmarks": "windscout.studies.benchmarks.study:run",
     "steering": "windscout.studies.steering:run",
     "mlmc": "windscout.studies.mlmc:run",
     "snowpac": "windscout.studies.snowpac:run",
@@ -51,7 +51,7 @@ def reproduce(
     as_json: options.Json = False,
 ) -> None:
     """Repeat a published study, and set its figures beside the paper's."""
-    from windscout.api.executors import usable_cores
+    from windscout.api.workers.executors import usable_cores
 
     own = {name: value for name, value in (("data", data), ("time_s", time_s)) if value is not None}
     if own and study != "iea37":

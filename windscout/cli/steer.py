@@ -76,9 +76,13 @@ def steer(
         context.fail("--step and several --speed belong to --table.")
     if abs(rows - round(rows)) > 1e-6:
         context.fail(f"--step {step_deg:g} does not divide 360°. Give a step such as 2, 5 or 10.")
-    from windscout.api import run, steering
+    from windscout.api import library
+    from windscout.api import steer as steering
 
-    farm, aim = run.load(farm_file), steering.Aim(direction_std_deg, speed_std_ms, max_yaw_deg, risk)
+    farm, aim = (
+        library.load(farm_file),
+        steering.YawObjective(direction_std_deg, speed_std_ms, max_yaw_deg, risk),
+    )
     out, seed = out or Path("out", farm_file.stem, "steering"), farm.search.seed if seed is None else seed
     with show_progress() as progress:
         if table:

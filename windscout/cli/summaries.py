@@ -158,7 +158,7 @@ def _show_net(report: Report) -> None:
 
 
 def _show_violations(items: Sequence[Report]) -> None:
-    from windscout.farm.legality import Violation  # here, since --help must not load numpy
+    from windscout.legality.check import Violation  # here, since --help must not load numpy
 
     for item in items[:_MOST_VIOLATIONS]:
         say(f"  {Violation(**item)}")

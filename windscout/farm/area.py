@@ -61,7 +61,7 @@ class Area:
         along = ((xy_m - start) * run).sum(axis=1, keepdims=True) / length**2
         return start + np.clip(along, 0, 1) * run, run[:, ::-1] * [-1, 1] / length
 
-    def depth_m(self, xy_m: Floats) -> Floats:
+    def signed_distance_m(self, xy_m: Floats) -> Floats:
         """(n,): the distance from the edge; negative outside."""
         distance = np.linalg.norm(xy_m - self.nearest_edge(xy_m)[0], axis=1)
         return np.where(self.holds(xy_m), distance, -distance)

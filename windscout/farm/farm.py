@@ -44,31 +44,83 @@ class SearchSettings:
 
 
 @dataclass(frozen=True, eq=False)
-class Farm:
-    """A site, its wind and the turbines to place on it. Made by `windscout.load`."""
+class WakeSettings:
+    """The wake model that gives the energy, and the cheap one that may guide a search."""
 
-    name: str
-    turbine: Turbine  # the type of every turbine that names no other
-    wind: Wind
-    site: Site
-    count: int  # of turbines, without the neighbours
     model: WakeModel
     low_fidelity: WakeModel
     low_fidelity_step_deg: float | None = None  # None merges the directions in threes
+
+
+@dataclass(frozen=True, eq=False)
+class Catalogue:
+    """The types of turbine that the farm file offers."""
+
+    main: Turbine  # the type of every turbine that names no other
+    named: Mapping[str, Turbine] = field(default_factory=dict)  # `turbine_types`
+
+
+@dataclass(frozen=True, eq=False)
+class Placement:
+    """How many turbines are to be placed, where they start, and how they may move."""
+
+    count: int  # without the neighbours
     initial: Layout | None = None  # None where a start has to be made
-    turbine_types: Mapping[str, Turbine] = field(default_factory=dict)
     locked: frozenset[str] = frozenset()  # names in `initial`
     max_move: Length | None = None  # from `initial`
     neighbors: Layout = NO_TURBINES
     pattern: Pattern | None = None  # None for a free layout
-    search: SearchSettings = field(default_factory=SearchSettings)
+
+
+@dataclass(frozen=True, eq=False)
+class Finance:
+    """What lies between the energy after wakes and the energy that a lender counts on."""
+
     losses: Mapping[str, float] = field(default_factory=dict)  # in percent, after wakes
     uncertainty: Uncertainty | None = None
-    warnings: tuple[str, ...] = ()
-    readings: tuple[Mapping[str, Any], ...] = ()  # what each file held, for `windscout check`
+
+    @property
+    def net_share(self) -> float:
+        """The share of the energy after wakes that the losses leave."""
+        return math.prod(1 - percent / 100 for percent in self.losses.values())
+
+
+@dataclass(frozen=True, eq=False)
+class Origin:
+    """The files that a farm was read from, and what their readers had to say."""
+
     path: Path | None = None  # of the farm file
     sources: tuple[Path, ...] = ()  # every file that was read
     checksums: tuple[str, ...] = ()  # the SHA-256 that each of them had then
+    warnings: tuple[str, ...] = ()
+    readings: tuple[Mapping[str, Any], ...] = ()  # what each file held, for `windscout check`
+
+
+@dataclass(frozen=True, eq=False)
+class Farm:
+    """A site, its wind and the turbines to place on it. Made by `windscout.load`."""
+
+    name: str
+    catalogue: Catalogue
+    wind: Wind
+    site: Site
+    placement: Placement
+    wake: WakeSettings
+    finance: Finance = field(default_factory=Finance)
+    search: SearchSettings = field(default_factory=SearchSettings)
+    origin: Origin = field(default_factory=Origin)
+
+    @property
+    def count(self) -> int:
+        return self.placement.count
+
+    @property
+    def initial(self) -> Layout | None:
+        return self.placement.initial
+
+    @property
+    def neighbors(self) -> Layout:
+        return self.placement.neighbors
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -77,12 +129,7 @@ class Farm:
     @property
     def turbines(self) -> tuple[Turbine, ...]:
         """The type of each of the farm's own turbines."""
-        return (self.turbine,) * self.count if self.initial is None else self.initial.turbines
-
-    @property
-    def net_share(self) -> float:
-        """What `losses` leave of the energy after wakes."""
-        return math.prod(1 - percent / 100 for percent in self.losses.values())
+        return (self.catalogue.main,) * self.count if self.initial is None else self.initial.turbines
 
     @cached_property
     def conditions(self) -> Conditions:
@@ -108,6 +155,13 @@ class Farm:
     def with_wind(self, **changes: Any) -> "Farm":
         return replace(self, wind=replace(self.wind, **changes))
 
+    def with_placement(self, **changes: Any) -> "Farm":
+        return replace(self, placement=replace(self.placement, **changes))
+
+    def with_wake(self, **changes: Any) -> "Farm":
+        return replace(self, wake=replace(self.wake, **changes))
+
     def starting_from(self, layout: Layout) -> "Farm":
-        """The farm with another set of turbines."""
-        return replace(self, initial=layout, count=len(layout), locked=self.locked & set(layout.names))
+        """Return the farm with another set of turbines."""
+        locked = self.placement.locked & set(layout.names)
+        return self.with_placement(initial=layout, count=len(layout), locked=locked)

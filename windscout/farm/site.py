@@ -50,7 +50,7 @@ class Exclusion:
         _, distance = self._tree.query_nearest(shapely.points(xy_m), return_distance=True, all_matches=False)
         touching = distance == 0
         if touching.any() and not self._inside.is_empty:
-            distance[touching] = np.minimum(-self._inside.depth_m(xy_m[touching]), 0)
+            distance[touching] = np.minimum(-self._inside.signed_distance_m(xy_m[touching]), 0)
         return distance
 
 
@@ -76,7 +76,7 @@ class Site:
         """(n,): the true distance from the boundary; negative outside."""
         if isinstance(self.boundary, Circle):
             return self.boundary.radius_m - np.linalg.norm(xy_m - self.boundary.center_m, axis=-1)
-        return self.outline.depth_m(xy_m)
+        return self.outline.signed_distance_m(xy_m)
 
     def allowed(self, turbine: Turbine) -> Area:
         """Where a tower of this type may stand. Arcs err on the safe side, so all of it is legal."""

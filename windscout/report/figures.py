@@ -10,14 +10,14 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from windscout.farm.farm import Farm
-from windscout.report import flow
-from windscout.report.compass import draw_arrow, draw_rose
-from windscout.report.convergence import convergence_figure
-from windscout.report.frame import frame_of
-from windscout.report.ground import Legend, draw_ground
-from windscout.report.sheet import Sheet
+from windscout.report.charts.convergence import convergence_figure
+from windscout.report.maps import flow
+from windscout.report.maps.compass import draw_arrow, draw_rose
+from windscout.report.maps.frame import frame_of
+from windscout.report.maps.ground import Legend, draw_ground
+from windscout.report.maps.sheet import Sheet
+from windscout.report.maps.turbines import Markers, draw_turbines
 from windscout.report.style import DPI
-from windscout.report.turbines import Markers, draw_turbines
 from windscout.report.view import Panel
 from windscout.wakes.floris import floris_in_threads
 

@@ -8,11 +8,11 @@ from matplotlib.figure import Figure
 
 from windscout.farm.arrays import Floats
 from windscout.farm.farm import Farm
-from windscout.report.curves import Curve, chart, draw_curves, restyle
+from windscout.report.charts.curves import Curve, chart, draw_curves, restyle
 from windscout.report.figures import draw_wakes
-from windscout.report.flow import Inflow
-from windscout.report.frame import frame_of
-from windscout.report.sheet import Sheet
+from windscout.report.maps.flow import Inflow
+from windscout.report.maps.frame import frame_of
+from windscout.report.maps.sheet import Sheet
 from windscout.report.style import one_line
 from windscout.report.view import Panel
 

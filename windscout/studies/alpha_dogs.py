@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from windscout.api.progress import Listener
 from windscout.farm.arrays import Floats
 from windscout.optim import alpha_dogs
-from windscout.report.benchmark_figures import ablations_figure
-from windscout.report.curves import Curve
+from windscout.progress import Listener
+from windscout.report.charts.benchmark_figures import ablations_figure
+from windscout.report.charts.curves import Curve
 from windscout.studies import lorenz
 from windscout.studies.parallel import watched_map
 from windscout.studies.report import Report, Table, saver

@@ -8,14 +8,14 @@ from typing import Any
 import numpy as np
 import yaml
 
-from windscout.api.job import run_job
-from windscout.api.progress import Listener
+from windscout.api.library import load
+from windscout.api.optimize import run_job
 from windscout.api.result import Result
-from windscout.api.run import load
-from windscout.api.settings import Job
+from windscout.api.settings import RunSettings
 from windscout.farm.errors import InputError
-from windscout.formats import exports, results
-from windscout.formats.outputs import RunFolder
+from windscout.formats.run import exports, results
+from windscout.formats.run.outputs import RunFolder
+from windscout.progress import Listener
 from windscout.studies.report import Report, Table
 
 # Case 1: 16 directions from north on, at 9.8 m/s, in thousandths.
@@ -97,7 +97,7 @@ def run(
             def listener(step: Any, name: str = case.name) -> None:
                 progress(replace(step, phase=f"{name}: {step.phase}"))
 
-            job = Job(time_s=time_s, workers=workers, progress=listener)
+            job = RunSettings(time_s=time_s, workers=workers, progress=listener)
             found = sorted(
                 (run_job(farm, replace(job, seed=seed, cross_check=False)) for seed in range(seeds or 1)),
                 key=lambda r: r.aep_mwh,

@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from windscout.api.progress import Listener
 from windscout.farm.arrays import Floats
 from windscout.optim import mlmc, snowpac
-from windscout.report.benchmark_figures import estimates_figure
+from windscout.progress import Listener
+from windscout.report.charts.benchmark_figures import estimates_figure
 from windscout.studies.parallel import watched_map
 from windscout.studies.report import Report, Table, saver
 

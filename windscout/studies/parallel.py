@@ -11,7 +11,7 @@ from contextlib import contextmanager
 from multiprocessing.connection import Connection
 from typing import TypeVar
 
-from windscout.api.progress import Listener, Progress
+from windscout.progress import Listener, Progress
 
 _Item = TypeVar("_Item")
 _Answer = TypeVar("_Answer")

@@ -31,7 +31,7 @@ class Report:
 
 def saver(out: Path, *names: str) -> Callable[..., tuple[Path, ...]]:
     """Refuses a folder before the work. The function then takes the record and a figure for each name."""
-    from windscout.formats.outputs import RunFolder  # here, since --help imports this module
+    from windscout.formats.run.outputs import RunFolder  # here, since --help imports this module
     from windscout.report.figures import png
 
     outputs = ["study.json", *names]

@@ -9,14 +9,14 @@ from typing import Any
 import numpy as np
 from scipy import optimize
 
-from windscout.api.progress import Listener
 from windscout.farm.arrays import Floats
 from windscout.optim import scout, snowpac
-from windscout.report.benchmark_figures import profiles_figure
-from windscout.report.curves import Curve
+from windscout.progress import Listener
+from windscout.report.charts.benchmark_figures import profiles_figure
+from windscout.report.charts.curves import Curve
+from windscout.studies.benchmarks.profiles import data_profile
 from windscout.studies.hock_schittkowski import CASES, FORMS, PROBLEMS, Case
 from windscout.studies.parallel import watched_map
-from windscout.studies.profiles import data_profile
 from windscout.studies.report import Report, Table, saver
 
 SEEDS = 10

@@ -9,17 +9,17 @@ from typing import Any
 
 import numpy as np
 
-from windscout.api.progress import Listener, Progress
-from windscout.api.steering import Steerer
+from windscout.api.steer import Steerer
 from windscout.farm.arrays import Floats
 from windscout.farm.wind import Conditions
-from windscout.formats.examples import example
-from windscout.formats.farm_file import read_farm
+from windscout.formats.project.examples import example
+from windscout.formats.project.farm_file import read_farm
 from windscout.optim import mlmc, snowpac
-from windscout.report.flow import Inflow
+from windscout.progress import Listener, Progress
+from windscout.report.maps.flow import Inflow
 from windscout.report.steering import steering_figure
 from windscout.report.view import Panel
-from windscout.search.steering import Aim, Rotors
+from windscout.steering.objective import YawModel, YawObjective
 from windscout.studies.report import Report, Table, saver
 from windscout.wakes.energy import SERIAL, Energy
 from windscout.wakes.floris import FlorisEngine
@@ -27,7 +27,7 @@ from windscout.wakes.floris import FlorisEngine
 SCORING_SAMPLES = 10_000
 EVALUATIONS = 200
 _DIRECTION_DEG, _SPEED_MS = 270.0, 7.5
-_AIM = Aim(direction_std_deg=5, speed_std_ms=1, max_yaw_deg=30, risk=0)
+_AIM = YawObjective(direction_std_deg=5, speed_std_ms=1, max_yaw_deg=30, risk=0)
 _COSTS, _BUDGET, _PILOT = (0.002, 0.12, 1.0), 1000, (5000, 100, 10)
 _NOTES = (
     "The layout is a stand-in: the source only draws its own, so percentages compare and megawatts do not.",
@@ -50,9 +50,9 @@ def run(out: Path, seeds: int | None, workers: int, progress: Listener) -> Repor
         Steerer.of(farm, farm.initial, SERIAL, progress),
         farm.wind.condition(_DIRECTION_DEG, _SPEED_MS),
     )
-    judge = Rotors.of(Energy.by_floris(farm), farm.initial.xy_m)
+    judge = YawModel.of(Energy.by_floris(farm), farm.initial.xy_m)
     fresh, risky = _AIM.sample(nominal, np.random.default_rng(2**32), SCORING_SAMPLES), replace(_AIM, risk=3)
-    rows: dict[str, tuple[str, Callable[[int], Floats], Aim]] = {
+    rows: dict[str, tuple[str, Callable[[int], Floats], YawObjective]] = {
         "baseline": ("No steering", lambda _: np.zeros(farm.count), _AIM),
         "floris": ("FLORIS's YawOptimizationSR", _serial_refine(judge, nominal), _AIM),
         "steer": ("windscout steer", lambda seed: steerer.angles(_AIM, nominal, seed)[0], _AIM),
@@ -106,7 +106,7 @@ def _timed(search: Callable[[int], Floats], seed: int) -> tuple[Floats, float]:
     return search(seed), time.perf_counter() - began
 
 
-def _serial_refine(judge: Rotors, nominal: Conditions) -> Callable[[int], Floats]:
+def _serial_refine(judge: YawModel, nominal: Conditions) -> Callable[[int], Floats]:
     """With its default passes. It knows the direction's uncertainty, but not the speed's."""
     from floris import UncertainFlorisModel
     from floris.optimization.yaw_optimization.yaw_optimizer_sr import YawOptimizationSR
@@ -125,14 +125,16 @@ def _serial_refine(judge: Rotors, nominal: Conditions) -> Callable[[int], Floats
     return search
 
 
-def _published(steerer: Steerer, aim: Aim, nominal: Conditions, seed: int) -> Floats:
+def _published(steerer: Steerer, aim: YawObjective, nominal: Conditions, seed: int) -> Floats:
     """From zero yaw, with the same seed at every design."""
     farm, xy_m = steerer.own.farm, steerer.layout.xy_m
     gauss = replace(
-        farm.model,
-        wake={key: False if key.startswith("enable") else value for key, value in farm.model.wake.items()},
+        farm.wake.model,
+        wake={
+            key: False if key.startswith("enable") else value for key, value in farm.wake.model.wake.items()
+        },
     )
-    plain, lone = Rotors.of(Energy.fastest(farm, model=gauss), xy_m), steerer.cheap.among(np.zeros(1, int))
+    plain, lone = YawModel.of(Energy.fastest(farm, model=gauss), xy_m), steerer.cheap.among(np.zeros(1, int))
 
     def objective(yaw_deg: Floats) -> mlmc.Result:
         models = [

@@ -49,15 +49,15 @@ class Energy:
 
     @classmethod
     def fastest(cls, farm: Farm, executor: Executor = SERIAL, model: WakeModel | None = None) -> "Energy":
-        model = model or farm.model
+        model = model or farm.wake.model
         return cls(
             farm, fastest_engine(model, farm.turbines + farm.neighbors.turbines, farm.wind), model, executor
         )
 
     @classmethod
     def by_floris(cls, farm: Farm, executor: Executor = SERIAL) -> "Energy":
-        engine = FlorisEngine(farm.model, farm.turbines + farm.neighbors.turbines, farm.wind)
-        return cls(farm, engine, farm.model, executor)
+        engine = FlorisEngine(farm.wake.model, farm.turbines + farm.neighbors.turbines, farm.wind)
+        return cls(farm, engine, farm.wake.model, executor)
 
     def aep_mwh(self, xy_m: Floats, conditions: Conditions, yaw_deg: Floats | None = None) -> Floats:
         """(k,), of layouts (k, n, 2), which may be yawed by (k, c, n)."""
@@ -154,7 +154,7 @@ class Energy:
         for done, (task, part) in enumerate(zip(tasks, results, strict=True), start=1):
             if not np.isfinite(part).all():
                 cause = f"The {self.model.name} wake model gives NaN for this farm"
-                raise InputError(self.farm.path, cause=cause, remedy="Check wake.parameters.")
+                raise InputError(self.farm.origin.path, cause=cause, remedy="Check wake.parameters.")
             yield *task, part
             if progress:
                 progress(done / len(tasks))

@@ -51,7 +51,7 @@ class Kernel:
 
     def _folder(self) -> Path | None:
         root = _cache_root()
-        return root and root / f"{self._function.__module__.rpartition('.')[2]}.{self._function.__name__}"
+        return root and root / f"{self._function.__module__}.{self._function.__name__}"
 
     def _compile(self, signature: tuple[Any, ...]) -> Callable[..., Any]:
         folder = self._folder()
@@ -73,7 +73,7 @@ class Kernel:
 def _cache_root() -> Path | None:
     """A writable folder named after all the kernels' source: numba misses edits to a helper's file."""
     digest = hashlib.sha256(f"{numba.__version__} {_PACKAGE}".encode())
-    for path in [Path(__file__), *sorted(_PACKAGE.glob("*/kernels/*.py"))]:
+    for path in [Path(__file__), *sorted(_PACKAGE.glob("**/kernels/*.py"))]:
         digest.update(path.read_bytes())
     try:
         root = _user_cache() / "windscout" / digest.hexdigest()[:16]

@@ -79,7 +79,7 @@ class Probe:
             line * 1e3,
             np.full(2, 1e-4),
         )
-        return cls(fastest_engine(farm.model, [source, gauge], farm.wind))
+        return cls(fastest_engine(farm.wake.model, [source, gauge], farm.wind))
 
     def deficits(self, distance_m: float, off_deg: Floats, speed_ms: Floats, turbulence: Floats) -> Floats:
         """The share of its speed that the rotor loses, with the wind `off_deg` clockwise of their line."""
@@ -207,7 +207,7 @@ def _losses_mwh(
     speeds_ms = inflows[:, :1] * np.maximum(1 - strength[:, None] * np.append(0, _DEFICITS), 0)
     known_ms = np.union1d(np.linspace(0, speeds_ms.max(), 1500), inflows[:, 0])
     alone = Conditions(0 * known_ms, known_ms, np.full(len(known_ms), typical[1][0]), 0 * known_ms)
-    curve_w = lone_power_w(fastest_engine(farm.model, [turbine], farm.wind), alone)
+    curve_w = lone_power_w(fastest_engine(farm.wake.model, [turbine], farm.wind), alone)
     power_w = np.interp(speeds_ms, known_ms, curve_w)
     lost_w = np.maximum(
         power_w[:, :1] - power_w[:, 1:], 0

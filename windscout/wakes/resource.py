@@ -55,5 +55,5 @@ def free_mwh(farm: Farm, turbine: Turbine, raster: Raster) -> Floats:
     speeds = Conditions(
         0 * speed_ms, speed_ms, np.full(len(speed_ms), farm.conditions.turbulence.mean()), 0 * speed_ms
     )
-    mwh = lone_power_w(fastest_engine(farm.model, [turbine], farm.wind), speeds) * HOURS_PER_YEAR / 1e6
+    mwh = lone_power_w(fastest_engine(farm.wake.model, [turbine], farm.wind), speeds) * HOURS_PER_YEAR / 1e6
     return np.array([grid.rose_at(row_m).sum(axis=1) @ mwh for row_m in raster.nodes_m])

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from windscout.search.kernels.ground import Ground, crowding, project, rough_depth_m
+from windscout.search.kernels.site import SiteArrays, crowding, project, rough_depth_m
 from windscout.wakes.jit import Kernel, helper, routine
 from windscout.wakes.kernels.pairs import AWAY_M, State, Table, new_state, set_place, visit
 
@@ -39,18 +39,18 @@ def change(table: Table, state: State, i: int, x: float, y: float, sign: int) ->
 
 
 @routine
-def nearest(ground: Ground, area: int, x: float, y: float, stack: Any) -> tuple[float, float]:
-    return project(ground, area, x, y, stack)
+def nearest(site: SiteArrays, area: int, x: float, y: float, stack: Any) -> tuple[float, float]:
+    return project(site, area, x, y, stack)
 
 
 @routine
-def fill(table: Table, ground: Ground, state: State, xy_m: Any, stiffness_mwh: float) -> float:
+def fill(table: Table, site: SiteArrays, state: State, xy_m: Any, stiffness_mwh: float) -> float:
     """Put a whole layout into the state; returns its loss, with crowding at the given price."""
     state.xy_m[:] = AWAY_M
     cost = 0.0
     for i in range(len(xy_m) - 1, -1, -1):
         if stiffness_mwh:
-            cost += stiffness_mwh * crowding(ground, state.xy_m, i, xy_m[i, 0], xy_m[i, 1])
+            cost += stiffness_mwh * crowding(site, state.xy_m, i, xy_m[i, 0], xy_m[i, 1])
         cost += change(table, state, i, xy_m[i, 0], xy_m[i, 1], 1)
     return cost
 
@@ -62,7 +62,7 @@ def between(ends: tuple[float, float], share: float) -> float:
 
 @Kernel
 def anneal(
-    table: Table, ground: Ground, xy_m: Any, movers: Any, cooling: Cooling, rng: Any, abort: Any
+    table: Table, site: SiteArrays, xy_m: Any, movers: Any, cooling: Cooling, rng: Any, abort: Any
 ) -> float:
     """Move some turbines of `xy_m` (turbines and neighbours, 2) in place; returns the loss at the end.
 
@@ -79,21 +79,21 @@ def anneal(
             between(cooling.stiffness_mwh, share),
         )
         if lifts >= _FRESH_LIFTS * len(xy_m):
-            fill(table, ground, state, xy_m, 0.0)
+            fill(table, site, state, xy_m, 0.0)
             lifts = 0
         for i in movers:
             lifts += 1
             x, y = xy_m[i, 0], xy_m[i, 1]
             change(table, state, i, x, y, -1)
             loss = trial(table, state, i, x, y)
-            cost = loss + stiffness * crowding(ground, state.xy_m, i, x, y)
+            cost = loss + stiffness * crowding(site, state.xy_m, i, x, y)
             for _ in range(TRIALS):
                 jump = rng.random() < cooling.jumps
-                new_x, new_y = _proposal(ground, i, x, y, np.inf if jump else step_m, rng, stack)
+                new_x, new_y = _proposal(site, i, x, y, np.inf if jump else step_m, rng, stack)
                 if new_x == x and new_y == y:
                     continue
                 limit = cost - temperature * math.log(rng.random() + 1e-300)
-                new_cost = stiffness * crowding(ground, state.xy_m, i, new_x, new_y)
+                new_cost = stiffness * crowding(site, state.xy_m, i, new_x, new_y)
                 if new_cost < limit - loss + abs(loss):
                     new_loss = trial(table, state, i, new_x, new_y)
                     accepted = new_cost + new_loss < limit
@@ -102,40 +102,43 @@ def anneal(
                 else:
                     accepted = False
                 if not jump:
-                    step_m = min(max(step_m * (1 + 0.01 * (accepted - _ACCEPTED)), 0.01), ground.size_m.max())
+                    step_m = min(max(step_m * (1 + 0.01 * (accepted - _ACCEPTED)), 0.01), site.size_m.max())
             xy_m[i, 0], xy_m[i, 1] = x, y
             change(table, state, i, x, y, 1)
-    return fill(table, ground, state, xy_m, 0.0)
+    return fill(table, site, state, xy_m, 0.0)
 
 
 @helper
 def _proposal(
-    ground: Ground, i: int, x: float, y: float, step_m: float, rng: Any, stack: Any
+    site: SiteArrays, i: int, x: float, y: float, step_m: float, rng: Any, stack: Any
 ) -> tuple[float, float]:
     """A new place on the site and within the leash, or the old one. An infinite step goes anywhere."""
-    leash_m, home_x, home_y = ground.leash_m[i], ground.home_m[i, 0], ground.home_m[i, 1]
+    max_move_m, home_x, home_y = site.max_move_m[i], site.initial_m[i, 0], site.initial_m[i, 1]
     if step_m < np.inf:
         length_m = step_m * math.exp(4 * rng.random() - 2)
         new_x, new_y = x + length_m * rng.standard_normal(), y + length_m * rng.standard_normal()
-    elif leash_m < np.inf:
-        new_x, new_y = home_x + leash_m * (2 * rng.random() - 1), home_y + leash_m * (2 * rng.random() - 1)
+    elif max_move_m < np.inf:
+        new_x, new_y = (
+            home_x + max_move_m * (2 * rng.random() - 1),
+            home_y + max_move_m * (2 * rng.random() - 1),
+        )
     else:
         new_x, new_y = (
-            (1.3 * rng.random() - 0.15) * ground.size_m[0],
-            (1.3 * rng.random() - 0.15) * ground.size_m[1],
+            (1.3 * rng.random() - 0.15) * site.size_m[0],
+            (1.3 * rng.random() - 0.15) * site.size_m[1],
         )
-    if leash_m < np.inf:
-        pull = min(leash_m / max(math.hypot(new_x - home_x, new_y - home_y), 1e-9), 1.0)
+    if max_move_m < np.inf:
+        pull = min(max_move_m / max(math.hypot(new_x - home_x, new_y - home_y), 1e-9), 1.0)
         new_x, new_y = home_x + (new_x - home_x) * pull, home_y + (new_y - home_y) * pull
-    new_x, new_y = nearest(ground, ground.area_of[i], new_x, new_y, stack)
-    if leash_m < np.inf and math.hypot(new_x - home_x, new_y - home_y) > leash_m + 1e-6:
+    new_x, new_y = nearest(site, site.area_of[i], new_x, new_y, stack)
+    if max_move_m < np.inf and math.hypot(new_x - home_x, new_y - home_y) > max_move_m + 1e-6:
         return x, y
     return new_x, new_y
 
 
 @Kernel
 def best_lattice(
-    table: Table, ground: Ground, xy_m: Any, movers: Any, lattices: Any, stiffness_mwh: float
+    table: Table, site: SiteArrays, xy_m: Any, movers: Any, lattices: Any, stiffness_mwh: float
 ) -> float:
     """Put the movers on the best of some lattices (count, 3, 2), each an origin and two steps.
 
@@ -144,7 +147,7 @@ def best_lattice(
     state, stack, trial_m, best = new_state(table), np.zeros(64, np.int64), xy_m.copy(), np.inf
     points_m, outside_m = np.zeros((60 * len(movers) + 200, 2)), np.zeros(60 * len(movers) + 200)
     for number in range(len(lattices)):
-        count = _lattice_points(ground, ground.area_of[movers[0]], lattices[number], points_m, outside_m)
+        count = _lattice_points(site, site.area_of[movers[0]], lattices[number], points_m, outside_m)
         if count < len(movers):
             continue
         cut_m, mover = np.partition(outside_m[:count], len(movers) - 1)[len(movers) - 1], 0
@@ -152,9 +155,9 @@ def best_lattice(
             if outside_m[point] <= cut_m and mover < len(movers):
                 i, mover = movers[mover], mover + 1
                 trial_m[i, 0], trial_m[i, 1] = nearest(
-                    ground, ground.area_of[i], points_m[point, 0], points_m[point, 1], stack
+                    site, site.area_of[i], points_m[point, 0], points_m[point, 1], stack
                 )
-        cost = fill(table, ground, state, trial_m, stiffness_mwh)
+        cost = fill(table, site, state, trial_m, stiffness_mwh)
         if cost < best:
             best = cost
             for i in movers:
@@ -163,7 +166,7 @@ def best_lattice(
 
 
 @helper
-def _lattice_points(ground: Ground, area: int, lattice: Any, points_m: Any, outside_m: Any) -> int:
+def _lattice_points(site: SiteArrays, area: int, lattice: Any, points_m: Any, outside_m: Any) -> int:
     """List the points on and near the site; 0 where the site's box holds too many to look at."""
     (x0, y0), (ax, ay), (bx, by) = (
         (lattice[0, 0], lattice[0, 1]),
@@ -172,7 +175,7 @@ def _lattice_points(ground: Ground, area: int, lattice: Any, points_m: Any, outs
     )
     cell = abs(ax * by - ay * bx)
     margin_m = math.sqrt(cell)
-    half_x, half_y = ground.size_m[0] / 2 + margin_m, ground.size_m[1] / 2 + margin_m
+    half_x, half_y = site.size_m[0] / 2 + margin_m, site.size_m[1] / 2 + margin_m
     along, across = (
         int((half_x * abs(by) + half_y * abs(bx)) / cell) + 1,
         int((half_x * abs(ay) + half_y * abs(ax)) / cell) + 1,
@@ -183,8 +186,8 @@ def _lattice_points(ground: Ground, area: int, lattice: Any, points_m: Any, outs
     for u in range(-along, along + 1):
         for v in range(-across, across + 1):
             x, y = x0 + u * ax + v * bx, y0 + u * ay + v * by
-            depth_m = rough_depth_m(ground, area, x, y)
-            if depth_m > -margin_m and count < len(points_m):
-                points_m[count, 0], points_m[count, 1], outside_m[count] = x, y, -depth_m
+            signed_distance_m = rough_depth_m(site, area, x, y)
+            if signed_distance_m > -margin_m and count < len(points_m):
+                points_m[count, 0], points_m[count, 1], outside_m[count] = x, y, -signed_distance_m
                 count += 1
     return count

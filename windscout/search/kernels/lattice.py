@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from windscout.search.kernels.anneal import TRIALS, Cooling, between, change, fill, nearest, trial
-from windscout.search.kernels.ground import Ground, crowding, rough_depth_m
+from windscout.search.kernels.site import SiteArrays, crowding, rough_depth_m
 from windscout.wakes.jit import Kernel, helper, routine
 from windscout.wakes.kernels.pairs import Table, new_state
 
@@ -40,24 +40,24 @@ def steps_m(q: Any) -> tuple[float, float, float, float]:
 
 
 @routine
-def is_inside(ground: Ground, plan: Plan, x: float, y: float, stack: Any) -> bool:
-    area = ground.area_of[plan.movers[0]]
-    if rough_depth_m(ground, area, x, y) < -3 * ground.cell_m:
+def is_inside(site: SiteArrays, plan: Plan, x: float, y: float, stack: Any) -> bool:
+    area = site.area_of[plan.movers[0]]
+    if rough_depth_m(site, area, x, y) < -3 * site.cell_m:
         return False
-    near_x, near_y = nearest(ground, area, x, y, stack)
+    near_x, near_y = nearest(site, area, x, y, stack)
     return (near_x - x) ** 2 + (near_y - y) ** 2 < 1e-8
 
 
 @routine
-def _is_free(ground: Ground, plan: Plan, x: float, y: float, stack: Any) -> bool:
-    return is_inside(ground, plan, x, y, stack) and crowding(ground, plan.fixed_m, plan.movers[0], x, y) == 0
+def _is_free(site: SiteArrays, plan: Plan, x: float, y: float, stack: Any) -> bool:
+    return is_inside(site, plan, x, y, stack) and crowding(site, plan.fixed_m, plan.movers[0], x, y) == 0
 
 
 @routine
-def _room(ground: Ground, plan: Plan, q: Any) -> float:
+def _room(site: SiteArrays, plan: Plan, q: Any) -> float:
     """The least distance between two of the lattice's points, as a share of the spacing."""
     ax, ay, bx, by = steps_m(q)
-    (sine, cosine), (along, across) = (ground.axis[0], ground.axis[1]), (plan.radii_m[0], plan.radii_m[1])
+    (sine, cosine), (along, across) = (site.axis[0], site.axis[1]), (plan.radii_m[0], plan.radii_m[1])
     a = complex((ax * sine + ay * cosine) / along, (ax * cosine - ay * sine) / across)
     b = complex((bx * sine + by * cosine) / along, (bx * cosine - by * sine) / across)
     for _ in range(30):  # Lagrange's reduction
@@ -69,10 +69,10 @@ def _room(ground: Ground, plan: Plan, q: Any) -> float:
 
 
 @routine
-def _list(ground: Ground, plan: Plan, q: Any, points: Any, stack: Any) -> int:
+def _list(site: SiteArrays, plan: Plan, q: Any, points: Any, stack: Any) -> int:
     """Put the (i, j) of the free points into `points`, by j and then i; returns how many."""
     ax, ay, bx, by = steps_m(q)
-    cell, half_x, half_y = ax * by - ay * bx, ground.size_m[0] / 2, ground.size_m[1] / 2
+    cell, half_x, half_y = ax * by - ay * bx, site.size_m[0] / 2, site.size_m[1] / 2
     dx, dy = half_x - q[EAST], half_y - q[NORTH]
     i0, j0 = round((dx * by - dy * bx) / cell), round((dy * ax - dx * ay) / cell)
     along = int((half_x * abs(by) + half_y * abs(bx)) / abs(cell)) + 1
@@ -82,13 +82,13 @@ def _list(ground: Ground, plan: Plan, q: Any, points: Any, stack: Any) -> int:
     for j in range(j0 - across, j0 + across + 1):
         for i in range(i0 - along, i0 + along + 1):
             x, y = q[EAST] + i * ax + j * bx, q[NORTH] + i * ay + j * by
-            if count < len(points) and _is_free(ground, plan, x, y, stack):
+            if count < len(points) and _is_free(site, plan, x, y, stack):
                 points[count, 0], points[count, 1], count = i, j, count + 1
     return count
 
 
 @Kernel
-def shrink(ground: Ground, plan: Plan, lattices: Any, tries: int, points: Any) -> Any:
+def shrink(site: SiteArrays, plan: Plan, lattices: Any, tries: int, points: Any) -> Any:
     """Shrink each of (k, 6) lattices until it holds the movers; returns the points that each then has.
 
     `points` (capacity, 2) is left with the last one's.
@@ -97,16 +97,16 @@ def shrink(ground: Ground, plan: Plan, lattices: Any, tries: int, points: Any) -
     for k in range(len(lattices)):
         q, factor = lattices[k], 1.0
         for _ in range(tries):
-            room, before = _room(ground, plan, q), q[STEP] + q[LANE]
+            room, before = _room(site, plan, q), q[STEP] + q[LANE]
             factor = max(factor, 1 / room)
             for side in (STEP, LANE):
                 q[side] = min(max(q[side] + math.log(factor), plan.low[side]), plan.high[side])
             for axis in range(2):
-                centre = ground.size_m[axis] / 2
+                centre = site.size_m[axis] / 2
                 q[EAST + axis] = centre + (q[EAST + axis] - centre) * math.exp(
                     (q[STEP] + q[LANE] - before) / 2
                 )
-            counts[k] = _list(ground, plan, q, points, stack) if _room(ground, plan, q) > 1 - 1e-9 else 0
+            counts[k] = _list(site, plan, q, points, stack) if _room(site, plan, q) > 1 - 1e-9 else 0
             is_stuck = factor != 1 and q[STEP] + q[LANE] > before - 1e-9
             if counts[k] >= len(plan.movers) or is_stuck:
                 break
@@ -115,9 +115,9 @@ def shrink(ground: Ground, plan: Plan, lattices: Any, tries: int, points: Any) -
 
 
 @routine
-def _vacant(ground: Ground, plan: Plan, q: Any, taken: Any, points: Any, stack: Any) -> int:
+def _vacant(site: SiteArrays, plan: Plan, q: Any, taken: Any, points: Any, stack: Any) -> int:
     """List the free points that no turbine has taken; returns how many."""
-    count, kept = _list(ground, plan, q, points, stack), 0
+    count, kept = _list(site, plan, q, points, stack), 0
     for point in range(count):
         is_taken = False
         for m in range(len(taken)):
@@ -133,7 +133,7 @@ def _place(q: Any, steps: tuple[float, float, float, float], i: int, j: int) -> 
 
 
 @helper
-def _reshape(ground: Ground, plan: Plan, q: Any, new: Any, pivot: Any, rng: Any) -> None:
+def _reshape(site: SiteArrays, plan: Plan, q: Any, new: Any, pivot: Any, rng: Any) -> None:
     """A lattice near q. One turbine stays in place, which lets a row stay on an edge."""
     size = 0.03 * math.exp(-8 * rng.random())
     _copy(q, new)
@@ -144,22 +144,22 @@ def _reshape(ground: Ground, plan: Plan, q: Any, new: Any, pivot: Any, rng: Any)
     for k in range(4):
         new[k] = min(max(new[k], plan.low[k]), plan.high[k])
     before, after = _place(q, steps_m(q), pivot[0], pivot[1]), _place(new, steps_m(new), pivot[0], pivot[1])
-    shift_m = size * ground.size_m.max() * (rng.random() < 0.3)
+    shift_m = size * site.size_m.max() * (rng.random() < 0.3)
     new[EAST] += before[0] - after[0] + shift_m * rng.standard_normal()
     new[NORTH] += before[1] - after[1] + shift_m * rng.standard_normal()
 
 
 @routine
 def _follow(
-    ground: Ground, plan: Plan, q: Any, taken: Any, xy_m: Any, points: Any, stack: Any, hop: bool
+    site: SiteArrays, plan: Plan, q: Any, taken: Any, xy_m: Any, points: Any, stack: Any, hop: bool
 ) -> bool:
     """Put the turbines on a changed lattice. With `hop`, one whose point is lost takes the nearest vacant."""
     steps, vacant = steps_m(q), -1
     for m in range(len(taken)):
         x, y = _place(q, steps, taken[m, 0], taken[m, 1])
-        if not _is_free(ground, plan, x, y, stack):
+        if not _is_free(site, plan, x, y, stack):
             if hop and vacant < 0:
-                vacant = _vacant(ground, plan, q, taken, points, stack)
+                vacant = _vacant(site, plan, q, taken, points, stack)
             if vacant <= 0:
                 return False
             best, least = 0, np.inf
@@ -177,7 +177,7 @@ def _follow(
 @Kernel
 def climb(
     table: Table,
-    ground: Ground,
+    site: SiteArrays,
     plan: Plan,
     q: Any,
     taken: Any,
@@ -189,13 +189,13 @@ def climb(
     """Anneal the lattice `q` and its points `taken` (movers, 2) in place, with `xy_m`; returns the loss."""
     state, stack, points = new_state(table), np.zeros(64, np.int64), np.empty((plan.capacity, 2), np.int64)
     new_q, new_taken, new_m = q.copy(), taken.copy(), xy_m.copy()
-    _follow(ground, plan, q, taken, xy_m, points, stack, False)
+    _follow(site, plan, q, taken, xy_m, points, stack, False)
     for sweep in range(cooling.sweeps):
         if abort[0]:
             break
         temperature = between(cooling.temperature_mwh, sweep / max(cooling.sweeps - 1, 1))
-        steps, vacant = steps_m(q), _vacant(ground, plan, q, taken, points, stack)
-        cost = fill(table, ground, state, xy_m, 0.0)
+        steps, vacant = steps_m(q), _vacant(site, plan, q, taken, points, stack)
+        cost = fill(table, site, state, xy_m, 0.0)
         for m in range(len(taken) if vacant else 0):
             i = plan.movers[m]
             change(table, state, i, xy_m[i, 0], xy_m[i, 1], -1)
@@ -211,15 +211,15 @@ def climb(
             change(table, state, i, xy_m[i, 0], xy_m[i, 1], 1)
         scored = 0
         for _ in range(_ATTEMPTS):
-            _reshape(ground, plan, q, new_q, taken[int(rng.random() * len(taken))], rng)
+            _reshape(site, plan, q, new_q, taken[int(rng.random() * len(taken))], rng)
             if (
                 new_q[STEP] + new_q[LANE] < min(plan.densest, q[STEP] + q[LANE])
-                or _room(ground, plan, new_q) < 1 - 1e-9
+                or _room(site, plan, new_q) < 1 - 1e-9
             ):
                 continue
             _copy(taken, new_taken)
-            if _follow(ground, plan, new_q, new_taken, new_m, points, stack, rng.random() < 0.02):
-                new_cost, scored = fill(table, ground, state, new_m, 0.0), scored + 1
+            if _follow(site, plan, new_q, new_taken, new_m, points, stack, rng.random() < 0.02):
+                new_cost, scored = fill(table, site, state, new_m, 0.0), scored + 1
                 if new_cost < cost - temperature * math.log(rng.random() + 1e-300):
                     cost = new_cost
                     _copy(new_q, q)
@@ -227,7 +227,7 @@ def climb(
                     _copy(new_m, xy_m)
                 if scored == SHAPES:
                     break
-    return fill(table, ground, state, xy_m, 0.0)
+    return fill(table, site, state, xy_m, 0.0)
 
 
 @helper

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from windscout.search.kernels.anneal import TRIALS, Cooling, between, change, fill, trial
-from windscout.search.kernels.ground import Ground, crowding
 from windscout.search.kernels.lattice import BEARING, EAST, LANE, NORTH, STEP, Plan, is_inside
+from windscout.search.kernels.site import SiteArrays, crowding
 from windscout.wakes.jit import Kernel, helper, routine
 from windscout.wakes.kernels.pairs import Table, new_state
 
@@ -27,10 +27,12 @@ def _nearest_seat(q: Any, x: float, y: float) -> tuple[float, int]:
 
 
 @routine
-def _is_open(ground: Ground, plan: Plan, q: Any, others_m: Any, along_m: float, row: int, stack: Any) -> bool:
+def _is_open(
+    site: SiteArrays, plan: Plan, q: Any, others_m: Any, along_m: float, row: int, stack: Any
+) -> bool:
     """Whether a seat is legal among the turbines that stand, which are (blocks, 2, WIDTH)."""
     x, y = _place(q, along_m, row)
-    if not is_inside(ground, plan, x, y, stack) or crowding(ground, others_m, plan.movers[0], x, y) > 0:
+    if not is_inside(site, plan, x, y, stack) or crowding(site, others_m, plan.movers[0], x, y) > 0:
         return False
     least_m = math.exp(plan.low[STEP])
     if least_m > plan.radii_m.min() + 0.001:
@@ -42,22 +44,22 @@ def _is_open(ground: Ground, plan: Plan, q: Any, others_m: Any, along_m: float, 
 
 
 @Kernel
-def seat(ground: Ground, plan: Plan, q: Any, xy_m: Any) -> int:
+def seat(site: SiteArrays, plan: Plan, q: Any, xy_m: Any) -> int:
     """Move each turbine to a legal seat near it, on its nearest row if it can; returns how many found one."""
     stack, standing_m = np.zeros(64, np.int64), plan.fixed_m.copy()
-    span_m, stride_m = math.hypot(ground.size_m[0], ground.size_m[1]), plan.radii_m.min() / 4
+    span_m, stride_m = math.hypot(site.size_m[0], site.size_m[1]), plan.radii_m.min() / 4
     for seated in range(len(plan.movers)):
         i = plan.movers[seated]
-        home_m, home_row = _nearest_seat(q, xy_m[i, 0], xy_m[i, 1])
+        initial_m, home_row = _nearest_seat(q, xy_m[i, 0], xy_m[i, 1])
         strides, found = 2 * int(span_m / stride_m) + 3, False
         for place in range(strides * (2 * int(span_m / math.exp(q[LANE])) + 3)):
             outward, aside = place % strides, place // strides
             way, row = 1 - 2 * (outward & 1), home_row + (aside + 1) // 2 * (1 - 2 * (aside & 1))
-            along_m = home_m + way * ((outward + 1) // 2) * stride_m
-            if _is_open(ground, plan, q, standing_m, along_m, row, stack):
+            along_m = initial_m + way * ((outward + 1) // 2) * stride_m
+            if _is_open(site, plan, q, standing_m, along_m, row, stack):
                 if outward:
                     along_m = _furthest(
-                        ground, plan, q, standing_m, along_m, along_m - way * stride_m, row, stack
+                        site, plan, q, standing_m, along_m, along_m - way * stride_m, row, stack
                     )
                 xy_m[i, 0], xy_m[i, 1] = _place(q, along_m, row)
                 standing_m[i >> 3, 0, i & 7], standing_m[i >> 3, 1, i & 7], found = (
@@ -73,12 +75,12 @@ def seat(ground: Ground, plan: Plan, q: Any, xy_m: Any) -> int:
 
 @routine
 def _furthest(
-    ground: Ground, plan: Plan, q: Any, others_m: Any, open_m: float, shut_m: float, row: int, stack: Any
+    site: SiteArrays, plan: Plan, q: Any, others_m: Any, open_m: float, shut_m: float, row: int, stack: Any
 ) -> float:
     """The last open seat on the way from an open one to a shut one."""
     for _ in range(_HALVINGS):
         middle_m = (open_m + shut_m) / 2
-        if _is_open(ground, plan, q, others_m, middle_m, row, stack):
+        if _is_open(site, plan, q, others_m, middle_m, row, stack):
             open_m = middle_m
         else:
             shut_m = middle_m
@@ -87,7 +89,7 @@ def _furthest(
 
 @Kernel
 def slide(
-    table: Table, ground: Ground, plan: Plan, q: Any, xy_m: Any, cooling: Cooling, rng: Any, abort: Any
+    table: Table, site: SiteArrays, plan: Plan, q: Any, xy_m: Any, cooling: Cooling, rng: Any, abort: Any
 ) -> float:
     """Anneal seated turbines along and between their rows, in place; returns the loss."""
     state, stack = new_state(table), np.zeros(64, np.int64)
@@ -96,7 +98,7 @@ def slide(
             break
         temperature = between(cooling.temperature_mwh, sweep / max(cooling.sweeps - 1, 1))
         if sweep % 16 == 0:
-            fill(table, ground, state, xy_m, 0.0)
+            fill(table, site, state, xy_m, 0.0)
         for i in plan.movers:
             along_m, row = _nearest_seat(q, xy_m[i, 0], xy_m[i, 1])
             change(table, state, i, xy_m[i, 0], xy_m[i, 1], -1)
@@ -109,15 +111,15 @@ def slide(
                 )
                 if jump:
                     new_m, new_row = _nearest_seat(
-                        q, rng.random() * ground.size_m[0], rng.random() * ground.size_m[1]
+                        q, rng.random() * site.size_m[0], rng.random() * site.size_m[1]
                     )
-                if not _is_open(ground, plan, q, state.xy_m, new_m, new_row, stack):
+                if not _is_open(site, plan, q, state.xy_m, new_m, new_row, stack):
                     if jump:
                         continue
-                    new_m = _furthest(ground, plan, q, state.xy_m, along_m, new_m, row, stack)
+                    new_m = _furthest(site, plan, q, state.xy_m, along_m, new_m, row, stack)
                 x, y = _place(q, new_m, new_row)
                 there = trial(table, state, i, x, y)
                 if there < loss - temperature * math.log(rng.random() + 1e-300):
                     xy_m[i, 0], xy_m[i, 1], along_m, row, loss = x, y, new_m, new_row, there
             change(table, state, i, xy_m[i, 0], xy_m[i, 1], 1)
-    return fill(table, ground, state, xy_m, 0.0)
+    return fill(table, site, state, xy_m, 0.0)

@@ -1,0 +1,90 @@
+"""What `windscout check` says of a farm. No wake is computed, and nothing is compiled."""
+
+from typing import Any
+
+import shapely
+
+from windscout.api.preparation import engine_notes, search_start
+from windscout.api.settings import RunSettings
+from windscout.assessment.result import items_of
+from windscout.farm.errors import NoLegalLayoutError
+from windscout.farm.farm import Farm
+from windscout.farm.turbine import Turbine
+from windscout.formats.gis.working_system import ground_area_m2
+from windscout.formats.run.results import FORMAT
+from windscout.legality.check import Verdict, check
+from windscout.search.core.options import read_options
+
+_WIND_FACTS = ("sectors", "height", "mean_speed", "dominant_direction")
+
+
+def checkup(farm: Farm) -> dict[str, Any]:
+    """The JSON of `check`. Raises InputError for options that the search would refuse."""
+    RunSettings().settled(farm)
+    read_options(farm, farm.search.method)
+    verdict = None if farm.initial is None else check(farm, farm.initial)
+    fitted, misfit = _fitted(farm)
+    slow = engine_notes(farm)
+    wind: Any = next((entry for entry in farm.origin.readings if "mean_speed" in entry), {})
+    notes = [*farm.origin.warnings, *slow, *_breaches(verdict, not misfit), *misfit]
+    return {
+        "format": FORMAT,
+        "name": farm.name,
+        "warnings": list(dict.fromkeys(notes)),
+        "turbine": _sizes(farm.catalogue.main),
+        "turbine_types": [
+            _sizes(turbine) | {"turbines": farm.turbines.count(turbine)}
+            for turbine in dict.fromkeys(farm.turbines)
+        ],
+        "wind": {key: wind.get(key) for key in _WIND_FACTS},
+        "site": _site(farm),
+        "turbines": farm.count,
+        "neighbors": len(farm.neighbors),
+        "fitted": fitted,
+        "initial": verdict and {"legal": verdict.legal, "violations": items_of(verdict.violations)},
+        "engine": {"name": "floris" if slow else "compiled", "model": farm.wake.model.name},
+        "readings": [
+            {key: entry[key] for key in ("role", "file", "words")} for entry in farm.origin.readings
+        ],
+    }
+
+
+def _sizes(turbine: Turbine) -> dict[str, Any]:
+    return {
+        "name": turbine.name,
+        "rotor_diameter": float(turbine.rotor_diameter_m),
+        "hub_height": float(turbine.hub_height_m),
+        "rated_power_kw": turbine.rated_power_w / 1e3,
+    }
+
+
+def _site(farm: Farm) -> dict[str, Any]:
+    site = farm.site
+    area_km2 = ground_area_m2(site) / 1e6
+    return {
+        "area_km2": area_km2,
+        "allowed_km2": area_km2 * site.allowed(farm.catalogue.main).shape.area / site.outline.shape.area,
+        "parts": int(shapely.get_num_geometries(site.outline.shape)),
+        "crs": site.crs,
+    }
+
+
+def _fitted(farm: Farm) -> tuple[int, list[str]]:
+    """How many of the turbines find a legal place, and a warning if not all do."""
+    try:
+        return len(search_start(farm)), []
+    except NoLegalLayoutError as error:
+        return int(error.fitted), [str(error)]
+
+
+def _breaches(verdict: Verdict | None, can_repair: bool) -> list[str]:
+    if verdict is None:
+        return []
+    notes = []
+    if not verdict.legal:
+        repair = " `optimize` will repair it first." * can_repair
+        notes.append(f"The initial layout is not legal: {verdict.violations[0]}.{repair}")
+    if verdict.excused:
+        more = f" (and {len(verdict.excused) - 1} more)" * (len(verdict.excused) > 1)
+        notes.append(f"{verdict.excused[0]}{more}; locked turbines are left as they are.")
+    return notes

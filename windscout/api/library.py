@@ -1,0 +1,95 @@
+"""The public functions."""
+
+from functools import lru_cache
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from windscout.api.optimize import run_job
+from windscout.api.result import Result
+from windscout.api.settings import RunSettings
+from windscout.api.workers.executors import threads, usable_cores
+from windscout.farm.arrays import Floats
+from windscout.farm.errors import InputError
+from windscout.farm.farm import Farm
+from windscout.formats.documents.durations import parse_duration_s
+from windscout.formats.project.farm_file import read_farm
+from windscout.formats.project.floris_models import farm_of
+from windscout.wakes.energy import Energy
+
+_WORTH_THREADS_S = 0.02
+
+
+def load(path: str | PathLike[str]) -> Farm:
+    """Read a farm file or a windIO wind energy system, and all the files that it names. Raises InputError."""
+    return read_farm(Path(path))
+
+
+def from_floris(
+    fmodel: Any,
+    *,
+    boundary: Any,
+    exclusions: Any = (),
+    spacing: Any = "2D",
+    direction_step: float | str = "given",
+) -> Farm:
+    """A farm with the layout, turbines, wind and wake model of a `FlorisModel`, which is left unchanged.
+
+    The other arguments are those keys of a farm file; areas may also be arrays or shapely polygons. With
+    `direction_step=1` the directions are refined, which keeps a search from hiding turbines between coarse
+    bins. Raises InputError for what cannot be followed, such as yaw or heterogeneous inflow.
+    """
+    return farm_of(
+        fmodel, {"boundary": boundary, "exclusions": exclusions, "spacing": spacing}, direction_step
+    )
+
+
+def aep(farm: Farm, xy: ArrayLike) -> float | Floats:
+    """The AEP in MWh of a layout (n, 2), or of each of several (k, n, 2), by the engine that searches.
+
+    Coordinates are metres east and north in the working system. Legality is not checked.
+    """
+    xy_m = np.asarray(xy, dtype=np.float64)
+    if xy_m.ndim not in (2, 3) or xy_m.shape[-2:] != (farm.count, 2):
+        remedy = f"Give ({farm.count}, 2) for one layout of this farm, or (k, {farm.count}, 2) for several."
+        raise InputError(cause=f"xy has the shape {xy_m.shape}", remedy=remedy)
+    if not np.isfinite(xy_m).all():
+        raise InputError(cause="xy holds NaN or infinity", remedy="Give every turbine a place.")
+    energy, layouts_m, conditions = _energy(farm), xy_m.reshape(-1, farm.count, 2), farm.conditions
+    if len(layouts_m) * energy.seconds(len(conditions)) < _WORTH_THREADS_S:
+        mwh = energy.aep_mwh(layouts_m, conditions)
+    else:
+        with threads(usable_cores()) as executor:
+            mwh = Energy(farm, energy.engine, farm.wake.model, executor).aep_mwh(layouts_m, conditions)
+    return float(mwh[0]) if xy_m.ndim == 2 else mwh
+
+
+def optimize(
+    farm: Farm,
+    *,
+    method: str | None = None,
+    time: float | str | None = None,
+    evaluations: int | None = None,
+    seed: int | None = None,
+    workers: int | None = None,
+    baseline: bool = True,
+    verify: str = "auto",
+) -> Result:
+    """Find a legal layout with more energy. The arguments are the flags of `windscout optimize`.
+
+    `time` is seconds, or text such as "2min". Raises InputError, or NoLegalLayoutError where the turbines
+    do not fit.
+    """
+    try:
+        time_s = parse_duration_s(time) if isinstance(time, str) else time
+    except ValueError as error:
+        raise InputError(cause=f"time: {error}") from None
+    return run_job(farm, RunSettings(method, time_s, evaluations, seed, workers, baseline, verify))
+
+
+@lru_cache(maxsize=4)
+def _energy(farm: Farm) -> Energy:
+    return Energy.fastest(farm)

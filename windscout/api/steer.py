@@ -1,0 +1,261 @@
+"""`steer`: yaw angles for one condition, or a table of them."""
+
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from windscout.api.evaluate import layout_of
+from windscout.api.preparation import COMPILING
+from windscout.api.workers.executors import threads, usable_cores
+from windscout.assessment.estimates import with_model
+from windscout.assessment.result import gain_percent
+from windscout.farm.arrays import Floats
+from windscout.farm.errors import InputError
+from windscout.farm.farm import Farm
+from windscout.farm.layout import Layout
+from windscout.farm.wind import Conditions
+from windscout.formats.run import results, yaw_tables
+from windscout.formats.run.outputs import RunFolder
+from windscout.formats.wake.wake_models import named_model
+from windscout.optim import mlmc
+from windscout.progress import Listener, Progress, silent
+from windscout.report.view import Panel
+from windscout.steering.objective import YawModel, YawObjective
+from windscout.steering.yaw import best_yaw
+from windscout.steering.yaw_levels import Levels
+from windscout.steering.yaw_table import gained_mwh, rounded, yaw_table
+from windscout.wakes.energy import Energy, Executor
+from windscout.wakes.kernels import yawed
+from windscout.wakes.yawing import cannot_steer, is_compiled_with_yaw
+
+__all__ = ["Steerer", "YawObjective", "steer", "steer_table"]
+
+_VERDICT_S = 1.0
+_SLOWEST_FLORIS_S = 10.0  # for eight samples; beyond it, a compiled model's verdict goes unchecked
+_TABLE_POWERS = (0.15, 0.35, 0.7)  # of rated, at the default speeds
+
+
+@dataclass(frozen=True, eq=False)
+class Steerer:
+    """A layout with the engines that can yaw it."""
+
+    layout: Layout
+    cheap: YawModel  # compiled: the farm's model, or else GCH
+    own: Energy
+    notes: list[str]
+
+    @classmethod
+    def of(cls, farm: Farm, layout: Layout, executor: Executor, progress: Listener = silent) -> "Steerer":
+        farm = farm.starting_from(layout)
+        everyone, notes = layout.turbines + farm.neighbors.turbines, []
+        if why := cannot_steer(farm.wake.model, layout.turbines):
+            raise InputError(
+                farm.origin.path, cause=f"{why}, so there is nothing to steer", remedy="Use wake.model: gch."
+            )
+        own = cheap = Energy.fastest(farm, executor)
+        if not is_compiled_with_yaw(farm.wake.model, everyone):
+            own, cheap = (
+                Energy.by_floris(farm, executor),
+                Energy.fastest(with_model(farm, named_model("gch"))),
+            )
+            notes.append(
+                "Only FLORIS can yaw this farm's model, so GCH proposes the angles and FLORIS judges them."
+            )
+        rotors = YawModel.of(cheap, layout.xy_m)
+        progress(Progress("Loading the wake engine" if yawed.solve.is_ready else COMPILING))
+        rotors.power_w(np.zeros((1, len(layout))), farm.wind.condition(0, 8))
+        return cls(layout, rotors, own, notes)
+
+    @property
+    def is_compiled(self) -> bool:
+        return self.own.engine.name == "compiled"
+
+    def angles(self, aim: YawObjective, nominal: Conditions, seed: int) -> tuple[Floats, str]:
+        levels = [self.cheap] if self.is_compiled else [self.cheap, YawModel.of(self.own, self.layout.xy_m)]
+        yaw_deg, method = best_yaw(levels, aim, nominal, seed)
+        return rounded(yaw_deg, aim), method
+
+    def judges(self, aim: YawObjective, nominal: Conditions, yaw_deg: Floats, seed: int) -> Levels:
+        """Levels on fresh samples, with FLORIS at the top wherever it takes seconds."""
+        floris = Energy.by_floris(self.own.farm)
+        is_spared = self.is_compiled and floris.seconds(8) > _SLOWEST_FLORIS_S
+        levels = [self.cheap, *[YawModel.of(floris, self.layout.xy_m)] * (not is_spared)]
+        return Levels.measured(levels, aim, nominal, yaw_deg, _VERDICT_S, seed)
+
+
+def steer(
+    farm: Farm,
+    layout: Path | None,
+    aim: YawObjective,
+    direction_deg: float | None,
+    speed_ms: float | None,
+    out: Path,
+    seed: int = 0,
+    progress: Listener = silent,
+) -> dict[str, Any]:
+    """Angles for one wind, the power with and without them, and a figure."""
+    from windscout.report import (
+        figures,
+        steering,  # matplotlib takes a second to import
+    )
+    from windscout.report.maps import flow
+
+    names = ("steering.json", "steering.png")
+    with _prepared(farm, layout, out, names, 1, progress) as (steerer, record, save):
+        inflow = flow.Inflow.of(farm, direction_deg, speed_ms)
+        nominal = farm.wind.condition(inflow.grid_direction_deg, inflow.speed_ms)
+        progress(Progress("Searching"))
+        began = time.perf_counter()
+        yaw_deg, method = steerer.angles(aim, nominal, seed)
+        seconds = time.perf_counter() - began
+        progress(Progress("Checking on fresh samples"))
+        levels = steerer.judges(aim, nominal, yaw_deg, seed)
+        runs_mw = [run / 1e6 for run in levels.runs_w(np.array([0 * yaw_deg, yaw_deg]))]
+        merit_mw = mlmc.from_samples(runs_mw, statistic="mean_plus_sigma", k=-aim.risk).value
+        if not merit_mw[1] > merit_mw[0]:
+            yaw_deg, runs_mw = 0 * yaw_deg + 0.0, [run[..., [0, 0]] for run in runs_mw]
+            record["warnings"].append("No yaw gains anything in this wind, so every turbine faces it.")
+        record |= _aim_record(aim, seed) | {"direction": inflow.direction_deg, "speed": inflow.speed_ms}
+        record |= {"yaw_degrees": yaw_deg.tolist(), "method": method, "seconds": seconds}
+        record |= _verdict(runs_mw, levels)
+        if aim.risk and record["gain_percent"] < 0:
+            record["warnings"].append(
+                f"--risk {aim.risk:g} costs {-record['gain_percent']:.2f}% of the mean power. Power follows "
+                "the speed so steeply that shedding it narrows σ; with an uncertain speed, a large risk "
+                "buys little else."
+            )
+        progress(Progress("Drawing the figure"))
+        panels = [Panel("Facing the wind", steerer.layout), Panel("Steered", steerer.layout, yaw_deg=yaw_deg)]
+        figure = steering.steering_figure(steerer.own.farm, panels, inflow, runs_mw[0].T, record)
+        record["figure"] = save.path_of("steering.png")
+        save(record, {"steering.png": figures.png(figure)})
+    return record
+
+
+def steer_table(
+    farm: Farm,
+    layout: Path | None,
+    aim: YawObjective,
+    step_deg: float,
+    speeds_ms: Sequence[float],
+    out: Path,
+    seed: int = 0,
+    workers: int | None = None,
+    progress: Listener = silent,
+) -> dict[str, Any]:
+    """Angles for every direction and some speeds as a CSV, with the AEP that they gain."""
+    from windscout.report import figures, steering
+
+    names = ("yaw_table.json", "yaw_table.csv", "yaw_table.png")
+    with _prepared(farm, layout, out, names, workers, progress) as (steerer, record, save):
+        began, xy_m, own = time.perf_counter(), steerer.layout.xy_m, steerer.own
+        table = yaw_table(
+            steerer.cheap,
+            own,
+            YawModel.of(own, xy_m),
+            aim,
+            round(360 / step_deg),
+            np.unique(speeds_ms) if speeds_ms else _usual_speeds_ms(farm),
+            seed,
+            lambda done: progress(Progress("Searching", done)),
+        )
+        seconds = time.perf_counter() - began
+        progress(Progress("Computing the energy"))
+        aep_mwh, gain_mwh = gained_mwh(table, own, xy_m, aim, seed)
+        record |= _aim_record(aim, seed) | {
+            "directions": table.direction_deg.tolist(),
+            "speeds": table.speed_ms.tolist(),
+            "speed_range": list(table.speed_range_ms),
+            "baseline_aep_mwh": aep_mwh,
+            "aep_mwh": aep_mwh + gain_mwh,
+            "gain_mwh": gain_mwh,
+            "gain_percent": gain_percent(aep_mwh + gain_mwh, aep_mwh),
+            "entries": yaw_tables.entries(table),
+            "engine": own.engine.name,
+            "seconds": seconds,
+            "table": save.path_of("yaw_table.csv"),
+            "figure": save.path_of("yaw_table.png"),
+        }
+        figure = steering.table_figure(farm.name, table.direction_deg, table.speed_ms, table.power_w)
+        text = yaw_tables.table_csv(record["names"], record["entries"])
+        save(record, {"yaw_table.csv": text, "yaw_table.png": figures.png(figure)})
+    return record
+
+
+@dataclass(frozen=True)
+class _Saver:
+    """Writes the files of one kind of steering, under their own names or under the stem of a named file."""
+
+    folder: RunFolder
+    names: dict[str, str]  # the record's first
+
+    def path_of(self, name: str) -> str:
+        return str(self.folder.path / self.names[name])
+
+    def __call__(self, record: dict[str, Any], files: dict[str, str | bytes]) -> None:
+        text = results.json_text(record)
+        self.folder.publish(
+            {self.names[name]: data for name, data in ({next(iter(self.names)): text} | files).items()}
+        )
+
+
+@contextmanager
+def _prepared(
+    farm: Farm, layout: Path | None, out: Path, names: Sequence[str], workers: int | None, progress: Listener
+) -> Iterator[tuple[Steerer, dict[str, Any], _Saver]]:
+    farm, placed, notes = layout_of(farm, layout)
+    is_file = out.suffix in {Path(name).suffix for name in names} and not out.is_dir()
+    files = {name: out.with_suffix(Path(name).suffix).name if is_file else name for name in names}
+    with (
+        RunFolder(out.parent if is_file else out, farm.origin.sources, list(files.values())) as folder,
+        threads(workers or usable_cores()) as executor,
+    ):
+        steerer = Steerer.of(farm, placed, executor, progress)
+        record = {
+            "format": results.FORMAT,
+            "name": farm.name,
+            "warnings": [*farm.origin.warnings, *notes, *steerer.notes],
+            "turbines": len(placed),
+            "names": list(placed.names),
+        }
+        yield steerer, record, _Saver(folder, files)
+
+
+def _aim_record(aim: YawObjective, seed: int) -> dict[str, float]:
+    spread = {"direction_std": aim.direction_std_deg, "speed_std": aim.speed_std_ms}
+    return spread | {"max_yaw": aim.max_yaw_deg, "risk": aim.risk, "seed": seed}
+
+
+def _verdict(runs_mw: list[Floats], levels: Levels) -> dict[str, Any]:
+    mean, sigma = (mlmc.from_samples(runs_mw, statistic=name).value for name in ("mean", "std"))
+    gain = mlmc.from_samples([run[..., 1] - run[..., 0] for run in runs_mw])
+    return {
+        "baseline": {"mean_mw": float(mean[0]), "std_mw": float(sigma[0])},
+        "steered": {"mean_mw": float(mean[1]), "std_mw": float(sigma[1])},
+        "gain_percent": gain_percent(mean[1], mean[0]),
+        "gain_error_percent": float(100 * gain.error / mean[0]) if mean[0] > 0 else 0.0,
+        "levels": [
+            {
+                "model": level.model,
+                "engine": level.engine.name,
+                "seconds_per_sample": cost_s,
+                "samples": len(sample),
+            }
+            for level, sample, cost_s in zip(levels.rotors, levels.samples, levels.costs_s, strict=True)
+        ],
+    }
+
+
+def _usual_speeds_ms(farm: Farm) -> Floats:
+    """Three even steps across the speeds below rated, where wakes cost most."""
+    turbine = farm.catalogue.main
+    rising = slice(int(turbine.power_w.argmax()) + 1)
+    low_ms, middle_ms, high_ms = np.interp(
+        np.multiply(_TABLE_POWERS, turbine.rated_power_w), turbine.power_w[rising], turbine.speed_ms[rising]
+    )
+    return round(middle_ms) + max(round(high_ms - low_ms) / 2, 0.5) * np.array([-1.0, 0.0, 1.0])

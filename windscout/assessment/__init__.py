@@ -1,0 +1,1 @@
+"""Verifies layouts, chooses one, and says what is known of it."""

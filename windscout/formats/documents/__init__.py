@@ -1,0 +1,1 @@
+"""YAML and netCDF documents, whose values keep their place for messages."""

@@ -1,0 +1,160 @@
+"""A value in another program's YAML file, with its place. An `!include` is opened only once it is needed."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from itertools import count
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from windscout.farm.arrays import Floats
+from windscout.farm.errors import InputError
+from windscout.formats.documents.netcdf import read_netcdf
+from windscout.formats.documents.yaml_file import Document, Node, read_node
+from windscout.formats.files.reading import FileSpec, Place, Reading
+from windscout.formats.files.wording import quoted
+
+MOST_INCLUDES = 1_000
+MOST_INCLUDE_LEVELS = 8
+
+_GAPS = {"nan", ".nan"}
+
+
+@dataclass(frozen=True)
+class Entry:
+    """False where the key is absent or empty. `entry["a"]["b"]` never fails on an absent key."""
+
+    held: Any  # a Node, or plain values
+    place: Place
+    reading: Reading
+    name: str = ""
+    _trail: tuple[Path, ...] = ()  # the files included on the way here
+    _opened: Iterator[int] = field(default_factory=count)
+
+    @classmethod
+    def of(cls, document: Document, reading: Reading) -> "Entry":
+        return cls(document.root, Place(document.path), reading)
+
+    @property
+    def value(self) -> Any:
+        return self.held.value if isinstance(self.held, Node) else self.held
+
+    def __bool__(self) -> bool:
+        return self.value is not None
+
+    def __contains__(self, key: str) -> bool:
+        return isinstance(self.value, dict) and key in self.value
+
+    def __getitem__(self, key: str) -> "Entry":
+        if self and not isinstance(self.value, dict):
+            raise self.error("is not a set of keys", f"Write `{key}:` beneath it, indented.")
+        return self._child((self.value or {}).get(key), f"{self.name}.{key}".lstrip("."))
+
+    def need(self, key: str) -> "Entry":
+        if not (child := self[key]):
+            raise child.error("is missing", "Add it.")
+        return child
+
+    def items(self) -> dict[str, "Entry"]:
+        if self and not isinstance(self.value, dict):
+            raise self.error("is not a set of keys", "Write `key: value` lines beneath it, indented.")
+        return {key: self[key] for key in self.value or {}}
+
+    def each(self) -> list["Entry"]:
+        """The items of a list. One item may stand for a list of one."""
+        if isinstance(self.value, list):
+            return [self._child(item, self.name) for item in self.value]
+        return [self] if self else []
+
+    def text(self, default: str = "") -> str:
+        if isinstance(self.value, dict | list):
+            raise self.error("is not text", "Give one word or phrase.")
+        return str(self.value) if self else default
+
+    def plain(self) -> Any:
+        """Plain containers with numbers and true or false, even where those stand in quotes."""
+        if isinstance(self.value, dict):
+            return {key: entry.plain() for key, entry in self.items().items()}
+        if isinstance(self.value, list):
+            return [
+                _typed(item) if _is_scalar(item) else self._child(item, self.name).plain()
+                for item in self.value
+            ]
+        return _typed(self.held) if isinstance(self.held, Node) else self.held
+
+    def number(self, least: float = -np.inf, most: float = np.inf, default: float | None = None) -> float:
+        if not self and default is not None:
+            return default
+        values = self.numbers()
+        if values.size != 1:
+            raise self.error(f"holds {values.size} numbers", "Give one.")
+        if not least <= values.item() <= most:
+            raise self.error(f"is {values.item():g}", f"Give a number from {least:g} to {most:g}.")
+        return values.item()
+
+    def numbers(self, gaps: bool = False) -> Floats:
+        """A number, or nested lists of them, as an array. With `gaps`, NaN and null are let through."""
+        if not self:
+            raise self.error("is missing", "Add it.")
+        cells = self.plain()
+        if not (isinstance(cells, np.ndarray) and cells.dtype.kind in "fiu"):
+            cells = np.array(cells, dtype=object)
+            for i, cell in enumerate(cells.flat):
+                if isinstance(cell, list):
+                    raise self.error("has rows of different lengths", "Give every row the same length.")
+                if cell is None or (isinstance(cell, str) and cell.lower() in _GAPS):
+                    cells.flat[i] = np.nan
+                elif isinstance(cell, bool) or not isinstance(cell, int | float):
+                    raise self.error(f"holds {quoted(cell)}", "Give plain numbers, with a decimal point.")
+        values = cells.astype(float)
+        if not values.size or np.isinf(values).any() or (np.isnan(values).any() and not gaps):
+            raise self.error("is empty, or has a gap or an infinity", "Give every number.")
+        return values
+
+    def columns(self, *keys: str) -> Floats:
+        """(keys, rows): lists of one length."""
+        lists = [np.atleast_1d(self[key].numbers()) for key in keys]
+        if any(values.shape != (len(lists[0]),) for values in lists):
+            sizes = ", ".join(f"{values.size} in `{key}`" for key, values in zip(keys, lists, strict=True))
+            raise self.error(f"has lists that do not match: {sizes}", "Give flat lists of one length.")
+        return np.array(lists)
+
+    def points(self) -> Floats:
+        """(n, 2)"""
+        xy = self.numbers()
+        if xy.ndim != 2 or xy.shape[1] != 2:
+            raise self.error("is not a list of points", "Write each as [x, y].")
+        return xy
+
+    def error(self, fault: str, remedy: str) -> InputError:
+        return self.place.error(f"`{self.name}` {fault}" if self.name else f"the file {fault}", remedy)
+
+    def warn(self, text: str) -> None:
+        self.reading.warn(self.place, text)
+
+    def _child(self, held: Any, name: str) -> "Entry":
+        place = Place(self.place.file, held.line) if isinstance(held, Node) else self.place
+        entry = replace(self, held=held, place=place, name=name)
+        while isinstance(entry.held, Node) and entry.held.is_include:
+            entry = entry._included()
+        return entry
+
+    def _included(self) -> "Entry":
+        path = Path(self.place.file or "").parent / str(self.value).replace("\\", "/")
+        if len(self._trail) >= MOST_INCLUDE_LEVELS or next(self._opened) >= MOST_INCLUDES:
+            raise self.place.error(
+                f"files are included more than {MOST_INCLUDE_LEVELS} deep or {MOST_INCLUDES:,} times",
+                "Check that no file includes itself.",
+            )
+        spec = FileSpec(path, origin=self.place)
+        held = (read_netcdf if spec.suffix == ".nc" else read_node)(spec, self.reading)
+        return replace(self, held=held, place=Place(path), _trail=(*self._trail, path))
+
+
+def _typed(scalar: Node) -> Any:
+    return Node(scalar.value, scalar.line, bare=True).as_typed()
+
+
+def _is_scalar(item: Any) -> bool:
+    return isinstance(item, Node) and isinstance(item.value, str) and not item.is_include

@@ -1,0 +1,223 @@
+"""YAML read from the parser's events: lines are kept, and no tag is ever run."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from windscout.farm.errors import InputError
+from windscout.formats.files.reading import FileSpec, Place, Reading
+from windscout.formats.files.wording import quoted
+
+YAML_SUFFIXES = (".yaml", ".yml")
+MOST_LEVELS = 40
+MOST_ALIASED_VALUES = 100_000
+
+_LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
+_PLAIN_TAGS = {None, "!"} | {f"tag:yaml.org,2002:{tag}" for tag in ("str", "int", "float", "seq", "map")}
+_INTEGER = re.compile(r"[+-]?\d{1,30}(_\d{3}){0,9}")
+_FLOAT = re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)([eE][+-]?\d+)?")
+
+
+@dataclass(frozen=True, slots=True)
+class Node:
+    """A value and its line; for a value in a mapping, the line of its key."""
+
+    value: "dict[str, Node] | list[Node] | str | None"
+    line: int
+    bare: bool = False  # text without quotes, which may stand for a number
+    is_include: bool = False  # the value names a file that stands for it
+
+    def as_text(self) -> Any:
+        """Plain containers in which every scalar is still the text that was typed."""
+        return self._unwrap(typed=False)
+
+    def as_typed(self) -> Any:
+        """Plain containers with numbers and true or false, by the rules of YAML 1.2."""
+        return self._unwrap(typed=True)
+
+    def _unwrap(self, typed: bool) -> Any:
+        if isinstance(self.value, dict):
+            return {key: node._unwrap(typed) for key, node in self.value.items()}
+        if isinstance(self.value, list):
+            return [node._unwrap(typed) for node in self.value]
+        return _typed(self.value) if typed and self.bare and self.value else self.value
+
+
+@dataclass(frozen=True)
+class Document:
+    """A YAML file whose top level is a mapping."""
+
+    path: Path
+    root: Node
+    first_include: int | None = None  # its line
+
+    def refuse_includes(self) -> None:
+        if self.first_include:
+            place = Place(self.path, self.first_include)
+            raise place.error("the tag `!include` is not read", "Write the value out.")
+
+    def node(self, *keys: str | int) -> Node:
+        """The node under these keys, or the deepest on the way that exists."""
+        node = self.root
+        for key in keys:
+            if isinstance(node.value, list) and isinstance(key, int) and key < len(node.value):
+                node = node.value[key]
+            elif isinstance(node.value, dict) and key in node.value:
+                node = node.value[str(key)]
+            elif key != 0:  # one item may stand for a list of one
+                break
+        return node
+
+    def place(self, *keys: str | int) -> Place:
+        node = self.node(*keys)
+        return Place(self.path, None if node is self.root else node.line)
+
+
+def read_yaml(spec: FileSpec, reading: Reading, includes: bool = False) -> Document:
+    """With `includes`, the tag `!include` is kept for `Entry` to follow."""
+    document = _parsed(spec, reading)
+    if not isinstance(document.root.value, dict):
+        cause = "the file is empty" if document.root.value is None else "the file holds no YAML keys"
+        raise InputError(spec.file, cause=cause, remedy="Give a YAML file of `key: value` lines.")
+    if not includes:
+        document.refuse_includes()
+    return document
+
+
+def read_node(spec: FileSpec, reading: Reading) -> Node:
+    """An included file, which may hold any value."""
+    return _parsed(spec, reading).root
+
+
+def _parsed(spec: FileSpec, reading: Reading) -> Document:
+    text = reading.text(spec).replace("\u00a0", " ")  # pasted from a web page
+    try:
+        builder = _Builder(spec.file, yaml.parse(text, _LOADER))
+        root = builder.document()
+    except yaml.YAMLError as error:
+        raise _syntax_error(spec.file, text, error) from None
+    return Document(spec.file, root or Node(None, 1), builder.first_include)
+
+
+def _typed(text: str) -> object:
+    if _INTEGER.fullmatch(text):
+        return int(text)
+    if _FLOAT.fullmatch(text):
+        return float(text)
+    return {"true": True, "false": False}.get(text.lower(), text)
+
+
+def _syntax_error(path: Path, text: str, error: yaml.YAMLError) -> InputError:
+    mark, opened = getattr(error, "problem_mark", None), getattr(error, "context_mark", None)
+    problem = getattr(error, "problem", None) or getattr(error, "reason", "it cannot be parsed")
+    lines = text.split("\n")
+    line = min(mark.line + 1, len(lines)) if mark else None
+    remedy = "Check the indentation, the brackets and the space after each colon."
+    if line and re.match(r" *\t", lines[line - 1]):
+        problem, remedy = "a tab indents this line", "Indent with spaces."
+    elif "escape" in problem or "hexdecimal" in problem:
+        remedy = "Write paths with / or in single quotes."
+    elif opened and line and opened.line + 1 < line:
+        problem += f", in what starts on line {opened.line + 1}"
+    return InputError(path, line, cause=f"this is not valid YAML: {problem}", remedy=remedy)
+
+
+class _Builder:
+    """Events to nodes, within the limits."""
+
+    def __init__(self, path: Path, events: Iterator[Any]) -> None:
+        self.path = path
+        self.events = events
+        self.anchors: dict[str, tuple[Node, int, int]] = {}  # the node, its values, its levels
+        self.values = 0
+        self.aliased = 0
+        self.deepest = 0
+        self.first_include: int | None = None
+
+    def document(self) -> Node | None:
+        root = None
+        for event in self.events:
+            if isinstance(event, yaml.NodeEvent) and (node := self.node(event, 1)).value is not None:
+                if root is not None:
+                    raise Place(self.path, node.line).error("a second document starts", "Remove the `---`.")
+                root = node
+        return root
+
+    def node(self, event: Any, level: int) -> Node:
+        line = event.start_mark.line + 1
+        if isinstance(event, yaml.AliasEvent):
+            return self.alias(str(event.anchor), line, level)
+        is_include = event.tag == "!include" and isinstance(event, yaml.ScalarEvent)
+        if event.tag not in _PLAIN_TAGS and not is_include:
+            raise Place(self.path, line).error(
+                f"the tag {quoted(event.tag)} is not read", "Write the value out."
+            )
+        values, deepest, self.deepest = self.values, self.deepest, 0
+        self.count(1, level, line)
+        if is_include:
+            node = Node(event.value, line, is_include=True)
+            self.first_include = self.first_include or line
+        elif isinstance(event, yaml.ScalarEvent):
+            bare = not event.style and event.tag != "tag:yaml.org,2002:str"
+            node = Node(
+                None if bare and event.value.lower() in ("", "~", "null") else event.value, line, bare
+            )
+        elif isinstance(event, yaml.SequenceStartEvent):
+            node = Node(list(self.children(level)), line)
+        else:
+            node = Node(self.mapping(level), line)
+        if event.anchor:
+            self.anchors[event.anchor] = node, self.values - values, self.deepest - level
+        self.deepest = max(deepest, self.deepest)
+        return node
+
+    def children(self, level: int) -> Iterator[Node]:
+        while not isinstance(event := next(self.events), yaml.CollectionEndEvent):
+            yield self.node(event, level + 1)
+
+    def mapping(self, level: int) -> dict[str, Node]:
+        own: dict[str, Node] = {}
+        children = self.children(level)
+        for key, value in zip(children, children, strict=True):
+            place = Place(self.path, key.line)
+            if not isinstance(key.value, str):
+                raise place.error("a key is not a word", "Write `key: value`.")
+            # A published IEA Wind Task 37 rose states the same units twice.
+            if key.value in own and (key.value, own[key.value].value) != ("units", value.value):
+                cause = f"{quoted(key.value)} is given twice, on lines {own[key.value].line} and {key.line}"
+                raise place.error(cause, "Keep one.")
+            own[key.value] = Node(value.value, key.line, value.bare, value.is_include)
+        return self.merged(own.pop("<<")) | own if "<<" in own else own
+
+    def merged(self, node: Node) -> dict[str, Node]:
+        keys: dict[str, Node] = {}
+        for source in node.value if isinstance(node.value, list) else [node]:
+            if not isinstance(source.value, dict):
+                raise Place(self.path, node.line).error("`<<` has no keys to merge", "Give it a mapping.")
+            keys = source.value | keys
+        return keys
+
+    def alias(self, name: str, line: int, level: int) -> Node:
+        place = Place(self.path, line)
+        if name not in self.anchors:
+            raise place.error(f"no finished value is named &{name}", "Put text that starts with * in quotes.")
+        node, values, levels = self.anchors[name]
+        self.aliased += values
+        if self.aliased > MOST_ALIASED_VALUES:
+            raise place.error(
+                f"aliases repeat more than {MOST_ALIASED_VALUES:,} values", "Use fewer aliases."
+            )
+        self.count(values, level + levels, line)
+        return Node(node.value, line, node.bare, node.is_include)
+
+    def count(self, values: int, level: int, line: int) -> None:
+        if level > MOST_LEVELS:
+            raise Place(self.path, line).error(
+                f"values nest more than {MOST_LEVELS} deep", "Check the brackets."
+            )
+        self.values += values
+        self.deepest = max(self.deepest, level)

@@ -1,0 +1,1 @@
+"""Files as bytes and text, and what every reader shares."""

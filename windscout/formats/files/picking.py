@@ -1,0 +1,55 @@
+"""`layer` and `where`: one thing from a file that holds several."""
+
+from collections.abc import Iterable, Sequence
+from fnmatch import fnmatchcase
+from pathlib import Path
+
+import numpy as np
+
+from windscout.farm.arrays import Bools
+from windscout.farm.errors import InputError
+from windscout.formats.files.numerals import parse_numeral
+from windscout.formats.files.wording import choices, listed, quoted
+
+
+def pick_layer(names: Sequence[str], layer: str | None, path: Path, kind: str = "layer") -> str:
+    """The layer of that name or number, or the only one."""
+    if not names:
+        raise InputError(
+            path, cause=f"there is no {kind} in this file", remedy="Check that it is the right one."
+        )
+    if layer is None:
+        if len(names) == 1:
+            return names[0]
+        cause = f"there are {len(names)} {kind}s: {listed(map(quoted, names))}"
+        raise InputError(
+            path, cause=cause, remedy=f"Choose one with `layer:`, as in {_example(path, names)}."
+        )
+    alike = [name for name in names if name.strip().casefold() == layer.casefold()]
+    if layer in names or len(alike) == 1:
+        return layer if layer in names else alike[0]
+    if layer in (numbers := [str(i + 1) for i in range(len(names))]):
+        return names[numbers.index(layer)]
+    raise InputError(path, cause=f"there is no {kind} {quoted(layer)}", remedy=choices(layer, names))
+
+
+def matching(cells: Iterable[str], pattern: str) -> Bools:
+    """Which cells fit: `*` is any text and `?` any letter, in any case. Numbers fit by their value."""
+    wild = pattern.strip().casefold().replace("[", "[[]")
+    wanted, cells = _values(pattern), list(cells)
+    fits = {
+        cell: fnmatchcase(cell.strip().casefold(), wild) or bool(wanted and wanted == _values(cell))
+        for cell in set(cells)
+    }
+    return np.array([fits[cell] for cell in cells], dtype=bool)
+
+
+def _values(text: str) -> tuple[float | None, str] | None:
+    numeral = parse_numeral(text)
+    if numeral is None:
+        return None
+    return numeral.with_comma if numeral.with_point is None else numeral.with_point, numeral.unit
+
+
+def _example(path: Path, names: Sequence[str]) -> str:
+    return f"`{{file: {path.name}, layer: {quoted(names[0]).strip('`')}}}`"

@@ -1,0 +1,87 @@
+"""What every reader is given: the file that it is asked for, and a record of the reading."""
+
+import hashlib
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from windscout.farm.errors import InputError
+from windscout.farm.farm import Origin
+from windscout.formats.files.archives import first_bytes
+from windscout.formats.files.text import read_text
+from windscout.formats.files.workbooks import WORKBOOKS, sheet_text
+
+
+@dataclass(frozen=True)
+class Place:
+    """Where something was said."""
+
+    file: Path | None = None
+    line: int | None = None
+
+    def error(self, cause: str, remedy: str) -> InputError:
+        return InputError(self.file, self.line, cause=cause, remedy=remedy)
+
+
+@dataclass(frozen=True)
+class FileSpec:
+    """A file, and what to pick from it."""
+
+    file: Path
+    crs: str | None = None
+    layer: str | None = None
+    where: Mapping[str, str] = field(default_factory=dict)
+    columns: Mapping[str, str] = field(default_factory=dict)  # to a heading, or a number from 1
+    origin: Place = field(default_factory=Place, compare=False)  # of the words that name the file
+
+    @property
+    def suffix(self) -> str:
+        return self.file.suffix.lower()
+
+
+@dataclass
+class Reading:
+    """The warnings given and the files opened so far."""
+
+    warnings: list[str] = field(default_factory=list)
+    sources: list[Path] = field(default_factory=list)
+    readings: list[dict[str, Any]] = field(default_factory=list)
+
+    def tell(self, role: str, file: Path | None, words: str, **facts: Any) -> None:
+        """Record what was read, for `windscout check`: a sentence for people, and figures for its JSON.
+
+        `role` is turbine, wind, boundary, exclusion, layout, neighbors, crs, model, losses or uncertainty.
+        """
+        self.readings.append({"role": role, "file": file and str(file), "words": words, **facts})
+
+    def warn(self, place: Place, text: str) -> None:
+        warning = str(place.error(text, ""))
+        if warning not in self.warnings:
+            self.warnings.append(warning)
+
+    def note_source(self, path: Path) -> None:
+        if path.resolve() not in self.sources:
+            self.sources.append(path.resolve())
+
+    def checksums(self) -> tuple[str, ...]:
+        digests = []
+        for path in self.sources:
+            with path.open("rb") as file:
+                digests.append(hashlib.file_digest(file, "sha256").hexdigest())
+        return tuple(digests)
+
+    def origin(self, farm_file: Path | None) -> Origin:
+        """Return the record that a farm keeps of this reading."""
+        sources, checksums = tuple(self.sources), self.checksums()
+        return Origin(farm_file, sources, checksums, tuple(self.warnings), tuple(self.readings))
+
+    def text(self, spec: FileSpec) -> str:
+        """The file's text, with lines that end in a line feed. A workbook gives its sheet, with tabs."""
+        if spec.suffix in WORKBOOKS:
+            first_bytes(spec.file, spec.origin.file, spec.origin.line)
+            text = sheet_text(spec.file, spec.layer)
+        else:
+            text = read_text(spec.file, spec.origin.file, spec.origin.line)
+        self.note_source(spec.file)
+        return text

@@ -1,0 +1,73 @@
+"""A file's text, whatever encoding and line ends it was saved with."""
+
+import codecs
+import os
+from pathlib import Path
+
+from windscout.farm.errors import InputError
+from windscout.formats.files.wording import nearest
+
+_LARGEST_BYTES = 2**30
+_MARKS = (  # UTF-32's mark starts with UTF-16's
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_BINARY = {
+    b"PK\x03\x04": "a workbook or a zip archive",
+    b"\xd0\xcf\x11\xe0": "an Office file",
+    b"\x1f\x8b": "compressed",
+    b"%PDF": "a PDF",
+}
+
+
+def read_text(path: Path, named_in: Path | None = None, line: int | None = None) -> str:
+    """Read a file. One that cannot be opened is blamed on the place that names it, if any."""
+    try:
+        with path.open("rb") as file:
+            if os.fstat(file.fileno()).st_size > _LARGEST_BYTES:
+                raise OSError("it is larger than 1 GB")
+            raw = file.read(_LARGEST_BYTES)
+    except (OSError, ValueError) as error:
+        problem, remedy = _why_unreadable(path, error)
+        subject = str(path) if named_in else "this"
+        raise InputError(named_in or path, line, cause=f"{subject} {problem}", remedy=remedy) from None
+    text = decoded(raw, path).lstrip("\ufeff").rstrip("\x00\x1a")
+    if "\x00" in text:
+        raise InputError(path, cause="this is not a text file", remedy="Save it as text, in UTF-8.")
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _why_unreadable(path: Path, error: Exception) -> tuple[str, str]:
+    if os.path.isdir(path):  # noqa: PTH112 - unlike Path's, it raises on no name
+        return "is a folder, not a file", "Name a file in it."
+    if not isinstance(error, FileNotFoundError):
+        return (
+            f"cannot be read: {getattr(error, 'strerror', None) or error}",
+            "Check the file and its rights.",
+        )
+    match = nearest(path.name, (other.name for other in path.parent.glob("*")), cutoff=0.75)
+    return "does not exist", f"Did you mean {match}?" if match else "Check the name and the folder."
+
+
+def decoded(raw: bytes, path: Path) -> str:
+    for start, kind in _BINARY.items():
+        if raw.startswith(start):
+            raise InputError(
+                path, cause=f"this file is {kind}, not text", remedy="Save it as plain text or CSV."
+            )
+    for mark, encoding in _MARKS:
+        if raw.startswith(mark):
+            return raw.decode(encoding, errors="replace")
+    even, odd = raw[0:2000:2], raw[1:2000:2]
+    for low, high, encoding in ((even, odd, "utf-16-le"), (odd, even, "utf-16-be")):
+        if high.count(0) > 0.7 * len(high) and low.count(0) < 0.1 * len(low):
+            return raw.decode(encoding, errors="replace")
+    raw = raw.removeprefix(codecs.BOM_UTF8)
+    for encoding in ("utf-8", "cp1252"):
+        try:
+            return raw.decode(encoding)
+        except UnicodeDecodeError:
+            continue
+    return raw.decode("latin-1")

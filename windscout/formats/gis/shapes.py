@@ -1,0 +1,97 @@
+"""Lists of vertices as shapes, shapes as valid ones, and rings as parts and holes."""
+
+import re
+from collections.abc import Callable, Sequence
+
+import numpy as np
+import shapely
+
+from windscout.farm.area import polygons_of
+from windscout.farm.arrays import Floats
+from windscout.formats.files.reading import Place, Reading
+from windscout.formats.files.wording import listed
+from windscout.formats.gis.drawings import Drawing
+from windscout.formats.gis.features import Shapes
+
+_SLIVER_M2 = 1.0
+_THINNEST_M = 0.001
+
+
+def drawn_line(xy: Floats) -> shapely.Geometry | None:
+    return shapely.LineString(xy) if len(xy) > 1 else shapely.Point(xy[0]) if len(xy) else None
+
+
+def drawn_polygon(rings: Sequence[Floats]) -> shapely.Polygon | None:
+    """An outline and its holes, open or closed. One with too few corners is left to the checks."""
+    if not len(rings[0]):
+        return None
+    filled = [np.vstack([ring, *[ring[-1]] * (4 - len(ring))]) for ring in rings if len(ring)]
+    return shapely.Polygon(filled[0], filled[1:])
+
+
+def polygon(xy_m: Floats, place_of: Callable[[int], Place]) -> shapely.Polygon:
+    """A ring in metres, open or closed and in either sense. `place_of` gives the place of a vertex."""
+    shapes = np.array([drawn_polygon([xy_m]) or shapely.Polygon()])
+    drawing = Drawing(shapes, None, place_of(0), lambda _, vertex: place_of(vertex % max(len(xy_m), 1)))
+    return valid_shapes(drawing, drawing.xy, Reading())[0]
+
+
+def valid_shapes(drawing: Drawing, xy_m: Floats, reading: Reading, mend: bool = False) -> Shapes:
+    """The drawing in working metres. With `mend`, a GIS file's outlines may cross themselves."""
+    shapes = drawing.at(xy_m)
+    is_area = shapely.get_dimensions(shapes) == 2
+    is_flat = is_area & (shapely.area(shapely.convex_hull(shapes)) <= _THINNEST_M**2)
+    mended = []
+    for i in np.flatnonzero(is_flat | ~shapely.is_valid(shapes)).tolist():
+        whole = _whole(shapes[i]) if is_area[i] and not is_flat[i] else shapely.make_valid(shapes[i])
+        # A ring that only touches itself, or has a spike, is valid in some GIS and has one meaning.
+        is_clear = not is_area[i] or (not is_flat[i] and abs(whole.area - shapes[i].area) < _SLIVER_M2)
+        if is_area[i] and not (drawing.label_of and (mend or is_clear)):
+            _refuse(drawing, i, shapes[i], is_flat[i])
+        if drawing.label_of and is_area[i] and mend:
+            mended.append(drawing.label_of(i))
+        shapes[i] = whole
+    if mended:
+        text = f"outlines that cross or touch themselves exclude all that they enclose: {listed(mended)}"
+        reading.warn(drawing.place, text)
+    return shapes
+
+
+def _whole(polygon: shapely.Polygon) -> shapely.Geometry:
+    return shapely.MultiPolygon(polygons_of([shapely.make_valid(polygon, method="structure")]))
+
+
+def _refuse(drawing: Drawing, i: int, polygon: shapely.Polygon, is_flat: bool) -> None:
+    whose = f"the outline of {drawing.label_of(i)}" if drawing.label_of else "the outline"
+    if is_flat:
+        raise drawing.place_of(i, 0).error(
+            f"{whose} encloses no area", "Give three or more corners that are not in line."
+        )
+    at_m = np.array(re.findall(r"-?\d[\d.e+-]*", shapely.is_valid_reason(polygon))[-2:], dtype=float)
+    xy_m, as_drawn = shapely.get_coordinates(polygon), shapely.get_coordinates(drawing.shapes[i])
+    nearest = int(np.linalg.norm(xy_m - at_m, axis=1).argmin())
+    is_moved = not np.array_equal(xy_m, as_drawn)
+    x, y = as_drawn[nearest] if is_moved else at_m
+    raise drawing.place_of(i, nearest).error(
+        f"{whose} crosses or touches itself {'near' if is_moved else 'at'} ({x:.10g}, {y:.10g})",
+        "List the corners in order, once round the edge.",
+    )
+
+
+def nested(rings: Sequence[shapely.Polygon]) -> shapely.Geometry:
+    """One area: a ring inside another is a hole, a ring inside a hole an island. Others are joined."""
+    tidy = shapely.normalize(shapely.remove_repeated_points(rings))
+    distinct = np.array(list({ring.wkb: ring for ring in tidy}.values()))
+    if len(distinct) == 1:
+        return distinct[0]
+    inner, outer = shapely.STRtree(distinct).query(distinct, "within")
+    larger = ~shapely.equals(distinct[inner], distinct[outer])
+    inner, outer = inner[larger], outer[larger]
+    depth = np.zeros(len(distinct), dtype=int)
+    for i in np.argsort(-shapely.area(distinct)):
+        depth[i] = depth[outer[inner == i]].max(initial=-1) + 1
+    area = shapely.Polygon()
+    for level in range(depth.max() + 1):
+        layer = shapely.union_all(distinct[depth == level])
+        area = area.difference(layer) if level % 2 else area.union(layer)
+    return area

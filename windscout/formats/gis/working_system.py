@@ -1,0 +1,93 @@
+"""The system in which a farm's distances are measured, and the ways into it and out."""
+
+from dataclasses import dataclass
+from types import ModuleType
+from typing import Self
+
+import numpy as np
+
+from windscout.farm.arrays import Floats
+from windscout.farm.site import Circle, Site
+from windscout.formats.files.reading import Place
+from windscout.formats.gis import WGS84
+
+
+def proj() -> ModuleType:
+    """The `projections` module, which is slow to import and which plain sites never need."""
+    from windscout.formats.gis import projections
+
+    return projections
+
+
+@dataclass(frozen=True)
+class WorkingSystem:
+    """Metres east and north. Without `crs`, they are tied to no place on Earth."""
+
+    crs: str | None = None
+    plain: str | None = None  # of coordinates that name no system; None for the working system
+
+    @classmethod
+    def of(cls, site: Site) -> Self:
+        return cls(site.crs_definition or site.crs, site.plain_crs)
+
+    def points(self, xy: Floats, crs: str | None, place: Place) -> Floats:
+        """Points (n, 2) of the system `crs`, or plain ones, in working metres."""
+        if not (crs := crs or self.plain):
+            return xy
+        if not self.crs:
+            raise place.error(
+                f"these coordinates are in {proj().name_of(crs)}, but the boundary's are in no known system",
+                "Name the system of the boundary with `site.crs`, such as EPSG:32632.",
+            )
+        xy_m: Floats = proj().moved(xy, crs, self.crs)
+        refuse_lost(xy, xy_m, crs, place)
+        return xy_m
+
+    def back(self, xy_m: Floats, crs: str | None) -> Floats:
+        """The reverse of `points`."""
+        crs = crs or self.plain
+        return proj().moved(xy_m, self.crs, crs) if crs and self.crs else xy_m
+
+    def degrees(self, xy_m: Floats) -> Floats:
+        """(n, 2): longitude and latitude on WGS 84."""
+        degrees = self.back(xy_m, WGS84)
+        # Between datums the way there and the way back differ by millimetres, which a tight layout feels.
+        return self.back(2 * xy_m - proj().moved(degrees, WGS84, self.crs), WGS84) if self.crs else degrees
+
+
+def refuse_lost(xy: Floats, moved: Floats, crs: str, place: Place) -> None:
+    """Refuse points that their system does not have, or that could not be moved out of it."""
+    lost = ~np.isfinite(moved).all(axis=1)
+    if in_degrees := proj().is_in_degrees(crs):
+        lost |= (np.abs(xy) > (360, 90)).any(axis=1)
+    if not lost.any():
+        return
+    x, y = xy[lost.argmax()]
+    cause = f"({x:.10g}, {y:.10g}) is no place near the site in {proj().name_of(crs)}"
+    if in_degrees and max(abs(x), abs(y)) > 360:
+        raise place.error(
+            f"({x:.10g}, {y:.10g}) is not longitude and latitude", "Name the projection with `crs:`."
+        )
+    first = "longitude" if in_degrees else "the easting"
+    raise place.error(cause, f"Check `crs`, and that the axes are not swapped: {first} comes first.")
+
+
+def centre_m(site: Site) -> Floats:
+    boundary = site.boundary
+    return np.array(boundary.center_m if isinstance(boundary, Circle) else boundary.centroid.coords[0])
+
+
+def north_deg(site: Site) -> float:
+    """True north at the site's centre, clockwise from grid north."""
+    crs = WorkingSystem.of(site).crs
+    return proj().north_deg(crs, centre_m(site)) if crs else 0.0
+
+
+def ground_area_m2(site: Site) -> float:
+    """The area within the boundary: on the ellipsoid where the system is known, else in the plane."""
+    crs = WorkingSystem.of(site).crs
+    if isinstance(site.boundary, Circle):
+        parts = [(np.pi * site.boundary.radius_m**2, centre_m(site))]
+    else:
+        parts = [(part.area, np.array(part.centroid.coords[0])) for part in site.outline.shape.geoms]
+    return float(sum(area_m2 / (proj().area_scale(crs, at_m) if crs else 1) for area_m2, at_m in parts))

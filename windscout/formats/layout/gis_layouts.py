@@ -1,0 +1,95 @@
+"""Turbines in GIS files: points, or the vertices of lines."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+import shapely
+
+from windscout.farm.arrays import Floats
+from windscout.farm.errors import InputError
+from windscout.farm.site import Site
+from windscout.formats.files.numerals import is_number
+from windscout.formats.files.reading import FileSpec, Place, Reading
+from windscout.formats.files.wording import choices, quoted
+from windscout.formats.gis import coordinates
+from windscout.formats.gis.drawings import counted
+from windscout.formats.gis.features import Features
+from windscout.formats.gis.gis import origin_words, read_features
+from windscout.formats.tables.columns import Column, Heading
+from windscout.formats.tables.table_shape import Shape
+from windscout.formats.tables.tables import Table
+
+_JOINT = "\x1f"
+_LONGEST_NAME = 30
+
+
+class Attributes(Table):
+    """The attributes of features, as a table whose rows have numbers but no lines."""
+
+    row_word = "feature"
+
+    def __init__(self, features: Features, spec: FileSpec, reading: Reading) -> None:
+        self._features = features
+        columns = list(features.fields.values()) or [[""] * len(features)]
+        rows = list(zip(features.numbers.tolist(), map(_JOINT.join, zip(*columns, strict=True)), strict=True))
+        headings = tuple(map(Heading.of, features.fields))
+        super().__init__(spec, reading, Shape(_JOINT, _JOINT, headings, None, len(headings), rows))
+
+    def error(self, row: int | None, column: Column, cause: str, remedy: str) -> InputError:
+        at = "" if row is None else f"in feature {self.lines[row]}, "
+        return InputError(self.path, None, self.heading(column).text, at + cause, remedy)
+
+    def choose_names(self, column: Column, unless: Column) -> bool:
+        """Take the first attribute that has a short word of its own for every feature, if there is one."""
+        for i, cells in enumerate(self._features.fields.values()):
+            is_other = unless.rank(self.headings[i]) or i == self._chosen.get(unless.name)
+            is_words = not any(is_number(cell) or len(cell) > _LONGEST_NAME for cell in cells)
+            if len(cells) > 1 and are_names(cells) and is_words and not is_other:
+                self.choose(column, i)
+                return True
+        return False
+
+    def _candidates(self, column: Column) -> list[int]:
+        """Of several, such as `Name` and `name`, the first that is filled in."""
+        cells = list(self._features.fields.values())
+        return [i for i in super()._candidates(column) if any(cells[i])][:1]
+
+
+def are_names(cells: Sequence[str]) -> bool:
+    return all(cells) and len(set(cells)) == len(cells)
+
+
+def read_turbine_features(
+    spec: FileSpec, reading: Reading, site: Site, columns: Sequence[Column]
+) -> tuple[Table, Floats, str | None, str]:
+    """The turbines' attributes, their places (n, 2), the system of these, and where in the file they were."""
+    features, place = read_features(spec, reading, site.plain_crs, bool(site.crs)), Place(spec.file)
+    dimensions = shapely.get_dimensions(features.shapes)
+    if dimensions.min() == 2:
+        cause = f"there are no turbines here, only {counted(features.shapes)}"
+        raise place.error(cause, "Give a layer of points.")
+    if (others := dimensions > dimensions.min()).any():
+        reading.warn(place, f"not read as turbines: {counted(features.shapes[others])}")
+    features, words = features.take(~others), origin_words(features, spec)
+    xy, rows = shapely.get_coordinates(features.shapes, return_index=True)
+    if dimensions.min() == 1:
+        # Strings of cable meet at turbines, and a closed line repeats its first.
+        first = np.sort(np.unique(xy, axis=0, return_index=True)[1])
+        xy, rows, words = xy[first], rows[first], f"{words}, the vertices of {counted(features.shapes)}"
+    return (
+        Attributes(features.take(rows), _without_places(spec, reading, columns), reading),
+        xy,
+        features.crs,
+        words,
+    )
+
+
+def _without_places(spec: FileSpec, reading: Reading, columns: Sequence[Column]) -> FileSpec:
+    names, places = [column.name for column in columns], [column.name for column in coordinates.COLUMNS]
+    for name in spec.columns:
+        if name in places:
+            reading.warn(spec.origin, f"`columns: {{{name}: ...}}` was ignored: the shapes give the places")
+        elif name not in names:
+            raise spec.origin.error(f"`columns` has the unknown key {quoted(name)}", choices(name, names))
+    return replace(spec, columns={name: value for name, value in spec.columns.items() if name in names})

@@ -1,0 +1,1 @@
+"""Whole projects: farm files, windIO systems and FLORIS models."""

@@ -1,0 +1,162 @@
+"""The boundary of a farm file, and the working system that follows from it."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+import shapely
+
+from windscout.farm.area import polygons_of
+from windscout.farm.arrays import Floats
+from windscout.farm.site import Circle, Site
+from windscout.formats.documents.yaml_file import YAML_SUFFIXES
+from windscout.formats.files.reading import Place, Reading
+from windscout.formats.gis.coordinates import refuse_degrees
+from windscout.formats.gis.drawings import Drawing, counted
+from windscout.formats.gis.gis import is_gis
+from windscout.formats.gis.shapes import drawn_polygon, nested, valid_shapes
+from windscout.formats.gis.working_system import (
+    WGS84,
+    WorkingSystem,
+    ground_area_m2,
+    north_deg,
+    proj,
+    refuse_lost,
+)
+from windscout.formats.project.farm_keys import CircleKeys, FileKeys
+from windscout.formats.project.farm_source import FarmSource
+from windscout.formats.site.gis_sites import read_outlines
+from windscout.formats.site.iea37_sites import read_iea37_boundary
+from windscout.formats.site.sites import read_rings
+
+Points = list[tuple[float, float]]
+
+_WIDEST_M = 1e6
+_REGION_MARGIN_DEG = 6  # a UTM zone is often used well into the next
+
+
+def read_boundary(source: FarmSource) -> Site:
+    """A site that has its boundary and its coordinate systems, but no rules yet."""
+    keys, place = source.keys.site.boundary, source.place("site", "boundary")
+    plain = source.crs(source.keys.site.crs, "site")
+    if isinstance(keys, CircleKeys):
+        refuse_degrees(np.add(keys.center, [[-keys.radius], [keys.radius]]), None, place)
+        drawings = [Drawing(shapely.points([keys.center]), plain, place, lambda *_: place)]
+    elif keys:
+        drawings = [_drawing(source, part, i, plain) for i, part in enumerate(keys)]
+    else:
+        raise place.error("the boundary is empty", "Give its corners as [[x, y], ...], or a file.")
+    crs, why = _working_crs(drawings, plain, source.reading)
+    system = WorkingSystem(crs, plain)
+    if isinstance(keys, CircleKeys):
+        x_m, y_m = system.points(drawings[0].xy, plain, place)[0].tolist()
+        boundary = Circle((x_m, y_m), keys.radius)
+        source.reading.tell("boundary", None, f"A circle with a radius of {keys.radius:,.10g} m.")
+    else:
+        boundary = _area(drawings, system, source, place)
+    site = Site(boundary, crs=crs and proj().name_of(crs), crs_definition=crs, plain_crs=plain)
+    _tell_system(source, site, why)
+    return site
+
+
+def inline(source: FarmSource, points: Points, key: str, i: int, plain: str | None) -> Drawing:
+    """An outline that is typed in the farm file."""
+    typed = source.document.node("site", key, 0, 0).value
+    at = ("site", key) if isinstance(typed, str) else ("site", key, i)  # a lone ring needs no list round it
+    if not points:
+        raise source.place(*at).error("the outline encloses no area", "Give three or more corners.")
+    shapes = np.array([drawn_polygon([np.array(points)])])
+    return Drawing(
+        shapes, plain, source.place(*at), lambda _, vertex: source.place(*at, vertex % len(points))
+    )
+
+
+def _drawing(source: FarmSource, part: Points | FileKeys, i: int, plain: str | None) -> Drawing:
+    if not isinstance(part, FileKeys):
+        return inline(source, part, "boundary", i, plain)
+    spec = source.file(part, "site", "boundary", i)
+    read = read_iea37_boundary if spec.suffix in YAML_SUFFIXES else read_rings
+    drawing = (read_outlines if is_gis(spec) else read)(spec, source.reading, plain)
+    words = (
+        f"{counted(drawing.shapes)} with {len(drawing.xy) - len(drawing.shapes):,} corners{drawing.words}."
+    )
+    source.reading.tell("boundary", spec.file, words)
+    refuse_degrees(drawing.xy, drawing.crs, drawing.place)
+    return drawing
+
+
+def _working_crs(drawings: Sequence[Drawing], plain: str | None, reading: Reading) -> tuple[str | None, str]:
+    """The system, and the reason for it."""
+    known = [drawing for drawing in drawings if drawing.crs]
+    if not known:
+        return None, ""
+    at_deg = proj().middle_deg(np.vstack([_degrees(drawing, reading) for drawing in known]))
+    crs = plain or known[0].crs
+    whose = "`site.crs`" if plain else "the boundary's own system"
+    if why := proj().unfit(crs, proj().moved(at_deg[None], WGS84, crs)[0]):
+        return proj().utm_zone(at_deg), f"the site's UTM zone, as {whose}, {proj().name_of(crs)}, {why}"
+    return crs, whose
+
+
+def _degrees(drawing: Drawing, reading: Reading) -> Floats:
+    xy, crs = drawing.xy, str(drawing.crs)
+    refuse_degrees(xy, crs, drawing.place)
+    degrees: Floats = proj().moved(xy, crs, WGS84)
+    refuse_lost(xy, degrees, crs, drawing.place)
+    if not proj().is_meant_for(crs, xy[0], _REGION_MARGIN_DEG):
+        is_swapped = proj().is_meant_for(crs, xy[0, ::-1], _REGION_MARGIN_DEG)
+        hint = "the axes look swapped: x is east and y is north" if is_swapped else "check `crs`"
+        text = f"at longitude {degrees[0, 0]:.2f} and latitude {degrees[0, 1]:.2f}, the site lies outside"
+        reading.warn(drawing.place, f"{text} the region of {proj().name_of(crs)}; {hint}")
+    return degrees
+
+
+def _area(
+    drawings: Sequence[Drawing], system: WorkingSystem, source: FarmSource, place: Place
+) -> shapely.Geometry:
+    vertices_m = [system.points(drawing.xy, drawing.crs, drawing.place) for drawing in drawings]
+    refuse_degrees(np.vstack(vertices_m), None, place)
+    if system.crs and (width_m := np.ptp(np.vstack(vertices_m), axis=0).max()) > _WIDEST_M:
+        raise place.error(
+            f"the boundary spans {width_m / 1e3:,.0f} km, more than the limit of {_WIDEST_M / 1e3:,.0f} km",
+            "Check the `crs` of its parts, or pick one site with `where`.",
+        )
+    rings = []
+    for drawing, xy_m in zip(drawings, vertices_m, strict=True):
+        shapes = valid_shapes(drawing, xy_m, source.reading)
+        _warn_of_overlaps(replace(drawing, shapes=shapes), source.reading)
+        rings += polygons_of(list(shapes))
+    return nested(rings)
+
+
+def _warn_of_overlaps(drawing: Drawing, reading: Reading) -> None:
+    """Areas of one file that overlap may be a boundary and its exclusions."""
+    shapes = drawing.shapes
+    small, large = shapely.STRtree(shapes).query(shapes, "intersects")
+    pairs = shapely.area(shapes[small]) < shapely.area(shapes[large])
+    pairs |= (shapely.area(shapes[small]) == shapely.area(shapes[large])) & (small < large)
+    small, large = small[pairs], large[pairs]
+    is_hole = shapely.within(shapes[small], shapes[large])
+    remedy = "if they are exclusions, pick the boundary with `where` and list them under `exclusions`"
+    if drawing.label_of and (holes := small[is_hole & ~shapely.equals(shapes[small], shapes[large])]).size:
+        text = (
+            f"areas inside another were read as holes ({len(set(holes))}, first {drawing.label_of(holes[0])})"
+        )
+        reading.warn(drawing.place, f"{text}; if they are not, pick the boundary with `where`")
+    small, large = small[~is_hole], large[~is_hole]
+    shared_m2 = shapely.area(shapely.intersection(shapes[small], shapes[large]))
+    if count := len(set(small[shared_m2 > 0.01 * shapely.area(shapes[small])])):
+        reading.warn(drawing.place, f"areas that overlap another were joined to it ({count}); {remedy}")
+
+
+def _tell_system(source: FarmSource, site: Site, why: str) -> None:
+    area_km2 = ground_area_m2(site) / 1e6
+    if not site.crs:
+        words = "No coordinate system is known: x and y are metres east and north."
+    else:
+        at_deg = WorkingSystem.of(site).degrees(site.outline.bounds_m.mean(axis=0)[None])[0]
+        words = (
+            f"Distances and x, y are in {site.crs}: {why}. The site lies at longitude {at_deg[0]:.3f},"
+            f" latitude {at_deg[1]:.3f}, where true north is {north_deg(site):+.2f}° from grid north."
+        )
+    source.reading.tell("crs", None, words, crs=site.crs, area_km2=area_km2)

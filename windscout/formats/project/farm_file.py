@@ -1,0 +1,95 @@
+"""A farm file, with all the files that it names, as one `Farm`."""
+
+from dataclasses import replace
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from windscout.farm.farm import Catalogue, Farm, Finance, Placement, SearchSettings, WakeSettings
+from windscout.farm.wind import Wind
+from windscout.formats.documents.entries import Entry
+from windscout.formats.documents.validation import validated
+from windscout.formats.documents.yaml_file import read_yaml
+from windscout.formats.files.reading import FileSpec, Reading
+from windscout.formats.files.wording import printable
+from windscout.formats.project.farm_boundary import read_boundary
+from windscout.formats.project.farm_keys import FarmKeys
+from windscout.formats.project.farm_layout import Fleet, read_initial, read_neighbors, warn_of_unused_types
+from windscout.formats.project.farm_losses import read_losses, read_uncertainty
+from windscout.formats.project.farm_pattern import read_pattern
+from windscout.formats.project.farm_site import read_site, turn_deg
+from windscout.formats.project.farm_source import FarmSource
+from windscout.formats.project.farm_wake import read_models
+from windscout.formats.project.farm_wind import read_wind
+from windscout.formats.project.projects import read_project
+
+
+def read_farm(path: str | PathLike[str]) -> Farm:
+    """Raises InputError for the first fault in any of the files."""
+    reading = Reading()
+    document = read_yaml(FileSpec(Path(path)), reading, includes=True)
+    if (project := read_project(Entry.of(document, reading))) is not None:
+        return project
+    document.refuse_includes()
+    keys = validated(FarmKeys, document)
+    farm = _farm(FarmSource(keys, document, reading))
+    if farm.wind.air_density != keys.wind.air_density and any(
+        p.suffix.lower() == ".wtg" for p in farm.origin.sources
+    ):
+        # The density came from the wind file, which is read after the turbines whose tables it chooses.
+        wind = keys.wind.model_copy(update={"air_density": farm.wind.air_density})
+        again = Reading(sources=reading.sources)
+        farm = _farm(FarmSource(keys.model_copy(update={"wind": wind}), document, again))
+    return farm
+
+
+def _farm(source: FarmSource) -> Farm:
+    keys, document, reading = source.keys, source.document, source.reading
+    fleet = Fleet(source)
+    site = read_boundary(source)
+    initial = read_initial(source, fleet, site)
+    neighbors = read_neighbors(source, fleet, site, initial)
+    own_types = list(dict.fromkeys(initial.turbines)) if initial else [fleet.main]
+    warn_of_unused_types(source, fleet, {*own_types, *neighbors.turbines})
+    site = read_site(source, site, own_types)
+    north_deg = turn_deg(source, site)
+    wind, site = read_wind(source, fleet.main, own_types, site)
+    wind = replace(wind, north_deg=north_deg)
+    model, low_fidelity = read_models(source, wind, own_types)
+    placement = Placement(
+        count=len(initial) if initial else keys.layout.turbines or 0,
+        initial=initial,
+        locked=frozenset(keys.layout.locked),
+        max_move=keys.layout.max_move,
+        neighbors=neighbors,
+        pattern=read_pattern(source, site, own_types, initial, north_deg),
+    )
+    return Farm(
+        name=printable(keys.name or document.path.stem),
+        catalogue=Catalogue(fleet.main, fleet.declared),
+        wind=wind,
+        site=site,
+        placement=placement,
+        wake=WakeSettings(model, low_fidelity, _low_fidelity_step_deg(source, wind)),
+        search=_search(source),
+        finance=Finance(read_losses(source), read_uncertainty(source)),
+        origin=reading.origin(document.path),
+    )
+
+
+def _low_fidelity_step_deg(source: FarmSource, wind: Wind) -> float | None:
+    keys = source.keys.wake.low_fidelity
+    is_given = keys.direction_step is None and "direction_step" in keys.model_fields_set
+    return 360 / len(wind.rose.completed.direction_deg) if is_given else keys.direction_step
+
+
+def _search(source: FarmSource) -> SearchSettings:
+    keys = source.keys.search
+    options = _typed(source, keys.options, "search", "options")
+    lines = {name: source.document.node("search", "options", name).line for name in options}
+    return SearchSettings(keys.method, keys.time, keys.seed, options, lines)
+
+
+def _typed(source: FarmSource, given: dict[str, Any], *at: str) -> dict[str, Any]:
+    """Keys that are handed on as they are, with numbers as numbers."""
+    return {name: source.document.node(*at, name).as_typed() for name in given}

@@ -1,0 +1,239 @@
+"""The keys of a farm file."""
+
+from collections.abc import Callable
+from typing import Annotated, Any, ClassVar, Literal
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Discriminator, Field, Tag, model_validator
+
+from windscout.farm.farm import METHODS
+from windscout.farm.lengths import Length
+from windscout.farm.pattern import KINDS
+from windscout.formats.documents.farm_values import (
+    AnyLength,
+    Degrees,
+    Metres,
+    Percent,
+    Point,
+    Seconds,
+    Step,
+    Turbulence,
+    one_of,
+    unsupported,
+)
+from windscout.formats.documents.validation import fault
+from windscout.formats.files.wording import listed, nearest, quoted
+from windscout.formats.layout.layouts import MOST_TURBINES
+
+
+class Keys(BaseModel):
+    """A mapping in which an unknown key is a fault, and an empty key takes its default."""
+
+    model_config = ConfigDict(frozen=True, allow_inf_nan=False, str_strip_whitespace=True, defer_build=True)
+    short_for: ClassVar[str | None] = None  # the key that bare text stands for
+
+    @model_validator(mode="before")
+    @classmethod
+    def _known_keys(cls, value: Any) -> Any:
+        if isinstance(value, str) and cls.short_for:
+            return {cls.short_for: value}
+        if not isinstance(value, dict):
+            return value
+        for key in value:
+            if key not in cls.model_fields:
+                raise fault(f"the key {quoted(key)} is unknown", cls._advice(key), key)
+        return {key: item for key, item in value.items() if item is not None}
+
+    @classmethod
+    def _advice(cls, key: str) -> str:
+        match = nearest(key, cls.model_fields, cutoff=0)
+        homes = [f"under `{name}`" for name, section in _SECTIONS.items() if key in section.model_fields]
+        homes += ["at the top level"] * (key in FarmKeys.model_fields)
+        if homes:
+            return f"It belongs {' or '.join(homes)}; the nearest key here is `{match}`."
+        return f"The nearest known key is `{match}`; the keys here are {listed(cls.model_fields)}."
+
+
+class FileKeys(Keys):
+    short_for = "file"
+    file: str = Field(min_length=1)
+    crs: str | None = None
+    layer: str | None = None
+    where: dict[str, str] = {}
+    columns: dict[str, str] = {}
+
+
+class TurbineKeys(FileKeys):
+    rotor_diameter: Metres | None = Field(default=None, ge=1, le=1000)
+    hub_height: Metres | None = Field(default=None, ge=1, le=1000)
+
+
+class WindKeys(FileKeys):
+    height: Metres | None = Field(default=None, ge=1, le=1000)
+    shear: float = Field(default=0.12, ge=-0.5, le=1)
+    turbulence_intensity: Turbulence = 0.06
+    air_density: float = Field(default=1.225, ge=0.5, le=2)
+    direction_step: Step = 1.0
+    refine: Annotated[Literal["smooth", "linear"], one_of("smooth", "linear")] = "smooth"
+    north: Annotated[str, one_of("geographic", "grid")] = "geographic"
+
+
+class CircleKeys(Keys):
+    center: Point
+    radius: Metres = Field(gt=0, le=1e6)
+
+
+class ExclusionKeys(FileKeys):
+    setback: AnyLength = Length()
+    name: str | None = None
+
+
+class EllipseKeys(Keys):
+    along: AnyLength
+    across: AnyLength
+    direction: Degrees
+
+
+class NeighborKeys(FileKeys):
+    turbine: TurbineKeys | None = None
+
+
+def _is_points(value: Any) -> bool:
+    """Whether a list holds points, as opposed to rings or files."""
+    first = value[0] if isinstance(value, list) and value else None
+    return isinstance(first, list) and not (first and isinstance(first[0], list))
+
+
+def _as_list(value: Any) -> Any:
+    return value if isinstance(value, list) and not _is_points(value) else [value]
+
+
+def _by(kind: Callable[[Any], str]) -> Discriminator:
+    return Discriminator(lambda value: f"<{kind(value)}>")
+
+
+def _points_or_file(value: Any) -> str:
+    return "points" if isinstance(value, list) else "file"
+
+
+def _kind_of_boundary(value: Any) -> str:
+    is_round = (
+        isinstance(value, dict) and "file" not in value and value.keys() & {"center", "centre", "radius"}
+    )
+    return "circle" if is_round else "parts"
+
+
+Points = Annotated[list[Point], Tag("<points>")]
+PointsOrFile = Annotated[Points | Annotated[FileKeys, Tag("<file>")], _by(_points_or_file)]
+Boundary = Annotated[
+    Annotated[CircleKeys, Tag("<circle>")]
+    | Annotated[list[PointsOrFile], BeforeValidator(_as_list), Tag("<parts>")],
+    _by(_kind_of_boundary),
+]
+Excluded = Annotated[Points | Annotated[ExclusionKeys, Tag("<file>")], _by(_points_or_file)]
+AnySpacing = Annotated[
+    Annotated[EllipseKeys, Tag("<ellipse>")] | Annotated[AnyLength, Tag("<circle>")],
+    _by(lambda value: "ellipse" if isinstance(value, dict) else "circle"),
+]
+
+
+class SiteKeys(Keys):
+    boundary: Boundary
+    exclusions: Annotated[list[Excluded], BeforeValidator(_as_list)] = []
+    setback: AnyLength = Length()
+    spacing: AnySpacing = Length(diameters=2)
+    crs: str | None = None
+
+
+class _Limits(Keys):
+    """`min` and `max`, or one value for both."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _fixed(cls, value: Any) -> Any:
+        if isinstance(value, list):
+            raise fault("a list is neither one value nor a range", "Write 5D, or {min: 5D, max: 8D}.")
+        return value if isinstance(value, dict) else {"min": value, "max": value}
+
+
+class LengthLimits(_Limits):
+    min: AnyLength | None = None
+    max: AnyLength | None = None
+
+
+class AngleLimits(_Limits):
+    min: Degrees | None = None
+    max: Degrees | None = None
+
+
+class PatternKeys(Keys):
+    short_for = "kind"
+    kind: Annotated[str, one_of(*KINDS)] = "free"
+    direction: AngleLimits | None = None
+    row_spacing: LengthLimits | None = None
+    turbine_spacing: LengthLimits | None = None
+    skew: AngleLimits | None = None
+
+
+class LayoutKeys(Keys):
+    turbines: int | None = Field(default=None, ge=1, le=MOST_TURBINES)
+    initial: PointsOrFile | None = None
+    locked: Annotated[list[str], BeforeValidator(_as_list)] = []
+    max_move: AnyLength | None = None
+    neighbors: Annotated[list[NeighborKeys], BeforeValidator(_as_list)] = []
+    pattern: PatternKeys = Field(default_factory=PatternKeys)
+
+
+class LowFidelityKeys(Keys):
+    short_for = "model"
+    model: str = "jensen"
+    direction_step: Step = None
+
+
+class WakeKeys(Keys):
+    short_for = "model"
+    model: str = "gch"
+    parameters: dict[str, Any] = {}
+    low_fidelity: LowFidelityKeys = Field(default_factory=LowFidelityKeys)
+
+
+class SearchKeys(Keys):
+    method: Annotated[str, one_of(*METHODS)] = "auto"
+    time: Seconds = 60.0
+    seed: int = Field(default=0, ge=0, lt=2**63)
+    options: dict[str, Any] = {}
+
+
+class UncertaintyKeys(Keys):
+    wind_speed_percent: Percent = 0.0
+    interannual_percent: Percent = 0.0
+    energy_percent: Percent = 0.0
+
+
+class FarmKeys(Keys):
+    format: Annotated[
+        None,
+        unsupported(
+            "only format 1 is supported", "Use a newer windscout.", lambda value: value in ("1", "1.0")
+        ),
+    ] = None
+    name: str | None = None
+    turbine: TurbineKeys
+    turbine_types: dict[str, TurbineKeys] = {}
+    wind: WindKeys
+    site: SiteKeys
+    layout: LayoutKeys = Field(default_factory=LayoutKeys)
+    wake: WakeKeys = Field(default_factory=WakeKeys)
+    search: SearchKeys = Field(default_factory=SearchKeys)
+    losses: dict[str, Percent] = {}
+    uncertainty: UncertaintyKeys = Field(default_factory=UncertaintyKeys)
+
+
+_SECTIONS: dict[str, type[Keys]] = {
+    "turbine": TurbineKeys,
+    "wind": WindKeys,
+    "site": SiteKeys,
+    "layout": LayoutKeys,
+    "wake": WakeKeys,
+    "search": SearchKeys,
+    "uncertainty": UncertaintyKeys,
+}

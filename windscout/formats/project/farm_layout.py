@@ -1,0 +1,128 @@
+"""The turbines of a farm file: their types, the initial layout and the neighbours."""
+
+import os
+from collections.abc import Container
+from dataclasses import replace
+from itertools import count
+
+import numpy as np
+
+from windscout.farm.layout import NO_TURBINES, Layout, default_names
+from windscout.farm.site import Site
+from windscout.farm.turbine import Turbine
+from windscout.formats.files.wording import choices, listed, quoted
+from windscout.formats.layout.layouts import MOST_TURBINES, placed_turbines, read_layout_file, refuse_repeats
+from windscout.formats.project.farm_keys import FileKeys, TurbineKeys
+from windscout.formats.project.farm_source import FarmSource
+from windscout.formats.turbine.turbines import library_file, read_turbine, renamed
+
+
+class Fleet:
+    """A farm's turbine types. Each has a name of its own and is read once."""
+
+    def __init__(self, source: FarmSource) -> None:
+        self._source = source
+        declared = source.keys.turbine_types
+        self.declared = {
+            name: renamed(self._read(keys, "turbine_types", name), name) for name, keys in declared.items()
+        }
+        self._known = [(keys, self.declared[name]) for name, keys in declared.items()]
+        self.main = self.get(source.keys.turbine, "turbine")
+
+    @property
+    def by_name(self) -> dict[str, Turbine]:
+        """What a layout's `turbine` column may name."""
+        return {self.main.name: self.main, **self.declared}
+
+    def get(self, keys: TurbineKeys, *at: str | int) -> Turbine:
+        """The type that `keys` name or describe."""
+        if keys.model_fields_set == {"file"} and keys.file in self.declared:
+            return self.declared[keys.file]
+        for known, turbine in self._known[len(self.declared) :]:
+            if known == keys:
+                return turbine
+        turbine = self._read(keys, *at)
+        if self._source.keys.turbine_types.get(turbine.name) == keys:
+            return self.declared[turbine.name]
+        turbine = renamed(turbine, _unused(turbine.name, [other.name for _, other in self._known]))
+        self._known.append((keys, turbine))
+        return turbine
+
+    def _read(self, keys: TurbineKeys, *at: str | int) -> Turbine:
+        spec = self._source.file(keys, *at)
+        if not spec.suffix and not os.path.isfile(spec.file):  # noqa: PTH113 - Path's raises on a long name
+            spec = replace(spec, file=library_file(keys.file, spec.origin).file)
+        density = self._source.keys.wind.air_density
+        return read_turbine(spec, self._source.reading, keys.rotor_diameter, keys.hub_height, density)
+
+
+def read_initial(source: FarmSource, fleet: Fleet, site: Site) -> Layout | None:
+    keys, place = source.keys.layout, source.place("layout", "initial")
+    if keys.initial is None:
+        _refuse_what_needs_a_start(source)
+        return None
+    if isinstance(keys.initial, FileKeys):
+        spec = source.file(keys.initial, "layout", "initial")
+        layout = read_layout_file(spec, fleet.main, fleet.by_name, site, source.reading)
+    elif 1 <= (size := len(keys.initial)) <= MOST_TURBINES:
+        names = default_names(size)
+        xy_m = placed_turbines(names, np.array(keys.initial), site.plain_crs, site, place, source.reading)
+        layout = Layout(names, (fleet.main,) * size, xy_m)
+    else:
+        raise place.error(
+            f"`layout.initial` has {size} turbines", f"Give 1 to {MOST_TURBINES:,}, or remove it."
+        )
+    if keys.turbines not in (None, len(layout)):
+        raise source.place("layout", "turbines").error(
+            f"`turbines` is {keys.turbines}, but `initial` on line {place.line} has {len(layout)}",
+            "Make them agree, or remove `turbines`.",
+        )
+    for i, name in enumerate(keys.locked):
+        if name not in layout.names:
+            cause = f"the locked turbine {quoted(name)} is not in the initial layout"
+            raise source.place("layout", "locked", i).error(cause, choices(name, layout.names))
+    return layout
+
+
+def _refuse_what_needs_a_start(source: FarmSource) -> None:
+    keys = source.keys.layout
+    if keys.turbines is None:
+        cause = "neither `layout.turbines` nor `layout.initial` is given"
+        raise source.place("layout").error(cause, "Give the number of turbines, or their places.")
+    for key, value in (("locked", keys.locked), ("max_move", keys.max_move)):
+        if value:
+            raise source.place("layout", key).error(
+                f"`{key}` needs an initial layout", "Add `layout.initial`."
+            )
+
+
+def read_neighbors(source: FarmSource, fleet: Fleet, site: Site, initial: Layout | None) -> Layout:
+    """All neighbouring farms as one layout. Where a file's names are taken, they get its name in front."""
+    own_names = initial.names if initial else default_names(source.keys.layout.turbines or 0)
+    neighbors = NO_TURBINES
+    for i, keys in enumerate(source.keys.layout.neighbors):
+        spec = source.file(keys, "layout", "neighbors", i)
+        turbine = fleet.get(keys.turbine, "layout", "neighbors", i, "turbine") if keys.turbine else fleet.main
+        types = {turbine.name: turbine, **fleet.by_name}
+        layout = read_layout_file(spec, turbine, types, site, source.reading, role="neighbors")
+        refuse_repeats(layout, initial or NO_TURBINES, "the farm's own", spec.origin)
+        refuse_repeats(layout, neighbors, "other neighbours", spec.origin)
+        names, taken = layout.names, {*own_names, *neighbors.names}
+        if taken.intersection(names):
+            names = tuple(_unused(f"{spec.file.stem}/{name}", taken) for name in names)
+        neighbors = Layout(
+            neighbors.names + names,
+            neighbors.turbines + layout.turbines,
+            np.vstack([neighbors.xy_m, layout.xy_m]),
+        )
+    return neighbors
+
+
+def warn_of_unused_types(source: FarmSource, fleet: Fleet, used: Container[Turbine]) -> None:
+    if unused := [name for name, turbine in fleet.declared.items() if turbine not in used]:
+        text = f"no turbine is of the type {listed(unused)}; types come from a layout's `turbine` column"
+        source.reading.warn(source.place("turbine_types"), text)
+
+
+def _unused(name: str, taken: Container[str]) -> str:
+    return next(n for n in (name if i == 1 else f"{name} ({i})" for i in count(1)) if n not in taken)

@@ -1,0 +1,78 @@
+"""The `wind` section of a farm file."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from windscout.farm.site import Site
+from windscout.farm.turbine import Turbine
+from windscout.farm.wind import Wind
+from windscout.formats.files.reading import Place
+from windscout.formats.project.farm_source import FarmSource
+from windscout.formats.wind import wind_grids
+from windscout.formats.wind.climate import Climate, Profile
+from windscout.formats.wind.wind import read_climate
+
+_USUAL_MEAN_MS = (2.5, 15)
+
+
+def read_wind(
+    source: FarmSource, main: Turbine, turbines: Sequence[Turbine], site: Site
+) -> tuple[Wind, Site]:
+    keys = source.keys.wind
+    spec = source.file(keys, "wind")
+    profile = Profile(main.hub_height_m, keys.height, keys.shear, keys.turbulence_intensity)
+    picks = [key for key in ("columns", "where", "layer") if getattr(spec, key)]
+    if picks and spec.suffix in (*wind_grids.SUFFIXES, ".tab", ".yaml", ".yml"):
+        raise source.place("wind", picks[0]).error(f"`{picks[0]}` picks from tables only", "Remove it.")
+    if spec.suffix in wind_grids.SUFFIXES:
+        climate, site = wind_grids.read_grid(spec, profile, site, source.reading)
+    else:
+        climate = read_climate(spec, profile, source.reading)
+    rose = climate.rose
+    is_typed = "air_density" in keys.model_fields_set
+    air_density = keys.air_density if is_typed else climate.air_density or keys.air_density
+    _tell(source, spec.file, climate, profile, air_density)
+    speed_ms = rose.speed_ms[rose.frequency.any(axis=0)]
+
+    def runs(turbine: Turbine) -> bool:
+        at_hub_ms = speed_ms * (turbine.hub_height_m / main.hub_height_m) ** keys.shear
+        return bool(np.interp(at_hub_ms, turbine.speed_ms, turbine.power_w, left=0, right=0).any())
+
+    if not any(map(runs, turbines)):
+        raise Place(spec.file).error(
+            f"all the wind, {speed_ms[0]:.3g} to {speed_ms[-1]:.3g} m/s at the hub, is below cut-in or above"
+            " cut-out, so no layout gives any energy",
+            "Check the speeds and their unit.",
+        )
+    return Wind(
+        rose, main.hub_height_m, keys.shear, air_density, keys.direction_step, keys.refine, grid=climate.grid
+    ), site
+
+
+def _tell(source: FarmSource, file: Path, climate: Climate, profile: Profile, air_density: float) -> None:
+    height_m = profile.height_m or climate.height_m
+    if climate.height_m and height_m != climate.height_m:
+        text = f"{file.name} says {climate.height_m:g} m, but this `height` of {height_m:g} m was used"
+        source.reading.warn(source.place("wind", "height"), text)
+    words = f"{climate.words} The mean speed is {climate.mean_speed_ms:.2f} m/s"
+    if height_m is None:
+        words += ", taken to be at the hub"
+    else:
+        words += f" at {height_m:g} m"
+        words += f" and {climate.rose.mean_speed_ms:.2f} m/s at the hub" * (height_m != profile.hub_height_m)
+    words += f", most often from {climate.dominant_direction_deg:g}°"
+    words += f"; the file's air density is {air_density:.3f} kg/m³" * (air_density == climate.air_density)
+    source.reading.tell(
+        "wind",
+        file,
+        words + ".",
+        sectors=climate.sectors,
+        height=height_m,
+        mean_speed=climate.mean_speed_ms,
+        dominant_direction=climate.dominant_direction_deg,
+    )
+    if climate.sectors != 1 and not _USUAL_MEAN_MS[0] <= climate.mean_speed_ms <= _USUAL_MEAN_MS[1]:
+        text = f"a mean speed of {climate.mean_speed_ms:.3g} m/s is unusual; check the unit"
+        source.reading.warn(Place(file), text)

@@ -1,0 +1,32 @@
+"""Other programs' files, given in the place of a farm file."""
+
+from windscout.farm.farm import Farm
+from windscout.formats.documents.entries import Entry
+from windscout.formats.project.windio import read_windio
+
+# Keys that mark a file which holds only a part of a farm: what it is, and where it belongs.
+_PARTS = {
+    "flow_field": (
+        "a FLORIS input, which has no boundary",
+        "Name it as `wake.model` in a farm file, or give its model to `windscout.from_floris`.",
+    ),
+    "power_thrust_table": ("a FLORIS turbine", "Name it as `turbine` in a farm file."),
+    "definitions": (
+        "a part of an IEA Wind Task 37 case",
+        "Name it as `turbine`, `wind.file` or `layout.initial` in a farm file.",
+    ),
+    **dict.fromkeys(
+        ("energy_resource", "wind_resource", "layouts", "performance"),
+        ("a part of a windIO project", "Give its wind energy system, which has `site` and `wind_farm`."),
+    ),
+}
+
+
+def read_project(root: Entry) -> Farm | None:
+    """None for a farm file."""
+    if "wind_farm" in root:
+        return read_windio(root)
+    for key, (what, remedy) in _PARTS.items():
+        if key in root and "turbine" not in root and "wind" not in root:
+            raise root.error(f"is {what}", remedy)
+    return None

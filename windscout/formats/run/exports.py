@@ -1,0 +1,91 @@
+"""A layout for other programs: spreadsheets, a GIS, Google Earth, FLORIS and windIO."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+from xml.etree import ElementTree
+
+import numpy as np
+import yaml
+
+from windscout.farm.arrays import Floats
+from windscout.farm.farm import Farm
+from windscout.farm.layout import Layout
+from windscout.farm.local_wind import local_factor
+from windscout.farm.wind import Conditions, Wind
+from windscout.formats.gis.geojson import points_geojson
+from windscout.formats.gis.working_system import WorkingSystem
+from windscout.formats.tables.spreadsheets import as_text, csv_text
+
+Rows = Sequence[Mapping[str, Any]]  # `layout` of result.json
+
+ENERGY_COLUMNS = ("gross_mwh", "aep_mwh", "net_mwh", "wake_loss_percent")
+
+
+def layout_csv(farm: Farm, rows: Rows) -> str:
+    """Coordinates keep every digit, so that the file reads back as the layout that was judged."""
+    typed = len(farm.catalogue.named) > 0 or any(row["turbine"] != farm.catalogue.main.name for row in rows)
+    degrees = degrees_of(farm, rows) if farm.site.crs else np.zeros((len(rows), 0))
+    # Longitude and latitude also tell the reader that x and y are in the working system.
+    located = ["longitude", "latitude"][: degrees.shape[1]]
+    cells = [
+        [
+            as_text(row["name"]),
+            *(np.format_float_positional(row[axis] + 0.0, trim="-") for axis in "xy"),
+            *[as_text(row["turbine"])] * typed,
+            *(f"{angle:.9f}" for angle in at_deg),
+            *(f"{row[key]:z.2f}" for key in ENERGY_COLUMNS),
+        ]
+        for row, at_deg in zip(rows, degrees, strict=True)
+    ]
+    return csv_text(["name", "x", "y", *["turbine"] * typed, *located, *ENERGY_COLUMNS], cells)
+
+
+def layout_geojson(farm: Farm, rows: Rows) -> str:
+    return points_geojson(degrees_of(farm, rows), rows)
+
+
+def layout_kml(farm: Farm, rows: Rows) -> str:
+    def child(parent: ElementTree.Element, tag: str, text: str | None = None, **keys: str) -> Any:
+        element = ElementTree.SubElement(parent, tag, keys)
+        element.text = text and "".join(letter for letter in text if letter not in "\ufffe\uffff")
+        return element
+
+    root = ElementTree.Element("kml", xmlns="http://www.opengis.net/kml/2.2")
+    document = child(root, "Document")
+    child(document, "name", farm.name)
+    for row, (longitude, latitude) in zip(rows, degrees_of(farm, rows).tolist(), strict=True):
+        mark = child(document, "Placemark")
+        child(mark, "name", row["name"])
+        data = child(mark, "ExtendedData")
+        for key, text in {
+            "turbine": row["turbine"],
+            **{key: f"{row[key]:z.2f}" for key in ENERGY_COLUMNS},
+        }.items():
+            child(child(data, "Data", name=key), "value", text)
+        child(child(mark, "Point"), "coordinates", f"{longitude:.12f},{latitude:.12f}")
+    ElementTree.indent(root, " ")
+    return f'<?xml version="1.0" encoding="UTF-8"?>\n{ElementTree.tostring(root, "unicode")}\n'
+
+
+def degrees_of(farm: Farm, rows: Rows) -> Floats:
+    """(n, 2): longitude and latitude on WGS 84, for a farm whose system is known."""
+    return WorkingSystem.of(farm.site).degrees(np.array([(row["x"], row["y"]) for row in rows]))
+
+
+def frequencies_csv(conditions: Conditions, wind: Wind, layout: Layout) -> str:
+    """The conditions in the order of floris.yaml, which has no place for their frequencies.
+
+    On a wind grid every turbine has a column of its own, and `frequency` is their mean.
+    """
+    header = ["wind_direction", "wind_speed", "turbulence_intensity", "frequency"]
+    columns = [conditions.direction_deg, conditions.speed_ms, conditions.turbulence, conditions.weight]
+    if wind.grid is not None:
+        local = local_factor(wind, layout.xy_m, conditions) * conditions.weight
+        header += [f"frequency_{name}" for name in layout.names]
+        columns[3:] = [local.mean(axis=0), *local]
+    return csv_text(header, (row.tolist() for row in np.column_stack(columns)))
+
+
+def yaml_text(contents: Mapping[str, Any]) -> str:
+    dumper = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
+    return yaml.dump(contents, Dumper=dumper, sort_keys=False, default_flow_style=None, width=110)

@@ -1,0 +1,77 @@
+"""The text of a run's files, and the way back from a run to its farm."""
+
+import json
+import os
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from windscout.farm.errors import InputError
+from windscout.farm.farm import Farm
+from windscout.formats.run.exports import layout_csv
+from windscout.formats.tables.spreadsheets import csv_text
+
+FORMAT = 1
+
+
+def first_files(farm: Farm, record: Mapping[str, Any]) -> dict[str, str | bytes]:
+    """What a run must not lose: the layout, and its figures of energy."""
+    return {"layout.csv": layout_csv(farm, record["layout"]), "result.json": json_text(record)}
+
+
+def json_text(record: Mapping[str, Any]) -> str:
+    return json.dumps(record, indent=1, allow_nan=False, ensure_ascii=False) + "\n"
+
+
+def history_csv(rows: Sequence[Mapping[str, Any]]) -> str:
+    header = list(dict.fromkeys(["method", "stage", "step", *(key for row in rows for key in row)]))
+    cells = ([row.get(key, "") for key in header] for row in rows)
+    return csv_text(
+        header, ([f"{cell:.8g}" if isinstance(cell, float) else cell for cell in row] for row in cells)
+    )
+
+
+def farm_reference(farm_file: Path | None, run: Path) -> dict[str, str] | None:
+    """Two ways to the farm file, of which one holds if the run is moved with it, the other if without."""
+    if farm_file is None:
+        return None
+    absolute = farm_file.resolve()
+    same_drive = absolute.drive == run.resolve().drive
+    relative = Path(os.path.relpath(absolute, run.resolve())) if same_drive else absolute
+    return {"relative": relative.as_posix(), "absolute": str(absolute)}
+
+
+def run_folder_of(path: Path) -> Path | None:
+    """The run that a path names, as its folder or its result.json; None for a farm file."""
+    return path if path.is_dir() else path.parent if path.name == "result.json" else None
+
+
+def read_result(run: Path) -> dict[str, Any]:
+    """The result.json of a run, of this release or an earlier one."""
+    path = run / "result.json"
+    try:
+        record = json.loads(path.read_bytes())
+        newer = record["format"] > FORMAT
+    except OSError as error:
+        remedy = "Name a farm file, or a folder that `windscout optimize` wrote."
+        raise InputError(path, cause=f"cannot be read ({error.strerror})", remedy=remedy) from None
+    except (ValueError, TypeError, KeyError):
+        raise InputError(
+            path, cause="is not a windscout result", remedy="Name the farm file instead."
+        ) from None
+    if newer:
+        raise InputError(
+            path, cause=f"has format {record['format']}, of a later release", remedy="Update windscout."
+        )
+    return dict(record)
+
+
+def farm_file_of(run: Path) -> Path:
+    reference = read_result(run).get("farm_file") or {}
+    for path in (run / reference.get(way, "") for way in ("relative", "absolute")):
+        if path.is_file():
+            return path
+    remedy = f"Name the farm file, with --layout {run / 'layout.csv'}."
+    raise InputError(
+        run / "result.json", cause="the farm file of this run is not where it was", remedy=remedy
+    )

@@ -1,0 +1,123 @@
+"""The boundaries, exclusions, spacing and coordinate system of a windIO wind energy system."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import shapely
+
+from windscout.farm.arrays import Floats
+from windscout.farm.lengths import Length, Spacing
+from windscout.farm.site import Circle, Exclusion, Site
+from windscout.farm.turbine import Turbine
+from windscout.formats.documents.entries import Entry
+from windscout.formats.documents.farm_values import LARGEST_COORDINATE_M
+from windscout.formats.gis import WGS84
+from windscout.formats.gis.coordinates import refuse_degrees
+from windscout.formats.gis.shapes import polygon
+from windscout.formats.gis.working_system import WorkingSystem, proj, refuse_lost
+
+
+class Ground:
+    """Brings a system's coordinates into working metres. Those without `crs` share the others'."""
+
+    def __init__(self, site: Entry, layout: Entry) -> None:
+        self._site, self._boundaries = site, site.need("boundaries")
+        outlines = self._boundaries["polygons"].each() or [self._boundaries["circle"]["center"]]
+        named = next((entry for entry in (*outlines, layout) if entry["crs"]), None)
+        self._system = WorkingSystem() if named is None else _working_system(named)
+
+    def points(self, entry: Entry) -> Floats:
+        """(n, 2), of an entry with `x` and `y`."""
+        xy_m = self._system.points(entry.columns("x", "y").T, _crs(entry), entry.place)
+        if np.abs(xy_m).max() > LARGEST_COORDINATE_M:
+            raise entry.error("is not on Earth", "Give metres east and north.")
+        refuse_degrees(xy_m, None, entry.place)
+        return xy_m
+
+    def site(self, constraints: Entry, turbines: Sequence[Turbine]) -> Site:
+        """`constraints` are those under `optimisation`."""
+        boundary, areas = self._area(self._boundaries), constraints["area_constraints"]
+        if areas["parcels"]:
+            boundary = _as_shape(boundary).intersection(_as_shape(self._area(areas["parcels"])))
+            if not boundary.area:
+                raise areas["parcels"].error("lie outside the site", "Check their coordinates.")
+        barred = [self._site["exclusions"], areas["exclusion_zones"]]
+        exclusions = tuple(exclusion for entry in barred for exclusion in self._exclusions(entry))
+        spacing, rule = _spacing(constraints["minimum_spacing"], turbines)
+        kind = "A circle" if isinstance(boundary, Circle) else "Polygons"
+        words = f"{kind}, with {len(exclusions)} exclusion{'s' * (len(exclusions) != 1)}. {rule}"
+        self._site.reading.tell("boundary", self._boundaries.place.file, words)
+        crs = self._system.crs
+        if crs is None:
+            return Site(boundary, exclusions, spacing=spacing)
+        name = proj().name_of(crs)
+        self._site.reading.tell(
+            "crs", None, f"Distances are measured in {name}; directions are from true north."
+        )
+        return Site(
+            boundary, exclusions, Length(), spacing, name, crs_definition=crs, plain_crs=self._system.plain
+        )
+
+    def _area(self, entry: Entry) -> shapely.Geometry | Circle:
+        polygons = [self._polygon(outline) for outline in entry["polygons"].each()]
+        if bool(polygons) == bool(entry["circle"]):
+            raise entry.error("needs either `polygons` or `circle`", "Give one of them.")
+        return shapely.union_all(polygons) if polygons else self._circle(entry["circle"])
+
+    def _polygon(self, outline: Entry) -> shapely.Polygon:
+        return polygon(self.points(outline), lambda _: outline.place)
+
+    def _circle(self, entry: Entry) -> Circle:
+        centre_m = self.points(entry.need("center"))
+        if len(centre_m) != 1:
+            raise entry["center"].error("is not one point", "Give one `x` and one `y`.")
+        return Circle((float(centre_m[0, 0]), float(centre_m[0, 1])), entry["radius"].number(1, 1e6))
+
+    def _exclusions(self, entry: Entry) -> list[Exclusion]:
+        if entry and not ("polygons" in entry or "circle" in entry):
+            raise entry.error("needs `polygons` or `circle`", "Give one of them.")
+        name, outlines = entry.name.rpartition(".")[2], entry["polygons"].each()
+        # windIO's schema nests these one list deeper than a boundary's.
+        found = [
+            Exclusion(f"{name} {number}", tuple(map(self._polygon, outline.each())))
+            for number, outline in enumerate(outlines, 1)
+            if outline.each()
+        ]
+        for circle in map(self._circle, entry["circle"].each()):
+            centre = (shapely.Point(circle.center_m),)
+            found.append(Exclusion(f"the centre of {name} {len(found) + 1}", centre, Length(circle.radius_m)))
+        return found
+
+
+def _crs(entry: Entry) -> str | None:
+    return proj().checked(entry["crs"].text(), entry["crs"].place) if entry["crs"] else None
+
+
+def _working_system(entry: Entry) -> WorkingSystem:
+    """The entry's system where it is in true metres, else the UTM zone there."""
+    crs, xy = _crs(entry) or "", entry.columns("x", "y").T
+    degrees = proj().moved(xy, crs, WGS84)
+    refuse_lost(xy, degrees, crs, entry.place)
+    if not proj().unfit(crs, xy.mean(axis=0)):
+        return WorkingSystem(crs)
+    return WorkingSystem(proj().utm_zone(proj().middle_deg(degrees)), crs)
+
+
+def _as_shape(area: shapely.Geometry | Circle) -> shapely.Geometry:
+    return area.inscribed() if isinstance(area, Circle) else area
+
+
+def _spacing(entry: Entry, turbines: Sequence[Turbine]) -> tuple[Spacing, str]:
+    if not entry:
+        return Spacing(), "No spacing is given, so towers keep 2 rotor diameters apart."
+    rotor_m = max(turbine.rotor_diameter_m for turbine in turbines)
+    keys = ("radius", "radius") if "radius" in entry else ("major_axis", "minor_axis")
+    along_m, across_m = (entry[key].number(0, 1e6) for key in keys)
+    if min(along_m, across_m) < rotor_m:
+        raise entry.error(f"is less than a rotor of {rotor_m:g} m", "Give metres between towers.")
+    if "radius" in entry:
+        return Spacing(Length(along_m), Length(along_m)), f"Towers keep {along_m:g} m apart."
+    direction_deg = entry["orientation"].number(-360, 360) % 360
+    words = f"owers keep {along_m:g} m apart along {direction_deg:g}° from north, and {across_m:g} m across"
+    entry.warn(f"windIO leaves the ellipse's conventions open; t{words}")
+    return Spacing(Length(along_m), Length(across_m), direction_deg), f"T{words}."

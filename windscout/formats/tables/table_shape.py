@@ -1,0 +1,269 @@
+"""Where the table is in a text: its separator, its heading, and the lines that are rows."""
+
+import csv
+import math
+import re
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import islice
+from pathlib import Path
+from string import digits
+
+from windscout.formats.files.numerals import is_number, parse_numeral
+from windscout.formats.files.reading import Place, Reading
+from windscout.formats.files.wording import quoted
+from windscout.formats.tables.columns import Heading, key_of
+
+SPACES = " "
+_ALIGNED = "  "  # columns that two or more spaces divide, so that a cell may hold one
+_UNIT_SEPARATOR = "\x1f"  # stands for the separator once quotes are resolved
+_SAMPLE_LINES = 200
+_LONG_LINES = 20_000
+_TOTAL = re.compile(
+    r"(grand |sub-? ?)?(totals?|sums?|summe|gesamt|totale|totaal|totalt|suma|somme|i alt|mean|average|avg"
+    r"|all( sectors| directions)?|σ|∑)\s*(\(.*\))?\s*:?",
+    re.IGNORECASE,
+)
+_COMMENT = re.compile(r"\s*(#(?!N/A|REF!|VALUE!|DIV/0|NAME\?|NUM!|##)|#{3,}(\s|$)|//)")
+_CLOCK = re.compile(r"\d:\d\d")
+_MISSING = ("", "nan", "na", "null", "none", "inf", "tbd")
+
+Row = tuple[int, str]  # its line, and its cells joined by the joint
+
+
+@dataclass(frozen=True)
+class Shape:
+    """A table cut out of its file."""
+
+    separator: str  # as in the file
+    joint: str  # between the cells of `rows`, and in no cell
+    headings: tuple[Heading, ...]  # empty where the table has none
+    heading_line: int | None
+    padded_width: int  # of the heading, with the empty cells that a spreadsheet puts after it
+    rows: list[Row]
+
+
+def find_shape(text: str, path: Path, reading: Reading, known: Callable[[str], bool]) -> Shape:
+    """`known` says whether a cell is a heading that the reader looks for."""
+    lines = text.split("\n")
+    separator = _separator(lines, known)
+    joint, rows = _rows(lines, separator, path, quotes='"' in text)
+    sample = [_cells(row, joint) for _, row in rows[:_SAMPLE_LINES]]
+    at, first = _heading_and_first_row(sample, known)
+    headings: tuple[Heading, ...] = ()
+    if at is not None:
+        names = sample[at]
+        if separator == SPACES and first < len(sample):
+            names = _spaced_heading(lines[rows[at][0] - 1], names, len(sample[first]))
+        beneath = sample[at + 1 : first]
+        headings = tuple(
+            Heading.of(name, [cells[i] for cells in beneath if i < len(cells)])
+            for i, name in enumerate(names)
+        )
+    for (line, row), cells in zip(rows[:first], sample, strict=False):
+        if first < len(sample) and _pattern(cells) == _pattern(sample[first]):
+            reading.warn(Place(path, line), f"{_shown(row, joint)} stands above the table and was left out")
+    repeats = {row for _, row in rows[at:first]} if at is not None else set()
+    body = _without_comments([row for row in rows[first:] if row[1] not in repeats], joint, path, reading)
+    heading_line = None if at is None else rows[at][0]
+    padded_width = len(_split(lines[heading_line - 1], separator)) if heading_line else 0
+    return Shape(
+        separator, joint, headings, heading_line, padded_width, _without_foot(body, joint, path, reading)
+    )
+
+
+def every_row(text: str, path: Path) -> Shape:
+    """All the rows, for a table whose heading may be numbers."""
+    lines = text.split("\n")
+    separator = _separator(lines, lambda _: False)
+    joint, rows = _rows(lines, separator, path, quotes='"' in text)
+    return Shape(separator, joint, (), None, 0, rows)
+
+
+def _cells(row: str, joint: str) -> list[str]:
+    return [cell.strip() for cell in row.split(joint)]
+
+
+def _shown(row: str, joint: str) -> str:
+    return quoted(row.replace(joint, " "))
+
+
+def _pattern(cells: Sequence[str]) -> list[bool]:
+    return [is_number(cell) for cell in cells]
+
+
+def _is_data(cells: Sequence[str]) -> bool:
+    return sum(_pattern(cells)) >= 2
+
+
+def _split(line: str, separator: str) -> list[str]:
+    if separator == _ALIGNED:
+        return re.split(r"\s{2,}|\t", line.strip())
+    line = line.strip().replace("\t", " ") if separator == SPACES else line
+    return next(csv.reader([line[:100_000]], delimiter=separator, skipinitialspace=True), [])
+
+
+def _separator(lines: list[str], known: Callable[[str], bool]) -> str:
+    if stated := re.match(r'"?sep=([,;|\t])', lines[0], re.IGNORECASE):
+        return stated[1]
+    sample = list(islice(filter(str.strip, lines), _SAMPLE_LINES))
+    split = {
+        mark: [_split(line, mark) for line in sample] for mark in ("\t", ";", "|", ",", SPACES, _ALIGNED)
+    }
+    data = {mark: list(filter(_is_data, rows)) for mark, rows in split.items()}
+    most = max(map(len, data.values()))
+    fitting = [mark for mark, rows in data.items() if len(rows) >= most / 2]
+    for mark in ("\t", ";", "|", ","):
+        if (data[mark] or not most) and any(sum(map(known, cells)) >= 2 for cells in split[mark]):
+            return mark
+    if not most:
+        return ","
+    if fitting[0] in "\t;|":
+        return fitting[0]
+    if len(data[_ALIGNED]) < len(data[SPACES]) or len(set(map(len, data[_ALIGNED]))) > 1:
+        fitting = [mark for mark in fitting if mark != _ALIGNED]
+    # A comma may be a decimal mark, and a space part of a name: the true separator leaves the least text.
+    return min(fitting, key=lambda mark: _text_cells(data[mark]) / len(data[mark]))
+
+
+def _text_cells(rows: list[list[str]]) -> int:
+    return sum(bool(cell.strip()) and not is_number(cell) for cells in rows for cell in cells)
+
+
+def _rows(lines: list[str], separator: str, path: Path, quotes: bool) -> tuple[str, list[Row]]:
+    """The joint, and the rows that hold anything, without their last empty cells."""
+    joint = _UNIT_SEPARATOR
+    if separator == _ALIGNED or (quotes and separator == SPACES):
+        rows = enumerate((joint.join(_split(line, separator)) for line in lines), 1)
+    elif separator == SPACES:
+        rows = enumerate((joint.join(line.split()) for line in lines), 1)
+    elif quotes and (rest := _plainly_quoted(lines, separator)) is not None:
+        rows = enumerate(rest.replace(separator, joint).split("\n"), _SAMPLE_LINES + 1)
+        first = [(n, row) for n, row in _unquoted(lines[:_SAMPLE_LINES], separator, path) if row]
+        return joint, first + [(n, row) for n, line in rows if (row := line.rstrip(joint + " \t\u00a0"))]
+    elif quotes:
+        return joint, [(n, row) for n, row in _unquoted(lines, separator, path) if row]
+    else:
+        joint, rows = separator, enumerate(lines, 1)
+    blank = joint + " \t\u00a0"
+    return joint, [(n, row) for n, line in rows if (row := line.rstrip(blank))]
+
+
+def _plainly_quoted(lines: list[str], separator: str) -> str | None:
+    """A long table's later lines without their quotes, if these protect nothing."""
+    if len(lines) < _LONG_LINES:
+        return None
+    parts = "\n".join(lines[_SAMPLE_LINES:]).split('"')
+    within = "".join(parts[1::2])
+    return None if len(parts) % 2 == 0 or separator in within or "\n" in within else "".join(parts)
+
+
+def _unquoted(lines: list[str], separator: str, path: Path) -> Iterator[Row]:
+    # A line break within a cell becomes a space.
+    reader = csv.reader((line + " " for line in lines), delimiter=separator, skipinitialspace=True)
+    line = 1
+    try:
+        for cells in reader:
+            if reader.line_num > line and any(_is_data(_split(cell, separator)) for cell in cells):
+                raise csv.Error
+            yield line, _UNIT_SEPARATOR.join(cells).rstrip(_UNIT_SEPARATOR + " \t\u00a0")
+            line = reader.line_num + 1
+    except csv.Error:
+        raise Place(path, line).error("a quotation mark is not closed", "Close it or remove it.") from None
+
+
+def _heading_and_first_row(sample: list[list[str]], known: Callable[[str], bool]) -> tuple[int | None, int]:
+    scores = [0 if _is_data(cells) else sum(map(known, cells)) for cells in sample]
+    data = [i for i, cells in enumerate(sample) if _is_data(cells)]
+    at = scores.index(max(scores)) if max(scores, default=0) >= 2 else None
+    first = next((i for i in data if at is None or i > at), len(sample))
+    if at is None:
+        at = _unknown_heading(sample[:first], scores)
+    if at is None:
+        # A faulty first row must be reported, not taken for a title.
+        while 0 < first < len(sample) and _may_be_row(sample[first - 1], sample[first]):
+            first -= 1
+        return None, first
+    numeric = _pattern(sample[first]) if first < len(sample) else []
+    return at, next((i for i in range(at + 1, first) if not _is_subheading(sample[i], numeric)), first)
+
+
+def _unknown_heading(above: list[list[str]], scores: list[int]) -> int | None:
+    widths = [0 if any(_pattern(cells)) else sum(map(bool, cells)) for cells in above]
+    best = max(range(len(above)), key=lambda i: (widths[i] >= 2, scores[i], widths[i]), default=None)
+    return best if best is not None and widths[best] >= 2 else None
+
+
+def _may_be_row(cells: list[str], row: list[str]) -> bool:
+    return any(_pattern(cells)) and len(cells) >= len(row) - 1
+
+
+def _is_subheading(cells: list[str], numeric: list[bool]) -> bool:
+    """Units or remarks beneath the heading, as opposed to a first row that lacks its numbers."""
+    if _COMMENT.match(cells[0]) or not any(map(key_of, cells)):
+        return True
+    above_numbers = [cell for cell, number in zip(cells, numeric, strict=False) if number and cell[:1] != "#"]
+    return not any(_pattern(cells)) and any(key_of(cell) not in _MISSING for cell in above_numbers)
+
+
+def _spaced_heading(line: str, words: list[str], width: int) -> list[str]:
+    """Headings in a table that spaces divide, where they may hold spaces themselves."""
+    bare = line.strip().lstrip("#/ ")
+    with_units = re.split(r"\s+(?![\s\[(])(?![^\[(]*[\])])", bare)
+    return next(
+        (names for names in (with_units, _split(bare, _ALIGNED)) if len(names) == width and '"' not in bare),
+        words,
+    )
+
+
+def _without_comments(rows: list[Row], joint: str, path: Path, reading: Reading) -> list[Row]:
+    comments = {line: row for line, row in rows if ("#" in row or "//" in row) and _COMMENT.match(row)}
+    if len(comments) == len(rows):  # names such as #1
+        return rows
+    for line, row in comments.items():
+        if _is_data(_cells(row, joint)):
+            reading.warn(Place(path, line), f"{_shown(row, joint)} was left out as a comment")
+    return [row for row in rows if row[0] not in comments] if comments else rows
+
+
+def _without_foot(rows: list[Row], joint: str, path: Path, reading: Reading) -> list[Row]:
+    """The rows without the totals and remarks beneath them."""
+    while len(rows) > 1:
+        line, row = rows[-1]
+        cells = [cell for cell in _cells(row, joint) if cell] or [""]
+        if not _TOTAL.fullmatch(cells[0]) and any(map(key_of, cells)) and not _ends_in_sums(rows, joint):
+            if not _is_remark(cells, _cells(rows[-2][1], joint)):
+                break
+            reading.warn(Place(path, line), f"{_shown(row, joint)} was left out as a remark")
+        rows.pop()
+    return rows
+
+
+def _is_remark(cells: list[str], above: list[str]) -> bool:
+    """Words beneath the table, as opposed to `Turbine 9` without its numbers."""
+    if cells[0].endswith(":") and _pattern(cells) != _pattern(above):
+        return True
+    is_next_name = re.search(r"\d$", cells[0]) and cells[0].rstrip(digits) == above[0].rstrip(digits)
+    is_next_time = _CLOCK.search(cells[0]) and _CLOCK.search(above[0]) and cells[0][0].isdecimal()
+    words = re.split(r"[\s;,]+", cells[0])
+    is_mistyped_row = _is_data(words) and len(words) <= len(above) + 1
+    return not (any(_pattern(cells)) or is_next_name or is_next_time or is_mistyped_row) and bool(
+        re.search(r"\S[ :]|\.$", cells[0])
+    )
+
+
+def _ends_in_sums(rows: list[Row], joint: str) -> bool:
+    """Whether the last row is a total without a label: its first cell is empty, the others are sums."""
+    last, above = _cells(rows[-1][1], joint), _cells(rows[-2][1], joint)
+    if len(rows) < 3 or last[0] or last[next((i for i, cell in enumerate(above[: len(last)]) if cell), 0)]:
+        return False
+
+    def value(cells: list[str], i: int) -> float:
+        numeral = parse_numeral(cells[i]) if i < len(cells) else None
+        return (numeral.with_point or numeral.with_comma or 0.0) if numeral else math.nan
+
+    return all(
+        math.isclose(value(last, i), sum(value(row.split(joint), i) for _, row in rows[:-1]), rel_tol=0.002)
+        for i, cell in enumerate(last)
+        if cell
+    )

@@ -1,0 +1,338 @@
+"""The one reader of tables in text: CSV and its relatives, as people save them."""
+
+import csv
+import io
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from functools import cached_property
+from itertools import compress
+
+import numpy as np
+from numpy.typing import NDArray
+
+from windscout.farm.arrays import Bools, Floats
+from windscout.farm.errors import InputError
+from windscout.formats.files.numerals import Numeral, decimal_marks, is_number, parse_numeral
+from windscout.formats.files.picking import matching
+from windscout.formats.files.reading import FileSpec, Place, Reading
+from windscout.formats.files.wording import choices, listed, printable, quoted
+from windscout.formats.files.workbooks import WORKBOOKS
+from windscout.formats.tables.columns import Column, Heading, key_of
+from windscout.formats.tables.table_shape import SPACES, Shape, find_shape
+
+_SAMPLE_ROWS = 300
+_MEASURED = re.compile(r"[^#\d]*\d")  # not `#DIV/0!`
+_GAPS = ("", "nan", "na", "null", "none")
+_OTHER_KINDS = {
+    **dict.fromkeys((".geojson", ".shp", ".gpkg", ".kml", ".kmz", ".dxf"), "GIS files"),
+    **dict.fromkeys((".xls", ".xlsb", ".ods"), "workbooks other than .xlsx"),
+    **dict.fromkeys((".tab", ".wrg", ".rsf", ".wtg"), "WAsP files"),
+    **dict.fromkeys((".yaml", ".yml", ".json"), "YAML and JSON files"),
+}
+
+
+def read_table(spec: FileSpec, reading: Reading, columns: Sequence[Column]) -> "Table":
+    """Read a table that may hold any of `columns`."""
+    if spec.suffix in _OTHER_KINDS:
+        cause = f"{_OTHER_KINDS[spec.suffix]} are not supported here"
+        raise InputError(spec.file, cause=cause, remedy="Export the table as CSV.")
+    if spec.layer and spec.suffix not in WORKBOOKS:
+        raise spec.origin.error(f"{spec.file.name} has no layers or sheets", "Remove `layer`.")
+    names = [column.name for column in columns]
+    for name in spec.columns:
+        if name not in names:
+            raise spec.origin.error(f"`columns` has the unknown key {quoted(name)}", choices(name, names))
+    chosen = {key_of(heading) for heading in spec.columns.values() if not heading.isdecimal()}
+
+    def known(cell: str) -> bool:
+        heading = Heading.of(cell)
+        return key_of(cell) in chosen or any(column.rank(heading) for column in columns)
+
+    shape = find_shape(reading.text(spec), spec.file, reading, known)
+    if not shape.rows:
+        raise InputError(
+            spec.file, cause="there are no rows of numbers", remedy="Check that it is the right file."
+        )
+    table = Table(spec, reading, shape)
+    return table.where(spec.where) if spec.where else table
+
+
+class Table:
+    """Rows with their lines. A column is found and parsed when it is asked for."""
+
+    row_word = "line"
+
+    def __init__(self, spec: FileSpec, reading: Reading, shape: Shape) -> None:
+        self.path = spec.file
+        self.headings = shape.headings
+        self.lines = np.array([line for line, _ in shape.rows])
+        self._spec, self._reading, self._shape = spec, reading, shape
+        self._sample = [row.split(shape.joint) for _, row in shape.rows[:_SAMPLE_ROWS]]
+        self._width = self._checked_width()
+        self._chosen = {name: self._named(heading) for name, heading in spec.columns.items()}
+        self._cells: dict[int, NDArray[np.object_]] = {}
+        if len(set(self._chosen.values())) < len(self._chosen):
+            raise spec.origin.error("`columns` gives one column two meanings", "Give each its own column.")
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    def where(self, patterns: Mapping[str, str]) -> "Table":
+        """The rows whose cells, under these headings or column numbers, fit the patterns."""
+        fits = np.ones(len(self), dtype=bool)
+        for heading, pattern in patterns.items():
+            i = self._named(heading)
+            cells = self._parse([i])[i][fits]
+            fits[fits] = matching(cells, pattern)
+            if not fits.any():
+                raise self._spec.origin.error(
+                    f"no row of {self.path.name} has the {heading} {quoted(pattern)}",
+                    f"It has {listed(map(quoted, dict.fromkeys(cells)))}; `*` stands for any text.",
+                )
+        rows = list(compress(self._shape.rows, fits))
+        return Table(self._spec, self._reading, replace(self._shape, rows=rows))
+
+    def has(self, column: Column) -> bool:
+        return column.name in self._chosen or bool(self._candidates(column))
+
+    def is_chosen(self, column: Column) -> bool:
+        """Whether `columns:` names the column."""
+        return column.name in self._spec.columns
+
+    @property
+    def width(self) -> int:
+        return self._width
+
+    @property
+    def heading_place(self) -> Place:
+        return Place(self.path, self._shape.heading_line)
+
+    def is_taken(self, column: Column) -> bool:
+        """Whether it is settled which column this is."""
+        return column.name in self._chosen
+
+    def candidates(self, column: Column) -> list[int]:
+        """The columns, from 0, that fit equally well and have no other meaning yet."""
+        return self._candidates(column)
+
+    def choose(self, column: Column, i: int) -> None:
+        self._chosen[column.name] = i
+
+    def first_cells(self, i: int) -> list[str]:
+        return [cells[i].strip() for cells in self._sample if i < len(cells)]
+
+    def cells(self, column: Column) -> NDArray[np.object_]:
+        """(rows,), as they were typed."""
+        return self._raw(column)
+
+    def load(self, *columns: Column) -> None:
+        """Cut out several columns in one pass over a long table."""
+        if wanted := sorted({self._index(column) for column in columns} - set(self._cells)):
+            self._cells |= self._parse(wanted)
+
+    def measurements(self, column: Column) -> Floats:
+        """As `numbers`, but every cell without a number, such as `ERR` or `INF`, is a gap."""
+        cells = self._raw(column)
+        if junk := {cell for cell in set(cells) if cell and not _MEASURED.match(cell)}:
+            blanked = ["" if cell in junk else cell for cell in cells]
+            self._cells[self._index(column)] = np.array(blanked, dtype=object)
+        return self.numbers(column, gaps=True)
+
+    def assume_order(self, *columns: Column, label: Column | None = None) -> None:
+        """Without headings, take the numeric columns as these, if they are as many; `label` precedes them."""
+        if self.headings or any(column.name in self._chosen for column in columns):
+            return
+        numeric = [i for i, cell in enumerate(self._sample[0]) if is_number(cell)]
+        if len(numeric) != len(columns):
+            return
+        order = {column.name: i for column, i in zip(columns, numeric, strict=True)}
+        if label and numeric[0] > 0 and self._sample[0][numeric[0] - 1].strip():
+            order = {label.name: numeric[0] - 1} | order
+        self._chosen = order | self._chosen
+        taken = listed(f"{name} from column {i + 1}" for name, i in self._chosen.items())
+        self._reading.warn(Place(self.path), f"the table has no headings; took {taken}")
+
+    def heading(self, column: Column) -> Heading:
+        i = self._index(column)
+        return self.headings[i] if i < len(self.headings) else Heading(str(i + 1), "", "", ())
+
+    def states_unit(self, column: Column) -> bool:
+        first = parse_numeral(self._raw(column)[0])
+        return column.unit(self.heading(column)) in column.units or bool(first and first.unit)
+
+    def texts(self, column: Column) -> list[str]:
+        cells = (cell.strip() for cell in self._raw(column))
+        return [cell if cell.isprintable() else printable(cell) for cell in cells]
+
+    def numbers(self, column: Column, gaps: Bools | bool = False) -> Floats:
+        """(rows,), in windscout's unit. Rows where `gaps` is true may be empty, and are then NaN."""
+        unit = column.unit(self.heading(column))
+        if unit and column.units and unit not in column.units:
+            self._reading.warn(
+                Place(self.path, self._shape.heading_line),
+                f"{quoted(unit)} above column {self.heading(column).text} is no known unit, and was ignored",
+            )
+        factor = column.units.get(unit, 1.0)
+        values = self._plain_numbers(column)
+        values = self._spelled_numbers(column, factor) if values is None else values * factor
+        faulty = np.isinf(values) | (np.isnan(values) & np.logical_not(gaps))
+        self.refuse(faulty, column, "is not a finite number", "Give a number, or remove the row.")
+        return values
+
+    def refuse(self, faulty: Bools, column: Column, fault: str, remedy: str) -> None:
+        """Raise for the first faulty row, if there is one. `fault` follows the cell's value."""
+        if faulty.any():
+            row = int(faulty.argmax())
+            cell = self._raw(column)[row].strip()
+            raise self.error(row, column, f"{quoted(cell)} {fault}" if cell else "the cell is empty", remedy)
+
+    def error(self, row: int | None, column: Column, cause: str, remedy: str) -> InputError:
+        line = None if row is None else self.lines[row]
+        return InputError(self.path, line, self.heading(column).text, cause, remedy)
+
+    def place(self, row: int) -> Place:
+        return Place(self.path, int(self.lines[row]))
+
+    def _checked_width(self) -> int:
+        """The widest row. Where a separator may also stand within a value, rows must line up."""
+        shape = self._shape
+        widths = np.array([row.count(shape.joint) + 1 for _, row in shape.rows])
+        expected = len(self.headings) or int(np.bincount(widths).argmax())
+        spaced = shape.separator.startswith(SPACES)
+        for row in np.flatnonzero(widths != expected if spaced else widths > expected).tolist():
+            extra = shape.rows[row][1].split(shape.joint)[expected:]
+            if not spaced and not any(map(is_number, extra)):
+                continue
+            if spaced or widths[row] > shape.padded_width:
+                raise self.place(row).error(
+                    f"the row has {widths[row]} cells where the table has {expected} columns",
+                    "Give every column a heading, and quote the values that hold a comma or a space.",
+                )
+            text = "numbers in columns without a heading were ignored"
+            self._reading.warn(Place(self.path, shape.heading_line), text)
+        return max(expected, int(widths.max()))
+
+    def _named(self, choice: str) -> int:
+        if choice.isdecimal() and len(choice) < 9 and 1 <= int(choice) <= self._width:
+            return int(choice) - 1
+        for matches in (
+            [i for i, heading in enumerate(self.headings) if heading.text == choice],
+            [
+                i
+                for i, heading in enumerate(self.headings)
+                if key_of(choice) in (key_of(heading.text), heading.key)
+            ],
+        ):
+            if len(matches) == 1:
+                return matches[0]
+        names = (
+            f"a heading ({listed(heading.text for heading in self.headings)}) or " if self.headings else ""
+        )
+        raise self._spec.origin.error(
+            f"{quoted(choice)} is not one column of {self.path.name}",
+            f"Give {names}a number from 1 to {self._width}.",
+        )
+
+    def _candidates(self, column: Column) -> list[int]:
+        ranks = {
+            i: column.rank(heading)
+            for i, heading in enumerate(self.headings)
+            if i not in self._chosen.values()
+        }
+        return [i for i, rank in ranks.items() if rank and rank == max(ranks.values())]
+
+    def _index(self, column: Column) -> int:
+        if column.name in self._chosen:
+            return self._chosen[column.name]
+        found = self._candidates(column)
+        if len(found) == 1:
+            self._chosen[column.name] = found[0]
+            return found[0]
+        if found:
+            cause = f"several columns could be {column.name}: {listed(self.headings[i].text for i in found)}"
+        elif self.headings:
+            cause = f"there is no column {column.name} among {listed(quoted(h.text) for h in self.headings)}"
+        else:
+            cause = f"the table has no headings to say which column is {column.name}"
+        remedy = f"Head one column `{column.name}`, or choose it with `columns: {{{column.name}: NUMBER}}`."
+        raise Place(self.path, self._shape.heading_line).error(cause, remedy)
+
+    @cached_property
+    def _bytes(self) -> bytes:
+        rows = [self._shape.joint * self._width, *(row for _, row in self._shape.rows)]
+        return "\n".join(rows).encode(errors="replace")
+
+    def _raw(self, column: Column) -> NDArray[np.object_]:
+        self.load(column)
+        return self._cells[self._index(column)]
+
+    def _parse(self, wanted: list[int]) -> dict[int, NDArray[np.object_]]:
+        if len(self) <= _SAMPLE_ROWS:
+            rows = [cells + [""] * (self._width - len(cells)) for cells in self._sample]
+            return {i: np.array([cells[i] for cells in rows], dtype=object) for i in wanted}
+        import pandas as pd  # slow to import, and most tables are short
+
+        frame = pd.read_csv(
+            io.BytesIO(self._bytes),
+            sep=self._shape.joint,
+            header=None,
+            usecols=wanted,
+            dtype=object,
+            na_filter=False,
+            quoting=csv.QUOTE_NONE,
+            skip_blank_lines=False,
+            low_memory=False,
+        )
+        return {i: frame[i].to_numpy()[1:] for i in wanted}
+
+    @cached_property
+    def _marks(self) -> set[str]:
+        """The decimal marks that the first rows prove, in any column."""
+        return decimal_marks(parse_numeral(cell) for cells in self._sample for cell in cells)
+
+    def _plain_numbers(self, column: Column) -> Floats | None:
+        """The quick way, for a column of bare numbers whose decimal mark is not in doubt."""
+        text = "\n".join(self._raw(column))
+        if self._marks == {","} and "." not in text:
+            text = text.replace(",", ".")
+        elif "." in text and self._marks != {"."}:
+            return None
+        try:
+            return (
+                None if "_" in text else np.array([cell or "nan" for cell in text.split("\n")], dtype=float)
+            )
+        except ValueError:
+            return None
+
+    def _spelled_numbers(self, column: Column, factor: float) -> Floats:
+        cells = self._raw(column).tolist()
+        numerals = {cell: parse_numeral(cell) for cell in dict.fromkeys(cells)}
+        marks = decimal_marks(numerals.values()) or self._marks
+        if not marks and self._shape.separator not in ";\t" and not any("," in cell for cell in numerals):
+            marks = {"."}
+        values = {}
+        for cell, numeral in numerals.items():
+            try:
+                values[cell] = _value(cell, numeral, marks, column, factor)
+            except ValueError as error:
+                fault, remedy = error.args
+                raise self.error(
+                    cells.index(cell), column, f"{quoted(cell.strip())} {fault}", remedy
+                ) from None
+        return np.array([values[cell] for cell in cells])
+
+
+def _value(cell: str, numeral: Numeral | None, marks: set[str], column: Column, factor: float) -> float:
+    if numeral is None and key_of(cell) in _GAPS:
+        return np.nan
+    if numeral is None or (numeral.unit and key_of(numeral.unit) not in column.units):
+        raise ValueError("is not a number", "Give a plain number, or remove the row.")
+    readings = {value for value in (numeral.with_point, numeral.with_comma) if value is not None}
+    if len(readings) > 1 and len(marks) != 1:
+        raise ValueError(
+            f"may be {min(readings):g} or {max(readings):g}",
+            "Save the table without thousands separators, or with another number of decimals.",
+        )
+    value = numeral.with_comma if marks == {","} else numeral.with_point
+    return (readings.pop() if value is None else value) * column.units.get(key_of(numeral.unit), factor)

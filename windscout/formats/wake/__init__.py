@@ -1,0 +1,1 @@
+"""Wake models, by name or from another program's file."""

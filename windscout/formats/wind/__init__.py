@@ -1,0 +1,1 @@
+"""Wind climates: roses, time series and resource grids."""

@@ -1,0 +1,223 @@
+"""Wind roses as a matrix of frequencies: speeds along one side, directions along the other."""
+
+import os
+import re
+from dataclasses import dataclass
+
+import numpy as np
+
+from windscout.farm.arrays import Floats
+from windscout.farm.rose import Rose
+from windscout.formats.files.numerals import is_number
+from windscout.formats.files.reading import FileSpec, Place, Reading
+from windscout.formats.files.wording import quoted
+from windscout.formats.tables.classes import bounds, class_speeds, is_calm, speed_unit
+from windscout.formats.tables.columns import Column, Heading, key_of
+from windscout.formats.tables.table_shape import Shape, every_row
+from windscout.formats.tables.tables import Table
+from windscout.formats.wind.climate import Climate, Profile
+from windscout.formats.wind.directions import is_compass_name, named_directions_deg
+from windscout.formats.wind.roses import FASTEST_MS, FREQUENCY, normalised
+
+_LARGEST_BYTES = 5_000_000  # spares a long series a second reading
+_HEAD_LINES = 60
+_FEWEST_LABELS = 3
+_SUMMARY = re.compile(r"(grand|row|column)?(total|sum|all|gesamt|mean|average|avg|omni|σ).*|")
+_LOWER_EDGE = re.compile(r".*(from|min|lower|low|von)(ms|deg)?")
+_WIDEST_CLASS_MS = 3
+
+
+@dataclass(frozen=True)
+class _Head:
+    """The row of labels above a matrix."""
+
+    row: int
+    labels: list[str]  # above each column, from the first
+    first: int  # the first column of frequencies
+
+    @property
+    def columns(self) -> list[int]:
+        return [i for i in range(self.first, len(self.labels)) if _is_label(self.labels[i])]
+
+    def side_label(self, cells: list[str]) -> str:
+        edges = cells[max(self.first - 2, 0) : self.first]
+        if self.first > 1 and _LOWER_EDGE.fullmatch(key_of(self.labels[self.first - 2])) and all(edges):
+            return "-".join(edges) if all(map(is_number, edges)) else edges[0]
+        return next(filter(None, reversed(edges)), "")
+
+
+def read_matrix(spec: FileSpec, profile: Profile, reading: Reading) -> Climate | None:
+    """None where the file holds no matrix."""
+    is_large = os.path.isfile(spec.file) and spec.file.stat().st_size > _LARGEST_BYTES  # noqa: PTH113 - Path's may raise
+    if spec.columns or spec.where or is_large:
+        return None
+    text = reading.text(spec)
+    start = text[:500_000].split("\n", _HEAD_LINES)[:_HEAD_LINES]
+    if not _find_head(_cells(every_row("\n".join(start).replace('"', ""), spec.file))):
+        return None
+    shape = every_row(text, spec.file)
+    cells = _cells(shape)
+    if not (head := _find_head(cells)):
+        return None
+    body = _body(shape, cells, head, spec, reading)
+    frequency = _frequencies(shape, body, head, spec, reading)
+    top = [(head.labels[i], Place(spec.file, shape.rows[head.row][0])) for i in head.columns]
+    side = [(head.side_label(cells[i]), Place(spec.file, shape.rows[i][0])) for i in body]
+    if is_across := _are_directions(top, side):
+        top, side, frequency = side, top, frequency.T
+    around = [cell for row in cells[head.row :: -1] for cell in row]
+    speed_ms = _speeds_ms(top, speed_unit([label for label, _ in top] + around) or 1, reading)
+    direction_deg, speed_ms, frequency = _with_calms(side, speed_ms, frequency)
+    _refuse_shares_of_sectors(frequency, Place(spec.file))
+    speeds, s = np.unique(speed_ms, return_inverse=True)
+    frequency = frequency @ (s[:, None] == np.arange(len(speeds)))
+    raw = Rose(direction_deg, speeds * profile.speed_factor(), frequency, np.array(profile.turbulence))
+    kind = f"A matrix of frequencies with {len(speeds)} speeds {'down' if is_across else 'across'}"
+    kind += f", {speeds[0]:.3g} to {speeds[-1]:.3g} m/s"
+    return Climate.of(normalised(raw, Place(spec.file), reading), kind, profile)
+
+
+def _cells(shape: Shape) -> list[list[str]]:
+    return [[cell.strip() for cell in row.split(shape.joint)] for _, row in shape.rows]
+
+
+def _is_label(cell: str) -> bool:
+    return bounds(cell) is not None or is_compass_name(cell)
+
+
+def _find_head(cells: list[list[str]]) -> _Head | None:
+    for row, labels in enumerate(cells[: min(_HEAD_LINES, len(cells) - 1)]):
+        found = [i for i, cell in enumerate(labels) if _is_label(cell)]
+        if len(found) < _FEWEST_LABELS or len(found) < 0.6 * sum(map(bool, labels[found[0] :])):
+            continue
+        if len({labels[i] for i in found}) < len(found) - 1:
+            return None
+        below = next((cells for cells in cells[row + 1 : row + 4] if sum(map(bool, cells)) > 1), [])
+        if found[0] == 0:  # without a corner, the labels are one fewer than a row's cells
+            head = _Head(row, ["", *labels], 1) if len(below) == len(labels) + 1 else None
+        else:
+            head = _Head(row, labels, found[0])
+        # The first row of numbers decides: beneath it there is no heading to find.
+        sides = [head.side_label(cells) for cells in cells[row + 1 : row + 4]] if head else []
+        return head if any(map(_is_label, sides)) and not _is_label_column(labels, found[0]) else None
+    return None
+
+
+def _is_label_column(labels: list[str], first: int) -> bool:
+    """Whether the supposed corner is a date or a name with a number: a row of some other table."""
+    return first > 0 and bool(re.match(r"\d", labels[first - 1]))
+
+
+def _body(shape: Shape, cells: list[list[str]], head: _Head, spec: FileSpec, reading: Reading) -> list[int]:
+    """The rows of frequencies, without totals and remarks."""
+    for j, label in enumerate(head.labels[head.first :], head.first):
+        holds_numbers = any(is_number(row[j]) for row in cells[head.row + 1 :] if j < len(row))
+        if holds_numbers and not _is_label(label) and not _SUMMARY.fullmatch(key_of(label)):
+            raise _no_label(label, Place(spec.file, shape.rows[head.row][0]))
+    rows = []
+    for i in range(head.row + 1, len(cells)):
+        label, place = head.side_label(cells[i]), Place(spec.file, shape.rows[i][0])
+        has_numbers = any(map(is_number, cells[i][head.first :]))
+        if cells[i] == cells[head.row] or (cells[i][0].startswith("#") and not has_numbers):
+            continue
+        if _is_label(label):
+            if any(map(is_number, cells[i][len(head.labels) + 1 :])):
+                raise place.error("the row has more cells than the heading", "Give every column a label.")
+            rows.append(i)
+        elif has_numbers and not label and i < len(cells) - 1:
+            raise _no_label(label, place)
+        elif has_numbers and not _SUMMARY.fullmatch(key_of(label)):
+            if sum(map(is_number, cells[i])) > 1:
+                raise _no_label(label, place)
+            reading.warn(place, f"{quoted(' '.join(cells[i]))} was left out as a remark")
+    return rows
+
+
+def _no_label(label: str, place: Place) -> Exception:
+    return place.error(
+        f"{quoted(label) if label else 'an empty label'} is neither a speed nor a direction",
+        "Label a matrix like 4.5, 4-5, 270 or WNW; a spreadsheet turns 4-5 into a date unless it is text.",
+    )
+
+
+def _frequencies(shape: Shape, body: list[int], head: _Head, spec: FileSpec, reading: Reading) -> Floats:
+    """(rows, columns). An empty cell is no wind."""
+    headings = tuple(Heading(label, "", "", ()) for label in head.labels)
+    rows = [shape.rows[i] for i in body]
+    cut = Shape(shape.separator, shape.joint, headings, shape.rows[head.row][0], len(headings) + 1, rows)
+    table = Table(spec, reading, cut)
+    columns = [Column(f"frequency {i}", units=FREQUENCY.units) for i in head.columns]
+    for column, i in zip(columns, head.columns, strict=True):
+        table.choose(column, i)
+    table.load(*columns)
+    values = np.nan_to_num([table.numbers(column, gaps=True) for column in columns])
+    for column, frequency in zip(columns, values, strict=True):
+        table.refuse(frequency < 0, column, "is negative", "Use 0 for wind that never occurs.")
+        table.refuse(frequency > 1e15, column, "is too large", "Give fractions, percent or counts.")
+    if gaps := [key for column in columns for key in map(key_of, table.texts(column)) if key.isalpha()]:
+        reading.warn(Place(spec.file), f"cells without a number, {len(gaps):,} in all, count as no wind")
+    if not values.any():
+        raise Place(spec.file).error("every frequency is 0", "Give how often each wind occurs.")
+    return values.T
+
+
+Labels = list[tuple[str, Place]]
+
+
+def _are_directions(top: Labels, side: Labels) -> bool:
+    """Whether the labels on top are the directions."""
+
+    def is_compass(labels: Labels) -> bool:
+        ends = [end for label, _ in labels for end in bounds(label) or () if np.isfinite(end)]
+        is_named = any(is_compass_name(label) or "°" in label for label, _ in labels)
+        return is_named or max(map(abs, ends), default=0) >= 180 or np.ptp(ends or [0]) >= 180
+
+    if is_compass(top) == is_compass(side):
+        raise top[0][1].error(
+            "the labels of this matrix do not show which side holds the directions",
+            "Give the directions as compass names, or as degrees like `30°`.",
+        )
+    return is_compass(top)
+
+
+def _speeds_ms(labels: Labels, factor: float, reading: Reading) -> Floats:
+    speed_ms = class_speeds([label for label, _ in labels]) * factor
+    seen = set()
+    for (label, place), speed in zip(labels, speed_ms, strict=True):
+        if not 0 <= speed <= FASTEST_MS:
+            raise place.error(f"{quoted(label)} is not a wind speed", f"Give 0 to {FASTEST_MS} m/s.")
+        if label in seen:
+            raise place.error(f"the speed {quoted(label)} is given twice", "Keep one matrix in the file.")
+        seen.add(label)
+    working = np.sort(speed_ms[(speed_ms > 2) & (speed_ms < 14)])
+    if len(working) > 1 and np.diff(working).max() > _WIDEST_CLASS_MS:
+        text = "the speed classes are wide and each counts at its middle, so the energy is rough"
+        reading.warn(Place(labels[0][1].file), text)
+    return speed_ms
+
+
+def _with_calms(labels: Labels, speed_ms: Floats, frequency: Floats) -> tuple[Floats, Floats, Floats]:
+    """Directions, speeds and frequencies. Calms among the directions are shared out, at 0 m/s."""
+    calm = np.array([is_calm(label) for label, _ in labels])
+    sectors = [item for item in labels if not is_calm(item[0])]
+    direction_deg = named_directions_deg([label for label, _ in sectors])
+    for i, (label, place) in enumerate(sectors):
+        if np.isnan(direction_deg[i]):
+            raise place.error(f"{quoted(label)} is not a direction", "Give degrees or compass names.")
+        if direction_deg[i] in direction_deg[:i]:
+            raise place.error(f"the direction {quoted(label)} is given twice", "Keep one matrix in the file.")
+    windy = frequency[~calm]
+    if not calm.any():
+        return direction_deg, speed_ms, windy
+    calms = frequency[calm].sum() * windy.sum(axis=1) / windy.sum() if windy.any() else np.ones(len(windy))
+    return direction_deg, np.append(speed_ms, 0), np.column_stack([windy, calms])
+
+
+def _refuse_shares_of_sectors(frequency: Floats, place: Place) -> None:
+    totals = frequency.sum(axis=1)
+    for whole in (1, 100, 1000):
+        if len(totals) > 3 and np.allclose(totals, whole, rtol=0.01) and np.ptp(frequency, axis=0).any():
+            raise place.error(
+                f"every direction sums to {whole}, so the matrix does not say how often each occurs",
+                "Give shares of the whole year, or the WAsP .tab file.",
+            )

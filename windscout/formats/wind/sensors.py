@@ -1,0 +1,102 @@
+"""Columns under the names that loggers and weather models give them: `Spd80mN`, `WS_100m_Avg`, `u100`."""
+
+import re
+from dataclasses import dataclass
+
+from windscout.formats.files.wording import listed
+from windscout.formats.tables.columns import METRES, METRES_PER_SECOND, Column, Heading, key_of, units
+from windscout.formats.tables.tables import Table
+
+_WORDS = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[^\W\dA-Z_]+")
+_NOT_A_MEAN = re.compile(
+    r"(std|stdev|stddev|dev|sd|sig|sigma|max|maximum|minimum|gusts?|vert|vertical|count|flags?|qc|quality"
+    r"|status|availability|dispersion|variance|error|shear|veer|waves?|swell|current|rotor|generator"
+    r"|nacelle|yaw)|.+(std|max)|std.+"
+)
+_HEIGHT = re.compile(
+    r"(?<![\d.])(\d{1,3}(?:[.,]\d+)?)[ _]?((?i:met(?:er|re)s?|feet|ft)|m|M(?![a-z]))(?![a-z]{2}|/)"
+)
+_BARE_HEIGHT = re.compile(r"[A-Za-z _@]+?(\d{2,3})(?:[ _]?[A-Za-z][A-Za-z _]*)?")
+_CHANNEL = re.compile(r"(ch|channel|sensor|mast|wtg?|t|turbine)[ _]?\d.*|.*[ _](ch|wtg?|t)\d+", re.IGNORECASE)
+
+
+@dataclass(frozen=True, eq=False)
+class Sensor(Column):
+    """A column that may also be known by one word of its heading."""
+
+    words: str = ""  # a regular expression
+
+    def rank(self, heading: Heading) -> int:
+        words = [word.casefold() for word in _WORDS.findall(heading.words)]
+        # `10 min` is a period, and `Min` alone a statistic.
+        is_least = "min" in words and not re.search(r"(?<!\d)10[ _-]?min", heading.words, re.IGNORECASE)
+        if is_least or any(map(_NOT_A_MEAN.fullmatch, (*words, *heading.notes))):
+            return 0
+        is_named = any(re.fullmatch(self.words, word) for word in words)
+        if is_named and not any(re.fullmatch(other, w) for other in self._stronger() for w in words):
+            return 2
+        return super().rank(heading)
+
+    def _stronger(self) -> list[str]:
+        """`Speed 80 m TI` is a turbulence, and `WS_Dir` a direction."""
+        order = (_TURBULENCE, _DIRECTION, _SPEED)
+        return list(order[: order.index(self.words)]) if self.words in order else []
+
+
+@dataclass(frozen=True, eq=False)
+class Patterned(Column):
+    """A column whose heading, as a key, matches a regular expression."""
+
+    pattern: str = ""
+
+    def rank(self, heading: Heading) -> int:
+        return 2 if re.fullmatch(self.pattern, heading.key) else 0
+
+
+_TURBULENCE = "ti|turb|turbulence|turbulenz.*"
+_DIRECTION = "(wind|w)?(dir|direction|richtung)|wd|vane|drct"
+_SPEED = "(wind|w)?(spd|speed|geschwindigkeit|velocity|vel)|h?ws|wsp|anem|anemometer"
+
+EASTWARD = Patterned("u", units=METRES_PER_SECOND, pattern=r"(\d+m?)?(u|uwind|eastwardwind)(\d+m?)?")
+NORTHWARD = Patterned("v", units=METRES_PER_SECOND, pattern=r"(\d+m?)?(v|vwind|northwardwind)(\d+m?)?")
+AIR_DENSITY = Patterned(
+    "air_density",
+    units=units({"kg/m3 kg/m³": 1}),
+    pattern=r"(air)?(density|rho)(at)?(\d+m?)?(avg|mean|kgm.?)*|luftdichte",
+)
+
+
+def as_sensor(column: Column) -> Sensor:
+    words = {"wind_speed": _SPEED, "wind_direction": _DIRECTION, "turbulence_intensity": _TURBULENCE}
+    return Sensor(column.name, column.headings, column.last_resort, column.units, words[column.name])
+
+
+def height_m(heading: Heading) -> float | None:
+    """The height in a column's name. A number without a unit counts from 10 to 300, as in `ws100`."""
+    if stated := _HEIGHT.search(heading.text):
+        return float(stated[1].replace(",", ".")) * METRES[key_of(stated[2])] or None
+    bare = _BARE_HEIGHT.fullmatch(heading.words)
+    if not bare or _CHANNEL.fullmatch(heading.words) or re.search(r"\d[ _]?min", heading.words.lower()):
+        return None
+    return float(bare[1]) if 10 <= int(bare[1]) <= 300 and bare[1][0] != "0" else None
+
+
+def choose_at_height(table: Table, column: Column, wanted_m: float | None, within_m: float) -> None:
+    """Of several columns that fit, take the only one that is nearest to a height."""
+    found = [] if table.is_chosen(column) or wanted_m is None else table.candidates(column)
+    off_m = {i: abs(at - (wanted_m or 0)) for i in found if (at := height_m(table.headings[i]))}
+    nearest = [i for i, off in off_m.items() if off == min(off_m.values()) and off <= within_m]
+    if len(found) > 1 and len(nearest) == 1:
+        table.choose(column, nearest[0])
+
+
+def require_one(table: Table, column: Column, hub_height_m: float) -> None:
+    """Refuse a choice among several sensors, which is the user's to make."""
+    if table.is_taken(column) or len(found := [table.headings[i] for i in table.candidates(column)]) < 2:
+        return
+    likeliest = min(found, key=lambda heading: abs((height_m(heading) or 0) - hub_height_m)).text
+    typed = likeliest if re.fullmatch(r"\w+", likeliest) else f'"{likeliest}"'
+    raise table.heading_place.error(
+        f"several columns could be {column.name}: {listed(heading.text for heading in found)}",
+        f"Choose one under `wind`, as in `columns: {{{column.name}: {typed}}}`.",
+    )

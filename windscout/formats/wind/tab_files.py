@@ -1,0 +1,92 @@
+"""WAsP's observed wind climates (.tab)."""
+
+import numpy as np
+
+from windscout.farm.arrays import Floats
+from windscout.farm.rose import Rose
+from windscout.formats.files.reading import FileSpec, Place, Reading
+from windscout.formats.wind.climate import Climate, Profile
+from windscout.formats.wind.roses import FASTEST_MS, normalised
+from windscout.formats.wind.wasp_text import leading_numbers, numbers_of, words_of
+
+_MOST_SECTORS = 720
+_MOST_BINS = 2000
+Line = tuple[Place, str]
+
+
+def read_tab(spec: FileSpec, profile: Profile, reading: Reading) -> Climate:
+    """A row's speed is the upper edge of its bin, and the bin counts at its middle."""
+    numbered = enumerate(reading.text(spec).split("\n"), 1)
+    lines = [(Place(spec.file, n), line) for n, line in numbered if words_of(line) and line[0] != "#"]
+    at = _position_line(lines, spec)
+    height_m = leading_numbers(lines[at][1])[2]
+    if not 0 <= height_m <= 1000:
+        raise lines[at][0].error(f"{height_m:g} is not a height", "Give latitude, longitude and metres.")
+    count, factor, offset_deg, *flags = leading_numbers(lines[at + 1][1])
+    sectors, rows = int(count), lines[at + 2 :]
+    # A fourth number marks the form that holds counts, and no line of sector frequencies.
+    are_counts = bool(flags) and len(leading_numbers(rows[0][1])) == sectors + 1
+    edges_ms, bins = _bins(rows if are_counts else rows[1:], sectors, factor)
+    frequency = bins if are_counts else _weighted(bins, rows[0], reading)
+    if not frequency.any():
+        raise Place(spec.file).error("every frequency is 0", "Give how often each wind occurs.")
+    raw = Rose(
+        offset_deg + np.arange(sectors) * 360 / sectors,
+        (edges_ms[:-1] + edges_ms[1:]) / 2 * profile.speed_factor(height_m),
+        frequency,
+        np.array(profile.turbulence),
+    )
+    kind = f"A WAsP table of {bins.shape[1]} speed bins with upper edges from {edges_ms[1]:g} m/s"
+    return Climate.of(normalised(raw, rows[0][0], reading), kind, profile, height_m or None)
+
+
+def _position_line(lines: list[Line], spec: FileSpec) -> int:
+    """After the title, which may be empty or a number."""
+    numbers = [leading_numbers(line) for _, line in lines[:20]]
+    for i, (position, layout, below) in enumerate(zip(numbers, numbers[1:], numbers[2:-1], strict=False)):
+        if len(position) >= 3 and len(layout) in (3, 4) and below:
+            count, factor = layout[:2]
+            if count.is_integer() and 1 <= count <= _MOST_SECTORS and factor > 0:
+                return i
+    raise Place(spec.file).error(
+        "this is not a WAsP table: it lacks `latitude longitude height`, then `sectors factor offset`, then"
+        " frequencies",
+        "Export it again; a plain table needs a name that ends in .csv or .txt.",
+    )
+
+
+def _bins(rows: list[Line], sectors: int, factor: float) -> tuple[Floats, Floats]:
+    """Edges (s + 1,) from 0, and frequencies (d, s)."""
+    if len(rows) > _MOST_BINS:
+        raise rows[_MOST_BINS][0].error(f"there are more than {_MOST_BINS:,} speed bins", "Use wider bins.")
+    while len(rows) > 1 and not leading_numbers(rows[-1][1]) and len(words_of(rows[-1][1])) != sectors + 1:
+        rows = rows[:-1]
+    what = f"a speed and {sectors} frequencies"
+    values = np.array([numbers_of(line, sectors + 1, what, place) for place, line in rows])
+    edges_ms = np.append(0, values[:, 0] * factor)
+    for i, (place, _) in enumerate(rows):
+        if not (edges_ms[i] < edges_ms[i + 1] <= FASTEST_MS or (i == 0 and edges_ms[1] == 0)):
+            cause = f"{values[i, 0]:g} is not the upper edge of the next bin"
+            raise place.error(cause, f"Give rising speeds, up to {FASTEST_MS} m/s.")
+        _refuse_negative(values[i], place)
+    return edges_ms, values[:, 1:].T
+
+
+def _weighted(bins: Floats, line: Line, reading: Reading) -> Floats:
+    """Each sector's bins, scaled to the sector's own frequency."""
+    place, text = line
+    share = np.array(numbers_of(text, len(bins), "each sector's frequency", place))
+    _refuse_negative(share, place)
+    totals = bins.sum(axis=1)
+    if (empty := (totals == 0) & (share > 0)).any():
+        raise place.error(f"sector {empty.argmax() + 1} has a frequency but no speeds", "Check the rows.")
+    if share.any() and not any(np.allclose(totals[share > 0], w, rtol=0.015) for w in (1, 100, 1000)):
+        sums = f"{totals[share > 0].min():.4g} to {totals.max():.4g}"
+        text = f"the sectors' bins sum to {sums}, not 1000, and were scaled; is the file whole?"
+        reading.warn(Place(place.file), text)
+    return bins * (share / np.where(totals > 0, totals, 1))[:, None]
+
+
+def _refuse_negative(values: Floats, place: Place) -> None:
+    if values.min() < 0:
+        raise place.error(f"{values.min():g} is negative", "Use 0 for wind that never occurs.")

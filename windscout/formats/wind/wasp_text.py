@@ -1,0 +1,40 @@
+"""Lines of numbers, as WAsP's text files hold them."""
+
+import math
+import re
+
+from windscout.formats.files.reading import Place
+from windscout.formats.files.wording import quoted
+
+_SPACED_COMMA = re.compile(r"\d,\d")
+
+
+def words_of(line: str) -> list[str]:
+    """The fields of a line. Commas are decimal marks where something else divides the fields."""
+    line = line.replace('"', " ").replace(";", " ").strip(" \t,")
+    is_decimal = "." not in line and _SPACED_COMMA.search(line) and re.search(r"\d\s+[\d-]", line)
+    return line.replace(",", "." if is_decimal else " ").split()
+
+
+def leading_numbers(line: str) -> list[float]:
+    """The numbers with which a line starts; a remark may follow them."""
+    numbers = []
+    for word in words_of(line):
+        try:
+            number = float(word)
+        except ValueError:
+            break
+        if not math.isfinite(number):
+            break
+        numbers.append(number)
+    return numbers
+
+
+def numbers_of(line: str, count: int, what: str, place: Place) -> list[float]:
+    """Exactly `count` numbers."""
+    numbers, words = leading_numbers(line), words_of(line)
+    if len(numbers) < min(count, len(words)):
+        raise place.error(f"{quoted(words[len(numbers)])} is not a number", f"Give {what}.")
+    if len(numbers) != count:
+        raise place.error(f"the line has {len(numbers)} numbers, not {count}", f"Give {what}.")
+    return numbers

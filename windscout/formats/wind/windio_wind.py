@@ -1,0 +1,217 @@
+"""The wind resource of a windIO site: probabilities, Weibull sectors or a time series."""
+
+import math
+
+import numpy as np
+
+from windscout.farm.arrays import Floats
+from windscout.farm.rose import Rose, weibull_bins
+from windscout.farm.wind import Wind
+from windscout.formats.documents.entries import Entry
+from windscout.formats.files.wording import listed, quoted
+from windscout.formats.wind.climate import Climate, Profile
+from windscout.formats.wind.roses import normalised
+from windscout.formats.wind.series_bins import binned, smoothing_deg
+
+_DIRECTION, _SPEED, _TURBULENCE = "wind_direction", "wind_speed", "turbulence_intensity"
+_TAKEN = (_DIRECTION, _SPEED, _TURBULENCE, "probability", "sector_probability", "weibull_a", "weibull_k")
+_ALSO_TAKEN = (
+    "time",
+    "height",
+    "reference_height",
+    "shear",
+    "density",
+    "operating",
+    "x",
+    "y",
+    "wind_turbine",
+)
+_FASTEST_MS = 75
+_MOST_CELLS = 2_000_000
+_FEWEST_HOURS = 8000
+_HIGH_TURBULENCE = 0.3
+
+
+class _Resource:
+    """Variables by their dimensions. Of several heights, the one nearest to the hub is taken."""
+
+    def __init__(self, entry: Entry, hub_height_m: float) -> None:
+        self.entry = entry
+        heights_m = _data(entry["height"]).numbers().ravel() if entry["height"] else np.zeros(0)
+        self._level = int(np.abs(heights_m - hub_height_m).argmin()) if len(heights_m) else 0
+        stated = entry["reference_height"] or entry["shear"]["h_ref"]
+        self.height_m = _data(stated).number(1, 1000) if stated else None
+        if len(heights_m):
+            self.height_m = float(heights_m[self._level])
+            if self.height_m <= 0:
+                raise entry["height"].error("is not above the ground", "Give metres.")
+
+    def coordinate(self, key: str, least: float, most: float) -> Floats:
+        values = _within(self.entry[key], _data(self.entry.need(key)).numbers(), least, most)
+        if values.ndim > 1 or len(np.unique(values)) < values.size:
+            raise self.entry[key].error("is not a list of distinct numbers", "Give each once.")
+        return np.atleast_1d(values)
+
+    def variable(self, key: str, sizes: dict[str, int], most: float, default: float | None = None) -> Floats:
+        """Values from 0 to `most`, spread over the dimensions of `sizes`, in their order."""
+        if default is not None and not self.entry[key]:
+            return np.full(tuple(sizes.values()), default)
+        values = self.raw(key, sizes)
+        return np.broadcast_to(_within(self.entry[key], values, 0, most), tuple(sizes.values()))
+
+    def raw(self, key: str, sizes: dict[str, int], gaps: bool = False) -> Floats:
+        """With length 1 in the dimensions of `sizes` along which the variable does not change."""
+        entry = self.entry.need(key)
+        values = _data(entry).numbers(gaps)
+        dims = [dim.text() for dim in entry["dims"].each()] if "dims" in entry else list(sizes)[: values.ndim]
+        if len(set(dims)) != len(dims) or (len(dims) != values.ndim and values.size > 1):
+            raise entry.error("does not have the shape that its `dims` say", "Name each dimension once.")
+        values = values.reshape(values.shape if values.size > 1 else (1,) * len(dims))
+        for axis, dim in reversed(list(enumerate(dims))):
+            length = values.shape[axis]
+            if dim in sizes and length != sizes[dim]:
+                raise entry.error(f"has {length} values for {sizes[dim]} of `{dim}`", "Give one for each.")
+            if dim not in sizes:
+                is_level = dim == "height" and self.height_m is not None and self._level < length
+                if not is_level and (values != values.take([0], axis)).any():
+                    raise entry.error(
+                        f"varies with {quoted(dim)}, which is not supported",
+                        "Give one climate for the site, or use a farm file with a .wrg grid as `wind.file`.",
+                    )
+                values = values.take([self._level * is_level], axis).squeeze(axis)
+        kept = [dim for dim in dims if dim in sizes]
+        values = np.transpose(values, [kept.index(dim) for dim in sizes if dim in kept])
+        return values.reshape([size if dim in kept else 1 for dim, size in sizes.items()])
+
+
+def read_windio_wind(entry: Entry, hub_height_m: float, north_deg: float) -> Wind:
+    resource = _Resource(entry, hub_height_m)
+    shear = _data(entry["shear"].need("alpha")).number(-0.5, 1) if entry["shear"] else Profile.shear
+    profile = Profile(hub_height_m, resource.height_m, shear)
+    if not ("weibull_a" in entry or "probability" in entry or "time" in entry):
+        raise entry.error("holds no climate", "Give `probability`, `weibull_a` and `weibull_k`, or `time`.")
+    read = _weibull if "weibull_a" in entry else _probabilities if "probability" in entry else _series
+    climate = read(resource, profile)
+    density = _density(entry["density"])
+    if entry["operating"] and not _data(entry["operating"]).numbers().all():
+        raise entry["operating"].error("switches turbines off, which is not supported", "Remove it.")
+    if unused := [key for key in entry.value if key not in (*_TAKEN, *_ALSO_TAKEN)]:
+        entry.warn(f"these parts of the wind resource are not used: {listed(map(quoted, unused))}")
+    if (mean := (climate.rose.turbulence * climate.rose.frequency).sum()) > _HIGH_TURBULENCE:
+        entry[_TURBULENCE].warn(f"a mean turbulence intensity of {mean:.2f} is unusual, and hides wakes")
+    _tell(entry, climate, profile, density)
+    return Wind(climate.rose, hub_height_m, shear, density, north_deg=north_deg)
+
+
+def _tell(entry: Entry, climate: Climate, profile: Profile, density: float) -> None:
+    def stated(key: str, name: str, value: float) -> str:
+        return f"{name} {value:.4g}" + " (the default)" * (not entry[key])
+
+    rose = climate.rose
+    at = f" at {profile.height_m:g} m" if profile.height_m else ", taken to be at the hub"
+    entry.reading.tell(
+        "wind",
+        entry.place.file,
+        f"{climate.words} The mean speed is {climate.mean_speed_ms:.2f} m/s{at}, most often from"
+        f" {climate.dominant_direction_deg:g}°; {stated('shear', 'shear', profile.shear)},"
+        f" {stated(_TURBULENCE, 'turbulence', (rose.turbulence * rose.frequency).sum())},"
+        f" {stated('density', 'air density', density)}.",
+        sectors=climate.sectors,
+        height=profile.height_m,
+        mean_speed=climate.mean_speed_ms,
+        dominant_direction=climate.dominant_direction_deg,
+    )
+
+
+def _probabilities(resource: _Resource, profile: Profile) -> Climate:
+    entry = resource.entry
+    direction_deg = resource.coordinate(_DIRECTION, -360, 360)
+    speed_ms = resource.coordinate(_SPEED, 0, 100)
+    sizes = {_DIRECTION: len(direction_deg), _SPEED: len(speed_ms)}
+    if math.prod(sizes.values()) > _MOST_CELLS:
+        raise entry.error(f"has more than {_MOST_CELLS:,} bins", "Use coarser ones.")
+    frequency = resource.variable("probability", sizes, 1e15)
+    if len(speed_ms) > 1 and resource.raw("probability", sizes).shape[1] == 1:
+        raise entry["probability"].error("does not say how often each speed occurs", "Add that dimension.")
+    if entry["sector_probability"]:
+        sectors, totals = resource.variable("sector_probability", sizes, 1e15), frequency.sum(axis=1)
+        # `probability` is then that of a speed within its sector, unless it sums to the sectors' already.
+        if not np.allclose(totals, sectors[:, 0], rtol=0.02, atol=1e-4):
+            frequency = frequency * sectors
+    turbulence, order = resource.variable(_TURBULENCE, sizes, 2, profile.turbulence), speed_ms.argsort()
+    raw = Rose(
+        direction_deg, speed_ms[order] * profile.speed_factor(), frequency[:, order], turbulence[:, order]
+    )
+    return Climate.of(_normalised(raw, entry), "Probabilities by direction and speed", profile)
+
+
+def _weibull(resource: _Resource, profile: Profile) -> Climate:
+    entry, direction_deg = resource.entry, resource.coordinate(_DIRECTION, -360, 360)
+    sizes = {_DIRECTION: len(direction_deg)}
+    sectors = resource.variable("sector_probability", sizes, 1e15)
+    a_ms = np.where(sectors > 0, resource.variable("weibull_a", sizes, 30), 1)
+    k = np.where(sectors > 0, resource.variable("weibull_k", sizes, 12), 1)
+    _within(entry["weibull_a"], a_ms, 0.1, 30)
+    speed_ms, share = weibull_bins(a_ms * profile.speed_factor(), _within(entry["weibull_k"], k, 0.5, 12))
+    given_ms = np.sort(speeds := resource.coordinate(_SPEED, 0, 100) if entry[_SPEED] else np.zeros(1))
+    given = resource.variable(_TURBULENCE, sizes | {_SPEED: len(speeds)}, 2, profile.turbulence)
+    turbulence = [
+        np.interp(speed_ms, given_ms * profile.speed_factor(), row[speeds.argsort()]) for row in given
+    ]
+    rose = _normalised(Rose(direction_deg, speed_ms, sectors[:, None] * share, np.array(turbulence)), entry)
+    return Climate.of(rose, "Weibull distributions", profile)
+
+
+def _series(resource: _Resource, profile: Profile) -> Climate:
+    entry = resource.entry
+    steps = np.size(_data(entry.need("time")).value)
+    sizes = {"time": int(steps)}
+    speed_ms, direction_deg = (
+        np.broadcast_to(resource.raw(key, sizes, gaps=True), steps) for key in (_SPEED, _DIRECTION)
+    )
+    used = (speed_ms >= 0) & (speed_ms <= _FASTEST_MS) & (direction_deg >= -180) & (direction_deg <= 360)
+    if not used.any():
+        raise entry.error("has no record with both a speed and a direction", "Give m/s and degrees.")
+    if not used.all():
+        entry.warn(
+            f"{(~used).sum():,} of {steps:,} records have gaps or impossible values, and were left out"
+        )
+    if used.sum() < _FEWEST_HOURS:
+        entry.warn(f"{used.sum():,} records stand for the whole year, which may bias the energy")
+    turbulence = np.full(used.sum(), profile.turbulence)
+    if entry[_TURBULENCE]:
+        given = np.broadcast_to(resource.raw(_TURBULENCE, sizes, gaps=True), steps)[used]
+        if not (valid := (given >= 0) & (given < 1)).any():
+            raise entry[_TURBULENCE].error("is no turbulence intensity", "Give fractions, such as 0.06.")
+        turbulence = np.where(valid, given, np.nan)
+    speed_ms, direction_deg = speed_ms[used], direction_deg[used] % 360
+    sigma_deg = smoothing_deg(direction_deg, len(speed_ms))
+    rose = binned(direction_deg, speed_ms * profile.speed_factor(), turbulence, sigma_deg)
+    dominant_deg = 30.0 * np.bincount(((direction_deg + 15) // 30).astype(int) % 12).argmax()
+    words = f"A time series of {len(speed_ms):,} records, with directions smoothed by {sigma_deg:.1f}°."
+    return Climate(rose, words, None, float(speed_ms.mean()), float(dominant_deg))
+
+
+def _normalised(raw: Rose, entry: Entry) -> Rose:
+    if not raw.frequency.any():
+        raise entry.error("has no probability above 0", "Give how often each wind occurs.")
+    return normalised(raw, entry.place, entry.reading)
+
+
+def _density(entry: Entry) -> float:
+    if not entry:
+        return 1.225
+    values = _within(entry, _data(entry).numbers(), 0.5, 2)
+    if np.ptp(values):
+        entry.warn(f"the air density varies; its mean, {values.mean():.3f} kg/m³, is used")
+    return float(values.mean())
+
+
+def _data(entry: Entry) -> Entry:
+    return entry.need("data") if isinstance(entry.value, dict) else entry
+
+
+def _within(entry: Entry, values: Floats, least: float, most: float) -> Floats:
+    if (outside := (values < least) | (values > most)).any():
+        raise entry.error(f"holds {values[outside].flat[0]:g}", f"Give numbers from {least:g} to {most:g}.")
+    return values

@@ -1,0 +1,179 @@
+"""WAsP's wind resource grids (.wrg), and its resource files (.rsf) where their points form a grid."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+
+import numpy as np
+from scipy.special import gamma
+
+from windscout.farm.arrays import Bools, Floats, Ints
+from windscout.formats.files.reading import FileSpec, Place, Reading
+from windscout.formats.wind.wasp_text import leading_numbers, words_of
+
+MOST_NODES = 4_000_000
+
+_HEAD = (10, 20, 30, 38, 43, 48, 54, 69, 72)  # where name, x, y, z, height, A, k, power and sectors end
+_SECTOR = (0, 4, 8, 13)  # frequency in per mille, 10 A, 100 k
+_REMEDY = "Give name, x, y, z, height, A, k, power density, the number of sectors, and f, A, k for each."
+
+
+@dataclass(frozen=True, eq=False)
+class Resource:
+    """A grid as its file has it."""
+
+    x_m: Floats  # (columns,)
+    y_m: Floats  # (rows,)
+    cell_m: float
+    height_m: float
+    record: Ints  # (rows, columns), into `sectors`; -1 for a node without data
+    sectors: Floats  # (records, 3, sectors): frequency, A and k
+    heights_m: Floats  # all that the file holds
+
+    @cached_property
+    def mean_speed_ms(self) -> float:
+        frequency, a_ms, k = self.sectors.swapaxes(0, 1)
+        return float((frequency * a_ms * gamma(1 + 1 / k)).sum(axis=1).mean())
+
+
+def read_resource(spec: FileSpec, reading: Reading, wanted_height_m: float) -> Resource:
+    """Of several heights, the nearest to the one wanted."""
+    numbered = enumerate(reading.text(spec).split("\n"), 1)
+    lines = [(n, line) for n, line in numbered if line.strip(" \t,;") and line[0] != "#"]
+    header = leading_numbers(lines[0][1])[:5] if lines and not _record(lines[0][1]) else []
+    if len(header) == 5:
+        lines = lines[1:]
+    if len(lines) > MOST_NODES:
+        raise Place(spec.file).error(f"there are more than {MOST_NODES:,} nodes", "Export a smaller grid.")
+    values, at = _records(lines, spec), np.array([n for n, _ in lines])
+    heights_m = np.unique(values[:, 2])
+    height_m = heights_m[np.abs(heights_m - wanted_height_m).argmin()]
+    values, at = values[values[:, 2] == height_m], at[values[:, 2] == height_m]
+    if not 0 <= height_m <= 1000:
+        raise Place(spec.file, at[0]).error(f"{height_m:g} is not a height", _REMEDY)
+    if len(header) == 5 and header[0] * header[1] != len(values):
+        text = f"the heading promises {header[0]:g} × {header[1]:g} nodes, and the file has {len(values):,}"
+        if len(values) == 1 or len(values) > header[0] * header[1]:
+            raise Place(spec.file).error(text, "Export the grid again.")
+        reading.warn(Place(spec.file), text)
+    (x_m, column), (y_m, row) = (_axis(values[:, i], at, spec) for i in (0, 1))
+    _refuse_scatter(row * len(x_m) + column, len(x_m) * len(y_m), len(header) == 5, at, spec)
+    sectors, valid = _sectors(values[:, 3:], at, spec)
+    record = np.full((len(y_m), len(x_m)), -1)
+    record[row[valid], column[valid]] = np.arange(valid.sum())
+    cell_m = max([axis[1] - axis[0] for axis in (x_m, y_m) if len(axis) > 1], default=0)
+    return Resource(x_m, y_m, cell_m, float(height_m), record, sectors, heights_m)
+
+
+def _records(lines: list[tuple[int, str]], spec: FileSpec) -> Floats:
+    """(records, 3 + 3 sectors): x, y, height, and the sectors' numbers."""
+    if not lines:
+        raise Place(spec.file).error("there are no nodes", "Check that it is the right file.")
+    values = np.empty((len(lines), len(_record(lines[0][1]) or ())))
+    for i, (n, line) in enumerate(lines):
+        record = _record(line)
+        if record is None:
+            raise Place(spec.file, n).error("this is not a whole record of a resource grid", _REMEDY)
+        if len(record) != values.shape[1]:
+            cause = f"this node has {len(record) // 3 - 1} sectors, and the first {values.shape[1] // 3 - 1}"
+            raise Place(spec.file, n).error(cause, "Give every node the same sectors.")
+        values[i] = record
+    if (faulty := ~(np.abs(values[:, :3]) < 1e9).all(axis=1)).any():
+        raise Place(spec.file, lines[faulty.argmax()][0]).error("this node has no position", _REMEDY)
+    return values
+
+
+def _record(line: str) -> list[float] | None:
+    """Fields may run together in their fixed columns, and other programs only put spaces between them."""
+    line = line.rstrip()
+    for fields in (_fixed_fields, _spaced_fields, _fixed_sectors):
+        try:
+            numbers = list(map(float, fields(line)))
+        except ValueError:
+            continue
+        if len(numbers) > 8 and len(numbers) == 8 + 3 * numbers[7]:
+            return [numbers[0], numbers[1], numbers[3], *numbers[8:]]
+    return None
+
+
+def _fixed_fields(line: str) -> list[str]:
+    if len(line) != _HEAD[-1] + _SECTOR[-1] * int(line[_HEAD[-2] : _HEAD[-1]]):
+        return []
+    return [line[start:end] for start, end in pairwise(_HEAD)] + _cut_sectors(line[_HEAD[-1] :])
+
+
+def _spaced_fields(line: str) -> list[str]:
+    """Counted from the end, since the name may be empty or hold spaces and numbers."""
+    words = words_of(line)
+    most = (len(words) - 8) // 3
+    count = next((n for n in range(most, max(most - 3, 0), -1) if words[-3 * n - 1] == str(n)), None)
+    return words[-3 * count - 8 :] if count else []
+
+
+def _fixed_sectors(line: str) -> list[str]:
+    for count in range((len(line) - 16) // _SECTOR[-1], 0, -1):
+        head = line[: -count * _SECTOR[-1]]
+        if head.endswith(f" {count}"):
+            return head.split()[-8:] + _cut_sectors(line[len(head) :])
+    return []
+
+
+def _cut_sectors(text: str) -> list[str]:
+    fields = list(pairwise(_SECTOR))
+    return [text[i + start : i + end] for i in range(0, len(text), _SECTOR[-1]) for start, end in fields]
+
+
+def _axis(coordinate_m: Floats, at: Ints, spec: FileSpec) -> tuple[Floats, Ints]:
+    """Evenly spaced lines, and the one on which each node lies. Files round their coordinates."""
+    distinct = np.unique(coordinate_m)
+    if len(distinct) == 1:
+        return distinct, np.zeros(len(coordinate_m), dtype=int)
+    gaps = np.diff(distinct)
+    steps = (gaps / np.median(gaps[gaps < 1.5 * gaps.min()])).round().sum()
+    index = (coordinate_m - distinct[0]) / np.ptp(distinct) * steps
+    if steps > MOST_NODES or np.abs(index - index.round()).max() > 0.11:
+        raise _no_grid(Place(spec.file, at[np.abs(index - index.round()).argmax()]))
+    return np.linspace(distinct[0], distinct[-1], int(steps) + 1), index.round().astype(int)
+
+
+def _refuse_scatter(node: Ints, nodes: int, has_header: bool, at: Ints, spec: FileSpec) -> None:
+    if nodes > 10 * MOST_NODES or (not has_header and (len(node) <= 0.5 * nodes or 1 < len(node) < 4)):
+        raise _no_grid(Place(spec.file))
+    first = np.unique(node, return_index=True)[1]
+    if len(first) < len(node):
+        line = at[np.setdiff1d(np.arange(len(node)), first)[0]]
+        raise Place(spec.file, line).error("this node is given twice", "Keep one grid in the file.")
+
+
+def _no_grid(place: Place) -> Exception:
+    return place.error(
+        "the points do not form a regular grid, so they do not give the wind between them",
+        "Export a resource grid (.wrg) that covers the site.",
+    )
+
+
+def _sectors(numbers: Floats, at: Ints, spec: FileSpec) -> tuple[Floats, Bools]:
+    """The sectors of the records that have data, and which those are."""
+    frequency, a_ms, k = np.moveaxis(numbers.reshape(len(numbers), -1, 3) / [1000, 10, 100], 2, 0)
+    windy = (frequency > 0) & (a_ms > 0) & (k > 0)
+    valid = windy.any(axis=1)
+    if not valid.any():
+        raise Place(spec.file).error("no node has any wind", "Check that the grid was calculated.")
+    total = np.where(windy, frequency, 0).sum(axis=1)
+    for faulty, cause in (
+        ((frequency < 0).any(axis=1), "a frequency is negative"),
+        ((windy & ((a_ms > 40) | (k < 0.3) | (k > 20))).any(axis=1), "a sector's A or k is out of range"),
+        (np.abs(total - 1) > 0.05, "the frequencies of the sectors with wind are far from 1000"),
+    ):
+        if (faulty := faulty & valid).any():
+            remedy = "Give each sector's frequency in per mille, A times 10 and k times 100."
+            raise Place(spec.file, at[faulty.argmax()]).error(cause, remedy)
+    windy = windy[valid]
+    share = np.where(windy, frequency[valid], 0) / total[valid, None]
+
+    def filled(values: Floats) -> Floats:
+        """A sector without wind takes the node's mean, which keeps interpolation beside it sound."""
+        known = np.where(windy, values[valid], 0)
+        return np.where(windy, known, (share * known).sum(axis=1, keepdims=True))
+
+    return np.stack([share, filled(a_ms), filled(k)], axis=1), valid

@@ -1,0 +1,1 @@
+"""The geometric rules: their exact check, repair, and a legal start."""

@@ -1,0 +1,115 @@
+"""The exact check of a layout, on true distances."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from windscout.farm.arrays import Bools, Floats
+from windscout.farm.farm import Farm
+from windscout.farm.layout import Layout
+from windscout.legality.rules import TOLERANCE_M, Rules
+
+
+@dataclass(frozen=True)
+class Violation:
+    """One broken rule. `actual_m` is negative for a tower on the wrong side of an edge."""
+
+    rule: str  # spacing, boundary, exclusion, max_move or locked
+    turbines: tuple[str, ...]
+    source: str  # the key or the exclusion that sets the rule
+    required_m: float
+    actual_m: float
+
+    @property
+    def shortfall_m(self) -> float:
+        return abs(self.required_m - self.actual_m)
+
+    def __str__(self) -> str:
+        who = " and ".join(self.turbines)
+        if self.rule == "spacing":
+            return f"{who} are {self.actual_m:.3f} m apart, where {self.required_m:.3f} m are required"
+        if self.rule in ("max_move", "locked"):
+            return f"{who} has moved {self.actual_m:.3f} m, where {self.required_m:.3f} m are allowed"
+        edge = "the boundary" if self.rule == "boundary" else self.source
+        if self.actual_m < 0:
+            return (
+                f"{who} is {-self.actual_m:.3f} m {'outside' if self.rule == 'boundary' else 'inside'} {edge}"
+            )
+        return f"{who} is {self.actual_m:.3f} m from {edge}, where {self.required_m:.3f} m are required"
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """What a layout breaks by more than a millimetre."""
+
+    violations: tuple[Violation, ...]
+    excused: tuple[Violation, ...]  # among turbines that cannot move
+
+    @property
+    def legal(self) -> bool:
+        return not self.violations
+
+    def worst_m(self, *rules: str) -> float:
+        return max((v.shortfall_m for v in self.violations if v.rule in rules), default=0.0)
+
+
+def check(farm: Farm, layout: Layout) -> Verdict:
+    """Judge a layout by spacing, boundary, setbacks, exclusions, locks and `max_move`."""
+    rules = Rules.of(farm, layout)
+    moved_m = np.linalg.norm(layout.xy_m - rules.initial_m, axis=1)
+    fixed = ~rules.movable & (moved_m <= TOLERANCE_M)
+    found = [*_spacing(farm, layout, rules, fixed), *_site(farm, layout, fixed)]
+    for i in np.flatnonzero(moved_m > rules.max_move_m + TOLERANCE_M):
+        rule = "locked" if layout.names[i] in farm.placement.locked else "max_move"
+        limits_m = float(rules.max_move_m[i]), float(moved_m[i])
+        found.append((Violation(rule, (layout.names[i],), f"layout.{rule}", *limits_m), False))
+    found.sort(key=lambda entry: -entry[0].shortfall_m)
+    return Verdict(
+        tuple(v for v, excused in found if not excused), tuple(v for v, excused in found if excused)
+    )
+
+
+def tightest(farm: Farm, layout: Layout) -> list[Violation]:
+    """For the spacing, the boundary and each exclusion: where it is kept by the least, or broken the most."""
+    rules, found = Rules.of(farm, layout), []
+    names = layout.names + farm.neighbors.names
+    if len(names) > 1:
+        nearest_m = KDTree(rules.with_neighbors(layout.xy_m)).query(layout.xy_m, 2)[0][:, 1].min()
+        pairs = rules.close_pairs(layout.xy_m, nearest_m)
+        actual_m, required_m = rules.gaps_m(layout.xy_m, pairs)
+        p = (actual_m - required_m).argmin()
+        who = tuple(names[i] for i in pairs[p])
+        found.append(Violation("spacing", who, "site.spacing", float(required_m[p]), float(actual_m[p])))
+    for rule, source, required_m, actual_m in _edges(farm, layout):
+        i = (actual_m - required_m).argmin()
+        found.append(Violation(rule, (names[i],), source, float(required_m[i]), float(actual_m[i])))
+    return found
+
+
+def _spacing(farm: Farm, layout: Layout, rules: Rules, fixed: Bools) -> Iterator[tuple[Violation, bool]]:
+    names = layout.names + farm.neighbors.names
+    fixed = np.append(fixed, np.ones(len(farm.neighbors), bool))
+    pairs = rules.close_pairs(layout.xy_m)
+    for (i, j), actual_m, required_m in zip(pairs, *rules.gaps_m(layout.xy_m, pairs), strict=True):
+        if required_m - actual_m > TOLERANCE_M:
+            source = "site.spacing" if j < len(layout) else "layout.neighbors"
+            violation = Violation("spacing", (names[i], names[j]), source, float(required_m), float(actual_m))
+            yield violation, bool(fixed[i] and fixed[j])
+
+
+def _edges(farm: Farm, layout: Layout) -> Iterator[tuple[str, str, Floats, Floats]]:
+    """The rule and its source, with each turbine's required and actual distance."""
+    site = farm.site
+    edges = [("boundary", "site.boundary", site.setback, site.clearance_m(layout.xy_m))]
+    edges += [("exclusion", e.name, e.setback, e.clearance_m(layout.xy_m)) for e in site.exclusions]
+    for rule, source, setback, actual_m in edges:
+        yield rule, source, np.array([setback.of(turbine) for turbine in layout.turbines]), actual_m
+
+
+def _site(farm: Farm, layout: Layout, fixed: Bools) -> Iterator[tuple[Violation, bool]]:
+    for rule, source, required_m, actual_m in _edges(farm, layout):
+        for i in np.flatnonzero(required_m - actual_m > TOLERANCE_M):
+            violation = Violation(rule, (layout.names[i],), source, float(required_m[i]), float(actual_m[i]))
+            yield violation, bool(fixed[i])

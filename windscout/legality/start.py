@@ -1,0 +1,78 @@
+"""The legal layout from which a search starts."""
+
+import numpy as np
+import shapely
+from scipy.optimize import linear_sum_assignment
+from scipy.spatial.distance import cdist
+
+from windscout.farm.arrays import Floats
+from windscout.farm.errors import NoLegalLayoutError
+from windscout.farm.farm import Farm
+from windscout.farm.layout import Layout
+from windscout.legality.check import check
+from windscout.legality.packing import Room, packed
+from windscout.legality.repair import is_settled, rounded, separate, settled
+from windscout.legality.rules import Rules
+
+_SQUEEZE_WORK = 400_000  # turbine-steps spent on a packing that falls short: a few seconds
+
+
+def legal_start(farm: Farm) -> Layout:
+    """The initial layout, repaired if need be, or a regular grid. Raises NoLegalLayoutError."""
+    if farm.initial is not None and check(farm, farm.initial).legal:
+        return farm.initial
+    rules = Rules.of(farm)
+    if any(rules.areas[number].is_empty for number in set(rules.area_of[rules.movable])):
+        raise NoLegalLayoutError(0, farm.count, _no_area(farm))
+    xy_m, fitted = (rules.initial_m, 0) if farm.initial is None else settled(farm.initial.xy_m, rules)
+    if fitted < farm.count and (farm.initial is None or farm.placement.max_move is None):
+        xy_m, afresh = _afresh(rules)
+        fitted = max(fitted, afresh)
+    if fitted < farm.count:
+        remedy = "Ask for fewer turbines, a smaller site.spacing or a larger site"
+        raise NoLegalLayoutError(
+            fitted, farm.count, remedy + (", or raise layout.max_move." if farm.placement.max_move else ".")
+        )
+    return Layout(farm.names, farm.turbines, rounded(xy_m, rules))
+
+
+def _no_area(farm: Farm) -> str:
+    causes = [exclusion.name for exclusion in farm.site.exclusions]
+    if setback_m := max(map(farm.site.setback.of, farm.turbines)):
+        causes.insert(0, f"site.setback ({setback_m:g} m)")
+    return f"No area is left after {', '.join(causes)}. Reduce the setbacks or enlarge site.boundary."
+
+
+def _afresh(rules: Rules) -> tuple[Floats, int]:
+    """Place the movable turbines anew, each on the place nearest its home. Also says how many stand."""
+    movable, fixed = np.flatnonzero(rules.movable), np.flatnonzero(~rules.movable)
+    area = min((rules.areas[number] for number in set(rules.area_of[movable])), key=lambda a: a.shape.area)
+    room = Room.of(
+        area, rules.radii_m.max(axis=0), rules.axes, np.vstack([rules.initial_m[fixed], rules.neighbors_m])
+    )
+    places_m = _squeezed(packed(room, len(movable)), rules, area.shape)
+    turbine, place = linear_sum_assignment(cdist(rules.initial_m[movable], places_m, "sqeuclidean"))
+    xy_m = rules.initial_m.copy()
+    xy_m[movable[turbine]] = places_m[place]
+    if len(place) == len(movable) and not is_settled(xy_m, rules):  # turbines of several types
+        return settled(xy_m, rules)
+    return xy_m, len(fixed) + len(place)
+
+
+def _squeezed(places_m: Floats, rules: Rules, shape: shapely.Geometry) -> Floats:
+    """Add turbines one by one in the widest gap, for as long as shaking the others makes room."""
+    order = np.argsort(rules.movable, kind="stable")  # the locked ones first
+    locked = int((~rules.movable).sum())
+    xy_m, rng = np.vstack([rules.initial_m[order[:locked]], places_m]), np.random.default_rng(0)
+    work, failures = 0, 0
+    while locked < len(xy_m) < len(rules) and work < _SQUEEZE_WORK and failures < 6:
+        some = rules.take(order[: len(xy_m) + 1])
+        spots_m = rules.areas[some.area_of[-1]].project(
+            rng.uniform(shape.bounds[:2], shape.bounds[2:], (300, 2))
+        )
+        trial_m = np.vstack([xy_m, spots_m[cdist(spots_m, xy_m).min(axis=1).argmax()]])
+        trial_m += rng.normal(0, 0.08 * failures * rules.radii_m.min(), trial_m.shape) * some.movable[:, None]
+        trial_m = separate(trial_m, some, steps=400)
+        work += 400 * (len(trial_m) + 30)
+        xy_m, failures = (trial_m, 0) if is_settled(trial_m, some) else (xy_m, failures + 1)
+    return xy_m[locked:]

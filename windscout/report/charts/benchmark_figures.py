@@ -1,0 +1,78 @@
+"""Data profiles, ablations and the gradient's variance, for the optimizer's benchmarks."""
+
+import math
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator, NullLocator, StrMethodFormatter
+
+from windscout.farm.arrays import Floats
+from windscout.report.charts.curves import Curve, chart, draw_curves, restyle
+from windscout.report.style import SMALL_PT, plain
+
+_NUMBER = "{x:,.10g}"
+
+
+Panels = Mapping[str, Mapping[str, Curve]]  # by title, then by label
+
+
+def profiles_figure(panels: Panels, unit: str) -> Figure:
+    figure = chart(4.6 * len(panels), 3.8)
+    for index, (title, curves) in enumerate(panels.items(), start=1):
+        axes = figure.add_subplot(1, len(panels), index)
+        draw_curves(axes, title, curves, f"α: budget in units of d + 1 {unit}", "Runs solved (%)")
+        axes.set(xscale="log", ylim=(-1, 101), xmargin=0)
+        axes.xaxis.set_major_formatter(StrMethodFormatter(_NUMBER))
+    handles, labels = figure.axes[0].get_legend_handles_labels()
+    restyle(figure.legend(handles, labels, loc="outside upper center", ncols=len(labels), frameon=False))
+    return figure
+
+
+def ablations_figure(panels: Panels, heading: str, x_label: str, y_label: str, log_x: bool = False) -> Figure:
+    rows = math.ceil(len(panels) / 2)
+    figure = chart(9.2, 2.7 * rows)
+    figure.suptitle(heading, **plain())
+    for index, (title, curves) in enumerate(panels.items(), start=1):
+        axes = figure.add_subplot(rows, 2, index)
+        draw_curves(axes, title, curves, x_label, y_label)
+        axes.set(yscale="log", xscale="log" if log_x else "linear", xmargin=0)
+        if not log_x:
+            axes.xaxis.set_major_locator(MaxNLocator(5))
+        axes.xaxis.set_major_formatter(StrMethodFormatter(_NUMBER))
+        restyle(axes.legend(edgecolor="none"), SMALL_PT)
+    return figure
+
+
+def variance_figure(dimensions: Sequence[int], variances: Mapping[str, Sequence[float]]) -> Figure:
+    figure = chart(5.6, 3.8)
+    axes = figure.add_subplot()
+    curves = {name: Curve(np.array(dimensions), np.array(row)) for name, row in variances.items()}
+    draw_curves(
+        axes,
+        "Gradient for μ on the sphere, from 128 samples",
+        curves,
+        "Dimension d",
+        "Variance per component",
+    )
+    for line in axes.lines:
+        line.set(marker="o", markersize=4)
+    axes.set(xscale="log", yscale="log")
+    axes.set_xticks(dimensions, [str(d) for d in dimensions])
+    axes.xaxis.set_minor_locator(NullLocator())
+    restyle(axes.legend(edgecolor="none"))
+    return figure
+
+
+def estimates_figure(errors: Mapping[str, Floats]) -> Figure:
+    """How estimators' errors are spread, each in the deviation that it aimed for."""
+    figure, edges = chart(9.2, 5), np.linspace(-4, 4, 33)
+    for index, (title, values) in enumerate(errors.items(), start=1):
+        axes, density = figure.add_subplot(2, 2, index), np.histogram(values, edges)[0] / len(values) / 0.25
+        curves = {
+            "estimates": Curve(edges.repeat(2), np.pad(density.repeat(2), 1)),
+            "target": Curve(edges, np.exp(-(edges**2) / 2) / math.sqrt(2 * math.pi)),
+        }
+        draw_curves(axes, title, curves, "Error over the target's deviation", "Density")
+        restyle(axes.legend(edgecolor="none"), SMALL_PT)
+    return figure

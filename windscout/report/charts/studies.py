@@ -1,0 +1,85 @@
+"""The kinds of figure in Agrawal et al. (2024) that an ordinary run does not draw."""
+
+from collections.abc import Mapping, Sequence
+from itertools import cycle
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator
+
+from windscout.farm.arrays import Floats
+from windscout.farm.wind import Wind
+from windscout.report.charts.convergence import _LINES
+from windscout.report.maps.compass import draw_rose
+from windscout.report.style import DPI, MUTED, RULE, SMALL_PT, TITLE_PT, plain, quieten
+
+_CONSTRAINTS = ("spacing", "boundary")
+
+
+def rose_figure(wind: Wind) -> Figure:
+    figure = Figure(figsize=(3.4, 3.8), dpi=DPI, facecolor="white", layout="constrained")
+    draw_rose(figure.add_subplot(projection="polar"), wind)
+    return figure
+
+
+def power_figure(
+    direction_deg: Floats, bins_deg: Floats, initial_w: Floats, optimized_w: Mapping[str, Floats]
+) -> Figure:
+    """Farm power (c,) against direction, a panel per method, with the directions that the search saw."""
+    size = (8, 0.9 + 1.7 * len(optimized_w))
+    figure = Figure(figsize=size, dpi=DPI, facecolor="white", layout="constrained")
+    panels = figure.subplots(len(optimized_w), sharex=True, sharey=True, squeeze=False)[:, 0]
+    for axes, (title, power_w) in zip(panels, optimized_w.items(), strict=True):
+        axes.plot(direction_deg, initial_w / 1e6, color=MUTED, linewidth=0.7, label="Initial")
+        axes.plot(direction_deg, power_w / 1e6, color=_LINES[0][0], linewidth=1.2, label="Optimized")
+        seen_w = np.interp(bins_deg, direction_deg, power_w, period=360)
+        label = f"The {len(bins_deg)} directions searched"
+        axes.plot(bins_deg, seen_w / 1e6, "o", color=_LINES[1][0], markersize=3.5, label=label, clip_on=False)
+        axes.set(xlim=(0, 360), xticks=range(0, 361, 40))
+        axes.set_ylabel("Farm power (MW)", **plain())
+        _finish(axes, title)
+    panels[-1].set_xlabel("Wind direction (°)", **plain())
+    entries = panels[0].get_legend_handles_labels()
+    figure.legend(*entries, loc="outside upper center", ncols=3, frameon=False, fontsize=SMALL_PT)
+    return figure
+
+
+def steps_figure(title: str, history: Sequence[Mapping[str, Any]]) -> Figure:
+    """A SCOUT descent step by step, from the rows of its history."""
+    rows = [row for row in history if "augmented_objective" in row]
+    column = {name: np.array([row[name] for row in rows]) for name in rows[0]}
+    figure = Figure(figsize=(10, 5.6), dpi=DPI, facecolor="white", layout="constrained")
+    figure.suptitle(title, x=0.01, ha="left", **plain(TITLE_PT + 1.5, bold=True))
+    panels = {
+        "Augmented objective": ["augmented_objective"],
+        "Objective (share of the energy lost)": ["objective"],
+        "Constraints at μ (sides)": [f"{name}_constraint" for name in _CONSTRAINTS],
+        "Means μ (m)": [name for name in column if name.startswith("mu_")],
+        "Standard deviations σ (m)": [name for name in column if name.startswith(("sigma_x", "sigma_y"))],
+        "Penalties λ": [f"{name}_penalty" for name in _CONSTRAINTS],
+    }
+    grid = figure.subplots(2, 3, sharex=True)
+    for axes, (heading, names) in zip(grid.flat, panels.items(), strict=True):
+        for name, (colour, _) in zip(names, cycle(_LINES[:2])):
+            axes.plot(column["step"], column[name], color=colour, linewidth=0.5 if len(names) > 2 else 0.8)
+        if len(names) > 1:
+            labels = _CONSTRAINTS if len(names) == 2 else ("east", "north")
+            axes.legend(axes.lines[:2], labels, fontsize=SMALL_PT, ncols=2, edgecolor="none")
+        _finish(axes, heading)
+    for axes in grid[1, 1:]:
+        axes.set_yscale("log")
+        axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+        axes.yaxis.set_major_formatter("{x:g}")
+        axes.minorticks_off()
+    for axes in grid[1]:
+        axes.set_xlabel("Step", **plain())
+    return figure
+
+
+def _finish(axes: Axes, title: str) -> None:
+    axes.set_title(title, loc="left", **plain())
+    axes.grid(color=RULE, linewidth=0.5)
+    axes.spines[["top", "right"]].set_visible(False)
+    quieten(axes)

@@ -1,0 +1,1 @@
+"""Maps of a site, its turbines and their wakes."""

@@ -1,0 +1,69 @@
+"""Turbines' names, put beside their markers where there is room. Sizes are in points."""
+
+import warnings
+
+import numpy as np
+import shapely
+from matplotlib.axes import Axes
+from matplotlib.patheffects import withStroke
+from matplotlib.textpath import text_to_path
+
+from windscout.farm.arrays import Floats
+from windscout.farm.farm import Farm
+from windscout.farm.layout import Layout
+from windscout.report.maps.sheet import Sheet
+from windscout.report.style import font, one_line, plain
+
+_MOST_NAMES = 200
+_FEWEST_PLACED = 0.8  # with a smaller share, the names are clutter
+_SIDES = np.array([(0, 1), (0, -1), (1, 0), (-1, 0), (0.8, 0.8), (-0.8, 0.8), (0.8, -0.8), (-0.8, -0.8)])
+
+
+def draw_names(axes: Axes, sheet: Sheet, farm: Farm, layout: Layout, marker_pt: float) -> None:
+    if len(layout) > _MOST_NAMES:
+        return
+    size_pt = 7.0 if len(layout) <= 30 else 5.5
+    names = [one_line(name, 18) for name in layout.names]
+    points_per_m = sheet.inches_per_m * 72
+    centres = (np.vstack([layout.xy_m, farm.neighbors.xy_m]) - sheet.frame.low_m) * points_per_m
+    halves = np.array([(_width_pt(name, size_pt) + 1.5, size_pt) for name in names]).reshape(-1, 2) / 2
+    edge = shapely.transform(
+        farm.site.outline.shape.boundary, lambda m: (m - sheet.frame.low_m) * points_per_m
+    )
+    shapely.prepare(edge)
+    offsets = _place(centres, halves, marker_pt / 2, sheet.frame.size_m * points_per_m, edge)
+    if len(offsets) < _FEWEST_PLACED * len(layout):
+        return
+    halo = [withStroke(linewidth=1.5, foreground="white", alpha=0.8)]
+    for index, offset in offsets.items():
+        x_m, y_m = layout.xy_m[index] + offset / points_per_m
+        style = plain(size_pt)
+        axes.text(
+            x_m, y_m, names[index], ha="center", va="center_baseline", path_effects=halo, zorder=5, **style
+        )
+
+
+def _place(
+    centres: Floats, halves: Floats, radius: float, room: Floats, edge: shapely.Geometry
+) -> dict[int, Floats]:
+    """For each box that fits, an offset at which it covers nothing; off `edge` if it can."""
+    taken, taken_halves = centres, np.full_like(centres, radius)
+    offsets = {}
+    for index, half in enumerate(halves):
+        sides = _SIDES * (half + radius + 1)
+        boxes = shapely.box(*(centres[index] + sides - half).T, *(centres[index] + sides + half).T)
+        for offset in sides[shapely.intersects(edge, boxes).argsort(kind="stable")]:
+            centre = centres[index] + offset
+            covered = (np.abs(taken - centre) < taken_halves + half).all(axis=1)
+            covered[index] = False
+            if (centre > half).all() and (centre < room - half).all() and not covered.any():
+                offsets[index] = offset
+                taken, taken_halves = np.vstack([taken, centre]), np.vstack([taken_halves, half])
+                break
+    return offsets
+
+
+def _width_pt(text: str, size_pt: float) -> float:
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        return text_to_path.get_text_width_height_descent(text, font(size_pt), ismath=False)[0]

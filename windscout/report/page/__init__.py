@@ -1,0 +1,1 @@
+"""report.html, and a result's view in a notebook."""

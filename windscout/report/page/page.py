@@ -1,0 +1,109 @@
+"""report.html, and a result's view in a notebook. Every value is escaped on its way into a template."""
+
+import base64
+import hashlib
+from collections.abc import Mapping, Sequence
+from functools import cache
+from importlib.resources import files
+from typing import Any
+
+import jinja2
+import numpy as np
+from markupsafe import Markup
+
+from windscout.farm.farm import Farm
+from windscout.legality.check import Violation
+from windscout.report.charts import charts
+from windscout.report.charts.convergence import convergence_figure
+from windscout.report.maps import flow
+from windscout.report.page.lone_wakes import lone_wake
+from windscout.report.page.site_map import SiteMap
+from windscout.report.view import Panel, Sweep, Traces
+
+Record = Mapping[str, Any]  # the JSON of `optimize` or `evaluate`
+
+
+def report_html(
+    farm: Farm, record: Record, panels: Sequence[Panel], sweep: Sweep, traces: tuple[Traces, str] | None
+) -> str:
+    site_map, script = SiteMap(farm, panels), "".join(map(_asset, ("map.js", "wakes.js", "table.js")))
+    figures = {
+        "rose": charts.rose_figure(farm.wind),
+        "power": charts.power_figure(sweep, [panel.title for panel in panels]),
+    }
+    if traces and traces[0]:
+        figures["convergence"] = convergence_figure(*traces, size=charts.SIZE)
+    rows = _rows(farm, record, panels)
+    return _template("page.html").render(
+        farm=farm,
+        record=record,
+        map=site_map,
+        rows=rows,
+        sweep=sweep,
+        breaches=[str(Violation(**item)) for item in record["violations"]["items"]],
+        charts={name: Markup(charts.svg(figure)) for name, figure in figures.items()},
+        data={"turbines": rows, "gap_m": site_map.gap_m, "wakes": _wakes(farm, site_map, sweep)},
+        style=Markup(_asset("page.css")),
+        script=Markup(script),
+        script_digest=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+    )
+
+
+def notebook_html(farm: Farm, record: Record, panels: Sequence[Panel]) -> str:
+    """The closing table and the map, without a script or a style sheet."""
+    rows = _rows(farm, record, panels)
+    return _template("notebook.html").render(farm=farm, record=record, map=SiteMap(farm, panels), rows=rows)
+
+
+def _rows(farm: Farm, record: Record, panels: Sequence[Panel]) -> list[dict[str, Any]]:
+    rows = [{**row, "locked": row["name"] in farm.placement.locked} for row in record["layout"]]
+    if len(panels) > 1 and (losses := panels[0].wake_loss_percent) is not None:
+        moved_m = np.linalg.norm(panels[-1].layout.xy_m - panels[0].layout.xy_m, axis=1)
+        for row, metres, loss, mwh in zip(
+            rows, moved_m, losses, record["initial"]["by_turbine_mwh"], strict=True
+        ):
+            row |= {"moved_m": float(metres), "initial_loss_percent": float(loss), "initial_mwh": mwh}
+    return rows
+
+
+def _wakes(farm: Farm, site_map: SiteMap, sweep: Sweep) -> dict[str, Any]:
+    """What wakes.js draws from."""
+    everyone = site_map.panels[-1].layout.turbines + farm.neighbors.turbines
+    types = list(dict.fromkeys(everyone))
+    corners_m = np.vstack([site_map.frame.low_m, site_map.frame.high_m, farm.neighbors.xy_m])
+    length_m = float(np.linalg.norm(np.ptp(corners_m, axis=0)))
+    return {
+        "size_m": site_map.size_m,
+        "north_deg": farm.wind.north_deg,
+        "types": [lone_wake(farm, turbine, sweep.speed_ms, length_m) for turbine in types],
+        "type_of": [types.index(turbine) for turbine in everyone],
+        "own": len(site_map.panels[-1].layout),
+        "layouts": [
+            site_map.placed(np.vstack([panel.layout.xy_m, farm.neighbors.xy_m])) for panel in site_map.panels
+        ],
+        "power_mw": (sweep.power_w / 1e6).round(3).tolist(),
+        "free_mw": sweep.free_w / 1e6,
+        "colours": flow.COLOURS(np.linspace(0, 1, 256), bytes=True)[:, :3].tolist(),
+    }
+
+
+def _asset(name: str) -> str:
+    return (files("windscout.report.page") / "templates" / name).read_text(encoding="utf-8")
+
+
+def _template(name: str) -> jinja2.Template:
+    return _environment().get_template(name)
+
+
+@cache
+def _environment() -> jinja2.Environment:
+    environment = jinja2.Environment(
+        loader=jinja2.FunctionLoader(_asset),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters["number"] = lambda value, digits=0: f"{value:z,.{digits}f}".replace("-", "−")
+    environment.filters["signed"] = lambda value, digits=2: f"{value:+z,.{digits}f}".replace("-", "−")
+    return environment

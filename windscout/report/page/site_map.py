@@ -1,0 +1,125 @@
+"""The site and its layouts as the shapes of an SVG map, in metres right of and below its top left corner."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import shapely
+from matplotlib import colormaps
+from matplotlib.colors import to_hex
+
+from windscout.farm.area import polygons_of
+from windscout.farm.arrays import Floats
+from windscout.farm.farm import Farm
+from windscout.report.maps.frame import Frame, frame_of
+from windscout.report.maps.turbines import loss_scale, usual_gap_m
+from windscout.report.view import Panel
+
+_FINEST = 1 / 8000  # of the map's size: detail below this is dropped
+_MOST_VERTICES = 40_000  # of one layer, about half a megabyte
+
+
+@dataclass(frozen=True, eq=False)
+class SiteMap:
+    """The last panel is the layout at issue; one before it is where the turbines came from."""
+
+    farm: Farm
+    panels: Sequence[Panel]
+
+    @cached_property
+    def frame(self) -> Frame:
+        return frame_of(self.farm, self.panels)
+
+    @property
+    def size_m(self) -> list[float]:
+        return self.frame.size_m.round(1).tolist()
+
+    @cached_property
+    def gap_m(self) -> float:
+        return float(min(self.frame.size_m.max(), *(usual_gap_m(panel.layout) for panel in self.panels)))
+
+    @property
+    def radius_m(self) -> float:
+        """Of a turbine's marker, before any zoom."""
+        return round(
+            float(np.clip(0.27 * self.gap_m, *self.frame.size_m.max() * np.array([0.003, 0.015]))), 1
+        )
+
+    def placed(self, xy_m: Floats) -> list[list[float]]:
+        return ((xy_m - [self.frame.low_m[0], self.frame.high_m[1]]) * [1, -1]).round(1).tolist()
+
+    @cached_property
+    def ground(self) -> dict[str, str]:
+        """SVG paths. `allowed` is empty where no setback applies."""
+        site, turbine = self.farm.site, self.farm.catalogue.main
+        barred = [shape for exclusion in site.exclusions for shape in exclusion.shapes]
+        parts = shapely.get_parts(shapely.get_parts(barred)) if barred else np.zeros(0, object)
+        parts = parts[shapely.intersects(parts, shapely.box(*self.frame.low_m, *self.frame.high_m))]
+        set_back = site.setback.of(turbine) or any(each.setback.of(turbine) for each in site.exclusions)
+        points = self.placed(shapely.get_coordinates(parts[shapely.get_dimensions(parts) == 0]))
+        return {
+            "outline": self._path(_rings([site.outline.shape])),
+            "allowed": self._path(_rings([site.allowed(turbine).shape])) if set_back else "",
+            "areas": self._path(_rings(list(parts))),
+            "lines": self._path(parts[shapely.get_dimensions(parts) == 1]),
+            "points": "".join(f"M{x} {y}h.01" for x, y in points),
+        }
+
+    @cached_property
+    def turbines(self) -> list[list[dict[str, Any]]]:
+        """By panel and turbine."""
+        scale = loss_scale(self.panels)
+        return [
+            [
+                {
+                    "name": name,
+                    "x": x,
+                    "y": y,
+                    "colour": to_hex(tuple(scale.to_rgba(loss))) if scale else "#f08a3c",
+                }
+                for name, (x, y), loss in zip(
+                    panel.layout.names, self.placed(panel.layout.xy_m), _losses(panel), strict=True
+                )
+            ]
+            for panel in self.panels
+        ]
+
+    @property
+    def pattern_path(self) -> str:
+        lines_m = self.panels[-1].lines_m
+        return "" if lines_m is None else self._path(shapely.linestrings(lines_m))
+
+    @property
+    def loss_key(self) -> dict[str, Any]:
+        scale = loss_scale(self.panels)
+        low, high = scale.get_clim() if scale else (0, 0)
+        colours = ",".join(map(to_hex, colormaps["YlOrRd"](np.linspace(0, 1, 7))))
+        return {"low": low, "high": high, "colours": colours}
+
+    @property
+    def scale_bar_m(self) -> float:
+        quarter_m = self.frame.size_m[0] / 4
+        power = 10 ** np.floor(np.log10(quarter_m))
+        return float(max(step * power for step in (1, 2, 5) if step * power <= quarter_m))
+
+    def _path(self, lines: Any) -> str:
+        tolerance_m = _FINEST * self.frame.size_m.max()
+        for _ in range(6):
+            simple = shapely.simplify(lines, tolerance_m)
+            if shapely.get_num_coordinates(simple).sum() <= _MOST_VERTICES:
+                break
+            tolerance_m *= 2
+        corners = (self.placed(shapely.get_coordinates(line)) for line in simple)
+        return "".join("M" + " ".join(f"{x} {y}" for x, y in line) for line in corners if line)
+
+
+def _rings(shapes: Sequence[shapely.Geometry]) -> Any:
+    """Holes wind against their shells, which keeps them empty and lets overlaps fill."""
+    polygons = polygons_of(shapes) if shapes else []
+    return shapely.get_rings(shapely.orient_polygons(polygons)) if polygons else np.zeros(0, object)
+
+
+def _losses(panel: Panel) -> Any:
+    return np.zeros(len(panel.layout)) if panel.wake_loss_percent is None else panel.wake_loss_percent

@@ -1,0 +1,1 @@
+"""Methods that descend from one layout."""

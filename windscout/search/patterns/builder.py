@@ -1,0 +1,187 @@
+"""A farm's pattern on its site: the limits for the kernels, and a first legal layout that follows it."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
+
+import numpy as np
+import shapely
+
+from windscout.farm.area import Area
+from windscout.farm.arrays import Floats, Ints
+from windscout.farm.errors import NoLegalLayoutError
+from windscout.farm.farm import Farm
+from windscout.farm.pattern import WIDEST_SKEW_DEG, Lattice, Pattern
+from windscout.legality.repair import is_settled, rounded
+from windscout.legality.rules import Rules
+from windscout.search.annealing.site_arrays import pack_site
+from windscout.search.kernels import lattice, rows
+from windscout.search.kernels.lattice import EAST, LANE, STEP, Plan
+from windscout.search.kernels.site import SiteArrays
+from windscout.search.patterns.shapes import Shapes
+from windscout.wakes.kernels.lanes import WIDTH
+from windscout.wakes.kernels.pairs import AWAY_M
+
+# A very fine lattice, or very close rows, would hold any layout, and give no lanes worth the name.
+MOST_CROWD = 1.3  # cells of the site for each turbine, unless the limits or a tight site ask for more
+_LEAST_LANE = 0.9  # of the side of each turbine's share of the site, unless the user gives a least width
+_MARGIN_M = 0.01  # on the spacing, where the kernels judge it in float32
+_SKEW_DEG = 45
+_BATCH, _BATCHES = 300, 12
+SHRINKS = 60
+
+
+@dataclass(frozen=True, eq=False)
+class PatternLayout:
+    """A legal layout, and the lattice that it follows."""
+
+    xy_m: Floats  # (n, 2)
+    lattice: Lattice
+
+
+@dataclass(frozen=True, eq=False)
+class PatternBuilder:
+    """Its lattices `q` are in the kernels' form and coordinates."""
+
+    pattern: Pattern
+    rules: Rules
+    site: SiteArrays
+    plan: Plan
+    shapes: Shapes
+    given: Floats | None  # the lattice that the initial layout nearly follows
+
+    def local(self, xy_m: Floats) -> Floats:
+        return self.rules.with_neighbors(xy_m) - self.rules.bounds_m[0]
+
+    def lattice_of(self, q: Floats) -> Lattice:
+        angles, lengths = np.degrees(q[[0, 3]]).tolist(), np.exp(q[[STEP, LANE]]).tolist()
+        return Lattice(
+            angles[0], lengths[0], lengths[1], angles[1], *(q[EAST:] + self.rules.bounds_m[0]).tolist()
+        )
+
+    def q_of(self, given: Lattice) -> Floats:
+        shape = [np.radians(given.direction_deg), *np.log(given[1:3]), np.radians(given.skew_deg)]
+        return np.append(np.clip(shape, self.plan.low, self.plan.high), given[-2:] - self.rules.bounds_m[0])
+
+    def shrunk(self, lattices: Floats, tries: int = SHRINKS) -> Ints:
+        """Shrink lattices (k, 6) in place until they hold the turbines; returns the points that each has."""
+        return lattice.shrink(
+            self.site, self.plan, lattices, tries, np.empty((self.plan.capacity, 2), np.int64)
+        )
+
+    def some_points(self, q: Floats, rng: np.random.Generator) -> Ints:
+        """(movers, 2): i and j of points to begin with, the outer ones rather. The lattice must hold them."""
+        points = np.empty((self.plan.capacity, 2), np.int64)
+        points = points[: lattice.shrink(self.site, self.plan, q[None].copy(), 1, points)[0]]
+        out_m = np.linalg.norm((points - points.mean(axis=0)) @ self.lattice_of(q).steps_m, axis=1)
+        return points[np.argsort(-out_m * rng.random(len(points)), kind="stable")[: len(self.plan.movers)]]
+
+    def on_points(self, q: Floats, taken: Ints) -> PatternLayout | None:
+        local_m = self.local(self.rules.initial_m)
+        local_m[self.plan.movers] = q[EAST:] + taken @ self.lattice_of(q).steps_m
+        return self.draft(q, local_m)
+
+    def draft(self, q: Floats, local_m: Floats) -> PatternLayout | None:
+        """None where the exact check finds fault with what the kernels made."""
+        xy_m = rounded(local_m[: len(self.rules)] + self.rules.bounds_m[0], self.rules)
+        return PatternLayout(xy_m, self.lattice_of(q)) if is_settled(xy_m, self.rules) else None
+
+    def seated(self, q: Floats, local_m: Floats) -> int:
+        """Move turbines onto the rows in place; returns how many found a seat."""
+        return int(rows.seat(self.site, self.plan, q, local_m))
+
+    @cached_property
+    def first(self) -> PatternLayout:
+        """The widest that a short search finds. Raises NoLegalLayoutError, with what the densest held."""
+        rng, wanted, most = np.random.default_rng(0), len(self.plan.movers), 0
+        if self.given is not None:
+            taken = self.lattice_of(self.given).indices(self.rules.initial_m[self.plan.movers]).round()
+            if draft := self.on_points(self.given, taken.astype(np.int64)):
+                return draft
+        for batch in range(_BATCHES):
+            count = max(_BATCH * (1 + batch) * 100 // (wanted + 100), 30)
+            lattices = np.vstack(
+                [self.shapes.along_edges(rng, count // 6, 1), self.shapes.random(rng, count, 1)]
+            )
+            if batch:
+                lattices = np.vstack([lattices, self.shapes.tight(rng, count // 6, self.plan.radii_m.min())])
+            counts = self.shrunk(lattices)
+            most, cells = max(most, counts.max()), lattices[:, STEP] + lattices[:, LANE]
+            for q in lattices[[k for k in np.argsort(-cells, kind="stable") if counts[k] >= wanted]]:
+                if draft := self.on_points(q, self.some_points(q, rng)):
+                    return draft
+            for _ in range(8 * (self.pattern.kind == "rows")):
+                q, local_m = self.shapes.rows(rng, tightest=True), self.local(self.rules.initial_m)
+                local_m[self.plan.movers] = self.site.size_m * rng.integers(2, size=2)  # packed from a corner
+                most = max(most, seats := self.seated(q, local_m))
+                if seats == wanted and (draft := self.draft(q, local_m)):
+                    return draft
+        raise _no_room(self.pattern, int(min(most, wanted - 1)), self.rules)
+
+
+@lru_cache(maxsize=2)
+def builder_of(farm: Farm) -> PatternBuilder:
+    assert farm.placement.pattern is not None
+    rules = Rules.of(farm)
+    movers = np.flatnonzero(rules.movable)
+    area = Area(
+        shapely.intersection_all([rules.areas[number].shape for number in set(rules.area_of[movers])])
+    )
+    if area.is_empty:
+        raise _no_room(farm.placement.pattern, 0, rules)
+    radii_m, origin_m = rules.radii_m[movers].max(axis=0), rules.bounds_m[0]
+    widened_m = rules.radii_m.copy()
+    widened_m[movers] = radii_m
+    alike = replace(
+        rules,
+        areas=(*rules.areas, area),
+        area_of=np.full(len(rules), len(rules.areas)),
+        radii_m=widened_m + _MARGIN_M,
+    )
+    hull = (shapely.get_coordinates(area.shape.convex_hull)[:-1] - origin_m) @ [1, 1j]
+    low, high = _limits(
+        farm.placement.pattern, radii_m, np.sqrt(area.shape.area / len(movers)), 2 * np.abs(hull).max()
+    )
+    shapes = Shapes(low, high, hull, area.shape.area, len(movers))
+    fixed_m = np.full((-(-len(widened_m) // WIDTH) * WIDTH, 2), AWAY_M)
+    fixed_m[: len(widened_m)] = rules.with_neighbors(rules.initial_m) - origin_m
+    fixed_m[movers] = AWAY_M
+    plan = Plan(
+        low,
+        high,
+        shapes.log_cell - np.log(MOST_CROWD),
+        np.ascontiguousarray(fixed_m.reshape(-1, WIDTH, 2).transpose(0, 2, 1), np.float32),
+        movers,
+        radii_m,
+        int(min(1.2 * (area.shape.area / radii_m.prod() + area.shape.length / radii_m.min()), 200_000))
+        + len(movers),
+    )
+    given = farm.initial and shapes.through(farm.initial.xy_m[movers] - origin_m)
+    return PatternBuilder(farm.placement.pattern, rules, pack_site(alike), plan, shapes, given)  # type: ignore[arg-type]
+
+
+def _limits(pattern: Pattern, radii_m: Floats, mean_spacing_m: float, span_m: float) -> tuple[Floats, Floats]:
+    """(4,) twice. A limit of ours gives way to one of the user's."""
+    least_lane_m = _LEAST_LANE * mean_spacing_m if pattern.kind == "rows" else radii_m.min() / 2
+    ours = [(-np.inf, np.inf), (radii_m.min(), span_m), (least_lane_m, span_m), (-_SKEW_DEG, _SKEW_DEG)]
+    spans = pattern.direction_deg, pattern.turbine_spacing_m, pattern.row_spacing_m, pattern.skew_deg
+    limits = np.array(
+        [
+            (
+                low if np.isfinite(low) else min(usual[0], high),
+                high if np.isfinite(high) else max(usual[1], low),
+            )
+            for (low, high), usual in zip(spans, ours, strict=True)
+        ]
+    )
+    limits[3] = limits[3].clip(-WIDEST_SKEW_DEG, WIDEST_SKEW_DEG)
+    limits[[0, 3]], limits[1:3] = np.radians(limits[[0, 3]]), np.log(limits[1:3].clip(1))
+    return limits[:, 0].copy(), limits[:, 1].copy()
+
+
+def _no_room(pattern: Pattern, held: int, rules: Rules) -> NoLegalLayoutError:
+    locked, what = int((~rules.movable).sum()), "lattice" if pattern.kind == "grid" else "rows"
+    remedy = (
+        f"The densest {what} found held {held}{f', beside {locked} locked' * bool(locked)}. Ask for fewer "
+        "turbines, loosen layout.pattern, or give a smaller site.spacing or a larger site."
+    )
+    return NoLegalLayoutError(held + locked, len(rules), remedy)

@@ -1,0 +1,1 @@
+"""The global search: a population of layouts, improved by tasks."""

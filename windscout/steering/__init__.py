@@ -1,0 +1,1 @@
+"""Finds yaw angles for wake steering."""

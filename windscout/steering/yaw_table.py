@@ -1,0 +1,103 @@
+"""Yaw against direction and speed, and the energy that a controller gains with it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from windscout.farm.arrays import Floats
+from windscout.farm.wind import Conditions
+from windscout.steering.objective import YawModel, YawObjective
+from windscout.steering.yaw import swept
+from windscout.wakes.energy import Energy
+from windscout.wakes.sampling import WindSampler
+
+_SEARCH_SAMPLES = 32
+_CHECK_SAMPLES = {"compiled": 256, "floris": 16}
+_LEAST_GAIN = 2e-4  # of the farm's power: twice what the engines may differ by
+_LONE_SPEED_REACH_MS = 1.0
+_ENERGY_S = 10.0  # of one core, for the estimate of the AEP
+_MOST_CASES = 200_000
+
+
+@dataclass(frozen=True, eq=False)
+class YawTable:
+    """A controller takes the nearest entry, and does not yaw more than half a step beyond the speeds."""
+
+    direction_deg: Floats  # (d,), evenly round the compass from the rose's north
+    speed_ms: Floats  # (s,), rising
+    yaw_deg: Floats  # (d, s, n)
+    power_w: Floats  # (d, s, 2): the mean without and with yaw
+
+    def look_up(self, direction_deg: Floats, speed_ms: Floats) -> Floats:
+        """(c, n)"""
+        row = np.round(direction_deg * len(self.direction_deg) / 360).astype(int) % len(self.direction_deg)
+        column = np.abs(speed_ms[:, None] - self.speed_ms).argmin(axis=1)
+        low_ms, high_ms = self.speed_range_ms
+        return self.yaw_deg[row, column] * ((speed_ms >= low_ms) & (speed_ms <= high_ms))[:, None]
+
+    @property
+    def speed_range_ms(self) -> tuple[float, float]:
+        half_ms = np.diff(self.speed_ms) / 2 if len(self.speed_ms) > 1 else np.array([_LONE_SPEED_REACH_MS])
+        return float(self.speed_ms[0] - half_ms[0]), float(self.speed_ms[-1] + half_ms[-1])
+
+
+def yaw_table(
+    cheap: YawModel,
+    own: Energy,
+    judge: YawModel,
+    aim: YawObjective,
+    rows: int,
+    speed_ms: Floats,
+    seed: int,
+    report: Callable[[float], None],
+) -> YawTable:
+    """Angles come from the cheap model. An entry stands only if the farm's own model confirms its gain."""
+    direction_deg, wind = np.arange(rows) * 360 / rows, own.farm.wind
+
+    def entry(place: tuple[int, ...]) -> tuple[Floats, Floats]:
+        nominal = wind.condition(direction_deg[place[0]] + wind.north_deg, speed_ms[place[1]])
+        rng, count = np.random.default_rng([seed, *place]), _CHECK_SAMPLES[judge.engine.name]
+        yaw_deg = swept(cheap, aim, nominal, aim.sample(nominal, rng, _SEARCH_SAMPLES, 360 / rows))
+        both = np.array([0 * yaw_deg, rounded(yaw_deg, aim)])
+        # Over the width of its row, and at its very direction.
+        checks = [judge.power_w(both, aim.sample(nominal, rng, count, width)) for width in (360 / rows, 0)]
+        kept = int(all(map(_surely_gains, checks)))
+        return both[kept], checks[1].mean(axis=1)[[0, kept]]
+
+    entries, shape = [], (rows, len(speed_ms))
+    for found in own.executor.map(entry, list(np.ndindex(shape))):
+        entries.append(found)
+        report(len(entries) / np.prod(shape))
+    yaw_deg, power_w = (np.reshape(part, (*shape, -1)) for part in zip(*entries, strict=True))
+    return YawTable(direction_deg, speed_ms, yaw_deg, power_w)
+
+
+def rounded(yaw_deg: Floats, aim: YawObjective) -> Floats:
+    """To a tenth of a degree, within the limit."""
+    return np.clip(yaw_deg.round(1), -aim.max_yaw_deg, aim.max_yaw_deg) + 0.0
+
+
+def _surely_gains(power_w: Floats) -> bool:
+    gain_w = power_w[1] - power_w[0]
+    return bool(gain_w.mean() > max(gain_w.std() / np.sqrt(len(gain_w)), _LEAST_GAIN * power_w[0].mean()))
+
+
+def gained_mwh(
+    table: YawTable, own: Energy, xy_m: Floats, aim: YawObjective, seed: int
+) -> tuple[float, float]:
+    """The AEP without yaw, and what the table adds. The rose is the true wind, which is misread."""
+    farm, rng = own.farm, np.random.default_rng([seed, 3])
+    cases = int(np.clip(_ENERGY_S / own.seconds(1000) * 1000, 64, _MOST_CASES))
+    rose = WindSampler(farm).draw(cases)[1]
+    repeats = max(cases // len(rose), 1)
+    true: Conditions = rose.take(np.arange(len(rose)).repeat(repeats), rose.weight.repeat(repeats) / repeats)
+    off_deg, off_ms = aim.errors(rng, len(true))
+    yaw_deg = table.look_up(true.direction_deg - farm.wind.north_deg + off_deg, true.speed_ms + off_ms)
+    steered = np.flatnonzero(yaw_deg.any(axis=1))
+    both = np.array([0 * yaw_deg[steered], yaw_deg[steered]])
+    before_mwh, after_mwh = own.aep_mwh(np.array([xy_m, xy_m]), true.take(steered), both)
+    free_mwh = (
+        own.no_wake_at_mwh(xy_m[None], farm.conditions).sum() - own.no_wake_at_mwh(xy_m[None], rose).sum()
+    )
+    return float(free_mwh + own.aep_mwh(xy_m[None], rose)[0]), float(after_mwh - before_mwh)

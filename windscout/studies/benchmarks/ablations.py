@@ -1,0 +1,105 @@
+"""The paper's ablations: the method as published, with one part switched at a time."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from windscout.farm.arrays import Floats
+from windscout.optim import scout
+from windscout.optim.scout._gradient import Term, gradient, score_weights
+from windscout.optim.scout._sampling import Sampler
+from windscout.studies.benchmarks.problems import COSTS, Problem, ackley, rastrigin, sphere
+from windscout.studies.benchmarks.solvers import Trace, Trial, follow
+
+STEPS = 400
+DIMENSIONS = (2, 4, 8, 16, 32)
+_SAMPLES = 64
+_REPEATS = 400  # gradients per variance
+_ESTIMATORS = {  # baseline, Sobol points
+    "neither": (False, False),
+    "Sobol points": (False, True),
+    "baseline": (True, False),
+    "both": (True, True),
+}
+
+
+@dataclass(frozen=True)
+class Variant:
+    name: str
+    changes: dict[str, Any] = field(default_factory=dict)  # to `Options.paper`
+    levels: int = 1
+
+
+@dataclass(frozen=True)
+class Ablation:
+    part: str
+    problem: Problem
+    variants: tuple[Variant, ...]
+
+
+def _ackley(d: int) -> Problem:
+    """Far out Ackley is flat, and steps of 0.1 would spend the run getting in."""
+    return Problem("Ackley", ackley, (-5, 5), (0,) * d)
+
+
+def _fixed_and_adaptive(levels: int) -> tuple[Variant, ...]:
+    adaptive = {"samples": (8,) * levels, "eps_kl": (1e-2, 1e-3), "max_samples": 512}
+    return Variant("fixed", {"qmc": False}, levels), Variant("adaptive", adaptive, levels)
+
+
+_REDUCTIONS = tuple(Variant(name, {"baseline": b, "qmc": q}) for name, (b, q) in _ESTIMATORS.items())
+_NATURAL = (Variant("plain"), Variant("natural", {"natural_below": 0.1}))
+_FIRST_SIGMA = (Variant("σ² = exp(−10)", {"sigma": np.exp(-5)}), Variant("σ² = 1"))
+_FIDELITIES = (
+    Variant("64 high"),
+    Variant("36 high", {"samples": 36}),  # what the next costs
+    Variant("64 low, 16 high", levels=2),
+)
+ABLATIONS = (
+    Ablation("Variance reduction", _ackley(32), _REDUCTIONS),
+    Ablation("Fidelities", _ackley(32), _FIDELITIES),
+    Ablation("Natural gradient", _ackley(2), _NATURAL),
+    Ablation("Natural gradient", _ackley(64), _NATURAL),
+    Ablation("First σ", _ackley(2), _FIRST_SIGMA),
+    Ablation("First σ", Problem("Rastrigin", rastrigin, (-5.12, 5.12), (0, 0)), _FIRST_SIGMA),
+    Ablation("Samples, one fidelity", _ackley(32), _fixed_and_adaptive(1)),
+    Ablation("Samples, two fidelities", _ackley(32), _fixed_and_adaptive(2)),
+)
+
+
+def ablate(problem: Problem, variant: Variant, seed: int, steps: int) -> Trace:
+    trial = Trial(problem, seed)
+    options = scout.Options.paper(**{"steps": steps, "samples": _SAMPLES} | variant.changes)
+    costs = COSTS[-variant.levels :]
+    optimizer = scout.Optimizer(trial.start, costs=costs, scale=1, seed=seed, options=options)
+    follow(trial, optimizer, variant.levels)
+    return trial.trace()
+
+
+def gaps_at(traces: Sequence[Trace], costs: Floats) -> Floats:
+    """(runs, costs): the gap of the answer that each run held at each cost."""
+    return np.array([trace.gap[np.searchsorted(trace.cost, costs, side="right") - 1] for trace in traces])
+
+
+def gradient_variances() -> dict[str, list[float]]:
+    """Per estimator and dimension, on the sphere with noise of variance 0.1: 128 samples, μ = 1, σ = e."""
+    return {
+        name: [_gradient_variance(d, baseline, qmc) for d in DIMENSIONS]
+        for name, (baseline, qmc) in _ESTIMATORS.items()
+    }
+
+
+def _gradient_variance(d: int, baseline: bool, qmc: bool) -> float:
+    """Of the gradient for μ, averaged over its components."""
+    rng, sigma = np.random.default_rng(d), np.full(d, np.e)
+    sampler = Sampler(d, rng, qmc=qmc, antithetic=False)
+    gradients = []
+    for _ in range(_REPEATS):
+        z = sampler.draw(128)
+        values = sphere(1 + sigma * z, low=False) + rng.normal(0, np.sqrt(0.1), len(z))
+        term = Term.of(z, values[:, None], None)
+        draws = score_weights(term, np.empty((2, 0)), baseline=baseline, antithetic=False)
+        gradients.append(gradient(*draws, sigma)[0])
+    return float(np.var(gradients, axis=0, ddof=1).mean())

@@ -1,0 +1,1 @@
+"""The published studies of 8 and 24 turbines."""

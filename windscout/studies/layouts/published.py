@@ -1,0 +1,145 @@
+"""The 8- and 24-turbine studies of Agrawal, Ravi, Koutsourelakis and Bungartz (2024), as settings."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import yaml
+
+from windscout.formats.project.examples import example
+from windscout.search.core.fidelity import JENSEN_COST
+
+BINS, LOW_BINS = 18, 6
+ROSE = "north.csv"
+LABELS = {"scout": "SCOUT-Nd", "mf-scout": "MF-SCOUT-Nd", "slsqp": "SLSQP"}
+LATIN_STARTS = 6
+_JUDGED = 104  # the most layouts that a descent is judged on: its start, its end and a look at each percent
+_OVERRUN = 34  # the most evaluations by which SLSQP passes its budget: one batch, and the judge's
+
+
+@dataclass(frozen=True)
+class Figures:
+    """What the paper reports for one method. Cost is in GCH runs of one condition."""
+
+    gain_percent: float
+    steps: int | None
+    cost: int
+
+
+@dataclass(frozen=True)
+class Row:
+    """One run of the ordinary search."""
+
+    method: str
+    kind: str  # published, tuned or latin
+    options: Mapping[str, Any]  # search.options
+    evaluations: int  # --evaluations
+    low_bins: int = LOW_BINS
+
+    @property
+    def name(self) -> str:
+        return f"{self.method}-{self.kind}"
+
+    @property
+    def label(self) -> str:
+        kind = f"{LATIN_STARTS} Latin starts" if self.kind == "latin" else self.kind
+        return f"{LABELS[self.method]}, {kind}"
+
+    @property
+    def cost_per_step(self) -> float | None:
+        """By the paper's convention: samples × bins, summed over the levels."""
+        if self.method == "slsqp":
+            return None
+        low, high = self._samples
+        return low * self.low_bins * JENSEN_COST + high * BINS
+
+    def within(self, cost: int) -> "Row":
+        """With as many steps as fit in a cost, everything counted."""
+        if self.method == "slsqp":
+            return replace(self, evaluations=cost // BINS - _OVERRUN)
+        low, high = self._samples
+        per_step = (low + high) * self.low_bins / BINS * JENSEN_COST * bool(low) + high + 1  # 1 is μ
+        steps = int((cost // BINS - _JUDGED) / per_step)
+        return replace(self, options={**self.options, "steps": steps}, evaluations=cost // BINS)
+
+    @property
+    def _samples(self) -> tuple[int, int]:
+        samples = self.options["samples"]
+        return (0, samples) if self.method == "scout" else (samples[0], samples[1])
+
+
+@dataclass(frozen=True)
+class Study:
+    """An example farm, the paper's settings and results on it, and our own sample sizes."""
+
+    farm: str
+    learning_rate: float
+    samples: tuple[int, int]  # low and high fidelity; SCOUT-Nd takes the first number
+    eps_sigma: float
+    ftol: float
+    paper: Mapping[str, Figures]
+    tuned_samples: int
+    tuned_mf_samples: tuple[int, int]
+
+    @property
+    def rows(self) -> list[Row]:
+        """Each is bounded by the paper's cost for its method; tuned SCOUT-Nd by MF's, to compare the two."""
+        scout = {"paper": True, "learning_rate": self.learning_rate}
+        scout |= {"eps_mu": 1e-5, "eps_sigma": self.eps_sigma}
+        slsqp = {"paper": True, "ftol": self.ftol, "maxiter": 400, "eps": 0.01}
+        tuned = {"samples": self.tuned_samples, "record_path": True}
+        one, multi, local = (self.paper[method].cost for method in LABELS)
+        return [
+            Row("scout", "published", scout | {"samples": self.samples[0]}, 0).within(one),
+            Row("scout", "tuned", tuned, 0).within(multi),
+            Row("mf-scout", "published", scout | {"samples": [*self.samples]}, 0).within(multi),
+            Row("mf-scout", "tuned", tuned | {"samples": [*self.tuned_mf_samples]}, 0, BINS).within(multi),
+            Row("slsqp", "published", slsqp, 0).within(local),
+            Row("slsqp", "tuned", {}, 0).within(local),
+            Row("slsqp", "latin", slsqp | {"latin_starts": LATIN_STARTS}, 0).within(LATIN_STARTS * local),
+        ]
+
+    def farm_file(self, row: Row, seed: int) -> str:
+        """The example farm with a row's settings. It reads the rose from its own folder."""
+        farm = yaml.safe_load(example(f"farms/{self.farm}.yaml").read_text(encoding="utf-8"))
+        farm["wind"] |= {"file": ROSE, "direction_step": "given"}
+        farm["wake"]["low_fidelity"] = {"model": "jensen", "direction_step": 360 // row.low_bins}
+        farm["search"] = {"method": row.method, "seed": seed, "options": dict(row.options)}
+        text = yaml.safe_dump(farm, sort_keys=False, default_flow_style=None, width=110)
+        text = re.sub(r"(?m)^( *- )", r"  \1", text)
+        return f"# {row.label}. The same run:\n#   {self.command(row)}\n{text}"
+
+    @staticmethod
+    def command(row: Row) -> str:
+        return f"windscout optimize {row.name}.yaml --evaluations {row.evaluations} --no-baseline"
+
+
+EIGHT = Study(
+    farm="eight",
+    learning_rate=0.05,
+    samples=(32, 8),
+    eps_sigma=1e-4,
+    ftol=1e-10,
+    paper={
+        "scout": Figures(8.26, 600, 345_600),
+        "mf-scout": Figures(8.02, 615, 127_526),
+        "slsqp": Figures(8.73, None, 188_712),
+    },
+    tuned_samples=16,
+    tuned_mf_samples=(16, 4),
+)
+TWENTY_FOUR = Study(
+    farm="twenty-four",
+    learning_rate=0.01,
+    samples=(128, 32),
+    eps_sigma=5e-4,
+    ftol=1e-12,
+    paper={
+        "scout": Figures(3.98, 2648, 6_100_992),
+        "mf-scout": Figures(2.98, 2350, 1_949_184),
+        "slsqp": Figures(0.71, None, 129_600),
+    },
+    tuned_samples=64,
+    tuned_mf_samples=(128, 32),
+)
