@@ -24,9 +24,13 @@ def test_merged_keys_yield_to_a_mappings_own(read):
     assert read("a: &a {x: 1, y: 2}\nb: {<<: *a, y: 3}").root.as_typed()["b"] == {"x": 1, "y": 3}
 
 
-@pytest.mark.parametrize(
-    "encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"]
-)
+@pytest.mark.parametrize("encoding", ["utf-16-le", "utf-16-be"])
+def test_utf_16_without_a_byte_order_mark_is_not_a_text_file(read, encoding):
+    with pytest.raises(InputError, match=r"not a text file.*UTF-8"):
+        read("name: Nørre\n".encode(encoding))
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-32", "cp1252"])
 def test_common_encodings_give_the_same_text_and_lines(read, encoding):
     document = read("# farm\r\n\r\nname: Nørre – Süd\r\n".encode(encoding))
     assert document.root.as_text() == {"name": "Nørre – Süd"}

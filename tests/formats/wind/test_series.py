@@ -104,6 +104,12 @@ def test_dates_are_read_in_their_usual_forms(load, form):
     assert "2020-03-02 to 2020-03-10" in told(farm)["words"]
 
 
+@pytest.mark.parametrize("form", ["%d/%m/%Y %H:%M", "%B %d, %Y %H:%M", "%Y-%m-%d %H:%M"])
+def test_shuffled_records_keep_their_four_digit_years(load, form):
+    frame = records(800, start="2017-01-01", step="D").sample(frac=1, random_state=0)
+    assert "2017-01-01 to 2019-03-11" in told(load(csv(frame, date_format=form)))["words"]
+
+
 @pytest.mark.parametrize(
     ("speed", "direction", "height_m"),
     [

@@ -1,25 +1,23 @@
 """A file's text, whatever encoding and line ends it was saved with."""
 
-import codecs
+import logging
 import os
 from pathlib import Path
+
+from bs4 import UnicodeDammit
 
 from windscout.farm.errors import InputError
 from windscout.formats.files.wording import nearest
 
 _LARGEST_BYTES = 2**30
-_MARKS = (  # UTF-32's mark starts with UTF-16's
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 _BINARY = {
     b"PK\x03\x04": "a workbook or a zip archive",
     b"\xd0\xcf\x11\xe0": "an Office file",
     b"\x1f\x8b": "compressed",
     b"%PDF": "a PDF",
 }
+
+logging.getLogger("bs4.dammit").addHandler(logging.NullHandler())  # or it warns on stderr of an empty file
 
 
 def read_text(path: Path, named_in: Path | None = None, line: int | None = None) -> str:
@@ -57,17 +55,4 @@ def decoded(raw: bytes, path: Path) -> str:
             raise InputError(
                 path, cause=f"this file is {kind}, not text", remedy="Save it as plain text or CSV."
             )
-    for mark, encoding in _MARKS:
-        if raw.startswith(mark):
-            return raw.decode(encoding, errors="replace")
-    even, odd = raw[0:2000:2], raw[1:2000:2]
-    for low, high, encoding in ((even, odd, "utf-16-le"), (odd, even, "utf-16-be")):
-        if high.count(0) > 0.7 * len(high) and low.count(0) < 0.1 * len(low):
-            return raw.decode(encoding, errors="replace")
-    raw = raw.removeprefix(codecs.BOM_UTF8)
-    for encoding in ("utf-8", "cp1252"):
-        try:
-            return raw.decode(encoding)
-        except UnicodeDecodeError:
-            continue
-    return raw.decode("latin-1")
+    return UnicodeDammit(raw, user_encodings=["utf-8", "cp1252"]).unicode_markup or ""

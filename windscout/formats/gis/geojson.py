@@ -6,14 +6,15 @@ from typing import Any
 
 import numpy as np
 import shapely
+from shapely.errors import ShapelyError
 
 from windscout.farm.arrays import Floats
 from windscout.formats.files.picking import pick_layer
 from windscout.formats.files.reading import FileSpec, Place, Reading
 from windscout.formats.gis.features import Features
-from windscout.formats.gis.shapes import drawn_line, drawn_polygon
 
 _EXPORT = "Export the layer again as GeoJSON."
+_MALFORMED = (AttributeError, LookupError, TypeError, ValueError, OverflowError, RecursionError, ShapelyError)
 
 
 def read_geojson(spec: FileSpec, reading: Reading) -> Features:
@@ -38,7 +39,7 @@ def read_geojson(spec: FileSpec, reading: Reading) -> Features:
             geometry = item.get("geometry", item)
             shapes.append(None if geometry is None else _shape(geometry))
             records.append({**(item.get("properties") or {})})
-        except (AttributeError, LookupError, TypeError, ValueError, OverflowError, RecursionError):
+        except _MALFORMED:
             raise place.error(f"feature {number} is not a GeoJSON shape", _EXPORT) from None
         if "id" in item:
             records[-1].setdefault("id", item["id"])
@@ -60,22 +61,9 @@ def _stated_crs(member: Any) -> str | None:
     return str(name) if name else None
 
 
-def _shape(geometry: Mapping[str, Any]) -> shapely.Geometry | None:
-    kind = geometry["type"].casefold()
-    if kind == "geometrycollection":
-        return shapely.GeometryCollection([_shape(part) for part in geometry["geometries"]])
-    if not (coordinates := geometry["coordinates"]):
-        return None
-    if kind.startswith("multi"):
-        parts = ({"type": kind.removeprefix("multi"), "coordinates": part} for part in coordinates)
-        return shapely.GeometryCollection([_shape(part) for part in parts])
-    if kind == "polygon":
-        return drawn_polygon([_xy(ring) for ring in coordinates])
-    return drawn_line(_xy({"point": [coordinates], "linestring": coordinates}[kind]))
-
-
-def _xy(positions: Any) -> Floats:
-    xy = np.array([(x, y) for x, y, *_ in positions], dtype=float).reshape(-1, 2)
-    if not np.isfinite(xy).all():
+def _shape(geometry: Mapping[str, Any]) -> shapely.Geometry:
+    with np.errstate(invalid="ignore"):
+        shape = shapely.force_2d(shapely.geometry.shape(geometry))
+    if not np.isfinite(shapely.get_coordinates(shape)).all():
         raise ValueError
-    return xy
+    return shape
