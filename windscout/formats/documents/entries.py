@@ -11,7 +11,7 @@ import numpy as np
 from windscout.farm.arrays import Floats
 from windscout.farm.errors import InputError
 from windscout.formats.documents.netcdf import read_netcdf
-from windscout.formats.documents.yaml_file import Document, Node, read_node
+from windscout.formats.documents.yaml_file import Node, parse_yaml, read_yaml
 from windscout.formats.files.reading import FileSpec, Place, Reading
 from windscout.formats.files.wording import quoted
 
@@ -29,12 +29,13 @@ class Entry:
     place: Place
     reading: Reading
     name: str = ""
-    _trail: tuple[Path, ...] = ()  # the files included on the way here
-    _opened: Iterator[int] = field(default_factory=count)
+    _depth: int = 0  # the number of files included on the way here
+    _opened: Iterator[int] = field(default_factory=count)  # counts the includes of the whole document
 
     @classmethod
-    def of(cls, document: Document, reading: Reading) -> "Entry":
-        return cls(document.root, Place(document.path), reading)
+    def read(cls, spec: FileSpec, reading: Reading) -> "Entry":
+        """Read a YAML file, and return its top level."""
+        return cls(read_yaml(spec, reading, includes=True).root, Place(spec.file), reading)
 
     @property
     def value(self) -> Any:
@@ -66,6 +67,12 @@ class Entry:
         if isinstance(self.value, list):
             return [self._child(item, self.name) for item in self.value]
         return [self] if self else []
+
+    def by_key(self) -> dict[str, "Entry"]:
+        """Return a mapping's items by key, or a list's by their index as text."""
+        if isinstance(self.value, list):
+            return {str(i): entry for i, entry in enumerate(self.each())}
+        return self.items()
 
     def text(self, default: str = "") -> str:
         if isinstance(self.value, dict | list):
@@ -142,14 +149,16 @@ class Entry:
 
     def _included(self) -> "Entry":
         path = Path(self.place.file or "").parent / str(self.value).replace("\\", "/")
-        if len(self._trail) >= MOST_INCLUDE_LEVELS or next(self._opened) >= MOST_INCLUDES:
+        if self._depth >= MOST_INCLUDE_LEVELS or next(self._opened) >= MOST_INCLUDES:
             raise self.place.error(
                 f"files are included more than {MOST_INCLUDE_LEVELS} deep or {MOST_INCLUDES:,} times",
                 "Check that no file includes itself.",
             )
         spec = FileSpec(path, origin=self.place)
-        held = (read_netcdf if spec.suffix == ".nc" else read_node)(spec, self.reading)
-        return replace(self, held=held, place=Place(path), _trail=(*self._trail, path))
+        held = (
+            read_netcdf(spec, self.reading) if spec.suffix == ".nc" else parse_yaml(spec, self.reading).root
+        )
+        return replace(self, held=held, place=Place(path), _depth=self._depth + 1)
 
 
 def _typed(scalar: Node) -> Any:

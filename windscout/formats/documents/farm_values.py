@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from typing import Annotated, Any
 
 from pydantic import BeforeValidator, PlainValidator
@@ -84,6 +84,11 @@ def _duration_s(value: Any) -> float:
         ) from None
 
 
+def _format_number(value: Any) -> None:
+    if value not in ("1", "1.0"):
+        raise fault("only format 1 is supported", "Use a newer windscout.")
+
+
 def _point(value: Any) -> tuple[float, float]:
     if not isinstance(value, list) or len(value) != 2:
         raise fault(f"{quoted(value)} is not a point", "Write [x, y], without commas inside the numbers.")
@@ -105,16 +110,7 @@ def one_of(*words: str) -> BeforeValidator:
     return BeforeValidator(check)
 
 
-def unsupported(cause: str, remedy: str, unless: Callable[[Any], bool]) -> PlainValidator:
-    """Refuse a key that nothing acts on, except with the value that asks for nothing."""
-
-    def check(value: Any) -> None:
-        if not unless(value):
-            raise fault(cause, remedy)
-
-    return PlainValidator(check)
-
-
+FormatNumber = Annotated[None, PlainValidator(_format_number)]
 AnyLength = Annotated[Length, PlainValidator(_length)]
 Metres = Annotated[float, BeforeValidator(_metres)]
 Degrees = Annotated[float, PlainValidator(_degrees)]

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from windscout.formats.files.reading import FileSpec, Place, Reading
+from windscout.formats.files.reading import FileSpec, Reading
 
 MOST_VALUES = 50_000_000
 
@@ -24,7 +24,7 @@ def read_netcdf(spec: FileSpec, reading: Reading) -> dict[str, Any]:
         with netCDF4.Dataset("included", memory=spec.file.read_bytes()) as dataset:
             if sum(variable.size for variable in dataset.variables.values()) > MOST_VALUES:
                 cause = f"the file holds more than {MOST_VALUES:,} values"
-                raise Place(spec.file).error(cause, "Keep only the wind at one place and height.")
+                raise spec.error(cause, "Keep only the wind at one place and height.")
             keys = {name: _keys(variable) for name, variable in dataset.variables.items()}
     except (OSError, RuntimeError) as error:
         cause = f"{spec.file} cannot be read as netCDF: {getattr(error, 'strerror', None) or error}"

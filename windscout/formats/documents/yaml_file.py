@@ -79,21 +79,17 @@ class Document:
 
 def read_yaml(spec: FileSpec, reading: Reading, includes: bool = False) -> Document:
     """With `includes`, the tag `!include` is kept for `Entry` to follow."""
-    document = _parsed(spec, reading)
+    document = parse_yaml(spec, reading)
     if not isinstance(document.root.value, dict):
         cause = "the file is empty" if document.root.value is None else "the file holds no YAML keys"
-        raise InputError(spec.file, cause=cause, remedy="Give a YAML file of `key: value` lines.")
+        raise spec.error(cause, "Give a YAML file of `key: value` lines.")
     if not includes:
         document.refuse_includes()
     return document
 
 
-def read_node(spec: FileSpec, reading: Reading) -> Node:
-    """An included file, which may hold any value."""
-    return _parsed(spec, reading).root
-
-
-def _parsed(spec: FileSpec, reading: Reading) -> Document:
+def parse_yaml(spec: FileSpec, reading: Reading) -> Document:
+    """Read a YAML file that may hold any value, as an included file does."""
     text = reading.text(spec).replace("\u00a0", " ")  # pasted from a web page
     try:
         builder = _Builder(spec.file, yaml.parse(text, _LOADER))
@@ -153,9 +149,8 @@ class _Builder:
             return self.alias(str(event.anchor), line, level)
         is_include = event.tag == "!include" and isinstance(event, yaml.ScalarEvent)
         if event.tag not in _PLAIN_TAGS and not is_include:
-            raise Place(self.path, line).error(
-                f"the tag {quoted(event.tag)} is not read", "Write the value out."
-            )
+            cause = f"the tag {quoted(event.tag)} is not read"
+            raise Place(self.path, line).error(cause, "Write the value out.")
         values, deepest, self.deepest = self.values, self.deepest, 0
         self.count(1, level, line)
         if is_include:
@@ -163,9 +158,8 @@ class _Builder:
             self.first_include = self.first_include or line
         elif isinstance(event, yaml.ScalarEvent):
             bare = not event.style and event.tag != "tag:yaml.org,2002:str"
-            node = Node(
-                None if bare and event.value.lower() in ("", "~", "null") else event.value, line, bare
-            )
+            is_null = bare and event.value.lower() in ("", "~", "null")
+            node = Node(None if is_null else event.value, line, bare)
         elif isinstance(event, yaml.SequenceStartEvent):
             node = Node(list(self.children(level)), line)
         else:
@@ -191,9 +185,12 @@ class _Builder:
                 cause = f"{quoted(key.value)} is given twice, on lines {own[key.value].line} and {key.line}"
                 raise place.error(cause, "Keep one.")
             own[key.value] = Node(value.value, key.line, value.bare, value.is_include)
-        return self.merged(own.pop("<<")) | own if "<<" in own else own
+        if "<<" not in own:
+            return own
+        inherited = self.merge(own.pop("<<"))
+        return inherited | own
 
-    def merged(self, node: Node) -> dict[str, Node]:
+    def merge(self, node: Node) -> dict[str, Node]:
         keys: dict[str, Node] = {}
         for source in node.value if isinstance(node.value, list) else [node]:
             if not isinstance(source.value, dict):

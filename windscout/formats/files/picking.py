@@ -22,9 +22,8 @@ def pick_layer(names: Sequence[str], layer: str | None, path: Path, kind: str = 
         if len(names) == 1:
             return names[0]
         cause = f"there are {len(names)} {kind}s: {listed(map(quoted, names))}"
-        raise InputError(
-            path, cause=cause, remedy=f"Choose one with `layer:`, as in {_example(path, names)}."
-        )
+        example = f"`{{file: {path.name}, layer: {quoted(names[0]).strip('`')}}}`"
+        raise InputError(path, cause=cause, remedy=f"Choose one with `layer:`, as in {example}.")
     alike = [name for name in names if name.strip().casefold() == layer.casefold()]
     if layer in names or len(alike) == 1:
         return layer if layer in names else alike[0]
@@ -48,8 +47,5 @@ def _values(text: str) -> tuple[float | None, str] | None:
     numeral = parse_numeral(text)
     if numeral is None:
         return None
-    return numeral.with_comma if numeral.with_point is None else numeral.with_point, numeral.unit
-
-
-def _example(path: Path, names: Sequence[str]) -> str:
-    return f"`{{file: {path.name}, layer: {quoted(names[0]).strip('`')}}}`"
+    value = numeral.with_comma if numeral.with_point is None else numeral.with_point
+    return value, numeral.unit

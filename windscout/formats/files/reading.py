@@ -39,6 +39,15 @@ class FileSpec:
     def suffix(self) -> str:
         return self.file.suffix.lower()
 
+    @property
+    def picks(self) -> list[str]:
+        """The keys given that pick a part of the file."""
+        return [key for key in ("columns", "where", "layer") if getattr(self, key)]
+
+    def error(self, cause: str, remedy: str) -> InputError:
+        """Blame the file itself; `origin.error` blames the line that names it."""
+        return Place(self.file).error(cause, remedy)
+
 
 @dataclass
 class Reading:
@@ -53,7 +62,7 @@ class Reading:
 
         `role` is turbine, wind, boundary, exclusion, layout, neighbors, crs, model, losses or uncertainty.
         """
-        self.readings.append({"role": role, "file": file and str(file), "words": words, **facts})
+        self.readings.append({"role": role, "file": str(file) if file else None, "words": words, **facts})
 
     def warn(self, place: Place, text: str) -> None:
         warning = str(place.error(text, ""))

@@ -21,6 +21,10 @@ def listed(names: Iterable[object]) -> str:
     return ", ".join(words[:_MOST_LISTED]) + (f" and {rest} more" if rest > 0 else "")
 
 
+def plural(noun: str, count: int) -> str:
+    return noun if count == 1 else f"{noun}s"
+
+
 def choices(word: str, known: Iterable[str]) -> str:
     """The remedy for a word that is not one of those known."""
     names = list(known)

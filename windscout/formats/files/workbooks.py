@@ -63,5 +63,6 @@ def _text(cell: Any) -> str:
     # A percent sign in quotes is only shown; a bare one means that the value is a fraction.
     is_percent = "%" in re.sub(r'"[^"]*"|\\.', "", cell.number_format or "")
     text = f"{100 * value:.15g}" if is_percent else repr(value).removesuffix(".0")
-    # With three decimals, the point could be taken for a thousands separator.
-    return text + "0" * bool(re.fullmatch(r"-?\d{1,3}\.\d{3}", text)) + "%" * is_percent
+    if re.fullmatch(r"-?\d{1,3}\.\d{3}", text):
+        text += "0"  # with three decimals, the point could be taken for a thousands separator
+    return f"{text}%" if is_percent else text

@@ -32,10 +32,6 @@ COLUMNS = (X, Y, LONGITUDE, LATITUDE)
 _SMALLEST_FARM_M = 10
 
 
-def has_degrees(table: Table) -> bool:
-    return table.has(LONGITUDE) and table.has(LATITUDE)
-
-
 def has_xy(table: Table) -> bool:
     """Whether x and y are the columns to read, as opposed to longitude and latitude."""
     if table.is_chosen(LONGITUDE) or table.is_chosen(LATITUDE):
@@ -52,7 +48,7 @@ def read_xy(table: Table, crs: str | None) -> tuple[Floats, str | None]:
         remedy = "Give decimal degrees, and check that longitude and latitude are not swapped."
         table.refuse(np.abs(xy[:, 0]) > 360, columns[0], "is no longitude", remedy)
         table.refuse(np.abs(xy[:, 1]) > 90, columns[1], "is no latitude", remedy)
-        return xy, crs if crs and proj().is_in_degrees(crs) else WGS84
+        return xy, (crs if crs and proj().is_in_degrees(crs) else WGS84)
     for column, values in zip(columns, xy.T, strict=True):
         table.refuse(np.abs(values) > LARGEST_COORDINATE_M, column, "is not on Earth", "Check the number.")
     if crs and table.states_unit(X) and not proj().is_in_degrees(crs):

@@ -9,6 +9,7 @@ import shapely
 
 from windscout.farm.arrays import Floats
 from windscout.formats.files.reading import Place
+from windscout.formats.files.wording import plural
 from windscout.formats.gis.features import Shapes
 
 
@@ -28,13 +29,9 @@ class Drawing:
         """(vertices, 2)."""
         return shapely.get_coordinates(self.shapes)
 
-    def at(self, xy_m: Floats) -> Shapes:
-        """The shapes with other vertices."""
-        return shapely.set_coordinates(self.shapes.copy(), xy_m)
-
 
 def counted(shapes: Shapes) -> str:
     """Such as `2 areas and 1 line`."""
     counts = np.bincount(shapely.get_dimensions(shapes), minlength=3)
     kinds = zip(counts[::-1], ("area", "line", "point"), strict=True)
-    return " and ".join(f"{count:,} {kind}{'s' * int(count != 1)}" for count, kind in kinds if count)
+    return " and ".join(f"{count:,} {plural(kind, count)}" for count, kind in kinds if count)

@@ -10,7 +10,7 @@ import shapely
 from numpy.typing import NDArray
 
 from windscout.farm.arrays import Bools, Ints
-from windscout.farm.errors import InputError
+from windscout.formats.files.reading import FileSpec
 from windscout.formats.files.wording import printable, quoted
 from windscout.formats.tables.columns import key_of
 
@@ -65,9 +65,7 @@ def as_text(value: Any) -> str:
     return repr(value).removesuffix(".0") if isinstance(value, float) else printable(str(value))
 
 
-def refuse_many_vertices(count: int, path: Path) -> None:
+def refuse_many_vertices(count: int, spec: FileSpec) -> None:
     if count > MOST_VERTICES:
         cause = f"{count:,} vertices are more than the limit of {MOST_VERTICES:,}"
-        raise InputError(
-            path, cause=cause, remedy="Clip the file to the site's surroundings, or simplify it."
-        )
+        raise spec.error(cause, "Clip the file to the site's surroundings, or simplify it.")

@@ -18,10 +18,9 @@ import pyogrio
 import shapely
 from pyogrio.errors import DataLayerError, DataSourceError
 
-from windscout.farm.errors import InputError
 from windscout.formats.files.archives import first_bytes, members, opened_zip
 from windscout.formats.files.picking import pick_layer
-from windscout.formats.files.reading import FileSpec, Place, Reading
+from windscout.formats.files.reading import FileSpec, Reading
 from windscout.formats.gis.features import Features, as_text
 
 _SIDE_FILES = (".shp", ".shx", ".dbf", ".prj", ".cpg")
@@ -35,7 +34,7 @@ def read_with_gdal(spec: FileSpec, reading: Reading) -> Features:
         stage = _unzip if spec.suffix in (".zip", ".shz") else _copy
         copy, layer = stage(spec, reading, Path(folder))
         kind = _KINDS[copy.suffix]
-        damaged = Place(spec.file).error(f"this is not a {kind}, or it is damaged", "Export the layer again.")
+        damaged = spec.error(f"this is not a {kind}, or it is damaged", "Export the layer again.")
         if not first_bytes(copy, None, None).startswith(_STARTS[copy.suffix]):
             raise damaged
         try:
@@ -48,6 +47,7 @@ def read_with_gdal(spec: FileSpec, reading: Reading) -> Features:
 def _copy(spec: FileSpec, reading: Reading, folder: Path) -> tuple[Path, str]:
     # What QGIS has saved to an open GeoPackage may still be in its log.
     endings = _SIDE_FILES if spec.suffix == ".shp" else (".gpkg", ".gpkg-wal")
+    # Of names that differ only in letter case, the exact one is copied last, and stays.
     for path in sorted(spec.file.parent.iterdir(), key=lambda path: path.stem == spec.file.stem):
         if path.stem.lower() == spec.file.stem.lower() and path.suffix.lower() in endings and path.is_file():
             first_bytes(path, None, None)
@@ -71,10 +71,8 @@ def _unzip(spec: FileSpec, reading: Reading, folder: Path) -> tuple[Path, str]:
         for name, path in paths.items():
             is_beside = (path.parent, path.stem.lower()) == (main.parent, main.stem.lower())
             if path == main or (is_beside and path.suffix.lower() in _SIDE_FILES):
-                with (
-                    archive.open(name) as member,
-                    (folder / f"layer{path.suffix.lower()}").open("wb") as file,
-                ):
+                copy = folder / f"layer{path.suffix.lower()}"
+                with archive.open(name) as member, copy.open("wb") as file:
                     shutil.copyfileobj(member, file)
     return folder / f"layer{main.suffix.lower()}", layer
 
@@ -84,7 +82,7 @@ def _shapefile(copy: Path, name: str, spec: FileSpec) -> Features:
         pick_layer([name], spec.layer, spec.file)
     if not copy.with_suffix(".shx").exists():
         cause = f"{name}.shx is missing"
-        raise InputError(spec.file, cause=cause, remedy="Keep a Shapefile's .shx, .dbf and .prj beside it.")
+        raise spec.error(cause, "Keep a Shapefile's .shx, .dbf and .prj beside it.")
     with copy.open("rb") as file:
         # GDAL reads a file that was cut short as features without shapes.
         if 2 * int.from_bytes(file.read(28)[24:], "big") > copy.stat().st_size:
@@ -102,9 +100,7 @@ def _geopackage(copy: Path, spec: FileSpec) -> Features:
             words = " ".join(str(statement).split())
             if not words.lower().startswith("create table") and not _INDEX.match(words):
                 cause = "this GeoPackage has a virtual table, which may point to other files"
-                raise InputError(
-                    spec.file, cause=cause, remedy="Export the layer to a GeoPackage of its own."
-                )
+                raise spec.error(cause, "Export the layer to a GeoPackage of its own.")
         names = [name for (name,) in database.execute("SELECT table_name FROM gpkg_geometry_columns")]
     layer = pick_layer(names, spec.layer, spec.file)
     return replace(_read(copy, layer, spec), layer=layer)
@@ -120,6 +116,5 @@ def _read(copy: Path, layer: str | None, spec: FileSpec, encoding: str | None = 
         for name, column in zip(about["fields"], columns, strict=True)
     }
     is_undefined = re.match(r'LOCAL_CS|ENGCRS|\w+\["Undefined', about["crs"] or "")
-    return Features(
-        spec.file, shapes, fields, np.arange(len(shapes)) + 1, None if is_undefined else about["crs"]
-    )
+    crs = None if is_undefined else about["crs"]
+    return Features(spec.file, shapes, fields, np.arange(len(shapes)) + 1, crs)

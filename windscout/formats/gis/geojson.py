@@ -19,17 +19,16 @@ _MALFORMED = (AttributeError, LookupError, TypeError, ValueError, OverflowError,
 
 def read_geojson(spec: FileSpec, reading: Reading) -> Features:
     """`crs` is None for a file that states none, which the standard has in longitude and latitude."""
-    place = Place(spec.file)
     try:
         document = json.loads(reading.text(spec), strict=False)
     except json.JSONDecodeError as error:
         raise Place(spec.file, error.lineno).error(f"this is not JSON: {error.msg}", _EXPORT) from None
     except (RecursionError, OverflowError):
-        raise place.error("this JSON is nested too deeply", _EXPORT) from None
+        raise spec.error("this JSON is nested too deeply", _EXPORT) from None
     if isinstance(document, list):
         document = {"features": document}
     if not isinstance(document, dict):
-        raise place.error("this is not GeoJSON", _EXPORT)
+        raise spec.error("this is not GeoJSON", _EXPORT)
     items = document.get("features", [document])
     if spec.layer:
         pick_layer([str(document.get("name") or spec.file.stem)], spec.layer, spec.file)
@@ -40,7 +39,7 @@ def read_geojson(spec: FileSpec, reading: Reading) -> Features:
             shapes.append(None if geometry is None else _shape(geometry))
             records.append({**(item.get("properties") or {})})
         except _MALFORMED:
-            raise place.error(f"feature {number} is not a GeoJSON shape", _EXPORT) from None
+            raise spec.error(f"feature {number} is not a GeoJSON shape", _EXPORT) from None
         if "id" in item:
             records[-1].setdefault("id", item["id"])
     return Features.of(spec.file, shapes, records, _stated_crs(document.get("crs")))
@@ -57,8 +56,9 @@ def points_geojson(degrees: Floats, records: Iterable[Mapping[str, Any]]) -> str
 
 def _stated_crs(member: Any) -> str | None:
     details = member.get("properties") if isinstance(member, dict) else None
-    name = details.get("name") or details.get("code") or "a link" if isinstance(details, dict) else member
-    return str(name) if name else None
+    if isinstance(details, dict):
+        return str(details.get("name") or details.get("code") or "a link")
+    return str(member) if member else None
 
 
 def _shape(geometry: Mapping[str, Any]) -> shapely.Geometry:

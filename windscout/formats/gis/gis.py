@@ -30,18 +30,19 @@ def read_features(spec: FileSpec, reading: Reading, plain: str | None, needs_crs
     features = _read(spec, reading)
     for name, pattern in spec.where.items():
         features = _where(features, name, pattern, spec)
-    refuse_many_vertices(int(shapely.get_num_coordinates(features.shapes).sum()), spec.file)
+    refuse_many_vertices(int(shapely.get_num_coordinates(features.shapes).sum()), spec)
     features, count = features.split(), len(features)
     if not len(features):
-        raise Place(spec.file).error("there is no shape in this file", "Check that it is the right one.")
+        raise spec.error("there is no shape in this file", "Check that it is the right one.")
     if empty := count - len(set(features.numbers)):
         reading.warn(Place(spec.file), f"{empty} of the {count} features have no shape, and were left out")
     if not np.isfinite(shapely.get_coordinates(features.shapes)).all():
-        raise Place(spec.file).error("some coordinates are not numbers", "Export the layer again.")
+        raise spec.error("some coordinates are not numbers", "Export the layer again.")
     crs = _crs(features, spec, reading, plain)
     if crs is None and needs_crs:
-        raise Place(spec.file).error(
-            "the file does not state its coordinate system" + " (in a .prj file)" * (spec.suffix == ".shp"),
+        where = " (in a .prj file)" if spec.suffix == ".shp" else ""
+        raise spec.error(
+            f"the file does not state its coordinate system{where}",
             f"Name it with `site.crs`, or with `crs:` as in `{{file: {spec.file.name}, crs: EPSG:32632}}`.",
         )
     return replace(features, crs=crs)
@@ -60,7 +61,7 @@ def _read(spec: FileSpec, reading: Reading) -> Features:
         raise spec.origin.error(f"{spec.file.name} is only a part of a Shapefile", "Name its .shp file.")
     if spec.suffix in _OTHERS:
         remedy = "Export the layer as GeoPackage, Shapefile, GeoJSON or KML."
-        raise Place(spec.file).error(f"{spec.suffix} files are not supported", remedy)
+        raise spec.error(f"{spec.suffix} files are not supported", remedy)
     start = first_bytes(spec.file, spec.origin.file, spec.origin.line)
     reading.note_source(spec.file)
     if spec.suffix in _GEOJSON:
@@ -88,7 +89,7 @@ def _where(features: Features, name: str, pattern: str, spec: FileSpec) -> Featu
 
 def _crs(features: Features, spec: FileSpec, reading: Reading, plain: str | None) -> str | None:
     if spec.crs:
-        stated = features.crs and _if_known(features.crs)
+        stated = _if_known(features.crs) if features.crs else None
         if stated and proj().name_of(stated) != proj().name_of(spec.crs):
             text = f"the file states {proj().name_of(stated)}, but was read in {proj().name_of(spec.crs)}"
             reading.warn(Place(spec.file), text)

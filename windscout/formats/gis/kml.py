@@ -40,7 +40,7 @@ def read_kml(spec: FileSpec, reading: Reading, zipped: bool) -> Features:
             shapes.append(shapely.GeometryCollection(list(_shapes(mark))))
         except (ValueError, IndexError, RecursionError):
             cause = f"the coordinates of placemark {number} are not longitude,latitude pairs"
-            raise Place(spec.file).error(cause, _EXPORT) from None
+            raise spec.error(cause, _EXPORT) from None
     return Features.of(spec.file, shapes, [_record(*mark) for mark in marks], WGS84)
 
 
@@ -56,7 +56,7 @@ def _parsed(text: str, spec: FileSpec) -> Element:
     except ParseError as error:
         raise InputError(spec.file, error.position[0], cause="this is not XML", remedy=_EXPORT) from None
     except ValueError:
-        raise Place(spec.file).error("XML entities are not read", _EXPORT) from None
+        raise spec.error("XML entities are not read", _EXPORT) from None
     return root
 
 
@@ -93,22 +93,17 @@ def _shapes(parent: Element) -> Iterator[shapely.Geometry | None]:
             yield drawn_polygon([_xy(element.find("{*}coordinates"))])
         elif _tag(element) == "Polygon":
             holes = element.findall("{*}innerBoundaryIs//{*}coordinates")
-            yield drawn_polygon(
-                [_xy(ring) for ring in (element.find("{*}outerBoundaryIs//{*}coordinates"), *holes)]
-            )
+            outline = element.find("{*}outerBoundaryIs//{*}coordinates")
+            yield drawn_polygon([_xy(ring) for ring in (outline, *holes)])
         elif _tag(element) == "Model":  # a turbine drawn in 3D
-            at = [
-                float(element.findtext(f"{{*}}Location/{{*}}{axis}", ""))
-                for axis in ("longitude", "latitude")
-            ]
-            yield shapely.Point(at)
+            at = (element.findtext("{*}Location/{*}" + axis, "") for axis in ("longitude", "latitude"))
+            yield shapely.Point(list(map(float, at)))
 
 
 def _xy(coordinates: Element | None) -> Floats:
     text = "" if coordinates is None else coordinates.text or ""
-    positions = [
-        position.rstrip(",").split(",") for position in ",".join(map(str.strip, text.split(","))).split()
-    ]
+    text = ",".join(map(str.strip, text.split(",")))  # only spaces away from commas divide positions
+    positions = [position.rstrip(",").split(",") for position in text.split()]
     xy = np.array([(x, y) for x, y, *_ in positions], dtype=float).reshape(-1, 2)
     if max(map(len, positions), default=0) > 3 or not np.isfinite(xy).all():
         raise ValueError

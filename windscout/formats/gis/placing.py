@@ -19,7 +19,8 @@ _AGREEMENT_M = 5.0
 def gap_m(xy_m: Floats, site: Site) -> float:
     """The distance between the box round the site and the box round some points."""
     low_m, high_m = site.outline.bounds_m
-    return float(np.hypot(*np.maximum(np.maximum(low_m - xy_m.max(axis=0), xy_m.min(axis=0) - high_m), 0)))
+    apart_m = np.maximum(low_m - xy_m.max(axis=0), xy_m.min(axis=0) - high_m)  # negative where they overlap
+    return float(np.hypot(*np.maximum(apart_m, 0)))
 
 
 def placed(xy: Floats, crs: str | None, site: Site, place: Place, reading: Reading) -> Floats:
@@ -47,15 +48,11 @@ def table_points(table: Table, spec: FileSpec, site: Site, reading: Reading) -> 
         return xy, crs
     known = np.isfinite(degrees).all(axis=1)
     expected_m = proj().moved(degrees[known], WGS84, system.crs)
-    with np.errstate(invalid="ignore"):
-        misses_m = {
-            other: np.nan_to_num(
-                np.hypot(*(proj().moved(xy[known], other, system.crs) - expected_m).T),
-                nan=np.inf,
-                posinf=np.inf,
-            )
-            for other in (system.crs, crs or system.crs)
-        }
+    misses_m = {}
+    for other in (system.crs, crs or system.crs):
+        with np.errstate(invalid="ignore"):
+            miss_m = np.hypot(*(proj().moved(xy[known], other, system.crs) - expected_m).T)
+        misses_m[other] = np.where(np.isnan(miss_m), np.inf, miss_m)
     best = min(misses_m, key=lambda other: np.median(misses_m[other]))
     if np.median(misses_m[best]) > FAR_M and known.all() and not spec.crs:
         if gap_m(expected_m, site) < gap_m(proj().moved(xy, best, system.crs), site):
@@ -119,14 +116,12 @@ def _only_fits_as_working(xy: Floats, site: Site) -> bool:
 
 def _degrees_beside(table: Table) -> Floats | None:
     """Longitude and latitude, where they are plain numbers; they only serve as a check here."""
-    if not coordinates.has_degrees(table):
+    pair = (coordinates.LONGITUDE, coordinates.LATITUDE)
+    if not all(map(table.has, pair)):
         return None
     try:
-        columns = [
-            table.numbers(column, gaps=True) for column in (coordinates.LONGITUDE, coordinates.LATITUDE)
-        ]
+        degrees = np.column_stack([table.numbers(column, gaps=True) for column in pair])
     except InputError:
         return None
-    degrees = np.column_stack(columns)
     degrees[(np.abs(degrees) > (360, 90)).any(axis=1)] = np.nan
     return degrees if np.isfinite(degrees).all(axis=1).any() else None

@@ -45,7 +45,9 @@ def checked(text: str, place: Place) -> str:
 def name_of(crs: str) -> str:
     code = _crs(crs).to_authority("EPSG") or _crs(crs).to_authority()
     name = _crs(crs).name
-    return ":".join(code) if code else printable(crs if name == "unknown" and crs[0] == "+" else name)
+    if code:
+        return ":".join(code)
+    return printable(crs if name == "unknown" and crs[0] == "+" else name)
 
 
 def is_same(crs: str, other: str) -> bool:
@@ -80,7 +82,8 @@ def middle_deg(degrees: Floats) -> Floats:
 
 
 def utm_zone(at_deg: Floats) -> str:
-    return f"EPSG:{(32601 if at_deg[1] >= 0 else 32701) + int((at_deg[0] + 180) // 6) % 60}"
+    first_zone = 32601 if at_deg[1] >= 0 else 32701  # north or south of the equator
+    return f"EPSG:{first_zone + int((at_deg[0] + 180) // 6) % 60}"
 
 
 def unfit(crs: str, xy: Floats) -> str | None:

@@ -1,7 +1,7 @@
 """Lists of vertices as shapes, shapes as valid ones, and rings as parts and holes."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 import shapely
@@ -18,27 +18,29 @@ _THINNEST_M = 0.001
 
 
 def drawn_line(xy: Floats) -> shapely.Geometry | None:
-    return shapely.LineString(xy) if len(xy) > 1 else shapely.Point(xy[0]) if len(xy) else None
+    if not len(xy):
+        return None
+    return shapely.LineString(xy) if len(xy) > 1 else shapely.Point(xy[0])
 
 
 def drawn_polygon(rings: Sequence[Floats]) -> shapely.Polygon | None:
     """An outline and its holes, open or closed. One with too few corners is left to the checks."""
     if not len(rings[0]):
         return None
-    filled = [np.vstack([ring, *[ring[-1]] * (4 - len(ring))]) for ring in rings if len(ring)]
+    # Shapely needs four vertices, so a shorter ring repeats its last.
+    filled = [np.pad(ring, ((0, max(4 - len(ring), 0)), (0, 0)), "edge") for ring in rings if len(ring)]
     return shapely.Polygon(filled[0], filled[1:])
 
 
-def polygon(xy_m: Floats, place_of: Callable[[int], Place]) -> shapely.Polygon:
-    """A ring in metres, open or closed and in either sense. `place_of` gives the place of a vertex."""
-    shapes = np.array([drawn_polygon([xy_m]) or shapely.Polygon()])
-    drawing = Drawing(shapes, None, place_of(0), lambda _, vertex: place_of(vertex % max(len(xy_m), 1)))
+def checked_polygon(xy_m: Floats, place: Place) -> shapely.Polygon:
+    """Return a ring in metres, open or closed, as a polygon. Refuse one that is flat or crosses itself."""
+    drawing = Drawing(np.array([drawn_polygon([xy_m])]), None, place, lambda *_: place)
     return valid_shapes(drawing, drawing.xy, Reading())[0]
 
 
 def valid_shapes(drawing: Drawing, xy_m: Floats, reading: Reading, mend: bool = False) -> Shapes:
     """The drawing in working metres. With `mend`, a GIS file's outlines may cross themselves."""
-    shapes = drawing.at(xy_m)
+    shapes = shapely.set_coordinates(drawing.shapes.copy(), xy_m)
     is_area = shapely.get_dimensions(shapes) == 2
     is_flat = is_area & (shapely.area(shapely.convex_hull(shapes)) <= _THINNEST_M**2)
     mended = []

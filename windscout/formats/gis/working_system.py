@@ -63,11 +63,10 @@ def refuse_lost(xy: Floats, moved: Floats, crs: str, place: Place) -> None:
     if not lost.any():
         return
     x, y = xy[lost.argmax()]
-    cause = f"({x:.10g}, {y:.10g}) is no place near the site in {proj().name_of(crs)}"
+    point = f"({x:.10g}, {y:.10g})"
     if in_degrees and max(abs(x), abs(y)) > 360:
-        raise place.error(
-            f"({x:.10g}, {y:.10g}) is not longitude and latitude", "Name the projection with `crs:`."
-        )
+        raise place.error(f"{point} is not longitude and latitude", "Name the projection with `crs:`.")
+    cause = f"{point} is no place near the site in {proj().name_of(crs)}"
     first = "longitude" if in_degrees else "the easting"
     raise place.error(cause, f"Check `crs`, and that the axes are not swapped: {first} comes first.")
 

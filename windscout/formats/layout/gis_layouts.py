@@ -50,10 +50,10 @@ class Attributes(Table):
                 return True
         return False
 
-    def _candidates(self, column: Column) -> list[int]:
+    def candidates(self, column: Column) -> list[int]:
         """Of several, such as `Name` and `name`, the first that is filled in."""
         cells = list(self._features.fields.values())
-        return [i for i in super()._candidates(column) if any(cells[i])][:1]
+        return [i for i in super().candidates(column) if any(cells[i])][:1]
 
 
 def are_names(cells: Sequence[str]) -> bool:
@@ -77,12 +77,8 @@ def read_turbine_features(
         # Strings of cable meet at turbines, and a closed line repeats its first.
         first = np.sort(np.unique(xy, axis=0, return_index=True)[1])
         xy, rows, words = xy[first], rows[first], f"{words}, the vertices of {counted(features.shapes)}"
-    return (
-        Attributes(features.take(rows), _without_places(spec, reading, columns), reading),
-        xy,
-        features.crs,
-        words,
-    )
+    table = Attributes(features.take(rows), _without_places(spec, reading, columns), reading)
+    return table, xy, features.crs, words
 
 
 def _without_places(spec: FileSpec, reading: Reading, columns: Sequence[Column]) -> FileSpec:

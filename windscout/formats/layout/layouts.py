@@ -15,7 +15,7 @@ from windscout.farm.site import Site
 from windscout.farm.turbine import Turbine
 from windscout.formats.documents.yaml_file import YAML_SUFFIXES
 from windscout.formats.files.reading import FileSpec, Place, Reading
-from windscout.formats.files.wording import choices, listed, quoted
+from windscout.formats.files.wording import choices, listed, plural, quoted
 from windscout.formats.gis import coordinates, placing
 from windscout.formats.gis.gis import is_gis
 from windscout.formats.gis.working_system import WorkingSystem, proj
@@ -84,17 +84,19 @@ def read_layout_file(
         xy, crs = placing.table_points(table, spec, site, reading)
         words = f" in {proj().name_of(crs)}" if crs else ""
     _refuse_many(len(xy), spec)
-    name_column = NAME if table.has(NAME) else TURBINE if _turbines_are_names(table, types) else None
+    name_column = NAME if table.has(NAME) else None
+    if name_column is None and _turbines_are_names(table, types):
+        name_column = TURBINE
     if isinstance(table, Attributes):
-        name_column = _name_attribute(table, name_column, reading)
+        name_column = _name_attribute(table, name_column)
     names = _names(table, name_column)
     xy_m = placed_turbines(names, xy, crs, site, Place(spec.file), reading, role)
     layout = Layout(names, (default,) * len(names), xy_m)
     named = f"names from {quoted(table.heading(name_column).text)}" if name_column else "no names"
-    words = f"{len(names):,} turbine{'s' * (len(names) > 1)}{words}; {named}."
+    words = f"{len(names):,} {plural('turbine', len(names))}{words}; {named}."
     reading.tell(role, spec.file, words, turbines=len(names))
     if table.has(TURBINE) and name_column is not TURBINE:
-        return replace(layout, turbines=_types(table, default, types, reading))
+        return replace(layout, turbines=_types(table, default, types))
     if by_name and set(by_name.values()) != {default}:
         text = f"there is no `turbine` column: a name of the farm keeps its type, any other is {default.name}"
         reading.warn(Place(spec.file), text)
@@ -161,21 +163,18 @@ def refuse_repeats(layout: Layout, others: Layout, whose: str, place: Place) -> 
 def _refuse_many(count: int, spec: FileSpec) -> None:
     if count > MOST_TURBINES:
         cause = f"{count:,} turbines are more than the limit of {MOST_TURBINES:,}"
-        raise Place(spec.file).error(cause, "Check that it is the right file.")
+        raise spec.error(cause, "Check that it is the right file.")
 
 
-def _name_attribute(table: Attributes, column: Column | None, reading: Reading) -> Column | None:
+def _name_attribute(table: Attributes, column: Column | None) -> Column | None:
     """GIS files often have names that are blank or all alike, or under a heading such as `field_1`."""
     if column is TURBINE or table.is_chosen(NAME):
         return column
     cells = _texts(table, NAME) if column else []
-    if cells and are_names(cells):
-        return NAME
-    if table.choose_names(NAME, unless=TURBINE):
+    if (cells and are_names(cells)) or table.choose_names(NAME, unless=TURBINE):
         return NAME
     if len(set(cells)) > 1:
-        text = "the names are not all given and distinct, so the turbines were numbered"
-        reading.warn(Place(table.path), text)
+        table.warn("the names are not all given and distinct, so the turbines were numbered")
     return None
 
 
@@ -212,9 +211,7 @@ def _type(cell: str, types: Mapping[str, Turbine]) -> Turbine | None:
     return types.get(cell) or (alike[0] if len(alike) == 1 else None)
 
 
-def _types(
-    table: Table, default: Turbine, types: Mapping[str, Turbine], reading: Reading
-) -> tuple[Turbine, ...]:
+def _types(table: Table, default: Turbine, types: Mapping[str, Turbine]) -> tuple[Turbine, ...]:
     cells: Sequence[str] = _texts(table, TURBINE)
     found = {cell: _type(cell, types) if cell else default for cell in cells}
     unknown = [cell for cell, turbine in found.items() if turbine is None]
@@ -225,8 +222,6 @@ def _types(
         remedy = f"{choices(unknown[0], types)} Others go under `turbine_types`."
         raise table.error(cells.index(unknown[0]), TURBINE, cause, remedy)
     if unknown:
-        text = (
-            f"column {heading.text} names {listed(unknown)}, not in `turbine_types`; read as {default.name}"
-        )
-        reading.warn(Place(table.path), text)
+        text = f"column {heading.text} names {listed(unknown)}, not in `turbine_types`"
+        table.warn(f"{text}; read as {default.name}")
     return tuple(found[cell] or default for cell in cells)

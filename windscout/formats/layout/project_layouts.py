@@ -4,10 +4,9 @@ from dataclasses import dataclass
 
 from windscout.farm.arrays import Floats
 from windscout.formats.documents.entries import Entry
-from windscout.formats.documents.yaml_file import read_yaml
 from windscout.formats.files.reading import FileSpec, Reading
 from windscout.formats.files.wording import printable
-from windscout.formats.gis.working_system import proj
+from windscout.formats.site.windio_sites import read_crs
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,9 +22,9 @@ class Listed:
 
 
 def read_project_layout(spec: FileSpec, reading: Reading) -> Listed:
-    if spec.columns or spec.layer or spec.where:
+    if spec.picks:
         raise spec.origin.error("a YAML file has no `columns`, `layer` or `where`", "Remove the key.")
-    root = Entry.of(read_yaml(spec, reading, includes=True), reading)
+    root = Entry.read(spec, reading)
     if "wind_farm" in root or "layouts" in root:
         return _windio(root["wind_farm"] or root)
     if "farm" in root:
@@ -36,9 +35,8 @@ def read_project_layout(spec: FileSpec, reading: Reading) -> Listed:
             "Give such a file, a table or a GIS file.",
         )
     items = root["definitions"].need("position").need("items")
-    return Listed(
-        items.columns("xc", "yc").T if "xc" in items else items.points(), "an IEA Wind Task 37 layout"
-    )
+    xy = items.columns("xc", "yc").T if "xc" in items else items.points()
+    return Listed(xy, "an IEA Wind Task 37 layout")
 
 
 def first_layout(layouts: Entry) -> Entry:
@@ -68,11 +66,9 @@ def identifiers(placed: Entry, count: int) -> tuple[str, ...]:
 
 def _windio(plant: Entry) -> Listed:
     placed = first_layout(plant.need("layouts"))
-    coordinates, declared = placed.need("coordinates"), plant["turbine_types"]
-    xy = coordinates.columns("x", "y").T
-    crs = proj().checked(coordinates["crs"].text(), coordinates["crs"].place) if coordinates["crs"] else None
-    is_list = isinstance(declared.value, list)
-    entries = {str(i): entry for i, entry in enumerate(declared.each())} if is_list else declared.items()
+    coordinates = placed.need("coordinates")
+    xy, crs = coordinates.columns("x", "y").T, read_crs(coordinates)
+    entries = plant["turbine_types"].by_key()
     keys = per_turbine(placed["turbine_types"], len(xy))
     types = tuple(entries[key]["name"].text(key) if key in entries else key for key in keys)
     return Listed(xy, "a windIO layout", crs, names=identifiers(placed, len(xy)), types=types)
@@ -83,9 +79,6 @@ def _floris(root: Entry) -> Listed:
     xy = farm.columns("layout_x", "layout_y").T
     kinds = farm["turbine_type"].each()
     types = tuple((kind["turbine_type"] if isinstance(kind.value, dict) else kind).text() for kind in kinds)
-    return Listed(
-        xy,
-        "a FLORIS input",
-        is_working=root["description"].text() == "Written by windscout",
-        types=types if len(types) == len(xy) > 1 else (),
-    )
+    is_working = root["description"].text() == "Written by windscout"
+    has_own_types = len(types) == len(xy) > 1
+    return Listed(xy, "a FLORIS input", is_working=is_working, types=types if has_own_types else ())

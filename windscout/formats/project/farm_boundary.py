@@ -11,18 +11,12 @@ from windscout.farm.arrays import Floats
 from windscout.farm.site import Circle, Site
 from windscout.formats.documents.yaml_file import YAML_SUFFIXES
 from windscout.formats.files.reading import Place, Reading
+from windscout.formats.gis import WGS84
 from windscout.formats.gis.coordinates import refuse_degrees
 from windscout.formats.gis.drawings import Drawing, counted
 from windscout.formats.gis.gis import is_gis
 from windscout.formats.gis.shapes import drawn_polygon, nested, valid_shapes
-from windscout.formats.gis.working_system import (
-    WGS84,
-    WorkingSystem,
-    ground_area_m2,
-    north_deg,
-    proj,
-    refuse_lost,
-)
+from windscout.formats.gis.working_system import WorkingSystem, ground_area_m2, north_deg, proj, refuse_lost
 from windscout.formats.project.farm_keys import CircleKeys, FileKeys
 from windscout.formats.project.farm_source import FarmSource
 from windscout.formats.site.gis_sites import read_outlines
@@ -54,7 +48,7 @@ def read_boundary(source: FarmSource) -> Site:
         source.reading.tell("boundary", None, f"A circle with a radius of {keys.radius:,.10g} m.")
     else:
         boundary = _area(drawings, system, source, place)
-    site = Site(boundary, crs=crs and proj().name_of(crs), crs_definition=crs, plain_crs=plain)
+    site = Site(boundary, crs=proj().name_of(crs) if crs else None, crs_definition=crs, plain_crs=plain)
     _tell_system(source, site, why)
     return site
 
@@ -63,12 +57,11 @@ def inline(source: FarmSource, points: Points, key: str, i: int, plain: str | No
     """An outline that is typed in the farm file."""
     typed = source.document.node("site", key, 0, 0).value
     at = ("site", key) if isinstance(typed, str) else ("site", key, i)  # a lone ring needs no list round it
+    place = source.place(*at)
     if not points:
-        raise source.place(*at).error("the outline encloses no area", "Give three or more corners.")
+        raise place.error("the outline encloses no area", "Give three or more corners.")
     shapes = np.array([drawn_polygon([np.array(points)])])
-    return Drawing(
-        shapes, plain, source.place(*at), lambda _, vertex: source.place(*at, vertex % len(points))
-    )
+    return Drawing(shapes, plain, place, lambda _, vertex: source.place(*at, vertex % len(points)))
 
 
 def _drawing(source: FarmSource, part: Points | FileKeys, i: int, plain: str | None) -> Drawing:
@@ -76,10 +69,11 @@ def _drawing(source: FarmSource, part: Points | FileKeys, i: int, plain: str | N
         return inline(source, part, "boundary", i, plain)
     spec = source.file(part, "site", "boundary", i)
     read = read_iea37_boundary if spec.suffix in YAML_SUFFIXES else read_rings
-    drawing = (read_outlines if is_gis(spec) else read)(spec, source.reading, plain)
-    words = (
-        f"{counted(drawing.shapes)} with {len(drawing.xy) - len(drawing.shapes):,} corners{drawing.words}."
-    )
+    if is_gis(spec):
+        read = read_outlines
+    drawing = read(spec, source.reading, plain)
+    corners = len(drawing.xy) - len(drawing.shapes)  # a closed ring repeats its first
+    words = f"{counted(drawing.shapes)} with {corners:,} corners{drawing.words}."
     source.reading.tell("boundary", spec.file, words)
     refuse_degrees(drawing.xy, drawing.crs, drawing.place)
     return drawing
@@ -139,9 +133,8 @@ def _warn_of_overlaps(drawing: Drawing, reading: Reading) -> None:
     is_hole = shapely.within(shapes[small], shapes[large])
     remedy = "if they are exclusions, pick the boundary with `where` and list them under `exclusions`"
     if drawing.label_of and (holes := small[is_hole & ~shapely.equals(shapes[small], shapes[large])]).size:
-        text = (
-            f"areas inside another were read as holes ({len(set(holes))}, first {drawing.label_of(holes[0])})"
-        )
+        which = f"{len(set(holes))}, first {drawing.label_of(holes[0])}"
+        text = f"areas inside another were read as holes ({which})"
         reading.warn(drawing.place, f"{text}; if they are not, pick the boundary with `where`")
     small, large = small[~is_hole], large[~is_hole]
     shared_m2 = shapely.area(shapely.intersection(shapes[small], shapes[large]))

@@ -3,14 +3,13 @@
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
-from typing import Any
 
 from windscout.farm.farm import Catalogue, Farm, Finance, Placement, SearchSettings, WakeSettings
 from windscout.farm.wind import Wind
 from windscout.formats.documents.entries import Entry
 from windscout.formats.documents.validation import validated
 from windscout.formats.documents.yaml_file import read_yaml
-from windscout.formats.files.reading import FileSpec, Reading
+from windscout.formats.files.reading import FileSpec, Place, Reading
 from windscout.formats.files.wording import printable
 from windscout.formats.project.farm_boundary import read_boundary
 from windscout.formats.project.farm_keys import FarmKeys
@@ -28,14 +27,13 @@ def read_farm(path: str | PathLike[str]) -> Farm:
     """Raises InputError for the first fault in any of the files."""
     reading = Reading()
     document = read_yaml(FileSpec(Path(path)), reading, includes=True)
-    if (project := read_project(Entry.of(document, reading))) is not None:
+    if (project := read_project(Entry(document.root, Place(document.path), reading))) is not None:
         return project
     document.refuse_includes()
     keys = validated(FarmKeys, document)
     farm = _farm(FarmSource(keys, document, reading))
-    if farm.wind.air_density != keys.wind.air_density and any(
-        p.suffix.lower() == ".wtg" for p in farm.origin.sources
-    ):
+    has_wtg = any(source.suffix.lower() == ".wtg" for source in farm.origin.sources)
+    if has_wtg and farm.wind.air_density != keys.wind.air_density:
         # The density came from the wind file, which is read after the turbines whose tables it chooses.
         wind = keys.wind.model_copy(update={"air_density": farm.wind.air_density})
         again = Reading(sources=reading.sources)
@@ -85,11 +83,7 @@ def _low_fidelity_step_deg(source: FarmSource, wind: Wind) -> float | None:
 
 def _search(source: FarmSource) -> SearchSettings:
     keys = source.keys.search
-    options = _typed(source, keys.options, "search", "options")
-    lines = {name: source.document.node("search", "options", name).line for name in options}
+    nodes = {name: source.document.node("search", "options", name) for name in keys.options}
+    options = {name: node.as_typed() for name, node in nodes.items()}
+    lines = {name: node.line for name, node in nodes.items()}
     return SearchSettings(keys.method, keys.time, keys.seed, options, lines)
-
-
-def _typed(source: FarmSource, given: dict[str, Any], *at: str) -> dict[str, Any]:
-    """Keys that are handed on as they are, with numbers as numbers."""
-    return {name: source.document.node(*at, name).as_typed() for name in given}

@@ -11,6 +11,7 @@ from windscout.farm.pattern import KINDS
 from windscout.formats.documents.farm_values import (
     AnyLength,
     Degrees,
+    FormatNumber,
     Metres,
     Percent,
     Point,
@@ -18,7 +19,6 @@ from windscout.formats.documents.farm_values import (
     Step,
     Turbulence,
     one_of,
-    unsupported,
 )
 from windscout.formats.documents.validation import fault
 from windscout.formats.files.wording import listed, nearest, quoted
@@ -46,8 +46,12 @@ class Keys(BaseModel):
     @classmethod
     def _advice(cls, key: str) -> str:
         match = nearest(key, cls.model_fields, cutoff=0)
-        homes = [f"under `{name}`" for name, section in _SECTIONS.items() if key in section.model_fields]
-        homes += ["at the top level"] * (key in FarmKeys.model_fields)
+        sections = {name: field.annotation for name, field in FarmKeys.model_fields.items()}
+        homes = [
+            f"under `{name}`" for name, kind in sections.items() if key in getattr(kind, "model_fields", ())
+        ]
+        if key in sections:
+            homes.append("at the top level")
         if homes:
             return f"It belongs {' or '.join(homes)}; the nearest key here is `{match}`."
         return f"The nearest known key is `{match}`; the keys here are {listed(cls.model_fields)}."
@@ -116,10 +120,9 @@ def _points_or_file(value: Any) -> str:
 
 
 def _kind_of_boundary(value: Any) -> str:
-    is_round = (
-        isinstance(value, dict) and "file" not in value and value.keys() & {"center", "centre", "radius"}
-    )
-    return "circle" if is_round else "parts"
+    if isinstance(value, dict) and "file" not in value and value.keys() & {"center", "centre", "radius"}:
+        return "circle"
+    return "parts"
 
 
 Points = Annotated[list[Point], Tag("<points>")]
@@ -210,12 +213,7 @@ class UncertaintyKeys(Keys):
 
 
 class FarmKeys(Keys):
-    format: Annotated[
-        None,
-        unsupported(
-            "only format 1 is supported", "Use a newer windscout.", lambda value: value in ("1", "1.0")
-        ),
-    ] = None
+    format: FormatNumber = None
     name: str | None = None
     turbine: TurbineKeys
     turbine_types: dict[str, TurbineKeys] = {}
@@ -226,14 +224,3 @@ class FarmKeys(Keys):
     search: SearchKeys = Field(default_factory=SearchKeys)
     losses: dict[str, Percent] = {}
     uncertainty: UncertaintyKeys = Field(default_factory=UncertaintyKeys)
-
-
-_SECTIONS: dict[str, type[Keys]] = {
-    "turbine": TurbineKeys,
-    "wind": WindKeys,
-    "site": SiteKeys,
-    "layout": LayoutKeys,
-    "wake": WakeKeys,
-    "search": SearchKeys,
-    "uncertainty": UncertaintyKeys,
-}

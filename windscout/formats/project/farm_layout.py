@@ -3,7 +3,7 @@
 import os
 from collections.abc import Container
 from dataclasses import replace
-from itertools import count
+from itertools import chain, count
 
 import numpy as np
 
@@ -125,4 +125,5 @@ def warn_of_unused_types(source: FarmSource, fleet: Fleet, used: Container[Turbi
 
 
 def _unused(name: str, taken: Container[str]) -> str:
-    return next(n for n in (name if i == 1 else f"{name} ({i})" for i in count(1)) if n not in taken)
+    numbered = (f"{name} ({i})" for i in count(2))
+    return next(free for free in chain([name], numbered) if free not in taken)

@@ -39,14 +39,15 @@ def _span(source: FarmSource, name: str, types: Sequence[Turbine]) -> Span:
     keys, place = getattr(source.keys.layout.pattern, name), source.place("layout", "pattern", name)
     if keys is None:
         return Span()
-    low, high = (
-        absent if limit is None else max(map(limit.of, types)) if isinstance(limit, Length) else limit
-        for limit, absent in ((keys.min, -math.inf), (keys.max, math.inf))
-    )
+    low = -math.inf if keys.min is None else _limit(keys.min, types)
+    high = math.inf if keys.max is None else _limit(keys.max, types)
     if name == "direction":  # a range may pass north, and one limit alone is meant within 0° to 180°
-        low = 180 * (math.ceil(high / 180) - 1) if keys.min is None and keys.max is not None else low
-        high = 180 * (math.floor(low / 180) + 1) if keys.max is None and keys.min is not None else high
-        high += 360 * (high < low)
+        if keys.min is None and keys.max is not None:
+            low = 180 * (math.ceil(high / 180) - 1)
+        elif keys.max is None and keys.min is not None:
+            high = 180 * (math.floor(low / 180) + 1)
+        elif high < low:
+            high += 360
     if low > high:
         raise place.error(f"`{name}` has its `min` above its `max`", "Swap them.")
     if name == "skew" and (low > WIDEST_SKEW_DEG or high < -WIDEST_SKEW_DEG):
@@ -55,6 +56,10 @@ def _span(source: FarmSource, name: str, types: Sequence[Turbine]) -> Span:
     if name.endswith("spacing") and high < 1:
         raise place.error(f"`{name}` of {high:g} m leaves no room", "Give metres (800) or diameters (5D).")
     return Span(low, high)
+
+
+def _limit(limit: Length | float, types: Sequence[Turbine]) -> float:
+    return max(map(limit.of, types)) if isinstance(limit, Length) else limit
 
 
 def _refuse_conflicts(

@@ -59,11 +59,10 @@ def _setback_words(setback: Length) -> str:
 
 def _spacing(source: FarmSource, turbines: Iterable[Turbine], turn_deg: float) -> Spacing:
     keys = source.keys.site.spacing
-    spacing = (
-        Spacing(keys.along, keys.across, (keys.direction + turn_deg) % 360)
-        if isinstance(keys, EllipseKeys)
-        else Spacing(keys, keys)
-    )
+    if isinstance(keys, EllipseKeys):
+        spacing = Spacing(keys.along, keys.across, (keys.direction + turn_deg) % 360)
+    else:
+        spacing = Spacing(keys, keys)
     for turbine in turbines:
         least_m = min(spacing.radii_m(turbine))
         if least_m < turbine.rotor_diameter_m:

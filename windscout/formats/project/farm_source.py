@@ -32,7 +32,5 @@ class FarmSource:
 
     def file(self, keys: FileKeys, *at: str | int) -> FileSpec:
         """The file named by `keys`, which stand at `at`."""
-        crs = self.crs(keys.crs, *at)
-        return FileSpec(
-            self.path(keys.file), crs, keys.layer, keys.where, keys.columns, self.place(*at, "file")
-        )
+        crs, origin = self.crs(keys.crs, *at), self.place(*at, "file")
+        return FileSpec(self.path(keys.file), crs, keys.layer, keys.where, keys.columns, origin)

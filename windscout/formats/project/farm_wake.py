@@ -1,13 +1,12 @@
 """The `wake` section of a farm file."""
 
 from collections.abc import Collection
-from typing import Any
 
 from windscout.farm.farm import IEA37, WakeModel
 from windscout.farm.turbine import Turbine
 from windscout.farm.wind import Wind
 from windscout.formats.documents.entries import Entry
-from windscout.formats.documents.yaml_file import read_yaml
+from windscout.formats.documents.yaml_file import YAML_SUFFIXES
 from windscout.formats.files.reading import FileSpec, Place
 from windscout.formats.files.wording import printable
 from windscout.formats.project.farm_source import FarmSource
@@ -19,9 +18,7 @@ def read_models(source: FarmSource, wind: Wind, turbines: Collection[Turbine]) -
     """The wake model and its cheap companion."""
     keys = source.keys.wake
     model, root = _model(source, keys.model, source.place("wake", "model"))
-    parameters: dict[str, Any] = (
-        source.document.node("wake", "parameters").as_typed() if keys.parameters else {}
-    )
+    parameters = source.document.node("wake", "parameters").as_typed() if keys.parameters else {}
     if model.name == IEA37 and parameters:
         raise source.place("wake", "parameters").error("the iea37 model has no parameters", "Remove them.")
     if model.name != IEA37:
@@ -32,13 +29,15 @@ def read_models(source: FarmSource, wind: Wind, turbines: Collection[Turbine]) -
         source.reading.tell("model", root.place.file, f"{words} {rest}")
         warn_of_the_rest(root, wind, turbines, has_height=source.keys.wind.height is not None)
     cheap, cheap_root = _model(source, keys.low_fidelity.model, source.place("wake", "low_fidelity", "model"))
-    return model, cheap if cheap_root or IEA37 in (model.name, cheap.name) else companion(model, cheap)
+    if cheap_root or IEA37 in (model.name, cheap.name):
+        return model, cheap
+    return model, companion(model, cheap)
 
 
 def _model(source: FarmSource, name: str, place: Place) -> tuple[WakeModel, Entry | None]:
     """A model, and the FLORIS input that it comes from, if any."""
     spec = FileSpec(source.path(name), origin=place)
-    if spec.suffix not in (".yaml", ".yml"):
+    if spec.suffix not in YAML_SUFFIXES:
         return named_model(name, None, lambda _: place), None
-    root = Entry.of(read_yaml(spec, source.reading, includes=True), source.reading)
+    root = Entry.read(spec, source.reading)
     return read_floris_model(root, printable(spec.file.name)), root

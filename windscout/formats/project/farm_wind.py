@@ -1,6 +1,7 @@
 """The `wind` section of a farm file."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -23,9 +24,9 @@ def read_wind(
     keys = source.keys.wind
     spec = source.file(keys, "wind")
     profile = Profile(main.hub_height_m, keys.height, keys.shear, keys.turbulence_intensity)
-    picks = [key for key in ("columns", "where", "layer") if getattr(spec, key)]
-    if picks and spec.suffix in (*wind_grids.SUFFIXES, ".tab", ".yaml", ".yml"):
-        raise source.place("wind", picks[0]).error(f"`{picks[0]}` picks from tables only", "Remove it.")
+    if spec.picks and spec.suffix in (*wind_grids.SUFFIXES, ".tab", ".yaml", ".yml"):
+        key = spec.picks[0]
+        raise source.place("wind", key).error(f"`{key}` picks from tables only", "Remove it.")
     if spec.suffix in wind_grids.SUFFIXES:
         climate, site = wind_grids.read_grid(spec, profile, site, source.reading)
     else:
@@ -41,14 +42,13 @@ def read_wind(
         return bool(np.interp(at_hub_ms, turbine.speed_ms, turbine.power_w, left=0, right=0).any())
 
     if not any(map(runs, turbines)):
-        raise Place(spec.file).error(
+        raise spec.error(
             f"all the wind, {speed_ms[0]:.3g} to {speed_ms[-1]:.3g} m/s at the hub, is below cut-in or above"
             " cut-out, so no layout gives any energy",
             "Check the speeds and their unit.",
         )
-    return Wind(
-        rose, main.hub_height_m, keys.shear, air_density, keys.direction_step, keys.refine, grid=climate.grid
-    ), site
+    wind = Wind(rose, main.hub_height_m, keys.shear, air_density, keys.direction_step, keys.refine)
+    return replace(wind, grid=climate.grid), site
 
 
 def _tell(source: FarmSource, file: Path, climate: Climate, profile: Profile, air_density: float) -> None:
@@ -56,23 +56,11 @@ def _tell(source: FarmSource, file: Path, climate: Climate, profile: Profile, ai
     if climate.height_m and height_m != climate.height_m:
         text = f"{file.name} says {climate.height_m:g} m, but this `height` of {height_m:g} m was used"
         source.reading.warn(source.place("wind", "height"), text)
-    words = f"{climate.words} The mean speed is {climate.mean_speed_ms:.2f} m/s"
-    if height_m is None:
-        words += ", taken to be at the hub"
-    else:
-        words += f" at {height_m:g} m"
-        words += f" and {climate.rose.mean_speed_ms:.2f} m/s at the hub" * (height_m != profile.hub_height_m)
-    words += f", most often from {climate.dominant_direction_deg:g}°"
-    words += f"; the file's air density is {air_density:.3f} kg/m³" * (air_density == climate.air_density)
-    source.reading.tell(
-        "wind",
-        file,
-        words + ".",
-        sectors=climate.sectors,
-        height=height_m,
-        mean_speed=climate.mean_speed_ms,
-        dominant_direction=climate.dominant_direction_deg,
+    density = (
+        f"; the file's air density is {air_density:.3f} kg/m³" if air_density == climate.air_density else ""
     )
+    at_hub = height_m not in (None, profile.hub_height_m)
+    climate.tell(source.reading, file, height_m, density, also_at_hub=at_hub)
     if climate.sectors != 1 and not _USUAL_MEAN_MS[0] <= climate.mean_speed_ms <= _USUAL_MEAN_MS[1]:
         text = f"a mean speed of {climate.mean_speed_ms:.3g} m/s is unusual; check the unit"
         source.reading.warn(Place(file), text)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from windscout.farm.errors import InputError
-from windscout.farm.farm import Catalogue, Farm, Placement, WakeSettings
+from windscout.farm.farm import Farm
 from windscout.farm.layout import Layout, default_names
 from windscout.farm.listed_wind import ListedWind, rose_of
 from windscout.farm.turbine import Turbine
@@ -17,10 +17,10 @@ from windscout.formats.files.reading import Place, Reading
 from windscout.formats.files.wording import printable
 from windscout.formats.layout.layouts import MOST_TURBINES, warn_if_astray
 from windscout.formats.project.arguments import site_and_step
+from windscout.formats.project.windio import assemble_farm
 from windscout.formats.turbine.floris_turbines import read_floris_turbine
 from windscout.formats.turbine.turbine_checks import accept
 from windscout.formats.wake.floris_inputs import described, read_floris_model
-from windscout.formats.wake.wake_models import companion, named_model
 
 _FULL_POWER_W = 1e12  # FLORIS's set point for a turbine that is left alone
 
@@ -39,15 +39,7 @@ def farm_of(fmodel: Any, site_keys: Mapping[str, Any], direction_step: float | s
     model = read_floris_model(Entry(_plain(inputs), Place(), reading), name)
     reading.tell("model", None, f"The model's own: {described(model)}.")
     wind = _wind(fmodel, types[0].hub_height_m, step_deg, reading)
-    return Farm(
-        name=name,
-        catalogue=Catalogue(types[0], {turbine.name: turbine for turbine in types[1:]}),
-        wind=wind,
-        site=site,
-        placement=Placement(len(layout), layout),
-        wake=WakeSettings(model, companion(model, named_model("jensen"))),
-        origin=reading.origin(None),
-    )
+    return assemble_farm(name, layout, wind, site, model, reading.origin(None))
 
 
 def _refuse_what_is_not_followed(fmodel: Any) -> None:
@@ -88,9 +80,8 @@ def _layout(farm: Any, reading: Reading) -> Layout:
     turbines = []
     # FLORIS keeps types apart by the names under which they were asked for, not by their inner names.
     names = [kind if isinstance(kind, str) else kind["turbine_type"] for kind in farm.turbine_type]
-    for key, definition in zip(
-        names * (farm.n_turbines // len(names)), farm.turbine_definitions, strict=True
-    ):
+    names *= farm.n_turbines // len(names)  # one name may stand for all turbines
+    for key, definition in zip(names, farm.turbine_definitions, strict=True):
         if key not in types:
             name = printable(key)
             root = Entry(_plain(definition), Place(), reading, name)

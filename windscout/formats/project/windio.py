@@ -1,10 +1,12 @@
 """A windIO wind energy system as a farm."""
 
-from windscout.farm.farm import Catalogue, Farm, Placement, WakeSettings
+from windscout.farm.farm import Catalogue, Farm, Origin, Placement, WakeModel, WakeSettings
 from windscout.farm.layout import Layout, default_names
+from windscout.farm.site import Site
 from windscout.farm.turbine import Turbine
+from windscout.farm.wind import Wind
 from windscout.formats.documents.entries import Entry
-from windscout.formats.files.wording import choices, printable, quoted
+from windscout.formats.files.wording import choices, plural, printable, quoted
 from windscout.formats.gis.working_system import north_deg
 from windscout.formats.layout.layouts import MOST_TURBINES, warn_if_astray
 from windscout.formats.layout.project_layouts import first_layout, identifiers, per_turbine
@@ -29,14 +31,23 @@ def read_windio(root: Entry) -> Farm:
     resource = site_keys.need("energy_resource").need("wind_resource")
     wind = read_windio_wind(resource, types[0].hub_height_m, north_deg(site))
     model = read_windio_model(root["attributes"]["analysis"], wind)
+    name = printable(root["name"].text(path.stem if path else ""))
+    return assemble_farm(name, layout, wind, site, model, reading.origin(path))
+
+
+def assemble_farm(
+    name: str, layout: Layout, wind: Wind, site: Site, model: WakeModel, origin: Origin
+) -> Farm:
+    """Build a farm from another program's project. Its first turbine is of the main type."""
+    types = list(dict.fromkeys(layout.turbines))
     return Farm(
-        name=printable(root["name"].text(path.stem if path else "")),
+        name=name,
         catalogue=Catalogue(types[0], {turbine.name: turbine for turbine in types[1:]}),
         wind=wind,
         site=site,
         placement=Placement(len(layout), layout),
         wake=WakeSettings(model, companion(model, named_model("jensen"))),
-        origin=reading.origin(path),
+        origin=origin,
     )
 
 
@@ -50,7 +61,7 @@ def _layout(placed: Entry, plant: Entry, ground: Ground) -> Layout:
     names = identifiers(placed, len(xy_m)) or default_names(len(xy_m))
     turbines = _turbines(placed, plant, len(xy_m))
     kinds = len(set(turbines))
-    words = f"{len(xy_m):,} turbine{'s' * (len(xy_m) > 1)}, of {kinds} type{'s' * (kinds > 1)}."
+    words = f"{len(xy_m):,} {plural('turbine', len(xy_m))}, of {kinds} {plural('type', kinds)}."
     placed.reading.tell("layout", coordinates.place.file, words)
     return Layout(names, turbines, xy_m)
 
@@ -61,8 +72,7 @@ def _turbines(placed: Entry, plant: Entry, count: int) -> tuple[Turbine, ...]:
         if len(set(chosen)) > 1:
             raise declared.error("is missing", "Define the types that the layout names.")
         return (_turbine(plant["turbines"], set()),) * count
-    is_list = isinstance(declared.value, list)
-    entries = {str(i): entry for i, entry in enumerate(declared.each())} if is_list else declared.items()
+    entries = declared.by_key()
     if not entries:
         raise plant["turbines"].error("is missing", "Add it, or `turbine_types`.")
     if not chosen and len(entries) > 1:

@@ -24,20 +24,17 @@ ENERGY_COLUMNS = ("gross_mwh", "aep_mwh", "net_mwh", "wake_loss_percent")
 def layout_csv(farm: Farm, rows: Rows) -> str:
     """Coordinates keep every digit, so that the file reads back as the layout that was judged."""
     typed = len(farm.catalogue.named) > 0 or any(row["turbine"] != farm.catalogue.main.name for row in rows)
-    degrees = degrees_of(farm, rows) if farm.site.crs else np.zeros((len(rows), 0))
-    # Longitude and latitude also tell the reader that x and y are in the working system.
-    located = ["longitude", "latitude"][: degrees.shape[1]]
-    cells = [
-        [
-            as_text(row["name"]),
-            *(np.format_float_positional(row[axis] + 0.0, trim="-") for axis in "xy"),
-            *[as_text(row["turbine"])] * typed,
-            *(f"{angle:.9f}" for angle in at_deg),
-            *(f"{row[key]:z.2f}" for key in ENERGY_COLUMNS),
-        ]
-        for row, at_deg in zip(rows, degrees, strict=True)
-    ]
-    return csv_text(["name", "x", "y", *["turbine"] * typed, *located, *ENERGY_COLUMNS], cells)
+    columns = {"name": [as_text(row["name"]) for row in rows]}
+    for axis in ("x", "y"):  # adding 0.0 turns -0 into 0
+        columns[axis] = [np.format_float_positional(row[axis] + 0.0, trim="-") for row in rows]
+    if typed:
+        columns["turbine"] = [as_text(row["turbine"]) for row in rows]
+    if farm.site.crs:  # longitude and latitude also tell the reader that x and y are in the working system
+        for key, angles in zip(("longitude", "latitude"), degrees_of(farm, rows).T, strict=True):
+            columns[key] = [f"{angle:.9f}" for angle in angles]
+    for key in ENERGY_COLUMNS:
+        columns[key] = [f"{row[key]:z.2f}" for row in rows]
+    return csv_text(list(columns), zip(*columns.values(), strict=True))
 
 
 def layout_geojson(farm: Farm, rows: Rows) -> str:
@@ -45,9 +42,9 @@ def layout_geojson(farm: Farm, rows: Rows) -> str:
 
 
 def layout_kml(farm: Farm, rows: Rows) -> str:
-    def child(parent: ElementTree.Element, tag: str, text: str | None = None, **keys: str) -> Any:
+    def child(parent: ElementTree.Element, tag: str, text: str = "", **keys: str) -> Any:
         element = ElementTree.SubElement(parent, tag, keys)
-        element.text = text and "".join(letter for letter in text if letter not in "\ufffe\uffff")
+        element.text = text.replace("\ufffe", "").replace("\uffff", "")  # XML forbids these two
         return element
 
     root = ElementTree.Element("kml", xmlns="http://www.opengis.net/kml/2.2")
@@ -57,11 +54,9 @@ def layout_kml(farm: Farm, rows: Rows) -> str:
         mark = child(document, "Placemark")
         child(mark, "name", row["name"])
         data = child(mark, "ExtendedData")
-        for key, text in {
-            "turbine": row["turbine"],
-            **{key: f"{row[key]:z.2f}" for key in ENERGY_COLUMNS},
-        }.items():
-            child(child(data, "Data", name=key), "value", text)
+        child(child(data, "Data", name="turbine"), "value", row["turbine"])
+        for key in ENERGY_COLUMNS:
+            child(child(data, "Data", name=key), "value", f"{row[key]:z.2f}")
         child(child(mark, "Point"), "coordinates", f"{longitude:.12f},{latitude:.12f}")
     ElementTree.indent(root, " ")
     return f'<?xml version="1.0" encoding="UTF-8"?>\n{ElementTree.tostring(root, "unicode")}\n'

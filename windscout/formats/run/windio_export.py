@@ -21,15 +21,12 @@ def windio_system(farm: Farm, layout: Layout) -> dict[str, Any]:
     """Neighbours are a second layout. Setbacks and exclusions become the parcels that they leave."""
     crs = {"crs": name} if (name := WorkingSystem.of(farm.site).crs) else {}
     types = list(dict.fromkeys(layout.turbines + farm.neighbors.turbines))
-    layouts = [
-        {
-            "coordinates": {"x": each.xy_m[:, 0].tolist(), "y": each.xy_m[:, 1].tolist(), **crs},
-            "turbine_identifiers": list(each.names),
-        }
-        | ({"turbine_types": [types.index(turbine) for turbine in each.turbines]} if len(types) > 1 else {})
-        for each in (layout, farm.neighbors)
-        if len(each)
-    ]
+    layouts: list[dict[str, Any]] = []
+    for each in filter(len, (layout, farm.neighbors)):
+        coordinates = {"x": each.xy_m[:, 0].tolist(), "y": each.xy_m[:, 1].tolist(), **crs}
+        layouts.append({"coordinates": coordinates, "turbine_identifiers": list(each.names)})
+        if len(types) > 1:
+            layouts[-1]["turbine_types"] = [types.index(turbine) for turbine in each.turbines]
     defined = [_turbine(turbine) for turbine in types]
     turbines = {"turbine_types": dict(enumerate(defined))} if len(types) > 1 else {"turbines": defined[0]}
     return {

@@ -37,9 +37,8 @@ def read_outlines(spec: FileSpec, reading: Reading, plain: str | None) -> Drawin
     words = origin_words(features, spec)
     if dimensions.max() == 0:
         reading.warn(place, "there are only points, which were read as the boundary's corners, in order")
-        features = replace(
-            features.take(np.array([0])), shapes=_areas([shapely.multipoints(features.shapes)])
-        )
+        corners = shapely.multipoints(features.shapes)
+        features = replace(features.take(np.array([0])), shapes=_areas([corners]))
     elif dimensions.max() == 1:
         features, words = _joined(features, reading), f"{words}, drawn as lines"
     return _drawing(features, _areas(features.shapes), words)
@@ -114,12 +113,10 @@ def _ends_lie_apart(xy: Floats) -> bool:
 
 
 def _areas(shapes: Sequence[shapely.Geometry] | Shapes) -> Shapes:
-    return np.array(
-        [
-            shape if isinstance(shape, shapely.Polygon) else drawn_polygon([shapely.get_coordinates(shape)])
-            for shape in shapes
-        ]
-    )
+    areas = np.array(shapes, dtype=object)
+    for i in np.flatnonzero(shapely.get_dimensions(areas) < 2):
+        areas[i] = drawn_polygon([shapely.get_coordinates(areas[i])])
+    return areas
 
 
 def _drawing(features: Features, shapes: Shapes, words: str) -> Drawing:

@@ -47,7 +47,7 @@ def read_obstacles(spec: FileSpec, reading: Reading, site: Site, has_setback: bo
     shapes: list[tuple[slice, shapely.Geometry]] = []
     for rows in _parts(table, xy):
         kind = kinds[rows.start] if has_setback else 2
-        kind = _guessed_kind(table, rows, xy[rows], names[rows], reading) if kind is None else kind
+        kind = _guessed_kind(table, rows, xy[rows], names[rows]) if kind is None else kind
         if kind == 0:
             shapes += [(rows, point) for point in shapely.points(xy[rows])]
         else:
@@ -55,7 +55,7 @@ def read_obstacles(spec: FileSpec, reading: Reading, site: Site, has_setback: bo
     return _drawing(table, crs, shapes)
 
 
-def _guessed_kind(table: Table, rows: slice, xy: Floats, names: Sequence[str], reading: Reading) -> int:
+def _guessed_kind(table: Table, rows: slice, xy: Floats, names: Sequence[str]) -> int:
     """The dimension of a shape: 0 for points, 1 for a line and 2 for an area."""
     if (xy == xy[0]).all():
         return 0
@@ -66,9 +66,7 @@ def _guessed_kind(table: Table, rows: slice, xy: Floats, names: Sequence[str], r
     remedy = "Add a column `geometry` that says `point`, `line` or `area`."
     has_own_names = len(set(names)) == len(xy)
     if not table.has(PART) and (has_own_names or not (names or shapely.is_valid(drawn_polygon([xy])))):
-        reading.warn(
-            table.place(rows.start), f"these rows were read as separate points. If they are not: {remedy}"
-        )
+        table.warn(f"these rows were read as separate points. If they are not: {remedy}", rows.start)
         return 0
     raise table.place(rows.start).error(
         "these rows may be a line, the corners of an area, or separate points", remedy
@@ -77,7 +75,7 @@ def _guessed_kind(table: Table, rows: slice, xy: Floats, names: Sequence[str], r
 
 def _table(spec: FileSpec, reading: Reading) -> Table:
     table = read_table(spec, reading, (*coordinates.COLUMNS, PART, LABEL, KIND))
-    refuse_many_vertices(len(table), spec.file)
+    refuse_many_vertices(len(table), spec)
     if coordinates.has_xy(table):
         table.assume_order(coordinates.X, coordinates.Y)
     return table
@@ -94,9 +92,9 @@ def _drawing(table: Table, crs: str | None, shapes: Sequence[tuple[slice, shapel
 
 def _parts(table: Table, xy: Floats) -> Iterator[slice]:
     """Runs of rows. One ends where its kind or label changes, or where it returns to its first vertex."""
-    column = PART if table.has(PART) else LABEL if table.has(LABEL) else None
+    column = next(filter(table.has, (PART, LABEL)), None)
     labels = table.texts(column) if column else [""] * len(table)
-    points = (xy[:, 0] + 1j * xy[:, 1]).tolist()
+    points = xy.tolist()
     for start, stop in pairwise(_changes(table.texts(KIND)) if table.has(KIND) else [0, len(table)]):
         edges = [start + row for row in _changes(labels[start:stop])]
         if column is not PART and np.diff(edges).min() < (2 if table.has(KIND) else 3):
@@ -115,10 +113,11 @@ def _changes(labels: Sequence[str]) -> list[int]:
     return [*changes, len(labels)]
 
 
-def _rings(points: Sequence[complex], start: int, stop: int) -> Iterator[slice]:
+def _rings(points: Sequence[list[float]], start: int, stop: int) -> Iterator[slice]:
     others = 0
     for row in range(start, stop):
-        others += points[row] != points[start]
+        if points[row] != points[start]:
+            others += 1
         # The first vertex may be written twice.
         is_back = others >= 2 and points[row] == points[start] and points[row + 1 : row + 2] != [points[row]]
         if is_back or row + 1 == stop:

@@ -11,9 +11,10 @@ from windscout.farm.site import Circle, Exclusion, Site
 from windscout.farm.turbine import Turbine
 from windscout.formats.documents.entries import Entry
 from windscout.formats.documents.farm_values import LARGEST_COORDINATE_M
+from windscout.formats.files.wording import plural
 from windscout.formats.gis import WGS84
 from windscout.formats.gis.coordinates import refuse_degrees
-from windscout.formats.gis.shapes import polygon
+from windscout.formats.gis.shapes import checked_polygon
 from windscout.formats.gis.working_system import WorkingSystem, proj, refuse_lost
 
 
@@ -28,7 +29,7 @@ class Ground:
 
     def points(self, entry: Entry) -> Floats:
         """(n, 2), of an entry with `x` and `y`."""
-        xy_m = self._system.points(entry.columns("x", "y").T, _crs(entry), entry.place)
+        xy_m = self._system.points(entry.columns("x", "y").T, read_crs(entry), entry.place)
         if np.abs(xy_m).max() > LARGEST_COORDINATE_M:
             raise entry.error("is not on Earth", "Give metres east and north.")
         refuse_degrees(xy_m, None, entry.place)
@@ -45,18 +46,15 @@ class Ground:
         exclusions = tuple(exclusion for entry in barred for exclusion in self._exclusions(entry))
         spacing, rule = _spacing(constraints["minimum_spacing"], turbines)
         kind = "A circle" if isinstance(boundary, Circle) else "Polygons"
-        words = f"{kind}, with {len(exclusions)} exclusion{'s' * (len(exclusions) != 1)}. {rule}"
+        words = f"{kind}, with {len(exclusions)} {plural('exclusion', len(exclusions))}. {rule}"
         self._site.reading.tell("boundary", self._boundaries.place.file, words)
         crs = self._system.crs
         if crs is None:
             return Site(boundary, exclusions, spacing=spacing)
-        name = proj().name_of(crs)
-        self._site.reading.tell(
-            "crs", None, f"Distances are measured in {name}; directions are from true north."
-        )
-        return Site(
-            boundary, exclusions, Length(), spacing, name, crs_definition=crs, plain_crs=self._system.plain
-        )
+        name, plain = proj().name_of(crs), self._system.plain
+        words = f"Distances are measured in {name}; directions are from true north."
+        self._site.reading.tell("crs", None, words)
+        return Site(boundary, exclusions, spacing=spacing, crs=name, crs_definition=crs, plain_crs=plain)
 
     def _area(self, entry: Entry) -> shapely.Geometry | Circle:
         polygons = [self._polygon(outline) for outline in entry["polygons"].each()]
@@ -65,7 +63,7 @@ class Ground:
         return shapely.union_all(polygons) if polygons else self._circle(entry["circle"])
 
     def _polygon(self, outline: Entry) -> shapely.Polygon:
-        return polygon(self.points(outline), lambda _: outline.place)
+        return checked_polygon(self.points(outline), outline.place)
 
     def _circle(self, entry: Entry) -> Circle:
         centre_m = self.points(entry.need("center"))
@@ -89,13 +87,13 @@ class Ground:
         return found
 
 
-def _crs(entry: Entry) -> str | None:
+def read_crs(entry: Entry) -> str | None:
     return proj().checked(entry["crs"].text(), entry["crs"].place) if entry["crs"] else None
 
 
 def _working_system(entry: Entry) -> WorkingSystem:
     """The entry's system where it is in true metres, else the UTM zone there."""
-    crs, xy = _crs(entry) or "", entry.columns("x", "y").T
+    crs, xy = read_crs(entry) or "", entry.columns("x", "y").T
     degrees = proj().moved(xy, crs, WGS84)
     refuse_lost(xy, degrees, crs, entry.place)
     if not proj().unfit(crs, xy.mean(axis=0)):
@@ -118,6 +116,6 @@ def _spacing(entry: Entry, turbines: Sequence[Turbine]) -> tuple[Spacing, str]:
     if "radius" in entry:
         return Spacing(Length(along_m), Length(along_m)), f"Towers keep {along_m:g} m apart."
     direction_deg = entry["orientation"].number(-360, 360) % 360
-    words = f"owers keep {along_m:g} m apart along {direction_deg:g}° from north, and {across_m:g} m across"
-    entry.warn(f"windIO leaves the ellipse's conventions open; t{words}")
-    return Spacing(Length(along_m), Length(across_m), direction_deg), f"T{words}."
+    words = f"keep {along_m:g} m apart along {direction_deg:g}° from north, and {across_m:g} m across"
+    entry.warn(f"windIO leaves the ellipse's conventions open; towers {words}")
+    return Spacing(Length(along_m), Length(across_m), direction_deg), f"Towers {words}."

@@ -10,9 +10,10 @@ from windscout.farm.arrays import Floats
 from windscout.formats.tables.columns import METRES_PER_SECOND, key_of
 
 _NUMBER = r"(\d+(?:[.,]\d+)?)"
+_SIGNED = r"(-?\d+(?:[.,]\d+)?)"
 _UNIT = re.compile(r"(?<![a-z])(m/s|km/h|kph|mph|knots|kts?|kn|ft/s)(?![a-z])", re.IGNORECASE)
 _NOISE = re.compile(r"^'|^(ws|speed|wd|dir|u|v)[ _=]*(?=[\d<>≤≥(\[])|°|º|\bdeg\b|[\[\]()]", re.IGNORECASE)
-_BETWEEN = re.compile(rf"(-?{_NUMBER[1:]}\s*(?:[-–—]\s*<?|to|bis|\.\.+|, |;|<=?\s*[a-z]*\s*<=?)\s*{_NUMBER}")
+_BETWEEN = re.compile(rf"{_SIGNED}\s*(?:[-–—]\s*<?|to|bis|\.\.+|, |;|<=?\s*[a-z]*\s*<=?)\s*{_NUMBER}")
 _BELOW = re.compile(rf"(?:<=?|≤|under|below)\s*{_NUMBER}")
 _ABOVE = re.compile(rf"(?:>=?|≥|over|above)\s*{_NUMBER}|{_NUMBER}\s*(?:\+|and over|(?:-|,)\s*inf)")
 
@@ -26,7 +27,7 @@ def bounds(label: str) -> tuple[float, float] | None:
     if is_calm(label):
         return 0, 0
     text = _NOISE.sub("", _UNIT.sub("", label).strip()).strip().lower()
-    for pattern in (rf"(-?{_NUMBER[1:]}", _BETWEEN, _BELOW, _ABOVE):
+    for pattern in (_SIGNED, _BETWEEN, _BELOW, _ABOVE):
         if parts := re.fullmatch(pattern, text):
             ends = [float(part.replace(",", ".")) for part in parts.groups() if part]
             return (0 if pattern is _BELOW else ends[0], math.inf if pattern is _ABOVE else ends[-1])

@@ -45,7 +45,11 @@ class Column:
         """2 for a heading that means this quantity, 1 for one that may, else 0."""
         for rank, names in ((2, f"{self.name} {self.headings}"), (1, self.last_resort)):
             for name in map(key_of, names.split()):
-                if heading.key == name or (heading.key.startswith(name) and self._is_unit(heading, name)):
+                rest = heading.key.removeprefix(name)
+                names_unit = (
+                    rest in self.units or rest.removeprefix("in") in self.units
+                )  # as in `speed in m/s`
+                if heading.key.startswith(name) and (not rest or names_unit):
                     return rank
         return 0
 
@@ -57,10 +61,6 @@ class Column:
         joined = [heading.key.removeprefix(name) for name in names if heading.key.startswith(name)]
         known = [unit for unit in (*heading.notes, *endings, *joined, heading.key) if unit in self.units]
         return next(iter(known or heading.notes), "")
-
-    def _is_unit(self, heading: "Heading", name: str) -> bool:
-        rest = heading.key.removeprefix(name)
-        return rest in self.units or rest.removeprefix("in") in self.units
 
 
 @dataclass(frozen=True)

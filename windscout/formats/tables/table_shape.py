@@ -3,9 +3,9 @@
 import csv
 import math
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import islice
+from itertools import chain, islice
 from pathlib import Path
 from string import digits
 
@@ -67,9 +67,8 @@ def find_shape(text: str, path: Path, reading: Reading, known: Callable[[str], b
     body = _without_comments([row for row in rows[first:] if row[1] not in repeats], joint, path, reading)
     heading_line = None if at is None else rows[at][0]
     padded_width = len(_split(lines[heading_line - 1], separator)) if heading_line else 0
-    return Shape(
-        separator, joint, headings, heading_line, padded_width, _without_foot(body, joint, path, reading)
-    )
+    body = _without_foot(body, joint, path, reading)
+    return Shape(separator, joint, headings, heading_line, padded_width, body)
 
 
 def every_row(text: str, path: Path) -> Shape:
@@ -133,16 +132,16 @@ def _text_cells(rows: list[list[str]]) -> int:
 def _rows(lines: list[str], separator: str, path: Path, quotes: bool) -> tuple[str, list[Row]]:
     """The joint, and the rows that hold anything, without their last empty cells."""
     joint = _UNIT_SEPARATOR
+    rows: Iterable[Row]
     if separator == _ALIGNED or (quotes and separator == SPACES):
         rows = enumerate((joint.join(_split(line, separator)) for line in lines), 1)
     elif separator == SPACES:
         rows = enumerate((joint.join(line.split()) for line in lines), 1)
     elif quotes and (rest := _plainly_quoted(lines, separator)) is not None:
-        rows = enumerate(rest.replace(separator, joint).split("\n"), _SAMPLE_LINES + 1)
-        first = [(n, row) for n, row in _unquoted(lines[:_SAMPLE_LINES], separator, path) if row]
-        return joint, first + [(n, row) for n, line in rows if (row := line.rstrip(joint + " \t\u00a0"))]
+        later = enumerate(rest.replace(separator, joint).split("\n"), _SAMPLE_LINES + 1)
+        rows = chain(_unquoted(lines[:_SAMPLE_LINES], separator, path), later)
     elif quotes:
-        return joint, [(n, row) for n, row in _unquoted(lines, separator, path) if row]
+        rows = _unquoted(lines, separator, path)
     else:
         joint, rows = separator, enumerate(lines, 1)
     blank = joint + " \t\u00a0"
@@ -166,7 +165,7 @@ def _unquoted(lines: list[str], separator: str, path: Path) -> Iterator[Row]:
         for cells in reader:
             if reader.line_num > line and any(_is_data(_split(cell, separator)) for cell in cells):
                 raise csv.Error
-            yield line, _UNIT_SEPARATOR.join(cells).rstrip(_UNIT_SEPARATOR + " \t\u00a0")
+            yield line, _UNIT_SEPARATOR.join(cells)
             line = reader.line_num + 1
     except csv.Error:
         raise Place(path, line).error("a quotation mark is not closed", "Close it or remove it.") from None
@@ -210,10 +209,10 @@ def _spaced_heading(line: str, words: list[str], width: int) -> list[str]:
     """Headings in a table that spaces divide, where they may hold spaces themselves."""
     bare = line.strip().lstrip("#/ ")
     with_units = re.split(r"\s+(?![\s\[(])(?![^\[(]*[\])])", bare)
-    return next(
-        (names for names in (with_units, _split(bare, _ALIGNED)) if len(names) == width and '"' not in bare),
-        words,
-    )
+    for names in (with_units, _split(bare, _ALIGNED)):
+        if len(names) == width and '"' not in bare:
+            return names
+    return words
 
 
 def _without_comments(rows: list[Row], joint: str, path: Path, reading: Reading) -> list[Row]:
@@ -247,15 +246,15 @@ def _is_remark(cells: list[str], above: list[str]) -> bool:
     is_next_time = _CLOCK.search(cells[0]) and _CLOCK.search(above[0]) and cells[0][0].isdecimal()
     words = re.split(r"[\s;,]+", cells[0])
     is_mistyped_row = _is_data(words) and len(words) <= len(above) + 1
-    return not (any(_pattern(cells)) or is_next_name or is_next_time or is_mistyped_row) and bool(
-        re.search(r"\S[ :]|\.$", cells[0])
-    )
+    is_prose = bool(re.search(r"\S[ :]|\.$", cells[0]))
+    return is_prose and not (any(_pattern(cells)) or is_next_name or is_next_time or is_mistyped_row)
 
 
 def _ends_in_sums(rows: list[Row], joint: str) -> bool:
     """Whether the last row is a total without a label: its first cell is empty, the others are sums."""
     last, above = _cells(rows[-1][1], joint), _cells(rows[-2][1], joint)
-    if len(rows) < 3 or last[0] or last[next((i for i, cell in enumerate(above[: len(last)]) if cell), 0)]:
+    label_column = next((i for i, cell in enumerate(above[: len(last)]) if cell), 0)
+    if len(rows) < 3 or last[0] or last[label_column]:
         return False
 
     def value(cells: list[str], i: int) -> float:

@@ -36,7 +36,7 @@ def read_table(spec: FileSpec, reading: Reading, columns: Sequence[Column]) -> "
     """Read a table that may hold any of `columns`."""
     if spec.suffix in _OTHER_KINDS:
         cause = f"{_OTHER_KINDS[spec.suffix]} are not supported here"
-        raise InputError(spec.file, cause=cause, remedy="Export the table as CSV.")
+        raise spec.error(cause, "Export the table as CSV.")
     if spec.layer and spec.suffix not in WORKBOOKS:
         raise spec.origin.error(f"{spec.file.name} has no layers or sheets", "Remove `layer`.")
     names = [column.name for column in columns]
@@ -51,9 +51,7 @@ def read_table(spec: FileSpec, reading: Reading, columns: Sequence[Column]) -> "
 
     shape = find_shape(reading.text(spec), spec.file, reading, known)
     if not shape.rows:
-        raise InputError(
-            spec.file, cause="there are no rows of numbers", remedy="Check that it is the right file."
-        )
+        raise spec.error("there are no rows of numbers", "Check that it is the right file.")
     table = Table(spec, reading, shape)
     return table.where(spec.where) if spec.where else table
 
@@ -69,7 +67,7 @@ class Table:
         self.lines = np.array([line for line, _ in shape.rows])
         self._spec, self._reading, self._shape = spec, reading, shape
         self._sample = [row.split(shape.joint) for _, row in shape.rows[:_SAMPLE_ROWS]]
-        self._width = self._checked_width()
+        self.width = self._checked_width()
         self._chosen = {name: self._named(heading) for name, heading in spec.columns.items()}
         self._cells: dict[int, NDArray[np.object_]] = {}
         if len(set(self._chosen.values())) < len(self._chosen):
@@ -94,15 +92,11 @@ class Table:
         return Table(self._spec, self._reading, replace(self._shape, rows=rows))
 
     def has(self, column: Column) -> bool:
-        return column.name in self._chosen or bool(self._candidates(column))
+        return column.name in self._chosen or bool(self.candidates(column))
 
     def is_chosen(self, column: Column) -> bool:
         """Whether `columns:` names the column."""
         return column.name in self._spec.columns
-
-    @property
-    def width(self) -> int:
-        return self._width
 
     @property
     def heading_place(self) -> Place:
@@ -114,7 +108,9 @@ class Table:
 
     def candidates(self, column: Column) -> list[int]:
         """The columns, from 0, that fit equally well and have no other meaning yet."""
-        return self._candidates(column)
+        free = (i for i in range(len(self.headings)) if i not in self._chosen.values())
+        ranks = {i: column.rank(self.headings[i]) for i in free}
+        return [i for i, rank in ranks.items() if rank and rank == max(ranks.values())]
 
     def choose(self, column: Column, i: int) -> None:
         self._chosen[column.name] = i
@@ -124,7 +120,8 @@ class Table:
 
     def cells(self, column: Column) -> NDArray[np.object_]:
         """(rows,), as they were typed."""
-        return self._raw(column)
+        self.load(column)
+        return self._cells[self._index(column)]
 
     def load(self, *columns: Column) -> None:
         """Cut out several columns in one pass over a long table."""
@@ -133,7 +130,7 @@ class Table:
 
     def measurements(self, column: Column) -> Floats:
         """As `numbers`, but every cell without a number, such as `ERR` or `INF`, is a gap."""
-        cells = self._raw(column)
+        cells = self.cells(column)
         if junk := {cell for cell in set(cells) if cell and not _MEASURED.match(cell)}:
             blanked = ["" if cell in junk else cell for cell in cells]
             self._cells[self._index(column)] = np.array(blanked, dtype=object)
@@ -151,28 +148,28 @@ class Table:
             order = {label.name: numeric[0] - 1} | order
         self._chosen = order | self._chosen
         taken = listed(f"{name} from column {i + 1}" for name, i in self._chosen.items())
-        self._reading.warn(Place(self.path), f"the table has no headings; took {taken}")
+        self.warn(f"the table has no headings; took {taken}")
 
     def heading(self, column: Column) -> Heading:
         i = self._index(column)
         return self.headings[i] if i < len(self.headings) else Heading(str(i + 1), "", "", ())
 
     def states_unit(self, column: Column) -> bool:
-        first = parse_numeral(self._raw(column)[0])
+        first = parse_numeral(self.cells(column)[0])
         return column.unit(self.heading(column)) in column.units or bool(first and first.unit)
 
     def texts(self, column: Column) -> list[str]:
-        cells = (cell.strip() for cell in self._raw(column))
+        cells = (cell.strip() for cell in self.cells(column))
         return [cell if cell.isprintable() else printable(cell) for cell in cells]
 
     def numbers(self, column: Column, gaps: Bools | bool = False) -> Floats:
         """(rows,), in windscout's unit. Rows where `gaps` is true may be empty, and are then NaN."""
         unit = column.unit(self.heading(column))
         if unit and column.units and unit not in column.units:
-            self._reading.warn(
-                Place(self.path, self._shape.heading_line),
-                f"{quoted(unit)} above column {self.heading(column).text} is no known unit, and was ignored",
+            text = (
+                f"{quoted(unit)} above column {self.heading(column).text} is no known unit, and was ignored"
             )
+            self._reading.warn(self.heading_place, text)
         factor = column.units.get(unit, 1.0)
         values = self._plain_numbers(column)
         values = self._spelled_numbers(column, factor) if values is None else values * factor
@@ -184,12 +181,15 @@ class Table:
         """Raise for the first faulty row, if there is one. `fault` follows the cell's value."""
         if faulty.any():
             row = int(faulty.argmax())
-            cell = self._raw(column)[row].strip()
+            cell = self.cells(column)[row].strip()
             raise self.error(row, column, f"{quoted(cell)} {fault}" if cell else "the cell is empty", remedy)
 
     def error(self, row: int | None, column: Column, cause: str, remedy: str) -> InputError:
         line = None if row is None else self.lines[row]
         return InputError(self.path, line, self.heading(column).text, cause, remedy)
+
+    def warn(self, text: str, row: int | None = None) -> None:
+        self._reading.warn(Place(self.path) if row is None else self.place(row), text)
 
     def place(self, row: int) -> Place:
         return Place(self.path, int(self.lines[row]))
@@ -209,43 +209,27 @@ class Table:
                     f"the row has {widths[row]} cells where the table has {expected} columns",
                     "Give every column a heading, and quote the values that hold a comma or a space.",
                 )
-            text = "numbers in columns without a heading were ignored"
-            self._reading.warn(Place(self.path, shape.heading_line), text)
+            self._reading.warn(self.heading_place, "numbers in columns without a heading were ignored")
         return max(expected, int(widths.max()))
 
     def _named(self, choice: str) -> int:
-        if choice.isdecimal() and len(choice) < 9 and 1 <= int(choice) <= self._width:
+        if choice.isdecimal() and len(choice) < 9 and 1 <= int(choice) <= self.width:
             return int(choice) - 1
-        for matches in (
-            [i for i, heading in enumerate(self.headings) if heading.text == choice],
-            [
-                i
-                for i, heading in enumerate(self.headings)
-                if key_of(choice) in (key_of(heading.text), heading.key)
-            ],
-        ):
+        exact = [i for i, heading in enumerate(self.headings) if heading.text == choice]
+        alike = [i for i, h in enumerate(self.headings) if key_of(choice) in (key_of(h.text), h.key)]
+        for matches in (exact, alike):
             if len(matches) == 1:
                 return matches[0]
-        names = (
-            f"a heading ({listed(heading.text for heading in self.headings)}) or " if self.headings else ""
-        )
-        raise self._spec.origin.error(
-            f"{quoted(choice)} is not one column of {self.path.name}",
-            f"Give {names}a number from 1 to {self._width}.",
-        )
-
-    def _candidates(self, column: Column) -> list[int]:
-        ranks = {
-            i: column.rank(heading)
-            for i, heading in enumerate(self.headings)
-            if i not in self._chosen.values()
-        }
-        return [i for i, rank in ranks.items() if rank and rank == max(ranks.values())]
+        options = f"a number from 1 to {self.width}"
+        if self.headings:
+            options = f"a heading ({listed(heading.text for heading in self.headings)}) or {options}"
+        cause = f"{quoted(choice)} is not one column of {self.path.name}"
+        raise self._spec.origin.error(cause, f"Give {options}.")
 
     def _index(self, column: Column) -> int:
         if column.name in self._chosen:
             return self._chosen[column.name]
-        found = self._candidates(column)
+        found = self.candidates(column)
         if len(found) == 1:
             self._chosen[column.name] = found[0]
             return found[0]
@@ -256,20 +240,16 @@ class Table:
         else:
             cause = f"the table has no headings to say which column is {column.name}"
         remedy = f"Head one column `{column.name}`, or choose it with `columns: {{{column.name}: NUMBER}}`."
-        raise Place(self.path, self._shape.heading_line).error(cause, remedy)
+        raise self.heading_place.error(cause, remedy)
 
     @cached_property
     def _bytes(self) -> bytes:
-        rows = [self._shape.joint * self._width, *(row for _, row in self._shape.rows)]
+        rows = [self._shape.joint * self.width, *(row for _, row in self._shape.rows)]
         return "\n".join(rows).encode(errors="replace")
-
-    def _raw(self, column: Column) -> NDArray[np.object_]:
-        self.load(column)
-        return self._cells[self._index(column)]
 
     def _parse(self, wanted: list[int]) -> dict[int, NDArray[np.object_]]:
         if len(self) <= _SAMPLE_ROWS:
-            rows = [cells + [""] * (self._width - len(cells)) for cells in self._sample]
+            rows = [cells + [""] * (self.width - len(cells)) for cells in self._sample]
             return {i: np.array([cells[i] for cells in rows], dtype=object) for i in wanted}
         import pandas as pd  # slow to import, and most tables are short
 
@@ -293,20 +273,20 @@ class Table:
 
     def _plain_numbers(self, column: Column) -> Floats | None:
         """The quick way, for a column of bare numbers whose decimal mark is not in doubt."""
-        text = "\n".join(self._raw(column))
+        text = "\n".join(self.cells(column))
         if self._marks == {","} and "." not in text:
             text = text.replace(",", ".")
         elif "." in text and self._marks != {"."}:
             return None
+        if "_" in text:  # Python would read 1_0 as 10
+            return None
         try:
-            return (
-                None if "_" in text else np.array([cell or "nan" for cell in text.split("\n")], dtype=float)
-            )
+            return np.array([cell or "nan" for cell in text.split("\n")], dtype=float)
         except ValueError:
             return None
 
     def _spelled_numbers(self, column: Column, factor: float) -> Floats:
-        cells = self._raw(column).tolist()
+        cells = self.cells(column).tolist()
         numerals = {cell: parse_numeral(cell) for cell in dict.fromkeys(cells)}
         marks = decimal_marks(numerals.values()) or self._marks
         if not marks and self._shape.separator not in ";\t" and not any("," in cell for cell in numerals):
@@ -317,9 +297,8 @@ class Table:
                 values[cell] = _value(cell, numeral, marks, column, factor)
             except ValueError as error:
                 fault, remedy = error.args
-                raise self.error(
-                    cells.index(cell), column, f"{quoted(cell.strip())} {fault}", remedy
-                ) from None
+                cause = f"{quoted(cell.strip())} {fault}"
+                raise self.error(cells.index(cell), column, cause, remedy) from None
         return np.array([values[cell] for cell in cells])
 
 

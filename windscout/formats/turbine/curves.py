@@ -9,6 +9,7 @@ from windscout.farm.arrays import Bools, Floats
 from windscout.formats.files.reading import Place, Reading
 
 STEP_MS = 1e-6  # the width given to a step, since speeds must rise
+BETZ = 16 / 27  # the largest share of the wind's power that a rotor can take
 _LARGEST_THRUST = 2.0
 
 
@@ -53,7 +54,8 @@ def tidy_curve(curve: Curve, place_of: Callable[[int], Place], reading: Reading)
 
 def _rising(curve: Curve, place_of: Callable[[int], Place]) -> Curve:
     """Sort the rows. A speed that is listed with power and without is a step, at cut-in or cut-out."""
-    values, rows = np.unique(np.column_stack([curve.speed_ms, curve.power_w, curve.thrust]), True, axis=0)
+    table = np.column_stack([curve.speed_ms, curve.power_w, curve.thrust])
+    values, rows = np.unique(table, return_index=True, axis=0)
     speed_ms, power_w, thrust = values.T
     first_rated_ms = speed_ms[power_w.argmax()]
     for i in np.flatnonzero(np.diff(speed_ms) == 0):

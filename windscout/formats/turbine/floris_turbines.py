@@ -9,7 +9,7 @@ from windscout.formats.documents.entries import Entry
 from windscout.formats.documents.floris_data import floris_folder
 from windscout.formats.files.reading import Place
 from windscout.formats.files.wording import choices, quoted
-from windscout.formats.turbine.curves import Curve, power_of_cp_w, tidy_curve
+from windscout.formats.turbine.curves import BETZ, Curve, power_of_cp_w, tidy_curve
 
 _CONTROLLER = "controller_dependent_turbine_parameters"
 _OPERATION_MODELS = (
@@ -39,7 +39,6 @@ _NEEDED = {
     "peak-shaving": ("peak_shaving_fraction", "peak_shaving_TI_threshold"),
     "controller-dependent": (_CONTROLLER,),
 }
-_BETZ = 16 / 27
 
 
 def read_floris_turbine(root: Entry, name: str, origin: Place) -> tuple[Turbine, str]:
@@ -58,11 +57,9 @@ def read_floris_turbine(root: Entry, name: str, origin: Place) -> tuple[Turbine,
         "power": (curve.power_w / 1e3).tolist(),
         "thrust_coefficient": curve.thrust.tolist(),
     }
-    words = (
-        "A FLORIS v3 turbine, with power from its Cp as in FLORIS's converter"
-        if is_v3
-        else "A FLORIS turbine"
-    )
+    words = "A FLORIS turbine"
+    if is_v3:
+        words = "A FLORIS v3 turbine, with power from its Cp as in FLORIS's converter"
     if definition.get("correct_cp_ct_for_tilt"):
         words += "; it floats, and its tilt is followed"
     ratio = root["TSR"].number(0.1, 100, default=8 if is_v3 else None)
@@ -95,7 +92,7 @@ def _from_v4(root: Entry) -> tuple[dict[str, Any], float, Curve]:
 
 def _from_v3(root: Entry, diameter_m: float) -> tuple[dict[str, Any], float, Curve]:
     speed_ms, cp, thrust = root["power_thrust_table"].columns("wind_speed", "power", "thrust")
-    if cp.max() > 2 * _BETZ:
+    if cp.max() > 2 * BETZ:
         raise root["power_thrust_table"]["power"].error(
             f"reaches {cp.max():g}, but beside `thrust` it is FLORIS v3's power coefficient",
             "Give coefficients, or give kW and rename `thrust` to `thrust_coefficient`.",

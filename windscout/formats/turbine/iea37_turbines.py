@@ -32,10 +32,8 @@ def read_iea37_turbine(root: Entry, name: str) -> tuple[Turbine, str]:
     speed_ms, power_w = cubic_power(low_ms, rated_ms, high_ms - STEP_MS, rated.number(1, 1e9), _PIECES)
     speed_ms, power_w = np.r_[0, speed_ms, high_ms, _FASTEST_MS], np.r_[0, power_w, 0, 0]
     turbine = Turbine(name, diameter_m, hub_m, speed_ms, power_w, np.full(len(speed_ms), THRUST))
-    return (
-        turbine,
-        "An IEA Wind Task 37 file: power is cubic up to rated speed, and thrust is 8/9 throughout.",
-    )
+    words = "An IEA Wind Task 37 file: power is cubic up to rated speed, and thrust is 8/9 throughout."
+    return turbine, words
 
 
 def _properties(entry: Entry) -> Entry:

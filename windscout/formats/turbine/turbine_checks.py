@@ -1,15 +1,16 @@
 """What looks wrong in a turbine, whatever file it came from, and how it is described."""
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
 from windscout.farm.turbine import Turbine
 from windscout.formats.files.reading import Place, Reading
+from windscout.formats.turbine.curves import BETZ
 
 RATED_W_PER_M2 = (50, 2500)  # real rotors have 150 to 700, so at most one of W, kW and MW fits
 
-_BETZ = 16 / 27
 _EARLIEST_CUT_OUT_MS = 18
 _LATEST_CUT_IN_MS = 5
 
@@ -58,29 +59,21 @@ def _refuse_impossible(turbine: Turbine, place: Place, origin: Place) -> None:
         )
 
 
-def _oddities(turbine: Turbine) -> list[str]:
+def _oddities(turbine: Turbine) -> Iterator[str]:
     speed_ms, power_w, rated_ms = turbine.speed_ms, turbine.power_w, _rated_ms(turbine)
     thrust = turbine.thrust_coefficient
-    found = []
     # Rounding and binning make the lightest wind a poor witness.
     in_wind_w = np.where(speed_ms >= 4, 0.5 * turbine.air_density * _area_m2(turbine) * speed_ms**3, np.inf)
-    if (power_w > _BETZ * in_wind_w).any():
-        found.append(
-            "the power passes the Betz limit. Check `rotor_diameter` and the units of speed and power"
-        )
+    if (power_w > BETZ * in_wind_w).any():
+        yield "the power passes the Betz limit. Check `rotor_diameter` and the units of speed and power"
     if (peak := thrust[speed_ms >= rated_ms].max()) > 1:
-        found.append(
+        yield (
             f"the thrust coefficient is {peak:g} at or above the rated speed of {rated_ms:.3g} m/s,"
             " where no rotor passes 1. Check the thrust curve"
         )
     if (peak := thrust[power_w > 0].max()) < 0.5:
-        found.append(
-            f"the thrust coefficient never passes {peak:g}, so wakes are weak. Check that it is not Cp"
-        )
+        yield f"the thrust coefficient never passes {peak:g}, so wakes are weak. Check that it is not Cp"
     if (last_ms := speed_ms[power_w > 0][-1]) < _EARLIEST_CUT_OUT_MS:
-        found.append(f"the curve ends at {last_ms:g} m/s, and there is no power above. Extend it to cut-out")
+        yield f"the curve ends at {last_ms:g} m/s, and there is no power above. Extend it to cut-out"
     if speed_ms[0] > _LATEST_CUT_IN_MS and power_w[0] > 0:
-        found.append(
-            f"the curve starts at {speed_ms[0]:g} m/s, and there is no power below. Extend it to cut-in"
-        )
-    return found
+        yield f"the curve starts at {speed_ms[0]:g} m/s, and there is no power below. Extend it to cut-in"

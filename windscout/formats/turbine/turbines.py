@@ -7,7 +7,6 @@ from typing import Any
 from windscout.farm.turbine import Turbine
 from windscout.formats.documents.entries import Entry
 from windscout.formats.documents.floris_data import library_files
-from windscout.formats.documents.yaml_file import read_yaml
 from windscout.formats.files.reading import FileSpec, Place, Reading
 from windscout.formats.files.wording import choices, quoted
 from windscout.formats.turbine.floris_turbines import read_floris_turbine
@@ -47,7 +46,7 @@ def read_turbine(
     """
     if spec.suffix not in (".yaml", ".yml", ".wtg"):
         turbine, words = _from_table(spec, reading, rotor_diameter_m, hub_height_m)
-    elif spec.columns or spec.layer or spec.where:
+    elif spec.picks:
         raise spec.origin.error("only a table has `columns`, `layer` or `where`", "Remove the key.")
     elif spec.suffix == ".wtg":
         turbine, words = read_wtg(spec, reading, hub_height_m, air_density)
@@ -72,7 +71,7 @@ def _floris_with(turbine: Turbine, **keys: Any) -> dict[str, Any] | None:
 
 
 def _from_yaml(spec: FileSpec, reading: Reading) -> tuple[Turbine, str]:
-    root = Entry.of(read_yaml(spec, reading, includes=True), reading)
+    root = Entry.read(spec, reading)
     if "definitions" in root:
         return read_iea37_turbine(root, spec.file.stem)
     if "performance" in root:

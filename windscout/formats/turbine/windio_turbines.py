@@ -43,9 +43,8 @@ def _power(performance: Entry, diameter_m: float) -> tuple[Floats, Floats, str]:
     low_ms, rated_ms, high_ms = (performance[key].number(0, 100) for key in keys)
     if not low_ms < rated_ms < high_ms:
         raise performance.error("has speeds out of order", "Give cut-in, rated and cut-out speeds that rise.")
-    speed_ms, power_w = cubic_power(
-        low_ms, rated_ms, high_ms, performance["rated_power"].number(1, 1e9), _PIECES
-    )
+    rated_w = performance["rated_power"].number(1, 1e9)
+    speed_ms, power_w = cubic_power(low_ms, rated_ms, high_ms, rated_w, _PIECES)
     return speed_ms, power_w, "without a power curve, so power is taken as cubic from cut-in to rated speed"
 
 
@@ -54,10 +53,10 @@ def _with_thrust(speed_ms: Floats, power_w: Floats, performance: Entry) -> Curve
     entry, reading = performance.need("Ct_curve"), performance.reading
     thrust_ms, ct = entry.columns("Ct_wind_speeds", "Ct_values")
     # Each is tidied as a table of its own; the other column only marks the side of a step.
-    power = tidy_curve(
-        Curve(speed_ms, power_w, np.where(power_w > 0, 1.0, 0.0)), lambda _: performance.place, reading
-    )
-    thrust = tidy_curve(Curve(thrust_ms, (ct > 0) * np.abs(thrust_ms), ct), lambda _: entry.place, reading)
+    marks = np.where(power_w > 0, 1.0, 0.0)
+    power = tidy_curve(Curve(speed_ms, power_w, marks), lambda _: performance.place, reading)
+    marks = np.where(ct > 0, np.abs(thrust_ms), 0)
+    thrust = tidy_curve(Curve(thrust_ms, marks, ct), lambda _: entry.place, reading)
     producing_ms = power.speed_ms[power.power_w > 0]
     if thrust.speed_ms[0] > producing_ms[0] + 1 or thrust.speed_ms[-1] < producing_ms[-1] - 1:
         entry.warn("the Ct curve does not cover the power curve; its end values are held")

@@ -33,7 +33,7 @@ def read_wtg(
     if (alike := int((densities == density).sum())) > 1:
         mode = printable(tables[chosen].findtext("{*}Comments") or "")
         text = f"{alike} tables hold at {density:g} kg/m³, such as noise modes; the first is used"
-        reading.warn(place, text + f" ({quoted(mode)})" * bool(mode))
+        reading.warn(place, f"{text} ({quoted(mode)})" if mode else text)
     curve = _curve(tables[chosen], place, reading)
     hub_m = hub_height_m or _suggested_height_m(root, spec, reading)
     words += "." if hub_height_m else ". The hub height is the one that it suggests."

@@ -46,10 +46,8 @@ def _expansion(name: str, deficit: Entry, wind: Wind) -> dict[str, float]:
     given = deficit["wake_expansion_coefficient"]
     if name == "turboparkgauss" or not (given["k_a"] or given["k_b"]):
         return {"we": _DEFAULT_EXPANSION} if name == "jensen" else {}
-    constant, slope = (
-        given["k_a"].number(0, 1, default=_DEFAULT_EXPANSION),
-        given["k_b"].number(0, 5, default=0),
-    )
+    constant = given["k_a"].number(0, 1, default=_DEFAULT_EXPANSION)
+    slope = given["k_b"].number(0, 5, default=0)
     if name == "gauss":
         return {"ka": slope, "kb": constant}
     rate = constant + slope * float((wind.rose.turbulence * wind.rose.frequency).sum())

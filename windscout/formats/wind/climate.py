@@ -1,9 +1,12 @@
 """What the readers of wind files are given, and what they give back."""
 
 from dataclasses import dataclass
+from pathlib import Path
 
 from windscout.farm.rose import Rose
 from windscout.farm.wind_grid import WindGrid
+from windscout.formats.files.reading import Reading
+from windscout.formats.files.wording import plural
 
 
 @dataclass(frozen=True)
@@ -45,5 +48,22 @@ class Climate:
         """For a file that has sectors of its own."""
         sectors = len(rose.direction_deg)
         mean_ms = rose.mean_speed_ms / profile.speed_factor(height_m)
-        words = f"{kind}, in {sectors} sector{'s' * (sectors > 1)}."
+        words = f"{kind}, in {sectors} {plural('sector', sectors)}."
         return cls(rose, words, sectors, mean_ms, rose.dominant_direction_deg, height_m, air_density)
+
+    def tell(
+        self,
+        reading: Reading,
+        file: Path | None,
+        height_m: float | None,
+        ending: str,
+        also_at_hub: bool = False,
+    ) -> None:
+        """Record the wind for `windscout check`. `height_m` is that of the data, if known."""
+        mean_ms, dominant_deg = self.mean_speed_ms, self.dominant_direction_deg
+        at = f" at {height_m:g} m" if height_m else ", taken to be at the hub"
+        if also_at_hub:
+            at += f" and {self.rose.mean_speed_ms:.2f} m/s at the hub"
+        words = f"The mean speed is {mean_ms:.2f} m/s{at}, most often from {dominant_deg:g}°{ending}."
+        facts = {"height": height_m, "mean_speed": mean_ms, "dominant_direction": dominant_deg}
+        reading.tell("wind", file, f"{self.words} {words}", sectors=self.sectors, **facts)

@@ -6,6 +6,7 @@ from windscout.farm.arrays import Floats
 from windscout.farm.rose import Rose
 from windscout.formats.documents.yaml_file import Document, read_yaml
 from windscout.formats.files.reading import FileSpec, Place, Reading
+from windscout.formats.files.wording import plural
 from windscout.formats.wind.climate import Climate, Profile
 from windscout.formats.wind.roses import FASTEST_MS, normalised
 
@@ -16,7 +17,7 @@ _TURBULENCE = ("ti", "turbulence_intensity", "turbulence_intenstiy")  # the last
 def read_iea37_rose(spec: FileSpec, profile: Profile, reading: Reading) -> Climate:
     document = read_yaml(spec, reading)
     if not _has(document, "direction", "bins"):
-        raise Place(spec.file).error(
+        raise spec.error(
             f"this is no IEA Wind Task 37 rose: it lacks `{'.'.join(_INFLOW)}.direction.bins`",
             "Give such a rose, a table, or a WAsP .tab or .wrg file.",
         )
@@ -34,8 +35,9 @@ def read_iea37_rose(spec: FileSpec, profile: Profile, reading: Reading) -> Clima
     given = [_numbers(document, (key, "default"), (), 1) for key in _TURBULENCE if _has(document, key)]
     turbulence = given[0] if given else np.array(profile.turbulence)
     raw = Rose(direction_deg, speed_ms * profile.speed_factor(), frequency, turbulence)
-    kind = f"An IEA Wind Task 37 rose of {len(speed_ms)} speed{'s' * (len(speed_ms) > 1)}"
-    kind += f" and turbulence {turbulence:g}" * bool(given)
+    kind = f"An IEA Wind Task 37 rose of {len(speed_ms)} {plural('speed', len(speed_ms))}"
+    if given:
+        kind += f" and turbulence {turbulence:g}"
     return Climate.of(normalised(raw, Place(spec.file), reading), kind, profile)
 
 

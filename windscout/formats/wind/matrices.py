@@ -17,7 +17,7 @@ from windscout.formats.tables.table_shape import Shape, every_row
 from windscout.formats.tables.tables import Table
 from windscout.formats.wind.climate import Climate, Profile
 from windscout.formats.wind.directions import is_compass_name, named_directions_deg
-from windscout.formats.wind.roses import FASTEST_MS, FREQUENCY, normalised
+from windscout.formats.wind.roses import FASTEST_MS, FREQUENCY, normalised, refuse_bad_frequencies
 
 _LARGEST_BYTES = 5_000_000  # spares a long series a second reading
 _HEAD_LINES = 60
@@ -70,7 +70,7 @@ def read_matrix(spec: FileSpec, profile: Profile, reading: Reading) -> Climate |
     direction_deg, speed_ms, frequency = _with_calms(side, speed_ms, frequency)
     _refuse_shares_of_sectors(frequency, Place(spec.file))
     speeds, s = np.unique(speed_ms, return_inverse=True)
-    frequency = frequency @ (s[:, None] == np.arange(len(speeds)))
+    frequency = frequency @ (s[:, None] == np.arange(len(speeds)))  # adds up the columns of one speed
     raw = Rose(direction_deg, speeds * profile.speed_factor(), frequency, np.array(profile.turbulence))
     kind = f"A matrix of frequencies with {len(speeds)} speeds {'down' if is_across else 'across'}"
     kind += f", {speeds[0]:.3g} to {speeds[-1]:.3g} m/s"
@@ -152,12 +152,11 @@ def _frequencies(shape: Shape, body: list[int], head: _Head, spec: FileSpec, rea
     table.load(*columns)
     values = np.nan_to_num([table.numbers(column, gaps=True) for column in columns])
     for column, frequency in zip(columns, values, strict=True):
-        table.refuse(frequency < 0, column, "is negative", "Use 0 for wind that never occurs.")
-        table.refuse(frequency > 1e15, column, "is too large", "Give fractions, percent or counts.")
+        refuse_bad_frequencies(table, column, frequency)
     if gaps := [key for column in columns for key in map(key_of, table.texts(column)) if key.isalpha()]:
         reading.warn(Place(spec.file), f"cells without a number, {len(gaps):,} in all, count as no wind")
     if not values.any():
-        raise Place(spec.file).error("every frequency is 0", "Give how often each wind occurs.")
+        raise spec.error("every frequency is 0", "Give how often each wind occurs.")
     return values.T
 
 

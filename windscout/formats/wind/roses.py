@@ -79,14 +79,14 @@ def weibull_rose(table: Table, speed_factor: float, turbulence: float, reading: 
     return normalised(unscaled, Place(table.path), reading)
 
 
-def mean_air_density(table: Table, weight: Floats, reading: Reading) -> float | None:
+def mean_air_density(table: Table, weight: Floats) -> float | None:
     """In kg/m³, over the rows that give one."""
     values = table.measurements(AIR_DENSITY)
     valid = (values >= 0.5) & (values <= 2) & (weight > 0)
     if not valid.any():
-        text = f"{table.heading(AIR_DENSITY).text} holds no air density in kg/m³, and was ignored"
-        reading.warn(Place(table.path), text)
-    return round(float(np.average(values[valid], weights=weight[valid])), 6) if valid.any() else None
+        table.warn(f"{table.heading(AIR_DENSITY).text} holds no air density in kg/m³, and was ignored")
+        return None
+    return round(float(np.average(values[valid], weights=weight[valid])), 6)
 
 
 def _speeds_ms(table: Table) -> Floats:
@@ -99,10 +99,14 @@ def _speeds_ms(table: Table) -> Floats:
     return speed_ms * (speed_unit(labels) or SPEED.units.get(SPEED.unit(table.heading(SPEED)), 1))
 
 
+def refuse_bad_frequencies(table: Table, column: Column, frequency: Floats) -> None:
+    table.refuse(frequency < 0, column, "is negative", "Use 0 for wind that never occurs.")
+    table.refuse(frequency > 1e15, column, "is too large", "Give fractions, percent or counts.")
+
+
 def _frequencies(table: Table) -> Floats:
     frequency = table.numbers(FREQUENCY)
-    table.refuse(frequency < 0, FREQUENCY, "is negative", "Use 0 for wind that never occurs.")
-    table.refuse(frequency > 1e15, FREQUENCY, "is too large", "Give fractions, percent or counts.")
+    refuse_bad_frequencies(table, FREQUENCY, frequency)
     if not frequency.any():
         raise table.error(None, FREQUENCY, "every frequency is 0", "Give how often each wind occurs.")
     return frequency

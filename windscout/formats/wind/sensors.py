@@ -81,17 +81,15 @@ def height_m(heading: Heading) -> float | None:
     return float(bare[1]) if 10 <= int(bare[1]) <= 300 and bare[1][0] != "0" else None
 
 
-def choose_at_height(table: Table, column: Column, wanted_m: float | None, within_m: float) -> None:
-    """Of several columns that fit, take the only one that is nearest to a height."""
-    found = [] if table.is_chosen(column) or wanted_m is None else table.candidates(column)
-    off_m = {i: abs(at - (wanted_m or 0)) for i in found if (at := height_m(table.headings[i]))}
-    nearest = [i for i, off in off_m.items() if off == min(off_m.values()) and off <= within_m]
-    if len(found) > 1 and len(nearest) == 1:
-        table.choose(column, nearest[0])
-
-
-def require_one(table: Table, column: Column, hub_height_m: float) -> None:
-    """Refuse a choice among several sensors, which is the user's to make."""
+def choose_sensor(
+    table: Table, column: Column, wanted_m: float | None, hub_height_m: float, within_m: float = 1000
+) -> None:
+    """Of several columns that fit, take the one nearest to `wanted_m`, or ask the user to choose."""
+    if wanted_m is not None and not table.is_chosen(column) and len(fitting := table.candidates(column)) > 1:
+        off_m = {i: abs(at - wanted_m) for i in fitting if (at := height_m(table.headings[i]))}
+        nearest = [i for i, off in off_m.items() if off == min(off_m.values()) and off <= within_m]
+        if len(nearest) == 1:
+            table.choose(column, nearest[0])
     if table.is_taken(column) or len(found := [table.headings[i] for i in table.candidates(column)]) < 2:
         return
     likeliest = min(found, key=lambda heading: abs((height_m(heading) or 0) - hub_height_m)).text

@@ -3,7 +3,7 @@
 import numpy as np
 
 from windscout.farm.arrays import Bools, Floats
-from windscout.formats.files.reading import Place, Reading
+from windscout.formats.files.reading import Place
 from windscout.formats.files.wording import listed
 from windscout.formats.tables import dates
 from windscout.formats.tables.columns import Column
@@ -15,11 +15,10 @@ from windscout.formats.wind.sensors import (
     EASTWARD,
     NORTHWARD,
     as_sensor,
-    choose_at_height,
+    choose_sensor,
     height_m,
-    require_one,
 )
-from windscout.formats.wind.series_bins import binned, smoothing_deg
+from windscout.formats.wind.series_bins import binned, dominant_direction_deg, smoothing_deg
 
 SPEED, DIRECTION, TURBULENCE = map(as_sensor, (roses.SPEED, directions.DIRECTION, roses.TURBULENCE))
 COLUMNS = (SPEED, DIRECTION, TURBULENCE, EASTWARD, NORTHWARD, AIR_DENSITY, dates.TIME)
@@ -27,27 +26,26 @@ MOST_STEPS = 20_000_000
 
 _FASTEST_MEAN_MS = 75  # above it are the loggers' marks for no value: 99, 999.9, 9999
 _MARKS_DEG = (-1, -9, -9.9, -9.99, -99, -99.9, -99.99)  # which a vane from -180° to 180° gives too
-_ANY_M = 1000
 
 
-def read_series(table: Table, time: list[Column], profile: Profile, reading: Reading) -> Climate:
+def read_series(table: Table, time: list[Column], profile: Profile) -> Climate:
     """`time` are the columns that date the rows."""
-    place = Place(table.path)
     if len(table) > MOST_STEPS:
-        raise place.error(f"{len(table):,} time steps are more than {MOST_STEPS:,}", "Use hourly means.")
+        cause = f"{len(table):,} time steps are more than {MOST_STEPS:,}"
+        raise Place(table.path).error(cause, "Use hourly means.")
     pair = _wind_columns(table, profile)
     file_height_m = height_m(table.heading(pair[0]))
     extras = _extra_columns(table, file_height_m or profile.height_m or profile.hub_height_m, profile)
     table.load(*pair, *extras, *time)
     speed_ms, direction_deg, marked = _measured(table, pair)
     used = np.isfinite(speed_ms) & np.isfinite(direction_deg)
-    left_out = _left_out(table, pair, used, marked, reading)
+    left_out = _left_out(table, pair, used, marked)
     day = dates.read_days(table, time)[used] if time else np.full(used.sum(), np.nan)
     for text in (*series_bias.seasonal_bias(day, speed_ms[used]), *series_bias.gap_bias(speed_ms, used)):
-        reading.warn(place, text)
-    _warn_of_faults(table, time, dict(zip(pair, (speed_ms, direction_deg), strict=True)), reading)
+        table.warn(text)
+    _warn_of_faults(table, time, dict(zip(pair, (speed_ms, direction_deg), strict=True)))
     speed_ms, direction_deg = speed_ms[used], direction_deg[used]
-    turbulence = _turbulence(table, used, reading) if TURBULENCE in extras else None
+    turbulence = _turbulence(table, used) if TURBULENCE in extras else None
     days = np.unique(day[np.isfinite(day)])
     sigma_deg = smoothing_deg(direction_deg, min(len(speed_ms), 24 * len(days) or np.inf))
     rose = binned(
@@ -58,41 +56,35 @@ def read_series(table: Table, time: list[Column], profile: Profile, reading: Rea
     )
     words = f"A time series from the columns {listed(table.heading(c).text for c in (*pair, *extras))}:"
     words += f" {used.sum():,} of {len(table):,} records"
-    words += f", {dates.day_text(days[0])} to {dates.day_text(days[-1])}" if len(days) else ""
-    words += f"; {left_out}" * bool(left_out) + f". Directions are smoothed by {sigma_deg:.1f}°" * bool(
-        sigma_deg
-    )
-    dominant_deg = 30.0 * np.bincount(((direction_deg + 15) // 30).astype(int) % 12).argmax()
-    density = roses.mean_air_density(table, used.astype(float), reading) if AIR_DENSITY in extras else None
-    return Climate(
-        rose, words + ".", None, float(speed_ms.mean()), float(dominant_deg), file_height_m, density
-    )
+    if len(days):
+        words += f", {dates.day_text(days[0])} to {dates.day_text(days[-1])}"
+    if left_out:
+        words += f"; {left_out}"
+    if sigma_deg:
+        words += f". Directions are smoothed by {sigma_deg:.1f}°"
+    mean_ms, dominant_deg = float(speed_ms.mean()), dominant_direction_deg(direction_deg)
+    density = roses.mean_air_density(table, used.astype(float)) if AIR_DENSITY in extras else None
+    return Climate(rose, words + ".", None, mean_ms, dominant_deg, file_height_m, density)
 
 
 def has_components(table: Table) -> bool:
-    return (
-        table.has(EASTWARD)
-        and table.has(NORTHWARD)
-        and (table.is_chosen(EASTWARD) or not table.has(DIRECTION))
-    )
+    has_both = table.has(EASTWARD) and table.has(NORTHWARD)
+    return has_both and (table.is_chosen(EASTWARD) or not table.has(DIRECTION))
 
 
 def _wind_columns(table: Table, profile: Profile) -> tuple[Column, Column]:
     """`height` picks among anemometers, and the vane is the one nearest to the anemometer."""
     first, second = (EASTWARD, NORTHWARD) if has_components(table) else (SPEED, DIRECTION)
-    choose_at_height(table, first, profile.height_m, within_m=0.5)
-    require_one(table, first, profile.hub_height_m)
-    choose_at_height(table, second, height_m(table.heading(first)), _ANY_M)
-    require_one(table, second, profile.hub_height_m)
-    table.heading(second)
+    choose_sensor(table, first, profile.height_m, profile.hub_height_m, within_m=0.5)
+    choose_sensor(table, second, height_m(table.heading(first)), profile.hub_height_m)
+    table.heading(second)  # settles the column, or refuses the table
     return first, second
 
 
 def _extra_columns(table: Table, at_m: float, profile: Profile) -> list[Column]:
     extras: list[Column] = [column for column in (TURBULENCE, AIR_DENSITY) if table.has(column)]
     for column in extras:
-        choose_at_height(table, column, at_m, _ANY_M)
-        require_one(table, column, profile.hub_height_m)
+        choose_sensor(table, column, at_m, profile.hub_height_m)
     return extras
 
 
@@ -114,42 +106,39 @@ def _measured(table: Table, pair: tuple[Column, Column]) -> tuple[Floats, Floats
     return speed_ms, direction_deg % 360, marked
 
 
-def _left_out(
-    table: Table, pair: tuple[Column, Column], used: Bools, marked: dict[Column, Bools], reading: Reading
-) -> str:
+def _left_out(table: Table, pair: tuple[Column, Column], used: Bools, marked: dict[Column, Bools]) -> str:
     """Warn of the records that lack a speed or a direction, and say how many they are."""
     if used.all():
         return ""
     marks = {cell.strip() for column, rows in marked.items() for cell in set(table.cells(column)[rows])}
     count = (marked[pair[0]] | marked[pair[1]]).sum()
-    kinds = [f"{(~used).sum() - count:,} with gaps"] * bool((~used).sum() - count)
-    kinds += [f"{count:,} with impossible values ({listed(sorted(marks))})"] * bool(count)
+    kinds = []
+    if gaps := (~used).sum() - count:
+        kinds.append(f"{gaps:,} with gaps")
+    if count:
+        kinds.append(f"{count:,} with impossible values ({listed(sorted(marks))})")
     names = " and ".join(table.heading(column).text for column in pair)
     if not used.any():
         raise Place(table.path).error(
             f"no record has both {names}: there are {' and '.join(kinds)}", "Choose others with `columns`."
         )
     text = f"{(~used).sum():,} of {len(table):,} records were left out: {' and '.join(kinds)}"
-    reading.warn(Place(table.path), f"{text}; the first is on line {table.lines[used.argmin()]}")
+    table.warn(f"{text}; the first is on line {table.lines[used.argmin()]}")
     return f"left out are {' and '.join(kinds)}"
 
 
-def _warn_of_faults(
-    table: Table, time: list[Column], sensors: dict[Column, Floats], reading: Reading
-) -> None:
+def _warn_of_faults(table: Table, time: list[Column], sensors: dict[Column, Floats]) -> None:
     for column, values in sensors.items():
         if run := series_bias.stuck_run(values):
             text = f"{table.heading(column).text} stays the same for {run[1]:,} records, as if it were stuck"
-            reading.warn(table.place(run[0]), f"{text}; they were kept")
+            table.warn(f"{text}; they were kept", run[0])
     # Clocks that are put back in autumn repeat a few.
     if time == [dates.TIME] and (repeats := dates.repeated_stamps(table)) > 0.001 * len(table):
-        text = (
-            f"{repeats:,} records repeat an earlier time, and were kept; does the file hold several series?"
-        )
-        reading.warn(Place(table.path), text)
+        text = f"{repeats:,} records repeat an earlier time, and were kept"
+        table.warn(f"{text}; does the file hold several series?")
 
 
-def _turbulence(table: Table, used: Bools, reading: Reading) -> Floats | None:
+def _turbulence(table: Table, used: Bools) -> Floats | None:
     """(used,), with NaN in the gaps; None where there is nothing else."""
     values = table.measurements(TURBULENCE)[used]
     plausible = values[(values > 0) & (values < 99)]
@@ -158,8 +147,6 @@ def _turbulence(table: Table, used: Bools, reading: Reading) -> Floats | None:
     valid = (values > 0) & (values < 0.99)
     if not valid.all():
         instead = "the mean of like winds" if valid.any() else "`turbulence_intensity`"
-        text = (
-            f"{(~valid).sum():,} records have no usable {table.heading(TURBULENCE).text}, and take {instead}"
-        )
-        reading.warn(Place(table.path), text)
+        name = table.heading(TURBULENCE).text
+        table.warn(f"{(~valid).sum():,} records have no usable {name}, and take {instead}")
     return np.where(valid, values, np.nan) if valid.any() else None

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from windscout.farm.arrays import Bools, Floats
-from windscout.formats.files.wording import listed
+from windscout.formats.files.wording import listed, plural
 
 _MONTH_SHARE = np.array([31, 28.25, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31]) / 365.25
 _UNEVEN = 0.15  # of a month's due share of the records
@@ -26,7 +26,7 @@ def seasonal_bias(day: Floats, speed_ms: Floats) -> Iterator[str]:
     if not count.all():
         days = len(np.unique(day))
         yield (
-            f"the records cover {days:,} day{'s' * (days > 1)}, with none in {_names(count == 0)}, so the"
+            f"the records cover {days:,} {plural('day', days)}, with none in {_names(count == 0)}, so the"
             " energy has a seasonal bias"
         )
         return

@@ -43,9 +43,15 @@ def binned(direction_deg: Floats, speed_ms: Floats, turbulence: Floats, sigma_de
         return gaussian_filter1d(table, sigma_deg, axis=0, mode="wrap", truncate=3.5) if sigma_deg else table
 
     known = np.isfinite(turbulence)
-    frequency, weight, total = map(summed, (np.ones(len(s)), known * 1.0, np.where(known, turbulence, 0)))
+    frequency, weight = summed(np.ones(len(s))), summed(known.astype(float))
+    total = summed(np.where(known, turbulence, 0))
     of_speed = _ratio(total.sum(axis=0), weight.sum(axis=0), turbulence[known].mean())
     return Rose(directions, speeds, frequency / frequency.sum(), _ratio(total, weight, of_speed).round(9))
+
+
+def dominant_direction_deg(direction_deg: Floats) -> float:
+    """Return the centre of the 30° sector that holds the most records."""
+    return 30.0 * int(np.bincount(((direction_deg + 15) // 30).astype(int) % 12).argmax())
 
 
 def _ratio(total: Floats, weight: Floats, otherwise: Floats) -> Floats:

@@ -29,7 +29,7 @@ def read_tab(spec: FileSpec, profile: Profile, reading: Reading) -> Climate:
     edges_ms, bins = _bins(rows if are_counts else rows[1:], sectors, factor)
     frequency = bins if are_counts else _weighted(bins, rows[0], reading)
     if not frequency.any():
-        raise Place(spec.file).error("every frequency is 0", "Give how often each wind occurs.")
+        raise spec.error("every frequency is 0", "Give how often each wind occurs.")
     raw = Rose(
         offset_deg + np.arange(sectors) * 360 / sectors,
         (edges_ms[:-1] + edges_ms[1:]) / 2 * profile.speed_factor(height_m),
@@ -48,7 +48,7 @@ def _position_line(lines: list[Line], spec: FileSpec) -> int:
             count, factor = layout[:2]
             if count.is_integer() and 1 <= count <= _MOST_SECTORS and factor > 0:
                 return i
-    raise Place(spec.file).error(
+    raise spec.error(
         "this is not a WAsP table: it lacks `latitude longitude height`, then `sectors factor offset`, then"
         " frequencies",
         "Export it again; a plain table needs a name that ends in .csv or .txt.",

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from windscout.formats.documents.yaml_file import YAML_SUFFIXES
 from windscout.formats.files.reading import FileSpec, Place, Reading
 from windscout.formats.files.wording import listed
 from windscout.formats.tables import dates
@@ -21,7 +22,7 @@ _MOST_SECTORS = 72
 def read_climate(spec: FileSpec, profile: Profile, reading: Reading) -> Climate:
     if spec.suffix == ".tab":
         climate = read_tab(spec, profile, reading)
-    elif spec.suffix in (".yaml", ".yml"):
+    elif spec.suffix in YAML_SUFFIXES:
         climate = read_iea37_rose(spec, profile, reading)
     else:
         climate = read_matrix(spec, profile, reading) or _from_table(spec, profile, reading)
@@ -33,7 +34,7 @@ def _from_table(spec: FileSpec, profile: Profile, reading: Reading) -> Climate:
     table = read_table(spec, reading, _COLUMNS)
     time = dates.find_time(table)
     if _is_series(table, time):
-        return series.read_series(table, time, profile, reading)
+        return series.read_series(table, time, profile)
     weibull = (table.has(roses.WEIBULL_A), table.has(roses.WEIBULL_K))
     is_weibull = all(weibull) or (any(weibull) and not table.has(roses.SPEED))
     if is_weibull and not table.is_chosen(roses.SPEED):
@@ -41,11 +42,11 @@ def _from_table(spec: FileSpec, profile: Profile, reading: Reading) -> Climate:
     else:
         read, kind, speed = roses.long_rose, "A rose", roses.SPEED
         for plain, sensor in ((roses.DIRECTION, series.DIRECTION), (speed, series.SPEED)):
-            table.heading(plain if table.has(plain) else sensor)
+            table.heading(plain if table.has(plain) else sensor)  # settles the column, or refuses the table
     file_height_m = height_m(table.heading(speed)) if table.has(speed) else None
     rose = read(table, profile.speed_factor(file_height_m), profile.turbulence, reading)
     has_density = table.has(AIR_DENSITY)
-    density = roses.mean_air_density(table, table.numbers(roses.FREQUENCY), reading) if has_density else None
+    density = roses.mean_air_density(table, table.numbers(roses.FREQUENCY)) if has_density else None
     names = listed(table.heading(column).text for column in _COLUMNS if table.is_taken(column))
     return Climate.of(rose, f"{kind} from the columns {names}", profile, file_height_m, density)
 

@@ -37,17 +37,18 @@ def read_grid(spec: FileSpec, profile: Profile, site: Site, reading: Reading) ->
     count = frequency.shape[1]
     direction_deg = np.arange(count) * 360 / count
     factor = profile.speed_factor(resource.height_m)
-    grid, moves = None, _moves(spec, site) if resource.record.size > 1 else None
+    grid, moves = None, None
     if resource.record.size == 1:
         reading.warn(place, "the grid has one node, so the wind is uniform over the site")
         rose = Rose.from_weibull(direction_deg, frequency[0], a_ms[0] * factor, k[0], profile.turbulence)
     else:
+        moves = _moves(spec, site)
         rows, columns = _window(resource, site, moves[1] if moves else None)
         covered = _covered(resource, rows, columns)
         if moves:
             covered = shapely.make_valid(shapely.transform(covered.segmentize(200), moves[0]))
         land = site.outline.shape.intersection(covered)
-        site = _without_uncovered(site, covered, land, resource, place, reading)
+        site = _without_uncovered(site, covered, resource, place, reading)
         grid = _cropped(resource, rows, columns, factor)
         grid = _resampled(grid, resource.cell_m, site, moves[1]) if moves else grid
         rose = Rose(direction_deg, *_mean_rose(grid, land), np.array(profile.turbulence))
@@ -72,12 +73,16 @@ def _moves(spec: FileSpec, site: Site) -> tuple[Move, Move] | None:
 def _words(resource: Resource, sectors: int, is_resampled: bool) -> str:
     rows, columns = resource.record.shape
     words = f"A resource grid of {columns} × {rows} nodes"
-    words += f", {resource.cell_m:g} m apart" * (resource.record.size > 1) + f", in {sectors} sectors"
+    if resource.record.size > 1:
+        words += f", {resource.cell_m:g} m apart"
+    words += f", in {sectors} sectors"
     if empty := (resource.record < 0).sum():
         words += f"; {empty:,} nodes have no data"
     if len(resource.heights_m) > 1:
         words += f"; its heights are {listed(f'{h:g}' for h in resource.heights_m)} m"
-    return words + "; resampled into the site's coordinates" * is_resampled + "."
+    if is_resampled:
+        words += "; resampled into the site's coordinates"
+    return words + "."
 
 
 def _window(resource: Resource, site: Site, to_file: Move | None) -> tuple[slice, slice]:
@@ -108,14 +113,10 @@ def _covered(resource: Resource, rows: slice, columns: slice) -> shapely.Geometr
 
 
 def _without_uncovered(
-    site: Site,
-    covered: shapely.Geometry,
-    land: shapely.Geometry,
-    resource: Resource,
-    place: Place,
-    reading: Reading,
+    site: Site, covered: shapely.Geometry, resource: Resource, place: Place, reading: Reading
 ) -> Site:
     outline = site.outline.shape
+    land = outline.intersection(covered)
     if land.area < _SLIVER_M2:
         west, south, east, north = outline.bounds
         x_m, y_m = resource.x_m, resource.y_m

@@ -11,21 +11,11 @@ from windscout.formats.documents.entries import Entry
 from windscout.formats.files.wording import listed, quoted
 from windscout.formats.wind.climate import Climate, Profile
 from windscout.formats.wind.roses import normalised
-from windscout.formats.wind.series_bins import binned, smoothing_deg
+from windscout.formats.wind.series_bins import binned, dominant_direction_deg, smoothing_deg
 
 _DIRECTION, _SPEED, _TURBULENCE = "wind_direction", "wind_speed", "turbulence_intensity"
-_TAKEN = (_DIRECTION, _SPEED, _TURBULENCE, "probability", "sector_probability", "weibull_a", "weibull_k")
-_ALSO_TAKEN = (
-    "time",
-    "height",
-    "reference_height",
-    "shear",
-    "density",
-    "operating",
-    "x",
-    "y",
-    "wind_turbine",
-)
+_CLIMATE = (_DIRECTION, _SPEED, _TURBULENCE, "probability", "sector_probability", "weibull_a", "weibull_k")
+_CONTEXT = ("time", "height", "reference_height", "shear", "density", "operating", "x", "y", "wind_turbine")
 _FASTEST_MS = 75
 _MOST_CELLS = 2_000_000
 _FEWEST_HOURS = 8000
@@ -78,7 +68,7 @@ class _Resource:
                         f"varies with {quoted(dim)}, which is not supported",
                         "Give one climate for the site, or use a farm file with a .wrg grid as `wind.file`.",
                     )
-                values = values.take([self._level * is_level], axis).squeeze(axis)
+                values = values.take([self._level if is_level else 0], axis).squeeze(axis)
         kept = [dim for dim in dims if dim in sizes]
         values = np.transpose(values, [kept.index(dim) for dim in sizes if dim in kept])
         return values.reshape([size if dim in kept else 1 for dim, size in sizes.items()])
@@ -88,39 +78,29 @@ def read_windio_wind(entry: Entry, hub_height_m: float, north_deg: float) -> Win
     resource = _Resource(entry, hub_height_m)
     shear = _data(entry["shear"].need("alpha")).number(-0.5, 1) if entry["shear"] else Profile.shear
     profile = Profile(hub_height_m, resource.height_m, shear)
-    if not ("weibull_a" in entry or "probability" in entry or "time" in entry):
+    if "weibull_a" in entry:
+        climate = _weibull(resource, profile)
+    elif "probability" in entry:
+        climate = _probabilities(resource, profile)
+    elif "time" in entry:
+        climate = _series(resource, profile)
+    else:
         raise entry.error("holds no climate", "Give `probability`, `weibull_a` and `weibull_k`, or `time`.")
-    read = _weibull if "weibull_a" in entry else _probabilities if "probability" in entry else _series
-    climate = read(resource, profile)
     density = _density(entry["density"])
     if entry["operating"] and not _data(entry["operating"]).numbers().all():
         raise entry["operating"].error("switches turbines off, which is not supported", "Remove it.")
-    if unused := [key for key in entry.value if key not in (*_TAKEN, *_ALSO_TAKEN)]:
+    if unused := [key for key in entry.value if key not in (*_CLIMATE, *_CONTEXT)]:
         entry.warn(f"these parts of the wind resource are not used: {listed(map(quoted, unused))}")
     if (mean := (climate.rose.turbulence * climate.rose.frequency).sum()) > _HIGH_TURBULENCE:
         entry[_TURBULENCE].warn(f"a mean turbulence intensity of {mean:.2f} is unusual, and hides wakes")
-    _tell(entry, climate, profile, density)
-    return Wind(climate.rose, hub_height_m, shear, density, north_deg=north_deg)
-
-
-def _tell(entry: Entry, climate: Climate, profile: Profile, density: float) -> None:
-    def stated(key: str, name: str, value: float) -> str:
-        return f"{name} {value:.4g}" + " (the default)" * (not entry[key])
-
-    rose = climate.rose
-    at = f" at {profile.height_m:g} m" if profile.height_m else ", taken to be at the hub"
-    entry.reading.tell(
-        "wind",
-        entry.place.file,
-        f"{climate.words} The mean speed is {climate.mean_speed_ms:.2f} m/s{at}, most often from"
-        f" {climate.dominant_direction_deg:g}°; {stated('shear', 'shear', profile.shear)},"
-        f" {stated(_TURBULENCE, 'turbulence', (rose.turbulence * rose.frequency).sum())},"
-        f" {stated('density', 'air density', density)}.",
-        sectors=climate.sectors,
-        height=profile.height_m,
-        mean_speed=climate.mean_speed_ms,
-        dominant_direction=climate.dominant_direction_deg,
+    values = (
+        ("shear", "shear", shear),
+        (_TURBULENCE, "turbulence", mean),
+        ("density", "air density", density),
     )
+    stated = [f"{name} {value:.4g}{'' if entry[key] else ' (the default)'}" for key, name, value in values]
+    climate.tell(entry.reading, entry.place.file, profile.height_m, f"; {', '.join(stated)}")
+    return Wind(climate.rose, hub_height_m, shear, density, north_deg=north_deg)
 
 
 def _probabilities(resource: _Resource, profile: Profile) -> Climate:
@@ -153,11 +133,10 @@ def _weibull(resource: _Resource, profile: Profile) -> Climate:
     k = np.where(sectors > 0, resource.variable("weibull_k", sizes, 12), 1)
     _within(entry["weibull_a"], a_ms, 0.1, 30)
     speed_ms, share = weibull_bins(a_ms * profile.speed_factor(), _within(entry["weibull_k"], k, 0.5, 12))
-    given_ms = np.sort(speeds := resource.coordinate(_SPEED, 0, 100) if entry[_SPEED] else np.zeros(1))
+    speeds = resource.coordinate(_SPEED, 0, 100) if entry[_SPEED] else np.zeros(1)
     given = resource.variable(_TURBULENCE, sizes | {_SPEED: len(speeds)}, 2, profile.turbulence)
-    turbulence = [
-        np.interp(speed_ms, given_ms * profile.speed_factor(), row[speeds.argsort()]) for row in given
-    ]
+    given_ms = np.sort(speeds) * profile.speed_factor()
+    turbulence = [np.interp(speed_ms, given_ms, row[speeds.argsort()]) for row in given]
     rose = _normalised(Rose(direction_deg, speed_ms, sectors[:, None] * share, np.array(turbulence)), entry)
     return Climate.of(rose, "Weibull distributions", profile)
 
@@ -187,9 +166,8 @@ def _series(resource: _Resource, profile: Profile) -> Climate:
     speed_ms, direction_deg = speed_ms[used], direction_deg[used] % 360
     sigma_deg = smoothing_deg(direction_deg, len(speed_ms))
     rose = binned(direction_deg, speed_ms * profile.speed_factor(), turbulence, sigma_deg)
-    dominant_deg = 30.0 * np.bincount(((direction_deg + 15) // 30).astype(int) % 12).argmax()
     words = f"A time series of {len(speed_ms):,} records, with directions smoothed by {sigma_deg:.1f}°."
-    return Climate(rose, words, None, float(speed_ms.mean()), float(dominant_deg))
+    return Climate(rose, words, None, float(speed_ms.mean()), dominant_direction_deg(direction_deg))
 
 
 def _normalised(raw: Rose, entry: Entry) -> Rose:

@@ -44,7 +44,7 @@ def read_resource(spec: FileSpec, reading: Reading, wanted_height_m: float) -> R
     if len(header) == 5:
         lines = lines[1:]
     if len(lines) > MOST_NODES:
-        raise Place(spec.file).error(f"there are more than {MOST_NODES:,} nodes", "Export a smaller grid.")
+        raise spec.error(f"there are more than {MOST_NODES:,} nodes", "Export a smaller grid.")
     values, at = _records(lines, spec), np.array([n for n, _ in lines])
     heights_m = np.unique(values[:, 2])
     height_m = heights_m[np.abs(heights_m - wanted_height_m).argmin()]
@@ -54,7 +54,7 @@ def read_resource(spec: FileSpec, reading: Reading, wanted_height_m: float) -> R
     if len(header) == 5 and header[0] * header[1] != len(values):
         text = f"the heading promises {header[0]:g} × {header[1]:g} nodes, and the file has {len(values):,}"
         if len(values) == 1 or len(values) > header[0] * header[1]:
-            raise Place(spec.file).error(text, "Export the grid again.")
+            raise spec.error(text, "Export the grid again.")
         reading.warn(Place(spec.file), text)
     (x_m, column), (y_m, row) = (_axis(values[:, i], at, spec) for i in (0, 1))
     _refuse_scatter(row * len(x_m) + column, len(x_m) * len(y_m), len(header) == 5, at, spec)
@@ -68,7 +68,7 @@ def read_resource(spec: FileSpec, reading: Reading, wanted_height_m: float) -> R
 def _records(lines: list[tuple[int, str]], spec: FileSpec) -> Floats:
     """(records, 3 + 3 sectors): x, y, height, and the sectors' numbers."""
     if not lines:
-        raise Place(spec.file).error("there are no nodes", "Check that it is the right file.")
+        raise spec.error("there are no nodes", "Check that it is the right file.")
     values = np.empty((len(lines), len(_record(lines[0][1]) or ())))
     for i, (n, line) in enumerate(lines):
         record = _record(line)
@@ -158,7 +158,7 @@ def _sectors(numbers: Floats, at: Ints, spec: FileSpec) -> tuple[Floats, Bools]:
     windy = (frequency > 0) & (a_ms > 0) & (k > 0)
     valid = windy.any(axis=1)
     if not valid.any():
-        raise Place(spec.file).error("no node has any wind", "Check that the grid was calculated.")
+        raise spec.error("no node has any wind", "Check that the grid was calculated.")
     total = np.where(windy, frequency, 0).sum(axis=1)
     for faulty, cause in (
         ((frequency < 0).any(axis=1), "a frequency is negative"),
