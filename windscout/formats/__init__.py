@@ -1,1 +1,1 @@
-"""Users' files to farm values, and back."""
+"""Read users' files into farm values, and write results back to files."""

@@ -1,1 +1,1 @@
-"""YAML and netCDF documents, whose values keep their place for messages."""
+"""Read YAML and netCDF documents, keeping each value's file and line for messages."""

@@ -1,4 +1,4 @@
-"""Durations as people type them."""
+"""Parse durations as people type them."""
 
 import math
 import re
@@ -14,7 +14,7 @@ _PART = re.compile(r"((?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?)\s*([a-z]*)\s*")
 
 
 def parse_duration_s(text: str) -> float:
-    """Seconds in "90", "90s", "2min", "1.5h" or "1h 30min". Raises ValueError unless above zero."""
+    """Return the seconds in "90", "90s", "1.5h" or "1h 30min". Raise ValueError unless they are above 0."""
     words = str(text).strip().lower()
     parts = _PART.findall(words)
     if len(parts) == 1 and not parts[0][1]:

@@ -1,4 +1,4 @@
-"""A value in another program's YAML file, with its place. An `!include` is opened only once it is needed."""
+"""Walk another program's YAML file. An `!include` is opened only once its value is needed."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
@@ -23,7 +23,7 @@ _GAPS = {"nan", ".nan"}
 
 @dataclass(frozen=True)
 class Entry:
-    """False where the key is absent or empty. `entry["a"]["b"]` never fails on an absent key."""
+    """A value with its file and line. An absent key gives a false entry, so `entry["a"]["b"]` is safe."""
 
     held: Any  # a Node, or plain values
     place: Place
@@ -53,6 +53,7 @@ class Entry:
         return self._child((self.value or {}).get(key), f"{self.name}.{key}".lstrip("."))
 
     def need(self, key: str) -> "Entry":
+        """Return the entry under a key, and refuse the file if it is absent."""
         if not (child := self[key]):
             raise child.error("is missing", "Add it.")
         return child
@@ -63,7 +64,7 @@ class Entry:
         return {key: self[key] for key in self.value or {}}
 
     def each(self) -> list["Entry"]:
-        """The items of a list. One item may stand for a list of one."""
+        """Return the items of a list. A single value counts as a list of one."""
         if isinstance(self.value, list):
             return [self._child(item, self.name) for item in self.value]
         return [self] if self else []
@@ -80,15 +81,15 @@ class Entry:
         return str(self.value) if self else default
 
     def plain(self) -> Any:
-        """Plain containers with numbers and true or false, even where those stand in quotes."""
+        """Return the value as dicts, lists, numbers and booleans. Numbers in quotes are converted too."""
         if isinstance(self.value, dict):
             return {key: entry.plain() for key, entry in self.items().items()}
         if isinstance(self.value, list):
             return [
-                _typed(item) if _is_scalar(item) else self._child(item, self.name).plain()
+                _parse_scalar(item) if _is_scalar(item) else self._child(item, self.name).plain()
                 for item in self.value
             ]
-        return _typed(self.held) if isinstance(self.held, Node) else self.held
+        return _parse_scalar(self.held) if isinstance(self.held, Node) else self.held
 
     def number(self, least: float = -np.inf, most: float = np.inf, default: float | None = None) -> float:
         if not self and default is not None:
@@ -101,7 +102,7 @@ class Entry:
         return values.item()
 
     def numbers(self, gaps: bool = False) -> Floats:
-        """A number, or nested lists of them, as an array. With `gaps`, NaN and null are let through."""
+        """Return a number, or nested lists of them, as an array. With `gaps`, NaN and null become NaN."""
         if not self:
             raise self.error("is missing", "Add it.")
         cells = self.plain()
@@ -120,7 +121,7 @@ class Entry:
         return values
 
     def columns(self, *keys: str) -> Floats:
-        """(keys, rows): lists of one length."""
+        """Return the lists under `keys` as an array (keys, rows). They must be equally long."""
         lists = [np.atleast_1d(self[key].numbers()) for key in keys]
         if any(values.shape != (len(lists[0]),) for values in lists):
             sizes = ", ".join(f"{values.size} in `{key}`" for key, values in zip(keys, lists, strict=True))
@@ -128,13 +129,14 @@ class Entry:
         return np.array(lists)
 
     def points(self) -> Floats:
-        """(n, 2)"""
+        """Return a list of [x, y] as an array (n, 2)."""
         xy = self.numbers()
         if xy.ndim != 2 or xy.shape[1] != 2:
             raise self.error("is not a list of points", "Write each as [x, y].")
         return xy
 
     def error(self, fault: str, remedy: str) -> InputError:
+        """Build an error that starts with this entry's name, which `fault` continues."""
         return self.place.error(f"`{self.name}` {fault}" if self.name else f"the file {fault}", remedy)
 
     def warn(self, text: str) -> None:
@@ -144,10 +146,10 @@ class Entry:
         place = Place(self.place.file, held.line) if isinstance(held, Node) else self.place
         entry = replace(self, held=held, place=place, name=name)
         while isinstance(entry.held, Node) and entry.held.is_include:
-            entry = entry._included()
+            entry = entry._open_include()
         return entry
 
-    def _included(self) -> "Entry":
+    def _open_include(self) -> "Entry":
         path = Path(self.place.file or "").parent / str(self.value).replace("\\", "/")
         if self._depth >= MOST_INCLUDE_LEVELS or next(self._opened) >= MOST_INCLUDES:
             raise self.place.error(
@@ -161,7 +163,7 @@ class Entry:
         return replace(self, held=held, place=Place(path), _depth=self._depth + 1)
 
 
-def _typed(scalar: Node) -> Any:
+def _parse_scalar(scalar: Node) -> Any:
     return Node(scalar.value, scalar.line, bare=True).as_typed()
 
 

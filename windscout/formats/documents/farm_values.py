@@ -1,4 +1,4 @@
-"""The kinds of value in a farm file: lengths, angles, points and the like, from the text typed."""
+"""Parse the values typed in a farm file: lengths, angles, percentages, durations and points."""
 
 import math
 import re
@@ -19,8 +19,8 @@ _QUANTITY = re.compile(r"\s*([+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?)\s*\*
 _DEGREES = units({"° degree degrees": 1})
 
 
-def _quantity(value: Any, known: Mapping[str, float], what: str, remedy: str) -> tuple[float, str]:
-    """A number times its unit's factor, and the unit."""
+def _parse_quantity(value: Any, known: Mapping[str, float], what: str, remedy: str) -> tuple[float, str]:
+    """Return a number times its unit's factor, and the unit. `known` holds the allowed units' factors."""
     parts = _QUANTITY.fullmatch(value) if isinstance(value, str) else None
     unit = key_of(parts[2]) if parts else ""
     if not parts or (unit and unit not in known) or not math.isfinite(float(parts[1])):
@@ -32,7 +32,7 @@ def _length(value: Any) -> Length:
     sizes = {"m": 0.0, "d": 0.0, "h": 0.0}
     remedy = "Give metres (250), rotor diameters (2.5D) or tip heights (1.1H), from 0 up."
     for item in value if isinstance(value, list) and value else [value]:
-        size, unit = _quantity(item, METRES | {"d": 1, "h": 1}, "a length", remedy)
+        size, unit = _parse_quantity(item, METRES | {"d": 1, "h": 1}, "a length", remedy)
         if not 0 <= size <= 1e7:
             raise fault(f"{quoted(item)} is not a length", remedy)
         kind = unit if unit in sizes else "m"
@@ -41,18 +41,18 @@ def _length(value: Any) -> Length:
 
 
 def _metres(value: Any) -> float:
-    return _quantity(value, METRES, "a number of metres", "Write it like 90 or 90.5.")[0]
+    return _parse_quantity(value, METRES, "a number of metres", "Write it like 90 or 90.5.")[0]
 
 
 def _degrees(value: Any) -> float:
-    return _quantity(value, _DEGREES, "an angle", "Give degrees, clockwise from north.")[0]
+    return _parse_quantity(value, _DEGREES, "an angle", "Give degrees, clockwise from north.")[0]
 
 
 def _step_deg(value: Any) -> float | None:
     if isinstance(value, str) and value.lower() == "given":
         return None
     remedy = "Give a whole part of 360°, from 0.1 to 90."
-    step_deg, _ = _quantity(value, _DEGREES, "a step in degrees or `given`", remedy)
+    step_deg, _ = _parse_quantity(value, _DEGREES, "a step in degrees or `given`", remedy)
     if not 0.1 <= step_deg <= 90 or abs(360 / step_deg - round(360 / step_deg)) > 0.01:
         raise fault(f"{quoted(value)} is not a step round the compass", remedy)
     return step_deg
@@ -60,7 +60,7 @@ def _step_deg(value: Any) -> float | None:
 
 def _turbulence(value: Any) -> float:
     remedy = "Write it like 0.06 or 6%, up to 50%."
-    number, unit = _quantity(value, {"percent": 1}, "a turbulence intensity", remedy)
+    number, unit = _parse_quantity(value, {"percent": 1}, "a turbulence intensity", remedy)
     fraction = number / 100 if unit or number >= 1 else number
     if not 0 <= fraction <= 0.5:
         raise fault(f"{quoted(value)} is not a turbulence intensity", remedy)
@@ -69,7 +69,7 @@ def _turbulence(value: Any) -> float:
 
 def _percent(value: Any) -> float:
     remedy = "Write it like 3 or 2.5%, from 0 to below 100."
-    percent, _ = _quantity(value, {"percent": 1}, "a percentage", remedy)
+    percent, _ = _parse_quantity(value, {"percent": 1}, "a percentage", remedy)
     if not 0 <= percent < 100:
         raise fault(f"{quoted(value)} is not a percentage that can be meant here", remedy)
     return percent
@@ -99,7 +99,7 @@ def _point(value: Any) -> tuple[float, float]:
 
 
 def one_of(*words: str) -> BeforeValidator:
-    """Accept these words in any letter case."""
+    """Return a validator that accepts these words in any letter case."""
 
     def check(value: Any) -> str:
         for word in words:

@@ -1,4 +1,4 @@
-"""The data files that come with FLORIS, found without importing it, which takes seconds."""
+"""Find the data files that come with FLORIS without importing it, which takes seconds."""
 
 from functools import cache
 from importlib.util import find_spec
@@ -18,10 +18,10 @@ def floris_folder() -> Path:
 
 
 def library_files() -> dict[str, Path]:
-    """FLORIS's turbines, by name."""
+    """Return the files of FLORIS's turbine library, by turbine name."""
     return {path.stem: path for path in sorted((floris_folder() / "turbine_library").glob("*.yaml"))}
 
 
 def default_inputs() -> dict[str, Any]:
-    """A fresh copy of what `FlorisModel("defaults")` reads."""
+    """Return a fresh copy of the inputs that `FlorisModel("defaults")` reads."""
     return read_yaml(FileSpec(floris_folder() / "default_inputs.yaml"), Reading()).root.as_typed()

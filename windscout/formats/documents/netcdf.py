@@ -1,4 +1,4 @@
-"""A netCDF file that a windIO file includes, as the keys that it stands for."""
+"""Read a netCDF file that a windIO file includes, in the form that its YAML would have."""
 
 from typing import Any
 
@@ -10,7 +10,7 @@ MOST_VALUES = 50_000_000
 
 
 def read_netcdf(spec: FileSpec, reading: Reading) -> dict[str, Any]:
-    """Coordinates as arrays, and other variables as `{data:, dims:}`. A missing value is NaN."""
+    """Return coordinates as arrays, and other variables as `{data:, dims:}`. A missing value is NaN."""
     try:
         import netCDF4
     except ImportError:
@@ -25,7 +25,7 @@ def read_netcdf(spec: FileSpec, reading: Reading) -> dict[str, Any]:
             if sum(variable.size for variable in dataset.variables.values()) > MOST_VALUES:
                 cause = f"the file holds more than {MOST_VALUES:,} values"
                 raise spec.error(cause, "Keep only the wind at one place and height.")
-            keys = {name: _keys(variable) for name, variable in dataset.variables.items()}
+            keys = {name: _read_variable(variable) for name, variable in dataset.variables.items()}
     except (OSError, RuntimeError) as error:
         cause = f"{spec.file} cannot be read as netCDF: {getattr(error, 'strerror', None) or error}"
         raise spec.origin.error(cause, "Check the name and the file.") from None
@@ -33,7 +33,7 @@ def read_netcdf(spec: FileSpec, reading: Reading) -> dict[str, Any]:
     return keys
 
 
-def _keys(variable: Any) -> Any:
+def _read_variable(variable: Any) -> Any:
     data = np.ma.asarray(variable[...])
     values = np.ma.filled(data.astype(float), np.nan) if data.dtype.kind in "fiu" else np.asarray(data)
     if variable.dimensions == (variable.name,):

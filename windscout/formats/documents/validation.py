@@ -1,4 +1,4 @@
-"""A YAML document checked against a pydantic model, with its first fault as one InputError."""
+"""Check a YAML document against a pydantic model, and report its first fault as an InputError."""
 
 from typing import Any, TypeVar
 
@@ -24,20 +24,20 @@ _EXPECTED = {
 
 
 def fault(cause: str, remedy: str, *keys: str | int) -> PydanticCustomError:
-    """For validators to raise. `keys` lead from the value to the part of it that is at fault."""
+    """Build the error that a validator raises. `keys` lead from the value to its faulty part."""
     return PydanticCustomError("fault", "invalid", {"cause": cause, "remedy": remedy, "keys": keys})
 
 
-def validated(model: type[Model], document: Document) -> Model:
-    """The model sees every scalar as the text that was typed, so `007` can be a name or a number."""
+def validate(model: type[Model], document: Document) -> Model:
+    """Build the model from the document. Scalars arrive as text, so `007` can be a name or a number."""
     try:
         return model.model_validate(document.root.as_text())
     except ValidationError as failure:
-        errors = [_explained(details, document) for details in failure.errors()[:100]]
+        errors = [_explain(details, document) for details in failure.errors()[:100]]
         raise min(errors, key=lambda error: error.line or float("inf")) from None
 
 
-def _explained(details: ErrorDetails, document: Document) -> InputError:
+def _explain(details: ErrorDetails, document: Document) -> InputError:
     context: dict[str, Any] = details.get("ctx", {})
     keys = [key for key in details["loc"] if not str(key).startswith("<")]  # <tags> name a union's branch
     name = f"`{'.'.join(key for key in keys if isinstance(key, str))}`"

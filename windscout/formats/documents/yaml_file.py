@@ -1,4 +1,4 @@
-"""YAML read from the parser's events: lines are kept, and no tag is ever run."""
+"""Read YAML from the parser's events, so that lines are kept and no tag is ever run."""
 
 import re
 from collections.abc import Iterator
@@ -24,7 +24,7 @@ _FLOAT = re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)([eE][+-]?\d+)?")
 
 @dataclass(frozen=True, slots=True)
 class Node:
-    """A value and its line; for a value in a mapping, the line of its key."""
+    """A YAML value with its line. A value in a mapping has the line of its key."""
 
     value: "dict[str, Node] | list[Node] | str | None"
     line: int
@@ -32,11 +32,11 @@ class Node:
     is_include: bool = False  # the value names a file that stands for it
 
     def as_text(self) -> Any:
-        """Plain containers in which every scalar is still the text that was typed."""
+        """Return the value as dicts and lists in which every scalar is still the text that was typed."""
         return self._unwrap(typed=False)
 
     def as_typed(self) -> Any:
-        """Plain containers with numbers and true or false, by the rules of YAML 1.2."""
+        """Return the value as dicts and lists, with numbers and booleans converted as in YAML 1.2."""
         return self._unwrap(typed=True)
 
     def _unwrap(self, typed: bool) -> Any:
@@ -44,7 +44,7 @@ class Node:
             return {key: node._unwrap(typed) for key, node in self.value.items()}
         if isinstance(self.value, list):
             return [node._unwrap(typed) for node in self.value]
-        return _typed(self.value) if typed and self.bare and self.value else self.value
+        return _convert_scalar(self.value) if typed and self.bare and self.value else self.value
 
 
 @dataclass(frozen=True)
@@ -61,7 +61,7 @@ class Document:
             raise place.error("the tag `!include` is not read", "Write the value out.")
 
     def node(self, *keys: str | int) -> Node:
-        """The node under these keys, or the deepest on the way that exists."""
+        """Return the node under these keys or, if it is absent, the deepest one on the way to it."""
         node = self.root
         for key in keys:
             if isinstance(node.value, list) and isinstance(key, int) and key < len(node.value):
@@ -78,7 +78,7 @@ class Document:
 
 
 def read_yaml(spec: FileSpec, reading: Reading, includes: bool = False) -> Document:
-    """With `includes`, the tag `!include` is kept for `Entry` to follow."""
+    """Read a YAML file of keys. `!include` is refused, unless `includes` keeps it for `Entry` to follow."""
     document = parse_yaml(spec, reading)
     if not isinstance(document.root.value, dict):
         cause = "the file is empty" if document.root.value is None else "the file holds no YAML keys"
@@ -99,7 +99,7 @@ def parse_yaml(spec: FileSpec, reading: Reading) -> Document:
     return Document(spec.file, root or Node(None, 1), builder.first_include)
 
 
-def _typed(text: str) -> object:
+def _convert_scalar(text: str) -> object:
     if _INTEGER.fullmatch(text):
         return int(text)
     if _FLOAT.fullmatch(text):
@@ -123,7 +123,7 @@ def _syntax_error(path: Path, text: str, error: yaml.YAMLError) -> InputError:
 
 
 class _Builder:
-    """Events to nodes, within the limits."""
+    """Builds nodes from the parser's events, and refuses too deep nesting and too many aliased values."""
 
     def __init__(self, path: Path, events: Iterator[Any]) -> None:
         self.path = path

@@ -1,1 +1,1 @@
-"""Files as bytes and text, and what every reader shares."""
+"""Open files as bytes or text, and keep the record that all readers share."""

@@ -1,4 +1,4 @@
-"""Binary files and zip archives, within limits of size."""
+"""Open binary files and zip archives, within a limit of size."""
 
 import os
 import zipfile
@@ -14,7 +14,7 @@ LARGEST_BYTES = 2**30
 
 
 def first_bytes(path: Path, named_in: Path | None, line: int | None) -> bytes:
-    """The start of a file. One that cannot be opened is refused as a text file would be."""
+    """Return a file's first 100 bytes. If it is too large or unreadable, `read_text` raises the error."""
     try:
         with path.open("rb") as file:
             if os.fstat(file.fileno()).st_size <= LARGEST_BYTES:
@@ -25,8 +25,8 @@ def first_bytes(path: Path, named_in: Path | None, line: int | None) -> bytes:
 
 
 @contextmanager
-def opened_zip(path: Path, kind: str) -> Iterator[zipfile.ZipFile]:
-    """No member yields more than its stated size, so the sum of those bounds what is unpacked."""
+def open_zip(path: Path, kind: str) -> Iterator[zipfile.ZipFile]:
+    """Open a zip archive. No member unpacks beyond its stated size, so the limit is checked on their sum."""
     try:
         with zipfile.ZipFile(path) as archive:
             if sum(member.file_size for member in archive.infolist()) > LARGEST_BYTES:
@@ -39,5 +39,5 @@ def opened_zip(path: Path, kind: str) -> Iterator[zipfile.ZipFile]:
 
 
 def members(archive: zipfile.ZipFile) -> list[str]:
-    """The names of the files, without those that macOS adds."""
+    """Return the names of an archive's files, without the `._` files that macOS adds."""
     return [name for name in archive.namelist() if not PurePosixPath(name).name.startswith("._")]

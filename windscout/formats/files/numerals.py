@@ -1,4 +1,4 @@
-"""Numbers as they are spelled in different countries."""
+"""Parse numbers as they are spelled in different countries."""
 
 import re
 from collections.abc import Iterable
@@ -16,7 +16,7 @@ _DROP_POINTS = str.maketrans(",", ".", ".' ")
 
 
 class Numeral(NamedTuple):
-    """A cell's value if the decimal mark is a point, and if it is a comma; None where it cannot be."""
+    """A cell's number as read with a decimal point and with a decimal comma. An impossible one is None."""
 
     with_point: float | None
     with_comma: float | None
@@ -38,7 +38,7 @@ def is_number(cell: str) -> bool:
 
 
 def decimal_marks(numerals: Iterable[Numeral | None]) -> set[str]:
-    """The decimal marks that some of these numbers prove to be in use."""
+    """Return the decimal marks shown by those numbers that can be read in only one way."""
     return {
         "." if numeral.with_comma is None else ","
         for numeral in numerals

@@ -1,4 +1,4 @@
-"""`layer` and `where`: one thing from a file that holds several."""
+"""Pick a layer (`layer`) or some rows (`where`) from a file that holds more."""
 
 from collections.abc import Iterable, Sequence
 from fnmatch import fnmatchcase
@@ -13,7 +13,7 @@ from windscout.formats.files.wording import choices, listed, quoted
 
 
 def pick_layer(names: Sequence[str], layer: str | None, path: Path, kind: str = "layer") -> str:
-    """The layer of that name or number, or the only one."""
+    """Return the layer that `layer` names or numbers from 1. Without `layer`, there must be only one."""
     if not names:
         raise InputError(
             path, cause=f"there is no {kind} in this file", remedy="Check that it is the right one."
@@ -32,18 +32,18 @@ def pick_layer(names: Sequence[str], layer: str | None, path: Path, kind: str = 
     raise InputError(path, cause=f"there is no {kind} {quoted(layer)}", remedy=choices(layer, names))
 
 
-def matching(cells: Iterable[str], pattern: str) -> Bools:
-    """Which cells fit: `*` is any text and `?` any letter, in any case. Numbers fit by their value."""
+def match_cells(cells: Iterable[str], pattern: str) -> Bools:
+    """Mark the cells that fit a pattern: `*` is any text, `?` any letter, and numbers match by value."""
     wild = pattern.strip().casefold().replace("[", "[[]")
-    wanted, cells = _values(pattern), list(cells)
+    wanted, cells = _number_and_unit(pattern), list(cells)
     fits = {
-        cell: fnmatchcase(cell.strip().casefold(), wild) or bool(wanted and wanted == _values(cell))
+        cell: fnmatchcase(cell.strip().casefold(), wild) or bool(wanted and wanted == _number_and_unit(cell))
         for cell in set(cells)
     }
     return np.array([fits[cell] for cell in cells], dtype=bool)
 
 
-def _values(text: str) -> tuple[float | None, str] | None:
+def _number_and_unit(text: str) -> tuple[float | None, str] | None:
     numeral = parse_numeral(text)
     if numeral is None:
         return None

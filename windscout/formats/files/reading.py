@@ -1,4 +1,4 @@
-"""What every reader is given: the file that it is asked for, and a record of the reading."""
+"""Define what every reader is given: the file to read, and a record of what has been read."""
 
 import hashlib
 from collections.abc import Mapping
@@ -15,7 +15,7 @@ from windscout.formats.files.workbooks import WORKBOOKS, sheet_text
 
 @dataclass(frozen=True)
 class Place:
-    """Where something was said."""
+    """A file and a line in it, for errors and warnings to point at."""
 
     file: Path | None = None
     line: int | None = None
@@ -26,14 +26,14 @@ class Place:
 
 @dataclass(frozen=True)
 class FileSpec:
-    """A file, and what to pick from it."""
+    """A file to read, and the part to pick from it."""
 
     file: Path
     crs: str | None = None
     layer: str | None = None
     where: Mapping[str, str] = field(default_factory=dict)
-    columns: Mapping[str, str] = field(default_factory=dict)  # to a heading, or a number from 1
-    origin: Place = field(default_factory=Place, compare=False)  # of the words that name the file
+    columns: Mapping[str, str] = field(default_factory=dict)  # quantity to heading, or to number from 1
+    origin: Place = field(default_factory=Place, compare=False)  # where the file is named
 
     @property
     def suffix(self) -> str:
@@ -41,7 +41,7 @@ class FileSpec:
 
     @property
     def picks(self) -> list[str]:
-        """The keys given that pick a part of the file."""
+        """The keys among `columns`, `where` and `layer` that were given."""
         return [key for key in ("columns", "where", "layer") if getattr(self, key)]
 
     def error(self, cause: str, remedy: str) -> InputError:
@@ -51,7 +51,7 @@ class FileSpec:
 
 @dataclass
 class Reading:
-    """The warnings given and the files opened so far."""
+    """The record of reading a farm: its warnings, the files opened, and what was taken from each."""
 
     warnings: list[str] = field(default_factory=list)
     sources: list[Path] = field(default_factory=list)
@@ -86,7 +86,7 @@ class Reading:
         return Origin(farm_file, sources, checksums, tuple(self.warnings), tuple(self.readings))
 
     def text(self, spec: FileSpec) -> str:
-        """The file's text, with lines that end in a line feed. A workbook gives its sheet, with tabs."""
+        """Return a file's text with line feeds as line ends. A workbook gives a sheet, divided by tabs."""
         if spec.suffix in WORKBOOKS:
             first_bytes(spec.file, spec.origin.file, spec.origin.line)
             text = sheet_text(spec.file, spec.layer)

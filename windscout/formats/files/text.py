@@ -1,4 +1,4 @@
-"""A file's text, whatever encoding and line ends it was saved with."""
+"""Read a file's text, whatever encoding and line ends it was saved with."""
 
 import logging
 import os
@@ -31,7 +31,7 @@ def read_text(path: Path, named_in: Path | None = None, line: int | None = None)
         problem, remedy = _why_unreadable(path, error)
         subject = str(path) if named_in else "this"
         raise InputError(named_in or path, line, cause=f"{subject} {problem}", remedy=remedy) from None
-    text = decoded(raw, path).lstrip("\ufeff").rstrip("\x00\x1a")
+    text = decode(raw, path).lstrip("\ufeff").rstrip("\x00\x1a")
     if "\x00" in text:
         raise InputError(path, cause="this is not a text file", remedy="Save it as text, in UTF-8.")
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
@@ -49,7 +49,8 @@ def _why_unreadable(path: Path, error: Exception) -> tuple[str, str]:
     return "does not exist", f"Did you mean {match}?" if match else "Check the name and the folder."
 
 
-def decoded(raw: bytes, path: Path) -> str:
+def decode(raw: bytes, path: Path) -> str:
+    """Decode by the byte order mark, else as UTF-8, else as Windows-1252. Refuse known binary formats."""
     for start, kind in _BINARY.items():
         if raw.startswith(start):
             raise InputError(

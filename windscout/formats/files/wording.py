@@ -1,4 +1,4 @@
-"""Phrases that the readers' messages share."""
+"""Build the phrases that the readers' messages share."""
 
 import re
 from collections.abc import Iterable
@@ -26,18 +26,18 @@ def plural(noun: str, count: int) -> str:
 
 
 def choices(word: str, known: Iterable[str]) -> str:
-    """The remedy for a word that is not one of those known."""
+    """Return the remedy for an unknown word: the nearest known one, and the list of them all."""
     names = list(known)
     match = nearest(word, names)
     return (f"Did you mean `{match}`? " if match else "") + f"Use one of: {listed(names)}."
 
 
 def printable(text: str) -> str:
-    """Text on one line, with plain spaces and nothing that would steer a terminal."""
+    """Return the text on one line, with plain spaces and without terminal control codes."""
     return _CONTROLS.sub("", re.sub(r"\s", " ", text)).strip()
 
 
 def quoted(value: object) -> str:
-    """A user's value, short and printable."""
+    """Return a user's value in backticks, shortened and safe to print."""
     text = "".join(letter if letter.isprintable() else " " for letter in str(value)[: _LONGEST_QUOTE + 1])
     return f"`{text}`" if len(text) <= _LONGEST_QUOTE else f"`{text[:_LONGEST_QUOTE]}...`"

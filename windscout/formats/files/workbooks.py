@@ -1,4 +1,4 @@
-"""A sheet of an Excel workbook, as text for the table reader."""
+"""Turn a sheet of an Excel workbook into text for the table reader."""
 
 import csv
 import io
@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from windscout.farm.errors import InputError
-from windscout.formats.files.archives import opened_zip
+from windscout.formats.files.archives import open_zip
 from windscout.formats.files.numerals import is_number
 from windscout.formats.files.picking import pick_layer
 
@@ -20,10 +20,10 @@ _SAMPLE_ROWS = 200
 
 
 def sheet_text(path: Path, layer: str | None) -> str:
-    """A sheet's rows as lines with tabs. Formulas give the values saved with them."""
+    """Return a sheet's rows as lines divided by tabs. A formula gives the value saved with it."""
     import openpyxl  # slow to import
 
-    with opened_zip(path, "an Excel workbook"), path.open("rb") as file:
+    with open_zip(path, "an Excel workbook"), path.open("rb") as file:
         try:
             with warnings.catch_warnings(action="ignore"):  # of styles and extensions that it skips
                 book = openpyxl.load_workbook(file, read_only=True, data_only=True, keep_links=False)

@@ -1,3 +1,3 @@
-"""Shapes, and the coordinate systems that place them."""
+"""Read shapes, and move them between coordinate systems."""
 
 WGS84 = "EPSG:4326"  # here, since `projections` is slow to import and plain sites never need it

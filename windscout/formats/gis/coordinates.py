@@ -1,4 +1,4 @@
-"""Places in tables: east and north, or longitude and latitude."""
+"""Read positions from tables, as easting and northing or as longitude and latitude."""
 
 import numpy as np
 
@@ -33,14 +33,14 @@ _SMALLEST_FARM_M = 10
 
 
 def has_xy(table: Table) -> bool:
-    """Whether x and y are the columns to read, as opposed to longitude and latitude."""
+    """Return whether to read the columns x and y, rather than longitude and latitude."""
     if table.is_chosen(LONGITUDE) or table.is_chosen(LATITUDE):
         return table.is_chosen(X)
     return (table.has(X) and table.has(Y)) or not (table.has(LONGITUDE) or table.has(LATITUDE))
 
 
 def read_xy(table: Table, crs: str | None) -> tuple[Floats, str | None]:
-    """Points (rows, 2) and their system, which is `crs` unless the headings say degrees."""
+    """Return the points (rows, 2) and their system, which is `crs` unless the headings say degrees."""
     columns = (X, Y) if has_xy(table) else (LONGITUDE, LATITUDE)
     xy = np.column_stack([table.numbers(column) for column in columns])
     unit = columns[0].unit(table.heading(columns[0]))
@@ -52,14 +52,14 @@ def read_xy(table: Table, crs: str | None) -> tuple[Floats, str | None]:
     for column, values in zip(columns, xy.T, strict=True):
         table.refuse(np.abs(values) > LARGEST_COORDINATE_M, column, "is not on Earth", "Check the number.")
     if crs and table.states_unit(X) and not proj().is_in_degrees(crs):
-        # The table reader gave metres. Under `ft`, a system's own foot is meant, of the two that there are.
+        # The table reader gave metres. `ft` means the system's own foot, be it US or international.
         stated_m, own_m = METRES.get(unit, 1), proj().unit_m(crs)
         xy = xy / (stated_m if np.isclose(stated_m, own_m, rtol=1e-4) else own_m)
     return xy, crs
 
 
 def refuse_degrees(xy: Floats, crs: str | None, place: Place) -> None:
-    """Refuse a boundary or a layout that, taken as metres, would fit in a room."""
+    """Refuse points that span less than 10 m if taken as metres: they are likely degrees or kilometres."""
     width = np.ptp(xy, axis=0).max()
     if 0 < width < _SMALLEST_FARM_M and np.abs(xy).max() <= 360 and not (crs and proj().is_in_degrees(crs)):
         raise place.error(

@@ -1,4 +1,4 @@
-"""The shapes of a file as drawn, before they are moved into the working system and checked there."""
+"""Hold a file's shapes as drawn, before they are moved into the working system and checked there."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -15,23 +15,23 @@ from windscout.formats.gis.features import Shapes
 
 @dataclass(frozen=True, eq=False)
 class Drawing:
-    """Single points, lines and polygons, which need not be valid."""
+    """The single points, lines and polygons of one file, in its own coordinates. They may be invalid."""
 
     shapes: Shapes
     crs: str | None
     place: Place
-    place_of: Callable[[int, int], Place]  # of a shape's vertex
-    label_of: Callable[[int], str] | None = None  # of a GIS file's shape
-    words: str = ""  # where in the file they were
+    place_of: Callable[[int, int], Place]  # finds a shape's vertex in the file
+    label_of: Callable[[int], str] | None = None  # names a shape; only GIS files have it
+    words: str = ""  # their system and layer, for `windscout check`
 
     @cached_property
     def xy(self) -> Floats:
-        """(vertices, 2)."""
+        """All the shapes' vertices, as an array (vertices, 2)."""
         return shapely.get_coordinates(self.shapes)
 
 
-def counted(shapes: Shapes) -> str:
-    """Such as `2 areas and 1 line`."""
+def count_words(shapes: Shapes) -> str:
+    """Describe how many shapes there are of each kind, as in `2 areas and 1 line`."""
     counts = np.bincount(shapely.get_dimensions(shapes), minlength=3)
     kinds = zip(counts[::-1], ("area", "line", "point"), strict=True)
     return " and ".join(f"{count:,} {plural(kind, count)}" for count, kind in kinds if count)

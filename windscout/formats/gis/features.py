@@ -1,4 +1,4 @@
-"""What a GIS file holds: shapes with attributes, in some coordinate system."""
+"""Hold the content of a GIS file: shapes with attributes, in some coordinate system."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -21,7 +21,7 @@ Shapes = NDArray[np.object_]
 
 @dataclass(frozen=True, eq=False)
 class Features:
-    """One layer of a file."""
+    """The shapes and attributes of one layer of a GIS file."""
 
     path: Path
     shapes: Shapes  # (features,); None where a feature has no geometry
@@ -47,7 +47,7 @@ class Features:
         return replace(self, shapes=self.shapes[rows], fields=fields, numbers=self.numbers[rows])
 
     def split(self) -> Self:
-        """One feature for each single point, line and polygon."""
+        """Split multi-part features into single points, lines and polygons, and drop empty ones."""
         features = self
         while (shapely.get_type_id(features.shapes) > shapely.GeometryType.POLYGON).any():
             parts, rows = shapely.get_parts(features.shapes, return_index=True)

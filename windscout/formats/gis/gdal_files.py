@@ -1,4 +1,4 @@
-"""Shapefiles and GeoPackages, through GDAL.
+"""Read Shapefiles and GeoPackages through GDAL.
 
 GDAL takes parts of a path for addresses, and picks its driver by a file's content. So it is only ever
 shown a copy under a plain name, whose first bytes are checked.
@@ -18,7 +18,7 @@ import pyogrio
 import shapely
 from pyogrio.errors import DataLayerError, DataSourceError
 
-from windscout.formats.files.archives import first_bytes, members, opened_zip
+from windscout.formats.files.archives import first_bytes, members, open_zip
 from windscout.formats.files.picking import pick_layer
 from windscout.formats.files.reading import FileSpec, Reading
 from windscout.formats.gis.features import Features, as_text
@@ -39,13 +39,18 @@ def read_with_gdal(spec: FileSpec, reading: Reading) -> Features:
             raise damaged
         try:
             with warnings.catch_warnings(action="ignore"):  # of heights, measures and odd attributes
-                return _geopackage(copy, spec) if kind == "GeoPackage" else _shapefile(copy, layer, spec)
+                return (
+                    _read_geopackage(copy, spec)
+                    if kind == "GeoPackage"
+                    else _read_shapefile(copy, layer, spec)
+                )
         except (DataSourceError, DataLayerError, sqlite3.Error, shapely.errors.ShapelyError, UnicodeError):
             raise damaged from None
 
 
 def _copy(spec: FileSpec, reading: Reading, folder: Path) -> tuple[Path, str]:
     # What QGIS has saved to an open GeoPackage may still be in its log.
+    """Copy a file and its side files into `folder`. Return the main copy and the layer's name."""
     endings = _SIDE_FILES if spec.suffix == ".shp" else (".gpkg", ".gpkg-wal")
     # Of names that differ only in letter case, the exact one is copied last, and stays.
     for path in sorted(spec.file.parent.iterdir(), key=lambda path: path.stem == spec.file.stem):
@@ -57,7 +62,8 @@ def _copy(spec: FileSpec, reading: Reading, folder: Path) -> tuple[Path, str]:
 
 
 def _unzip(spec: FileSpec, reading: Reading, folder: Path) -> tuple[Path, str]:
-    with opened_zip(spec.file, "a zip archive") as archive:
+    """Unpack the chosen layer's files into `folder`. Return the main copy and the layer's name."""
+    with open_zip(spec.file, "a zip archive") as archive:
         paths = {name: PurePosixPath(name.replace("\\", "/")) for name in members(archive)}
         mains = [path for path in paths.values() if path.suffix.lower() == ".shp"]
         packages = [path for path in paths.values() if path.suffix.lower() == ".gpkg"]
@@ -77,7 +83,7 @@ def _unzip(spec: FileSpec, reading: Reading, folder: Path) -> tuple[Path, str]:
     return folder / f"layer{main.suffix.lower()}", layer
 
 
-def _shapefile(copy: Path, name: str, spec: FileSpec) -> Features:
+def _read_shapefile(copy: Path, name: str, spec: FileSpec) -> Features:
     if spec.suffix == ".shp":
         pick_layer([name], spec.layer, spec.file)
     if not copy.with_suffix(".shx").exists():
@@ -93,7 +99,7 @@ def _shapefile(copy: Path, name: str, spec: FileSpec) -> Features:
         return _read(copy, None, spec, "ISO-8859-1")
 
 
-def _geopackage(copy: Path, spec: FileSpec) -> Features:
+def _read_geopackage(copy: Path, spec: FileSpec) -> Features:
     with closing(sqlite3.connect(copy)) as database:
         statements = database.execute("SELECT sql FROM sqlite_master WHERE type = 'table'").fetchall()
         for (statement,) in statements:

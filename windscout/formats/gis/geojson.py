@@ -1,4 +1,4 @@
-"""GeoJSON, in and out. Nothing that a file links to is opened."""
+"""Read and write GeoJSON. Nothing that a file links to is opened."""
 
 import json
 from collections.abc import Iterable, Mapping
@@ -18,7 +18,7 @@ _MALFORMED = (AttributeError, LookupError, TypeError, ValueError, OverflowError,
 
 
 def read_geojson(spec: FileSpec, reading: Reading) -> Features:
-    """`crs` is None for a file that states none, which the standard has in longitude and latitude."""
+    """Read a GeoJSON file's features. Their `crs` is None if the file states none."""
     try:
         document = json.loads(reading.text(spec), strict=False)
     except json.JSONDecodeError as error:
@@ -36,7 +36,7 @@ def read_geojson(spec: FileSpec, reading: Reading) -> Features:
     for number, item in enumerate(items if isinstance(items, list) else [items], 1):
         try:
             geometry = item.get("geometry", item)
-            shapes.append(None if geometry is None else _shape(geometry))
+            shapes.append(None if geometry is None else _read_shape(geometry))
             records.append({**(item.get("properties") or {})})
         except _MALFORMED:
             raise spec.error(f"feature {number} is not a GeoJSON shape", _EXPORT) from None
@@ -61,7 +61,7 @@ def _stated_crs(member: Any) -> str | None:
     return str(member) if member else None
 
 
-def _shape(geometry: Mapping[str, Any]) -> shapely.Geometry:
+def _read_shape(geometry: Mapping[str, Any]) -> shapely.Geometry:
     with np.errstate(invalid="ignore"):
         shape = shapely.force_2d(shapely.geometry.shape(geometry))
     if not np.isfinite(shapely.get_coordinates(shape)).all():

@@ -1,4 +1,4 @@
-"""A GIS file of any kind, as the features that were asked for."""
+"""Read the chosen features from a GIS file of any kind."""
 
 from dataclasses import replace
 
@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 
 from windscout.formats.files.archives import first_bytes
-from windscout.formats.files.picking import matching
+from windscout.formats.files.picking import match_cells
 from windscout.formats.files.reading import FileSpec, Place, Reading
 from windscout.formats.files.wording import choices, listed, quoted
 from windscout.formats.gis import WGS84
@@ -26,10 +26,10 @@ def is_gis(spec: FileSpec) -> bool:
 
 
 def read_features(spec: FileSpec, reading: Reading, plain: str | None, needs_crs: bool = True) -> Features:
-    """Single points, lines and polygons. `plain` is the system of a file that states none."""
+    """Return a file's single points, lines and polygons. `plain` is the system of a file that states none."""
     features = _read(spec, reading)
     for name, pattern in spec.where.items():
-        features = _where(features, name, pattern, spec)
+        features = _filter(features, name, pattern, spec)
     refuse_many_vertices(int(shapely.get_num_coordinates(features.shapes).sum()), spec)
     features, count = features.split(), len(features)
     if not len(features):
@@ -38,7 +38,7 @@ def read_features(spec: FileSpec, reading: Reading, plain: str | None, needs_crs
         reading.warn(Place(spec.file), f"{empty} of the {count} features have no shape, and were left out")
     if not np.isfinite(shapely.get_coordinates(features.shapes)).all():
         raise spec.error("some coordinates are not numbers", "Export the layer again.")
-    crs = _crs(features, spec, reading, plain)
+    crs = _choose_crs(features, spec, reading, plain)
     if crs is None and needs_crs:
         where = " (in a .prj file)" if spec.suffix == ".shp" else ""
         raise spec.error(
@@ -49,7 +49,7 @@ def read_features(spec: FileSpec, reading: Reading, plain: str | None, needs_crs
 
 
 def origin_words(features: Features, spec: FileSpec) -> str:
-    """Where in the file the features were, for `windscout check`."""
+    """Describe the features' system, layer and filter, for `windscout check`."""
     words = f" in {proj().name_of(features.crs)}" if features.crs else ""
     if layer := features.layer or spec.layer:
         words += f", from layer {quoted(layer)}"
@@ -73,13 +73,13 @@ def _read(spec: FileSpec, reading: Reading) -> Features:
     return read_with_gdal(spec, reading)
 
 
-def _where(features: Features, name: str, pattern: str, spec: FileSpec) -> Features:
+def _filter(features: Features, name: str, pattern: str, spec: FileSpec) -> Features:
     alike = [field for field in features.fields if key_of(field) == key_of(name)]
     if not alike:
         remedy = choices(name, features.fields) if features.fields else "Remove `where`."
         raise spec.origin.error(f"{spec.file.name} has no attribute {quoted(name)}", remedy)
     cells = features.fields[name if name in alike else alike[0]]
-    if not (fits := matching(cells, pattern)).any():
+    if not (fits := match_cells(cells, pattern)).any():
         raise spec.origin.error(
             f"no feature of {spec.file.name} has the {name} {quoted(pattern)}",
             f"It has {listed(map(quoted, dict.fromkeys(cells)))}; `*` stands for any text.",
@@ -87,7 +87,7 @@ def _where(features: Features, name: str, pattern: str, spec: FileSpec) -> Featu
     return features.take(fits)
 
 
-def _crs(features: Features, spec: FileSpec, reading: Reading, plain: str | None) -> str | None:
+def _choose_crs(features: Features, spec: FileSpec, reading: Reading, plain: str | None) -> str | None:
     if spec.crs:
         stated = _if_known(features.crs) if features.crs else None
         if stated and proj().name_of(stated) != proj().name_of(spec.crs):
@@ -95,13 +95,13 @@ def _crs(features: Features, spec: FileSpec, reading: Reading, plain: str | None
             reading.warn(Place(spec.file), text)
         return spec.crs
     if features.crs:
-        return str(proj().checked(features.crs, Place(spec.file)))
+        return str(proj().parse_crs(features.crs, Place(spec.file)))
     is_standard = spec.suffix in _GEOJSON and np.abs(shapely.total_bounds(features.shapes)).max() <= 360
     return WGS84 if is_standard else plain
 
 
 def _if_known(crs: str) -> str | None:
     try:
-        return str(proj().checked(crs, Place()))
+        return str(proj().parse_crs(crs, Place()))
     except ValueError:
         return None

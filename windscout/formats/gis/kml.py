@@ -1,4 +1,4 @@
-"""KML and KMZ. Entities are refused, and links are never followed."""
+"""Read KML and KMZ. XML entities are refused, and links are never followed."""
 
 import re
 from collections.abc import Iterator
@@ -11,10 +11,10 @@ from defusedxml import ElementTree
 
 from windscout.farm.arrays import Floats
 from windscout.farm.errors import InputError
-from windscout.formats.files.archives import members, opened_zip
+from windscout.formats.files.archives import members, open_zip
 from windscout.formats.files.picking import pick_layer
 from windscout.formats.files.reading import FileSpec, Place, Reading
-from windscout.formats.files.text import decoded
+from windscout.formats.files.text import decode
 from windscout.formats.gis import WGS84
 from windscout.formats.gis.features import Features
 from windscout.formats.gis.shapes import drawn_line, drawn_polygon
@@ -24,9 +24,9 @@ _SCHEMA_HINT = re.compile(r'\sxsi:schemaLocation="[^"]*"')  # ArcGIS leaves its 
 
 
 def read_kml(spec: FileSpec, reading: Reading, zipped: bool) -> Features:
-    """A folder is a layer. Without `layer`, all folders are read, and `where` may ask for `folder`."""
-    texts = _unzipped(spec) if zipped else [reading.text(spec)]
-    roots = [_parsed(text, spec) for text in texts]
+    """Read the placemarks of the folder named by `layer`, or of all. Each has the attribute `folder`."""
+    texts = _unzip(spec) if zipped else [reading.text(spec)]
+    roots = [_parse_xml(text, spec) for text in texts]
     if not zipped and any(root.find(".//{*}NetworkLink") is not None for root in roots):
         reading.warn(Place(spec.file), "links to other files were not followed")
     marks = [mark for root in roots for mark in _placemarks(root)]
@@ -44,13 +44,13 @@ def read_kml(spec: FileSpec, reading: Reading, zipped: bool) -> Features:
     return Features.of(spec.file, shapes, [_record(*mark) for mark in marks], WGS84)
 
 
-def _unzipped(spec: FileSpec) -> list[str]:
-    with opened_zip(spec.file, "a KMZ file") as archive:
+def _unzip(spec: FileSpec) -> list[str]:
+    with open_zip(spec.file, "a KMZ file") as archive:
         contents = [archive.read(name) for name in members(archive) if name.lower().endswith(".kml")]
-    return [decoded(raw, spec.file) for raw in contents]
+    return [decode(raw, spec.file) for raw in contents]
 
 
-def _parsed(text: str, spec: FileSpec) -> Element:
+def _parse_xml(text: str, spec: FileSpec) -> Element:
     try:
         root: Element = ElementTree.fromstring(_SCHEMA_HINT.sub("", text.lstrip()))
     except ParseError as error:
@@ -65,7 +65,7 @@ def _tag(element: Element) -> str:
 
 
 def _placemarks(root: Element) -> Iterator[tuple[Element, tuple[str, ...]]]:
-    """Each with the names of the folders round it, the outermost first."""
+    """Yield each placemark with the names of the folders that hold it, the outermost first."""
     waiting: list[tuple[Element, tuple[str, ...]]] = [(root, ())]
     while waiting:
         element, folders = waiting.pop()

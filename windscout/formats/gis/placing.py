@@ -1,4 +1,4 @@
-"""Bringing things to a site, and noticing when they land somewhere else."""
+"""Move points into a site's working system, and warn when they land far from the site."""
 
 import numpy as np
 import shapely
@@ -17,16 +17,16 @@ _AGREEMENT_M = 5.0
 
 
 def gap_m(xy_m: Floats, site: Site) -> float:
-    """The distance between the box round the site and the box round some points."""
+    """Return the distance between the bounding boxes of the site and of some points."""
     low_m, high_m = site.outline.bounds_m
     apart_m = np.maximum(low_m - xy_m.max(axis=0), xy_m.min(axis=0) - high_m)  # negative where they overlap
     return float(np.hypot(*np.maximum(apart_m, 0)))
 
 
-def placed(xy: Floats, crs: str | None, site: Site, place: Place, reading: Reading) -> Floats:
-    """Points (n, 2) of a system, or plain ones, in working metres."""
+def move_to_site(xy: Floats, crs: str | None, site: Site, place: Place, reading: Reading) -> Floats:
+    """Return points (n, 2) in working metres. Without `crs`, they are in the site's plain system."""
     system = WorkingSystem.of(site)
-    if crs and not system.crs and not proj().unfit(crs, xy[0]) and gap_m(xy, site) < FAR_M:
+    if crs and not system.crs and not proj().why_unfit(crs, xy[0]) and gap_m(xy, site) < FAR_M:
         text = f"the boundary names no system, and was taken to be in this file's, {proj().name_of(crs)}"
         reading.warn(place, f"{text}; set `site.crs` to that")
         return xy
@@ -34,7 +34,7 @@ def placed(xy: Floats, crs: str | None, site: Site, place: Place, reading: Readi
 
 
 def table_points(table: Table, spec: FileSpec, site: Site, reading: Reading) -> tuple[Floats, str | None]:
-    """A table's points and their system.
+    """Return a table's points and their coordinate system.
 
     Beside longitude and latitude, x and y are in the system in which they agree with them. That tells
     windscout's own layouts, which are in the working system, from plain ones, which are in `site.crs`.
@@ -47,15 +47,15 @@ def table_points(table: Table, spec: FileSpec, site: Site, reading: Reading) -> 
             return xy, system.crs
         return xy, crs
     known = np.isfinite(degrees).all(axis=1)
-    expected_m = proj().moved(degrees[known], WGS84, system.crs)
+    expected_m = proj().transform(degrees[known], WGS84, system.crs)
     misses_m = {}
     for other in (system.crs, crs or system.crs):
         with np.errstate(invalid="ignore"):
-            miss_m = np.hypot(*(proj().moved(xy[known], other, system.crs) - expected_m).T)
+            miss_m = np.hypot(*(proj().transform(xy[known], other, system.crs) - expected_m).T)
         misses_m[other] = np.where(np.isnan(miss_m), np.inf, miss_m)
     best = min(misses_m, key=lambda other: np.median(misses_m[other]))
     if np.median(misses_m[best]) > FAR_M and known.all() and not spec.crs:
-        if gap_m(expected_m, site) < gap_m(proj().moved(xy, best, system.crs), site):
+        if gap_m(expected_m, site) < gap_m(proj().transform(xy, best, system.crs), site):
             reading.warn(place, "x and y are in some other system; longitude and latitude were read instead")
             return degrees, WGS84
         best = crs or system.crs
@@ -69,7 +69,7 @@ def table_points(table: Table, spec: FileSpec, site: Site, reading: Reading) -> 
 def warn_if_far(
     what: str, xy: Floats, crs: str | None, site: Site, place: Place, reading: Reading, far_m: float = FAR_M
 ) -> None:
-    """`xy` are as in the file. What lies in other coordinates than the site's would count for nothing."""
+    """Warn, with the likely cause, if points lie far from the site. `xy` are in the file's coordinates."""
     system = WorkingSystem.of(site)
 
     def gap_if(points: Floats, other: str | None) -> float:
@@ -93,7 +93,7 @@ def warn_if_far(
 
 
 def warn_of_strays(names: tuple[str, ...], xy_m: Floats, site: Site, place: Place, reading: Reading) -> None:
-    """Faults of a layout that lies at the site as a whole."""
+    """Warn of a turbine far from a site that the others are near, or of x and y that look swapped."""
     if gap_m(xy_m, site) > FAR_M:
         return
     box = site.outline.shape.envelope
@@ -106,16 +106,16 @@ def warn_of_strays(names: tuple[str, ...], xy_m: Floats, site: Site, place: Plac
 
 
 def _only_fits_as_working(xy: Floats, site: Site) -> bool:
-    """As in a run's layout from which longitude and latitude were removed."""
+    """Return whether points lie at the site in the working system, but far from it in `site.crs`."""
     system = WorkingSystem.of(site)
     if not system.plain or gap_m(xy, site) > 0:
         return False
-    xy_m = proj().moved(xy, system.plain, system.crs)
+    xy_m = proj().transform(xy, system.plain, system.crs)
     return not np.isfinite(xy_m).all() or gap_m(xy_m, site) > _ELSEWHERE_M
 
 
 def _degrees_beside(table: Table) -> Floats | None:
-    """Longitude and latitude, where they are plain numbers; they only serve as a check here."""
+    """Return a table's longitudes and latitudes as a check on x and y, or None if they are unusable."""
     pair = (coordinates.LONGITUDE, coordinates.LATITUDE)
     if not all(map(table.has, pair)):
         return None

@@ -1,4 +1,4 @@
-"""What PROJ knows of coordinate systems. Each is named by a text, and x always runs east."""
+"""Look up and convert coordinate systems with PROJ. A system is named by a text, and x runs east."""
 
 import re
 import warnings
@@ -20,8 +20,8 @@ _STEP_M = 10.0
 pyproj.network.set_network_enabled(False)  # PROJ may be set to fetch datum grids
 
 
-def checked(text: str, place: Place) -> str:
-    """A system as people name it, in the form that the other functions take."""
+def parse_crs(text: str, place: Place) -> str:
+    """Return a typed system's name in the form that this module takes. Refuse an unknown system."""
     if code := re.fullmatch(r"(?:epsg)?[\s:_-]*(\d{4,6})", text.strip(), re.IGNORECASE):
         text = f"EPSG:{code[1]}"
     elif key_of(text) in ("wgs84", "wgs1984", "crs84", "ogccrs84", "urnogcdefcrsogc13crs84"):
@@ -59,12 +59,12 @@ def is_in_degrees(crs: str) -> bool:
 
 
 def unit_m(crs: str) -> float:
-    """The length of a projection's unit."""
+    """Return the length of a projection's unit, in metres."""
     return float(_crs(crs).axis_info[0].unit_conversion_factor)
 
 
-def moved(xy: Floats, source: str, target: str) -> Floats:
-    """Points (n, 2) in another system; infinite where they have no place in it."""
+def transform(xy: Floats, source: str, target: str) -> Floats:
+    """Return points (n, 2) in the target system. A point that has no place in it becomes infinite."""
     if is_same(source, target):
         return xy
     x, y = xy.T
@@ -75,7 +75,7 @@ def moved(xy: Floats, source: str, target: str) -> Floats:
 
 
 def middle_deg(degrees: Floats) -> Floats:
-    """(2,): the middle of longitudes and latitudes, which may lie on both sides of the antimeridian."""
+    """Return the middle (2,) of longitudes and latitudes, which may lie on both sides of the antimeridian."""
     around = (degrees - degrees[0] + 180) % 360 - 180
     middle = degrees[0] + (around.min(axis=0) + around.max(axis=0)) / 2
     return (middle + 180) % 360 - 180
@@ -86,8 +86,8 @@ def utm_zone(at_deg: Floats) -> str:
     return f"EPSG:{first_zone + int((at_deg[0] + 180) // 6) % 60}"
 
 
-def unfit(crs: str, xy: Floats) -> str | None:
-    """Why distances near a point (2,) cannot be measured in a system, if they cannot."""
+def why_unfit(crs: str, xy: Floats) -> str | None:
+    """Return why distances near a point (2,) cannot be measured in a system, or None if they can."""
     if is_in_degrees(crs):
         return "is in degrees"
     if unit_m(crs) != 1:
@@ -100,18 +100,18 @@ def unfit(crs: str, xy: Floats) -> str | None:
 
 
 def north_deg(crs: str, xy: Floats) -> float:
-    """True north at a point (2,), clockwise from grid north."""
+    """Return the direction of true north at a point (2,), clockwise from grid north."""
     return float(np.degrees(np.arctan2(*_steps(crs, xy)[1])))
 
 
 def area_scale(crs: str, xy: Floats) -> float:
-    """The area on the map of one square metre of ground."""
+    """Return the area on the map of one square metre of ground at a point (2,)."""
     return float(np.linalg.det(_steps(crs, xy)))
 
 
 def is_meant_for(crs: str, xy: Floats, margin_deg: float) -> bool:
-    """Whether a point (2,) lies in the region for which a system was made, where that is recorded."""
-    longitude, latitude = moved(xy[None], crs, WGS84)[0]
+    """Return whether a point (2,) lies in a system's area of use. Without such an area, every place does."""
+    longitude, latitude = transform(xy[None], crs, WGS84)[0]
     if not (np.isfinite(longitude) and abs(latitude) <= 90):
         return False
     if not (region := _crs(crs).area_of_use):
@@ -124,7 +124,7 @@ def is_meant_for(crs: str, xy: Floats, margin_deg: float) -> bool:
 
 
 def _steps(crs: str, xy: Floats) -> Floats:
-    """(2, 2): what one metre east and one metre north on the ground are on the map, as rows."""
+    """Return the map vectors of one metre east and one metre north on the ground, as rows (2, 2)."""
     # On the system's own datum, so that no step crosses from one datum shift to the next.
     with warnings.catch_warnings(action="ignore"):
         project = pyproj.Proj(_crs(crs))

@@ -1,4 +1,4 @@
-"""Lists of vertices as shapes, shapes as valid ones, and rings as parts and holes."""
+"""Build shapes from vertices, check that they are valid, and combine rings into areas with holes."""
 
 import re
 from collections.abc import Sequence
@@ -24,7 +24,7 @@ def drawn_line(xy: Floats) -> shapely.Geometry | None:
 
 
 def drawn_polygon(rings: Sequence[Floats]) -> shapely.Polygon | None:
-    """An outline and its holes, open or closed. One with too few corners is left to the checks."""
+    """Build a polygon from an outline and its holes, open or closed. It is not checked, and may be flat."""
     if not len(rings[0]):
         return None
     # Shapely needs four vertices, so a shorter ring repeats its last.
@@ -39,13 +39,13 @@ def checked_polygon(xy_m: Floats, place: Place) -> shapely.Polygon:
 
 
 def valid_shapes(drawing: Drawing, xy_m: Floats, reading: Reading, mend: bool = False) -> Shapes:
-    """The drawing in working metres. With `mend`, a GIS file's outlines may cross themselves."""
+    """Return the shapes at `xy_m`, refusing invalid ones. `mend` repairs a GIS file's crossing outlines."""
     shapes = shapely.set_coordinates(drawing.shapes.copy(), xy_m)
     is_area = shapely.get_dimensions(shapes) == 2
     is_flat = is_area & (shapely.area(shapely.convex_hull(shapes)) <= _THINNEST_M**2)
     mended = []
     for i in np.flatnonzero(is_flat | ~shapely.is_valid(shapes)).tolist():
-        whole = _whole(shapes[i]) if is_area[i] and not is_flat[i] else shapely.make_valid(shapes[i])
+        whole = _mend(shapes[i]) if is_area[i] and not is_flat[i] else shapely.make_valid(shapes[i])
         # A ring that only touches itself, or has a spike, is valid in some GIS and has one meaning.
         is_clear = not is_area[i] or (not is_flat[i] and abs(whole.area - shapes[i].area) < _SLIVER_M2)
         if is_area[i] and not (drawing.label_of and (mend or is_clear)):
@@ -59,7 +59,7 @@ def valid_shapes(drawing: Drawing, xy_m: Floats, reading: Reading, mend: bool = 
     return shapes
 
 
-def _whole(polygon: shapely.Polygon) -> shapely.Geometry:
+def _mend(polygon: shapely.Polygon) -> shapely.Geometry:
     return shapely.MultiPolygon(polygons_of([shapely.make_valid(polygon, method="structure")]))
 
 
@@ -80,8 +80,8 @@ def _refuse(drawing: Drawing, i: int, polygon: shapely.Polygon, is_flat: bool) -
     )
 
 
-def nested(rings: Sequence[shapely.Polygon]) -> shapely.Geometry:
-    """One area: a ring inside another is a hole, a ring inside a hole an island. Others are joined."""
+def nest_rings(rings: Sequence[shapely.Polygon]) -> shapely.Geometry:
+    """Join rings into one area. A ring inside another is a hole, and a ring inside a hole is an island."""
     tidy = shapely.normalize(shapely.remove_repeated_points(rings))
     distinct = np.array(list({ring.wkb: ring for ring in tidy}.values()))
     if len(distinct) == 1:

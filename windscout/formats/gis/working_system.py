@@ -1,4 +1,4 @@
-"""The system in which a farm's distances are measured, and the ways into it and out."""
+"""Convert points to and from the working system, in which a farm's distances are measured."""
 
 from dataclasses import dataclass
 from types import ModuleType
@@ -13,7 +13,7 @@ from windscout.formats.gis import WGS84
 
 
 def proj() -> ModuleType:
-    """The `projections` module, which is slow to import and which plain sites never need."""
+    """Import `projections` on first use, since it is slow and a site without a system never needs it."""
     from windscout.formats.gis import projections
 
     return projections
@@ -21,7 +21,7 @@ def proj() -> ModuleType:
 
 @dataclass(frozen=True)
 class WorkingSystem:
-    """Metres east and north. Without `crs`, they are tied to no place on Earth."""
+    """A farm's coordinates, in metres east and north. Without `crs`, they are tied to no place on Earth."""
 
     crs: str | None = None
     plain: str | None = None  # of coordinates that name no system; None for the working system
@@ -31,7 +31,7 @@ class WorkingSystem:
         return cls(site.crs_definition or site.crs, site.plain_crs)
 
     def points(self, xy: Floats, crs: str | None, place: Place) -> Floats:
-        """Points (n, 2) of the system `crs`, or plain ones, in working metres."""
+        """Return points (n, 2) in working metres. Without `crs`, they are taken to be in `plain`."""
         if not (crs := crs or self.plain):
             return xy
         if not self.crs:
@@ -39,20 +39,22 @@ class WorkingSystem:
                 f"these coordinates are in {proj().name_of(crs)}, but the boundary's are in no known system",
                 "Name the system of the boundary with `site.crs`, such as EPSG:32632.",
             )
-        xy_m: Floats = proj().moved(xy, crs, self.crs)
+        xy_m: Floats = proj().transform(xy, crs, self.crs)
         refuse_lost(xy, xy_m, crs, place)
         return xy_m
 
     def back(self, xy_m: Floats, crs: str | None) -> Floats:
-        """The reverse of `points`."""
+        """Return points in working metres in the system `crs`, or in `plain`: the reverse of `points`."""
         crs = crs or self.plain
-        return proj().moved(xy_m, self.crs, crs) if crs and self.crs else xy_m
+        return proj().transform(xy_m, self.crs, crs) if crs and self.crs else xy_m
 
     def degrees(self, xy_m: Floats) -> Floats:
-        """(n, 2): longitude and latitude on WGS 84."""
+        """Return points in working metres as longitude and latitude (n, 2) on WGS 84."""
         degrees = self.back(xy_m, WGS84)
-        # Between datums the way there and the way back differ by millimetres, which a tight layout feels.
-        return self.back(2 * xy_m - proj().moved(degrees, WGS84, self.crs), WGS84) if self.crs else degrees
+        # A round trip between datums is off by millimetres, enough to break a spacing; this cancels that.
+        return (
+            self.back(2 * xy_m - proj().transform(degrees, WGS84, self.crs), WGS84) if self.crs else degrees
+        )
 
 
 def refuse_lost(xy: Floats, moved: Floats, crs: str, place: Place) -> None:
@@ -77,13 +79,13 @@ def centre_m(site: Site) -> Floats:
 
 
 def north_deg(site: Site) -> float:
-    """True north at the site's centre, clockwise from grid north."""
+    """Return the direction of true north at the site's centre, clockwise from grid north."""
     crs = WorkingSystem.of(site).crs
     return proj().north_deg(crs, centre_m(site)) if crs else 0.0
 
 
 def ground_area_m2(site: Site) -> float:
-    """The area within the boundary: on the ellipsoid where the system is known, else in the plane."""
+    """Return the area within the boundary: on the ellipsoid if the system is known, else in the plane."""
     crs = WorkingSystem.of(site).crs
     if isinstance(site.boundary, Circle):
         parts = [(np.pi * site.boundary.radius_m**2, centre_m(site))]

@@ -1,1 +1,1 @@
-"""Layouts."""
+"""Read layouts from tables, GIS files and other programs' projects."""

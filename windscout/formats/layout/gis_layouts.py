@@ -1,4 +1,4 @@
-"""Turbines in GIS files: points, or the vertices of lines."""
+"""Read turbines from GIS files, as points or as the vertices of lines."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -13,7 +13,7 @@ from windscout.formats.files.numerals import is_number
 from windscout.formats.files.reading import FileSpec, Place, Reading
 from windscout.formats.files.wording import choices, quoted
 from windscout.formats.gis import coordinates
-from windscout.formats.gis.drawings import counted
+from windscout.formats.gis.drawings import count_words
 from windscout.formats.gis.features import Features
 from windscout.formats.gis.gis import origin_words, read_features
 from windscout.formats.tables.columns import Column, Heading
@@ -41,7 +41,7 @@ class Attributes(Table):
         return InputError(self.path, None, self.heading(column).text, at + cause, remedy)
 
     def choose_names(self, column: Column, unless: Column) -> bool:
-        """Take the first attribute that has a short word of its own for every feature, if there is one."""
+        """Choose the first attribute whose cells are short, distinct words. Return whether there is one."""
         for i, cells in enumerate(self._features.fields.values()):
             is_other = unless.rank(self.headings[i]) or i == self._chosen.get(unless.name)
             is_words = not any(is_number(cell) or len(cell) > _LONGEST_NAME for cell in cells)
@@ -51,7 +51,7 @@ class Attributes(Table):
         return False
 
     def candidates(self, column: Column) -> list[int]:
-        """Of several, such as `Name` and `name`, the first that is filled in."""
+        """Return only the first fitting attribute that is filled in, as of `Name` and `name`."""
         cells = list(self._features.fields.values())
         return [i for i in super().candidates(column) if any(cells[i])][:1]
 
@@ -63,25 +63,26 @@ def are_names(cells: Sequence[str]) -> bool:
 def read_turbine_features(
     spec: FileSpec, reading: Reading, site: Site, columns: Sequence[Column]
 ) -> tuple[Table, Floats, str | None, str]:
-    """The turbines' attributes, their places (n, 2), the system of these, and where in the file they were."""
+    """Return the turbines' attributes, positions (n, 2) and system, and words on where they were found."""
     features, place = read_features(spec, reading, site.plain_crs, bool(site.crs)), Place(spec.file)
     dimensions = shapely.get_dimensions(features.shapes)
     if dimensions.min() == 2:
-        cause = f"there are no turbines here, only {counted(features.shapes)}"
+        cause = f"there are no turbines here, only {count_words(features.shapes)}"
         raise place.error(cause, "Give a layer of points.")
     if (others := dimensions > dimensions.min()).any():
-        reading.warn(place, f"not read as turbines: {counted(features.shapes[others])}")
+        reading.warn(place, f"not read as turbines: {count_words(features.shapes[others])}")
     features, words = features.take(~others), origin_words(features, spec)
     xy, rows = shapely.get_coordinates(features.shapes, return_index=True)
     if dimensions.min() == 1:
         # Strings of cable meet at turbines, and a closed line repeats its first.
         first = np.sort(np.unique(xy, axis=0, return_index=True)[1])
-        xy, rows, words = xy[first], rows[first], f"{words}, the vertices of {counted(features.shapes)}"
+        xy, rows, words = xy[first], rows[first], f"{words}, the vertices of {count_words(features.shapes)}"
     table = Attributes(features.take(rows), _without_places(spec, reading, columns), reading)
     return table, xy, features.crs, words
 
 
 def _without_places(spec: FileSpec, reading: Reading, columns: Sequence[Column]) -> FileSpec:
+    """Drop the coordinate keys from `columns`, since the shapes give the positions."""
     names, places = [column.name for column in columns], [column.name for column in coordinates.COLUMNS]
     for name in spec.columns:
         if name in places:

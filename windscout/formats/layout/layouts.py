@@ -1,4 +1,4 @@
-"""Layouts: where turbines stand, what they are called, and of which type they are."""
+"""Read layouts: where turbines stand, what they are called, and of which type they are."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -40,7 +40,7 @@ _FAR_NEIGHBORS_M = 50_000
 
 
 def read_layout(path: str | PathLike[str], farm: Farm) -> tuple[Layout, Reading]:
-    """Another layout for a farm, of any number of turbines, and the record of its reading."""
+    """Read another layout for a farm, of any number of turbines. Also return the record of the reading."""
     reading, place = Reading(), Place(Path(path))
     types = {farm.catalogue.main.name: farm.catalogue.main, **farm.catalogue.named}
     by_name = dict(zip(farm.names, farm.turbines, strict=True))
@@ -48,13 +48,13 @@ def read_layout(path: str | PathLike[str], farm: Farm) -> tuple[Layout, Reading]
         types = {turbine.name: turbine for turbine in farm.neighbors.turbines} | types
     layout = read_layout_file(FileSpec(Path(path)), farm.catalogue.main, types, farm.site, reading, by_name)
     if Path(path).suffix.lower() in YAML_SUFFIXES:
-        layout = _own_part(layout, farm)
+        layout = _without_neighbors(layout, farm)
     refuse_repeats(layout, farm.neighbors, "the farm's neighbours", place)
     return layout, reading
 
 
-def _own_part(layout: Layout, farm: Farm) -> Layout:
-    """A FLORIS input has no names, and lists the neighbours after the farm's own turbines."""
+def _without_neighbors(layout: Layout, farm: Farm) -> Layout:
+    """Drop the neighbours that a FLORIS input lists after the farm's turbines, and restore the names."""
     n, rest_m = farm.count, layout.xy_m[farm.count :]
     is_same = len(layout) >= n and rest_m.shape == farm.neighbors.xy_m.shape
     if is_same and layout.names == default_names(len(layout)) and np.allclose(rest_m, farm.neighbors.xy_m, 0):
@@ -71,9 +71,9 @@ def read_layout_file(
     by_name: Mapping[str, Turbine] | None = None,
     role: str = "layout",
 ) -> Layout:
-    """`types` serves the file's `turbine` column. Without one, `by_name` serves, and then `default`."""
+    """Read a layout. A `turbine` column names `types`; without one, types follow `by_name` or `default`."""
     if spec.suffix in YAML_SUFFIXES:
-        return _project_layout(spec, default, types, site, reading, role)
+        return _read_project_layout(spec, default, types, site, reading, role)
     if is_gis(spec):
         table, xy, crs, words = read_turbine_features(spec, reading, site, (NAME, TURBINE))
     else:
@@ -89,14 +89,14 @@ def read_layout_file(
         name_column = TURBINE
     if isinstance(table, Attributes):
         name_column = _name_attribute(table, name_column)
-    names = _names(table, name_column)
-    xy_m = placed_turbines(names, xy, crs, site, Place(spec.file), reading, role)
+    names = _read_names(table, name_column)
+    xy_m = place_turbines(names, xy, crs, site, Place(spec.file), reading, role)
     layout = Layout(names, (default,) * len(names), xy_m)
     named = f"names from {quoted(table.heading(name_column).text)}" if name_column else "no names"
     words = f"{len(names):,} {plural('turbine', len(names))}{words}; {named}."
     reading.tell(role, spec.file, words, turbines=len(names))
     if table.has(TURBINE) and name_column is not TURBINE:
-        return replace(layout, turbines=_types(table, default, types))
+        return replace(layout, turbines=_read_types(table, default, types))
     if by_name and set(by_name.values()) != {default}:
         text = f"there is no `turbine` column: a name of the farm keeps its type, any other is {default.name}"
         reading.warn(Place(spec.file), text)
@@ -104,7 +104,7 @@ def read_layout_file(
     return layout
 
 
-def _project_layout(
+def _read_project_layout(
     spec: FileSpec, default: Turbine, types: Mapping[str, Turbine], site: Site, reading: Reading, role: str
 ) -> Layout:
     found, place = read_project_layout(spec, reading), Place(spec.file)
@@ -113,8 +113,8 @@ def _project_layout(
     words = f"{len(names):,} turbines of {found.words}, without its turbine curves and wind."
     reading.tell(role, spec.file, words, turbines=len(names))
     crs = spec.crs or found.crs or (WorkingSystem.of(site).crs if found.is_working else None)
-    xy_m = placed_turbines(names, found.xy, crs, site, place, reading, role)
-    turbines = [_type(name, types) for name in found.types] or [default] * len(names)
+    xy_m = place_turbines(names, found.xy, crs, site, place, reading, role)
+    turbines = [_find_type(name, types) for name in found.types] or [default] * len(names)
     if None in turbines and len(set(found.types)) > 1:
         name = found.types[turbines.index(None)]
         remedy = f"{choices(name, types)} Others go under `turbine_types`."
@@ -122,7 +122,7 @@ def _project_layout(
     return Layout(names, tuple(turbine or default for turbine in turbines), xy_m)
 
 
-def placed_turbines(
+def place_turbines(
     names: tuple[str, ...],
     xy: Floats,
     crs: str | None,
@@ -131,9 +131,9 @@ def placed_turbines(
     reading: Reading,
     role: str = "layout",
 ) -> Floats:
-    """(n, 2): turbines in working metres."""
+    """Return turbines (n, 2) in working metres, and warn if they lie far from the site."""
     coordinates.refuse_degrees(xy, crs, place)
-    xy_m = placing.placed(xy, crs, site, place, reading)
+    xy_m = placing.move_to_site(xy, crs, site, place, reading)
     if role == "layout":
         placing.warn_if_far("the turbines lie", xy, crs, site, place, reading, _FAR_OWN_M)
         placing.warn_of_strays(names, xy_m, site, place, reading)
@@ -143,7 +143,7 @@ def placed_turbines(
 
 
 def warn_if_astray(layout: Layout, site: Site, place: Place, reading: Reading) -> None:
-    """For a farm's own turbines that are in working metres already."""
+    """Warn if a farm's own turbines, already in working metres, lie far from the site."""
     crs = WorkingSystem.of(site).crs
     placing.warn_if_far("the turbines lie", layout.xy_m, crs, site, place, reading, _FAR_OWN_M)
     placing.warn_of_strays(layout.names, layout.xy_m, site, place, reading)
@@ -167,7 +167,7 @@ def _refuse_many(count: int, spec: FileSpec) -> None:
 
 
 def _name_attribute(table: Attributes, column: Column | None) -> Column | None:
-    """GIS files often have names that are blank or all alike, or under a heading such as `field_1`."""
+    """Return the column of names, if any. A GIS file's may be blank, all alike, or headed `field_1`."""
     if column is TURBINE or table.is_chosen(NAME):
         return column
     cells = _texts(table, NAME) if column else []
@@ -179,20 +179,20 @@ def _name_attribute(table: Attributes, column: Column | None) -> Column | None:
 
 
 def _texts(table: Table, column: Column) -> list[str]:
-    """Cells without the apostrophe that keeps a spreadsheet from running them."""
+    """Return a column's cells without the apostrophe that keeps a spreadsheet from running them."""
     cells = table.texts(column)
     return cells if isinstance(table, Attributes) else [as_typed(cell) for cell in cells]
 
 
 def _turbines_are_names(table: Table, types: Mapping[str, Turbine]) -> bool:
-    """In `Turbine,X,Y` the first column mostly holds names, not types."""
+    """Return whether a `turbine` column holds names rather than types, as it mostly does in `Turbine,X,Y`."""
     if not table.has(TURBINE) or table.is_chosen(TURBINE) or table.heading(TURBINE).key != "turbine":
         return False
     cells = _texts(table, TURBINE)
-    return len(set(cells)) == len(cells) and not any(_type(cell, types) for cell in cells)
+    return len(set(cells)) == len(cells) and not any(_find_type(cell, types) for cell in cells)
 
 
-def _names(table: Table, column: Column | None) -> tuple[str, ...]:
+def _read_names(table: Table, column: Column | None) -> tuple[str, ...]:
     cells = _texts(table, column) if column else []
     if column is None or not any(cells):
         return default_names(len(table))
@@ -206,14 +206,14 @@ def _names(table: Table, column: Column | None) -> tuple[str, ...]:
     return tuple(cells)
 
 
-def _type(cell: str, types: Mapping[str, Turbine]) -> Turbine | None:
+def _find_type(cell: str, types: Mapping[str, Turbine]) -> Turbine | None:
     alike = [turbine for name, turbine in types.items() if name.casefold() == cell.casefold()]
     return types.get(cell) or (alike[0] if len(alike) == 1 else None)
 
 
-def _types(table: Table, default: Turbine, types: Mapping[str, Turbine]) -> tuple[Turbine, ...]:
+def _read_types(table: Table, default: Turbine, types: Mapping[str, Turbine]) -> tuple[Turbine, ...]:
     cells: Sequence[str] = _texts(table, TURBINE)
-    found = {cell: _type(cell, types) if cell else default for cell in cells}
+    found = {cell: _find_type(cell, types) if cell else default for cell in cells}
     unknown = [cell for cell, turbine in found.items() if turbine is None]
     heading = table.heading(TURBINE)
     # A planner's `Model` column need not be meant for windscout.

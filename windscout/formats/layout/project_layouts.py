@@ -1,4 +1,4 @@
-"""The layout in another program's YAML file: windIO, FLORIS or an IEA Wind Task 37 case."""
+"""Read the layout in another program's YAML file: windIO, FLORIS or an IEA Wind Task 37 case."""
 
 from dataclasses import dataclass
 
@@ -11,7 +11,7 @@ from windscout.formats.site.windio_sites import read_crs
 
 @dataclass(frozen=True, eq=False)
 class Listed:
-    """Turbines as a file lists them."""
+    """Turbines as a file lists them, in its own coordinates and with the names of their types."""
 
     xy: Floats
     words: str  # what kind of file it is
@@ -26,9 +26,9 @@ def read_project_layout(spec: FileSpec, reading: Reading) -> Listed:
         raise spec.origin.error("a YAML file has no `columns`, `layer` or `where`", "Remove the key.")
     root = Entry.read(spec, reading)
     if "wind_farm" in root or "layouts" in root:
-        return _windio(root["wind_farm"] or root)
+        return _read_windio(root["wind_farm"] or root)
     if "farm" in root:
-        return _floris(root)
+        return _read_floris(root)
     if "definitions" not in root:
         raise root.error(
             "holds no layout of windIO, FLORIS or an IEA Wind Task 37 case",
@@ -51,6 +51,7 @@ def first_layout(layouts: Entry) -> Entry:
 
 
 def per_turbine(entry: Entry, count: int) -> tuple[str, ...]:
+    """Return a list that has one text for each turbine, or an empty one if the entry is absent."""
     texts = tuple(printable(item.text()) for item in entry.each())
     if entry and len(texts) != count:
         raise entry.error(f"has {len(texts)} items for {count} turbines", "Give one for each.")
@@ -64,7 +65,7 @@ def identifiers(placed: Entry, count: int) -> tuple[str, ...]:
     return names
 
 
-def _windio(plant: Entry) -> Listed:
+def _read_windio(plant: Entry) -> Listed:
     placed = first_layout(plant.need("layouts"))
     coordinates = placed.need("coordinates")
     xy, crs = coordinates.columns("x", "y").T, read_crs(coordinates)
@@ -74,7 +75,7 @@ def _windio(plant: Entry) -> Listed:
     return Listed(xy, "a windIO layout", crs, names=identifiers(placed, len(xy)), types=types)
 
 
-def _floris(root: Entry) -> Listed:
+def _read_floris(root: Entry) -> Listed:
     farm = root["farm"]
     xy = farm.columns("layout_x", "layout_y").T
     kinds = farm["turbine_type"].each()

@@ -1,1 +1,1 @@
-"""Whole projects: farm files, windIO systems and FLORIS models."""
+"""Read whole projects: farm files, windIO systems and FLORIS models."""

@@ -1,4 +1,4 @@
-"""Python arguments that stand for keys of a farm file, and are read as those are."""
+"""Read Python arguments that stand for keys of a farm file, with the farm file's own checks."""
 
 import os
 from collections.abc import Iterable, Mapping, Sequence
@@ -11,7 +11,7 @@ import shapely
 from windscout.farm.errors import InputError
 from windscout.farm.site import Site
 from windscout.farm.turbine import Turbine
-from windscout.formats.documents.validation import validated
+from windscout.formats.documents.validation import validate
 from windscout.formats.documents.yaml_file import Document, Node
 from windscout.formats.files.reading import Reading
 from windscout.formats.project.farm_boundary import read_boundary
@@ -22,15 +22,15 @@ from windscout.formats.project.farm_source import FarmSource
 _NO_FILE = Path("arguments")  # in the working folder, to which paths are then relative
 
 
-def site_and_step(
+def read_site_and_step(
     site_keys: Mapping[str, Any], direction_step: float | str, turbines: Sequence[Turbine], reading: Reading
 ) -> tuple[Site, float | None]:
-    """The `site` section and `wind.direction_step`."""
+    """Return the site and the direction step, read as `site` and `wind.direction_step` would be."""
     wind = {"file": "-", "north": "grid", "direction_step": direction_step}
     site_keys = {**site_keys, "exclusions": _single_outlines(site_keys.get("exclusions"))}
-    document = Document(_NO_FILE, _node({"turbine": "-", "wind": wind, "site": site_keys}))
+    document = Document(_NO_FILE, _to_node({"turbine": "-", "wind": wind, "site": site_keys}))
     try:
-        keys = validated(FarmKeys, document)
+        keys = validate(FarmKeys, document)
         source = FarmSource(keys, document, reading)
         return read_site(source, read_boundary(source), turbines), keys.wind.direction_step
     except InputError as error:
@@ -41,7 +41,7 @@ def site_and_step(
 
 
 def _single_outlines(exclusions: Any) -> Any:
-    """Shapely's polygons one by one, since each outline in a list of exclusions bars all that it holds."""
+    """Split Shapely exclusions into single polygons. Refuse holes, which mere outlines cannot express."""
     if not isinstance(exclusions, list | tuple | shapely.Geometry):
         return exclusions
     items = []
@@ -53,14 +53,14 @@ def _single_outlines(exclusions: Any) -> Any:
     return items
 
 
-def _node(value: Any) -> Node:
+def _to_node(value: Any) -> Node:
     if isinstance(value, shapely.Polygon | shapely.MultiPolygon):
         value = [shapely.get_coordinates(ring) for ring in shapely.get_rings(shapely.get_parts(value))]
         value = value[0] if len(value) == 1 else value
     elif isinstance(value, shapely.Geometry):
         raise InputError(cause=f"A {value.geom_type} is no area", remedy="Give polygons, or a GIS file.")
     if isinstance(value, Mapping):
-        return Node({str(key): _node(item) for key, item in value.items()}, 0)
+        return Node({str(key): _to_node(item) for key, item in value.items()}, 0)
     if isinstance(value, Iterable) and not isinstance(value, str | os.PathLike):
-        return Node([_node(item) for item in (np.asarray(value) if hasattr(value, "shape") else value)], 0)
+        return Node([_to_node(item) for item in (np.asarray(value) if hasattr(value, "shape") else value)], 0)
     return Node(None if value is None else str(value), 0, bare=True)

@@ -1,4 +1,4 @@
-"""The example farms that come with windscout."""
+"""Find and copy the example farms that come with windscout."""
 
 import os
 import re
@@ -12,7 +12,7 @@ _ROSE = "north.csv"
 
 
 def example(relative: str) -> Path:
-    """A file such as `farms/eight.yaml`: inside an installed wheel, or at the top of the repository."""
+    """Find a file such as `farms/eight.yaml` inside an installed wheel, or at the top of the repository."""
     for root in (_PACKAGE / "_examples", _PACKAGE.parent):
         if (root / relative).is_file():
             return root / relative
@@ -20,7 +20,7 @@ def example(relative: str) -> Path:
 
 
 def write_example(folder: Path) -> list[Path]:
-    """Write the eight-turbine farm and its rose into a folder, the farm file first in the answer."""
+    """Write the eight-turbine farm and its rose into a folder. Return their paths, the farm file first."""
     farm = example("farms/eight.yaml").read_text(encoding="utf-8")
     # A comment after the path stays in its column.
     farm = re.sub(
@@ -43,6 +43,7 @@ def write_example(folder: Path) -> list[Path]:
 
 
 def _create_all(files: dict[Path, bytes]) -> None:
+    """Create all the files or none, and overwrite nothing."""
     created = []
     try:
         for path, data in files.items():

@@ -1,4 +1,4 @@
-"""The boundary of a farm file, and the working system that follows from it."""
+"""Read a farm file's boundary, and choose the working system from it."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -13,9 +13,9 @@ from windscout.formats.documents.yaml_file import YAML_SUFFIXES
 from windscout.formats.files.reading import Place, Reading
 from windscout.formats.gis import WGS84
 from windscout.formats.gis.coordinates import refuse_degrees
-from windscout.formats.gis.drawings import Drawing, counted
+from windscout.formats.gis.drawings import Drawing, count_words
 from windscout.formats.gis.gis import is_gis
-from windscout.formats.gis.shapes import drawn_polygon, nested, valid_shapes
+from windscout.formats.gis.shapes import drawn_polygon, nest_rings, valid_shapes
 from windscout.formats.gis.working_system import WorkingSystem, ground_area_m2, north_deg, proj, refuse_lost
 from windscout.formats.project.farm_keys import CircleKeys, FileKeys
 from windscout.formats.project.farm_source import FarmSource
@@ -30,14 +30,14 @@ _REGION_MARGIN_DEG = 6  # a UTM zone is often used well into the next
 
 
 def read_boundary(source: FarmSource) -> Site:
-    """A site that has its boundary and its coordinate systems, but no rules yet."""
+    """Return a site that has its boundary and its coordinate systems, but no rules yet."""
     keys, place = source.keys.site.boundary, source.place("site", "boundary")
     plain = source.crs(source.keys.site.crs, "site")
     if isinstance(keys, CircleKeys):
         refuse_degrees(np.add(keys.center, [[-keys.radius], [keys.radius]]), None, place)
         drawings = [Drawing(shapely.points([keys.center]), plain, place, lambda *_: place)]
     elif keys:
-        drawings = [_drawing(source, part, i, plain) for i, part in enumerate(keys)]
+        drawings = [_read_part(source, part, i, plain) for i, part in enumerate(keys)]
     else:
         raise place.error("the boundary is empty", "Give its corners as [[x, y], ...], or a file.")
     crs, why = _working_crs(drawings, plain, source.reading)
@@ -53,8 +53,8 @@ def read_boundary(source: FarmSource) -> Site:
     return site
 
 
-def inline(source: FarmSource, points: Points, key: str, i: int, plain: str | None) -> Drawing:
-    """An outline that is typed in the farm file."""
+def inline_drawing(source: FarmSource, points: Points, key: str, i: int, plain: str | None) -> Drawing:
+    """Return the outline that is typed in the farm file as item `i` of `site.<key>`."""
     typed = source.document.node("site", key, 0, 0).value
     at = ("site", key) if isinstance(typed, str) else ("site", key, i)  # a lone ring needs no list round it
     place = source.place(*at)
@@ -64,30 +64,30 @@ def inline(source: FarmSource, points: Points, key: str, i: int, plain: str | No
     return Drawing(shapes, plain, place, lambda _, vertex: source.place(*at, vertex % len(points)))
 
 
-def _drawing(source: FarmSource, part: Points | FileKeys, i: int, plain: str | None) -> Drawing:
+def _read_part(source: FarmSource, part: Points | FileKeys, i: int, plain: str | None) -> Drawing:
     if not isinstance(part, FileKeys):
-        return inline(source, part, "boundary", i, plain)
+        return inline_drawing(source, part, "boundary", i, plain)
     spec = source.file(part, "site", "boundary", i)
     read = read_iea37_boundary if spec.suffix in YAML_SUFFIXES else read_rings
     if is_gis(spec):
         read = read_outlines
     drawing = read(spec, source.reading, plain)
     corners = len(drawing.xy) - len(drawing.shapes)  # a closed ring repeats its first
-    words = f"{counted(drawing.shapes)} with {corners:,} corners{drawing.words}."
+    words = f"{count_words(drawing.shapes)} with {corners:,} corners{drawing.words}."
     source.reading.tell("boundary", spec.file, words)
     refuse_degrees(drawing.xy, drawing.crs, drawing.place)
     return drawing
 
 
 def _working_crs(drawings: Sequence[Drawing], plain: str | None, reading: Reading) -> tuple[str | None, str]:
-    """The system, and the reason for it."""
+    """Return the system in which distances will be measured, and the reason for it in words."""
     known = [drawing for drawing in drawings if drawing.crs]
     if not known:
         return None, ""
     at_deg = proj().middle_deg(np.vstack([_degrees(drawing, reading) for drawing in known]))
     crs = plain or known[0].crs
     whose = "`site.crs`" if plain else "the boundary's own system"
-    if why := proj().unfit(crs, proj().moved(at_deg[None], WGS84, crs)[0]):
+    if why := proj().why_unfit(crs, proj().transform(at_deg[None], WGS84, crs)[0]):
         return proj().utm_zone(at_deg), f"the site's UTM zone, as {whose}, {proj().name_of(crs)}, {why}"
     return crs, whose
 
@@ -95,7 +95,7 @@ def _working_crs(drawings: Sequence[Drawing], plain: str | None, reading: Readin
 def _degrees(drawing: Drawing, reading: Reading) -> Floats:
     xy, crs = drawing.xy, str(drawing.crs)
     refuse_degrees(xy, crs, drawing.place)
-    degrees: Floats = proj().moved(xy, crs, WGS84)
+    degrees: Floats = proj().transform(xy, crs, WGS84)
     refuse_lost(xy, degrees, crs, drawing.place)
     if not proj().is_meant_for(crs, xy[0], _REGION_MARGIN_DEG):
         is_swapped = proj().is_meant_for(crs, xy[0, ::-1], _REGION_MARGIN_DEG)
@@ -120,11 +120,11 @@ def _area(
         shapes = valid_shapes(drawing, xy_m, source.reading)
         _warn_of_overlaps(replace(drawing, shapes=shapes), source.reading)
         rings += polygons_of(list(shapes))
-    return nested(rings)
+    return nest_rings(rings)
 
 
 def _warn_of_overlaps(drawing: Drawing, reading: Reading) -> None:
-    """Areas of one file that overlap may be a boundary and its exclusions."""
+    """Warn of areas of one file that overlap, since they may be a boundary and its exclusions."""
     shapes = drawing.shapes
     small, large = shapely.STRtree(shapes).query(shapes, "intersects")
     pairs = shapely.area(shapes[small]) < shapely.area(shapes[large])

@@ -1,4 +1,4 @@
-"""A farm file, with all the files that it names, as one `Farm`."""
+"""Read a farm file, with all the files that it names, into one `Farm`."""
 
 from dataclasses import replace
 from os import PathLike
@@ -7,7 +7,7 @@ from pathlib import Path
 from windscout.farm.farm import Catalogue, Farm, Finance, Placement, SearchSettings, WakeSettings
 from windscout.farm.wind import Wind
 from windscout.formats.documents.entries import Entry
-from windscout.formats.documents.validation import validated
+from windscout.formats.documents.validation import validate
 from windscout.formats.documents.yaml_file import read_yaml
 from windscout.formats.files.reading import FileSpec, Place, Reading
 from windscout.formats.files.wording import printable
@@ -24,24 +24,24 @@ from windscout.formats.project.projects import read_project
 
 
 def read_farm(path: str | PathLike[str]) -> Farm:
-    """Raises InputError for the first fault in any of the files."""
+    """Read a farm file or a windIO system. Raise InputError for the first fault in any of its files."""
     reading = Reading()
     document = read_yaml(FileSpec(Path(path)), reading, includes=True)
     if (project := read_project(Entry(document.root, Place(document.path), reading))) is not None:
         return project
     document.refuse_includes()
-    keys = validated(FarmKeys, document)
-    farm = _farm(FarmSource(keys, document, reading))
+    keys = validate(FarmKeys, document)
+    farm = _build_farm(FarmSource(keys, document, reading))
     has_wtg = any(source.suffix.lower() == ".wtg" for source in farm.origin.sources)
     if has_wtg and farm.wind.air_density != keys.wind.air_density:
         # The density came from the wind file, which is read after the turbines whose tables it chooses.
         wind = keys.wind.model_copy(update={"air_density": farm.wind.air_density})
         again = Reading(sources=reading.sources)
-        farm = _farm(FarmSource(keys.model_copy(update={"wind": wind}), document, again))
+        farm = _build_farm(FarmSource(keys.model_copy(update={"wind": wind}), document, again))
     return farm
 
 
-def _farm(source: FarmSource) -> Farm:
+def _build_farm(source: FarmSource) -> Farm:
     keys, document, reading = source.keys, source.document, source.reading
     fleet = Fleet(source)
     site = read_boundary(source)
@@ -69,7 +69,7 @@ def _farm(source: FarmSource) -> Farm:
         site=site,
         placement=placement,
         wake=WakeSettings(model, low_fidelity, _low_fidelity_step_deg(source, wind)),
-        search=_search(source),
+        search=_read_search(source),
         finance=Finance(read_losses(source), read_uncertainty(source)),
         origin=reading.origin(document.path),
     )
@@ -81,7 +81,7 @@ def _low_fidelity_step_deg(source: FarmSource, wind: Wind) -> float | None:
     return 360 / len(wind.rose.completed.direction_deg) if is_given else keys.direction_step
 
 
-def _search(source: FarmSource) -> SearchSettings:
+def _read_search(source: FarmSource) -> SearchSettings:
     keys = source.keys.search
     nodes = {name: source.document.node("search", "options", name) for name in keys.options}
     options = {name: node.as_typed() for name, node in nodes.items()}

@@ -1,4 +1,4 @@
-"""The keys of a farm file."""
+"""Define the keys of a farm file, with their types and defaults."""
 
 from collections.abc import Callable
 from typing import Annotated, Any, ClassVar, Literal
@@ -102,7 +102,7 @@ class NeighborKeys(FileKeys):
 
 
 def _is_points(value: Any) -> bool:
-    """Whether a list holds points, as opposed to rings or files."""
+    """Return whether a list holds points, rather than rings or files."""
     first = value[0] if isinstance(value, list) and value else None
     return isinstance(first, list) and not (first and isinstance(first[0], list))
 
@@ -111,7 +111,8 @@ def _as_list(value: Any) -> Any:
     return value if isinstance(value, list) and not _is_points(value) else [value]
 
 
-def _by(kind: Callable[[Any], str]) -> Discriminator:
+def _tagged_by(kind: Callable[[Any], str]) -> Discriminator:
+    """Choose a union's branch by `kind`. The tag's angle brackets keep it out of messages."""
     return Discriminator(lambda value: f"<{kind(value)}>")
 
 
@@ -126,16 +127,16 @@ def _kind_of_boundary(value: Any) -> str:
 
 
 Points = Annotated[list[Point], Tag("<points>")]
-PointsOrFile = Annotated[Points | Annotated[FileKeys, Tag("<file>")], _by(_points_or_file)]
+PointsOrFile = Annotated[Points | Annotated[FileKeys, Tag("<file>")], _tagged_by(_points_or_file)]
 Boundary = Annotated[
     Annotated[CircleKeys, Tag("<circle>")]
     | Annotated[list[PointsOrFile], BeforeValidator(_as_list), Tag("<parts>")],
-    _by(_kind_of_boundary),
+    _tagged_by(_kind_of_boundary),
 ]
-Excluded = Annotated[Points | Annotated[ExclusionKeys, Tag("<file>")], _by(_points_or_file)]
+Excluded = Annotated[Points | Annotated[ExclusionKeys, Tag("<file>")], _tagged_by(_points_or_file)]
 AnySpacing = Annotated[
     Annotated[EllipseKeys, Tag("<ellipse>")] | Annotated[AnyLength, Tag("<circle>")],
-    _by(lambda value: "ellipse" if isinstance(value, dict) else "circle"),
+    _tagged_by(lambda value: "ellipse" if isinstance(value, dict) else "circle"),
 ]
 
 
@@ -148,7 +149,7 @@ class SiteKeys(Keys):
 
 
 class _Limits(Keys):
-    """`min` and `max`, or one value for both."""
+    """A range that is given as `min` and `max`, or as one value for both."""
 
     @model_validator(mode="before")
     @classmethod

@@ -1,4 +1,4 @@
-"""The turbines of a farm file: their types, the initial layout and the neighbours."""
+"""Read a farm file's turbines: their types, the initial layout and the neighbours."""
 
 import os
 from collections.abc import Container
@@ -11,10 +11,10 @@ from windscout.farm.layout import NO_TURBINES, Layout, default_names
 from windscout.farm.site import Site
 from windscout.farm.turbine import Turbine
 from windscout.formats.files.wording import choices, listed, quoted
-from windscout.formats.layout.layouts import MOST_TURBINES, placed_turbines, read_layout_file, refuse_repeats
+from windscout.formats.layout.layouts import MOST_TURBINES, place_turbines, read_layout_file, refuse_repeats
 from windscout.formats.project.farm_keys import FileKeys, TurbineKeys
 from windscout.formats.project.farm_source import FarmSource
-from windscout.formats.turbine.turbines import library_file, read_turbine, renamed
+from windscout.formats.turbine.turbines import library_file, read_turbine, rename_turbine
 
 
 class Fleet:
@@ -24,18 +24,19 @@ class Fleet:
         self._source = source
         declared = source.keys.turbine_types
         self.declared = {
-            name: renamed(self._read(keys, "turbine_types", name), name) for name, keys in declared.items()
+            name: rename_turbine(self._read(keys, "turbine_types", name), name)
+            for name, keys in declared.items()
         }
         self._known = [(keys, self.declared[name]) for name, keys in declared.items()]
         self.main = self.get(source.keys.turbine, "turbine")
 
     @property
     def by_name(self) -> dict[str, Turbine]:
-        """What a layout's `turbine` column may name."""
+        """The types that a layout's `turbine` column may name."""
         return {self.main.name: self.main, **self.declared}
 
     def get(self, keys: TurbineKeys, *at: str | int) -> Turbine:
-        """The type that `keys` name or describe."""
+        """Return the type that `keys` name or describe, reading it if it is new. `at` is where they stand."""
         if keys.model_fields_set == {"file"} and keys.file in self.declared:
             return self.declared[keys.file]
         for known, turbine in self._known[len(self.declared) :]:
@@ -44,7 +45,9 @@ class Fleet:
         turbine = self._read(keys, *at)
         if self._source.keys.turbine_types.get(turbine.name) == keys:
             return self.declared[turbine.name]
-        turbine = renamed(turbine, _unused(turbine.name, [other.name for _, other in self._known]))
+        turbine = rename_turbine(
+            turbine, _unused_name(turbine.name, [other.name for _, other in self._known])
+        )
         self._known.append((keys, turbine))
         return turbine
 
@@ -66,7 +69,7 @@ def read_initial(source: FarmSource, fleet: Fleet, site: Site) -> Layout | None:
         layout = read_layout_file(spec, fleet.main, fleet.by_name, site, source.reading)
     elif 1 <= (size := len(keys.initial)) <= MOST_TURBINES:
         names = default_names(size)
-        xy_m = placed_turbines(names, np.array(keys.initial), site.plain_crs, site, place, source.reading)
+        xy_m = place_turbines(names, np.array(keys.initial), site.plain_crs, site, place, source.reading)
         layout = Layout(names, (fleet.main,) * size, xy_m)
     else:
         raise place.error(
@@ -97,7 +100,7 @@ def _refuse_what_needs_a_start(source: FarmSource) -> None:
 
 
 def read_neighbors(source: FarmSource, fleet: Fleet, site: Site, initial: Layout | None) -> Layout:
-    """All neighbouring farms as one layout. Where a file's names are taken, they get its name in front."""
+    """Read all neighbours into one layout. If a file's names are taken, its own name is put before them."""
     own_names = initial.names if initial else default_names(source.keys.layout.turbines or 0)
     neighbors = NO_TURBINES
     for i, keys in enumerate(source.keys.layout.neighbors):
@@ -109,7 +112,7 @@ def read_neighbors(source: FarmSource, fleet: Fleet, site: Site, initial: Layout
         refuse_repeats(layout, neighbors, "other neighbours", spec.origin)
         names, taken = layout.names, {*own_names, *neighbors.names}
         if taken.intersection(names):
-            names = tuple(_unused(f"{spec.file.stem}/{name}", taken) for name in names)
+            names = tuple(_unused_name(f"{spec.file.stem}/{name}", taken) for name in names)
         neighbors = Layout(
             neighbors.names + names,
             neighbors.turbines + layout.turbines,
@@ -124,6 +127,6 @@ def warn_of_unused_types(source: FarmSource, fleet: Fleet, used: Container[Turbi
         source.reading.warn(source.place("turbine_types"), text)
 
 
-def _unused(name: str, taken: Container[str]) -> str:
+def _unused_name(name: str, taken: Container[str]) -> str:
     numbered = (f"{name} ({i})" for i in count(2))
     return next(free for free in chain([name], numbered) if free not in taken)

@@ -1,4 +1,4 @@
-"""The `losses` and `uncertainty` sections of a farm file."""
+"""Read the `losses` and `uncertainty` sections of a farm file."""
 
 from windscout.farm.uncertainty import Uncertainty
 from windscout.formats.files.wording import printable, quoted

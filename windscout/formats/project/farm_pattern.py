@@ -1,4 +1,4 @@
-"""`layout.pattern` of a farm file."""
+"""Read `layout.pattern` of a farm file."""
 
 import math
 from collections.abc import Sequence
@@ -16,9 +16,9 @@ _UNITS = {"direction": "°", "row_spacing": " m", "turbine_spacing": " m", "skew
 def read_pattern(
     source: FarmSource, site: Site, types: Sequence[Turbine], initial: Layout | None, north_deg: float
 ) -> Pattern | None:
-    """None for a free layout. Lengths in diameters are those of the largest rotor."""
+    """Return the pattern, or None for a free layout. A length in diameters refers to the largest rotor."""
     keys = source.keys.layout.pattern
-    spans = {name: _span(source, name, types) for name in _UNITS}
+    spans = {name: _read_span(source, name, types) for name in _UNITS}
     given = [name for name in _UNITS if getattr(keys, name)]
     if keys.kind == "free":
         if given:
@@ -28,14 +28,14 @@ def read_pattern(
             )
         return None
     _refuse_conflicts(source, spans, initial, max(min(site.spacing.radii_m(turbine)) for turbine in types))
-    words = "; ".join(f"`{name}` {_words(spans[name], _UNITS[name])}" for name in given)
+    words = "; ".join(f"`{name}` {_describe(spans[name], _UNITS[name])}" for name in given)
     shape = "One lattice" if keys.kind == "grid" else "Straight, evenly spaced rows"
     source.reading.tell("pattern", None, f"{shape}: {words or 'all parameters are free'}.")
     turned = Span(*(angle + north_deg for angle in spans["direction"]))
     return Pattern(keys.kind, turned, spans["row_spacing"], spans["turbine_spacing"], spans["skew"])
 
 
-def _span(source: FarmSource, name: str, types: Sequence[Turbine]) -> Span:
+def _read_span(source: FarmSource, name: str, types: Sequence[Turbine]) -> Span:
     keys, place = getattr(source.keys.layout.pattern, name), source.place("layout", "pattern", name)
     if keys is None:
         return Span()
@@ -83,7 +83,7 @@ def _refuse_conflicts(
         raise source.place(*at, "turbine_spacing").error(cause, "Raise the one, or lower the other.")
 
 
-def _words(span: Span, unit: str) -> str:
+def _describe(span: Span, unit: str) -> str:
     if span.low == span.high:
         return f"is {span.low:g}{unit}"
     limits = (("at least", span.low), ("at most", span.high))

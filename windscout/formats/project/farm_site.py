@@ -1,4 +1,4 @@
-"""The `site` section of a farm file: the rules that go with the boundary."""
+"""Read the rules in a farm file's `site` section: exclusions, setback and spacing."""
 
 from collections.abc import Iterable
 from dataclasses import replace
@@ -7,47 +7,49 @@ from windscout.farm.lengths import Length, Spacing
 from windscout.farm.site import Exclusion, Site
 from windscout.farm.turbine import Turbine
 from windscout.formats.gis import placing
-from windscout.formats.gis.drawings import counted
+from windscout.formats.gis.drawings import count_words
 from windscout.formats.gis.gis import is_gis
 from windscout.formats.gis.shapes import valid_shapes
 from windscout.formats.gis.working_system import north_deg
-from windscout.formats.project.farm_boundary import Points, inline
+from windscout.formats.project.farm_boundary import Points, inline_drawing
 from windscout.formats.project.farm_keys import EllipseKeys, ExclusionKeys
 from windscout.formats.project.farm_source import FarmSource
-from windscout.formats.site.gis_sites import read_barred
+from windscout.formats.site.gis_sites import read_exclusions
 from windscout.formats.site.sites import read_obstacles
 
 
 def read_site(source: FarmSource, bare: Site, turbines: Iterable[Turbine]) -> Site:
-    """`bare` is from `read_boundary`, and `turbines` are the types that will stand on it."""
+    """Add the rules to `bare`, the site from `read_boundary`. `turbines` are the types that stand on it."""
     keys = source.keys.site
-    exclusions = tuple(_exclusion(source, bare, item, i) for i, item in enumerate(keys.exclusions))
-    spacing = _spacing(source, turbines, turn_deg(source, bare))
+    exclusions = tuple(_read_exclusion(source, bare, item, i) for i, item in enumerate(keys.exclusions))
+    spacing = _read_spacing(source, turbines, turn_deg(source, bare))
     return replace(bare, exclusions=exclusions, setback=keys.setback, spacing=spacing)
 
 
 def turn_deg(source: FarmSource, site: Site) -> float:
-    """The north to which the farm file's directions refer, clockwise from grid north."""
+    """Return the north to which the farm file's directions refer, clockwise from grid north."""
     return north_deg(site) if source.keys.wind.north == "geographic" else 0.0
 
 
-def _exclusion(source: FarmSource, site: Site, item: Points | ExclusionKeys, i: int) -> Exclusion:
+def _read_exclusion(source: FarmSource, site: Site, item: Points | ExclusionKeys, i: int) -> Exclusion:
     reading, file = source.reading, None
     if isinstance(item, ExclusionKeys):
         spec, setback = source.file(item, "site", "exclusions", i), item.setback
         name, file = item.name or item.layer or spec.file.stem, spec.file
         if is_gis(spec):
-            drawing = read_barred(spec, reading, site.plain_crs, bool(site.crs), setback != Length())
+            drawing = read_exclusions(spec, reading, site.plain_crs, bool(site.crs), setback != Length())
         else:
             drawing = read_obstacles(spec, reading, site, setback != Length())
     else:
         name, setback = f"exclusion {i + 1}", Length()
-        drawing = inline(source, item, "exclusions", i, site.plain_crs)
-    xy_m = placing.placed(drawing.xy, drawing.crs, site, drawing.place, reading)
+        drawing = inline_drawing(source, item, "exclusions", i, site.plain_crs)
+    xy_m = placing.move_to_site(drawing.xy, drawing.crs, site, drawing.place, reading)
     shapes = valid_shapes(drawing, xy_m, reading, mend=True)
     place, far_m = source.place("site", "exclusions", i), placing.FAR_M + setback.metres
     placing.warn_if_far(f"{name} lies", drawing.xy, drawing.crs, site, place, reading, far_m)
-    reading.tell("exclusion", file, f"{name}: {counted(shapes)}{drawing.words}; {_setback_words(setback)}.")
+    reading.tell(
+        "exclusion", file, f"{name}: {count_words(shapes)}{drawing.words}; {_setback_words(setback)}."
+    )
     return Exclusion(name, tuple(shapes), setback)
 
 
@@ -57,7 +59,7 @@ def _setback_words(setback: Length) -> str:
     return f"setback {words}" if words else "no setback"
 
 
-def _spacing(source: FarmSource, turbines: Iterable[Turbine], turn_deg: float) -> Spacing:
+def _read_spacing(source: FarmSource, turbines: Iterable[Turbine], turn_deg: float) -> Spacing:
     keys = source.keys.site.spacing
     if isinstance(keys, EllipseKeys):
         spacing = Spacing(keys.along, keys.across, (keys.direction + turn_deg) % 360)

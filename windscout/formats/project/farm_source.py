@@ -1,4 +1,4 @@
-"""A farm file whose keys are checked, and the files that it names."""
+"""Locate the keys of a checked farm file, and the files that they name."""
 
 import os
 from dataclasses import dataclass
@@ -12,7 +12,7 @@ from windscout.formats.project.farm_keys import FarmKeys, FileKeys
 
 @dataclass(frozen=True)
 class FarmSource:
-    """What each section's reader is given."""
+    """A farm file's checked keys, its YAML for line numbers, and the record of the reading."""
 
     keys: FarmKeys
     document: Document
@@ -22,15 +22,15 @@ class FarmSource:
         return self.document.place(*keys)
 
     def path(self, typed: str) -> Path:
-        """A path as typed on any system, relative to the farm file."""
+        """Return a path that was typed on any operating system, taken relative to the farm file."""
         relative = os.path.expanduser(typed.replace("\\", "/"))  # noqa: PTH111 - Path's raises on `~name`
         return self.document.path.parent / relative
 
     def crs(self, typed: str | None, *at: str | int) -> str | None:
-        """The coordinate system named by the `crs` key under `at`."""
-        return proj().checked(typed, self.place(*at, "crs")) if typed else None
+        """Check and return the coordinate system that the `crs` key under `at` names, if any."""
+        return proj().parse_crs(typed, self.place(*at, "crs")) if typed else None
 
     def file(self, keys: FileKeys, *at: str | int) -> FileSpec:
-        """The file named by `keys`, which stand at `at`."""
+        """Return the file that `keys` name. `at` leads to those keys in the farm file."""
         crs, origin = self.crs(keys.crs, *at), self.place(*at, "file")
         return FileSpec(self.path(keys.file), crs, keys.layer, keys.where, keys.columns, origin)

@@ -1,4 +1,4 @@
-"""The `wind` section of a farm file."""
+"""Read the `wind` section of a farm file."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -21,6 +21,7 @@ _USUAL_MEAN_MS = (2.5, 15)
 def read_wind(
     source: FarmSource, main: Turbine, turbines: Sequence[Turbine], site: Site
 ) -> tuple[Wind, Site]:
+    """Return the wind at the main turbine's hub, and the site less any land that a wind grid leaves out."""
     keys = source.keys.wind
     spec = source.file(keys, "wind")
     profile = Profile(main.hub_height_m, keys.height, keys.shear, keys.turbulence_intensity)

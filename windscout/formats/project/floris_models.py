@@ -1,4 +1,4 @@
-"""A `FlorisModel` in memory as a farm. The model is only read."""
+"""Turn a `FlorisModel` in memory into a farm, without changing the model."""
 
 import copy
 from collections.abc import Mapping
@@ -16,29 +16,29 @@ from windscout.formats.documents.entries import Entry
 from windscout.formats.files.reading import Place, Reading
 from windscout.formats.files.wording import printable
 from windscout.formats.layout.layouts import MOST_TURBINES, warn_if_astray
-from windscout.formats.project.arguments import site_and_step
+from windscout.formats.project.arguments import read_site_and_step
 from windscout.formats.project.windio import assemble_farm
 from windscout.formats.turbine.floris_turbines import read_floris_turbine
 from windscout.formats.turbine.turbine_checks import accept
-from windscout.formats.wake.floris_inputs import described, read_floris_model
+from windscout.formats.wake.floris_inputs import describe_model, read_floris_model
 
 _FULL_POWER_W = 1e12  # FLORIS's set point for a turbine that is left alone
 
 
 def farm_of(fmodel: Any, site_keys: Mapping[str, Any], direction_step: float | str) -> Farm:
-    """`site_keys` are those of a farm file's `site`."""
+    """Build a farm from a FLORIS model. `site_keys` are the keys of a farm file's `site` section."""
     _refuse_what_is_not_followed(fmodel)
     reading, core = Reading(), fmodel.core
-    layout = _layout(core.farm, reading)
+    layout = _read_layout(core.farm, reading)
     types = list(dict.fromkeys(layout.turbines))
-    site, step_deg = site_and_step(site_keys, direction_step, types, reading)
+    site, step_deg = read_site_and_step(site_keys, direction_step, types, reading)
     warn_if_astray(layout, site, Place(), reading)
     inputs = {"wake": core.wake.as_dict(), "solver": core.solver}
     inputs["flow_field"] = {"wind_veer": core.flow_field.wind_veer}
     name = printable(str(core.name)) or "FLORIS model"
-    model = read_floris_model(Entry(_plain(inputs), Place(), reading), name)
-    reading.tell("model", None, f"The model's own: {described(model)}.")
-    wind = _wind(fmodel, types[0].hub_height_m, step_deg, reading)
+    model = read_floris_model(Entry(_to_plain(inputs), Place(), reading), name)
+    reading.tell("model", None, f"The model's own: {describe_model(model)}.")
+    wind = _read_wind(fmodel, types[0].hub_height_m, step_deg, reading)
     return assemble_farm(name, layout, wind, site, model, reading.origin(None))
 
 
@@ -75,7 +75,7 @@ def _refuse_what_is_not_followed(fmodel: Any) -> None:
             raise InputError(cause=f"The FLORIS model has {what}", remedy=remedy)
 
 
-def _layout(farm: Any, reading: Reading) -> Layout:
+def _read_layout(farm: Any, reading: Reading) -> Layout:
     types: dict[str, Turbine] = {}
     turbines = []
     # FLORIS keeps types apart by the names under which they were asked for, not by their inner names.
@@ -84,7 +84,7 @@ def _layout(farm: Any, reading: Reading) -> Layout:
     for key, definition in zip(names, farm.turbine_definitions, strict=True):
         if key not in types:
             name = printable(key)
-            root = Entry(_plain(definition), Place(), reading, name)
+            root = Entry(_to_plain(definition), Place(), reading, name)
             turbine, words = read_floris_turbine(root, name, Place())
             types[key] = accept(turbine, words, Place(), Place(), reading)
         turbines.append(types[key])
@@ -94,8 +94,8 @@ def _layout(farm: Any, reading: Reading) -> Layout:
     return Layout(default_names(len(xy_m)), tuple(turbines), xy_m)
 
 
-def _wind(fmodel: Any, hub_m: float, step_deg: float | None, reading: Reading) -> Wind:
-    """The model's conditions with the weights of `get_farm_AEP`, sheared from its reference height."""
+def _read_wind(fmodel: Any, hub_m: float, step_deg: float | None, reading: Reading) -> Wind:
+    """Return the model's conditions, weighted as in `get_farm_AEP` and sheared to hub height."""
     flow, data = fmodel.core.flow_field, fmodel.wind_data
     weight = np.full(flow.n_findex, 1 / flow.n_findex) if data is None else data.unpack_freq()
     rows = np.array([flow.wind_directions, flow.wind_speeds, flow.turbulence_intensities, weight], float)
@@ -118,10 +118,10 @@ def _wind(fmodel: Any, hub_m: float, step_deg: float | None, reading: Reading) -
     return ListedWind(rose, hub_m, flow.wind_shear, flow.air_density, step_deg, listed=listed)
 
 
-def _plain(value: Any) -> Any:
-    """A copy in Python's own containers and numbers."""
+def _to_plain(value: Any) -> Any:
+    """Copy a value into Python's own containers and numbers."""
     if isinstance(value, Mapping):
-        return {key: _plain(item) for key, item in value.items()}
+        return {key: _to_plain(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
-        return [_plain(item) for item in value]
+        return [_to_plain(item) for item in value]
     return value.tolist() if isinstance(value, np.ndarray | np.generic) else copy.copy(value)

@@ -1,4 +1,4 @@
-"""Other programs' files, given in the place of a farm file."""
+"""Recognise other programs' files that are given in the place of a farm file."""
 
 from windscout.farm.farm import Farm
 from windscout.formats.documents.entries import Entry
@@ -23,7 +23,7 @@ _PARTS = {
 
 
 def read_project(root: Entry) -> Farm | None:
-    """None for a farm file."""
+    """Read a windIO system, and refuse a file that is only part of a project. Return None for a farm file."""
     if "wind_farm" in root:
         return read_windio(root)
     for key, (what, remedy) in _PARTS.items():

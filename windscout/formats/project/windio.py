@@ -1,4 +1,4 @@
-"""A windIO wind energy system as a farm."""
+"""Read a windIO wind energy system as a farm."""
 
 from windscout.farm.farm import Catalogue, Farm, Origin, Placement, WakeModel, WakeSettings
 from windscout.farm.layout import Layout, default_names
@@ -10,7 +10,7 @@ from windscout.formats.files.wording import choices, plural, printable, quoted
 from windscout.formats.gis.working_system import north_deg
 from windscout.formats.layout.layouts import MOST_TURBINES, warn_if_astray
 from windscout.formats.layout.project_layouts import first_layout, identifiers, per_turbine
-from windscout.formats.site.windio_sites import Ground
+from windscout.formats.site.windio_sites import WindioSite
 from windscout.formats.turbine.turbine_checks import accept
 from windscout.formats.turbine.windio_turbines import read_windio_turbine
 from windscout.formats.wake.wake_models import companion, named_model
@@ -19,14 +19,14 @@ from windscout.formats.wind.windio_wind import read_windio_wind
 
 
 def read_windio(root: Entry) -> Farm:
-    """Raises InputError for the first fault in any of the files that it needs."""
+    """Read the system. Raise InputError for the first fault in any of the files that it needs."""
     path, reading = root.place.file, root.reading
     site_keys, plant = root.need("site"), root.need("wind_farm")
     placed = first_layout(plant.need("layouts"))
-    ground = Ground(site_keys, placed.need("coordinates"))
-    layout = _layout(placed, plant, ground)
+    reader = WindioSite(site_keys, placed.need("coordinates"))
+    layout = _read_layout(placed, plant, reader)
     types = list(dict.fromkeys(layout.turbines))
-    site = ground.site(root["optimisation"]["constraints"], types)
+    site = reader.site(root["optimisation"]["constraints"], types)
     warn_if_astray(layout, site, placed.place, reading)
     resource = site_keys.need("energy_resource").need("wind_resource")
     wind = read_windio_wind(resource, types[0].hub_height_m, north_deg(site))
@@ -51,27 +51,27 @@ def assemble_farm(
     )
 
 
-def _layout(placed: Entry, plant: Entry, ground: Ground) -> Layout:
+def _read_layout(placed: Entry, plant: Entry, reader: WindioSite) -> Layout:
     coordinates = placed["coordinates"]
-    xy_m = ground.points(coordinates)
+    xy_m = reader.points(coordinates)
     if len(xy_m) > MOST_TURBINES:
         raise coordinates.error(f"has {len(xy_m):,} turbines", f"Give at most {MOST_TURBINES:,}.")
     if coordinates["z"] and len(set(coordinates["z"].numbers().flat)) > 1:
         coordinates["z"].warn("the turbines' `z` is not used: the ground counts as level")
     names = identifiers(placed, len(xy_m)) or default_names(len(xy_m))
-    turbines = _turbines(placed, plant, len(xy_m))
+    turbines = _read_turbines(placed, plant, len(xy_m))
     kinds = len(set(turbines))
     words = f"{len(xy_m):,} {plural('turbine', len(xy_m))}, of {kinds} {plural('type', kinds)}."
     placed.reading.tell("layout", coordinates.place.file, words)
     return Layout(names, turbines, xy_m)
 
 
-def _turbines(placed: Entry, plant: Entry, count: int) -> tuple[Turbine, ...]:
+def _read_turbines(placed: Entry, plant: Entry, count: int) -> tuple[Turbine, ...]:
     chosen, declared = per_turbine(placed["turbine_types"], count), plant["turbine_types"]
     if plant["turbines"] and not (chosen and declared):
         if len(set(chosen)) > 1:
             raise declared.error("is missing", "Define the types that the layout names.")
-        return (_turbine(plant["turbines"], set()),) * count
+        return (_read_turbine(plant["turbines"], set()),) * count
     entries = declared.by_key()
     if not entries:
         raise plant["turbines"].error("is missing", "Add it, or `turbine_types`.")
@@ -84,11 +84,11 @@ def _turbines(placed: Entry, plant: Entry, count: int) -> tuple[Turbine, ...]:
             raise placed["turbine_types"].error(
                 f"names {quoted(key)}, which is not defined", choices(key, entries)
             )
-        types[key] = _turbine(entries[key], {turbine.name for turbine in types.values()})
+        types[key] = _read_turbine(entries[key], {turbine.name for turbine in types.values()})
     return tuple(types[key] for key in chosen)
 
 
-def _turbine(entry: Entry, taken: set[str]) -> Turbine:
+def _read_turbine(entry: Entry, taken: set[str]) -> Turbine:
     name = printable(entry["name"].text()) or "turbine"
     while name in taken:
         name += f" ({len(taken) + 1})"

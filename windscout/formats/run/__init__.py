@@ -1,1 +1,1 @@
-"""A run's files: layouts, results, checkpoints and exports."""
+"""Read and write a run's files: layouts, results, checkpoints and exports."""

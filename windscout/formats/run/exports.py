@@ -1,4 +1,4 @@
-"""A layout for other programs: spreadsheets, a GIS, Google Earth, FLORIS and windIO."""
+"""Format a layout for other programs: spreadsheets, a GIS, Google Earth, FLORIS and windIO."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -22,7 +22,7 @@ ENERGY_COLUMNS = ("gross_mwh", "aep_mwh", "net_mwh", "wake_loss_percent")
 
 
 def layout_csv(farm: Farm, rows: Rows) -> str:
-    """Coordinates keep every digit, so that the file reads back as the layout that was judged."""
+    """Return layout.csv. Coordinates keep every digit, so it reads back as the layout that was checked."""
     typed = len(farm.catalogue.named) > 0 or any(row["turbine"] != farm.catalogue.main.name for row in rows)
     columns = {"name": [as_text(row["name"]) for row in rows]}
     for axis in ("x", "y"):  # adding 0.0 turns -0 into 0
@@ -63,12 +63,12 @@ def layout_kml(farm: Farm, rows: Rows) -> str:
 
 
 def degrees_of(farm: Farm, rows: Rows) -> Floats:
-    """(n, 2): longitude and latitude on WGS 84, for a farm whose system is known."""
+    """Return the turbines' longitude and latitude (n, 2) on WGS 84. The farm's system must be known."""
     return WorkingSystem.of(farm.site).degrees(np.array([(row["x"], row["y"]) for row in rows]))
 
 
 def frequencies_csv(conditions: Conditions, wind: Wind, layout: Layout) -> str:
-    """The conditions in the order of floris.yaml, which has no place for their frequencies.
+    """Return the conditions in the order of floris.yaml with their frequencies, which that file lacks.
 
     On a wind grid every turbine has a column of its own, and `frequency` is their mean.
     """

@@ -1,4 +1,4 @@
-"""A farm and a layout as a windIO wind energy system, in one file."""
+"""Export a farm and a layout as a windIO wind energy system, in one file."""
 
 from typing import Any
 
@@ -18,7 +18,7 @@ _TABLE_DENSITY = 1.225  # windIO's curves name none
 
 
 def windio_system(farm: Farm, layout: Layout) -> dict[str, Any]:
-    """Neighbours are a second layout. Setbacks and exclusions become the parcels that they leave."""
+    """Return the system's keys. Neighbours are a second layout; setbacks and exclusions become parcels."""
     crs = {"crs": name} if (name := WorkingSystem.of(farm.site).crs) else {}
     types = list(dict.fromkeys(layout.turbines + farm.neighbors.turbines))
     layouts: list[dict[str, Any]] = []
@@ -79,7 +79,7 @@ def _resource(farm: Farm) -> dict[str, Any]:
 
 
 def _constraints(farm: Farm, layout: Layout) -> dict[str, Any]:
-    """windIO has one rule for all types, so it gets the mildest."""
+    """Return the spacing and the parcels. windIO has one rule for all types, so it gets the mildest."""
     site, types = farm.site, list(dict.fromkeys(layout.turbines))
     along_m, across_m = np.min([site.spacing.radii_m(turbine) for turbine in types], axis=0).tolist()
     spacing = {"radius": along_m}
@@ -99,7 +99,7 @@ def _area(shape: shapely.Geometry | Circle) -> dict[str, Any]:
 
 
 def _without_holes(shape: shapely.Geometry) -> list[shapely.Polygon]:
-    """windIO's polygons have no holes, so one that has is cut through them."""
+    """Cut a shape through its holes into polygons that have none, since windIO cannot express holes."""
     whole, waiting = [], polygons_of([shape])
     while waiting:
         piece = waiting.pop()
@@ -114,7 +114,7 @@ def _without_holes(shape: shapely.Geometry) -> list[shapely.Polygon]:
 
 
 def _analysis(farm: Farm) -> dict[str, Any]:
-    """Only the models that windIO has a name for."""
+    """Return the keys that name the wake model, or none if windIO has no name for it."""
     velocity = velocity_model(farm.wake.model)
     constants = farm.wake.model.wake.get("wake_velocity_parameters", {}).get(velocity, {})
     if velocity == "jensen":

@@ -1,4 +1,4 @@
-"""A yaw table as JSON rows, and as the CSV that a controller takes."""
+"""Format a yaw table as JSON rows, and as the CSV that a controller takes."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -23,7 +23,7 @@ def entries(table: YawTable) -> list[dict[str, Any]]:
 
 
 def table_csv(names: Sequence[str], rows: Sequence[Mapping[str, Any]]) -> str:
-    """A row for each direction and speed, and a column of degrees for each turbine."""
+    """Return a CSV with a row for each direction and speed, and a column of degrees for each turbine."""
     cells = (
         [f"{value:g}" for value in (row["direction"], row["speed"], *row["yaw_degrees"])] for row in rows
     )

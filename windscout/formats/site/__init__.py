@@ -1,1 +1,1 @@
-"""Boundaries and exclusions."""
+"""Read boundaries and exclusions."""

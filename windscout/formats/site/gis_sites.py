@@ -1,4 +1,4 @@
-"""Boundaries and exclusions in GIS files."""
+"""Read boundaries and exclusions from GIS files."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -10,7 +10,7 @@ import shapely
 from windscout.farm.arrays import Bools, Floats
 from windscout.formats.files.reading import FileSpec, Place, Reading
 from windscout.formats.files.wording import listed, quoted
-from windscout.formats.gis.drawings import Drawing, counted
+from windscout.formats.gis.drawings import Drawing, count_words
 from windscout.formats.gis.features import Features, Shapes
 from windscout.formats.gis.gis import origin_words, read_features
 from windscout.formats.gis.shapes import drawn_polygon
@@ -24,44 +24,44 @@ _CLOSING_SHARE = 0.02  # of a line's length: ends so near each other were meant 
 
 
 def read_outlines(spec: FileSpec, reading: Reading, plain: str | None) -> Drawing:
-    """A boundary's polygons; or its lines, or else its points, as outlines."""
+    """Read a boundary's polygons. Closed lines count too; failing those, open lines or points are closed."""
     features, place = read_features(spec, reading, plain), Place(spec.file)
     dimensions = shapely.get_dimensions(features.shapes)
     is_outline = (dimensions == dimensions.max()) | _is_ring(features.shapes)
     if dimensions.max() == 1 and _is_ring(features.shapes).any():
         is_outline = _is_ring(features.shapes)
     if not is_outline.all():
-        reading.warn(place, f"left out of the boundary: {counted(features.shapes[~is_outline])}")
+        reading.warn(place, f"left out of the boundary: {count_words(features.shapes[~is_outline])}")
     features = features.take(is_outline)
     refuse_mixed_roles(features.fields, spec, is_boundary=True)
     words = origin_words(features, spec)
     if dimensions.max() == 0:
         reading.warn(place, "there are only points, which were read as the boundary's corners, in order")
         corners = shapely.multipoints(features.shapes)
-        features = replace(features.take(np.array([0])), shapes=_areas([corners]))
+        features = replace(features.take(np.array([0])), shapes=_to_areas([corners]))
     elif dimensions.max() == 1:
-        features, words = _joined(features, reading), f"{words}, drawn as lines"
-    return _drawing(features, _areas(features.shapes), words)
+        features, words = _join_lines(features, reading), f"{words}, drawn as lines"
+    return _drawing(features, _to_areas(features.shapes), words)
 
 
-def read_barred(
+def read_exclusions(
     spec: FileSpec, reading: Reading, plain: str | None, needs_crs: bool, has_setback: bool
 ) -> Drawing:
-    """Areas, lines and points. Closed lines are areas, unless they are loops among open lines, like roads."""
+    """Read excluded areas, lines and points. Closed lines are areas, unless among open ones, as roads are."""
     features, place = read_features(spec, reading, plain, needs_crs), Place(spec.file)
     refuse_mixed_roles(features.fields, spec, is_boundary=False)
     shapes, is_ring = features.shapes.copy(), _is_ring(features.shapes)
     is_line = shapely.get_dimensions(shapes) == 1
     if is_ring.any() and not (has_setback and (is_line & ~is_ring).any()):
-        shapes[is_ring] = _areas(shapes[is_ring])
+        shapes[is_ring] = _to_areas(shapes[is_ring])
         if has_setback:
             reading.warn(place, "closed lines were read as areas, so their insides are excluded too")
     is_idle = (shapely.get_dimensions(shapes) < 2) & (not has_setback)
     if is_idle.all():
-        cause = f"{spec.file.name} holds {counted(shapes)}, and these exclude nothing without a setback"
+        cause = f"{spec.file.name} holds {count_words(shapes)}, and these exclude nothing without a setback"
         raise spec.origin.error(cause, f"Give one, as in `{{file: {spec.file.name}, setback: 500}}`.")
     if is_idle.any():
-        reading.warn(place, f"without a `setback`, these exclude nothing: {counted(shapes[is_idle])}")
+        reading.warn(place, f"without a `setback`, these exclude nothing: {count_words(shapes[is_idle])}")
     return _drawing(features.take(~is_idle), shapes[~is_idle], origin_words(features, spec))
 
 
@@ -90,8 +90,8 @@ def _is_ring(shapes: Shapes) -> Bools:
     return (shapely.get_num_points(shapes) >= 4) & (gaps <= _CLOSING_SHARE * shapely.length(shapes))
 
 
-def _joined(features: Features, reading: Reading) -> Features:
-    """Lines that meet end to end, as one."""
+def _join_lines(features: Features, reading: Reading) -> Features:
+    """Join lines that meet end to end, and warn of a line whose own ends lie far apart."""
     if len(features) > 1 and not _is_ring(features.shapes).any():
         lines = shapely.get_parts(shapely.line_merge(shapely.multilinestrings(features.shapes)))
         rows = shapely.STRtree(features.shapes).nearest(shapely.get_point(lines, 0))
@@ -112,7 +112,7 @@ def _ends_lie_apart(xy: Floats) -> bool:
     return bool(np.hypot(*(xy[0] - xy[-1])) > 1.5 * np.hypot(*np.diff(xy, axis=0).T).max())
 
 
-def _areas(shapes: Sequence[shapely.Geometry] | Shapes) -> Shapes:
+def _to_areas(shapes: Sequence[shapely.Geometry] | Shapes) -> Shapes:
     areas = np.array(shapes, dtype=object)
     for i in np.flatnonzero(shapely.get_dimensions(areas) < 2):
         areas[i] = drawn_polygon([shapely.get_coordinates(areas[i])])

@@ -1,4 +1,4 @@
-"""The boundary files of the IEA Wind Task 37 case studies."""
+"""Read the boundary files of the IEA Wind Task 37 case studies."""
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from windscout.formats.gis.shapes import drawn_polygon
 
 
 def read_iea37_boundary(spec: FileSpec, reading: Reading, plain: str | None) -> Drawing:
-    """The regions, in the case's own metres."""
+    """Read a case's regions, in its own metres."""
     if spec.picks:
         raise spec.origin.error("a YAML file has no `columns`, `layer` or `where`", "Remove the key.")
     root = Entry.read(spec, reading)

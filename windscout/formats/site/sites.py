@@ -1,4 +1,4 @@
-"""Boundaries and exclusions in tables of vertices."""
+"""Read boundaries and exclusions from tables of vertices."""
 
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
@@ -27,8 +27,8 @@ _KINDS = {"point": 0, "points": 0, "line": 1, "linestring": 1, "area": 2, "polyg
 
 
 def read_rings(spec: FileSpec, reading: Reading, plain: str | None) -> Drawing:
-    """The outlines in a boundary's table."""
-    table = _table(spec, reading)
+    """Read the outlines in a boundary's table."""
+    table = _read_vertices(spec, reading)
     xy, crs = coordinates.read_xy(table, spec.crs or plain)
     parts = list(_parts(table, xy))
     labels = {
@@ -39,15 +39,15 @@ def read_rings(spec: FileSpec, reading: Reading, plain: str | None) -> Drawing:
 
 
 def read_obstacles(spec: FileSpec, reading: Reading, site: Site, has_setback: bool) -> Drawing:
-    """The areas, lines and points in a table of exclusions."""
-    table = _table(spec, reading)
+    """Read the areas, lines and points in a table of exclusions."""
+    table = _read_vertices(spec, reading)
     xy, crs = table_points(table, spec, site, reading)
     kinds = [_KINDS.get(key_of(cell)) for cell in table.texts(KIND)] if table.has(KIND) else [None] * len(xy)
     names = table.texts(LABEL) if table.has(LABEL) else []
     shapes: list[tuple[slice, shapely.Geometry]] = []
     for rows in _parts(table, xy):
         kind = kinds[rows.start] if has_setback else 2
-        kind = _guessed_kind(table, rows, xy[rows], names[rows]) if kind is None else kind
+        kind = _guess_kind(table, rows, xy[rows], names[rows]) if kind is None else kind
         if kind == 0:
             shapes += [(rows, point) for point in shapely.points(xy[rows])]
         else:
@@ -55,8 +55,8 @@ def read_obstacles(spec: FileSpec, reading: Reading, site: Site, has_setback: bo
     return _drawing(table, crs, shapes)
 
 
-def _guessed_kind(table: Table, rows: slice, xy: Floats, names: Sequence[str]) -> int:
-    """The dimension of a shape: 0 for points, 1 for a line and 2 for an area."""
+def _guess_kind(table: Table, rows: slice, xy: Floats, names: Sequence[str]) -> int:
+    """Guess the dimension of the shape in these rows: 0 for points, 1 for a line and 2 for an area."""
     if (xy == xy[0]).all():
         return 0
     if len(xy) == 2 and table.has(PART):
@@ -73,7 +73,7 @@ def _guessed_kind(table: Table, rows: slice, xy: Floats, names: Sequence[str]) -
     )
 
 
-def _table(spec: FileSpec, reading: Reading) -> Table:
+def _read_vertices(spec: FileSpec, reading: Reading) -> Table:
     table = read_table(spec, reading, (*coordinates.COLUMNS, PART, LABEL, KIND))
     refuse_many_vertices(len(table), spec)
     if coordinates.has_xy(table):
@@ -91,7 +91,7 @@ def _drawing(table: Table, crs: str | None, shapes: Sequence[tuple[slice, shapel
 
 
 def _parts(table: Table, xy: Floats) -> Iterator[slice]:
-    """Runs of rows. One ends where its kind or label changes, or where it returns to its first vertex."""
+    """Yield each shape's rows. A shape ends where its kind or label changes, or back at its first vertex."""
     column = next(filter(table.has, (PART, LABEL)), None)
     labels = table.texts(column) if column else [""] * len(table)
     points = xy.tolist()
@@ -104,7 +104,7 @@ def _parts(table: Table, xy: Floats) -> Iterator[slice]:
 
 
 def _changes(labels: Sequence[str]) -> list[int]:
-    """The rows at which runs start, and the end. A label is often written on its first row only."""
+    """Return the rows where a new label starts, then the end. An empty label continues the one above."""
     changes, current = [0], labels[0]
     for row, label in enumerate(labels):
         if label and label != current:
@@ -114,6 +114,7 @@ def _changes(labels: Sequence[str]) -> list[int]:
 
 
 def _rings(points: Sequence[list[float]], start: int, stop: int) -> Iterator[slice]:
+    """Split rows into rings, each of which ends where it returns to its first vertex."""
     others = 0
     for row in range(start, stop):
         if points[row] != points[start]:

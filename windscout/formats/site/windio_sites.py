@@ -1,4 +1,4 @@
-"""The boundaries, exclusions, spacing and coordinate system of a windIO wind energy system."""
+"""Read the boundaries, exclusions, spacing and coordinate system of a windIO wind energy system."""
 
 from collections.abc import Sequence
 
@@ -18,8 +18,8 @@ from windscout.formats.gis.shapes import checked_polygon
 from windscout.formats.gis.working_system import WorkingSystem, proj, refuse_lost
 
 
-class Ground:
-    """Brings a system's coordinates into working metres. Those without `crs` share the others'."""
+class WindioSite:
+    """Reads a windIO site in working metres. Coordinates without `crs` share that of the others."""
 
     def __init__(self, site: Entry, layout: Entry) -> None:
         self._site, self._boundaries = site, site.need("boundaries")
@@ -28,7 +28,7 @@ class Ground:
         self._system = WorkingSystem() if named is None else _working_system(named)
 
     def points(self, entry: Entry) -> Floats:
-        """(n, 2), of an entry with `x` and `y`."""
+        """Return the points (n, 2) of an entry that has `x` and `y`, in working metres."""
         xy_m = self._system.points(entry.columns("x", "y").T, read_crs(entry), entry.place)
         if np.abs(xy_m).max() > LARGEST_COORDINATE_M:
             raise entry.error("is not on Earth", "Give metres east and north.")
@@ -36,7 +36,7 @@ class Ground:
         return xy_m
 
     def site(self, constraints: Entry, turbines: Sequence[Turbine]) -> Site:
-        """`constraints` are those under `optimisation`."""
+        """Build the site. `constraints` is the entry `optimisation.constraints`."""
         boundary, areas = self._area(self._boundaries), constraints["area_constraints"]
         if areas["parcels"]:
             boundary = _as_shape(boundary).intersection(_as_shape(self._area(areas["parcels"])))
@@ -44,7 +44,7 @@ class Ground:
                 raise areas["parcels"].error("lie outside the site", "Check their coordinates.")
         barred = [self._site["exclusions"], areas["exclusion_zones"]]
         exclusions = tuple(exclusion for entry in barred for exclusion in self._exclusions(entry))
-        spacing, rule = _spacing(constraints["minimum_spacing"], turbines)
+        spacing, rule = _read_spacing(constraints["minimum_spacing"], turbines)
         kind = "A circle" if isinstance(boundary, Circle) else "Polygons"
         words = f"{kind}, with {len(exclusions)} {plural('exclusion', len(exclusions))}. {rule}"
         self._site.reading.tell("boundary", self._boundaries.place.file, words)
@@ -88,15 +88,15 @@ class Ground:
 
 
 def read_crs(entry: Entry) -> str | None:
-    return proj().checked(entry["crs"].text(), entry["crs"].place) if entry["crs"] else None
+    return proj().parse_crs(entry["crs"].text(), entry["crs"].place) if entry["crs"] else None
 
 
 def _working_system(entry: Entry) -> WorkingSystem:
-    """The entry's system where it is in true metres, else the UTM zone there."""
+    """Return the entry's system if it is in true metres, and otherwise the UTM zone at its points."""
     crs, xy = read_crs(entry) or "", entry.columns("x", "y").T
-    degrees = proj().moved(xy, crs, WGS84)
+    degrees = proj().transform(xy, crs, WGS84)
     refuse_lost(xy, degrees, crs, entry.place)
-    if not proj().unfit(crs, xy.mean(axis=0)):
+    if not proj().why_unfit(crs, xy.mean(axis=0)):
         return WorkingSystem(crs)
     return WorkingSystem(proj().utm_zone(proj().middle_deg(degrees)), crs)
 
@@ -105,7 +105,7 @@ def _as_shape(area: shapely.Geometry | Circle) -> shapely.Geometry:
     return area.inscribed() if isinstance(area, Circle) else area
 
 
-def _spacing(entry: Entry, turbines: Sequence[Turbine]) -> tuple[Spacing, str]:
+def _read_spacing(entry: Entry, turbines: Sequence[Turbine]) -> tuple[Spacing, str]:
     if not entry:
         return Spacing(), "No spacing is given, so towers keep 2 rotor diameters apart."
     rotor_m = max(turbine.rotor_diameter_m for turbine in turbines)

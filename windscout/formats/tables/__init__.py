@@ -1,1 +1,1 @@
-"""Tables as people save them."""
+"""Read tables as people and spreadsheets save them."""

@@ -1,4 +1,4 @@
-"""Speeds and directions that are written as classes: `4-5`, `> 25`, `calm`, `345°-15°`."""
+"""Parse speeds and directions that are written as classes: `4-5`, `> 25`, `calm`, `345°-15°`."""
 
 import math
 import re
@@ -23,7 +23,7 @@ def is_calm(label: str) -> bool:
 
 
 def bounds(label: str) -> tuple[float, float] | None:
-    """A class's two ends, which are equal for a plain number. An open end is infinite."""
+    """Return a class's two ends, or None for other text. A number's are equal; an open end is infinite."""
     if is_calm(label):
         return 0, 0
     text = _NOISE.sub("", _UNIT.sub("", label).strip()).strip().lower()
@@ -35,13 +35,13 @@ def bounds(label: str) -> tuple[float, float] | None:
 
 
 def speed_unit(texts: Sequence[str]) -> float | None:
-    """The factor to m/s of the first unit of speed that these texts name."""
+    """Return the factor to m/s of the first unit of speed that these texts name, if any."""
     found = next(filter(None, map(_UNIT.search, texts)), None)
     return METRES_PER_SECOND[key_of(found[1])] if found else None
 
 
 def class_speeds(labels: Sequence[str]) -> Floats:
-    """(labels,): each class's middle, or NaN. An open class is as wide as the one below it."""
+    """Return the middle of each class, or NaN. An open class is taken to be as wide as the one below it."""
     ends = {label: bounds(label) or (math.nan, math.nan) for label in set(labels)}
     closed = sorted((low, high) for low, high in ends.values() if math.isfinite(high))
     width = closed[-1][1] - closed[-1][0] if closed else 0
@@ -58,7 +58,7 @@ def class_speeds(labels: Sequence[str]) -> Floats:
 
 
 def class_direction_deg(label: str) -> float:
-    """A sector's centre, or NaN. `345-15` runs clockwise through north."""
+    """Return a sector's centre, or NaN. `345-15` runs clockwise through north."""
     ends = None if is_calm(label) else bounds(label)
     if ends is None or max(map(abs, ends)) > 360:
         return math.nan

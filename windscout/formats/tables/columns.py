@@ -1,4 +1,4 @@
-"""The quantities that a table may hold, and the headings under which people put them."""
+"""Match the headings that people write to the quantities that a table may hold."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -10,12 +10,12 @@ _NO_UNIT = ("", "1", "unitless", "dimensionless", "none", "text")
 
 
 def key_of(text: str) -> str:
-    """A word without its letter case, spaces and punctuation."""
+    """Return a text in lower case and without spaces or punctuation, for comparing."""
     return re.sub(r"[\W_]+", "", text.translate(_SYMBOLS).casefold())
 
 
 def units(table: Mapping[str, float]) -> dict[str, float]:
-    """Factors by unit, from entries that list several spellings each."""
+    """Return a factor for each spelling of a unit, from keys that list several spellings each."""
     return {key_of(spelling): factor for spellings, factor in table.items() for spelling in spellings.split()}
 
 
@@ -34,7 +34,7 @@ PERCENT = units({"% pct": 0.01, "‰": 0.001, "fraction": 1})
 
 @dataclass(frozen=True, eq=False)
 class Column:
-    """A quantity. `name` is its plain heading, and its key under `columns:`."""
+    """A quantity that a table may hold. `name` is its plain heading, and its key under `columns:`."""
 
     name: str
     headings: str = ""  # others that mean it, with spaces between
@@ -42,7 +42,7 @@ class Column:
     units: Mapping[str, float] = field(default_factory=dict)  # factors to windscout's unit
 
     def rank(self, heading: "Heading") -> int:
-        """2 for a heading that means this quantity, 1 for one that may, else 0."""
+        """Return 2 for a heading that means this quantity, 1 for one that may, and 0 for any other."""
         for rank, names in ((2, f"{self.name} {self.headings}"), (1, self.last_resort)):
             for name in map(key_of, names.split()):
                 rest = heading.key.removeprefix(name)
@@ -54,7 +54,7 @@ class Column:
         return 0
 
     def unit(self, heading: "Heading") -> str:
-        """The unit that a heading states, in brackets or as its last words; it may be unknown."""
+        """Return the unit that a heading states in brackets or as its last words, even an unknown one."""
         words = re.split(r"[\s_,./]+", re.sub(r"(?<=[a-z])(?=[kKM]W$|%)", " ", heading.words))
         endings = [key_of("".join(words[start:])) for start in range(1, len(words))]
         names = map(key_of, f"{self.name} {self.headings} {self.last_resort}".split())

@@ -1,4 +1,4 @@
-"""The days on which the records of a time series were taken."""
+"""Read the days on which the records of a time series were taken."""
 
 import re
 from collections.abc import Sequence
@@ -28,7 +28,7 @@ _SAMPLE = 20
 
 
 def find_time(table: Table) -> list[Column]:
-    """The columns that date the rows, if any do."""
+    """Return the columns that date the rows: one of stamps, three of year, month and day, or none."""
     if table.is_chosen(TIME):
         return [TIME]
     for i in range(table.width):
@@ -45,13 +45,13 @@ def find_time(table: Table) -> list[Column]:
 
 
 def read_days(table: Table, columns: Sequence[Column]) -> Floats:
-    """(rows,): days since 1970, NaN where a row has no date."""
+    """Return each row's day, counted from 1970, or NaN where it has no date."""
     import pandas as pd  # slow to import
 
     if len(columns) == 3:
         year, month, day = (table.measurements(column) for column in columns)
         which, packed = pd.factorize(np.nan_to_num(year * 10_000 + month * 100 + day))
-        return _days([f"{number:.0f}" for number in packed])[which]
+        return _parse_days([f"{number:.0f}" for number in packed])[which]
     stamps = table.cells(TIME)
     if any(map(_CLOCK.search, stamps[:_SAMPLE])):
         # Without their times of day the stamps repeat, so far fewer have to be parsed.
@@ -59,11 +59,11 @@ def read_days(table: Table, columns: Sequence[Column]) -> Floats:
             [stamp.partition(":")[0][:-2] if ":" in stamp else stamp for stamp in stamps], object
         )
     which, distinct = pd.factorize(stamps)
-    return _days(distinct)[which]
+    return _parse_days(distinct)[which]
 
 
 def repeated_stamps(table: Table) -> int:
-    """How many rows repeat the date and time of an earlier one."""
+    """Count the rows that repeat the date and time of an earlier one."""
     stamps = table.cells(TIME)
     return len(stamps) - len(set(stamps)) if _CLOCK.search(stamps[0]) else 0
 
@@ -72,8 +72,8 @@ def day_text(day: float) -> str:
     return str(np.datetime64(int(day), "D"))
 
 
-def _days(texts: Sequence[str]) -> Floats:
-    """Day and month stand in the order that gives the most dates, then the smoothest run of them."""
+def _parse_days(texts: Sequence[str]) -> Floats:
+    """Return days since 1970, in the format that gives the most dates, then the smoothest run of them."""
     import pandas as pd
 
     if not any(map(_DATE.match, texts)):
@@ -85,7 +85,7 @@ def _days(texts: Sequence[str]) -> Floats:
 
 
 def _serial_day(text: str) -> float | None:
-    """A spreadsheet's day number, or seconds since 1970."""
+    """Convert a spreadsheet's day number, or seconds since 1970, to days since 1970. Else return None."""
     try:
         number = float(text.replace(",", "."))
     except ValueError:

@@ -1,4 +1,4 @@
-"""Where the table is in a text: its separator, its heading, and the lines that are rows."""
+"""Find the table in a text: its separator, its heading, and the lines that are its rows."""
 
 import csv
 import math
@@ -33,7 +33,7 @@ Row = tuple[int, str]  # its line, and its cells joined by the joint
 
 @dataclass(frozen=True)
 class Shape:
-    """A table cut out of its file."""
+    """A table's headings and rows, without the titles, comments and totals round them."""
 
     separator: str  # as in the file
     joint: str  # between the cells of `rows`, and in no cell
@@ -44,10 +44,10 @@ class Shape:
 
 
 def find_shape(text: str, path: Path, reading: Reading, known: Callable[[str], bool]) -> Shape:
-    """`known` says whether a cell is a heading that the reader looks for."""
+    """Find the table in a text. `known` says whether a cell is a heading that the reader looks for."""
     lines = text.split("\n")
-    separator = _separator(lines, known)
-    joint, rows = _rows(lines, separator, path, quotes='"' in text)
+    separator = _find_separator(lines, known)
+    joint, rows = _read_rows(lines, separator, path, quotes='"' in text)
     sample = [_cells(row, joint) for _, row in rows[:_SAMPLE_LINES]]
     at, first = _heading_and_first_row(sample, known)
     headings: tuple[Heading, ...] = ()
@@ -61,7 +61,7 @@ def find_shape(text: str, path: Path, reading: Reading, known: Callable[[str], b
             for i, name in enumerate(names)
         )
     for (line, row), cells in zip(rows[:first], sample, strict=False):
-        if first < len(sample) and _pattern(cells) == _pattern(sample[first]):
+        if first < len(sample) and _number_mask(cells) == _number_mask(sample[first]):
             reading.warn(Place(path, line), f"{_shown(row, joint)} stands above the table and was left out")
     repeats = {row for _, row in rows[at:first]} if at is not None else set()
     body = _without_comments([row for row in rows[first:] if row[1] not in repeats], joint, path, reading)
@@ -72,10 +72,10 @@ def find_shape(text: str, path: Path, reading: Reading, known: Callable[[str], b
 
 
 def every_row(text: str, path: Path) -> Shape:
-    """All the rows, for a table whose heading may be numbers."""
+    """Return all the lines as rows, without seeking a heading: a matrix's heading may be numbers."""
     lines = text.split("\n")
-    separator = _separator(lines, lambda _: False)
-    joint, rows = _rows(lines, separator, path, quotes='"' in text)
+    separator = _find_separator(lines, lambda _: False)
+    joint, rows = _read_rows(lines, separator, path, quotes='"' in text)
     return Shape(separator, joint, (), None, 0, rows)
 
 
@@ -87,12 +87,12 @@ def _shown(row: str, joint: str) -> str:
     return quoted(row.replace(joint, " "))
 
 
-def _pattern(cells: Sequence[str]) -> list[bool]:
+def _number_mask(cells: Sequence[str]) -> list[bool]:
     return [is_number(cell) for cell in cells]
 
 
 def _is_data(cells: Sequence[str]) -> bool:
-    return sum(_pattern(cells)) >= 2
+    return sum(_number_mask(cells)) >= 2
 
 
 def _split(line: str, separator: str) -> list[str]:
@@ -102,7 +102,7 @@ def _split(line: str, separator: str) -> list[str]:
     return next(csv.reader([line[:100_000]], delimiter=separator, skipinitialspace=True), [])
 
 
-def _separator(lines: list[str], known: Callable[[str], bool]) -> str:
+def _find_separator(lines: list[str], known: Callable[[str], bool]) -> str:
     if stated := re.match(r'"?sep=([,;|\t])', lines[0], re.IGNORECASE):
         return stated[1]
     sample = list(islice(filter(str.strip, lines), _SAMPLE_LINES))
@@ -129,8 +129,8 @@ def _text_cells(rows: list[list[str]]) -> int:
     return sum(bool(cell.strip()) and not is_number(cell) for cells in rows for cell in cells)
 
 
-def _rows(lines: list[str], separator: str, path: Path, quotes: bool) -> tuple[str, list[Row]]:
-    """The joint, and the rows that hold anything, without their last empty cells."""
+def _read_rows(lines: list[str], separator: str, path: Path, quotes: bool) -> tuple[str, list[Row]]:
+    """Return the joint between cells, and the rows that are not empty, without trailing empty cells."""
     joint = _UNIT_SEPARATOR
     rows: Iterable[Row]
     if separator == _ALIGNED or (quotes and separator == SPACES):
@@ -139,9 +139,9 @@ def _rows(lines: list[str], separator: str, path: Path, quotes: bool) -> tuple[s
         rows = enumerate((joint.join(line.split()) for line in lines), 1)
     elif quotes and (rest := _plainly_quoted(lines, separator)) is not None:
         later = enumerate(rest.replace(separator, joint).split("\n"), _SAMPLE_LINES + 1)
-        rows = chain(_unquoted(lines[:_SAMPLE_LINES], separator, path), later)
+        rows = chain(_split_quoted(lines[:_SAMPLE_LINES], separator, path), later)
     elif quotes:
-        rows = _unquoted(lines, separator, path)
+        rows = _split_quoted(lines, separator, path)
     else:
         joint, rows = separator, enumerate(lines, 1)
     blank = joint + " \t\u00a0"
@@ -149,7 +149,7 @@ def _rows(lines: list[str], separator: str, path: Path, quotes: bool) -> tuple[s
 
 
 def _plainly_quoted(lines: list[str], separator: str) -> str | None:
-    """A long table's later lines without their quotes, if these protect nothing."""
+    """Strip the quotes from a long table's later lines, for speed. Return None if any quote is needed."""
     if len(lines) < _LONG_LINES:
         return None
     parts = "\n".join(lines[_SAMPLE_LINES:]).split('"')
@@ -157,7 +157,7 @@ def _plainly_quoted(lines: list[str], separator: str) -> str | None:
     return None if len(parts) % 2 == 0 or separator in within or "\n" in within else "".join(parts)
 
 
-def _unquoted(lines: list[str], separator: str, path: Path) -> Iterator[Row]:
+def _split_quoted(lines: list[str], separator: str, path: Path) -> Iterator[Row]:
     # A line break within a cell becomes a space.
     reader = csv.reader((line + " " for line in lines), delimiter=separator, skipinitialspace=True)
     line = 1
@@ -172,6 +172,7 @@ def _unquoted(lines: list[str], separator: str, path: Path) -> Iterator[Row]:
 
 
 def _heading_and_first_row(sample: list[list[str]], known: Callable[[str], bool]) -> tuple[int | None, int]:
+    """Return the index of the heading, if there is one, and that of the first row of data."""
     scores = [0 if _is_data(cells) else sum(map(known, cells)) for cells in sample]
     data = [i for i, cells in enumerate(sample) if _is_data(cells)]
     at = scores.index(max(scores)) if max(scores, default=0) >= 2 else None
@@ -183,30 +184,30 @@ def _heading_and_first_row(sample: list[list[str]], known: Callable[[str], bool]
         while 0 < first < len(sample) and _may_be_row(sample[first - 1], sample[first]):
             first -= 1
         return None, first
-    numeric = _pattern(sample[first]) if first < len(sample) else []
+    numeric = _number_mask(sample[first]) if first < len(sample) else []
     return at, next((i for i in range(at + 1, first) if not _is_subheading(sample[i], numeric)), first)
 
 
 def _unknown_heading(above: list[list[str]], scores: list[int]) -> int | None:
-    widths = [0 if any(_pattern(cells)) else sum(map(bool, cells)) for cells in above]
+    widths = [0 if any(_number_mask(cells)) else sum(map(bool, cells)) for cells in above]
     best = max(range(len(above)), key=lambda i: (widths[i] >= 2, scores[i], widths[i]), default=None)
     return best if best is not None and widths[best] >= 2 else None
 
 
 def _may_be_row(cells: list[str], row: list[str]) -> bool:
-    return any(_pattern(cells)) and len(cells) >= len(row) - 1
+    return any(_number_mask(cells)) and len(cells) >= len(row) - 1
 
 
 def _is_subheading(cells: list[str], numeric: list[bool]) -> bool:
-    """Units or remarks beneath the heading, as opposed to a first row that lacks its numbers."""
+    """Return whether a row holds units or remarks, rather than being a first row that lacks its numbers."""
     if _COMMENT.match(cells[0]) or not any(map(key_of, cells)):
         return True
     above_numbers = [cell for cell, number in zip(cells, numeric, strict=False) if number and cell[:1] != "#"]
-    return not any(_pattern(cells)) and any(key_of(cell) not in _MISSING for cell in above_numbers)
+    return not any(_number_mask(cells)) and any(key_of(cell) not in _MISSING for cell in above_numbers)
 
 
 def _spaced_heading(line: str, words: list[str], width: int) -> list[str]:
-    """Headings in a table that spaces divide, where they may hold spaces themselves."""
+    """Split the heading of a space-divided table into `width` names, which may hold spaces themselves."""
     bare = line.strip().lstrip("#/ ")
     with_units = re.split(r"\s+(?![\s\[(])(?![^\[(]*[\])])", bare)
     for names in (with_units, _split(bare, _ALIGNED)):
@@ -226,7 +227,7 @@ def _without_comments(rows: list[Row], joint: str, path: Path, reading: Reading)
 
 
 def _without_foot(rows: list[Row], joint: str, path: Path, reading: Reading) -> list[Row]:
-    """The rows without the totals and remarks beneath them."""
+    """Return the rows without the totals and remarks beneath them."""
     while len(rows) > 1:
         line, row = rows[-1]
         cells = [cell for cell in _cells(row, joint) if cell] or [""]
@@ -239,19 +240,19 @@ def _without_foot(rows: list[Row], joint: str, path: Path, reading: Reading) -> 
 
 
 def _is_remark(cells: list[str], above: list[str]) -> bool:
-    """Words beneath the table, as opposed to `Turbine 9` without its numbers."""
-    if cells[0].endswith(":") and _pattern(cells) != _pattern(above):
+    """Return whether a last row is a remark, rather than a row such as `Turbine 9` that lacks its numbers."""
+    if cells[0].endswith(":") and _number_mask(cells) != _number_mask(above):
         return True
     is_next_name = re.search(r"\d$", cells[0]) and cells[0].rstrip(digits) == above[0].rstrip(digits)
     is_next_time = _CLOCK.search(cells[0]) and _CLOCK.search(above[0]) and cells[0][0].isdecimal()
     words = re.split(r"[\s;,]+", cells[0])
     is_mistyped_row = _is_data(words) and len(words) <= len(above) + 1
     is_prose = bool(re.search(r"\S[ :]|\.$", cells[0]))
-    return is_prose and not (any(_pattern(cells)) or is_next_name or is_next_time or is_mistyped_row)
+    return is_prose and not (any(_number_mask(cells)) or is_next_name or is_next_time or is_mistyped_row)
 
 
 def _ends_in_sums(rows: list[Row], joint: str) -> bool:
-    """Whether the last row is a total without a label: its first cell is empty, the others are sums."""
+    """Return whether the last row is an unlabelled total: its first cell is empty, the others are sums."""
     last, above = _cells(rows[-1][1], joint), _cells(rows[-2][1], joint)
     label_column = next((i for i, cell in enumerate(above[: len(last)]) if cell), 0)
     if len(rows) < 3 or last[0] or last[label_column]:

@@ -1,4 +1,4 @@
-"""The one reader of tables in text: CSV and its relatives, as people save them."""
+"""Read tables from text, CSV and its relatives, as people save them. All readers of tables use this."""
 
 import csv
 import io
@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from windscout.farm.arrays import Bools, Floats
 from windscout.farm.errors import InputError
 from windscout.formats.files.numerals import Numeral, decimal_marks, is_number, parse_numeral
-from windscout.formats.files.picking import matching
+from windscout.formats.files.picking import match_cells
 from windscout.formats.files.reading import FileSpec, Place, Reading
 from windscout.formats.files.wording import choices, listed, printable, quoted
 from windscout.formats.files.workbooks import WORKBOOKS
@@ -57,7 +57,7 @@ def read_table(spec: FileSpec, reading: Reading, columns: Sequence[Column]) -> "
 
 
 class Table:
-    """Rows with their lines. A column is found and parsed when it is asked for."""
+    """A table's rows with their line numbers. A column is found and parsed when it is first asked for."""
 
     row_word = "line"
 
@@ -67,8 +67,8 @@ class Table:
         self.lines = np.array([line for line, _ in shape.rows])
         self._spec, self._reading, self._shape = spec, reading, shape
         self._sample = [row.split(shape.joint) for _, row in shape.rows[:_SAMPLE_ROWS]]
-        self.width = self._checked_width()
-        self._chosen = {name: self._named(heading) for name, heading in spec.columns.items()}
+        self.width = self._check_width()
+        self._chosen = {name: self._find_named(heading) for name, heading in spec.columns.items()}
         self._cells: dict[int, NDArray[np.object_]] = {}
         if len(set(self._chosen.values())) < len(self._chosen):
             raise spec.origin.error("`columns` gives one column two meanings", "Give each its own column.")
@@ -77,12 +77,12 @@ class Table:
         return len(self.lines)
 
     def where(self, patterns: Mapping[str, str]) -> "Table":
-        """The rows whose cells, under these headings or column numbers, fit the patterns."""
+        """Return the rows whose cells, under these headings or column numbers, fit the patterns."""
         fits = np.ones(len(self), dtype=bool)
         for heading, pattern in patterns.items():
-            i = self._named(heading)
+            i = self._find_named(heading)
             cells = self._parse([i])[i][fits]
-            fits[fits] = matching(cells, pattern)
+            fits[fits] = match_cells(cells, pattern)
             if not fits.any():
                 raise self._spec.origin.error(
                     f"no row of {self.path.name} has the {heading} {quoted(pattern)}",
@@ -95,7 +95,7 @@ class Table:
         return column.name in self._chosen or bool(self.candidates(column))
 
     def is_chosen(self, column: Column) -> bool:
-        """Whether `columns:` names the column."""
+        """Return whether the user named this column under `columns:`."""
         return column.name in self._spec.columns
 
     @property
@@ -103,11 +103,11 @@ class Table:
         return Place(self.path, self._shape.heading_line)
 
     def is_taken(self, column: Column) -> bool:
-        """Whether it is settled which column this is."""
+        """Return whether this quantity has been assigned a column, by the user or by its heading."""
         return column.name in self._chosen
 
     def candidates(self, column: Column) -> list[int]:
-        """The columns, from 0, that fit equally well and have no other meaning yet."""
+        """Return the indices of the unassigned columns whose headings fit this quantity best."""
         free = (i for i in range(len(self.headings)) if i not in self._chosen.values())
         ranks = {i: column.rank(self.headings[i]) for i in free}
         return [i for i, rank in ranks.items() if rank and rank == max(ranks.values())]
@@ -119,17 +119,17 @@ class Table:
         return [cells[i].strip() for cells in self._sample if i < len(cells)]
 
     def cells(self, column: Column) -> NDArray[np.object_]:
-        """(rows,), as they were typed."""
+        """Return a column's cells (rows,) as they were typed."""
         self.load(column)
         return self._cells[self._index(column)]
 
     def load(self, *columns: Column) -> None:
-        """Cut out several columns in one pass over a long table."""
+        """Parse several columns at once, which saves passes over a long table."""
         if wanted := sorted({self._index(column) for column in columns} - set(self._cells)):
             self._cells |= self._parse(wanted)
 
     def measurements(self, column: Column) -> Floats:
-        """As `numbers`, but every cell without a number, such as `ERR` or `INF`, is a gap."""
+        """Return a column as `numbers` does, but with NaN for any cell without a number, such as `ERR`."""
         cells = self.cells(column)
         if junk := {cell for cell in set(cells) if cell and not _MEASURED.match(cell)}:
             blanked = ["" if cell in junk else cell for cell in cells]
@@ -137,7 +137,7 @@ class Table:
         return self.numbers(column, gaps=True)
 
     def assume_order(self, *columns: Column, label: Column | None = None) -> None:
-        """Without headings, take the numeric columns as these, if they are as many; `label` precedes them."""
+        """Without headings, assign the numeric columns to these in order, and the one before to `label`."""
         if self.headings or any(column.name in self._chosen for column in columns):
             return
         numeric = [i for i, cell in enumerate(self._sample[0]) if is_number(cell)]
@@ -163,7 +163,7 @@ class Table:
         return [cell if cell.isprintable() else printable(cell) for cell in cells]
 
     def numbers(self, column: Column, gaps: Bools | bool = False) -> Floats:
-        """(rows,), in windscout's unit. Rows where `gaps` is true may be empty, and are then NaN."""
+        """Return a column (rows,) in windscout's unit. Rows where `gaps` is true may be empty, giving NaN."""
         unit = column.unit(self.heading(column))
         if unit and column.units and unit not in column.units:
             text = (
@@ -194,8 +194,8 @@ class Table:
     def place(self, row: int) -> Place:
         return Place(self.path, int(self.lines[row]))
 
-    def _checked_width(self) -> int:
-        """The widest row. Where a separator may also stand within a value, rows must line up."""
+    def _check_width(self) -> int:
+        """Return the number of columns. Refuse rows that do not line up, as an unquoted separator causes."""
         shape = self._shape
         widths = np.array([row.count(shape.joint) + 1 for _, row in shape.rows])
         expected = len(self.headings) or int(np.bincount(widths).argmax())
@@ -212,7 +212,8 @@ class Table:
             self._reading.warn(self.heading_place, "numbers in columns without a heading were ignored")
         return max(expected, int(widths.max()))
 
-    def _named(self, choice: str) -> int:
+    def _find_named(self, choice: str) -> int:
+        """Return the index of the column that a user names by its heading, or by its number from 1."""
         if choice.isdecimal() and len(choice) < 9 and 1 <= int(choice) <= self.width:
             return int(choice) - 1
         exact = [i for i, heading in enumerate(self.headings) if heading.text == choice]
@@ -272,7 +273,7 @@ class Table:
         return decimal_marks(parse_numeral(cell) for cells in self._sample for cell in cells)
 
     def _plain_numbers(self, column: Column) -> Floats | None:
-        """The quick way, for a column of bare numbers whose decimal mark is not in doubt."""
+        """Parse bare numbers quickly if their decimal mark is not in doubt. Otherwise return None."""
         text = "\n".join(self.cells(column))
         if self._marks == {","} and "." not in text:
             text = text.replace(",", ".")
@@ -286,6 +287,7 @@ class Table:
             return None
 
     def _spelled_numbers(self, column: Column, factor: float) -> Floats:
+        """Parse numbers that may have units, thousands separators or either decimal mark."""
         cells = self.cells(column).tolist()
         numerals = {cell: parse_numeral(cell) for cell in dict.fromkeys(cells)}
         marks = decimal_marks(numerals.values()) or self._marks
@@ -294,7 +296,7 @@ class Table:
         values = {}
         for cell, numeral in numerals.items():
             try:
-                values[cell] = _value(cell, numeral, marks, column, factor)
+                values[cell] = _cell_value(cell, numeral, marks, column, factor)
             except ValueError as error:
                 fault, remedy = error.args
                 cause = f"{quoted(cell.strip())} {fault}"
@@ -302,7 +304,7 @@ class Table:
         return np.array([values[cell] for cell in cells])
 
 
-def _value(cell: str, numeral: Numeral | None, marks: set[str], column: Column, factor: float) -> float:
+def _cell_value(cell: str, numeral: Numeral | None, marks: set[str], column: Column, factor: float) -> float:
     if numeral is None and key_of(cell) in _GAPS:
         return np.nan
     if numeral is None or (numeral.unit and key_of(numeral.unit) not in column.units):

@@ -1,1 +1,1 @@
-"""Turbines and their curves."""
+"""Read turbines and their curves."""

@@ -1,4 +1,4 @@
-"""A power and thrust table, from any kind of file, checked and put in order."""
+"""Check and sort a power and thrust table from any kind of file."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -15,7 +15,7 @@ _LARGEST_THRUST = 2.0
 
 @dataclass(frozen=True)
 class Curve:
-    """Rows of a turbine's table."""
+    """A turbine's power and thrust coefficient at a list of wind speeds."""
 
     speed_ms: Floats  # (rows,)
     power_w: Floats  # (rows,)
@@ -23,7 +23,7 @@ class Curve:
 
 
 def tidy_curve(curve: Curve, place_of: Callable[[int], Place], reading: Reading) -> Curve:
-    """The curve on strictly rising speeds. `place_of` gives the place of a row."""
+    """Check a curve, and return it on strictly rising speeds. `place_of` finds a row in the file."""
 
     def refuse(faulty: Bools, values: Floats, cause: str, remedy: str) -> None:
         if faulty.any():
@@ -49,10 +49,10 @@ def tidy_curve(curve: Curve, place_of: Callable[[int], Place], reading: Reading)
         reading.warn(
             place_of(row), f"the power of {power_w[row] / 1e3:g} kW is negative; all such count as 0"
         )
-    return _rising(Curve(speed_ms, np.maximum(power_w, 0), thrust), place_of)
+    return _sort_by_speed(Curve(speed_ms, np.maximum(power_w, 0), thrust), place_of)
 
 
-def _rising(curve: Curve, place_of: Callable[[int], Place]) -> Curve:
+def _sort_by_speed(curve: Curve, place_of: Callable[[int], Place]) -> Curve:
     """Sort the rows. A speed that is listed with power and without is a step, at cut-in or cut-out."""
     table = np.column_stack([curve.speed_ms, curve.power_w, curve.thrust])
     values, rows = np.unique(table, return_index=True, axis=0)
@@ -67,8 +67,8 @@ def _rising(curve: Curve, place_of: Callable[[int], Place]) -> Curve:
     return Curve(speed_ms[order], power_w[order], thrust[order])
 
 
-def between(curve: Curve, cut_in_ms: float, cut_out_ms: float, place: Place) -> Curve:
-    """The part of a tidy curve in which the turbine runs."""
+def clip_curve(curve: Curve, cut_in_ms: float, cut_out_ms: float, place: Place) -> Curve:
+    """Return the part of a sorted curve from cut-in to cut-out."""
     low_ms, high_ms = max(cut_in_ms, curve.speed_ms[0]), min(cut_out_ms, curve.speed_ms[-1])
     inside = (curve.speed_ms > low_ms) & (curve.speed_ms < high_ms)
     speed_ms: Floats = np.r_[low_ms, curve.speed_ms[inside], high_ms]
@@ -82,7 +82,7 @@ def between(curve: Curve, cut_in_ms: float, cut_out_ms: float, place: Place) -> 
 def cubic_power(
     cut_in_ms: float, rated_ms: float, cut_out_ms: float, rated_w: float, pieces: int
 ) -> tuple[Floats, Floats]:
-    """Speeds and powers of the IEA Wind Task 37 curve, which is cubic from cut-in to rated speed."""
+    """Return speeds and powers of the IEA Wind Task 37 curve, which is cubic from cut-in to rated speed."""
     speed_ms = np.append(np.linspace(cut_in_ms, rated_ms, pieces + 1), cut_out_ms)
     return speed_ms, rated_w * np.append(np.linspace(0, 1, pieces + 1) ** 3, 1)
 

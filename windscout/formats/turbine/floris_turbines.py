@@ -1,4 +1,4 @@
-"""Turbines as FLORIS v4 and v3 define them, its own library among them."""
+"""Read turbines as FLORIS v4 and v3 define them, including those of its library."""
 
 from typing import Any
 
@@ -42,7 +42,7 @@ _NEEDED = {
 
 
 def read_floris_turbine(root: Entry, name: str, origin: Place) -> tuple[Turbine, str]:
-    """The turbine, and words on what was taken. `origin` is where it is asked for."""
+    """Return the turbine, and words on what was read. `origin` is the place that asks for it."""
     if root["multi_dimensional_cp_ct"].plain():
         cause = f"{name} has several power tables (`multi_dimensional_cp_ct`), which is not supported"
         raise origin.error(cause, "Give the one table that suits the site, as a CSV file.")
@@ -121,7 +121,7 @@ def _floating(root: Entry) -> dict[str, Any]:
 
 
 def _surfaces(controller: Entry) -> str:
-    """The file of Cp and Ct surfaces, named so that FLORIS, which looks in its library only, finds it."""
+    """Return the path of the Cp and Ct surfaces in a form that FLORIS, which looks in its library, finds."""
     entry = controller.need("cp_ct_data_file")
     if (floris_folder() / "turbine_library" / entry.text()).is_file():
         return entry.text()

@@ -1,4 +1,4 @@
-"""The turbine files of the IEA Wind Task 37 case studies."""
+"""Read the turbine files of the IEA Wind Task 37 case studies."""
 
 import numpy as np
 
@@ -8,12 +8,12 @@ from windscout.formats.turbine.curves import STEP_MS, cubic_power
 
 THRUST = 8 / 9
 
-_PIECES = 2000  # straight ones then stay within 2e-7 of rated power
+_PIECES = 2000  # this many straight pieces follow the cubic to within 2e-7 of rated power
 _FASTEST_MS = 100
 
 
 def read_iea37_turbine(root: Entry, name: str) -> tuple[Turbine, str]:
-    """Cubic from cut-in to rated speed, nothing from cut-out on, and the same thrust at every speed."""
+    """Return a turbine whose power is cubic up to rated speed and whose thrust is constant, with words."""
     parts = root.need("definitions")
     rotor, mode = _properties(parts.need("rotor")), _properties(parts.need("operating_mode"))
     diameter_m = (
@@ -37,7 +37,7 @@ def read_iea37_turbine(root: Entry, name: str) -> tuple[Turbine, str]:
 
 
 def _properties(entry: Entry) -> Entry:
-    """The files of cases 1 and 2 have one level more."""
+    """Step into `properties`, a level that only the files of cases 1 and 2 have."""
     return entry["properties"] or entry
 
 

@@ -1,4 +1,4 @@
-"""What looks wrong in a turbine, whatever file it came from, and how it is described."""
+"""Check that a turbine is plausible, whatever file it came from, and describe it."""
 
 import math
 from collections.abc import Iterator
@@ -36,7 +36,7 @@ def accept(turbine: Turbine, words: str, place: Place, origin: Place, reading: R
 
 
 def _rated_ms(turbine: Turbine) -> float:
-    """Where power first comes near its peak, about which many curves waver."""
+    """Return the speed at which power first reaches 99% of its peak, since many curves waver near it."""
     return float(turbine.speed_ms[(turbine.power_w >= 0.99 * turbine.rated_power_w).argmax()])
 
 
@@ -62,7 +62,7 @@ def _refuse_impossible(turbine: Turbine, place: Place, origin: Place) -> None:
 def _oddities(turbine: Turbine) -> Iterator[str]:
     speed_ms, power_w, rated_ms = turbine.speed_ms, turbine.power_w, _rated_ms(turbine)
     thrust = turbine.thrust_coefficient
-    # Rounding and binning make the lightest wind a poor witness.
+    # Below 4 m/s, rounding and binning can lift a sound curve over the limit.
     in_wind_w = np.where(speed_ms >= 4, 0.5 * turbine.air_density * _area_m2(turbine) * speed_ms**3, np.inf)
     if (power_w > BETZ * in_wind_w).any():
         yield "the power passes the Betz limit. Check `rotor_diameter` and the units of speed and power"

@@ -1,4 +1,4 @@
-"""Power and thrust curves in tables."""
+"""Read power and thrust curves from tables."""
 
 import math
 
@@ -25,7 +25,7 @@ _UNITS = {1: "W", 1e3: "kW", 1e6: "MW"}
 
 
 def read_curve(spec: FileSpec, rotor_diameter_m: float, reading: Reading) -> tuple[Curve, str]:
-    """The curve, and words on the columns that it was taken from."""
+    """Return the curve, and words on the columns that it was taken from."""
     table = read_table(spec, reading, (SPEED, POWER, THRUST))
     table.assume_order(SPEED, POWER, THRUST)
     area_m2 = math.pi * rotor_diameter_m**2 / 4
@@ -33,7 +33,7 @@ def read_curve(spec: FileSpec, rotor_diameter_m: float, reading: Reading) -> tup
     if THRUST.unit(table.heading(THRUST)) in ("n", "kn", "mn"):
         raise table.error(None, THRUST, "the thrust is a force", "Give a column `thrust_coefficient`.")
     curve = tidy_curve(Curve(speed_ms, power_w, table.numbers(THRUST)), table.place, reading)
-    # Rounding and binning make the lightest wind a poor witness.
+    # Below 4 m/s, rounding and binning can lift a sound curve over the limit.
     in_wind_w = np.where(speed_ms >= 4, 0.5 * 1.225 * area_m2 * speed_ms**3, np.inf)
     remedy = "Check `rotor_diameter` and the units of speed and power."
     table.refuse(power_w > in_wind_w, POWER, "is more power than the wind carries through the rotor", remedy)
@@ -42,7 +42,7 @@ def read_curve(spec: FileSpec, rotor_diameter_m: float, reading: Reading) -> tup
 
 
 def _power_w(table: Table, area_m2: float) -> tuple[Floats, str]:
-    """The power, and words on its unit where that had to be inferred."""
+    """Return the power in W, and words on its unit if that had to be inferred from the rotor's size."""
     power = table.numbers(POWER)
     least, most = RATED_W_PER_M2
     for factor in (1,) if table.states_unit(POWER) else _UNITS:

@@ -1,4 +1,4 @@
-"""A turbine from a file of any kind, or from FLORIS's library."""
+"""Read a turbine from a file of any kind, or from FLORIS's library."""
 
 import os
 from dataclasses import replace
@@ -18,7 +18,7 @@ from windscout.formats.turbine.wtg import read_wtg
 
 
 def library_turbine(name: str) -> Turbine:
-    """A turbine of FLORIS's library, such as `nrel_5MW`."""
+    """Read a turbine of FLORIS's library, such as `nrel_5MW`."""
     return read_turbine(library_file(name, Place()), Reading())
 
 
@@ -40,7 +40,7 @@ def read_turbine(
     hub_height_m: float | None = None,
     air_density: float = 1.225,
 ) -> Turbine:
-    """The turbine is named after its file. Sizes that are given replace the file's own.
+    """Read a turbine, and name it after its file. Sizes that are given replace the file's own.
 
     `air_density` is the site's, and chooses among a file's tables.
     """
@@ -61,8 +61,8 @@ def read_turbine(
     return accept(turbine, words, Place(spec.file), spec.origin, reading)
 
 
-def renamed(turbine: Turbine, name: str) -> Turbine:
-    """FLORIS tells types apart by their inner name, so that changes too."""
+def rename_turbine(turbine: Turbine, name: str) -> Turbine:
+    """Return the turbine under a new name, also in its FLORIS definition, where names tell types apart."""
     return replace(turbine, name=name, floris=_floris_with(turbine, turbine_type=name))
 
 

@@ -1,4 +1,4 @@
-"""Turbines in windIO's plant format: a power curve, a Cp curve, or rated power alone."""
+"""Read turbines in windIO's plant format, from a power curve, a Cp curve, or rated power alone."""
 
 import math
 
@@ -7,26 +7,26 @@ import numpy as np
 from windscout.farm.arrays import Floats
 from windscout.farm.turbine import Turbine
 from windscout.formats.documents.entries import Entry
-from windscout.formats.turbine.curves import Curve, between, cubic_power, power_of_cp_w, tidy_curve
+from windscout.formats.turbine.curves import Curve, clip_curve, cubic_power, power_of_cp_w, tidy_curve
 
-_PIECES = 200  # straight ones then stay within 2e-5 of rated power
+_PIECES = 200  # this many straight pieces follow the cubic to within 2e-5 of rated power
 
 
 def read_windio_turbine(root: Entry, name: str) -> tuple[Turbine, str]:
-    """The turbine, and words on where its power comes from."""
+    """Return the turbine, and words on where its power comes from."""
     diameter_m, hub_m = root["rotor_diameter"].number(1, 1000), root["hub_height"].number(1, 1000)
     performance = root.need("performance")
-    speed_ms, power_w, words = _power(performance, diameter_m)
+    speed_ms, power_w, words = _read_power(performance, diameter_m)
     curve = _with_thrust(speed_ms, power_w, performance)
     low_ms = performance["cutin_wind_speed"].number(0, 100, default=0)
     high_ms = performance["cutout_wind_speed"].number(0, 100, default=math.inf)
-    curve = between(curve, low_ms, high_ms, performance.place)
+    curve = clip_curve(curve, low_ms, high_ms, performance.place)
     ratio = root["TSR"].number(1, 30, default=8)
     turbine = Turbine(name, diameter_m, hub_m, curve.speed_ms, curve.power_w, curve.thrust, 1.225, ratio)
     return turbine, f"A windIO turbine {words}."
 
 
-def _power(performance: Entry, diameter_m: float) -> tuple[Floats, Floats, str]:
+def _read_power(performance: Entry, diameter_m: float) -> tuple[Floats, Floats, str]:
     if performance["power_curve"]:
         speed_ms, power_w = performance["power_curve"].columns("power_wind_speeds", "power_values")
         return speed_ms, power_w, "with a power curve"
@@ -49,7 +49,7 @@ def _power(performance: Entry, diameter_m: float) -> tuple[Floats, Floats, str]:
 
 
 def _with_thrust(speed_ms: Floats, power_w: Floats, performance: Entry) -> Curve:
-    """Both curves on the speeds of both. Where the thrust curve is the shorter, its ends are held."""
+    """Merge the power and thrust curves onto the speeds of both. A shorter thrust curve keeps its ends."""
     entry, reading = performance.need("Ct_curve"), performance.reading
     thrust_ms, ct = entry.columns("Ct_wind_speeds", "Ct_values")
     # Each is tidied as a table of its own; the other column only marks the side of a step.

@@ -1,4 +1,4 @@
-"""WAsP turbine files (.wtg)."""
+"""Read WAsP turbine files (.wtg)."""
 
 import math
 import re
@@ -10,15 +10,15 @@ from defusedxml import DefusedXmlException, ElementTree
 from windscout.farm.turbine import Turbine
 from windscout.formats.files.reading import FileSpec, Place, Reading
 from windscout.formats.files.wording import listed, printable, quoted
-from windscout.formats.turbine.curves import Curve, between, tidy_curve
+from windscout.formats.turbine.curves import Curve, clip_curve, tidy_curve
 
 
 def read_wtg(
     spec: FileSpec, reading: Reading, hub_height_m: float | None, air_density: float
 ) -> tuple[Turbine, str]:
-    """The turbine on the table nearest to the site's air density, and words on what was taken."""
+    """Return the turbine from the table nearest to the site's air density, and words on what was read."""
     place = Place(spec.file)
-    root = _parsed(reading.text(spec), place)
+    root = _parse_xml(reading.text(spec), place)
     tables = root.findall(".//{*}PerformanceTable")
     if not tables:
         raise place.error("there is no PerformanceTable", "Give a turbine file as WAsP saves it.")
@@ -34,7 +34,7 @@ def read_wtg(
         mode = printable(tables[chosen].findtext("{*}Comments") or "")
         text = f"{alike} tables hold at {density:g} kg/m³, such as noise modes; the first is used"
         reading.warn(place, f"{text} ({quoted(mode)})" if mode else text)
-    curve = _curve(tables[chosen], place, reading)
+    curve = _read_curve(tables[chosen], place, reading)
     hub_m = hub_height_m or _suggested_height_m(root, spec, reading)
     words += "." if hub_height_m else ". The hub height is the one that it suggests."
     diameter_m = _number(root, "RotorDiameter", place)
@@ -42,7 +42,7 @@ def read_wtg(
     return turbine, words
 
 
-def _parsed(text: str, place: Place) -> Element:
+def _parse_xml(text: str, place: Place) -> Element:
     # The text is decoded already, whatever its declaration says.
     text = re.sub(r"\A(\s*)<\?xml[^>]*\?>", r"\1", text)
     try:
@@ -61,10 +61,10 @@ def _number(element: Element, name: str, place: Place, default: float | None = N
         return default
     if not text:
         raise place.error(f"a {element.tag} has no {name}", "Add it.")
-    return _parsed_number(text, name, place)
+    return _parse_number(text, name, place)
 
 
-def _parsed_number(text: str, name: str, place: Place) -> float:
+def _parse_number(text: str, name: str, place: Place) -> float:
     try:
         value = float(text.replace(",", "."))  # as some editors save it on a continental Windows
     except ValueError:
@@ -74,7 +74,7 @@ def _parsed_number(text: str, name: str, place: Place) -> float:
     return value
 
 
-def _curve(table: Element, place: Place, reading: Reading) -> Curve:
+def _read_curve(table: Element, place: Place, reading: Reading) -> Curve:
     names = ("WindSpeed", "PowerOutput", "ThrustCoEfficient")
     rows = [[_number(point, name, place) for name in names] for point in table.findall(".//{*}DataPoint")]
     curve = tidy_curve(Curve(*np.reshape(rows, (-1, 3)).T), lambda _: place, reading)
@@ -82,13 +82,13 @@ def _curve(table: Element, place: Place, reading: Reading) -> Curve:
     if strategy is None:
         return curve
     cut_in_ms = _number(strategy, "LowSpeedCutIn", place, 0)
-    return between(curve, cut_in_ms, _number(strategy, "HighSpeedCutOut", place, 0) or math.inf, place)
+    return clip_curve(curve, cut_in_ms, _number(strategy, "HighSpeedCutOut", place, 0) or math.inf, place)
 
 
 def _suggested_height_m(root: Element, spec: FileSpec, reading: Reading) -> float:
     place = Place(spec.file)
     texts = [height.text or "" for height in root.findall(".//{*}SuggestedHeights/{*}Height")]
-    heights_m = [m for text in texts if text.strip() and (m := _parsed_number(text, "Height", place))]
+    heights_m = [m for text in texts if text.strip() and (m := _parse_number(text, "Height", place))]
     remedy = f"Write it as {{file: {spec.file.name}, hub_height: METRES}}"
     if not heights_m:
         raise spec.origin.error(f"{spec.file.name} suggests no hub height", f"{remedy}.")

@@ -1,1 +1,1 @@
-"""Wake models, by name or from another program's file."""
+"""Build wake models from a name, or from another program's file."""

@@ -1,4 +1,4 @@
-"""The wake model of a FLORIS input, v4 or v3."""
+"""Read the wake model of a FLORIS input, v4 or v3."""
 
 from collections.abc import Collection
 from pathlib import PurePath
@@ -21,24 +21,24 @@ _KEYS = ("model_strings", *SWITCHES, *_LATER_SWITCHES, *(f"wake_{role}_parameter
 
 
 def read_floris_model(root: Entry, name: str) -> WakeModel:
-    """The input's `wake`, `solver` and veer. Constants that it leaves out are those that FLORIS would use."""
+    """Read the input's `wake`, `solver` and veer. Constants that it leaves out take FLORIS's defaults."""
     if "model_strings" not in root["wake"]:
         raise root.error("has no `wake.model_strings`", "Give a FLORIS input file, or a model's name.")
     veer_deg = root["flow_field"]["wind_veer"].number(-90, 90, default=0.0)
-    model = WakeModel(name, _wake(root["wake"]), _solver(root.need("solver")), veer_deg)
+    model = WakeModel(name, _read_wake(root["wake"]), _read_solver(root.need("solver")), veer_deg)
     try_out(model, root["wake"])
     return model
 
 
-def described(model: WakeModel) -> str:
+def describe_model(model: WakeModel) -> str:
     parts = [f"{role} {model.wake['model_strings'][role + '_model']}" for role in _ROLES]
     parts += [key.removeprefix("enable_").replace("_", " ") for key, on in model.wake.items() if on is True]
     grid = f"{model.solver['type']} of {model.solver['turbine_grid_points']}"
     return f"{', '.join(parts)}; a {grid}; {model.veer_deg:g}° of veer"
 
 
-def warn_of_the_rest(root: Entry, wind: Wind, turbines: Collection[Turbine], has_height: bool) -> None:
-    """Warn where what is not taken from the input would have given another energy."""
+def warn_of_unused(root: Entry, wind: Wind, turbines: Collection[Turbine], has_height: bool) -> None:
+    """Warn of the input's wind and turbines, which are not used, where they differ from the farm's."""
     flow = root["flow_field"]
     intensity = "turbulence_intensities" if "turbulence_intensities" in flow else "turbulence_intensity"
     rose = wind.rose
@@ -65,7 +65,7 @@ def warn_of_the_rest(root: Entry, wind: Wind, turbines: Collection[Turbine], has
         root["farm"]["turbine_type"].warn(text)
 
 
-def _wake(entry: Entry) -> dict[str, Any]:
+def _read_wake(entry: Entry) -> dict[str, Any]:
     from floris.core.wake import MODEL_MAP  # takes a second
 
     for key in entry.value:
@@ -87,11 +87,13 @@ def _wake(entry: Entry) -> dict[str, Any]:
         wake["model_strings"][f"{role}_model"] = name
         if role != "combination":
             section = f"wake_{role}_parameters"
-            wake[section] = {} if name == "none" else {name: _constants(entry[section][name], known[name])}
+            wake[section] = (
+                {} if name == "none" else {name: _read_constants(entry[section][name], known[name])}
+            )
     return wake
 
 
-def _constants(given: Entry, model_class: Any) -> dict[str, Any]:
+def _read_constants(given: Entry, model_class: Any) -> dict[str, Any]:
     constants = {key: np.asarray(value).tolist() for key, value in model_class().as_dict().items()}
     for key, entry in given.items().items():
         if key not in constants:
@@ -100,7 +102,7 @@ def _constants(given: Entry, model_class: Any) -> dict[str, Any]:
     return constants
 
 
-def _solver(entry: Entry) -> dict[str, Any]:
+def _read_solver(entry: Entry) -> dict[str, Any]:
     kind, points = entry.need("type"), entry["turbine_grid_points"]
     if kind.text() not in _GRIDS:
         raise kind.error(f"is {quoted(kind.text())}, which gives no energy", choices(kind.text(), _GRIDS))
@@ -111,7 +113,7 @@ def _solver(entry: Entry) -> dict[str, Any]:
 
 
 def try_out(model: WakeModel, entry: Entry) -> None:
-    """Only FLORIS knows which of its sub-models go together, so it is given two turbines to run."""
+    """Run the model on two turbines, since only FLORIS knows which of its sub-models go together."""
     import floris
 
     inputs = default_inputs() | {"wake": dict(model.wake), "solver": dict(model.solver)}

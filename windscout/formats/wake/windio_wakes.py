@@ -1,4 +1,4 @@
-"""The wake model that a windIO wind energy system asks for, as near as FLORIS has it."""
+"""Choose the FLORIS wake model nearest to the one that a windIO wind energy system asks for."""
 
 from dataclasses import replace
 
@@ -15,7 +15,7 @@ _DEFAULT_EXPANSION = 0.04  # windIO's
 
 
 def read_windio_model(analysis: Entry, wind: Wind) -> WakeModel:
-    """Whatever is asked for and not followed is a warning."""
+    """Return the nearest FLORIS model, and warn of every setting that it does not follow."""
     deficit = analysis["wind_deficit_model"] or analysis["wake_model"]  # windIO 1's name
     asked = deficit["name"].text()
     if not asked:
@@ -27,7 +27,7 @@ def read_windio_model(analysis: Entry, wind: Wind) -> WakeModel:
         model = named_model(_NEAREST.get(asked.lower(), "gauss"))
         words = f"FLORIS has no wake model {quoted(asked)}. Its {model.name} is used with its own constants."
         deficit["name"].warn(f"{words} The energy will differ")
-    ignored = _ignored(analysis, deficit, model)
+    ignored = _ignored_settings(analysis, deficit, model)
     sum_name = analysis["superposition_model"]["ws_superposition"].text("Squared")
     if sum_name.lower() in _SUMS and (asked.lower() in _OWN or sum_name.lower() == "squared"):
         chosen = model.wake["model_strings"] | {"combination_model": _SUMS[sum_name.lower()]}
@@ -42,7 +42,7 @@ def read_windio_model(analysis: Entry, wind: Wind) -> WakeModel:
 
 
 def _expansion(name: str, deficit: Entry, wind: Wind) -> dict[str, float]:
-    """windIO's rate is k_a + k_b × turbulence; FLORIS's Gauss model names the two the other way round."""
+    """Convert windIO's expansion rate, k_a + k_b × turbulence. FLORIS's Gauss model swaps the two names."""
     given = deficit["wake_expansion_coefficient"]
     if name == "turboparkgauss" or not (given["k_a"] or given["k_b"]):
         return {"we": _DEFAULT_EXPANSION} if name == "jensen" else {}
@@ -56,8 +56,8 @@ def _expansion(name: str, deficit: Entry, wind: Wind) -> dict[str, float]:
     return {"we": rate}
 
 
-def _ignored(analysis: Entry, deficit: Entry, model: WakeModel) -> list[str]:
-    """The settings that change the energy in other programs. Deflection does not, without yaw."""
+def _ignored_settings(analysis: Entry, deficit: Entry, model: WakeModel) -> list[str]:
+    """List the settings that would change the energy and are not followed. Deflection needs yaw to count."""
     takes_rate = deficit["name"].text().lower() in _OWN and model.name != "turboparkgauss"
     rate = "wake_expansion_coefficient"
     found = [key for key in deficit.items() if key != "name" and not (key == rate and takes_rate)]

@@ -1,1 +1,1 @@
-"""Wind climates: roses, time series and resource grids."""
+"""Read wind climates: roses, time series and resource grids."""

@@ -1,4 +1,4 @@
-"""What the readers of wind files are given, and what they give back."""
+"""Define what the readers of wind files are given, and what they return."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -11,7 +11,7 @@ from windscout.formats.files.wording import plural
 
 @dataclass(frozen=True)
 class Profile:
-    """What the farm file adds to a wind file."""
+    """The heights, shear and default turbulence with which a wind file is read."""
 
     hub_height_m: float
     height_m: float | None = None  # of the data; None for the file's own, else the hub's
@@ -19,13 +19,13 @@ class Profile:
     turbulence: float = 0.06  # where the file has none
 
     def speed_factor(self, file_height_m: float | None = None) -> float:
-        """From the height of the data to the hub, by the power law."""
+        """Return the factor that takes speeds from the height of the data to the hub, by the power law."""
         return (self.hub_height_m / (self.height_m or file_height_m or self.hub_height_m)) ** self.shear
 
 
 @dataclass(frozen=True)
 class Climate:
-    """A wind file's content. The rose and the grid are at hub height; the figures are the file's own."""
+    """A wind file's content. The rose and the grid are at hub height; the mean speed is at the file's."""
 
     rose: Rose
     words: str  # what was taken from the file
@@ -45,7 +45,7 @@ class Climate:
         height_m: float | None = None,
         air_density: float | None = None,
     ) -> "Climate":
-        """For a file that has sectors of its own."""
+        """Build the climate of a file that has its own sectors. `kind` says in words what the file is."""
         sectors = len(rose.direction_deg)
         mean_ms = rose.mean_speed_ms / profile.speed_factor(height_m)
         words = f"{kind}, in {sectors} {plural('sector', sectors)}."

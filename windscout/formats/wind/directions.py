@@ -1,4 +1,4 @@
-"""Wind directions in tables: degrees or compass names."""
+"""Read wind directions from tables, as degrees or compass names."""
 
 import math
 
@@ -24,7 +24,7 @@ _TWELVE = {name: 30.0 * i for i, name in enumerate(name for name in _POINTS if l
 
 
 def read_directions_deg(table: Table) -> Floats:
-    """(rows,), within ±360° and not yet wrapped: 0° and 360° stay apart."""
+    """Return a rose's directions (rows,) within ±360°. They are not wrapped, so 0° and 360° stay apart."""
     cells = table.texts(DIRECTION)
     if cells[0] and not is_number(cells[0]):
         return _from_names(table, cells)
@@ -37,7 +37,7 @@ def read_directions_deg(table: Table) -> Floats:
 
 
 def measured_directions_deg(table: Table, column: Column) -> Floats:
-    """(rows,) of a time series, with NaN in the gaps."""
+    """Return the directions (rows,) of a time series, with NaN in the gaps."""
     cells = table.cells(column)
     distinct = list(set(cells))
     if len(distinct) < 200 and sum(map(is_compass_name, distinct)) > sum(map(is_number, distinct)):
@@ -55,7 +55,7 @@ def is_compass_name(cell: str) -> bool:
 
 
 def named_directions_deg(labels: list[str]) -> Floats:
-    """(labels,) from compass names, or else from degrees and classes; NaN for what is neither."""
+    """Convert compass names, or else degrees and classes, to degrees. Any other label gives NaN."""
     points = {label: _compass_point(label) for label in set(labels)}
     names = set(points.values()) & set(_SIXTEEN)
     compass = _TWELVE if names == set(_TWELVE) else _SIXTEEN

@@ -1,4 +1,4 @@
-"""The wind roses of the IEA Wind Task 37 case studies."""
+"""Read the wind roses of the IEA Wind Task 37 case studies."""
 
 import numpy as np
 
@@ -8,7 +8,7 @@ from windscout.formats.documents.yaml_file import Document, read_yaml
 from windscout.formats.files.reading import FileSpec, Place, Reading
 from windscout.formats.files.wording import plural
 from windscout.formats.wind.climate import Climate, Profile
-from windscout.formats.wind.roses import FASTEST_MS, normalised
+from windscout.formats.wind.roses import FASTEST_MS, normalise_rose
 
 _INFLOW = ("definitions", "wind_inflow", "properties")
 _TURBULENCE = ("ti", "turbulence_intensity", "turbulence_intenstiy")  # the last as published
@@ -38,7 +38,7 @@ def read_iea37_rose(spec: FileSpec, profile: Profile, reading: Reading) -> Clima
     kind = f"An IEA Wind Task 37 rose of {len(speed_ms)} {plural('speed', len(speed_ms))}"
     if given:
         kind += f" and turbulence {turbulence:g}"
-    return Climate.of(normalised(raw, Place(spec.file), reading), kind, profile)
+    return Climate.of(normalise_rose(raw, Place(spec.file), reading), kind, profile)
 
 
 def _has(document: Document, *keys: str) -> bool:
@@ -46,7 +46,7 @@ def _has(document: Document, *keys: str) -> bool:
 
 
 def _numbers(document: Document, keys: tuple[str, str], shape: tuple[int, ...], most: float) -> Floats:
-    """-1 in `shape` is any length."""
+    """Return the numbers under `keys`, which must be from 0 to `most`. The shape (-1,) is any list."""
     try:
         values = np.array(document.node(*_INFLOW, *keys).as_typed(), dtype=float)
     except (TypeError, ValueError):

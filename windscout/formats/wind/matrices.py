@@ -1,4 +1,4 @@
-"""Wind roses as a matrix of frequencies: speeds along one side, directions along the other."""
+"""Read wind roses from a matrix of frequencies, with speeds along one side and directions along the other."""
 
 import os
 import re
@@ -17,7 +17,7 @@ from windscout.formats.tables.table_shape import Shape, every_row
 from windscout.formats.tables.tables import Table
 from windscout.formats.wind.climate import Climate, Profile
 from windscout.formats.wind.directions import is_compass_name, named_directions_deg
-from windscout.formats.wind.roses import FASTEST_MS, FREQUENCY, normalised, refuse_bad_frequencies
+from windscout.formats.wind.roses import FASTEST_MS, FREQUENCY, normalise_rose, refuse_bad_frequencies
 
 _LARGEST_BYTES = 5_000_000  # spares a long series a second reading
 _HEAD_LINES = 60
@@ -47,7 +47,7 @@ class _Head:
 
 
 def read_matrix(spec: FileSpec, profile: Profile, reading: Reading) -> Climate | None:
-    """None where the file holds no matrix."""
+    """Read a matrix of frequencies, or return None if the file holds none."""
     is_large = os.path.isfile(spec.file) and spec.file.stat().st_size > _LARGEST_BYTES  # noqa: PTH113 - Path's may raise
     if spec.columns or spec.where or is_large:
         return None
@@ -60,7 +60,7 @@ def read_matrix(spec: FileSpec, profile: Profile, reading: Reading) -> Climate |
     if not (head := _find_head(cells)):
         return None
     body = _body(shape, cells, head, spec, reading)
-    frequency = _frequencies(shape, body, head, spec, reading)
+    frequency = _read_frequencies(shape, body, head, spec, reading)
     top = [(head.labels[i], Place(spec.file, shape.rows[head.row][0])) for i in head.columns]
     side = [(head.side_label(cells[i]), Place(spec.file, shape.rows[i][0])) for i in body]
     if is_across := _are_directions(top, side):
@@ -74,7 +74,7 @@ def read_matrix(spec: FileSpec, profile: Profile, reading: Reading) -> Climate |
     raw = Rose(direction_deg, speeds * profile.speed_factor(), frequency, np.array(profile.turbulence))
     kind = f"A matrix of frequencies with {len(speeds)} speeds {'down' if is_across else 'across'}"
     kind += f", {speeds[0]:.3g} to {speeds[-1]:.3g} m/s"
-    return Climate.of(normalised(raw, Place(spec.file), reading), kind, profile)
+    return Climate.of(normalise_rose(raw, Place(spec.file), reading), kind, profile)
 
 
 def _cells(shape: Shape) -> list[list[str]]:
@@ -104,12 +104,12 @@ def _find_head(cells: list[list[str]]) -> _Head | None:
 
 
 def _is_label_column(labels: list[str], first: int) -> bool:
-    """Whether the supposed corner is a date or a name with a number: a row of some other table."""
+    """Return whether the corner cell starts with a digit, as a date does in a row of some other table."""
     return first > 0 and bool(re.match(r"\d", labels[first - 1]))
 
 
 def _body(shape: Shape, cells: list[list[str]], head: _Head, spec: FileSpec, reading: Reading) -> list[int]:
-    """The rows of frequencies, without totals and remarks."""
+    """Return the indices of the rows of frequencies, without totals and remarks."""
     for j, label in enumerate(head.labels[head.first :], head.first):
         holds_numbers = any(is_number(row[j]) for row in cells[head.row + 1 :] if j < len(row))
         if holds_numbers and not _is_label(label) and not _SUMMARY.fullmatch(key_of(label)):
@@ -140,8 +140,8 @@ def _no_label(label: str, place: Place) -> Exception:
     )
 
 
-def _frequencies(shape: Shape, body: list[int], head: _Head, spec: FileSpec, reading: Reading) -> Floats:
-    """(rows, columns). An empty cell is no wind."""
+def _read_frequencies(shape: Shape, body: list[int], head: _Head, spec: FileSpec, reading: Reading) -> Floats:
+    """Return the frequencies (rows, columns). An empty cell counts as 0."""
     headings = tuple(Heading(label, "", "", ()) for label in head.labels)
     rows = [shape.rows[i] for i in body]
     cut = Shape(shape.separator, shape.joint, headings, shape.rows[head.row][0], len(headings) + 1, rows)
@@ -164,7 +164,7 @@ Labels = list[tuple[str, Place]]
 
 
 def _are_directions(top: Labels, side: Labels) -> bool:
-    """Whether the labels on top are the directions."""
+    """Return whether the labels on top, rather than those at the side, are the directions."""
 
     def is_compass(labels: Labels) -> bool:
         ends = [end for label, _ in labels for end in bounds(label) or () if np.isfinite(end)]
@@ -196,7 +196,7 @@ def _speeds_ms(labels: Labels, factor: float, reading: Reading) -> Floats:
 
 
 def _with_calms(labels: Labels, speed_ms: Floats, frequency: Floats) -> tuple[Floats, Floats, Floats]:
-    """Directions, speeds and frequencies. Calms among the directions are shared out, at 0 m/s."""
+    """Return directions, speeds and frequencies. A `calm` direction is shared among the others, at 0 m/s."""
     calm = np.array([is_calm(label) for label, _ in labels])
     sectors = [item for item in labels if not is_calm(item[0])]
     direction_deg = named_directions_deg([label for label, _ in sectors])

@@ -1,4 +1,4 @@
-"""Wind roses in tables: one row per direction and speed, or one Weibull distribution per sector."""
+"""Read wind roses from tables: a row per direction and speed, or a Weibull distribution per sector."""
 
 import numpy as np
 
@@ -39,8 +39,8 @@ _WHOLES = np.array([1, 100, 1000, 8760])  # fractions, percent, per mille, hours
 
 
 def long_rose(table: Table, speed_factor: float, turbulence: float, reading: Reading) -> Rose:
-    """`speed_factor` takes the speeds to hub height; `turbulence` serves where the table has none."""
-    direction_deg, frequency = read_directions_deg(table), _frequencies(table)
+    """Read a row per direction and speed. `speed_factor` scales to the hub; `turbulence` is the default."""
+    direction_deg, frequency = read_directions_deg(table), _read_frequencies(table)
     speed_ms = _speeds_ms(table)
     faulty = (speed_ms < 0) | (speed_ms > FASTEST_MS)
     table.refuse(faulty, SPEED, "is not a wind speed", f"Give 0 to {FASTEST_MS} m/s.")
@@ -59,12 +59,14 @@ def long_rose(table: Table, speed_factor: float, turbulence: float, reading: Rea
 
     shares = summed(frequency)
     intensity = _mean(summed(frequency * _turbulences(table, frequency, turbulence)), shares)
-    return normalised(Rose(directions, speeds * speed_factor, shares, intensity), Place(table.path), reading)
+    return normalise_rose(
+        Rose(directions, speeds * speed_factor, shares, intensity), Place(table.path), reading
+    )
 
 
 def weibull_rose(table: Table, speed_factor: float, turbulence: float, reading: Reading) -> Rose:
-    """As `long_rose`. The scale is taken to hub height before the speeds are binned."""
-    direction_deg, frequency = read_directions_deg(table), _frequencies(table)
+    """Read a Weibull distribution per sector. Its scale is taken to the hub before speeds are binned."""
+    direction_deg, frequency = read_directions_deg(table), _read_frequencies(table)
     windy = frequency > 0
     a_ms = np.where(windy, table.numbers(WEIBULL_A, gaps=~windy), 1)
     k = np.where(windy, table.numbers(WEIBULL_K, gaps=~windy), 1)
@@ -76,11 +78,11 @@ def weibull_rose(table: Table, speed_factor: float, turbulence: float, reading: 
     intensity = _turbulences(table, frequency, turbulence)
     rose = Rose.from_weibull(direction_deg, frequency, a_ms * speed_factor, k, intensity)
     unscaled = Rose(direction_deg, rose.speed_ms, rose.frequency * frequency.sum(), rose.turbulence)
-    return normalised(unscaled, Place(table.path), reading)
+    return normalise_rose(unscaled, Place(table.path), reading)
 
 
 def mean_air_density(table: Table, weight: Floats) -> float | None:
-    """In kg/m³, over the rows that give one."""
+    """Return the weighted mean air density in kg/m³ of the rows that give one, or None if none does."""
     values = table.measurements(AIR_DENSITY)
     valid = (values >= 0.5) & (values <= 2) & (weight > 0)
     if not valid.any():
@@ -90,7 +92,7 @@ def mean_air_density(table: Table, weight: Floats) -> float | None:
 
 
 def _speeds_ms(table: Table) -> Floats:
-    """Numbers, or classes such as `4-5`."""
+    """Return the speeds, which may be numbers or classes such as `4-5`."""
     labels = table.texts(SPEED)
     if all(is_number(label) or not bounds(label) for label in set(labels)):
         return table.numbers(SPEED)
@@ -104,7 +106,7 @@ def refuse_bad_frequencies(table: Table, column: Column, frequency: Floats) -> N
     table.refuse(frequency > 1e15, column, "is too large", "Give fractions, percent or counts.")
 
 
-def _frequencies(table: Table) -> Floats:
+def _read_frequencies(table: Table) -> Floats:
     frequency = table.numbers(FREQUENCY)
     refuse_bad_frequencies(table, FREQUENCY, frequency)
     if not frequency.any():
@@ -127,20 +129,20 @@ def _turbulences(table: Table, frequency: Floats, default: float) -> Floats:
 
 
 def _first_repeat(values: np.ndarray) -> tuple[int, int] | None:
-    """The earliest row that repeats a value, after the row that first has it."""
+    """Find the earliest repeat of a value. Return the value's first row and the repeating row, or None."""
     _, first, which = np.unique(values, return_index=True, return_inverse=True)
     repeats = np.flatnonzero(first[which] != np.arange(len(values)))
     return (int(first[which[repeats[0]]]), int(repeats[0])) if len(repeats) else None
 
 
 def _mean(weighted: Floats, weight: Floats) -> Floats:
-    """Cell means; a cell without wind gets the mean of all. Rounding keeps a uniform value exact."""
+    """Return each cell's mean, or the overall mean where it has no wind. Rounding keeps a constant exact."""
     overall = np.full_like(weight, weighted.sum() / weight.sum())
     return np.divide(weighted, weight, out=overall, where=weight > 0).round(12)
 
 
-def normalised(raw: Rose, place: Place, reading: Reading) -> Rose:
-    """A rose as the table gives it, put within [0°, 360°) and normalised."""
+def normalise_rose(raw: Rose, place: Place, reading: Reading) -> Rose:
+    """Wrap a rose's directions into [0°, 360°), merge those that coincide, and scale it to sum to 1."""
     directions, sector = np.unique((raw.direction_deg % 360).round(6) % 360, return_inverse=True)
     frequency, weighted = np.zeros((2, len(directions), len(raw.speed_ms)))
     first: dict[int, int] = {}

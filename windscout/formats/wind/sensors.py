@@ -1,4 +1,4 @@
-"""Columns under the names that loggers and weather models give them: `Spd80mN`, `WS_100m_Avg`, `u100`."""
+"""Recognise columns by the names that loggers and weather models give them, such as `Spd80mN` or `u100`."""
 
 import re
 from dataclasses import dataclass
@@ -38,14 +38,14 @@ class Sensor(Column):
         return super().rank(heading)
 
     def _stronger(self) -> list[str]:
-        """`Speed 80 m TI` is a turbulence, and `WS_Dir` a direction."""
+        """Return the words that overrule this sensor's: `Speed TI` is a turbulence, `WS_Dir` a direction."""
         order = (_TURBULENCE, _DIRECTION, _SPEED)
         return list(order[: order.index(self.words)]) if self.words in order else []
 
 
 @dataclass(frozen=True, eq=False)
 class Patterned(Column):
-    """A column whose heading, as a key, matches a regular expression."""
+    """A column whose heading matches a regular expression, once `key_of` has simplified it."""
 
     pattern: str = ""
 
@@ -72,7 +72,7 @@ def as_sensor(column: Column) -> Sensor:
 
 
 def height_m(heading: Heading) -> float | None:
-    """The height in a column's name. A number without a unit counts from 10 to 300, as in `ws100`."""
+    """Return the height in a heading, if any. A bare number counts from 10 to 300, as in `ws100`."""
     if stated := _HEIGHT.search(heading.text):
         return float(stated[1].replace(",", ".")) * METRES[key_of(stated[2])] or None
     bare = _BARE_HEIGHT.fullmatch(heading.words)

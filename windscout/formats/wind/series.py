@@ -1,4 +1,4 @@
-"""Time series of wind speed and direction: plain tables, loggers' files and weather models' exports."""
+"""Read time series of wind speed and direction: plain tables, loggers' files and weather models' exports."""
 
 import numpy as np
 
@@ -18,7 +18,7 @@ from windscout.formats.wind.sensors import (
     choose_sensor,
     height_m,
 )
-from windscout.formats.wind.series_bins import binned, dominant_direction_deg, smoothing_deg
+from windscout.formats.wind.series_bins import bin_records, dominant_direction_deg, smoothing_deg
 
 SPEED, DIRECTION, TURBULENCE = map(as_sensor, (roses.SPEED, directions.DIRECTION, roses.TURBULENCE))
 COLUMNS = (SPEED, DIRECTION, TURBULENCE, EASTWARD, NORTHWARD, AIR_DENSITY, dates.TIME)
@@ -29,7 +29,7 @@ _MARKS_DEG = (-1, -9, -9.9, -9.99, -99, -99.9, -99.99)  # which a vane from -180
 
 
 def read_series(table: Table, time: list[Column], profile: Profile) -> Climate:
-    """`time` are the columns that date the rows."""
+    """Bin a time series into a rose at hub height. `time` holds the columns that date the rows."""
     if len(table) > MOST_STEPS:
         cause = f"{len(table):,} time steps are more than {MOST_STEPS:,}"
         raise Place(table.path).error(cause, "Use hourly means.")
@@ -37,7 +37,7 @@ def read_series(table: Table, time: list[Column], profile: Profile) -> Climate:
     file_height_m = height_m(table.heading(pair[0]))
     extras = _extra_columns(table, file_height_m or profile.height_m or profile.hub_height_m, profile)
     table.load(*pair, *extras, *time)
-    speed_ms, direction_deg, marked = _measured(table, pair)
+    speed_ms, direction_deg, marked = _read_records(table, pair)
     used = np.isfinite(speed_ms) & np.isfinite(direction_deg)
     left_out = _left_out(table, pair, used, marked)
     day = dates.read_days(table, time)[used] if time else np.full(used.sum(), np.nan)
@@ -45,10 +45,10 @@ def read_series(table: Table, time: list[Column], profile: Profile) -> Climate:
         table.warn(text)
     _warn_of_faults(table, time, dict(zip(pair, (speed_ms, direction_deg), strict=True)))
     speed_ms, direction_deg = speed_ms[used], direction_deg[used]
-    turbulence = _turbulence(table, used) if TURBULENCE in extras else None
+    turbulence = _read_turbulence(table, used) if TURBULENCE in extras else None
     days = np.unique(day[np.isfinite(day)])
     sigma_deg = smoothing_deg(direction_deg, min(len(speed_ms), 24 * len(days) or np.inf))
-    rose = binned(
+    rose = bin_records(
         direction_deg,
         speed_ms * profile.speed_factor(file_height_m),
         np.full(len(speed_ms), profile.turbulence) if turbulence is None else turbulence,
@@ -73,7 +73,7 @@ def has_components(table: Table) -> bool:
 
 
 def _wind_columns(table: Table, profile: Profile) -> tuple[Column, Column]:
-    """`height` picks among anemometers, and the vane is the one nearest to the anemometer."""
+    """Choose the anemometer at the profile's height and the vane nearest to it, or else u and v."""
     first, second = (EASTWARD, NORTHWARD) if has_components(table) else (SPEED, DIRECTION)
     choose_sensor(table, first, profile.height_m, profile.hub_height_m, within_m=0.5)
     choose_sensor(table, second, height_m(table.heading(first)), profile.hub_height_m)
@@ -88,8 +88,8 @@ def _extra_columns(table: Table, at_m: float, profile: Profile) -> list[Column]:
     return extras
 
 
-def _measured(table: Table, pair: tuple[Column, Column]) -> tuple[Floats, Floats, dict[Column, Bools]]:
-    """Speeds and directions with NaN in the gaps, and the rows where a number stood for no value."""
+def _read_records(table: Table, pair: tuple[Column, Column]) -> tuple[Floats, Floats, dict[Column, Bools]]:
+    """Return speeds and directions with NaN in the gaps, and each column's rows of impossible values."""
     if pair[0] is EASTWARD:
         u, v = map(table.measurements, pair)
         marked = {pair[0]: np.abs(u) > _FASTEST_MEAN_MS, pair[1]: np.abs(v) > _FASTEST_MEAN_MS}
@@ -138,8 +138,8 @@ def _warn_of_faults(table: Table, time: list[Column], sensors: dict[Column, Floa
         table.warn(f"{text}; does the file hold several series?")
 
 
-def _turbulence(table: Table, used: Bools) -> Floats | None:
-    """(used,), with NaN in the gaps; None where there is nothing else."""
+def _read_turbulence(table: Table, used: Bools) -> Floats | None:
+    """Return the turbulence of the used records with NaN in the gaps, or None if no value is usable."""
     values = table.measurements(TURBULENCE)[used]
     plausible = values[(values > 0) & (values < 99)]
     if len(plausible) and not table.states_unit(TURBULENCE) and np.median(plausible) >= 1:

@@ -1,4 +1,4 @@
-"""Reasons why a time series may not stand for an ordinary year."""
+"""Find reasons why a time series may not stand for an ordinary year."""
 
 import calendar
 from collections.abc import Iterator
@@ -15,7 +15,7 @@ _STUCK_RECORDS = 144  # a day of 10-minute means
 
 
 def seasonal_bias(day: Floats, speed_ms: Floats) -> Iterator[str]:
-    """Both (records,), of the records that are used. `day` counts from 1970."""
+    """Yield a warning if the records cover the months unevenly. `day` (records,) counts from 1970."""
     dated = np.isfinite(day)
     if dated.mean() < 0.5:
         yield "the records have no dates that could be read, so a seasonal bias would go unnoticed"
@@ -26,14 +26,14 @@ def seasonal_bias(day: Floats, speed_ms: Floats) -> Iterator[str]:
     if not count.all():
         days = len(np.unique(day))
         yield (
-            f"the records cover {days:,} {plural('day', days)}, with none in {_names(count == 0)}, so the"
+            f"the records cover {days:,} {plural('day', days)}, with none in {_months(count == 0)}, so the"
             " energy has a seasonal bias"
         )
         return
     weight = count / count.sum() / _MONTH_SHARE
     even_ms = np.bincount(month, speed_ms) / count @ _MONTH_SHARE
     if np.abs(weight - 1).max() > _UNEVEN or abs(speed_ms.mean() - even_ms) > _BIAS * even_ms:
-        thin = _names(weight < (1 + weight.min()) / 2)
+        thin = _months(weight < (1 + weight.min()) / 2)
         yield (
             f"the records cover the seasons unevenly, with too few in {thin},"
             f" which may bias the energy: the mean speed is {speed_ms.mean():.2f} m/s, and would be"
@@ -42,7 +42,7 @@ def seasonal_bias(day: Floats, speed_ms: Floats) -> Iterator[str]:
 
 
 def gap_bias(speed_ms: Floats, used: Bools) -> Iterator[str]:
-    """Records that lack only a direction show whether the gaps fall in ordinary wind."""
+    """Yield a warning if leaving out the records without a direction shifts the mean speed."""
     lost = np.isfinite(speed_ms) & ~used
     all_ms, used_ms = np.nanmean(speed_ms), speed_ms[used].mean()
     if abs(used_ms - all_ms) > _BIAS * all_ms:
@@ -53,12 +53,12 @@ def gap_bias(speed_ms: Floats, used: Bools) -> Iterator[str]:
 
 
 def stuck_run(values: Floats) -> tuple[int, int] | None:
-    """The start and length of the longest run of one value, if it is too long for a working sensor."""
+    """Return the start and length of the longest run of one value, if it is too long for a working sensor."""
     starts = np.flatnonzero(np.append(True, values[1:] != values[:-1]))
     lengths = np.diff(starts, append=len(values))
     is_stuck = len(starts) > _STUCK_RECORDS and lengths.max() >= _STUCK_RECORDS
     return (int(starts[lengths.argmax()]), int(lengths.max())) if is_stuck else None
 
 
-def _names(months: Bools) -> str:
+def _months(months: Bools) -> str:
     return listed(calendar.month_abbr[i + 1] for i in np.flatnonzero(months).tolist())

@@ -1,4 +1,4 @@
-"""Records of speed and direction, binned into a rose."""
+"""Bin records of speed and direction into a rose."""
 
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
@@ -13,7 +13,7 @@ _WIDEST_SPREAD_DEG = 25
 
 
 def smoothing_deg(direction_deg: Floats, hours: float) -> float:
-    """The Gaussian kernel's width: Silverman's rule, with one independent record an hour.
+    """Return the width of the Gaussian kernel, by Silverman's rule with one independent record an hour.
 
     The spread is capped at that of one lobe of a rose. A vane that reports in steps gets a kernel that
     fills the gaps between them.
@@ -27,8 +27,8 @@ def smoothing_deg(direction_deg: Floats, hours: float) -> float:
     return max(0.9 * min(spread_deg, _WIDEST_SPREAD_DEG) * hours**-0.2, 0.6 * min(step_deg, 45))
 
 
-def binned(direction_deg: Floats, speed_ms: Floats, turbulence: Floats, sigma_deg: float) -> Rose:
-    """All (records,); turbulence may have gaps. A speed bin stands at the mean of its records."""
+def bin_records(direction_deg: Floats, speed_ms: Floats, turbulence: Floats, sigma_deg: float) -> Rose:
+    """Bin records into a rose; `turbulence` may hold NaN. A bin's speed is the mean of its records."""
     if sigma_deg:
         directions, d = np.arange(360.0), np.floor(direction_deg + 0.5).astype(int) % 360
     else:

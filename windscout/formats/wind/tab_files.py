@@ -1,4 +1,4 @@
-"""WAsP's observed wind climates (.tab)."""
+"""Read WAsP's observed wind climates (.tab)."""
 
 import numpy as np
 
@@ -6,7 +6,7 @@ from windscout.farm.arrays import Floats
 from windscout.farm.rose import Rose
 from windscout.formats.files.reading import FileSpec, Place, Reading
 from windscout.formats.wind.climate import Climate, Profile
-from windscout.formats.wind.roses import FASTEST_MS, normalised
+from windscout.formats.wind.roses import FASTEST_MS, normalise_rose
 from windscout.formats.wind.wasp_text import leading_numbers, numbers_of, words_of
 
 _MOST_SECTORS = 720
@@ -15,7 +15,7 @@ Line = tuple[Place, str]
 
 
 def read_tab(spec: FileSpec, profile: Profile, reading: Reading) -> Climate:
-    """A row's speed is the upper edge of its bin, and the bin counts at its middle."""
+    """Read a .tab file. A row's speed is the upper edge of its bin, and the bin counts at its middle."""
     numbered = enumerate(reading.text(spec).split("\n"), 1)
     lines = [(Place(spec.file, n), line) for n, line in numbered if words_of(line) and line[0] != "#"]
     at = _position_line(lines, spec)
@@ -26,8 +26,8 @@ def read_tab(spec: FileSpec, profile: Profile, reading: Reading) -> Climate:
     sectors, rows = int(count), lines[at + 2 :]
     # A fourth number marks the form that holds counts, and no line of sector frequencies.
     are_counts = bool(flags) and len(leading_numbers(rows[0][1])) == sectors + 1
-    edges_ms, bins = _bins(rows if are_counts else rows[1:], sectors, factor)
-    frequency = bins if are_counts else _weighted(bins, rows[0], reading)
+    edges_ms, bins = _read_bins(rows if are_counts else rows[1:], sectors, factor)
+    frequency = bins if are_counts else _scale_to_sectors(bins, rows[0], reading)
     if not frequency.any():
         raise spec.error("every frequency is 0", "Give how often each wind occurs.")
     raw = Rose(
@@ -37,11 +37,11 @@ def read_tab(spec: FileSpec, profile: Profile, reading: Reading) -> Climate:
         np.array(profile.turbulence),
     )
     kind = f"A WAsP table of {bins.shape[1]} speed bins with upper edges from {edges_ms[1]:g} m/s"
-    return Climate.of(normalised(raw, rows[0][0], reading), kind, profile, height_m or None)
+    return Climate.of(normalise_rose(raw, rows[0][0], reading), kind, profile, height_m or None)
 
 
 def _position_line(lines: list[Line], spec: FileSpec) -> int:
-    """After the title, which may be empty or a number."""
+    """Find the line of latitude, longitude and height. The title above it may be empty or a number."""
     numbers = [leading_numbers(line) for _, line in lines[:20]]
     for i, (position, layout, below) in enumerate(zip(numbers, numbers[1:], numbers[2:-1], strict=False)):
         if len(position) >= 3 and len(layout) in (3, 4) and below:
@@ -55,8 +55,8 @@ def _position_line(lines: list[Line], spec: FileSpec) -> int:
     )
 
 
-def _bins(rows: list[Line], sectors: int, factor: float) -> tuple[Floats, Floats]:
-    """Edges (s + 1,) from 0, and frequencies (d, s)."""
+def _read_bins(rows: list[Line], sectors: int, factor: float) -> tuple[Floats, Floats]:
+    """Return the bins' edges (speeds + 1,) from 0, and the frequencies (directions, speeds)."""
     if len(rows) > _MOST_BINS:
         raise rows[_MOST_BINS][0].error(f"there are more than {_MOST_BINS:,} speed bins", "Use wider bins.")
     while len(rows) > 1 and not leading_numbers(rows[-1][1]) and len(words_of(rows[-1][1])) != sectors + 1:
@@ -72,8 +72,8 @@ def _bins(rows: list[Line], sectors: int, factor: float) -> tuple[Floats, Floats
     return edges_ms, values[:, 1:].T
 
 
-def _weighted(bins: Floats, line: Line, reading: Reading) -> Floats:
-    """Each sector's bins, scaled to the sector's own frequency."""
+def _scale_to_sectors(bins: Floats, line: Line, reading: Reading) -> Floats:
+    """Scale each sector's bins so that they sum to the sector's frequency, which `line` gives."""
     place, text = line
     share = np.array(numbers_of(text, len(bins), "each sector's frequency", place))
     _refuse_negative(share, place)

@@ -1,4 +1,4 @@
-"""Lines of numbers, as WAsP's text files hold them."""
+"""Parse lines of numbers, as WAsP's text files hold them."""
 
 import math
 import re
@@ -10,14 +10,14 @@ _SPACED_COMMA = re.compile(r"\d,\d")
 
 
 def words_of(line: str) -> list[str]:
-    """The fields of a line. Commas are decimal marks where something else divides the fields."""
+    """Split a line into fields. Commas are decimal marks if something else divides the fields."""
     line = line.replace('"', " ").replace(";", " ").strip(" \t,")
     is_decimal = "." not in line and _SPACED_COMMA.search(line) and re.search(r"\d\s+[\d-]", line)
     return line.replace(",", "." if is_decimal else " ").split()
 
 
 def leading_numbers(line: str) -> list[float]:
-    """The numbers with which a line starts; a remark may follow them."""
+    """Return the numbers with which a line starts; a remark may follow them."""
     numbers = []
     for word in words_of(line):
         try:
@@ -31,7 +31,7 @@ def leading_numbers(line: str) -> list[float]:
 
 
 def numbers_of(line: str, count: int, what: str, place: Place) -> list[float]:
-    """Exactly `count` numbers."""
+    """Return a line's numbers, and refuse it unless there are exactly `count`. `what` describes them."""
     numbers, words = leading_numbers(line), words_of(line)
     if len(numbers) < min(count, len(words)):
         raise place.error(f"{quoted(words[len(numbers)])} is not a number", f"Give {what}.")

@@ -1,4 +1,4 @@
-"""A wind file of any kind but a grid, as a climate at hub height."""
+"""Read a wind file of any kind but a grid, as a climate at hub height."""
 
 import numpy as np
 
@@ -52,7 +52,7 @@ def _from_table(spec: FileSpec, profile: Profile, reading: Reading) -> Climate:
 
 
 def _is_series(table: Table, time: list[Column]) -> bool:
-    """Beside dates, `P` is a pressure and `count` a logger's. Without them, bins are no series."""
+    """Return whether the table is a time series. Beside dates, `P` and `count` are not frequencies."""
     if table.is_chosen(roses.FREQUENCY):
         return False
     if time:

@@ -1,4 +1,4 @@
-"""A resource grid, laid over a site."""
+"""Lay a wind resource grid over a site."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -30,7 +30,7 @@ _SLIVER_M2 = 1
 
 
 def read_grid(spec: FileSpec, profile: Profile, site: Site, reading: Reading) -> tuple[Climate, Site]:
-    """The site comes back without the land for which the grid has no wind."""
+    """Return the grid's climate, and the site with the land that the grid does not cover excluded."""
     place = Place(spec.file)
     resource = read_resource(spec, reading, profile.height_m or profile.hub_height_m)
     frequency, a_ms, k = resource.sectors.swapaxes(0, 1)
@@ -48,18 +48,18 @@ def read_grid(spec: FileSpec, profile: Profile, site: Site, reading: Reading) ->
         if moves:
             covered = shapely.make_valid(shapely.transform(covered.segmentize(200), moves[0]))
         land = site.outline.shape.intersection(covered)
-        site = _without_uncovered(site, covered, resource, place, reading)
-        grid = _cropped(resource, rows, columns, factor)
-        grid = _resampled(grid, resource.cell_m, site, moves[1]) if moves else grid
+        site = _exclude_uncovered(site, covered, resource, place, reading)
+        grid = _crop(resource, rows, columns, factor)
+        grid = _resample(grid, resource.cell_m, site, moves[1]) if moves else grid
         rose = Rose(direction_deg, *_mean_rose(grid, land), np.array(profile.turbulence))
     dominant_deg = float(direction_deg[frequency.sum(axis=0).argmax()])
     height_m = resource.height_m or None
-    words = _words(resource, count, bool(moves))
+    words = _describe(resource, count, bool(moves))
     return Climate(rose, words, count, resource.mean_speed_ms, dominant_deg, height_m, grid=grid), site
 
 
 def _moves(spec: FileSpec, site: Site) -> tuple[Move, Move] | None:
-    """From the file's coordinates to the site's and back, where the two differ."""
+    """Return the conversions from the file's coordinates to the site's and back, or None if they agree."""
     system = WorkingSystem.of(site)
     # A grid is never in degrees, whatever the plain coordinates of the farm file are.
     crs = spec.crs or (system.plain if system.plain and not proj().is_in_degrees(system.plain) else None)
@@ -70,7 +70,7 @@ def _moves(spec: FileSpec, site: Site) -> tuple[Move, Move] | None:
     return lambda xy: system.points(xy, crs, Place(spec.file)), lambda xy_m: system.back(xy_m, crs)
 
 
-def _words(resource: Resource, sectors: int, is_resampled: bool) -> str:
+def _describe(resource: Resource, sectors: int, is_resampled: bool) -> str:
     rows, columns = resource.record.shape
     words = f"A resource grid of {columns} × {rows} nodes"
     if resource.record.size > 1:
@@ -86,7 +86,7 @@ def _words(resource: Resource, sectors: int, is_resampled: bool) -> str:
 
 
 def _window(resource: Resource, site: Site, to_file: Move | None) -> tuple[slice, slice]:
-    """The rows and columns that reach over the site and its margin."""
+    """Return the grid's rows and columns that reach over the site and its margin."""
     corners = shapely.get_coordinates(site.outline.shape.envelope.buffer(_MARGIN_M, join_style="mitre"))
     corners = to_file(corners) if to_file else corners
 
@@ -98,7 +98,7 @@ def _window(resource: Resource, site: Site, to_file: Move | None) -> tuple[slice
 
 
 def _covered(resource: Resource, rows: slice, columns: slice) -> shapely.Geometry:
-    """The land within the outermost nodes whose nearest node has data."""
+    """Return the land within the outermost nodes whose nearest node has data."""
 
     def edges(axis_m: Floats) -> Floats:
         beyond_m = resource.cell_m / 2 if len(axis_m) == 1 else 0
@@ -112,7 +112,7 @@ def _covered(resource: Resource, rows: slice, columns: slice) -> shapely.Geometr
     return whole.difference(shapely.union_all(shapely.box(x_m[start], y_m[row], x_m[end], y_m[row + 1])))
 
 
-def _without_uncovered(
+def _exclude_uncovered(
     site: Site, covered: shapely.Geometry, resource: Resource, place: Place, reading: Reading
 ) -> Site:
     outline = site.outline.shape
@@ -138,8 +138,8 @@ def _without_uncovered(
     return replace(site, exclusions=(*site.exclusions, Exclusion("land outside the wind grid", shapes)))
 
 
-def _cropped(resource: Resource, rows: slice, columns: slice, speed_factor: float) -> WindGrid:
-    """Nodes without data take the nearest node's."""
+def _crop(resource: Resource, rows: slice, columns: slice, speed_factor: float) -> WindGrid:
+    """Cut the window out of the grid, at hub height. A node without data takes that of the nearest node."""
     record, x_m, y_m = resource.record[rows, columns], resource.x_m[columns], resource.y_m[rows]
     record = record[tuple(distance_transform_edt(record < 0, return_distances=False, return_indices=True))]
     either_side_m = np.array([-0.5, 0.5]) * resource.cell_m
@@ -151,8 +151,8 @@ def _cropped(resource: Resource, rows: slice, columns: slice, speed_factor: floa
     return WindGrid(x_m, y_m, frequency, a_ms * speed_factor, k)
 
 
-def _resampled(grid: WindGrid, cell_m: float, site: Site, to_file: Move) -> WindGrid:
-    """At half the cell where that is affordable, so that a second interpolation flattens little."""
+def _resample(grid: WindGrid, cell_m: float, site: Site, to_file: Move) -> WindGrid:
+    """Resample into the site's coordinates, at half the cell if affordable, so that little detail is lost."""
     low_m, high_m = np.reshape(site.outline.shape.bounds, (2, 2)) + np.array([[-1], [1]]) * _MARGIN_M
     step_m = max(cell_m / 2, np.sqrt(np.prod(high_m - low_m) / 500_000))
     x_m, y_m = (np.arange(low, high + step_m, step_m) for low, high in zip(low_m, high_m, strict=True))
@@ -161,7 +161,7 @@ def _resampled(grid: WindGrid, cell_m: float, site: Site, to_file: Move) -> Wind
 
 
 def _mean_rose(grid: WindGrid, land: shapely.Geometry) -> tuple[Floats, Floats]:
-    """Speeds and frequencies, over the nodes on the land; a site between nodes is sampled instead."""
+    """Return speeds and frequencies averaged over the land's nodes, or over points on it if it has none."""
     xy_m = np.stack(np.meshgrid(grid.x_m, grid.y_m), axis=-1).reshape(-1, 2)
     xy_m = xy_m[shapely.intersects_xy(land, xy_m)]
     if not len(xy_m):

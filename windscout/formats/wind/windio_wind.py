@@ -1,4 +1,4 @@
-"""The wind resource of a windIO site: probabilities, Weibull sectors or a time series."""
+"""Read the wind resource of a windIO site: probabilities, Weibull sectors or a time series."""
 
 import math
 
@@ -10,8 +10,8 @@ from windscout.farm.wind import Wind
 from windscout.formats.documents.entries import Entry
 from windscout.formats.files.wording import listed, quoted
 from windscout.formats.wind.climate import Climate, Profile
-from windscout.formats.wind.roses import normalised
-from windscout.formats.wind.series_bins import binned, dominant_direction_deg, smoothing_deg
+from windscout.formats.wind.roses import normalise_rose
+from windscout.formats.wind.series_bins import bin_records, dominant_direction_deg, smoothing_deg
 
 _DIRECTION, _SPEED, _TURBULENCE = "wind_direction", "wind_speed", "turbulence_intensity"
 _CLIMATE = (_DIRECTION, _SPEED, _TURBULENCE, "probability", "sector_probability", "weibull_a", "weibull_k")
@@ -23,7 +23,7 @@ _HIGH_TURBULENCE = 0.3
 
 
 class _Resource:
-    """Variables by their dimensions. Of several heights, the one nearest to the hub is taken."""
+    """Reads a wind resource's variables by their dimensions, at the height nearest to the hub."""
 
     def __init__(self, entry: Entry, hub_height_m: float) -> None:
         self.entry = entry
@@ -43,14 +43,14 @@ class _Resource:
         return np.atleast_1d(values)
 
     def variable(self, key: str, sizes: dict[str, int], most: float, default: float | None = None) -> Floats:
-        """Values from 0 to `most`, spread over the dimensions of `sizes`, in their order."""
+        """Return a variable, checked to be from 0 to `most` and broadcast to the dimensions of `sizes`."""
         if default is not None and not self.entry[key]:
             return np.full(tuple(sizes.values()), default)
         values = self.raw(key, sizes)
         return np.broadcast_to(_within(self.entry[key], values, 0, most), tuple(sizes.values()))
 
     def raw(self, key: str, sizes: dict[str, int], gaps: bool = False) -> Floats:
-        """With length 1 in the dimensions of `sizes` along which the variable does not change."""
+        """Return a variable on the dimensions of `sizes`, with length 1 in those that it does not have."""
         entry = self.entry.need(key)
         values = _data(entry).numbers(gaps)
         dims = [dim.text() for dim in entry["dims"].each()] if "dims" in entry else list(sizes)[: values.ndim]
@@ -79,14 +79,14 @@ def read_windio_wind(entry: Entry, hub_height_m: float, north_deg: float) -> Win
     shear = _data(entry["shear"].need("alpha")).number(-0.5, 1) if entry["shear"] else Profile.shear
     profile = Profile(hub_height_m, resource.height_m, shear)
     if "weibull_a" in entry:
-        climate = _weibull(resource, profile)
+        climate = _read_weibull(resource, profile)
     elif "probability" in entry:
-        climate = _probabilities(resource, profile)
+        climate = _read_probabilities(resource, profile)
     elif "time" in entry:
-        climate = _series(resource, profile)
+        climate = _read_series(resource, profile)
     else:
         raise entry.error("holds no climate", "Give `probability`, `weibull_a` and `weibull_k`, or `time`.")
-    density = _density(entry["density"])
+    density = _read_density(entry["density"])
     if entry["operating"] and not _data(entry["operating"]).numbers().all():
         raise entry["operating"].error("switches turbines off, which is not supported", "Remove it.")
     if unused := [key for key in entry.value if key not in (*_CLIMATE, *_CONTEXT)]:
@@ -103,7 +103,7 @@ def read_windio_wind(entry: Entry, hub_height_m: float, north_deg: float) -> Win
     return Wind(climate.rose, hub_height_m, shear, density, north_deg=north_deg)
 
 
-def _probabilities(resource: _Resource, profile: Profile) -> Climate:
+def _read_probabilities(resource: _Resource, profile: Profile) -> Climate:
     entry = resource.entry
     direction_deg = resource.coordinate(_DIRECTION, -360, 360)
     speed_ms = resource.coordinate(_SPEED, 0, 100)
@@ -122,10 +122,10 @@ def _probabilities(resource: _Resource, profile: Profile) -> Climate:
     raw = Rose(
         direction_deg, speed_ms[order] * profile.speed_factor(), frequency[:, order], turbulence[:, order]
     )
-    return Climate.of(_normalised(raw, entry), "Probabilities by direction and speed", profile)
+    return Climate.of(_normalise(raw, entry), "Probabilities by direction and speed", profile)
 
 
-def _weibull(resource: _Resource, profile: Profile) -> Climate:
+def _read_weibull(resource: _Resource, profile: Profile) -> Climate:
     entry, direction_deg = resource.entry, resource.coordinate(_DIRECTION, -360, 360)
     sizes = {_DIRECTION: len(direction_deg)}
     sectors = resource.variable("sector_probability", sizes, 1e15)
@@ -137,11 +137,11 @@ def _weibull(resource: _Resource, profile: Profile) -> Climate:
     given = resource.variable(_TURBULENCE, sizes | {_SPEED: len(speeds)}, 2, profile.turbulence)
     given_ms = np.sort(speeds) * profile.speed_factor()
     turbulence = [np.interp(speed_ms, given_ms, row[speeds.argsort()]) for row in given]
-    rose = _normalised(Rose(direction_deg, speed_ms, sectors[:, None] * share, np.array(turbulence)), entry)
+    rose = _normalise(Rose(direction_deg, speed_ms, sectors[:, None] * share, np.array(turbulence)), entry)
     return Climate.of(rose, "Weibull distributions", profile)
 
 
-def _series(resource: _Resource, profile: Profile) -> Climate:
+def _read_series(resource: _Resource, profile: Profile) -> Climate:
     entry = resource.entry
     steps = np.size(_data(entry.need("time")).value)
     sizes = {"time": int(steps)}
@@ -165,18 +165,18 @@ def _series(resource: _Resource, profile: Profile) -> Climate:
         turbulence = np.where(valid, given, np.nan)
     speed_ms, direction_deg = speed_ms[used], direction_deg[used] % 360
     sigma_deg = smoothing_deg(direction_deg, len(speed_ms))
-    rose = binned(direction_deg, speed_ms * profile.speed_factor(), turbulence, sigma_deg)
+    rose = bin_records(direction_deg, speed_ms * profile.speed_factor(), turbulence, sigma_deg)
     words = f"A time series of {len(speed_ms):,} records, with directions smoothed by {sigma_deg:.1f}°."
     return Climate(rose, words, None, float(speed_ms.mean()), dominant_direction_deg(direction_deg))
 
 
-def _normalised(raw: Rose, entry: Entry) -> Rose:
+def _normalise(raw: Rose, entry: Entry) -> Rose:
     if not raw.frequency.any():
         raise entry.error("has no probability above 0", "Give how often each wind occurs.")
-    return normalised(raw, entry.place, entry.reading)
+    return normalise_rose(raw, entry.place, entry.reading)
 
 
-def _density(entry: Entry) -> float:
+def _read_density(entry: Entry) -> float:
     if not entry:
         return 1.225
     values = _within(entry, _data(entry).numbers(), 0.5, 2)

@@ -1,4 +1,4 @@
-"""WAsP's wind resource grids (.wrg), and its resource files (.rsf) where their points form a grid."""
+"""Read WAsP's wind resource grids (.wrg), and its resource files (.rsf) if their points form a grid."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -20,7 +20,7 @@ _REMEDY = "Give name, x, y, z, height, A, k, power density, the number of sector
 
 @dataclass(frozen=True, eq=False)
 class Resource:
-    """A grid as its file has it."""
+    """A wind resource grid at one height, in the file's own coordinates."""
 
     x_m: Floats  # (columns,)
     y_m: Floats  # (rows,)
@@ -37,15 +37,15 @@ class Resource:
 
 
 def read_resource(spec: FileSpec, reading: Reading, wanted_height_m: float) -> Resource:
-    """Of several heights, the nearest to the one wanted."""
+    """Read a grid. If the file holds several heights, take the one nearest to `wanted_height_m`."""
     numbered = enumerate(reading.text(spec).split("\n"), 1)
     lines = [(n, line) for n, line in numbered if line.strip(" \t,;") and line[0] != "#"]
-    header = leading_numbers(lines[0][1])[:5] if lines and not _record(lines[0][1]) else []
+    header = leading_numbers(lines[0][1])[:5] if lines and not _parse_record(lines[0][1]) else []
     if len(header) == 5:
         lines = lines[1:]
     if len(lines) > MOST_NODES:
         raise spec.error(f"there are more than {MOST_NODES:,} nodes", "Export a smaller grid.")
-    values, at = _records(lines, spec), np.array([n for n, _ in lines])
+    values, at = _read_records(lines, spec), np.array([n for n, _ in lines])
     heights_m = np.unique(values[:, 2])
     height_m = heights_m[np.abs(heights_m - wanted_height_m).argmin()]
     values, at = values[values[:, 2] == height_m], at[values[:, 2] == height_m]
@@ -58,20 +58,20 @@ def read_resource(spec: FileSpec, reading: Reading, wanted_height_m: float) -> R
         reading.warn(Place(spec.file), text)
     (x_m, column), (y_m, row) = (_axis(values[:, i], at, spec) for i in (0, 1))
     _refuse_scatter(row * len(x_m) + column, len(x_m) * len(y_m), len(header) == 5, at, spec)
-    sectors, valid = _sectors(values[:, 3:], at, spec)
+    sectors, valid = _read_sectors(values[:, 3:], at, spec)
     record = np.full((len(y_m), len(x_m)), -1)
     record[row[valid], column[valid]] = np.arange(valid.sum())
     cell_m = max([axis[1] - axis[0] for axis in (x_m, y_m) if len(axis) > 1], default=0)
     return Resource(x_m, y_m, cell_m, float(height_m), record, sectors, heights_m)
 
 
-def _records(lines: list[tuple[int, str]], spec: FileSpec) -> Floats:
-    """(records, 3 + 3 sectors): x, y, height, and the sectors' numbers."""
+def _read_records(lines: list[tuple[int, str]], spec: FileSpec) -> Floats:
+    """Return a row for each node: x, y, height, and then three numbers for each sector."""
     if not lines:
         raise spec.error("there are no nodes", "Check that it is the right file.")
-    values = np.empty((len(lines), len(_record(lines[0][1]) or ())))
+    values = np.empty((len(lines), len(_parse_record(lines[0][1]) or ())))
     for i, (n, line) in enumerate(lines):
-        record = _record(line)
+        record = _parse_record(line)
         if record is None:
             raise Place(spec.file, n).error("this is not a whole record of a resource grid", _REMEDY)
         if len(record) != values.shape[1]:
@@ -83,8 +83,8 @@ def _records(lines: list[tuple[int, str]], spec: FileSpec) -> Floats:
     return values
 
 
-def _record(line: str) -> list[float] | None:
-    """Fields may run together in their fixed columns, and other programs only put spaces between them."""
+def _parse_record(line: str) -> list[float] | None:
+    """Parse a node's line, in WAsP's fixed columns or divided by spaces. Return None if it is neither."""
     line = line.rstrip()
     for fields in (_fixed_fields, _spaced_fields, _fixed_sectors):
         try:
@@ -103,7 +103,7 @@ def _fixed_fields(line: str) -> list[str]:
 
 
 def _spaced_fields(line: str) -> list[str]:
-    """Counted from the end, since the name may be empty or hold spaces and numbers."""
+    """Split a line at spaces, counting from its end, since the name may be empty or hold spaces."""
     words = words_of(line)
     most = (len(words) - 8) // 3
     count = next((n for n in range(most, max(most - 3, 0), -1) if words[-3 * n - 1] == str(n)), None)
@@ -124,7 +124,7 @@ def _cut_sectors(text: str) -> list[str]:
 
 
 def _axis(coordinate_m: Floats, at: Ints, spec: FileSpec) -> tuple[Floats, Ints]:
-    """Evenly spaced lines, and the one on which each node lies. Files round their coordinates."""
+    """Return evenly spaced grid lines, and the index of each node's line. Files round their coordinates."""
     distinct = np.unique(coordinate_m)
     if len(distinct) == 1:
         return distinct, np.zeros(len(coordinate_m), dtype=int)
@@ -152,8 +152,8 @@ def _no_grid(place: Place) -> Exception:
     )
 
 
-def _sectors(numbers: Floats, at: Ints, spec: FileSpec) -> tuple[Floats, Bools]:
-    """The sectors of the records that have data, and which those are."""
+def _read_sectors(numbers: Floats, at: Ints, spec: FileSpec) -> tuple[Floats, Bools]:
+    """Return frequency, A and k (records, 3, sectors) of the records with data, and a mask of those."""
     frequency, a_ms, k = np.moveaxis(numbers.reshape(len(numbers), -1, 3) / [1000, 10, 100], 2, 0)
     windy = (frequency > 0) & (a_ms > 0) & (k > 0)
     valid = windy.any(axis=1)
@@ -171,9 +171,9 @@ def _sectors(numbers: Floats, at: Ints, spec: FileSpec) -> tuple[Floats, Bools]:
     windy = windy[valid]
     share = np.where(windy, frequency[valid], 0) / total[valid, None]
 
-    def filled(values: Floats) -> Floats:
-        """A sector without wind takes the node's mean, which keeps interpolation beside it sound."""
+    def fill_calm(values: Floats) -> Floats:
+        """Give a sector without wind the node's mean, so that interpolation beside it stays sound."""
         known = np.where(windy, values[valid], 0)
         return np.where(windy, known, (share * known).sum(axis=1, keepdims=True))
 
-    return np.stack([share, filled(a_ms), filled(k)], axis=1), valid
+    return np.stack([share, fill_calm(a_ms), fill_calm(k)], axis=1), valid
