@@ -1,9 +1,14 @@
+from operator import methodcaller
+from typing import NamedTuple
+
+import numpy as np
 import pytest
+from numba.core.errors import TypingError
 
 from windscout.wakes import jit
 
 
-def double(x):
+def double(x: float) -> float:
     return 2 * x
 
 
@@ -42,3 +47,96 @@ def test_an_edit_to_any_kernel_file_gives_a_new_cache(cache, tmp_path, monkeypat
         jit._cache_root.cache_clear()
         roots.add(jit._cache_root())
     assert len(roots) == 2
+
+
+class Weights(NamedTuple):
+    by_column: jit.Floats1D
+    ends: tuple[float, float]
+    repeats: int
+
+
+def weigh(values: jit.Floats2D, weights: Weights, offset: float, out: jit.Written[jit.Floats2D]) -> None:
+    for i in range(values.shape[0]):
+        for j in range(values.shape[1]):
+            out[i, j] += values[i, j] * weights.by_column[j] * weights.ends[1] * weights.repeats + offset
+
+
+def read_only(array):
+    array = array.copy()
+    array.flags.writeable = False
+    return array
+
+
+def strided(array):
+    return np.repeat(array, 2, axis=-1)[..., ::2]
+
+
+def misaligned(array):
+    return np.frombuffer(bytearray(b"\0" + array.tobytes()), offset=1).reshape(array.shape)
+
+
+VALUES, COLUMNS = np.arange(6.0).reshape(2, 3), np.array([1.0, 2, 3])
+WEIGHTS = Weights(COLUMNS, (0.0, 0.5), 3)
+WEIGHED = VALUES * COLUMNS * 1.5 + 0.25
+LAYOUTS = [np.asfortranarray, strided, misaligned]
+FORMS = [*LAYOUTS, read_only, np.int64, np.float32, methodcaller("astype", ">f8"), methodcaller("tolist")]
+
+
+@pytest.fixture
+def kernel(monkeypatch):
+    monkeypatch.setattr(jit, "_cache_root", lambda: None)
+    return jit.Kernel(weigh)
+
+
+@pytest.mark.parametrize("first", [np.asfortranarray, read_only, np.int64])
+def test_arrays_of_any_form_share_one_signature_whichever_comes_first(kernel, first):
+    kernel(first(VALUES), Weights(first(COLUMNS), (0, 1), np.int32(1)), 0, np.zeros((2, 3), order="F"))
+    for form in (np.array, *FORMS):
+        out = np.zeros((2, 3))
+        kernel(form(VALUES), WEIGHTS._replace(by_column=form(COLUMNS)), np.float32(0.25), out)
+        assert out.tolist() == WEIGHED.tolist()
+    assert len(kernel._dispatcher.signatures) == 1
+
+
+def test_an_argument_of_any_layout_is_changed_in_place(kernel):
+    for layout in LAYOUTS:
+        out = layout(VALUES)
+        kernel(VALUES, WEIGHTS, 0.25, out)
+        assert out.tolist() == (VALUES + WEIGHED).tolist()
+
+
+def test_what_cannot_be_converted_without_loss_is_refused(kernel):
+    for out in (read_only(VALUES), np.int64(VALUES), np.float32(VALUES), VALUES.tolist()):
+        with pytest.raises(TypeError, match="writable array of float64"):
+            kernel(VALUES, WEIGHTS, 0.25, out)
+    with pytest.raises(TypeError, match="2 dimensions, not 1"):
+        kernel(COLUMNS, WEIGHTS, 0.25, VALUES.copy())
+    with pytest.raises(TypeError, match="integer"):
+        kernel(VALUES, WEIGHTS._replace(repeats=2.5), 0.25, VALUES.copy())
+    with pytest.raises(TypeError, match="4 values, not 3"):
+        kernel(VALUES, WEIGHTS, 0.25)
+
+
+def test_floats_are_not_taken_for_indices(cache):
+    def first(indices: jit.Ints1D) -> int:
+        return indices[0]
+
+    assert jit.Kernel(first)(np.array([3], np.int32)) == 3
+    with pytest.raises(TypeError, match="float64"):
+        jit.Kernel(first)(np.array([3.5]))
+
+
+def test_a_kernel_that_writes_where_it_does_not_say_so_does_not_compile(cache):
+    def clear(values: jit.Floats1D) -> None:
+        values[0] = 0
+
+    with pytest.raises(TypingError, match="readonly"):
+        jit.Kernel(clear)(COLUMNS.copy())
+
+
+def test_a_generator_is_advanced_in_place(cache):
+    def draw(rng: np.random.Generator) -> float:
+        return rng.random()
+
+    rng = np.random.default_rng(1)
+    assert [jit.Kernel(draw)(rng), rng.random()] == np.random.default_rng(1).random(2).tolist()

@@ -5,32 +5,34 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from windscout.search.kernels.site import SiteArrays, crowding, project, rough_depth_m
-from windscout.wakes.jit import Kernel, helper, routine
+from windscout.search.kernels.site import SiteArrays, crowding, project, rough_signed_distance_m
+from windscout.wakes.jit import Flag, Floats2D, Floats3D, Ints1D, Kernel, Written, helper, routine
 from windscout.wakes.kernels.pairs import AWAY_M, State, Table, new_state, set_place, visit
 
-TRIALS = 8  # of one turbine, while it is lifted out
-_FRESH_LIFTS = 16  # per turbine, after which rounding has to be cleared from the state
+TRIALS = 8  # places that are tried for one turbine in one move
+_MOVES_PER_REFILL = 16  # per turbine, after which rounding has to be cleared from the state
 _ACCEPTED = 0.3  # the share of steps that their length is tuned for
 
 
 class Cooling(NamedTuple):
-    """A schedule. Each pair is a first and a last value, with a geometric course between them."""
+    """An annealing schedule. Each pair is a first and a last value, with a geometric course between them."""
 
     sweeps: int
     temperature_mwh: tuple[float, float]
     stiffness_mwh: tuple[float, float]  # the price of crowding: a soft spacing lets packed rows slide
-    step_m: float  # at first
+    step_m: float  # the first length of a step, which then adapts
     jumps: float  # the share of trials that go anywhere on the site
 
 
 @routine
 def trial(table: Table, state: State, i: int, x: float, y: float) -> float:
+    """Return the energy that turbine i, which is out of the state, would cost at (x, y)."""
     return visit(table, state, i, x, y, 0)
 
 
 @routine
 def change(table: Table, state: State, i: int, x: float, y: float, sign: int) -> float:
+    """Put turbine i into the state at (x, y) with sign 1, or take it out with −1, and return its cost."""
     set_place(state, i, AWAY_M, AWAY_M)
     cost = visit(table, state, i, x, y, sign)
     if sign > 0:
@@ -45,7 +47,7 @@ def nearest(site: SiteArrays, area: int, x: float, y: float, stack: Any) -> tupl
 
 @routine
 def fill(table: Table, site: SiteArrays, state: State, xy_m: Any, stiffness_mwh: float) -> float:
-    """Put a whole layout into the state; returns its loss, with crowding at the given price."""
+    """Put a whole layout into the state, and return its loss, with crowding at the given price."""
     state.xy_m[:] = AWAY_M
     cost = 0.0
     for i in range(len(xy_m) - 1, -1, -1):
@@ -62,27 +64,31 @@ def between(ends: tuple[float, float], share: float) -> float:
 
 @Kernel
 def anneal(
-    table: Table, site: SiteArrays, xy_m: Any, movers: Any, cooling: Cooling, rng: Any, abort: Any
+    table: Table,
+    site: SiteArrays,
+    xy_m: Written[Floats2D],
+    movers: Ints1D,
+    cooling: Cooling,
+    rng: np.random.Generator,
+    abort: Flag,
 ) -> float:
-    """Move some turbines of `xy_m` (turbines and neighbours, 2) in place; returns the loss at the end.
+    """Move some turbines of `xy_m` (turbines and neighbours, 2) in place, and return the final loss.
 
     Another thread may set `abort[0]` to end it early.
     """
     state, stack = new_state(table), np.zeros(64, np.int64)
-    step_m, lifts = cooling.step_m, _FRESH_LIFTS * len(xy_m)
+    step_m, moves = cooling.step_m, _MOVES_PER_REFILL * len(xy_m)
     for sweep in range(cooling.sweeps):
         if abort[0]:
             break
         share = sweep / max(cooling.sweeps - 1, 1)
-        temperature, stiffness = (
-            between(cooling.temperature_mwh, share),
-            between(cooling.stiffness_mwh, share),
-        )
-        if lifts >= _FRESH_LIFTS * len(xy_m):
+        temperature = between(cooling.temperature_mwh, share)
+        stiffness = between(cooling.stiffness_mwh, share)
+        if moves >= _MOVES_PER_REFILL * len(xy_m):
             fill(table, site, state, xy_m, 0.0)
-            lifts = 0
+            moves = 0
         for i in movers:
-            lifts += 1
+            moves += 1
             x, y = xy_m[i, 0], xy_m[i, 1]
             change(table, state, i, x, y, -1)
             loss = trial(table, state, i, x, y)
@@ -112,37 +118,38 @@ def anneal(
 def _proposal(
     site: SiteArrays, i: int, x: float, y: float, step_m: float, rng: Any, stack: Any
 ) -> tuple[float, float]:
-    """A new place on the site and within the leash, or the old one. An infinite step goes anywhere."""
-    max_move_m, home_x, home_y = site.max_move_m[i], site.initial_m[i, 0], site.initial_m[i, 1]
+    """Return a new place on the site and within `max_move_m`, or the old. An infinite step goes anywhere."""
+    max_move_m, initial_x, initial_y = site.max_move_m[i], site.initial_m[i, 0], site.initial_m[i, 1]
     if step_m < np.inf:
         length_m = step_m * math.exp(4 * rng.random() - 2)
         new_x, new_y = x + length_m * rng.standard_normal(), y + length_m * rng.standard_normal()
     elif max_move_m < np.inf:
-        new_x, new_y = (
-            home_x + max_move_m * (2 * rng.random() - 1),
-            home_y + max_move_m * (2 * rng.random() - 1),
-        )
+        new_x = initial_x + max_move_m * (2 * rng.random() - 1)
+        new_y = initial_y + max_move_m * (2 * rng.random() - 1)
     else:
-        new_x, new_y = (
-            (1.3 * rng.random() - 0.15) * site.size_m[0],
-            (1.3 * rng.random() - 0.15) * site.size_m[1],
-        )
+        new_x = (1.3 * rng.random() - 0.15) * site.size_m[0]
+        new_y = (1.3 * rng.random() - 0.15) * site.size_m[1]
     if max_move_m < np.inf:
-        pull = min(max_move_m / max(math.hypot(new_x - home_x, new_y - home_y), 1e-9), 1.0)
-        new_x, new_y = home_x + (new_x - home_x) * pull, home_y + (new_y - home_y) * pull
+        pull = min(max_move_m / max(math.hypot(new_x - initial_x, new_y - initial_y), 1e-9), 1.0)
+        new_x, new_y = initial_x + (new_x - initial_x) * pull, initial_y + (new_y - initial_y) * pull
     new_x, new_y = nearest(site, site.area_of[i], new_x, new_y, stack)
-    if max_move_m < np.inf and math.hypot(new_x - home_x, new_y - home_y) > max_move_m + 1e-6:
+    if max_move_m < np.inf and math.hypot(new_x - initial_x, new_y - initial_y) > max_move_m + 1e-6:
         return x, y
     return new_x, new_y
 
 
 @Kernel
 def best_lattice(
-    table: Table, site: SiteArrays, xy_m: Any, movers: Any, lattices: Any, stiffness_mwh: float
+    table: Table,
+    site: SiteArrays,
+    xy_m: Written[Floats2D],
+    movers: Ints1D,
+    lattices: Floats3D,
+    stiffness_mwh: float,
 ) -> float:
     """Put the movers on the best of some lattices (count, 3, 2), each an origin and two steps.
 
-    They take the points that lie deepest in the site, and those outside are pulled onto its edge.
+    They take the points that lie furthest inside the site, and those outside are pulled onto its edge.
     """
     state, stack, trial_m, best = new_state(table), np.zeros(64, np.int64), xy_m.copy(), np.inf
     points_m, outside_m = np.zeros((60 * len(movers) + 200, 2)), np.zeros(60 * len(movers) + 200)
@@ -154,9 +161,8 @@ def best_lattice(
         for point in range(count):
             if outside_m[point] <= cut_m and mover < len(movers):
                 i, mover = movers[mover], mover + 1
-                trial_m[i, 0], trial_m[i, 1] = nearest(
-                    site, site.area_of[i], points_m[point, 0], points_m[point, 1], stack
-                )
+                x, y = points_m[point, 0], points_m[point, 1]
+                trial_m[i, 0], trial_m[i, 1] = nearest(site, site.area_of[i], x, y, stack)
         cost = fill(table, site, state, trial_m, stiffness_mwh)
         if cost < best:
             best = cost
@@ -167,26 +173,21 @@ def best_lattice(
 
 @helper
 def _lattice_points(site: SiteArrays, area: int, lattice: Any, points_m: Any, outside_m: Any) -> int:
-    """List the points on and near the site; 0 where the site's box holds too many to look at."""
-    (x0, y0), (ax, ay), (bx, by) = (
-        (lattice[0, 0], lattice[0, 1]),
-        (lattice[1, 0], lattice[1, 1]),
-        (lattice[2, 0], lattice[2, 1]),
-    )
+    """List a lattice's points on and near the site, and return their count, or 0 if there are too many."""
+    x0, y0 = lattice[0, 0], lattice[0, 1]
+    ax, ay, bx, by = lattice[1, 0], lattice[1, 1], lattice[2, 0], lattice[2, 1]
     cell = abs(ax * by - ay * bx)
     margin_m = math.sqrt(cell)
     half_x, half_y = site.size_m[0] / 2 + margin_m, site.size_m[1] / 2 + margin_m
-    along, across = (
-        int((half_x * abs(by) + half_y * abs(bx)) / cell) + 1,
-        int((half_x * abs(ay) + half_y * abs(ax)) / cell) + 1,
-    )
+    along = int((half_x * abs(by) + half_y * abs(bx)) / cell) + 1
+    across = int((half_x * abs(ay) + half_y * abs(ax)) / cell) + 1
     if along * across > 2 * len(points_m):
         return 0
     count = 0
     for u in range(-along, along + 1):
         for v in range(-across, across + 1):
             x, y = x0 + u * ax + v * bx, y0 + u * ay + v * by
-            signed_distance_m = rough_depth_m(site, area, x, y)
+            signed_distance_m = rough_signed_distance_m(site, area, x, y)
             if signed_distance_m > -margin_m and count < len(points_m):
                 points_m[count, 0], points_m[count, 1], outside_m[count] = x, y, -signed_distance_m
                 count += 1

@@ -1,4 +1,4 @@
-"""Turbines on one lattice: which of its points are free, and annealing of its shape and the points taken.
+"""Finds the free points of a lattice, and anneals its shape and the choice of points that hold turbines.
 
 A lattice is six numbers here, `q`: the rows' bearing, the logarithms of the spacing along and between
 them, the skew, and a point's place. Angles are radians.
@@ -10,25 +10,36 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from windscout.search.kernels.anneal import TRIALS, Cooling, between, change, fill, nearest, trial
-from windscout.search.kernels.site import SiteArrays, crowding, rough_depth_m
-from windscout.wakes.jit import Kernel, helper, routine
+from windscout.search.kernels.site import SiteArrays, crowding, rough_signed_distance_m
+from windscout.wakes.jit import (
+    Flag,
+    Floats1D,
+    Floats2D,
+    Ints1D,
+    Ints2D,
+    Kernel,
+    Singles3D,
+    Written,
+    helper,
+    routine,
+)
 from windscout.wakes.kernels.pairs import Table, new_state
 
 BEARING, STEP, LANE, SKEW, EAST, NORTH = range(6)
-SHAPES = 6  # scored in a sweep
-_ATTEMPTS = 150  # at shapes, in a sweep; most put a turbine off the site, which is quickly seen
+SHAPES = 6  # changes of the lattice's shape that are scored in one sweep
+_ATTEMPTS = 150  # changes that are drawn in one sweep; most put a turbine off the site, which is quickly seen
 _MOST_CELLS = 2_000_000
 
 
 class Plan(NamedTuple):
-    """What a pattern must keep to. All its turbines have the widest spacing and the narrowest area of any."""
+    """The limits of a pattern. All its turbines get the widest spacing and the smallest area of any."""
 
-    low: Any  # (4,), of q
-    high: Any
+    low: Floats1D  # (4,), the bounds of the first four numbers of q
+    high: Floats1D
     densest: float  # the least logarithm of a cell's area
-    fixed_m: Any  # (blocks of turbines, 2, WIDTH) float32: locked turbines and neighbours
-    movers: Any  # int64
-    radii_m: Any  # (2,)
+    fixed_m: Singles3D  # (blocks of turbines, 2, WIDTH): locked turbines and neighbours
+    movers: Ints1D  # the turbines that follow the pattern
+    radii_m: Floats1D  # (2,), of the spacing ellipse
     capacity: int  # the most points that a lattice can have on the site
 
 
@@ -42,7 +53,7 @@ def steps_m(q: Any) -> tuple[float, float, float, float]:
 @routine
 def is_inside(site: SiteArrays, plan: Plan, x: float, y: float, stack: Any) -> bool:
     area = site.area_of[plan.movers[0]]
-    if rough_depth_m(site, area, x, y) < -3 * site.cell_m:
+    if rough_signed_distance_m(site, area, x, y) < -3 * site.cell_m:
         return False
     near_x, near_y = nearest(site, area, x, y, stack)
     return (near_x - x) ** 2 + (near_y - y) ** 2 < 1e-8
@@ -54,8 +65,8 @@ def _is_free(site: SiteArrays, plan: Plan, x: float, y: float, stack: Any) -> bo
 
 
 @routine
-def _room(site: SiteArrays, plan: Plan, q: Any) -> float:
-    """The least distance between two of the lattice's points, as a share of the spacing."""
+def _spacing_ratio(site: SiteArrays, plan: Plan, q: Any) -> float:
+    """Return the least distance between two of the lattice's points, as a share of the spacing."""
     ax, ay, bx, by = steps_m(q)
     (sine, cosine), (along, across) = (site.axis[0], site.axis[1]), (plan.radii_m[0], plan.radii_m[1])
     a = complex((ax * sine + ay * cosine) / along, (ax * cosine - ay * sine) / across)
@@ -69,8 +80,8 @@ def _room(site: SiteArrays, plan: Plan, q: Any) -> float:
 
 
 @routine
-def _list(site: SiteArrays, plan: Plan, q: Any, points: Any, stack: Any) -> int:
-    """Put the (i, j) of the free points into `points`, by j and then i; returns how many."""
+def _free_points(site: SiteArrays, plan: Plan, q: Any, points: Any, stack: Any) -> int:
+    """Put the (i, j) of the free points into `points`, by j and then i, and return their count."""
     ax, ay, bx, by = steps_m(q)
     cell, half_x, half_y = ax * by - ay * bx, site.size_m[0] / 2, site.size_m[1] / 2
     dx, dy = half_x - q[EAST], half_y - q[NORTH]
@@ -88,25 +99,27 @@ def _list(site: SiteArrays, plan: Plan, q: Any, points: Any, stack: Any) -> int:
 
 
 @Kernel
-def shrink(site: SiteArrays, plan: Plan, lattices: Any, tries: int, points: Any) -> Any:
-    """Shrink each of (k, 6) lattices until it holds the movers; returns the points that each then has.
+def shrink(
+    site: SiteArrays, plan: Plan, lattices: Written[Floats2D], tries: int, points: Written[Ints2D]
+) -> Any:
+    """Shrink each of (k, 6) lattices until it holds the movers, and return each one's count of free points.
 
-    `points` (capacity, 2) is left with the last one's.
+    `points` (capacity, 2) is left with the free points of the last lattice.
     """
     stack, counts = np.zeros(64, np.int64), np.zeros(len(lattices), np.int64)
     for k in range(len(lattices)):
         q, factor = lattices[k], 1.0
         for _ in range(tries):
-            room, before = _room(site, plan, q), q[STEP] + q[LANE]
-            factor = max(factor, 1 / room)
+            ratio, before = _spacing_ratio(site, plan, q), q[STEP] + q[LANE]
+            factor = max(factor, 1 / ratio)
             for side in (STEP, LANE):
                 q[side] = min(max(q[side] + math.log(factor), plan.low[side]), plan.high[side])
+            scale = math.exp((q[STEP] + q[LANE] - before) / 2)
             for axis in range(2):
                 centre = site.size_m[axis] / 2
-                q[EAST + axis] = centre + (q[EAST + axis] - centre) * math.exp(
-                    (q[STEP] + q[LANE] - before) / 2
-                )
-            counts[k] = _list(site, plan, q, points, stack) if _room(site, plan, q) > 1 - 1e-9 else 0
+                q[EAST + axis] = centre + (q[EAST + axis] - centre) * scale
+            keeps_spacing = _spacing_ratio(site, plan, q) > 1 - 1e-9
+            counts[k] = _free_points(site, plan, q, points, stack) if keeps_spacing else 0
             is_stuck = factor != 1 and q[STEP] + q[LANE] > before - 1e-9
             if counts[k] >= len(plan.movers) or is_stuck:
                 break
@@ -116,8 +129,8 @@ def shrink(site: SiteArrays, plan: Plan, lattices: Any, tries: int, points: Any)
 
 @routine
 def _vacant(site: SiteArrays, plan: Plan, q: Any, taken: Any, points: Any, stack: Any) -> int:
-    """List the free points that no turbine has taken; returns how many."""
-    count, kept = _list(site, plan, q, points, stack), 0
+    """Put the free points that no turbine has taken into `points`, and return their count."""
+    count, kept = _free_points(site, plan, q, points, stack), 0
     for point in range(count):
         is_taken = False
         for m in range(len(taken)):
@@ -134,7 +147,7 @@ def _place(q: Any, steps: tuple[float, float, float, float], i: int, j: int) -> 
 
 @helper
 def _reshape(site: SiteArrays, plan: Plan, q: Any, new: Any, pivot: Any, rng: Any) -> None:
-    """A lattice near q. One turbine stays in place, which lets a row stay on an edge."""
+    """Draw a lattice near q into `new`. The point `pivot` stays in place, so a row can stay on an edge."""
     size = 0.03 * math.exp(-8 * rng.random())
     _copy(q, new)
     for k in range(4):
@@ -153,7 +166,7 @@ def _reshape(site: SiteArrays, plan: Plan, q: Any, new: Any, pivot: Any, rng: An
 def _follow(
     site: SiteArrays, plan: Plan, q: Any, taken: Any, xy_m: Any, points: Any, stack: Any, hop: bool
 ) -> bool:
-    """Put the turbines on a changed lattice. With `hop`, one whose point is lost takes the nearest vacant."""
+    """Move the turbines onto a changed lattice, if they fit. With `hop`, they may take a vacant point."""
     steps, vacant = steps_m(q), -1
     for m in range(len(taken)):
         x, y = _place(q, steps, taken[m, 0], taken[m, 1])
@@ -179,14 +192,14 @@ def climb(
     table: Table,
     site: SiteArrays,
     plan: Plan,
-    q: Any,
-    taken: Any,
-    xy_m: Any,
+    q: Written[Floats1D],
+    taken: Written[Ints2D],
+    xy_m: Written[Floats2D],
     cooling: Cooling,
-    rng: Any,
-    abort: Any,
+    rng: np.random.Generator,
+    abort: Flag,
 ) -> float:
-    """Anneal the lattice `q` and its points `taken` (movers, 2) in place, with `xy_m`; returns the loss."""
+    """Anneal the lattice `q`, its points `taken` (movers, 2) and `xy_m` in place, and return the loss."""
     state, stack, points = new_state(table), np.zeros(64, np.int64), np.empty((plan.capacity, 2), np.int64)
     new_q, new_taken, new_m = q.copy(), taken.copy(), xy_m.copy()
     _follow(site, plan, q, taken, xy_m, points, stack, False)
@@ -212,10 +225,8 @@ def climb(
         scored = 0
         for _ in range(_ATTEMPTS):
             _reshape(site, plan, q, new_q, taken[int(rng.random() * len(taken))], rng)
-            if (
-                new_q[STEP] + new_q[LANE] < min(plan.densest, q[STEP] + q[LANE])
-                or _room(site, plan, new_q) < 1 - 1e-9
-            ):
+            is_too_dense = new_q[STEP] + new_q[LANE] < min(plan.densest, q[STEP] + q[LANE])
+            if is_too_dense or _spacing_ratio(site, plan, new_q) < 1 - 1e-9:
                 continue
             _copy(taken, new_taken)
             if _follow(site, plan, new_q, new_taken, new_m, points, stack, rng.random() < 0.02):
@@ -232,6 +243,6 @@ def climb(
 
 @helper
 def _copy(source: Any, target: Any) -> None:
-    """A slice assignment would take numba seconds to compile."""
+    """Copy an array element by element, since a slice assignment would take numba seconds to compile."""
     for k in range(source.size):
         target.flat[k] = source.flat[k]

@@ -1,4 +1,4 @@
-"""Turbines that are free along straight rows. A row is a line of the lattice `q`, whose step is not used."""
+"""Anneals turbines along straight rows, the lines of the lattice `q`. A seat is a legal place on a row."""
 
 import math
 from typing import Any
@@ -8,7 +8,7 @@ import numpy as np
 from windscout.search.kernels.anneal import TRIALS, Cooling, between, change, fill, trial
 from windscout.search.kernels.lattice import BEARING, EAST, LANE, NORTH, STEP, Plan, is_inside
 from windscout.search.kernels.site import SiteArrays, crowding
-from windscout.wakes.jit import Kernel, helper, routine
+from windscout.wakes.jit import Flag, Floats1D, Floats2D, Kernel, Written, helper, routine
 from windscout.wakes.kernels.pairs import Table, new_state
 
 _HALVINGS = 12
@@ -30,7 +30,7 @@ def _nearest_seat(q: Any, x: float, y: float) -> tuple[float, int]:
 def _is_open(
     site: SiteArrays, plan: Plan, q: Any, others_m: Any, along_m: float, row: int, stack: Any
 ) -> bool:
-    """Whether a seat is legal among the turbines that stand, which are (blocks, 2, WIDTH)."""
+    """Return whether a place on a row is legal among the other turbines, which are (blocks, 2, WIDTH)."""
     x, y = _place(q, along_m, row)
     if not is_inside(site, plan, x, y, stack) or crowding(site, others_m, plan.movers[0], x, y) > 0:
         return False
@@ -44,29 +44,25 @@ def _is_open(
 
 
 @Kernel
-def seat(site: SiteArrays, plan: Plan, q: Any, xy_m: Any) -> int:
-    """Move each turbine to a legal seat near it, on its nearest row if it can; returns how many found one."""
+def seat(site: SiteArrays, plan: Plan, q: Floats1D, xy_m: Written[Floats2D]) -> int:
+    """Move each turbine to a seat near it, on its nearest row if it can, and return how many found one."""
     stack, standing_m = np.zeros(64, np.int64), plan.fixed_m.copy()
     span_m, stride_m = math.hypot(site.size_m[0], site.size_m[1]), plan.radii_m.min() / 4
     for seated in range(len(plan.movers)):
         i = plan.movers[seated]
-        initial_m, home_row = _nearest_seat(q, xy_m[i, 0], xy_m[i, 1])
+        nearest_m, nearest_row = _nearest_seat(q, xy_m[i, 0], xy_m[i, 1])
         strides, found = 2 * int(span_m / stride_m) + 3, False
         for place in range(strides * (2 * int(span_m / math.exp(q[LANE])) + 3)):
             outward, aside = place % strides, place // strides
-            way, row = 1 - 2 * (outward & 1), home_row + (aside + 1) // 2 * (1 - 2 * (aside & 1))
-            along_m = initial_m + way * ((outward + 1) // 2) * stride_m
+            way, row = 1 - 2 * (outward & 1), nearest_row + (aside + 1) // 2 * (1 - 2 * (aside & 1))
+            along_m = nearest_m + way * ((outward + 1) // 2) * stride_m
             if _is_open(site, plan, q, standing_m, along_m, row, stack):
                 if outward:
-                    along_m = _furthest(
-                        site, plan, q, standing_m, along_m, along_m - way * stride_m, row, stack
-                    )
+                    shut_m = along_m - way * stride_m
+                    along_m = _furthest(site, plan, q, standing_m, along_m, shut_m, row, stack)
                 xy_m[i, 0], xy_m[i, 1] = _place(q, along_m, row)
-                standing_m[i >> 3, 0, i & 7], standing_m[i >> 3, 1, i & 7], found = (
-                    xy_m[i, 0],
-                    xy_m[i, 1],
-                    True,
-                )
+                standing_m[i >> 3, 0, i & 7], standing_m[i >> 3, 1, i & 7] = xy_m[i, 0], xy_m[i, 1]
+                found = True
                 break
         if not found:
             return seated
@@ -77,7 +73,7 @@ def seat(site: SiteArrays, plan: Plan, q: Any, xy_m: Any) -> int:
 def _furthest(
     site: SiteArrays, plan: Plan, q: Any, others_m: Any, open_m: float, shut_m: float, row: int, stack: Any
 ) -> float:
-    """The last open seat on the way from an open one to a shut one."""
+    """Return the last legal place on a row between a legal one and an illegal one, by bisection."""
     for _ in range(_HALVINGS):
         middle_m = (open_m + shut_m) / 2
         if _is_open(site, plan, q, others_m, middle_m, row, stack):
@@ -89,9 +85,16 @@ def _furthest(
 
 @Kernel
 def slide(
-    table: Table, site: SiteArrays, plan: Plan, q: Any, xy_m: Any, cooling: Cooling, rng: Any, abort: Any
+    table: Table,
+    site: SiteArrays,
+    plan: Plan,
+    q: Floats1D,
+    xy_m: Written[Floats2D],
+    cooling: Cooling,
+    rng: np.random.Generator,
+    abort: Flag,
 ) -> float:
-    """Anneal seated turbines along and between their rows, in place; returns the loss."""
+    """Anneal seated turbines along and between their rows, in place, and return the loss."""
     state, stack = new_state(table), np.zeros(64, np.int64)
     for sweep in range(cooling.sweeps):
         if abort[0]:
@@ -105,14 +108,11 @@ def slide(
             loss = trial(table, state, i, xy_m[i, 0], xy_m[i, 1])
             for _ in range(TRIALS):
                 jump = rng.random() < cooling.jumps
-                new_m, new_row = (
-                    along_m + cooling.step_m * math.exp(-5 * rng.random()) * rng.standard_normal(),
-                    row,
-                )
+                new_m = along_m + cooling.step_m * math.exp(-5 * rng.random()) * rng.standard_normal()
+                new_row = row
                 if jump:
-                    new_m, new_row = _nearest_seat(
-                        q, rng.random() * site.size_m[0], rng.random() * site.size_m[1]
-                    )
+                    x, y = rng.random() * site.size_m[0], rng.random() * site.size_m[1]
+                    new_m, new_row = _nearest_seat(q, x, y)
                 if not _is_open(site, plan, q, state.xy_m, new_m, new_row, stack):
                     if jump:
                         continue

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from windscout.wakes.jit import helper
+from windscout.wakes.jit import Floats1D, Floats2D, Floats3D, Ints1D, Singles3D, helper
 from windscout.wakes.kernels.lanes import larger, load, splat, sqrt, total
 from windscout.wakes.kernels.pairs import X, Y
 
@@ -13,28 +13,28 @@ LEAF = 4  # edges under one box
 
 
 class SiteArrays(NamedTuple):
-    """Allowed areas, each as a raster for a quick answer and a tree over its edges for the exact one."""
+    """Each allowed area has a raster for a quick answer, and a tree over its edges for the exact one."""
 
-    area_of: Any  # (n,) int64
-    signed_distance_m: Any  # (areas, rows, columns) float32: at least this far inside; rough where negative
+    area_of: Ints1D  # (n,)
+    signed_distance_m: Singles3D  # (areas, rows, columns): at least this far inside; rough where negative
     cell_m: float
-    size_m: Any  # (2,), of the box about all areas, whose corner is the origin
-    edges: Any  # (areas, leaves · LEAF, 8): start, run, and the inward normals at both corners
-    boxes: Any  # (areas, 2 · leaves, 4): west, south, east, north; the children of b are 2b and 2b + 1
-    radii_m: Any  # (blocks of turbines, 2, WIDTH) float32, along and across
-    axis: Any  # (2,), along
-    initial_m: Any  # (n, 2)
-    max_move_m: Any  # (n,)
+    size_m: Floats1D  # (2,), of the box about all areas, whose corner is the origin
+    edges: Floats3D  # (areas, leaves · LEAF, 8): start, run, and the inward normals at both corners
+    boxes: Floats3D  # (areas, 2 · leaves, 4): west, south, east, north; the children of b are 2b and 2b + 1
+    radii_m: Singles3D  # (blocks of turbines, 2, WIDTH), of the spacing ellipse, along and across
+    axis: Floats1D  # (2,), the unit vector along the spacing ellipse
+    initial_m: Floats2D  # (n, 2)
+    max_move_m: Floats1D  # (n,)
 
 
 @helper
-def rough_depth_m(site: SiteArrays, area: int, x: float, y: float) -> float:
+def rough_signed_distance_m(site: SiteArrays, area: int, x: float, y: float) -> float:
+    """Return from the raster how far at least a point lies inside an area; negative may mean outside."""
     _, rows, columns = site.signed_distance_m.shape
     u, v = min(max(x, 0.0), site.size_m[0]), min(max(y, 0.0), site.size_m[1])
-    signed_distance_m = site.signed_distance_m[
-        area, min(int(v / site.cell_m), rows - 1), min(int(u / site.cell_m), columns - 1)
-    ]
-    return signed_distance_m if u == x and v == y else min(signed_distance_m, 0.0) - math.hypot(x - u, y - v)
+    row, column = min(int(v / site.cell_m), rows - 1), min(int(u / site.cell_m), columns - 1)
+    inside_m = site.signed_distance_m[area, row, column]
+    return inside_m if u == x and v == y else min(inside_m, 0.0) - math.hypot(x - u, y - v)
 
 
 @helper
@@ -46,8 +46,8 @@ def _box_distance2(boxes: Any, area: int, box: int, x: float, y: float) -> float
 
 @helper
 def project(site: SiteArrays, area: int, x: float, y: float, stack: Any) -> tuple[float, float]:
-    """The nearest point of an area. `stack` is scratch space for 64 whole numbers."""
-    if rough_depth_m(site, area, x, y) > 0:
+    """Return the point of an area that is nearest to (x, y). `stack` is scratch space for 64 integers."""
+    if rough_signed_distance_m(site, area, x, y) > 0:
         return x, y
     edges, boxes = site.edges, site.boxes
     leaves = boxes.shape[1] // 2
@@ -59,36 +59,29 @@ def project(site: SiteArrays, area: int, x: float, y: float, stack: Any) -> tupl
         if _box_distance2(boxes, area, box, x, y) >= best:
             continue
         if box < leaves:
-            right_first = _box_distance2(boxes, area, 2 * box + 1, x, y) < _box_distance2(
-                boxes, area, 2 * box, x, y
-            )
+            to_left = _box_distance2(boxes, area, 2 * box, x, y)
+            right_first = _box_distance2(boxes, area, 2 * box + 1, x, y) < to_left
             stack[height], stack[height + 1] = 2 * box + 1 - right_first, 2 * box + right_first
             height += 2
             continue
         for e in range((box - leaves) * LEAF, (box - leaves + 1) * LEAF):
-            dx, dy, run_x, run_y = (
-                x - edges[area, e, 0],
-                y - edges[area, e, 1],
-                edges[area, e, 2],
-                edges[area, e, 3],
-            )
+            dx, dy = x - edges[area, e, 0], y - edges[area, e, 1]
+            run_x, run_y = edges[area, e, 2], edges[area, e, 3]
             along = min(max((dx * run_x + dy * run_y) / (run_x * run_x + run_y * run_y), 0.0), 1.0)
             dx, dy = dx - along * run_x, dy - along * run_y
             if dx * dx + dy * dy < best:
                 best, near_x, near_y = dx * dx + dy * dy, x - dx, y - dy
-                corner = 4 if along == 0 else 6
-                side = (
-                    dy * run_x - dx * run_y
-                    if 0 < along < 1
-                    else dx * edges[area, e, corner] + dy * edges[area, e, corner + 1]
-                )
-                inside = side > 0
+                if 0 < along < 1:
+                    inside = dy * run_x - dx * run_y > 0
+                else:  # the nearest point is a corner, whose own normal tells the side
+                    corner = 4 if along == 0 else 6
+                    inside = dx * edges[area, e, corner] + dy * edges[area, e, corner + 1] > 0
     return (x, y) if inside else (near_x, near_y)
 
 
 @helper
 def crowding(site: SiteArrays, xy_m: Any, i: int, x: float, y: float) -> float:
-    """The sum of squared shortfalls, as shares of the spacing, of turbine i at (x, y)."""
+    """Return the sum of squared spacing shortfalls of turbine i at (x, y), as shares of the spacing."""
     along_m, across_m = site.radii_m[i >> 3, 0, i & 7], site.radii_m[i >> 3, 1, i & 7]
     sine, cosine, summed = site.axis[0], site.axis[1], splat(0.0)
     for group in range(len(xy_m)):

@@ -1,1 +1,1 @@
-"""The numba code. Only `windscout.wakes.compiled` calls it."""
+"""The numba code of the wake models and of the pair table."""

@@ -1,14 +1,14 @@
-"""What all wake kernels share: eight cases side by side, each with its turbines from upwind to downwind.
+"""The wake kernels solve eight cases side by side, each with its turbines sorted from upwind to downwind.
 
-A case is one layout in one condition. No lane's result depends on what the other lanes hold.
-The work array is (turbine by rank, field, lane).
+A case is one layout in one condition, and fills one lane. No lane's result depends on the other lanes.
+The work array is (rank, field, lane), where a turbine's rank is its place in the order from upwind.
 """
 
-from typing import Any, NamedTuple
+from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 
-from windscout.wakes.jit import helper
+from windscout.wakes.jit import Floats1D, Floats3D, Ints1D, Singles2D, Singles3D, helper
 from windscout.wakes.kernels.functions import exp, log
 from windscout.wakes.kernels.lanes import WIDTH, Lanes, larger, load, splat, sqrt, store, where
 
@@ -24,7 +24,7 @@ CIRCULATION = 11  # of the wake's rotation, over (a − a²)·u
 OWN_V, OWN_W, CORE_V = 12, 13, 14  # mean sideways and upward flow at its own rotor, per circulation
 TIP_V = 15  # mean sideways flow of the two tip vortices, per thrust coefficient and condition's speed
 CONSTANTS = 16
-# Of a turbine in a case.
+# The fields of one turbine in one case follow the constants.
 X, Y, SPEED, THRUST = range(CONSTANTS, CONSTANTS + 4)
 FIELDS = CONSTANTS + 4
 
@@ -35,28 +35,28 @@ _EAST, _NORTH, _RANK = range(3)
 
 
 class Fleet(NamedTuple):
-    """The turbines of a farm."""
+    """The turbines of a farm, as the arrays that the kernels read."""
 
-    kind: Any  # (n,) int64: each turbine's type
-    constants: Any  # (types, CONSTANTS) float32
-    rotor_mean: Any  # (types,): free rotor speed over the condition's speed
-    segments: Any  # (2 types, rows, 3): start, value and slope; thrust tables first, then power
-    buckets: Any  # (2 types, speeds) int32: the segment that holds each step of speed
+    kind: Ints1D  # (n,): each turbine's type
+    constants: Singles2D  # (types, CONSTANTS)
+    rotor_mean: Floats1D  # (types,): free rotor speed over the condition's speed
+    segments: Floats3D  # (2 types, rows, 3): start, value and slope; thrust tables first, then power
+    buckets: Annotated[Any, np.int32, 2]  # (2 types, speeds): the segment that holds each step of speed
 
 
 class Cases(NamedTuple):
-    """Layouts times conditions."""
+    """The cases of one call are every layout in every condition."""
 
-    xy_m: Any  # (k, n, 2) float32, centred
-    sine: Any  # (c,), of the turn from a west wind
-    cosine: Any  # (c,)
-    speed_ms: Any  # (c,)
-    turbulence: Any  # (c,)
+    xy_m: Singles3D  # (k, n, 2), centred
+    sine: Floats1D  # (c,), of the turn from a west wind
+    cosine: Floats1D  # (c,)
+    speed_ms: Floats1D  # (c,)
+    turbulence: Floats1D  # (c,)
     layouts_first: bool  # which index runs fastest; lanes that are alike skip the same pairs
 
 
 class Frame(NamedTuple):
-    """Scratch space of one call."""
+    """The arrays that one call of a kernel works in."""
 
     work: Any  # (n + 1, fields, WIDTH); the last row is spare
     unsorted: Any  # (n, 3, WIDTH)
@@ -67,7 +67,7 @@ class Frame(NamedTuple):
 
 @helper
 def aligned(rows: int, fields: int) -> Any:
-    """Zeros (rows, fields, WIDTH) that start on a cache line."""
+    """Return zeros (rows, fields, WIDTH) that start on a cache line."""
     size = rows * fields * WIDTH
     raw = np.zeros(size + 16, np.float32)
     skip = (64 - np.int64(raw.ctypes.data) % 64) // 4
@@ -140,7 +140,7 @@ def add_deficit(inflow: Any, column: int, row: int, deficit: Lanes) -> None:
 
 @helper
 def rotor_ratio(frame: Frame, j: int) -> Lanes:
-    """The cubic mean of the waked rotor points, over the free one. Exactly 1 without a wake."""
+    """Return the cubic mean speed of rotor j over its free one, which is exactly 1 without a wake."""
     lost = splat(0.0)
     for row in range(3):
         in_row = splat(0.0)
@@ -153,6 +153,7 @@ def rotor_ratio(frame: Frame, j: int) -> Lanes:
 
 @helper
 def look_up(segments: Any, buckets: Any, table: Any, speed_ms: float) -> float:
+    """Return the value of one thrust or power table at a speed."""
     row = np.uint64(buckets[table, np.uint64(min(speed_ms * BUCKETS_PER_MS, buckets.shape[1] - 1.0))])
     while segments[table, row + np.uint64(1), 0] <= speed_ms:
         row += np.uint64(1)

@@ -19,7 +19,7 @@ _LN2 = 0.6931471805599453
 
 @helper
 def exp(x: Lanes) -> Lanes:
-    """e^x, held at e^-16 below that: squares of smaller values would be denormal, which is slow."""
+    """Return e^x, but at least e^-16: squares of smaller values would be denormal, which is slow."""
     x = larger(x, -16.0)
     whole = rounded(x * (1 / _LN2))
     r = x - whole * _LN2
@@ -30,7 +30,7 @@ def exp(x: Lanes) -> Lanes:
 
 @helper
 def twice_atanh(q: Lanes) -> Lanes:
-    """ln((1 + q) / (1 − q)). To 1e-8 for |q| < 0.2, and to 1e-4 up to 0.625."""
+    """Return ln((1 + q) / (1 − q)), good to 1e-8 for |q| < 0.2 and to 1e-4 up to 0.625."""
     q2 = q * q
     q4 = q2 * q2
     high = (2 / 9 + q2 * (2 / 11)) + q4 * (2 / 13)
@@ -39,7 +39,7 @@ def twice_atanh(q: Lanes) -> Lanes:
 
 @helper
 def log(x: Lanes) -> Lanes:
-    """ln x for x > 0; exactly 0 at 1."""
+    """Return ln x for x > 0; the result is exactly 0 at 1."""
     exponent = nearest_exponent(x)
     m = times_power_of_two(x, 0.0 - exponent)
     return exponent * _LN2 + twice_atanh((m - 1.0) / (m + 1.0))
@@ -47,21 +47,21 @@ def log(x: Lanes) -> Lanes:
 
 @helper
 def asin(s: Lanes) -> Lanes:
-    """To 1e-7 for |s| < 0.3, and to 3e-4 up to √½."""
+    """Return the arcsine, good to 1e-7 for |s| < 0.3 and to 3e-4 up to √½."""
     s2 = s * s
     return s * (1.0 + s2 * (1 / 6 + s2 * (3 / 40 + s2 * (15 / 336 + s2 * (35 / 1152 + s2 * (63 / 2816))))))
 
 
 @helper
 def tan(t: Lanes) -> Lanes:
-    """To 1e-5 for |t| < 0.7 (a Padé approximant)."""
+    """Return the tangent by a Padé approximant, good to 1e-5 for |t| < 0.7."""
     t2 = t * t
     return t * (105.0 - 10.0 * t2) / (105.0 + t2 * (t2 - 45.0))
 
 
 @helper
 def bearing(east: Lanes, north: Lanes) -> Lanes:
-    """Radians clockwise from north, in [−π, π]."""
+    """Return a vector's direction in radians clockwise from north, in [−π, π]."""
     a, b = magnitude(east), magnitude(north)
     low, high = smaller(a, b), larger(larger(a, b), 1e-20)
     past = low > high * math.tan(math.pi / 8)

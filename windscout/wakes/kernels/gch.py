@@ -7,7 +7,7 @@ Deficit and deflection: Bastankhah and Porté-Agel (2014, 2016). Added turbulenc
 import math
 from typing import Any, NamedTuple
 
-from windscout.wakes.jit import Kernel, helper
+from windscout.wakes.jit import Floats3D, Kernel, Written, helper
 from windscout.wakes.kernels import frame as f
 from windscout.wakes.kernels import vortex
 from windscout.wakes.kernels.functions import asin, exp, log, tan, twice_atanh
@@ -24,10 +24,10 @@ from windscout.wakes.kernels.lanes import (
     store,
     where,
 )
-from windscout.wakes.kernels.sources import Sources, gather, listed, new_sources, rounds_for
+from windscout.wakes.kernels.sources import Sources, add_source, gather, new_sources, rounds_for
 
-# What a solved turbine leaves for those behind it.
-_SWIRL, _REACH, _REACH_SLOPE, _NEAR_SIGMA, _DRAG, _STIR = range(f.FIELDS, f.FIELDS + 6)
+# These fields of the work array describe a solved turbine's wake. `_WAKE_TI` is the turbulence that it adds.
+_SWIRL, _REACH, _REACH_SLOPE, _NEAR_SIGMA, _DRAG, _WAKE_TI = range(f.FIELDS, f.FIELDS + 6)
 _SKEW, _ROOT_CT, _BEND_CORE, _BEND_GROWTH, _BEND, _UNEVEN = range(f.FIELDS + 6, f.FIELDS + 12)
 # Turbulence may differ between the three columns of a rotor grid. These are the first column's fields; the
 # others follow, and differ only where `_UNEVEN` is set. The deflection, a few metres, is the middle one's.
@@ -69,31 +69,31 @@ class Gch(NamedTuple):
 
 
 @Kernel
-def solve(model: Gch, fleet: f.Fleet, cases: f.Cases, power_w: Any) -> None:
-    """Fill `power_w` (k, c, n)."""
+def solve(model: Gch, fleet: f.Fleet, cases: f.Cases, power_w: Written[Floats3D]) -> None:
+    """Fill `power_w` (k, c, n) with each turbine's power under the Gauss-curl hybrid."""
     frame = f.new_frame(fleet, _FIELDS)
     work, inflow, n = frame.work, frame.inflow, len(fleet.kind)
     sources = new_sources(n)
-    level = fleet.constants[:, f.HUB].min() == fleet.constants[:, f.HUB].max()
+    same_hubs = fleet.constants[:, f.HUB].min() == fleet.constants[:, f.HUB].max()
     for first in range(0, power_w.shape[0] * power_w.shape[1], WIDTH):
         f.arrange(frame, fleet, cases, first)
-        stir = ambient_stir(model, inflow)
+        wake_ti = ambient_turbulence_factor(model, inflow)
         for j in range(n):
             clear(inflow)
-            _add_wakes(model, work, inflow, j, sources, level)
+            _add_wakes(model, work, inflow, j, sources, same_hubs)
             v, w = _cross_flow(work, j, sources) if model.transverse_velocities else (splat(0.0), splat(0.0))
             f.operate(frame, fleet, cases, j, f.rotor_ratio(frame, j), power_w)
-            _shed_wake(model, work, inflow, j, v, w, stir)
+            _shed_wake(model, work, inflow, j, v, w, wake_ti)
 
 
 @helper
-def ambient_stir(model: Gch, inflow: Any) -> Lanes:
+def ambient_turbulence_factor(model: Gch, inflow: Any) -> Lanes:
     return model.constant * exp(model.initial * log(larger(load(inflow, 0, f.AMBIENT), 1e-30)))
 
 
 @helper
 def clear(inflow: Any) -> None:
-    """Forget the wakes at the last rotor."""
+    """Clear the deficits and the added turbulence that were summed for the previous rotor."""
     f.clear_deficits(inflow)
     for column in range(3):
         store(inflow, 0, _ADDED + column, splat(0.0))
@@ -105,26 +105,25 @@ def _reaches(work: Any, i: int, dx: Lanes, dy: Lanes, step: Lanes) -> Any:
 
 
 @helper
-def _add_wakes(model: Gch, work: Any, inflow: Any, j: int, sources: Sources, level: bool) -> None:
+def _add_wakes(model: Gch, work: Any, inflow: Any, j: int, sources: Sources, same_hubs: bool) -> None:
     """Add the wakes that reach rotor j."""
     x, y, step = load(work, j, f.X), load(work, j, f.Y), load(work, j, f.DIAMETER) * 0.25
     count = 0
     for i in range(j):
-        count = listed(
-            sources, count, i, _reaches(work, i, x - load(work, i, f.X), y - load(work, i, f.Y), step)
-        )
+        hit = _reaches(work, i, x - load(work, i, f.X), y - load(work, i, f.Y), step)
+        count = add_source(sources, count, i, hit)
     rounds = rounds_for(sources, count)
     for number in range(rounds or count):
         i = gather(work, sources, number, _REACH, _CORE + _COLUMN) if rounds else int(sources.ranks[number])
         uneven = anywhere(load(work, i, _UNEVEN) > 0.0)
         if uneven and rounds:
             gather(work, sources, number, _CORE + _COLUMN, _FIELDS)
-        _add_wake(model, work, inflow, i, j, uneven, level)
+        _add_wake(model, work, inflow, i, j, uneven, same_hubs)
 
 
 @helper
 def _cross_flow(work: Any, j: int, sources: Sources) -> tuple[Lanes, Lanes]:
-    """Mean sideways and upward flow on rotor j. Vortices fade as 1/r², so all upwind turbines count."""
+    """Return the mean sideways and upward flow on rotor j, from all upwind vortices: they fade as 1/r²."""
     x, y, step = load(work, j, f.X), load(work, j, f.Y), load(work, j, f.DIAMETER) * 0.25
     v, w, count = splat(0.0), splat(0.0), 0
     for i in range(j):
@@ -133,7 +132,7 @@ def _cross_flow(work: Any, j: int, sources: Sources) -> tuple[Lanes, Lanes]:
         swirl = where(near, 0.0, load(work, i, _SWIRL))
         dv, dw = vortex.far_flow(work, i, j, dx, dy)
         v, w = v + swirl * dv, w + swirl * dw
-        count = listed(sources, count, i, near)
+        count = add_source(sources, count, i, near)
     rounds = rounds_for(sources, count)
     for number in range(rounds or count):
         i = gather(work, sources, number, _SWIRL, _SWIRL + 1) if rounds else int(sources.ranks[number])
@@ -154,7 +153,7 @@ def _deflection(model: Gch, work: Any, i: int, dx: Lanes) -> Lanes:
 
 @helper
 def _profile(work: Any, i: int, column: int, dx: Lanes) -> tuple[Lanes, Lanes]:
-    """The deficit at the wake's centre, and −1/(2σ²)."""
+    """Return the deficit at the centre of wake i, and the factor −1/(2σ²) of its Gaussian profile."""
     core, near_sigma = load(work, i, _CORE + _COLUMN * column), load(work, i, _NEAR_SIGMA)
     sigma_0 = load(work, i, f.DIAMETER) * SIGMA_0
     ramp = near_sigma + (sigma_0 - near_sigma) * (dx / core)
@@ -164,7 +163,7 @@ def _profile(work: Any, i: int, column: int, dx: Lanes) -> tuple[Lanes, Lanes]:
 
 
 @helper
-def _add_wake(model: Gch, work: Any, inflow: Any, i: int, j: int, uneven: bool, level: bool) -> None:
+def _add_wake(model: Gch, work: Any, inflow: Any, i: int, j: int, uneven: bool, same_hubs: bool) -> None:
     """Add the deficit and the turbulence of wake i at rotor j."""
     dx, dy = load(work, j, f.X) - load(work, i, f.X), load(work, j, f.Y) - load(work, i, f.Y)
     dz, step = load(work, j, f.HUB) - load(work, i, f.HUB), load(work, j, f.DIAMETER) * 0.25
@@ -175,46 +174,41 @@ def _add_wake(model: Gch, work: Any, inflow: Any, i: int, j: int, uneven: bool, 
         if column == 0 or uneven:
             centre, falloff = _profile(work, i, column, dx)
             low = exp((dz - step) * (dz - step) * falloff)
-            middle = splat(1.0) if level else exp(dz * dz * falloff)
-            high = low if level else exp((dz + step) * (dz + step) * falloff)
+            middle = splat(1.0) if same_hubs else exp(dz * dz * falloff)
+            high = low if same_hubs else exp((dz + step) * (dz + step) * falloff)
         aside = offset + step * (column - 1)
         deficit = where(hit, centre * exp(aside * aside * falloff), 0.0)
         waked += add_column(work, inflow, j, column, deficit * low, deficit * middle, deficit * high)
-    add_turbulence(model, work, inflow, i, j, waked * load(work, i, _STIR))
+    add_turbulence(model, work, inflow, i, j, waked * load(work, i, _WAKE_TI))
 
 
 @helper
 def add_column(work: Any, inflow: Any, j: int, column: int, low: Lanes, middle: Lanes, high: Lanes) -> Lanes:
-    """Add the deficits of a column of rotor j; returns how many of its points carry turbulence."""
+    """Add the deficits of one column of rotor j, and return how many of its points carry turbulence."""
     speed = load(inflow, 0, f.FREE_SPEED)
-    waked = _add_point(work, inflow, j, column, 0, low, speed) + _add_point(
-        work, inflow, j, column, 1, middle, speed
-    )
+    waked = _add_point(work, inflow, j, column, 0, low, speed)
+    waked += _add_point(work, inflow, j, column, 1, middle, speed)
     return waked + _add_point(work, inflow, j, column, 2, high, speed)
 
 
 @helper
-def add_turbulence(model: Gch, work: Any, inflow: Any, i: int, j: int, stir: Lanes) -> None:
-    """That of wake i at rotor j. `stir` is the wake's own, times the points that it covers."""
+def add_turbulence(model: Gch, work: Any, inflow: Any, i: int, j: int, wake_ti: Lanes) -> None:
+    """Add the turbulence of wake i at rotor j. `wake_ti` is the wake's own times the points it covers."""
     dx, dy = load(work, j, f.X) - load(work, i, f.X), load(work, j, f.Y) - load(work, i, f.Y)
     diameter, step = load(work, i, f.DIAMETER), load(work, j, f.DIAMETER) * 0.25
-    stirred = (dx <= diameter * 15.00001) & (stir > 0.0)  # float32 must not lose a turbine at exactly 15 D
-    if anywhere(stirred):
+    is_affected = (dx <= diameter * 15.00001) & (wake_ti > 0.0)  # float32 must keep a turbine at exactly 15 D
+    if anywhere(is_affected):
         fading = exp(model.downstream * log(larger(dx, 0.1) / diameter))
-        added = where(stirred, stir * (1 / 9) * fading, 0.0)
+        added = where(is_affected, wake_ti * (1 / 9) * fading, 0.0)
         for column in range(3):
             within = magnitude(dy + step * (column - 1)) < diameter * 2.0
-            store(
-                inflow,
-                0,
-                _ADDED + column,
-                larger(load(inflow, 0, _ADDED + column), where(within, added, 0.0)),
-            )
+            largest = larger(load(inflow, 0, _ADDED + column), where(within, added, 0.0))
+            store(inflow, 0, _ADDED + column, largest)
 
 
 @helper
 def _add_point(work: Any, inflow: Any, j: int, column: int, row: int, deficit: Lanes, speed: Lanes) -> Lanes:
-    """Add a deficit; 1 where it is large enough to carry turbulence."""
+    """Add a deficit at one rotor point, and return 1 where it is large enough to carry turbulence."""
     f.add_deficit(inflow, column, row, deficit)
     return where(deficit * (speed * load(work, j, f.PROFILE + row)) > 0.05, 1.0, 0.0)
 
@@ -238,14 +232,14 @@ def is_uneven(inflow: Any) -> Any:
 
 @helper
 def added_mixing(inflow: Any, v: Lanes, w: Lanes, speed: Lanes) -> Lanes:
-    """The turbulence that the cross flow adds to a wake."""
+    """Return the turbulence that the cross flow adds to a wake."""
     first = turbulence_at(inflow, 0)
     return 2.0 * (sqrt(first * first + (v * v + w * w) / (3.0 * speed * speed + 1e-20)) - first)
 
 
 @helper
 def added_yaw(model: Gch, work: Any, inflow: Any, j: int, v: Lanes, swirl: Lanes) -> tuple[Lanes, Lanes]:
-    """Sine and cosine of the yaw whose tip vortices would give rotor j the cross flow that it has."""
+    """Return the sine and cosine of the yaw whose tip vortices would give rotor j its cross flow."""
     twice_sine = splat(0.0)
     if model.secondary_steering:
         tips = load(work, j, f.TIP_V) * load(work, j, f.THRUST) * load(inflow, 0, f.FREE_SPEED)
@@ -256,12 +250,12 @@ def added_yaw(model: Gch, work: Any, inflow: Any, j: int, v: Lanes, swirl: Lanes
 
 @helper
 def e0(slowing: Lanes) -> Lanes:
-    """E₀ of the far wake's deflection."""
+    """Return the factor E₀ of the far wake's deflection."""
     return slowing * (slowing - _E0_LINEAR) + _E0_CONSTANT
 
 
 @helper
-def _shed_wake(model: Gch, work: Any, inflow: Any, j: int, v: Lanes, w: Lanes, stir: Lanes) -> None:
+def _shed_wake(model: Gch, work: Any, inflow: Any, j: int, v: Lanes, w: Lanes, wake_ti: Lanes) -> None:
     """Store the wake of turbine j, given the cross flow on it."""
     ct, speed, diameter = load(work, j, f.THRUST), load(work, j, f.SPEED), load(work, j, f.DIAMETER)
     root = sqrt(1.0 - ct)
@@ -270,7 +264,7 @@ def _shed_wake(model: Gch, work: Any, inflow: Any, j: int, v: Lanes, w: Lanes, s
     store(work, j, _SWIRL, swirl)
     store(work, j, _NEAR_SIGMA, 0.501 * diameter * sqrt(ct * 0.5))
     store(work, j, _DRAG, ct * diameter * diameter * 0.125)
-    store(work, j, _STIR, stir * exp(model.ai * log(slowing * 0.5)))
+    store(work, j, _WAKE_TI, wake_ti * exp(model.ai * log(slowing * 0.5)))
 
     aside = _bend_wake(model, work, inflow, j, v, root, slowing)
 
@@ -294,7 +288,7 @@ def _shed_wake(model: Gch, work: Any, inflow: Any, j: int, v: Lanes, w: Lanes, s
 
 @helper
 def _bend_wake(model: Gch, work: Any, inflow: Any, j: int, v: Lanes, root: Lanes, slowing: Lanes) -> Lanes:
-    """Store the deflection that the cross flow gives wake j, as if it were yawed; returns how far it goes."""
+    """Store the deflection that the cross flow gives wake j, and return how far aside the wake gets."""
     ct, diameter = load(work, j, f.THRUST), load(work, j, f.DIAMETER)
     sine, cosine = added_yaw(model, work, inflow, j, v, load(work, j, _SWIRL))
     yawed_root = sqrt(1.0 - ct * cosine)

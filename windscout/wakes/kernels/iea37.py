@@ -1,12 +1,11 @@
 """The simplified Gaussian wake of the IEA Wind Task 37 layout cases (Baker et al. 2019)."""
 
 import math
-from typing import Any
 
 import numpy as np
 
 from windscout.farm.arrays import Floats
-from windscout.wakes.jit import Kernel
+from windscout.wakes.jit import Floats3D, Kernel, Written
 from windscout.wakes.kernels import frame as f
 from windscout.wakes.kernels.functions import exp
 from windscout.wakes.kernels.lanes import WIDTH, anywhere, load, magnitude, splat, sqrt, where
@@ -17,7 +16,7 @@ _REACH_SIGMAS = 5.5
 
 
 @Kernel
-def solve(model: tuple[float, float], fleet: f.Fleet, cases: f.Cases, power_w: Any) -> None:
+def solve(model: tuple[float, float], fleet: f.Fleet, cases: f.Cases, power_w: Written[Floats3D]) -> None:
     """Fill `power_w` (k, c, n). The model is the wake's growth and the thrust coefficient."""
     growth, thrust = model
     frame = f.new_frame(fleet, f.FIELDS)
@@ -40,7 +39,7 @@ def solve(model: tuple[float, float], fleet: f.Fleet, cases: f.Cases, power_w: A
 
 
 def field(xy_m: Floats, diameters_m: Floats, direction_deg: float, points_m: Floats) -> Floats:
-    """(p,): the same deficit at any points (p, 2), for figures."""
+    """Return the model's deficit (p,) at any points (p, 2), for figures."""
     sine, cosine = math.sin(math.radians(direction_deg)), math.cos(math.radians(direction_deg))
     squared = np.zeros(len(points_m))
     for tower_m, diameter_m in zip(xy_m, diameters_m, strict=True):

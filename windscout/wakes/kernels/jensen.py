@@ -1,8 +1,8 @@
 """Jensen's (1983) top-hat wake, at zero yaw."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from windscout.wakes.jit import Kernel
+from windscout.wakes.jit import Floats3D, Kernel, Written
 from windscout.wakes.kernels import frame as f
 from windscout.wakes.kernels.lanes import WIDTH, anywhere, load, magnitude, sqrt, where
 
@@ -16,8 +16,8 @@ class Jensen(NamedTuple):
 
 
 @Kernel
-def solve(model: Jensen, fleet: f.Fleet, cases: f.Cases, power_w: Any) -> None:
-    """Fill `power_w` (k, c, n)."""
+def solve(model: Jensen, fleet: f.Fleet, cases: f.Cases, power_w: Written[Floats3D]) -> None:
+    """Fill `power_w` (k, c, n) with each turbine's power under Jensen's model."""
     frame = f.new_frame(fleet, f.FIELDS)
     work, inflow = frame.work, frame.inflow
     for first in range(0, power_w.shape[0] * power_w.shape[1], WIDTH):

@@ -35,7 +35,7 @@ register_model(_MaskType)(lambda manager, kind: models.PrimitiveModel(manager, k
 
 
 def _widened(context: Any, builder: Any, kinds: Any, values: Any) -> list[Any]:
-    """The arguments, with scalars copied into every lane."""
+    """Return the arguments, with scalars copied into every lane."""
     result = []
     for kind, value in zip(kinds, values, strict=True):
         if isinstance(kind, types.Number):
@@ -82,7 +82,7 @@ _binary([operator.or_], _mask, _mask, lambda builder, a, b: builder.or_(a, b))
 
 
 def _operation(result: Any, emit: Callable[..., Any]) -> Any:
-    """A function of lanes, masks and scalars, from the instructions that `emit` writes."""
+    """Make a numba function of lanes, masks and scalars from the instructions that `emit` writes."""
 
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         return emit(builder, *_widened(context, builder, signature.args, values))
@@ -149,15 +149,17 @@ def _address(context: Any, builder: Any, signature: Any, values: Any) -> Any:
 
 @intrinsic
 def load(context: Any, work: Any, row: Any, field: Any) -> Any:
-    """`work[row, field, :]` of a contiguous float32 array (rows, fields, WIDTH)."""
-    return _lanes(work, row, field), lambda c, builder, *call: builder.load(
-        _address(c, builder, *call), align=4, typ=_FLOATS
-    )
+    """Return `work[row, field, :]` of a contiguous float32 array (rows, fields, WIDTH)."""
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.load(_address(context, builder, signature, values), align=4, typ=_FLOATS)
+
+    return _lanes(work, row, field), lower
 
 
 @intrinsic
 def store(context: Any, work: Any, row: Any, field: Any, value: Any) -> Any:
-    """`work[row, field, :] = value`."""
+    """Set `work[row, field, :]` of a contiguous float32 array (rows, fields, WIDTH)."""
 
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> None:
         builder.store(values[3], _address(context, builder, signature, values), align=4)
@@ -167,7 +169,7 @@ def store(context: Any, work: Any, row: Any, field: Any, value: Any) -> Any:
 
 @intrinsic
 def load_at(context: Any, values: Any, index: Any) -> Any:
-    """`values.flat[index : index + WIDTH]` of a contiguous float32 array."""
+    """Return `values.flat[index : index + WIDTH]` of a contiguous float32 array."""
 
     def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         array = context.make_array(signature.args[0])(context, builder, arguments[0])

@@ -1,4 +1,4 @@
-"""The pair table at work: what one turbine costs at a place, with all the others standing still.
+"""Reads from the pair table how much energy one turbine costs at a place, while all others stay put.
 
 The state holds, per turbine and direction, the sum of squared deficits and the energy that it takes.
 Directions are evenly spaced, and eight of them make a block of lanes.
@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from windscout.wakes.jit import helper
+from windscout.wakes.jit import Floats1D, Ints1D, Singles1D, Singles3D, Singles4D, helper
 from windscout.wakes.kernels.frame import aligned
 from windscout.wakes.kernels.functions import bearing, log
 from windscout.wakes.kernels.lanes import (
@@ -29,7 +29,7 @@ from windscout.wakes.kernels.lanes import (
 
 TERMS = 5  # of a loss curve: δ, δ², δ³, and u, u² with u = max(δ − knee, 0)
 DEEPEST = 0.6  # the total deficit up to which loss curves hold
-AWAY_M = 1e7  # where a turbine that has been lifted out waits
+AWAY_M = 1e7  # the coordinate of a turbine that is taken out of the layout
 X, Y = 0, 1
 _ROW, _SIDE, _CENTRE, _AT, _TURN, _OUT = range(6)
 _SHIFT = np.float32(1024)
@@ -37,27 +37,27 @@ _U = np.uint64  # unsigned indices spare numba its check for negative ones
 
 
 class Table(NamedTuple):
-    """Single wakes by distance and angle, and what a total deficit costs. Energies are in MWh."""
+    """The table holds single wakes by distance and angle, and the MWh that a total deficit costs."""
 
-    kind: Any  # (turbines,) int64, the farm's own first
-    counted: int  # how many are its own
-    squared: Any  # (types², distances, phases + 1, width) float32; the first index is source · types + target
-    reach: Any  # (distances,) float32: half the widest wake, in directions; 0 in the last row
+    kind: Ints1D  # (turbines,), the farm's own first
+    counted: int  # how many of the turbines are the farm's own
+    squared: Singles4D  # (types², distances, phases + 1, width); the first index is source · types + target
+    reach: Singles1D  # (distances,): half the widest wake, in directions; 0 in the last row
     log_first_m: float
     rows_per_log: float
     first_rad: float  # direction number 0
     half: int  # of the number of directions; each half of the compass is padded to whole blocks
-    curves: Any  # (types · blocks, TERMS, WIDTH) float32
-    knee: Any  # (types,) float32
-    # Wind that varies over the site, on a raster; of one node where it does not.
-    free_mwh: Any  # (types, rows, columns) float32, above the mean
-    factor: Any  # (rows · columns, blocks, WIDTH) float32, on the loss curves
-    corner_m: Any  # (2,)
+    curves: Singles3D  # (types · blocks, TERMS, WIDTH)
+    knee: Singles1D  # (types,)
+    # The rest describes how the wind varies over the site, on a raster that has one node if it does not.
+    free_mwh: Singles3D  # (types, rows, columns), above the mean
+    factor: Singles3D  # (rows · columns, blocks, WIDTH), on the loss curves
+    corner_m: Floats1D  # (2,)
     cell_m: float
 
 
 class State(NamedTuple):
-    """A layout on the table."""
+    """The state holds a layout, with the summed wakes and the loss of each turbine in each direction."""
 
     xy_m: Any  # (blocks of turbines, 2, WIDTH)
     wakes: Any  # (counted · blocks, 2, WIDTH): squared deficits, and loss
@@ -84,8 +84,8 @@ def _loss(table: Table, row: Any, knee: float, squared: Lanes) -> Lanes:
 
 
 @helper
-def _look_around(table: Table, state: State, x: float, y: float) -> None:
-    """Where in the table the pair of (x, y) and each turbine lies."""
+def _locate_pairs(table: Table, state: State, x: float, y: float) -> None:
+    """Store in `state.polar` where in the table the pair of (x, y) and each turbine lies."""
     _, distances, phases, width = table.squared.shape
     half = float(table.half)
     for group in range(len(state.xy_m)):
@@ -118,8 +118,8 @@ def _squared(table: Table, at: int, turn: Lanes, out: Lanes) -> Lanes:
 
 
 @helper
-def _cast(table: Table, state: State, j: int, kind: int, block: int, wake: Lanes, sign: int) -> Lanes:
-    """What a wake adds to turbine j's loss. Sign 1 puts it into the state, −1 takes it out, 0 only asks."""
+def _apply_wake(table: Table, state: State, j: int, kind: int, block: int, wake: Lanes, sign: int) -> Lanes:
+    """Return what a wake adds to turbine j's loss. Sign 1 also stores the wake, and −1 removes it."""
     blocks = len(state.own)
     cell = j * blocks + block
     squared = (
@@ -137,10 +137,10 @@ def _cast(table: Table, state: State, j: int, kind: int, block: int, wake: Lanes
 
 @helper
 def _exchange(table: Table, state: State, kind: int, j: int, sign: int) -> Lanes:
-    """The wakes between the visitor and turbine j: adds j's to `state.own`, and returns the loss to j.
+    """Add turbine j's wake on the moving turbine to `state.own`, and return the loss that j suffers in turn.
 
-    Wind from j's bearing brings j's wake, and wind from the opposite one takes the visitor's to j. The two
-    halves of the compass are laid out alike, so one look-up serves both.
+    Wind from j's bearing brings j's wake, and wind from the opposite one takes the mover's to j. The two
+    halves of the compass are laid out alike, so one index serves both.
     """
     polar, group, lane, other = state.polar, _U(j >> 3), _U(j & 7), table.kind[_U(j)]
     types, half_blocks, added = len(table.knee), len(state.own) >> 1, splat(0.0)
@@ -160,7 +160,7 @@ def _exchange(table: Table, state: State, kind: int, j: int, sign: int) -> Lanes
             if other != kind:
                 wake = _squared(table, (kind * types + other) * size + at + block * WIDTH, turn, out)
             if j < table.counted:
-                added += _cast(table, state, j, other, (1 - side) * half_blocks + block, wake, sign)
+                added += _apply_wake(table, state, j, other, (1 - side) * half_blocks + block, wake, sign)
         wrap = table.half if first < 0 else -table.half  # the rest lies in the other half
         first, last, at, side = first + wrap, last + wrap, at - wrap, 1 - side
     return added
@@ -168,7 +168,7 @@ def _exchange(table: Table, state: State, kind: int, j: int, sign: int) -> Lanes
 
 @helper
 def _local_wind(table: Table, state: State, i: int, x: float, y: float, into: int) -> float:
-    """Set a row of factors for the wind at (x, y); returns the free energy there above the mean."""
+    """Set a row of factors for the wind at (x, y), and return the free energy there above the mean."""
     _, rows, columns = table.free_mwh.shape
     u = min(max((x - table.corner_m[0]) / table.cell_m, 0.0), columns - 1.001)
     v = min(max((y - table.corner_m[1]) / table.cell_m, 0.0), rows - 1.001)
@@ -187,11 +187,11 @@ def _local_wind(table: Table, state: State, i: int, x: float, y: float, into: in
 
 @helper
 def visit(table: Table, state: State, i: int, x: float, y: float, sign: int) -> float:
-    """The energy that turbine i, which is out of the state, costs at (x, y): its own loss and the others'.
+    """Return the energy that turbine i, which is out of the state, costs itself and the others at (x, y).
 
-    With `sign` 1 it is put there. With −1 it stood there, and its wakes are taken out.
+    With `sign` 0 nothing is stored. With 1 its wakes are added. With −1 it stood there, and they are removed.
     """
-    _look_around(table, state, x, y)
+    _locate_pairs(table, state, x, y)
     kind, blocks, cost = table.kind[i], len(state.own), splat(0.0)
     for block in range(blocks):
         store(state.own, block, 0, splat(0.0))
@@ -203,9 +203,8 @@ def visit(table: Table, state: State, i: int, x: float, y: float, sign: int) -> 
     free_mwh = _local_wind(table, state, i, x, y, factors) if len(table.factor) > 1 else 0.0
     for block in range(blocks):
         squared = load(state.own, block, 0)
-        loss = _loss(table, kind * blocks + block, table.knee[kind], squared) * load(
-            state.factor, factors, block
-        )
+        loss = _loss(table, kind * blocks + block, table.knee[kind], squared)
+        loss *= load(state.factor, factors, block)
         cost += loss
         if sign > 0:
             store(state.wakes, i * blocks + block, 0, squared)

@@ -1,4 +1,4 @@
-"""The upwind turbines that matter to one rotor, lane by lane.
+"""Lists, lane by lane, the sources of one rotor: the upwind turbines whose wakes or vortices reach it.
 
 Where lanes hold unlike cases, nearly every source matters to some lane. Each lane's own sources are then
 gathered into a spare row of the work array, so that the costly terms run once per round, not per source.
@@ -17,7 +17,7 @@ _ASIDE_M = 1e6
 
 
 class Sources(NamedTuple):
-    """Scratch space."""
+    """The arrays in which the sources of one rotor are listed."""
 
     ranks: Any  # (n + 1,): the sources that matter to any lane
     lanes: Any  # (n + 1,): for each, a bit per lane
@@ -36,8 +36,8 @@ def new_sources(n: int) -> Sources:
 
 
 @helper
-def listed(sources: Sources, count: int, i: int, matters: Any) -> int:
-    """Add source i if it matters anywhere; returns the new count. A branch here would be mispredicted."""
+def add_source(sources: Sources, count: int, i: int, matters: Any) -> int:
+    """Add source i if it matters to any lane, and return the new count. A branch would be mispredicted."""
     lanes = bits(matters)
     sources.ranks[_U(count)], sources.lanes[_U(count)] = i, lanes
     return count + (lanes != 0)
@@ -45,7 +45,7 @@ def listed(sources: Sources, count: int, i: int, matters: Any) -> int:
 
 @helper
 def rounds_for(sources: Sources, count: int) -> int:
-    """How many rounds of `gather` serve all lanes; 0 where taking the sources one by one is as quick."""
+    """Return how many rounds of `gather` serve all lanes, or 0 if taking sources one by one is as quick."""
     if count < 3 or (sources.lanes[0] & sources.lanes[count >> 1] & sources.lanes[count - 1]):
         return 0
     most = _U(0)
@@ -60,8 +60,9 @@ def rounds_for(sources: Sources, count: int) -> int:
 
 @helper
 def gather(work: Any, sources: Sources, number: int, first: int, stop: int) -> int:
-    """Copy each lane's source of this round to the spare row, which is returned: its place, size and a range
-    of fields. A lane that has no more gets a turbine far to the side.
+    """Copy each lane's source of round `number` to the spare row, and return that row's index.
+
+    Its place, size and fields `first` to `stop` are copied. A lane that has no more gets one far to the side.
     """
     spare = len(work) - 1
     for lane in range(WIDTH):
@@ -69,10 +70,8 @@ def gather(work: Any, sources: Sources, number: int, first: int, stop: int) -> i
         i = _U(sources.by_lane[_U(number), lane] if has_one else 0)
         work[_U(spare), f.X, lane] = work[i, f.X, lane]
         work[_U(spare), f.Y, lane] = work[i, f.Y, lane] + np.float32(0 if has_one else _ASIDE_M)
-        work[_U(spare), f.DIAMETER, lane], work[_U(spare), f.HUB, lane] = (
-            work[i, f.DIAMETER, lane],
-            work[i, f.HUB, lane],
-        )
+        work[_U(spare), f.DIAMETER, lane] = work[i, f.DIAMETER, lane]
+        work[_U(spare), f.HUB, lane] = work[i, f.HUB, lane]
         for field in range(first, stop):
             work[_U(spare), field, lane] = work[i, field, lane]
     return spare

@@ -2,7 +2,7 @@
 
 from typing import Any, NamedTuple
 
-from windscout.wakes.jit import Kernel, helper
+from windscout.wakes.jit import Floats3D, Kernel, Written, helper
 from windscout.wakes.kernels import frame as f
 from windscout.wakes.kernels.functions import exp, log
 from windscout.wakes.kernels.lanes import (
@@ -31,8 +31,8 @@ class TurbOPark(NamedTuple):
 
 
 @Kernel
-def solve(model: TurbOPark, fleet: f.Fleet, cases: f.Cases, power_w: Any) -> None:
-    """Fill `power_w` (k, c, n)."""
+def solve(model: TurbOPark, fleet: f.Fleet, cases: f.Cases, power_w: Written[Floats3D]) -> None:
+    """Fill `power_w` (k, c, n) with each turbine's power under TurbOPark."""
     frame = f.new_frame(fleet, f.FIELDS + 2)
     work, inflow = frame.work, frame.inflow
     for first in range(0, power_w.shape[0] * power_w.shape[1], WIDTH):

@@ -14,7 +14,7 @@ NEAR_DIAMETERS = 0.55  # past this, sideways, the core has no effect and one poi
 
 @helper
 def decay(work: Any, i: int, j: int, row: int, height: Lanes, dx: Lanes) -> tuple[Lanes, Lanes]:
-    """What diffusion leaves of vortex i at a row of rotor j, as a fraction. Rotor i sets the mixing."""
+    """Return numerator and denominator of the share of vortex i that is left at a row of rotor j."""
     diameter, wall = load(work, i, f.DIAMETER), height * _KARMAN
     core = (diameter + 8.0 * wall) * CORE_DIAMETERS
     return core * core, core * core + load(work, j, f.DIFFUSION + row) * wall * wall * dx
@@ -22,7 +22,7 @@ def decay(work: Any, i: int, j: int, row: int, height: Lanes, dx: Lanes) -> tupl
 
 @helper
 def far_flow(work: Any, i: int, j: int, dx: Lanes, dy: Lanes) -> tuple[Lanes, Lanes]:
-    """Mean (v, w) on rotor j, per circulation/2π of wake i, from the hub alone.
+    """Return the mean (v, w) on rotor j, per circulation/2π of wake i, from its value at the hub.
 
     The flow is harmonic, so its mean over a square grid equals its value at the centre to fourth order.
     """
@@ -41,7 +41,7 @@ def is_near(work: Any, i: int, step: Lanes, dy: Lanes) -> Any:
 
 @helper
 def near_flow(work: Any, i: int, j: int, dx: Lanes, dy: Lanes) -> tuple[Lanes, Lanes]:
-    """Mean (v, w) on rotor j, per circulation/2π of wake i, point by point."""
+    """Return the mean (v, w) on rotor j, per circulation/2π of wake i, from all nine rotor points."""
     hub, source_hub = load(work, j, f.HUB), load(work, i, f.HUB)
     step = load(work, j, f.DIAMETER) * 0.25
     core = load(work, i, f.DIAMETER) * CORE_DIAMETERS

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from windscout.wakes.jit import Kernel, helper
+from windscout.wakes.jit import Floats1D, Floats2D, Floats3D, Kernel, Written, helper
 from windscout.wakes.kernels import frame as f
 from windscout.wakes.kernels import gch, vortex
 from windscout.wakes.kernels.functions import asin, exp, log, tan
@@ -27,7 +27,7 @@ from windscout.wakes.kernels.lanes import (
 )
 
 _YAW, _SINE, _COSINE, _SWIRL, _TOP, _BOTTOM = range(f.FIELDS, f.FIELDS + 6)  # the last three: circulation/2π
-_REACH, _REACH_SLOPE, _NEAR_SIGMA, _DRAG, _STIR, _UNEVEN = range(f.FIELDS + 6, f.FIELDS + 12)
+_REACH, _REACH_SLOPE, _NEAR_SIGMA, _DRAG, _WAKE_TI, _UNEVEN = range(f.FIELDS + 6, f.FIELDS + 12)
 _SKEW, _ROOT_CT, _BEND_WIDTH, _BEND_HEIGHT = range(f.FIELDS + 12, f.FIELDS + 16)
 _CORE, _GROWTH, _BEND_CORE, _BEND_GROWTH, _BEND = range(f.FIELDS + 16, f.FIELDS + 21)  # for each column
 _COLUMN = 5
@@ -36,21 +36,21 @@ _NEAR_DIAMETERS = 1.1  # past this, sideways, one point stands for a rotor in th
 
 
 class Yaws(NamedTuple):
-    """The angles of a call, and what each type of turbine makes of them."""
+    """The yaw angles of one call, and the constants by which each type of turbine responds to them."""
 
-    angle: Any  # (k, c, n), radians with FLORIS's sign
-    tips: Any  # (types, 2): the upper and lower vortex, per thrust coefficient and condition's speed
-    exponent: Any  # (types,): power is read at the speed times this power of the cosine
+    angle: Floats3D  # (k, c, n), radians with FLORIS's sign
+    tips: Floats2D  # (types, 2): the upper and lower vortex, per thrust coefficient and condition's speed
+    exponent: Floats1D  # (types,): power is read at the speed times this power of the cosine
 
 
 @Kernel
-def solve(model: gch.Gch, fleet: f.Fleet, cases: f.Cases, yaws: Yaws, power_w: Any) -> None:
-    """Fill `power_w` (k, c, n)."""
+def solve(model: gch.Gch, fleet: f.Fleet, cases: f.Cases, yaws: Yaws, power_w: Written[Floats3D]) -> None:
+    """Fill `power_w` (k, c, n) with each yawed turbine's power."""
     frame = f.new_frame(fleet, _FIELDS)
     work, inflow = frame.work, frame.inflow
     for first in range(0, power_w.shape[0] * power_w.shape[1], WIDTH):
         f.arrange(frame, fleet, cases, first)
-        stir = gch.ambient_stir(model, inflow)
+        wake_ti = gch.ambient_turbulence_factor(model, inflow)
         for j in range(len(fleet.kind)):
             gch.clear(inflow)
             v, w = splat(0.0), splat(0.0)
@@ -61,7 +61,7 @@ def solve(model: gch.Gch, fleet: f.Fleet, cases: f.Cases, yaws: Yaws, power_w: A
                     v, w = v + dv, w + dw
             f.operate(frame, fleet, cases, j, f.rotor_ratio(frame, j), power_w)
             _turn(frame, fleet, yaws, j, power_w)
-            _shed_wake(model, work, inflow, j, v, w, stir)
+            _shed_wake(model, work, inflow, j, v, w, wake_ti)
 
 
 @helper
@@ -78,13 +78,14 @@ def _turn(frame: f.Frame, fleet: f.Fleet, yaws: Yaws, j: int, power_w: Any) -> N
             power_w[layout, condition, turbine] = f.look_up(fleet.segments, fleet.buckets, table, speed_ms)
         work[j, _YAW, lane], work[j, _SINE, lane], work[j, _COSINE, lane] = angle, sine, cosine
         work[j, f.THRUST, lane] *= cosine
-        lift = sine * cosine * work[j, f.THRUST, lane] * frame.inflow[0, f.FREE_SPEED, lane]
-        work[j, _TOP, lane], work[j, _BOTTOM, lane] = lift * yaws.tips[kind, 0], -lift * yaws.tips[kind, 1]
+        circulation = sine * cosine * work[j, f.THRUST, lane] * frame.inflow[0, f.FREE_SPEED, lane]
+        work[j, _TOP, lane] = circulation * yaws.tips[kind, 0]
+        work[j, _BOTTOM, lane] = -circulation * yaws.tips[kind, 1]
 
 
 @helper
 def _cross_flow(work: Any, i: int, j: int) -> tuple[Lanes, Lanes]:
-    """Mean sideways and upward flow on rotor j, from the vortices of wake i and their ground mirrors."""
+    """Return the mean sideways and upward flow on rotor j, from wake i's vortices and their mirrors."""
     dx, dy = load(work, j, f.X) - load(work, i, f.X), load(work, j, f.Y) - load(work, i, f.Y)
     step = load(work, j, f.DIAMETER) * 0.25
     near = magnitude(dy) < load(work, i, f.DIAMETER) * _NEAR_DIAMETERS + step
@@ -103,7 +104,7 @@ def _cross_flow(work: Any, i: int, j: int) -> tuple[Lanes, Lanes]:
 
 @helper
 def _axis_m(work: Any, i: int, number: int) -> Lanes:
-    """The height of a wake's own vortex (0), its upper (1) or its lower one (2)."""
+    """Return the height of a wake's own vortex (number 0), of its upper one (1) or of its lower one (2)."""
     return load(work, i, f.HUB) + load(work, i, f.DIAMETER) * (0.5 * ((number == 1) - (number == 2)))
 
 
@@ -131,12 +132,8 @@ def _near_flow(work: Any, i: int, j: int, dx: Lanes, dy: Lanes, count: int) -> t
             v_a, up_a = _flow(work, i, number, height, a, 1.0 - inside * in_a)
             v_middle, up_middle = _flow(work, i, number, height, dy, 1.0 - inside * in_middle)
             v_b, up_b = _flow(work, i, number, height, b, 1.0 - inside * in_b)
-            in_row, w_a, w_middle, w_b = (
-                in_row + v_a + v_middle + v_b,
-                w_a + up_a,
-                w_middle + up_middle,
-                w_b + up_b,
-            )
+            in_row = in_row + v_a + v_middle + v_b
+            w_a, w_middle, w_b = w_a + up_a, w_middle + up_middle, w_b + up_b
         left, whole = vortex.decay(work, i, j, row, height, dx)
         share = left / (whole * 9.0)
         v += in_row * share
@@ -182,11 +179,11 @@ def _add_wake(model: gch.Gch, work: Any, inflow: Any, i: int, j: int) -> None:
         aside = offset + step * (column - 1)
         deficit = where(hit, centre * exp(aside * aside * falloff), 0.0)
         waked += gch.add_column(work, inflow, j, column, deficit * low, deficit * middle, deficit * high)
-    gch.add_turbulence(model, work, inflow, i, j, waked * load(work, i, _STIR))
+    gch.add_turbulence(model, work, inflow, i, j, waked * load(work, i, _WAKE_TI))
 
 
 @helper
-def _shed_wake(model: gch.Gch, work: Any, inflow: Any, j: int, v: Lanes, w: Lanes, stir: Lanes) -> None:
+def _shed_wake(model: gch.Gch, work: Any, inflow: Any, j: int, v: Lanes, w: Lanes, wake_ti: Lanes) -> None:
     """Store the wake of turbine j, given the cross flow on it."""
     ct, speed, diameter = load(work, j, f.THRUST), load(work, j, f.SPEED), load(work, j, f.DIAMETER)
     cosine, root = load(work, j, _COSINE), sqrt(1.0 - ct)
@@ -195,7 +192,7 @@ def _shed_wake(model: gch.Gch, work: Any, inflow: Any, j: int, v: Lanes, w: Lane
     store(work, j, _SWIRL, swirl)
     store(work, j, _NEAR_SIGMA, 0.501 * diameter * sqrt(ct * 0.5))
     store(work, j, _DRAG, ct * cosine * diameter * diameter * 0.125)
-    store(work, j, _STIR, stir * exp(model.ai * log(induction)))
+    store(work, j, _WAKE_TI, wake_ti * exp(model.ai * log(induction)))
     store(work, j, _UNEVEN, where(gch.is_uneven(inflow), 1.0, 0.0))
     aside = _bend_wake(model, work, inflow, j, v, root, slowing)
     mixing, widest = splat(0.0), splat(0.0)
@@ -217,7 +214,7 @@ def _shed_wake(model: gch.Gch, work: Any, inflow: Any, j: int, v: Lanes, w: Lane
 def _bend_wake(
     model: gch.Gch, work: Any, inflow: Any, j: int, v: Lanes, root: Lanes, slowing: Lanes
 ) -> Lanes:
-    """Store the deflection of wake j, by its own yaw and that of the cross flow; returns how far it goes."""
+    """Store the deflection of wake j by its yaw and the cross flow, and return how far aside it gets."""
     ct, diameter = load(work, j, f.THRUST), load(work, j, f.DIAMETER)
     added_sine, added_cosine = gch.added_yaw(model, work, inflow, j, v, load(work, j, _SWIRL))
     cosine = larger(load(work, j, _COSINE) * added_cosine - load(work, j, _SINE) * added_sine, 0.01)
