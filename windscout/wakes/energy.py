@@ -1,5 +1,6 @@
-"""Turbine powers to yearly energy: the one place where AEP is summed."""
+"""Turns turbine powers into yearly energy. This is the one place where AEP is summed."""
 
+import math
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any, Protocol
@@ -8,7 +9,7 @@ import numpy as np
 
 from windscout.farm.arrays import Floats
 from windscout.farm.errors import InputError
-from windscout.farm.farm import IEA37, Farm, WakeModel
+from windscout.farm.farm import Farm, WakeModel
 from windscout.farm.local_wind import local_factor
 from windscout.farm.wind import HOURS_PER_YEAR, Conditions
 from windscout.wakes.engine import WakeEngine, fastest_engine
@@ -34,7 +35,7 @@ SERIAL: Executor = Serial()
 
 
 def lone_power_w(engine: WakeEngine, conditions: Conditions) -> Floats:
-    """(c,), from an engine of one turbine."""
+    """Return the power (c,) of a turbine that stands alone, from an engine of that one turbine."""
     return engine.power_w(np.zeros((1, 1, 2)), conditions)[0, :, 0]
 
 
@@ -50,9 +51,8 @@ class Energy:
     @classmethod
     def fastest(cls, farm: Farm, executor: Executor = SERIAL, model: WakeModel | None = None) -> "Energy":
         model = model or farm.wake.model
-        return cls(
-            farm, fastest_engine(model, farm.turbines + farm.neighbors.turbines, farm.wind), model, executor
-        )
+        engine = fastest_engine(model, farm.turbines + farm.neighbors.turbines, farm.wind)
+        return cls(farm, engine, model, executor)
 
     @classmethod
     def by_floris(cls, farm: Farm, executor: Executor = SERIAL) -> "Energy":
@@ -60,7 +60,7 @@ class Energy:
         return cls(farm, engine, farm.wake.model, executor)
 
     def aep_mwh(self, xy_m: Floats, conditions: Conditions, yaw_deg: Floats | None = None) -> Floats:
-        """(k,), of layouts (k, n, 2), which may be yawed by (k, c, n)."""
+        """Return the AEP (k,) of layouts (k, n, 2), which may be yawed by angles (k, c, n)."""
         return self.by_turbine_mwh(xy_m, conditions, yaw_deg=yaw_deg).sum(axis=1)
 
     def by_turbine_mwh(
@@ -70,7 +70,7 @@ class Energy:
         progress: Callable[[float], None] | None = None,
         yaw_deg: Floats | None = None,
     ) -> Floats:
-        """(k, n), of layouts (k, n, 2)."""
+        """Return each turbine's AEP (k, n) in layouts (k, n, 2)."""
         total = np.zeros(xy_m.shape[:2])
         for layouts, _, part in self._parts(xy_m, conditions, "kcn,kcn->kn", progress, yaw_deg):
             total[layouts] += part
@@ -79,14 +79,14 @@ class Energy:
     def by_condition_mwh(
         self, xy_m: Floats, conditions: Conditions, progress: Callable[[float], None] | None = None
     ) -> Floats:
-        """(k, c), of layouts (k, n, 2)."""
+        """Return each condition's part (k, c) of the AEP of layouts (k, n, 2)."""
         total = np.zeros((len(xy_m), len(conditions)))
         for layouts, which, part in self._parts(xy_m, conditions, "kcn,kcn->kc", progress):
             total[layouts, which] = part
         return total
 
     def no_wake_mwh(self, conditions: Conditions) -> Floats:
-        """(c, n): what each turbine would make alone, in the site's mean climate."""
+        """Return the energy (c, n) that each turbine would make alone, in the site's mean climate."""
         alone = {}
         for turbine in dict.fromkeys(self.farm.turbines):
             make = FlorisEngine if self.engine.name == "floris" else fastest_engine
@@ -95,7 +95,7 @@ class Energy:
         return np.column_stack([alone[turbine] for turbine in self.farm.turbines])
 
     def no_wake_at_mwh(self, xy_m: Floats, conditions: Conditions, mean_mwh: Floats | None = None) -> Floats:
-        """(k, n): what each would make alone where it stands. `mean_mwh` is `no_wake_mwh`, if known."""
+        """Return the AEP (k, n) of each turbine alone at its place. `mean_mwh` is `no_wake_mwh`, if known."""
         mean_mwh = self.no_wake_mwh(conditions) if mean_mwh is None else mean_mwh
         if self.farm.wind.grid is None:
             return np.tile(mean_mwh.sum(axis=0), (len(xy_m), 1))
@@ -106,27 +106,23 @@ class Energy:
         return np.vstack([np.einsum("knc,cn->kn", part, mean_mwh) for part in parts])
 
     def _mwh_per_w(self, xy_m: Floats, conditions: Conditions) -> Floats:
-        """Broadcasts to (k, c, n)."""
+        """Return the yearly MWh that a watt yields in each condition, in a shape that fits (k, c, n)."""
         mean = conditions.weight[None, :, None] * MWH_PER_W
         if self.farm.wind.grid is None:
             return mean
         return mean * local_factor(self.farm.wind, xy_m, conditions).transpose(0, 2, 1)
 
     def seconds(self, conditions: int) -> float:
-        """Roughly how long one core takes for one layout. A formula, so that no plan depends on a clock."""
-        n = self.farm.count + len(self.farm.neighbors)
-        if self.engine.name == "floris":
-            calls = 1 + conditions * n // self.engine.batch_size
-            return calls * (0.02 + 0.003 * n) + conditions * n * (n + 8) * 4.5e-6
-        return conditions * n * (n + 60) * (0.4e-9 if self.model.name == IEA37 else 0.8e-9)
+        """Estimate the seconds that one core takes for one layout in so many conditions."""
+        return self.engine.cost_s(self.farm.count + len(self.farm.neighbors), conditions)
 
     def with_neighbors(self, xy_m: Floats) -> Floats:
-        """Layouts (k, n, 2) with the neighbours' turbines after their own."""
+        """Return layouts (k, n, 2) with the neighbours' turbines appended."""
         others = self.farm.neighbors.xy_m
         return np.concatenate([xy_m, np.broadcast_to(others, (len(xy_m), *others.shape))], axis=1)
 
     def for_engine(self, xy_m: Floats) -> Floats:
-        """The same from the site's corner, since FLORIS's rounding depends on where a farm lies."""
+        """Add the neighbours and measure from the site's corner, as FLORIS's rounding depends on place."""
         return self.with_neighbors(xy_m) - self.farm.site.outline.bounds_m[0]
 
     def _parts(
@@ -137,17 +133,14 @@ class Energy:
         progress: Callable[[float], None] | None,
         yaw_deg: Floats | None = None,
     ) -> Iterator[tuple[slice, slice, Floats]]:
-        everyone = self.for_engine(xy_m)
+        """Yield each task's layouts, its conditions and its energy, summed as the einsum `sums` says."""
+        everyone, neighbors = self.for_engine(xy_m), len(self.farm.neighbors)
 
         def solve(task: tuple[slice, slice]) -> Floats:
-            part = conditions.take(task[1])
-            yaw = (
-                None
-                if yaw_deg is None
-                else np.pad(yaw_deg[task], [(0, 0), (0, 0), (0, len(self.farm.neighbors))])
-            )
-            power_w = self.engine.power_w(everyone[task[0]], part, yaw)[:, :, : self.farm.count]
-            return np.einsum(sums, power_w, self._mwh_per_w(xy_m[task[0]], part))
+            layouts, part = task[0], conditions.take(task[1])
+            yaw = None if yaw_deg is None else np.pad(yaw_deg[task], [(0, 0), (0, 0), (0, neighbors)])
+            power_w = self.engine.power_w(everyone[layouts], part, yaw)[:, :, : self.farm.count]
+            return np.einsum(sums, power_w, self._mwh_per_w(xy_m[layouts], part))
 
         tasks = self._tasks(len(xy_m), len(conditions), everyone.shape[1])
         results = self.executor.map(solve, tasks) if len(tasks) > 1 else map(solve, tasks)
@@ -161,13 +154,14 @@ class Energy:
 
     def _tasks(self, k: int, c: int, n: int) -> list[tuple[slice, slice]]:
         """Split the work by its size alone, so that the sums do not depend on the number of workers."""
-        if not c:
+        if not c or not k:
             return []
         pairs = n * (n + 60) // 2  # a turbine costs as much as some thirty pairs
         cases = max(8, min(self.engine.batch_size // n, max(_PAIRS_PER_TASK // pairs, k * c // 8)))
-        layouts = 1 if self.engine.name == "floris" else min(k, 8 * max(1, cases // (8 * c))) or 1
-        each = max(1, cases // layouts)
-        each = c if each >= c else 8 * -(-each // 8) if layouts < 8 else each
+        layouts = 1 if self.engine.name == "floris" else min(k, 8 * max(1, cases // (8 * c)))
+        each = max(1, cases // layouts)  # conditions in one task
+        if layouts < 8:  # then the conditions must fill the kernels' eight lanes
+            each = 8 * math.ceil(each / 8)
         return [
             (slice(i, i + layouts), slice(j, j + each))
             for i in range(0, k, layouts)

@@ -12,14 +12,17 @@ from windscout.wakes.floris import FlorisEngine
 
 
 class WakeEngine(Protocol):
-    """Built once from turbines and a model. No call changes it."""
+    """An engine gives turbine powers. It is built once from turbines and a model, and no call changes it."""
 
     name: str  # compiled or floris
     batch_size: int  # the most layouts × conditions × turbines that one call should get
 
     @property
     def is_ready(self) -> bool:
-        """False while the first call would have to compile."""
+        """Whether a call would run at once, without compiling first."""
+
+    def cost_s(self, turbines: int, conditions: int) -> float:
+        """Estimate one core's seconds for one layout, by a formula, so that no plan depends on a clock."""
 
     def power_w(
         self,
@@ -30,7 +33,7 @@ class WakeEngine(Protocol):
 
 
 def fastest_engine(model: WakeModel, turbines: Sequence[Turbine], wind: Wind) -> WakeEngine:
-    """The compiled engine where it implements the whole configuration, else FLORIS."""
+    """Return the compiled engine where it implements the whole configuration, and FLORIS otherwise."""
     if unsupported(model, turbines):
         return FlorisEngine(model, turbines, wind)
     return CompiledEngine(model, turbines, wind)

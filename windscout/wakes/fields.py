@@ -19,15 +19,13 @@ def deficit(
     points_m: Floats,
     yaw_deg: Floats | None = None,
 ) -> Floats:
-    """(p,): the share of the free speed that wakes take at points (p, 2), at the main hub height."""
-    xy_m = np.vstack([layout.xy_m, farm.neighbors.xy_m])
+    """Return the share (p,) of the free speed that wakes take at points (p, 2), at the main hub height."""
+    xy_m, turbines = np.vstack([layout.xy_m, farm.neighbors.xy_m]), layout.turbines + farm.neighbors.turbines
     if farm.wake.model.name == IEA37:
-        diameters_m = np.array(
-            [turbine.rotor_diameter_m for turbine in layout.turbines + farm.neighbors.turbines]
-        )
+        diameters_m = np.array([turbine.rotor_diameter_m for turbine in turbines])
         return iea37.field(xy_m, diameters_m, direction_deg, points_m)
     centre_m = xy_m.mean(axis=0)
-    engine = FlorisEngine(farm.wake.model, layout.turbines + farm.neighbors.turbines, farm.wind)
+    engine = FlorisEngine(farm.wake.model, turbines, farm.wind)
     yaw_deg = None if yaw_deg is None else np.pad(yaw_deg, (0, len(farm.neighbors)))[None]
     model = engine.model_of(xy_m - centre_m, farm.wind.condition(direction_deg, speed_ms), yaw_deg)
     with np.errstate(all="ignore"):

@@ -1,4 +1,4 @@
-"""Turbines in sheared inflow, as the arrays that the kernels read."""
+"""Packs turbines and their sheared inflow into the arrays that the kernels read."""
 
 from collections.abc import Sequence
 
@@ -16,7 +16,7 @@ _OFF_AXIS_M = 0.001  # keeps the centre point off the vortex line
 
 
 def pack(turbines: Sequence[Turbine], wind: Wind, at_hub: bool = False) -> f.Fleet:
-    """The fleet of a farm, its neighbours included. `at_hub` makes the hub stand for the rotor."""
+    """Pack a farm's turbines, with its neighbours. With `at_hub`, the hub's speed stands for the rotor's."""
     types, kind, profile, mean_inflow = _inflow(turbines, wind)
     constants = [_constants(t, p, mean_inflow, wind.shear) for t, p in zip(types, profile, strict=True)]
     tables = [_segments(t.speed_ms, t.thrust_coefficient) for t in types]
@@ -31,17 +31,16 @@ def pack(turbines: Sequence[Turbine], wind: Wind, at_hub: bool = False) -> f.Fle
 
 
 def yaw_constants(turbines: Sequence[Turbine], wind: Wind) -> tuple[Floats, Floats]:
-    """`tips` and `exponent` of the yawed kernel."""
+    """Return the fields `tips` and `exponent` of `Yaws`, which only the yawed kernel needs."""
     types, _, _, mean_inflow = _inflow(turbines, wind)
     diameter_m, hub_m = np.array([(t.rotor_diameter_m, t.hub_height_m) for t in types]).T[..., None]
     tips = diameter_m / 16 * mean_inflow * (1 + diameter_m / 2 / hub_m * [1, -1]) ** wind.shear
-    return tips, np.array(
-        [definition(t)["power_thrust_table"]["cosine_loss_exponent_yaw"] / 3 for t in types]
-    )
+    exponents = [definition(t)["power_thrust_table"]["cosine_loss_exponent_yaw"] / 3 for t in types]
+    return tips, np.array(exponents)
 
 
 def _inflow(turbines: Sequence[Turbine], wind: Wind) -> tuple[list[Turbine], Ints, Floats, float]:
-    """The types, each turbine's type, their rows' free speeds over the condition's, and the mean of those."""
+    """Return the types, each turbine's type, the shear factors (types, 3) of rotor rows, and their mean."""
     types = list(dict.fromkeys(turbines))
     kind = np.array([types.index(turbine) for turbine in turbines], dtype=np.int64)
     profile = np.array([(_heights_m(turbine) / wind.height_m) ** wind.shear for turbine in types])
@@ -53,13 +52,13 @@ def _heights_m(turbine: Turbine) -> Floats:
 
 
 def _segments(speed_ms: Floats, values: Floats) -> Floats:
-    """(rows + 1, 3): start, value and slope of each straight piece; zero outside the table."""
+    """Return start, value and slope (rows + 1, 3) of a table's straight pieces, which are 0 outside it."""
     inside = np.column_stack([speed_ms[:-1], values[:-1], np.diff(values) / np.diff(speed_ms)])
     return np.vstack([[-1, 0, 0], inside, [np.nextafter(speed_ms[-1], np.inf), 0, 0]])
 
 
 def _vortex_flow(turbine: Turbine, height_m: float) -> tuple[Floats, Floats]:
-    """(v, w) at a turbine's own rotor points, per circulation/2π of a vortex at some height."""
+    """Return (v, w) at a turbine's own rotor points, per circulation/2π of a vortex at some height."""
     aside = _GRID[:, None] * turbine.rotor_diameter_m + _OFF_AXIS_M
     above = _heights_m(turbine) - height_m + _OFF_AXIS_M
     r2 = aside**2 + above**2
@@ -70,12 +69,10 @@ def _vortex_flow(turbine: Turbine, height_m: float) -> tuple[Floats, Floats]:
 def _constants(turbine: Turbine, profile: Floats, mean_inflow: float, shear: float) -> Floats:
     diameter_m, hub_m, heights_m = turbine.rotor_diameter_m, turbine.hub_height_m, _heights_m(turbine)
     own, mirror = _vortex_flow(turbine, hub_m), _vortex_flow(turbine, -hub_m)
-    tips = sum(
-        side
-        * (1 + side * diameter_m / 2 / hub_m) ** shear
-        * _vortex_flow(turbine, hub_m + side * diameter_m / 2)[0].mean()
-        for side in (1, -1)
-    )
+    tips = 0.0
+    for side in (1, -1):  # the upper and the lower tip vortex
+        sideways, _ = _vortex_flow(turbine, hub_m + side * diameter_m / 2)
+        tips += side * (1 + side * diameter_m / 2 / hub_m) ** shear * sideways.mean()
     row = np.zeros(f.CONSTANTS)
     row[[f.DIAMETER, f.HUB]] = diameter_m, hub_m
     row[f.PROFILE : f.PROFILE + 3] = profile

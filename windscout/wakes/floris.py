@@ -1,4 +1,4 @@
-"""Any FLORIS model as an engine, and a farm as a FLORIS input."""
+"""Runs any FLORIS model as a wake engine, and writes a farm as a FLORIS input."""
 
 import copy
 import logging
@@ -23,7 +23,7 @@ logging.getLogger("floris.floris_model").addHandler(logging.NullHandler())
 
 @contextmanager
 def floris_in_threads() -> Iterator[None]:
-    """FLORIS's numexpr has threads of its own. They serve one caller at a time, and slow small arrays."""
+    """Turn off the threads of FLORIS's numexpr, which serve one caller at a time and slow small arrays."""
     before = numexpr.get_num_threads()
     numexpr.set_num_threads(1)
     try:
@@ -33,7 +33,7 @@ def floris_in_threads() -> Iterator[None]:
 
 
 def definition(turbine: Turbine) -> dict[str, Any]:
-    """A turbine as FLORIS v4 defines one."""
+    """Return a turbine's definition in the form of FLORIS v4."""
     given = copy.deepcopy(dict(turbine.floris or {}))
     table = {"ref_tilt": 5.0, "cosine_loss_exponent_yaw": 1.88, "cosine_loss_exponent_tilt": 1.88}
     table |= given.get("power_thrust_table", {})
@@ -52,7 +52,7 @@ def definition(turbine: Turbine) -> dict[str, Any]:
 
 
 class FlorisEngine:
-    """FLORIS itself: the authority on energy."""
+    """Runs FLORIS itself, which is the authority on every energy that is reported."""
 
     name = "floris"
     batch_size = 8_000  # larger arrays fall out of the processor's cache
@@ -61,8 +61,12 @@ class FlorisEngine:
     def __init__(self, model: WakeModel, turbines: Sequence[Turbine], wind: Wind) -> None:
         self._model, self._turbines, self._wind = model, tuple(turbines), wind
 
+    def cost_s(self, turbines: int, conditions: int) -> float:
+        calls = 1 + conditions * turbines // self.batch_size
+        return calls * (0.02 + 0.003 * turbines) + conditions * turbines * (turbines + 8) * 4.5e-6
+
     def configuration(self, xy_m: Floats, conditions: Conditions) -> dict[str, Any]:
-        """The FLORIS input for one layout (n, 2), in plain Python values."""
+        """Return the FLORIS input for one layout (n, 2), in plain Python values."""
         definitions = {turbine: definition(turbine) for turbine in dict.fromkeys(self._turbines)}
         listed = self._turbines if len(definitions) > 1 else self._turbines[:1]
         quiet = {"enable": False, "level": "WARNING"}
@@ -90,7 +94,7 @@ class FlorisEngine:
         }
 
     def model_of(self, xy_m: Floats, conditions: Conditions, yaw_deg: Floats | None = None) -> Any:
-        """A `FlorisModel` that is ready to run, with angles (c, n)."""
+        """Return a `FlorisModel` that is ready to run, with yaw angles (c, n) if they are given."""
         import floris  # takes a second, and most searches never need it
 
         model = floris.FlorisModel(self.configuration(xy_m, conditions))

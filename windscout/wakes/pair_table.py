@@ -26,7 +26,7 @@ from windscout.wakes.resource import Raster, free_mwh
 _ROWS_PER_LOG = 25  # distances 4% apart
 _PHASES_PER_DEGREE = 8
 _UNEVEN_DIRECTIONS = 720  # the even grid that takes a rose which fits no coarser one
-_FAINT = {True: 7e-4, False: 1e-4}  # deficits left out, on a fine rose and on one with gaps to hide in
+_FAINT_FINE, _FAINT_COARSE = 7e-4, 1e-4  # deficits left out; on a coarse rose turbines hide in the gaps
 _DEFICITS = DEEPEST * np.linspace(0, 1, 49)[1:] ** 2  # at which loss curves are fitted
 _TYPICAL_DIAMETERS = 7
 _MOST_NODES = 16_000
@@ -34,7 +34,7 @@ _MOST_NODES = 16_000
 
 @dataclass(frozen=True)
 class Compass:
-    """Evenly spaced directions that hold the rose's."""
+    """Evenly spaced directions, among which are those of the rose."""
 
     first_deg: float
     count: int
@@ -43,17 +43,14 @@ class Compass:
     def of(cls, direction_deg: Floats) -> "Compass":
         first_deg = float(direction_deg.min())
         turns = (np.unique(direction_deg) - first_deg) / 360
-        fitting = (
-            n
-            for n in range(8, _UNEVEN_DIRECTIONS, 2)
-            if np.abs(turns * n - np.round(turns * n)).max() < n * 1e-4
-        )
-        count = next(fitting, _UNEVEN_DIRECTIONS)
+        for count in range(8, _UNEVEN_DIRECTIONS + 1, 2):
+            if np.abs(turns * count - np.round(turns * count)).max() < count * 1e-4:
+                break
         return cls(first_deg % (360 / count), count)
 
     @property
     def slots(self) -> int:
-        """The kernel pads each half of the compass to whole blocks."""
+        """The number of directions once each half of the compass is padded to whole blocks of lanes."""
         return 2 * WIDTH * -(-self.count // (2 * WIDTH))
 
     def slot_of(self, direction_deg: Floats) -> Ints:
@@ -70,33 +67,23 @@ class Probe:
 
     @classmethod
     def of(cls, farm: Farm, source: Turbine, target: Turbine) -> "Probe":
-        line = np.array([0.0, 200.0])
-        gauge = Turbine(
-            f"{source.name} probe",
-            target.rotor_diameter_m,
-            target.hub_height_m,
-            line,
-            line * 1e3,
-            np.full(2, 1e-4),
-        )
+        line, no_thrust = np.array([0.0, 200.0]), np.full(2, 1e-4)
+        name = f"{source.name} probe"
+        gauge = Turbine(name, target.rotor_diameter_m, target.hub_height_m, line, line * 1e3, no_thrust)
         return cls(fastest_engine(farm.wake.model, [source, gauge], farm.wind))
 
     def deficits(self, distance_m: float, off_deg: Floats, speed_ms: Floats, turbulence: Floats) -> Floats:
-        """The share of its speed that the rotor loses, with the wind `off_deg` clockwise of their line."""
+        """Return the share of its speed that the rotor loses in wind `off_deg` clockwise of the pair."""
         off_deg, speed_ms, turbulence = np.broadcast_arrays(off_deg, speed_ms, turbulence)
         # From the south the rotor stands free. Its speed there is in proportion to the wind's.
-        conditions = Conditions(
-            np.append(off_deg % 360, 180),
-            np.append(speed_ms, 10),
-            np.append(turbulence, 0.1),
-            np.ones(len(off_deg) + 1),
-        )
+        direction_deg, asked_ms = np.append(off_deg % 360, 180), np.append(speed_ms, 10)
+        conditions = Conditions(direction_deg, asked_ms, np.append(turbulence, 0.1), np.ones(len(asked_ms)))
         power_w = self.engine.power_w(np.array([[[0, distance_m], [0, 0.0]]]), conditions)[0, :, 1]
         return np.maximum(1 - power_w[:-1] / power_w[-1] * 10 / speed_ms, 0)
 
 
 def pair_table(farm: Farm, origin_m: Floats, importance: Floats) -> Table:
-    """The table of a farm, for coordinates from `origin_m`.
+    """Measure the pair table of a farm, for coordinates from `origin_m`.
 
     `importance` (c,) says which of the farm's conditions the tabulated wake should be typical of.
     """
@@ -119,7 +106,7 @@ def pair_table(farm: Farm, origin_m: Floats, importance: Floats) -> Table:
         losses_mwh = _losses_mwh(farm, target, probes[number], _TYPICAL_DIAMETERS * rotor_m, typical)
         by_direction = np.zeros((compass.slots, len(_DEFICITS)))
         np.add.at(by_direction, compass.slot_of(conditions.direction_deg), losses_mwh)
-        curves[number], knees[number] = _fitted(by_direction)
+        curves[number], knees[number] = _fit_loss_curves(by_direction)
     return Table(
         np.array([types.index(turbine) for turbine in everyone], np.int64),
         farm.count,
@@ -138,7 +125,7 @@ def pair_table(farm: Farm, origin_m: Floats, importance: Floats) -> Table:
 def _local_wind(
     farm: Farm, types: list[Turbine], origin_m: Floats, compass: Compass, importance: Floats
 ) -> tuple[Any, Any, Floats, float]:
-    """Free energy and the factor on wake losses at the nodes of a raster, with its corner and cell."""
+    """Return the free energy and the factor on wake losses on a raster, then its corner and cell size."""
     if farm.wind.grid is None:
         factor = np.ones((1, compass.slots // WIDTH, WIDTH), np.float32)
         return np.zeros((len(types), 1, 1), np.float32), factor, np.zeros(2), 1.0
@@ -162,7 +149,7 @@ def _local_wind(
 def _wakes(
     probes: list[Probe], distances_m: Floats, rotor_m: float, typical: tuple[Floats, Floats], compass: Compass
 ) -> tuple[Any, Any]:
-    """Squared deficits and their reach, laid out as the kernel reads them."""
+    """Return the squared deficits and their reach, laid out as the kernel reads them."""
     step_deg = 360 / compass.count
     spans_deg = np.degrees(np.arcsin(np.minimum(0.3 + 1.6 * rotor_m / distances_m, 0.99)))
     phases = int(np.ceil(step_deg * _PHASES_PER_DEGREE))
@@ -170,22 +157,18 @@ def _wakes(
     off_deg = (np.arange(-half, half + 1) - np.arange(phases + 1)[:, None] / phases) * step_deg
     squared = np.zeros((len(probes), len(distances_m), *off_deg.shape), np.float32)
     reach = np.zeros(squared.shape[:2], np.float32)
-    faint = _FAINT[step_deg <= 3]
+    faint = _FAINT_FINE if step_deg <= 3 else _FAINT_COARSE
     for pair, probe in enumerate(probes):
         # FLORIS is asked at fewer places, and the rest is interpolated.
         stride, angles = (1, 241) if probe.engine.name == "compiled" else (5, 49)
         shares = np.sinh(np.linspace(-1.5, 1.5, angles)) / np.sinh(1.5)
-        asked = np.unique(
-            np.linspace(0, len(distances_m) - 1, 2 + len(distances_m) // stride).round().astype(int)
-        )
-        measured = [
-            probe.deficits(float(distances_m[row]), shares * spans_deg[row], *typical) for row in asked
-        ]
+        rows = np.linspace(0, len(distances_m) - 1, 2 + len(distances_m) // stride)
+        asked = np.unique(rows.round().astype(int))
+        measured = [probe.deficits(float(distances_m[r]), shares * spans_deg[r], *typical) for r in asked]
         deficits = PchipInterpolator(asked, measured)(np.arange(len(distances_m)))
         for row, across in enumerate(deficits):
-            deficit = np.nan_to_num(
-                PchipInterpolator(shares * spans_deg[row], across, extrapolate=False)(off_deg)
-            )
+            profile = PchipInterpolator(shares * spans_deg[row], across, extrapolate=False)
+            deficit = np.nan_to_num(profile(off_deg))
             squared[pair, row] = np.where(deficit > faint, deficit**2, 0)
             reach[pair, row] = np.abs(off_deg[deficit > faint]).max(initial=0) / step_deg
     widest = np.maximum(reach[:, :-1], reach[:, 1:]).max(axis=0)  # a row is read together with the next
@@ -195,39 +178,31 @@ def _wakes(
 def _losses_mwh(
     farm: Farm, turbine: Turbine, probe: Probe, behind_m: float, typical: tuple[Floats, Floats]
 ) -> Floats:
-    """(c, deficits): the energy that each condition loses to each tabulated deficit."""
+    """Return the energy (c, deficits) that each condition loses to each tabulated deficit."""
     conditions = farm.conditions
-    inflows, which = np.unique(
-        np.column_stack([conditions.speed_ms, conditions.turbulence.round(3)]), axis=0, return_inverse=True
-    )
+    pairs = np.column_stack([conditions.speed_ms, conditions.turbulence.round(3)])
+    inflows, which = np.unique(pairs, axis=0, return_inverse=True)
     in_line = np.zeros(1)
-    strength = probe.deficits(behind_m, in_line, *inflows.T) / max(
-        probe.deficits(behind_m, in_line, *typical)[0], 1e-6
-    )
+    typical_deficit = max(probe.deficits(behind_m, in_line, *typical)[0], 1e-6)
+    strength = probe.deficits(behind_m, in_line, *inflows.T) / typical_deficit
     speeds_ms = inflows[:, :1] * np.maximum(1 - strength[:, None] * np.append(0, _DEFICITS), 0)
     known_ms = np.union1d(np.linspace(0, speeds_ms.max(), 1500), inflows[:, 0])
     alone = Conditions(0 * known_ms, known_ms, np.full(len(known_ms), typical[1][0]), 0 * known_ms)
     curve_w = lone_power_w(fastest_engine(farm.wake.model, [turbine], farm.wind), alone)
     power_w = np.interp(speeds_ms, known_ms, curve_w)
-    lost_w = np.maximum(
-        power_w[:, :1] - power_w[:, 1:], 0
-    )  # no search should count on wakes to ride out a storm
+    # A wake that keeps a turbine running in a storm counts as no gain: no search should rely on that.
+    lost_w = np.maximum(power_w[:, :1] - power_w[:, 1:], 0)
     return lost_w[which.ravel()] * conditions.weight[:, None] * MWH_PER_W
 
 
-def _fitted(losses_mwh: Floats) -> tuple[Floats, float]:
-    """(directions, TERMS) and the knee that fit (directions, deficits) best. Deep wakes count less."""
+def _fit_loss_curves(losses_mwh: Floats) -> tuple[Floats, float]:
+    """Return the terms (directions, TERMS) and the knee that fit the losses best. Deep wakes count less."""
     weight = 1 / (0.02 + _DEFICITS) / (1 + (_DEFICITS / 0.25) ** 4)
     fits = []
     for knee in np.arange(0.01, 0.45, 0.005):
         past = np.maximum(_DEFICITS - knee, 0)
         basis = np.column_stack([_DEFICITS, _DEFICITS**2, _DEFICITS**3, past, past**2]) * weight[:, None]
         terms = np.linalg.lstsq(basis, (losses_mwh * weight).T)[0]
-        fits.append(
-            (
-                float(((basis @ terms - (losses_mwh * weight).T) ** 2).sum()),
-                terms.T.astype(float),
-                float(knee),
-            )
-        )
+        misfit = ((basis @ terms - (losses_mwh * weight).T) ** 2).sum()
+        fits.append((float(misfit), terms.T.astype(float), float(knee)))
     return min(fits, key=lambda fit: fit[0])[1:]

@@ -27,10 +27,8 @@ class Raster:
     def over(cls, farm: Farm, most_nodes: int = _MOST_NODES) -> "Raster":
         grid, bounds_m = farm.wind.grid, farm.site.outline.bounds_m
         assert grid is not None
-        first_m, cell_m = (
-            np.array([grid.x_m[0], grid.y_m[0]]),
-            min(np.diff(grid.x_m).min(), np.diff(grid.y_m).min()),
-        )
+        first_m = np.array([grid.x_m[0], grid.y_m[0]])
+        cell_m = min(np.diff(grid.x_m).min(), np.diff(grid.y_m).min())
         finest_m = np.sqrt((np.ptp(bounds_m, axis=0) + 1).prod() / most_nodes)
         cell_m *= np.ceil(finest_m / cell_m) if finest_m > cell_m else 1 / min(int(cell_m / finest_m), 4)
         corner_m = first_m + np.floor((bounds_m[0] - first_m) / cell_m) * cell_m
@@ -39,21 +37,20 @@ class Raster:
 
     @property
     def nodes_m(self) -> Floats:
-        """(rows, columns, 2)"""
+        """The places (rows, columns, 2) of the nodes."""
         return self.corner_m + np.stack(np.meshgrid(*map(np.arange, self.shape[::-1])), axis=-1) * self.cell_m
 
     def read(self, values: Floats, xy_m: Floats) -> Floats:
-        """(...,): values (rows, columns), interpolated at places (..., 2)."""
+        """Interpolate values (rows, columns) at places (..., 2)."""
         cells = np.moveaxis((xy_m - self.corner_m)[..., ::-1], -1, 0) / self.cell_m
         return map_coordinates(values, cells, order=1, mode="nearest")
 
 
 def free_mwh(farm: Farm, turbine: Turbine, raster: Raster) -> Floats:
-    """(rows, columns)"""
+    """Return the AEP (rows, columns) of a turbine that stands alone at each node."""
     grid, speed_ms = farm.wind.grid, farm.wind.rose.speed_ms
     assert grid is not None
-    speeds = Conditions(
-        0 * speed_ms, speed_ms, np.full(len(speed_ms), farm.conditions.turbulence.mean()), 0 * speed_ms
-    )
+    turbulence = np.full(len(speed_ms), farm.conditions.turbulence.mean())
+    speeds = Conditions(0 * speed_ms, speed_ms, turbulence, 0 * speed_ms)
     mwh = lone_power_w(fastest_engine(farm.wake.model, [turbine], farm.wind), speeds) * HOURS_PER_YEAR / 1e6
     return np.array([grid.rose_at(row_m).sum(axis=1) @ mwh for row_m in raster.nodes_m])

@@ -23,7 +23,7 @@ class WindSampler:
 
     @cached_property
     def importance(self) -> Floats:
-        """(c,), sums to 1."""
+        """The probability (c,) with which each condition is drawn."""
         return self._shares(self.floor)
 
     def _shares(self, floor: float) -> Floats:
@@ -38,17 +38,17 @@ class WindSampler:
         return importance / importance.sum()
 
     def draw(self, count: int, offset: float = 0.5) -> tuple[Ints, Conditions]:
-        """A systematic sample. With `offset` uniform in [0, 1), its weighted sums are unbiased."""
+        """Draw a systematic sample. With `offset` uniform in [0, 1), its weighted sums are unbiased."""
         if count >= len(self.conditions):
             return np.arange(len(self.conditions)), self.conditions
         marks = (np.arange(count) + offset) / count
-        drawn = np.minimum(np.searchsorted(self._running, marks, side="right"), len(self.conditions) - 1)
+        drawn = np.minimum(np.searchsorted(self._cumulative, marks, side="right"), len(self.conditions) - 1)
         which, times = np.unique(drawn, return_counts=True)
         weight = self.conditions.weight[which] * times / (count * self.importance[which])
         return which, self.conditions.take(which, weight)
 
     def thinned(self, count: int) -> tuple[Ints, Conditions]:
-        """At most `count` fixed conditions. Speeds merge first, so each direction keeps its weight."""
+        """Choose at most `count` conditions. Speeds merge first, so each direction keeps its weight."""
         conditions = self.conditions
         direction = np.unique(conditions.direction_deg, return_inverse=True)[1]
         groups = count // (direction.max() + 1)
@@ -67,18 +67,14 @@ class WindSampler:
         return which, conditions.take(which, conditions.weight[which] * stands_for)
 
     @cached_property
-    def _running(self) -> Floats:
+    def _cumulative(self) -> Floats:
         return self.importance.cumsum()
 
 
 def merged(conditions: Conditions, first_deg: float, step_deg: float) -> Conditions:
-    """The conditions on coarser bins, of which one is centred on `first_deg`."""
+    """Return the conditions on coarser direction bins, of which one is centred on `first_deg`."""
     direction_deg = (np.round((conditions.direction_deg - first_deg) / step_deg) * step_deg + first_deg) % 360
     rows = np.column_stack([direction_deg, conditions.speed_ms, conditions.turbulence])
     distinct, row = np.unique(rows, axis=0, return_inverse=True)
-    return Conditions(
-        distinct[:, 0],
-        distinct[:, 1],
-        distinct[:, 2],
-        np.bincount(row.ravel(), conditions.weight).astype(float),
-    )
+    weight = np.bincount(row.ravel(), conditions.weight).astype(float)
+    return Conditions(distinct[:, 0], distinct[:, 1], distinct[:, 2], weight)

@@ -1,15 +1,16 @@
-"""Which models and turbines answer to yaw, and which of those the compiled engine can yaw."""
+"""Tells which models and turbines respond to yaw, and which of those the compiled engine can yaw."""
 
 from collections.abc import Sequence
 
 from windscout.farm.farm import IEA37, WakeModel
 from windscout.farm.turbine import Turbine
-from windscout.wakes.compiled import chosen, unsupported
+from windscout.wakes.compiled import unsupported
+from windscout.wakes.models import COMPILED_MODELS, sub_model, velocity_model
 
 
 def cannot_steer(model: WakeModel, turbines: Sequence[Turbine]) -> str | None:
-    """Why yaw would mean nothing in this farm, or None."""
-    if model.name == IEA37 or chosen(model, "deflection") == "none":
+    """Return why yaw would have no effect in this farm, or None if it can be steered."""
+    if model.name == IEA37 or sub_model(model, "deflection") == "none":
         return f"the {model.name} model does not deflect wakes"
     for turbine in dict.fromkeys(turbines):
         if turbine.operation_model in ("simple", "simple-derating", "awc", "peak-shaving"):
@@ -18,4 +19,6 @@ def cannot_steer(model: WakeModel, turbines: Sequence[Turbine]) -> str | None:
 
 
 def is_compiled_with_yaw(model: WakeModel, turbines: Sequence[Turbine]) -> bool:
-    return unsupported(model, turbines) is None and chosen(model, "velocity") == "gauss"
+    if unsupported(model, turbines):
+        return False
+    return COMPILED_MODELS[velocity_model(model)].yawed_kernel is not None
