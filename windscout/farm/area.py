@@ -1,4 +1,4 @@
-"""Polygons, with the questions that a search asks of them."""
+"""Polygons, with the distance and containment queries that a search needs."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -10,7 +10,7 @@ import shapely
 
 from windscout.farm.arrays import Bools, Floats
 
-_PREPARED = Lock()  # GEOS builds and uses a prepared shape's index without one
+_PREPARED = Lock()  # GEOS builds and uses a prepared shape's index without a lock of its own
 _ARC_SEGMENTS = 32  # per quarter turn
 # GEOS rounds the number of chords in an arc, so that one may span one and a half steps.
 _OUTSIDE_ARC = 1 / np.cos(1.5 * np.pi / (4 * _ARC_SEGMENTS))
@@ -32,12 +32,12 @@ class Area:
 
     @cached_property
     def bounds_m(self) -> Floats:
-        """(2, 2): the south-west and the north-east corner."""
+        """The south-west and the north-east corner, as (2, 2)."""
         return np.reshape(self.shape.bounds, (2, 2))
 
     @cached_property
     def edges_m(self) -> Floats:
-        """(edges, 2, 2): start and end of every edge, with the inside on its left."""
+        """The start and end (edges, 2, 2) of every edge, which has the inside on its left."""
         rings = shapely.get_rings(shapely.get_parts(shapely.orient_polygons(self.shape)))
         xy, ring = shapely.get_coordinates(rings, return_index=True)
         real = (ring[:-1] == ring[1:]) & (xy[:-1] != xy[1:]).any(axis=1)
@@ -48,13 +48,13 @@ class Area:
         return shapely.STRtree(shapely.linestrings(self.edges_m))
 
     def holds(self, xy_m: Floats) -> Bools:
-        """(...,): whether points (..., 2) lie inside or on the edge."""
+        """Return whether each of the points (..., 2) lies inside or on the edge."""
         with _PREPARED:
             shapely.prepare(self.shape)
             return shapely.intersects_xy(self.shape, xy_m[..., 0], xy_m[..., 1])
 
     def nearest_edge(self, xy_m: Floats) -> tuple[Floats, Floats]:
-        """For points (n, 2): the nearest points on the edge, and the inward normals there."""
+        """Return the points of the edge that are nearest to points (n, 2), and the inward normals there."""
         edge = self._tree.query_nearest(shapely.points(xy_m), all_matches=False)[1]
         start, run = self.edges_m[edge, 0], self.edges_m[edge, 1] - self.edges_m[edge, 0]
         length = np.linalg.norm(run, axis=1, keepdims=True)
@@ -62,12 +62,12 @@ class Area:
         return start + np.clip(along, 0, 1) * run, run[:, ::-1] * [-1, 1] / length
 
     def signed_distance_m(self, xy_m: Floats) -> Floats:
-        """(n,): the distance from the edge; negative outside."""
+        """Return the distances (n,) of points from the edge, which are negative outside."""
         distance = np.linalg.norm(xy_m - self.nearest_edge(xy_m)[0], axis=1)
         return np.where(self.holds(xy_m), distance, -distance)
 
     def project(self, xy_m: Floats) -> Floats:
-        """Points (..., 2), those outside moved to the nearest point of the edge."""
+        """Return the points (..., 2), with those outside moved to the nearest point of the edge."""
         outside = ~self.holds(xy_m)
         moved = np.array(xy_m, dtype=np.float64)
         if outside.any():
@@ -76,13 +76,13 @@ class Area:
 
 
 def polygons_of(shapes: Sequence[shapely.Geometry]) -> list[shapely.Polygon]:
-    """The polygons among shapes, taken out of their collections."""
+    """Return the polygons among some shapes, taken out of their collections."""
     parts = shapely.get_parts(shapely.get_parts(list(shapes)))
     return [part for part in parts if isinstance(part, shapely.Polygon) and not part.is_empty]
 
 
 def grown(shapes: Sequence[shapely.Geometry], by_m: float, near: shapely.Geometry) -> list[shapely.Polygon]:
-    """Polygons that cover all within `by_m` of the shapes. Shapes that cannot reach `near` are left out."""
+    """Return polygons that cover all within `by_m` of the shapes, but for shapes too far from `near`."""
     shapely.prepare(near)
     close = [shape for shape, ok in zip(shapes, shapely.dwithin(near, shapes, by_m), strict=True) if ok]
     if by_m == 0 or not close:
@@ -91,12 +91,12 @@ def grown(shapes: Sequence[shapely.Geometry], by_m: float, near: shapely.Geometr
 
 
 def shrunk(shape: shapely.Geometry, by_m: float) -> shapely.Geometry:
-    """The part of a shape that lies at least `by_m` from its edge."""
+    """Return the part of a shape that lies at least `by_m` from its edge."""
     return _buffered(shape, -by_m) if by_m else shape
 
 
 def _buffered(shape: shapely.Geometry, by_m: float) -> shapely.Geometry:
-    """A buffer whose whole edge lies at least |by_m| from the shape's.
+    """Return a buffer whose whole edge lies at least |by_m| from the shape's.
 
     GEOS draws arcs inside the circle and drops shallow corners first (up to 1% of the distance),
     so the result is measured and widened until it holds.

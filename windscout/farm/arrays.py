@@ -8,9 +8,9 @@ Ints = NDArray[np.int64]
 Bools = NDArray[np.bool_]
 
 
-def freeze(value: object, **arrays: ArrayLike) -> None:
-    """Give a frozen dataclass its own read-only float copies of some fields."""
-    for name, array in arrays.items():
+def freeze(value: object, *fields: str, **replaced: ArrayLike) -> None:
+    """Give a frozen dataclass read-only float copies of some of its fields, or of new values for them."""
+    for name, array in ({field: getattr(value, field) for field in fields} | replaced).items():
         copy = np.array(array, dtype=np.float64)
         copy.flags.writeable = False
         object.__setattr__(value, name, copy)

@@ -22,8 +22,8 @@ class InputError(ValueError):
         self.remedy = remedy
 
     def __str__(self) -> str:
-        parts = [self.file, self.line and f"line {self.line}", self.column and f"column {self.column}"]
-        place = ", ".join(str(part) for part in parts if part)
+        parts = [("", self.file), ("line ", self.line), ("column ", self.column)]
+        place = ", ".join(f"{label}{value}" for label, value in parts if value)
         text = f"{self.cause.rstrip('.')}. {self.remedy}".strip()
         return f"{place}: {text}" if place else text
 

@@ -17,10 +17,9 @@ class Length:
     tip_heights: float = 0.0
 
     def of(self, turbine: Turbine) -> float:
-        """The length in metres for one type of turbine."""
-        return max(
-            self.metres, self.diameters * turbine.rotor_diameter_m, self.tip_heights * turbine.tip_height_m
-        )
+        """Return the length in metres for one type of turbine."""
+        by_rotor_m = self.diameters * turbine.rotor_diameter_m
+        return max(self.metres, by_rotor_m, self.tip_heights * turbine.tip_height_m)
 
 
 @dataclass(frozen=True)
@@ -33,7 +32,7 @@ class Spacing:
 
     @property
     def axes(self) -> Floats:
-        """(2, 2): the unit vectors along and across, as rows."""
+        """The unit vectors along and across the ellipse, as the rows of (2, 2)."""
         angle = np.radians(self.direction_deg)
         return np.array([[np.sin(angle), np.cos(angle)], [np.cos(angle), -np.sin(angle)]])
 

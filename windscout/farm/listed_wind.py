@@ -13,7 +13,7 @@ _SECTOR_DEG, _BIN_MS = 5.0, 0.25
 
 @dataclass(frozen=True, eq=False)
 class ListedWind(Wind):
-    """Its own bins are the conditions as listed, such as a series, or several turbulences at one speed."""
+    """A wind whose own bins are listed conditions, such as a series, or several turbulences at one speed."""
 
     listed: Conditions = field(kw_only=True)  # from the rose's north
 
@@ -24,7 +24,7 @@ class ListedWind(Wind):
 
 
 def rose_of(conditions: Conditions) -> Rose:
-    """The conditions as a table, with the mean turbulence of each cell. Scattered values are binned."""
+    """Sum conditions into a rose, with the mean turbulence of each cell. Scattered values are binned."""
     direction_deg, speed_ms, weight = conditions.direction_deg % 360, conditions.speed_ms, conditions.weight
     if len(np.unique(direction_deg)) > _MOST_DIRECTIONS:
         direction_deg = np.floor(direction_deg / _SECTOR_DEG + 0.5) * _SECTOR_DEG % 360

@@ -1,4 +1,4 @@
-"""How much more often than the site's mean each place has each condition.
+"""Computes how much more often each place has each condition than the site has on average.
 
 As in FLORIS's `WindRoseWRG`, a wind grid changes how often a turbine meets a condition, not the flow in it.
 """
@@ -11,7 +11,7 @@ from windscout.farm.wind import Conditions, Wind
 
 
 def local_factor(wind: Wind, xy_m: Floats, conditions: Conditions) -> Floats:
-    """(..., c), on the conditions' weights at places (..., 2). Every sector keeps its local total."""
+    """Return factors (..., c) on the conditions' weights at places (..., 2), keeping each sector's total."""
     assert wind.grid is not None
     mean = wind.rose.frequency  # (sectors, speeds); the speeds are 0, 1, 2, ...
     speed = conditions.speed_ms.round().astype(int)
@@ -28,7 +28,7 @@ def local_factor(wind: Wind, xy_m: Floats, conditions: Conditions) -> Floats:
 
 
 def _sector_shares(wind: Wind, direction_deg: Floats, speed: np.ndarray, given_bins: bool) -> Floats:
-    """Which sectors each condition's weight came from."""
+    """Return the share (c, sectors) of each condition's weight that came from each sector of the rose."""
     rose, step_deg = wind.rose, None if given_bins else wind.direction_step_deg
     width_deg = 360 / len(rose.direction_deg)
     off_deg = np.abs((direction_deg[:, None] - wind.north_deg - rose.direction_deg + 180) % 360 - 180)

@@ -42,18 +42,18 @@ class Lattice(NamedTuple):
 
     @property
     def steps_m(self) -> Floats:
-        """(2, 2): from one point of a row to the next, and from one row to the next."""
+        """The vectors (2, 2) from one point of a row to the next, and from one row to the next."""
         angle = math.radians(self.direction_deg)
         along, right = np.array([[math.sin(angle), math.cos(angle)], [math.cos(angle), -math.sin(angle)]])
         slant = right + math.tan(math.radians(self.skew_deg)) * along
         return np.array([self.turbine_spacing_m * along, self.row_spacing_m * slant])
 
     def indices(self, xy_m: Floats) -> Floats:
-        """(n, 2): i and j, which are whole on the lattice's points."""
+        """Return i and j (n, 2) of places, which are whole numbers on the lattice's points."""
         return (xy_m - self[-2:]) @ np.linalg.inv(self.steps_m)
 
     def lines_m(self, xy_m: Floats, with_columns: bool) -> Floats:
-        """(lines, 2, 2): the rows that hold turbines, each from its first to its last; then the columns."""
+        """Return the ends (lines, 2, 2) of the rows that hold turbines, and then those of the columns."""
         indices, lines = self.indices(xy_m), []
         for fixed in (1, 0) if with_columns else (1,):
             number = indices[:, fixed].round()

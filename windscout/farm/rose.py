@@ -21,22 +21,17 @@ class Rose:
     direction_deg: Floats  # (d,), sector centres, rising within [0, 360)
     speed_ms: Floats  # (s,), rising
     frequency: Floats  # (d, s), sums to 1
-    turbulence: Floats  # (d, s); a scalar is spread
+    turbulence: Floats  # (d, s); a single value is given to every cell
 
     def __post_init__(self) -> None:
-        freeze(
-            self,
-            direction_deg=self.direction_deg,
-            speed_ms=self.speed_ms,
-            frequency=self.frequency,
-            turbulence=np.broadcast_to(self.turbulence, np.shape(self.frequency)),
-        )
+        turbulence = np.broadcast_to(self.turbulence, np.shape(self.frequency))
+        freeze(self, "direction_deg", "speed_ms", "frequency", turbulence=turbulence)
 
     @classmethod
     def from_weibull(
         cls, direction_deg: Floats, frequency: Floats, a_ms: Floats, k: Floats, turbulence: Floats | float
     ) -> "Rose":
-        """Bin Weibull sectors, each argument (d,), on whole speeds."""
+        """Bin Weibull sectors on whole speeds. Each argument has one value per sector."""
         speed_ms, share = weibull_bins(a_ms, k)
         table = np.asarray(frequency)[:, None] * share
         return cls(direction_deg, speed_ms, table / table.sum(), np.reshape(turbulence, (-1, 1)))
@@ -61,28 +56,25 @@ class Rose:
         direction = (self.direction_deg[0] + np.arange(count) * 360 / count) % 360
         frequency = np.zeros((count, len(self.speed_ms)))
         turbulence = np.full_like(frequency, self.turbulence.mean())
-        direction[given], frequency[given], turbulence[given] = (
-            self.direction_deg,
-            self.frequency,
-            self.turbulence,
-        )
+        direction[given] = self.direction_deg
+        frequency[given], turbulence[given] = self.frequency, self.turbulence
         order = direction.argsort()
         return Rose(direction[order], self.speed_ms, frequency[order], turbulence[order])
 
     @property
     def has_sectors(self) -> bool:
-        """False for a few single directions, which are never smeared round the compass."""
+        """Whether the directions are sectors. A few single directions are never spread round the compass."""
         return len(self.completed.direction_deg) >= _FEWEST_SECTORS
 
     @property
     def edges_deg(self) -> Floats:
-        """(d + 1,): sectors meet half way between their centres."""
+        """The edges (d + 1,) of the sectors, which meet half way between their centres."""
         centres = self.direction_deg
         around = np.concatenate([centres[-1:] - 360, centres, centres[:1] + 360])
         return (around[:-1] + around[1:]) / 2
 
     def rebinned(self, step_deg: float, refine: Literal["smooth", "linear"] = "smooth") -> "Rose":
-        """The rose on directions `step_deg` apart. Every speed keeps its total frequency."""
+        """Return the rose on directions `step_deg` apart. Every speed keeps its total frequency."""
         rose = self.completed
         count = max(1, round(360 / step_deg))
         widths = np.diff(rose.edges_deg)
@@ -107,7 +99,7 @@ class Rose:
 
 
 def weibull_bins(a_ms: Floats, k: Floats) -> tuple[Floats, Floats]:
-    """Whole speeds (s,), and each one's share (..., s) of Weibull distributions (...)."""
+    """Return whole speeds (s,), and the share (..., s) that Weibull distributions (...) give each."""
     speed_ms = np.arange(_WEIBULL_TOP_MS + 1.0)
     edges_ms = np.concatenate([[0], speed_ms[:-1] + 0.5, [np.inf]])
     above = np.exp(-((edges_ms / np.asarray(a_ms)[..., None]) ** np.asarray(k)[..., None]))
@@ -115,7 +107,7 @@ def weibull_bins(a_ms: Floats, k: Floats) -> tuple[Floats, Floats]:
 
 
 def _interpolate(known_deg: Floats, values: Floats, wanted_deg: Floats) -> Floats:
-    """Periodic linear interpolation of (d, s) values."""
+    """Interpolate values (d, s) linearly round the compass."""
     line = make_interp_spline(np.append(known_deg, known_deg[0] + 360), np.vstack([values, values[:1]]), k=1)
     return np.maximum(line((wanted_deg - known_deg[0]) % 360 + known_deg[0]), 0)
 

@@ -46,7 +46,7 @@ class Exclusion:
         return Area(shapely.union_all(polygons_of(self.shapes)))
 
     def clearance_m(self, xy_m: Floats) -> Floats:
-        """(n,): the true distance from the nearest shape; negative inside an area."""
+        """Return the true distances (n,) from the nearest shape, which are negative inside an area."""
         _, distance = self._tree.query_nearest(shapely.points(xy_m), return_distance=True, all_matches=False)
         touching = distance == 0
         if touching.any() and not self._inside.is_empty:
@@ -73,13 +73,13 @@ class Site:
         return Area(self.boundary.inscribed() if isinstance(self.boundary, Circle) else self.boundary)
 
     def clearance_m(self, xy_m: Floats) -> Floats:
-        """(n,): the true distance from the boundary; negative outside."""
+        """Return the true distances (n,) from the boundary, which are negative outside."""
         if isinstance(self.boundary, Circle):
             return self.boundary.radius_m - np.linalg.norm(xy_m - self.boundary.center_m, axis=-1)
         return self.outline.signed_distance_m(xy_m)
 
     def allowed(self, turbine: Turbine) -> Area:
-        """Where a tower of this type may stand. Arcs err on the safe side, so all of it is legal."""
+        """Return where a tower of this type may stand. Arcs err on the safe side, so all of it is legal."""
         setbacks_m = (self.setback.of(turbine), *(e.setback.of(turbine) for e in self.exclusions))
         if setbacks_m not in self._allowed:
             self._allowed[setbacks_m] = Area(self._less_setbacks(*setbacks_m))

@@ -28,7 +28,7 @@ class Turbine:
     floris: Mapping[str, Any] | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
-        freeze(self, speed_ms=self.speed_ms, power_w=self.power_w, thrust_coefficient=self.thrust_coefficient)
+        freeze(self, "speed_ms", "power_w", "thrust_coefficient")
 
     @property
     def tip_height_m(self) -> float:
@@ -36,19 +36,18 @@ class Turbine:
 
     @property
     def operation_model(self) -> str:
-        """By FLORIS's name."""
+        """The name of the operation model in FLORIS, which says how the turbine responds to yaw."""
         return str((self.floris or {}).get("operation_model", "cosine-loss"))
 
     @property
     def running_ms(self) -> tuple[float, float]:
-        """Below the first speed the turbine makes no power; above the second it has no thrust either."""
+        """The speed below which the turbine makes no power, and that above which it has no thrust either."""
         if (self.floris or {}).get("multi_dimensional_cp_ct"):  # its other tables may reach further
             return 0.0, np.inf
         first = int((self.power_w != 0).argmax())
         last = int(np.flatnonzero((self.power_w != 0) | (self.thrust_coefficient > 1e-4)).max(initial=0))
-        return float(self.speed_ms[max(first - 1, 0)]), float(
-            self.speed_ms[min(last + 1, len(self.speed_ms) - 1)]
-        )
+        before, after = max(first - 1, 0), min(last + 1, len(self.speed_ms) - 1)
+        return float(self.speed_ms[before]), float(self.speed_ms[after])
 
     @property
     def rated_power_w(self) -> float:

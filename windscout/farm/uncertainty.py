@@ -14,7 +14,7 @@ class Uncertainty:
     energy_percent: float = 0.0
 
     def total_percent(self, sensitivity: float, years: int) -> float:
-        """Of the mean yearly energy over some years. `sensitivity` is d ln(energy) / d ln(speed)."""
+        """Return the σ of the mean energy over some years. `sensitivity` is d ln(energy) / d ln(speed)."""
         return math.hypot(
             sensitivity * self.wind_speed_percent,
             self.interannual_percent / math.sqrt(years),
@@ -23,5 +23,5 @@ class Uncertainty:
 
 
 def exceeded_mwh(mean_mwh: float, sigma_percent: float, probability: float) -> float:
-    """The energy that a normal distribution exceeds with this probability: P90 for 0.9."""
+    """Return the energy that a normal distribution exceeds with this probability: P90 for 0.9."""
     return max(mean_mwh * (1 - NormalDist().inv_cdf(probability) * sigma_percent / 100), 0.0)

@@ -24,19 +24,13 @@ class Conditions:
     given_bins: bool = False  # the directions are the rose's own, whatever `Wind.direction_step_deg` says
 
     def __post_init__(self) -> None:
-        freeze(
-            self,
-            direction_deg=self.direction_deg,
-            speed_ms=self.speed_ms,
-            turbulence=self.turbulence,
-            weight=self.weight,
-        )
+        freeze(self, "direction_deg", "speed_ms", "turbulence", "weight")
 
     def __len__(self) -> int:
         return len(self.weight)
 
     def take(self, which: Ints | Bools | slice, weight: Floats | None = None) -> "Conditions":
-        """Some of the conditions, with their own weights or with new ones."""
+        """Return some of the conditions, with their own weights or with new ones."""
         return Conditions(
             self.direction_deg[which],
             self.speed_ms[which],
@@ -70,17 +64,14 @@ class Wind:
         return self.conditions_at(None)
 
     def condition(self, direction_deg: float, speed_ms: float) -> Conditions:
-        """One wind, from a direction on the grid, with the turbulence of the rose's nearest."""
+        """Return one condition, from a direction by grid north, with the turbulence of the nearest bin."""
         rose = self.conditions
-        gap = np.abs(rose.speed_ms - speed_ms) + np.abs(
-            (rose.direction_deg - direction_deg + 180) % 360 - 180
-        )
-        return Conditions(
-            np.array([direction_deg % 360]), np.array([speed_ms]), rose.turbulence[[gap.argmin()]], np.ones(1)
-        )
+        off_deg = np.abs((rose.direction_deg - direction_deg + 180) % 360 - 180)
+        turbulence = rose.turbulence[[(np.abs(rose.speed_ms - speed_ms) + off_deg).argmin()]]
+        return Conditions(np.array([direction_deg % 360]), np.array([speed_ms]), turbulence, np.ones(1))
 
     def conditions_at(self, step_deg: float | None) -> Conditions:
-        """The conditions that occur, on directions `step_deg` apart."""
+        """Return the conditions that occur, on directions `step_deg` apart; None keeps the rose's own."""
         rose = self.rose if step_deg is None else self.rose.rebinned(step_deg, self.refine)
         d, s = np.nonzero(rose.frequency > 0)
         return Conditions(

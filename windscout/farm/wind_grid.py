@@ -24,20 +24,19 @@ class WindGrid:
     k: Floats  # (rows, columns, sectors)
 
     def __post_init__(self) -> None:
-        freeze(self, x_m=self.x_m, y_m=self.y_m, frequency=self.frequency, a_ms=self.a_ms, k=self.k)
+        freeze(self, "x_m", "y_m", "frequency", "a_ms", "k")
 
     @cached_property
     def _between_nodes(self) -> RegularGridInterpolator:
-        return RegularGridInterpolator(
-            (self.y_m, self.x_m), np.stack([self.frequency, self.a_ms, self.k], axis=2)
-        )
+        values = np.stack([self.frequency, self.a_ms, self.k], axis=2)
+        return RegularGridInterpolator((self.y_m, self.x_m), values)
 
     def sectors_at(self, xy_m: Floats) -> Floats:
-        """(3, ..., sectors): frequency, A and k at places (..., 2)."""
+        """Return each sector's frequency, A and k (3, ..., sectors) at places (..., 2)."""
         inside_m = np.clip(xy_m, [self.x_m[0], self.y_m[0]], [self.x_m[-1], self.y_m[-1]])
         return np.moveaxis(self._between_nodes(inside_m[..., ::-1]), -2, 0)
 
     def rose_at(self, xy_m: Floats) -> Floats:
-        """(..., sectors, speeds): the frequencies at places (..., 2), on the bins of `weibull_bins`."""
+        """Return the frequencies (..., sectors, speeds) at places (..., 2), on `weibull_bins`' speeds."""
         frequency, a_ms, k = self.sectors_at(xy_m)
         return frequency[..., None] * weibull_bins(a_ms, k)[1]

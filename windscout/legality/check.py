@@ -34,15 +34,14 @@ class Violation:
             return f"{who} has moved {self.actual_m:.3f} m, where {self.required_m:.3f} m are allowed"
         edge = "the boundary" if self.rule == "boundary" else self.source
         if self.actual_m < 0:
-            return (
-                f"{who} is {-self.actual_m:.3f} m {'outside' if self.rule == 'boundary' else 'inside'} {edge}"
-            )
+            side = "outside" if self.rule == "boundary" else "inside"
+            return f"{who} is {-self.actual_m:.3f} m {side} {edge}"
         return f"{who} is {self.actual_m:.3f} m from {edge}, where {self.required_m:.3f} m are required"
 
 
 @dataclass(frozen=True)
 class Verdict:
-    """What a layout breaks by more than a millimetre."""
+    """The rules that a layout breaks by more than a millimetre."""
 
     violations: tuple[Violation, ...]
     excused: tuple[Violation, ...]  # among turbines that cannot move
@@ -56,7 +55,7 @@ class Verdict:
 
 
 def check(farm: Farm, layout: Layout) -> Verdict:
-    """Judge a layout by spacing, boundary, setbacks, exclusions, locks and `max_move`."""
+    """Check a layout's spacing, boundary, setbacks, exclusions, locks and `max_move`."""
     rules = Rules.of(farm, layout)
     moved_m = np.linalg.norm(layout.xy_m - rules.initial_m, axis=1)
     fixed = ~rules.movable & (moved_m <= TOLERANCE_M)
@@ -66,13 +65,12 @@ def check(farm: Farm, layout: Layout) -> Verdict:
         limits_m = float(rules.max_move_m[i]), float(moved_m[i])
         found.append((Violation(rule, (layout.names[i],), f"layout.{rule}", *limits_m), False))
     found.sort(key=lambda entry: -entry[0].shortfall_m)
-    return Verdict(
-        tuple(v for v, excused in found if not excused), tuple(v for v, excused in found if excused)
-    )
+    violations = tuple(violation for violation, is_excused in found if not is_excused)
+    return Verdict(violations, tuple(violation for violation, is_excused in found if is_excused))
 
 
 def tightest(farm: Farm, layout: Layout) -> list[Violation]:
-    """For the spacing, the boundary and each exclusion: where it is kept by the least, or broken the most."""
+    """Return the smallest margin, or the worst breach, of the spacing, the boundary and each exclusion."""
     rules, found = Rules.of(farm, layout), []
     names = layout.names + farm.neighbors.names
     if len(names) > 1:
@@ -100,7 +98,7 @@ def _spacing(farm: Farm, layout: Layout, rules: Rules, fixed: Bools) -> Iterator
 
 
 def _edges(farm: Farm, layout: Layout) -> Iterator[tuple[str, str, Floats, Floats]]:
-    """The rule and its source, with each turbine's required and actual distance."""
+    """Yield each edge's rule and source, with every turbine's required and actual distance from it."""
     site = farm.site
     edges = [("boundary", "site.boundary", site.setback, site.clearance_m(layout.xy_m))]
     edges += [("exclusion", e.name, e.setback, e.clearance_m(layout.xy_m)) for e in site.exclusions]

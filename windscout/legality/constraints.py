@@ -9,7 +9,7 @@ _NEGLIGIBLE = 30  # a pair whose exponent is this far below the largest adds und
 
 
 def ks_spacing(xy_m: Floats, rules: Rules, rho: float, unit_m: float) -> Floats:
-    """(k,): the Kreisselmeier–Steinhauser aggregate of (required − actual distance) / unit_m.
+    """Return the Kreisselmeier–Steinhauser aggregate (k,) of (required − actual distance) / unit_m.
 
     It lies above the worst pair's value by at most ln(pairs) / rho, so a layout that meets it is legal.
     Pairs too far apart to bring it near 0 are left out; without any it is −30 / rho.
@@ -24,7 +24,7 @@ def ks_spacing(xy_m: Floats, rules: Rules, rho: float, unit_m: float) -> Floats:
 
 
 def mean_positive_boundary(xy_m: Floats, projected_m: Floats, unit_m: float) -> Floats:
-    """(k,): the mean distance / unit_m of the turbines that lie outside; 0 where none does.
+    """Return the mean distance / unit_m (k,) of the turbines that lie outside, or 0 where none does.
 
     `projected_m` is `Rules.project(xy_m)`, which callers need too.
     """

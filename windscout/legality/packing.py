@@ -1,4 +1,4 @@
-"""Places on an empty site: a regular grid where one fits, else as tight a packing as can be found."""
+"""Finds places on an empty site: a regular grid where one fits, else as tight a packing as it can."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -18,7 +18,7 @@ _SLACK = 1e-9  # keeps a lattice that spans the site exactly on its inside
 
 
 @dataclass(frozen=True, eq=False)
-class Room:
+class ScaledArea:
     """An area, stretched so that the spacing ellipse is a circle of radius 1."""
 
     area: Area
@@ -28,7 +28,7 @@ class Room:
     tolerance: float
 
     @classmethod
-    def of(cls, area: Area, radii_m: Floats, axes: Floats, taken_m: Floats) -> "Room":
+    def of(cls, area: Area, radii_m: Floats, axes: Floats, taken_m: Floats) -> "ScaledArea":
         to_metres = radii_m[:, None] * axes
         origin_m, inverse = area.bounds_m.mean(axis=0), np.linalg.inv(to_metres)
         shape = shapely.transform(area.shape, lambda xy_m: (xy_m - origin_m) @ inverse)
@@ -36,73 +36,75 @@ class Room:
         return cls(Area(shape), (taken_m - origin_m) @ inverse, origin_m, to_metres, tolerance)
 
     def free(self, points: Floats) -> Floats:
-        """Those of the points that keep their distance from the turbines that stay."""
+        """Return those of the points that keep their distance from the turbines that stay."""
         if len(self.taken) and len(points):
             return points[KDTree(self.taken).query(points)[0] >= 1]
         return points
 
 
-def packed(room: Room, count: int) -> Floats:
-    """(at most count, 2): legal places, in metres."""
+def pack(scaled: ScaledArea, count: int) -> Floats:
+    """Return at most `count` legal places (places, 2), in metres."""
     best = np.zeros((0, 2))
-    for points in _attempts(room, count):
+    for points in _attempts(scaled, count):
         best = max(best, points, key=len)
         if len(best) >= count:
             break
     keep = np.linspace(0, len(best) - 1, min(count, len(best))).round().astype(int)
-    return best[keep] @ room.to_metres + room.origin_m
+    return best[keep] @ scaled.to_metres + scaled.origin_m
 
 
-def _attempts(room: Room, count: int) -> Iterator[Floats]:
-    corners = shapely.get_coordinates(shapely.oriented_envelope(room.area.shape))
+def _attempts(scaled: ScaledArea, count: int) -> Iterator[Floats]:
+    """Yield sets of legal points: ever denser grids, then hexagonal lattices, then greedy packings."""
+    shape = scaled.area.shape
+    corners = shapely.get_coordinates(shapely.oriented_envelope(shape))
     principal = float(np.arctan2(*(corners[1] - corners[0])[::-1]))
-    hull = shapely.get_coordinates(room.area.shape.convex_hull)
+    hull = shapely.get_coordinates(shape.convex_hull)
     extent = float(np.linalg.norm(np.ptp(hull, axis=0)))
-    pitches = np.geomspace(max(extent, 1), 1, 2 + int(40 * np.log(max(extent, 1))))
-    for pitch in pitches:
-        yield _lattice(room, hull, principal, pitch, staggered=False)
-        if 0.5 * count <= room.area.shape.area / pitch**2 <= 2 * count:
+    spacings = np.geomspace(max(extent, 1), 1, 2 + int(40 * np.log(max(extent, 1))))
+    for spacing in spacings:
+        yield _lattice(scaled, hull, principal, spacing, staggered=False)
+        if 0.5 * count <= shape.area / spacing**2 <= 2 * count:
             # On a ragged site, a grid that spans its box loses its outer rows.
             for angle, x, y in product((principal, principal + np.pi / 4), _SHIFTS, _SHIFTS):
-                yield _lattice(room, hull, angle, pitch, staggered=False, shift=(x, y))
+                yield _lattice(scaled, hull, angle, spacing, staggered=False, shift=(x, y))
     for angle in principal + np.radians(np.arange(0, 180, 7.5)):
-        yield _lattice(room, hull, angle, 1, staggered=True)
-    edge = shapely.segmentize(room.area.shape.boundary, max(1 / 64, room.area.shape.length / _MOST_POINTS))
-    inner = _lattice(room, hull, principal, max(1 / 6, extent / np.sqrt(_MOST_POINTS / 2)), staggered=True)
-    candidates = np.vstack([room.free(shapely.get_coordinates(edge)), inner])
-    yield _swept(candidates, count, room.tolerance)  # round the edge first
+        yield _lattice(scaled, hull, angle, 1, staggered=True)
+    edge = shapely.segmentize(shape.boundary, max(1 / 64, shape.length / _MOST_POINTS))
+    inner = _lattice(scaled, hull, principal, max(1 / 6, extent / np.sqrt(_MOST_POINTS / 2)), staggered=True)
+    candidates = np.vstack([scaled.free(shapely.get_coordinates(edge)), inner])
+    yield _take_greedily(candidates, count, scaled.tolerance)  # round the edge first
     for angle in principal + np.radians([1, 91, 181, 271, 46, 136]):
-        yield _swept(
-            candidates[np.argsort(candidates @ [np.cos(angle), np.sin(angle)])], count, room.tolerance
-        )
+        order = np.argsort(candidates @ [np.cos(angle), np.sin(angle)])
+        yield _take_greedily(candidates[order], count, scaled.tolerance)
 
 
 def _lattice(
-    room: Room,
+    scaled: ScaledArea,
     hull: Floats,
     angle: float,
-    pitch: float,
+    spacing: float,
     staggered: bool,
     shift: tuple[float, float] | None = None,
 ) -> Floats:
-    """The free points of a lattice with neighbours at least `pitch` apart. Unshifted, it spans the area."""
+    """Return the free points of a lattice, at least `spacing` apart. Unshifted, it spans the area."""
     turn = np.array([[np.cos(angle), np.sin(angle)], [-np.sin(angle), np.cos(angle)]])
     low, high = (hull @ turn.T).min(axis=0), (hull @ turn.T).max(axis=0)
-    steps = pitch * (np.array([0.5, np.sqrt(3) / 2]) if staggered else np.ones(2))
-    counts = ((high - low + room.tolerance) / steps).astype(int) + 1
+    steps = spacing * (np.array([0.5, np.sqrt(3) / 2]) if staggered else np.ones(2))
+    counts = ((high - low + scaled.tolerance) / steps).astype(int) + 1
     if counts.prod(dtype=float) > 4 * _MOST_POINTS:
         return np.zeros((0, 2))
     i, j = (index.ravel() for index in np.meshgrid(np.arange(counts[0]), np.arange(counts[1])))
     index = np.column_stack([i, j])[(i + j) % 2 == 0] if staggered else np.column_stack([i, j])
-    share = (index - (counts - 1) / 2) / np.maximum(counts - 1, 1)
-    points = ((low + high) / 2 + share * (high - low) * (1 - _SLACK)) @ turn
     if shift:
         points = (low + (index + shift) * steps) @ turn
-    return room.free(points[room.area.holds(points)])
+    else:
+        share = (index - (counts - 1) / 2) / np.maximum(counts - 1, 1)
+        points = ((low + high) / 2 + share * (high - low) * (1 - _SLACK)) @ turn
+    return scaled.free(points[scaled.area.holds(points)])
 
 
-def _swept(candidates: Floats, count: int, tolerance: float) -> Floats:
-    """Take the candidates in order, each that keeps its distance from those before."""
+def _take_greedily(candidates: Floats, count: int, tolerance: float) -> Floats:
+    """Go through the candidates in order, and take each that keeps its distance from those taken."""
     tree, barred = KDTree(candidates), np.zeros(len(candidates), bool)
     chosen: list[int] = []
     for i in range(len(candidates)):

@@ -1,4 +1,4 @@
-"""From a nearly legal layout to a legal one, with the least movement."""
+"""Repairs a nearly legal layout with the least movement."""
 
 import numpy as np
 import shapely
@@ -8,32 +8,33 @@ from windscout.farm.arrays import Floats, Ints
 from windscout.legality.rules import TOLERANCE_M, Rules
 
 _DECIMALS = 4  # of a metre, as a layout is written
-_MARGIN_M = 0.0006  # aimed for beyond the spacing, so that rounding leaves no shortfall at all
+_MARGIN_M = 0.0006  # added to the spacing, so that rounding leaves no shortfall at all
 _ACCEPTED_M = TOLERANCE_M / 2
 _GOLDEN_ANGLE = np.pi * (3 - np.sqrt(5))
 _DISC_SIDES = 64
 
 
 def repair(xy_m: Floats, rules: Rules, relocate: bool = True) -> Floats | None:
-    """A legal layout near this one, rounded as it will be written; None where none was found."""
-    xy_m, placed = settled(xy_m, rules, relocate)
+    """Return a legal layout near this one, rounded as it will be written, or None if none is found."""
+    xy_m, placed = settle(xy_m, rules, relocate)
     return rounded(xy_m, rules) if placed == len(rules) else None
 
 
-def settled(xy_m: Floats, rules: Rules, relocate: bool = True) -> tuple[Floats, int]:
-    """Move turbines as little as it takes. Also says how many of them found a legal place.
+def settle(xy_m: Floats, rules: Rules, relocate: bool = True) -> tuple[Floats, int]:
+    """Move turbines as little as it takes; return the layout and how many found a legal place.
 
     Without `relocate` it tries only briefly, for callers that have other layouts to fall back on.
     """
-    for least, steps in ((True, 300), (False, 1000)) if relocate else ((True, 25), (False, 100)):
-        parted_m = separate(xy_m, rules, steps, least)
-        if is_settled(parted_m, rules):
-            return parted_m, len(rules)
-    return _relocated(rules.project(xy_m), rules) if relocate else (xy_m, 0)
+    least_steps, crowded_steps = (300, 1000) if relocate else (25, 100)
+    for least, steps in ((True, least_steps), (False, crowded_steps)):
+        separated_m = separate(xy_m, rules, steps, least)
+        if is_settled(separated_m, rules):
+            return separated_m, len(rules)
+    return _relocate(rules.project(xy_m), rules) if relocate else (xy_m, 0)
 
 
 def is_settled(xy_m: Floats, rules: Rules) -> bool:
-    """Whether a layout is legal with room for rounding."""
+    """Return whether a layout is legal with room for rounding."""
     return bool(rules.breaches_m(xy_m).max() <= _ACCEPTED_M)
 
 
@@ -48,18 +49,19 @@ def separate(xy_m: Floats, rules: Rules, steps: int, least: bool = False) -> Flo
     free = np.append(rules.movable, np.zeros(total - n, bool))
     keys, push_m = np.zeros(0, np.int64), np.zeros(0)
     for step in range(steps):
-        # Aiming too far at first brings a crowd into the clear much sooner.
-        aim_m = _MARGIN_M + (0 if least else 0.02 * rules.radii_m.min() * max(0, 1 - 2 * step / steps) ** 3)
-        near = rules.close_pairs(now_m, aim_m)
+        margin_m = _MARGIN_M
+        if not least:  # pushing too far at first brings a crowd into the clear much sooner
+            margin_m += 0.02 * rules.radii_m.min() * max(0, 1 - 2 * step / steps) ** 3
+        near = rules.close_pairs(now_m, margin_m)
         known, keys = keys, np.union1d(keys if least else keys[:0], near[rules.can_part(near)] @ [total, 1])
         pairs = np.column_stack(np.divmod(keys, total))
         distance_m, required_m = rules.gaps_m(now_m, pairs)
-        short_m = required_m + aim_m - distance_m
+        short_m = required_m + margin_m - distance_m
         before_m = np.zeros(len(keys))
         if least:
             before_m[np.searchsorted(keys, known)] = push_m
         active = (short_m > 0) | (before_m > 0)
-        if (np.abs(short_m[active]) < aim_m - _MARGIN_M / 2).all():
+        if (np.abs(short_m[active]) < margin_m - _MARGIN_M / 2).all():
             break
         load = np.bincount(pairs[active].ravel(), minlength=total) * free
         pace = (1.0 if least else 1.8) / np.maximum(load[pairs].sum(axis=1), 1)
@@ -73,13 +75,13 @@ def separate(xy_m: Floats, rules: Rules, steps: int, least: bool = False) -> Flo
 
 
 def _directions(everyone_m: Floats, pairs: Ints, distance_m: Floats, keys: Ints) -> Floats:
-    """Unit vectors from the first of each pair to the second; spread out for two on one spot."""
+    """Return unit vectors from the first of each pair to the second. Pairs on one spot get varied ones."""
     offset_m = everyone_m[pairs[:, 1]] - everyone_m[pairs[:, 0]]
     spread = np.column_stack([np.cos(keys * _GOLDEN_ANGLE), np.sin(keys * _GOLDEN_ANGLE)])
     return np.where(distance_m[:, None] > 1e-6, offset_m / np.maximum(distance_m, 1e-6)[:, None], spread)
 
 
-def _relocated(xy_m: Floats, rules: Rules) -> tuple[Floats, int]:
+def _relocate(xy_m: Floats, rules: Rules) -> tuple[Floats, int]:
     """Take the offenders out, and put each back at the nearest free place."""
     everyone_m = np.array(rules.with_neighbors(xy_m))
     offends = rules.breaches_m(xy_m) > _ACCEPTED_M
@@ -103,14 +105,14 @@ def _relocated(xy_m: Floats, rules: Rules) -> tuple[Floats, int]:
 
 
 def _keep_out(centre_m: Floats, radii_m: tuple[float, ...], j: int, rules: Rules) -> shapely.Polygon:
-    """A polygon about turbine j that covers where a turbine with these radii may not stand."""
+    """Return a polygon about turbine j that covers where a turbine with these radii may not stand."""
     angle = np.arange(_DISC_SIDES) * 2 * np.pi / _DISC_SIDES
     reach_m = np.maximum(radii_m, rules.radii_m[j]) / np.cos(np.pi / _DISC_SIDES) + _MARGIN_M
     return shapely.Polygon(centre_m + np.column_stack([np.cos(angle), np.sin(angle)]) * reach_m @ rules.axes)
 
 
 def rounded(xy_m: Floats, rules: Rules) -> Floats:
-    """The layout as it is written: to 0.1 mm, towards the inside of the site. Locked turbines stay exact."""
+    """Round a layout as it is written, to 0.1 mm and towards the inside. Locked turbines stay exact."""
     result_m = np.round(xy_m, _DECIMALS)
     steps = np.array([(x, y) for x in range(-2, 3) for y in range(-2, 3)])
     steps = steps[np.argsort((steps**2).sum(axis=1), kind="stable")] * 10.0**-_DECIMALS

@@ -16,7 +16,7 @@ TOLERANCE_M = 0.001
 
 @dataclass(frozen=True, eq=False)
 class Rules:
-    """What the n own turbines must keep to. In pairs, numbers from n on are the neighbours'."""
+    """The rules of the farm's n own turbines. In pairs, numbers from n on are the neighbours'."""
 
     areas: tuple[Area, ...]
     area_of: Ints  # (n,), into `areas`
@@ -28,16 +28,16 @@ class Rules:
 
     @classmethod
     def of(cls, farm: Farm, layout: Layout | None = None) -> "Rules":
-        """The rules for the farm's turbines, or for another layout's, matched to them by name."""
+        """Gather the rules for the farm's turbines, or for another layout's, matched to them by name."""
         names, turbines = (farm.names, farm.turbines) if layout is None else (layout.names, layout.turbines)
         allowed = [farm.site.allowed(turbine) for turbine in turbines]
         areas = tuple(dict.fromkeys(allowed))
-        homes = dict(zip(farm.initial.names, farm.initial.xy_m, strict=True)) if farm.initial else {}
+        initial_m = dict(zip(farm.initial.names, farm.initial.xy_m, strict=True)) if farm.initial else {}
         max_move_m = np.full(len(names), np.inf)
         for i, name in enumerate(names):
             if name in farm.placement.locked:
                 max_move_m[i] = 0
-            elif name in homes and farm.placement.max_move is not None:
+            elif name in initial_m and farm.placement.max_move is not None:
                 max_move_m[i] = farm.placement.max_move.of(turbines[i])
         return cls(
             areas,
@@ -45,7 +45,7 @@ class Rules:
             np.array([farm.site.spacing.radii_m(turbine) for turbine in turbines + farm.neighbors.turbines]),
             farm.site.spacing.axes,
             farm.neighbors.xy_m,
-            np.array([homes.get(name, (0.0, 0.0)) for name in names]),
+            np.array([initial_m.get(name, (0.0, 0.0)) for name in names]),
             max_move_m,
         )
 
@@ -53,7 +53,7 @@ class Rules:
         return len(self.area_of)
 
     def take(self, which: Ints) -> "Rules":
-        """The rules for some of the turbines, as if the others were not there."""
+        """Return the rules for some of the turbines, as if the others were not there."""
         return replace(
             self,
             area_of=self.area_of[which],
@@ -64,35 +64,34 @@ class Rules:
 
     @cached_property
     def movable(self) -> Bools:
-        """(n,)"""
+        """Whether each turbine (n,) may move."""
         return self.max_move_m > 0
 
     @cached_property
     def bounds_m(self) -> Floats:
-        """(2, 2): the corners of the box about all allowed areas."""
+        """The south-west and north-east corners (2, 2) of the box about all allowed areas."""
         corners = np.vstack([area.bounds_m for area in self.areas])
         return np.array([np.nanmin(corners, axis=0), np.nanmax(corners, axis=0)])
 
     def with_neighbors(self, xy_m: Floats) -> Floats:
-        """(..., n + neighbours, 2)"""
+        """Return layouts (..., n, 2) with the neighbours' turbines appended."""
         others = np.broadcast_to(self.neighbors_m, (*xy_m.shape[:-2], *self.neighbors_m.shape))
         return np.concatenate([xy_m, others], axis=-2) if len(self.neighbors_m) else xy_m
 
     def close_pairs(self, xy_m: Floats, slack_m: float = 0.0) -> Ints:
-        """(pairs, 2), sorted: all that involve an own turbine and may be within `slack_m` of too close."""
-        pairs = KDTree(self.with_neighbors(xy_m)).query_pairs(
-            self.radii_m.max() + slack_m, output_type="ndarray"
-        )
+        """Return the sorted pairs (pairs, 2) that hold an own turbine and may be `slack_m` from a breach."""
+        reach_m = self.radii_m.max() + slack_m
+        pairs = KDTree(self.with_neighbors(xy_m)).query_pairs(reach_m, output_type="ndarray")
         pairs = pairs[pairs[:, 0] < len(self)].astype(np.int64)
         return pairs[np.lexsort(pairs.T[::-1])]
 
     def can_part(self, pairs: Ints) -> Bools:
-        """(pairs,): whether one of the two may move."""
+        """Return for each pair whether at least one of its turbines may move."""
         movable = np.append(self.movable, np.zeros(len(self.neighbors_m), bool))
         return movable[pairs[:, 0]] | movable[pairs[:, 1]]
 
     def gaps_m(self, xy_m: Floats, pairs: Ints) -> tuple[Floats, Floats]:
-        """(..., pairs) twice: the distance, and the distance required in that direction."""
+        """Return each pair's distance (..., pairs), and the distance that is required in its direction."""
         everyone = self.with_neighbors(xy_m)
         offset = everyone[..., pairs[:, 1], :] - everyone[..., pairs[:, 0], :]
         distance = np.sqrt(offset[..., 0] ** 2 + offset[..., 1] ** 2)
@@ -103,15 +102,15 @@ class Rules:
         return distance, np.where(share > 0, distance / np.maximum(share, 1e-300), radii.min(axis=1))
 
     def into_areas(self, xy_m: Floats) -> Floats:
-        """Layouts (..., n, 2), each movable turbine at the nearest point of its allowed area."""
+        """Move each movable turbine of layouts (..., n, 2) to the nearest point of its allowed area."""
         moved = np.array(xy_m)
         for number, area in enumerate(self.areas):
             if (which := (self.area_of == number) & self.movable).any():
                 moved[..., which, :] = area.project(moved[..., which, :])
         return moved
 
-    def within_leash(self, xy_m: Floats) -> Floats:
-        """Layouts (..., n, 2), each turbine pulled back to as far from home as it may go."""
+    def within_max_move(self, xy_m: Floats) -> Floats:
+        """Pull each turbine of layouts (..., n, 2) back to within `max_move_m` of its initial place."""
         if np.isinf(self.max_move_m).all():
             return xy_m
         offset = xy_m - self.initial_m
@@ -120,15 +119,15 @@ class Rules:
         return np.where((distance > self.max_move_m)[..., None], pulled, xy_m)
 
     def project(self, xy_m: Floats) -> Floats:
-        """Layouts that keep every rule but spacing; nearly, where an area and a leash both bind."""
+        """Make layouts keep every rule but spacing; only nearly, where an area and `max_move` both bind."""
         for _ in range(1 if np.isinf(self.max_move_m[self.movable]).all() else 4):
-            xy_m = self.within_leash(self.into_areas(xy_m))
+            xy_m = self.within_max_move(self.into_areas(xy_m))
         return xy_m
 
     def breaches_m(self, xy_m: Floats) -> Floats:
-        """(n,): each movable turbine's worst shortfall, judged on the allowed areas."""
+        """Return each turbine's worst shortfall (n,), judged on the allowed areas; 0 for a locked one."""
         worst = np.linalg.norm(self.into_areas(xy_m) - xy_m, axis=1)
-        worst = np.maximum(worst, np.linalg.norm(self.within_leash(xy_m) - xy_m, axis=1))
+        worst = np.maximum(worst, np.linalg.norm(self.within_max_move(xy_m) - xy_m, axis=1))
         worst = np.append(worst, np.zeros(len(self.neighbors_m)))
         pairs = self.close_pairs(xy_m)
         distance, required = self.gaps_m(xy_m, pairs)

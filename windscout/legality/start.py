@@ -10,29 +10,28 @@ from windscout.farm.errors import NoLegalLayoutError
 from windscout.farm.farm import Farm
 from windscout.farm.layout import Layout
 from windscout.legality.check import check
-from windscout.legality.packing import Room, packed
-from windscout.legality.repair import is_settled, rounded, separate, settled
+from windscout.legality.packing import ScaledArea, pack
+from windscout.legality.repair import is_settled, rounded, separate, settle
 from windscout.legality.rules import Rules
 
 _SQUEEZE_WORK = 400_000  # turbine-steps spent on a packing that falls short: a few seconds
 
 
 def legal_start(farm: Farm) -> Layout:
-    """The initial layout, repaired if need be, or a regular grid. Raises NoLegalLayoutError."""
+    """Return the initial layout, repaired if need be, or a regular grid. Raises NoLegalLayoutError."""
     if farm.initial is not None and check(farm, farm.initial).legal:
         return farm.initial
     rules = Rules.of(farm)
     if any(rules.areas[number].is_empty for number in set(rules.area_of[rules.movable])):
         raise NoLegalLayoutError(0, farm.count, _no_area(farm))
-    xy_m, fitted = (rules.initial_m, 0) if farm.initial is None else settled(farm.initial.xy_m, rules)
+    xy_m, fitted = (rules.initial_m, 0) if farm.initial is None else settle(farm.initial.xy_m, rules)
     if fitted < farm.count and (farm.initial is None or farm.placement.max_move is None):
-        xy_m, afresh = _afresh(rules)
+        xy_m, afresh = _place_afresh(rules)
         fitted = max(fitted, afresh)
     if fitted < farm.count:
         remedy = "Ask for fewer turbines, a smaller site.spacing or a larger site"
-        raise NoLegalLayoutError(
-            fitted, farm.count, remedy + (", or raise layout.max_move." if farm.placement.max_move else ".")
-        )
+        remedy += ", or raise layout.max_move." if farm.placement.max_move else "."
+        raise NoLegalLayoutError(fitted, farm.count, remedy)
     return Layout(farm.names, farm.turbines, rounded(xy_m, rules))
 
 
@@ -43,23 +42,22 @@ def _no_area(farm: Farm) -> str:
     return f"No area is left after {', '.join(causes)}. Reduce the setbacks or enlarge site.boundary."
 
 
-def _afresh(rules: Rules) -> tuple[Floats, int]:
-    """Place the movable turbines anew, each on the place nearest its home. Also says how many stand."""
+def _place_afresh(rules: Rules) -> tuple[Floats, int]:
+    """Pack the movable turbines anew, near their initial places; return the layout and how many fit."""
     movable, fixed = np.flatnonzero(rules.movable), np.flatnonzero(~rules.movable)
     area = min((rules.areas[number] for number in set(rules.area_of[movable])), key=lambda a: a.shape.area)
-    room = Room.of(
-        area, rules.radii_m.max(axis=0), rules.axes, np.vstack([rules.initial_m[fixed], rules.neighbors_m])
-    )
-    places_m = _squeezed(packed(room, len(movable)), rules, area.shape)
+    taken_m = np.vstack([rules.initial_m[fixed], rules.neighbors_m])
+    scaled = ScaledArea.of(area, rules.radii_m.max(axis=0), rules.axes, taken_m)
+    places_m = _squeeze_in(pack(scaled, len(movable)), rules, area.shape)
     turbine, place = linear_sum_assignment(cdist(rules.initial_m[movable], places_m, "sqeuclidean"))
     xy_m = rules.initial_m.copy()
     xy_m[movable[turbine]] = places_m[place]
     if len(place) == len(movable) and not is_settled(xy_m, rules):  # turbines of several types
-        return settled(xy_m, rules)
+        return settle(xy_m, rules)
     return xy_m, len(fixed) + len(place)
 
 
-def _squeezed(places_m: Floats, rules: Rules, shape: shapely.Geometry) -> Floats:
+def _squeeze_in(places_m: Floats, rules: Rules, shape: shapely.Geometry) -> Floats:
     """Add turbines one by one in the widest gap, for as long as shaking the others makes room."""
     order = np.argsort(rules.movable, kind="stable")  # the locked ones first
     locked = int((~rules.movable).sum())
@@ -67,9 +65,8 @@ def _squeezed(places_m: Floats, rules: Rules, shape: shapely.Geometry) -> Floats
     work, failures = 0, 0
     while locked < len(xy_m) < len(rules) and work < _SQUEEZE_WORK and failures < 6:
         some = rules.take(order[: len(xy_m) + 1])
-        spots_m = rules.areas[some.area_of[-1]].project(
-            rng.uniform(shape.bounds[:2], shape.bounds[2:], (300, 2))
-        )
+        drawn_m = rng.uniform(shape.bounds[:2], shape.bounds[2:], (300, 2))
+        spots_m = rules.areas[some.area_of[-1]].project(drawn_m)
         trial_m = np.vstack([xy_m, spots_m[cdist(spots_m, xy_m).min(axis=1).argmax()]])
         trial_m += rng.normal(0, 0.08 * failures * rules.radii_m.min(), trial_m.shape) * some.movable[:, None]
         trial_m = separate(trial_m, some, steps=400)

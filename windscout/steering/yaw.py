@@ -12,7 +12,7 @@ from windscout.steering.yaw_levels import Levels
 
 _GROUP = 32  # turbines that are solved when one of them is tried at other angles
 _GROUP_STRETCH = 6  # a group is this much longer than wide
-_FINE_SWEEPS = (1 / 4, 1 / 12)  # how far each looks, as a share of the largest angle
+_FINE_SWEEPS = (1 / 4, 1 / 12)  # how far each may change an angle, as a share of the largest angle
 _IDLE = 2e-5  # of a turbine's power: what a degree must gain to be worth the wear
 _MOST_FOR_SNOWPAC = 16
 _SAMPLES, _LARGE_SAMPLES = 256, 32
@@ -20,78 +20,75 @@ _MOST_FOR_SCOUT = 150
 _SLOW_ESTIMATE_S = 0.1
 
 
-def swept(rotors: YawModel, aim: YawObjective, nominal: Conditions, sample: Conditions) -> Floats:
-    """(n,): each turbine in turn, from upwind, takes the best of eight angles, the others held."""
-    bearing, limit = np.radians(nominal.direction_deg[0]), aim.max_yaw_deg
-    along_m, across_m = (
-        rotors.xy_m @ [[-np.sin(bearing), np.cos(bearing)], [-np.cos(bearing), -np.sin(bearing)]]
-    ).T
-    order, yaw_deg = np.argsort(along_m[: rotors.own], kind="stable"), np.zeros(rotors.own)
+def sweep_angles(model: YawModel, objective: YawObjective, nominal: Conditions, sample: Conditions) -> Floats:
+    """Return angles (n,): from upwind, each turbine takes the best of eight while the others are held."""
+    bearing, limit = np.radians(nominal.direction_deg[0]), objective.max_yaw_deg
+    sine, cosine = np.sin(bearing), np.cos(bearing)
+    along_m, across_m = (model.xy_m @ [[-sine, cosine], [-cosine, -sine]]).T
+    order, yaw_deg = np.argsort(along_m[: model.own], kind="stable"), np.zeros(model.own)
     remoteness = np.hypot((along_m - along_m[order, None]) / _GROUP_STRETCH, across_m - across_m[order, None])
     members = np.sort(remoteness.argsort(axis=1, kind="stable")[:, :_GROUP], axis=1)
-    groups = [(rotors.among(which), which[which < rotors.own]) for which in members]
+    groups = [(model.among(which), which[which < model.own]) for which in members]
     for reach in (None, None, *_FINE_SWEEPS):
-        farm_w = rotors.power_w(yaw_deg[None], sample)[0]
-        idle_w = _IDLE * farm_w.mean() / rotors.own
+        farm_w = model.power_w(yaw_deg[None], sample)[0]
+        idle_w = _IDLE * farm_w.mean() / model.own
         for turbine, (group, own) in zip(order, groups, strict=True):
             now = yaw_deg[turbine]
-            tried = (
-                np.linspace(-limit, limit, 7)
-                if reach is None
-                else now + limit * reach * np.linspace(-1, 1, 7)
-            )
+            if reach is None:
+                tried = np.linspace(-limit, limit, 7)
+            else:
+                tried = now + limit * reach * np.linspace(-1, 1, 7)
             tried = np.append(now, tried.clip(-limit, limit))
             group_w = group.power_w(np.where(own == turbine, tried[:, None], yaw_deg[own]), sample)
             trial_w = farm_w + (group_w - group_w[0])
-            best = (aim.merit_w(trial_w) - idle_w * np.abs(tried)).argmax()
+            best = (objective.merit_w(trial_w) - idle_w * np.abs(tried)).argmax()
             yaw_deg[turbine], farm_w = tried[best], trial_w[best]
     return yaw_deg
 
 
-def best_yaw(levels: list[YawModel], aim: YawObjective, nominal: Conditions, seed: int) -> tuple[Floats, str]:
-    """(n,), and the method that polished them. The first level is compiled, and the last the farm's model."""
+def best_yaw(
+    levels: list[YawModel], objective: YawObjective, nominal: Conditions, seed: int
+) -> tuple[Floats, str]:
+    """Return the best angles (n,) and the name of the method that polished them.
+
+    The first of the `levels` is a compiled model, and the last is the farm's own.
+    """
     rng, cheap = np.random.default_rng([seed, 0]), levels[0]
     count = _SAMPLES if cheap.own <= _GROUP else _LARGE_SAMPLES
-    yaw_deg = swept(cheap, aim, nominal, aim.sample(nominal, rng, max(count // 4, _LARGE_SAMPLES)))
-    sample, is_slow = aim.sample(nominal, rng, count), len(levels) > 1
-    free = np.flatnonzero(np.abs(yaw_deg) + (cheap.own <= _MOST_FOR_SNOWPAC))
+    few_winds = objective.sample(nominal, rng, max(count // 4, _LARGE_SAMPLES))
+    yaw_deg = sweep_angles(cheap, objective, nominal, few_winds)
+    sample = objective.sample(nominal, rng, count)
+    # In a large farm, only the turbines that the sweeps have yawed are polished.
+    free = np.arange(cheap.own) if cheap.own <= _MOST_FOR_SNOWPAC else np.flatnonzero(yaw_deg)
 
-    def whole(x: Floats) -> Floats:
+    def all_angles(x: Floats) -> Floats:
         angles = np.tile(yaw_deg, (len(x), 1))
         angles[:, free] = x
         return angles
 
-    def loss(x: Floats) -> Floats:
-        return -aim.merit_w(cheap.power_w(whole(x), sample))
-
-    if not 0 < len(free) <= _MOST_FOR_SCOUT or not aim.max_yaw_deg:
+    if not 0 < len(free) <= _MOST_FOR_SCOUT or not objective.max_yaw_deg:
         return yaw_deg, "sweeps"
-    if len(free) > _MOST_FOR_SNOWPAC:
-        found, method = _by_scout(loss, yaw_deg[free], aim, seed), "scout"
-    else:
-        if is_slow:
-            loss = _multilevel(
-                Levels.measured(levels, aim, nominal, yaw_deg, _SLOW_ESTIMATE_S, seed + 1), whole, aim
-            )  # type: ignore[assignment]
-        found, method = _by_snowpac(loss, yaw_deg[free], aim, seed), "snowpac"
-    tried = np.array([yaw_deg[free], found])
-    return whole(tried)[loss(tried).argmin()], method
+    method, polish = ("scout", _by_scout) if len(free) > _MOST_FOR_SNOWPAC else ("snowpac", _by_snowpac)
+    multilevel = None
+    if method == "snowpac" and len(levels) > 1:
+        multilevel = Levels.measured(levels, objective, nominal, yaw_deg, _SLOW_ESTIMATE_S, seed + 1)
+
+    def loss(x: Floats) -> Floats:
+        if multilevel is None:
+            return -objective.merit_w(cheap.power_w(all_angles(x), sample))
+        runs_w = multilevel.runs_w(all_angles(x))
+        return -mlmc.from_samples(runs_w, statistic="mean_plus_sigma", k=-objective.risk).value
+
+    tried = np.array([yaw_deg[free], polish(loss, yaw_deg[free], objective.max_yaw_deg, seed)])
+    return all_angles(tried)[loss(tried).argmin()], method
 
 
-def _multilevel(
-    levels: Levels, whole: Callable[[Floats], Floats], aim: YawObjective
-) -> Callable[[Floats], Floats]:
-    return lambda x: (
-        -mlmc.from_samples(levels.runs_w(whole(x)), statistic="mean_plus_sigma", k=-aim.risk).value
-    )
-
-
-def _by_snowpac(loss: Callable[[Floats], Floats], start: Floats, aim: YawObjective, seed: int) -> Floats:
-    """The samples are the same at every design, so there is no noise to smooth."""
+def _by_snowpac(loss: Callable[[Floats], Floats], start: Floats, limit_deg: float, seed: int) -> Floats:
+    """Polish angles with SNOWPAC. All are scored on the same winds, so there is no noise to smooth."""
     return snowpac.minimize(
         lambda x: (loss(x[None])[0], 0.0),
         start,
-        bounds=[(-aim.max_yaw_deg, aim.max_yaw_deg)],
+        bounds=[(-limit_deg, limit_deg)],
         seed=seed,
         radius=0.1,
         min_radius=1e-3,
@@ -99,11 +96,11 @@ def _by_snowpac(loss: Callable[[Floats], Floats], start: Floats, aim: YawObjecti
     ).x
 
 
-def _by_scout(loss: Callable[[Floats], Floats], start: Floats, aim: YawObjective, seed: int) -> Floats:
+def _by_scout(loss: Callable[[Floats], Floats], start: Floats, limit_deg: float, seed: int) -> Floats:
     options = scout.Options(
         steps=100, samples=32, sigma=0.03, sigma_end=0.005, learning_rate=0.01, record_path=False
     )
-    optimizer = scout.Optimizer(start, [(-aim.max_yaw_deg, aim.max_yaw_deg)], seed=seed, options=options)
+    optimizer = scout.Optimizer(start, [(-limit_deg, limit_deg)], seed=seed, options=options)
     while not optimizer.done:
         optimizer.tell([loss(batch.x) for batch in optimizer.ask()])
     return optimizer.mu

@@ -18,7 +18,7 @@ _MOST_SAMPLES = 2**15
 
 @dataclass(frozen=True, eq=False)
 class Levels:
-    """Models, cheapest first, each with fixed samples: the estimate is then a smooth function of the yaw."""
+    """Models, cheapest first, with fixed samples, so that the estimate is a smooth function of the yaw."""
 
     rotors: Sequence[YawModel]
     samples: Sequence[Conditions]
@@ -27,25 +27,25 @@ class Levels:
     @classmethod
     def measured(
         cls,
-        rotors: Sequence[YawModel],
-        aim: YawObjective,
+        models: Sequence[YawModel],
+        objective: YawObjective,
         nominal: Conditions,
         yaw_deg: Floats,
         seconds: float,
         seed: int,
     ) -> "Levels":
-        """With the samples that serve the aim best for so many seconds an estimate, judged at some angles."""
-        rng, pilots = np.random.default_rng([seed, 1]), _PILOTS[: len(rotors)]
+        """Time the models at some angles, and share out samples so that an estimate takes `seconds`."""
+        rng, pilots = np.random.default_rng([seed, 1]), _PILOTS[: len(models)]
         costs_s = [
-            _cost_s(level, yaw_deg, aim.sample(nominal, rng, count))
-            for level, count in zip(rotors, pilots, strict=True)
+            _cost_s(level, yaw_deg, objective.sample(nominal, rng, count))
+            for level, count in zip(models, pilots, strict=True)
         ]
         plan = mlmc.estimate(
-            [partial(_power_w, level, yaw_deg) for level in rotors],
-            partial(aim.sample, nominal),
+            [partial(_power_w, level, yaw_deg) for level in models],
+            partial(objective.sample, nominal),
             costs_s,
             statistic="mean_plus_sigma",
-            k=-aim.risk,
+            k=-objective.risk,
             budget=max(seconds, 3 * float(np.dot(pilots, costs_s))),
             pilot=pilots,
             rounds=1,
@@ -54,10 +54,11 @@ class Levels:
         # Powers of two suit Sobol points, and keep the clock's jitter out of most results.
         counts = [min(2 ** int(np.log2(count)), _MOST_SAMPLES) for count in plan.samples]
         fresh = np.random.default_rng([seed, 2]).spawn(len(counts))
-        return cls(rotors, [aim.sample(nominal, *each) for each in zip(fresh, counts, strict=True)], costs_s)
+        samples = [objective.sample(nominal, *each) for each in zip(fresh, counts, strict=True)]
+        return cls(models, samples, costs_s)
 
     def runs_w(self, yaw_deg: Floats) -> list[Floats]:
-        """As `mlmc.from_samples` takes them, with one output for each row of angles (k, n)."""
+        """Return the powers as `mlmc.from_samples` takes them, one output per row of angles (k, n)."""
         first = self.rotors[0].power_w(yaw_deg, self.samples[0]).T
         return [first] + [
             np.array([level.power_w(yaw_deg, sample).T for level in (fine, coarse)])

@@ -1,4 +1,4 @@
-"""Yaw against direction and speed, and the energy that a controller gains with it."""
+"""Tabulates yaw angles by direction and speed, and estimates the energy that a controller gains with them."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -8,7 +8,7 @@ import numpy as np
 from windscout.farm.arrays import Floats
 from windscout.farm.wind import Conditions
 from windscout.steering.objective import YawModel, YawObjective
-from windscout.steering.yaw import swept
+from windscout.steering.yaw import sweep_angles
 from windscout.wakes.energy import Energy
 from windscout.wakes.sampling import WindSampler
 
@@ -22,7 +22,7 @@ _MOST_CASES = 200_000
 
 @dataclass(frozen=True, eq=False)
 class YawTable:
-    """A controller takes the nearest entry, and does not yaw more than half a step beyond the speeds."""
+    """A controller's table. It takes the nearest entry, and does not yaw outside `speed_range_ms`."""
 
     direction_deg: Floats  # (d,), evenly round the compass from the rose's north
     speed_ms: Floats  # (s,), rising
@@ -30,7 +30,7 @@ class YawTable:
     power_w: Floats  # (d, s, 2): the mean without and with yaw
 
     def look_up(self, direction_deg: Floats, speed_ms: Floats) -> Floats:
-        """(c, n)"""
+        """Return the controller's angles (c, n) for the winds that it measures."""
         row = np.round(direction_deg * len(self.direction_deg) / 360).astype(int) % len(self.direction_deg)
         column = np.abs(speed_ms[:, None] - self.speed_ms).argmin(axis=1)
         low_ms, high_ms = self.speed_range_ms
@@ -45,25 +45,26 @@ class YawTable:
 def yaw_table(
     cheap: YawModel,
     own: Energy,
-    judge: YawModel,
-    aim: YawObjective,
+    verifier: YawModel,
+    objective: YawObjective,
     rows: int,
     speed_ms: Floats,
     seed: int,
     report: Callable[[float], None],
 ) -> YawTable:
-    """Angles come from the cheap model. An entry stands only if the farm's own model confirms its gain."""
+    """Find angles on the cheap model, and keep an entry only if `verifier` confirms that it gains."""
     direction_deg, wind = np.arange(rows) * 360 / rows, own.farm.wind
 
     def entry(place: tuple[int, ...]) -> tuple[Floats, Floats]:
         nominal = wind.condition(direction_deg[place[0]] + wind.north_deg, speed_ms[place[1]])
-        rng, count = np.random.default_rng([seed, *place]), _CHECK_SAMPLES[judge.engine.name]
-        yaw_deg = swept(cheap, aim, nominal, aim.sample(nominal, rng, _SEARCH_SAMPLES, 360 / rows))
-        both = np.array([0 * yaw_deg, rounded(yaw_deg, aim)])
-        # Over the width of its row, and at its very direction.
-        checks = [judge.power_w(both, aim.sample(nominal, rng, count, width)) for width in (360 / rows, 0)]
-        kept = int(all(map(_surely_gains, checks)))
-        return both[kept], checks[1].mean(axis=1)[[0, kept]]
+        rng, count = np.random.default_rng([seed, *place]), _CHECK_SAMPLES[verifier.engine.name]
+        sample = objective.sample(nominal, rng, _SEARCH_SAMPLES, 360 / rows)
+        yaw_deg = sweep_angles(cheap, objective, nominal, sample)
+        both = np.array([0 * yaw_deg, rounded(yaw_deg, objective)])
+        over_row_w = verifier.power_w(both, objective.sample(nominal, rng, count, 360 / rows))
+        at_centre_w = verifier.power_w(both, objective.sample(nominal, rng, count))
+        kept = 1 if _surely_gains(over_row_w) and _surely_gains(at_centre_w) else 0
+        return both[kept], at_centre_w.mean(axis=1)[[0, kept]]
 
     entries, shape = [], (rows, len(speed_ms))
     for found in own.executor.map(entry, list(np.ndindex(shape))):
@@ -73,9 +74,9 @@ def yaw_table(
     return YawTable(direction_deg, speed_ms, yaw_deg, power_w)
 
 
-def rounded(yaw_deg: Floats, aim: YawObjective) -> Floats:
-    """To a tenth of a degree, within the limit."""
-    return np.clip(yaw_deg.round(1), -aim.max_yaw_deg, aim.max_yaw_deg) + 0.0
+def rounded(yaw_deg: Floats, objective: YawObjective) -> Floats:
+    """Round angles to a tenth of a degree, within the limit. Adding 0 turns −0.0 into 0.0."""
+    return np.clip(yaw_deg.round(1), -objective.max_yaw_deg, objective.max_yaw_deg) + 0.0
 
 
 def _surely_gains(power_w: Floats) -> bool:
@@ -84,20 +85,19 @@ def _surely_gains(power_w: Floats) -> bool:
 
 
 def gained_mwh(
-    table: YawTable, own: Energy, xy_m: Floats, aim: YawObjective, seed: int
+    table: YawTable, own: Energy, xy_m: Floats, objective: YawObjective, seed: int
 ) -> tuple[float, float]:
-    """The AEP without yaw, and what the table adds. The rose is the true wind, which is misread."""
+    """Return the AEP without yaw, and what the table adds when the controller misreads the rose's wind."""
     farm, rng = own.farm, np.random.default_rng([seed, 3])
     cases = int(np.clip(_ENERGY_S / own.seconds(1000) * 1000, 64, _MOST_CASES))
     rose = WindSampler(farm).draw(cases)[1]
     repeats = max(cases // len(rose), 1)
     true: Conditions = rose.take(np.arange(len(rose)).repeat(repeats), rose.weight.repeat(repeats) / repeats)
-    off_deg, off_ms = aim.errors(rng, len(true))
+    off_deg, off_ms = objective.errors(rng, len(true))
     yaw_deg = table.look_up(true.direction_deg - farm.wind.north_deg + off_deg, true.speed_ms + off_ms)
     steered = np.flatnonzero(yaw_deg.any(axis=1))
     both = np.array([0 * yaw_deg[steered], yaw_deg[steered]])
     before_mwh, after_mwh = own.aep_mwh(np.array([xy_m, xy_m]), true.take(steered), both)
-    free_mwh = (
-        own.no_wake_at_mwh(xy_m[None], farm.conditions).sum() - own.no_wake_at_mwh(xy_m[None], rose).sum()
-    )
-    return float(free_mwh + own.aep_mwh(xy_m[None], rose)[0]), float(after_mwh - before_mwh)
+    # The sample's error in the energy without wakes is known, so it is taken out.
+    free_mwh, sampled_mwh = (own.no_wake_at_mwh(xy_m[None], each).sum() for each in (farm.conditions, rose))
+    return float(free_mwh - sampled_mwh + own.aep_mwh(xy_m[None], rose)[0]), float(after_mwh - before_mwh)
