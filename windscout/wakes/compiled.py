@@ -76,7 +76,7 @@ class CompiledEngine:
             raise ValueError(f"expected finite layouts of shape (k, {len(self._fleet.kind)}, 2)")
         centre_m = (xy_m.min(axis=1, keepdims=True) + xy_m.max(axis=1, keepdims=True)) / 2
         turn = np.radians((conditions.direction_deg - 270) % 360)
-        directions = 1 + np.count_nonzero(np.diff(turn))
+        directions = 1 + int(np.count_nonzero(np.diff(turn)))
         layouts_first = len(xy_m) >= WIDTH and len(conditions) < WIDTH * directions
         speed_ms = np.maximum(conditions.speed_ms, 1e-3)
         sine, cosine = np.sin(turn), np.cos(turn)
