@@ -1,10 +1,14 @@
 import math
 import multiprocessing
 import os
+import signal
+import subprocess
+import sys
 import time
 
 import pytest
 
+from tests.kit import ROOT
 from windscout.studies.parallel import ordered_map
 
 
@@ -22,3 +26,42 @@ def test_an_error_reaches_the_caller_and_ends_the_work_under_way():
 def test_a_killed_process_is_a_failure_of_the_machine():
     with pytest.raises(OSError, match="killed"):
         list(ordered_map(os._exit, [1, 1], 2))
+
+
+SLEEPERS = """
+import os, time
+from windscout.studies.parallel import ordered_map
+
+def sleep(seconds):
+    os.write(1, b"working\\n")
+    time.sleep(seconds)
+
+try:
+    list(ordered_map(sleep, [90, 90, 90], 2))
+except KeyboardInterrupt:
+    raise SystemExit(130)
+"""
+
+
+@pytest.fixture
+def parent():
+    """A process whose two workers are busy. They share its output, which closes only when all have ended."""
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    with subprocess.Popen(
+        [sys.executable, "-c", SLEEPERS], cwd=ROOT, start_new_session=True, **pipes
+    ) as process:
+        assert [process.stdout.readline() for _ in range(2)] == ["working\n"] * 2
+        yield process
+        process.kill()
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs process groups")
+def test_ctrl_c_ends_every_worker_quietly(parent):
+    os.killpg(parent.pid, signal.SIGINT)  # a terminal sends it to the whole group
+    assert parent.communicate(timeout=30) == ("", "")
+    assert parent.returncode == 130
+
+
+def test_a_killed_parent_leaves_no_worker(parent):
+    parent.kill()
+    assert parent.communicate(timeout=30)[0] == ""

@@ -9,7 +9,6 @@ from typing import Any, TypeVar
 from scipy.optimize import OptimizeResult
 
 Settings = TypeVar("Settings")
-Report = Callable[[OptimizeResult], Any]
 
 _SCIPY_NAMES = {"maxiter": "steps", "maxfev": "evaluations"}
 
@@ -29,17 +28,15 @@ def read_options(
     display = bool(settings.pop("disp", False))
     base: Any = options if isinstance(options, kind) else kind()
     known, keywords = [field.name for field in fields(base)], inspect.signature(minimize).parameters
-    for theirs, ours in _SCIPY_NAMES.items():
-        if ours in known and (count := settings.pop(theirs, None)) is not None:
+    for alias, name in _SCIPY_NAMES.items():
+        if name in known and (count := settings.pop(alias, None)) is not None:
             if isinstance(count, float) and count.is_integer():  # SciPy's users write 1e3
                 count = int(count)
-            if settings.setdefault(ours, count) != count:
-                raise ValueError(f"{theirs} is another name for {ours}; give one of them.")
+            if settings.setdefault(name, count) != count:
+                raise ValueError(f"{alias} is another name for {name}; give one of them.")
     for name in settings:
         if name in keywords:
-            raise ValueError(
-                f"{name} is an argument of {package}.minimize; give it beside options, not in it."
-            )
+            raise ValueError(f"{name} is an argument of {package}.minimize; give it outside options.")
         if name not in known:
             near = difflib.get_close_matches(name, [*known, *keywords], n=1, cutoff=0.75)
             remedy = f"Did you mean {near[0]!r}?" if near else f"The options are: {', '.join(known)}."
@@ -47,35 +44,25 @@ def read_options(
     return replace(base, **settings), display
 
 
-def read_callback(callback: Any) -> Report | None:
-    if callback is None:
-        return None
-    if not callable(callback):
-        raise ValueError(f"callback must be a function, not {callback!r}.")
-    try:
-        wants_result = set(inspect.signature(callback).parameters) == {"intermediate_result"}
-    except ValueError:  # some built-ins have no signature
-        wants_result = False
-    if wants_result:
-        return lambda result: callback(intermediate_result=result)
-    return lambda result: callback(result.x)
+class Callback:
+    """The caller's callback, which takes x or, by SciPy's convention, an `intermediate_result`."""
 
+    def __init__(self, function: Any) -> None:
+        if function is not None and not callable(function):
+            raise ValueError(f"callback must be a function, not {function!r}.")
+        self._function = function
+        try:
+            self._wants_result = set(inspect.signature(function).parameters) == {"intermediate_result"}
+        except (TypeError, ValueError):  # None and some built-ins have no signature
+            self._wants_result = False
 
-def goes_on(report: Report | None, **state: Any) -> bool:
-    """Tell the callback; False if it ends the run."""
-    try:
-        if report is not None:
-            report(OptimizeResult(**state))
-    except StopIteration:
+    def asks_to_stop(self, **state: Any) -> bool:
+        """Report a step, and return whether the callback raised StopIteration."""
+        try:
+            if self._wants_result:
+                self._function(intermediate_result=OptimizeResult(**state))
+            elif self._function is not None:
+                self._function(state["x"])
+        except StopIteration:
+            return True
         return False
-    return True
-
-
-def unwrapped(fun: Any, jac: Any) -> tuple[Any, bool]:
-    """The caller's own function, and whether it gives (value, gradient)."""
-    if hasattr(fun, "fun") and getattr(jac, "__self__", None) == fun:
-        return (
-            fun.fun,
-            True,
-        )  # for jac=True SciPy wraps fun in a cache of one point, which threads would share
-    return fun, jac is True

@@ -8,8 +8,9 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+from pydantic import PositiveInt
 
-from windscout.optim._checks import Floats, whole
+from windscout.optim._checks import Floats, checked
 from windscout.optim._problem import Level
 
 Map = Callable[..., Iterable[Any]]
@@ -20,7 +21,7 @@ def worker_map(workers: int | Map, levels: list[Level]) -> Iterator[Map]:
     """SciPy's `workers`: a map, a number of processes, or -1 for one per core."""
     if callable(workers):
         yield workers
-    elif workers != -1 and whole("workers", workers, 1) == 1:
+    elif workers != -1 and checked("workers", workers, PositiveInt) == 1:
         yield map
     else:
         try:

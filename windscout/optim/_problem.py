@@ -1,13 +1,13 @@
 """SciPy's objective and constraints as one function per level: points → (f, C), feasible where C <= 0."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from scipy.optimize import LinearConstraint, NonlinearConstraint
 
-from windscout.optim._checks import Floats, floats
+from windscout.optim._checks import Floats, checked, floats
 
 
 @dataclass(frozen=True)
@@ -17,10 +17,12 @@ class Call:
     function: Callable[..., Any]
     args: tuple[Any, ...] = ()
     takes_seed: bool = False
+    returns_gradient: bool = False
 
     def __call__(self, x: Floats, seed: int) -> Any:
         keywords = {"seed": seed} if self.takes_seed else {}
-        return self.function(x.copy(), *self.args, **keywords)  # a copy, since it may write into x
+        answer = self.function(x.copy(), *self.args, **keywords)  # a copy, since it may write into x
+        return answer[0] if self.returns_gradient else answer
 
 
 @dataclass(frozen=True)
@@ -49,7 +51,6 @@ class Level:
 
     objective: Call
     constraints: tuple[Constraint, ...]
-    returns_gradient: bool
 
     def __call__(self, x: Floats, seed: int) -> Floats | Exception:
         """x is (d,) or (d, s). Returns (s, 1 + m), or what the caller's function raised."""
@@ -58,7 +59,7 @@ class Level:
             values = [constraint.call(x, seed) for constraint in self.constraints]
         except Exception as error:
             return error
-        objective = _rows("fun", f[0] if self.returns_gradient else f, x)
+        objective = _rows("fun", f, x)
         if objective.shape[1] != 1:
             raise ValueError(f"fun must give one number per point, not {objective.shape[1]}.")
         pairs = zip(self.constraints, values, strict=True)
@@ -78,27 +79,28 @@ def _rows(name: str, value: Any, x: Floats) -> Floats:
     return np.atleast_2d(array).T
 
 
-def read_levels(
-    fun: Any, args: Any, constraints: Any, d: int, *, takes_seed: bool, returns_gradient: bool
-) -> list[Level]:
-    """`fun`, and the function of any constraint, may be a list with one function per level."""
+def read_levels(fun: Any, args: Any, constraints: Any, d: int, pass_seed: Any, jac: Any) -> list[Level]:
+    """Return the problem at each fidelity. `fun`, and a constraint's function, may list one per level."""
+    takes_seed = checked("pass_seed", pass_seed, bool)
+    if hasattr(fun, "fun") and getattr(jac, "__self__", None) == fun:
+        # For jac=True SciPy wraps fun in a cache of one point, which threads would share.
+        fun, jac = fun.fun, True
     count = len(fun) if isinstance(fun, Sequence) and fun else 1
     objectives = _calls("fun", fun, args if isinstance(args, tuple) else (args,), count, takes_seed)
+    objectives = [replace(call, returns_gradient=jac is True) for call in objectives]
     if constraints is None:
         constraints = []
     elif isinstance(constraints, Mapping) or not hasattr(constraints, "__iter__"):
         constraints = [constraints]
     read = [_read(f"constraints[{i}]", given, d, count, takes_seed) for i, given in enumerate(constraints)]
-    return [Level(objectives[i], tuple(row[i] for row in read), returns_gradient) for i in range(count)]
+    return [Level(objectives[i], tuple(row[i] for row in read)) for i in range(count)]
 
 
-def read_level(
-    fun: Any, args: Any, constraints: Any, d: int, takes_seed: bool, returns_gradient: bool
-) -> Level:
-    """For a method that knows one fidelity."""
+def read_level(fun: Any, args: Any, constraints: Any, d: int, pass_seed: Any, jac: Any) -> Level:
+    """Return the problem for a method that knows only one fidelity."""
     if not callable(fun):
         raise ValueError(f"fun must be a function, not {fun!r}.")
-    return read_levels(fun, args, constraints, d, takes_seed=takes_seed, returns_gradient=returns_gradient)[0]
+    return read_levels(fun, args, constraints, d, pass_seed, jac)[0]
 
 
 def _read(name: str, given: Any, d: int, count: int, takes_seed: bool) -> list[Constraint]:
@@ -118,9 +120,7 @@ def _read(name: str, given: Any, d: int, count: int, takes_seed: bool) -> list[C
         calls = _calls(f"The 'fun' of {name}", given.get("fun"), args, count, takes_seed)
         limits = (0.0, 0.0 if kind == "eq" else np.inf)
     else:
-        raise ValueError(
-            f"{name} must be a dict, a LinearConstraint or a NonlinearConstraint, not {given!r}."
-        )
+        raise ValueError(f"{name} must be a dict, a LinearConstraint or NonlinearConstraint, not {given!r}.")
     if np.any(getattr(given, "keep_feasible", False)):
         raise ValueError(f"{name} asks for keep_feasible, but samples keep only to the bounds.")
     lower, upper = _limits(name, *limits)

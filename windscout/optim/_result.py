@@ -1,6 +1,6 @@
 """Why a run ended, and the keys that the result of every optimizer has."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable
 from enum import IntEnum
 from typing import Any, NamedTuple
 
@@ -31,7 +31,7 @@ class Point(NamedTuple):
     x: Floats  # (d,)
     fun: float
     constraints: Floats  # (m,)
-    doubt: Floats | float = 0.0  # how much of each constraint's value may be noise
+    error: Floats | float = 0.0  # how much of each constraint's value may be noise
 
     @property
     def violation(self) -> float:
@@ -39,17 +39,30 @@ class Point(NamedTuple):
         return np.inf if np.isnan(worst) else worst
 
 
-def result_of(
-    point: Point, stop: Stop, tolerance: Floats | float, history: Mapping[str, Any], **more: Any
-) -> OptimizeResult:
+class History(dict[str, list[Any]]):
+    """A run's history: named columns, with one row per step."""
+
+    def __init__(self, names: Iterable[str] = ()) -> None:
+        super().__init__((name, []) for name in names)
+
+    @property
+    def steps(self) -> int:
+        return len(self["cost"])
+
+    def add(self, **row: Any) -> None:
+        for name, column in self.items():
+            column.append(row[name])
+
+
+def result_of(point: Point, stop: Stop, tolerance: Any, history: History, **more: Any) -> OptimizeResult:
     """`more` holds at least `nit`, `nfev` and `nfail`."""
     problem = noise = ""
     if not np.isfinite(point.fun):
         problem = " There is no value at x."
-    elif not (point.constraints <= tolerance + point.doubt).all():
+    elif not (point.constraints <= tolerance + point.error).all():
         problem = f" The constraints are not met: the worst is broken by {point.violation:.3g}."
-    if np.any(point.doubt):
-        noise = f" The constraints are noisy: their means at x are known to ±{np.max(point.doubt):.2g}."
+    if np.any(point.error):
+        noise = f" The constraints are noisy: their means at x are known to ±{np.max(point.error):.2g}."
     return OptimizeResult(
         x=point.x.copy(),
         fun=float(point.fun),
@@ -59,11 +72,12 @@ def result_of(
         message=_MESSAGES[stop] + problem + noise,
         maxcv=point.violation,
         history={name: np.array(column) for name, column in history.items()},
+        nit=history.steps,
         **more,
     )
 
 
-def closed(result: OptimizeResult, first_error: Exception | None, display: bool) -> OptimizeResult:
+def finish(result: OptimizeResult, first_error: Exception | None, display: bool) -> OptimizeResult:
     """Say what failed, and print the outcome where that is asked for."""
     if result.nfail:
         cause = "" if first_error is None else f", first with {first_error!r}"

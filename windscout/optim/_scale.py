@@ -51,7 +51,7 @@ def _better(a: Floats, b: Floats) -> np.ndarray:
     return (a[:, 0] < b[:, 0]) | ((a[:, 0] == b[:, 0]) & (a[:, 1] < b[:, 1]))
 
 
-def probed_scale(evaluate: Callable[[Floats], Floats], space: Space, sigma: float) -> Floats:
+def probe_scale(evaluate: Callable[[Floats], Floats], space: Space, sigma: float) -> Floats:
     """The scale at which a step of sigma gains most, for each variable whose guess is far from that.
 
     `evaluate` takes (s, d) and gives (s, 1 + m), with NaN where it fails.
@@ -64,36 +64,36 @@ def probed_scale(evaluate: Callable[[Floats], Floats], space: Space, sigma: floa
     worse = _better(np.zeros_like(change), change)
     wild = worse & np.isfinite(change[:, 1]) & (change[:, 1] / _WILD > abs(probe.at_start[1]))
     unbounded = np.isinf(space.lower) | np.isinf(space.upper)
-    best = _lengthened(probe, first, change, np.flatnonzero(~worse & unbounded))
-    best = _shortened(probe, best, np.flatnonzero(wild))
+    best = _lengthen(probe, first, change, np.flatnonzero(~worse & unbounded))
+    best = _shorten(probe, best, np.flatnonzero(wild))
     return np.where((best > _FAR * first) | (best < first / _FAR), best / sigma, space.scale)
 
 
-def _lengthened(probe: _Probe, first: Floats, change: Floats, walking: np.ndarray) -> Floats:
+def _lengthen(probe: _Probe, first: Floats, change: Floats, pending: np.ndarray) -> Floats:
     """Ten times further for as long as that gains more, or shows no effect yet."""
     best, gained = first.copy(), change.copy()
     for decade in range(1, _DECADES):
         steps = first * 10.0**decade
-        walking = walking[gained[walking].any(axis=1) | (steps[walking] <= _BLIND_REACH)]
-        if not walking.size:
+        pending = pending[gained[pending].any(axis=1) | (steps[pending] <= _BLIND_REACH)]
+        if not pending.size:
             break
-        now = probe(walking, steps[walking])
-        better = _better(now, gained[walking])
-        blind = ~now.any(axis=1) & ~gained[walking].any(axis=1)
-        best[walking[better]], gained[walking[better]] = steps[walking[better]], now[better]
-        walking = walking[better | blind]
+        now = probe(pending, steps[pending])
+        better = _better(now, gained[pending])
+        blind = ~now.any(axis=1) & ~gained[pending].any(axis=1)
+        best[pending[better]], gained[pending[better]] = steps[pending[better]], now[better]
+        pending = pending[better | blind]
     return best
 
 
-def _shortened(probe: _Probe, first: Floats, walking: np.ndarray) -> Floats:
+def _shorten(probe: _Probe, first: Floats, pending: np.ndarray) -> Floats:
     """Ten times shorter until that gains. Where no step does, the guess stands."""
     best = first.copy()
     for decade in range(1, _DECADES):
-        if not walking.size:
+        if not pending.size:
             break
-        steps = first[walking] / 10.0**decade
-        now = probe(walking, steps)
+        steps = first[pending] / 10.0**decade
+        now = probe(pending, steps)
         better = _better(now, np.zeros_like(now))
-        best[walking[better]] = steps[better]
-        walking = walking[~better & now.any(axis=1) & np.isfinite(now[:, 1])]
+        best[pending[better]] = steps[better]
+        pending = pending[~better & now.any(axis=1) & np.isfinite(now[:, 1])]
     return best

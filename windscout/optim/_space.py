@@ -16,8 +16,19 @@ class Space:
     upper: Floats  # (d,)
     scale: Floats  # (d,)
 
+    @property
+    def free(self) -> np.ndarray:
+        """Which variables the bounds do not fix, (d,)."""
+        return self.lower < self.upper
+
     def clip(self, x: Floats) -> Floats:
         return np.minimum(np.maximum(x, self.lower), self.upper)
+
+    def move(self, origin: Floats, u: Floats) -> Floats:
+        """Return `origin` with its free variables moved by u, in units of their scale."""
+        x = origin.copy()
+        x[self.free] += u * self.scale[self.free]
+        return self.clip(x)
 
 
 def read_space(x0: Any, bounds: Any, scale: Any) -> Space:

@@ -57,7 +57,6 @@ def estimates(level: Level, x: Floats, seed: int) -> tuple[Floats, Floats, Any] 
         answers = [constraint.call(x, seed) for constraint in level.constraints]
     except Exception as raised:
         return raised
-    first = first[0] if level.returns_gradient else first
     value, error = split_objective(first)
     parts = [(value, error, np.zeros(1, bool))] + [
         _excess(constraint, *split(constraint.name, answer, is_pair(first) and is_pair(answer)))

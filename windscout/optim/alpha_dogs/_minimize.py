@@ -2,17 +2,19 @@
 
 import math
 from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
+from pydantic import PositiveFloat
 from scipy.optimize import OptimizeResult
 from threadpoolctl import threadpool_limits
 
-from windscout.optim._calling import Report, goes_on, read_callback, read_options, unwrapped
-from windscout.optim._checks import Floats, generator, number, switch
+from windscout.optim._calling import Callback, read_options
+from windscout.optim._checks import checked, generator
 from windscout.optim._problem import read_level
-from windscout.optim._result import Point, Stop, closed, result_of
+from windscout.optim._result import History, Point, Stop, finish, result_of
 from windscout.optim._space import Space, read_space
 from windscout.optim.alpha_dogs._averages import Averages
 from windscout.optim.alpha_dogs._options import Options
@@ -57,106 +59,69 @@ def minimize(
         seed: For `pass_seed`; the method itself draws nothing.
         pass_seed: Give `fun` a keyword `seed`, the same for the k-th sample of every point.
         options: An `Options`, or a dict of settings.
-        jac: Not used, except that True means that `fun` gives (value, gradient).
-        hess: Not used.
-        hessp: Not used.
+        jac, hess, hessp: Not used, except that `jac=True` means that `fun` gives (value, gradient).
         settings: Any field of `Options`, and SciPy's `maxfev`, `maxiter` and `disp`.
 
     Returns:
         The point whose average is surely lowest, with that average `fun` and its `error`. `points`,
         `values` and `samples` give every point that was tried.
     """
-    finest = (
-        {}
-        if tol is None
-        else {"max_level": min(max(-math.floor(math.log2(number("tol", tol, above=0))), 3), 20)}
-    )
-    options, display = read_options(Options, minimize, options, settings, **finest)
-    fun, returns_gradient = unwrapped(fun, jac)
+    from_tol = {}
+    if tol is not None:
+        from_tol["max_level"] = min(max(-math.floor(math.log2(checked("tol", tol, PositiveFloat))), 3), 20)
+    options, display = read_options(Options, minimize, options, settings, **from_tol)
     space, first_seed = read_space(x0, bounds, None), int(generator(seed).integers(2**30))
-    level = read_level(
-        fun, args, constraints, space.start.size, switch("pass_seed", pass_seed), returns_gradient
-    )
+    level = read_level(fun, args, constraints, space.start.size, pass_seed, jac)
     if level.constraints:
         raise ValueError("α-DOGS takes bounds, but no constraints. scout.minimize and snowpac.minimize do.")
-    box = _Box(space)
-
-    def sample(u: Floats, number: int) -> Any:
-        answer = level.objective(box.x(u), first_seed + number)
-        return answer[0] if returns_gradient else answer
-
-    averages = Averages(sample, len(box.start), options.noise)
-    search, history = (
-        Search(averages, options),
-        {name: list[Any]() for name in ("x", "objective", "cost", "points")},
-    )
+    if not np.isfinite([space.lower, space.upper]).all():
+        raise ValueError("α-DOGS searches a box, so every variable needs two finite bounds.")
+    d = int(space.free.sum())
+    if d > _MOST_VARIABLES:
+        raise ValueError(f"α-DOGS takes at most {_MOST_VARIABLES} variables. Use scout.minimize.")
+    to_x = partial(space.move, space.lower)  # from the unit box of the free variables
+    averages = Averages(lambda u, k: level.objective(to_x(u), first_seed + k), d, options.noise)
+    search, history = Search(averages, options), History(["x", "objective", "cost", "points"])
     with threadpool_limits(1, user_api="blas"):  # the matrices are too small for threads
-        stop = _run(search, averages, box, options, read_callback(callback), history)
+        stop = _run(search, space, options, Callback(callback), history)
     if stop is Stop.FAILED and averages.first_error is not None:
         raise averages.first_error  # a function that never works has a bug
     u, y, sigma = search.answer()
     result = result_of(
-        Point(box.x(u), y, np.zeros(0)),
+        Point(to_x(u), y, np.zeros(0)),
         stop,
         0.0,
         history,
         error=2 * sigma,
-        points=np.array([box.x(each) for each in averages.x]),
+        points=np.array([to_x(each) for each in averages.x]),
         values=averages.means()[0],
         samples=averages.counts.astype(int),
-        nit=len(history["cost"]),
         nfev=averages.evaluations,
         nfail=averages.failures,
     )
-    return closed(result, averages.first_error, display)
+    return finish(result, averages.first_error, display)
 
 
-class _Box:
-    """The variables that are not fixed, each from 0 to 1."""
-
-    def __init__(self, space: Space) -> None:
-        if not np.isfinite([space.lower, space.upper]).all():
-            raise ValueError("α-DOGS searches a box, so every variable needs two finite bounds.")
-        self._space, self._free = space, space.lower < space.upper
-        if self._free.sum() > _MOST_VARIABLES:
-            raise ValueError(f"α-DOGS takes at most {_MOST_VARIABLES} variables. Use scout.minimize.")
-        self.start = ((space.start - space.lower) / space.scale)[self._free].round(9)
-
-    def x(self, u: Floats) -> Floats:
-        x = self._space.lower.copy()
-        x[self._free] += u * self._space.scale[self._free]
-        return self._space.clip(x)
-
-
-def _run(
-    search: Search,
-    averages: Averages,
-    box: _Box,
-    options: Options,
-    report: Report | None,
-    history: dict[str, list[Any]],
-) -> Stop:
-    budget, opening = options.evaluations or 500 * max(len(box.start), 1), search.first_points(box.start)
+def _run(search: Search, space: Space, options: Options, report: Callback, history: History) -> Stop:
+    averages, start = search.averages, ((space.start - space.lower) / space.scale)[space.free].round(9)
+    budget, opening = options.evaluations or 500 * max(len(start), 1), search.first_points(start)
     while averages.evaluations < budget:
         if (u := next(opening, None)) is not None:
             averages.take(u)  # this shows whether the function states its errors
             count = search.first_samples - 1
         elif averages.failures == averages.evaluations:
             return Stop.FAILED
-        elif len(box.start) and (wanted := search.next_samples()):
+        elif len(start) and (wanted := search.next_samples()):
             u, count = wanted
         else:
             return Stop.COLLAPSED
         for _ in range(min(count, budget - averages.evaluations)):
             averages.take(u)
         best, y, sigma = search.answer()
-        for column, value in zip(
-            history.values(), (box.x(best), y, averages.evaluations, len(averages.x)), strict=True
-        ):
-            column.append(value)
-        steps = len(history["cost"])
-        if not goes_on(report, x=box.x(best), fun=y, error=2 * sigma, nit=steps, nfev=averages.evaluations):
+        x, spent = space.move(space.lower, best), averages.evaluations
+        history.add(x=x, objective=y, cost=spent, points=len(averages.x))
+        if report.asks_to_stop(x=x.copy(), fun=y, error=2 * sigma, nit=history.steps, nfev=spent):
             return Stop.UNFINISHED
-        if steps == options.steps:
+        if history.steps == options.steps:
             return Stop.STEPS
     return Stop.FAILED if averages.failures == averages.evaluations else Stop.EVALUATIONS

@@ -1,12 +1,13 @@
 """The settings of a run."""
 
-from dataclasses import dataclass
-from typing import Any
+from typing import Annotated, Any
 
-from windscout.optim._checks import number, switch, whole
+from pydantic import Field, NonNegativeFloat, NonNegativeInt, PositiveFloat, PositiveInt
+
+from windscout.optim._checks import checked_options
 
 
-@dataclass(frozen=True, kw_only=True)
+@checked_options
 class Options:
     """Settings of α-DOGS. The defaults are tuned; `Options.paper` gives the published ones.
 
@@ -29,36 +30,25 @@ class Options:
         equal_sampling: Δ-DOGS instead: every point gets `first_samples`, and the fit interpolates them.
     """
 
-    evaluations: int | None = None
-    steps: int | None = None
-    spread_points: int = 7
-    first_samples: int = 3
-    more_samples: int = 3
-    growth: float = 0.5
-    noise: float | None = None
-    level: int = 3
-    max_level: int = 12
-    k: float = 5.0
-    alpha: float = 0.5
-    alpha_step: float = 0.5
-    gamma: float = 0.5
-    smoothing: float = 0.8
+    evaluations: PositiveInt | None = None
+    steps: PositiveInt | None = None
+    spread_points: NonNegativeInt = 7
+    first_samples: PositiveInt = 3
+    more_samples: PositiveInt = 3
+    growth: NonNegativeFloat = 0.5
+    noise: NonNegativeFloat | None = None
+    level: NonNegativeInt = 3
+    max_level: Annotated[int, Field(le=20)] = 12
+    k: PositiveFloat = 5.0
+    alpha: NonNegativeFloat = 0.5
+    alpha_step: NonNegativeFloat = 0.5
+    gamma: PositiveFloat = 0.5
+    smoothing: NonNegativeFloat = 0.8
     equal_sampling: bool = False
 
     def __post_init__(self) -> None:
-        for name in ("evaluations", "steps"):
-            if getattr(self, name) is not None:
-                whole(name, getattr(self, name), 1)
-        whole("spread_points", self.spread_points, 0)
-        whole("first_samples", self.first_samples, 1)
-        whole("more_samples", self.more_samples, 1)
-        if whole("max_level", self.max_level, whole("level", self.level, 0)) > 20:
-            raise ValueError(f"max_level must be at most 20, not {self.max_level!r}.")
-        for name in ("growth", "smoothing", "alpha", "alpha_step", *["noise"] * (self.noise is not None)):
-            number(name, getattr(self, name), least=0)
-        for name in ("k", "gamma"):
-            number(name, getattr(self, name), above=0)
-        switch("equal_sampling", self.equal_sampling)
+        if self.max_level < self.level:
+            raise ValueError(f"max_level must be at least level, {self.level}, not {self.max_level}.")
 
     @classmethod
     def paper(cls, **changes: Any) -> "Options":

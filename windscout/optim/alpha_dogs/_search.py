@@ -18,14 +18,14 @@ _CAUTION = 0.3  # σ, added to the fit
 
 class Search:
     def __init__(self, averages: Averages, options: Options) -> None:
-        self._averages, self._options = averages, options
+        self.averages, self._options = averages, options
         self.level, self._k, self._alpha = options.level, options.k, options.alpha
         self._spheres: tuple[int, Spheres] | None = None
         self._fit = np.zeros(0)  # at the points that the last iteration knew
 
     @property
     def first_samples(self) -> int:
-        return max(self._options.first_samples, 1 if self._averages.knows_noise else 2)
+        return max(self._options.first_samples, 1 if self.averages.knows_noise else 2)
 
     def first_points(self, start: Floats) -> Iterator[Floats]:
         """The start, as it is, the corners, and Halton points on the first grid."""
@@ -40,21 +40,21 @@ class Search:
             *map(np.array, itertools.product((0.0, 1.0), repeat=d)),
             *np.round(inner * cells) / cells,
         ):
-            if self._averages.find(x) is None:
+            if self.averages.find(x) is None:
                 yield x
 
     def answer(self) -> tuple[Floats, float, float]:
         """The point of least y + ασ, with its y and σ. With smoothing, the fit stands in for y."""
-        y, sigma = self._averages.means()
+        y, sigma = self.averages.means()
         bound = y + self._alpha * sigma
         if self._options.smoothing and len(self._fit) and not self._options.equal_sampling:
             bound = np.append(self._fit, y[len(self._fit) :] + 2 * sigma[len(self._fit) :]) + _CAUTION * sigma
         best = np.where(np.isnan(y), np.inf, bound).argmin()
-        return self._averages.x[best], float(y[best]), float(sigma[best])
+        return self.averages.x[best], float(y[best]), float(sigma[best])
 
     def next_samples(self) -> tuple[Floats, int] | None:
         """Where to sample, and how often. None once the finest grid has nothing more to give."""
-        averages, options = self._averages, self._options
+        averages, options = self.averages, self._options
         y, sigma = averages.means()
         failed, lowest, spread = np.isnan(y), np.nanmin(y), np.nanmax(y) - np.nanmin(y)
         unit = spread or sigma.max() or 1.0

@@ -2,19 +2,21 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Annotated, Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
+from pydantic import Field, NonNegativeInt, PositiveFloat
 
-from windscout.optim._checks import Floats, choice, floats, generator, number, positive_vector, whole
+from windscout.optim._checks import Floats, checked, floats, generator, positive_vector
 from windscout.optim.mlmc._moments import FEWEST
-from windscout.optim.mlmc._statistics import COVARIANCES, STATISTICS, Statistic
+from windscout.optim.mlmc._statistics import Statistic
 
 _PILOT_SHARE = 0.25  # of a budget
 _PILOT = {"mean": 10}  # samples on the finest level; fourth moments need more
 _PILOT_OF_SPREAD = 80
 _MOST_SAMPLES = 50_000_000
+_PilotCount = Annotated[int, Field(ge=FEWEST)]
 
 
 @dataclass(frozen=True)
@@ -78,11 +80,11 @@ def estimate(
     if (target_variance is None) == (budget is None):
         raise ValueError("Give either target_variance or budget.")
     target = None if target_variance is None else positive_vector("target_variance", target_variance)
-    budget = None if budget is None else number("budget", budget, above=0)
+    budget = checked("budget", budget, PositiveFloat | None)
     costs = _sample_costs(costs, len(models))
     streams, more = rng.spawn(len(models)), _pilot(pilot, statistic, costs, budget)
     pairs: list[Floats] = []
-    for done in range(1 + whole("rounds", rounds, 0)):
+    for done in range(1 + checked("rounds", rounds, NonNegativeInt)):
         for level in np.flatnonzero(more).tolist():
             inputs = draw(streams[level], int(more[level]))
             runs = [model(inputs) for model in models[max(level - 1, 0) : level + 1]]
@@ -138,10 +140,11 @@ def _result(now: Statistic, costs: Floats, flat: bool) -> Result:
 
 
 def _read_statistic(statistic: str, k: float | None, covariance: str) -> float:
-    choice("covariance", covariance, COVARIANCES)
-    if (choice("statistic", statistic, STATISTICS) == "mean_plus_sigma") != (k is not None):
+    checked("covariance", covariance, Literal["lift", "pearson", "bootstrap"])
+    checked("statistic", statistic, Literal["mean", "variance", "std", "mean_plus_sigma"])
+    if (statistic == "mean_plus_sigma") != (k is not None):
         raise ValueError("k belongs to statistic='mean_plus_sigma'; give both or neither.")
-    return 0.0 if k is None else number("k", k)
+    return 0.0 if k is None else checked("k", k, float)
 
 
 def _sample_costs(costs: ArrayLike, levels: int) -> Floats:
@@ -157,7 +160,7 @@ def _pilot(pilot: Any, statistic: str, costs: Floats, budget: float | None) -> F
         counts *= 1 if budget is None else min(_PILOT_SHARE * budget / (counts @ costs), 1)
         counts = np.maximum(counts.round(), FEWEST)
     else:
-        counts = np.array([whole("pilot", count, FEWEST) for count in np.ravel(pilot).tolist()], float)
+        counts = np.array([checked("pilot", count, _PilotCount) for count in np.ravel(pilot).tolist()], float)
         if len(counts) not in (1, len(costs)):
             raise ValueError(f"pilot has {len(counts)} values for {len(costs)} levels.")
     counts = np.resize(counts, len(costs))

@@ -9,8 +9,6 @@ import numpy as np
 from windscout.optim._checks import Floats
 from windscout.optim.mlmc._moments import Moments
 
-STATISTICS = ("mean", "variance", "std", "mean_plus_sigma")
-COVARIANCES = ("lift", "pearson", "bootstrap")
 _REPLICAS = 200
 _TINY = 1e-300
 

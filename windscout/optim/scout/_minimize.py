@@ -6,15 +6,16 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
+from pydantic import NonNegativeFloat
 from scipy.optimize import OptimizeResult
 
-from windscout.optim._calling import Report, goes_on, read_callback, read_options, unwrapped
-from windscout.optim._checks import floats, number, positive_vector, switch
+from windscout.optim._calling import Callback, read_options
+from windscout.optim._checks import checked, floats, positive_vector
 from windscout.optim._evaluate import Evaluator, Map, worker_map
 from windscout.optim._problem import read_levels
-from windscout.optim._result import closed
-from windscout.optim._scale import probed_scale
-from windscout.optim.scout._confirm import confirmed
+from windscout.optim._result import finish
+from windscout.optim._scale import probe_scale
+from windscout.optim.scout._confirm import confirm
 from windscout.optim.scout._optimizer import Optimizer
 from windscout.optim.scout._options import Options
 
@@ -64,46 +65,41 @@ def minimize(
             `fun` gives (s,), and a constraint (s,) or (m, s).
         workers: A number of processes (-1 for one per core), or a map such as a pool's.
         options: An `Options`, or a dict of settings.
-        jac: Not used, except that True means that `fun` gives (value, gradient).
-        hess: Not used.
-        hessp: Not used.
+        jac, hess, hessp: Not used, except that `jac=True` means that `fun` gives (value, gradient).
         settings: Any field of `Options`, and SciPy's `maxiter` (for `steps`) and `disp`.
 
     Returns:
         As `Optimizer.result`, with `fun` and `maxcv` from one last evaluation at `x`, or from the
         mean of 32 where a constraint is noisy.
     """
-    from_tol = {} if tol is None else {"eps_sigma": number("tol", tol, least=0) ** 2}
+    from_tol = {} if tol is None else {"eps_sigma": checked("tol", tol, NonNegativeFloat) ** 2}
     options, display = read_options(Options, minimize, options, settings, **from_tol)
-    if switch("vectorized", vectorized) and workers != 1:
+    if checked("vectorized", vectorized, bool) and workers != 1:
         raise ValueError("Give either vectorized or workers: a vectorized function gets all points at once.")
-    fun, returns_gradient = unwrapped(fun, jac)
-    d = floats("x0", x0).size
-    pass_seed = switch("pass_seed", pass_seed)
-    levels = read_levels(fun, args, constraints, d, takes_seed=pass_seed, returns_gradient=returns_gradient)
+    levels = read_levels(fun, args, constraints, floats("x0", x0).size, pass_seed, jac)
     costs = positive_vector("costs", 1.0 if costs is None else costs)
     if len(costs) != len(levels):
         raise ValueError(f"fun has {len(levels)} level(s), so costs must have as many values.")
-    report = read_callback(callback)
+    report = Callback(callback)
     optimizer = Optimizer(x0, bounds, costs=costs, scale=scale, seed=seed, options=options)
     with worker_map(workers, levels) as mapper:
         evaluate = Evaluator(levels, mapper, vectorized=vectorized)
         if scale is None and options.normalize:
             _probe(optimizer, evaluate)
-        return closed(_run(optimizer, evaluate, report), evaluate.first_error, display)
+        return finish(_run(optimizer, evaluate, report), evaluate.first_error, display)
 
 
-def _run(optimizer: Optimizer, evaluate: Evaluator, report: Report | None) -> OptimizeResult:
+def _run(optimizer: Optimizer, evaluate: Evaluator, report: Callback) -> OptimizeResult:
     record = optimizer._record
     while not optimizer.done:
         step, batches = optimizer.step, optimizer.ask()
         tables = [evaluate(batch.level, batch.x, batch.seed) for batch in batches]
         optimizer.tell([table[:, 0] for table in tables], [table[:, 1:] for table in tables])
-        if report is not None and optimizer.step > step:
-            fun = record.last_objective
-            if not goes_on(report, x=optimizer.mu, fun=fun, sigma=optimizer.sigma, nit=optimizer.step):
+        if optimizer.step > step:
+            fun = float(record.history["objective"][-1])
+            if report.asks_to_stop(x=optimizer.mu, fun=fun, sigma=optimizer.sigma, nit=optimizer.step):
                 break
-    point = confirmed(record.answer(optimizer.mu), batches[-1], evaluate, record)
+    point = confirm(record.answer(optimizer.mu), batches[-1], evaluate, record)
     return record.result(point, optimizer.sigma, optimizer._stop)
 
 
@@ -111,7 +107,7 @@ def _probe(optimizer: Optimizer, evaluate: Evaluator) -> None:
     """Check the guessed scale on the top level. Its evaluations count in the result."""
     record, space, seed = optimizer._record, optimizer._space, optimizer._round.seed
     top = len(record.evaluations) - 1
-    scale = probed_scale(
-        lambda x: record.counted(evaluate(top, x, seed, may_all_fail=True)), space, optimizer._options.sigma
+    scale = probe_scale(
+        lambda x: record.count(evaluate(top, x, seed, may_all_fail=True)), space, optimizer._options.sigma
     )
     optimizer._space = replace(space, scale=scale)

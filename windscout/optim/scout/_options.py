@@ -1,16 +1,17 @@
 """The settings of a run."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, fields
-from functools import partial
-from typing import Any
+from typing import Annotated, Any
 
 import numpy as np
+from pydantic import Field, NonNegativeFloat, PositiveFloat, PositiveInt
 
-from windscout.optim._checks import number, switch, whole
+from windscout.optim._checks import checked_options
+
+_SampleCount = Annotated[int, Field(ge=2)]
+_DecayRate = Annotated[float, Field(ge=0, lt=1)]
 
 
-@dataclass(frozen=True, kw_only=True)
+@checked_options
 class Options:
     """Settings of SCOUT-Nd. Lengths are in units of each variable's scale.
 
@@ -48,38 +49,34 @@ class Options:
         record_path: Keep mu and sigma of every step in the history.
     """
 
-    steps: int = 1000
-    samples: int | tuple[int, ...] | None = None
-    learning_rate: float | None = None
-    sigma: float = 0.3
-    sigma_end: float | None = None
-    sigma_learning_rate: float | None = 0.04
-    momentum: tuple[float, float] = (0.8, 0.9)
+    steps: PositiveInt = 1000
+    samples: _SampleCount | Annotated[tuple[_SampleCount, ...], Field(min_length=1)] | None = None
+    learning_rate: PositiveFloat | None = None
+    sigma: PositiveFloat = 0.3
+    sigma_end: PositiveFloat | None = None
+    sigma_learning_rate: NonNegativeFloat | None = 0.04
+    momentum: tuple[_DecayRate, _DecayRate] = (0.8, 0.9)
     cosine_decay: bool = True
     relative_step: bool = True
-    stretch: float = 4.0
+    stretch: NonNegativeFloat = 4.0
     normalize: bool = True
-    natural_below: float | None = None
+    natural_below: PositiveFloat | None = None
     baseline: bool = True
     qmc: bool = True
     antithetic: bool = True
-    eps_kl: float | tuple[float, float] | None = None
-    max_samples: int = 1024
-    penalty: float = 0.5
-    penalty_growth: float = 1.5
-    inner_steps: int = 15
+    eps_kl: PositiveFloat | tuple[PositiveFloat, PositiveFloat] | None = None
+    max_samples: Annotated[int, Field(ge=4)] = 1024
+    penalty: PositiveFloat = 0.5
+    penalty_growth: Annotated[float, Field(ge=1)] = 1.5
+    inner_steps: PositiveInt = 15
     correction: bool = True
     ramp: bool = True
-    constraint_tolerance: float = 1e-4
-    eps_mu: float = 0.0
-    eps_sigma: float = 1e-20
+    constraint_tolerance: NonNegativeFloat = 1e-4
+    eps_mu: NonNegativeFloat = 0.0
+    eps_sigma: NonNegativeFloat = 1e-20
     record_path: bool = True
 
     def __post_init__(self) -> None:
-        for field in fields(self):
-            value = getattr(self, field.name)
-            if value is not None or field.name not in _OPTIONAL:
-                object.__setattr__(self, field.name, _CHECKS.get(field.name, switch)(field.name, value))
         for count in np.atleast_1d(self.samples or ()):
             if self.antithetic and count % 2:
                 raise ValueError(f"samples must be even, not {count}, unless antithetic is false.")
@@ -115,54 +112,3 @@ def sample_counts(options: Options, levels: int, d: int) -> list[int]:
         return list(options.samples)
     lowest = options.samples or (32 if d <= 2 else 64 if d <= 4 else 128 if d <= 8 else 256)
     return [lowest] + [max(4, 2 * (lowest // 4**level // 2)) for level in range(1, levels)]
-
-
-def _is_sequence(value: Any) -> bool:
-    return isinstance(value, list | tuple) or (isinstance(value, np.ndarray) and value.ndim > 0)
-
-
-def _samples(name: str, value: Any) -> int | tuple[int, ...]:
-    if _is_sequence(value) and len(value):
-        return tuple(whole(name, count, 2) for count in value)
-    return whole(name, value, 2)
-
-
-def _pair(name: str, value: Any, check: Callable[[str, Any], float]) -> tuple[float, float]:
-    if not _is_sequence(value) or len(value) != 2:
-        raise ValueError(f"{name} must be two numbers, not {value!r}.")
-    return check(name, value[0]), check(name, value[1])
-
-
-def _momentum(name: str, value: Any) -> tuple[float, float]:
-    rates = _pair(name, value, _not_negative)
-    if max(rates) >= 1:
-        raise ValueError(f"{name} must be two numbers below 1, not {value!r}.")
-    return rates
-
-
-def _eps_kl(name: str, value: Any) -> float | tuple[float, float]:
-    return _pair(name, value, _positive) if _is_sequence(value) else _positive(name, value)
-
-
-_positive = partial(number, above=0)
-_not_negative = partial(number, least=0)
-_OPTIONAL = {"samples", "learning_rate", "sigma_end", "sigma_learning_rate", "natural_below", "eps_kl"}
-_CHECKS: dict[str, Callable[[str, Any], Any]] = {  # the other options are switches
-    "steps": partial(whole, least=1),
-    "samples": _samples,
-    "learning_rate": _positive,
-    "sigma": _positive,
-    "sigma_end": _positive,
-    "sigma_learning_rate": _not_negative,
-    "momentum": _momentum,
-    "stretch": _not_negative,
-    "natural_below": _positive,
-    "eps_kl": _eps_kl,
-    "max_samples": partial(whole, least=4),
-    "penalty": _positive,
-    "penalty_growth": partial(number, least=1),
-    "inner_steps": partial(whole, least=1),
-    "constraint_tolerance": _not_negative,
-    "eps_mu": _not_negative,
-    "eps_sigma": _not_negative,
-}

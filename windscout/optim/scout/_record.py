@@ -7,7 +7,7 @@ import numpy as np
 from scipy.optimize import OptimizeResult
 
 from windscout.optim._checks import Floats
-from windscout.optim._result import Point, Stop, result_of
+from windscout.optim._result import History, Point, Stop, result_of
 from windscout.optim.scout._options import Options
 
 _RECENT = 25  # steps from which the answer may come
@@ -23,13 +23,7 @@ class Record:
         self.tolerance = np.array(options.constraint_tolerance)  # (m,) once the constraints are seen
         self._recent: deque[Point] = deque(maxlen=_RECENT)
         names = ["augmented", "objective", "constraints", "penalties", "samples", "cost"]
-        self._history: dict[str, list[Any]] = {name: [] for name in names}
-        if options.record_path:
-            self._history |= {"mu": [], "sigma": []}
-
-    @property
-    def last_objective(self) -> float:
-        return float(self._history["objective"][-1])
+        self.history = History([*names, "mu", "sigma"] if options.record_path else names)
 
     def fit_tolerance(self, constraints: Floats) -> None:
         """From the first (s, m) values. In small units, a fixed tolerance would let every point pass."""
@@ -37,7 +31,7 @@ class Record:
         relative = np.where((size > 0) & (size < _TINY), _RELATIVE_TOLERANCE * size, np.inf)
         self.tolerance = np.minimum(self._options.constraint_tolerance, relative)
 
-    def counted(self, values: Floats) -> Floats:
+    def count(self, values: Floats) -> Floats:
         """Count (s, 1 + m) top-level values from outside the steps, and pass them on."""
         self.evaluations[-1] += len(values)
         self.failures += int((~np.isfinite(values).all(axis=1)).sum())
@@ -45,9 +39,7 @@ class Record:
 
     def add_step(self, point: Point, **row: Any) -> None:
         self._recent.append(point)
-        row |= {"constraints": point.constraints, "cost": (self.evaluations * self._costs).sum()}
-        for name, column in self._history.items():
-            column.append(row[name])
+        self.history.add(constraints=point.constraints, cost=(self.evaluations * self._costs).sum(), **row)
 
     def answer(self, mu: Floats) -> Point:
         """Mu. Under constraints it crosses the boundary to and fro, so the latest one seen to meet them."""
@@ -62,9 +54,8 @@ class Record:
             point,
             stop,
             self.tolerance,
-            self._history,
+            self.history,
             sigma=sigma,
-            nit=len(self._history["cost"]),
             nfev=int(self.evaluations.sum()),
             nfail=self.failures,
             nfev_per_level=self.evaluations.copy(),

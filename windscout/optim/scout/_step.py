@@ -34,7 +34,7 @@ def geometric(first: float, last: float, step: int, steps: int) -> float:
 
 def variance_norm(state: State, space: Space) -> float:
     """‖sigma²‖ over the variables that the bounds leave free."""
-    return math.sqrt(np.square(np.square(state.sigma[space.lower < space.upper])).sum())
+    return math.sqrt(np.square(np.square(state.sigma[space.free])).sum())
 
 
 def running_units(units: Floats, terms: list[Term]) -> Floats:

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from scipy.special import bdtr
 
 from windscout.optim import mlmc
-from windscout.optim._checks import Floats, floats, number
+from windscout.optim._checks import Floats, Share, checked, floats
 from windscout.optim._uncertain import Estimate
 
 _CONFIDENCE = 0.95
@@ -29,7 +29,7 @@ def mean_plus_sigma(samples: ArrayLike, k: float) -> Estimate:
 def quantile(samples: ArrayLike, beta: float) -> Estimate:
     """The value that a share beta of the outcomes stays below. It makes a chance constraint."""
     ordered = np.sort(_read(samples, 2), axis=0)
-    low, j, high = _ranks(len(ordered), _share(beta))
+    low, j, high = _ranks(len(ordered), checked("beta", beta, Share))
     value = np.where(np.isnan(ordered[-1]), np.nan, ordered[j])[()]  # a sort puts failed samples last
     return Estimate(value, np.maximum(value - ordered[low], ordered[high] - value))
 
@@ -40,7 +40,7 @@ def cvar(samples: ArrayLike, beta: float, threshold: ArrayLike | None = None) ->
     `threshold` is t of that equation, for a caller who makes it a variable. By default it is the samples'
     quantile, where the expression is least.
     """
-    values, beta = _read(samples, 2), _share(beta)
+    values, beta = _read(samples, 2), checked("beta", beta, Share)
     t = quantile(values, beta).value if threshold is None else floats("threshold", threshold)
     return mean(t + np.maximum(values - t, 0) / (1 - beta))
 
@@ -50,12 +50,6 @@ def _read(samples: ArrayLike, fewest: int) -> Floats:
     if values.ndim not in (1, 2) or len(values) < fewest:
         raise ValueError(f"samples must be (s,) or (s, m) with s at least {fewest}, not {values.shape}.")
     return values
-
-
-def _share(beta: float) -> float:
-    if number("beta", beta, above=0) >= 1:
-        raise ValueError(f"beta must be a share below 1, such as 0.95, not {beta!r}.")
-    return float(beta)
 
 
 @lru_cache(maxsize=32)

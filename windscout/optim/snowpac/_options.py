@@ -1,11 +1,13 @@
 """The settings of a run."""
 
-from dataclasses import dataclass
+from typing import Annotated, Literal
 
-from windscout.optim._checks import choice, number, whole
+from pydantic import Field, NonNegativeFloat, PositiveInt
+
+from windscout.optim._checks import Share, checked_options
 
 
-@dataclass(frozen=True, kw_only=True)
+@checked_options
 class Options:
     """Settings of SNOWPAC. Lengths are in units of each variable's scale.
 
@@ -25,39 +27,22 @@ class Options:
         constraint_tolerance: The largest constraint value that counts as met, beyond its error.
     """
 
-    evaluations: int | None = None
-    steps: int | None = None
+    evaluations: PositiveInt | None = None
+    steps: PositiveInt | None = None
     radius: float = 0.5
-    min_radius: float = 1e-6
+    min_radius: NonNegativeFloat = 1e-6
     max_radius: float | None = None
-    thresholds: tuple[float, float] = (0.2, 0.7)
-    factors: tuple[float, float] = (0.6, 1.5)
-    noise_floor: float = 1.0
-    path: float = 1.0
-    poisedness: float = 50.0
-    smoothing: str = "analytic"
-    constraint_tolerance: float = 1e-4
+    thresholds: tuple[Share, Share] = (0.2, 0.7)
+    factors: tuple[Share, Annotated[float, Field(ge=1)]] = (0.6, 1.5)
+    noise_floor: NonNegativeFloat = 1.0
+    path: NonNegativeFloat = 1.0
+    poisedness: Annotated[float, Field(gt=1)] = 50.0
+    smoothing: Literal["analytic", "heuristic", "none"] = "analytic"
+    constraint_tolerance: NonNegativeFloat = 1e-4
 
     def __post_init__(self) -> None:
-        for name in ("evaluations", "steps"):
-            if getattr(self, name) is not None:
-                whole(name, getattr(self, name), 1)
-        for name in ("min_radius", "noise_floor", "path", "constraint_tolerance"):
-            number(name, getattr(self, name), least=0)
-        number("radius", self.radius, above=self.min_radius)
-        number("poisedness", self.poisedness, above=1)
-        if self.max_radius is not None:
-            number("max_radius", self.max_radius, above=self.min_radius)
-        choice("smoothing", self.smoothing, ("analytic", "heuristic", "none"))
-        low, high = self._pair("thresholds")
-        if not low <= high < 1:
-            raise ValueError(f"thresholds must rise and stay below 1, not {self.thresholds!r}.")
-        shrink, grow = self._pair("factors")
-        if not shrink < 1 <= grow:
-            raise ValueError(f"factors must be one below 1 and one of at least 1, not {self.factors!r}.")
-
-    def _pair(self, name: str) -> tuple[float, float]:
-        pair = getattr(self, name)
-        if not hasattr(pair, "__len__") or len(pair) != 2:
-            raise ValueError(f"{name} must be two numbers, not {pair!r}.")
-        return number(name, pair[0], above=0), number(name, pair[1], above=0)
+        for name, radius in (("radius", self.radius), ("max_radius", self.max_radius)):
+            if radius is not None and radius <= self.min_radius:
+                raise ValueError(f"{name} must be above min_radius, {self.min_radius:g}, not {radius:g}.")
+        if self.thresholds[0] > self.thresholds[1]:
+            raise ValueError(f"thresholds must rise, not {self.thresholds!r}.")

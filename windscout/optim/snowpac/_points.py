@@ -24,9 +24,8 @@ class Points:
 
     def __init__(self, level: Level, space: Space, budget: int, rng: np.random.Generator) -> None:
         self._level, self._budget, self._rng = level, budget, rng
-        self._free = space.lower < space.upper
         self.measure_in(space)
-        self.u = np.zeros((0, self._free.sum()))
+        self.u = np.zeros((0, space.free.sum()))
         self.evaluations = self.failures = 0
         self.first_error: Exception | None = None
         self._raw = self.smooth = np.zeros((0, 2, 0))  # (points, value and error, 1 + m)
@@ -36,12 +35,10 @@ class Points:
     def measure_in(self, space: Space) -> None:
         """Set the scale of the variables, before the first point is added."""
         self._space = space
-        self.box = ((np.array([space.lower, space.upper]) - space.start) / space.scale)[:, self._free]
+        self.box = ((np.array([space.lower, space.upper]) - space.start) / space.scale)[:, space.free]
 
     def x(self, u: Floats) -> Floats:
-        x = self._space.start.copy()
-        x[self._free] += u * self._space.scale[self._free]
-        return self._space.clip(x)
+        return self._space.move(self._space.start, u)
 
     def answer(self, x: Floats) -> Floats | None:
         """(2, 1 + m) in the caller's units, or None where a function fails."""
