@@ -1,4 +1,4 @@
-"""SciPy's ways to give options, a callback and a gradient, as every optimizer here takes them."""
+"""Reads options and callbacks by SciPy's conventions, which every optimizer here follows."""
 
 import difflib
 import inspect
@@ -20,7 +20,7 @@ def read_options(
     settings: Mapping[str, Any],
     **unless_given: Any,
 ) -> tuple[Settings, bool]:
-    """The options of `minimize` from an instance, a dict and keywords; and SciPy's `disp`."""
+    """Merge an instance or a dict with keywords. Return the options, and whether `disp` was set."""
     package = kind.__module__.split(".")[-2]
     if not isinstance(options, Mapping | None) and not isinstance(options, kind):
         raise ValueError(f"options must be a {package}.Options or a dict, not {options!r}.")

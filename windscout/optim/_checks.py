@@ -62,9 +62,12 @@ def _adapter(annotation: Any) -> TypeAdapter[Any]:
 
 def _built_in(value: Any) -> Any:
     """Convert NumPy's scalars, arrays and lists to the types that strict validation takes."""
-    for kind, convert in ((bool | np.bool_, bool), (Integral, int), (Real, float), (str, str)):
-        if isinstance(value, kind):
-            return convert(value)
+    if isinstance(value, bool | np.bool_):
+        return bool(value)
+    if isinstance(value, Real):
+        return int(value) if isinstance(value, Integral) else float(value)
+    if isinstance(value, str):
+        return str(value)
     if isinstance(value, list | tuple) or np.ndim(value):
         return tuple(map(_built_in, value))
     return None if value is None else repr(value)  # as text, a Decimal or a complex number is refused
@@ -86,7 +89,7 @@ def generator(seed: Any) -> np.random.Generator:
 
 
 def floats(name: str, value: Any) -> Floats:
-    """A copy as real numbers. NumPy alone would read None as NaN and drop imaginary parts."""
+    """Return a copy as real numbers. NumPy alone would read None as NaN and drop imaginary parts."""
     try:
         if value is not None and not np.iscomplexobj(value):
             return np.asarray(value, dtype=np.float64).copy()
@@ -96,7 +99,7 @@ def floats(name: str, value: Any) -> Floats:
 
 
 def positive_vector(name: str, value: Any, size: int | None = None) -> Floats:
-    """Positive numbers in a row. Where `size` is given, a single number stands for all."""
+    """Return a flat array of positive numbers. Where `size` is given, one number stands for all."""
     vector = np.atleast_1d(floats(name, value))
     if vector.ndim != 1 or not vector.size or not (np.isfinite(vector) & (vector > 0)).all():
         raise ValueError(f"{name} must be finite numbers above 0, not {value!r:.80}.")

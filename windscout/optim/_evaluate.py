@@ -18,7 +18,7 @@ Map = Callable[..., Iterable[Any]]
 
 @contextmanager
 def worker_map(workers: int | Map, levels: list[Level]) -> Iterator[Map]:
-    """SciPy's `workers`: a map, a number of processes, or -1 for one per core."""
+    """Yield the map that SciPy's `workers` means: a map, a number of processes, or -1 for one per core."""
     if callable(workers):
         yield workers
     elif workers != -1 and checked("workers", workers, PositiveInt) == 1:
@@ -45,7 +45,7 @@ class Evaluator:
         self.first_error: Exception | None = None
 
     def __call__(self, level: int, x: Floats, seed: int, *, may_all_fail: bool = False) -> Floats:
-        """(s, d) → (s, 1 + m). If a level's first points all raise, that is a bug, and is raised."""
+        """Return (s, 1 + m) values of (s, d) points. If a level's first points all raise, so does this."""
         run = partial(self._levels[level], seed=seed)
         if not self._vectorized:
             answers = list(self._map(run, list(x)))

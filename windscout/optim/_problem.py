@@ -1,4 +1,4 @@
-"""SciPy's objective and constraints as one function per level: points → (f, C), feasible where C <= 0."""
+"""Turns SciPy's objective and constraints into one function per level. Constraints are met where <= 0."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -27,7 +27,7 @@ class Call:
 
 @dataclass(frozen=True)
 class Constraint:
-    """lower <= call(x) <= upper."""
+    """A requirement that lower <= call(x) <= upper."""
 
     name: str
     call: Call
@@ -35,7 +35,7 @@ class Constraint:
     upper: Floats
 
     def excess(self, values: Floats) -> Floats:
-        """(s, k) values → (s, m), a column for each finite limit."""
+        """Return how far (s, k) values pass their limits, as (s, m) with a column for each finite limit."""
         k = values.shape[1]
         if self.lower.size not in (1, k):
             raise ValueError(f"{self.name} gave {k} values, but has {self.lower.size} limits.")
@@ -53,7 +53,7 @@ class Level:
     constraints: tuple[Constraint, ...]
 
     def __call__(self, x: Floats, seed: int) -> Floats | Exception:
-        """x is (d,) or (d, s). Returns (s, 1 + m), or what the caller's function raised."""
+        """Return (s, 1 + m) values at x, which is (d,) or (d, s), or what the caller's function raised."""
         try:
             f = self.objective(x, seed)
             values = [constraint.call(x, seed) for constraint in self.constraints]
@@ -104,7 +104,7 @@ def read_level(fun: Any, args: Any, constraints: Any, d: int, pass_seed: Any, ja
 
 
 def _read(name: str, given: Any, d: int, count: int, takes_seed: bool) -> list[Constraint]:
-    """One constraint, at each level."""
+    """Return one of SciPy's constraints as a Constraint for each level."""
     if isinstance(given, LinearConstraint):
         if given.A.shape[1] != d:
             raise ValueError(f"{name} has {given.A.shape[1]} columns, but x0 has {d} values.")

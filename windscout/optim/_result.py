@@ -55,7 +55,7 @@ class History(dict[str, list[Any]]):
 
 
 def result_of(point: Point, stop: Stop, tolerance: Any, history: History, **more: Any) -> OptimizeResult:
-    """`more` holds at least `nit`, `nfev` and `nfail`."""
+    """Build the result of a run that ended at `point`. `more` holds at least `nfev` and `nfail`."""
     problem = noise = ""
     if not np.isfinite(point.fun):
         problem = " There is no value at x."
@@ -78,7 +78,7 @@ def result_of(point: Point, stop: Stop, tolerance: Any, history: History, **more
 
 
 def finish(result: OptimizeResult, first_error: Exception | None, display: bool) -> OptimizeResult:
-    """Say what failed, and print the outcome where that is asked for."""
+    """Add the failed evaluations to the result's message, and print it if `display` is set."""
     if result.nfail:
         cause = "" if first_error is None else f", first with {first_error!r}"
         result.message += f" {result.nfail} of {result.nfev} evaluations failed{cause}."

@@ -1,4 +1,4 @@
-"""Mend a guessed scale that is wrong by orders of magnitude, by probing along each variable.
+"""Corrects a guessed scale that is wrong by orders of magnitude, by probing along each variable.
 
 A start of 0 or 1e-17, or bounds of ±1e20, say nothing about how far a variable has to move.
 """
@@ -28,7 +28,7 @@ class _Probe:
         self._noise = 5 * np.ptp(repeats, axis=0) if np.isfinite(repeats).all() else np.zeros(2)
 
     def __call__(self, variables: np.ndarray, steps: Floats) -> Floats:
-        """(k, 2): the change of violation and of value, in the better direction; 0 within the noise."""
+        """Return (k, 2) changes of violation and value, in the better direction; 0 within the noise."""
         changes = []
         for first in range(0, len(variables), _CHUNK):
             which, step = variables[first : first + _CHUNK], steps[first : first + _CHUNK]
@@ -52,7 +52,7 @@ def _better(a: Floats, b: Floats) -> np.ndarray:
 
 
 def probe_scale(evaluate: Callable[[Floats], Floats], space: Space, sigma: float) -> Floats:
-    """The scale at which a step of sigma gains most, for each variable whose guess is far from that.
+    """Return the scale, with each far-off guess replaced by that at which a step of sigma gains most.
 
     `evaluate` takes (s, d) and gives (s, 1 + m), with NaN where it fails.
     """
@@ -70,7 +70,7 @@ def probe_scale(evaluate: Callable[[Floats], Floats], space: Space, sigma: float
 
 
 def _lengthen(probe: _Probe, first: Floats, change: Floats, pending: np.ndarray) -> Floats:
-    """Ten times further for as long as that gains more, or shows no effect yet."""
+    """Lengthen the pending variables' steps tenfold for as long as that gains more, or has no effect yet."""
     best, gained = first.copy(), change.copy()
     for decade in range(1, _DECADES):
         steps = first * 10.0**decade
@@ -86,7 +86,7 @@ def _lengthen(probe: _Probe, first: Floats, change: Floats, pending: np.ndarray)
 
 
 def _shorten(probe: _Probe, first: Floats, pending: np.ndarray) -> Floats:
-    """Ten times shorter until that gains. Where no step does, the guess stands."""
+    """Shorten the pending variables' steps tenfold until one gains. Where none does, the guess stands."""
     best = first.copy()
     for decade in range(1, _DECADES):
         if not pending.size:

@@ -32,7 +32,7 @@ class Space:
 
 
 def read_space(x0: Any, bounds: Any, scale: Any) -> Space:
-    """A start outside the bounds is moved onto them, as SciPy's solvers do."""
+    """Check start, bounds and scale. A start outside the bounds is moved onto them, as in SciPy."""
     start = np.atleast_1d(floats("x0", x0))
     if start.ndim != 1 or not start.size:
         raise ValueError(f"x0 must be a flat array of at least one number, but its shape is {start.shape}.")
@@ -71,6 +71,6 @@ def _read_bounds(bounds: Any, d: int) -> tuple[Floats, Floats]:
 
 
 def _infer_scale(start: Floats, width: Floats) -> Floats:
-    """The width of the bounds; without one the size of the start; where that is 0, then 1."""
+    """Return the width of each variable's bounds, or else the size of its start, or else 1."""
     scale = np.where(np.isfinite(width), width, np.abs(start))
     return np.where(scale > 0, scale, 1.0)

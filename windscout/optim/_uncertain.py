@@ -23,7 +23,7 @@ def is_pair(answer: Any) -> bool:
 
 
 def split(name: str, answer: Any, paired: bool) -> tuple[Floats, Floats]:
-    """Flat values and errors. Where the answer is no pair, the errors are NaN."""
+    """Return an answer's values and errors as flat arrays. Unless it is a pair, the errors are NaN."""
     if hasattr(answer, "error"):
         answer = answer.value, answer.error
     elif not paired:
@@ -40,7 +40,7 @@ def split(name: str, answer: Any, paired: bool) -> tuple[Floats, Floats]:
 
 
 def split_objective(answer: Any) -> tuple[Floats, Floats]:
-    """(1,) twice."""
+    """Return the objective's value and its error, each of shape (1,)."""
     value, error = split("fun", answer, is_pair(answer))
     if value.size != 1:
         raise ValueError(f"fun must give one number, or a number and its error, not {value.size} numbers.")
@@ -48,7 +48,7 @@ def split_objective(answer: Any) -> tuple[Floats, Floats]:
 
 
 def estimates(level: Level, x: Floats, seed: int) -> tuple[Floats, Floats, Any] | Exception:
-    """At one point, each (1 + m,): values, errors, and which belong to equalities. Or what was raised.
+    """Return a point's values, errors and equality flags, each (1 + m,), or the exception raised there.
 
     SciPy lets a constraint give its values as a tuple, so that is a pair only where the objective gives one.
     """

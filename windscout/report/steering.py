@@ -22,16 +22,15 @@ _BINS = 50
 def steering_figure(
     farm: Farm, panels: Sequence[Panel], inflow: Inflow, power_mw: Floats, record: Mapping[str, Any]
 ) -> Figure:
-    """The wakes in the nominal wind, above a histogram of farm power (2, samples) in the uncertain one."""
-    sheet = Sheet(
-        farm, frame_of(farm, panels, inflow.downwind), len(panels), with_rose=False, with_chart=True
-    )
+    """Draw the wakes in the nominal wind, above histograms of power (2, samples) in the uncertain one."""
+    frame = frame_of(farm, panels, inflow.downwind)
+    sheet = Sheet(farm, frame, len(panels), with_rose=False, with_chart=True)
     sheet.legend(draw_wakes(sheet, farm, panels, inflow, first=0))
     edges, curves = np.histogram_bin_edges(power_mw.clip(*np.quantile(power_mw, [0.001, 0.999])), _BINS), {}
     for panel, key, values in zip(panels, ("baseline", "steered"), power_mw, strict=True):
         label = f"{panel.title}: {record[key]['mean_mw']:,.2f} ± {record[key]['std_mw']:,.2f} MW"
         shares = 100 * np.histogram(values, edges)[0] / len(values)
-        curves[label] = Curve(edges.repeat(2), np.pad(shares.repeat(2), 1))
+        curves[label] = Curve.histogram(edges, shares)
     title = (
         f"Farm power where the wind errs by ±{record['direction_std']:g}° and ±{record['speed_std']:g} m/s"
     )
@@ -43,20 +42,15 @@ def steering_figure(
 
 
 def table_figure(name: str, direction_deg: Floats, speed_ms: Floats, power_w: Floats) -> Figure:
-    """What each entry gains, from mean powers (directions, speeds, 2)."""
+    """Draw what each entry of a yaw table gains, from mean powers (directions, speeds, 2)."""
     gain = 100 * (power_w[..., 1] - power_w[..., 0]) / np.maximum(power_w[..., 0], 1e-9)
     curves = {
         f"{speed:g} m/s": Curve(direction_deg, column) for speed, column in zip(speed_ms, gain.T, strict=True)
     }
     figure = chart(8, 3.6)
     axes = figure.add_subplot()
-    draw_curves(
-        axes,
-        f"{one_line(name, 50)}: what steering gains",
-        curves,
-        "Wind direction (°)",
-        "Mean power gained (%)",
-    )
+    title = f"{one_line(name, 50)}: what steering gains"
+    draw_curves(axes, title, curves, "Wind direction (°)", "Mean power gained (%)")
     axes.set(xlim=(0, 360), xticks=range(0, 361, 45))
     restyle(figure.legend(loc="outside right upper", frameon=False))
     return figure

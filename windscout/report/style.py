@@ -30,18 +30,18 @@ def font(size_pt: float, bold: bool = False) -> FontProperties:
 
 
 def plain(size_pt: float = TEXT_PT, color: str = INK, bold: bool = False) -> dict[str, Any]:
-    """Properties of text that is drawn as typed, `$` and all."""
+    """Return the properties of text that is drawn as typed, with no `$` read as mathematics."""
     return {"fontproperties": font(size_pt, bold), "color": color, "parse_math": False, "usetex": False}
 
 
 def one_line(text: str, width: int) -> str:
-    """A user's text without control characters, cut to at most `width` characters."""
+    """Return a user's text without control characters, cut to at most `width` characters."""
     words = " ".join("".join(letter if letter.isprintable() else " " for letter in text).split())
     return words if len(words) <= width else textwrap.wrap(words, max(width - 1, 1))[0] + "…"
 
 
 def quieten(axes: Axes) -> None:
-    """Thin frame and ticks, so that the data stands out."""
+    """Make the frame and ticks thin, so that the data stands out."""
     axes.tick_params(labelsize=SMALL_PT, colors=MUTED, labelcolor=INK, length=3, width=0.6)
     for spine in axes.spines.values():
         spine.set(linewidth=0.6, edgecolor=MUTED)

@@ -18,7 +18,7 @@ from windscout.studies.report import Report, Table, saver
 
 SEEDS = 20
 _NOISE = 0.3
-_EQUAL_BUDGET = 10  # times ours, so that equal sampling reaches the same regret
+_EQUAL_BUDGET = 10  # times that of α-DOGS, so that equal sampling reaches the same regret
 _EQUAL_K = 12  # it never doubles K, and stalls in a local minimum with our first one
 _METHODS = {"alpha-dogs": "α-DOGS", "equal": "equal sampling"}
 
@@ -33,7 +33,7 @@ def schwefel(x: Floats) -> float:
 
 @dataclass(frozen=True)
 class Problem:
-    """On the unit box, with its least value 0."""
+    """A test function on the unit box, whose least value is 0."""
 
     name: str
     d: int
@@ -56,13 +56,13 @@ PROBLEMS = (
 
 
 def solve(job: tuple[Problem, str, int]) -> tuple[Floats, Floats]:
-    """The samples spent after each step, and the regret of the answer then."""
-    (problem, method, seed), rng = job, np.random.default_rng([job[2], PROBLEMS.index(job[0])])
+    """Return the samples spent after each step of one run, and the regret of its answer then."""
+    problem, method, seed = job
+    rng = np.random.default_rng([seed, PROBLEMS.index(problem)])
     options = alpha_dogs.Options(evaluations=problem.samples, noise=_NOISE)
     if method == "equal":
-        budget = _EQUAL_BUDGET * problem.samples
         options = alpha_dogs.Options(
-            evaluations=budget,
+            evaluations=_EQUAL_BUDGET * problem.samples,
             first_samples=problem.equal_samples,
             equal_sampling=True,
             spread_points=0,
@@ -85,7 +85,7 @@ def run(out: Path, seeds: int | None, workers: int, progress: Listener) -> Repor
         p.name: {title: _curve([next(traces) for _ in range(seeds)]) for title in _METHODS.values()}
         for p in PROBLEMS
     }
-    problems = {problem.name: _compared(problem, *panels[problem.name].values()) for problem in PROBLEMS}
+    problems = {problem.name: _compare(problem, *panels[problem.name].values()) for problem in PROBLEMS}
     rows = tuple(
         (
             name,
@@ -95,9 +95,8 @@ def run(out: Path, seeds: int | None, workers: int, progress: Listener) -> Repor
         )
         for name, row in problems.items()
     )
-    table = Table(
-        "Samples until the median regret stays within a limit", ("problem", "limit", *_METHODS.values()), rows
-    )
+    title = "Samples until the median regret stays within a limit"
+    table = Table(title, ("problem", "limit", *_METHODS.values()), rows)
     notes = (
         f"Medians of {seeds} seeds. The limit is the regret at which α-DOGS ends, or the error of all its "
         "samples at one point if that is larger. Equal sampling (Δ-DOGS) takes 100 samples a point, or "
@@ -117,17 +116,17 @@ def _curve(runs: list[tuple[Floats, Floats]]) -> Curve:
     return Curve(spent, median, (low, high))
 
 
-def _compared(problem: Problem, ours: Curve, equal: Curve) -> dict[str, Any]:
-    limit = max(float(ours.y[-1]), problem.resolution)
+def _compare(problem: Problem, adaptive: Curve, equal: Curve) -> dict[str, Any]:
+    limit = max(float(adaptive.y[-1]), problem.resolution)
 
     def needed(curve: Curve) -> int | None:
-        """A lucky moment does not count."""
+        """Return the samples after which the regret stays within the limit, or None if it never does."""
         stays = np.maximum.accumulate(curve.y[::-1])[::-1] <= limit
         return int(curve.x[stays][0]) if stays.any() else None
 
     return {
         "regret": limit,
-        "alpha_dogs_samples": needed(ours),
+        "alpha_dogs_samples": needed(adaptive),
         "equal_samples": needed(equal),
         "equal_budget": int(equal.x[-1]),
     }

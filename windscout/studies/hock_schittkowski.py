@@ -88,7 +88,7 @@ def _hs285(x: Floats) -> Floats:
 
 @dataclass(frozen=True)
 class Problem:
-    """`values` gives the objective, then the constraints, which are met where <= 0."""
+    """A test problem. `values` gives the objective, then the constraints, which are met where <= 0."""
 
     number: int
     values: Callable[[Floats], Floats | list[float]]
@@ -111,14 +111,14 @@ PROBLEMS = (
 
 @dataclass(frozen=True)
 class Case:
-    """A problem in one form, with so many samples of U(−1, 1) noise on every function in an evaluation."""
+    """A problem in one form. An evaluation draws `samples` of U(−1, 1) noise on every function."""
 
     problem: Problem
     form: str
     samples: int
 
     def measured(self, x: Floats, rng: np.random.Generator) -> snowpac.Estimate:
-        """(1 + m,) values and errors. CVaR's threshold is the samples' quantile, not one more variable."""
+        """Return (1 + m,) values and errors. CVaR's threshold is the samples' quantile, not a variable."""
         exact = np.asarray(self.problem.values(x))
         noisy = exact + rng.uniform(-1, 1, (self.samples, len(exact)))
         value, error = snowpac.mean(noisy)
@@ -129,11 +129,11 @@ class Case:
         return snowpac.Estimate(value, error)
 
     def miss(self, x: Floats) -> float:
-        """The least tolerance at which the exact measures at x count as solved (16.5)."""
+        """Return the least tolerance at which the exact measures at x count as solved (16.5)."""
         exact, best = np.asarray(self.problem.values(x)), self.problem.minimum
         if self.form == FORMS[1] and self.problem.tight_minimum is not None:
             exact[1:], best = exact[1:] + _QUANTILE, self.problem.tight_minimum
-        scale = max(1, abs(best + _CVAR * (self.form == FORMS[2])))
+        scale = max(1, abs(best + _CVAR if self.form == FORMS[2] else best))
         return float(max(abs(exact[0] - best) / scale, exact[1:].max()))
 
 

@@ -23,7 +23,7 @@ def _slope(x: float, y: float, z: float, r: float, b: float) -> tuple[float, flo
 
 @Kernel
 def _advance(flow: Any, r: float, b: float, steps: int) -> None:
-    """`flow` is X, Y, Z, then the count, the sum and the sum of squares of Z. By RK4."""
+    """Advance `flow` by RK4. It holds X, Y, Z, then the count, the sum and the sum of squares of Z."""
     x, y, z, h = flow[0], flow[1], flow[2], _STEP
     for _ in range(steps):
         p = _slope(x, y, z, r, b)
@@ -38,7 +38,7 @@ def _advance(flow: Any, r: float, b: float, steps: int) -> None:
 
 
 class Flows:
-    """Of a point in the unit box. Each call continues its flow, and gives its misfit and error."""
+    """The objective on the unit box. Each call continues a point's flow, and gives its misfit and error."""
 
     def __init__(self, rng: np.random.Generator, duration: float = _SAMPLE) -> None:
         self._rng, self._steps = rng, round(duration / _STEP)
@@ -57,7 +57,7 @@ class Flows:
 
 
 def exact(x: Floats) -> float:
-    """From a long flow, which is good to about 0.01."""
+    """Return the misfit of a long flow, which is accurate to about 0.01."""
     return _exact(tuple(x))
 
 

@@ -68,7 +68,7 @@ def estimate(goal: Goal, x: float, seed: int) -> mlmc.Result:
 
 
 def _optimum(goal: Goal, seed: int) -> float:
-    """(19.4), (19.5), with fresh samples at every design."""
+    """Return the x at which SNOWPAC ends on (19.4) and (19.5), with fresh samples at every design."""
     result = snowpac.minimize(
         lambda x, seed: estimate(goal, x[0], seed),
         [0.25],
@@ -82,11 +82,12 @@ def _optimum(goal: Goal, seed: int) -> float:
     return float(result.x[0])
 
 
-def _repeated(job: tuple[str, int]) -> dict[str, Any]:
-    goal, repeats = GOALS[job[0]], job[1]
+def _repeat(repeats: int, name: str) -> dict[str, Any]:
+    goal = GOALS[name]
     results = [estimate(goal, 1.0, seed) for seed in range(repeats)]
     values, samples = np.array([r.value for r in results]), np.mean([r.samples for r in results], axis=0)
-    ends = [_optimum(goal, seed) for seed in range(min(_RUNS, repeats) * job[0].startswith("mean"))]
+    optimizations = min(_RUNS, repeats) if name.startswith("mean") else 0
+    ends = [_optimum(goal, seed) for seed in range(optimizations)]
     variance = float(np.mean((values - goal.exact) ** 2))
     return {
         "exact": goal.exact,
@@ -107,11 +108,8 @@ def _repeated(job: tuple[str, int]) -> dict[str, Any]:
 def run(out: Path, seeds: int | None, workers: int, progress: Listener) -> Report:
     save = saver(out, "mlmc-estimates.png")
     repeats = seeds or REPEATS
-    found = dict(
-        zip(
-            GOALS, watched_map(_repeated, [(name, repeats) for name in GOALS], workers, progress), strict=True
-        )
-    )
+    outcomes = watched_map(partial(_repeat, repeats), list(GOALS), workers, progress)
+    found = dict(zip(GOALS, outcomes, strict=True))
     titles = dict(zip(GOALS, ("mean", "variance", "σ", "mean + 3σ"), strict=True))
     errors = {
         titles[name]: (row.pop("estimates") - row["exact"]) / row["target_variance"] ** 0.5

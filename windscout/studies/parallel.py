@@ -32,14 +32,18 @@ def ordered_map(function: Callable[[_Item], _Answer], items: list[_Item], worker
 
 
 def watched_map(
-    function: Callable[[_Item], _Answer], items: list[_Item], workers: int, progress: Listener
+    function: Callable[[_Item], _Answer],
+    items: list[_Item],
+    workers: int,
+    progress: Listener,
+    title: str = "Running the study",
 ) -> list[_Answer]:
     """Return all the answers of `ordered_map`, and report progress as they arrive."""
     answers = []
-    progress(Progress("Running the study", 0.0))
+    progress(Progress(title, 0.0))
     for answer in ordered_map(function, items, workers):
         answers.append(answer)
-        progress(Progress("Running the study", len(answers) / len(items)))
+        progress(Progress(title, len(answers) / len(items)))
     return answers
 
 

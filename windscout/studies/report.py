@@ -1,4 +1,4 @@
-"""What a study hands back."""
+"""The report that a study returns, and how its files are saved."""
 
 import json
 from collections.abc import Callable, Mapping
@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Table:
-    """Text, ready to print. The first column names the row."""
+    """A table of text, ready to print. The first column names the row."""
 
     title: str
     header: tuple[str, ...]
@@ -30,7 +30,7 @@ class Report:
 
 
 def saver(out: Path, *names: str) -> Callable[..., tuple[Path, ...]]:
-    """Refuses a folder before the work. The function then takes the record and a figure for each name."""
+    """Check the output folder now, and return a function that saves a record and one figure per name."""
     from windscout.formats.run.outputs import RunFolder  # here, since --help imports this module
     from windscout.report.figures import png
 

@@ -3,6 +3,8 @@
 import warnings
 from collections.abc import Callable
 from contextlib import suppress
+from functools import reduce
+from operator import getitem
 from pathlib import Path
 from typing import Any
 
@@ -43,7 +45,7 @@ class _Trial:
         self._last_x = self.start
 
     def at(self, x: Floats, afresh: bool = False) -> snowpac.Estimate:
-        """Objective and constraints come from one evaluation."""
+        """Measure objective and constraints at x. Unless `afresh`, a repeated x costs no evaluation."""
         if afresh or self._last is None or (x != self._last_x).any():
             if self.spent == self.budget:
                 raise _EndError
@@ -51,9 +53,8 @@ class _Trial:
         return self._last
 
     def answer(self, x: Floats) -> None:
-        self.solved_at = np.minimum(
-            self.solved_at, np.where(self.case.miss(x) <= np.array(TOLERANCES), self.spent, np.inf)
-        )
+        met = self.case.miss(x) <= np.array(TOLERANCES)
+        self.solved_at[met] = np.minimum(self.solved_at[met], self.spent)
         if np.isfinite(self.solved_at).all():
             raise _EndError
 
@@ -69,9 +70,8 @@ def _snowpac(trial: _Trial) -> None:
 
 
 def _scout(trial: _Trial) -> None:
-    options = scout.Options(
-        steps=trial.budget // (_SCOUT_SAMPLES + 1), samples=_SCOUT_SAMPLES, record_path=False
-    )
+    steps = trial.budget // (_SCOUT_SAMPLES + 1)
+    options = scout.Options(steps=steps, samples=_SCOUT_SAMPLES, record_path=False)
     optimizer = scout.Optimizer(trial.start, seed=trial.rng, options=options)
     while not optimizer.done:
         values = np.array([trial.at(x, afresh=True).value for x in optimizer.ask()[0].x])
@@ -98,10 +98,11 @@ _TITLES = {"snowpac": "SNOWPAC", "scout": "SCOUT-Nd", "cobyla": "COBYLA"}
 
 
 def solve(job: tuple[str, Case, int]) -> Floats:
-    """The evaluations after which each tolerance was first met; infinite where it never was."""
-    trial = _Trial(*job[1:])
+    """Return the evaluations after which each tolerance was first met; infinite where it never was."""
+    solver, case, seed = job
+    trial = _Trial(case, seed)
     with suppress(_EndError):
-        _SOLVERS[job[0]](trial)
+        _SOLVERS[solver](trial)
     return trial.solved_at
 
 
@@ -148,13 +149,14 @@ def _method_record(cases: list[Case], spent: Floats) -> dict[str, Any]:
 
 
 def _tables(methods: Any) -> tuple[Table, ...]:
-    def row(label: str, pick: Callable[[Any], dict[str, float]]) -> tuple[str, ...]:
-        return (label, *(" / ".join(f"{share:.0%}" for share in pick(m).values()) for m in methods.values()))
+    def row(label: str, *keys: str) -> tuple[str, ...]:
+        cells = [reduce(getitem, keys, method) for method in methods.values()]
+        return (label, *(" / ".join(f"{share:.0%}" for share in cell.values()) for cell in cells))
 
     rows = (
-        row(f"all, in {ALPHA} (n + 1) evaluations", lambda m: m["solved"]),
-        row(f"all, in at most {_PUBLISHED_CAP}", lambda m: m["solved_within_250"]),
-        *(row(form, lambda m, form=form: m["forms"][form]) for form in FORMS),  # type: ignore[misc]
-        *(row(f"problem {p.number}", lambda m, p=p: m["problems"][str(p.number)]) for p in PROBLEMS),  # type: ignore[misc]
+        row(f"all, in {ALPHA} (n + 1) evaluations", "solved"),
+        row(f"all, in at most {_PUBLISHED_CAP}", "solved_within_250"),
+        *(row(form, "forms", form) for form in FORMS),
+        *(row(f"problem {p.number}", "problems", str(p.number)) for p in PROBLEMS),
     )
     return (Table("Runs solved to 0.01 / 0.001", ("runs", *_TITLES.values()), rows),)

@@ -27,7 +27,7 @@ from windscout.wakes.floris import FlorisEngine
 SCORING_SAMPLES = 10_000
 EVALUATIONS = 200
 _DIRECTION_DEG, _SPEED_MS = 270.0, 7.5
-_AIM = YawObjective(direction_std_deg=5, speed_std_ms=1, max_yaw_deg=30, risk=0)
+_GOAL = YawObjective(direction_std_deg=5, speed_std_ms=1, max_yaw_deg=30, risk=0)
 _COSTS, _BUDGET, _PILOT = (0.002, 0.12, 1.0), 1000, (5000, 100, 10)
 _NOTES = (
     "The layout is a stand-in: the source only draws its own, so percentages compare and megawatts do not.",
@@ -42,39 +42,37 @@ _NOTES = (
 
 
 def run(out: Path, seeds: int | None, workers: int, progress: Listener) -> Report:
-    """Each row runs alone on one core, since its time counts. With several seeds, it shows its median one."""
+    """Run each method alone on one core, since its time counts. Of several seeds, show the median one."""
     save = saver(out, "steering.png")
     farm = read_farm(example("farms/nine.yaml"))
     assert farm.initial is not None
-    steerer, nominal = (
-        Steerer.of(farm, farm.initial, SERIAL, progress),
-        farm.wind.condition(_DIRECTION_DEG, _SPEED_MS),
+    steerer = Steerer.of(farm, farm.initial, SERIAL, progress)
+    nominal = farm.wind.condition(_DIRECTION_DEG, _SPEED_MS)
+    floris = YawModel.of(Energy.by_floris(farm), farm.initial.xy_m)
+    fresh, risky = (
+        _GOAL.sample(nominal, np.random.default_rng(2**32), SCORING_SAMPLES),
+        replace(_GOAL, risk=3),
     )
-    judge = YawModel.of(Energy.by_floris(farm), farm.initial.xy_m)
-    fresh, risky = _AIM.sample(nominal, np.random.default_rng(2**32), SCORING_SAMPLES), replace(_AIM, risk=3)
+
+    def steer(goal: YawObjective, seed: int) -> Floats:
+        return steerer.angles(goal, nominal, seed)[0]
+
+    published = partial(_published, steerer, nominal)
     rows: dict[str, tuple[str, Callable[[int], Floats], YawObjective]] = {
-        "baseline": ("No steering", lambda _: np.zeros(farm.count), _AIM),
-        "floris": ("FLORIS's YawOptimizationSR", _serial_refine(judge, nominal), _AIM),
-        "steer": ("windscout steer", lambda seed: steerer.angles(_AIM, nominal, seed)[0], _AIM),
-        "steer_risk_3": (
-            "windscout steer --risk 3",
-            lambda seed: steerer.angles(risky, nominal, seed)[0],
-            risky,
-        ),
-        "published": ("SNOWPAC on MLMC, mean", partial(_published, steerer, _AIM, nominal), _AIM),
-        "published_risk_3": (
-            "SNOWPAC on MLMC, mean − 3σ",
-            partial(_published, steerer, risky, nominal),
-            risky,
-        ),
+        "baseline": ("No steering", lambda _: np.zeros(farm.count), _GOAL),
+        "floris": ("FLORIS's YawOptimizationSR", _serial_refine(floris, nominal), _GOAL),
+        "steer": ("windscout steer", partial(steer, _GOAL), _GOAL),
+        "steer_risk_3": ("windscout steer --risk 3", partial(steer, risky), risky),
+        "published": ("SNOWPAC on MLMC, mean", partial(published, _GOAL), _GOAL),
+        "published_risk_3": ("SNOWPAC on MLMC, mean − 3σ", partial(published, risky), risky),
     }
     methods, powers_mw = {}, {}
-    for done, (name, (title, search, aim)) in enumerate(rows.items()):
+    for done, (name, (title, search, goal)) in enumerate(rows.items()):
         progress(Progress("Steering", done / len(rows)))
         runs = [_timed(search, seed) for seed in range(seeds or 1)]
-        merits = aim.merit_w(steerer.cheap.power_w(np.array([yaw for yaw, _ in runs]), fresh))
+        merits = goal.merit_w(steerer.cheap.power_w(np.array([yaw for yaw, _ in runs]), fresh))
         yaw_deg, seconds = runs[merits.argsort()[len(runs) // 2]]
-        powers_mw[name] = mw = judge.power_w(yaw_deg[None], fresh)[0] / 1e6
+        powers_mw[name] = mw = floris.power_w(yaw_deg[None], fresh)[0] / 1e6
         methods[name] = {
             "title": title,
             "yaw_degrees": yaw_deg.tolist(),
@@ -92,8 +90,8 @@ def run(out: Path, seeds: int | None, workers: int, progress: Listener) -> Repor
     shown = {
         "baseline": methods["baseline"],
         "steered": methods["steer"],
-        "direction_std": _AIM.direction_std_deg,
-        "speed_std": _AIM.speed_std_ms,
+        "direction_std": _GOAL.direction_std_deg,
+        "speed_std": _GOAL.speed_std_ms,
     }
     both_mw = np.array([powers_mw["baseline"], powers_mw["steer"]])
     figure = steering_figure(farm, panels, Inflow.of(farm, _DIRECTION_DEG, _SPEED_MS), both_mw, shown)
@@ -106,35 +104,35 @@ def _timed(search: Callable[[int], Floats], seed: int) -> tuple[Floats, float]:
     return search(seed), time.perf_counter() - began
 
 
-def _serial_refine(judge: YawModel, nominal: Conditions) -> Callable[[int], Floats]:
-    """With its default passes. It knows the direction's uncertainty, but not the speed's."""
+def _serial_refine(floris: YawModel, nominal: Conditions) -> Callable[[int], Floats]:
+    """Return FLORIS's default yaw search, which knows the direction's uncertainty but not the speed's."""
     from floris import UncertainFlorisModel
     from floris.optimization.yaw_optimization.yaw_optimizer_sr import YawOptimizationSR
 
-    assert isinstance(judge.engine, FlorisEngine)
+    assert isinstance(floris.engine, FlorisEngine)
     model = UncertainFlorisModel(
-        judge.engine.configuration(judge.xy_m, nominal), wd_std=_AIM.direction_std_deg, ws_resolution=0.5
+        floris.engine.configuration(floris.xy_m, nominal), wd_std=_GOAL.direction_std_deg, ws_resolution=0.5
     )
 
     def search(_: int) -> Floats:
         optimizer = YawOptimizationSR(
-            model, minimum_yaw_angle=-_AIM.max_yaw_deg, maximum_yaw_angle=_AIM.max_yaw_deg
+            model, minimum_yaw_angle=-_GOAL.max_yaw_deg, maximum_yaw_angle=_GOAL.max_yaw_deg
         )
         return np.array(optimizer.optimize(print_progress=False)["yaw_angles_opt"].iloc[0], float)
 
     return search
 
 
-def _published(steerer: Steerer, aim: YawObjective, nominal: Conditions, seed: int) -> Floats:
-    """From zero yaw, with the same seed at every design."""
+def _published(steerer: Steerer, nominal: Conditions, goal: YawObjective, seed: int) -> Floats:
+    """Run SNOWPAC on multilevel estimates from zero yaw, with the same seed at every design."""
     farm, xy_m = steerer.own.farm, steerer.layout.xy_m
-    gauss = replace(
-        farm.wake.model,
-        wake={
-            key: False if key.startswith("enable") else value for key, value in farm.wake.model.wake.items()
-        },
-    )
+    wake = farm.wake.model.wake
+    without_curl = {key: False if key.startswith("enable") else value for key, value in wake.items()}
+    gauss = replace(farm.wake.model, wake=without_curl)
     plain, lone = YawModel.of(Energy.fastest(farm, model=gauss), xy_m), steerer.cheap.among(np.zeros(1, int))
+    sampling: dict[str, Any] = {"budget": _BUDGET, "pilot": _PILOT, "rounds": 2}
+    if goal.risk:
+        sampling |= {"statistic": "mean_plus_sigma", "k": -goal.risk}
 
     def objective(yaw_deg: Floats) -> mlmc.Result:
         models = [
@@ -142,19 +140,9 @@ def _published(steerer: Steerer, aim: YawObjective, nominal: Conditions, seed: i
             lambda winds: plain.power_w(yaw_deg[None], winds)[0],
             lambda winds: steerer.cheap.power_w(yaw_deg[None], winds)[0],
         ]
-        statistic: dict[str, Any] = {"statistic": "mean_plus_sigma", "k": -aim.risk} if aim.risk else {}
-        return -mlmc.estimate(
-            models,
-            partial(aim.sample, nominal),
-            _COSTS,
-            budget=_BUDGET,
-            pilot=_PILOT,
-            rounds=2,
-            seed=seed,
-            **statistic,
-        )
+        return -mlmc.estimate(models, partial(goal.sample, nominal), _COSTS, seed=seed, **sampling)
 
-    bounds = [(-aim.max_yaw_deg, aim.max_yaw_deg)]
+    bounds = [(-goal.max_yaw_deg, goal.max_yaw_deg)]
     settings: dict[str, Any] = {"radius": 0.15, "thresholds": (0.25, 0.75), "factors": (0.5, 1.5)}
     return snowpac.minimize(
         objective, np.zeros(len(xy_m)), bounds=bounds, seed=seed, evaluations=EVALUATIONS, **settings
@@ -171,8 +159,5 @@ def _table(methods: dict[str, Any]) -> Table:
         )
         for m in methods.values()
     )
-    return Table(
-        f"Farm power in MW, by FLORIS on {SCORING_SAMPLES:,} fresh samples",
-        ("method", "mean", "σ", "mean − 3σ", "gain", "seconds"),
-        rows,
-    )
+    title = f"Farm power in MW, by FLORIS on {SCORING_SAMPLES:,} fresh samples"
+    return Table(title, ("method", "mean", "σ", "mean − 3σ", "gain", "seconds"), rows)

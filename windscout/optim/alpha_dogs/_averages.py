@@ -18,7 +18,7 @@ class _Average:
 
 
 class Averages:
-    """`sample(x, number)` gives that sample of a point, or (average, error) over all its samples to it."""
+    """The points tried. `sample(x, k)` gives the k-th sample at x, or (average, error) of all so far."""
 
     def __init__(self, sample: Callable[[Floats, int], Any], d: int, noise: float | None) -> None:
         self._sample, self._noise = sample, noise
@@ -40,7 +40,7 @@ class Averages:
         return int(same[0]) if same.size else None
 
     def take(self, x: Floats) -> None:
-        """One more sample at a point, which may be new."""
+        """Take one more sample at a point, which may be new."""
         if (number := self.find(x)) is None:
             number, self.x = len(self.x), np.vstack([self.x, x])
             self._averages.append(_Average())
@@ -59,21 +59,22 @@ class Averages:
             average.samples.append(float(value[0]))
 
     def means(self) -> tuple[Floats, Floats]:
-        """(points,) twice: y, which is NaN where every sample failed, and its standard error."""
+        """Return each point's mean, which is NaN where every sample failed, and its standard error."""
         noise = self._pooled_noise() if self._noise is None else self._noise
-        rows = [
-            average.stated or ((sum(seen) / len(seen), noise / len(seen) ** 0.5) if seen else (np.nan, 0.0))
-            for average in self._averages
-            for seen in [average.samples]
-        ]
-        return np.array(rows)[:, 0], np.array(rows)[:, 1]
+        y, sigma = np.full(len(self.x), np.nan), np.zeros(len(self.x))
+        for i, average in enumerate(self._averages):
+            if average.stated:
+                y[i], sigma[i] = average.stated
+            elif count := len(average.samples):
+                y[i], sigma[i] = sum(average.samples) / count, noise / count**0.5
+        return y, sigma
 
     def _pooled_noise(self) -> float:
-        """One deviation for all points: that of two or three samples alone would often be near 0."""
-        several = [
-            np.subtract(each.samples, each.samples[0]) for each in self._averages if len(each.samples) > 1
-        ]
-        freedom = sum(len(seen) - 1 for seen in several)
-        return (
-            float(sum(seen @ seen - seen.sum() ** 2 / len(seen) for seen in several) / max(freedom, 1)) ** 0.5
-        )
+        """Estimate one deviation for all points, since that of two or three samples is often near 0."""
+        squares, freedom = 0.0, 0
+        for average in self._averages:
+            if len(average.samples) > 1:
+                shifted = np.subtract(average.samples, average.samples[0])  # against cancellation
+                squares += shifted @ shifted - shifted.sum() ** 2 / len(shifted)
+                freedom += len(shifted) - 1
+        return float(squares / max(freedom, 1)) ** 0.5

@@ -52,7 +52,7 @@ class Options:
 
     @classmethod
     def paper(cls, **changes: Any) -> "Options":
-        """The published settings."""
+        """Return the published settings, with the given changes."""
         published: dict[str, Any] = {
             "spread_points": 0,
             "first_samples": 1,

@@ -15,24 +15,24 @@ _WIDEST_LOG = 100.0  # of ρ
 
 @dataclass(frozen=True)
 class Spline:
-    """p(x) = Σ wᵢ‖x − xᵢ‖³ + v·(1, x)."""
+    """The function p(x) = Σ wᵢ‖x − xᵢ‖³ + v·(1, x)."""
 
     x: Floats  # (p, d)
     w: Floats  # (p,)
     v: Floats  # (1 + d,)
 
     def __call__(self, x: Floats) -> Floats:
-        """(k,), at points (k, d)."""
+        """Return the (k,) values at points (k, d)."""
         return cdist(x, self.x) ** 3 @ self.w + self.v[0] + x @ self.v[1:]
 
     def slopes(self, x: Floats) -> Floats:
-        """(k, d)"""
+        """Return the (k, d) gradients at points (k, d)."""
         pull = 3 * cdist(x, self.x) * self.w
         return pull.sum(axis=1, keepdims=True) * x - pull @ self.x + self.v[1:]
 
 
 def regression(x: Floats, y: Floats, sigma: Floats, misfit: float) -> Spline:
-    """The fit whose squared misfits, in σ, sum to `misfit`; or to less, where one would pass β.
+    """Fit a spline whose squared misfits, in σ, sum to `misfit`, or less if one would exceed β.
 
     Where all σ are 0 it interpolates.
     """
@@ -47,9 +47,8 @@ def regression(x: Floats, y: Floats, sigma: Floats, misfit: float) -> Spline:
 
     def excess(log_rho: float) -> float:
         left = z / (1 + spectrum * np.exp(-log_rho))
-        return float(
-            max(left @ left / misfit, np.abs(q[:, size:] @ (axes @ left)).max(initial=0) / _BETA) - 1
-        )
+        largest = np.abs(q[:, size:] @ (axes @ left)).max(initial=0)
+        return float(max(left @ left / misfit, largest / _BETA) - 1)
 
     if exact:
         w = free @ (axes @ (z / spectrum))

@@ -16,7 +16,7 @@ _STRIDES = 0.5 ** np.arange(1, 9)[:, None, None]
 
 @dataclass(frozen=True)
 class Spheres:
-    """Of each simplex. Remoteness is the largest R² − ‖x − Z‖²."""
+    """The circumsphere of each simplex, with centre Z and radius R."""
 
     centres: Floats  # (s, d)
     squared_radii: Floats  # (s,)
@@ -36,12 +36,12 @@ class Spheres:
         return cls(corners[:, 0] + offsets, (offsets**2).sum(axis=1), corners.mean(axis=1))
 
     def remoteness(self, x: Floats) -> Floats:
-        """(k,), at points (k, d)."""
+        """Return the largest R² − ‖x − Z‖² over the spheres, for each of the points (k, d)."""
         return (self.squared_radii - cdist(x, self.centres, "sqeuclidean")).max(axis=1)
 
 
 def continuous_search(p: Spline, spheres: Spheres, k: float, also_from: Floats) -> tuple[Floats, float]:
-    """Where in the unit box p − K·remoteness is least, and its value there."""
+    """Return the point of the unit box where p − K·remoteness is least, and the value there."""
     own = spheres.squared_radii - ((spheres.centroids - spheres.centres) ** 2).sum(axis=1)
     nearest = np.linalg.norm(spheres.centroids - also_from, axis=1).argsort()[: _POLISHED // 2]
     chosen = np.append(np.argsort(p(spheres.centroids) - k * own)[:_POLISHED], nearest)
@@ -52,9 +52,8 @@ def continuous_search(p: Spline, spheres: Spheres, k: float, also_from: Floats) 
         slope[((x <= 0) & (slope > 0)) | ((x >= 1) & (slope < 0))] = 0
         way = slope * (np.sqrt(squared).clip(max=1) / (np.linalg.norm(slope, axis=1) + 1e-300))[:, None]
         trials = np.clip(np.vstack([[x], x - _STRIDES * way]), 0, 1)
-        values = p(trials.reshape(-1, x.shape[1])).reshape(-1, len(x)) + k * ((trials - centres) ** 2).sum(
-            axis=2
-        )
+        values = p(trials.reshape(-1, x.shape[1])).reshape(-1, len(x))
+        values += k * ((trials - centres) ** 2).sum(axis=2)
         x = trials[values.argmin(axis=0), each]
     values = p(x) - k * spheres.remoteness(x)
     return x[values.argmin()], float(values.min())

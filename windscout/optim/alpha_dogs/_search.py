@@ -28,23 +28,18 @@ class Search:
         return max(self._options.first_samples, 1 if self.averages.knows_noise else 2)
 
     def first_points(self, start: Floats) -> Iterator[Floats]:
-        """The start, as it is, the corners, and Halton points on the first grid."""
+        """Yield the start, the corners, and Halton points rounded to the first grid."""
         d, cells = len(start), 2**self.level
-        inner = (
-            qmc.Halton(d, scramble=False).random(1 + self._options.spread_points * d)[1:]
-            if d
-            else np.zeros((0, 0))
-        )
-        for x in (
-            start,
-            *map(np.array, itertools.product((0.0, 1.0), repeat=d)),
-            *np.round(inner * cells) / cells,
-        ):
+        points = [start, *map(np.array, itertools.product((0.0, 1.0), repeat=d))]
+        if d:
+            inner = qmc.Halton(d, scramble=False).random(1 + self._options.spread_points * d)[1:]
+            points.extend(np.round(inner * cells) / cells)
+        for x in points:
             if self.averages.find(x) is None:
                 yield x
 
     def answer(self) -> tuple[Floats, float, float]:
-        """The point of least y + ασ, with its y and σ. With smoothing, the fit stands in for y."""
+        """Return the point of least y + ασ, with its y and σ. With smoothing, the fit stands in for y."""
         y, sigma = self.averages.means()
         bound = y + self._alpha * sigma
         if self._options.smoothing and len(self._fit) and not self._options.equal_sampling:
@@ -53,15 +48,13 @@ class Search:
         return self.averages.x[best], float(y[best]), float(sigma[best])
 
     def next_samples(self) -> tuple[Floats, int] | None:
-        """Where to sample, and how often. None once the finest grid has nothing more to give."""
+        """Return where to sample and how often, or None once the finest grid has nothing more to give."""
         averages, options = self.averages, self._options
         y, sigma = averages.means()
         failed, lowest, spread = np.isnan(y), np.nanmin(y), np.nanmax(y) - np.nanmin(y)
         unit = spread or sigma.max() or 1.0
-        y, sigma = (
-            np.where(failed, 1.0, (y - lowest) / unit),
-            sigma / unit * (not options.equal_sampling),
-        )
+        y = np.where(failed, 1.0, (y - lowest) / unit)
+        sigma = np.zeros_like(sigma) if options.equal_sampling else sigma / unit
         p = regression(averages.x, y, sigma, max(options.smoothing * len(y), 1))
         fit, counts = p(averages.x), averages.counts
         self._fit = fit * unit + lowest

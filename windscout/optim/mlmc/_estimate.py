@@ -13,8 +13,7 @@ from windscout.optim.mlmc._moments import FEWEST
 from windscout.optim.mlmc._statistics import Statistic
 
 _PILOT_SHARE = 0.25  # of a budget
-_PILOT = {"mean": 10}  # samples on the finest level; fourth moments need more
-_PILOT_OF_SPREAD = 80
+_PILOT_OF_MEAN, _PILOT_OF_SPREAD = 10, 80  # samples on the finest level; fourth moments need more
 _MOST_SAMPLES = 50_000_000
 _PilotCount = Annotated[int, Field(ge=FEWEST)]
 
@@ -89,7 +88,10 @@ def estimate(
             inputs = draw(streams[level], int(more[level]))
             runs = [model(inputs) for model in models[max(level - 1, 0) : level + 1]]
             pair = _pair(level, runs[::-1], int(more[level]))
-            pairs[level : level + 1] = [np.concatenate([*pairs[level : level + 1], pair], axis=1)]
+            if done:
+                pairs[level] = np.concatenate([pairs[level], pair], axis=1)
+            else:
+                pairs.append(pair)
             flat = np.ndim(runs[0]) == 1
         now = Statistic(statistic, k, covariance, pairs, rng)
         share = 1.0 if statistic == "mean" or done + 1 >= rounds else min((done + 1) / 5, 1.0)
@@ -108,7 +110,7 @@ def from_samples(
     covariance: str = "lift",
     seed: int | np.random.Generator | None = 0,
 ) -> Result:
-    """The same estimate from runs that were made elsewhere.
+    """Estimate a statistic as `estimate` does, but from runs that were made elsewhere.
 
     `levels` starts with the coarsest model's values. Each further entry is `(finer, coarser)`: two models'
     values on the same inputs, which are independent of the other levels'. `costs` defaults to 1 a run.
@@ -118,9 +120,8 @@ def from_samples(
         raise ValueError("levels must be the first level's values, then a pair (finer, coarser) per level.")
     pairs = [_pair(level, list(runs) if level else [runs], None) for level, runs in enumerate(levels)]
     costs = _sample_costs(np.ones(len(pairs)) if costs is None else costs, len(pairs))
-    return _result(
-        Statistic(statistic, k, covariance, pairs, generator(seed)), costs, np.ndim(levels[0]) == 1
-    )
+    now = Statistic(statistic, k, covariance, pairs, generator(seed))
+    return _result(now, costs, flat=np.ndim(levels[0]) == 1)
 
 
 def _missing(now: Statistic, costs: Floats, target: Floats | None, budget: float | None) -> Floats:
@@ -128,7 +129,8 @@ def _missing(now: Statistic, costs: Floats, target: Floats | None, budget: float
         assert budget is not None
         sizes = now.sizes_for_budget(budget, costs)
     else:
-        sizes = np.maximum(now.sizes_for_variance(target, costs), now.counts * (1 + now.is_in_doubt))
+        fewest = 2 * now.counts if now.is_in_doubt else now.counts
+        sizes = np.maximum(now.sizes_for_variance(target, costs), fewest)
     if sizes.sum() > _MOST_SAMPLES:
         raise ValueError(f"This takes {sizes.sum():.2g} samples. Raise target_variance, or lower budget.")
     return np.maximum(sizes - now.counts, 0)
@@ -156,8 +158,10 @@ def _sample_costs(costs: ArrayLike, levels: int) -> Floats:
 
 def _pilot(pilot: Any, statistic: str, costs: Floats, budget: float | None) -> Floats:
     if pilot is None:
-        counts = _PILOT.get(statistic, _PILOT_OF_SPREAD) * (costs[-1] / costs).clip(1, 1e4) ** (2 / 3)
-        counts *= 1 if budget is None else min(_PILOT_SHARE * budget / (counts @ costs), 1)
+        finest = _PILOT_OF_MEAN if statistic == "mean" else _PILOT_OF_SPREAD
+        counts = finest * (costs[-1] / costs).clip(1, 1e4) ** (2 / 3)
+        if budget is not None:
+            counts *= min(_PILOT_SHARE * budget / (counts @ costs), 1)
         counts = np.maximum(counts.round(), FEWEST)
     else:
         counts = np.array([checked("pilot", count, _PilotCount) for count in np.ravel(pilot).tolist()], float)
@@ -165,14 +169,12 @@ def _pilot(pilot: Any, statistic: str, costs: Floats, budget: float | None) -> F
             raise ValueError(f"pilot has {len(counts)} values for {len(costs)} levels.")
     counts = np.resize(counts, len(costs))
     if budget is not None and counts @ costs > budget:
-        raise ValueError(
-            f"The pilot alone costs {counts @ costs:g}, which is above the budget of {budget:g}."
-        )
+        raise ValueError(f"The pilot alone costs {counts @ costs:g}, above the budget of {budget:g}.")
     return counts
 
 
 def _pair(level: int, runs: list[Any], count: int | None) -> Floats:
-    """(2, samples, outputs), from the finer model's values and, above the first level, the coarser one's."""
+    """Check a level's runs, finer model first, and stack them as (2, samples, outputs)."""
     arrays = [floats(f"The values of level {level}", values) for values in runs]
     shape = arrays[0].shape
     if len(shape) not in (1, 2) or arrays[-1].shape != shape or shape[0] != (count or max(shape[0], FEWEST)):
@@ -180,7 +182,6 @@ def _pair(level: int, runs: list[Any], count: int | None) -> Floats:
         shapes = " and ".join(str(array.shape) for array in arrays)
         raise ValueError(f"Level {level} must give ({wanted},) or ({wanted}, outputs), not {shapes}.")
     if not np.isfinite(arrays).all():
-        raise ValueError(
-            f"Level {level} gave NaN or infinity. Leaving such samples out would bias the estimate."
-        )
-    return np.array([arrays[0], arrays[-1] * (level > 0)]).reshape(2, shape[0], -1)
+        raise ValueError(f"Level {level} gave NaN or infinity. Dropping samples would bias the estimate.")
+    coarser = arrays[1] if level else np.zeros(shape)
+    return np.array([arrays[0], coarser]).reshape(2, shape[0], -1)

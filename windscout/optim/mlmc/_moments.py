@@ -11,7 +11,7 @@ FEWEST = 4  # samples, for a fourth moment
 
 
 class Moments(NamedTuple):
-    """Each is (levels, outputs)."""
+    """The central moments that the estimators need, each (levels, outputs)."""
 
     mean: Floats  # of u
     mu11: Floats  # the level's term of the variance
@@ -22,7 +22,7 @@ class Moments(NamedTuple):
 
     @classmethod
     def of(cls, pairs: Sequence[Floats]) -> "Moments":
-        """From (2, samples, outputs) for each level: its own values, and those of the level below."""
+        """Compute them from each level's (2, samples, outputs): its own values, and the level below's."""
         return cls(*np.stack([_of_level(*pair) for pair in pairs], axis=1))
 
 

@@ -15,7 +15,7 @@ _TINY = 1e-300
 
 @dataclass(frozen=True)
 class Statistic:
-    """Its variance is Σ W_ℓ/N_ℓ (§12.5). Values are (outputs,), and weights (levels, outputs)."""
+    """An estimator with variance Σ W_ℓ/N_ℓ (§12.5). Values are (outputs,), weights (levels, outputs)."""
 
     name: str
     k: float
@@ -37,24 +37,24 @@ class Statistic:
         return self.name != "mean" and bool((self.moments.mu11.sum(axis=0) < 0).any())
 
     @cached_property
-    def _s(self) -> Floats:
+    def _sigma2(self) -> Floats:
         total = self.moments.mu11.sum(axis=0)
         return np.where(total > 0, total, self.pairs[-1][0].var(axis=0, ddof=1))
 
     @property
     def value(self) -> Floats:
-        mean, sigma = self.moments.mean.sum(axis=0), np.sqrt(self._s)
-        return {"mean": mean, "variance": self._s, "std": sigma}.get(self.name, mean + self.k * sigma)
+        mean, sigma = self.moments.mean.sum(axis=0), np.sqrt(self._sigma2)
+        return {"mean": mean, "variance": self._sigma2, "std": sigma}.get(self.name, mean + self.k * sigma)
 
     @property
     def variance(self) -> Floats:
         return (self.weights(self.counts) / self.counts[:, None]).sum(axis=0)
 
     def weights(self, counts: Floats) -> Floats:
-        """W, at sample sizes near those that will be used."""
+        """Return the weights W, at sample sizes near those that will be used."""
         moments, n = self.moments, counts[:, None]
         of_variance = np.maximum(moments.a + moments.b / (n - 1), 0)
-        of_sigma = of_variance / (4 * self._s + _TINY)
+        of_sigma = of_variance / (4 * self._sigma2 + _TINY)
         if self.name != "mean_plus_sigma":
             return {"mean": moments.mu20, "variance": of_variance, "std": of_sigma}[self.name]
         of_sigma = self.k**2 * of_sigma
@@ -62,11 +62,10 @@ class Statistic:
             # The bound 2√(V_M·V_σ) is no sum over levels, but equals its own linearisation at these sizes.
             ratio = np.sqrt(((of_sigma / n).sum(axis=0) + _TINY) / ((moments.mu20 / n).sum(axis=0) + _TINY))
             return moments.mu20 * (1 + ratio) + of_sigma * (1 + 1 / ratio)
-        lift = (
-            self._bootstrap
-            if self.covariance == "bootstrap"
-            else moments.mu21 / (2 * np.sqrt(self._s) + _TINY)
-        )
+        if self.covariance == "bootstrap":
+            lift = self._bootstrap
+        else:
+            lift = moments.mu21 / (2 * np.sqrt(self._sigma2) + _TINY)
         return np.maximum(moments.mu20 + of_sigma + 2 * self.k * lift, 0)
 
     @cached_property
@@ -82,7 +81,7 @@ class Statistic:
         return (np.array(means) * (sigma - sigma.mean(axis=0))).mean(axis=1) * self.counts[:, None]
 
     def sizes_for_variance(self, target: Floats, costs: Floats) -> Floats:
-        """(levels,), by (12.39). Several outputs take the largest size of each level."""
+        """Return the samples per level that reach the target variance (12.39) in every output."""
         sizes = self.counts
         for _ in range(4):  # the weights depend a little on the sizes
             weights = self.weights(np.maximum(sizes, self.counts))
@@ -91,12 +90,12 @@ class Statistic:
         return sizes
 
     def sizes_for_budget(self, budget: float, costs: Floats) -> Floats:
-        """(levels,). A level that holds more than its share keeps it, and the others share the rest."""
+        """Return the samples per level for a budget. A level that has more than its share keeps them."""
         shares = self.sizes_for_variance(self.variance * (self.counts @ costs) / budget + _TINY, costs)
-        sizes, open_ = self.counts.copy(), shares > 0
-        while open_.any():
-            fair = shares * (budget - sizes[~open_] @ costs[~open_]) / (shares[open_] @ costs[open_])
-            if (fair >= sizes)[open_].all():
-                return np.where(open_, np.floor(fair), sizes)
-            open_ &= fair >= sizes
+        sizes, growing = self.counts.copy(), shares > 0
+        while growing.any():
+            fair = shares * (budget - sizes[~growing] @ costs[~growing]) / (shares[growing] @ costs[growing])
+            if (fair >= sizes)[growing].all():
+                return np.where(growing, np.floor(fair), sizes)
+            growing &= fair >= sizes
         return sizes

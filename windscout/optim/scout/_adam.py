@@ -21,7 +21,7 @@ class Adam:
         return cls(np.zeros(shape), np.zeros(shape))
 
     def step(self, gradient: Floats, momentum: tuple[float, float]) -> tuple[Floats, "Adam"]:
-        """The move at a learning rate of 1, and the next state."""
+        """Return the move at a learning rate of 1, and the next state."""
         import torch
         from torch.optim.adam import adam
 
@@ -51,6 +51,6 @@ class Adam:
         return move, Adam(mean, square, self.count + 1)
 
     def gain(self, momentum: tuple[float, float]) -> Floats:
-        """How far the last move went per unit of the last gradient."""
+        """Return how far the last move went per unit of the last gradient."""
         share = (1 - momentum[0]) / (1 - momentum[0] ** self.count)
         return share / (np.sqrt(self.square / (1 - momentum[1] ** self.count)) + _EPS)

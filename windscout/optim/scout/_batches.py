@@ -1,4 +1,4 @@
-"""Between the terms of the gradient and the caller's batches, of which each level has one.
+"""Packs the samples of the gradient's terms into one batch per level, and reads the batches' values.
 
 Term m compares levels m and m - 1 on samples of its own. So level m's batch holds the samples of
 term m, then those of term m + 1; the top level's holds mu in their place, when it is needed.
@@ -29,7 +29,7 @@ class Batch:
 
 
 def pack(points: Sequence[Floats], mu: Floats | None, seed: int) -> list[Batch]:
-    """`points` holds each term's (s, d); a level with nothing to evaluate gets no batch."""
+    """Build the batches from each term's (s, d) points. A level with nothing to evaluate gets none."""
     tails = [*points[1:], points[0][:0] if mu is None else mu[None]]
     batches = []
     for level, parts in enumerate(zip(points, tails, strict=True)):
@@ -41,7 +41,7 @@ def pack(points: Sequence[Floats], mu: Floats | None, seed: int) -> list[Batch]:
 
 
 def read_values(batches: list[Batch], objectives: Any, constraints: Any, m: int | None) -> dict[int, Floats]:
-    """Per level, (s, 1 + m): the objective, then the constraints. `m` is None until the first answer."""
+    """Return each level's objective and constraints as (s, 1 + m). `m` is None until the first answer."""
     objectives = _per_batch("objectives", objectives, batches)
     constraints = [None] * len(batches) if constraints is None else constraints
     constraints = _per_batch("constraints", constraints, batches)

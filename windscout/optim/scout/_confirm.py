@@ -12,7 +12,7 @@ _REPEATS = 32  # of a noisy constraint; one value would make success a toss of a
 
 
 def confirm(answer: Point, last: Batch, evaluate: Evaluator, record: Record) -> Point:
-    """The answer with its top-level values. Where it fails, the nearest recent sample that does not."""
+    """Evaluate the answer at the top level. If that fails, take the nearest recent sample that works."""
     seeds = iter(range(last.seed + 1, last.seed + 100))
 
     def evaluate_once(x: Floats) -> Floats:

@@ -22,17 +22,17 @@ class Term:
 
     @classmethod
     def of(cls, z: Floats, upper: Floats, lower: Floats | None) -> "Term":
-        """From the (s, 1 + m) values of the term's level, and of the level below if there is one."""
+        """Build a term from the (s, 1 + m) values of its level, and of the level below if there is one."""
         if lower is None:
             return cls(z, _hinged(upper), upper[:, 1:])
         return cls(z, _hinged(upper) - _hinged(lower), upper[:, 1:] - lower[:, 1:])
 
-    def joined(self, other: "Term") -> "Term":
+    def join(self, other: "Term") -> "Term":
         pairs = (self.z, other.z), (self.values, other.values), (self.signed, other.signed)
         return Term(*map(np.concatenate, pairs))
 
-    def mended(self) -> "Term | None":
-        """A failed sample counts as the worst of the others, which steers away from where failures are."""
+    def fill_failures(self) -> "Term | None":
+        """Give failed samples the worst value of the others, to steer away from them. None if all failed."""
         failed = np.isnan(self.values[:, 0])
         if not failed.any():
             return self
@@ -51,7 +51,7 @@ def _hinged(values: Floats) -> Floats:
 def score_weights(
     term: Term, penalties: Floats, *, baseline: bool, antithetic: bool, signed: bool = False
 ) -> tuple[Floats, Floats]:
-    """The independent draws z (p, d), and what multiplies their scores, (2, p).
+    """Return the independent draws z (p, d), and the weights of their scores, (2, p).
 
     `penalties` is (2, m): the constraints' weights in the gradient for mu, and for log sigma.
     A mirrored pair is one draw: its odd part informs mu, and its even part sigma.
@@ -70,23 +70,23 @@ def score_weights(
 
 
 def gradient(z: Floats, weights: Floats, sigma: Floats) -> Floats:
-    """(2, d): for mu, whose score is z / sigma, and for log sigma, whose score is z² − 1."""
+    """Return the (2, d) gradient for mu, whose score is z / sigma, and log sigma, whose score is z² − 1."""
     for_mu = np.einsum("p,pd->d", weights[0], z) / sigma
     for_log_sigma = np.einsum("p,pd->d", weights[1], z * z) - weights[1].sum()
     return np.array((for_mu, for_log_sigma)) / len(z)
 
 
 def draw_variance(z: Floats, weights: Floats, sigma: Floats) -> Floats:
-    """(d,): the variance over draws of the gradient for mu."""
+    """Return the variance over the draws of the gradient for mu, (d,)."""
     return np.var(weights[0][:, None] * z / sigma, axis=0, ddof=1)
 
 
 def natural(sigma: Floats, step: int) -> Floats:
-    """(2, d): the inverse of the damped Fisher matrix, which is diagonal (12–15)."""
+    """Return the diagonal of the inverse of the damped Fisher matrix (12–15), as (2, d)."""
     eta = max(0.1 * np.exp(-max(step - 100, 0) / 100), 1e-6)
     return 1 / (np.array((sigma**-2, np.full_like(sigma, 2.0))) + eta)
 
 
 def cheapest_counts(errors: Floats, costs: Floats, eps_kl: float) -> Floats:
-    """The counts S of least total cost with Σ errors / S = eps_kl: the optimum of (35)."""
+    """Return the counts S of least total cost with Σ errors / S = eps_kl, the optimum of (35)."""
     return np.sqrt(errors / costs) * np.sqrt(errors * costs).sum() / eps_kl

@@ -107,7 +107,8 @@ def _probe(optimizer: Optimizer, evaluate: Evaluator) -> None:
     """Check the guessed scale on the top level. Its evaluations count in the result."""
     record, space, seed = optimizer._record, optimizer._space, optimizer._round.seed
     top = len(record.evaluations) - 1
-    scale = probe_scale(
-        lambda x: record.count(evaluate(top, x, seed, may_all_fail=True)), space, optimizer._options.sigma
-    )
-    optimizer._space = replace(space, scale=scale)
+
+    def evaluate_top(x: Any) -> Any:
+        return record.count(evaluate(top, x, seed, may_all_fail=True))
+
+    optimizer._space = replace(space, scale=probe_scale(evaluate_top, space, optimizer._options.sigma))

@@ -1,6 +1,5 @@
-"""The loop of SCOUT-Nd (the paper's Algorithm 2), turned inside out as ask and tell."""
+"""The loop of SCOUT-Nd (the paper's Algorithm 2), which the caller drives by ask and tell."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -19,10 +18,11 @@ from windscout.optim.scout._options import Options, sample_counts
 from windscout.optim.scout._penalties import Penalties
 from windscout.optim.scout._record import Record
 from windscout.optim.scout._sampling import Sampler
-from windscout.optim.scout._step import State, advance, geometric, running_units, variance_norm
+from windscout.optim.scout._step import State, advance, distance, geometric, running_units, variance_norm
 
 _HUGE = 1e100  # values are capped here, so that their squares stay finite
 _PATIENCE = 20  # steps in a row in which a level gave no value, before the run gives up
+_Draws = dict[int, tuple[Floats, Floats]]  # what `score_weights` gives, per term
 
 
 @dataclass
@@ -101,11 +101,11 @@ class Optimizer:
 
     @property
     def sigma(self) -> Floats:
-        """Their standard deviation, (d,), in the units of x."""
+        """The standard deviation of the samples, (d,), in the units of x."""
         return self._state.sigma * self._space.scale
 
     def ask(self) -> list[Batch]:
-        """One batch per level, lowest first; the same ones until `tell` is called.
+        """Return one batch per level, lowest first. They stay the same until `tell` is called.
 
         In the first step, and in all steps if there are constraints, the top level's last point is mu.
         Under `eps_kl` a step may ask again, and then only for the levels that need more samples.
@@ -132,14 +132,14 @@ class Optimizer:
             raise ValueError("There is nothing to tell; call ask() first.")
         self._gather(read_values(now.batches, objectives, constraints, self._m))
         now.batches = []
-        terms = {level: mended for level, term in now.terms.items() if (mended := term.mended())}
+        terms = {level: filled for level, term in now.terms.items() if (filled := term.fill_failures())}
         if len(terms) == len(now.terms):
             self._try_step(terms)
         else:
             self._retreat()
 
     def result(self) -> OptimizeResult:
-        """The answer so far, with the stop reason, the cost per level and the history."""
+        """Return the answer so far, with the stop reason, the cost per level and the history."""
         return self._record.result(self._record.answer(self._state.mu), self.sigma, self._stop)
 
     def _new_round(self) -> _Round:
@@ -164,16 +164,15 @@ class Optimizer:
         for level, z in enumerate(now.z):
             if len(z):
                 term = Term.of(z, values[level][: len(z)], values[level - 1][-len(z) :] if level else None)
-                now.terms[level] = now.terms[level].joined(term) if level in now.terms else term
+                now.terms[level] = now.terms[level].join(term) if level in now.terms else term
 
     def _try_step(self, terms: dict[int, Term]) -> None:
         """Take the step, unless it is too uncertain; then ask for more samples."""
         options, state, now = self._options, self._state, self._round
         seen = running_units(self._units, list(terms.values())) if options.normalize else self._units
         units = np.where(np.isnan(seen), 1.0, seen)
-        penalties = self._penalties.for_gradient(
-            now.at_mu[1:], units, terms[0].signed, self._step / options.steps
-        )
+        progress = self._step / options.steps
+        penalties = self._penalties.for_gradient(now.at_mu[1:], units, terms[0].signed, progress)
         signed = options.correction and options.ramp
         draws = {
             level: score_weights(
@@ -193,10 +192,8 @@ class Optimizer:
         self._close_loops(state)
         self._next_round()
 
-    def _missing_samples(
-        self, draws: dict[int, tuple[Floats, Floats]], after: State, rate: Floats
-    ) -> list[int]:
-        """Samples to add per term, to keep the step's expected KL error below eps_kl (28, 33–36)."""
+    def _missing_samples(self, draws: _Draws, after: State, rate: Floats) -> list[int]:
+        """Return the samples to add per term to keep the expected KL error below eps_kl (28, 33–36)."""
         options, sigma = self._options, self._state.sigma
         per_draw = 2 if options.antithetic else 1
         first, last = np.resize(np.asarray(options.eps_kl), 2)
@@ -222,9 +219,7 @@ class Optimizer:
         collapsed = options.sigma_end is None and variance_norm(state, self._space) < options.eps_sigma
         broken = at_mu > self._record.tolerance
         if self._m:
-            still = options.eps_mu > 0 and options.eps_mu > math.hypot(
-                *(state.mu - before.mu) / self._space.scale, *np.log(state.sigma / before.sigma)
-            )
+            still = options.eps_mu > 0 and distance(before, state, self._space) < options.eps_mu
             self._penalties.update(broken, self._step / options.steps, converged=collapsed or still)
         if collapsed and (at_mu <= self._record.tolerance).all():
             self._stop = Stop.COLLAPSED
@@ -232,7 +227,7 @@ class Optimizer:
             self._state = State.first(state.mu, options)
 
     def _retreat(self) -> None:
-        """A level gave no value at all: go back to where it did, or look wider if it never has."""
+        """After a level gave no value, go back to where it did, or sample wider if it never has."""
         self._log(np.nan, np.nan, np.full(self._m or 0, np.nan))
         self._blank_steps += 1
         if self._last_sound is None:

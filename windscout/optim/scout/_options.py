@@ -1,5 +1,6 @@
 """The settings of a run."""
 
+from bisect import bisect_left
 from typing import Annotated, Any
 
 import numpy as np
@@ -85,7 +86,7 @@ class Options:
 
     @classmethod
     def paper(cls, **changes: Any) -> "Options":
-        """The method as published: plain Adam on (mu, log sigma) at one constant rate, nothing rescaled."""
+        """Return the published settings: plain Adam on (mu, log sigma) at one rate, nothing rescaled."""
         published: dict[str, Any] = {
             "learning_rate": 0.1,
             "sigma": 1.0,
@@ -102,13 +103,18 @@ class Options:
         return cls(**published | changes)
 
 
+def default_samples(d: int) -> int:
+    """Return the paper's samples per step: 32 up to 2 variables, 64 up to 4, 128 up to 8, and then 256."""
+    return 32 * 2 ** bisect_left((2, 4, 8), d)
+
+
 def sample_counts(options: Options, levels: int, d: int) -> list[int]:
-    """Samples for each level's term of the gradient, lowest level first."""
+    """Return the number of samples for each level's term of the gradient, lowest level first."""
     if isinstance(options.samples, tuple):
         if len(options.samples) != levels:
             raise ValueError(
                 f"samples has {len(options.samples)} values and costs has {levels}; give one per level."
             )
         return list(options.samples)
-    lowest = options.samples or (32 if d <= 2 else 64 if d <= 4 else 128 if d <= 8 else 256)
+    lowest = options.samples or default_samples(d)
     return [lowest] + [max(4, 2 * (lowest // 4**level // 2)) for level in range(1, levels)]

@@ -16,7 +16,7 @@ class Penalties:
         self._steps = 0
 
     def for_gradient(self, at_mu: Floats, units: Floats, signed: Floats, progress: float) -> Floats:
-        """(2, m): λ for mu, with the correction of §2.6.2, and λ for log sigma.
+        """Return the (2, m) weights λ for mu, with the correction of §2.6.2, and for log sigma.
 
         `signed` is (s, m): the constraints at the samples.
         """

@@ -26,7 +26,7 @@ class Record:
         self.history = History([*names, "mu", "sigma"] if options.record_path else names)
 
     def fit_tolerance(self, constraints: Floats) -> None:
-        """From the first (s, m) values. In small units, a fixed tolerance would let every point pass."""
+        """Tighten the tolerance where the first (s, m) values are so small that every point would pass."""
         size = np.abs(constraints).max(axis=0, initial=0.0, where=np.isfinite(constraints))
         relative = np.where((size > 0) & (size < _TINY), _RELATIVE_TOLERANCE * size, np.inf)
         self.tolerance = np.minimum(self._options.constraint_tolerance, relative)
@@ -42,7 +42,7 @@ class Record:
         self.history.add(constraints=point.constraints, cost=(self.evaluations * self._costs).sum(), **row)
 
     def answer(self, mu: Floats) -> Point:
-        """Mu. Under constraints it crosses the boundary to and fro, so the latest one seen to meet them."""
+        """Return mu, or under constraints the recent mu that breaks them least, as it crosses them often."""
         if not self._recent:
             return Point(mu, np.nan, np.empty(0))
         if not self._recent[-1].constraints.size:

@@ -15,7 +15,7 @@ class Sampler:
         self._net = self._sobol(1) if qmc else np.empty((0, d), np.int64)
 
     def draw(self, count: int) -> Floats:
-        """(count, d). Under `antithetic`, each odd row mirrors the row before it."""
+        """Return (count, d) samples. Under `antithetic`, each odd row mirrors the row before it."""
         if not self._antithetic:
             return self._normal(count)
         z = np.empty((count, self._d))

@@ -33,12 +33,17 @@ def geometric(first: float, last: float, step: int, steps: int) -> float:
 
 
 def variance_norm(state: State, space: Space) -> float:
-    """‖sigma²‖ over the variables that the bounds leave free."""
+    """Return ‖sigma²‖ over the variables that the bounds leave free."""
     return math.sqrt(np.square(np.square(state.sigma[space.free])).sum())
 
 
+def distance(before: State, after: State, space: Space) -> float:
+    """Return the length of a step in (mu, log sigma), with mu in units of the scale."""
+    return math.hypot(*(after.mu - before.mu) / space.scale, *np.log(after.sigma / before.sigma))
+
+
 def running_units(units: Floats, terms: list[Term]) -> Floats:
-    """(1 + m,): a running geometric mean of each value's spread over the samples; NaN until it has one."""
+    """Update the running geometric mean of each value's spread, (1 + m,). It is NaN until there is one."""
     spread = sum(term.values.max(axis=0) - term.values.min(axis=0) for term in terms)
     blended = np.where(np.isnan(units), spread, units**_UNIT_MEMORY * spread ** (1 - _UNIT_MEMORY))
     # The floor keeps one wild value from swamping Adam's averages for hundreds of steps.
@@ -48,7 +53,7 @@ def running_units(units: Floats, terms: list[Term]) -> Floats:
 def advance(
     state: State, gradient: Floats, unit: float, step: int, space: Space, options: Options
 ) -> tuple[State, Floats]:
-    """The next state, and (d,) how far mu moves per unit of gradient before Adam's own gain."""
+    """Return the next state, and how far mu moves per unit of gradient before Adam's own gain, (d,)."""
     if options.natural_below and not state.natural and variance_norm(state, space) < options.natural_below:
         # Adam's averages are of the plain gradient, which has another size.
         state = replace(state, natural=True, adam=Adam.cleared(gradient.shape))
@@ -65,7 +70,7 @@ def advance(
     wanted = state.mu + rate * move[0] * space.scale
     mu = space.clip(wanted)
     if options.sigma_end is None:
-        move[0] *= mu == wanted  # a slope into a bound is no reason to stretch
+        move[0, mu != wanted] = 0  # a slope into a bound is no reason to stretch
         sigma = _learned_sigma(state.sigma, move, decay, space, options)
     else:
         sigma = np.full(mu.size, geometric(options.sigma, options.sigma_end, step + 1, options.steps))

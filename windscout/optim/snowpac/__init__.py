@@ -1,6 +1,6 @@
-"""SNOWPAC: constrained minimization of dear, noisy functions of a few variables, from values alone.
+"""SNOWPAC: constrained minimization of expensive, noisy functions of a few variables, from their values.
 
-Menhorn (2024), dissertation, §8.3, §9.1 and chapters 14 to 16. Equation numbers in this package are its.
+Menhorn (2024), dissertation, §8.3, §9.1 and chapters 14 to 16. Equation numbers in this package refer to it.
 """
 
 from windscout.optim._uncertain import Estimate

@@ -15,19 +15,19 @@ _CONFIDENCE = 0.95
 
 
 def mean(samples: ArrayLike) -> Estimate:
-    """The expected value."""
+    """Estimate the expected value."""
     values = _read(samples, 2)
     return Estimate(values.mean(axis=0), 2 * values.std(axis=0, ddof=1) / math.sqrt(len(values)))
 
 
 def mean_plus_sigma(samples: ArrayLike, k: float) -> Estimate:
-    """The mean plus k standard deviations; k may be negative."""
+    """Estimate the mean plus k standard deviations; k may be negative."""
     result = mlmc.from_samples([_read(samples, 4)], statistic="mean_plus_sigma", k=k)
     return Estimate(result.value, result.error)
 
 
 def quantile(samples: ArrayLike, beta: float) -> Estimate:
-    """The value that a share beta of the outcomes stays below. It makes a chance constraint."""
+    """Estimate the value that a share beta of the outcomes stays below, as for a chance constraint."""
     ordered = np.sort(_read(samples, 2), axis=0)
     low, j, high = _ranks(len(ordered), checked("beta", beta, Share))
     value = np.where(np.isnan(ordered[-1]), np.nan, ordered[j])[()]  # a sort puts failed samples last
@@ -35,7 +35,7 @@ def quantile(samples: ArrayLike, beta: float) -> Estimate:
 
 
 def cvar(samples: ArrayLike, beta: float, threshold: ArrayLike | None = None) -> Estimate:
-    """The mean of the outcomes above the beta-quantile (9.9).
+    """Estimate the mean of the outcomes above the beta-quantile (9.9).
 
     `threshold` is t of that equation, for a caller who makes it a variable. By default it is the samples'
     quantile, where the expression is least.
@@ -54,9 +54,10 @@ def _read(samples: ArrayLike, fewest: int) -> Floats:
 
 @lru_cache(maxsize=32)
 def _ranks(count: int, beta: float) -> tuple[int, int, int]:
-    """From 0: the quantile's place among the sorted samples, between those that bound it."""
+    """Return the indices, among sorted samples, of the quantile's lower bound, itself and its upper bound."""
     place = round(count * beta, 9)
-    j = min(max(int(place) + (place != int(place) or beta >= 0.5), 1), count)
+    j = math.floor(place) + 1 if beta >= 0.5 else math.ceil(place)  # a tie goes towards the nearer tail
+    j = min(max(j, 1), count)
     i = np.arange(1, count + 1)
     below = np.where(j - i >= 1, bdtr(np.maximum(j - i - 1, 0), count, beta), 0.0)
     reach = 1 + int(np.argmax(bdtr(np.minimum(j + i - 1, count), count, beta) - below >= _CONFIDENCE))

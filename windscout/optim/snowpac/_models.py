@@ -11,7 +11,7 @@ _RIDGE = 1e-12  # keeps nodes that nearly coincide from making the system singul
 
 @dataclass(frozen=True)
 class Models:
-    """m(s) = c + g·s + ½ sᵀHs, for k functions."""
+    """The quadratics m(s) = c + g·s + ½ sᵀHs of k functions."""
 
     c: Floats  # (k,)
     g: Floats  # (k, d)
@@ -42,18 +42,18 @@ class Interpolation:
         return np.hstack([0.5 * (y @ self._y.T) ** 2, np.ones((len(y), 1)), y])
 
     def models(self, values: Floats) -> Models:
-        """Through values (p, k)."""
+        """Return the models that pass through the values (p, k) at the nodes."""
         p, solved = len(self.nodes), self._inverse @ values
         h = (solved[:p].T[:, None, :] * self._y.T) @ self._y
         return Models(solved[p], solved[p + 1 :].T / self._unit, h / self._unit**2)
 
     def badness(self, points: Floats) -> Floats:
-        """(points, p): the size of each node's Lagrange polynomial, weighed by how far off the node lies."""
+        """Return the size of each node's Lagrange polynomial at each point, weighted by node distance."""
         far = np.maximum(np.linalg.norm(self.nodes, axis=1), 1) ** 3
         return np.abs(self._basis(points / self._unit) @ self._inverse) * far
 
     def worst(self, centre: int, box: Floats, rng: np.random.Generator) -> tuple[int, Floats, float]:
-        """The node that is placed worst, a better place within the unit ball and a box (2, d), and how bad.
+        """Return the worst node, a better place within the unit ball and a box (2, d), and its badness.
 
         The polynomials are tried along their own slopes and in random directions.
         """

@@ -20,7 +20,7 @@ class SpentError(Exception):
 
 
 class Points:
-    """Column 0 is the objective; the others are constraints, feasible where <= 0."""
+    """The evaluated points. Column 0 is the objective; the others are constraints, feasible where <= 0."""
 
     def __init__(self, level: Level, space: Space, budget: int, rng: np.random.Generator) -> None:
         self._level, self._budget, self._rng = level, budget, rng
@@ -41,7 +41,7 @@ class Points:
         return self._space.move(self._space.start, u)
 
     def answer(self, x: Floats) -> Floats | None:
-        """(2, 1 + m) in the caller's units, or None where a function fails."""
+        """Evaluate x. Return values and errors (2, 1 + m) in the caller's units, or None on failure."""
         if self.evaluations >= self._budget:
             raise SpentError
         self.evaluations += 1
@@ -69,16 +69,15 @@ class Points:
             self._unstated = self._noise(u, answer)
         answer[1] = np.where(np.isnan(answer[1]), self._unstated, answer[1])
         self.u = np.vstack([self.u, u])
-        self._raw, self.smooth = (
-            np.vstack([known, [answer / self.units]]) for known in (self._raw, self.smooth)
-        )
+        self._raw = np.vstack([self._raw, [answer / self.units]])
+        self.smooth = np.vstack([self.smooth, [answer / self.units]])
         return len(self.u) - 1
 
     def _noise(self, u: Floats, first: Floats) -> Floats:
-        """The error of functions that state none, from repeats. One repeat shows that there is no noise."""
+        """Estimate unstated errors by repeating the first point. One equal repeat means no noise."""
         unstated, seen = np.isnan(first[1]), [first[0]]
         for repeat in range(min(_REPEATS, self._budget // 4)):
-            if not (np.ptp(seen, axis=0)[unstated].any() if repeat else unstated.any()):
+            if not unstated.any() or (repeat and not np.ptp(seen, axis=0)[unstated].any()):
                 break
             if (again := self.answer(self.x(u))) is not None:
                 seen.append(again[0])

@@ -28,7 +28,7 @@ class Region:
         self._weight, self._last_length, self._fitted_at = 2.0, 1.0, 0
 
     def open(self) -> bool:
-        """Evaluate the start and a point along each axis. False where too many of them fail."""
+        """Evaluate the start and a point along each axis. Return False if too many of them fail."""
         points = self.points
         around = (self._rng.normal(0, self.radius * tried / _TRIES, self._d) for tried in range(3 * _TRIES))
         if not any(points.add(u) is not None for u in around):
@@ -64,7 +64,8 @@ class Region:
             return
         trial = points.add(points.u[self.centre] + self.radius * step)
         if trial is None:
-            self.radius *= _THETA * max(length, 0.5) if self._rng.random() < 0.5 else 1.0
+            if self._rng.random() < 0.5:
+                self.radius *= _THETA * max(length, 0.5)
             self._enrich()
             return
         self._smooth(trial)
@@ -72,29 +73,30 @@ class Region:
             self._admit(trial)
         (before, before_error), (after, after_error) = points.smooth[[self.centre, trial]]
         noise = before_error + after_error
-        excess = ((after - np.maximum(before, 0)) * ~points.equalities)[1:]
+        excess = np.where(points.equalities, 0, after - np.maximum(before, 0))[1:]
         if (excess > 0).any():
-            surely = excess > noise[1:]
-            self._path[1:] *= 1 + (excess > 0) * (not merit.restores)
-            self._retreat(_THETA if surely.any() else 1.0)
+            if not merit.restores:
+                self._path[1:][excess > 0] *= 2
+            self._retreat(_THETA if (excess > noise[1:]).any() else 1.0)
             return
         self._path[:] = options.path * ((length + self._last_length) / 2) ** 2
         self._last_length = length
         gained = merit(before) - merit(after)
         # A shortfall that noise explains is no fault of the model's, and a smaller region would add to it.
         # Where even a full step promises less than the noise, only a larger one can show anything.
-        doubt = merit.slopes(before) @ noise
-        is_fault, is_blind = promised - gained > doubt, length > 0.9 and promised < doubt
+        merit_error = merit.slopes(before) @ noise
+        is_fault, is_too_small = promised - gained > merit_error, length > 0.9 and promised < merit_error
         ratio, (shrink, grow) = gained / promised, options.factors
         if ratio <= 1e-6:
-            self._retreat(shrink if is_fault else grow if is_blind else 1.0)
+            faultless = grow if is_too_small else 1.0
+            self._retreat(shrink if is_fault else faultless)
             return
         if length < _SAME:
             self._nodes[self._nodes.index(self.centre)] = trial
         self.centre = trial
         if ratio < options.thresholds[0] and is_fault:
             self._scale(shrink)
-        elif is_blind or (options.thresholds[1] <= ratio and length > 0.5):
+        elif is_too_small or (options.thresholds[1] <= ratio and length > 0.5):
             self._scale(grow)
 
     def _merit(self) -> Merit:
@@ -110,11 +112,12 @@ class Region:
 
     def _smooth(self, *trial: int) -> None:
         refit = self.points.evaluations >= min(self._fitted_at + _REFIT, 1.5 * self._fitted_at)
-        self._fitted_at = self.points.evaluations if refit else self._fitted_at
+        if refit:
+            self._fitted_at = self.points.evaluations
         self.points.resmooth(self.centre, [*self._nodes, *trial], self.radius, self._options.smoothing, refit)
 
     def _scale(self, factor: float) -> None:
-        """(14.11)"""
+        """Scale the radius, but not below the floor that the noise at the centre sets (14.11)."""
         floor = self._options.noise_floor * math.sqrt(self.points.smooth[self.centre, 1].max())
         self.radius = min(max(factor * self.radius, floor), self._max_radius)
 
@@ -132,7 +135,7 @@ class Region:
             nodes[badness.argmax()] = number
 
     def _retreat(self, factor: float) -> None:
-        """After a step that led nowhere: shrink, mend the nodes, and learn more about the noise."""
+        """After a step that gained nothing, scale the radius, move bad nodes, and sample the noise."""
         before = self.radius, self.points.evaluations
         self._scale(factor)
         for _ in range(max(2, math.ceil(math.sqrt(self._d)))):

@@ -25,7 +25,7 @@ class Smoothed(NamedTuple):
 
 
 class _Residuals:
-    """What the trend leaves at points of some relative weights, along the kernel's own axes."""
+    """The residuals of the trend at weighted points, in the eigenvectors of the kernel."""
 
     def __init__(self, trend: Floats, squares: Floats, weight: Floats) -> None:
         self._free = np.linalg.qr(trend * weight[:, None], "complete")[0][:, trend.shape[1] :]
@@ -33,7 +33,7 @@ class _Residuals:
         self._known: dict[float, tuple[Floats, Floats]] = {}
 
     def fit(self, scores: Floats, length: float) -> tuple[float, Floats, Floats, float]:
-        """At the likeliest variance: the misfit, the axes (p, free), their shares of noise, the length."""
+        """Return misfit, axes (p, free), their shares of noise and length, at the likeliest variance."""
         if length not in self._known:
             kernel = np.exp(self._squares * (-0.5 / length**2))
             spectrum, axes = np.linalg.eigh(self._weighed.T @ kernel @ self._weighed)
@@ -44,7 +44,7 @@ class _Residuals:
 
 
 class Process:
-    """What all functions share at points (p, d), which are in radii from the centre."""
+    """The trend and distances that all functions share at points (p, d), given in radii from the centre."""
 
     def __init__(self, y: Floats) -> None:
         p, d = y.shape
@@ -58,20 +58,18 @@ class Process:
         return _Residuals(self._trend, self._squares, np.ones(len(self._trend)))
 
     def smoothed(self, values: Floats, errors: Floats, lengths: Sequence[float], mixing: str) -> Smoothed:
-        """With the length and the variance of greatest likelihood. Values are in units of order 1."""
+        """Smooth values of order 1, with the kernel length and variance of greatest likelihood."""
         if errors.std() < _EVEN * errors.mean():
             deviation, residuals = np.full(len(errors), np.sqrt(np.mean(errors**2)) / 2), self._even
         else:
             deviation = np.maximum(errors, 0.2 * errors.mean()) / 2  # an estimate of an error may be near 0
             residuals = _Residuals(self._trend, self._squares, deviation.mean() / deviation)
         scores = (values - values.mean()) / deviation
-        _, axes, noise_share, length = min(
-            (residuals.fit(scores, each) for each in lengths), key=lambda fit: fit[0]
-        )
+        fits = [residuals.fit(scores, each) for each in lengths]
+        _, axes, noise_share, length = min(fits, key=lambda fit: fit[0])
         mean = values - deviation * (axes @ (noise_share * (scores @ axes)))
         posterior = deviation * np.sqrt(np.maximum(1 - axes**2 @ noise_share, 1e-6))
         # With the posterior's own bias, the analytic weight (14.25) is 1.
         gamma = np.exp(-posterior) if mixing == "heuristic" else 1.0
-        return Smoothed(
-            gamma * mean + (1 - gamma) * values, 2 * gamma * posterior + (1 - gamma) * errors, length
-        )
+        mixed_errors = 2 * gamma * posterior + (1 - gamma) * errors
+        return Smoothed(gamma * mean + (1 - gamma) * values, mixed_errors, length)

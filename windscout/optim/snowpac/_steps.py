@@ -14,7 +14,7 @@ _LAMBDA_G = 1e-4  # restoration aims this far inside
 
 @dataclass(frozen=True)
 class Merit:
-    """The objective; or, at a centre that breaks inequalities, their violation.
+    """What a step should lower: the objective or, at a centre that breaks inequalities, their violation.
 
     SNOWPAC has no equalities. Here they add their size, times `weight`, to the objective.
     """
@@ -33,16 +33,16 @@ class Merit:
         return float(values[0] + self.weight * np.maximum(values[self.equalities], 0).sum())
 
     def slopes(self, values: Floats) -> Floats:
-        """(1 + m,): how the merit follows each function."""
+        """Return the merit's derivative by each function's value, (1 + m,)."""
         if self.restores:
             return 2 * np.maximum(values + _LAMBDA_G / 2, 0) * self.broken
         return np.append(1.0, (self.weight * (values > 0) * self.equalities)[1:])
 
 
 def best_step(models: Models, merit: Merit, path: Floats, box: Floats) -> Floats:
-    """(d,), within the unit ball and a box (2, d). `path` (1 + m,) is the inner boundary path's steepness."""
+    """Return the best step in the unit ball and a box (2, d). `path` is the boundary path's steepness."""
     d, size = models.g.shape[1], np.abs(models.g).max(axis=1) + np.abs(models.h).max(axis=(1, 2)) + 1e-300
-    hard, soft = ~merit.equalities, merit.equalities & (not merit.restores)
+    hard, soft = ~merit.equalities, np.zeros_like(merit.equalities) if merit.restores else merit.equalities
     hard[0] = False
     rows, slacks = np.flatnonzero(hard | soft), int(soft.sum())
     limit, steep = (np.maximum(models.c, 0) * hard)[rows], (path * hard)[rows]
@@ -58,9 +58,8 @@ def best_step(models: Models, merit: Merit, path: Floats, box: Floats) -> Floats
 
     def room(z: Floats) -> Floats:
         s = z[:d]
-        return np.append(
-            (limit + slack_of @ z[d:] - models(s)[rows] - steep * (s @ s)) / size[rows], 1 - s @ s
-        )
+        of_rows = (limit + slack_of @ z[d:] - models(s)[rows] - steep * (s @ s)) / size[rows]
+        return np.append(of_rows, 1 - s @ s)
 
     def room_slopes(z: Floats) -> Floats:
         s = z[:d]

@@ -12,8 +12,6 @@ from windscout.report.charts.curves import Curve, chart, draw_curves, restyle
 from windscout.report.style import SMALL_PT, plain
 
 _NUMBER = "{x:,.10g}"
-
-
 Panels = Mapping[str, Mapping[str, Curve]]  # by title, then by label
 
 
@@ -48,13 +46,8 @@ def variance_figure(dimensions: Sequence[int], variances: Mapping[str, Sequence[
     figure = chart(5.6, 3.8)
     axes = figure.add_subplot()
     curves = {name: Curve(np.array(dimensions), np.array(row)) for name, row in variances.items()}
-    draw_curves(
-        axes,
-        "Gradient for μ on the sphere, from 128 samples",
-        curves,
-        "Dimension d",
-        "Variance per component",
-    )
+    title = "Gradient for μ on the sphere, from 128 samples"
+    draw_curves(axes, title, curves, "Dimension d", "Variance per component")
     for line in axes.lines:
         line.set(marker="o", markersize=4)
     axes.set(xscale="log", yscale="log")
@@ -65,12 +58,12 @@ def variance_figure(dimensions: Sequence[int], variances: Mapping[str, Sequence[
 
 
 def estimates_figure(errors: Mapping[str, Floats]) -> Figure:
-    """How estimators' errors are spread, each in the deviation that it aimed for."""
+    """Draw histograms of the estimators' errors, in units of the deviation that each aimed for."""
     figure, edges = chart(9.2, 5), np.linspace(-4, 4, 33)
     for index, (title, values) in enumerate(errors.items(), start=1):
         axes, density = figure.add_subplot(2, 2, index), np.histogram(values, edges)[0] / len(values) / 0.25
         curves = {
-            "estimates": Curve(edges.repeat(2), np.pad(density.repeat(2), 1)),
+            "estimates": Curve.histogram(edges, density),
             "target": Curve(edges, np.exp(-(edges**2) / 2) / math.sqrt(2 * math.pi)),
         }
         draw_curves(axes, title, curves, "Error over the target's deviation", "Density")

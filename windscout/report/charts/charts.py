@@ -7,8 +7,9 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from windscout.farm.wind import Wind
+from windscout.report.charts.curves import draw_grid
 from windscout.report.maps.compass import draw_rose
-from windscout.report.style import MUTED, RULE, TEXT_PT, plain, quieten
+from windscout.report.style import MUTED, TEXT_PT, plain
 from windscout.report.view import Sweep
 
 SIZE = (4.6, 3.3)  # inches; the letters are then legible on a phone
@@ -32,19 +33,16 @@ def rose_figure(wind: Wind) -> Figure:
 
 
 def power_figure(sweep: Sweep, titles: list[str]) -> Figure:
-    """Farm power against wind direction, a line for each layout."""
+    """Draw farm power against wind direction, with a line for each layout."""
     figure = Figure(figsize=SIZE, layout="constrained")
     axes = figure.add_subplot(xlim=(0, 360))
     axes.axhline(sweep.free_w / 1e6, color=MUTED, linewidth=0.8, linestyle=":", label="Without wakes")
-    for title, power_w, colour in zip(
-        titles, sweep.power_w, ["#9aa5b1", "#0072b2"][-len(titles) :], strict=True
-    ):
+    colours = ["#9aa5b1", "#0072b2"][-len(titles) :]  # the last layout is the optimized one
+    for title, power_w, colour in zip(titles, sweep.power_w, colours, strict=True):
         axes.plot(np.arange(361), np.append(power_w, power_w[0]) / 1e6, color=colour, lw=1.1, label=title)
     axes.set_xticks(range(0, 361, 90), ["N", "E", "S", "W", "N"])
     axes.set_xlabel("Wind direction", **plain())
     axes.set_ylabel("Farm power (MW)", **plain())
-    axes.grid(color=RULE, linewidth=0.5)
-    axes.spines[["top", "right"]].set_visible(False)
-    quieten(axes)
+    draw_grid(axes)
     figure.legend(loc="outside upper center", ncols=3, frameon=False, fontsize=TEXT_PT)
     return figure

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from itertools import cycle
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.legend import Legend
@@ -12,7 +13,7 @@ from windscout.farm.arrays import Floats
 from windscout.report.style import DPI, RULE, TEXT_PT, plain, quieten
 
 # Okabe and Ito's colours, with dashes that tell the lines apart in grey too.
-_LINES = (
+LINES = (
     ("#0072b2", "-"),
     ("#d55e00", "--"),
     ("#009e73", "-."),
@@ -28,19 +29,28 @@ class Curve:
     y: Floats
     band: tuple[Floats, Floats] | None = None  # lowest and highest
 
+    @classmethod
+    def histogram(cls, edges: Floats, heights: Floats) -> "Curve":
+        """Return the outline of a histogram's bars."""
+        return cls(edges.repeat(2), np.pad(heights.repeat(2), 1))
+
 
 def chart(width_in: float, height_in: float) -> Figure:
     return Figure(figsize=(width_in, height_in), dpi=DPI, facecolor="white", layout="constrained")
 
 
 def draw_curves(axes: Axes, title: str, curves: Mapping[str, Curve], x_label: str, y_label: str) -> None:
-    for (label, curve), (colour, dashes) in zip(curves.items(), cycle(_LINES)):
+    for (label, curve), (colour, dashes) in zip(curves.items(), cycle(LINES)):
         axes.plot(curve.x, curve.y, color=colour, linestyle=dashes, linewidth=1.5, label=label)
         if curve.band is not None:
             axes.fill_between(curve.x, *curve.band, color=colour, alpha=0.14, linewidth=0)
     axes.set_title(title, loc="left", **plain(bold=True))
     axes.set_xlabel(x_label, **plain())
     axes.set_ylabel(y_label, **plain())
+    draw_grid(axes)
+
+
+def draw_grid(axes: Axes) -> None:
     axes.grid(color=RULE, linewidth=0.5)
     axes.spines[["top", "right"]].set_visible(False)
     quieten(axes)

@@ -22,7 +22,7 @@ _CLASS_EDGES_MS = (4, 8, 12, 16)
 
 
 def draw_rose(polar: Axes, wind: Wind) -> None:
-    """Frequency by sector and speed, turned so that it agrees with the map's north."""
+    """Draw frequency by sector and speed, turned so that it agrees with the map's north."""
     axes = cast(PolarAxes, polar)
     rose = wind.rose.completed
     if len(rose.direction_deg) > _MOST_SECTORS:
@@ -75,22 +75,20 @@ def _draw_dial(axes: PolarAxes, top_percent: float, labels_deg: float) -> None:
     axes.set_axisbelow(True)
     axes.spines["polar"].set(color=RULE, linewidth=0.6)
     halo = [withStroke(linewidth=1.5, foreground="white")]
+    style = {"ha": "center", "va": "center", "path_effects": halo, **plain(6.5, MUTED)}
     for ring in rings:
-        style = plain(6.5, MUTED)
-        axes.text(
-            np.radians(labels_deg), ring, f"{ring:g}%", ha="center", va="center", path_effects=halo, **style
-        )
+        axes.text(np.radians(labels_deg), ring, f"{ring:g}%", **style)
 
 
 def _emptiest_deg(direction_deg: Floats, percent: Floats) -> float:
-    """The diagonal on which the rings' labels hide least."""
+    """Return the diagonal on which the rings' labels hide least of the rose."""
     diagonals_deg = np.array([45, 135, 225, 315])
     near = np.cos(np.radians(diagonals_deg[:, None] - direction_deg)) > 0.85
     return float(diagonals_deg[(near @ percent).argmin()])
 
 
 def _speed_classes(rose: Rose) -> dict[str, Floats]:
-    """Percent of the time (d,) under each class's label; a few speeds are each their own class."""
+    """Return the percent of time per direction, by speed class. Up to four speeds are a class each."""
     percent = 100 * rose.frequency
     occurring = np.flatnonzero(percent.any(axis=0))
     if len(occurring) <= len(_CLASS_EDGES_MS):

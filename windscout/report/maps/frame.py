@@ -35,7 +35,7 @@ class Frame:
 
 
 def frame_of(farm: Farm, panels: Sequence[Panel], downwind: Floats | None = None) -> Frame:
-    """Room for the site, all layouts and near neighbours; with `downwind`, for the wakes too."""
+    """Return a frame round the site, all layouts and near neighbours; with `downwind`, the wakes too."""
     towers_m = np.vstack([panel.layout.xy_m for panel in panels])
     diameter_m = max(turbine.rotor_diameter_m for turbine in (farm.catalogue.main, *farm.turbines))
     points_m = np.vstack([farm.site.outline.bounds_m, towers_m])

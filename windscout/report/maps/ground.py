@@ -30,9 +30,8 @@ def draw_ground(axes: Axes, farm: Farm, frame: Frame) -> Legend:
     shapes = shapely.get_parts(shapely.get_parts(barred)) if barred else []
     window = shapely.box(*frame.low_m, *frame.high_m)
     shown = [shape for shape in shapes if window.intersects(shape)]
-    if site.setback.of(farm.catalogue.main) or any(
-        each.setback.of(farm.catalogue.main) for each in site.exclusions
-    ):
+    setbacks = [site.setback, *(exclusion.setback for exclusion in site.exclusions)]
+    if any(setback.of(farm.catalogue.main) for setback in setbacks):
         _fill(axes, [site.outline.shape], facecolor=_SETBACK, linewidth=0)
         legend["Setback"] = Patch(facecolor=_SETBACK)
     _fill(axes, [site.allowed(farm.catalogue.main).shape], facecolor=_LAND, linewidth=0)

@@ -24,29 +24,25 @@ def draw_names(axes: Axes, sheet: Sheet, farm: Farm, layout: Layout, marker_pt: 
         return
     size_pt = 7.0 if len(layout) <= 30 else 5.5
     names = [one_line(name, 18) for name in layout.names]
-    points_per_m = sheet.inches_per_m * 72
-    centres = (np.vstack([layout.xy_m, farm.neighbors.xy_m]) - sheet.frame.low_m) * points_per_m
+    points_per_m, corner_m = sheet.inches_per_m * 72, sheet.frame.low_m
+    centres = (np.vstack([layout.xy_m, farm.neighbors.xy_m]) - corner_m) * points_per_m
     halves = np.array([(_width_pt(name, size_pt) + 1.5, size_pt) for name in names]).reshape(-1, 2) / 2
-    edge = shapely.transform(
-        farm.site.outline.shape.boundary, lambda m: (m - sheet.frame.low_m) * points_per_m
-    )
+    edge = shapely.transform(farm.site.outline.shape.boundary, lambda m: (m - corner_m) * points_per_m)
     shapely.prepare(edge)
     offsets = _place(centres, halves, marker_pt / 2, sheet.frame.size_m * points_per_m, edge)
     if len(offsets) < _FEWEST_PLACED * len(layout):
         return
     halo = [withStroke(linewidth=1.5, foreground="white", alpha=0.8)]
+    style = {"ha": "center", "va": "center_baseline", "path_effects": halo, "zorder": 5, **plain(size_pt)}
     for index, offset in offsets.items():
         x_m, y_m = layout.xy_m[index] + offset / points_per_m
-        style = plain(size_pt)
-        axes.text(
-            x_m, y_m, names[index], ha="center", va="center_baseline", path_effects=halo, zorder=5, **style
-        )
+        axes.text(x_m, y_m, names[index], **style)
 
 
 def _place(
     centres: Floats, halves: Floats, radius: float, room: Floats, edge: shapely.Geometry
 ) -> dict[int, Floats]:
-    """For each box that fits, an offset at which it covers nothing; off `edge` if it can."""
+    """Return, for each label that fits, an offset at which it covers nothing, and avoids `edge` if it can."""
     taken, taken_halves = centres, np.full_like(centres, radius)
     offsets = {}
     for index, half in enumerate(halves):

@@ -1,5 +1,6 @@
 """A page of maps at one scale, with a heading, colour bars and a legend. Sizes are in inches."""
 
+import math
 from collections.abc import Mapping
 
 import numpy as np
@@ -33,12 +34,13 @@ class Sheet:
         room = np.array([7.6, 3.4] if stacked else [4.3, 5.4]) * np.clip((farm.count / 100) ** 0.2, 1, 1.6)
         self.inches_per_m = float((room / frame.size_m).min())
         width, height = frame.size_m * self.inches_per_m
-        columns = 1 + count // 5 if stacked else count if count < 4 else 2 if count == 4 else 3
-        rows = -(-count // columns)
-        self._pitch = max(width, _NARROWEST) + _GAP
-        row_pitch = _HEADING + height + 0.15
-        self._body_width = columns * self._pitch - _GAP
-        body_height = (rows - 1) * row_pitch + _HEADING + height + _TICKS
+        side_by_side = 2 if count == 4 else min(count, 3)
+        columns = 1 + count // 5 if stacked else side_by_side
+        rows = math.ceil(count / columns)
+        self._step_x = max(width, _NARROWEST) + _GAP
+        step_y = _HEADING + height + 0.15
+        self._body_width = columns * self._step_x - _GAP
+        body_height = (rows - 1) * step_y + _HEADING + height + _TICKS
         self._bottom = _TOP + max(body_height, _ROSE_HEIGHT if with_rose else 0)
         self._size = (
             _LEFT + self._body_width + _RIGHT + (_ROSE if with_rose else 0),
@@ -46,34 +48,33 @@ class Sheet:
         )
         self.figure = Figure(figsize=self._size, dpi=DPI, facecolor="white")
         self._corners = [
-            (_LEFT + column * self._pitch, _TOP + _HEADING + row * row_pitch)
+            (_LEFT + column * self._step_x, _TOP + _HEADING + row * step_y)
             for row, column in np.ndindex(rows, columns)
         ][:count]
         self.maps = [self.figure.add_axes(self._box(*corner, width, height)) for corner in self._corners]
         self._map_width = width
         for index, axes in enumerate(self.maps):
-            self._rule(axes, farm.site.crs, x=index >= count - columns, y=index % columns == 0)
+            self._set_axes(axes, farm.site.crs, x=index >= count - columns, y=index % columns == 0)
         name = one_line(farm.name, int((self._size[0] - _LEFT) * 8))
         self.figure.text(*self._at(_LEFT, 0.3), name, **plain(TITLE_PT + 1.5, bold=True))
 
     def head(self, index: int, title: str, detail: str) -> None:
         x, y = self._corners[index]
-        self.figure.text(*self._at(x, y - 0.28), one_line(title, int(self._pitch * 8)), **plain(TITLE_PT))
+        self.figure.text(*self._at(x, y - 0.28), one_line(title, int(self._step_x * 8)), **plain(TITLE_PT))
         self.figure.text(*self._at(x, y - 0.1), detail, **plain(TEXT_PT, MUTED))
 
     def badge_axes(self, index: int) -> Axes:
-        """A small square at the end of a map's heading."""
+        """Add a small square at the end of a map's heading."""
         x, y = self._corners[index]
-        return self.figure.add_axes(
-            self._box(x + max(self._map_width, _NARROWEST) - 0.44, y - 0.48, 0.44, 0.44)
-        )
+        right = x + max(self._map_width, _NARROWEST)
+        return self.figure.add_axes(self._box(right - 0.44, y - 0.48, 0.44, 0.44))
 
     def rose_axes(self) -> Axes:
         box = self._box(_LEFT + self._body_width + 0.5, _TOP + _HEADING + 0.2, 1.55, 1.55)
         return self.figure.add_axes(box, projection="polar")
 
     def chart_axes(self) -> Axes:
-        """Below the legend, as wide as the maps."""
+        """Add axes for a chart below the legend, as wide as the maps."""
         top = self._size[1] - _CHART + 0.2
         return self.figure.add_axes(self._box(_LEFT, top, self._body_width, _CHART - 0.2 - _TICKS))
 
@@ -90,7 +91,7 @@ class Sheet:
     def legend(self, entries: Mapping[str, Artist]) -> None:
         columns = len(entries)
         if sum(0.55 + 0.062 * len(label) for label in entries) > self._body_width + _LEFT:
-            columns = -(-columns // 2)
+            columns = math.ceil(columns / 2)
         self.figure.legend(
             list(entries.values()),
             list(entries),
@@ -104,8 +105,8 @@ class Sheet:
             columnspacing=1.5,
         )
 
-    def _rule(self, axes: Axes, crs: str | None, x: bool, y: bool) -> None:
-        """Equal axes that show whole coordinates, never an offset."""
+    def _set_axes(self, axes: Axes, crs: str | None, x: bool, y: bool) -> None:
+        """Give a map equal scales, and ticks that show whole coordinates, never an offset."""
         low_m, high_m = self.frame.low_m, self.frame.high_m
         axes.set(xlim=(low_m[0], high_m[0]), ylim=(low_m[1], high_m[1]), aspect="equal", facecolor="white")
         unit, unit_m = ("km", 1000) if np.abs([low_m, high_m]).max() > _KILOMETRES_ABOVE_M else ("m", 1)
@@ -125,7 +126,7 @@ class Sheet:
             axes.set_ylabel(f"North ({unit})", **plain())
 
     def _at(self, x: float, y: float) -> tuple[float, float]:
-        """A place measured from the top left, in the figure's own coordinates."""
+        """Convert a place in inches from the top left to the figure's own coordinates."""
         return x / self._size[0], 1 - y / self._size[1]
 
     def _box(self, x: float, y: float, width: float, height: float) -> tuple[float, float, float, float]:

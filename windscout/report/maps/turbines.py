@@ -65,9 +65,8 @@ def draw_turbines(axes: Axes, sheet: Sheet, farm: Farm, panel: Panel, markers: M
             dots.set(edgecolor=INK, linewidth=min(0.7, size_pt / 12))
             legend[label] = _key(shape, _PLAIN, INK)
     if panel.lines_m is not None:
-        axes.add_collection(
-            LineCollection(list(panel.lines_m), colors=_LINE, linewidths=0.7, zorder=3), autolim=False
-        )
+        lines = LineCollection(list(panel.lines_m), colors=_LINE, linewidths=0.7, zorder=3)
+        axes.add_collection(lines, autolim=False)
         legend["Line of the pattern"] = Line2D([], [], color=_LINE, linewidth=0.9)
     legend |= _draw_neighbors(axes, sheet, farm, markers.size_pt)
     legend |= _draw_spacing(axes, farm, layout, markers.size_pt)
@@ -82,7 +81,8 @@ def _draw_neighbors(axes: Axes, sheet: Sheet, farm: Farm, size_pt: float) -> Leg
     x_m, y_m = farm.neighbors.xy_m.T
     axes.scatter(x_m, y_m, s=(0.85 * size_pt) ** 2, marker="^", color=MUTED, linewidths=0, zorder=3)
     beyond = (~sheet.frame.holds(farm.neighbors.xy_m)).sum()
-    return {"Neighbour" + (f" ({beyond} off the map)" if beyond else ""): _key("^", MUTED, "none")}
+    label = f"Neighbour ({beyond} off the map)" if beyond else "Neighbour"
+    return {label: _key("^", MUTED, "none")}
 
 
 def _draw_spacing(axes: Axes, farm: Farm, layout: Layout, size_pt: float) -> Legend:

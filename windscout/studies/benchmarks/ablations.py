@@ -40,7 +40,7 @@ class Ablation:
 
 
 def _ackley(d: int) -> Problem:
-    """Far out Ackley is flat, and steps of 0.1 would spend the run getting in."""
+    """Return Ackley on a small domain: far out it is flat, and steps of 0.1 would never get in."""
     return Problem("Ackley", ackley, (-5, 5), (0,) * d)
 
 
@@ -79,12 +79,12 @@ def ablate(problem: Problem, variant: Variant, seed: int, steps: int) -> Trace:
 
 
 def gaps_at(traces: Sequence[Trace], costs: Floats) -> Floats:
-    """(runs, costs): the gap of the answer that each run held at each cost."""
+    """Return the gap of the answer that each run held at each cost, (runs, costs)."""
     return np.array([trace.gap[np.searchsorted(trace.cost, costs, side="right") - 1] for trace in traces])
 
 
 def gradient_variances() -> dict[str, list[float]]:
-    """Per estimator and dimension, on the sphere with noise of variance 0.1: 128 samples, μ = 1, σ = e."""
+    """Return the variance per estimator and dimension, on a noisy sphere at μ = 1 and σ = e."""
     return {
         name: [_gradient_variance(d, baseline, qmc) for d in DIMENSIONS]
         for name, (baseline, qmc) in _ESTIMATORS.items()
@@ -92,7 +92,7 @@ def gradient_variances() -> dict[str, list[float]]:
 
 
 def _gradient_variance(d: int, baseline: bool, qmc: bool) -> float:
-    """Of the gradient for μ, averaged over its components."""
+    """Return the variance of the gradient for μ, averaged over its components."""
     rng, sigma = np.random.default_rng(d), np.full(d, np.e)
     sampler = Sampler(d, rng, qmc=qmc, antithetic=False)
     gradients = []

@@ -10,6 +10,7 @@ from functools import partial
 import numpy as np
 
 from windscout.farm.arrays import Floats
+from windscout.optim.scout._options import default_samples
 
 Function = Callable[[Floats], Floats]
 
@@ -36,16 +37,16 @@ class Problem:
 
     @property
     def levels(self) -> tuple[Function, Function]:
-        """Low fidelity, then high."""
+        """The function at low fidelity, and at high."""
         return partial(self.function, low=True), partial(self.function, low=False)
 
     @property
     def samples(self) -> int:
-        """Per step. With two fidelities these are the low ones, and a quarter as many are high."""
-        return 32 if self.d <= 2 else 64 if self.d <= 4 else 128 if self.d <= 8 else 256
+        """The samples per step. With two fidelities these are low, and a quarter as many are high."""
+        return default_samples(self.d)
 
     def start(self, rng: np.random.Generator) -> Floats:
-        """Uniform in the domain, drawn again until it is a quarter of the diagonal from the minimizer."""
+        """Draw a uniform start that is at least a quarter of the domain's diagonal from the minimizer."""
         low, high = self.domain
         while True:
             x = rng.uniform(low, high, self.d)
@@ -53,7 +54,7 @@ class Problem:
                 return x
 
     def gaps(self, x: Floats) -> Floats:
-        """(s, d) → (s,): the noise-free value above the minimum; infinite where x is not feasible."""
+        """Return the noise-free values above the minimum at points (s, d); infinite where not feasible."""
         above = np.maximum(self.function(x, low=False) - self.minimum, 0.0)  # minima are given to 4 places
         if self.constraints is None:
             return above
@@ -76,7 +77,7 @@ def ackley(x: Floats, low: bool) -> Floats:
 
 
 def rastrigin(x: Floats, low: bool) -> Floats:
-    """Only in an ablation, and without a low fidelity."""
+    """Rastrigin's function serves only in an ablation, and has no low fidelity."""
     return (x**2 + 10 * (1 - np.cos(2 * np.pi * x))).sum(axis=1)
 
 

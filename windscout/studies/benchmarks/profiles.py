@@ -10,7 +10,7 @@ from windscout.studies.benchmarks.solvers import Trace
 
 
 def first_alpha(problem: Problem, trace: Trace, tolerance: float) -> float:
-    """The α at which the run's answer first came within the tolerance; infinite if it never did."""
+    """Return the α at which the run's answer first came within the tolerance; infinite if it never did."""
     cost = np.where(trace.gap <= tolerance, trace.cost, np.inf).min()
     return float(cost / problem.samples / (problem.d + 1))
 

@@ -46,12 +46,12 @@ class Trial:
         self.answers = [(0.0, self.start)]
 
     def values(self, x: Floats, level: int = -1, mean_of: int = 1) -> Floats:
-        """(s, d) → (s,). The noise is independent: a shared seed would cancel it."""
+        """Return noisy values at points (s, d). The noise is independent: a shared seed would cancel it."""
         self.cost += len(x) * mean_of * COSTS[level]
         return self._noisy(self.problem.levels[level](x), mean_of)
 
     def constraints(self, x: Floats, mean_of: int = 1) -> Floats:
-        """(s, d) → (s, m). They come with the values, at no further cost."""
+        """Return the noisy constraints (s, m). They come with the values, at no further cost."""
         if self.problem.constraints is None:
             return np.empty((len(x), 0))
         return self._noisy(self.problem.constraints(x), mean_of)
@@ -87,7 +87,7 @@ def _scout(trial: Trial, steps: int, levels: int) -> None:
 
 
 def _margin(problem: Problem) -> float:
-    """The rivals aim three standard errors inside a constraint: on its edge, half their answers break it."""
+    """Return how far inside a constraint the other solvers aim. On its edge, half their answers break it."""
     return 3 * NOISE / problem.samples**0.5
 
 
@@ -133,13 +133,13 @@ class _Means:
 
 
 def _slope(function: Callable[[Floats], Floats], x: Floats) -> Floats:
-    """Central differences."""
+    """Return the function's slope at x, by central differences."""
     shifts = _DIFFERENCE_STEP * np.eye(len(x))
     return (function(x + shifts) - function(x - shifts)).T / (2 * _DIFFERENCE_STEP)
 
 
 def _slsqp(trial: Trial, steps: int) -> None:
-    """Noise spoils its Hessian and stops it early, so it starts again from where it stopped."""
+    """Run SLSQP again and again from its last point, since noise spoils its Hessian and stops it early."""
     means = _Means(trial, steps)
     with suppress(_SpentError):
         while True:
@@ -155,15 +155,15 @@ def _cobyla(trial: Trial, steps: int) -> None:
 
 
 def _snowpac(trial: Trial, steps: int) -> None:
-    """It is made for few, dear evaluations, and its own work grows steeply with d. So it stops early."""
+    """Run SNOWPAC for few steps: it is made for expensive functions, and its work grows steeply with d."""
     means, problem = _Means(trial, steps), trial.problem
     error = 2 * NOISE / problem.samples**0.5
+    constraint = {"type": "ineq", "fun": lambda x: (means.room(x[None])[0], error)}
     result = snowpac.minimize(
         lambda x: (means.value(x[None])[0], error),
         trial.start,
         bounds=[problem.domain],
-        constraints=[{"type": "ineq", "fun": lambda x: (means.room(x[None])[0], error)}]
-        * bool(problem.constraints),
+        constraints=[constraint] if problem.constraints else [],
         callback=trial.answer,
         seed=trial.seed,
         evaluations=min(steps, _SNOWPAC_STEPS),
@@ -172,7 +172,7 @@ def _snowpac(trial: Trial, steps: int) -> None:
 
 
 def _cma(trial: Trial, steps: int) -> None:
-    """A step's samples are its population, which serves it better than means do."""
+    """Run CMA-ES with a step's samples as its population, which serves it better than their mean."""
     import cma
 
     low, high = trial.problem.domain
@@ -195,22 +195,15 @@ def _cma(trial: Trial, steps: int) -> None:
         trial.answer(strategy.result.xfavorite)
 
 
-_SOLVERS: dict[str, Callable[[Trial, int], None]] = {
-    "scout": partial(_scout, levels=1),
-    "mf-scout": partial(_scout, levels=2),
-    "snowpac": _snowpac,
-    "slsqp": _slsqp,
-    "cobyla": _cobyla,
-    "cma-es": _cma,
+_SOLVERS: dict[str, tuple[str, Callable[[Trial, int], None]]] = {
+    "scout": ("SCOUT-Nd", partial(_scout, levels=1)),
+    "mf-scout": ("MF-SCOUT-Nd", partial(_scout, levels=2)),
+    "snowpac": ("SNOWPAC", _snowpac),
+    "slsqp": ("SLSQP", _slsqp),
+    "cobyla": ("COBYLA", _cobyla),
+    "cma-es": ("CMA-ES", _cma),
 }
-TITLES = {
-    "scout": "SCOUT-Nd",
-    "mf-scout": "MF-SCOUT-Nd",
-    "snowpac": "SNOWPAC",
-    "slsqp": "SLSQP",
-    "cobyla": "COBYLA",
-    "cma-es": "CMA-ES",
-}
+TITLES = {name: title for name, (title, _) in _SOLVERS.items()}
 
 
 def installed() -> list[str]:
@@ -219,5 +212,6 @@ def installed() -> list[str]:
 
 def solve(solver: str, problem: Problem, seed: int, steps: int) -> Trace:
     trial = Trial(problem, seed)
-    _SOLVERS[solver](trial, steps)
+    _, run = _SOLVERS[solver]
+    run(trial, steps)
     return trial.trace()

@@ -52,14 +52,10 @@ def run(out: Path, seeds: int | None, workers: int, progress: Listener) -> Repor
         f"{ablation.part}: {ablation.problem.label}": {name: _descent(runs) for name, runs in traces.items()}
         for ablation, traces in ablated
     }
+    axis_labels = "Cost (high-fidelity evaluations)", "Gap to the minimum"
     figures = (
         benchmark_figures.profiles_figure(profiles, "steps"),
-        benchmark_figures.ablations_figure(
-            descents,
-            "Median and range over the seeds",
-            "Cost (high-fidelity evaluations)",
-            "Gap to the minimum",
-        ),
+        benchmark_figures.ablations_figure(descents, "Median and range over the seeds", *axis_labels),
         benchmark_figures.variance_figure(ablations.DIMENSIONS, variances),
     )
     return Report(record, tables(record), notes(record), save(record, *figures))
@@ -98,7 +94,7 @@ def _descent(traces: Sequence[Trace]) -> Curve:
 
 
 def _method_record(runs: Runs) -> dict[str, Any]:
-    """A gap of None is an answer that is not feasible."""
+    """Summarize one solver's runs. A gap of None is an answer that is not feasible."""
     ends = np.array([[trace.gap[-1] for trace in traces] for _, traces in runs])
     shares = {eps: data_profile(_first_alphas(runs, eps), np.array(_TABLED_ALPHAS)) for eps in TOLERANCES}
     return {

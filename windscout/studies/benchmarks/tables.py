@@ -7,7 +7,7 @@ import numpy as np
 from windscout.studies.benchmarks.solvers import TITLES
 from windscout.studies.report import Table
 
-_RIVALS = ("slsqp", "cobyla", "cma-es")
+_PEERS = ("slsqp", "cobyla", "cma-es")
 
 
 def tables(record: dict[str, Any]) -> tuple[Table, ...]:
@@ -28,11 +28,11 @@ def notes(record: dict[str, Any]) -> tuple[str, ...]:
         f"above the minimum. Seeds: {record['seeds']}. "
         f"Budget: {record['steps']:,} steps of 32 to 256 evaluations; SNOWPAC stops at 200."
     ]
-    for eps, ours in methods["scout"]["ended_within"].items():
+    for eps, by_scout in methods["scout"]["ended_within"].items():
         lines += [
-            f"{TITLES[name]} ends within {eps} more often than SCOUT-Nd: {theirs} runs against {ours}."
-            for name in _RIVALS
-            if name in methods and (theirs := methods[name]["ended_within"][eps]) > ours
+            f"{TITLES[name]} ends within {eps} more often than SCOUT-Nd: {by_peer} runs against {by_scout}."
+            for name in _PEERS
+            if name in methods and (by_peer := methods[name]["ended_within"][eps]) > by_scout
         ]
     if "cma-es" not in methods:
         lines.append("CMA-ES was left out: cma is not installed. The extra windscout[peers] has it.")

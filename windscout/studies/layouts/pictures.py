@@ -21,7 +21,7 @@ NAMES = tuple(f"{name}.png" for name in (*_MAPS, *(f"steps-{name}" for name in _
 
 
 def painters(study: Study, runs: Mapping[str, Run], initial_w: Floats) -> list[partial[bytes]]:
-    """What makes each of `NAMES`. They pickle, so that other processes can draw."""
+    """Return a function that draws each of `NAMES`. They pickle, so that other processes can draw."""
     chosen = [[runs[f"{method}-{kind}"] for method in LABELS] for kind in ("published", "tuned")]
     return [
         *(partial(_wakes, study, some) for some in chosen),

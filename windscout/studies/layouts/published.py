@@ -14,8 +14,8 @@ BINS, LOW_BINS = 18, 6
 ROSE = "north.csv"
 LABELS = {"scout": "SCOUT-Nd", "mf-scout": "MF-SCOUT-Nd", "slsqp": "SLSQP"}
 LATIN_STARTS = 6
-_JUDGED = 104  # the most layouts that a descent is judged on: its start, its end and a look at each percent
-_OVERRUN = 34  # the most evaluations by which SLSQP passes its budget: one batch, and the judge's
+_SCORED = 104  # the most layouts that a descent scores in full: its start, its end, and one at each percent
+_OVERRUN = 34  # the most evaluations by which SLSQP passes its budget: one batch, and the last scores
 
 
 @dataclass(frozen=True)
@@ -48,19 +48,20 @@ class Row:
 
     @property
     def cost_per_step(self) -> float | None:
-        """By the paper's convention: samples × bins, summed over the levels."""
+        """A step's cost by the paper's convention: samples × bins, summed over the levels."""
         if self.method == "slsqp":
             return None
         low, high = self._samples
         return low * self.low_bins * JENSEN_COST + high * BINS
 
     def within(self, cost: int) -> "Row":
-        """With as many steps as fit in a cost, everything counted."""
+        """Return this row with as many steps as fit in the cost, counting every wake run."""
         if self.method == "slsqp":
             return replace(self, evaluations=cost // BINS - _OVERRUN)
         low, high = self._samples
-        per_step = (low + high) * self.low_bins / BINS * JENSEN_COST * bool(low) + high + 1  # 1 is μ
-        steps = int((cost // BINS - _JUDGED) / per_step)
+        jensen = (low + high) * self.low_bins / BINS * JENSEN_COST if low else 0
+        per_step = jensen + high + 1  # the last run is at μ
+        steps = int((cost // BINS - _SCORED) / per_step)
         return replace(self, options={**self.options, "steps": steps}, evaluations=cost // BINS)
 
     @property
@@ -84,7 +85,7 @@ class Study:
 
     @property
     def rows(self) -> list[Row]:
-        """Each is bounded by the paper's cost for its method; tuned SCOUT-Nd by MF's, to compare the two."""
+        """The runs, each within the paper's cost for its method. Tuned SCOUT-Nd gets MF-SCOUT-Nd's."""
         scout = {"paper": True, "learning_rate": self.learning_rate}
         scout |= {"eps_mu": 1e-5, "eps_sigma": self.eps_sigma}
         slsqp = {"paper": True, "ftol": self.ftol, "maxiter": 400, "eps": 0.01}
@@ -101,7 +102,7 @@ class Study:
         ]
 
     def farm_file(self, row: Row, seed: int) -> str:
-        """The example farm with a row's settings. It reads the rose from its own folder."""
+        """Return the example farm's file with a row's settings. It reads the rose from its own folder."""
         farm = yaml.safe_load(example(f"farms/{self.farm}.yaml").read_text(encoding="utf-8"))
         farm["wind"] |= {"file": ROSE, "direction_step": "given"}
         farm["wake"]["low_fidelity"] = {"model": "jensen", "direction_step": 360 // row.low_bins}

@@ -14,7 +14,7 @@ from windscout.progress import Listener, Progress
 from windscout.studies.layouts import pictures, summary
 from windscout.studies.layouts.published import EIGHT, ROSE, TWENTY_FOUR, Study
 from windscout.studies.layouts.runs import Run, file_names, fine_farm, on_fine_rose, row_files, run_row
-from windscout.studies.parallel import ordered_map
+from windscout.studies.parallel import ordered_map, watched_map
 from windscout.studies.report import Report
 from windscout.wakes.energy import Energy
 
@@ -30,7 +30,7 @@ def twenty_four(out: Path, seeds: int | None, workers: int, progress: Listener) 
 
 
 def run(study: Study, out: Path, seeds: int, workers: int, progress: Listener) -> Report:
-    """Seeds count from 0. Files and figures are those of each row's median run."""
+    """Run every row with seeds 0, 1, ..., and save the files and figures of each row's median run."""
     farm = fine_farm(study.farm)
     names = [_RECORD, ROSE, *(name for row in study.rows for name in file_names(row)), *pictures.NAMES]
     with RunFolder(out, farm.origin.sources, names) as folder:
@@ -43,10 +43,10 @@ def run(study: Study, out: Path, seeds: int, workers: int, progress: Listener) -
         folder.publish(_texts(study, record, middle))
         try:
             drawn = ordered_map(operator.call, pictures.painters(study, middle, initial_w), workers)
-            for done, name in enumerate(pictures.NAMES):
+            progress(Progress("Drawing", 0.0))
+            for done, (name, png) in enumerate(zip(pictures.NAMES, drawn, strict=True), start=1):
+                folder.add(name, png)
                 progress(Progress("Drawing", done / len(pictures.NAMES)))
-                folder.add(name, next(drawn))
-            next(drawn, None)  # lets the processes go
         except Exception as error:
             error.add_note(f"The results are saved in {out / _RECORD}.")
             raise
@@ -57,12 +57,8 @@ def run(study: Study, out: Path, seeds: int, workers: int, progress: Listener) -
 def _search(study: Study, seeds: int, workers: int, progress: Listener) -> dict[str, list[Run]]:
     rows = sorted(study.rows, key=lambda row: row.kind != "latin")  # the longest first, so that no core waits
     tasks = [(study, row, seed) for row in rows for seed in range(seeds)]
-    runs: dict[str, list[Run]] = {row.name: [] for row in study.rows}
-    progress(Progress("Searching", 0.0))
-    for done, result in enumerate(ordered_map(run_row, tasks, workers), start=1):
-        runs[result.row.name].append(result)
-        progress(Progress("Searching", done / len(tasks)))
-    return runs
+    runs = watched_map(run_row, tasks, workers, progress, "Searching")
+    return {row.name: [each for each in runs if each.row.name == row.name] for row in study.rows}
 
 
 def _texts(study: Study, record: summary.Record, runs: Mapping[str, Run]) -> dict[str, str | bytes]:

@@ -21,7 +21,7 @@ _CONVENTIONS = (
 
 
 def median_run(runs: Sequence[Run]) -> Run:
-    """Of an even number, the worse of the middle two, so that every figure belongs to one layout."""
+    """Return the run of median gain: of two in the middle the worse, so that it is one real layout."""
     return sorted(runs, key=lambda run: run.gain_percent)[(len(runs) - 1) // 2]
 
 
@@ -29,7 +29,7 @@ def record_of(study: Study, runs: Mapping[str, Sequence[Run]], initial_fine_mwh:
     rows = {name: _row(study, seeds, initial_fine_mwh) for name, seeds in runs.items()}
     missed = [m for m in LABELS if _median(rows[f"{m}-published"]) < study.paper[m].gain_percent]
     first = next(iter(runs.values()))
-    ours, theirs = (rows[name] for name in ("mf-scout-tuned", "scout-tuned"))
+    multi, single = (rows[name] for name in ("mf-scout-tuned", "scout-tuned"))
     return {
         "name": first[0].record["name"],
         "seeds": len(first),
@@ -39,7 +39,7 @@ def record_of(study: Study, runs: Mapping[str, Sequence[Run]], initial_fine_mwh:
         "rows": rows,
         "paper": {method: asdict(figures) for method, figures in study.paper.items()},
         "missed_as_published": missed,
-        "multi_fidelity_lead_points": _median(ours) - _median(theirs),
+        "multi_fidelity_lead_points": _median(multi) - _median(single),
         "versions": first[0].record["versions"],
     }
 
@@ -82,45 +82,33 @@ def tables(record: Record) -> tuple[Table, ...]:
     gains, costs = [], []
     for row in record["rows"].values():
         paper = record["paper"][row["method"]] if row["settings"] in ("published", "tuned") else {}
-        ours, fine = (_gain(row, key) for key in _GAINS)
-        theirs = f"{paper['gain_percent']:.2f}" if paper else "–"
-        gains.append((row["label"], ours, theirs, fine, "yes" if row["legal"] else "no"))
-        counts = (
-            row["steps"],
-            paper.get("steps"),
-            row["cost"],
-            row["paper_convention_cost"],
-            paper.get("cost"),
-        )
-        costs.append((row["label"], *("–" if count is None else f"{count:,}" for count in counts)))
-    several = record["seeds"] > 1
+        coarse, fine = (_gain(row, key) for key in _GAINS)
+        published = f"{paper['gain_percent']:.2f}" if paper else "–"
+        gains.append((row["label"], coarse, published, fine, "yes" if row["legal"] else "no"))
+        steps = row["steps"], paper.get("steps")
+        cost = row["cost"], row["paper_convention_cost"], paper.get("cost")
+        costs.append((row["label"], *("–" if count is None else f"{count:,}" for count in steps + cost)))
+    gains_title, costs_title = f"{record['name']}: gain over the grid in percent", "Steps and cost"
+    if record["seeds"] > 1:
+        gains_title += f", median and range of {record['seeds']} seeds"
+        costs_title += " of the median run"
     return (
-        Table(
-            f"{record['name']}: gain over the grid in percent"
-            + f", median and range of {record['seeds']} seeds" * several,
-            ("", f"{BINS} bins", "Paper", "1° rose", "Legal"),
-            tuple(gains),
-        ),
-        Table(
-            "Steps and cost" + " of the median run" * several,
-            ("", "Steps", "Paper", "Cost", "Plain count", "Paper"),
-            tuple(costs),
-        ),
+        Table(gains_title, ("", f"{BINS} bins", "Paper", "1° rose", "Legal"), tuple(gains)),
+        Table(costs_title, ("", "Steps", "Paper", "Cost", "Plain count", "Paper"), tuple(costs)),
     )
 
 
 def _gain(row: Record, key: str) -> str:
     low, high = row["ranges"][key]
-    return f"{row['medians'][key]:z.2f}" + f" [{low:z.2f},{high:z.2f}]" * (low != high)
+    middle = f"{row['medians'][key]:z.2f}"
+    return middle if low == high else f"{middle} [{low:z.2f},{high:z.2f}]"
 
 
 def notes(record: Record) -> tuple[str, ...]:
     missed = " and ".join(LABELS[method] for method in record["missed_as_published"])
-    reach = (
-        f"With the published settings, the paper's gain is not reached by {missed}."
-        if missed
-        else "With the published settings, every method reaches the paper's gain."
-    )
+    reach = "With the published settings, every method reaches the paper's gain."
+    if missed:
+        reach = f"With the published settings, the paper's gain is not reached by {missed}."
     starts = ", ".join(f"{gain:z.2f}" for gain in record["rows"]["slsqp-latin"]["start_gains_percent"])
     latin = f"From the Latin-hypercube starts SLSQP gains {starts}%; its row keeps the best, or the grid."
     return (reach, _verdict(record), latin, *_CONVENTIONS)
@@ -130,10 +118,11 @@ def _verdict(record: Record) -> str:
     multi, single = (record["rows"][name] for name in ("mf-scout-tuned", "scout-tuned"))
     outcome = "reaches" if record["multi_fidelity_lead_points"] >= 0 else "does not reach"
     (low, high), (other_low, other_high) = (row["ranges"]["gain_percent"] for row in (multi, single))
+    doubt = ""
     if record["seeds"] == 1:
         doubt = " One seed cannot tell the two apart; try --seeds 5."
-    else:
-        doubt = " Their ranges over the seeds overlap." * (low <= other_high and other_low <= high)
+    elif low <= other_high and other_low <= high:
+        doubt = " Their ranges over the seeds overlap."
     return (
         f"At equal cost, tuned MF-SCOUT-Nd {outcome} the gain of tuned SCOUT-Nd: "
         f"{_median(multi):.2f}% against {_median(single):.2f}%.{doubt}"
