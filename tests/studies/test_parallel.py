@@ -39,14 +39,15 @@ def sleep(seconds):
 try:
     list(ordered_map(sleep, [90, 90, 90], 2))
 except KeyboardInterrupt:
-    raise SystemExit(130)
+    os._exit(130)  # without clean-up, as the command line ends
 """
 
 
 @pytest.fixture
-def parent():
+def parent(monkeypatch):
     """A process whose two workers are busy. They share its output, which closes only when all have ended."""
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    monkeypatch.delenv("PYTHONWARNINGS", raising=False)
     with subprocess.Popen(
         [sys.executable, "-c", SLEEPERS], cwd=ROOT, start_new_session=True, **pipes
     ) as process:

@@ -21,6 +21,8 @@ _READER, _WRITER = multiprocessing.Pipe(duplex=False)
 
 def ordered_map(function: Callable[[_Item], _Answer], items: list[_Item], workers: int) -> Iterator[_Answer]:
     """Yield the function's answers in the items' order. An error or Ctrl-C ends the work under way."""
+    # After Ctrl-C a process of joblib's frees the pool's locks, and would warn of each.
+    os.environ.setdefault("PYTHONWARNINGS", "ignore:resource_tracker")
     count = max(min(workers, len(items)), 1)
     with parallel_config("loky", inner_max_num_threads=1, initializer=_follow_parent, initargs=(_READER,)):
         # Without max_nbytes, large arrays would arrive read-only.

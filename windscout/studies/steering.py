@@ -1,4 +1,4 @@
-"""Nine turbines under uncertain wind (Menhorn 2024, §19.4): the published method, ours, and FLORIS's own."""
+"""Nine turbines in uncertain wind (Menhorn 2024, §19.4): the published way, windscout's and FLORIS's."""
 
 import time
 from collections.abc import Callable
