@@ -3,7 +3,7 @@
     python benchmarks/lattices.py FARM [--time 60] [--random 2000]
 
 The farm needs an initial layout and no pattern. Every row is scored by `windscout.aep`. A random lattice has
-a random shape and offset, is shrunk until it holds the turbines, and takes its outer points by preference.
+a random shape and offset, is shrink until it holds the turbines, and takes its outer points by preference.
 """
 
 import argparse
@@ -30,8 +30,9 @@ def best_random_mwh(farm: Farm, count: int) -> float:
     builder, rng, layouts = builder_of(farm), np.random.default_rng(1), []
     while len(layouts) < count:
         lattices = builder.shapes.random(rng, 100, 1)
-        for q in lattices[builder.shrunk(lattices) >= builder.shapes.count]:
-            layouts += [draft.xy_m for draft in [builder.on_points(q, builder.some_points(q, rng))] if draft]
+        for q in lattices[builder.shrink(lattices) >= builder.shapes.count]:
+            if layout := builder.on_points(q, builder.some_points(q, rng)):
+                layouts.append(layout.xy_m)
     return float(np.max(windscout.aep(farm, layouts[:count])))
 
 
@@ -45,8 +46,8 @@ def by_sobol_mwh(farm: Farm, seconds: float) -> float:
         best = np.inf, context.objective.start_m
         while time.monotonic() < until:
             for x in loss.box[:, 0] + sobol.random(8) * np.ptp(loss.box, axis=1):
-                if draft := loss.layout(x)[0]:
-                    best = min(best, (context.score(draft.xy_m), draft.xy_m), key=lambda each: each[0])
+                if layout := loss.layout(x)[0]:
+                    best = min(best, (context.score(layout.xy_m), layout.xy_m), key=lambda each: each[0])
         return best[1]
 
     with ThreadPoolExecutor(usable_cores()) as pool:

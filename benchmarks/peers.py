@@ -121,13 +121,10 @@ def repair_and_score(farm: Farm, steps: list[dict[str, Any]]) -> Trace:
 def run_windscout(farm: Farm, seconds: float) -> Trace:
     """With its defaults: a third of the time goes to its own SLSQP. The last point is the judge's."""
     result = windscout.optimize(farm, time=seconds)
-    rows, total_s = result._handover.found.ours.history, result.to_dict()["seconds"]
+    rows, total_s = result._run.search.best.history, result.to_dict()["seconds"]
     end = repair_and_score(farm, [{"seconds": total_s, "xy": result.xy - farm.site.outline.bounds_m[0]}])[0]
-    scale, waited_s = (
-        end["gain_percent"] / (rows[-1]["best_gain_percent"] or 1),
-        total_s - rows[-1]["seconds"],
-    )
-    way = [(waited_s + row["seconds"], scale * row["best_gain_percent"]) for row in rows[:-1]]
+    waited_s = total_s - rows[-1]["seconds"]
+    way = [(waited_s + row["seconds"], row["best_gain_percent"]) for row in rows[:-1]]
     return [*({"seconds": s, "gain_percent": gain, "breach_m": 0.0} for s, gain in [(0, 0), *way]), end]
 
 

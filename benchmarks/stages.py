@@ -25,9 +25,9 @@ from windscout.wakes.energy import Energy
 
 
 def mf_scout(best: Incumbent) -> None:
-    scouting = ScoutSearch(best, True, Options(), seed=0)
-    per_step = scouting.descend(Descent("pilot", best.xy_m, 10, 0.02, 0.02))
-    scouting.descend(Descent("fine", best.xy_m, max(1, int(best.budget.left / per_step)), 0.02, 0.003))
+    search = ScoutSearch(best, True, Options(), seed=0)
+    per_step = search.descend(Descent("pilot", best.xy_m, 10, 0.02, 0.02))
+    search.descend(Descent("fine", best.xy_m, max(1, int(best.budget.left / per_step)), 0.02, 0.003))
 
 
 def slsqp(best: Incumbent) -> None:
@@ -46,7 +46,7 @@ if __name__ == "__main__":
     farm = windscout.load(given.farm)
     result = windscout.optimize(farm, time=given.time, baseline=False)
     early, late = Counter[str](), Counter[str]()
-    for before, row in pairwise(result._handover.found.ours.history):
+    for before, row in pairwise(result._run.search.best.history):
         part = early if row["seconds"] < given.time / 10 else late
         part[row["stage"]] += row["best_gain_percent"] - before["best_gain_percent"]
     print(f"{farm.name}: {result.gain_percent:.4f}%\n| stage | first tenth | afterwards |\n|---|---|---|")

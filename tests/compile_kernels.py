@@ -10,7 +10,7 @@ from windscout.farm.pattern import Pattern, Span
 from windscout.formats.wake.wake_models import named_model
 from windscout.search.annealing.context import SearchContext
 from windscout.search.core.objective import Objective
-from windscout.search.population.performing import warm_up
+from windscout.search.patterns.stages import warm_up
 from windscout.studies.parallel import ordered_map
 from windscout.wakes.compiled import CompiledEngine
 from windscout.wakes.energy import Energy

@@ -24,18 +24,16 @@ def shared():
 
 @pytest.fixture(scope="session", autouse=True)
 def quick():
-    """Shorten what would take most of the time in every run, and is tested on its own elsewhere."""
+    """Shorten what would take most of the time in every run. cli/test_shipped.py runs without this."""
     from windscout.assessment import verify
     from windscout.report import figures
     from windscout.report.maps import flow
 
     # For each model, FLORIS reads the source of the whole call stack, only to resolve relative paths.
     caller = [SimpleNamespace(filename=inspect.getfile(verify))] * 2
-    cell_m = flow._cell_m
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr("floris.type_dec.inspect", SimpleNamespace(stack=lambda: caller))
-        patch.setattr(verify, "_ALL_S", 1.0)
-        patch.setattr(verify, "_SAMPLE_S", 0.1)
-        patch.setattr(flow, "_cell_m", lambda *given: 4 * cell_m(*given))
+        patch.setitem(verify.EFFORTS, "auto", verify.Effort(all_s=1.0, sample_s=0.1))
+        patch.setattr(flow, "FIELD_POINTS", 4000)
         patch.setattr(figures, "DPI", 60)
         yield

@@ -10,6 +10,8 @@ import shapely
 import yaml
 
 import windscout
+from windscout.api.optimize import optimize_farm
+from windscout.api.settings import RunSettings
 from windscout.farm.layout import Layout, default_names
 from windscout.farm.site import Site
 from windscout.formats.turbine.turbines import library_turbine
@@ -50,6 +52,15 @@ def write_farm(folder, **sections):
     path = Path(folder) / "farm.yaml"
     path.write_text(yaml.safe_dump(data), encoding="utf-8")
     return path
+
+
+def optimize(subject, **settings):
+    """`windscout.optimize`, with any field of `RunSettings`."""
+    return windscout.Result(optimize_farm(subject, RunSettings(**settings)))
+
+
+def is_no_drawing(name):
+    return not name.endswith((".png", ".html"))
 
 
 def floris_power_w(

@@ -7,10 +7,10 @@ import shutil
 import pytest
 import typer
 import yaml
+from matplotlib.figure import Figure
 
 import windscout
 from tests.kit import FARMS, ROOT, write_farm
-from windscout.api.save import Handover
 from windscout.cli.app import main
 from windscout.cli.commands import app
 
@@ -18,16 +18,18 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
 def blocks(page, language):
-    return re.findall(rf"```{language}\n(.*?)```", (ROOT / "docs" / page).read_text("utf-8"), re.S)
+    found = re.findall(rf"```{language}\n(.*?)```", (ROOT / "docs" / page).read_text("utf-8"), re.S)
+    assert found, f"{page} has no {language} block"
+    return found
 
 
 @pytest.fixture
 def home(tmp_path, monkeypatch):
-    """A folder with the examples, where runs draw nothing: other tests look at the figures."""
+    """A folder with the examples, where runs draw no wakes: other tests look at that figure."""
     for name in ("farms", "wind_roses"):
         shutil.copytree(ROOT / name, tmp_path / name)
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(Handover, "_figure", lambda *_: b"")
+    monkeypatch.setattr("windscout.report.figures.wakes_figure", lambda *_: Figure())
     return tmp_path
 
 
@@ -47,7 +49,7 @@ def test_python_snippets(page, home):
     names, snippets = {}, blocks(page, "python")
     for code in snippets:
         exec(re.sub(r"time=\d+", "evaluations=300", code), names)
-    assert snippets and "result" in names
+    assert "result" in names
 
 
 @pytest.mark.parametrize("page", ["patterns.md", "results.md"])

@@ -9,9 +9,9 @@ import typer
 import windscout
 import windscout.optim
 from tests.kit import ROOT, write_farm
-from windscout.api import commands
 from windscout.api import steer as steering
 from windscout.api.check import checkup
+from windscout.api.evaluate import compare, evaluate
 from windscout.cli.commands import app
 from windscout.cli.reproduce import _STUDIES
 from windscout.formats.project import farm_keys
@@ -65,17 +65,17 @@ def keys(value, path):
 def json_keys(folder):
     layout = {"turbines": 3, "initial": [[0, 500], [630, 560], [700, 560]]}
     sections = {"wind": {"direction_step": 30}, "losses": {"grid": 2}, "uncertainty": {"energy_percent": 5}}
-    farm, aim = (
+    farm, objective = (
         windscout.load(write_farm(folder, layout=layout, **sections)),
         steering.YawObjective(5, 1, 25, 0),
     )
     records = {
         "check": checkup(farm),
-        "evaluate": commands.evaluate(farm, None),
+        "evaluate": evaluate(farm, None),
         "optimize": windscout.optimize(farm, evaluations=600).to_dict(),
-        "compare": commands.compare(farm, [None], folder),
-        "steer": steering.steer(farm, None, aim, 270, 8, folder),
-        "steer --table": steering.steer_table(farm, None, aim, 90, [8], folder),
+        "compare": compare(farm, [None], folder),
+        "steer": steering.steer(farm, None, objective, 270, 8, folder),
+        "steer --table": steering.steer_table(farm, None, objective, 90, [8], folder),
     }
     grid = windscout.load(write_farm(folder, layout=layout | {"pattern": "grid"}, **sections))
     records["optimize"]["pattern"] = windscout.optimize(grid, evaluations=1).to_dict()["pattern"]

@@ -10,7 +10,7 @@ import pytest
 
 import windscout
 from tests.kit import study
-from windscout.api.optimize import run_job
+from windscout.api.optimize import optimize_farm
 from windscout.api.settings import RunSettings
 from windscout.api.workers import cluster
 
@@ -58,12 +58,12 @@ def test_a_worker_killed_on_the_way_changes_nothing(dask, tmp_path):
         if step.phase == "Searching" and step.fraction > 0.3:
             workers[0].kill()
 
-    result = run_job(
+    result = optimize_farm(
         study("twenty-four"),
         RunSettings(evaluations=1500, seed=2, baseline=False, scheduler=address, progress=progress),
     )
     assert workers[0].poll() is not None
-    assert result.xy.tobytes() == expected.xy.tobytes()
+    assert result.best.layout.xy_m.tobytes() == expected.xy.tobytes()
 
 
 def test_an_address_without_a_scheduler_is_refused(monkeypatch):

@@ -11,8 +11,9 @@ import pytest
 import shapely
 
 import windscout
-from tests.kit import FARMS, ROOT, write_farm
-from windscout.api import commands
+from tests.kit import FARMS, ROOT, is_no_drawing, write_farm
+from windscout.api.evaluate import evaluate
+from windscout.api.save import save
 from windscout.formats.layout.layouts import read_layout
 from windscout.formats.run.outputs import RunFolder
 from windscout.formats.run.windio_export import _without_holes
@@ -38,7 +39,7 @@ def run(request, tmp_path_factory):
     farm = windscout.load(path)
     result = windscout.optimize(farm, evaluations=10, baseline=False)
     with RunFolder(folder / "out", ()) as out:
-        result._handover.save(out, lambda name: not name.endswith((".png", ".html")), {})
+        save(result._run, out, is_no_drawing)
     return farm, result, folder / "out"
 
 
@@ -86,7 +87,7 @@ def test_the_table_adds_up_and_holds_no_formula(run):
 
 def test_the_five_lines_of_the_docs_give_the_reported_energy(tmp_path, monkeypatch, capsys):
     (tmp_path / "next.csv").write_text("x,y\n1300,3200\n")
-    record = commands.evaluate(
+    record = evaluate(
         windscout.load(write_farm(tmp_path, layout={"neighbors": ["next.csv"]})), None, out=tmp_path / "out"
     )
     code = re.search(

@@ -9,13 +9,12 @@ import pytest
 import shapely
 
 import windscout
-from tests.kit import ROOT, D, farm, floris_aep_mwh, least_distance_m, study, write_farm
-from windscout.api import commands
-from windscout.api.optimize import run_job
-from windscout.api.save import Handover
-from windscout.api.settings import RunSettings
-from windscout.api.workers.executors import usable_cores
-from windscout.assessment import verify
+from tests.kit import ROOT, D, farm, floris_aep_mwh, least_distance_m, optimize, study, write_farm
+from windscout.api.evaluate import evaluate
+from windscout.api.plot import plot
+from windscout.assessment.sections import sections_of
+from windscout.assessment.verify import Effort, verify
+from windscout.cli.summaries import show_optimized
 from windscout.farm.lengths import Length
 from windscout.formats.run.results import read_result
 from windscout.formats.wake.wake_models import named_model
@@ -99,28 +98,28 @@ def test_a_model_that_is_not_compiled_runs_on_floris_and_the_user_is_told():
 
 def test_a_stopped_search_returns_its_best_legal_layout():
     stop = Event()
-    job = RunSettings(
-        evaluations=10**7,
-        baseline=False,
-        stop=stop,
-        progress=lambda p: (p.gain_percent or 0) > 0.1 and stop.set(),
-    )
-    record = run_job(study(), replace(job, evaluations=20_000)).to_dict()
+
+    def progress(step):
+        if (step.gain_percent or 0) > 0.1:
+            stop.set()
+
+    record = optimize(study(), evaluations=20_000, baseline=False, stop=stop, progress=progress).to_dict()
     assert record["interrupted"]
     assert record["legal"]
     assert record["gain_percent"] > 0.1
 
 
-def test_a_sample_of_floris_bounds_the_error_and_a_wrong_engine_is_caught(monkeypatch):
-    monkeypatch.setattr(verify, "_ALL_S", 0.0)
-    monkeypatch.setattr(verify, "_SAMPLE_S", 0.03)
-    xy = study().initial.xy_m[None]
-    sampled = verify.assess(Energy.fastest(study()), xy, False, silent, Event())
-    assert sampled.floris_checked == "sample"
-    assert abs(sampled.aep_mwh[0] / 111_915.895 - 1) <= sampled.relative_error <= 1e-4
+def test_a_sample_of_floris_bounds_the_error_and_a_wrong_engine_is_caught():
+    xy, effort = study().initial.xy_m[None], Effort(all_s=0.0, sample_s=0.03)
+    sampled = verify(Energy.fastest(study()), xy, effort, silent, Event())
+    assert sampled.engine.floris_checked == "sample"
+    assert abs(sampled.aep_mwh().sum() / 111_915.895 - 1) <= sampled.engine.relative_error <= 1e-4
     wrong = Energy.fastest(study(), model=named_model("gch", {"ka": 0.37}))
-    caught = verify.assess(wrong, xy, False, silent, Event())
-    assert (caught.floris_checked, caught.aep_mwh[0]) == ("all", pytest.approx(111_915.895, rel=1e-6))
+    caught = verify(wrong, xy, effort, silent, Event())
+    assert (caught.engine.floris_checked, caught.aep_mwh().sum()) == (
+        "all",
+        pytest.approx(111_915.895, rel=1e-6),
+    )
 
 
 def test_the_saved_files_give_the_result_again_in_plain_floris(tmp_path):
@@ -131,22 +130,57 @@ def test_the_saved_files_give_the_result_again_in_plain_floris(tmp_path):
     frequency = pd.read_csv(tmp_path / "frequencies.csv")["frequency"]
     assert frequency @ model.get_farm_power() * 8760 / 1e6 == pytest.approx(result.aep_mwh, rel=1e-4)
     assert json.loads((tmp_path / "result.json").read_text())["aep_mwh"] == result.aep_mwh
-    assert commands.evaluate(study(), tmp_path / "layout.csv")["aep_mwh"] == result.aep_mwh
+    assert evaluate(study(), tmp_path / "layout.csv")["aep_mwh"] == result.aep_mwh
     assert {"layout.png", "wakes.png", "convergence.png", "history.csv"} < {
         p.name for p in tmp_path.iterdir()
     }
 
 
 def test_a_figure_that_fails_leaves_layout_and_result(tmp_path, monkeypatch):
-    monkeypatch.setattr(Handover, "_figure", lambda self, name: 1 / 0)
+    monkeypatch.setattr("windscout.report.figures.png", lambda figure: 1 / 0)
     with pytest.raises(OSError, match=r"Saved in .*layout\.csv, result\.json"):
         windscout.optimize(study(), evaluations=20).save(tmp_path)
     assert len(pd.read_csv(tmp_path / "layout.csv")) == 8
 
 
-def test_a_result_of_format_1_opens():
-    assert read_result(ROOT / "tests" / "samples" / "format-1")["turbines"] == 8
-    assert windscout.load(ROOT / "tests" / "samples" / "format-1" / "farm.yaml").count == 8
+def test_a_result_of_format_1_opens_whole(tmp_path, capsys):
+    old = ROOT / "tests" / "samples" / "format-1"
+    record, subject = read_result(old), windscout.load(old / "farm.yaml")
+    assert record == json.loads((old / "result.json").read_text("utf-8"))
+    sections = {each.key: each.model_dump(mode="json", exclude_unset=True) for each in sections_of(record)}
+    assert sections == {"energy": record["energy"], "robustness": record["robustness"]}
+    show_optimized(record, old, ())
+    assert "118,967" in capsys.readouterr().out
+    again = evaluate(subject, old, "full")
+    assert [[row[key] for key in ("name", "x", "y")] for row in again["layout"]] == [
+        [row[key] for key in ("name", "x", "y")] for row in record["layout"]
+    ]
+    assert again["aep_mwh"] == pytest.approx(record["aep_mwh"], rel=1e-6)
+    assert plot(old, None, None, None, tmp_path)["figure"] == str(tmp_path / "plot.png")
+
+
+@pytest.mark.parametrize(
+    ("flags", "words"),
+    [
+        ({"method": "anneal"}, "method must be one of auto, scout"),
+        ({"evaluations": 0}, "evaluations must be a whole number from 1, not 0"),
+        ({"time": float("nan")}, "time must be a number of seconds above 0"),
+        ({"seed": 1.5}, "seed must be a whole number"),
+        ({"verify": "some"}, "verify must be auto or full"),
+        ({"time": 1, "evaluations": 1}, "Give one of them"),
+    ],
+)
+def test_a_bad_argument_is_named(flags, words):
+    with pytest.raises(windscout.InputError, match=words):
+        windscout.optimize(study(), **flags)
+
+
+def test_numpy_numbers_are_arguments_like_any_other():
+    record = windscout.optimize(
+        study(), evaluations=np.int64(9), seed=np.int32(2), workers=np.uint8(1)
+    ).to_dict()
+    assert "--seed 2 --evaluations 9" in json.dumps(record)
+    assert windscout.optimize(study(), time=np.float32(0.01), baseline=np.False_).legal
 
 
 @pytest.mark.parametrize(
@@ -158,11 +192,6 @@ def test_a_bad_search_option_is_named_with_its_line(tmp_path, options, words):
     with pytest.raises(windscout.InputError, match=words) as caught:
         windscout.optimize(windscout.load(path), evaluations=10)
     assert next(iter(options)) in path.read_text().splitlines()[caught.value.line - 1]
-
-
-def test_a_container_quota_limits_the_workers(tmp_path):
-    (tmp_path / "cpu.max").write_text("50000 100000\n")
-    assert usable_cores(tmp_path) == 1
 
 
 def test_horns_rev_has_the_energy_that_floris_gives(shared):

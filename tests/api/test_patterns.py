@@ -3,10 +3,8 @@ import pytest
 
 import windscout
 from tests.api.test_resume import places, run, stopped_half_way
-from tests.kit import D, floris_aep_mwh, least_distance_m, off_pattern_m, write_farm
-from windscout.api.optimize import run_job
-from windscout.api.save import Handover
-from windscout.api.settings import RunSettings
+from tests.kit import D, floris_aep_mwh, least_distance_m, off_pattern_m, optimize, write_farm
+from windscout.api.save import report_page
 
 COARSE = {"direction_step": 10}
 WORK = 10_000
@@ -16,7 +14,7 @@ def optimized(folder, pattern, site=None, method=None, **layout):
     path = write_farm(
         folder, wind=COARSE, site=site or {}, layout={"initial": None, "pattern": pattern} | layout
     )
-    return run_job(windscout.load(path), RunSettings(method, evaluations=WORK, cross_check=False))
+    return optimize(windscout.load(path), method=method, evaluations=WORK, cross_check=False)
 
 
 @pytest.mark.parametrize(("kind", "method"), [("grid", None), ("rows", None), ("grid", "alpha-dogs")])
@@ -27,8 +25,10 @@ def test_a_pattern_gains_what_floris_says_and_stands_beside_a_free_layout(tmp_pa
     assert result.aep_mwh == pytest.approx(
         floris_aep_mwh(windscout.load(tmp_path / "farm.yaml"), result.xy), rel=1e-4
     )
-    assert result.initial_aep_mwh <= result.aep_mwh <= pattern["free"]["aep_mwh"] and pattern["rows"] <= 6
-    page = result._handover.page()
+    assert result.initial_aep_mwh <= result.aep_mwh and pattern["rows"] <= 6
+    free_mwh = floris_aep_mwh(result._run.farm, result._run.search.free_m)
+    assert (pattern["free"]["aep_mwh"], pattern["free"]["legal"]) == (pytest.approx(free_mwh, rel=1e-4), True)
+    page = report_page(result._run, record)
     assert 'class="pattern"' in page and "The price of regularity" in page
 
 
@@ -79,8 +79,7 @@ def test_a_site_that_is_exactly_full_and_one_more(tmp_path, kind, held):
         optimized(tmp_path, kind, site, turbines=held + 1)
 
 
-def test_a_stopped_run_resumes_to_the_layout_of_an_unbroken_one_on_other_workers(tmp_path, monkeypatch):
-    monkeypatch.setattr(Handover, "_further_files", lambda _: ())
+def test_a_stopped_run_resumes_to_the_layout_of_an_unbroken_one_on_other_workers(tmp_path):
     path = write_farm(tmp_path, wind=COARSE, layout={"pattern": "grid"})
     assert stopped_half_way(path, evaluations=WORK, workers=2)["interrupted"]
     resumed, unbroken = (

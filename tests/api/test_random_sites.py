@@ -15,10 +15,11 @@ from hypothesis import strategies as st
 from pyproj import Geod, Transformer
 
 import windscout
-from tests.kit import off_pattern_m
-from windscout.api.save import Handover
+from tests.kit import is_no_drawing, off_pattern_m
+from windscout.api.save import save
 from windscout.farm.errors import NoLegalLayoutError
 from windscout.formats.layout.layouts import read_layout
+from windscout.formats.run.outputs import RunFolder
 
 ROTOR_M, TIP_M = 125.88, 90 + 125.88 / 2
 MILLIMETRE = 0.001
@@ -51,6 +52,16 @@ def random_site(rng, origin_m):
     ]
     area = shapely.union_all(parts).difference(shapely.union_all(holes))
     return parts + holes, area, [exclusion for exclusion in exclusions if rng.random() < 0.7]
+
+
+def room_on_a_square_grid(area, setback_m, exclusions, spacing_m):
+    west, south, east, north = area.bounds
+    x_m, y_m = np.meshgrid(np.arange(west, east, spacing_m + 1), np.arange(south, north, spacing_m + 1))
+    points = shapely.points(x_m.ravel(), y_m.ravel())
+    allowed = shapely.contains(area, points) & (shapely.distance(area.boundary, points) > setback_m + 1)
+    for shape, _, least_m in exclusions:
+        allowed &= shapely.distance(shape, points) > least_m + 1
+    return int(allowed.sum())
 
 
 def write_farm(folder, system, rings, exclusions, rules, layout):
@@ -100,7 +111,7 @@ def grid_bearing_deg(working, at_m, true_deg):
 )
 @settings(max_examples=2)
 @given(seed=st.integers(0, 2**32 - 1))
-def test_the_written_layout_is_legal_or_none_is_claimed(system, pattern, seed, no_figures):
+def test_the_written_layout_is_legal_and_a_refusal_has_a_reason(system, pattern, seed):
     rng = np.random.default_rng([seed, len(system)])
     _, working, origin_m = SYSTEMS[system]
     rings, area, exclusions = random_site(rng, np.array(origin_m, dtype=float))
@@ -111,17 +122,22 @@ def test_the_written_layout_is_legal_or_none_is_claimed(system, pattern, seed, n
         "spacing": {"along": f"{along}D", "across": "2D", "direction": direction_deg},
     }
     with TemporaryDirectory() as name:
-        farm = windscout.load(
-            write_farm(Path(name), system, rings, exclusions, rules, {"turbines": count, "pattern": pattern})
-        )
+
+        def optimize(count):
+            layout = {"turbines": count, "pattern": pattern}
+            farm = windscout.load(write_farm(Path(name), system, rings, exclusions, rules, layout))
+            work = 150 if pattern == "free" else 4000
+            return farm, windscout.optimize(farm, evaluations=work, baseline=False, workers=1)
+
         try:
-            result = windscout.optimize(
-                farm, evaluations=150 if pattern == "free" else 4000, baseline=False, workers=1
-            )
+            farm, result = optimize(count)
         except NoLegalLayoutError as error:
-            assert 0 < error.fitted < count
-            return
-        result.save(run := Path(name) / "run")
+            # A refusal is right only above what a plain square grid holds, and that many must then fit.
+            sure = room_on_a_square_grid(area, setback_m, exclusions, along * ROTOR_M)
+            assert 0 < sure <= error.fitted < count
+            farm, result = optimize(count := sure)
+        with RunFolder(run := Path(name) / "run", ()) as folder:
+            save(result._run, folder, is_no_drawing)
         rows = list(csv.DictReader((run / "layout.csv").read_text().splitlines()))
         xy_m = np.array([(float(row["x"]), float(row["y"])) for row in rows])
         assert np.array_equal(read_layout(run / "layout.csv", farm)[0].xy_m, xy_m)
@@ -146,12 +162,3 @@ def test_the_written_layout_is_legal_or_none_is_claimed(system, pattern, seed, n
         along_m = east_m * np.sin(angle) + north_m * np.cos(angle)
         across_m = east_m * np.cos(angle) - north_m * np.sin(angle)
         assert np.hypot(along_m / along, across_m / 2) >= ROTOR_M - MILLIMETRE / along
-
-
-@pytest.fixture(scope="module")
-def no_figures():
-    """Figures take longer than these searches."""
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(Handover, "_figure", lambda *_: b"")
-        patch.setattr(Handover, "page", lambda _: "")
-        yield

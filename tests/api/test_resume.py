@@ -9,15 +9,14 @@ import pytest
 
 import windscout
 from tests.kit import ROOT, write_farm
-from windscout.api import commands
-from windscout.api.save import Handover
+from windscout.api.optimize import optimize_into
 from windscout.formats.run.outputs import RunFolder
 
 
 def run(path, **settings):
     farm = windscout.load(path)
     with RunFolder(path.parent / "out", farm.origin.sources) as folder:
-        return commands.optimize_into(farm, folder, **settings)
+        return optimize_into(farm, folder, drawings=False, **settings)
 
 
 def stopped_half_way(path, **settings):
@@ -31,9 +30,7 @@ def stopped_half_way(path, **settings):
 
 
 @pytest.fixture
-def path(tmp_path, monkeypatch):
-    monkeypatch.setattr(Handover, "_figure", lambda self, name: b"")
-    monkeypatch.setattr(Handover, "page", lambda self: "")
+def path(tmp_path):
     shutil.copy(ROOT / "wind_roses" / "north.csv", tmp_path)
     return write_farm(tmp_path, wind={"file": "north.csv"})
 

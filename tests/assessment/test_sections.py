@@ -10,17 +10,16 @@ import shapely
 
 import windscout
 from tests.kit import D, farm, floris_aep_mwh, floris_power_w, layout, study, write_farm
-from windscout.api import commands
+from windscout.api import evaluate as evaluation
+from windscout.api.preparation import estimator_of
 from windscout.assessment import estimates
-from windscout.assessment.estimates import Estimator
-from windscout.assessment.sections.robustness import doubts
 from windscout.farm.rose import Rose
 from windscout.formats.wake.wake_models import named_model
 from windscout.wakes.energy import SERIAL
 
 
 def evaluated(folder, **sections):
-    return commands.evaluate(windscout.load(write_farm(folder, **sections)), None)
+    return evaluation.evaluate(windscout.load(write_farm(folder, **sections)), None)
 
 
 def test_p90_of_one_turbine_on_a_straight_power_curve(tmp_path):
@@ -77,13 +76,13 @@ def test_wake_loss_is_split_between_own_turbines_and_neighbors():
     subject, wind = farm(xy, neighbors=replace(layout(others), names=("N1", "N2"))), study().conditions
     power_w = floris_power_w(xy + others, wind.direction_deg, wind.speed_ms, wind.turbulence)
     with_mwh, without_mwh = wind.weight @ power_w[:, :2].sum(axis=1) * 8760e-6, floris_aep_mwh(subject, xy)
-    energy = commands.evaluate(subject, None)["energy"]
+    energy = evaluation.evaluate(subject, None)["energy"]
     assert energy["neighbor_wake_loss_mwh"] == pytest.approx(without_mwh - with_mwh, rel=2e-3)
     assert energy["own_wake_loss_mwh"] == pytest.approx(energy["gross_mwh"] - without_mwh, rel=2e-3)
 
 
 def test_the_tightest_spacing_and_setback_are_named():
-    spacing, boundary = commands.evaluate(farm([(100, 900), (2000, 900), (2000, 1300)]), None)["tightest"]
+    spacing, boundary = evaluation.evaluate(farm([(100, 900), (2000, 900), (2000, 1300)]), None)["tightest"]
     assert (spacing["turbines"], spacing["actual_m"], spacing["required_m"]) == (["T2", "T3"], 400, 2 * D)
     assert (boundary["turbines"], boundary["actual_m"]) == (["T1"], 100)
 
@@ -126,7 +125,8 @@ def test_a_gain_that_five_degrees_undo_is_a_warning():
     )
     record = windscout.optimize(subject, evaluations=3000, baseline=False).to_dict()
     assert record["gain_percent"] > 1
-    assert "vanishes" in doubts(record)[0] and doubts(record)[0] in record["warnings"]
+    (doubt,) = record["robustness"]["doubts"]
+    assert "vanishes" in doubt and doubt in record["warnings"]
 
 
 def test_merged_speeds_keep_a_gain_to_a_tenth(monkeypatch):
@@ -135,6 +135,6 @@ def test_merged_speeds_keep_a_gain_to_a_tenth(monkeypatch):
     xy_m = np.array([record["initial"]["layout"], [(row["x"], row["y"]) for row in record["layout"]]])
     exact_mwh = windscout.aep(subject, xy_m)
     monkeypatch.setattr(estimates, "_CASE_S", 1e-9)
-    thin = Estimator(subject, SERIAL)
+    thin = estimator_of(subject, SERIAL)
     assert thin.is_thinned
     assert np.diff(thin.aep_mwh(xy_m)) == pytest.approx(np.diff(exact_mwh), rel=0.1)

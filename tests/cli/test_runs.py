@@ -5,7 +5,6 @@ from pathlib import Path
 
 import pytest
 
-from windscout.api import commands
 from windscout.farm.errors import NoLegalLayoutError
 from windscout.formats.run.outputs import RunFolder
 
@@ -72,7 +71,7 @@ def test_a_failed_run_says_that_the_folder_is_old(windscout, monkeypatch, failur
 
     with RunFolder(Path("out/farm"), []) as earlier:
         earlier.publish({"layout.csv": "earlier"})
-    monkeypatch.setattr(commands, "optimize_into", chatter_and_fail)
+    monkeypatch.setattr("windscout.api.optimize.optimize_into", chatter_and_fail)
     done = windscout(*QUICK, "--json")
     assert done.code == code
     assert named in done.json["error"]["message"]

@@ -11,8 +11,7 @@ pytestmark = pytest.mark.skipif(os.name == "nt", reason="Windows cannot send the
 # The command line, with one step replaced by one that never ends and ignores the stop event.
 STUCK = """
 import sys, threading
-from windscout.api import commands
-from windscout.api import library
+from windscout.api import library, optimize
 from windscout.cli.app import main
 
 def stuck(*_, **__):
@@ -61,7 +60,7 @@ def test_sigterm_saves_the_best_legal_layout(start, tmp_path):
 
 
 def test_a_second_ctrl_c_quits_and_leaves_no_empty_folder(start, tmp_path):
-    process = start("-c", STUCK.format(step="commands.optimize_into"))
+    process = start("-c", STUCK.format(step="optimize.optimize_into"))
     signal_after(process, "Stuck", signal.SIGINT)
     signal_after(process, "Stopping", signal.SIGINT)
     code, report = ending(process)

@@ -15,7 +15,7 @@ from windscout.formats.project.examples import example
 from windscout.formats.project.farm_file import read_farm
 from windscout.report.figures import convergence_figure, layout_figure, overview_figure, png, wakes_figure
 from windscout.report.maps.flow import Inflow
-from windscout.report.view import Panel, Trace
+from windscout.report.view import Convergence, Panel, Trace
 
 UTM_M = np.array([423_000, 6_150_000])
 WHITE = [255, 255, 255]
@@ -125,10 +125,11 @@ def test_names_stay_text(farm):
 
 
 def test_convergence_names_each_method_with_its_last_gain():
-    traces = {
-        "_a $x^$": Trace(np.array([0.0, 1, 2]), np.array([-np.inf, 1.5, 2.254])),
-        "SLSQP": Trace(np.array([]), np.array([])),
-    }
-    figure = convergence_figure(traces, "Evaluations")
-    assert png(figure) == png(convergence_figure(traces, "Evaluations"))
-    assert {"_a $x^$: +2.25%", "SLSQP: no legal layout", "Evaluations"} <= set(words(figure))
+    convergence = Convergence(
+        (Trace("_a $x^$", np.arange(3.0), np.array([0, 1.5, 2.254]), 2.1),), "Evaluations"
+    )
+    figure = convergence_figure(convergence)
+    assert png(figure) == png(convergence_figure(convergence))
+    assert {"_a $x^$: +2.25%", "verified: +2.10%", "Evaluations"} <= set(words(figure))
+    _, curve, end = figure.axes[0].lines
+    assert (curve.get_ydata().tolist(), end.get_xydata().tolist()) == ([0, 1.5, 2.254], [[2, 2.1]])

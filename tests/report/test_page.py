@@ -10,7 +10,7 @@ from playwright.sync_api import expect, sync_playwright
 
 import windscout
 from tests.kit import study, write_farm
-from windscout.api import commands
+from windscout.api.evaluate import evaluate
 from windscout.report.maps.flow import COLOURS
 from windscout.wakes.fields import deficit
 
@@ -130,14 +130,14 @@ def test_the_wake_field_is_that_of_floris(page, run, direction_deg):
     colours, levels = np.array(page.evaluate(read, shares.tolist())), np.linspace(0, 1, 256)
     nearest = np.abs(colours[:, None] - COLOURS(levels, bytes=True)[:, :3]).sum(axis=2).argmin(axis=1)
     shown = 0.6 * levels[nearest] ** (1 / 0.7)
-    exact = deficit(study(), run[0]._handover.panels[1].layout, direction_deg, 8.0, points_m)
+    exact = deficit(study(), run[0]._run.best.layout, direction_deg, 8.0, points_m)
     assert np.corrcoef(shown, exact)[0, 1] > 0.9
     assert np.quantile(np.abs(shown - exact), 0.95) < 0.02
 
 
 def test_an_evaluated_layout_says_that_it_is_not_legal_and_invents_no_p90(browser, tmp_path):
     (tmp_path / "close.csv").write_text("x,y\n500,500\n500,600\n")
-    commands.evaluate(study(), tmp_path / "close.csv", out=tmp_path / "out")
+    evaluate(study(), tmp_path / "close.csv", out=tmp_path / "out")
     page, events = opened(browser, tmp_path / "out" / "report.html")
     expect(page.locator(".badge")).to_have_text("Not legal")
     expect(page.locator("#wind")).to_contain_text("MW")

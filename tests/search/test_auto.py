@@ -1,11 +1,20 @@
+from collections import Counter
+from dataclasses import replace
+
 import numpy as np
 import pytest
 import shapely
 
 import windscout
 from tests.kit import farm, least_distance_m, study, turbine
+from windscout.farm.lengths import Length
 from windscout.formats.wake.wake_models import named_model
-from windscout.search.population import evolution
+from windscout.search.annealing.context import SearchContext
+from windscout.search.core.objective import Objective
+from windscout.search.methods import METHODS
+from windscout.search.population.evolution import Evolution
+from windscout.search.population.tasks import run_task
+from windscout.wakes.energy import Energy
 
 
 def test_eight_turbines_reach_the_best_efficiency_that_prototypes_found():
@@ -45,8 +54,21 @@ def test_a_slow_floris_model_is_searched_on_its_table():
     assert result.gain_percent > 2
 
 
-def test_a_farm_too_large_to_anneal_whole_is_improved_in_patches(monkeypatch):
-    monkeypatch.setattr(evolution, "_LONGEST_S", 0.01)
-    result = windscout.optimize(study("twenty-four"), evaluations=600, baseline=False)
-    assert result.gain_percent > 2
-    assert least_distance_m(result.xy) >= 251.76
+def test_a_farm_too_large_to_anneal_whole_is_improved_in_patches():
+    xy = 500.0 * np.array(list(np.ndindex(20, 16)))
+    wind = replace(study().wind, direction_step_deg=None)
+    subject = farm(xy, boundary=shapely.box(0, 0, 9500, 7500), wind=wind, max_move=Length(200))
+    context = SearchContext.of(Objective(Energy.fastest(subject), xy))
+    evolution, stages = Evolution.first(context, 0), Counter()
+    for _ in range(12):
+        evolution.top_up(context)
+        task, before = evolution.pending[0], evolution.best
+        evolution.finish_first(context, run_task(context, task))
+        stages[task.stage.name] += evolution.best is not before
+    assert set(stages) == {"reheat", "patch"} and stages["patch"] >= 2
+    assert windscout.aep(subject, evolution.best.xy_m) > windscout.aep(subject, xy)
+    assert least_distance_m(evolution.best.xy_m) >= 251.76
+
+
+def test_the_command_line_and_the_farm_file_know_every_method():
+    assert tuple(METHODS) == windscout.farm.farm.METHODS

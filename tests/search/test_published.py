@@ -9,7 +9,7 @@ from tests.kit import D, floris_aep_mwh, least_distance_m, study, write_farm
 from windscout.farm.errors import InputError
 from windscout.search.core.budget import Budget
 from windscout.search.core.objective import Objective
-from windscout.search.core.options import read_options
+from windscout.search.methods import METHODS
 from windscout.search.run import Search
 from windscout.wakes.energy import Energy
 
@@ -24,9 +24,16 @@ def run(method, evaluations=10**5, seed=0, step_deg=None, **options):
         Budget(evaluations, False, Event()),
     )
     found = Search(
-        objective, method, read_options(farm, method), seed, budget, False, None, lambda *_: None
+        objective,
+        METHODS[method],
+        METHODS[method].read_options(farm),
+        seed,
+        budget,
+        False,
+        None,
+        lambda *_: None,
     ).run()
-    return farm, found.ours
+    return farm, found.best
 
 
 @pytest.mark.parametrize(
@@ -85,5 +92,5 @@ def test_every_latin_start_gets_its_share_of_a_short_budget():
 def test_latin_starts_without_the_published_formulation_are_refused_with_their_line(tmp_path):
     path = write_farm(tmp_path, search={"options": {"latin_starts": 6}})
     with pytest.raises(InputError, match="needs paper: true") as error:
-        read_options(windscout.load(path), "slsqp")
+        METHODS["slsqp"].read_options(windscout.load(path))
     assert "latin_starts" in path.read_text().splitlines()[error.value.line - 1]

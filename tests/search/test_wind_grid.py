@@ -6,7 +6,7 @@ from scipy.stats import weibull_min
 
 import windscout
 from tests.kit import farm, floris_power_w, study
-from windscout.api import commands
+from windscout.api.evaluate import evaluate
 from windscout.farm.rose import Rose
 from windscout.farm.wind_grid import WindGrid
 
@@ -34,7 +34,7 @@ def test_each_turbine_meets_the_wakes_as_often_as_its_own_climate_says():
     power_w = floris_power_w(xy, directions, speeds, np.full(200, 0.06))
     local = np.column_stack([np.outer(WEST, bins(6)).ravel(), np.outer(EAST, bins(9)).ravel()])
     expected_mwh = (power_w * local).sum(axis=0) * 8760 / 1e6
-    report = commands.evaluate(on_a_slope(xy, direction_step_deg=None), None)
+    report = evaluate(on_a_slope(xy, direction_step_deg=None), None)
     assert [row["aep_mwh"] for row in report["layout"]] == pytest.approx(expected_mwh, rel=1e-6)
 
 

@@ -5,7 +5,7 @@ import sys
 import pytest
 
 import windscout
-from windscout.api import commands
+from windscout.api.evaluate import evaluate
 from windscout.progress import silent
 from windscout.studies import iea37
 
@@ -26,7 +26,7 @@ def farm_of(case, folder, data):
 )
 def test_published_layouts_have_their_published_energy(shared, tmp_path, number, file, published_mwh):
     data = shared / "iea37" / "data"
-    report = commands.evaluate(farm_of(iea37.CASES[number], tmp_path, data), data / file)
+    report = evaluate(farm_of(iea37.CASES[number], tmp_path, data), data / file)
     assert report["aep_mwh"] * iea37._rose_sum(iea37.CASES[number], data) == pytest.approx(
         published_mwh, rel=2e-6
     )

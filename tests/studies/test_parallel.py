@@ -29,8 +29,10 @@ def test_a_killed_process_is_a_failure_of_the_machine():
 
 
 SLEEPERS = """
-import os, time
+import os, signal, time
 from windscout.studies.parallel import ordered_map
+
+signal.signal(signal.SIGINT, signal.default_int_handler)  # a shell has its background jobs ignore it
 
 def sleep(seconds):
     os.write(1, b"working\\n")

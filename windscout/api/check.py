@@ -6,22 +6,20 @@ import shapely
 
 from windscout.api.preparation import engine_notes, search_start
 from windscout.api.settings import RunSettings
-from windscout.assessment.result import items_of
 from windscout.farm.errors import NoLegalLayoutError
 from windscout.farm.farm import Farm
 from windscout.farm.turbine import Turbine
 from windscout.formats.gis.working_system import ground_area_m2
+from windscout.formats.run.records import items_of
 from windscout.formats.run.results import FORMAT
 from windscout.legality.check import Verdict, check
-from windscout.search.core.options import read_options
 
 _WIND_FACTS = ("sectors", "height", "mean_speed", "dominant_direction")
 
 
 def checkup(farm: Farm) -> dict[str, Any]:
-    """The JSON of `check`. Raises InputError for options that the search would refuse."""
-    RunSettings().settled(farm)
-    read_options(farm, farm.search.method)
+    """Return the JSON of `check`. Raises InputError for options that the search would refuse."""
+    RunSettings().complete(farm).method_for(farm).read_options(farm)
     verdict = None if farm.initial is None else check(farm, farm.initial)
     fitted, misfit = _fitted(farm)
     slow = engine_notes(farm)
@@ -41,7 +39,7 @@ def checkup(farm: Farm) -> dict[str, Any]:
         "turbines": farm.count,
         "neighbors": len(farm.neighbors),
         "fitted": fitted,
-        "initial": verdict and {"legal": verdict.legal, "violations": items_of(verdict.violations)},
+        "initial": {"legal": verdict.legal, "violations": items_of(verdict.violations)} if verdict else None,
         "engine": {"name": "floris" if slow else "compiled", "model": farm.wake.model.name},
         "readings": [
             {key: entry[key] for key in ("role", "file", "words")} for entry in farm.origin.readings
@@ -70,7 +68,7 @@ def _site(farm: Farm) -> dict[str, Any]:
 
 
 def _fitted(farm: Farm) -> tuple[int, list[str]]:
-    """How many of the turbines find a legal place, and a warning if not all do."""
+    """Return how many turbines find a legal place, and a warning if not all do."""
     try:
         return len(search_start(farm)), []
     except NoLegalLayoutError as error:
@@ -82,9 +80,9 @@ def _breaches(verdict: Verdict | None, can_repair: bool) -> list[str]:
         return []
     notes = []
     if not verdict.legal:
-        repair = " `optimize` will repair it first." * can_repair
+        repair = " `optimize` will repair it first." if can_repair else ""
         notes.append(f"The initial layout is not legal: {verdict.violations[0]}.{repair}")
     if verdict.excused:
-        more = f" (and {len(verdict.excused) - 1} more)" * (len(verdict.excused) > 1)
+        more = f" (and {len(verdict.excused) - 1} more)" if len(verdict.excused) > 1 else ""
         notes.append(f"{verdict.excused[0]}{more}; locked turbines are left as they are.")
     return notes

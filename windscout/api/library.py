@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from windscout.api.optimize import run_job
+from windscout.api.optimize import optimize_farm
 from windscout.api.result import Result
 from windscout.api.settings import RunSettings
 from windscout.api.workers.executors import threads, usable_cores
@@ -36,7 +36,7 @@ def from_floris(
     spacing: Any = "2D",
     direction_step: float | str = "given",
 ) -> Farm:
-    """A farm with the layout, turbines, wind and wake model of a `FlorisModel`, which is left unchanged.
+    """Make a farm of the layout, turbines, wind and wake model of a `FlorisModel`, which stays as it is.
 
     The other arguments are those keys of a farm file; areas may also be arrays or shapely polygons. With
     `direction_step=1` the directions are refined, which keeps a search from hiding turbines between coarse
@@ -48,7 +48,7 @@ def from_floris(
 
 
 def aep(farm: Farm, xy: ArrayLike) -> float | Floats:
-    """The AEP in MWh of a layout (n, 2), or of each of several (k, n, 2), by the engine that searches.
+    """Compute the AEP in MWh of a layout (n, 2), or of several (k, n, 2), by the engine that searches.
 
     Coordinates are metres east and north in the working system. Legality is not checked.
     """
@@ -87,7 +87,9 @@ def optimize(
         time_s = parse_duration_s(time) if isinstance(time, str) else time
     except ValueError as error:
         raise InputError(cause=f"time: {error}") from None
-    return run_job(farm, RunSettings(method, time_s, evaluations, seed, workers, baseline, verify))
+    flags = {"method": method, "time_s": time_s, "evaluations": evaluations, "seed": seed, "workers": workers}
+    settings = RunSettings.of(**flags, baseline=bool(baseline), verify=verify or "auto")
+    return Result(optimize_farm(farm, settings))
 
 
 @lru_cache(maxsize=4)

@@ -1,204 +1,200 @@
 """The main job: a legal start, the search, and FLORIS's verdict on what it found."""
 
 from contextlib import ExitStack
-from dataclasses import replace
 from importlib import import_module
 from typing import Any
 
 import numpy as np
 
-from windscout.api.preparation import engine_notes, starting_layouts, warm_up
+from windscout.api.preparation import engine_notes, estimator_of, starting_layouts, warm_up
 from windscout.api.provenance import provenance
-from windscout.api.result import Result
-from windscout.api.resume import CheckpointWriter
-from windscout.api.save import Handover
+from windscout.api.resume import CheckpointWriter, resume_settings, stored_record
+from windscout.api.save import save
 from windscout.api.settings import RunSettings
 from windscout.api.workers import cluster
 from windscout.api.workers.executors import ThreadWorkers, threads, usable_cores
-from windscout.assessment import result as records
-from windscout.assessment.estimates import Estimator
-from windscout.assessment.sections.pattern import pattern_record
-from windscout.assessment.sections.robustness import doubts, robustness
-from windscout.assessment.verify import Assessment, assess
-from windscout.farm.farm import EVOLVING, Farm
+from windscout.assessment.assessed import Assessed, assess
+from windscout.assessment.choose import choose
+from windscout.assessment.result import RunFacts, RunResult
+from windscout.assessment.sections.energy import tabulate_energy
+from windscout.assessment.sections.pattern import describe_pattern
+from windscout.assessment.sections.robustness import NO_GAIN_PERCENT, try_other_assumptions
+from windscout.assessment.sections.section import Section
+from windscout.assessment.verify import EFFORTS, verify
+from windscout.farm.arrays import Floats
+from windscout.farm.farm import Farm
 from windscout.farm.layout import Layout
 from windscout.farm.pattern import Lattice
-from windscout.legality.check import check
+from windscout.formats.run import checkpoints
+from windscout.formats.run.outputs import RunFolder
 from windscout.progress import COMPILING, Progress
-from windscout.report.view import Panel
 from windscout.search.annealing.context import SearchContext
 from windscout.search.core.budget import Budget
 from windscout.search.core.objective import Objective
-from windscout.search.core.options import read_options
 from windscout.search.core.outcome import SearchResult
-from windscout.search.kernels import anneal
+from windscout.search.kernels.anneal import anneal
 from windscout.search.kernels.lattice import climb
+from windscout.search.patterns import stages
 from windscout.search.patterns.builder import builder_of
-from windscout.search.population import performing
 from windscout.search.population.dispatch import Workers
 from windscout.search.run import Search, has_freedom
 from windscout.wakes.energy import Energy
 
-_CLEARLY = 1 + 1e-5  # better, beyond FLORIS's own rounding
+
+def optimize_into(
+    farm: Farm, folder: RunFolder, resume: bool = False, drawings: bool = True, **flags: Any
+) -> dict[str, Any]:
+    """Search, check and save. Return result.json's object. `flags` are the fields of `RunSettings`.
+
+    A stopped run draws no report and no figures.
+    """
+    settings = RunSettings.of(**flags)
+    if resume:
+        settings, has_more_budget = resume_settings(farm, folder, settings)
+        if not has_more_budget and (record := stored_record(folder, settings)):
+            return record
+    writer = CheckpointWriter(farm, folder)
+    result = optimize_farm(farm, settings, writer)
+
+    def is_wanted(name: str) -> bool:
+        is_drawn = name.endswith((".png", ".html"))
+        settings.progress(Progress("Drawing the report and figures" if is_drawn else "Writing the files"))
+        return not is_drawn or (drawings and not settings.stop.is_set())
+
+    return save(result, folder, is_wanted, {checkpoints.NAME: writer.last or ""})
 
 
-def run_job(farm: Farm, job: RunSettings) -> Result:
-    """Optimize a farm. Raises InputError or NoLegalLayoutError before the search, not after it."""
-    return Result(judged_run(farm, job))
-
-
-def judged_run(farm: Farm, job: RunSettings, keeper: CheckpointWriter | None = None) -> Handover:
-    job = job.settled(farm)
-    initial, start, notes = starting_layouts(farm, job.progress)
-    with threads(job.workers or usable_cores()) as executor:
+def optimize_farm(farm: Farm, settings: RunSettings, writer: CheckpointWriter | None = None) -> RunResult:
+    """Find and verify a layout. Raises InputError before the search, or NoLegalLayoutError."""
+    settings = settings.complete(farm)
+    initial, start, start_notes = starting_layouts(farm, settings.progress)
+    with threads(settings.workers or usable_cores()) as executor:
         energy = Energy.fastest(farm, executor)
-        found = _search(Objective(energy, start.xy_m), job, keeper)
-        notes = [*engine_notes(farm), *job.notes, *notes, *found.notes, *(keeper.failures if keeper else [])]
-        return _judged(energy, job, initial, start, found, notes)
+        search = _search(Objective(energy, start.xy_m, settings.goal, settings.limits), settings, writer)
+        notes = [*engine_notes(farm), *settings.notes, *start_notes, *search.notes]
+        if writer:
+            notes += writer.failures
+        return _conclude(energy, settings, initial, start, search, notes)
 
 
-def _judged(
-    energy: Energy, job: RunSettings, initial: Layout, start: Layout, found: SearchResult, notes: list[str]
-) -> Handover:
-    """Have FLORIS judge the layouts, and keep the best."""
-    farm, layouts = (
-        energy.farm,
-        [initial.xy_m, found.ours.xy_m, (found.slsqp or found.free or found.ours).xy_m],
-    )
-    distinct, numbers = np.unique(layouts, axis=0, return_inverse=True)
-    assessment = assess(energy, distinct, job.verify == "full", job.progress, job.stop)
-    before, ours, rival = numbers.ravel().tolist()
-    after, aep_mwh = ours, assessment.aep_mwh
-    if (
-        found.slsqp
-        and aep_mwh[rival] > aep_mwh[ours] * _CLEARLY
-        and (job.method == "auto" or job.stop.is_set())
-    ):
-        notes.append("SLSQP's layout was the better one, and is the one given.")
-        after = rival
-    run = _run_record(farm, job, found, from_slsqp=after != ours)
-    if start is initial and not farm.placement.pattern and aep_mwh[after] <= aep_mwh[before]:
-        after = before
-    layout, own = start.at(distinct[after]), Estimator.of(farm, energy.executor)
-    record = records.layout_record(farm, layout, assessment, after, notes, own) | run
-    _compare(record, farm, initial, found, assessment, (before, after, rival))
-    record["pattern"] = record["robustness"] = None
-    if farm.placement.pattern:
-        lattice = Lattice(*found.ours.lattice or builder_of(farm).first.lattice)
-        record["pattern"] = pattern_record(farm, lattice, layout.xy_m, aep_mwh[[before, after, rival]])
-        if record["gain_percent"] < -0.005:
-            record["warnings"].append(
-                "The initial layout makes more energy, but does not follow layout.pattern."
-            )
-    if job.cross_check and not job.stop.is_set():
-        record["robustness"] = robustness(farm, own, distinct[[before, after]], job.progress)
-        record["robustness"]["doubts"] = doubts(record)
-        record["warnings"] += record["robustness"]["doubts"]
-    losses = 100 * (1 - assessment.by_turbine_mwh / assessment.no_wake_mwh.clip(1e-9))
-    panels = [
-        Panel(title, placed, float(aep_mwh[k]), losses[k])
-        for title, placed, k in (("Initial", initial, before), ("Optimized", layout, after))
-    ]
-    if record["pattern"]:
-        panels[-1] = replace(panels[-1], lines_m=np.array(record["pattern"]["lines"]))
-    return Handover(farm, record, panels, found)
-
-
-def _run_record(farm: Farm, job: RunSettings, found: SearchResult, from_slsqp: bool) -> dict[str, Any]:
-    """How the search ran, and the flags that give its layout again where there are any."""
-    stopped = job.stop.is_set()
-    evaluations = job.evaluations if job.evaluations and not stopped else found.evaluations
-    unbroken = job.evaluations and not stopped and not job.earlier.seconds
-    replays = evaluations and (unbroken or (job.method in EVOLVING and not from_slsqp))
-    work = f"--evaluations {evaluations}" if replays or job.evaluations else f"--time {job.time_s:g}s"
-    flags = f"--method {job.method} --seed {job.seed} {work}" + " --no-baseline" * (
-        not job.baseline and not farm.placement.pattern
-    )
-    return {
-        "method": job.method,
-        "seed": job.seed,
-        "evaluations": evaluations,
-        "seconds": found.seconds,
-        "interrupted": stopped,
-        "replay": flags if replays else None,
-    } | provenance(farm, "optimize", *flags.split(), *["--verify", "full"] * (job.verify == "full"))
-
-
-def _search(objective: Objective, job: RunSettings, keeper: CheckpointWriter | None) -> SearchResult:
-    assert job.method is not None and job.seed is not None
-    options = read_options(objective.farm, job.method)
+def _search(objective: Objective, settings: RunSettings, writer: CheckpointWriter | None) -> SearchResult:
+    assert settings.seed is not None
+    method, earlier = settings.method_for(objective.farm), settings.earlier
+    options = method.read_options(objective.farm)
     with ExitStack() as resources:
-        workers = _prepared(objective, job, resources)
-        budget = Budget(
-            job.limit, not job.evaluations, job.stop, job.earlier.seconds, job.earlier.evaluations
-        )
+        workers = _prepare(objective, settings, resources)
+        is_timed = settings.evaluations is None
+        budget = Budget(settings.limit, is_timed, settings.stop, earlier.seconds, earlier.evaluations)
 
         def report(gain_percent: float | None) -> None:
             phase = "Running SLSQP to compare" if gain_percent is None else "Searching"
-            job.progress(Progress(phase, min(budget.spent / budget.limit, 1.0), gain_percent))
-            if keeper:
-                keeper.keep(search, job)
+            settings.progress(Progress(phase, min(budget.spent / budget.limit, 1.0), gain_percent))
+            if writer:
+                writer.write_if_due(search, settings)
 
         search = Search(
-            objective, job.method, options, job.seed, budget, job.baseline, workers, report, job.earlier
+            objective, method, options, settings.seed, budget, settings.baseline, workers, report, earlier
         )
-        found = search.run()
-    if keeper:
-        keeper.close(search, job)
-    return found
+        result = search.run()
+    if writer:
+        writer.write(search, settings)
+    return result
 
 
-def _prepared(objective: Objective, job: RunSettings, resources: ExitStack) -> Workers | None:
-    """Do all that must not count as search time. Returns the workers of `auto`."""
-    farm, energy = objective.farm, objective.energy
-    client = resources.enter_context(cluster.connect(job.scheduler)) if job.scheduler else None
-    warm_up(energy, job.progress)
-    if job.method == "mf-scout":
-        warm_up(Energy.fastest(farm, energy.executor, farm.wake.low_fidelity), job.progress)
-    if not has_freedom(objective) or (job.stop.is_set() and job.earlier.ours is None):
+def _prepare(objective: Objective, settings: RunSettings, resources: ExitStack) -> Workers | None:
+    """Do all that must not count as search time. Return the workers of a method that runs as tasks."""
+    farm, energy, method = objective.farm, objective.energy, settings.method_for(objective.farm)
+    client = resources.enter_context(cluster.connect(settings.scheduler)) if settings.scheduler else None
+    warm_up(energy, settings.progress)
+    if method.fidelities > 1:
+        warm_up(Energy.fastest(farm, energy.executor, farm.wake.low_fidelity), settings.progress)
+    if not has_freedom(objective) or (settings.stop.is_set() and settings.earlier.method is None):
         return None
-    if job.method not in EVOLVING:
-        if job.method != "slsqp":
-            import_module("torch")
+    if method.fidelities:
+        import_module("torch")
+    if not method.runs_as_tasks:
         return None
-    is_ready = anneal.anneal.is_ready and (farm.placement.pattern is None or climb.is_ready)
-    job.progress(Progress("Tabulating the wakes" if is_ready else COMPILING))
+    is_ready = anneal.is_ready and (farm.placement.pattern is None or climb.is_ready)
+    settings.progress(Progress("Tabulating the wakes" if is_ready else COMPILING))
     context = SearchContext.of(objective)
-    performing.warm_up(context)
-    return (
-        cluster.ClusterWorkers(context, client)
-        if client
-        else ThreadWorkers(context, job.workers or usable_cores())
+    stages.warm_up(context)
+    if client:
+        return cluster.ClusterWorkers(context, client)
+    return ThreadWorkers(context, settings.workers or usable_cores())
+
+
+def _conclude(
+    energy: Energy,
+    settings: RunSettings,
+    given: Layout,
+    begun: Layout,
+    search: SearchResult,
+    notes: list[str],
+) -> RunResult:
+    """Verify every layout that will be named, choose among the legal ones, and describe the choice."""
+    farm, others_m = energy.farm, [search.baseline.xy_m if search.baseline else None, search.free_m]
+    places_m = [given.xy_m, begun.xy_m, search.best.xy_m, *(xy_m for xy_m in others_m if xy_m is not None)]
+    distinct_m = np.unique(places_m, axis=0)
+    verification = verify(energy, distinct_m, EFFORTS[settings.verify], settings.progress, settings.stop)
+    assessed = assess(farm, begun, verification, settings.goal, settings.limits)
+
+    def assessed_at(xy_m: Floats) -> Assessed:
+        return next(each for each in assessed if np.array_equal(each.layout.xy_m, xy_m))
+
+    initial, start, found = map(assessed_at, places_m[:3])
+    baseline = assessed_at(search.baseline.xy_m) if search.baseline else None
+    # Whoever names a local method wants that method's layout, unless it had no time to finish.
+    baseline_competes = settings.method_for(farm).runs_as_tasks or settings.stop.is_set()
+    best = choose(start, found, baseline if baseline_competes else None)
+    is_from_baseline = best not in (start, found)
+    if is_from_baseline:
+        notes.append("SLSQP's layout was the better one, and is the one given.")
+    facts, command = _describe_run(farm, settings, search, is_from_baseline)
+    own = estimator_of(farm, energy.executor)
+    sections: list[Section] = [tabulate_energy(own, best)]
+    if farm.placement.pattern:
+        lattice = builder_of(farm).first.lattice
+        if best is found and search.best.lattice:
+            lattice = Lattice(*search.best.lattice)
+        free = start if search.free_m is None else assessed_at(search.free_m)
+        sections.append(describe_pattern(farm, lattice, best, free, initial))
+        if best.gain_percent_over(initial) < -NO_GAIN_PERCENT:
+            notes.append("The initial layout makes more energy, but does not follow layout.pattern.")
+    if settings.cross_check and not settings.stop.is_set():
+        sections.append(try_other_assumptions(farm, own, best, initial, settings.progress))
+    return RunResult(
+        farm=farm,
+        initial=initial,
+        start=start,
+        found=found,
+        baseline=baseline,
+        best=best,
+        engine=verification.engine,
+        sections=tuple(sections),
+        notes=(*notes, *verification.warnings),
+        search=search,
+        facts=facts,
+        provenance=provenance(farm, "optimize", command, settings.verify),
     )
 
 
-def _compare(
-    record: dict[str, Any],
-    farm: Farm,
-    initial: Layout,
-    found: SearchResult,
-    energy: Assessment,
-    numbers: tuple[int, ...],
-) -> None:
-    """Add the initial layout's figures and SLSQP's to a record."""
-    before, after, rival = numbers
-    record["initial"] = {
-        "source": "generated" if farm.initial is None else "given",
-        "legal": check(farm, initial).legal,
-        "wake_loss_percent": records.wake_loss_percent(energy, before),
-        "layout": initial.xy_m.tolist(),
-        "by_turbine_mwh": energy.by_turbine_mwh[before].tolist(),
-    }
-    record["initial_aep_mwh"] = float(energy.aep_mwh[before])
-    record["gain_percent"] = records.gain_percent(energy.aep_mwh[after], energy.aep_mwh[before])
-    record["given_bins"] |= {
-        "initial_aep_mwh": float(energy.given_bins_mwh[before]),
-        "gain_percent": records.gain_percent(energy.given_bins_mwh[after], energy.given_bins_mwh[before]),
-    }
-    record["slsqp"] = found.slsqp and {
-        "aep_mwh": float(energy.aep_mwh[rival]),
-        "gain_percent": records.gain_percent(energy.aep_mwh[rival], energy.aep_mwh[before]),
-        "wake_loss_percent": records.wake_loss_percent(energy, rival),
-        "seconds": found.slsqp.seconds,
-        "legal": check(farm, initial.at(found.slsqp.xy_m)).legal,
-    }
+def _describe_run(
+    farm: Farm, settings: RunSettings, search: SearchResult, is_from_baseline: bool
+) -> tuple[RunFacts, list[str]]:
+    """Return how the search ran, and the flags that repeat it as nearly as can be."""
+    assert settings.seed is not None
+    method, is_stopped = settings.method_for(farm), settings.stop.is_set()
+    evaluations, replays = search.evaluations, method.runs_as_tasks and not is_from_baseline
+    if settings.evaluations and not is_stopped:
+        evaluations = settings.evaluations
+        replays = replays or not settings.earlier.seconds  # any method repeats an unbroken run
+    replays = replays and evaluations > 0
+    flags = ["--method", method.name, "--seed", str(settings.seed)]
+    if replays or settings.evaluations:
+        flags += ["--evaluations", str(evaluations)]
+    else:
+        flags += ["--time", f"{settings.time_s:g}s"]
+    if not settings.baseline and farm.placement.pattern is None:
+        flags.append("--no-baseline")
+    replay = " ".join(flags) if replays else None
+    return RunFacts(method.name, settings.seed, evaluations, search.seconds, is_stopped, replay), flags

@@ -2,17 +2,19 @@
 
 import numpy as np
 
+from windscout.assessment.estimates import REFERENCE_MODELS, Estimator
 from windscout.farm.arrays import Floats
 from windscout.farm.errors import InputError
 from windscout.farm.farm import Farm
 from windscout.farm.layout import Layout
+from windscout.formats.wake.wake_models import named_model
 from windscout.legality.check import check
 from windscout.legality.start import legal_start
 from windscout.progress import COMPILING, Listener, Progress, silent
 from windscout.search.kernels import lattice
 from windscout.search.patterns.builder import builder_of
 from windscout.wakes.compiled import unsupported
-from windscout.wakes.energy import Energy
+from windscout.wakes.energy import Energy, Executor
 
 
 def warm_up(energy: Energy, listener: Listener) -> None:
@@ -26,6 +28,10 @@ def warm_up(energy: Energy, listener: Listener) -> None:
         raise InputError(farm.origin.path, cause=cause, remedy=remedy)
 
 
+def estimator_of(farm: Farm, executor: Executor) -> Estimator:
+    return Estimator.of(farm, executor, {name: named_model(name) for name in REFERENCE_MODELS})
+
+
 def engine_notes(farm: Farm) -> list[str]:
     """Tell the user where FLORIS has to stand in for the compiled engine."""
     if lack := unsupported(farm.wake.model, farm.turbines + farm.neighbors.turbines):
@@ -34,7 +40,7 @@ def engine_notes(farm: Farm) -> list[str]:
 
 
 def search_start(farm: Farm, listener: Listener = silent) -> Layout:
-    """A legal layout, which follows the farm's pattern if it has one. Raises NoLegalLayoutError."""
+    """Make a legal layout, which follows the farm's pattern if it has one. Raises NoLegalLayoutError."""
     if farm.placement.pattern is None:
         return legal_start(farm)
     listener(Progress("Drafting the pattern" if lattice.shrink.is_ready else COMPILING))
@@ -42,7 +48,7 @@ def search_start(farm: Farm, listener: Listener = silent) -> Layout:
 
 
 def starting_layouts(farm: Farm, listener: Listener) -> tuple[Layout, Layout, list[str]]:
-    """The layout that gains are measured against, the legal one that the search starts from, and notes."""
+    """Return the layout that gains are measured against, the search's legal start, and notes."""
     start = search_start(farm, listener)
     if farm.initial is None or start is farm.initial:
         return start, start, []

@@ -2,6 +2,7 @@
 
 import os
 import shlex
+from collections.abc import Sequence
 from contextlib import suppress
 from importlib.metadata import version
 from pathlib import Path
@@ -11,29 +12,33 @@ from typing import Any
 from windscout.farm.farm import Farm
 
 
-def provenance(farm: Farm, command: str, *arguments: str | Path) -> dict[str, Any]:
-    """`command` is null for a farm that has no file."""
-    words = ["windscout", command, *(map(quoted, (farm.origin.path, *arguments)) if farm.origin.path else ())]
+def provenance(farm: Farm, command: str, flags: Sequence[str | Path], verify: str) -> dict[str, Any]:
+    """Return the keys `inputs`, `command` and `versions`. A farm that has no file has no command."""
+    if verify == "full":
+        flags = [*flags, "--verify", "full"]
+    line = None
+    if farm.origin.path:
+        line = " ".join(["windscout", command, *map(quoted, (farm.origin.path, *flags))])
     packages = ("windscout", "floris", "numba", "numpy", "scipy", "torch")
     return {
         "inputs": [
             {"file": _from_farm_file(farm, path), "sha256": checksum}
             for path, checksum in zip(farm.origin.sources, farm.origin.checksums, strict=True)
         ],
-        "command": " ".join(words) if farm.origin.path else None,
+        "command": line,
         "versions": {name: version(name) for name in packages} | {"python": python_version()},
     }
 
 
 def quoted(word: str | Path) -> str:
-    """A word as the user's shell needs it. No path is taken for a flag."""
+    """Quote a word as the user's shell needs it. No path is taken for a flag."""
     text = f"./{word}" if isinstance(word, Path) and str(word).startswith("-") else str(word)
     safe = shlex.quote(text)
     return f'"{text}"' if os.name == "nt" and safe != text else safe
 
 
 def _from_farm_file(farm: Farm, path: Path) -> str:
-    """A report is handed on, so it names no more of the user's folders than it must."""
+    """Name an input with as few of the user's folders as can be, since a report is handed on."""
     if path.parent.name == "turbine_library" and path.parent.parent.name == "floris":
         return f"FLORIS's {path.name}"
     with suppress(ValueError):  # another drive

@@ -1,122 +1,94 @@
 """The files that a run or an evaluation leaves in its folder."""
 
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
 
+from windscout.api.preparation import estimator_of
 from windscout.api.workers.executors import threads, usable_cores
-from windscout.assessment.estimates import Estimator
-from windscout.farm.farm import IEA37, Farm
-from windscout.farm.wind import Conditions
+from windscout.assessment.result import Evaluation, RunResult
+from windscout.assessment.sweep import sweep_directions
+from windscout.farm.farm import IEA37
 from windscout.formats.run import exports, results
 from windscout.formats.run.outputs import RunFolder
+from windscout.formats.run.records import record_of
 from windscout.formats.run.windio_export import windio_system
-from windscout.report.view import Panel, Sweep, Trace, Traces
-from windscout.search.core.outcome import SearchResult
-from windscout.wakes.energy import MWH_PER_W
+from windscout.report.view import convergence_of, panels_of
 from windscout.wakes.floris import FlorisEngine
+
+Record = dict[str, Any]
 
 
 class PartlySavedError(OSError):
     """The layout and its result are saved, but some later file is not."""
 
-    def __init__(self, message: str, record: dict[str, Any]) -> None:
+    def __init__(self, message: str, record: Record) -> None:
         super().__init__(message)
         self.record = record
 
 
-@dataclass(frozen=True, eq=False)
-class Handover:
-    """The last panel is the layout of the record. A search has the initial one before it."""
-
-    farm: Farm
-    record: dict[str, Any]
-    panels: Sequence[Panel]
-    found: SearchResult | None = None
-
-    def save(self, run: RunFolder, wanted: Callable[[str], bool], besides: dict[str, str]) -> None:
-        """Layout and result first. `wanted` is asked before each further file."""
-        self.record["farm_file"] = results.farm_reference(self.farm.origin.path, run.path)
-        run.publish(results.first_files(self.farm, self.record) | besides)
-        failures = []
-        for name, make in self._further_files():
-            try:
-                if wanted(name):
-                    run.add(name, make())
-            except Exception as error:  # whatever it is, it must not hide that the layout is safe
-                failures.append(f"{name} ({error or type(error).__name__})")
-        if failures:
-            saved = ", ".join(run.saved)
-            message = f"Could not write {'; '.join(failures)}. Saved in {run.path}: {saved}."
-            raise PartlySavedError(message, self.record)
-
-    def _further_files(self) -> Iterator[tuple[str, Callable[[], str | bytes]]]:
-        farm, layout, conditions = self.farm, self.panels[-1].layout, self.farm.wind.conditions
-        if farm.site.crs:
-            yield "layout.geojson", lambda: exports.layout_geojson(farm, self.record["layout"])
-            yield "layout.kml", lambda: exports.layout_kml(farm, self.record["layout"])
-        if self.found:
-            outcomes = dict.fromkeys(filter(None, [self.found.ours, self.found.slsqp]))
-            yield "history.csv", lambda: results.history_csv([row for o in outcomes for row in o.history])
-        engine = FlorisEngine(farm.wake.model, layout.turbines + farm.neighbors.turbines, farm.wind)
-        everyone_m = np.vstack([layout.xy_m, farm.neighbors.xy_m])
-        if farm.wake.model.name != IEA37:
-            yield "floris.yaml", lambda: exports.yaml_text(engine.configuration(everyone_m, conditions))
-        yield "frequencies.csv", lambda: exports.frequencies_csv(conditions, farm.wind, layout)
-        yield "windio.yaml", lambda: exports.yaml_text(windio_system(farm, layout))
-        yield "report.html", self.page
-        for name in ("layout.png", *["convergence.png"] * bool(self.found), "wakes.png"):
-            yield name, lambda name=name: self._figure(name)  # type: ignore[misc]
-
-    def _figure(self, name: str) -> bytes:
-        from windscout.report import figures  # matplotlib takes a second to import
-
-        if name == "convergence.png" and self.found:
-            return figures.png(figures.convergence_figure(*self._traces(self.found)))
-        draw = figures.layout_figure if name == "layout.png" else figures.wakes_figure
-        return figures.png(draw(self.farm, self.panels))
-
-    def page(self) -> str:
-        from windscout.report.page import page
-
-        traces = self._traces(self.found) if self.found else None
-        return page.report_html(self.farm, self.record, self.panels, self._sweep(), traces)
-
-    def _sweep(self) -> Sweep:
-        """Farm power from every direction, at the speed of the wake pictures."""
-        from windscout.report.maps.flow import Inflow
-
-        inflow, wind = Inflow.of(self.farm, None, None), self.farm.wind.conditions
-        gap_ms = np.abs(wind.speed_ms - inflow.speed_ms)
-        turbulence = np.average(wind.turbulence, weights=wind.weight * (gap_ms < gap_ms.min() + 0.5))
-        columns = np.broadcast_arrays(
-            (np.arange(360) + self.farm.wind.north_deg) % 360, inflow.speed_ms, turbulence, 1.0
+def save(
+    result: Evaluation,
+    folder: RunFolder,
+    is_wanted: Callable[[str], bool] = lambda name: True,
+    besides: Mapping[str, str] | None = None,
+) -> Record:
+    """Write the layout and result.json, then each further file that is wanted. Return the record."""
+    record = record_of(result) | {"farm_file": results.farm_reference(result.farm.origin.path, folder.path)}
+    folder.publish({**results.first_files(result.farm, record), **(besides or {})})
+    failures = []
+    for name, make in _further_files(result, record):
+        try:
+            if is_wanted(name):
+                folder.add(name, make())
+        except Exception as error:  # whatever it is, it must not hide that the layout is safe
+            failures.append(f"{name} ({error or type(error).__name__})")
+    if failures:
+        saved = ", ".join(folder.saved)
+        raise PartlySavedError(
+            f"Could not write {'; '.join(failures)}. Saved in {folder.path}: {saved}.", record
         )
-        circle = Conditions(columns[0], columns[1], columns[2], columns[3])
-        with threads(usable_cores()) as executor:
-            uniform = self.farm.starting_from(self.panels[-1].layout).with_wind(grid=None)
-            energy = Estimator.of(uniform, executor).energy
-            mwh = energy.by_condition_mwh(np.array([panel.layout.xy_m for panel in self.panels]), circle)
-        free_w = float(energy.no_wake_mwh(circle.take(slice(1))).sum()) / MWH_PER_W
-        return Sweep(inflow.direction_deg, inflow.speed_ms, energy.model.name, mwh / MWH_PER_W, free_w)
+    return record
 
-    def _traces(self, found: SearchResult) -> tuple[Traces, str]:
-        record = self.record
-        histories = {f"windscout ({record['method']})": found.ours.history}
-        if found.slsqp is not None and found.slsqp is not found.ours:
-            histories["SLSQP"] = found.slsqp.history
-        ends = [record["gain_percent"], (record["slsqp"] or {}).get("gain_percent")]
-        timed = any("seconds" in row for row in found.ours.history[:1])
-        traces = {}
-        for (label, rows), end in zip(histories.items(), ends, strict=False):
-            if rows:
-                # The curve is the search's own estimate; it is tied to the gain that is reported.
-                gains = np.array([row["best_gain_percent"] for row in rows])
-                scalable = gains[-1] and record["initial"]["legal"] and not record["pattern"]
-                traces[label] = Trace(
-                    np.array([row["seconds" if timed else "evaluations"] for row in rows]),
-                    gains * end / gains[-1] if scalable else gains + end - gains[-1],
-                )
-        return traces, "Search time (s)" if timed else "Evaluations"
+
+def report_page(result: Evaluation, record: Record) -> str:
+    from windscout.report.maps.flow import Inflow  # matplotlib takes a second to import
+    from windscout.report.page.page import report_html
+
+    xy_m = np.array([panel.layout.xy_m for panel in panels_of(result)])
+    inflow = Inflow.of(result.farm, None, None)
+    with threads(usable_cores()) as executor:
+        own = estimator_of(result.farm.starting_from(result.best.layout), executor)
+        sweep = sweep_directions(own, xy_m, inflow.speed_ms)
+    return report_html(result, record, sweep, inflow.direction_deg)
+
+
+def _further_files(result: Evaluation, record: Record) -> Iterator[tuple[str, Callable[[], str | bytes]]]:
+    farm, layout, conditions = result.farm, result.best.layout, result.farm.wind.conditions
+    if farm.site.crs:
+        yield "layout.geojson", lambda: exports.layout_geojson(farm, record["layout"])
+        yield "layout.kml", lambda: exports.layout_kml(farm, record["layout"])
+    if isinstance(result, RunResult):
+        outcomes = dict.fromkeys(filter(None, [result.search.best, result.search.baseline]))
+        yield "history.csv", lambda: results.history_csv([row for each in outcomes for row in each.history])
+    engine = FlorisEngine(farm.wake.model, layout.turbines + farm.neighbors.turbines, farm.wind)
+    everyone_m = np.vstack([layout.xy_m, farm.neighbors.xy_m])
+    if farm.wake.model.name != IEA37:
+        yield "floris.yaml", lambda: exports.yaml_text(engine.configuration(everyone_m, conditions))
+    yield "frequencies.csv", lambda: exports.frequencies_csv(conditions, farm.wind, layout)
+    yield "windio.yaml", lambda: exports.yaml_text(windio_system(farm, layout))
+    yield "report.html", lambda: report_page(result, record)
+    yield "layout.png", lambda: _draw(result, "layout")
+    if isinstance(result, RunResult):
+        yield "convergence.png", lambda: _draw(result, "convergence")
+    yield "wakes.png", lambda: _draw(result, "wakes")
+
+
+def _draw(result: Evaluation, name: str) -> bytes:
+    from windscout.report import figures  # matplotlib takes a second to import
+
+    if name == "convergence" and isinstance(result, RunResult):
+        return figures.png(figures.convergence_figure(convergence_of(result)))
+    draw = figures.layout_figure if name == "layout" else figures.wakes_figure
+    return figures.png(draw(result.farm, panels_of(result)))

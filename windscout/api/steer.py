@@ -10,10 +10,9 @@ from typing import Any
 import numpy as np
 
 from windscout.api.evaluate import layout_of
-from windscout.api.preparation import COMPILING
 from windscout.api.workers.executors import threads, usable_cores
+from windscout.assessment.assessed import gain_percent
 from windscout.assessment.estimates import with_model
-from windscout.assessment.result import gain_percent
 from windscout.farm.arrays import Floats
 from windscout.farm.errors import InputError
 from windscout.farm.farm import Farm
@@ -23,7 +22,7 @@ from windscout.formats.run import results, yaw_tables
 from windscout.formats.run.outputs import RunFolder
 from windscout.formats.wake.wake_models import named_model
 from windscout.optim import mlmc
-from windscout.progress import Listener, Progress, silent
+from windscout.progress import COMPILING, Listener, Progress, silent
 from windscout.report.view import Panel
 from windscout.steering.objective import YawModel, YawObjective
 from windscout.steering.yaw import best_yaw
@@ -59,50 +58,48 @@ class Steerer:
             )
         own = cheap = Energy.fastest(farm, executor)
         if not is_compiled_with_yaw(farm.wake.model, everyone):
-            own, cheap = (
-                Energy.by_floris(farm, executor),
-                Energy.fastest(with_model(farm, named_model("gch"))),
-            )
+            own = Energy.by_floris(farm, executor)
+            cheap = Energy.fastest(with_model(farm, named_model("gch")))
             notes.append(
                 "Only FLORIS can yaw this farm's model, so GCH proposes the angles and FLORIS judges them."
             )
-        rotors = YawModel.of(cheap, layout.xy_m)
+        model = YawModel.of(cheap, layout.xy_m)
         progress(Progress("Loading the wake engine" if yawed.solve.is_ready else COMPILING))
-        rotors.power_w(np.zeros((1, len(layout))), farm.wind.condition(0, 8))
-        return cls(layout, rotors, own, notes)
+        model.power_w(np.zeros((1, len(layout))), farm.wind.condition(0, 8))
+        return cls(layout, model, own, notes)
 
     @property
     def is_compiled(self) -> bool:
         return self.own.engine.name == "compiled"
 
-    def angles(self, aim: YawObjective, nominal: Conditions, seed: int) -> tuple[Floats, str]:
+    def angles(self, objective: YawObjective, nominal: Conditions, seed: int) -> tuple[Floats, str]:
         levels = [self.cheap] if self.is_compiled else [self.cheap, YawModel.of(self.own, self.layout.xy_m)]
-        yaw_deg, method = best_yaw(levels, aim, nominal, seed)
-        return rounded(yaw_deg, aim), method
+        yaw_deg, method = best_yaw(levels, objective, nominal, seed)
+        return rounded(yaw_deg, objective), method
 
-    def judges(self, aim: YawObjective, nominal: Conditions, yaw_deg: Floats, seed: int) -> Levels:
-        """Levels on fresh samples, with FLORIS at the top wherever it takes seconds."""
+    def verifying_levels(
+        self, objective: YawObjective, nominal: Conditions, yaw_deg: Floats, seed: int
+    ) -> Levels:
+        """Return levels on fresh samples, with FLORIS at the top wherever it takes seconds."""
         floris = Energy.by_floris(self.own.farm)
-        is_spared = self.is_compiled and floris.seconds(8) > _SLOWEST_FLORIS_S
-        levels = [self.cheap, *[YawModel.of(floris, self.layout.xy_m)] * (not is_spared)]
-        return Levels.measured(levels, aim, nominal, yaw_deg, _VERDICT_S, seed)
+        levels = [self.cheap]
+        if not self.is_compiled or floris.seconds(8) <= _SLOWEST_FLORIS_S:
+            levels.append(YawModel.of(floris, self.layout.xy_m))
+        return Levels.measured(levels, objective, nominal, yaw_deg, _VERDICT_S, seed)
 
 
 def steer(
     farm: Farm,
     layout: Path | None,
-    aim: YawObjective,
+    objective: YawObjective,
     direction_deg: float | None,
     speed_ms: float | None,
     out: Path,
     seed: int = 0,
     progress: Listener = silent,
 ) -> dict[str, Any]:
-    """Angles for one wind, the power with and without them, and a figure."""
-    from windscout.report import (
-        figures,
-        steering,  # matplotlib takes a second to import
-    )
+    """Find the angles for one wind, the power with and without them, and a figure."""
+    from windscout.report import figures, steering  # matplotlib takes a second to import
     from windscout.report.maps import flow
 
     names = ("steering.json", "steering.png")
@@ -111,23 +108,26 @@ def steer(
         nominal = farm.wind.condition(inflow.grid_direction_deg, inflow.speed_ms)
         progress(Progress("Searching"))
         began = time.perf_counter()
-        yaw_deg, method = steerer.angles(aim, nominal, seed)
+        yaw_deg, method = steerer.angles(objective, nominal, seed)
         seconds = time.perf_counter() - began
         progress(Progress("Checking on fresh samples"))
-        levels = steerer.judges(aim, nominal, yaw_deg, seed)
+        levels = steerer.verifying_levels(objective, nominal, yaw_deg, seed)
         runs_mw = [run / 1e6 for run in levels.runs_w(np.array([0 * yaw_deg, yaw_deg]))]
-        merit_mw = mlmc.from_samples(runs_mw, statistic="mean_plus_sigma", k=-aim.risk).value
+        merit_mw = mlmc.from_samples(runs_mw, statistic="mean_plus_sigma", k=-objective.risk).value
         if not merit_mw[1] > merit_mw[0]:
             yaw_deg, runs_mw = 0 * yaw_deg + 0.0, [run[..., [0, 0]] for run in runs_mw]
             record["warnings"].append("No yaw gains anything in this wind, so every turbine faces it.")
-        record |= _aim_record(aim, seed) | {"direction": inflow.direction_deg, "speed": inflow.speed_ms}
+        record |= _objective_record(objective, seed) | {
+            "direction": inflow.direction_deg,
+            "speed": inflow.speed_ms,
+        }
         record |= {"yaw_degrees": yaw_deg.tolist(), "method": method, "seconds": seconds}
         record |= _verdict(runs_mw, levels)
-        if aim.risk and record["gain_percent"] < 0:
+        if objective.risk and record["gain_percent"] < 0:
             record["warnings"].append(
-                f"--risk {aim.risk:g} costs {-record['gain_percent']:.2f}% of the mean power. Power follows "
-                "the speed so steeply that shedding it narrows σ; with an uncertain speed, a large risk "
-                "buys little else."
+                f"--risk {objective.risk:g} costs {-record['gain_percent']:.2f}% of the mean power. Power "
+                "follows the speed so steeply that shedding it narrows σ; with an uncertain speed, a large "
+                "risk buys little else."
             )
         progress(Progress("Drawing the figure"))
         panels = [Panel("Facing the wind", steerer.layout), Panel("Steered", steerer.layout, yaw_deg=yaw_deg)]
@@ -140,7 +140,7 @@ def steer(
 def steer_table(
     farm: Farm,
     layout: Path | None,
-    aim: YawObjective,
+    objective: YawObjective,
     step_deg: float,
     speeds_ms: Sequence[float],
     out: Path,
@@ -148,7 +148,7 @@ def steer_table(
     workers: int | None = None,
     progress: Listener = silent,
 ) -> dict[str, Any]:
-    """Angles for every direction and some speeds as a CSV, with the AEP that they gain."""
+    """Write angles for every direction and some speeds as a CSV, with the AEP that they gain."""
     from windscout.report import figures, steering
 
     names = ("yaw_table.json", "yaw_table.csv", "yaw_table.png")
@@ -158,7 +158,7 @@ def steer_table(
             steerer.cheap,
             own,
             YawModel.of(own, xy_m),
-            aim,
+            objective,
             round(360 / step_deg),
             np.unique(speeds_ms) if speeds_ms else _usual_speeds_ms(farm),
             seed,
@@ -166,8 +166,8 @@ def steer_table(
         )
         seconds = time.perf_counter() - began
         progress(Progress("Computing the energy"))
-        aep_mwh, gain_mwh = gained_mwh(table, own, xy_m, aim, seed)
-        record |= _aim_record(aim, seed) | {
+        aep_mwh, gain_mwh = gained_mwh(table, own, xy_m, objective, seed)
+        record |= _objective_record(objective, seed) | {
             "directions": table.direction_deg.tolist(),
             "speeds": table.speed_ms.tolist(),
             "speed_range": list(table.speed_range_ms),
@@ -226,9 +226,9 @@ def _prepared(
         yield steerer, record, _Saver(folder, files)
 
 
-def _aim_record(aim: YawObjective, seed: int) -> dict[str, float]:
-    spread = {"direction_std": aim.direction_std_deg, "speed_std": aim.speed_std_ms}
-    return spread | {"max_yaw": aim.max_yaw_deg, "risk": aim.risk, "seed": seed}
+def _objective_record(objective: YawObjective, seed: int) -> dict[str, float]:
+    spread = {"direction_std": objective.direction_std_deg, "speed_std": objective.speed_std_ms}
+    return spread | {"max_yaw": objective.max_yaw_deg, "risk": objective.risk, "seed": seed}
 
 
 def _verdict(runs_mw: list[Floats], levels: Levels) -> dict[str, Any]:
@@ -246,13 +246,13 @@ def _verdict(runs_mw: list[Floats], levels: Levels) -> dict[str, Any]:
                 "seconds_per_sample": cost_s,
                 "samples": len(sample),
             }
-            for level, sample, cost_s in zip(levels.rotors, levels.samples, levels.costs_s, strict=True)
+            for level, sample, cost_s in zip(levels.models, levels.samples, levels.costs_s, strict=True)
         ],
     }
 
 
 def _usual_speeds_ms(farm: Farm) -> Floats:
-    """Three even steps across the speeds below rated, where wakes cost most."""
+    """Return three even steps across the speeds below rated, where wakes cost most."""
     turbine = farm.catalogue.main
     rising = slice(int(turbine.power_w.argmax()) + 1)
     low_ms, middle_ms, high_ms = np.interp(

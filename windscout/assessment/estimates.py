@@ -1,5 +1,6 @@
 """Energies under other assumptions, quick enough to compute many of them."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -9,17 +10,17 @@ from windscout.farm.arrays import Floats
 from windscout.farm.farm import Farm, WakeModel
 from windscout.farm.layout import Layout
 from windscout.farm.wind import Conditions
-from windscout.formats.wake.wake_models import named_model
 from windscout.wakes.energy import MWH_PER_W, Energy, Executor, lone_power_w
 from windscout.wakes.engine import WakeEngine, fastest_engine
 from windscout.wakes.sampling import WindSampler
 
+REFERENCE_MODELS = {"gch": "GCH", "jensen": "Jensen", "turboparkgauss": "TurbOPark"}  # names and labels
 _CASE_S = 1.0  # of one core, for one layout under one assumption
 _FEWEST_SPEEDS = 3  # per direction
 
 
 def with_model(farm: Farm, model: WakeModel) -> Farm:
-    """The farm under a compiled model. Turbines keep their tables, and lose whatever only FLORIS can run."""
+    """Return the farm under a compiled model. Turbines lose whatever only FLORIS can run."""
     plain = {t: replace(t, floris=None) for t in farm.turbines + farm.neighbors.turbines}
 
     def plainer(layout: Layout) -> Layout:
@@ -57,13 +58,14 @@ class Estimator:
 
     farm: Farm
     executor: Executor
+    models: Mapping[str, WakeModel]  # the REFERENCE_MODELS
 
     @classmethod
-    def of(cls, farm: Farm, executor: Executor) -> "Estimator":
-        """With the farm's own model, or with GCH where that would take minutes."""
-        own = cls(farm, executor)
+    def of(cls, farm: Farm, executor: Executor, models: Mapping[str, WakeModel]) -> "Estimator":
+        """Use the farm's own model, or GCH where that would take minutes."""
+        own = cls(farm, executor, models)
         is_slow = own.energy.engine.name == "floris" and own.energy.seconds(len(own._sample)) > _CASE_S
-        return own.under(named_model("gch")) if is_slow else own
+        return own.under(models["gch"]) if is_slow else own
 
     def under(self, model: WakeModel) -> "Estimator":
         return replace(self, farm=with_model(self.farm, model))
@@ -84,7 +86,7 @@ class Estimator:
         return WindSampler(self.farm).thinned(max(affordable, fewest))[1]
 
     def aep_mwh(self, xy_m: Floats, turn_deg: float = 0.0, speed_factor: float = 1.0) -> Floats:
-        """(k,), of layouts (k, n, 2): the whole rose without wakes, less the wake loss of the sample."""
+        """Return the AEP of layouts (k, n, 2): the whole rose without wakes, less the sample's wake loss."""
         shift = turn_deg, speed_factor
         energy = replace(self.energy, engine=_Shifted(self.energy.engine, *shift))  # type: ignore[arg-type]
         lost_mwh = self._free_mwh(xy_m, self._sample, *shift) - energy.aep_mwh(xy_m, self._sample)

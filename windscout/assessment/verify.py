@@ -1,5 +1,6 @@
 """The energy that is reported: FLORIS's own, or the compiled engine's with FLORIS's bound on its error."""
 
+import math
 from dataclasses import dataclass
 from threading import Event
 
@@ -7,96 +8,119 @@ import numpy as np
 
 from windscout.farm.arrays import Floats
 from windscout.farm.farm import IEA37
+from windscout.farm.layout import LayoutBatch
 from windscout.farm.wind import Conditions
 from windscout.progress import Listener, Progress
 from windscout.wakes.energy import Energy
 from windscout.wakes.sampling import WindSampler
 
-_ALL_S = 8.0  # FLORIS runs every condition where one core would take no longer
-_SAMPLE_S = 3.0
-_RESCUE_S = 900.0  # and this long, where the sample leaves doubt
+_RESCUE_S = 900.0  # FLORIS runs every condition for this long, where a sample leaves doubt
 _FEWEST = 12
 _GOOD_ERROR = 1e-4  # two layouts' errors then add to 0.02 points of gain at most
 _STANDARD_ERRORS = 3
 
 
-@dataclass(frozen=True, eq=False)
-class Assessment:
-    """The energy of some layouts of one farm."""
+@dataclass(frozen=True)
+class Effort:
+    """How many seconds of one core FLORIS gets."""
 
-    by_turbine_mwh: Floats  # (k, n)
-    no_wake_mwh: Floats  # (k, n)
-    given_bins_mwh: Floats  # (k,)
-    engine: str
+    all_s: float = 8.0  # it runs every condition where that takes no longer
+    sample_s: float = 3.0  # and else a sample that takes this long
+
+
+EFFORTS = {"auto": Effort(), "full": Effort(all_s=math.inf)}  # by the value of --verify
+
+
+@dataclass(frozen=True)
+class EngineCheck:
+    """Where a reported energy comes from, and how far it can be trusted."""
+
+    name: str  # of the engine that searches
     floris_checked: str  # all, sample or none
     relative_error: float | None  # of the compiled engine's AEP; a bound where FLORIS ran a sample
     summary: str
-    warnings: tuple[str, ...] = ()
 
     @property
+    def is_verified(self) -> bool:
+        return self.relative_error is not None
+
+
+@dataclass(frozen=True, eq=False)
+class Verification:
+    """The energy of some layouts of one farm. Goals and limits see it as a `Simulation`."""
+
+    layouts: LayoutBatch
+    by_turbine_mwh: Floats  # (k, n)
+    no_wake_mwh: Floats  # (k, n)
+    given_bins_mwh: Floats | None  # (k,), on the wind file's own directions; None where it was not computed
+    engine: EngineCheck
+    warnings: tuple[str, ...] = ()
+
     def aep_mwh(self) -> Floats:
-        return self.by_turbine_mwh.sum(axis=1)
+        return self.by_turbine_mwh
+
+    def lost_share(self) -> Floats:
+        return 1 - self.by_turbine_mwh.sum(axis=1) / self.no_wake_mwh[0].sum()
 
 
 class _StoppedError(Exception):
     pass
 
 
-def assess(fast: Energy, xy_m: Floats, full: bool, listener: Listener, stop: Event) -> Assessment:
-    """The energy of layouts (k, n, 2). Once `stop` is set, FLORIS is spared."""
+def verify(fast: Energy, xy_m: Floats, effort: Effort, listener: Listener, stop: Event) -> Verification:
+    """Compute the energy of layouts (k, n, 2). Once `stop` is set, FLORIS is spared."""
     listener(Progress("Computing the energy"))
-    judge = _Judge(fast, xy_m, listener, stop)
+    verifier = _Verifier(fast, xy_m, listener, stop)
     if fast.model.name == IEA37:
-        return judge.unchecked("FLORIS has no IEA37 model")
+        return verifier.do_without_floris("FLORIS has no IEA37 model")
     try:
-        return judge.checked(full)
+        return verifier.check(effort)
     except _StoppedError:
-        return judge.unchecked("the run was stopped before FLORIS checked it")
+        return verifier.do_without_floris("the run was stopped before FLORIS checked it")
 
 
-class _Judge:
+class _Verifier:
     def __init__(self, fast: Energy, xy_m: Floats, listener: Listener, stop: Event) -> None:
         self._fast, self._floris = fast, Energy.by_floris(fast.farm, fast.executor)
         self._xy_m, self._listener, self._stop = xy_m, listener, stop
-        self._conditions = fast.farm.conditions
-        self._compiled = fast.engine.name == "compiled"
-        self._fast_mwh = fast.by_turbine_mwh(xy_m, self._conditions) if self._compiled else None
+        self._layouts, self._conditions = LayoutBatch.of(fast.farm.turbines, xy_m), fast.farm.conditions
+        is_compiled = fast.engine.name == "compiled"
+        self._fast_mwh = fast.by_turbine_mwh(xy_m, self._conditions) if is_compiled else None
 
-    def checked(self, full: bool) -> Assessment:
+    def check(self, effort: Effort) -> Verification:
         self._progress(0.0)
         count, all_s = len(self._conditions), len(self._xy_m) * self._floris.seconds(len(self._conditions))
-        if self._fast_mwh is not None and not full and all_s > _ALL_S:
-            sample = WindSampler(self._fast.farm, floor=1.0).draw(
-                max(_FEWEST, int(count * _SAMPLE_S / all_s))
-            )[1]
+        if self._fast_mwh is not None and all_s > effort.all_s:
+            size = max(_FEWEST, int(count * effort.sample_s / all_s))
+            sample = WindSampler(self._fast.farm, floor=1.0).draw(size)[1]
             error = self._error_bound(sample, self._fast_mwh.sum(axis=1))
-            if error <= _GOOD_ERROR or all_s > _RESCUE_S:
-                summary = (
-                    f"Energy is the compiled engine's. FLORIS ran {len(sample):,} of the {count:,} "
-                    f"conditions, which bounds its error at {100 * error:.4f}%."
-                )
-                doubt = (f"{summary} Use --verify full before relying on the gain.",) * (error > _GOOD_ERROR)
-                return self._assessment(self._fast, self._fast_mwh, "sample", error, summary, doubt)
+            summary = (
+                f"Energy is the compiled engine's. FLORIS ran {len(sample):,} of the {count:,} "
+                f"conditions, which bounds its error at {100 * error:.4f}%."
+            )
+            if error <= _GOOD_ERROR:
+                return self._conclude(self._fast, self._fast_mwh, "sample", error, summary)
+            if all_s > _RESCUE_S:
+                doubt = f"{summary} Use --verify full before relying on the gain."
+                return self._conclude(self._fast, self._fast_mwh, "sample", error, summary, doubt)
         mwh = self._floris.by_turbine_mwh(self._xy_m, self._conditions, self._progress)
-        ours = mwh if self._fast_mwh is None else self._fast_mwh
-        error = float(np.abs(ours.sum(axis=1) / np.maximum(mwh.sum(axis=1), 1e-300) - 1).max())
+        fast_mwh = mwh if self._fast_mwh is None else self._fast_mwh
+        error = float(np.abs(fast_mwh.sum(axis=1) / np.maximum(mwh.sum(axis=1), 1e-300) - 1).max())
         summary = f"Energy is FLORIS's own, on every condition in which a turbine runs ({count:,})."
-        return self._assessment(self._floris, mwh, "all", error, summary)
+        return self._conclude(self._floris, mwh, "all", error, summary)
 
-    def unchecked(self, why: str) -> Assessment:
+    def do_without_floris(self, why: str) -> Verification:
+        """Give the compiled engine's energy, or where there is none, an estimate from a few conditions."""
         if self._fast_mwh is not None:
             summary = f"Energy is the compiled engine's: {why}."
-            return self._assessment(self._fast, self._fast_mwh, "none", None, summary)
-        sample = WindSampler(self._fast.farm).draw(_FEWEST)[1]
-        free_mwh = self._floris.no_wake_at_mwh(self._xy_m, self._conditions)
-        mwh = (
-            free_mwh
-            - self._floris.no_wake_at_mwh(self._xy_m, sample)
-            + self._floris.by_turbine_mwh(self._xy_m, sample)
-        )
+            return self._conclude(self._fast, self._fast_mwh, "none", None, summary)
+        floris, xy_m, sample = self._floris, self._xy_m, WindSampler(self._fast.farm).draw(_FEWEST)[1]
+        free_mwh = floris.no_wake_at_mwh(xy_m, self._conditions)
+        mwh = free_mwh - floris.no_wake_at_mwh(xy_m, sample) + floris.by_turbine_mwh(xy_m, sample)
         summary = f"Energy is a rough estimate from {len(sample)} conditions, since the run was stopped."
         warning = f"{summary} `windscout evaluate --layout` gives the exact figure."
-        return Assessment(mwh, free_mwh, mwh.sum(axis=1), "floris", "sample", None, summary, (warning,))
+        engine = EngineCheck("floris", "sample", None, summary)
+        return Verification(self._layouts, mwh, free_mwh, None, engine, (warning,))
 
     def _progress(self, fraction: float) -> None:
         if self._stop.is_set():
@@ -109,18 +133,13 @@ class _Judge:
         doubt_mwh = _STANDARD_ERRORS * missed_mwh.std(axis=1) * np.sqrt(len(sample))
         return float(((np.abs(missed_mwh.sum(axis=1)) + doubt_mwh) / aep_mwh).max())
 
-    def _assessment(
-        self,
-        by: Energy,
-        mwh: Floats,
-        checked: str,
-        error: float | None,
-        summary: str,
-        warnings: tuple[str, ...] = (),
-    ) -> Assessment:
-        given = by.farm.given_conditions
-        same = np.array_equal(given.direction_deg, self._conditions.direction_deg)
-        progress = self._progress if by is self._floris else None
-        given_mwh = (mwh if same else by.by_turbine_mwh(self._xy_m, given, progress)).sum(axis=1)
+    def _conclude(
+        self, by: Energy, mwh: Floats, checked: str, error: float | None, summary: str, *warnings: str
+    ) -> Verification:
+        """Add the energy without wakes and on the wind file's own bins, by the engine that gave `mwh`."""
+        given, given_mwh = by.farm.given_conditions, mwh
+        if not np.array_equal(given.direction_deg, self._conditions.direction_deg):
+            given_mwh = by.by_turbine_mwh(self._xy_m, given, self._progress if by is self._floris else None)
         free_mwh = by.no_wake_at_mwh(self._xy_m, self._conditions)
-        return Assessment(mwh, free_mwh, given_mwh, self._fast.engine.name, checked, error, summary, warnings)
+        engine = EngineCheck(self._fast.engine.name, checked, error, summary)
+        return Verification(self._layouts, mwh, free_mwh, given_mwh.sum(axis=1), engine, warnings)

@@ -76,7 +76,9 @@ def optimize(
     """Find a legal layout with more energy, check it with FLORIS and draw it."""
     if time_s is not None and evaluations is not None:
         context.fail("--time and --evaluations both bound the search. Give one of them.")
-    from windscout.api import commands, library
+    from windscout.api import library
+    from windscout.api.optimize import optimize_into
+    from windscout.api.save import PartlySavedError
     from windscout.formats.run.outputs import RunFolder
 
     session: Session = context.obj
@@ -85,12 +87,12 @@ def optimize(
     failure = None
     with session.signals.stoppable(folder.close) as stop, folder, show_progress(stop) as progress:
         try:
-            report = commands.optimize_into(
+            report = optimize_into(
                 farm,
                 folder,
                 resume=resume,
                 scheduler=scheduler,
-                method=method and method.value,
+                method=method.value if method else None,
                 time_s=time_s,
                 evaluations=evaluations,
                 seed=seed,
@@ -100,7 +102,7 @@ def optimize(
                 progress=progress,
                 stop=stop,
             )
-        except commands.PartlySavedError as error:
+        except PartlySavedError as error:
             report, failure = error.record, error
         except Exception as error:
             if not isinstance(error, InputError):
@@ -124,11 +126,12 @@ def evaluate(
     as_json: options.Json = False,
 ) -> None:
     """Give the energy and the legality of one layout."""
-    from windscout.api import commands, library
+    from windscout.api import library
+    from windscout.api.evaluate import evaluate
 
     farm = library.load(farm_file)
     with show_progress() as progress:
-        report = commands.evaluate(farm, layout, verify.value, workers, progress, out)
+        report = evaluate(farm, layout, verify.value, workers, progress, out)
     context.obj.streams.answer(report)
     if not context.obj.streams.as_json:
         summaries.show_evaluated(report)
@@ -147,11 +150,12 @@ def compare(
     as_json: options.Json = False,
 ) -> None:
     """Set several layouts side by side, in one table and one figure."""
-    from windscout.api import commands, library
+    from windscout.api import library
+    from windscout.api.evaluate import compare
 
     farm, target = library.load(farm_file), out or Path("out", farm_file.stem)
     with show_progress() as progress:
-        report = commands.compare(farm, layouts, target, verify.value, workers, progress)
+        report = compare(farm, layouts, target, verify.value, workers, progress)
     context.obj.streams.answer(report)
     if not context.obj.streams.as_json:
         summaries.show_compared(report)
@@ -180,10 +184,10 @@ def plot(
     as_json: options.Json = False,
 ) -> None:
     """Draw a layout beside its wakes."""
-    from windscout.api import commands
+    from windscout.api.plot import plot
 
     with show_progress():
-        written = commands.plot(farm_or_run, layout, direction_deg, speed_ms, out)
+        written = plot(farm_or_run, layout, direction_deg, speed_ms, out)
     context.obj.streams.answer(written)
     if not context.obj.streams.as_json:
         summaries.show_warnings(written["warnings"])

@@ -79,7 +79,7 @@ def steer(
     from windscout.api import library
     from windscout.api import steer as steering
 
-    farm, aim = (
+    farm, objective = (
         library.load(farm_file),
         steering.YawObjective(direction_std_deg, speed_std_ms, max_yaw_deg, risk),
     )
@@ -87,11 +87,11 @@ def steer(
     with show_progress() as progress:
         if table:
             report = steering.steer_table(
-                farm, layout, aim, 360 / rows, speeds_ms, out, seed, workers, progress
+                farm, layout, objective, 360 / rows, speeds_ms, out, seed, workers, progress
             )
         else:
             report = steering.steer(
-                farm, layout, aim, direction_deg, next(iter(speeds_ms), None), out, seed, progress
+                farm, layout, objective, direction_deg, next(iter(speeds_ms), None), out, seed, progress
             )
     context.obj.streams.answer(report)
     if not context.obj.streams.as_json:

@@ -24,20 +24,15 @@ def show_optimized(report: Report, folder: Path, saved: Sequence[str]) -> None:
     if report["slsqp"] is not None:
         table.add_row(*_outcome("SLSQP", report["slsqp"]))
     if pattern := report.get("pattern"):
-        table.add_row(*_outcome("Free, to compare", pattern["free"] | {"legal": True}))
+        table.add_row(*_outcome("Free, to compare", pattern["free"]))
     console().print(table)
-    if pattern:
-        _show_pattern(pattern)
     if report.get("interrupted"):
         say("The search was stopped early; this is the best legal layout that it had found.")
         say("The same command with --resume goes on from here.")
     _show_check(report)
     if (gain := report["given_bins"].get("gain_percent")) is not None:
         say(f"On the wind file's own bins the gain is {gain:+z.2f}%.")
-    if report.get("robustness"):
-        gains = [case["gain_percent"] for case in report["robustness"]["cases"]]
-        say(f"Under other wake models and winds it is {min(gains):+z.2f}% to {max(gains):+z.2f}%.")
-    _show_net(report)
+    _show_sections(report)
     show_warnings(report["warnings"])
     _show_files(folder, saved)
 
@@ -51,7 +46,7 @@ def show_evaluated(report: Report) -> None:
     _show_turbines(report["layout"])
     _show_check(report)
     say(f"On the wind file's own bins the AEP is {report['given_bins']['aep_mwh']:,.0f} MWh.")
-    _show_net(report)
+    _show_sections(report)
     show_warnings(report["warnings"])
 
 
@@ -128,18 +123,8 @@ def _outcome(label: str, row: Report) -> list[str]:
         cell("wake_loss_percent", "{:z.2f}%"),
         cell("gain_percent", "{:+z.2f}%"),
         cell("seconds", "{:,.1f}"),
-        "yes" if row["legal"] else "no",
+        {True: "yes", False: "no", None: ""}[row.get("legal")],
     ]
-
-
-def _show_pattern(pattern: Report) -> None:
-    rows = "1 row" if pattern["rows"] == 1 else f"{pattern['rows']} rows"
-    words = f"{rows} towards {pattern['direction']:.2f}°, {pattern['row_spacing']:,.1f} m apart"
-    if pattern["kind"] == "grid":
-        words += (
-            f", with points every {pattern['turbine_spacing']:,.1f} m and a skew of {pattern['skew']:z.2f}°"
-        )
-    say(f"{words}. The pattern costs {pattern['free']['price_percent']:.2f}% against the free layout.")
 
 
 def _show_check(report: Report) -> None:
@@ -147,14 +132,12 @@ def _show_check(report: Report) -> None:
         say(summary)
 
 
-def _show_net(report: Report) -> None:
-    energy = report["energy"]
-    if energy["losses"]:
-        factor = f"a capacity factor of {energy['capacity_factor_percent']:.1f}%"
-        say(f"After the other losses the net energy is {energy['net_mwh']:,.0f} MWh, {factor}.")
-    if spread := energy["uncertainty"]:
-        one, ten = (f"{spread[period]['p90_mwh']:,.0f} MWh" for period in ("one_year", "ten_years"))
-        say(f"P90 is {one} for one year, and {ten} a year over ten.")
+def _show_sections(report: Report) -> None:
+    from windscout.assessment.sections import sections_of  # here, since --help must not load numpy
+
+    for section in sections_of(report):
+        for sentence in section.summary():
+            say(sentence)
 
 
 def _show_violations(items: Sequence[Report]) -> None:

@@ -18,8 +18,7 @@ from windscout.farm.uncertainty import Uncertainty
 from windscout.farm.wind import Conditions, Wind
 
 IEA37 = "iea37"  # the one wake model that FLORIS lacks
-METHODS = ("auto", "scout", "mf-scout", "slsqp", "alpha-dogs")
-EVOLVING = ("auto", "alpha-dogs")  # the methods that run as tasks, and can follow a pattern
+METHODS = ("auto", "scout", "mf-scout", "slsqp", "alpha-dogs")  # search/methods.py defines them
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +29,10 @@ class WakeModel:
     wake: Mapping[str, Any] = field(repr=False)
     solver: Mapping[str, Any] = field(repr=False)
     veer_deg: float = 0.0
+
+    @property
+    def velocity_model(self) -> str | None:
+        return self.wake.get("model_strings", {}).get("velocity_model")
 
 
 @dataclass(frozen=True)
@@ -138,7 +141,7 @@ class Farm:
 
     @cached_property
     def given_conditions(self) -> Conditions:
-        """The same on the rose's own directions."""
+        """The conditions on the rose's own directions, before they are refined."""
         return self._productive(self.wind.given_conditions)
 
     def _productive(self, conditions: Conditions) -> Conditions:

@@ -25,7 +25,7 @@ __all__ = ["convergence_figure", "draw_wakes", "layout_figure", "overview_figure
 
 
 def layout_figure(farm: Farm, panels: Sequence[Panel]) -> Figure:
-    """Layouts side by side on the site, coloured by wake loss on one scale, with the wind rose."""
+    """Draw layouts side by side on the site, coloured by wake loss on one scale, with the wind rose."""
     sheet = Sheet(farm, frame_of(farm, panels), len(panels), with_rose=True)
     sheet.legend(_draw_layouts(sheet, farm, panels, bars=1))
     return sheet.figure
@@ -34,7 +34,7 @@ def layout_figure(farm: Farm, panels: Sequence[Panel]) -> Figure:
 def wakes_figure(
     farm: Farm, panels: Sequence[Panel], direction_deg: float | None = None, speed_ms: float | None = None
 ) -> Figure:
-    """Velocity deficits at hub height on one scale. `direction_deg` is against the rose's north."""
+    """Draw the velocity deficits at hub height on one scale. `direction_deg` is against the rose's north."""
     inflow = flow.Inflow.of(farm, direction_deg, speed_ms)
     sheet = Sheet(farm, frame_of(farm, panels, inflow.downwind), len(panels), with_rose=False)
     sheet.legend(draw_wakes(sheet, farm, panels, inflow, first=0))
@@ -44,7 +44,7 @@ def wakes_figure(
 def overview_figure(
     farm: Farm, panel: Panel, direction_deg: float | None = None, speed_ms: float | None = None
 ) -> Figure:
-    """One layout beside its wakes. `direction_deg` is against the rose's north."""
+    """Draw one layout beside its wakes. `direction_deg` is against the rose's north."""
     inflow = flow.Inflow.of(farm, direction_deg, speed_ms)
     sheet = Sheet(farm, frame_of(farm, [panel], inflow.downwind), 2, with_rose=True)
     if panel.title == farm.name:  # which heads the figure already

@@ -1,8 +1,13 @@
 """What the figures show, as plain values."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
+import numpy as np
+
+from windscout.assessment.assessed import Assessed
+from windscout.assessment.result import Evaluation, RunResult
+from windscout.assessment.sections.section import MapLayer
+from windscout.economics.goals import gain_percent_of
 from windscout.farm.arrays import Floats
 from windscout.farm.layout import Layout
 
@@ -17,26 +22,61 @@ class Panel:
     wake_loss_percent: Floats | None = None  # (n,)
     note: str = ""  # after its energy
     yaw_deg: Floats | None = None  # (n,)
-    lines_m: Floats | None = None  # (lines, 2, 2), of its pattern
+    layers: tuple[MapLayer, ...] = ()
+
+    @classmethod
+    def of(cls, title: str, assessed: Assessed) -> "Panel":
+        losses = 100 * (1 - assessed.by_turbine_mwh / assessed.no_wake_mwh.clip(1e-9))
+        return cls(title, assessed.layout, assessed.aep_mwh, losses)
 
 
 @dataclass(frozen=True, eq=False)
 class Trace:
-    """The best gain that one method had reached, as its search went on."""
+    """The best gain that one method had reached as its search went on, by the search's own measure."""
 
+    name: str
     spent: Floats  # (points,), seconds or evaluations
     gain_percent: Floats  # (points,)
-
-
-Traces = Mapping[str, Trace]
+    final_percent: float | None = None  # of its last layout, measured as the reported energy is
 
 
 @dataclass(frozen=True, eq=False)
-class Sweep:
-    """Farm power at one speed, from each whole degree of the rose."""
+class Convergence:
+    traces: tuple[Trace, ...]
+    spent_label: str
+    gain_label: str = "Best AEP gain so far (%)"
+    final_label: str = "verified"
 
-    direction_deg: float  # the one that carries most energy
-    speed_ms: float
-    model: str
-    power_w: Floats  # (layouts, 360)
-    free_w: float  # without wakes
+
+def panels_of(result: Evaluation) -> list[Panel]:
+    """Return the panel of a result's layout, after that of the initial layout where there was a search."""
+    layers = tuple(layer for section in result.sections for layer in section.map_layers())
+    if not isinstance(result, RunResult):
+        return [replace(Panel.of("Layout", result.best), layers=layers)]
+    return [Panel.of("Initial", result.initial), replace(Panel.of("Optimized", result.best), layers=layers)]
+
+
+def convergence_of(result: RunResult) -> Convergence:
+    """Return each method's gains over the layout that it started from, exactly as they were measured."""
+    search = result.search
+    runs = [(f"windscout ({result.facts.method})", search.best.history, result.found)]
+    if search.baseline and result.baseline and search.baseline is not search.best:
+        runs.append(("SLSQP", search.baseline.history, result.baseline))
+    is_timed = any("seconds" in row for _, history, _ in runs for row in history[:1])
+    traces = tuple(
+        Trace(
+            name,
+            np.array([row["seconds" if is_timed else "evaluations"] for row in history]),
+            np.array([row["best_gain_percent"] for row in history]),
+            gain_percent_of(final.loss, result.start.loss),
+        )
+        for name, history, final in runs
+        if history
+    )
+    convergence = Convergence(traces, "Search time (s)" if is_timed else "Evaluations")
+    if result.start is not result.initial:
+        start = "first pattern" if result.farm.placement.pattern else "repaired start"
+        convergence = replace(convergence, gain_label=f"Best gain over the {start} (%)")
+    if not result.engine.is_verified:
+        convergence = replace(convergence, final_label="not checked by FLORIS")
+    return convergence

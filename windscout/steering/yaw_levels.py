@@ -20,7 +20,7 @@ _MOST_SAMPLES = 2**15
 class Levels:
     """Models, cheapest first, with fixed samples, so that the estimate is a smooth function of the yaw."""
 
-    rotors: Sequence[YawModel]
+    models: Sequence[YawModel]
     samples: Sequence[Conditions]
     costs_s: Sequence[float]  # of one sample
 
@@ -59,10 +59,10 @@ class Levels:
 
     def runs_w(self, yaw_deg: Floats) -> list[Floats]:
         """Return the powers as `mlmc.from_samples` takes them, one output per row of angles (k, n)."""
-        first = self.rotors[0].power_w(yaw_deg, self.samples[0]).T
+        first = self.models[0].power_w(yaw_deg, self.samples[0]).T
         return [first] + [
             np.array([level.power_w(yaw_deg, sample).T for level in (fine, coarse)])
-            for coarse, fine, sample in zip(self.rotors, self.rotors[1:], self.samples[1:], strict=False)
+            for coarse, fine, sample in zip(self.models, self.models[1:], self.samples[1:], strict=False)
         ]
 
 

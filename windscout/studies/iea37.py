@@ -9,7 +9,7 @@ import numpy as np
 import yaml
 
 from windscout.api.library import load
-from windscout.api.optimize import run_job
+from windscout.api.optimize import optimize_farm
 from windscout.api.result import Result
 from windscout.api.settings import RunSettings
 from windscout.farm.errors import InputError
@@ -83,8 +83,8 @@ def run(
     data: Path | None = None,
     time_s: float | None = None,
 ) -> Report:
-    """Each case from a generated start, with the default search. `data` is the folder of the task's files."""
-    data = data and _folder_of(data)
+    """Run each case from a generated start, with the default search. `data` holds the task's files."""
+    data = _folder_of(data) if data else None
     cases = [case for case in CASES if case.radius_m or data]
     inputs = case_1_files() | {f"{case.name}.yaml": case.farm_text(data) for case in cases}
     names = [*inputs, *(f"{case.name}-layout.csv" for case in cases)]
@@ -97,11 +97,9 @@ def run(
             def listener(step: Any, name: str = case.name) -> None:
                 progress(replace(step, phase=f"{name}: {step.phase}"))
 
-            job = RunSettings(time_s=time_s, workers=workers, progress=listener)
-            found = sorted(
-                (run_job(farm, replace(job, seed=seed, cross_check=False)) for seed in range(seeds or 1)),
-                key=lambda r: r.aep_mwh,
-            )
+            settings = RunSettings(time_s=time_s, workers=workers, progress=listener, cross_check=False)
+            found = [Result(optimize_farm(farm, replace(settings, seed=seed))) for seed in range(seeds or 1)]
+            found.sort(key=lambda result: result.aep_mwh)
             middle = found[(len(found) - 1) // 2]
             folder.add(f"{case.name}-layout.csv", exports.layout_csv(farm, middle.to_dict()["layout"]))
             record[case.name] = _entry(case, found, middle, _rose_sum(case, data))
@@ -125,7 +123,7 @@ def _folder_of(data: Path) -> Path:
 
 
 def _rose_sum(case: Case, data: Path | None) -> float:
-    """The cases score a rose as it is published, whereas windscout normalises it."""
+    """Return the sum of a published rose. The cases score it as it is, whereas windscout normalises it."""
     if case.radius_m or data is None:
         return 1.0
     document = yaml.safe_load((data / f"iea37-windrose-{case.name}.yaml").read_bytes())

@@ -2,12 +2,11 @@
 
 import math
 from functools import cache
-from typing import Any
 
 import numpy as np
 
 from windscout.farm.arrays import Floats
-from windscout.wakes.jit import Kernel, helper
+from windscout.wakes.jit import Floats1D, Kernel, Written, helper
 
 _LOW, _HIGH = np.array([24, 1.8]), np.array([29.15, 4])  # r and b
 _MEAN, _DEVIATION = 23.57, 8.67
@@ -22,7 +21,7 @@ def _slope(x: float, y: float, z: float, r: float, b: float) -> tuple[float, flo
 
 
 @Kernel
-def _advance(flow: Any, r: float, b: float, steps: int) -> None:
+def _advance(flow: Written[Floats1D], r: float, b: float, steps: int) -> None:
     """Advance `flow` by RK4. It holds X, Y, Z, then the count, the sum and the sum of squares of Z."""
     x, y, z, h = flow[0], flow[1], flow[2], _STEP
     for _ in range(steps):

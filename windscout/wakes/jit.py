@@ -68,7 +68,7 @@ class Kernel:
     def __call__(self, *arguments: Any) -> Any:
         if self._compiled is None:
             with _lock:
-                self._compiled = self._compiled or self._load(arguments)
+                self._compiled = self._compiled or self._load()
         converted = self._convert(arguments)
         result = self._compiled(*converted)
         for i in self._written:
@@ -76,13 +76,10 @@ class Kernel:
                 arguments[i][...] = converted[i]
         return result
 
-    def _load(self, arguments: tuple[Any, ...]) -> Callable[..., Any]:
+    def _load(self) -> Callable[..., Any]:
         """Prepare the conversions and return the machine code, which checks no types of its own."""
         hints = list(get_type_hints(self._function, include_extras=True).values())
         hints = hints[: self._function.__code__.co_argcount]  # without the return type
-        for i, value in enumerate(arguments):
-            if hints[i] is Any:  # nothing is declared, so this call sets the type and the kernel may write
-                hints[i] = Annotated[Any, value.dtype, value.ndim, "written"]
         self._written = [i for i, hint in enumerate(hints) if "written" in get_args(hint)]
         parameters = [_converter(hint, i in self._written) for i, hint in enumerate(hints)]
         kinds, converters = zip(*parameters, strict=True)

@@ -10,23 +10,23 @@ from typing import Any
 
 from windscout.farm.errors import InputError
 from windscout.search.annealing.context import SearchContext
-from windscout.search.population.performing import run_task, warm_up
-from windscout.search.population.tasks import Candidate, Task
+from windscout.search.patterns.stages import warm_up
+from windscout.search.population.tasks import Candidate, Task, run_task
 
 _WAIT_S = 20
 
 
 @lru_cache(maxsize=2)
-def _unpacked(parcel: bytes) -> SearchContext:
+def _unpack(parcel: bytes) -> SearchContext:
     return pickle.loads(parcel)  # from this run's client, by the same channel as Dask's own tasks
 
 
-def _perform(parcel: bytes, task: Task) -> Candidate | None:
-    return run_task(_unpacked(parcel), task)
+def _run(parcel: bytes, task: Task) -> Candidate | None:
+    return run_task(_unpack(parcel), task)
 
 
 def _warm_up(parcel: bytes) -> None:
-    warm_up(_unpacked(parcel))
+    warm_up(_unpack(parcel))
 
 
 def _version() -> str:
@@ -34,7 +34,7 @@ def _version() -> str:
 
 
 def connect(address: str) -> Any:
-    """A client of a scheduler that has a worker with this release of windscout."""
+    """Connect to a scheduler that has a worker with this release of windscout."""
     try:
         from distributed import Client
     except ImportError:
@@ -73,12 +73,12 @@ class ClusterWorkers:
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Sending large graph")
             # As a task and not scattered, so that the scheduler can make it again when its holders die.
-            self._parcel = client.submit(bytes, parcel, key=f"workshop-{self._key}")
+            self._parcel = client.submit(bytes, parcel, key=f"context-{self._key}")
         client.run(_warm_up, parcel, on_error="ignore")
 
     def submit(self, task: Task) -> Any:
         try:
-            future = self._client.submit(_perform, self._parcel, task, pure=False, priority=-task.number)
+            future = self._client.submit(_run, self._parcel, task, pure=False, priority=-task.number)
         except Exception as error:
             raise _lost(error) from error
         self._running.add(future)

@@ -1,39 +1,26 @@
 """Where the work runs."""
 
-import math
-import os
 from collections.abc import Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
-from pathlib import Path
 
+import joblib
 from threadpoolctl import threadpool_limits
 
 from windscout.search.annealing.context import SearchContext
-from windscout.search.population.performing import run_task
-from windscout.search.population.tasks import Candidate, Task
+from windscout.search.population.tasks import Candidate, Task, run_task
 from windscout.wakes.energy import SERIAL, Executor
 from windscout.wakes.floris import floris_in_threads
 
-_CGROUP = Path("/sys/fs/cgroup")
 
-
-def usable_cores(cgroup: Path = _CGROUP) -> int:
-    """The cores that this process may use, within a container's quota."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    for files in (["cpu.max"], ["cpu/cpu.cfs_quota_us", "cpu/cpu.cfs_period_us"]):
-        try:
-            quota, period = map(int, " ".join((cgroup / name).read_text() for name in files).split())
-        except (OSError, ValueError):  # no such file, or "max"
-            continue
-        if quota > 0:
-            cores = min(cores, math.ceil(quota / period))
-    return cores
+def usable_cores() -> int:
+    """Count the cores that this process may use, within a container's quota."""
+    return int(joblib.cpu_count())
 
 
 @contextmanager
 def threads(workers: int) -> Iterator[Executor]:
-    """An executor on so many threads."""
+    """Give an executor with this many threads."""
     # BLAS's own threads would spin against ours, and its sums would depend on their number.
     with threadpool_limits(1, user_api="blas"), floris_in_threads():
         if workers == 1:

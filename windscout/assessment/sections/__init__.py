@@ -1,1 +1,16 @@
 """The parts of a result, each under its own key of result.json."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from windscout.assessment.sections.energy import EnergyTable
+from windscout.assessment.sections.pattern import PatternSection
+from windscout.assessment.sections.robustness import Robustness
+from windscout.assessment.sections.section import Section
+
+SECTIONS: tuple[type[Section], ...] = (PatternSection, Robustness, EnergyTable)  # in the order shown
+
+
+def sections_of(record: Mapping[str, Any]) -> list[Section]:
+    """Read the sections back from a result's JSON object."""
+    return [kind.model_validate(record[kind.key]) for kind in SECTIONS if record.get(kind.key)]

@@ -1,52 +1,100 @@
 """The energy table: from gross to net, and from net to P90."""
 
 from dataclasses import asdict, replace
-from typing import Any
+from typing import ClassVar
 
+from windscout.assessment.assessed import Assessed
 from windscout.assessment.estimates import Estimator
+from windscout.assessment.sections.section import Part, Section
 from windscout.farm.arrays import Floats
-from windscout.farm.farm import Farm
 from windscout.farm.layout import NO_TURBINES
-from windscout.farm.uncertainty import exceeded_mwh
+from windscout.farm.uncertainty import Uncertainty, exceeded_mwh
 from windscout.farm.wind import HOURS_PER_YEAR
 
 _SPEED_STEP = 0.05  # either way; a smaller one would feel the steps of the rose's speed bins
-_PERIODS = {"one_year": 1, "ten_years": 10}
 
 
-def energy_table(
-    farm: Farm, own: Estimator, xy_m: Floats, gross_mwh: float, aep_mwh: float
-) -> dict[str, Any]:
-    """For a layout (n, 2). The estimator gives only ratios, so the table adds up to the reported energy."""
+class Loss(Part, frozen=True):
+    name: str
+    percent: float
+    mwh: float
+
+
+class Levels(Part, frozen=True):
+    """The net energy that is exceeded with a probability of 50, 75 and 90%."""
+
+    sigma_percent: float
+    p50_mwh: float
+    p75_mwh: float
+    p90_mwh: float
+
+
+class Exceedance(Part, frozen=True):
+    wind_speed_percent: float
+    interannual_percent: float
+    energy_percent: float
+    sensitivity: float  # percent of energy per percent of wind speed
+    one_year: Levels
+    ten_years: Levels
+
+
+class EnergyTable(Section, frozen=True):
+    key: ClassVar[str] = "energy"
+
+    gross_mwh: float
+    own_wake_loss_mwh: float
+    neighbor_wake_loss_mwh: float
+    losses: tuple[Loss, ...]
+    net_mwh: float
+    rated_mw: float
+    capacity_factor_percent: float
+    uncertainty: Exceedance | None
+
+    def summary(self) -> list[str]:
+        lines = []
+        if self.losses:
+            factor = f"a capacity factor of {self.capacity_factor_percent:.1f}%"
+            lines.append(f"After the other losses the net energy is {self.net_mwh:,.0f} MWh, {factor}.")
+        if self.uncertainty:
+            one_mwh, ten_mwh = self.uncertainty.one_year.p90_mwh, self.uncertainty.ten_years.p90_mwh
+            lines.append(f"P90 is {one_mwh:,.0f} MWh for one year, and {ten_mwh:,.0f} MWh a year over ten.")
+        return lines
+
+
+def tabulate_energy(own: Estimator, assessed: Assessed) -> EnergyTable:
+    """Make a layout's table. The estimator gives only ratios, so the table adds up to the reported energy."""
+    farm, xy_m, aep_mwh = own.farm, assessed.layout.xy_m[None], assessed.aep_mwh
     neighbors_mwh = 0.0
     if len(farm.neighbors):
-        alone = replace(own, farm=own.farm.with_placement(neighbors=NO_TURBINES))
-        neighbors_mwh = aep_mwh * float(alone.aep_mwh(xy_m[None])[0] / own.aep_mwh(xy_m[None])[0] - 1)
+        alone = replace(own, farm=farm.with_placement(neighbors=NO_TURBINES))
+        neighbors_mwh = aep_mwh * float(alone.aep_mwh(xy_m)[0] / own.aep_mwh(xy_m)[0] - 1)
     net_mwh, losses = aep_mwh, []
     for name, percent in farm.finance.losses.items():
-        losses.append({"name": name, "percent": percent, "mwh": net_mwh * percent / 100})
+        losses.append(Loss(name=name, percent=percent, mwh=net_mwh * percent / 100))
         net_mwh *= 1 - percent / 100
-    rated_mw = sum(turbine.rated_power_w for turbine in own.farm.turbines) / 1e6
-    return {
-        "gross_mwh": gross_mwh,
-        "own_wake_loss_mwh": gross_mwh - aep_mwh - neighbors_mwh,
-        "neighbor_wake_loss_mwh": neighbors_mwh,
-        "losses": losses,
-        "net_mwh": net_mwh,
-        "rated_mw": rated_mw,
-        "capacity_factor_percent": 100 * net_mwh / (rated_mw * HOURS_PER_YEAR),
-        "uncertainty": farm.finance.uncertainty and _exceedance(farm, own, xy_m, net_mwh),
-    }
+    rated_mw = sum(turbine.rated_power_w for turbine in farm.turbines) / 1e6
+    uncertainty = farm.finance.uncertainty
+    return EnergyTable(
+        gross_mwh=assessed.gross_mwh,
+        own_wake_loss_mwh=assessed.gross_mwh - aep_mwh - neighbors_mwh,
+        neighbor_wake_loss_mwh=neighbors_mwh,
+        losses=tuple(losses),
+        net_mwh=net_mwh,
+        rated_mw=rated_mw,
+        capacity_factor_percent=100 * net_mwh / (rated_mw * HOURS_PER_YEAR),
+        uncertainty=_exceedance(uncertainty, own, xy_m, net_mwh) if uncertainty else None,
+    )
 
 
-def _exceedance(farm: Farm, own: Estimator, xy_m: Floats, net_mwh: float) -> dict[str, Any]:
-    assert farm.finance.uncertainty is not None
-    low, middle, high = (own.aep_mwh(xy_m[None], speed_factor=1 + s * _SPEED_STEP)[0] for s in (-1, 0, 1))
+def _exceedance(uncertainty: Uncertainty, own: Estimator, xy_m: Floats, net_mwh: float) -> Exceedance:
+    low, middle, high = (own.aep_mwh(xy_m, speed_factor=1 + sign * _SPEED_STEP)[0] for sign in (-1, 0, 1))
     sensitivity = float((high - low) / (2 * _SPEED_STEP * middle))
-    table: dict[str, Any] = asdict(farm.finance.uncertainty) | {"sensitivity": sensitivity}
-    for name, years in _PERIODS.items():
-        sigma_percent = farm.finance.uncertainty.total_percent(sensitivity, years)
-        table[name] = {"sigma_percent": sigma_percent} | {
-            f"p{level}_mwh": exceeded_mwh(net_mwh, sigma_percent, level / 100) for level in (50, 75, 90)
-        }
-    return table
+
+    def levels(years: int) -> Levels:
+        sigma_percent = uncertainty.total_percent(sensitivity, years)
+        p50, p75, p90 = (exceeded_mwh(net_mwh, sigma_percent, chance) for chance in (0.5, 0.75, 0.9))
+        return Levels(sigma_percent=sigma_percent, p50_mwh=p50, p75_mwh=p75, p90_mwh=p90)
+
+    return Exceedance(
+        **asdict(uncertainty), sensitivity=sensitivity, one_year=levels(1), ten_years=levels(10)
+    )

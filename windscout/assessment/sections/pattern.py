@@ -1,34 +1,77 @@
 """A regular layout's part of a result."""
 
-from typing import Any
+from typing import ClassVar
 
 import numpy as np
 
-from windscout.assessment.result import gain_percent
-from windscout.farm.arrays import Floats
+from windscout.assessment.assessed import Assessed, loss_percent
+from windscout.assessment.sections.section import MapLayer, Part, Section
 from windscout.farm.farm import Farm
 from windscout.farm.pattern import Lattice
 from windscout.legality.rules import Rules
 
+Point = tuple[float, float]
 
-def pattern_record(farm: Farm, lattice: Lattice, xy_m: Floats, aep_mwh: Floats) -> dict[str, Any]:
-    """`aep_mwh` is of the initial layout, ours and the free one. The first keys are those of a farm file."""
+
+class FreeLayout(Part, frozen=True):
+    """The layout without a pattern that was searched beside the regular one."""
+
+    aep_mwh: float
+    gain_percent: float
+    price_percent: float  # of its energy, that the pattern gives up; negative where the pattern is ahead
+    wake_loss_percent: float | None = None  # windscout 0.1 stored neither of these two
+    legal: bool | None = None
+
+
+class PatternSection(Section, frozen=True):
+    """The first fields are the keys of a farm file's `layout.pattern`."""
+
+    key: ClassVar[str] = "pattern"
+
+    kind: str
+    direction: float
+    row_spacing: float
+    turbine_spacing: float | None
+    skew: float | None
+    rows: int
+    origin: Point
+    steps: tuple[Point, Point] | None
+    lines: tuple[tuple[Point, Point], ...]
+    free: FreeLayout
+
+    def summary(self) -> list[str]:
+        rows = "1 row" if self.rows == 1 else f"{self.rows} rows"
+        shape = f"{rows} towards {self.direction:.2f}°, {self.row_spacing:,.1f} m apart"
+        if self.kind == "grid":
+            shape += f", with points every {self.turbine_spacing:,.1f} m and a skew of {self.skew:z.2f}°"
+        if self.free.price_percent > 0:
+            return [f"{shape}. The pattern costs {self.free.price_percent:.2f}% against the free layout."]
+        return [f"{shape}. The free search, on a quarter of the budget, found nothing better."]
+
+    def map_layers(self) -> list[MapLayer]:
+        return [MapLayer("Line of the pattern", np.array(self.lines))]
+
+
+def describe_pattern(
+    farm: Farm, lattice: Lattice, regular: Assessed, free: Assessed, initial: Assessed
+) -> PatternSection:
     assert farm.placement.pattern is not None
-    is_grid, on_it_m = farm.placement.pattern.kind == "grid", xy_m[Rules.of(farm).movable]
-    before_mwh, ours_mwh, free_mwh = aep_mwh[0], aep_mwh[1], aep_mwh[1:].max()  # ours is a free layout too
-    return {
-        "kind": farm.placement.pattern.kind,
-        "direction": round(lattice.direction_deg - farm.wind.north_deg, 9) % 180,
-        "row_spacing": round(lattice.row_spacing_m, 6),
-        "turbine_spacing": round(lattice.turbine_spacing_m, 6) if is_grid else None,
-        "skew": round(lattice.skew_deg, 9) + 0.0 if is_grid else None,
-        "rows": len(np.unique(lattice.indices(on_it_m)[:, 1].round())),
-        "origin": on_it_m[0].tolist(),
-        "steps": lattice.steps_m.tolist() if is_grid else None,
-        "lines": lattice.lines_m(on_it_m, is_grid).tolist(),
-        "free": {
-            "aep_mwh": float(free_mwh),
-            "gain_percent": gain_percent(free_mwh, before_mwh),
-            "price_percent": 0.0 - gain_percent(ours_mwh, free_mwh),
-        },
-    }
+    is_grid, on_it_m = farm.placement.pattern.kind == "grid", regular.layout.xy_m[Rules.of(farm).movable]
+    return PatternSection(
+        kind=farm.placement.pattern.kind,
+        direction=round(lattice.direction_deg - farm.wind.north_deg, 9) % 180,
+        row_spacing=round(lattice.row_spacing_m, 6),
+        turbine_spacing=round(lattice.turbine_spacing_m, 6) if is_grid else None,
+        skew=round(lattice.skew_deg, 9) + 0.0 if is_grid else None,
+        rows=len(np.unique(lattice.indices(on_it_m)[:, 1].round())),
+        origin=on_it_m[0].tolist(),
+        steps=lattice.steps_m.tolist() if is_grid else None,
+        lines=lattice.lines_m(on_it_m, is_grid).tolist(),
+        free=FreeLayout(
+            aep_mwh=free.aep_mwh,
+            gain_percent=free.gain_percent_over(initial),
+            price_percent=loss_percent(regular.aep_mwh, free.aep_mwh),
+            wake_loss_percent=free.wake_loss_percent,
+            legal=free.legal,
+        ),
+    )

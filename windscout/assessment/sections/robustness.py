@@ -2,67 +2,101 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any
+from typing import ClassVar
 
-from windscout.assessment.estimates import Estimator
-from windscout.assessment.result import gain_percent
+import numpy as np
+
+from windscout.assessment.assessed import Assessed, gain_percent
+from windscout.assessment.estimates import REFERENCE_MODELS, Estimator
+from windscout.assessment.sections.section import Part, Section
 from windscout.farm.arrays import Floats
 from windscout.farm.farm import Farm, WakeModel
-from windscout.formats.wake.wake_models import named_model, velocity_model
 from windscout.progress import COMPILING, Listener, Progress
 
+NO_GAIN_PERCENT = 0.005
 _TURN_DEG, _SPEED_SHARE = 5, 0.05
-_OTHER_MODELS = {"gch": "GCH", "jensen": "Jensen", "turboparkgauss": "TurbOPark"}
 _VANISHED = 0.25  # of the reported gain
 _INFLATED = 1.1
-_NO_GAIN_PERCENT = 0.005
-
-Case = tuple[str, str, Floats]  # key, words, and the AEP of each layout
 
 
-def robustness(farm: Farm, own: Estimator, xy_m: Floats, listener: Listener) -> dict[str, Any]:
-    """For layouts (k, n, 2): one, or the initial and the final one."""
-    cases = [
-        {"case": key, "label": words, "aep_mwh": float(mwh[-1])}
-        | (
-            {"initial_aep_mwh": float(mwh[0]), "gain_percent": gain_percent(*mwh[::-1])}
-            if len(mwh) > 1
-            else {}
-        )
-        for key, words, mwh in _cases(farm, own, xy_m, listener)
-    ]
+class Case(Part, frozen=True):
+    """One other assumption. A layout that is only evaluated has no initial AEP and no gain."""
+
+    case: str
+    label: str
+    aep_mwh: float
+    initial_aep_mwh: float | None = None
+    gain_percent: float | None = None
+
+
+class Robustness(Section, frozen=True):
+    key: ClassVar[str] = "robustness"
+
+    cases: tuple[Case, ...]
+    method: str
+    doubts: tuple[str, ...]
+
+    def summary(self) -> list[str]:
+        gains = [case.gain_percent for case in self.cases if case.gain_percent is not None]
+        if not gains:
+            return []
+        return [f"Under other wake models and winds the gain is {min(gains):+z.2f}% to {max(gains):+z.2f}%."]
+
+    def warnings(self) -> list[str]:
+        return list(self.doubts)
+
+
+def try_other_assumptions(
+    farm: Farm, own: Estimator, best: Assessed, initial: Assessed | None, listener: Listener
+) -> Robustness:
+    xy_m = np.array([each.layout.xy_m for each in (initial, best) if each])
+    cases = []
+    for key, label, mwh in _energies(farm, own, xy_m, listener):
+        gain = {"initial_aep_mwh": mwh[0], "gain_percent": gain_percent(mwh[1], mwh[0])} if initial else {}
+        cases.append(Case(case=key, label=label, aep_mwh=mwh[-1], **gain))
     how = "FLORIS did not check these figures, which come from the engine that searches."
     if own.is_thinned:
         how += " To take seconds, they merge wind speeds, which can move a gain by a tenth of itself."
     if own.farm.wake.model is not farm.wake.model:
         how += f" The rows that change the wind use GCH, since {farm.wake.model.name} would take minutes."
-    return {"cases": cases, "method": how, "doubts": []}
+    doubts = find_doubts(best.gain_percent_over(initial), cases) if initial else []
+    return Robustness(cases=tuple(cases), method=how, doubts=tuple(doubts))
 
 
-def doubts(record: dict[str, Any]) -> list[str]:
-    """Plain warnings about the gain of a run whose record has its `robustness`."""
-    gain, cases = record["gain_percent"], record["robustness"]["cases"]
-    if gain < _NO_GAIN_PERCENT:
+def find_doubts(reported_percent: float, cases: list[Case]) -> list[str]:
+    """Return plain warnings about a reported gain that the cases do not bear out."""
+    if reported_percent < NO_GAIN_PERCENT:
         return []
-    found = []
+    doubts, vanished = [], []
     for case in cases:
-        if case["case"] == "fine_directions" and gain > _INFLATED * case["gain_percent"] + _NO_GAIN_PERCENT:
-            found.append(
-                f"Coarse direction bins inflate the gain: it is {gain:+.2f}% on them, but "
-                f"{case['gain_percent']:+z.2f}% on 1° bins, since turbines hide between the directions. "
+        assert case.gain_percent is not None
+        if (
+            case.case == "fine_directions"
+            and reported_percent > _INFLATED * case.gain_percent + NO_GAIN_PERCENT
+        ):
+            doubts.append(
+                f"Coarse direction bins inflate the gain: it is {reported_percent:+.2f}% on them, but "
+                f"{case.gain_percent:+z.2f}% on 1° bins, since turbines hide between the directions. "
                 "Optimize with `wind.direction_step: 1`."
             )
-    if gone := [case for case in cases if case["gain_percent"] < _VANISHED * gain]:
-        where = "; ".join(f"{case['label']}: {case['gain_percent']:+z.2f}%" for case in gone)
-        found.append(f"The gain of {gain:+.2f}% all but vanishes under other assumptions ({where}).")
-    return found
+        if case.gain_percent < _VANISHED * reported_percent:
+            vanished.append(f"{case.label}: {case.gain_percent:+z.2f}%")
+    if vanished:
+        where = "; ".join(vanished)
+        doubts.append(
+            f"The gain of {reported_percent:+.2f}% all but vanishes under other assumptions ({where})."
+        )
+    return doubts
 
 
-def _cases(farm: Farm, own: Estimator, xy_m: Floats, listener: Listener) -> Iterator[Case]:
-    for name, model in _other_models(farm.wake.model):
+def _energies(
+    farm: Farm, own: Estimator, xy_m: Floats, listener: Listener
+) -> Iterator[tuple[str, str, Floats]]:
+    """Yield each case's key, its label, and the AEP of each layout."""
+    for model in _other_models(farm.wake.model, own):
         other = own.under(model)
         listener(Progress("Testing other assumptions" if other.energy.engine.is_ready else COMPILING))
-        yield model.name, f"{name} wake model", other.aep_mwh(xy_m)
+        yield model.name, f"{REFERENCE_MODELS[model.name]} wake model", other.aep_mwh(xy_m)
     listener(Progress("Testing other assumptions"))
     if own.farm.wake.model is not farm.wake.model:
         yield "stand_in", "GCH, in the wind as given", own.aep_mwh(xy_m)
@@ -78,8 +112,7 @@ def _cases(farm: Farm, own: Estimator, xy_m: Floats, listener: Listener) -> Iter
         yield "fine_directions", "Directions refined to 1°", fine.aep_mwh(xy_m)
 
 
-def _other_models(own: WakeModel) -> list[tuple[str, WakeModel]]:
-    """Two whose wakes have another shape. All take the 3 × 3 rotor grid, on which they are compiled."""
-    solver = named_model("gch").solver
-    models = [(words, replace(named_model(name), solver=solver)) for name, words in _OTHER_MODELS.items()]
-    return [each for each in models if velocity_model(each[1]) != velocity_model(own)][-2:]
+def _other_models(model: WakeModel, own: Estimator) -> list[WakeModel]:
+    """Return two whose wakes have another shape. All take the 3 × 3 rotor grid, which is compiled."""
+    others = [other for other in own.models.values() if other.velocity_model != model.velocity_model]
+    return [replace(other, solver=own.models["gch"].solver) for other in others[-2:]]

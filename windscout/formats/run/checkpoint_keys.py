@@ -55,6 +55,9 @@ class StoredMember(StoredCandidate):
     stalled_s: float
 
 
+NO_PARENT = -2  # no member has this number
+
+
 class StoredTask(Stored):
     number: int
     stage: str
@@ -62,9 +65,9 @@ class StoredTask(Stored):
     work: int
     xy_m: Places
     sweeps: int = 0
-    size: int = 0  # a count or a flag, as the stage reads it
+    size: int = 0  # a count or a flag, by the stage
     other_m: Places | None = None
-    member: int = -2  # the number of the parent; no member has this one
+    member: int = NO_PARENT
     score: float = 0.0
     lattice: LatticeValues | None = None
 
@@ -77,19 +80,20 @@ class StoredPopulation(Stored):
     planned: int
     planned_s: float
     spent: int
+    start_loss: float | None = None
+    best_loss: float | None = None
+    looked_at: float | None = None
 
 
 class StoredEvolution(StoredPopulation):
-    start_loss: float | None
-    best_loss: float | None
     owed_s: dict[str, float]
-    looked_at: float | None
 
 
 class StoredRegular(StoredPopulation):
     method: str
     start_score: float
     free: StoredEvolution
+    checked_s: float = 0.0
 
 
 class StoredSearch(Stored):

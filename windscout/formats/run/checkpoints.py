@@ -14,7 +14,7 @@ START_AGAIN = "Leave out --resume to start again, or choose another folder with 
 
 
 def fingerprint(farm: Farm) -> list[dict[str, str]]:
-    """The files that were read, in order. Their places do not count, so a project may be moved."""
+    """List the files that were read, in order. Their places do not count, so a project may be moved."""
     files = zip(farm.origin.sources, farm.origin.checksums, strict=True)
     return [{"name": path.name, "sha256": checksum} for path, checksum in files]
 
@@ -24,7 +24,7 @@ def checkpoint_text(files: list[dict[str, str]], contents: Mapping[str, Any]) ->
 
 
 def read_checkpoint(folder: Path, farm: Farm) -> dict[str, Any] | None:
-    """None where there is none. Refuses one that is damaged, or of another farm."""
+    """Read a folder's checkpoint, if it has one. Refuse one that is damaged, or of another farm."""
     path = folder / NAME
     try:
         stored = json.loads(path.read_bytes())

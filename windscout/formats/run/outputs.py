@@ -29,7 +29,6 @@ _OUTPUTS = (
     "convergence.png",
     "floris.yaml",
     "frequencies.csv",
-    "farm.json",
     "checkpoint.json",
 )
 _RECORD = ".windscout.json"  # the digests of what runs wrote, which tell their files from the user's
@@ -48,7 +47,7 @@ def write_atomically(path: Path, data: str | bytes) -> None:
 
 
 def figure_path(out: Path, default_name: str) -> Path:
-    """The file for a figure, of which the user named the file or the folder."""
+    """Return the file for a figure, of which the user named the file or the folder."""
     if out.is_dir() or not out.suffix:
         out = out / default_name
     elif out.suffix.lower() not in (".png", ".pdf", ".svg"):
@@ -214,7 +213,7 @@ def _stage(path: Path, data: bytes) -> Path:
 
 
 def _read_record(path: Path) -> dict[str, list[str]]:
-    """With the files of other commands that share the folder."""
+    """Read the digests, also those of other commands that share the folder."""
     with suppress(OSError, ValueError, AttributeError):
         record = json.loads(path.read_bytes())
         return {
@@ -226,7 +225,7 @@ def _read_record(path: Path) -> dict[str, list[str]]:
 
 
 def _digest_of(file: Path) -> str:
-    """Empty for whatever is not a readable, plain file."""
+    """Return a file's SHA-256, or nothing for whatever is not a readable, plain file."""
     with suppress(OSError):
         if file.is_file() and not file.is_symlink():
             return hashlib.sha256(file.read_bytes()).hexdigest()

@@ -15,7 +15,7 @@ FORMAT = 1
 
 
 def first_files(farm: Farm, record: Mapping[str, Any]) -> dict[str, str | bytes]:
-    """What a run must not lose: the layout, and its figures of energy."""
+    """Return what a run must not lose: the layout, and its figures of energy."""
     return {"layout.csv": layout_csv(farm, record["layout"]), "result.json": json_text(record)}
 
 
@@ -32,7 +32,7 @@ def history_csv(rows: Sequence[Mapping[str, Any]]) -> str:
 
 
 def farm_reference(farm_file: Path | None, run: Path) -> dict[str, str] | None:
-    """Two ways to the farm file, of which one holds if the run is moved with it, the other if without."""
+    """Return two ways to the farm file: one holds if the run is moved with it, the other if without."""
     if farm_file is None:
         return None
     absolute = farm_file.resolve()
@@ -42,12 +42,14 @@ def farm_reference(farm_file: Path | None, run: Path) -> dict[str, str] | None:
 
 
 def run_folder_of(path: Path) -> Path | None:
-    """The run that a path names, as its folder or its result.json; None for a farm file."""
-    return path if path.is_dir() else path.parent if path.name == "result.json" else None
+    """Return the run that a path names, as its folder or its result.json, or None for a farm file."""
+    if path.is_dir():
+        return path
+    return path.parent if path.name == "result.json" else None
 
 
 def read_result(run: Path) -> dict[str, Any]:
-    """The result.json of a run, of this release or an earlier one."""
+    """Read the result.json of a run, of this release or an earlier one."""
     path = run / "result.json"
     try:
         record = json.loads(path.read_bytes())

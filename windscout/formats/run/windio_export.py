@@ -12,7 +12,6 @@ from windscout.farm.layout import Layout
 from windscout.farm.site import Circle
 from windscout.farm.turbine import Turbine
 from windscout.formats.gis.working_system import WorkingSystem, north_deg
-from windscout.formats.wake.wake_models import velocity_model
 
 _TABLE_DENSITY = 1.225  # windIO's curves name none
 
@@ -115,7 +114,7 @@ def _without_holes(shape: shapely.Geometry) -> list[shapely.Polygon]:
 
 def _analysis(farm: Farm) -> dict[str, Any]:
     """Return the keys that name the wake model, or none if windIO has no name for it."""
-    velocity = velocity_model(farm.wake.model)
+    velocity = farm.wake.model.velocity_model
     constants = farm.wake.model.wake.get("wake_velocity_parameters", {}).get(velocity, {})
     if velocity == "jensen":
         model = {"name": "Jensen", "wake_expansion_coefficient": {"k_a": constants.get("we", 0.05)}}

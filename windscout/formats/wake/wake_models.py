@@ -58,7 +58,7 @@ def named_model(
     parameters: Mapping[str, Any] | None = None,
     place_of: Callable[[str | None], Place] = lambda _: Place(),
 ) -> WakeModel:
-    """A model with FLORIS's default constants, but for `parameters` of its velocity model.
+    """Return a model with FLORIS's default constants, but for `parameters` of its velocity model.
 
     `place_of` gives the place of a parameter, or for None that of the name.
     """
@@ -78,24 +78,14 @@ def named_model(
 
 
 def companion(model: WakeModel, cheap: WakeModel) -> WakeModel:
-    """The cheap model, with the other's constants if they share the velocity model."""
-    return (
-        with_parameters(cheap, _constants(model.wake))
-        if _velocity(cheap.wake) == _velocity(model.wake)
-        else cheap
-    )
+    """Return the cheap model, with the other's constants if they share the velocity model."""
+    if cheap.velocity_model != model.velocity_model:
+        return cheap
+    return with_parameters(cheap, _constants(model))
 
 
-def velocity_model(model: WakeModel) -> str | None:
-    return _velocity(model.wake)
-
-
-def _velocity(wake: Mapping[str, Any]) -> str | None:
-    return wake.get("model_strings", {}).get("velocity_model")
-
-
-def _constants(wake: Mapping[str, Any]) -> dict[str, Any]:
-    return wake.get("wake_velocity_parameters", {}).get(_velocity(wake), {})
+def _constants(model: WakeModel) -> dict[str, Any]:
+    return model.wake.get("wake_velocity_parameters", {}).get(model.velocity_model, {})
 
 
 def with_parameters(
@@ -103,9 +93,9 @@ def with_parameters(
     parameters: Mapping[str, Any],
     place_of: Callable[[str | None], Place] = lambda _: Place(),
 ) -> WakeModel:
-    """The model with other constants of its velocity model."""
-    wake = copy.deepcopy(model.wake)
-    constants = _constants(wake)
+    """Return the model with other constants of its velocity model."""
+    model = replace(model, wake=copy.deepcopy(model.wake))
+    constants = _constants(model)
     for key, value in parameters.items():
         if key not in constants:
             raise place_of(key).error(f"{model.name} has no parameter {quoted(key)}", choices(key, constants))
@@ -119,11 +109,11 @@ def with_parameters(
                 "`wake_expansion_rates` and `breakpoints_D` do not match",
                 "Give rising breakpoints, and one rate more than breakpoints.",
             )
-    return replace(model, wake=wake)
+    return model
 
 
 def checked_parameter(key: str, value: Any, default: Any, place: Place) -> Any:
-    """A parameter's value, which must be of the same kind as its default."""
+    """Return a parameter's value, which must be of the same kind as its default."""
     remedy = f"FLORIS's default is {default}."
     if isinstance(default, bool):
         if not isinstance(value, bool):

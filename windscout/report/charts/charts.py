@@ -6,11 +6,11 @@ import re
 import numpy as np
 from matplotlib.figure import Figure
 
+from windscout.assessment.sweep import Sweep
 from windscout.farm.wind import Wind
 from windscout.report.charts.curves import draw_grid
 from windscout.report.maps.compass import draw_rose
 from windscout.report.style import MUTED, TEXT_PT, plain
-from windscout.report.view import Sweep
 
 SIZE = (4.6, 3.3)  # inches; the letters are then legible on a phone
 _NEEDLESS = re.compile(

@@ -25,6 +25,7 @@ from windscout.report.view import Panel
 _BELOW_RATED = 0.9  # of rated power; above it blades pitch and the wakes fade
 _COLUMNS = 1500  # along the wind, about one for each pixel
 _NEIGHBOR = "#c2571a"
+FIELD_POINTS = 60_000  # at which the flow of a small farm is computed
 COLOURS = LinearSegmentedColormap.from_list(
     "deficit", ["white", *colormaps["Blues"](np.linspace(0.13, 1, 8))]
 )
@@ -151,9 +152,9 @@ def draw_rotors(axes: Axes, sheet: Sheet, farm: Farm, panel: Panel, inflow: Infl
 
 
 def _cell_m(farm: Farm, count: int, frame: Frame) -> Floats:
-    """(2,): a cell's size along and across the wind. A field's cost goes with points × turbines."""
+    """Return a cell's size along and across the wind. A field's cost goes with points × turbines."""
     count = max(count, 1)
-    points = max(min(60_000, 1.2e6 / count), min(15_000, 1.3e7 / count))
+    points = FIELD_POINTS * max(min(1, 20 / count), min(0.25, 217 / count))
     side_m = np.sqrt(frame.size_m.prod() / points)
     # Wakes are long and thin: where square cells would miss them, give up length for width.
     stretch = np.clip(side_m / (farm.catalogue.main.rotor_diameter_m / 10), 1, 2.2)
@@ -161,6 +162,6 @@ def _cell_m(farm: Farm, count: int, frame: Frame) -> Floats:
 
 
 def _heaviest(values: Floats, weight: Floats) -> float:
-    """The value whose weights sum highest."""
+    """Return the value whose weights sum highest."""
     distinct, which = np.unique(values, return_inverse=True)
     return float(distinct[np.bincount(which, weight).argmax()])

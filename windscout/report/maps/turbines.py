@@ -64,10 +64,10 @@ def draw_turbines(axes: Axes, sheet: Sheet, farm: Farm, panel: Panel, markers: M
             dots = axes.scatter(x_m, y_m, s=size_pt**2, c=colours[which], marker=shape, zorder=4)
             dots.set(edgecolor=INK, linewidth=min(0.7, size_pt / 12))
             legend[label] = _key(shape, _PLAIN, INK)
-    if panel.lines_m is not None:
-        lines = LineCollection(list(panel.lines_m), colors=_LINE, linewidths=0.7, zorder=3)
+    for layer in panel.layers:
+        lines = LineCollection(list(layer.lines_m), colors=_LINE, linewidths=0.7, zorder=3)
         axes.add_collection(lines, autolim=False)
-        legend["Line of the pattern"] = Line2D([], [], color=_LINE, linewidth=0.9)
+        legend[layer.label] = Line2D([], [], color=_LINE, linewidth=0.9)
     legend |= _draw_neighbors(axes, sheet, farm, markers.size_pt)
     legend |= _draw_spacing(axes, farm, layout, markers.size_pt)
     legend |= _draw_max_move(axes, farm)

@@ -11,6 +11,9 @@ import jinja2
 import numpy as np
 from markupsafe import Markup
 
+from windscout.assessment.result import Evaluation, RunResult
+from windscout.assessment.sections import SECTIONS
+from windscout.assessment.sweep import Sweep
 from windscout.farm.farm import Farm
 from windscout.legality.check import Violation
 from windscout.report.charts import charts
@@ -18,21 +21,21 @@ from windscout.report.charts.convergence import convergence_figure
 from windscout.report.maps import flow
 from windscout.report.page.lone_wakes import lone_wake
 from windscout.report.page.site_map import SiteMap
-from windscout.report.view import Panel, Sweep, Traces
+from windscout.report.view import Panel, convergence_of, panels_of
 
 Record = Mapping[str, Any]  # the JSON of `optimize` or `evaluate`
 
 
-def report_html(
-    farm: Farm, record: Record, panels: Sequence[Panel], sweep: Sweep, traces: tuple[Traces, str] | None
-) -> str:
+def report_html(result: Evaluation, record: Record, sweep: Sweep, direction_deg: float) -> str:
+    """Render the report. Its picture of the wakes opens with the wind from `direction_deg`."""
+    farm, panels = result.farm, panels_of(result)
     site_map, script = SiteMap(farm, panels), "".join(map(_asset, ("map.js", "wakes.js", "table.js")))
     figures = {
         "rose": charts.rose_figure(farm.wind),
         "power": charts.power_figure(sweep, [panel.title for panel in panels]),
     }
-    if traces and traces[0]:
-        figures["convergence"] = convergence_figure(*traces, size=charts.SIZE)
+    if isinstance(result, RunResult) and (convergence := convergence_of(result)).traces:
+        figures["convergence"] = convergence_figure(convergence, size=charts.SIZE)
     rows = _rows(farm, record, panels)
     return _template("page.html").render(
         farm=farm,
@@ -40,6 +43,8 @@ def report_html(
         map=site_map,
         rows=rows,
         sweep=sweep,
+        direction_deg=direction_deg,
+        sections=[kind.key for kind in SECTIONS if record.get(kind.key)],
         breaches=[str(Violation(**item)) for item in record["violations"]["items"]],
         charts={name: Markup(charts.svg(figure)) for name, figure in figures.items()},
         data={"turbines": rows, "gap_m": site_map.gap_m, "wakes": _wakes(farm, site_map, sweep)},
@@ -49,8 +54,9 @@ def report_html(
     )
 
 
-def notebook_html(farm: Farm, record: Record, panels: Sequence[Panel]) -> str:
-    """The closing table and the map, without a script or a style sheet."""
+def notebook_html(result: Evaluation, record: Record) -> str:
+    """Render the closing table and the map, without a script or a style sheet."""
+    farm, panels = result.farm, panels_of(result)
     rows = _rows(farm, record, panels)
     return _template("notebook.html").render(farm=farm, record=record, map=SiteMap(farm, panels), rows=rows)
 
@@ -67,7 +73,7 @@ def _rows(farm: Farm, record: Record, panels: Sequence[Panel]) -> list[dict[str,
 
 
 def _wakes(farm: Farm, site_map: SiteMap, sweep: Sweep) -> dict[str, Any]:
-    """What wakes.js draws from."""
+    """Return what wakes.js draws from."""
     everyone = site_map.panels[-1].layout.turbines + farm.neighbors.turbines
     types = list(dict.fromkeys(everyone))
     corners_m = np.vstack([site_map.frame.low_m, site_map.frame.high_m, farm.neighbors.xy_m])

@@ -42,7 +42,7 @@ class SiteMap:
 
     @property
     def radius_m(self) -> float:
-        """Of a turbine's marker, before any zoom."""
+        """The radius of a turbine's marker, before any zoom."""
         return round(
             float(np.clip(0.27 * self.gap_m, *self.frame.size_m.max() * np.array([0.003, 0.015]))), 1
         )
@@ -52,7 +52,7 @@ class SiteMap:
 
     @cached_property
     def ground(self) -> dict[str, str]:
-        """SVG paths. `allowed` is empty where no setback applies."""
+        """The site's SVG paths. `allowed` is empty where no setback applies."""
         site, turbine = self.farm.site, self.farm.catalogue.main
         barred = [shape for exclusion in site.exclusions for shape in exclusion.shapes]
         parts = shapely.get_parts(shapely.get_parts(barred)) if barred else np.zeros(0, object)
@@ -69,7 +69,7 @@ class SiteMap:
 
     @cached_property
     def turbines(self) -> list[list[dict[str, Any]]]:
-        """By panel and turbine."""
+        """Each turbine's name, place and colour, by panel."""
         scale = loss_scale(self.panels)
         return [
             [
@@ -87,9 +87,8 @@ class SiteMap:
         ]
 
     @property
-    def pattern_path(self) -> str:
-        lines_m = self.panels[-1].lines_m
-        return "" if lines_m is None else self._path(shapely.linestrings(lines_m))
+    def layers_path(self) -> str:
+        return "".join(self._path(shapely.linestrings(layer.lines_m)) for layer in self.panels[-1].layers)
 
     @property
     def loss_key(self) -> dict[str, Any]:
@@ -116,7 +115,7 @@ class SiteMap:
 
 
 def _rings(shapes: Sequence[shapely.Geometry]) -> Any:
-    """Holes wind against their shells, which keeps them empty and lets overlaps fill."""
+    """Return rings whose holes wind against their shells, which keeps them empty where areas overlap."""
     polygons = polygons_of(shapes) if shapes else []
     return shapely.get_rings(shapely.orient_polygons(polygons)) if polygons else np.zeros(0, object)
 

@@ -12,14 +12,13 @@ from windscout.search.annealing.site_arrays import pack_site
 from windscout.search.core.objective import Objective
 from windscout.search.kernels import anneal as kernels
 from windscout.search.kernels.site import SiteArrays
-from windscout.search.patterns.builder import PatternBuilder, builder_of
 from windscout.wakes.energy import SERIAL
 from windscout.wakes.kernels.pairs import Table
 from windscout.wakes.pair_table import pair_table
 
-_PAIR_S = 45e-9  # of one core, for one pair in one look at the table
-_LOOKS_PER_LIFT = kernels.TRIALS + 3
-_JUDGE_S, _SLOWEST_JUDGE_S = 0.04, 0.25
+_PAIR_S = 45e-9  # of one core, for one pair in one reading of the table
+_TRIALS_PER_MOVE = kernels.TRIALS + 3
+_MODEL_S, _SLOWEST_MODEL_S = 0.04, 0.25
 _FEWEST_SPEEDS = 8  # per direction, for a thinned rose that ranks better than the table does
 HARD = 1e5  # a stiffness at which the spacing gives way by a few millimetres
 
@@ -46,19 +45,13 @@ class SearchContext:
     objective: Objective
     table: Table
     site: SiteArrays
-    builder: PatternBuilder | None = None  # of a regular layout
     abort: Abort = field(default_factory=Abort)
 
     @classmethod
     def of(cls, objective: Objective) -> "SearchContext":
         table = pair_table(objective.farm, objective.origin_m, objective.sampler.importance)
-        alone = Objective(replace(objective.energy, executor=SERIAL), objective.start_m)
-        return cls(
-            alone,
-            table,
-            pack_site(objective.rules),
-            builder_of(objective.farm) if objective.farm.placement.pattern else None,
-        )
+        serial = replace(objective, energy=replace(objective.energy, executor=SERIAL))
+        return cls(serial, table, pack_site(objective.rules))
 
     def warm_up(self) -> None:
         """Compile or load the kernels."""
@@ -74,6 +67,12 @@ class SearchContext:
         """The turbines that may go anywhere."""
         return np.flatnonzero(np.isinf(self.objective.rules.max_move_m))
 
+    @property
+    def interchangeable(self) -> list[Ints]:
+        """The groups of turbines that can stand in for each other: those of one type that may go anywhere."""
+        kinds = self.table.kind[self.unrestricted]
+        return [self.unrestricted[kinds == kind] for kind in np.unique(kinds)]
+
     @cached_property
     def unit_mwh(self) -> float:
         """The wake loss of a typical turbine at the start, in which temperatures are given."""
@@ -85,67 +84,60 @@ class SearchContext:
 
     @property
     def trial_cost_s(self) -> float:
-        """Roughly what one core takes to try one turbine at one place."""
+        """Estimated seconds of one core to try one turbine at one place."""
         return _PAIR_S * (len(self.table.kind) + 4)
 
     @property
     def move_cost_s(self) -> float:
-        """And for one turbine's turn in a sweep."""
-        return _LOOKS_PER_LIFT * self.trial_cost_s
+        """Estimated seconds to move one turbine once in an annealing sweep."""
+        return _TRIALS_PER_MOVE * self.trial_cost_s
 
     @cached_property
     def sample(self) -> tuple[Ints, Conditions]:
-        """What the user's model judges on: every direction, and the speeds that it can afford."""
+        """The conditions on which the user's model scores: every direction, and the speeds it affords."""
         conditions, energy = self.objective.sampler.conditions, self.objective.energy
         directions = len(np.unique(conditions.direction_deg))
         fewest = (
             _FEWEST_SPEEDS
-            if energy.seconds(min(_FEWEST_SPEEDS * directions, len(conditions))) <= _SLOWEST_JUDGE_S
+            if energy.seconds(min(_FEWEST_SPEEDS * directions, len(conditions))) <= _SLOWEST_MODEL_S
             else 1
         )
-        affordable = int(len(conditions) * _JUDGE_S / self.objective.evaluation_s)
+        affordable = int(len(conditions) * _MODEL_S / self.objective.evaluation_s)
         return self.objective.sampler.thinned(max(fewest * directions, affordable))
 
     @property
     def model_cost_s(self) -> float:
+        """Estimated seconds for the user's model to score one layout."""
         return self.objective.energy.seconds(len(self.sample[1]))
 
     @cached_property
     def ranks_by_model(self) -> bool:
-        """Whether the user's model is quick enough to judge every candidate. If not, the table ranks them."""
+        """Whether the user's model is quick enough to score every candidate. If not, the table ranks them."""
         conditions, sample = self.objective.sampler.conditions, self.sample[1]
         enough = min(len(conditions), 2 * len(np.unique(conditions.direction_deg)))
-        return self.model_cost_s <= _SLOWEST_JUDGE_S and len(sample) >= enough
+        return self.model_cost_s <= _SLOWEST_MODEL_S and len(sample) >= enough
 
     def score(self, xy_m: Floats) -> float:
-        """The loss by which layouts are ranked, as a share of the no-wake AEP."""
-        return (
-            self.model_loss(xy_m)
-            if self.ranks_by_model
-            else self.table_loss_mwh(xy_m) / self.objective.no_wake_mwh
-        )
+        """Return the loss by which layouts are ranked."""
+        if self.ranks_by_model:
+            return self.model_loss(xy_m)
+        lost_share = np.array([self.table_loss_mwh(xy_m) / self.objective.no_wake_mwh])
+        return float(self.objective.loss(xy_m[None], *self.sample, lost_share)[0])
 
     def model_loss(self, xy_m: Floats) -> float:
         return float(self.objective.loss(xy_m[None], *self.sample)[0])
 
     def table_loss_mwh(self, xy_m: Floats) -> float:
         still = kernels.Cooling(0, (1.0, 1.0), (1.0, 1.0), 1.0, 0.0)
+        local_m, rng = self._local(xy_m), np.random.default_rng(0)
         return float(
-            kernels.anneal(
-                self.table,
-                self.site,
-                self._local(xy_m),
-                self.movable,
-                still,
-                np.random.default_rng(0),
-                self.abort.flag,
-            )
+            kernels.anneal(self.table, self.site, local_m, self.movable, still, rng, self.abort.flag)
         )
 
     def anneal(
         self, xy_m: Floats, movers: Ints, cooling: kernels.Cooling, rng: np.random.Generator
     ) -> Floats:
-        """Temperatures and stiffness are in `unit_mwh`, the step in pitches."""
+        """Anneal the movers. Temperatures and stiffness are in `unit_mwh`, the step in mean spacings."""
         unit, (hot, cold), (soft, firm) = self.unit_mwh, cooling.temperature_mwh, cooling.stiffness_mwh
         cooling = cooling._replace(
             temperature_mwh=(unit * hot, unit * cold),
@@ -157,7 +149,7 @@ class SearchContext:
         return self._working(local_m, xy_m, movers)
 
     def on_best_lattice(self, xy_m: Floats, movers: Ints, lattices_m: Floats) -> Floats:
-        """The movers on the best of some lattices (count, 3, 2); unmoved if none holds them all."""
+        """Put the movers on the best of some lattices (count, 3, 2), unless none holds them all."""
         local_m = self._local(xy_m)
         kernels.best_lattice(self.table, self.site, local_m, movers, lattices_m, 3 * self.unit_mwh)
         return self._working(local_m, xy_m, movers)

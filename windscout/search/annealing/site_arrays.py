@@ -14,7 +14,7 @@ _CELLS = 90_000  # of the raster
 
 
 def pack_site(rules: Rules) -> SiteArrays:
-    """Coordinates are from the south-west corner of `rules.bounds_m`."""
+    """Pack the rules. Coordinates are from the south-west corner of `rules.bounds_m`."""
     origin_m, size_m = rules.bounds_m[0], np.ptp(rules.bounds_m, axis=0)
     cell_m = float(max(np.sqrt(size_m.prod() / _CELLS), size_m.max() / 4000))
     # An area that is empty holds locked turbines only, so any other can stand in for it.
@@ -49,7 +49,7 @@ def _signed_distance_m(area: Area, origin_m: Floats, size_m: Floats, cell_m: flo
 
 
 def _edges(area: Area, origin_m: Floats, count: int) -> Floats:
-    """(count, 8), neighbours together; the last is repeated to fill up."""
+    """Return the edges (count, 8), with near ones together. The last is repeated to fill up."""
     start, end = area.edges_m[:, 0], area.edges_m[:, 1]
     normal = (end - start)[:, ::-1] * [-1, 1] / np.linalg.norm(end - start, axis=1, keepdims=True)
     lasts = np.flatnonzero(np.append((start[1:] != end[:-1]).any(axis=1), True))  # of each ring

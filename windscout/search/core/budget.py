@@ -17,13 +17,13 @@ class Budget:
         self._began = time.monotonic() - seconds
 
     def part(self, limit: float, seconds: float = 0.0, evaluations: float = 0.0) -> "Budget":
-        """A budget within this one: what the part spends, the whole has spent."""
+        """Return a budget within this one: what the part spends, the whole has spent."""
         part = Budget(limit, self.timed, self.stop, seconds, evaluations)
         part._parent = self
         return part
 
     def columns(self) -> dict[str, float]:
-        """What has been spent, for a history. Without a time limit it holds no clock's reading."""
+        """Return what has been spent, for a history. Without a time limit it holds no clock's reading."""
         return ({"seconds": self.seconds} if self.timed else {}) | {"evaluations": self.evaluations}
 
     def spend(self, evaluations: float) -> None:
@@ -37,7 +37,7 @@ class Budget:
 
     @property
     def spent(self) -> float:
-        """In the unit of the limit."""
+        """What has been spent, in the unit of the limit."""
         return self.seconds if self.timed else self.evaluations
 
     @property
@@ -49,5 +49,5 @@ class Budget:
         return self.stop.is_set() or self.left <= 0
 
     def as_evaluations(self, amount: float, evaluation_s: float) -> float:
-        """An amount of this budget in evaluations, where one takes so many seconds."""
+        """Convert an amount of this budget to evaluations, where one takes `evaluation_s`."""
         return amount / evaluation_s if self.timed else amount

@@ -35,7 +35,7 @@ class LowFidelity:
         self._covariance = self._variance = 0.0
 
     def loss(self, xy_m: Floats, which: Ints, sample: Conditions) -> tuple[Floats, float]:
-        """(k,) unscaled losses, and the evaluations that they cost."""
+        """Return the unscaled losses (k,), and the evaluations that they cost."""
         coarse = merged(sample, self._first_deg, self._step_deg)
         cost = self.cost * self._objective.evaluations(len(xy_m) * len(coarse))
         return 1 - self.energy.aep_mwh(xy_m, coarse) / self._objective.no_wake_mwh, cost

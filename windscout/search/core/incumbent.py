@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from windscout.economics.goals import gain_percent_of
 from windscout.farm.arrays import Floats, Ints
 from windscout.farm.wind import Conditions
 from windscout.legality.repair import repair
@@ -13,11 +14,11 @@ from windscout.search.core.objective import Objective
 from windscout.search.core.outcome import Outcome
 
 _FEWEST_CHECKS = 12  # where the budget holds fewer whole evaluations, layouts are compared on a sample
-_CHECK_SHARE = 0.04  # of the work, for looks at a search under way
+_CHECK_SHARE = 0.04  # of the work, for scoring a search under way
 
 
 class Incumbent:
-    """Repairs the layouts that it is offered, judges all on the same conditions, and keeps the best."""
+    """Repairs the layouts that it is offered, scores all on the same conditions, and keeps the best."""
 
     def __init__(
         self,
@@ -33,32 +34,32 @@ class Incumbent:
         self._sample = sample or objective.sampler.thinned(max(count, 8))
         self._cost = objective.evaluations(len(self._sample[1]))
         self.xy_m = objective.start_m
-        self.loss = self._start_loss = self._judge(self.xy_m)
+        self.loss = self._start_loss = self._score(self.xy_m)
         self.history: list[dict[str, Any]] = [
             {"method": method, **budget.columns(), "best_gain_percent": 0.0, "stage": "start"}
         ]
 
     @property
     def gain_percent(self) -> float:
-        """Over the legal start."""
-        return 100 * (self._start_loss - self.loss) / (1 - self._start_loss)
+        """The gain over the legal start."""
+        return gain_percent_of(self.loss, self._start_loss)
 
     @property
     def is_due(self) -> bool:
         """Whether enough work has been done since the last offer to pay for another."""
-        waited = self.budget.evaluations - self._judged_at
+        waited = self.budget.evaluations - self._scored_at
         return (
             waited * _CHECK_SHARE >= self._cost
             and self.budget.spent - self._spent_at >= self.budget.limit / 100
         )
 
     def offer(self, xy_m: Floats) -> float:
-        """Returns the loss of the layout once repaired; infinite where it cannot be."""
+        """Repair a layout and keep it if it is the best. Return its loss, or infinity if repair fails."""
         legal_m = repair(xy_m, self.objective.rules)
         if legal_m is None:
-            self._judged_at, self._spent_at = self.budget.evaluations, self.budget.spent
+            self._scored_at, self._spent_at = self.budget.evaluations, self.budget.spent
             return np.inf
-        loss = self._judge(legal_m)
+        loss = self._score(legal_m)
         if loss < self.loss:
             self.xy_m, self.loss = legal_m, loss
         return loss
@@ -73,8 +74,8 @@ class Incumbent:
     def outcome(self) -> Outcome:
         return Outcome(self.xy_m, self.budget.seconds, self.budget.evaluations, self.history)
 
-    def _judge(self, xy_m: Floats) -> float:
+    def _score(self, xy_m: Floats) -> float:
         loss = float(self.objective.loss(xy_m[None], *self._sample)[0])
         self.budget.spend(self._cost)
-        self._judged_at, self._spent_at = self.budget.evaluations, self.budget.spent
+        self._scored_at, self._spent_at = self.budget.evaluations, self.budget.spent
         return loss

@@ -1,26 +1,32 @@
 """A farm and its engine as something to minimize."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 
+from windscout.economics.goals import Goal, MostEnergy
 from windscout.farm.arrays import Floats, Ints
 from windscout.farm.farm import Farm
-from windscout.farm.turbine import Turbine
+from windscout.farm.layout import LayoutBatch
 from windscout.farm.wind import Conditions
 from windscout.legality.rules import Rules
+from windscout.limits.limit import Limit
 from windscout.wakes.energy import Energy
-from windscout.wakes.resource import Raster, free_mwh
 from windscout.wakes.sampling import WindSampler
+from windscout.wakes.simulation import SampledSimulation, Simulator
+
+_FINE = 10.0  # per share of excess: a limit broken by 1% costs as much as 10% of the worth
 
 
 @dataclass(frozen=True, eq=False)
 class Objective:
-    """The wake loss of layouts. Variables are the movable turbines' coordinates, from `origin_m`."""
+    """The loss of layouts. Variables are the movable turbines' coordinates, from `origin_m`."""
 
     energy: Energy
     start_m: Floats  # (n, 2), legal
+    goal: Goal = field(default_factory=MostEnergy)
+    limits: tuple[Limit, ...] = ()
 
     @property
     def farm(self) -> Farm:
@@ -31,8 +37,12 @@ class Objective:
         return Rules.of(self.farm)
 
     @cached_property
+    def simulator(self) -> Simulator:
+        return Simulator(self.energy)
+
+    @property
     def sampler(self) -> WindSampler:
-        return WindSampler(self.farm)
+        return self.simulator.sampler
 
     @cached_property
     def mean_spacing_m(self) -> float:
@@ -46,42 +56,25 @@ class Objective:
         """The longer side of the site's box, by which the published method normalises lengths."""
         return float(np.ptp(self.farm.site.outline.bounds_m, axis=0).max())
 
-    @cached_property
-    def free_mwh(self) -> Floats:
-        """(c, n): the energy without wakes, in the site's mean climate."""
-        return self.energy.no_wake_mwh(self.sampler.conditions)
-
-    @cached_property
-    def _resource(self) -> tuple[Raster, dict[Turbine, Floats]]:
-        raster = Raster.over(self.farm)
-        return raster, {t: free_mwh(self.farm, t, raster) for t in dict.fromkeys(self.farm.turbines)}
-
-    def resource_gain_mwh(self, xy_m: Floats) -> Floats:
-        """(k,): what layouts would make without wakes, above what they would in the site's mean climate."""
-        if self.farm.wind.grid is None:
-            return np.zeros(len(xy_m))
-        raster, maps = self._resource
-        places = (
-            (values, xy_m[:, [t is turbine for t in self.farm.turbines]]) for turbine, values in maps.items()
-        )
-        return np.sum([raster.read(*place).sum(axis=1) for place in places], axis=0) - self.no_wake_mwh
-
-    @cached_property
+    @property
     def no_wake_mwh(self) -> float:
-        return float(self.free_mwh.sum())
+        return self.simulator.no_wake_mwh
 
-    def loss(self, xy_m: Floats, which: Ints, sample: Conditions) -> Floats:
-        """(k,): the share of the no-wake AEP that layouts lose, estimated on a draw of the sampler."""
-        aep_mwh = self.energy.aep_mwh(xy_m, sample)
-        if len(which) == len(self.free_mwh):
-            return 1 - aep_mwh / self.no_wake_mwh
-        # The sample is made for the wakes alone; what a place is worth without them is known exactly.
-        mean_mwh = self.free_mwh[which] * (sample.weight / self.sampler.conditions.weight[which])[:, None]
-        waked_mwh = self.energy.no_wake_at_mwh(xy_m, sample, mean_mwh).sum(axis=1) - aep_mwh
-        return (waked_mwh - self.resource_gain_mwh(xy_m)) / self.no_wake_mwh
+    def loss(self, xy_m: Floats, which: Ints, sample: Conditions, lost_share: Floats | None = None) -> Floats:
+        """Return the goal's loss of layouts on a draw of the sampler, (k,), with a fine for broken limits.
+
+        `lost_share` is an estimate of the share of energy that they lose, which then spares the wake engine.
+        """
+        own = self.simulator.own
+        layouts = LayoutBatch(own.types, xy_m, own.kind.repeat(len(xy_m), axis=0))
+        simulation = SampledSimulation(self.simulator, layouts, which, sample, lost_share)
+        loss = self.goal.loss(simulation)
+        for limit in self.limits:
+            loss = loss + _FINE * limit.excess(simulation).clip(0).sum(axis=1)
+        return loss
 
     def evaluations(self, cases: float) -> float:
-        """What so many layouts × conditions count for."""
+        """Return how many evaluations a number of layouts × conditions counts for."""
         return cases / len(self.sampler.conditions)
 
     @property
@@ -94,18 +87,18 @@ class Objective:
         return self.rules.bounds_m[0]
 
     def variables(self, xy_m: Floats) -> Floats:
-        """(2 · movable,), of one layout."""
+        """Return the variables of one layout, (2 · movable,)."""
         return (xy_m[self.rules.movable] - self.origin_m).ravel()
 
     def layouts(self, x: Floats) -> Floats:
-        """(k, n, 2), of variables (k, 2 · movable)."""
+        """Return the layouts (k, n, 2) that variables (k, 2 · movable) stand for."""
         xy_m = np.repeat(self.start_m[None], len(x), axis=0)
         xy_m[:, self.rules.movable] = x.reshape(len(x), -1, 2) + self.origin_m
         return xy_m
 
     @cached_property
     def bounds(self) -> Floats:
-        """(2 · movable, 2): the lowest and highest value of each variable."""
+        """The lowest and highest value of each variable, (2 · movable, 2)."""
         rules = self.rules
         low = np.maximum(rules.bounds_m[0], rules.initial_m - rules.max_move_m[:, None])
         high = np.minimum(rules.bounds_m[1], rules.initial_m + rules.max_move_m[:, None])

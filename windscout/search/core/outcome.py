@@ -1,14 +1,9 @@
-"""What a search found, and what it takes to go on with one."""
+"""What a search found."""
 
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from windscout.farm.arrays import Floats
-
-if TYPE_CHECKING:
-    from windscout.search.local.scout import Descent
-    from windscout.search.patterns.regular import Regular
-    from windscout.search.population.evolution import Evolution
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,22 +21,9 @@ class Outcome:
 class SearchResult:
     """The chosen method's outcome, and SLSQP's where it ran."""
 
-    ours: Outcome
-    slsqp: Outcome | None
+    best: Outcome
+    baseline: Outcome | None
     seconds: float
     evaluations: int
     notes: tuple[str, ...]
-    free: Outcome | None = None  # searched beside a regular layout
-
-
-@dataclass(frozen=True, eq=False)
-class Snapshot:
-    """A search at one moment."""
-
-    seconds: float = 0.0
-    evaluations: float = 0.0
-    slsqp: Outcome | None = None
-    ours: Outcome | None = None  # None until the comparison with SLSQP has ended
-    evolution: "Evolution | None" = None  # of `auto`
-    descent: "Descent | None" = None  # what is left of the one that SCOUT-Nd has under way
-    regular: "Regular | None" = None  # in place of `evolution`, for a pattern
+    free_m: Floats | None = None  # the free layout that was searched beside a regular one

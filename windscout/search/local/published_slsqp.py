@@ -33,7 +33,7 @@ class PublishedSlsqp:
         self._steps, self._budget = 0, best.budget
 
     def run(self) -> None:
-        """One descent from the start, or one from each point of a Latin hypercube, on even shares."""
+        """Descend once from the start, or once from each point of a Latin hypercube, on even shares."""
         if self._options.latin_starts is None:
             self._descend("slsqp", self._x, 1.0)
             return
@@ -65,7 +65,7 @@ class PublishedSlsqp:
         best.log(stage=stage, **repaired)
 
     def _step_from(self, stage: str, x: Floats) -> Floats:
-        """The gradient. Only here is a point known to be accepted: SciPy's callback gets the first trial."""
+        """Log a step and return its gradient. Only here is a point known to be accepted."""
         self._x = x.copy()
         gain, slopes = self._slopes(self._gains, x)
         self._steps += 1
@@ -83,7 +83,7 @@ class PublishedSlsqp:
         return (self._start_loss - loss) / (1 - self._start_loss)
 
     def _gains(self, x: Floats) -> Floats:
-        """(k,): AEP over the start's, less one."""
+        """Return each layout's AEP over the start's, less one, (k,)."""
         objective, budget = self._objective, self._budget
         gains: list[float] = []
         for part in np.array_split(x, -(-len(x) // _LAYOUTS_PER_CALL)):
@@ -94,13 +94,13 @@ class PublishedSlsqp:
         return np.array(gains)
 
     def _constraints(self, x: Floats) -> Floats:
-        """(k, 2), met where ≤ 0."""
+        """Return the spacing and boundary constraints (k, 2), which are met where ≤ 0."""
         rules, xy_m = self._objective.rules, self._layouts(x)
         boundary = mean_positive_boundary(xy_m, rules.project(xy_m), self._side_m)
         return np.column_stack([ks_spacing(xy_m, rules, self._rho, self._side_m), boundary])
 
     def _slopes(self, function: Callable[[Floats], Floats], x: Floats) -> tuple[Floats, Floats]:
-        """The value at x, and its forward differences."""
+        """Return the value at x, and its forward differences."""
         eps = self._options.eps or _EPS
         values = function(np.vstack([x, x + eps * np.eye(len(x))]))
         return values[0], (values[1:] - values[0]) / eps

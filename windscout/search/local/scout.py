@@ -14,7 +14,7 @@ from windscout.search.core.incumbent import Incumbent
 from windscout.search.core.objective import Objective
 from windscout.search.core.options import Options
 
-# Widths are in pitches. Wide descents take turns at these first widths.
+# Widths are in mean spacings. Wide descents take turns at these first widths.
 _WIDE_SIGMAS, _WIDE_SIGMA_END = (0.3, 0.15, 0.45), 0.01
 _FINE_SIGMA, _FINE_SIGMA_END = 0.03, 0.003
 _FINE_SHARE = 0.15  # of the budget
@@ -31,14 +31,14 @@ _TUNED: dict[str, Any] = {
     "record_path": False,
 }
 # Where the paper is silent.
-_PAPER_SIGMA = 0.3  # in pitches
+_PAPER_SIGMA = 0.3  # in mean spacings
 _PAPER_NATURAL = 0.5  # natural gradients begin at this share of the first sigma
 _PAPER: dict[str, Any] = {"learning_rate": 0.01, "penalty": 1.0, "penalty_growth": 1.1}
 
 
 @dataclass(frozen=True)
 class Descent:
-    """One run of the optimizer. Widths are in pitches."""
+    """One run of the optimizer. Widths are in mean spacings."""
 
     stage: str
     from_m: Floats
@@ -64,7 +64,7 @@ class ScoutSearch:
         self._under_way: tuple[Descent, scout.Optimizer] | None = None
 
     def remainder(self) -> Descent | None:
-        """The descent that would finish the one under way."""
+        """Return the descent that would finish the one under way."""
         if self._under_way is None or self._under_way[1].done:
             return None
         (descent, optimizer), objective = self._under_way, self._objective
@@ -75,21 +75,16 @@ class ScoutSearch:
         )
 
     def run(self, unfinished: Descent | None = None) -> None:
-        """One descent where the options fix its length, else several wide ones and a fine one."""
+        """Make one descent where the options fix its length, else several wide ones and a fine one."""
         best, budget, start_m = self._best, self._best.budget, self._objective.start_m
         if self._options.paper or "steps" in self._options.optimizer:
-            self.descend(
-                unfinished
-                or Descent("descent", start_m, scout.Options().steps, _WIDE_SIGMAS[0], _WIDE_SIGMA_END)
-            )
+            only = Descent("descent", start_m, scout.Options().steps, _WIDE_SIGMAS[0], _WIDE_SIGMA_END)
+            self.descend(unfinished or only)
             return
-        per_step = self.descend(
-            unfinished or Descent("pilot", start_m, _PILOT_STEPS, _FINE_SIGMA, _FINE_SIGMA)
-        )
-        wanted, kept = (
-            _STEPS_PER_TURBINE * int(self._objective.rules.movable.sum()),
-            _FINE_SHARE * budget.left,
-        )
+        pilot = Descent("pilot", start_m, _PILOT_STEPS, _FINE_SIGMA, _FINE_SIGMA)
+        per_step = self.descend(unfinished or pilot)
+        wanted = _STEPS_PER_TURBINE * int(self._objective.rules.movable.sum())
+        kept = _FINE_SHARE * budget.left
         for sigma in cycle(_WIDE_SIGMAS):
             steps = int((budget.left - kept) / per_step)
             if budget.is_over or steps < wanted / 10:
@@ -101,7 +96,7 @@ class ScoutSearch:
             per_step = self.descend(Descent("fine", best.xy_m, steps, _FINE_SIGMA, _FINE_SIGMA_END))
 
     def descend(self, descent: Descent) -> float:
-        """Returns how much of the budget a step took."""
+        """Run one descent, and return how much of the budget a step took."""
         objective, best = self._objective, self._best
         optimizer = scout.Optimizer(
             objective.variables(descent.from_m),
@@ -170,22 +165,24 @@ class ScoutSearch:
         optimizer.tell(losses, constraints)
 
     def _constrained(self, xy_m: Floats, sigma_m: float) -> tuple[Floats, Floats]:
-        """The layouts whose energy counts, and their two constraints (k, 2)."""
+        """Return the layouts whose energy counts, and their two constraints (k, 2)."""
         rules, side_m = self._objective.rules, self._objective.side_m
         inside_m = rules.project(xy_m)
         boundary = mean_positive_boundary(xy_m, inside_m, side_m)
         if not self._options.paper:
-            # Judged on the site, samples gain nothing by leaving it, and need only be kept within its reach.
+            # Scored on the site, samples gain nothing by leaving it, and need only be kept within its reach.
             xy_m, boundary = inside_m, boundary - 2 * sigma_m / side_m
         rho = self._options.rho(rules, side_m)
         return xy_m, np.column_stack([ks_spacing(xy_m, rules, rho, side_m), boundary])
 
     @staticmethod
     def _shared(batches: list[scout.Batch], losses: list[Floats]) -> tuple[Floats, Floats]:
-        """The losses of the points that end the low batch and start the high one."""
+        """Return the losses of the points that end the low batch and start the high one."""
         if len(batches) < 2:
             return np.zeros(0), np.zeros(0)
-        count = len(losses[1]) - (not np.array_equal(batches[0].x[-1], batches[1].x[-1]))
+        count = len(losses[1])
+        if not np.array_equal(batches[0].x[-1], batches[1].x[-1]):  # the high batch ends in μ alone
+            count -= 1
         return losses[0][len(losses[0]) - count :], losses[1][:count]
 
 

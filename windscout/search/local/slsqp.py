@@ -12,7 +12,7 @@ from windscout.search.core.options import Options
 STEPS = 20  # that the rose is thinned for
 _FEWEST_CONDITIONS = 12
 _STEP_DIAMETERS = 0.02  # of a finite difference: above the engine's rounding, below a wake's width
-_FIRST_MOVE = 0.2  # in pitches; SLSQP's first step is the gradient itself
+_FIRST_MOVE = 0.2  # in mean spacings; SLSQP's first step is the gradient itself
 _NEAREST = 24  # turbines to which each is tied by a spacing constraint
 _MOST_BYTES = 1e9
 _LAYOUTS_PER_CALL = 32  # between looks at the budget
@@ -24,19 +24,19 @@ class _OutOfBudgetError(Exception):
 
 
 def _size(objective: Objective) -> tuple[int, float]:
-    """Variables, and rows of constraints: spacing, boundary and bounds."""
+    """Count the variables, and the rows of constraints: spacing, boundary and bounds."""
     d = 2 * int(objective.rules.movable.sum())
     return d, d / 2 * (min(_NEAREST, d / 4) + 1) + 2 * d
 
 
 def step_seconds(objective: Objective, conditions: int) -> float:
-    """Roughly what one core takes for a step: a gradient, a line search and the algebra."""
+    """Estimate the seconds of one core for a step: a gradient, a line search and the algebra."""
     d, rows = _size(objective)
     return (d + 4) * objective.energy.seconds(conditions) + _ALGEBRA_S * rows * d * d + 0.002
 
 
 def conditions_for(objective: Objective, amount: float, timed: bool) -> int:
-    """How many conditions leave room for 20 steps in so much budget; 0 where the farm is too large."""
+    """Return how many conditions leave room for 20 steps in an amount of budget, or 0 if none do."""
     (d, rows), c = _size(objective), len(objective.sampler.conditions)
     if 8 * (3 * rows * d + 8 * d * d) > _MOST_BYTES:
         return 0
@@ -77,7 +77,7 @@ class Slsqp:
         result = minimize(
             lambda x: scale * self._losses(x[None])[0],
             x0,
-            jac=lambda x: scale * (first if np.array_equal(x, x0) else self._stepped(x)),
+            jac=lambda x: scale * (first if np.array_equal(x, x0) else self._step_to(x)),
             method="SLSQP",
             bounds=self._objective.bounds / self._unit_m,
             constraints={
@@ -93,8 +93,8 @@ class Slsqp:
         if result.success:
             self._x = result.x
 
-    def _stepped(self, x: Floats) -> Floats:
-        """SLSQP asks for the gradient at each point that it accepts; its callback gets mere trials."""
+    def _step_to(self, x: Floats) -> Floats:
+        """Note a step and return its gradient, which SLSQP asks for only at points that it accepts."""
         self._x, self._steps = x.copy(), self._steps + 1
         if self._best.is_due:
             self._offer()
@@ -129,7 +129,7 @@ class Slsqp:
         return np.unique(np.sort(pairs[pairs[:, 0] != pairs[:, 1]], axis=1), axis=0)
 
     def _constraints(self, x: Floats, pairs: Ints) -> tuple[Floats, Floats]:
-        """The room that each pair and turbine has left, in pitches, and its Jacobian."""
+        """Return the room that each pair and turbine has left, in mean spacings, and its Jacobian."""
         rules, xy_m = self._rules, self._layout(x)
         everyone_m = rules.with_neighbors(xy_m)
         radii_m = rules.radii_m[pairs].max(axis=1)
@@ -148,12 +148,8 @@ class Slsqp:
             blocks.append((signed_distance_m[:, 0], [(which, inward)]))
         tied = self._movable[np.isfinite(rules.max_move_m[self._movable])]
         away_m, max_move_m = xy_m[tied] - rules.initial_m[tied], rules.max_move_m[tied]
-        blocks.append(
-            (
-                (max_move_m**2 - (away_m**2).sum(axis=1)) / (2 * max_move_m),
-                [(tied, -away_m / max_move_m[:, None])],
-            )
-        )
+        left_m = (max_move_m**2 - (away_m**2).sum(axis=1)) / (2 * max_move_m)
+        blocks.append((left_m, [(tied, -away_m / max_move_m[:, None])]))
         jacobians = []
         for room_m, slopes in blocks:
             jacobian = np.zeros((len(room_m), len(everyone_m), 2))

@@ -40,7 +40,7 @@ class PatternLayout:
 
 @dataclass(frozen=True, eq=False)
 class PatternBuilder:
-    """Its lattices `q` are in the kernels' form and coordinates."""
+    """Makes legal layouts that follow a pattern. Its lattices `q` are in the kernels' form."""
 
     pattern: Pattern
     rules: Rules
@@ -62,14 +62,14 @@ class PatternBuilder:
         shape = [np.radians(given.direction_deg), *np.log(given[1:3]), np.radians(given.skew_deg)]
         return np.append(np.clip(shape, self.plan.low, self.plan.high), given[-2:] - self.rules.bounds_m[0])
 
-    def shrunk(self, lattices: Floats, tries: int = SHRINKS) -> Ints:
-        """Shrink lattices (k, 6) in place until they hold the turbines; returns the points that each has."""
+    def shrink(self, lattices: Floats, tries: int = SHRINKS) -> Ints:
+        """Shrink lattices (k, 6) in place until they hold the turbines. Return the points that each has."""
         return lattice.shrink(
             self.site, self.plan, lattices, tries, np.empty((self.plan.capacity, 2), np.int64)
         )
 
     def some_points(self, q: Floats, rng: np.random.Generator) -> Ints:
-        """(movers, 2): i and j of points to begin with, the outer ones rather. The lattice must hold them."""
+        """Draw the i and j of a point for each mover, outer ones first. The lattice must hold them."""
         points = np.empty((self.plan.capacity, 2), np.int64)
         points = points[: lattice.shrink(self.site, self.plan, q[None].copy(), 1, points)[0]]
         out_m = np.linalg.norm((points - points.mean(axis=0)) @ self.lattice_of(q).steps_m, axis=1)
@@ -78,25 +78,25 @@ class PatternBuilder:
     def on_points(self, q: Floats, taken: Ints) -> PatternLayout | None:
         local_m = self.local(self.rules.initial_m)
         local_m[self.plan.movers] = q[EAST:] + taken @ self.lattice_of(q).steps_m
-        return self.draft(q, local_m)
+        return self.layout_of(q, local_m)
 
-    def draft(self, q: Floats, local_m: Floats) -> PatternLayout | None:
-        """None where the exact check finds fault with what the kernels made."""
+    def layout_of(self, q: Floats, local_m: Floats) -> PatternLayout | None:
+        """Return what the kernels made as a layout, or None where the exact check finds fault with it."""
         xy_m = rounded(local_m[: len(self.rules)] + self.rules.bounds_m[0], self.rules)
         return PatternLayout(xy_m, self.lattice_of(q)) if is_settled(xy_m, self.rules) else None
 
-    def seated(self, q: Floats, local_m: Floats) -> int:
-        """Move turbines onto the rows in place; returns how many found a seat."""
+    def seat(self, q: Floats, local_m: Floats) -> int:
+        """Move turbines onto the rows in place. Return how many found a seat."""
         return int(rows.seat(self.site, self.plan, q, local_m))
 
     @cached_property
     def first(self) -> PatternLayout:
-        """The widest that a short search finds. Raises NoLegalLayoutError, with what the densest held."""
+        """The widest layout that a short search finds. Raises NoLegalLayoutError if none holds all."""
         rng, wanted, most = np.random.default_rng(0), len(self.plan.movers), 0
         if self.given is not None:
             taken = self.lattice_of(self.given).indices(self.rules.initial_m[self.plan.movers]).round()
-            if draft := self.on_points(self.given, taken.astype(np.int64)):
-                return draft
+            if layout := self.on_points(self.given, taken.astype(np.int64)):
+                return layout
         for batch in range(_BATCHES):
             count = max(_BATCH * (1 + batch) * 100 // (wanted + 100), 30)
             lattices = np.vstack(
@@ -104,17 +104,19 @@ class PatternBuilder:
             )
             if batch:
                 lattices = np.vstack([lattices, self.shapes.tight(rng, count // 6, self.plan.radii_m.min())])
-            counts = self.shrunk(lattices)
+            counts = self.shrink(lattices)
             most, cells = max(most, counts.max()), lattices[:, STEP] + lattices[:, LANE]
             for q in lattices[[k for k in np.argsort(-cells, kind="stable") if counts[k] >= wanted]]:
-                if draft := self.on_points(q, self.some_points(q, rng)):
-                    return draft
-            for _ in range(8 * (self.pattern.kind == "rows")):
+                if layout := self.on_points(q, self.some_points(q, rng)):
+                    return layout
+            if self.pattern.kind != "rows":
+                continue
+            for _ in range(8):
                 q, local_m = self.shapes.rows(rng, tightest=True), self.local(self.rules.initial_m)
                 local_m[self.plan.movers] = self.site.size_m * rng.integers(2, size=2)  # packed from a corner
-                most = max(most, seats := self.seated(q, local_m))
-                if seats == wanted and (draft := self.draft(q, local_m)):
-                    return draft
+                most = max(most, seats := self.seat(q, local_m))
+                if seats == wanted and (layout := self.layout_of(q, local_m)):
+                    return layout
         raise _no_room(self.pattern, int(min(most, wanted - 1)), self.rules)
 
 
@@ -155,24 +157,21 @@ def builder_of(farm: Farm) -> PatternBuilder:
         int(min(1.2 * (area.shape.area / radii_m.prod() + area.shape.length / radii_m.min()), 200_000))
         + len(movers),
     )
-    given = farm.initial and shapes.through(farm.initial.xy_m[movers] - origin_m)
-    return PatternBuilder(farm.placement.pattern, rules, pack_site(alike), plan, shapes, given)  # type: ignore[arg-type]
+    given = shapes.through(farm.initial.xy_m[movers] - origin_m) if farm.initial else None
+    return PatternBuilder(farm.placement.pattern, rules, pack_site(alike), plan, shapes, given)
 
 
 def _limits(pattern: Pattern, radii_m: Floats, mean_spacing_m: float, span_m: float) -> tuple[Floats, Floats]:
-    """(4,) twice. A limit of ours gives way to one of the user's."""
+    """Return the lowest and highest shape parameters (4,). A usual limit gives way to the user's."""
     least_lane_m = _LEAST_LANE * mean_spacing_m if pattern.kind == "rows" else radii_m.min() / 2
-    ours = [(-np.inf, np.inf), (radii_m.min(), span_m), (least_lane_m, span_m), (-_SKEW_DEG, _SKEW_DEG)]
+    usual = [(-np.inf, np.inf), (radii_m.min(), span_m), (least_lane_m, span_m), (-_SKEW_DEG, _SKEW_DEG)]
     spans = pattern.direction_deg, pattern.turbine_spacing_m, pattern.row_spacing_m, pattern.skew_deg
-    limits = np.array(
-        [
-            (
-                low if np.isfinite(low) else min(usual[0], high),
-                high if np.isfinite(high) else max(usual[1], low),
-            )
-            for (low, high), usual in zip(spans, ours, strict=True)
-        ]
-    )
+    limits = np.array(spans, float)
+    for row, ((low, high), (usual_low, usual_high)) in enumerate(zip(spans, usual, strict=True)):
+        if not np.isfinite(low):
+            limits[row, 0] = min(usual_low, high)
+        if not np.isfinite(high):
+            limits[row, 1] = max(usual_high, low)
     limits[3] = limits[3].clip(-WIDEST_SKEW_DEG, WIDEST_SKEW_DEG)
     limits[[0, 3]], limits[1:3] = np.radians(limits[[0, 3]]), np.log(limits[1:3].clip(1))
     return limits[:, 0].copy(), limits[:, 1].copy()
@@ -180,8 +179,9 @@ def _limits(pattern: Pattern, radii_m: Floats, mean_spacing_m: float, span_m: fl
 
 def _no_room(pattern: Pattern, held: int, rules: Rules) -> NoLegalLayoutError:
     locked, what = int((~rules.movable).sum()), "lattice" if pattern.kind == "grid" else "rows"
+    beside = f", beside {locked} locked" if locked else ""
     remedy = (
-        f"The densest {what} found held {held}{f', beside {locked} locked' * bool(locked)}. Ask for fewer "
+        f"The densest {what} found held {held}{beside}. Ask for fewer "
         "turbines, loosen layout.pattern, or give a smaller site.spacing or a larger site."
     )
     return NoLegalLayoutError(held + locked, len(rules), remedy)

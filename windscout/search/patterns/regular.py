@@ -1,119 +1,88 @@
-"""The search for a regular layout, with a free one searched beside it to show what regularity costs.
+"""The search for a regular layout, with a free one searched beside it to show what regularity costs."""
 
-Like `Evolution`, it is one endless sequence of tasks per seed.
-"""
-
-import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
+from windscout.economics.goals import gain_percent_of
 from windscout.search.annealing.context import SearchContext
-from windscout.search.kernels.lattice import SHAPES
-from windscout.search.patterns.lattice_dogs import CONDITIONS, INNER_SWEEPS
-from windscout.search.patterns.stages import STARTS_PER_SWEEP
-from windscout.search.population.evolution import Evolution, Member, distinct_best
-from windscout.search.population.tasks import Candidate, Task
+from windscout.search.patterns.lattice_dogs import ALPHA_DOGS
+from windscout.search.patterns.stages import GRID, REGRID, RESEAT, ROWS, builder_in
+from windscout.search.population.evolution import FREE_STAGES, Evolution
+from windscout.search.population.model_stages import CHECK
+from windscout.search.population.population import MODEL_SHARE, START, Population
+from windscout.search.population.tasks import Candidate, Member, Stage, Task
 
+FIRST_NUMBER = 10**9  # of the pattern's own tasks; the free search counts from 0
+STAGES = {stage.name: stage for stage in (*FREE_STAGES, GRID, REGRID, ROWS, RESEAT, ALPHA_DOGS)}
+_FOUNDER_AND_CHILD = {"grid": (GRID, REGRID), "rows": (ROWS, RESEAT)}
 _FREE_SHARE = 0.25
-FIRST_NUMBER = 10**9  # of our own tasks; the free search counts from 0
-_PENDING = 8
-_CHILDREN = {"grid": "regrid", "rows": "reseat"}
-_SWEEPS = {"grid": 40, "regrid": 200, "rows": 200, "reseat": 300, "alpha-dogs": 400}  # at most
-_FEWEST_SAMPLES = 50  # of α-DOGS, whose corners take 32
-_LONGEST_S = 4.0
-_SHAPE_S, _START_S, _DOGS_S = 2e-4, 2e-4, 4e-3  # beside the looks at the table
+_FEWEST_PENDING = 8
 
 
-@dataclass
-class Regular:
-    """The whole state of such a search."""
+@dataclass(kw_only=True)
+class Regular(Population):
+    """A population of layouts that follow the farm's pattern."""
 
-    seed: int
-    method: str
-    members: list[Member]  # the best first
-    best: Candidate
     start_score: float
     free: Evolution
-    pending: list[Task] = field(default_factory=list)
-    planned: int = 0
-    planned_s: float = 0.0
-    spent: int = 0  # evaluations
+    only_stage: Stage[Any] | None = None  # takes the place of the pattern's usual stages
+    checked_s: float = 0.0  # the work spent on checks by a slow model
 
     @classmethod
-    def first(cls, context: SearchContext, seed: int, method: str) -> "Regular":
-        assert context.builder is not None
-        free, lattice = Evolution.first(context, seed), list(context.builder.first.lattice)
+    def first(cls, context: SearchContext, seed: int, only_stage: Stage[Any] | None = None) -> "Regular":
+        free, lattice = Evolution.first(context, seed), list(builder_in(context).first.lattice)
         start = Candidate(free.best.xy_m, free.best.score, lattice)
+        members = [Member(START, "start", start.xy_m, start.score, lattice=lattice)]
         return cls(
-            seed,
-            method,
-            [Member(-1, "start", start.xy_m, start.score, lattice=lattice)],
-            start,
-            start.score,
-            free,
+            seed=seed, members=members, best=start, start_score=start.score, free=free, only_stage=only_stage
         )
 
-    @property
-    def gain_percent(self) -> float:
-        return 100 * (self.start_score - self.best.score) / (1 - self.start_score)
+    def gain_percent(self, context: SearchContext) -> float:
+        if context.ranks_by_model:
+            return gain_percent_of(self.best.score, self.start_score)
+        return super().gain_percent(context)
 
     def top_up(self, context: SearchContext) -> None:
-        while len(self.pending) < max(_PENDING, min(self.planned // 12, 64)):
+        while self._has_room(_FEWEST_PENDING):
             is_frees_turn = self.free.planned_s * (1 - _FREE_SHARE) < self.planned_s * _FREE_SHARE
-            self.pending.append(self.free.plan(context) if is_frees_turn else self._next(context))
+            self.pending.append(self.free.plan(context) if is_frees_turn else self._next_task(context))
 
-    def absorb(self, context: SearchContext, found: Candidate | None) -> None:
-        """Take the result of the first pending task."""
-        task = self.pending.pop(0)
-        self.spent += task.work
+    def absorb(self, context: SearchContext, task: Task, found: Candidate | None) -> None:
         if task.number < FIRST_NUMBER:
-            self.free.absorb(context, found)
+            self.free.finish_first(context, found)
+        elif found is not None and task.stage is CHECK:
+            self._note_check(found.score)
         elif found is not None:
-            parent = next((member for member in self.members if member.number == task.member), None)
-            if parent is None:
-                self.members.append(
-                    Member(task.number, task.stage, found.xy_m, found.score, lattice=found.lattice)
-                )
-            elif found.score < parent.score:
-                parent.xy_m, parent.score, parent.lattice = found.xy_m, found.score, found.lattice
-            self.members = distinct_best(context, self.members)
-            self.best = found if found.score < self.best.score else self.best
+            self._admit(context, task, found)
 
-    def _next(self, context: SearchContext) -> Task:
-        assert context.builder is not None
-        rng, n, kind = (
-            np.random.default_rng([self.seed, self.planned, 2]),
-            len(context.movable),
-            context.builder.pattern.kind,
-        )
-        leanings = 0.7 ** np.arange(len(self.members))
-        member = self.members[rng.choice(len(leanings), p=leanings / leanings.sum())]
-        is_child = self.planned >= _PENDING and rng.random() < 0.2
-        stage = self.method if self.method != "auto" else _CHILDREN[kind] if is_child else kind
-        each_s = n * context.move_cost_s + (kind == "grid") * (SHAPES * n * context.trial_cost_s + _SHAPE_S)
-        if stage == "alpha-dogs":
-            is_child = self.planned % 2 == 1
-            each_s = _DOGS_S + INNER_SWEEPS * each_s / 4 + context.objective.energy.seconds(CONDITIONS)
-        elif stage == "grid":
-            each_s += STARTS_PER_SWEEP * (n * context.trial_cost_s / 2 + _START_S)
-        fewest = _FEWEST_SAMPLES if stage == "alpha-dogs" else 2
-        sweeps = int(np.clip(min(max(self.planned_s / 6, 0.02), _LONGEST_S) / each_s, fewest, _SWEEPS[stage]))
-        seconds = sweeps * each_s + (
-            context.model_cost_s if context.ranks_by_model else n * context.trial_cost_s
-        )
-        # `size` asks the first task for the initial layout's own lattice, and α-DOGS for a part of its box.
-        size = int(is_child if stage == "alpha-dogs" else self.planned == 0)
-        task = Task(
-            FIRST_NUMBER + self.planned,
-            stage,
-            self.seed,
-            math.ceil(seconds / context.objective.evaluation_s),
-            member.xy_m,
-            sweeps,
-            size,
-            member=member.number if is_child else -2,
-            lattice=member.lattice,
-        )
-        self.planned, self.planned_s = self.planned + 1, self.planned_s + seconds
-        return task
+    def _admit(self, context: SearchContext, task: Task, found: Candidate) -> None:
+        parent = self._parent_of(task)
+        if parent is None:
+            founder = Member(task.number, task.stage.name, found.xy_m, found.score, lattice=found.lattice)
+            self.members.append(founder)
+        elif found.score < parent.score:
+            parent.xy_m, parent.score, parent.lattice = found.xy_m, found.score, found.lattice
+        self._keep_distinct(context)
+        if found.score < self.best.score:
+            self.best = found
+
+    def _next_task(self, context: SearchContext) -> Task:
+        rng = np.random.default_rng([self.seed, self.planned, 2])
+        stage: Stage[Any]
+        if self._is_check_due(context):
+            stage, member = CHECK, self._member_to_review(context)
+            self.checked_s += context.model_cost_s
+        else:
+            leanings = 0.7 ** np.arange(len(self.members))
+            member = self.members[rng.choice(len(leanings), p=leanings / leanings.sum())]
+            founder, child = _FOUNDER_AND_CHILD[builder_in(context).pattern.kind]
+            is_childs_turn = self.planned >= _FEWEST_PENDING and rng.random() < 0.2
+            stage = self.only_stage or (child if is_childs_turn else founder)
+        return self._plan_task(context, stage, (member, member), rng, FIRST_NUMBER)[0]
+
+    def _is_check_due(self, context: SearchContext) -> bool:
+        if context.ranks_by_model or self.members[0].score == self.looked_at:
+            return False
+        return self.checked_s + context.model_cost_s <= MODEL_SHARE * self.planned_s

@@ -26,7 +26,7 @@ class Shapes:
 
     @property
     def log_cell(self) -> float:
-        """Of the cell that each turbine would have if none stood on the edge."""
+        """The logarithm of the cell that each turbine would have if none stood on the edge."""
         return float(np.log(self.area_m2 / self.count))
 
     @property
@@ -40,20 +40,20 @@ class Shapes:
         return runs[np.argsort(-np.abs(runs), kind="stable")[:_LONG_EDGES]]
 
     def sized(self, log_cell: Floats, aspect: Floats) -> tuple[Floats, Floats]:
-        """The logarithms of both spacings. Where a limit holds one, the other makes up the cell."""
+        """Return the logarithms of both spacings. Where a limit holds one, the other makes up the cell."""
         lane = np.clip((log_cell - aspect) / 2, self.low[LANE], self.high[LANE])
         step = np.clip(log_cell - lane, self.low[STEP], self.high[STEP])
         return step, np.clip(log_cell - step, self.low[LANE], self.high[LANE])
 
     def _bearings(self, rng: np.random.Generator, count: int) -> Floats:
-        """Half of them along a long edge, where the limits allow."""
+        """Draw bearings, half of them along a long edge, where the limits allow."""
         low = self.low[BEARING] if np.isfinite(self.low[BEARING]) else 0.0
         anywhere = rng.uniform(low, min(self.high[BEARING], low + np.pi), count)
         along = (np.pi / 2 - np.angle(rng.choice(self._edges, count)) - low) % np.pi + low
         return np.where((rng.random(count) < 0.5) & (along <= self.high[BEARING]), along, anywhere)
 
     def random(self, rng: np.random.Generator, count: int, crowd: float) -> Floats:
-        """(count, 6), with about `crowd` points for each turbine. Hexagonal ones pack tightest."""
+        """Draw lattices (count, 6) with about `crowd` points for each turbine. Hexagons pack tightest."""
         is_hexagon = rng.random(count) < 0.2
         aspect = np.where(is_hexagon, _HEXAGON_ASPECT, rng.normal(0, 0.5, count))
         skew = np.where(is_hexagon, rng.choice([-1, 1], count) * np.pi / 6, rng.uniform(-0.6, 0.6, count))
@@ -70,7 +70,7 @@ class Shapes:
         return np.column_stack([self._bearings(rng, count), step, lane, skew, origin.real, origin.imag])
 
     def tight(self, rng: np.random.Generator, count: int, spacing_m: float) -> Floats:
-        """(count, 6): square and hexagonal lattices at the very spacing, each through a corner."""
+        """Draw square and hexagonal lattices (count, 6) at the very spacing, each through a corner."""
         is_hexagon, origin = rng.random(count) < 0.5, rng.choice(self.hull, count)
         step = np.full(count, np.log(spacing_m))
         shape = np.column_stack(
@@ -79,7 +79,7 @@ class Shapes:
         return np.column_stack([shape.clip(self.low, self.high), origin.real, origin.imag])
 
     def along_edges(self, rng: np.random.Generator, count: int, crowd: float) -> Floats:
-        """(count, 6): whole numbers of cells in a parallelogram that two long edges span about the site."""
+        """Draw lattices (count, 6) that divide a parallelogram of two long edges into whole cells."""
         found = self.random(rng, count, crowd)
         for q in found:
             u, v = rng.choice(self._edges, 2)
@@ -96,7 +96,7 @@ class Shapes:
         return found
 
     def rows(self, rng: np.random.Generator, tightest: bool) -> Floats:
-        """(6,): a whole number of lanes between the site's two sides, as nearly as the limits allow."""
+        """Draw rows (6,) that divide the site into whole lanes, as nearly as the limits allow."""
         bearing = self._bearings(rng, 1)[0]
         right = np.exp(-1j * bearing)
         across_m = (self.hull * right.conjugate()).real
@@ -122,7 +122,7 @@ class Shapes:
         return np.array([bearing, self.low[STEP], lane, 0, origin.real, origin.imag])
 
     def nearest(self, origin: complex, a: complex, b: complex) -> tuple[Floats, float]:
-        """The form of a lattice that comes nearest to the limits, held to them; and how far off it was."""
+        """Return the form of a lattice that comes nearest to the limits, held to them, and its distance."""
         ways = []
         for along, other in ((a, b), (b, a), (a + b, a), (a - b, a)):
             ratio = other / along * (-1 if (other / along).imag > 0 else 1)  # to the right of the rows
@@ -139,7 +139,7 @@ class Shapes:
         return np.append(held[off.argmin()], [origin.real, origin.imag]), float(off.min())
 
     def through(self, xy_m: Floats) -> Floats | None:
-        """(6,): the lattice on which a layout nearly stands, if there is one within the limits."""
+        """Return the lattice (6,) on which a layout nearly stands, if there is one within the limits."""
         points = xy_m @ [1, 1j]
         points = points[np.argsort(np.abs(points - points.mean()), kind="stable")]
         offsets = sorted((p - o for p, o in itertools.combinations(points[:12], 2)), key=abs)

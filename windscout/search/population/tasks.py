@@ -1,27 +1,15 @@
-"""A piece of a global search's work, and what comes of it."""
+"""A stage of the global search, one piece of its work, and what comes of that."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any, Generic, TypeVar
 
 import numpy as np
 
 from windscout.farm.arrays import Floats
+from windscout.search.annealing.context import SearchContext
 
-
-@dataclass(frozen=True, eq=False)
-class Task:
-    """One piece of work."""
-
-    number: int
-    stage: str  # a move, or polish or check
-    seed: int
-    work: int  # evaluations
-    xy_m: Floats  # what it starts from
-    sweeps: int = 0
-    size: int = 0  # turbines in a patch, or lattices to score
-    other_m: Floats | None = None  # the second layout of a cross
-    member: int = -1  # whose layout `xy_m` is
-    score: float = 0.0  # of `xy_m`
-    lattice: list[float] | None = None  # the `Lattice` that `xy_m` follows
+P = TypeVar("P")
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,5 +21,60 @@ class Candidate:
     lattice: list[float] | None = None
 
 
-def log_uniform(low: float, high: float, rng: np.random.Generator) -> float:
-    return float(low * (high / low) ** rng.random())
+@dataclass(eq=False)
+class Member:
+    """One line of descent. Its children replace it, not the others, which keeps the population diverse."""
+
+    number: int
+    origin: str  # the stage that founded it
+    xy_m: Floats
+    score: float
+    stalled_s: float = 0.0  # work on it since it last got clearly better
+    lattice: list[float] | None = None  # that it follows, in a search for a regular layout
+
+
+@dataclass(frozen=True, eq=False)
+class Turn:
+    """What a stage is told of the population when its turn comes."""
+
+    member: Member  # the one to work on
+    other: Member  # another, where there is one
+    planned: int  # how many tasks came before
+    planned_s: float  # and their estimated seconds
+
+
+@dataclass(frozen=True, eq=False)
+class Plan(Generic[P]):
+    """What a stage wants to do in its turn."""
+
+    parameters: P
+    seconds: float  # by a formula, so that no choice depends on a clock
+    parent: Member | None = None  # whom the result may replace; None founds a line of its own
+
+
+@dataclass(frozen=True, eq=False)
+class Stage(Generic[P]):
+    """One way to make a layout. Its functions are pure, and have names, so that they can be pickled."""
+
+    name: str  # stored in checkpoints and histories
+    parameters: type[P]  # a dataclass, whose fields formats/run/snapshots.py stores
+    plan: Callable[[SearchContext, Turn, np.random.Generator], Plan[P]]
+    run: Callable[[SearchContext, P, np.random.Generator], Candidate | None]  # None: nothing legal was found
+    # Joins the result with what the parent has gained while the task ran.
+    merge: Callable[[SearchContext, P, Candidate, Member], Candidate] | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Task:
+    """One piece of work, which any worker can do."""
+
+    number: int
+    stage: Stage[Any]
+    seed: int
+    work: int  # evaluations
+    parameters: Any
+    parent: int | None = None  # the number of the member that the result may replace
+
+
+def run_task(context: SearchContext, task: Task) -> Candidate | None:
+    return task.stage.run(context, task.parameters, np.random.default_rng([task.seed, task.number]))

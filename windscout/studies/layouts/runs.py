@@ -10,12 +10,14 @@ from typing import Any
 import numpy as np
 
 from windscout.api.library import load
-from windscout.api.optimize import judged_run
+from windscout.api.optimize import optimize_farm
 from windscout.api.settings import RunSettings
 from windscout.farm.arrays import Floats
 from windscout.farm.farm import Farm, Origin
 from windscout.formats.project.examples import example
 from windscout.formats.run import exports, results
+from windscout.formats.run.records import record_of
+from windscout.report.view import panels_of
 from windscout.studies.layouts.published import BINS, ROSE, Row, Study
 from windscout.wakes.energy import MWH_PER_W, Energy
 
@@ -53,18 +55,18 @@ class Run:
 def run_row(task: tuple[Study, Row, int]) -> Run:
     study, row, seed = task
     farm = farm_of(study, row, seed)
-    job = RunSettings(
+    settings = RunSettings(
         evaluations=row.evaluations, workers=1, baseline=False, verify="full", cross_check=False
     )
-    run = judged_run(farm, job)
-    losses = run.panels[0].wake_loss_percent
-    assert run.found is not None and losses is not None
-    fine = on_fine_rose(study, run.panels[-1].layout.xy_m)
-    return Run(row, seed, run.record, losses, run.found.ours.history, *fine)
+    run = optimize_farm(farm, settings)
+    losses = panels_of(run)[0].wake_loss_percent
+    assert losses is not None
+    fine = on_fine_rose(study, run.best.layout.xy_m)
+    return Run(row, seed, record_of(run), losses, run.search.best.history, *fine)
 
 
 def farm_of(study: Study, row: Row, seed: int) -> Farm:
-    """Read from the very text that is saved, so that the file repeats the run."""
+    """Read a farm from the very text that is saved, so that the file repeats the run."""
     with TemporaryDirectory() as folder:
         shutil.copyfile(example(f"wind_roses/{ROSE}"), Path(folder, ROSE))
         path = Path(folder, f"{row.name}.yaml")
@@ -73,7 +75,7 @@ def farm_of(study: Study, row: Row, seed: int) -> Farm:
 
 
 def on_fine_rose(study: Study, xy_m: Floats) -> tuple[Floats, float]:
-    """FLORIS's farm power (360,) and AEP."""
+    """Return FLORIS's farm power (360,) and AEP."""
     farm = fine_farm(study.farm)
     mwh = Energy.by_floris(farm).by_condition_mwh(xy_m[None], farm.conditions)[0]
     return mwh / (farm.conditions.weight * MWH_PER_W), float(mwh.sum())
@@ -85,7 +87,7 @@ def fine_farm(name: str) -> Farm:
 
 
 def row_files(study: Study, run: Run) -> dict[str, str]:
-    """A run's settings, layout and steps, in the order of `file_names`."""
+    """Return a run's settings, layout and steps, in the order of `file_names`."""
     contents = (
         study.farm_file(run.row, run.seed),
         exports.layout_csv(fine_farm(study.farm), run.record["layout"]),

@@ -1,0 +1,38 @@
+"""`plot`: one layout beside its wakes."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from windscout.api.evaluate import layout_of
+from windscout.formats.project.farm_file import read_farm
+from windscout.formats.run import results
+from windscout.formats.run.outputs import figure_path, write_atomically
+from windscout.report.view import Panel
+from windscout.wakes.energy import Energy
+
+
+def plot(
+    farm_or_run: Path,
+    layout: Path | None,
+    direction_deg: float | None,
+    speed_ms: float | None,
+    out: Path | None,
+) -> dict[str, Any]:
+    """Draw a layout beside its wakes. `out` is a figure's file, or a folder for `plot.png`."""
+    from windscout.report import figures  # matplotlib takes a second to import
+
+    run = results.run_folder_of(farm_or_run)
+    farm = read_farm(results.farm_file_of(run) if run else farm_or_run)
+    _, placed, notes = layout_of(farm, layout or run)
+    target = figure_path(out or run or Path("out") / farm_or_run.stem, "plot.png")
+    energy, conditions = Energy.fastest(farm.starting_from(placed)), farm.conditions
+    panel = Panel(farm.name, placed)
+    if energy.engine.name == "compiled":  # FLORIS could take an hour for what is only a caption here
+        mwh = energy.by_turbine_mwh(placed.xy_m[None], conditions)[0]
+        free_mwh = energy.no_wake_at_mwh(placed.xy_m[None], conditions)[0]
+        panel = Panel(farm.name, placed, float(mwh.sum()), 100 * (1 - mwh / np.maximum(free_mwh, 1e-9)))
+    figure = figures.overview_figure(farm, panel, direction_deg, speed_ms)
+    write_atomically(target, figures.png(figure, target.suffix[1:].lower()))
+    return {"format": results.FORMAT, "warnings": [*farm.origin.warnings, *notes], "figure": str(target)}

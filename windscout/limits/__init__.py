@@ -1,0 +1,1 @@
+"""What a layout must meet, besides its distances."""

@@ -1,0 +1,37 @@
+"""The interface of a limit, such as one on noise."""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+from windscout.farm.arrays import Floats
+from windscout.wakes.simulation import Simulation
+
+
+@dataclass(frozen=True)
+class Finding:
+    """One breach of a limit, by its exact formula."""
+
+    rule: str
+    turbines: tuple[str, ...]  # those that cause it
+    source: str  # the key that sets the limit
+    limit: float
+    actual: float
+    unit: str
+
+    def __str__(self) -> str:
+        return (
+            f"{self.source} allows {self.limit:g} {self.unit}, but the layout has {self.actual:g} {self.unit}"
+        )
+
+
+class Limit(Protocol):
+    """Something that a layout must meet. It is pickled for the workers of a cluster."""
+
+    def excess(self, simulation: Simulation) -> Floats:
+        """Return by what share each layout exceeds each of m bounds, (k, m). A bound is met where ≤ 0.
+
+        This steers the search, so it may be an estimate.
+        """
+
+    def findings(self, simulation: Simulation) -> list[list[Finding]]:
+        """Return the breaches of each layout. This decides whether a layout is legal, so it is exact."""

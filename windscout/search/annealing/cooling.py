@@ -1,0 +1,36 @@
+"""The schedule by which every stage anneals."""
+
+import numpy as np
+
+from windscout.farm.arrays import Floats, Ints
+from windscout.search.annealing.context import HARD, SearchContext
+from windscout.search.kernels.anneal import Cooling
+
+COLD = 0.002  # where cooling ends and the quench begins
+_QUENCH_SHARE = 0.1
+
+
+def log_uniform(low: float, high: float, rng: np.random.Generator) -> float:
+    return float(low * (high / low) ** rng.random())
+
+
+def cool(
+    context: SearchContext,
+    xy_m: Floats,
+    movers: Ints,
+    sweeps: int,
+    heat: float,
+    rng: np.random.Generator,
+    jumps: float = 0.1,
+) -> Floats:
+    """Anneal from a temperature, then quench. How soft the spacing starts is left to chance."""
+    short = int(_QUENCH_SHARE * sweeps) + 1
+    frozen, soft = heat / log_uniform(3, 12, rng), log_uniform(100, HARD, rng)
+    cold, firm = min(COLD, frozen / 2), max(soft, HARD / 30)
+    for cooling in (
+        Cooling(max(sweeps - 2 * short, 0), (heat, frozen), (soft, soft), 0.1, jumps),
+        Cooling(short, (frozen, cold), (soft, firm), 0.05, jumps),
+        Cooling(short, (cold, cold / 300), (firm, HARD), 0.02, jumps),
+    ):
+        xy_m = context.anneal(xy_m, movers, cooling, rng)
+    return xy_m

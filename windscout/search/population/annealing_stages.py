@@ -1,0 +1,135 @@
+"""The stages that anneal: the start, a member, a patch of one, or a cross of two."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from windscout.farm.arrays import Floats
+from windscout.legality.repair import repair
+from windscout.search.annealing.context import HARD, SearchContext
+from windscout.search.annealing.cooling import COLD, cool, log_uniform
+from windscout.search.kernels.anneal import Cooling
+from windscout.search.population.tasks import Candidate, Member, Plan, Stage, Turn
+
+LONGEST_S = 6.0  # of a task
+
+
+@dataclass(frozen=True, eq=False)
+class Melt:
+    start_m: Floats
+    sweeps: int
+
+
+@dataclass(frozen=True, eq=False)
+class Patch(Melt):
+    turbines: int
+    start_score: float
+
+
+@dataclass(frozen=True, eq=False)
+class Cross(Melt):
+    other_m: Floats
+
+
+def repair_and_score(context: SearchContext, xy_m: Floats) -> Candidate | None:
+    """Return the nearest legal layout with its loss, or None if repair fails or the search has ended."""
+    if context.abort.is_set():
+        return None
+    legal_m = repair(xy_m, context.objective.rules, relocate=False)
+    return None if legal_m is None else Candidate(legal_m, context.score(legal_m))
+
+
+def affordable_sweeps(context: SearchContext, turn: Turn, movers: int, most: int) -> int:
+    """Return a task's sweeps. They grow with the work done, so that a search is good whenever it stops."""
+    least_s = 12 * context.move_cost_s * min(len(context.movable), 50)
+    allowed_s = min(max(turn.planned_s / 6, least_s), LONGEST_S)
+    return int(np.clip(allowed_s / (context.move_cost_s * movers), 2, most))
+
+
+def scoring_cost_s(context: SearchContext) -> float:
+    return context.model_cost_s if context.ranks_by_model else 3 * len(context.movable) * context.trial_cost_s
+
+
+def _whole_farm(context: SearchContext, turn: Turn, most: int) -> tuple[int, float]:
+    """Return the sweeps and the estimated seconds of a task that moves every turbine."""
+    sweeps = affordable_sweeps(context, turn, len(context.movable), most)
+    return sweeps, sweeps * context.move_cost_s * len(context.movable) + scoring_cost_s(context)
+
+
+def _plan_anneal(context: SearchContext, turn: Turn, rng: np.random.Generator) -> Plan[Melt]:
+    sweeps, seconds = _whole_farm(context, turn, 2000)
+    return Plan(Melt(context.objective.start_m, sweeps), seconds)
+
+
+def _anneal(context: SearchContext, melt: Melt, rng: np.random.Generator) -> Candidate | None:
+    """Anneal the start, hot enough to forget it if there are sweeps enough to cool again."""
+    heat = log_uniform(0.05, 0.13, rng) * min(melt.sweeps / 200, 1)
+    return repair_and_score(context, cool(context, melt.start_m, context.movable, melt.sweeps, heat, rng))
+
+
+def _plan_reheat(context: SearchContext, turn: Turn, rng: np.random.Generator) -> Plan[Melt]:
+    sweeps, seconds = _whole_farm(context, turn, 400)
+    return Plan(Melt(turn.member.xy_m, sweeps), seconds, turn.member)
+
+
+def _reheat(context: SearchContext, melt: Melt, rng: np.random.Generator) -> Candidate | None:
+    """Anneal a member from a temperature at which it keeps its shape."""
+    heat = log_uniform(0.004, 0.04, rng) * min(melt.sweeps / 100, 1)
+    return repair_and_score(context, cool(context, melt.start_m, context.movable, melt.sweeps, heat, rng))
+
+
+def _plan_patch(context: SearchContext, turn: Turn, rng: np.random.Generator) -> Plan[Patch]:
+    n = len(context.movable)
+    turbines = min(n, int(rng.integers(4, 20 if n < 200 else 50)))
+    sweeps = affordable_sweeps(context, turn, turbines, 200)
+    quenched = n / 25 if n <= 10 * turbines else 0
+    seconds = sweeps * context.move_cost_s * (turbines + quenched) + scoring_cost_s(context)
+    return Plan(Patch(turn.member.xy_m, sweeps, turbines, turn.member.score), seconds, turn.member)
+
+
+def _patch(context: SearchContext, patch: Patch, rng: np.random.Generator) -> Candidate | None:
+    """Melt the turbines nearest to one or two of them, while the rest stand still."""
+    movable_m = patch.start_m[context.movable]
+    centres_m = movable_m[rng.choice(len(movable_m), rng.integers(1, 3))]
+    distance_m = np.linalg.norm(movable_m[:, None] - centres_m, axis=2).min(axis=1)
+    movers = np.sort(context.movable[distance_m.argsort(kind="stable")[: patch.turbines]])
+    xy_m = cool(context, patch.start_m, movers, patch.sweeps, log_uniform(0.02, 0.15, rng), rng)
+    quench = Cooling(patch.sweeps // 25, (COLD / 10, COLD / 300), (HARD / 10, HARD), 0.01, 0.0)
+    if quench.sweeps and len(context.movable) <= 10 * patch.turbines:
+        xy_m = context.anneal(xy_m, context.movable, quench, rng)
+    return repair_and_score(context, xy_m)
+
+
+def _merge_patch(context: SearchContext, patch: Patch, found: Candidate, parent: Member) -> Candidate:
+    """Where both the patch and its parent have gained meanwhile, try their changes together."""
+    if max(parent.score, found.score) >= patch.start_score:
+        return found
+    by_patch_m, by_parent_m = (np.linalg.norm(each.xy_m - patch.start_m, axis=1) for each in (found, parent))
+    both = repair_and_score(context, np.where((by_patch_m > by_parent_m)[:, None], found.xy_m, parent.xy_m))
+    return both if both and both.score < found.score else found
+
+
+def _plan_cross(context: SearchContext, turn: Turn, rng: np.random.Generator) -> Plan[Cross]:
+    sweeps, seconds = _whole_farm(context, turn, 200)
+    return Plan(Cross(turn.member.xy_m, sweeps, turn.other.xy_m), seconds, turn.member)
+
+
+def _cross(context: SearchContext, cross: Cross, rng: np.random.Generator) -> Candidate | None:
+    """Take one layout on one side of a line and the other beyond it, and anneal mildly to heal the seam."""
+    angle, xy_m = rng.uniform(0, 2 * np.pi), np.array(cross.start_m)
+    along_m, other_along_m = (layout_m @ [np.cos(angle), np.sin(angle)] for layout_m in (xy_m, cross.other_m))
+    beyond = along_m > np.quantile(along_m, rng.uniform(0.3, 0.85))
+    xy_m[beyond] = cross.other_m[beyond]
+    for group in context.interchangeable:
+        gone = group[beyond[group]]
+        xy_m[gone] = cross.other_m[group[np.argsort(-other_along_m[group], kind="stable")[: len(gone)]]]
+    heat = log_uniform(0.003, 0.02, rng)
+    return repair_and_score(
+        context, cool(context, xy_m, context.movable, cross.sweeps, heat, rng, jumps=0.15)
+    )
+
+
+ANNEAL = Stage("anneal", Melt, _plan_anneal, _anneal)
+REHEAT = Stage("reheat", Melt, _plan_reheat, _reheat)
+PATCH = Stage("patch", Patch, _plan_patch, _patch, _merge_patch)
+CROSS = Stage("cross", Cross, _plan_cross, _cross)

@@ -1,0 +1,113 @@
+"""What the searches for a free and for a regular layout share: members, and a queue of tasks.
+
+No choice of theirs reads the budget, the clock or the number of workers. A search is thus one endless
+sequence of tasks per seed, and any run, timed or not, is a first part of it.
+"""
+
+import math
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from windscout.economics.goals import gain_percent_of
+from windscout.search.annealing.context import SearchContext
+from windscout.search.population.tasks import Candidate, Member, Stage, Task, Turn
+
+MODEL_SHARE = 0.1  # of the work, for polishing, or for checks of what the pair table ranks first
+START = -1  # the number of the first member
+_MEMBERS = 10
+_MOST_PENDING = 64  # more tasks under way keep more workers busy, but on older news
+_ALIKE = 0.002  # of a turbine's wake loss: a difference that is no difference
+_NO_SCORE = 1e9
+
+
+@dataclass(kw_only=True)
+class Population(ABC):
+    """The whole state of a global search."""
+
+    seed: int
+    members: list[Member]  # the best first
+    best: Candidate  # the answer so far
+    start_loss: float | None = None  # by the user's model; None until it has been asked
+    best_loss: float | None = None
+    looked_at: float | None = None  # the last score that was sent to be polished or checked
+    pending: list[Task] = field(default_factory=list)
+    planned: int = 0
+    planned_s: float = 0.0
+    spent: int = 0  # evaluations
+
+    @abstractmethod
+    def top_up(self, context: SearchContext) -> None:
+        """Plan tasks until as many are pending as the search's age allows."""
+
+    @abstractmethod
+    def absorb(self, context: SearchContext, task: Task, found: Candidate | None) -> None:
+        """Take the result of the task that was first among the pending."""
+
+    def gain_percent(self, context: SearchContext) -> float:
+        """Return the gain over the start by the user's model, never by the pair table."""
+        if self.start_loss is None or self.best_loss is None:
+            return 0.0
+        return gain_percent_of(self.best_loss, self.start_loss)
+
+    def finish_first(self, context: SearchContext, found: Candidate | None) -> None:
+        """Take the first task off the queue, with its result."""
+        task = self.pending.pop(0)
+        self.spent += task.work
+        self.absorb(context, task, found)
+
+    def _has_room(self, fewest: int) -> bool:
+        return len(self.pending) < max(fewest, min(self.planned // 12, _MOST_PENDING))
+
+    def _plan_task(
+        self,
+        context: SearchContext,
+        stage: Stage[Any],
+        members: tuple[Member, Member],
+        rng: np.random.Generator,
+        first_number: int = 0,
+    ) -> tuple[Task, float]:
+        """Give a stage its turn. Return its task, and the estimated seconds of it."""
+        plan = stage.plan(context, Turn(*members, self.planned, self.planned_s), rng)
+        work = math.ceil(plan.seconds / context.objective.evaluation_s)
+        parent = None
+        if plan.parent is not None:
+            parent = plan.parent.number
+            plan.parent.stalled_s += plan.seconds
+        task = Task(first_number + self.planned, stage, self.seed, work, plan.parameters, parent)
+        self.planned += 1
+        self.planned_s += plan.seconds
+        return task, plan.seconds
+
+    def _member_to_review(self, context: SearchContext) -> Member:
+        """Return the member that the user's model is to see next, and note that it was sent."""
+        member = self.members[0]
+        if self.looked_at is None and not context.ranks_by_model:  # gains are measured from the start
+            member = Member(START, "start", context.objective.start_m, _NO_SCORE)
+        self.looked_at = member.score
+        return member
+
+    def _note_check(self, loss: float) -> None:
+        if self.start_loss is None:
+            self.start_loss = loss
+        self.best_loss = loss
+
+    def _parent_of(self, task: Task) -> Member | None:
+        return next((member for member in self.members if member.number == task.parent), None)
+
+    def _keep_distinct(self, context: SearchContext) -> None:
+        """Keep the best few members in order, without those that are most likely the same layout again."""
+        distinct: list[Member] = []
+        for member in sorted(self.members, key=lambda member: member.score):
+            if distinct and member.score - distinct[-1].score < least_difference(context):
+                distinct[-1].stalled_s = max(distinct[-1].stalled_s, member.stalled_s)
+            else:
+                distinct.append(member)
+        self.members = distinct[:_MEMBERS]
+
+
+def least_difference(context: SearchContext) -> float:
+    """Return the difference in score below which two layouts count as one."""
+    return _ALIKE * context.unit_mwh / context.objective.no_wake_mwh
