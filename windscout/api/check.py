@@ -41,6 +41,7 @@ def checkup(farm: Farm) -> dict[str, Any]:
         "fitted": fitted,
         "initial": {"legal": verdict.legal, "violations": items_of(verdict.violations)} if verdict else None,
         "engine": {"name": "floris" if slow else "compiled", "model": farm.wake.model.name},
+        "left_out": [dict(entry) for entry in farm.origin.left_out],
         "readings": [
             {key: entry[key] for key in ("role", "file", "words")} for entry in farm.origin.readings
         ],

@@ -23,7 +23,7 @@ from windscout.farm.layout import Layout
 from windscout.formats.files.wording import printable
 from windscout.formats.layout.layouts import read_layout
 from windscout.formats.run import checkpoints, results
-from windscout.formats.run.outputs import RunFolder, figure_path, write_atomically
+from windscout.formats.run.outputs import RunFolder, figure_path, save_figure
 from windscout.formats.run.records import record_of
 from windscout.progress import Listener, Progress, silent
 from windscout.report.view import Panel
@@ -90,7 +90,7 @@ def compare(
     if len({row["turbines"] for row in rows}) > 1:
         warnings.append("The layouts differ in their number of turbines, and so does their energy.")
     progress(Progress("Writing the figure"))
-    write_atomically(target, figures.png(figures.layout_figure(farm, panels), target.suffix[1:].lower()))
+    save_figure(target, figures.png(figures.layout_figure(farm, panels), target.suffix[1:].lower()))
     return {
         "format": results.FORMAT,
         "name": farm.name,

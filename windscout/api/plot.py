@@ -8,7 +8,7 @@ import numpy as np
 from windscout.api.evaluate import layout_of
 from windscout.formats.project.farm_file import read_farm
 from windscout.formats.run import results
-from windscout.formats.run.outputs import figure_path, write_atomically
+from windscout.formats.run.outputs import figure_path, save_figure
 from windscout.report.view import Panel
 from windscout.wakes.energy import Energy
 
@@ -34,5 +34,5 @@ def plot(
         free_mwh = energy.no_wake_at_mwh(placed.xy_m[None], conditions)[0]
         panel = Panel(farm.name, placed, float(mwh.sum()), 100 * (1 - mwh / np.maximum(free_mwh, 1e-9)))
     figure = figures.overview_figure(farm, panel, direction_deg, speed_ms)
-    write_atomically(target, figures.png(figure, target.suffix[1:].lower()))
+    save_figure(target, figures.png(figure, target.suffix[1:].lower()))
     return {"format": results.FORMAT, "warnings": [*farm.origin.warnings, *notes], "figure": str(target)}

@@ -73,6 +73,7 @@ def show_checked(report: Report) -> None:
         say()
         say(entry["file"] or "", f"{role}:")
         say(f"  {entry['words']}")
+    _show_left_out(report["left_out"])
     say()
     site, count = report["site"], report["turbines"]
     parts = f" in {site['parts']:,} parts" if site["parts"] > 1 else ""
@@ -125,6 +126,17 @@ def _outcome(label: str, row: Report) -> list[str]:
         cell("seconds", "{:,.1f}"),
         {True: "yes", False: "no", None: ""}[row.get("legal")],
     ]
+
+
+def _show_left_out(entries: Sequence[Report]) -> None:
+    if entries:
+        say()
+        say("", "Left out:")
+    for entry in entries:
+        place = Path(entry["file"]).name if entry["file"] else "the model"
+        if entry["line"]:
+            place += f", line {entry['line']}"
+        say(f"  {place}: {entry['what']}")
 
 
 def _show_check(report: Report) -> None:

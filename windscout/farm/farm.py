@@ -97,6 +97,7 @@ class Origin:
     checksums: tuple[str, ...] = ()  # the SHA-256 that each of them had then
     warnings: tuple[str, ...] = ()
     readings: tuple[Mapping[str, Any], ...] = ()  # what each file held, for `windscout check`
+    left_out: tuple[Mapping[str, Any], ...] = ()  # the rows, columns and keys that were not used
 
 
 @dataclass(frozen=True, eq=False)

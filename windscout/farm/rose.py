@@ -22,6 +22,7 @@ class Rose:
     speed_ms: Floats  # (s,), rising
     frequency: Floats  # (d, s), sums to 1
     turbulence: Floats  # (d, s); a single value is given to every cell
+    class_ms: Floats | None = None  # (s, 2), the range that each speed stands for; None for listed speeds
 
     def __post_init__(self) -> None:
         turbulence = np.broadcast_to(self.turbulence, np.shape(self.frequency))

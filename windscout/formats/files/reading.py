@@ -56,6 +56,7 @@ class Reading:
     warnings: list[str] = field(default_factory=list)
     sources: list[Path] = field(default_factory=list)
     readings: list[dict[str, Any]] = field(default_factory=list)
+    left_out: list[dict[str, Any]] = field(default_factory=list)
 
     def tell(self, role: str, file: Path | None, words: str, **facts: Any) -> None:
         """Record what was read, for `windscout check`: a sentence for people, and figures for its JSON.
@@ -68,6 +69,17 @@ class Reading:
         warning = str(place.error(text, ""))
         if warning not in self.warnings:
             self.warnings.append(warning)
+
+    def leave_out(self, place: Place, what: str, matters: bool = False) -> None:
+        """Account for rows, columns or keys that were not used. `what` is a clause that says so.
+
+        `check` lists them all. One that could change the answer `matters`, and every command says it.
+        """
+        entry = {"file": str(place.file) if place.file else None, "line": place.line, "what": what}
+        if entry not in self.left_out:
+            self.left_out.append(entry)
+        if matters:
+            self.warn(place, what)
 
     def note_source(self, path: Path) -> None:
         if path.resolve() not in self.sources:
@@ -83,7 +95,8 @@ class Reading:
     def origin(self, farm_file: Path | None) -> Origin:
         """Return the record that a farm keeps of this reading."""
         sources, checksums = tuple(self.sources), self.checksums()
-        return Origin(farm_file, sources, checksums, tuple(self.warnings), tuple(self.readings))
+        said = tuple(self.warnings), tuple(self.readings), tuple(self.left_out)
+        return Origin(farm_file, sources, checksums, *said)
 
     def text(self, spec: FileSpec) -> str:
         """Return a file's text with line feeds as line ends. A workbook gives a sheet, divided by tabs."""

@@ -79,6 +79,7 @@ class WindKeys(FileKeys):
     direction_step: Step = 1.0
     refine: Annotated[Literal["smooth", "linear"], one_of("smooth", "linear")] = "smooth"
     north: Annotated[str, one_of("geographic", "grid")] = "geographic"
+    roughness: Metres | None = Field(default=None, ge=0, le=10)
 
 
 class CircleKeys(Keys):
@@ -182,6 +183,7 @@ class LayoutKeys(Keys):
     turbines: int | None = Field(default=None, ge=1, le=MOST_TURBINES)
     initial: PointsOrFile | None = None
     locked: Annotated[list[str], BeforeValidator(_as_list)] = []
+    pinned: Annotated[list[str], BeforeValidator(_as_list)] = []
     max_move: AnyLength | None = None
     neighbors: Annotated[list[NeighborKeys], BeforeValidator(_as_list)] = []
     pattern: PatternKeys = Field(default_factory=PatternKeys)

@@ -62,6 +62,11 @@ def figure_path(out: Path, default_name: str) -> Path:
     return out
 
 
+def save_figure(path: Path, data: bytes) -> None:
+    """Write a figure to a path that `figure_path` gave."""
+    write_atomically(path, data)
+
+
 class RunFolder:
     """The output folder of one run. Enter it before the search, so that it fails before the work."""
 
