@@ -1,31 +1,45 @@
 """Read the boundaries, exclusions, spacing and coordinate system of a windIO wind energy system."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 import shapely
 
+from windscout.farm.area import grown, polygons_of
 from windscout.farm.arrays import Floats
 from windscout.farm.lengths import Length, Spacing
 from windscout.farm.site import Circle, Exclusion, Site
 from windscout.farm.turbine import Turbine
 from windscout.formats.documents.entries import Entry
 from windscout.formats.documents.farm_values import LARGEST_COORDINATE_M
+from windscout.formats.files.reading import FileSpec, Reading
 from windscout.formats.files.wording import plural
 from windscout.formats.gis import WGS84
 from windscout.formats.gis.coordinates import refuse_degrees
+from windscout.formats.gis.drawings import Drawing
 from windscout.formats.gis.shapes import checked_polygon
 from windscout.formats.gis.working_system import WorkingSystem, proj, refuse_lost
+
+
+class WindioAreas(NamedTuple):
+    """A windIO site's areas, for a farm file. Their `crs` is None where neither file names one."""
+
+    boundary: Drawing
+    exclusions: Drawing | None
 
 
 class WindioSite:
     """Reads a windIO site in working metres. Coordinates without `crs` share that of the others."""
 
-    def __init__(self, site: Entry, layout: Entry) -> None:
+    def __init__(self, site: Entry, layout: Entry | None = None, crs: str | None = None) -> None:
         self._site, self._boundaries = site, site.need("boundaries")
         outlines = self._boundaries["polygons"].each() or [self._boundaries["circle"]["center"]]
-        named = next((entry for entry in (*outlines, layout) if entry["crs"]), None)
-        self._system = WorkingSystem() if named is None else _working_system(named)
+        named = next((entry for entry in (*outlines, layout) if entry and entry["crs"]), None)
+        if named is not None:
+            self._system = _working_system(named, read_crs(named) or "")
+        else:
+            self._system = _working_system(outlines[0], crs) if crs else WorkingSystem()
 
     def points(self, entry: Entry) -> Floats:
         """Return the points (n, 2) of an entry that has `x` and `y`, in working metres."""
@@ -37,13 +51,7 @@ class WindioSite:
 
     def site(self, constraints: Entry, turbines: Sequence[Turbine]) -> Site:
         """Build the site. `constraints` is the entry `optimisation.constraints`."""
-        boundary, areas = self._area(self._boundaries), constraints["area_constraints"]
-        if areas["parcels"]:
-            boundary = _as_shape(boundary).intersection(_as_shape(self._area(areas["parcels"])))
-            if not boundary.area:
-                raise areas["parcels"].error("lie outside the site", "Check their coordinates.")
-        barred = [self._site["exclusions"], areas["exclusion_zones"]]
-        exclusions = tuple(exclusion for entry in barred for exclusion in self._exclusions(entry))
+        boundary, exclusions = self._areas(constraints)
         spacing, rule = _read_spacing(constraints["minimum_spacing"], turbines)
         kind = "A circle" if isinstance(boundary, Circle) else "Polygons"
         words = f"{kind}, with {len(exclusions)} {plural('exclusion', len(exclusions))}. {rule}"
@@ -55,6 +63,32 @@ class WindioSite:
         words = f"Distances are measured in {name}; directions are from true north."
         self._site.reading.tell("crs", None, words)
         return Site(boundary, exclusions, spacing=spacing, crs=name, crs_definition=crs, plain_crs=plain)
+
+    def drawings(self, constraints: Entry) -> WindioAreas:
+        """Return the boundary and the exclusions as polygons. Circles err on the safe side."""
+        boundary, exclusions = self._areas(constraints)
+        inside = _as_shape(boundary)
+        barred = [
+            shape
+            for exclusion in exclusions
+            for shape in grown(exclusion.shapes, exclusion.setback.metres, near=inside.envelope.buffer(1e6))
+        ]
+        outline = self._drawing(polygons_of([inside]), self._boundaries)
+        return WindioAreas(outline, self._drawing(barred, self._site["exclusions"]) if barred else None)
+
+    def _drawing(self, shapes: Sequence[shapely.Geometry], entry: Entry) -> Drawing:
+        crs = self._system.crs
+        words = f" in {proj().name_of(crs)}" if crs else ""
+        return Drawing(np.array(shapes), crs, entry.place, lambda *_: entry.place, words=words)
+
+    def _areas(self, constraints: Entry) -> tuple[shapely.Geometry | Circle, tuple[Exclusion, ...]]:
+        boundary, areas = self._area(self._boundaries), constraints["area_constraints"]
+        if areas["parcels"]:
+            boundary = _as_shape(boundary).intersection(_as_shape(self._area(areas["parcels"])))
+            if not boundary.area:
+                raise areas["parcels"].error("lie outside the site", "Check their coordinates.")
+        barred = [self._site["exclusions"], areas["exclusion_zones"]]
+        return boundary, tuple(exclusion for entry in barred for exclusion in self._exclusions(entry))
 
     def _area(self, entry: Entry) -> shapely.Geometry | Circle:
         polygons = [self._polygon(outline) for outline in entry["polygons"].each()]
@@ -87,13 +121,25 @@ class WindioSite:
         return found
 
 
+def read_windio_site(spec: FileSpec, reading: Reading) -> WindioAreas | None:
+    """Read the areas of a site, or of a system's site. Return None if the file is not windIO's.
+
+    `spec.crs` stands for coordinates that name no system.
+    """
+    root = Entry.read(spec, reading)
+    site = root["site"] if "site" in root else root
+    if "boundaries" not in site or not ("polygons" in site["boundaries"] or "circle" in site["boundaries"]):
+        return None
+    return WindioSite(site, crs=spec.crs).drawings(root["optimisation"]["constraints"])
+
+
 def read_crs(entry: Entry) -> str | None:
     return proj().parse_crs(entry["crs"].text(), entry["crs"].place) if entry["crs"] else None
 
 
-def _working_system(entry: Entry) -> WorkingSystem:
-    """Return the entry's system if it is in true metres, and otherwise the UTM zone at its points."""
-    crs, xy = read_crs(entry) or "", entry.columns("x", "y").T
+def _working_system(entry: Entry, crs: str) -> WorkingSystem:
+    """Return `crs` if it is in true metres, and otherwise the UTM zone at the entry's points."""
+    xy = entry.columns("x", "y").T
     degrees = proj().transform(xy, crs, WGS84)
     refuse_lost(xy, degrees, crs, entry.place)
     if not proj().why_unfit(crs, xy.mean(axis=0)):

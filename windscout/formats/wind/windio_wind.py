@@ -1,6 +1,7 @@
 """Read the wind resource of a windIO site: probabilities, Weibull sectors or a time series."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -8,6 +9,7 @@ from windscout.farm.arrays import Floats
 from windscout.farm.rose import Rose, weibull_bins
 from windscout.farm.wind import Wind
 from windscout.formats.documents.entries import Entry
+from windscout.formats.files.reading import FileSpec, Reading
 from windscout.formats.files.wording import listed, quoted
 from windscout.formats.wind.climate import Climate, Profile
 from windscout.formats.wind.roses import normalise_rose
@@ -78,21 +80,9 @@ def read_windio_wind(entry: Entry, hub_height_m: float, north_deg: float) -> Win
     resource = _Resource(entry, hub_height_m)
     shear = _data(entry["shear"].need("alpha")).number(-0.5, 1) if entry["shear"] else Profile.shear
     profile = Profile(hub_height_m, resource.height_m, shear)
-    if "weibull_a" in entry:
-        climate = _read_weibull(resource, profile)
-    elif "probability" in entry:
-        climate = _read_probabilities(resource, profile)
-    elif "time" in entry:
-        climate = _read_series(resource, profile)
-    else:
-        raise entry.error("holds no climate", "Give `probability`, `weibull_a` and `weibull_k`, or `time`.")
-    density = _read_density(entry["density"])
-    if entry["operating"] and not _data(entry["operating"]).numbers().all():
-        raise entry["operating"].error("switches turbines off, which is not supported", "Remove it.")
-    if unused := [key for key in entry.value if key not in (*_CLIMATE, *_CONTEXT)]:
-        entry.warn(f"these parts of the wind resource are not used: {listed(map(quoted, unused))}")
-    if (mean := (climate.rose.turbulence * climate.rose.frequency).sum()) > _HIGH_TURBULENCE:
-        entry[_TURBULENCE].warn(f"a mean turbulence intensity of {mean:.2f} is unusual, and hides wakes")
+    climate = _read_climate(resource, profile)
+    density = climate.air_density or 1.225
+    mean = (climate.rose.turbulence * climate.rose.frequency).sum()
     values = (
         ("shear", "shear", shear),
         (_TURBULENCE, "turbulence", mean),
@@ -101,6 +91,43 @@ def read_windio_wind(entry: Entry, hub_height_m: float, north_deg: float) -> Win
     stated = [f"{name} {value:.4g}{'' if entry[key] else ' (the default)'}" for key, name, value in values]
     climate.tell(entry.reading, entry.place.file, profile.height_m, f"; {', '.join(stated)}")
     return Wind(climate.rose, hub_height_m, shear, density, north_deg=north_deg)
+
+
+def read_windio_climate(spec: FileSpec, profile: Profile, reading: Reading) -> Climate | None:
+    """Read an energy resource, or that of a site or a system. Return None if the file is not windIO's."""
+    entry = Entry.read(spec, reading)
+    for key in ("site", "energy_resource"):
+        entry = entry[key] if key in entry else entry
+    if "wind_resource" not in entry:
+        return None
+    entry = entry.need("wind_resource")
+    resource = _Resource(entry, profile.height_m or profile.hub_height_m)
+    if entry["shear"] and (shear := _data(entry["shear"].need("alpha")).number(-0.5, 1)) != profile.shear:
+        text = f"the shear is {shear:g} here, but the farm's {profile.shear:g} is used"
+        reading.leave_out(
+            entry["shear"].place, f"{text}. Set `wind.shear` in the farm file to change that", True
+        )
+    climate = _read_climate(resource, replace(profile, height_m=profile.height_m or resource.height_m))
+    return replace(climate, height_m=resource.height_m)
+
+
+def _read_climate(resource: _Resource, profile: Profile) -> Climate:
+    entry = resource.entry
+    if "weibull_a" in entry:
+        climate = _read_weibull(resource, profile)
+    elif "probability" in entry:
+        climate = _read_probabilities(resource, profile)
+    elif "time" in entry:
+        climate = _read_series(resource, profile)
+    else:
+        raise entry.error("holds no climate", "Give `probability`, `weibull_a` and `weibull_k`, or `time`.")
+    if entry["operating"] and not _data(entry["operating"]).numbers().all():
+        raise entry["operating"].error("switches turbines off, which is not supported", "Remove it.")
+    if unused := [key for key in entry.value if key not in (*_CLIMATE, *_CONTEXT)]:
+        entry.warn(f"these parts of the wind resource are not used: {listed(map(quoted, unused))}")
+    if (mean := (climate.rose.turbulence * climate.rose.frequency).sum()) > _HIGH_TURBULENCE:
+        entry[_TURBULENCE].warn(f"a mean turbulence intensity of {mean:.2f} is unusual, and hides wakes")
+    return replace(climate, air_density=_read_density(entry["density"]))
 
 
 def _read_probabilities(resource: _Resource, profile: Profile) -> Climate:
@@ -176,9 +203,9 @@ def _normalise(raw: Rose, entry: Entry) -> Rose:
     return normalise_rose(raw, entry.place, entry.reading)
 
 
-def _read_density(entry: Entry) -> float:
+def _read_density(entry: Entry) -> float | None:
     if not entry:
-        return 1.225
+        return None
     values = _within(entry, _data(entry).numbers(), 0.5, 2)
     if np.ptp(values):
         entry.warn(f"the air density varies; its mean, {values.mean():.3f} kg/m³, is used")
