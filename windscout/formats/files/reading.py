@@ -1,7 +1,7 @@
 """Define what every reader is given: the file to read, and a record of what has been read."""
 
 import hashlib
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -10,6 +10,7 @@ from windscout.farm.errors import InputError
 from windscout.farm.farm import Origin
 from windscout.formats.files.archives import first_bytes
 from windscout.formats.files.text import read_text
+from windscout.formats.files.wording import listed, plural, quoted
 from windscout.formats.files.workbooks import WORKBOOKS, sheet_text
 
 
@@ -51,12 +52,31 @@ class FileSpec:
 
 @dataclass
 class Reading:
-    """The record of reading a farm: its warnings, the files opened, and what was taken from each."""
+    """The record of reading a farm: its warnings, the files opened, and what was taken from each.
 
-    warnings: list[str] = field(default_factory=list)
+    Ask for `warnings`, `left_out` or `origin` only once the readers are done: that settles the `accounts`,
+    in which each table lists what nobody has taken from it.
+    """
+
     sources: list[Path] = field(default_factory=list)
     readings: list[dict[str, Any]] = field(default_factory=list)
-    left_out: list[dict[str, Any]] = field(default_factory=list)
+    accounts: list[Callable[["Reading"], None]] = field(default_factory=list)
+    _warnings: list[str] = field(default_factory=list)
+    _left_out: list[dict[str, Any]] = field(default_factory=list)
+
+    @property
+    def warnings(self) -> list[str]:
+        self._settle_accounts()
+        return self._warnings
+
+    @property
+    def left_out(self) -> list[dict[str, Any]]:
+        self._settle_accounts()
+        return self._left_out
+
+    def _settle_accounts(self) -> None:
+        while self.accounts:
+            self.accounts.pop(0)(self)
 
     def tell(self, role: str, file: Path | None, words: str, **facts: Any) -> None:
         """Record what was read, for `windscout check`: a sentence for people, and figures for its JSON.
@@ -67,8 +87,8 @@ class Reading:
 
     def warn(self, place: Place, text: str) -> None:
         warning = str(place.error(text, ""))
-        if warning not in self.warnings:
-            self.warnings.append(warning)
+        if warning not in self._warnings:
+            self._warnings.append(warning)
 
     def leave_out(self, place: Place, what: str, matters: bool = False) -> None:
         """Account for rows, columns or keys that were not used. `what` is a clause that says so.
@@ -76,8 +96,8 @@ class Reading:
         `check` lists them all. One that could change the answer `matters`, and every command says it.
         """
         entry = {"file": str(place.file) if place.file else None, "line": place.line, "what": what}
-        if entry not in self.left_out:
-            self.left_out.append(entry)
+        if entry not in self._left_out:
+            self._left_out.append(entry)
         if matters:
             self.warn(place, what)
 
@@ -102,7 +122,10 @@ class Reading:
         """Return a file's text with line feeds as line ends. A workbook gives a sheet, divided by tabs."""
         if spec.suffix in WORKBOOKS:
             first_bytes(spec.file, spec.origin.file, spec.origin.line)
-            text = sheet_text(spec.file, spec.layer)
+            text, others = sheet_text(spec.file, spec.layer)
+            if others:
+                sheets = f"the {plural('sheet', len(others))} {listed(map(quoted, others))}"
+                self.leave_out(Place(spec.file), f"{sheets} {'was' if len(others) == 1 else 'were'} not read")
         else:
             text = read_text(spec.file, spec.origin.file, spec.origin.line)
         self.note_source(spec.file)

@@ -19,7 +19,7 @@ _MOST_ROWS = 2**20  # as in Excel
 _SAMPLE_ROWS = 200
 
 
-def sheet_text(path: Path, layer: str | None) -> str:
+def sheet_text(path: Path, layer: str | None) -> tuple[str, list[str]]:
     """Return a sheet's rows as lines divided by tabs. A formula gives the value saved with it."""
     import openpyxl  # slow to import
 
@@ -39,7 +39,7 @@ def sheet_text(path: Path, layer: str | None) -> str:
         except Exception:  # openpyxl passes on whatever its parsers raise
             cause = "this is not an Excel workbook, or it is damaged"
             raise InputError(path, cause=cause, remedy="Save it again as .xlsx, or as CSV.") from None
-    return text.getvalue()
+    return text.getvalue(), [other for other in sheets if other != name]
 
 
 def _holds_table(sheet: Any) -> bool:

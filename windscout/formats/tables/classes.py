@@ -11,7 +11,9 @@ from windscout.formats.tables.columns import METRES_PER_SECOND, key_of
 
 _NUMBER = r"(\d+(?:[.,]\d+)?)"
 _SIGNED = r"(-?\d+(?:[.,]\d+)?)"
-_UNIT = re.compile(r"(?<![a-z])(m/s|km/h|kph|mph|knots|kts?|kn|ft/s)(?![a-z])", re.IGNORECASE)
+_UNIT = re.compile(
+    r"(?<![a-z])((?:m|ft|cm)/s(?:ec)?|(?:km|mi)/hr?|kmh|km?ph|mph|knots?|kts?|kn)(?![a-z])", re.IGNORECASE
+)
 _NOISE = re.compile(r"^'|^(ws|speed|wd|dir|u|v)[ _=]*(?=[\d<>≤≥(\[])|°|º|\bdeg\b|[\[\]()]", re.IGNORECASE)
 _BETWEEN = re.compile(rf"{_SIGNED}\s*(?:[-–—]\s*<?|to|bis|\.\.+|, |;|<=?\s*[a-z]*\s*<=?)\s*{_NUMBER}")
 _BELOW = re.compile(rf"(?:<=?|≤|under|below)\s*{_NUMBER}")

@@ -5,17 +5,17 @@ import io
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+_GUARDED_STARTS = ("=", "+", "-", "@", "\t", "\r", "# ", "// ")
 
 
 def as_text(cell: str) -> str:
-    """Put an apostrophe before a cell that a spreadsheet would take for a formula."""
-    return f"'{cell}" if cell.lstrip("'").startswith(_FORMULA_STARTS) else cell
+    """Put an apostrophe before a cell that a spreadsheet would take for a formula, or we for a comment."""
+    return f"'{cell}" if cell.lstrip("'").startswith(_GUARDED_STARTS) else cell
 
 
 def as_typed(cell: str) -> str:
     """Remove the apostrophe that `as_text` added."""
-    return cell.removeprefix("'") if cell.lstrip("'").startswith(_FORMULA_STARTS) else cell
+    return cell.removeprefix("'") if cell.lstrip("'").startswith(_GUARDED_STARTS) else cell
 
 
 def csv_text(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:

@@ -10,9 +10,10 @@ from pathlib import Path
 from string import digits
 
 from windscout.formats.files.numerals import is_number, parse_numeral
-from windscout.formats.files.reading import Place, Reading
-from windscout.formats.files.wording import quoted
-from windscout.formats.tables.columns import Heading, key_of
+from windscout.formats.files.reading import Place
+from windscout.formats.tables.accounts import Passed
+from windscout.formats.tables.angles import is_angle
+from windscout.formats.tables.columns import Column, Heading, key_of
 
 SPACES = " "
 _ALIGNED = "  "  # columns that two or more spaces divide, so that a cell may hold one
@@ -25,6 +26,7 @@ _TOTAL = re.compile(
     re.IGNORECASE,
 )
 _COMMENT = re.compile(r"\s*(#(?!N/A|REF!|VALUE!|DIV/0|NAME\?|NUM!|##)|#{3,}(\s|$)|//)")
+_SURE_COMMENT = re.compile(r"\s*(#+|//)\s")
 _CLOCK = re.compile(r"\d:\d\d")
 _MISSING = ("", "nan", "na", "null", "none", "inf", "tbd")
 
@@ -41,10 +43,18 @@ class Shape:
     heading_line: int | None
     padded_width: int  # of the heading, with the empty cells that a spreadsheet puts after it
     rows: list[Row]
+    preamble: tuple[Row, ...] = ()  # the lines above the heading
+    beneath: tuple[Row, ...] = ()  # those between the heading and the rows
+    passed: tuple[Passed, ...] = ()  # every line that is neither heading nor row
+    doubtful: tuple[Row, ...] = ()  # rows that look like comments or totals, but have a place
+    blank_lines: tuple[int, ...] = ()
 
 
-def find_shape(text: str, path: Path, reading: Reading, known: Callable[[str], bool]) -> Shape:
-    """Find the table in a text. `known` says whether a cell is a heading that the reader looks for."""
+def find_shape(text: str, path: Path, known: Callable[[str], bool], places: Sequence[Column] = ()) -> Shape:
+    """Find the table in a text. `known` says whether a cell is a heading that the reader looks for.
+
+    A row with numbers in two of the columns `places` is never a total, and a comment only after `# `.
+    """
     lines = text.split("\n")
     separator = _find_separator(lines, known)
     joint, rows = _read_rows(lines, separator, path, quotes='"' in text)
@@ -60,15 +70,39 @@ def find_shape(text: str, path: Path, reading: Reading, known: Callable[[str], b
             Heading.of(name, [cells[i] for cells in beneath if i < len(cells)])
             for i, name in enumerate(names)
         )
-    for (line, row), cells in zip(rows[:first], sample, strict=False):
-        if first < len(sample) and _number_mask(cells) == _number_mask(sample[first]):
-            reading.warn(Place(path, line), f"{_shown(row, joint)} stands above the table and was left out")
-    repeats = {row for _, row in rows[at:first]} if at is not None else set()
-    body = _without_comments([row for row in rows[first:] if row[1] not in repeats], joint, path, reading)
+    start = first if at is None else at
+    passed = []
+    for i, ((line, row), cells) in enumerate(zip(rows[:first], sample, strict=False)):
+        is_like_row = first < len(sample) and _number_mask(cells) == _number_mask(sample[first])
+        if i < start:
+            passed.append(Passed(line, _shown(row, joint), "for standing above the table", is_like_row))
+        elif i > start and _COMMENT.match(row):
+            passed.append(Passed(line, _shown(row, joint), "as a comment"))
+    repeats = {row for _, row in rows[start:first]}
+    passed += [
+        Passed(n, _shown(row, joint), "as a repeated heading") for n, row in rows[first:] if row in repeats
+    ]
+    sieve = _Sieve(joint, separator, _place_columns(headings, places), passed, [])
+    body = sieve.without_totals(
+        sieve.without_comments([row for row in rows[first:] if row[1] not in repeats])
+    )
     heading_line = None if at is None else rows[at][0]
     padded_width = len(_split(lines[heading_line - 1], separator)) if heading_line else 0
-    body = _without_foot(body, joint, path, reading)
-    return Shape(separator, joint, headings, heading_line, padded_width, body)
+    blank = f'{separator} \t\u00a0"'
+    return Shape(
+        *(separator, joint, headings, heading_line, padded_width, body),
+        preamble=tuple(rows[:start]),
+        beneath=tuple(rows[start + 1 : first]),
+        passed=tuple(passed),
+        doubtful=tuple(sieve.doubtful),
+        blank_lines=tuple(n for n, line in enumerate(lines, 1) if not line.strip(blank)),
+    )
+
+
+def _place_columns(headings: Sequence[Heading], places: Sequence[Column]) -> Sequence[int] | None:
+    """Return the columns that give a row its place. None stands for any, where the headings do not say."""
+    found = [i for i, heading in enumerate(headings) if any(column.rank(heading) for column in places)]
+    return None if places and len(found) < 2 else found
 
 
 def every_row(text: str, path: Path) -> Shape:
@@ -84,11 +118,11 @@ def _cells(row: str, joint: str) -> list[str]:
 
 
 def _shown(row: str, joint: str) -> str:
-    return quoted(row.replace(joint, " "))
+    return " ".join(filter(None, _cells(row, joint)))
 
 
 def _number_mask(cells: Sequence[str]) -> list[bool]:
-    return [is_number(cell) for cell in cells]
+    return [is_number(cell) or is_angle(cell) for cell in cells]
 
 
 def _is_data(cells: Sequence[str]) -> bool:
@@ -126,7 +160,7 @@ def _find_separator(lines: list[str], known: Callable[[str], bool]) -> str:
 
 
 def _text_cells(rows: list[list[str]]) -> int:
-    return sum(bool(cell.strip()) and not is_number(cell) for cells in rows for cell in cells)
+    return sum(sum(bool(cell.strip()) for cell in cells) - sum(_number_mask(cells)) for cells in rows)
 
 
 def _read_rows(lines: list[str], separator: str, path: Path, quotes: bool) -> tuple[str, list[Row]]:
@@ -216,27 +250,73 @@ def _spaced_heading(line: str, words: list[str], width: int) -> list[str]:
     return words
 
 
-def _without_comments(rows: list[Row], joint: str, path: Path, reading: Reading) -> list[Row]:
-    comments = {line: row for line, row in rows if ("#" in row or "//" in row) and _COMMENT.match(row)}
-    if len(comments) == len(rows):  # names such as #1
-        return rows
-    for line, row in comments.items():
-        if _is_data(_cells(row, joint)):
-            reading.warn(Place(path, line), f"{_shown(row, joint)} was left out as a comment")
-    return [row for row in rows if row[0] not in comments] if comments else rows
+@dataclass(frozen=True)
+class _Sieve:
+    """Takes comments, totals and remarks out of the rows, and notes each in `passed`."""
 
+    joint: str
+    separator: str
+    places: Sequence[int] | None
+    passed: list[Passed]
+    doubtful: list[Row]
 
-def _without_foot(rows: list[Row], joint: str, path: Path, reading: Reading) -> list[Row]:
-    """Return the rows without the totals and remarks beneath them."""
-    while len(rows) > 1:
-        line, row = rows[-1]
-        cells = [cell for cell in _cells(row, joint) if cell] or [""]
-        if not _TOTAL.fullmatch(cells[0]) and any(map(key_of, cells)) and not _ends_in_sums(rows, joint):
-            if not _is_remark(cells, _cells(rows[-2][1], joint)):
+    def without_comments(self, rows: list[Row]) -> list[Row]:
+        marked = [(n, row) for n, row in rows if ("#" in row or "//" in row) and _COMMENT.match(row)]
+        if len(marked) == len(rows):  # names such as #1
+            return rows
+        comments = set()
+        for line, row in marked:
+            start = row if self.separator.startswith(SPACES) else row.split(self.joint)[0]
+            if self._has_place(row) and not _SURE_COMMENT.match(start):
+                self.doubtful.append((line, row))
+            else:
+                comments.add(line)
+                self._pass((line, row), "as a comment", _is_data(_cells(row, self.joint)))
+        return [row for row in rows if row[0] not in comments] if comments else rows
+
+    def without_totals(self, rows: list[Row]) -> list[Row]:
+        """Return the rows without a total at their top, and without the totals and remarks beneath them."""
+        if len(rows) > 1 and self._is_total(rows[0], rows[1]):
+            self._pass(rows.pop(0), "as a total")
+        while len(rows) > 1:
+            cells = [cell for cell in _cells(rows[-1][1], self.joint) if cell] or [""]
+            if self._is_total(rows[-1], rows[-2]):
+                self._pass(rows.pop(), "as a total")
+            elif self._has_place(rows[-1][1]):
                 break
-            reading.warn(Place(path, line), f"{_shown(row, joint)} was left out as a remark")
-        rows.pop()
-    return rows
+            elif not any(map(key_of, cells)):
+                self._pass(rows.pop(), "as a rule")
+            elif _ends_in_sums(rows, self.joint):
+                self._pass(rows.pop(), "as a total")
+            elif _is_remark(cells, _cells(rows[-2][1], self.joint)):
+                self._pass(rows.pop(), "as a remark", matters=True)
+            else:
+                break
+        if self.places != [] and len(rows) > 1:
+            totals = [row for row in rows if _TOTAL.search(row[1]) and self._is_labelled_total(row[1])]
+            if self._has_place(rows[-1][1]) and _ends_in_sums(rows, self.joint):
+                totals.append(rows[-1])
+            self.doubtful.extend(row for row in totals if self._has_place(row[1]))
+        return rows
+
+    def _is_total(self, row: Row, neighbour: Row) -> bool:
+        """Return whether a row is a total. A label that the next row shares, such as `All`, names a group."""
+        is_group = self._label(row[1]) == self._label(neighbour[1])
+        return bool(_TOTAL.fullmatch(self._label(row[1]))) and not is_group and not self._has_place(row[1])
+
+    def _is_labelled_total(self, row: str) -> bool:
+        texts = (cell for cell in _cells(row, self.joint) if cell and not is_number(cell))
+        return bool(_TOTAL.fullmatch(next(texts, "")))
+
+    def _label(self, row: str) -> str:
+        return next(filter(None, _cells(row, self.joint)), "")
+
+    def _has_place(self, row: str) -> bool:
+        cells = _cells(row, self.joint)
+        return _is_data(cells if self.places is None else [cells[i] for i in self.places if i < len(cells)])
+
+    def _pass(self, row: Row, why: str, matters: bool = False) -> None:
+        self.passed.append(Passed(row[0], _shown(row[1], self.joint), why, matters))
 
 
 def _is_remark(cells: list[str], above: list[str]) -> bool:

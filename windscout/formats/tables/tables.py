@@ -1,5 +1,11 @@
-"""Read tables from text, CSV and its relatives, as people save them. All readers of tables use this."""
+"""Read tables from text, CSV and its relatives, as people save them. All readers of tables use this.
 
+A table keeps its own account. A column is used once a reader has asked for its cells, numbers or heading,
+or has chosen it; `has`, `candidates` and `first_cells` only look. All other columns, and the lines that are
+no rows, go to `Reading.leave_out` when the reading ends. Unused columns among `accounts.MEANINGS` matter.
+"""
+
+import copy
 import csv
 import io
 import re
@@ -18,6 +24,8 @@ from windscout.formats.files.picking import match_cells
 from windscout.formats.files.reading import FileSpec, Place, Reading
 from windscout.formats.files.wording import choices, listed, printable, quoted
 from windscout.formats.files.workbooks import WORKBOOKS
+from windscout.formats.tables.accounts import Account, filled_columns
+from windscout.formats.tables.angles import parse_angle_deg
 from windscout.formats.tables.columns import Column, Heading, key_of
 from windscout.formats.tables.table_shape import SPACES, Shape, find_shape
 
@@ -32,8 +40,14 @@ _OTHER_KINDS = {
 }
 
 
-def read_table(spec: FileSpec, reading: Reading, columns: Sequence[Column]) -> "Table":
-    """Read a table that may hold any of `columns`."""
+def read_table(
+    spec: FileSpec, reading: Reading, columns: Sequence[Column], places: Sequence[Column] = ()
+) -> "Table":
+    """Read a table that may hold any of `columns`.
+
+    Give the columns of coordinates as `places` too. A row that has a place is then used, and said, even if it
+    is called `Sum` or `#2`; only `#` and a space make a comment of it.
+    """
     if spec.suffix in _OTHER_KINDS:
         cause = f"{_OTHER_KINDS[spec.suffix]} are not supported here"
         raise spec.error(cause, "Export the table as CSV.")
@@ -49,11 +63,16 @@ def read_table(spec: FileSpec, reading: Reading, columns: Sequence[Column]) -> "
         heading = Heading.of(cell)
         return key_of(cell) in chosen or any(column.rank(heading) for column in columns)
 
-    shape = find_shape(reading.text(spec), spec.file, reading, known)
+    shape = find_shape(reading.text(spec), spec.file, known, places)
     if not shape.rows:
         raise spec.error("there are no rows of numbers", "Check that it is the right file.")
     table = Table(spec, reading, shape)
-    return table.where(spec.where) if spec.where else table
+    table = table.where(spec.where) if spec.where else table
+    if doubtful := [(line, row) for line, row in shape.doubtful if line in table.lines]:
+        rows = listed(quoted(" ".join(row.split(shape.joint)).strip()) for _, row in doubtful)
+        text = f"used for having a place, though written like a comment or a total: {rows}"
+        reading.warn(Place(spec.file, doubtful[0][0]), f"{text}; to leave a row out, begin it with `# `")
+    return table
 
 
 class Table:
@@ -70,6 +89,11 @@ class Table:
         self.width = self._check_width()
         self._chosen = {name: self._find_named(heading) for name, heading in spec.columns.items()}
         self._cells: dict[int, NDArray[np.object_]] = {}
+        filled = filled_columns([row.split(shape.joint) for _, row in shape.rows[:: len(self) // 10_000 + 1]])
+        self._account = Account(
+            self.path, shape.heading_line, self.headings, filled, list(shape.passed), self._chosen
+        )
+        reading.accounts.append(self._account.settle)
         if len(set(self._chosen.values())) < len(self._chosen):
             raise spec.origin.error("`columns` gives one column two meanings", "Give each its own column.")
 
@@ -81,6 +105,7 @@ class Table:
         fits = np.ones(len(self), dtype=bool)
         for heading, pattern in patterns.items():
             i = self._find_named(heading)
+            self.mark_used(i)
             cells = self._parse([i])[i][fits]
             fits[fits] = match_cells(cells, pattern)
             if not fits.any():
@@ -88,8 +113,72 @@ class Table:
                     f"no row of {self.path.name} has the {heading} {quoted(pattern)}",
                     f"It has {listed(map(quoted, dict.fromkeys(cells)))}; `*` stands for any text.",
                 )
-        rows = list(compress(self._shape.rows, fits))
-        return Table(self._spec, self._reading, replace(self._shape, rows=rows))
+        return self.keep(fits, "by `where`")
+
+    def keep(self, rows: Bools, why: str, matters: bool = False) -> "Table":
+        """Return a table of these rows. The others are accounted for as "N rows were left out" and `why`.
+
+        The two tables share their chosen columns and their account.
+        """
+        if count := int((~rows).sum()):
+            what = f"{count:,} of {len(self):,} rows {'was' if count == 1 else 'were'} left out {why}"
+            line = int(self.lines[rows.argmin()]) if self.row_word == "line" else None
+            self._reading.leave_out(Place(self.path, line), what, matters)
+        return self._of_rows(rows)
+
+    def lift_first_row(self, unit: str) -> "Table":
+        """Return the table with its first row joined to the headings: `Speed` above `50` is `Speed 50m`.
+
+        This is for a row of numbers that the reader knows to be part of the heading, such as one of heights.
+        """
+        table = self._of_rows(np.arange(len(self)) > 0)
+        cells = [cell.strip() for cell in self._sample[0]] + [""] * self.width
+        table.headings = self._account.headings = tuple(
+            replace(Heading.of(f"{old.text} {cell}{unit}"), notes=old.notes, remarks=old.remarks)
+            if cell
+            else old
+            for old, cell in zip(self.headings, cells, strict=False)
+        )
+        return table
+
+    def _of_rows(self, rows: Bools) -> "Table":
+        table = copy.copy(self)
+        table.__dict__.pop("_bytes", None)
+        table._shape = replace(self._shape, rows=list(compress(self._shape.rows, rows)))
+        table.lines, table._cells = self.lines[rows], {i: cells[rows] for i, cells in self._cells.items()}
+        table._sample = [row.split(self._shape.joint) for _, row in table._shape.rows[:_SAMPLE_ROWS]]
+        return table
+
+    @property
+    def preamble(self) -> list[tuple[int, list[str]]]:
+        """The lines above the heading, each as its number and its cells. See `mark_line_used`."""
+        return [(line, self._split(row)) for line, row in self._shape.preamble]
+
+    @property
+    def beneath(self) -> list[tuple[int, list[str]]]:
+        """The lines between the heading and the first row of numbers, which `Heading.notes` hold too."""
+        return [(line, self._split(row)) for line, row in self._shape.beneath]
+
+    def _split(self, row: str) -> list[str]:
+        return [cell.strip() for cell in row.split(self._shape.joint)]
+
+    def mark_line_used(self, line: int) -> None:
+        """Take a line of the preamble off the list of what was left out."""
+        self._account.passed[:] = [passed for passed in self._account.passed if passed.line != line]
+
+    def mark_used(self, *indices: int) -> None:
+        """Count columns as used that no quantity is assigned to."""
+        self._account.used.update(indices)
+
+    def declare_harmless(self, *names: str) -> None:
+        """Say which of `accounts.MEANINGS`, such as `elevation`, cannot change this reader's answer."""
+        self._account.harmless.update(names)
+
+    def group_starts(self) -> list[int]:
+        """Return the rows that follow a blank line. There are none in a double-spaced table."""
+        rows = np.unique(np.searchsorted(self.lines, self._shape.blank_lines))
+        starts = rows[(rows > 0) & (rows < len(self))].tolist()
+        return [] if len(starts) == len(self) - 1 else starts
 
     def has(self, column: Column) -> bool:
         return column.name in self._chosen or bool(self.candidates(column))
@@ -146,7 +235,7 @@ class Table:
         order = {column.name: i for column, i in zip(columns, numeric, strict=True)}
         if label and numeric[0] > 0 and self._sample[0][numeric[0] - 1].strip():
             order = {label.name: numeric[0] - 1} | order
-        self._chosen = order | self._chosen
+        self._chosen.update(order | self._chosen)
         taken = listed(f"{name} from column {i + 1}" for name, i in self._chosen.items())
         self.warn(f"the table has no headings; took {taken}")
 
@@ -164,18 +253,35 @@ class Table:
 
     def numbers(self, column: Column, gaps: Bools | bool = False) -> Floats:
         """Return a column (rows,) in windscout's unit. Rows where `gaps` is true may be empty, giving NaN."""
-        unit = column.unit(self.heading(column))
-        if unit and column.units and unit not in column.units:
-            text = (
-                f"{quoted(unit)} above column {self.heading(column).text} is no known unit, and was ignored"
-            )
-            self._reading.warn(self.heading_place, text)
-        factor = column.units.get(unit, 1.0)
+        factor = self.unit_factor(column)
         values = self._plain_numbers(column)
         values = self._spelled_numbers(column, factor) if values is None else values * factor
+        if factor < 0:
+            remedy = "Take the hemisphere out of the heading, and give west and south as negative."
+            has_minus = np.array([cell.startswith(("-", "−")) for cell in self.texts(column)])
+            self.refuse(has_minus, column, "has a minus sign, though the heading names a hemisphere", remedy)
         faulty = np.isinf(values) | (np.isnan(values) & np.logical_not(gaps))
         self.refuse(faulty, column, "is not a finite number", "Give a number, or remove the row.")
         return values
+
+    def unit_factor(self, column: Column) -> float:
+        """Return the factor from the heading's unit to windscout's, or 1. Refuse an unknown unit."""
+        heading = self.heading(column)
+        unit = column.unit(heading)
+        if unit and column.units and unit not in column.units:
+            typed = next((note for note in heading.remarks if key_of(note) == unit), unit)
+            remedy = (
+                f"Give the values in a known unit ({listed(column.usual_units)}), and write that instead."
+            )
+            cause = f"{quoted(typed)} is not a known unit of {column.name}"
+            raise InputError(
+                self.path,
+                self._shape.heading_line,
+                heading.text,
+                cause,
+                f"{remedy} If it is no unit, remove it.",
+            )
+        return column.units.get(unit, 1.0)
 
     def refuse(self, faulty: Bools, column: Column, fault: str, remedy: str) -> None:
         """Raise for the first faulty row, if there is one. `fault` follows the cell's value."""
@@ -209,7 +315,8 @@ class Table:
                     f"the row has {widths[row]} cells where the table has {expected} columns",
                     "Give every column a heading, and quote the values that hold a comma or a space.",
                 )
-            self._reading.warn(self.heading_place, "numbers in columns without a heading were ignored")
+            text = "numbers in columns without a heading were ignored"
+            self._reading.leave_out(self.heading_place, text, matters=True)
         return max(expected, int(widths.max()))
 
     def _find_named(self, choice: str) -> int:
@@ -307,6 +414,9 @@ class Table:
 def _cell_value(cell: str, numeral: Numeral | None, marks: set[str], column: Column, factor: float) -> float:
     if numeral is None and key_of(cell) in _GAPS:
         return np.nan
+    is_plain = numeral is not None and not numeral.unit
+    if column.is_angle and not is_plain and (angle := parse_angle_deg(cell, column.name, factor)) is not None:
+        return angle
     if numeral is None or (numeral.unit and key_of(numeral.unit) not in column.units):
         raise ValueError("is not a number", "Give a plain number, or remove the row.")
     readings = {value for value in (numeral.with_point, numeral.with_comma) if value is not None}
