@@ -16,7 +16,7 @@ from windscout.api.evaluate import evaluate
 from windscout.api.save import save
 from windscout.formats.layout.layouts import read_layout
 from windscout.formats.run.outputs import RunFolder
-from windscout.formats.run.windio_export import _without_holes
+from windscout.formats.run.windio_areas import without_holes
 from windscout.legality.check import check
 
 NAMES = ["<script>alert(1)</script>", "=1+1", "$x^", "'=x", 'Å & "ö"', "007"]
@@ -102,7 +102,7 @@ def test_the_five_lines_of_the_docs_give_the_reported_energy(tmp_path, monkeypat
 def test_a_site_with_holes_and_an_island_is_cut_into_plain_polygons():
     holes = shapely.union_all([shapely.box(1, 1, 6, 6), shapely.box(2, 7, 3, 8), shapely.box(7, 1, 8, 9)])
     site = shapely.box(0, 0, 10, 10).difference(holes).union(shapely.box(3, 3, 4, 4))
-    pieces = _without_holes(site)
+    pieces = without_holes(site.geoms)
     assert not any(piece.interiors for piece in pieces)
     assert shapely.union_all(pieces).equals(site)
 

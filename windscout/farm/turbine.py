@@ -8,6 +8,8 @@ import numpy as np
 
 from windscout.farm.arrays import Floats, freeze
 
+CONTROLLER = "controller_dependent_turbine_parameters"  # a key of FLORIS's `power_thrust_table`
+
 
 @dataclass(frozen=True, eq=False)
 class Turbine:
@@ -26,6 +28,7 @@ class Turbine:
     air_density: float = 1.225  # kg/m³, at which the table holds
     tip_speed_ratio: float = 8.0
     floris: Mapping[str, Any] | None = field(default=None, repr=False)
+    surfaces_npz: bytes | None = field(default=None, repr=False)  # the user's `cp_ct_data_file`, whole
 
     def __post_init__(self) -> None:
         freeze(self, "speed_ms", "power_w", "thrust_coefficient")

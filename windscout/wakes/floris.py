@@ -4,6 +4,9 @@ import copy
 import logging
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from threading import Lock
 from typing import Any
 
 import numexpr
@@ -12,10 +15,13 @@ import numpy as np
 from windscout.farm.arrays import Floats
 from windscout.farm.errors import InputError
 from windscout.farm.farm import WakeModel
-from windscout.farm.turbine import Turbine
+from windscout.farm.turbine import CONTROLLER, Turbine
 from windscout.farm.wind import Conditions, Wind
 
 CALM_MS = 0.01  # FLORIS divides by the speed
+
+_UNPACKING = Lock()
+_UNPACKED: dict[tuple[bytes, ...], TemporaryDirectory[str]] = {}  # removed when the process ends
 
 # Without any handler, Python prints FLORIS's remark on a hub off the reference height, stack and all.
 logging.getLogger("floris.floris_model").addHandler(logging.NullHandler())
@@ -51,6 +57,24 @@ def definition(turbine: Turbine) -> dict[str, Any]:
     }
 
 
+def surface_files(turbines: Sequence[Turbine]) -> dict[str, bytes]:
+    """Return the files that FLORIS needs for controller-dependent turbines, by name."""
+    distinct = dict.fromkeys(turbine.surfaces_npz for turbine in turbines if turbine.surfaces_npz)
+    return {f"surfaces-{number}.npz": data for number, data in enumerate(distinct, 1)}
+
+
+def _unpack(files: dict[str, bytes]) -> Path:
+    """Return a folder on this machine that holds the files. FLORIS reads them anew at each `set`."""
+    key = tuple(files.values())
+    with _UNPACKING:
+        if key not in _UNPACKED:
+            folder = TemporaryDirectory(prefix="windscout-")
+            for name, data in files.items():
+                Path(folder.name, name).write_bytes(data)
+            _UNPACKED[key] = folder
+        return Path(_UNPACKED[key].name)
+
+
 class FlorisEngine:
     """Runs FLORIS itself, which is the authority on every energy that is reported."""
 
@@ -65,9 +89,20 @@ class FlorisEngine:
         calls = 1 + conditions * turbines // self.batch_size
         return calls * (0.02 + 0.003 * turbines) + conditions * turbines * (turbines + 8) * 4.5e-6
 
-    def configuration(self, xy_m: Floats, conditions: Conditions) -> dict[str, Any]:
-        """Return the FLORIS input for one layout (n, 2), in plain Python values."""
+    def configuration(
+        self, xy_m: Floats, conditions: Conditions, folder: Path | None = None
+    ) -> dict[str, Any]:
+        """Return the FLORIS input for one layout (n, 2), in plain Python values.
+
+        `folder` is where the caller keeps the `surface_files`; without it they go to a temporary one.
+        """
         definitions = {turbine: definition(turbine) for turbine in dict.fromkeys(self._turbines)}
+        files = surface_files(list(definitions))
+        for name, data in files.items():
+            path = (folder or _unpack(files)).absolute() / name  # FLORIS seeks any other in its own library
+            for turbine, keys in definitions.items():
+                if turbine.surfaces_npz == data:
+                    keys["power_thrust_table"][CONTROLLER]["cp_ct_data_file"] = str(path)
         listed = self._turbines if len(definitions) > 1 else self._turbines[:1]
         quiet = {"enable": False, "level": "WARNING"}
         return {

@@ -1,6 +1,9 @@
-"""Walk another program's YAML file. An `!include` is opened only once its value is needed."""
+"""Walk another program's YAML file. An `!include` is opened only once its value is needed.
 
-from collections.abc import Iterator
+A key is used once its value has been read. All other keys go to `Reading.leave_out` when the reading ends.
+"""
+
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from itertools import count
 from pathlib import Path
@@ -10,10 +13,11 @@ import numpy as np
 
 from windscout.farm.arrays import Floats
 from windscout.farm.errors import InputError
+from windscout.formats.documents.key_accounts import Address, KeyAccount
 from windscout.formats.documents.netcdf import read_netcdf
 from windscout.formats.documents.yaml_file import Node, parse_yaml, read_yaml
 from windscout.formats.files.reading import FileSpec, Place, Reading
-from windscout.formats.files.wording import quoted
+from windscout.formats.files.wording import listed, quoted
 
 MOST_INCLUDES = 1_000
 MOST_INCLUDE_LEVELS = 8
@@ -31,11 +35,19 @@ class Entry:
     name: str = ""
     _depth: int = 0  # the number of files included on the way here
     _opened: Iterator[int] = field(default_factory=count)  # counts the includes of the whole document
+    _account: KeyAccount = field(default_factory=KeyAccount, repr=False)
+    _address: Address = ()
+    _parent: "Entry | None" = field(default=None, repr=False)  # what holds or includes it
 
     @classmethod
     def read(cls, spec: FileSpec, reading: Reading) -> "Entry":
         """Read a YAML file, and return its top level."""
-        return cls(read_yaml(spec, reading, includes=True).root, Place(spec.file), reading)
+        return cls(read_yaml(spec, reading, includes=True).root, Place(spec.file), reading).accounted()
+
+    def accounted(self) -> "Entry":
+        """Return this top level of a file, with the keys that nobody reads to be listed as left out."""
+        account = KeyAccount.of(self.reading)
+        return replace(self, _account=account, _address=account.open(self.place.file or Path(), self.held))
 
     @property
     def value(self) -> Any:
@@ -50,7 +62,9 @@ class Entry:
     def __getitem__(self, key: str) -> "Entry":
         if self and not isinstance(self.value, dict):
             raise self.error("is not a set of keys", f"Write `{key}:` beneath it, indented.")
-        return self._child((self.value or {}).get(key), f"{self.name}.{key}".lstrip("."))
+        if self and key not in self.value:
+            self._account.missed[self._address].add(key)
+        return self._child((self.value or {}).get(key), f"{self.name}.{key}".lstrip("."), key)
 
     def need(self, key: str) -> "Entry":
         """Return the entry under a key, and refuse the file if it is absent."""
@@ -66,7 +80,7 @@ class Entry:
     def each(self) -> list["Entry"]:
         """Return the items of a list. A single value counts as a list of one."""
         if isinstance(self.value, list):
-            return [self._child(item, self.name) for item in self.value]
+            return [self._child(item, self.name, i) for i, item in enumerate(self.value)]
         return [self] if self else []
 
     def by_key(self) -> dict[str, "Entry"]:
@@ -78,16 +92,18 @@ class Entry:
     def text(self, default: str = "") -> str:
         if isinstance(self.value, dict | list):
             raise self.error("is not text", "Give one word or phrase.")
+        self.mark_used()
         return str(self.value) if self else default
 
     def plain(self) -> Any:
         """Return the value as dicts, lists, numbers and booleans. Numbers in quotes are converted too."""
+        self.mark_used()
         if isinstance(self.value, dict):
             return {key: entry.plain() for key, entry in self.items().items()}
         if isinstance(self.value, list):
             return [
-                _parse_scalar(item) if _is_scalar(item) else self._child(item, self.name).plain()
-                for item in self.value
+                _parse_scalar(item) if _is_scalar(item) else self._child(item, self.name, i).plain()
+                for i, item in enumerate(self.value)
             ]
         return _parse_scalar(self.held) if isinstance(self.held, Node) else self.held
 
@@ -142,9 +158,31 @@ class Entry:
     def warn(self, text: str) -> None:
         self.reading.warn(self.place, text)
 
-    def _child(self, held: Any, name: str) -> "Entry":
+    def mark_used(self) -> None:
+        """Count this value and all beneath it as accounted for. Reading it does so too."""
+        if self:
+            self._account.used.add(self._address)
+            entry: Entry | None = self
+            while entry is not None:
+                self._account.entered.add(entry._address)
+                entry = entry._parent
+
+    def leave_out(self, what: str, matters: bool = False) -> None:
+        """Say in a clause of the reader's own that this value is not used."""
+        self.mark_used()
+        self.reading.leave_out(self.place, what, matters)
+
+    def leave_out_keys(self, keys: Iterable[str], what: str, matters: bool = False) -> None:
+        """Say that some keys of this entry are not used, without opening the files that they include."""
+        if given := list(keys):
+            self._account.entered.update((*self._address, key) for key in given)
+            self._account.used.update((*self._address, key) for key in given)
+            self.reading.leave_out(self.place, f"{what}: {listed(map(quoted, given))}", matters)
+
+    def _child(self, held: Any, name: str, key: str | int) -> "Entry":
         place = Place(self.place.file, held.line) if isinstance(held, Node) else self.place
-        entry = replace(self, held=held, place=place, name=name)
+        shared = self._depth, self._opened, self._account
+        entry = Entry(held, place, self.reading, name, *shared, (*self._address, key), self)
         while isinstance(entry.held, Node) and entry.held.is_include:
             entry = entry._open_include()
         return entry
@@ -160,7 +198,10 @@ class Entry:
         held = (
             read_netcdf(spec, self.reading) if spec.suffix == ".nc" else parse_yaml(spec, self.reading).root
         )
-        return replace(self, held=held, place=Place(path), _depth=self._depth + 1)
+        address = self._account.open(path, held)
+        return replace(
+            self, held=held, place=Place(path), _depth=self._depth + 1, _address=address, _parent=self
+        )
 
 
 def _parse_scalar(scalar: Node) -> Any:

@@ -31,6 +31,11 @@ def read_models(source: FarmSource, wind: Wind, turbines: Collection[Turbine]) -
     cheap, cheap_root = _read_model(
         source, keys.low_fidelity.model, source.place("wake", "low_fidelity", "model")
     )
+    if cheap_root is not None:
+        flow = cheap_root["flow_field"]
+        flow.leave_out_keys(
+            [key for key in flow.value or () if key != "wind_veer"], "these keys are not used"
+        )
     if cheap_root or IEA37 in (model.name, cheap.name):
         return model, cheap
     return model, companion(model, cheap)

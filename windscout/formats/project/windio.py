@@ -1,5 +1,7 @@
 """Read a windIO wind energy system as a farm."""
 
+from dataclasses import replace
+
 from windscout.farm.farm import Catalogue, Farm, Origin, Placement, WakeModel, WakeSettings
 from windscout.farm.layout import Layout, default_names
 from windscout.farm.site import Site
@@ -10,18 +12,20 @@ from windscout.formats.files.wording import choices, plural, printable, quoted
 from windscout.formats.gis.working_system import north_deg
 from windscout.formats.layout.layouts import MOST_TURBINES, warn_if_astray
 from windscout.formats.layout.project_layouts import first_layout, identifiers, per_turbine
-from windscout.formats.site.windio_sites import WindioSite
+from windscout.formats.site.windio_sites import WindioSite, first_farm
 from windscout.formats.turbine.turbine_checks import accept
 from windscout.formats.turbine.windio_turbines import read_windio_turbine
 from windscout.formats.wake.wake_models import companion, named_model
-from windscout.formats.wake.windio_wakes import read_windio_model
+from windscout.formats.wake.windio_wakes import exported_model, read_windio_model
 from windscout.formats.wind.windio_wind import read_windio_wind
+
+_NOT_READ = ("electrical_substations", "electrical_collection_array", "bathymetry")
 
 
 def read_windio(root: Entry) -> Farm:
     """Read the system. Raise InputError for the first fault in any of the files that it needs."""
     path, reading = root.place.file, root.reading
-    site_keys, plant = root.need("site"), root.need("wind_farm")
+    site_keys, plant = root.need("site"), first_farm(root.need("wind_farm"))
     placed = first_layout(plant.need("layouts"))
     reader = WindioSite(site_keys, placed.need("coordinates"))
     layout = _read_layout(placed, plant, reader)
@@ -30,7 +34,12 @@ def read_windio(root: Entry) -> Farm:
     warn_if_astray(layout, site, placed.place, reading)
     resource = site_keys.need("energy_resource").need("wind_resource")
     wind = read_windio_wind(resource, types[0].hub_height_m, north_deg(site))
-    model = read_windio_model(root["attributes"]["analysis"], wind)
+    if exported_model(root["attributes"]) and len(wind.rose.completed.direction_deg) != 360:
+        wind = replace(wind, direction_step_deg=None)  # they are the directions of the farm that wrote it
+    model = read_windio_model(root["attributes"], wind)
+    for entry in (root, site_keys, plant):
+        unread = [key for key in entry.value if key.lower() in _NOT_READ]
+        entry.leave_out_keys(unread, "cables, substations and bathymetry are not read")
     name = printable(root["name"].text(path.stem if path else ""))
     return assemble_farm(name, layout, wind, site, model, reading.origin(path))
 
@@ -57,7 +66,7 @@ def _read_layout(placed: Entry, plant: Entry, reader: WindioSite) -> Layout:
     if len(xy_m) > MOST_TURBINES:
         raise coordinates.error(f"has {len(xy_m):,} turbines", f"Give at most {MOST_TURBINES:,}.")
     if coordinates["z"] and len(set(coordinates["z"].numbers().flat)) > 1:
-        coordinates["z"].warn("the turbines' `z` is not used: the ground counts as level")
+        coordinates["z"].leave_out("the turbines' `z` is not used: the ground counts as level", matters=True)
     names = identifiers(placed, len(xy_m)) or default_names(len(xy_m))
     turbines = _read_turbines(placed, plant, len(xy_m))
     kinds = len(set(turbines))
@@ -68,10 +77,11 @@ def _read_layout(placed: Entry, plant: Entry, reader: WindioSite) -> Layout:
 
 def _read_turbines(placed: Entry, plant: Entry, count: int) -> tuple[Turbine, ...]:
     chosen, declared = per_turbine(placed["turbine_types"], count), plant["turbine_types"]
-    if plant["turbines"] and not (chosen and declared):
+    single = plant["turbines"] or plant["turbine"]
+    if single and not (chosen and declared):
         if len(set(chosen)) > 1:
             raise declared.error("is missing", "Define the types that the layout names.")
-        return (_read_turbine(plant["turbines"], set()),) * count
+        return (_read_turbine(single, set()),) * count
     entries = declared.by_key()
     if not entries:
         raise plant["turbines"].error("is missing", "Add it, or `turbine_types`.")

@@ -1,23 +1,67 @@
 """Export a farm and a layout as a windIO wind energy system, in one file."""
 
+import json
+import re
+import textwrap
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
-import shapely
-from shapely.ops import split
+import yaml
 
-from windscout.farm.area import polygons_of
 from windscout.farm.farm import Farm
 from windscout.farm.layout import Layout
-from windscout.farm.site import Circle
+from windscout.farm.listed_wind import rose_of
 from windscout.farm.turbine import Turbine
+from windscout.formats.files.wording import printable
 from windscout.formats.gis.working_system import WorkingSystem, north_deg
+from windscout.formats.run.windio_areas import area, area_constraints, is_coarse
+from windscout.formats.wake.windio_wakes import lost_settings, windio_attributes
 
 _TABLE_DENSITY = 1.225  # windIO's curves name none
+_BARE_EXPONENT = re.compile(r"(?<![\d.])(\d+)e")  # 1e-05 is text in YAML 1.1, and 1.0e-05 a number
+
+
+def windio_text(farm: Farm, layout: Layout) -> str:
+    """Return windio.yaml. A comment at its head says what windIO cannot hold of the farm."""
+    head = []
+    for clause in windio_omissions(farm, layout):
+        head += textwrap.wrap(printable(f"{clause}."), 110, initial_indent="# - ", subsequent_indent="#   ")
+    if head:
+        head.insert(0, "# windIO cannot hold all of this farm:")
+    return "\n".join([*head, *_lines(windio_system(farm, layout), ""), ""])
+
+
+def windio_omissions(farm: Farm, layout: Layout) -> list[str]:
+    """List, as clauses, what would give the system another energy or other rules than the farm's."""
+    types, conditions = list(dict.fromkeys(layout.turbines)), farm.wind.conditions
+    settings = ", ".join(lost_settings(farm.wake.model, farm.wind))
+    is_controlled = any(
+        turbine.operation_model not in ("cosine-loss", "simple")
+        or "floating_tilt_table" in (turbine.floris or {})
+        for turbine in types
+    )
+    lengths = (farm.site.setback, *(exclusion.setback for exclusion in farm.site.exclusions))
+    rules = {(*farm.site.spacing.radii_m(kind), *(length.of(kind) for length in lengths)) for kind in types}
+    is_binned = np.count_nonzero(rose_of(conditions).frequency) < len(conditions)
+    clauses = (
+        (settings, f"these settings of the wake model are left out: {settings}"),
+        (is_controlled, "the turbines' operation model and tilt are left out"),
+        (farm.wind.grid is not None, "the wind varies over the site; this is its mean"),
+        (is_binned, "the wind's conditions are summed into bins, each with their mean turbulence"),
+        (len(farm.neighbors) > 0, "the neighbours are the second layout; windscout reads no wakes from it"),
+        (len(rules) > 1, "all types of turbine get the mildest spacing and setbacks"),
+        (
+            is_coarse(farm.site),
+            "setbacks are drawn coarsely, and are up to a fifth wider away from the turbines",
+        ),
+        (farm.placement.locked or farm.placement.max_move, "locks and `max_move` are left out"),
+    )
+    return [clause for applies, clause in clauses if applies]
 
 
 def windio_system(farm: Farm, layout: Layout) -> dict[str, Any]:
-    """Return the system's keys. Neighbours are a second layout; setbacks and exclusions become parcels."""
+    """Return the system's keys. Neighbours are a second layout."""
     crs = {"crs": name} if (name := WorkingSystem.of(farm.site).crs) else {}
     types = list(dict.fromkeys(layout.turbines + farm.neighbors.turbines))
     layouts: list[dict[str, Any]] = []
@@ -32,12 +76,12 @@ def windio_system(farm: Farm, layout: Layout) -> dict[str, Any]:
         "name": farm.name,
         "site": {
             "name": farm.name,
-            "boundaries": _area(farm.site.boundary),
+            "boundaries": area(farm.site.boundary),
             "energy_resource": {"name": farm.name, "wind_resource": _resource(farm)},
         },
         "wind_farm": {"name": farm.name, "layouts": layouts, **turbines},
         "optimisation": {"constraints": _constraints(farm, layout)},
-        **_analysis(farm),
+        "attributes": windio_attributes(farm.wake.model),
     }
 
 
@@ -59,13 +103,14 @@ def _turbine(turbine: Turbine) -> dict[str, Any]:
 
 
 def _resource(farm: Farm) -> dict[str, Any]:
-    wind = farm.wind
-    rose = wind.rose.rebinned(wind.direction_step_deg, wind.refine) if wind.direction_step_deg else wind.rose
-    direction_deg = np.round(rose.direction_deg + wind.north_deg - north_deg(farm.site), 9) % 360
+    """Return the conditions on which the farm's energy is computed, as listed speeds and directions."""
+    wind, rose = farm.wind, rose_of(farm.wind.conditions)
+    rose = rose.completed if rose.has_sectors else rose
+    direction_deg = np.round(rose.direction_deg - north_deg(farm.site), 9) % 360
     order, dims = direction_deg.argsort(), ["wind_direction", "wind_speed"]
-    turbulence = {"data": float(rose.turbulence[0, 0]), "dims": []}
-    if np.ptp(rose.turbulence):
-        turbulence = {"data": rose.turbulence[order].round(6).tolist(), "dims": list(dims)}
+    turbulence = {"data": float(wind.conditions.turbulence[0]), "dims": []}
+    if np.ptp(wind.conditions.turbulence):
+        turbulence = {"data": rose.turbulence[order].round(6).tolist(), "dims": dims}
     return {
         "wind_direction": direction_deg[order].tolist(),
         "wind_speed": rose.speed_ms.tolist(),
@@ -78,51 +123,37 @@ def _resource(farm: Farm) -> dict[str, Any]:
 
 
 def _constraints(farm: Farm, layout: Layout) -> dict[str, Any]:
-    """Return the spacing and the parcels. windIO has one rule for all types, so it gets the mildest."""
+    """Return the spacing and the areas. windIO has one rule for all types, so it gets the mildest."""
     site, types = farm.site, list(dict.fromkeys(layout.turbines))
     along_m, across_m = np.min([site.spacing.radii_m(turbine) for turbine in types], axis=0).tolist()
     spacing = {"radius": along_m}
     if along_m != across_m:
         spacing = {"major_axis": along_m, "minor_axis": across_m, "orientation": site.spacing.direction_deg}
-    if not site.exclusions and not any(site.setback.of(turbine) for turbine in types):
-        return {"minimum_spacing": spacing}
-    allowed = shapely.union_all([site.allowed(turbine).shape for turbine in types])
-    return {"minimum_spacing": spacing, "area_constraints": {"parcels": _area(allowed)}}
+    areas = area_constraints(site, layout)
+    return {"minimum_spacing": spacing, **({"area_constraints": areas} if areas else {})}
 
 
-def _area(shape: shapely.Geometry | Circle) -> dict[str, Any]:
-    if isinstance(shape, Circle):
-        return {"circle": {"center": dict(zip("xy", shape.center_m, strict=True)), "radius": shape.radius_m}}
-    rings = (np.array(piece.exterior.coords[:-1]) for piece in _without_holes(shape))
-    return {"polygons": [{"x": ring[:, 0].tolist(), "y": ring[:, 1].tolist()} for ring in rings]}
+def _lines(keys: dict[Any, Any], indent: str) -> Iterator[str]:
+    """Yield keys as lines that YAML 1.1 and 1.2 read alike. PyYAML is too slow for a million numbers."""
+    for key, value in keys.items():
+        if isinstance(value, dict):
+            yield f"{indent}{key}:"
+            yield from _lines(value, f"{indent}  ")
+        elif isinstance(value, list) and value and isinstance(value[0], dict | list):
+            yield f"{indent}{key}:"
+            for item in value:
+                first, *rest = _lines(item, f"{indent}  ") if isinstance(item, dict) else [_inline(item)]
+                yield f"{indent}- {first.lstrip()}"
+                yield from rest
+        else:
+            yield f"{indent}{key}: {_inline(value)}"
 
 
-def _without_holes(shape: shapely.Geometry) -> list[shapely.Polygon]:
-    """Cut a shape through its holes into polygons that have none, since windIO cannot express holes."""
-    whole, waiting = [], polygons_of([shape])
-    while waiting:
-        piece = waiting.pop()
-        if not piece.interiors:
-            whole.append(piece)
-            continue
-        holes_x = sorted((ring.bounds[0] + ring.bounds[2]) / 2 for ring in piece.interiors)
-        x, (_, south, _, north) = holes_x[len(holes_x) // 2], piece.bounds
-        parts = polygons_of([split(piece, shapely.LineString([(x, south - 1), (x, north + 1)]))])
-        waiting += parts if len(parts) > 1 else [shapely.Polygon(piece.exterior)]  # a hole without width
-    return whole
-
-
-def _analysis(farm: Farm) -> dict[str, Any]:
-    """Return the keys that name the wake model, or none if windIO has no name for it."""
-    velocity = farm.wake.model.velocity_model
-    constants = farm.wake.model.wake.get("wake_velocity_parameters", {}).get(velocity, {})
-    if velocity == "jensen":
-        model = {"name": "Jensen", "wake_expansion_coefficient": {"k_a": constants.get("we", 0.05)}}
-    elif farm.wake.model.name == "gauss":
-        rate = {"k_a": constants["kb"], "k_b": constants["ka"]}
-        model = {"name": "Bastankhah2016", "wake_expansion_coefficient": rate}
-    elif velocity == "turboparkgauss":
-        model = {"name": "TurbOPark"}
-    else:
-        return {}
-    return {"attributes": {"analysis": {"wind_deficit_model": model}}}
+def _inline(value: Any) -> str:
+    """Return a value or a flat list on one line. All text is quoted, so that `08` and `no` stay text."""
+    if isinstance(value, str):
+        return yaml.safe_dump(str(value), default_style='"', width=np.inf).rstrip("\n")
+    if isinstance(value, list) and value and isinstance(value[0], str):
+        return f"[{', '.join(map(_inline, value))}]"
+    text = json.dumps(value)
+    return _BARE_EXPONENT.sub(r"\1.0e", text) if "e" in text else text

@@ -18,8 +18,11 @@ from windscout.formats.files.wording import plural
 from windscout.formats.gis import WGS84
 from windscout.formats.gis.coordinates import refuse_degrees
 from windscout.formats.gis.drawings import Drawing
-from windscout.formats.gis.shapes import checked_polygon
+from windscout.formats.gis.features import Shapes
+from windscout.formats.gis.shapes import valid_shapes
 from windscout.formats.gis.working_system import WorkingSystem, proj, refuse_lost
+
+_MOST_NAMED = 100  # more polygons than this make one exclusion, which is searched as a whole
 
 
 class WindioAreas(NamedTuple):
@@ -43,7 +46,10 @@ class WindioSite:
 
     def points(self, entry: Entry) -> Floats:
         """Return the points (n, 2) of an entry that has `x` and `y`, in working metres."""
-        xy_m = self._system.points(entry.columns("x", "y").T, read_crs(entry), entry.place)
+        return self._moved(entry.columns("x", "y").T, read_crs(entry), entry)
+
+    def _moved(self, xy: Floats, crs: str | None, entry: Entry) -> Floats:
+        xy_m = self._system.points(xy, crs, entry.place)
         if np.abs(xy_m).max() > LARGEST_COORDINATE_M:
             raise entry.error("is not on Earth", "Give metres east and north.")
         refuse_degrees(xy_m, None, entry.place)
@@ -53,8 +59,9 @@ class WindioSite:
         """Build the site. `constraints` is the entry `optimisation.constraints`."""
         boundary, exclusions = self._areas(constraints)
         spacing, rule = _read_spacing(constraints["minimum_spacing"], turbines)
+        count = sum(len(exclusion.shapes) for exclusion in exclusions)
         kind = "A circle" if isinstance(boundary, Circle) else "Polygons"
-        words = f"{kind}, with {len(exclusions)} {plural('exclusion', len(exclusions))}. {rule}"
+        words = f"{kind}, with {count:,} {plural('exclusion', count)}. {rule}"
         self._site.reading.tell("boundary", self._boundaries.place.file, words)
         crs = self._system.crs
         if crs is None:
@@ -68,11 +75,14 @@ class WindioSite:
         """Return the boundary and the exclusions as polygons. Circles err on the safe side."""
         boundary, exclusions = self._areas(constraints)
         inside = _as_shape(boundary)
-        barred = [
-            shape
-            for exclusion in exclusions
-            for shape in grown(exclusion.shapes, exclusion.setback.metres, near=inside.envelope.buffer(1e6))
-        ]
+        barred: list[shapely.Geometry] = []
+        for exclusion in exclusions:
+            radius_m = exclusion.setback.metres
+            barred += grown(exclusion.shapes, radius_m, exclusion.shapes[0]) if radius_m else exclusion.shapes
+        if spacing := constraints["minimum_spacing"]:
+            spacing.leave_out(
+                "`minimum_spacing` is not used: the farm file's `site.spacing` is", matters=True
+            )
         outline = self._drawing(polygons_of([inside]), self._boundaries)
         return WindioAreas(outline, self._drawing(barred, self._site["exclusions"]) if barred else None)
 
@@ -91,13 +101,25 @@ class WindioSite:
         return boundary, tuple(exclusion for entry in barred for exclusion in self._exclusions(entry))
 
     def _area(self, entry: Entry) -> shapely.Geometry | Circle:
-        polygons = [self._polygon(outline) for outline in entry["polygons"].each()]
-        if bool(polygons) == bool(entry["circle"]):
+        outlines = entry["polygons"].each()
+        if bool(outlines) == bool(entry["circle"]):
             raise entry.error("needs either `polygons` or `circle`", "Give one of them.")
-        return shapely.union_all(polygons) if polygons else self._circle(entry["circle"])
+        return shapely.union_all(self._polygons(outlines)) if outlines else self._circle(entry["circle"])
 
-    def _polygon(self, outline: Entry) -> shapely.Polygon:
-        return checked_polygon(self.points(outline), outline.place)
+    def _polygons(self, outlines: Sequence[Entry]) -> Shapes:
+        """Return the outlines as valid polygons. They are moved and checked together, as there may be many."""
+        place, drawn = outlines[0].place, [outline.columns("x", "y").T for outline in outlines]
+        for outline, xy in zip(outlines, drawn, strict=True):
+            if len(xy) < 3:
+                raise outline.place.error("the outline encloses no area", "Give three or more corners.")
+        ring = np.repeat(np.arange(len(drawn)), [len(xy) for xy in drawn])
+        systems, xy_m = [read_crs(outline) for outline in outlines], np.vstack(drawn)
+        for crs in dict.fromkeys(systems):
+            rows = np.array([system == crs for system in systems])[ring]
+            xy_m[rows] = self._moved(xy_m[rows], crs, outlines[systems.index(crs)])
+        shapes = shapely.polygons(shapely.linearrings(xy_m, indices=ring))
+        drawing = Drawing(shapes, None, place, lambda i, _: outlines[i].place)
+        return valid_shapes(drawing, drawing.xy, self._site.reading)
 
     def _circle(self, entry: Entry) -> Circle:
         centre_m = self.points(entry.need("center"))
@@ -108,13 +130,12 @@ class WindioSite:
     def _exclusions(self, entry: Entry) -> list[Exclusion]:
         if entry and not ("polygons" in entry or "circle" in entry):
             raise entry.error("needs `polygons` or `circle`", "Give one of them.")
-        name, outlines = entry.name.rpartition(".")[2], entry["polygons"].each()
+        name = entry.name.rpartition(".")[2]
         # windIO's schema nests these one list deeper than a boundary's.
-        found = [
-            Exclusion(f"{name} {number}", tuple(map(self._polygon, outline.each())))
-            for number, outline in enumerate(outlines, 1)
-            if outline.each()
-        ]
+        groups = {f"{name} {i}": item.each() for i, item in enumerate(entry["polygons"].each(), 1)}
+        if len(groups) > _MOST_NAMED:
+            groups = {name: [outline for group in groups.values() for outline in group]}
+        found = [Exclusion(label, tuple(self._polygons(group))) for label, group in groups.items() if group]
         for circle in map(self._circle, entry["circle"].each()):
             centre = (shapely.Point(circle.center_m),)
             found.append(Exclusion(f"the centre of {name} {len(found) + 1}", centre, Length(circle.radius_m)))
@@ -131,6 +152,20 @@ def read_windio_site(spec: FileSpec, reading: Reading) -> WindioAreas | None:
     if "boundaries" not in site or not ("polygons" in site["boundaries"] or "circle" in site["boundaries"]):
         return None
     return WindioSite(site, crs=spec.crs).drawings(root["optimisation"]["constraints"])
+
+
+def first_farm(farms: Entry) -> Entry:
+    """Return the farm under `wind_farm`, which may be a list of farms."""
+    every = farms.each()
+    if not every:
+        raise farms.error("is empty", "Give a farm with `layouts`.")
+    for other in every[1:]:
+        other.mark_used()
+    if len(every) > 1:
+        what = f"of {len(every)} farms only the first is used; the others cast no wakes"
+        remedy = "To count their wakes, name their layouts as `layout.neighbors` in a farm file"
+        farms.reading.leave_out(farms.place, f"{what}. {remedy}", matters=True)
+    return every[0]
 
 
 def read_crs(entry: Entry) -> str | None:

@@ -7,9 +7,11 @@ import numpy as np
 
 from windscout.farm.arrays import Bools, Floats
 from windscout.formats.files.reading import Place, Reading
+from windscout.formats.files.wording import listed
 
 STEP_MS = 1e-6  # the width given to a step, since speeds must rise
 BETZ = 16 / 27  # the largest share of the wind's power that a rotor can take
+BY_DENSITY = "nearest to the site's air density"  # in the words on a file that offers several curves
 _LARGEST_THRUST = 2.0
 
 
@@ -67,7 +69,7 @@ def _sort_by_speed(curve: Curve, place_of: Callable[[int], Place]) -> Curve:
     return Curve(speed_ms[order], power_w[order], thrust[order])
 
 
-def clip_curve(curve: Curve, cut_in_ms: float, cut_out_ms: float, place: Place) -> Curve:
+def clip_curve(curve: Curve, cut_in_ms: float, cut_out_ms: float, place: Place, reading: Reading) -> Curve:
     """Return the part of a sorted curve from cut-in to cut-out."""
     low_ms, high_ms = max(cut_in_ms, curve.speed_ms[0]), min(cut_out_ms, curve.speed_ms[-1])
     inside = (curve.speed_ms > low_ms) & (curve.speed_ms < high_ms)
@@ -76,6 +78,11 @@ def clip_curve(curve: Curve, cut_in_ms: float, cut_out_ms: float, place: Place) 
     if low_ms >= high_ms or not power_w.any():
         cause = f"there is no power between cut-in at {cut_in_ms:g} and cut-out at {cut_out_ms:g} m/s"
         raise place.error(cause, "Check both speeds.")
+    if (beyond := ((curve.speed_ms < low_ms) | (curve.speed_ms > high_ms)) & (curve.power_w > 0)).any():
+        speeds = listed(f"{at_ms:g}" for at_ms in curve.speed_ms[beyond])
+        reading.leave_out(
+            place, f"the power at {speeds} m/s is below cut-in or above cut-out, and is not used"
+        )
     return Curve(speed_ms, power_w, np.interp(speed_ms, curve.speed_ms, curve.thrust))
 
 

@@ -1,17 +1,20 @@
 """Read turbines as FLORIS v4 and v3 define them, including those of its library."""
 
+import io
+from pathlib import Path
 from typing import Any
+from zipfile import BadZipFile
 
 import numpy as np
 
-from windscout.farm.turbine import Turbine
+from windscout.farm.turbine import CONTROLLER, Turbine
 from windscout.formats.documents.entries import Entry
 from windscout.formats.documents.floris_data import floris_folder
 from windscout.formats.files.reading import Place
-from windscout.formats.files.wording import choices, quoted
+from windscout.formats.files.wording import choices, listed, quoted
 from windscout.formats.turbine.curves import BETZ, Curve, power_of_cp_w, tidy_curve
 
-_CONTROLLER = "controller_dependent_turbine_parameters"
+_SURFACES = ("cp_lut", "ct_lut", "pitch_lut", "tsr_lut")
 _OPERATION_MODELS = (
     "simple",
     "cosine-loss",
@@ -37,7 +40,7 @@ _V4_KEYS = (
 )
 _NEEDED = {
     "peak-shaving": ("peak_shaving_fraction", "peak_shaving_TI_threshold"),
-    "controller-dependent": (_CONTROLLER,),
+    "controller-dependent": (CONTROLLER,),
 }
 
 
@@ -64,7 +67,8 @@ def read_floris_turbine(root: Entry, name: str, origin: Place) -> tuple[Turbine,
         words += "; it floats, and its tilt is followed"
     ratio = root["TSR"].number(0.1, 100, default=8 if is_v3 else None)
     columns = (curve.speed_ms, curve.power_w, curve.thrust)
-    return Turbine(name, diameter_m, hub_m, *columns, density, ratio, definition), f"{words}."
+    surfaces = _read_surfaces(table[CONTROLLER]) if CONTROLLER in definition["power_thrust_table"] else None
+    return Turbine(name, diameter_m, hub_m, *columns, density, ratio, definition, surfaces), f"{words}."
 
 
 def _from_v4(root: Entry) -> tuple[dict[str, Any], float, Curve]:
@@ -81,10 +85,9 @@ def _from_v4(root: Entry) -> tuple[dict[str, Any], float, Curve]:
         raise root["operation_model"].place.error(cause, choices(operation, _OPERATION_MODELS))
     for key in _NEEDED.get(operation, ()):
         table.need(key)
-    if operation == "controller-dependent":
-        definition["power_thrust_table"][_CONTROLLER]["cp_ct_data_file"] = _surfaces(table[_CONTROLLER])
-    else:
-        definition["power_thrust_table"].pop(_CONTROLLER, None)  # FLORIS would load its file for nothing
+    if operation != "controller-dependent" and definition["power_thrust_table"].pop(CONTROLLER, None):
+        # FLORIS would load its file for nothing.
+        table[CONTROLLER].leave_out(f"the {operation} operation model does not use `{CONTROLLER}`")
     if root["correct_cp_ct_for_tilt"].plain():
         definition |= _floating(root)
     return definition, table["ref_air_density"].number(0.5, 2), Curve(speed_ms, power_kw * 1e3, thrust)
@@ -120,14 +123,21 @@ def _floating(root: Entry) -> dict[str, Any]:
     return {"correct_cp_ct_for_tilt": True, "floating_tilt_table": columns}
 
 
-def _surfaces(controller: Entry) -> str:
-    """Return the path of the Cp and Ct surfaces in a form that FLORIS, which looks in its library, finds."""
-    entry = controller.need("cp_ct_data_file")
-    if (floris_folder() / "turbine_library" / entry.text()).is_file():
-        return entry.text()
-    if entry.place.file and (beside := entry.place.file.parent / entry.text()).is_file():
-        entry.reading.note_source(beside)
-        return str(beside.resolve())
-    raise entry.error(
-        f"names {quoted(entry.text())}, which does not exist", "Put it beside the turbine's file."
-    )
+def _read_surfaces(controller: Entry) -> bytes | None:
+    """Return the file of Cp and Ct surfaces, or None for one in FLORIS's library, which FLORIS finds."""
+    entry, library = controller.need("cp_ct_data_file"), (floris_folder() / "turbine_library").resolve()
+    named = Path(entry.text())
+    if not named.is_absolute() and ".." not in named.parts and (library / named).is_file():
+        return None
+    folders = (library, entry.place.file.parent) if entry.place.file else (library,)
+    if not (found := [folder / named for folder in folders if (folder / named).is_file()]):
+        raise entry.error(f"names {quoted(named)}, which does not exist", "Put it beside the turbine's file.")
+    entry.reading.note_source(found[0])
+    data = found[0].read_bytes()
+    try:
+        for name in _SURFACES:
+            np.load(io.BytesIO(data))[name]
+    except (BadZipFile, EOFError, LookupError, ValueError):
+        remedy = f"Give a file of `numpy.savez` with the arrays {listed(_SURFACES)}."
+        raise Place(found[0]).error("this file holds no Cp and Ct surfaces", remedy) from None
+    return data

@@ -4,17 +4,19 @@ import os
 from dataclasses import replace
 from typing import Any
 
+from windscout.farm.farm import Origin
 from windscout.farm.turbine import Turbine
 from windscout.formats.documents.entries import Entry
 from windscout.formats.documents.floris_data import library_files
 from windscout.formats.files.reading import FileSpec, Place, Reading
 from windscout.formats.files.wording import choices, quoted
+from windscout.formats.turbine.curves import BY_DENSITY
 from windscout.formats.turbine.floris_turbines import read_floris_turbine
 from windscout.formats.turbine.iea37_turbines import read_iea37_turbine
 from windscout.formats.turbine.turbine_checks import accept
 from windscout.formats.turbine.turbine_tables import read_curve
 from windscout.formats.turbine.windio_turbines import read_windio_turbine
-from windscout.formats.turbine.wtg import read_wtg
+from windscout.formats.turbine.wtg import PROGRAMS, read_wtg
 
 
 def library_turbine(name: str) -> Turbine:
@@ -44,11 +46,11 @@ def read_turbine(
 
     `air_density` is the site's, and chooses among a file's tables.
     """
-    if spec.suffix not in (".yaml", ".yml", ".wtg"):
-        turbine, words = _from_table(spec, reading, rotor_diameter_m, hub_height_m)
+    if spec.suffix not in (".yaml", ".yml", *PROGRAMS):
+        turbine, words = _from_table(spec, reading, rotor_diameter_m, hub_height_m, air_density)
     elif spec.picks:
         raise spec.origin.error("only a table has `columns`, `layer` or `where`", "Remove the key.")
-    elif spec.suffix == ".wtg":
+    elif spec.suffix in PROGRAMS:
         turbine, words = read_wtg(spec, reading, hub_height_m, air_density)
     else:
         turbine, words = _from_yaml(spec, reading)
@@ -59,6 +61,11 @@ def read_turbine(
     floris = _floris_with(turbine, turbine_type=turbine.name, rotor_diameter=diameter_m, hub_height=hub_m)
     turbine = replace(turbine, rotor_diameter_m=diameter_m, hub_height_m=hub_m, floris=floris)
     return accept(turbine, words, Place(spec.file), spec.origin, reading)
+
+
+def has_curves_by_density(origin: Origin) -> bool:
+    """Return whether the air density chose among the curves of some turbine's file."""
+    return any(BY_DENSITY in entry["words"] for entry in origin.readings)
 
 
 def rename_turbine(turbine: Turbine, name: str) -> Turbine:
@@ -85,7 +92,7 @@ def _from_yaml(spec: FileSpec, reading: Reading) -> tuple[Turbine, str]:
 
 
 def _from_table(
-    spec: FileSpec, reading: Reading, diameter_m: float | None, hub_m: float | None
+    spec: FileSpec, reading: Reading, diameter_m: float | None, hub_m: float | None, air_density: float
 ) -> tuple[Turbine, str]:
     if diameter_m is None or hub_m is None:
         if not os.path.isfile(spec.file):  # noqa: PTH113 - Path's raises on a long name
@@ -94,5 +101,6 @@ def _from_table(
             "a power curve does not say how large the turbine is",
             f"Write it as {{file: {spec.file.name}, rotor_diameter: METRES, hub_height: METRES}}.",
         )
-    curve, words = read_curve(spec, diameter_m, reading)
-    return Turbine(spec.file.stem, diameter_m, hub_m, curve.speed_ms, curve.power_w, curve.thrust), words
+    curve, density, words = read_curve(spec, diameter_m, air_density, reading)
+    columns = (curve.speed_ms, curve.power_w, curve.thrust)
+    return Turbine(spec.file.stem, diameter_m, hub_m, *columns, density), words

@@ -20,7 +20,7 @@ def read_windio_turbine(root: Entry, name: str) -> tuple[Turbine, str]:
     curve = _with_thrust(speed_ms, power_w, performance)
     low_ms = performance["cutin_wind_speed"].number(0, 100, default=0)
     high_ms = performance["cutout_wind_speed"].number(0, 100, default=math.inf)
-    curve = clip_curve(curve, low_ms, high_ms, performance.place)
+    curve = clip_curve(curve, low_ms, high_ms, performance.place, root.reading)
     ratio = root["TSR"].number(1, 30, default=8)
     turbine = Turbine(name, diameter_m, hub_m, curve.speed_ms, curve.power_w, curve.thrust, 1.225, ratio)
     return turbine, f"A windIO turbine {words}."

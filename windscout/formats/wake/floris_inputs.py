@@ -52,17 +52,17 @@ def warn_of_unused(root: Entry, wind: Wind, turbines: Collection[Turbine], has_h
             given = float(flow[key].numbers().mean())
             if not np.isclose(given, used, rtol=1e-3):
                 text = f"`{key}` is {given:g} here, but the farm's {used:.4g} is used"
-                flow[key].warn(f"{text}. Set `wind.{farm_key}` in the farm file to change that")
+                flow[key].leave_out(f"{text}. Set `wind.{farm_key}` in the farm file to change that", True)
     for key in ("heterogeneous_inflow_config", "heterogenous_inflow_config", "multidim_conditions"):
         if flow[key]:
-            flow[key].warn(f"`{key}` is not used: wind and turbines come from the farm file")
+            flow[key].leave_out(f"`{key}` is not used: wind and turbines come from the farm file", True)
     kinds = root["farm"]["turbine_type"].value if "turbine_type" in root["farm"] else None
     # An included turbine goes by its file's name, and is not opened.
     texts = [kind.value for kind in kinds if isinstance(kind.value, str)] if isinstance(kinds, list) else []
     own = {turbine.name for turbine in turbines}
     if absent := {text for text in texts if PurePath(text).stem not in own and text not in own}:
         text = f"the turbines come from the farm file, so {listed(map(quoted, sorted(absent)))} is not used"
-        root["farm"]["turbine_type"].warn(text)
+        root["farm"]["turbine_type"].leave_out(text, matters=True)
 
 
 def _read_wake(entry: Entry) -> dict[str, Any]:

@@ -10,7 +10,7 @@ from windscout.farm.rose import Rose, weibull_bins
 from windscout.farm.wind import Wind
 from windscout.formats.documents.entries import Entry
 from windscout.formats.files.reading import FileSpec, Reading
-from windscout.formats.files.wording import listed, quoted
+from windscout.formats.files.wording import quoted
 from windscout.formats.wind.climate import Climate, Profile
 from windscout.formats.wind.roses import normalise_rose
 from windscout.formats.wind.series_bins import bin_records, dominant_direction_deg, smoothing_deg
@@ -32,7 +32,11 @@ class _Resource:
         heights_m = _data(entry["height"]).numbers().ravel() if entry["height"] else np.zeros(0)
         self._level = int(np.abs(heights_m - hub_height_m).argmin()) if len(heights_m) else 0
         stated = entry["reference_height"] or entry["shear"]["h_ref"]
+        entry["shear"]["h_ref"].mark_used()  # a power law is the same from any height
         self.height_m = _data(stated).number(1, 1000) if stated else None
+        if len(heights_m) > 1:
+            text = f"of {len(heights_m)} heights only {heights_m[self._level]:g} m is used"
+            entry["height"].leave_out(text)
         if len(heights_m):
             self.height_m = float(heights_m[self._level])
             if self.height_m <= 0:
@@ -123,8 +127,8 @@ def _read_climate(resource: _Resource, profile: Profile) -> Climate:
         raise entry.error("holds no climate", "Give `probability`, `weibull_a` and `weibull_k`, or `time`.")
     if entry["operating"] and not _data(entry["operating"]).numbers().all():
         raise entry["operating"].error("switches turbines off, which is not supported", "Remove it.")
-    if unused := [key for key in entry.value if key not in (*_CLIMATE, *_CONTEXT)]:
-        entry.warn(f"these parts of the wind resource are not used: {listed(map(quoted, unused))}")
+    unused = [key for key in entry.value if key not in (*_CLIMATE, *_CONTEXT)]
+    entry.leave_out_keys(unused, "these parts of the wind resource are not used", matters=True)
     if (mean := (climate.rose.turbulence * climate.rose.frequency).sum()) > _HIGH_TURBULENCE:
         entry[_TURBULENCE].warn(f"a mean turbulence intensity of {mean:.2f} is unusual, and hides wakes")
     return replace(climate, air_density=_read_density(entry["density"]))
@@ -171,6 +175,7 @@ def _read_weibull(resource: _Resource, profile: Profile) -> Climate:
 def _read_series(resource: _Resource, profile: Profile) -> Climate:
     entry = resource.entry
     steps = np.size(_data(entry.need("time")).value)
+    entry["time"].mark_used()
     sizes = {"time": int(steps)}
     speed_ms, direction_deg = (
         np.broadcast_to(resource.raw(key, sizes, gaps=True), steps) for key in (_SPEED, _DIRECTION)
@@ -179,9 +184,8 @@ def _read_series(resource: _Resource, profile: Profile) -> Climate:
     if not used.any():
         raise entry.error("has no record with both a speed and a direction", "Give m/s and degrees.")
     if not used.all():
-        entry.warn(
-            f"{(~used).sum():,} of {steps:,} records have gaps or impossible values, and were left out"
-        )
+        what = f"{(~used).sum():,} of {steps:,} records have gaps or impossible values, and were left out"
+        entry.reading.leave_out(entry.place, what, matters=True)
     if used.sum() < _FEWEST_HOURS:
         entry.warn(f"{used.sum():,} records stand for the whole year, which may bias the energy")
     turbulence = np.full(used.sum(), profile.turbulence)
@@ -213,7 +217,10 @@ def _read_density(entry: Entry) -> float | None:
 
 
 def _data(entry: Entry) -> Entry:
-    return entry.need("data") if isinstance(entry.value, dict) else entry
+    if not isinstance(entry.value, dict):
+        return entry
+    entry["dims"].mark_used()
+    return entry.need("data")
 
 
 def _within(entry: Entry, values: Floats, least: float, most: float) -> Floats:

@@ -1,0 +1,89 @@
+"""Put a site's boundary, setbacks and exclusions into windIO's polygons, which have no holes or setbacks."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import shapely
+from shapely.ops import split
+
+from windscout.farm.area import grown, polygons_of
+from windscout.farm.layout import Layout
+from windscout.farm.site import Circle, Site
+
+MOST_EXACT_SHAPES = 1_000  # an exact setback takes some 140 corners for each shape, and a coarse one 12
+
+# GEOS draws a quarter turn in two chords, and any other arc in chords of up to 67.5°.
+_WIDENINGS = 1 / np.cos(np.radians([45, 67.5]) / 2)
+_STEP_M = 0.1  # coarse outlines are rounded to this
+
+
+def is_coarse(site: Site) -> bool:
+    """Return whether the site has so many shapes that their setbacks are drawn coarsely."""
+    return sum(len(exclusion.shapes) for exclusion in site.exclusions) > MOST_EXACT_SHAPES
+
+
+def area_constraints(site: Site, layout: Layout) -> dict[str, Any]:
+    """Return the parcels and exclusion zones. windIO has one rule for all types, so it gets the mildest."""
+    types = list(dict.fromkeys(layout.turbines))
+    ruled = Site(site.boundary, setback=site.setback) if is_coarse(site) else site
+    constraints = {}
+    if ruled.exclusions or any(site.setback.of(turbine) for turbine in types):
+        constraints["parcels"] = area(shapely.union_all([ruled.allowed(turbine).shape for turbine in types]))
+    if is_coarse(site):
+        zones = []
+        for exclusion in site.exclusions:
+            setback_m = min(exclusion.setback.of(turbine) for turbine in types)
+            zones += _zones(exclusion.shapes, setback_m, site.outline.shape, layout)
+        if zones:
+            constraints["exclusion_zones"] = _polygons(zones)
+    return constraints
+
+
+def area(shape: shapely.Geometry | Circle) -> dict[str, Any]:
+    if isinstance(shape, Circle):
+        return {"circle": {"center": dict(zip("xy", shape.center_m, strict=True)), "radius": shape.radius_m}}
+    return _polygons(polygons_of([shape]))
+
+
+def without_holes(polygons: Sequence[shapely.Polygon]) -> list[shapely.Polygon]:
+    """Cut polygons through their holes into polygons that have none."""
+    every = np.array(polygons, dtype=object)
+    has_holes = shapely.get_num_interior_rings(every) > 0
+    whole, waiting = list(every[~has_holes]), list(every[has_holes])
+    while waiting:
+        piece = waiting.pop()
+        if not piece.interiors:
+            whole.append(piece)
+            continue
+        holes_x = sorted((ring.bounds[0] + ring.bounds[2]) / 2 for ring in piece.interiors)
+        x, (_, south, _, north) = holes_x[len(holes_x) // 2], piece.bounds
+        parts = polygons_of([split(piece, shapely.LineString([(x, south - 1), (x, north + 1)]))])
+        waiting += parts if len(parts) > 1 else [shapely.Polygon(piece.exterior)]  # a hole without width
+    return whole
+
+
+def _polygons(polygons: Sequence[shapely.Polygon]) -> dict[str, Any]:
+    pieces = without_holes(polygons)
+    x_m, y_m = shapely.get_coordinates(pieces).T.tolist()
+    ends = np.cumsum(shapely.get_num_coordinates(pieces)).tolist()
+    rings = (slice(start, end - 1) for start, end in zip([0, *ends], ends, strict=False))  # left open
+    return {"polygons": [{"x": x_m[ring], "y": y_m[ring]} for ring in rings]}
+
+
+def _zones(
+    shapes: Sequence[shapely.Geometry], setback_m: float, near: shapely.Geometry, layout: Layout
+) -> list[shapely.Polygon]:
+    """Return polygons that cover all within the setback: coarse ones, but exact ones beside a turbine."""
+    shapely.prepare(near)
+    waiting = np.array(shapes, dtype=object)
+    waiting = waiting[shapely.dwithin(near, waiting, setback_m)]
+    towers, zones = shapely.STRtree(shapely.points(layout.xy_m)), []
+    for widening in _WIDENINGS if setback_m else ():
+        covers = shapely.buffer(waiting, setback_m * widening + _STEP_M, quad_segs=2)
+        covers = shapely.transform(covers, lambda xy_m: xy_m.round(1))
+        fits = shapely.is_valid(covers) & (shapely.distance(waiting, shapely.boundary(covers)) >= setback_m)
+        fits[towers.query(covers, "intersects")[0]] = False
+        zones += polygons_of(list(covers[fits])) if fits.any() else []
+        waiting = waiting[~fits]
+    return zones + (grown(list(waiting), setback_m, near) if len(waiting) else [])
