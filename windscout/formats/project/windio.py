@@ -35,7 +35,8 @@ def read_windio(root: Entry) -> Farm:
     resource = site_keys.need("energy_resource").need("wind_resource")
     wind = read_windio_wind(resource, types[0].hub_height_m, north_deg(site))
     if exported_model(root["attributes"]) and len(wind.rose.completed.direction_deg) != 360:
-        wind = replace(wind, direction_step_deg=None)  # they are the directions of the farm that wrote it
+        wind = replace(wind, direction_step_deg=None)
+        reading.tell("wind", path, "The directions are not refined, as in the run that wrote this file.")
     model = read_windio_model(root["attributes"], wind)
     for entry in (root, site_keys, plant):
         unread = [key for key in entry.value if key.lower() in _NOT_READ]

@@ -107,7 +107,7 @@ class WindioSite:
         return shapely.union_all(self._polygons(outlines)) if outlines else self._circle(entry["circle"])
 
     def _polygons(self, outlines: Sequence[Entry]) -> Shapes:
-        """Return the outlines as valid polygons. They are moved and checked together, as there may be many."""
+        """Return the outlines as valid polygons. They may be many, so all are moved and checked at once."""
         place, drawn = outlines[0].place, [outline.columns("x", "y").T for outline in outlines]
         for outline, xy in zip(outlines, drawn, strict=True):
             if len(xy) < 3:
@@ -148,7 +148,7 @@ def read_windio_site(spec: FileSpec, reading: Reading) -> WindioAreas | None:
     `spec.crs` stands for coordinates that name no system.
     """
     root = Entry.read(spec, reading)
-    site = root["site"] if "site" in root else root
+    site = root["site"] or root
     if "boundaries" not in site or not ("polygons" in site["boundaries"] or "circle" in site["boundaries"]):
         return None
     return WindioSite(site, crs=spec.crs).drawings(root["optimisation"]["constraints"])

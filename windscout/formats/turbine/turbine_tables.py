@@ -61,7 +61,7 @@ def _choose_density(table: Table, site_density: float, reading: Reading) -> tupl
     if len(densities) == 1:
         return table, float(given[0]), ""
     if rows.min() < 2 or len(np.unique(table.numbers(SPEED))) == len(table):
-        # A measured curve lists each bin's mean density, but has been normalised to one that it does not give.
+        # A measured curve lists each bin's mean density, but is normalised to one that it does not give.
         what = f"{quoted(table.heading(AIR_DENSITY).text)} varies along the curve, and is not used"
         remedy = "The curve is taken to hold at 1.225 kg/m³; if not, give its density in every row"
         reading.leave_out(table.heading_place, f"{what}. {remedy}", matters=True)

@@ -60,10 +60,9 @@ def read_windio_model(attributes: Entry, wind: Wind) -> WakeModel:
 def exported_model(attributes: Entry) -> WakeModel | None:
     """Return the model that windscout named when it wrote the system, or None for another's system."""
     flow_model = attributes["flow_model"]
-    label = flow_model["name"] if "name" in flow_model else None
-    if label is None or label.value not in [f"{_TOOL} {name}" for name in MODEL_NAMES]:
-        return None
-    return named_model(label.text().split()[1])
+    if "name" in flow_model and flow_model["name"].value in [f"{_TOOL} {name}" for name in MODEL_NAMES]:
+        return named_model(flow_model["name"].text().split()[1])
+    return None
 
 
 def windio_attributes(model: WakeModel) -> dict[str, Any]:

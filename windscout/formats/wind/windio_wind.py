@@ -101,7 +101,7 @@ def read_windio_climate(spec: FileSpec, profile: Profile, reading: Reading) -> C
     """Read an energy resource, or that of a site or a system. Return None if the file is not windIO's."""
     entry = Entry.read(spec, reading)
     for key in ("site", "energy_resource"):
-        entry = entry[key] if key in entry else entry
+        entry = entry[key] or entry
     if "wind_resource" not in entry:
         return None
     entry = entry.need("wind_resource")
