@@ -64,14 +64,15 @@ def test_keys_that_nobody_reads_are_listed_at_any_depth_without_a_warning(system
         "foundations": "INCLUDE absent.yaml",
     }
     farm = windscout.load(system(wind_farm=plant, attributes={"flow_model": {"name": "foxes"}}))
-    expected = "these keys are not used: `attributes.flow_model`, `wind_farm.foundations`, `wind_farm.layouts.colour`"
-    assert (left_out(farm), farm.origin.warnings) == (expected, ())
+    expected = "`attributes.flow_model`, `wind_farm.foundations`, `wind_farm.layouts.colour`"
+    assert (left_out(farm), farm.origin.warnings) == (f"these keys are not used: {expected}", ())
 
 
 @pytest.mark.parametrize(
     ("keys", "warning"),
     [
         ({"optimization": {"constraints": 1}}, "`optimization` is not used. Did you mean `optimisation`?"),
+        ({"attributes": {"analysys": {"x": 1}}}, "Did you mean `analysis`?"),
         ({"site": SITE | {"exclusion": {"polygons": [SQUARE]}}}, "Did you mean `exclusions`?"),
         ({"wind_farm": PLANT | {"hub_height": 140}}, "`wind_farm.hub_height` is not used"),
     ],

@@ -41,7 +41,7 @@ def test_every_named_model_comes_back(load, read_back, wake):
     farm = load(layout={"initial": XY}, wake=wake)
     assert not windio_text(farm, farm.initial).startswith("#")
     again = read_back(farm)
-    assert (again.wake.model, again.origin.warnings) == (farm.wake.model, ())
+    assert (vars(again.wake.model), again.origin.warnings) == (vars(farm.wake.model), ())
 
 
 @pytest.mark.parametrize("step", [1, 5, 0.5, "given"])
@@ -79,7 +79,7 @@ def test_many_sheds_make_a_small_file_that_frees_no_place(load, write, read_back
     write("sheds.csv", "\n".join(["part,x,y", *rows]))
     site = {"boundary": [[0, 0], [7500, 0], [7500, 7500], [0, 7500]], "setback": 50}
     site["exclusions"] = [{"file": "sheds.csv", "setback": 60}]
-    farm = load(site=site, layout={"initial": [[239.8, 305], [1257.4, 1257.4]]})  # 60.2 m from two sheds
+    farm = load(site=site, layout={"initial": [[240, 305], [1257.57, 1257.57]]})  # 60.00 m from a shed
     assert len(windio_text(farm, farm.initial)) < 300 * len(sheds)
     again = read_back(farm)
     assert check(again, again.initial).legal

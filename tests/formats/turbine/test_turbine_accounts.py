@@ -62,7 +62,7 @@ def test_of_equal_tables_windfarmers_default_is_taken(write):
             "turbines/Vestas V112-3.0 MW.wtg",
             ["of 14 tables", "`StationaryThrustCoEfficient`", "`HighSpeedCutIn`"],
         ),
-        ("sound/hawaii-2.0MW.trbx", ["`TurbineNoiseList`", "`Turbine3DModel`"]),
+        ("sound/hawaii-2.0MW.trbx", ["`RatedPower`", "`Turbine3DModel`"]),
         ("turbines/floris-v3-nrel_5MW.yaml", []),
     ],
 )

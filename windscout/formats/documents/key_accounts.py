@@ -79,7 +79,7 @@ class KeyAccount:
         if address in self.used or not isinstance(value, dict | list):
             return
         for key, child in value.items() if isinstance(value, dict) else enumerate(value):
-            if (*address, key) in self.entered:
+            if (*address, key) in self.entered or self.missed.get((*address, key)):
                 yield from self._idle((*address, key), child)
             elif isinstance(key, str) and key not in _LABELS and not _is_empty(child):
                 yield (*address, key), child.line if isinstance(child, Node) else None

@@ -10,11 +10,13 @@ from shapely.ops import split
 from windscout.farm.area import grown, polygons_of
 from windscout.farm.layout import Layout
 from windscout.farm.site import Circle, Site
+from windscout.formats.gis.features import Shapes
 
 MOST_EXACT_SHAPES = 1_000  # an exact setback takes some 140 corners for each shape, and a coarse one 12
 
 # GEOS draws a quarter turn in two chords, and any other arc in chords of up to 67.5°.
 _WIDENINGS = 1 / np.cos(np.radians([45, 67.5]) / 2)
+_SLACK_M = 0.0004  # twice this is still within the tolerance of the check
 _STEP_M = 0.1  # coarse outlines are rounded to this
 
 
@@ -86,4 +88,19 @@ def _zones(
         fits[towers.query(covers, "intersects")[0]] = False
         zones += polygons_of(list(covers[fits])) if fits.any() else []
         waiting = waiting[~fits]
-    return zones + (grown(list(waiting), setback_m, near) if len(waiting) else [])
+    if not len(waiting):
+        return zones
+    return zones + _spare_towers(grown(list(waiting), setback_m, near), waiting, setback_m, towers)
+
+
+def _spare_towers(
+    zones: list[shapely.Polygon], shapes: Shapes, setback_m: float, towers: shapely.STRtree
+) -> list[shapely.Polygon]:
+    """Cut the free ground round each legal tower out of the zones, whose arcs are some centimetres wide."""
+    spared, tree = list(zones), shapely.STRtree(shapes)
+    for zone, tower in towers.query(zones, "intersects").T:
+        point = towers.geometries[tower]
+        free_m = point.distance(shapes[tree.nearest(point)]) - setback_m
+        if setback_m and free_m > -_SLACK_M:
+            spared[zone] = spared[zone].difference(point.buffer(free_m + 2 * _SLACK_M))
+    return polygons_of(spared)

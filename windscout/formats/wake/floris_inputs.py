@@ -25,7 +25,7 @@ def read_floris_model(root: Entry, name: str) -> WakeModel:
     if "model_strings" not in root["wake"]:
         raise root.error("has no `wake.model_strings`", "Give a FLORIS input file, or a model's name.")
     veer_deg = root["flow_field"]["wind_veer"].number(-90, 90, default=0.0)
-    model = WakeModel(name, _read_wake(root["wake"]), _read_solver(root.need("solver")), veer_deg)
+    model = WakeModel(name, read_wake(root["wake"]), _read_solver(root.need("solver")), veer_deg)
     try_out(model, root["wake"])
     return model
 
@@ -65,7 +65,8 @@ def warn_of_unused(root: Entry, wind: Wind, turbines: Collection[Turbine], has_h
         root["farm"]["turbine_type"].leave_out(text, matters=True)
 
 
-def _read_wake(entry: Entry) -> dict[str, Any]:
+def read_wake(entry: Entry) -> dict[str, Any]:
+    """Read a `wake` section, and fill in every constant that it leaves to FLORIS."""
     from floris.core.wake import MODEL_MAP  # takes a second
 
     for key in entry.value:

@@ -8,6 +8,7 @@ from windscout.farm.wind import Wind
 from windscout.formats.documents.entries import Entry
 from windscout.formats.files.reading import Place, Reading
 from windscout.formats.files.wording import listed, quoted
+from windscout.formats.wake.floris_inputs import read_wake
 from windscout.formats.wake.wake_models import MODEL_NAMES, SWITCHES, named_model, with_parameters
 
 _OWN = {"jensen": "jensen", "bastankhah2016": "gauss", "turbopark": "turboparkgauss"}
@@ -87,6 +88,8 @@ def windio_attributes(model: WakeModel) -> dict[str, Any]:
 def lost_settings(model: WakeModel, wind: Wind) -> list[str]:
     """List the model's settings that would be others if its `windio_attributes` were read back."""
     again = read_windio_model(Entry(windio_attributes(model), Place(), Reading()), wind)
+    if model.name not in MODEL_NAMES:  # it is a FLORIS input's, and lists FLORIS's defaults too
+        again = replace(again, wake=read_wake(Entry(again.wake, Place(), Reading())))
     kept = _settings(again)
     return [f"{key} {value}" for key, value in _settings(model).items() if value != kept.get(key, False)]
 
