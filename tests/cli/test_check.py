@@ -64,7 +64,7 @@ def test_what_looks_wrong_is_a_warning_and_no_failure(check, sections, warning):
 
 def test_it_says_how_many_turbines_fit(check):
     site = {"boundary": [[0, 0], [260, 0], [260, 260], [0, 260]]}
-    assert "only 4 fit" in check(site=site, layout={"initial": None, "turbines": 9}).out
+    assert "found room for 4" in check(site=site, layout={"initial": None, "turbines": 9}).out
 
 
 def test_an_option_that_the_search_would_refuse_is_refused(check):

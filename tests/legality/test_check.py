@@ -57,11 +57,11 @@ def test_spacing_is_kept_to_neighbours():
     assert verdict([(0, 0)], neighbors=layout([(-50, 0)])).worst_m("spacing") == pytest.approx(2 * D - 50)
 
 
-def test_a_breach_between_locked_turbines_is_excused_until_one_moves():
+def test_a_breach_between_locked_turbines_is_waived_until_one_moves():
     subject = farm([(0, 0), (100, 0), (900, 900)], locked=frozenset({"T1", "T2"}))
     found = check(subject, subject.initial)
     assert found.legal
-    assert [breach.turbines for breach in found.excused] == [("T1", "T2")]
+    assert [breach.turbines for breach in found.waived] == [("T1", "T2")]
     moved = check(subject, layout([(0, 0), (110, 0), (900, 900)]))
     assert {breach.rule for breach in moved.violations} == {"locked", "spacing"}
 

@@ -11,13 +11,14 @@ from windscout.farm.rose import Rose
 from windscout.farm.wind_grid import WindGrid
 
 SECTORS = np.arange(8) * 45.0
+WHOLE_MS = np.concatenate([[0], np.arange(0.5, 40), [np.inf]])  # the edges about whole speeds
 WEST, EAST = np.arange(1, 9) / 36, np.arange(8, 0, -1) / 36
 
 
 def on_a_slope(xy, **changes):
     """Weibull A rises from 6 m/s in the west to 9 m/s in the east, and the rose turns."""
     frequency, a_ms = np.array([[WEST, EAST]] * 2), np.broadcast_to(np.array([6.0, 9.0])[:, None], (2, 2, 8))
-    grid = WindGrid([0, 2666], [0, 2666], frequency, a_ms, np.full((2, 2, 8), 2.0))
+    grid = WindGrid([0, 2666], [0, 2666], frequency, a_ms, np.full((2, 2, 8), 2.0), WHOLE_MS)
     mean = grid.rose_at(np.array([(0, 0), (2666.0, 0)])).mean(axis=0)
     return farm(
         xy, wind=replace(study().wind, rose=Rose(SECTORS, np.arange(41.0), mean, 0.06), grid=grid, **changes)
@@ -51,3 +52,15 @@ def test_the_search_goes_where_the_wind_is(method):
     result = windscout.optimize(subject, method=method, evaluations=300, baseline=False)
     assert result.xy[:, 0].min() > 2500
     assert 0 < result.to_dict()["wake_loss_percent"] < 3
+
+
+def test_fitted_bins_give_each_place_of_a_grid_its_integral():
+    grid = replace(on_a_slope([(0, 0)]).wind.grid, edges_ms=np.linspace(0, 40, 201))
+    mean = grid.rose_at(np.array([(0, 0), (2666.0, 0)])).mean(axis=0)
+    rose = Rose.of_classes(SECTORS, grid.edges_ms, mean, 0.06)
+    subject = farm([(0, 0)], wind=replace(study().wind, rose=rose, grid=grid))
+    speeds_ms = np.arange(2.01, 30, 0.02)
+    power_w = floris_power_w([(0, 0)], np.zeros(1400), speeds_ms, np.full(1400, 0.06))[:, 0]
+    for x_m, a_ms in ((666.5, 6.75), (1333, 7.5), (1999.5, 8.25)):
+        expected_mwh = power_w @ weibull_min.pdf(speeds_ms, 2, scale=a_ms) * 0.02 * 8760e-6
+        assert windscout.aep(subject, [(x_m, 0)]) == pytest.approx(expected_mwh, rel=1.5e-3)

@@ -39,12 +39,20 @@ def checkup(farm: Farm) -> dict[str, Any]:
         "turbines": farm.count,
         "neighbors": len(farm.neighbors),
         "fitted": fitted,
-        "initial": {"legal": verdict.legal, "violations": items_of(verdict.violations)} if verdict else None,
+        "initial": _initial(verdict) if verdict else None,
         "engine": {"name": "floris" if slow else "compiled", "model": farm.wake.model.name},
         "left_out": [dict(entry) for entry in farm.origin.left_out],
         "readings": [
             {key: entry[key] for key in ("role", "file", "words")} for entry in farm.origin.readings
         ],
+    }
+
+
+def _initial(verdict: Verdict) -> dict[str, Any]:
+    return {
+        "legal": verdict.legal,
+        "violations": items_of(verdict.violations),
+        "waived": items_of(verdict.waived),
     }
 
 
@@ -83,7 +91,7 @@ def _breaches(verdict: Verdict | None, can_repair: bool) -> list[str]:
     if not verdict.legal:
         repair = " `optimize` will repair it first." if can_repair else ""
         notes.append(f"The initial layout is not legal: {verdict.violations[0]}.{repair}")
-    if verdict.excused:
-        more = f" (and {len(verdict.excused) - 1} more)" if len(verdict.excused) > 1 else ""
-        notes.append(f"{verdict.excused[0]}{more}; locked turbines are left as they are.")
+    if verdict.waived:
+        more = f" (and {len(verdict.waived) - 1} more)" if len(verdict.waived) > 1 else ""
+        notes.append(f"{verdict.waived[0]}{more}; this is waived, since locked turbines stand already.")
     return notes

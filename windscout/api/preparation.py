@@ -9,7 +9,7 @@ from windscout.farm.farm import Farm
 from windscout.farm.layout import Layout
 from windscout.formats.wake.wake_models import named_model
 from windscout.legality.check import check
-from windscout.legality.start import legal_start
+from windscout.legality.start import legal_start, refuse_illegal_pins
 from windscout.progress import COMPILING, Listener, Progress, silent
 from windscout.search.kernels import lattice
 from windscout.search.patterns.builder import builder_of
@@ -43,6 +43,7 @@ def search_start(farm: Farm, listener: Listener = silent) -> Layout:
     """Make a legal layout, which follows the farm's pattern if it has one. Raises NoLegalLayoutError."""
     if farm.placement.pattern is None:
         return legal_start(farm)
+    refuse_illegal_pins(farm)
     listener(Progress("Drafting the pattern" if lattice.shrink.is_ready else COMPILING))
     return Layout(farm.names, farm.turbines, builder_of(farm).first.xy_m)
 

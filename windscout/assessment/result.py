@@ -10,7 +10,7 @@ from windscout.assessment.verify import EngineCheck
 from windscout.farm.farm import Farm
 from windscout.search.core.outcome import SearchResult
 
-_NAMED = 5  # excused breaches that are spelled out
+_NAMED = 5  # waived breaches that are spelled out
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -26,11 +26,13 @@ class Evaluation:
 
     @property
     def warnings(self) -> list[str]:
-        excused = self.best.verdict.excused
+        waived = self.best.verdict.waived
         warnings = [*self.farm.origin.warnings, *self.notes]
-        warnings += [f"{breach}; locked turbines are left as they are." for breach in excused[:_NAMED]]
-        if len(excused) > _NAMED:
-            warnings.append(f"Locked turbines break {len(excused) - _NAMED} more rules.")
+        warnings += [
+            f"{breach}; this is waived, since locked turbines stand already." for breach in waived[:_NAMED]
+        ]
+        if len(waived) > _NAMED:
+            warnings.append(f"Locked turbines break {len(waived) - _NAMED} more rules, which are waived.")
         warnings += [warning for section in self.sections for warning in section.warnings()]
         return list(dict.fromkeys(warnings))
 

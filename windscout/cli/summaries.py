@@ -19,12 +19,13 @@ def show_optimized(report: Report, folder: Path, saved: Sequence[str]) -> None:
     show_heading(report, f"{report['method']}, seed {report['seed']}")
     table = table_of("", "AEP (MWh)", "Wake loss", "Gain", "Seconds", "Legal")
     start = {**report["initial"], "aep_mwh": report["initial_aep_mwh"]}
-    table.add_row(*_outcome(f"Initial ({start['source']})", start))
-    table.add_row(*_outcome("windscout", report), style="bold")
+    waived = _waived(report)  # what locked turbines break is the same in every layout of a run
+    table.add_row(*_outcome(f"Initial ({start['source']})", start, waived))
+    table.add_row(*_outcome("windscout", report, waived), style="bold")
     if report["slsqp"] is not None:
-        table.add_row(*_outcome("SLSQP", report["slsqp"]))
+        table.add_row(*_outcome("SLSQP", report["slsqp"], waived))
     if pattern := report.get("pattern"):
-        table.add_row(*_outcome("Free, to compare", pattern["free"]))
+        table.add_row(*_outcome("Free, to compare", pattern["free"], waived))
     console().print(table)
     if report.get("interrupted"):
         say("The search was stopped early; this is the best legal layout that it had found.")
@@ -41,7 +42,7 @@ def show_evaluated(report: Report) -> None:
     show_heading(report, report.get("crs"))
     say(f"{report['aep_mwh']:,.0f} MWh", "AEP:      ")
     say(f"{report['wake_loss_percent']:z.2f}% of {report['no_wake_aep_mwh']:,.0f} MWh", "Wake loss:")
-    say("yes" if report["legal"] else "no", "Legal:    ")
+    say(_verdict(report["legal"], _waived(report)), "Legal:    ")
     _show_violations(report["violations"]["items"])
     _show_turbines(report["layout"])
     _show_check(report)
@@ -54,7 +55,7 @@ def show_compared(report: Report) -> None:
     say(f"({len(report['layouts'])} layouts; gains are against the first)", text(report["name"]).plain)
     table = table_of("Layout", "Turbines", "AEP (MWh)", "Wake loss", "Gain", "Legal")
     for row in report["layouts"]:
-        _, *figures, _, legal = _outcome("", row)
+        _, *figures, _, legal = _outcome("", row, _waived(row))
         table.add_row(text(row["name"]), f"{row['turbines']:,}", *figures, legal)
     console().print(table)
     for row in report["layouts"]:
@@ -80,12 +81,15 @@ def show_checked(report: Report) -> None:
     left = f"{site['allowed_km2']:,.3f} km² after setbacks and exclusions"
     say(f"{site['area_km2']:,.3f} km²{parts}; {left}", "Site:    ")
     types = ", ".join(f"{kind['turbines']:,} × {kind['name']}" for kind in report["turbine_types"])
-    room = "there is room for all" if report["fitted"] >= count else f"only {report['fitted']:,} fit"
+    room = "there is room for all" if report["fitted"] >= count else f"found room for {report['fitted']:,}"
     say(f"{types}; {room}", "Turbines:")
     if report["initial"] is None:
         say("none is given, so one will be made", "Start:   ")
     else:
-        say(f"the initial layout is {'legal' if report['initial']['legal'] else 'not legal'}", "Start:   ")
+        verdict = "legal" if report["initial"]["legal"] else "not legal"
+        if waived := len(report["initial"]["waived"]):
+            verdict += f", with {waived:,} waived"
+        say(f"the initial layout is {verdict}", "Start:   ")
         _show_violations(report["initial"]["violations"])
     engine = "FLORIS" if report["engine"]["name"] == "floris" else "the compiled engine"
     say(f"{report['engine']['model']}, on {engine}", "Wakes:   ")
@@ -114,7 +118,7 @@ def table_of(first: str, *numbers: str) -> Table:
     return table
 
 
-def _outcome(label: str, row: Report) -> list[str]:
+def _outcome(label: str, row: Report, waived: int) -> list[str]:
     def cell(key: str, form: str) -> str:
         return "" if row.get(key) is None else form.format(row[key])
 
@@ -124,8 +128,19 @@ def _outcome(label: str, row: Report) -> list[str]:
         cell("wake_loss_percent", "{:z.2f}%"),
         cell("gain_percent", "{:+z.2f}%"),
         cell("seconds", "{:,.1f}"),
-        {True: "yes", False: "no", None: ""}[row.get("legal")],
+        _verdict(row.get("legal"), waived),
     ]
+
+
+def _waived(report: Report) -> int:
+    return len(report["violations"].get("waived", ()))
+
+
+def _verdict(is_legal: bool | None, waived: int) -> str:
+    if is_legal is None:  # windscout 0.1 stored none for the free layout beside a pattern
+        return ""
+    answer = "yes" if is_legal else "no"
+    return f"{answer}, {waived:,} waived" if waived else answer
 
 
 def _show_left_out(entries: Sequence[Report]) -> None:

@@ -38,4 +38,5 @@ class NoLegalLayoutError(RuntimeError):
         self.remedy = remedy
 
     def __str__(self) -> str:
-        return f"No legal layout was found: {self.fitted} of {self.wanted} turbines fit. {self.remedy}"
+        room = f"The search found room for {self.fitted} of {self.wanted} turbines."
+        return f"No legal layout was found. {room} {self.remedy}"

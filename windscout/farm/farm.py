@@ -13,6 +13,7 @@ from windscout.farm.layout import NO_TURBINES, Layout, default_names
 from windscout.farm.lengths import Length
 from windscout.farm.pattern import Pattern
 from windscout.farm.site import Site
+from windscout.farm.speed_bins import fit_speed_bins
 from windscout.farm.turbine import Turbine
 from windscout.farm.uncertainty import Uncertainty
 from windscout.farm.wind import Conditions, Wind
@@ -69,10 +70,16 @@ class Placement:
 
     count: int  # without the neighbours
     initial: Layout | None = None  # None where a start has to be made
-    locked: frozenset[str] = frozenset()  # names in `initial`
+    locked: frozenset[str] = frozenset()  # names in `initial` of turbines that stand already
+    pinned: frozenset[str] = frozenset()  # of those that stay, and must be legal there
     max_move: Length | None = None  # from `initial`
     neighbors: Layout = NO_TURBINES
     pattern: Pattern | None = None  # None for a free layout
+
+    @property
+    def staying(self) -> frozenset[str]:
+        """The names of the turbines that may not move."""
+        return self.locked | self.pinned
 
 
 @dataclass(frozen=True, eq=False)
@@ -113,6 +120,10 @@ class Farm:
     finance: Finance = field(default_factory=Finance)
     search: SearchSettings = field(default_factory=SearchSettings)
     origin: Origin = field(default_factory=Origin)
+
+    def __post_init__(self) -> None:
+        if self.wind.rose.class_ms is not None:
+            object.__setattr__(self, "wind", fit_speed_bins(self.wind, self.turbines))
 
     @property
     def count(self) -> int:
@@ -167,5 +178,9 @@ class Farm:
 
     def starting_from(self, layout: Layout) -> "Farm":
         """Return the farm with another set of turbines."""
-        locked = self.placement.locked & set(layout.names)
-        return self.with_placement(initial=layout, count=len(layout), locked=locked)
+        locked, pinned = self.placement.locked & set(layout.names), self.placement.pinned & set(layout.names)
+        return self.with_placement(initial=layout, count=len(layout), locked=locked, pinned=pinned)
+
+    def with_bins_for(self, layout: Layout) -> "Farm":
+        """Return the farm with speed bins that fit another set of turbines."""
+        return replace(self, wind=fit_speed_bins(self.wind, layout.turbines))

@@ -17,6 +17,10 @@ class ListedWind(Wind):
 
     listed: Conditions = field(kw_only=True)  # from the rose's north
 
+    def with_turbulence_times(self, factor: float) -> Wind:
+        listed = replace(self.listed, turbulence=factor * self.listed.turbulence)
+        return replace(self, rose=super().with_turbulence_times(factor).rose, listed=listed)
+
     def conditions_at(self, step_deg: float | None) -> Conditions:
         if step_deg is not None:
             return super().conditions_at(step_deg)

@@ -13,15 +13,15 @@ from windscout.farm.wind import Conditions, Wind
 def local_factor(wind: Wind, xy_m: Floats, conditions: Conditions) -> Floats:
     """Return factors (..., c) on the conditions' weights at places (..., 2), keeping each sector's total."""
     assert wind.grid is not None
-    mean = wind.rose.frequency  # (sectors, speeds); the speeds are 0, 1, 2, ...
-    speed = conditions.speed_ms.round().astype(int)
+    mean = wind.rose.frequency  # (sectors, speeds)
+    speed = np.searchsorted(wind.grid.edges_ms, conditions.speed_ms, side="right") - 1
     shares = _sector_shares(wind, conditions.direction_deg, speed, conditions.given_bins)  # (c, sectors)
     condition, sector = np.nonzero(shares)
     cells, cell = np.unique(sector * mean.shape[1] + speed[condition], return_inverse=True)
     mixing = sparse.csr_array((shares[condition, sector], (condition, cell)), shape=(len(speed), len(cells)))
     sector, speed = np.divmod(cells, mean.shape[1])
     frequency, a_ms, k = wind.grid.sectors_at(xy_m.reshape(-1, 2))[:, :, sector]
-    low_ms, high_ms = np.maximum(speed - 0.5, 0), np.where(speed + 1 < mean.shape[1], speed + 0.5, np.inf)
+    low_ms, high_ms = wind.grid.edges_ms[speed], wind.grid.edges_ms[speed + 1]
     local = frequency * (np.exp(-((low_ms / a_ms) ** k)) - np.exp(-((high_ms / a_ms) ** k)))
     factor = mixing @ (local / np.maximum(mean[sector, speed], 1e-300)).T
     return factor.T.reshape(*xy_m.shape[:-1], len(conditions))

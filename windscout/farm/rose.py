@@ -12,6 +12,7 @@ from windscout.farm.arrays import Floats, freeze
 _FEWEST_SECTORS = 4  # fewer are single directions, not a compass
 _ROUNDING = 0.051  # of a sector's width: 22.5° sectors are often written 0, 23, 45
 _WEIBULL_TOP_MS = 40
+WEIBULL_EDGES_MS = np.linspace(0, 40, 401)
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +24,7 @@ class Rose:
     frequency: Floats  # (d, s), sums to 1
     turbulence: Floats  # (d, s); a single value is given to every cell
     class_ms: Floats | None = None  # (s, 2), the range that each speed stands for; None for listed speeds
+    fitted_from: "Rose | None" = None  # the rose of classes that `speed_bins` made this one from
 
     def __post_init__(self) -> None:
         turbulence = np.broadcast_to(self.turbulence, np.shape(self.frequency))
@@ -32,13 +34,20 @@ class Rose:
     def from_weibull(
         cls, direction_deg: Floats, frequency: Floats, a_ms: Floats, k: Floats, turbulence: Floats | float
     ) -> "Rose":
-        """Bin Weibull sectors on whole speeds. Each argument has one value per sector."""
-        speed_ms, share = weibull_bins(a_ms, k)
-        table = np.asarray(frequency)[:, None] * share
-        return cls(direction_deg, speed_ms, table / table.sum(), np.reshape(turbulence, (-1, 1)))
+        """Put Weibull sectors into fine classes. Each argument has one value per sector."""
+        table = np.asarray(frequency)[:, None] * weibull_shares(a_ms, k, WEIBULL_EDGES_MS)
+        return cls.of_classes(direction_deg, WEIBULL_EDGES_MS, table, np.reshape(turbulence, (-1, 1)))
+
+    @classmethod
+    def of_classes(cls, direction_deg: Floats, edges_ms: Floats, table: Floats, turbulence: Floats) -> "Rose":
+        """Make a rose of frequencies (d, s) between speed edges (s + 1,)."""
+        class_ms = np.column_stack([edges_ms[:-1], edges_ms[1:]])
+        return cls(direction_deg, class_ms.mean(axis=1), table / table.sum(), turbulence, class_ms)
 
     @property
     def mean_speed_ms(self) -> float:
+        if self.fitted_from:  # a fitted bin stands at the speed of its mean power
+            return self.fitted_from.mean_speed_ms
         return float(self.frequency.sum(axis=0) @ self.speed_ms)
 
     @property
@@ -97,6 +106,12 @@ class Rose:
         weight = self.frequency + 1e-15  # a cell without wind has no say beside one with
         total = _interpolate(self.direction_deg, weight * self.turbulence, direction_deg)
         return total / _interpolate(self.direction_deg, weight, direction_deg)
+
+
+def weibull_shares(a_ms: Floats, k: Floats, edges_ms: Floats) -> Floats:
+    """Return the share (..., s) that Weibull distributions (...) give each class. The last is open-ended."""
+    above = np.exp(-((edges_ms[:-1] / np.asarray(a_ms)[..., None]) ** np.asarray(k)[..., None]))
+    return -np.diff(above, axis=-1, append=0)
 
 
 def weibull_bins(a_ms: Floats, k: Floats) -> tuple[Floats, Floats]:

@@ -1,6 +1,6 @@
 """A wind climate, and the conditions in which a farm is evaluated."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
 
@@ -69,6 +69,9 @@ class Wind:
         off_deg = np.abs((rose.direction_deg - direction_deg + 180) % 360 - 180)
         turbulence = rose.turbulence[[(np.abs(rose.speed_ms - speed_ms) + off_deg).argmin()]]
         return Conditions(np.array([direction_deg % 360]), np.array([speed_ms]), turbulence, np.ones(1))
+
+    def with_turbulence_times(self, factor: float) -> "Wind":
+        return replace(self, rose=replace(self.rose, turbulence=factor * self.rose.turbulence))
 
     def conditions_at(self, step_deg: float | None) -> Conditions:
         """Return the conditions that occur, on directions `step_deg` apart; None keeps the rose's own."""

@@ -1,13 +1,13 @@
 """A wind climate that varies over the site."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 from scipy.interpolate import RegularGridInterpolator
 
 from windscout.farm.arrays import Floats, freeze
-from windscout.farm.rose import weibull_bins
+from windscout.farm.rose import WEIBULL_EDGES_MS, weibull_shares
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,6 +22,7 @@ class WindGrid:
     frequency: Floats  # (rows, columns, sectors), summing to 1 at each node
     a_ms: Floats  # (rows, columns, sectors), at `Wind.height_m`
     k: Floats  # (rows, columns, sectors)
+    edges_ms: Floats = field(default_factory=lambda: WEIBULL_EDGES_MS[::2])  # of the rose's speed bins
 
     def __post_init__(self) -> None:
         freeze(self, "x_m", "y_m", "frequency", "a_ms", "k")
@@ -37,6 +38,6 @@ class WindGrid:
         return np.moveaxis(self._between_nodes(inside_m[..., ::-1]), -2, 0)
 
     def rose_at(self, xy_m: Floats) -> Floats:
-        """Return the frequencies (..., sectors, speeds) at places (..., 2), on `weibull_bins`' speeds."""
+        """Return the frequencies (..., sectors, speeds) at places (..., 2)."""
         frequency, a_ms, k = self.sectors_at(xy_m)
-        return frequency[..., None] * weibull_bins(a_ms, k)[1]
+        return frequency[..., None] * weibull_shares(a_ms, k, self.edges_ms)

@@ -1,7 +1,7 @@
 """The exact check of a layout, on true distances."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -9,6 +9,7 @@ from scipy.spatial import KDTree
 from windscout.farm.arrays import Bools, Floats
 from windscout.farm.farm import Farm
 from windscout.farm.layout import Layout
+from windscout.legality.naming import initial_names
 from windscout.legality.rules import TOLERANCE_M, Rules
 
 
@@ -16,7 +17,7 @@ from windscout.legality.rules import TOLERANCE_M, Rules
 class Violation:
     """One broken rule. `actual_m` is negative for a tower on the wrong side of an edge."""
 
-    rule: str  # spacing, boundary, exclusion, max_move or locked
+    rule: str  # spacing, boundary, exclusion, max_move, locked or pinned
     turbines: tuple[str, ...]
     source: str  # the key or the exclusion that sets the rule
     required_m: float
@@ -30,7 +31,7 @@ class Violation:
         who = " and ".join(self.turbines)
         if self.rule == "spacing":
             return f"{who} are {self.actual_m:.3f} m apart, where {self.required_m:.3f} m are required"
-        if self.rule in ("max_move", "locked"):
+        if self.rule in ("max_move", "locked", "pinned"):
             return f"{who} has moved {self.actual_m:.3f} m, where {self.required_m:.3f} m are allowed"
         edge = "the boundary" if self.rule == "boundary" else self.source
         if self.actual_m < 0:
@@ -44,7 +45,7 @@ class Verdict:
     """The rules that a layout breaks by more than a millimetre."""
 
     violations: tuple[Violation, ...]
-    excused: tuple[Violation, ...]  # among turbines that cannot move
+    waived: tuple[Violation, ...]  # those that locked turbines and neighbours cause alone
 
     @property
     def legal(self) -> bool:
@@ -56,17 +57,20 @@ class Verdict:
 
 def check(farm: Farm, layout: Layout) -> Verdict:
     """Check a layout's spacing, boundary, setbacks, exclusions, locks and `max_move`."""
-    rules = Rules.of(farm, layout)
+    names = initial_names(farm, layout)
+    rules = Rules.of(farm, replace(layout, names=names))
     moved_m = np.linalg.norm(layout.xy_m - rules.initial_m, axis=1)
-    fixed = ~rules.movable & (moved_m <= TOLERANCE_M)
+    fixed = np.array([name in farm.placement.locked for name in names], bool) & (moved_m <= TOLERANCE_M)
     found = [*_spacing(farm, layout, rules, fixed), *_site(farm, layout, fixed)]
     for i in np.flatnonzero(moved_m > rules.max_move_m + TOLERANCE_M):
-        rule = "locked" if layout.names[i] in farm.placement.locked else "max_move"
+        rule = "max_move"
+        if names[i] in farm.placement.staying:
+            rule = "locked" if names[i] in farm.placement.locked else "pinned"
         limits_m = float(rules.max_move_m[i]), float(moved_m[i])
         found.append((Violation(rule, (layout.names[i],), f"layout.{rule}", *limits_m), False))
     found.sort(key=lambda entry: -entry[0].shortfall_m)
-    violations = tuple(violation for violation, is_excused in found if not is_excused)
-    return Verdict(violations, tuple(violation for violation, is_excused in found if is_excused))
+    violations = tuple(violation for violation, is_waived in found if not is_waived)
+    return Verdict(violations, tuple(violation for violation, is_waived in found if is_waived))
 
 
 def tightest(farm: Farm, layout: Layout) -> list[Violation]:

@@ -9,10 +9,13 @@ import shapely
 from scipy.spatial import KDTree
 
 from windscout.farm.area import Area
-from windscout.farm.arrays import Floats
+from windscout.farm.arrays import Floats, Ints
 from windscout.legality.rules import TOLERANCE_M
 
 _MOST_POINTS = 250_000  # of one lattice
+_MOST_TRADED = 15_000  # candidates; on a larger site, trading would take minutes to add a turbine
+_TRADES = 6000
+_OVERLAPS = (0.04, 0.02, 0.04, 0.06, 0.04, 0.08)  # of the spacing, in one try after another
 _SHIFTS = (0.05, 0.3, 0.55, 0.8)  # of a step
 _SLACK = 1e-9  # keeps a lattice that spans the site exactly on its inside
 
@@ -51,6 +54,23 @@ def pack(scaled: ScaledArea, count: int) -> Floats:
             break
     keep = np.linspace(0, len(best) - 1, min(count, len(best))).round().astype(int)
     return best[keep] @ scaled.to_metres + scaled.origin_m
+
+
+def crowded_packings(scaled: ScaledArea, count: int) -> Iterator[Floats]:
+    """Yield sets of `count` places (count, 2), in metres, that fall a few percent short of the spacing.
+
+    Places on a raster seldom hit a tight packing exactly, but one that nearly does can be pushed apart.
+    """
+    shape, rng = scaled.area.shape, np.random.default_rng(0)
+    if 42 * shape.area + 12 * shape.length > _MOST_TRADED:
+        return
+    edge = shapely.get_coordinates(shapely.segmentize(shapely.simplify(shape.boundary, 0.005), 1 / 12))
+    inner = _lattice(scaled, shapely.get_coordinates(shape.convex_hull), 0, 1 / 6, staggered=True)
+    candidates = np.vstack([scaled.free(np.unique(edge, axis=0)), inner])
+    for overlap in _OVERLAPS if count <= len(candidates) <= _MOST_TRADED else ():
+        points = _trade_places(candidates, count, 1 - overlap, rng)
+        if len(points) == count:
+            yield points @ scaled.to_metres + scaled.origin_m
 
 
 def _attempts(scaled: ScaledArea, count: int) -> Iterator[Floats]:
@@ -112,3 +132,31 @@ def _take_greedily(candidates: Floats, count: int, tolerance: float) -> Floats:
             chosen.append(i)
             barred[tree.query_ball_point(candidates[i], 1 - tolerance)] = True
     return candidates[chosen]
+
+
+def _trade_places(candidates: Floats, count: int, spacing: float, rng: np.random.Generator) -> Floats:
+    """Return up to `count` candidates that keep a spacing, by a tabu search.
+
+    A free candidate is taken at once. Else one that a single chosen point bars takes that point's place.
+    """
+    tree = KDTree(candidates)
+    chosen: dict[int, Ints] = {}  # each with the candidates that it bars, itself among them
+    barred_by, tabu_until = np.zeros((2, len(candidates)), int)
+    best: list[int] = []
+    for trade in range(_TRADES):
+        rank = np.where(tabu_until <= trade, barred_by, len(candidates))
+        rank[list(chosen)] = len(candidates)
+        # Now and then any candidate is forced in, which shakes the packing out of a dead end.
+        options = np.flatnonzero(rank == rank.min() if trade % 200 else rank < len(candidates))
+        if len(best) >= count or rank.min() == len(candidates):
+            break
+        new = int(options[rng.integers(len(options))])
+        near = np.array(tree.query_ball_point(candidates[new], spacing))
+        for old in chosen.keys() & set(near.tolist()):
+            barred_by[chosen.pop(old)] -= 1
+            tabu_until[old] = trade + 10
+        chosen[new] = near
+        barred_by[near] += 1
+        if len(chosen) > len(best):
+            best = list(chosen)
+    return candidates[best]

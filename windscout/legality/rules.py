@@ -24,7 +24,7 @@ class Rules:
     axes: Floats  # (2, 2), of the spacing ellipse
     neighbors_m: Floats  # (neighbours, 2)
     initial_m: Floats  # (n, 2), where `max_move_m` is measured from
-    max_move_m: Floats  # (n,): 0 for a locked turbine, infinite for a free one
+    max_move_m: Floats  # (n,): 0 for a locked or pinned turbine, infinite for a free one
 
     @classmethod
     def of(cls, farm: Farm, layout: Layout | None = None) -> "Rules":
@@ -35,7 +35,7 @@ class Rules:
         initial_m = dict(zip(farm.initial.names, farm.initial.xy_m, strict=True)) if farm.initial else {}
         max_move_m = np.full(len(names), np.inf)
         for i, name in enumerate(names):
-            if name in farm.placement.locked:
+            if name in farm.placement.staying:
                 max_move_m[i] = 0
             elif name in initial_m and farm.placement.max_move is not None:
                 max_move_m[i] = farm.placement.max_move.of(turbines[i])

@@ -1,8 +1,9 @@
 """The legal layout from which a search starts."""
 
+from dataclasses import replace
+
 import numpy as np
 import shapely
-from scipy.optimize import linear_sum_assignment
 from scipy.spatial.distance import cdist
 
 from windscout.farm.arrays import Floats
@@ -10,11 +11,13 @@ from windscout.farm.errors import NoLegalLayoutError
 from windscout.farm.farm import Farm
 from windscout.farm.layout import Layout
 from windscout.legality.check import check
-from windscout.legality.packing import ScaledArea, pack
+from windscout.legality.naming import match_places
+from windscout.legality.packing import ScaledArea, crowded_packings, pack
 from windscout.legality.repair import is_settled, rounded, separate, settle
 from windscout.legality.rules import Rules
 
 _SQUEEZE_WORK = 400_000  # turbine-steps spent on a packing that falls short: a few seconds
+_MOST_REPACKED = 8
 
 
 def legal_start(farm: Farm) -> Layout:
@@ -24,15 +27,55 @@ def legal_start(farm: Farm) -> Layout:
     rules = Rules.of(farm)
     if any(rules.areas[number].is_empty for number in set(rules.area_of[rules.movable])):
         raise NoLegalLayoutError(0, farm.count, _no_area(farm))
+    refuse_illegal_pins(farm)
     xy_m, fitted = (rules.initial_m, 0) if farm.initial is None else settle(farm.initial.xy_m, rules)
     if fitted < farm.count and (farm.initial is None or farm.placement.max_move is None):
         xy_m, afresh = _place_afresh(rules)
         fitted = max(fitted, afresh)
     if fitted < farm.count:
-        remedy = "Ask for fewer turbines, a smaller site.spacing or a larger site"
-        remedy += ", or raise layout.max_move." if farm.placement.max_move else "."
+        remedy = (
+            _longer_move(farm, rules) or "Ask for fewer turbines, a smaller site.spacing or a larger site."
+        )
         raise NoLegalLayoutError(fitted, farm.count, remedy)
     return Layout(farm.names, farm.turbines, rounded(xy_m, rules))
+
+
+def refuse_illegal_pins(farm: Farm) -> None:
+    """Raise NoLegalLayoutError for a breach that only the move of a pinned turbine could mend."""
+    if farm.initial is None or not farm.placement.pinned:
+        return
+    fixed = farm.placement.staying | set(farm.neighbors.names)
+    breaches = [each for each in check(farm, farm.initial).violations if fixed.issuperset(each.turbines)]
+    if breaches:
+        at_fault = {name for breach in breaches for name in breach.turbines} & farm.placement.pinned
+        names = ", ".join(sorted(at_fault))
+        remedy = (
+            f"{breaches[0]}, and a pinned turbine must be legal where it is. Take {names} "
+            "out of layout.pinned; a turbine that already stands belongs under layout.locked."
+        )
+        raise NoLegalLayoutError(farm.count - len(at_fault), farm.count, remedy)
+
+
+def _longer_move(farm: Farm, rules: Rules) -> str | None:
+    """Say which turbine `max_move` holds back, and how far it must go, if that is what stands in the way."""
+    if farm.placement.max_move is None:
+        return None
+
+    def settle_within(limit_m: float) -> tuple[Floats, int]:
+        return settle(rules.initial_m, replace(rules, max_move_m=np.where(rules.movable, limit_m, 0)))
+
+    xy_m, fitted = settle_within(np.inf)
+    if fitted < farm.count:
+        return None
+    moved_m = np.linalg.norm(xy_m - rules.initial_m, axis=1)
+    furthest = int((moved_m - rules.max_move_m).argmax())
+    limits_m = np.ceil(moved_m.max() * np.array([1, 1.1, 1.5]))
+    enough_m = next((limit_m for limit_m in limits_m if settle_within(limit_m)[1] == farm.count), None)
+    remedy = "Remove layout.max_move" if enough_m is None else f"Raise layout.max_move to {enough_m:.0f}"
+    return (
+        f"{farm.names[furthest]} must move {moved_m[furthest]:.1f} m to a legal place, but may move only "
+        f"{rules.max_move_m[furthest]:g} m. {remedy}."
+    )
 
 
 def _no_area(farm: Farm) -> str:
@@ -49,12 +92,26 @@ def _place_afresh(rules: Rules) -> tuple[Floats, int]:
     taken_m = np.vstack([rules.initial_m[fixed], rules.neighbors_m])
     scaled = ScaledArea.of(area, rules.radii_m.max(axis=0), rules.axes, taken_m)
     places_m = _squeeze_in(pack(scaled, len(movable)), rules, area.shape)
-    turbine, place = linear_sum_assignment(cdist(rules.initial_m[movable], places_m, "sqeuclidean"))
+    places_m = _repack(places_m, rules, scaled)
+    turbine, place = match_places(rules.initial_m[movable], places_m)
     xy_m = rules.initial_m.copy()
     xy_m[movable[turbine]] = places_m[place]
     if len(place) == len(movable) and not is_settled(xy_m, rules):  # turbines of several types
         return settle(xy_m, rules)
     return xy_m, len(fixed) + len(place)
+
+
+def _repack(places_m: Floats, rules: Rules, scaled: ScaledArea) -> Floats:
+    """Add turbines one by one, for as long as some wholly new packing holds one more."""
+    order, fixed_m = np.argsort(rules.movable, kind="stable"), rules.initial_m[~rules.movable]
+    for count in range(len(places_m) + 1, len(rules) - len(fixed_m) + 1)[:_MOST_REPACKED]:
+        some = rules.take(order[: len(fixed_m) + count])
+        tries = (separate(np.vstack([fixed_m, xy_m]), some, 400) for xy_m in crowded_packings(scaled, count))
+        legal_m = next((xy_m for xy_m in tries if is_settled(xy_m, some)), None)
+        if legal_m is None:
+            break
+        places_m = legal_m[len(fixed_m) :]
+    return places_m
 
 
 def _squeeze_in(places_m: Floats, rules: Rules, shape: shapely.Geometry) -> Floats:

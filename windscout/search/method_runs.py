@@ -6,11 +6,10 @@ from dataclasses import dataclass, replace
 from typing import Any, Protocol
 
 import numpy as np
-from scipy.optimize import linear_sum_assignment
-from scipy.spatial.distance import cdist
 
 from windscout.farm.arrays import Floats
 from windscout.farm.errors import InputError
+from windscout.legality.naming import match_places
 from windscout.search.annealing.context import SearchContext
 from windscout.search.core.budget import Budget
 from windscout.search.core.incumbent import Incumbent
@@ -106,6 +105,7 @@ class PopulationRun:
         self._history = list(setup.earlier.outcome.history) if setup.earlier else []
         if setup.earlier and setup.earlier.population:
             self._population = setup.earlier.population
+            self._population.rescore_if_stale(self._context)
         elif setup.objective.farm.placement.pattern:
             self._population = Regular.first(self._context, setup.seed, only_stage)
         else:
@@ -146,12 +146,12 @@ def _incumbent(setup: Setup) -> Incumbent:
 
 
 def _match_names(context: SearchContext, xy_m: Floats) -> Floats:
-    """Deal the places out among like turbines, so that each name stays near where it started."""
+    """Deal the places out among like turbines, so that as many names as can keep their place."""
     farm, started_m = context.objective.farm, context.objective.start_m
     if farm.placement.pattern and farm.initial:
         started_m = farm.initial.xy_m
     dealt_m = np.array(xy_m)
     for group in context.interchangeable:
-        places = linear_sum_assignment(cdist(started_m[group], xy_m[group], "sqeuclidean"))[1]
+        places = match_places(started_m[group], xy_m[group])[1]
         dealt_m[group] = xy_m[group[places]]
     return dealt_m

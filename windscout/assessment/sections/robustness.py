@@ -105,7 +105,14 @@ def _energies(
     for sign, key, mark in ((-1, "minus", "−"), (1, "plus", "+")):
         mwh = own.aep_mwh(xy_m, speed_factor=1 + sign * _SPEED_SHARE)
         yield f"speed_{key}", f"Wind speed {mark}{_SPEED_SHARE:.0%}", mwh
-    wind = farm.wind
+    wind = own.farm.wind
+    low_mwh, high_mwh = (
+        replace(own, farm=replace(own.farm, wind=wind.with_turbulence_times(factor))).aep_mwh(xy_m)
+        for factor in (0.5, 2)
+    )
+    if not np.array_equal(low_mwh, high_mwh):  # some models, such as Jensen's, know no turbulence
+        yield "turbulence_minus", "Turbulence halved", low_mwh
+        yield "turbulence_plus", "Turbulence doubled", high_mwh
     step_deg = wind.direction_step_deg or 360 / len(wind.rose.completed.direction_deg)
     if step_deg > 1.01 and wind.rose.has_sectors:
         fine = replace(own, farm=own.farm.with_wind(direction_step_deg=1.0))

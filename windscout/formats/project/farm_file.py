@@ -5,12 +5,13 @@ from os import PathLike
 from pathlib import Path
 
 from windscout.farm.farm import Catalogue, Farm, Finance, Placement, SearchSettings, WakeSettings
+from windscout.farm.layout import Layout
 from windscout.farm.wind import Wind
 from windscout.formats.documents.entries import Entry
 from windscout.formats.documents.validation import validate
 from windscout.formats.documents.yaml_file import read_yaml
 from windscout.formats.files.reading import FileSpec, Place, Reading
-from windscout.formats.files.wording import printable
+from windscout.formats.files.wording import choices, printable, quoted
 from windscout.formats.project.farm_boundary import read_boundary
 from windscout.formats.project.farm_keys import FarmKeys
 from windscout.formats.project.farm_layout import Fleet, read_initial, read_neighbors, warn_of_unused_types
@@ -58,6 +59,7 @@ def _build_farm(source: FarmSource) -> Farm:
         count=len(initial) if initial else keys.layout.turbines or 0,
         initial=initial,
         locked=frozenset(keys.layout.locked),
+        pinned=_read_pinned(source, initial),
         max_move=keys.layout.max_move,
         neighbors=neighbors,
         pattern=read_pattern(source, site, own_types, initial, north_deg),
@@ -73,6 +75,21 @@ def _build_farm(source: FarmSource) -> Farm:
         finance=Finance(read_losses(source), read_uncertainty(source)),
         origin=reading.origin(document.path),
     )
+
+
+def _read_pinned(source: FarmSource, initial: Layout | None) -> frozenset[str]:
+    keys = source.keys.layout
+    for i, name in enumerate(keys.pinned):
+        place = source.place("layout", "pinned", i)
+        if initial is None:
+            raise place.error("`pinned` needs an initial layout", "Add `layout.initial`.")
+        if name not in initial.names:
+            cause = f"the pinned turbine {quoted(name)} is not in the initial layout"
+            raise place.error(cause, choices(name, initial.names))
+        if name in keys.locked:
+            remedy = "Keep it under `locked` if it already stands, and else under `pinned`."
+            raise place.error(f"{quoted(name)} is both locked and pinned", remedy)
+    return frozenset(keys.pinned)
 
 
 def _low_fidelity_step_deg(source: FarmSource, wind: Wind) -> float | None:

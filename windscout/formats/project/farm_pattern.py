@@ -69,7 +69,7 @@ def _refuse_conflicts(
     if layout.max_move is not None:
         cause = "a pattern places the turbines anew, so it cannot keep `max_move`"
         raise source.place(*at).error(cause, "Remove one of the two; `locked` keeps turbines in place.")
-    if initial and set(initial.names) <= set(layout.locked):
+    if initial and set(initial.names) <= {*layout.locked, *layout.pinned}:
         raise source.place(*at).error("all turbines are locked, so none can follow a pattern", "Remove it.")
     along = spans["turbine_spacing"]
     if layout.pattern.kind == "rows" and (layout.pattern.skew or along.high < math.inf):

@@ -29,6 +29,7 @@ def record_of(result: Evaluation) -> dict[str, Any]:
             "spacing_m": best.verdict.worst_m("spacing"),
             "boundary_m": best.verdict.worst_m("boundary", "exclusion"),
             "items": items_of(best.verdict.violations),
+            "waived": items_of(best.verdict.waived),
         },
         "tightest": items_of(tightest(farm, best.layout)),
         "layout": _turbine_rows(best, farm.finance.net_share),

@@ -9,7 +9,7 @@ from scipy.ndimage import distance_transform_edt
 
 from windscout.farm.area import polygons_of
 from windscout.farm.arrays import Bools, Floats
-from windscout.farm.rose import Rose, weibull_bins
+from windscout.farm.rose import Rose
 from windscout.farm.site import Exclusion, Site
 from windscout.farm.wind_grid import WindGrid
 from windscout.formats.files.reading import FileSpec, Place, Reading
@@ -24,7 +24,7 @@ Move = Callable[[Floats], Floats]  # of points (n, 2), from one coordinate syste
 
 _MARGIN_M = 3000  # for neighbouring farms
 _RIM_M = 50  # by which the excluded land overlaps the boundary
-_MOST_AVERAGED = 10_000
+_MOST_AVERAGED = 2500
 _CHUNK = 500
 _SLIVER_M2 = 1
 
@@ -51,7 +51,9 @@ def read_grid(spec: FileSpec, profile: Profile, site: Site, reading: Reading) ->
         site = _exclude_uncovered(site, covered, resource, place, reading)
         grid = _crop(resource, rows, columns, factor)
         grid = _resample(grid, resource.cell_m, site, moves[1]) if moves else grid
-        rose = Rose(direction_deg, *_mean_rose(grid, land), np.array(profile.turbulence))
+        rose = Rose.of_classes(
+            direction_deg, grid.edges_ms, _mean_rose(grid, land), np.array(profile.turbulence)
+        )
     dominant_deg = float(direction_deg[frequency.sum(axis=0).argmax()])
     height_m = resource.height_m or None
     words = _describe(resource, count, bool(moves))
@@ -160,12 +162,11 @@ def _resample(grid: WindGrid, cell_m: float, site: Site, to_file: Move) -> WindG
     return WindGrid(x_m, y_m, *np.stack(rows, axis=1))
 
 
-def _mean_rose(grid: WindGrid, land: shapely.Geometry) -> tuple[Floats, Floats]:
-    """Return speeds and frequencies averaged over the land's nodes, or over points on it if it has none."""
+def _mean_rose(grid: WindGrid, land: shapely.Geometry) -> Floats:
+    """Return the frequencies summed over the land's nodes, or over points on it if it has none."""
     xy_m = np.stack(np.meshgrid(grid.x_m, grid.y_m), axis=-1).reshape(-1, 2)
     xy_m = xy_m[shapely.intersects_xy(land, xy_m)]
     if not len(xy_m):
         xy_m = shapely.get_coordinates(shapely.point_on_surface(polygons_of([land])))
     xy_m = xy_m[np.linspace(0, len(xy_m) - 1, min(len(xy_m), _MOST_AVERAGED)).astype(int)]
-    total = np.sum([grid.rose_at(xy_m[i : i + _CHUNK]).sum(axis=0) for i in range(0, len(xy_m), _CHUNK)], 0)
-    return weibull_bins(np.ones(1), np.ones(1))[0], total / total.sum()
+    return np.sum([grid.rose_at(xy_m[i : i + _CHUNK]).sum(axis=0) for i in range(0, len(xy_m), _CHUNK)], 0)

@@ -56,8 +56,14 @@ def draw_turbines(axes: Axes, sheet: Sheet, farm: Farm, panel: Panel, markers: M
     if markers.loss is not None and panel.wake_loss_percent is not None:
         colours = markers.loss.to_rgba(panel.wake_loss_percent)
     locked = np.array([name in farm.placement.locked for name in layout.names], dtype=bool)
+    pinned = np.array([name in farm.placement.pinned for name in layout.names], dtype=bool)
+    kinds = (
+        ("Turbine", ~locked & ~pinned, "o", 1),
+        ("Locked turbine", locked, "s", 0.9),
+        ("Pinned turbine", pinned, "D", 0.8),
+    )
     legend: Legend = {}
-    for label, which, shape, scale in (("Turbine", ~locked, "o", 1), ("Locked turbine", locked, "s", 0.9)):
+    for label, which, shape, scale in kinds:
         if which.any():
             size_pt = markers.size_pt * scale
             x_m, y_m = layout.xy_m[which].T
@@ -99,7 +105,7 @@ def _draw_max_move(axes: Axes, farm: Farm) -> Legend:
     if farm.placement.max_move is None or farm.initial is None:
         return {}
     radii_m = np.array([[farm.placement.max_move.of(turbine)] * 2 for turbine in farm.initial.turbines])
-    radii_m[[name in farm.placement.locked for name in farm.initial.names]] = 0
+    radii_m[[name in farm.placement.staying for name in farm.initial.names]] = 0
     _draw_ellipses(axes, farm.initial, radii_m, 0, _MOVE, 0.5)
     return {"Permitted move": _key("o", "none", _MOVE, 8)}
 

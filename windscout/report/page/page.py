@@ -5,6 +5,7 @@ import hashlib
 from collections.abc import Mapping, Sequence
 from functools import cache
 from importlib.resources import files
+from pathlib import Path
 from typing import Any
 
 import jinja2
@@ -46,6 +47,7 @@ def report_html(result: Evaluation, record: Record, sweep: Sweep, direction_deg:
         direction_deg=direction_deg,
         sections=[kind.key for kind in SECTIONS if record.get(kind.key)],
         breaches=[str(Violation(**item)) for item in record["violations"]["items"]],
+        waived=[str(Violation(**item)) for item in record["violations"]["waived"]],
         charts={name: Markup(charts.svg(figure)) for name, figure in figures.items()},
         data={"turbines": rows, "gap_m": site_map.gap_m, "wakes": _wakes(farm, site_map, sweep)},
         style=Markup(_asset("page.css")),
@@ -62,7 +64,8 @@ def notebook_html(result: Evaluation, record: Record) -> str:
 
 
 def _rows(farm: Farm, record: Record, panels: Sequence[Panel]) -> list[dict[str, Any]]:
-    rows = [{**row, "locked": row["name"] in farm.placement.locked} for row in record["layout"]]
+    stays = dict.fromkeys(farm.placement.locked, "locked") | dict.fromkeys(farm.placement.pinned, "pinned")
+    rows = [{**row, "stays": stays.get(row["name"])} for row in record["layout"]]
     if len(panels) > 1 and (losses := panels[0].wake_loss_percent) is not None:
         moved_m = np.linalg.norm(panels[-1].layout.xy_m - panels[0].layout.xy_m, axis=1)
         for row, metres, loss, mwh in zip(
@@ -112,4 +115,5 @@ def _environment() -> jinja2.Environment:
     )
     environment.filters["number"] = lambda value, digits=0: f"{value:z,.{digits}f}".replace("-", "−")
     environment.filters["signed"] = lambda value, digits=2: f"{value:+z,.{digits}f}".replace("-", "−")
+    environment.filters["file_name"] = lambda path: Path(path).name
     return environment

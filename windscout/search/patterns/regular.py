@@ -44,6 +44,11 @@ class Regular(Population):
             return gain_percent_of(self.best.score, self.start_score)
         return super().gain_percent(context)
 
+    def rescore_if_stale(self, context: SearchContext) -> None:
+        super().rescore_if_stale(context)
+        self.free.rescore_if_stale(context)
+        self.start_score = context.score(context.objective.start_m)
+
     def top_up(self, context: SearchContext) -> None:
         while self._has_room(_FEWEST_PENDING):
             is_frees_turn = self.free.planned_s * (1 - _FREE_SHARE) < self.planned_s * _FREE_SHARE

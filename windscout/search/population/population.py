@@ -6,7 +6,7 @@ sequence of tasks per seed, and any run, timed or not, is a first part of it.
 
 import math
 from abc import ABC, abstractmethod
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -51,6 +51,19 @@ class Population(ABC):
         if self.start_loss is None or self.best_loss is None:
             return 0.0
         return gain_percent_of(self.best_loss, self.start_loss)
+
+    def rescore_if_stale(self, context: SearchContext) -> None:
+        """Score a resumed population again where the release that stored it computed another energy."""
+        score = context.score(self.best.xy_m)
+        if math.isclose(score, self.best.score, abs_tol=1e-7):
+            return
+        for member in self.members:
+            member.score = context.score(member.xy_m)
+        self._keep_distinct(context)
+        self.best = replace(self.best, score=score)
+        self.start_loss = self.best_loss = self.looked_at = None
+        if context.ranks_by_model:
+            self.start_loss, self.best_loss = context.score(context.objective.start_m), score
 
     def finish_first(self, context: SearchContext, found: Candidate | None) -> None:
         """Take the first task off the queue, with its result."""

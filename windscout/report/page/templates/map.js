@@ -70,7 +70,7 @@ const number = (value, digits = 0) =>
   }
 
   function describe(turbine) {
-    const lines = [turbine.name + (turbine.locked ? " (locked)" : "")];
+    const lines = [turbine.name + (turbine.stays ? ` (${turbine.stays})` : "")];
     lines.push(`${number(turbine.aep_mwh)} MWh, wake loss ${number(turbine.wake_loss_percent, 2)}%`);
     if ("moved_m" in turbine) {
       lines.push(`Before: ${number(turbine.initial_mwh)} MWh, ${number(turbine.initial_loss_percent, 2)}%`);
