@@ -7,13 +7,17 @@ from threading import Lock
 
 import numpy as np
 import shapely
+from numpy.typing import NDArray
 
 from windscout.farm.arrays import Bools, Floats
 
 _PREPARED = Lock()  # GEOS builds and uses a prepared shape's index without a lock of its own
 _ARC_SEGMENTS = 32  # per quarter turn
-# GEOS rounds the number of chords in an arc, so that one may span one and a half steps.
-_OUTSIDE_ARC = 1 / np.cos(1.5 * np.pi / (4 * _ARC_SEGMENTS))
+_FEWEST_ARC_SEGMENTS = 4  # which widens a setback by 2 to 5%
+_MOST_CHORDS = 400_000  # of all the arcs round one exclusion, beyond which they are drawn more coarsely
+_AREAS = (shapely.GeometryType.POLYGON, shapely.GeometryType.MULTIPOLYGON)
+
+Shapes = NDArray[np.object_]
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,37 +79,43 @@ class Area:
         return moved
 
 
-def polygons_of(shapes: Sequence[shapely.Geometry]) -> list[shapely.Polygon]:
+def polygons_of(shapes: Sequence[shapely.Geometry] | Shapes) -> list[shapely.Polygon]:
     """Return the polygons among some shapes, taken out of their collections."""
     parts = shapely.get_parts(shapely.get_parts(list(shapes)))
-    return [part for part in parts if isinstance(part, shapely.Polygon) and not part.is_empty]
+    return list(parts[(shapely.get_type_id(parts) == shapely.GeometryType.POLYGON) & ~shapely.is_empty(parts)])
 
 
 def grown(shapes: Sequence[shapely.Geometry], by_m: float, near: shapely.Geometry) -> list[shapely.Polygon]:
     """Return polygons that cover all within `by_m` of the shapes, but for shapes too far from `near`."""
     shapely.prepare(near)
-    close = [shape for shape, ok in zip(shapes, shapely.dwithin(near, shapes, by_m), strict=True) if ok]
-    if by_m == 0 or not close:
+    close = np.array(shapes, dtype=object)[shapely.dwithin(near, shapes, by_m)]
+    if by_m == 0 or not len(close):
         return polygons_of(close)
-    return polygons_of([_buffered(shape, by_m) for shape in close])
+    # Shapes in a crowd hide each other's arcs, so a crowd counts once.
+    crowds = len(np.unique(shapely.bounds(close)[:, :2] // by_m, axis=0))
+    segments = int(np.clip(_MOST_CHORDS // (4 * crowds), _FEWEST_ARC_SEGMENTS, _ARC_SEGMENTS))
+    return polygons_of(_buffered(close, by_m, segments))
 
 
 def shrunk(shape: shapely.Geometry, by_m: float) -> shapely.Geometry:
     """Return the part of a shape that lies at least `by_m` from its edge."""
-    return _buffered(shape, -by_m) if by_m else shape
+    return _buffered(np.array([shape]), -by_m, _ARC_SEGMENTS)[0] if by_m else shape
 
 
-def _buffered(shape: shapely.Geometry, by_m: float) -> shapely.Geometry:
-    """Return a buffer whose whole edge lies at least |by_m| from the shape's.
+def _buffered(shapes: Shapes, by_m: float, segments: int) -> Shapes:
+    """Return buffers whose whole edges lie at least |by_m| from the shapes', with `segments` per quarter turn.
 
     GEOS draws arcs inside the circle and drops shallow corners first (up to 1% of the distance),
-    so the result is measured and widened until it holds.
+    so each result is measured and widened until it holds.
     """
-    has_area = bool(polygons_of([shape]))
-    edge = shape.boundary if has_area and shape.geom_type != "GeometryCollection" else shape
-    shapely.prepare(edge)
-    for factor in (1, _OUTSIDE_ARC, 1.002, 1.005, 1.012, 1.03):
-        result = shape.buffer(by_m * factor, quad_segs=_ARC_SEGMENTS)
-        if result.is_empty or not shapely.dwithin(edge, result.boundary, abs(by_m) - 1e-6):
-            break
-    return result
+    has_area = np.isin(shapely.get_type_id(shapes), _AREAS)
+    edges = shapes.copy()
+    edges[has_area] = shapely.boundary(shapes[has_area])
+    shapely.prepare(edges)
+    # GEOS rounds the number of chords in an arc, so that one may span one and a half steps.
+    even, uneven = 1 / np.cos(np.array([1.01, 1.5]) * np.pi / (4 * segments))
+    results, short = shapes.copy(), np.arange(len(shapes))
+    for factor in (1, even, *(uneven + np.array([0, 0.0013, 0.0043, 0.012, 0.03]))):
+        results[short] = shapely.buffer(shapes[short], by_m * factor, quad_segs=segments)
+        short = short[shapely.dwithin(edges[short], shapely.boundary(results[short]), abs(by_m) - 1e-6)]
+    return results

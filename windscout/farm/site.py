@@ -43,7 +43,7 @@ class Exclusion:
 
     @cached_property
     def _inside(self) -> Area:
-        return Area(shapely.union_all(polygons_of(self.shapes)))
+        return Area(shapely.disjoint_subset_union_all(polygons_of(self.shapes)))
 
     def clearance_m(self, xy_m: Floats) -> Floats:
         """Return the true distances (n,) from the nearest shape, which are negative inside an area."""
@@ -65,6 +65,7 @@ class Site:
     crs: str | None = None  # the name of the working system
     crs_definition: str | None = None  # the same for PROJ, which may not know the name
     plain_crs: str | None = None  # of files that name no system; None for the working system
+    at_deg: tuple[float, float] | None = None  # the longitude and latitude for which datum shifts are chosen
     _allowed: dict[tuple[float, ...], Area] = field(default_factory=dict, init=False, repr=False)
 
     @cached_property
@@ -95,4 +96,4 @@ class Site:
             for exclusion, setback_m in zip(self.exclusions, exclusions_m, strict=True)
             for shape in grown(exclusion.shapes, setback_m, near=inner)
         ]
-        return inner.difference(shapely.union_all(barred)) if barred else inner
+        return inner.difference(shapely.disjoint_subset_union_all(barred)) if barred else inner

@@ -30,6 +30,7 @@ def move_to_site(xy: Floats, crs: str | None, site: Site, place: Place, reading:
         text = f"the boundary names no system, and was taken to be in this file's, {proj().name_of(crs)}"
         reading.warn(place, f"{text}; set `site.crs` to that")
         return xy
+    system.warn_of_rough_shift(crs, place, reading)
     return system.points(xy, crs, place)
 
 
@@ -47,15 +48,15 @@ def table_points(table: Table, spec: FileSpec, site: Site, reading: Reading) -> 
             return xy, system.crs
         return xy, crs
     known = np.isfinite(degrees).all(axis=1)
-    expected_m = proj().transform(degrees[known], WGS84, system.crs)
+    expected_m = system.convert(degrees[known], WGS84)
     misses_m = {}
     for other in (system.crs, crs or system.crs):
         with np.errstate(invalid="ignore"):
-            miss_m = np.hypot(*(proj().transform(xy[known], other, system.crs) - expected_m).T)
+            miss_m = np.hypot(*(system.convert(xy[known], other) - expected_m).T)
         misses_m[other] = np.where(np.isnan(miss_m), np.inf, miss_m)
     best = min(misses_m, key=lambda other: np.median(misses_m[other]))
     if np.median(misses_m[best]) > FAR_M and known.all() and not spec.crs:
-        if gap_m(expected_m, site) < gap_m(proj().transform(xy, best, system.crs), site):
+        if gap_m(expected_m, site) < gap_m(system.convert(xy, best), site):
             reading.warn(place, "x and y are in some other system; longitude and latitude were read instead")
             return degrees, WGS84
         best = crs or system.crs
@@ -110,7 +111,7 @@ def _only_fits_as_working(xy: Floats, site: Site) -> bool:
     system = WorkingSystem.of(site)
     if not system.plain or gap_m(xy, site) > 0:
         return False
-    xy_m = proj().transform(xy, system.plain, system.crs)
+    xy_m = system.convert(xy, system.plain)
     return not np.isfinite(xy_m).all() or gap_m(xy_m, site) > _ELSEWHERE_M
 
 

@@ -12,6 +12,7 @@ from windscout.farm.arrays import Floats
 from windscout.formats.files.reading import Place
 from windscout.formats.files.wording import printable, quoted
 from windscout.formats.gis import WGS84
+from windscout.formats.gis.datums import Operation, choose_operation
 from windscout.formats.tables.columns import key_of
 
 _SCALE_ERROR = 0.001
@@ -63,15 +64,29 @@ def unit_m(crs: str) -> float:
     return float(_crs(crs).axis_info[0].unit_conversion_factor)
 
 
-def transform(xy: Floats, source: str, target: str) -> Floats:
-    """Return points (n, 2) in the target system. A point that has no place in it becomes infinite."""
+def transform(xy: Floats, source: str, target: str, at_deg: tuple[float, float] | None = None) -> Floats:
+    """Return points (n, 2) in the target system. A point that has no place in it becomes infinite.
+
+    With `at_deg`, a site's place, one datum shift serves both ways. Without, points are only roughly placed.
+    """
     if is_same(source, target):
         return xy
     x, y = xy.T
     if is_in_degrees(source):
         # The two halves of an area that was cut at the antimeridian must meet again exactly.
         x = np.where(np.abs(x) > 360, np.inf, np.where(x == -180, 180, x))
-    return np.column_stack(_transformer(source, target).transform(x.tolist(), y.tolist()))
+    if at_deg is None:
+        return np.column_stack(_transformer(source, target).transform(x.tolist(), y.tolist()))
+    transformer = _operation(*sorted((source, target)), at_deg).transformer
+    direction = "FORWARD" if source < target else "INVERSE"
+    return np.column_stack(transformer.transform(x.tolist(), y.tolist(), direction=direction))
+
+
+def why_rough(crs: str, other: str, at_deg: tuple[float, float]) -> str | None:
+    """Return why the datum shift between two systems is rough at a site, or None if it is not."""
+    if is_same(crs, other) or not (doubt := _operation(*sorted((crs, other)), at_deg).doubt):
+        return None
+    return f"the datum shift between {name_of(crs)} and {name_of(other)} {doubt}"
 
 
 def middle_deg(degrees: Floats) -> Floats:
@@ -141,6 +156,11 @@ def _crs(text: str) -> pyproj.CRS:
     with warnings.catch_warnings(action="ignore"):  # of old spellings, such as +init=
         crs = pyproj.CRS.from_user_input(text)
     return crs.sub_crs_list[0] if crs.is_compound else crs
+
+
+@lru_cache(maxsize=64)
+def _operation(source: str, target: str, at_deg: tuple[float, float]) -> Operation:
+    return choose_operation(_crs(source), _crs(target), at_deg)
 
 
 @lru_cache(maxsize=64)

@@ -15,6 +15,7 @@ from windscout.formats.gis.features import Shapes
 
 _SLIVER_M2 = 1.0
 _THINNEST_M = 0.001
+_FLAT_SHARE = 1e-11  # of the squared perimeter: an area that is rounding alone
 
 
 def drawn_line(xy: Floats) -> shapely.Geometry | None:
@@ -43,6 +44,8 @@ def valid_shapes(drawing: Drawing, xy_m: Floats, reading: Reading, mend: bool = 
     shapes = shapely.set_coordinates(drawing.shapes.copy(), xy_m)
     is_area = shapely.get_dimensions(shapes) == 2
     is_flat = is_area & (shapely.area(shapely.convex_hull(shapes)) <= _THINNEST_M**2)
+    hulls = shapely.convex_hull(drawing.shapes)  # a flat outline in degrees is bent in metres
+    is_flat |= is_area & (shapely.area(hulls) <= _FLAT_SHARE * shapely.length(hulls) ** 2)
     mended = []
     for i in np.flatnonzero(is_flat | ~shapely.is_valid(shapes)).tolist():
         whole = _mend(shapes[i]) if is_area[i] and not is_flat[i] else shapely.make_valid(shapes[i])

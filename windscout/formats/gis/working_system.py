@@ -8,7 +8,7 @@ import numpy as np
 
 from windscout.farm.arrays import Floats
 from windscout.farm.site import Circle, Site
-from windscout.formats.files.reading import Place
+from windscout.formats.files.reading import Place, Reading
 from windscout.formats.gis import WGS84
 
 
@@ -25,10 +25,15 @@ class WorkingSystem:
 
     crs: str | None = None
     plain: str | None = None  # of coordinates that name no system; None for the working system
+    at_deg: tuple[float, float] | None = None  # the site's place, for which datum shifts are chosen
 
     @classmethod
     def of(cls, site: Site) -> Self:
-        return cls(site.crs_definition or site.crs, site.plain_crs)
+        return cls(site.crs_definition or site.crs, site.plain_crs, site.at_deg)
+
+    def convert(self, xy: Floats, crs: str) -> Floats:
+        """Return points (n, 2) of a known system in working metres. Those without a place are infinite."""
+        return proj().transform(xy, crs, self.crs, self.at_deg)
 
     def points(self, xy: Floats, crs: str | None, place: Place) -> Floats:
         """Return points (n, 2) in working metres. Without `crs`, they are taken to be in `plain`."""
@@ -39,22 +44,25 @@ class WorkingSystem:
                 f"these coordinates are in {proj().name_of(crs)}, but the boundary's are in no known system",
                 "Name the system of the boundary with `site.crs`, such as EPSG:32632.",
             )
-        xy_m: Floats = proj().transform(xy, crs, self.crs)
+        xy_m = self.convert(xy, crs)
         refuse_lost(xy, xy_m, crs, place)
         return xy_m
 
     def back(self, xy_m: Floats, crs: str | None) -> Floats:
         """Return points in working metres in the system `crs`, or in `plain`: the reverse of `points`."""
         crs = crs or self.plain
-        return proj().transform(xy_m, self.crs, crs) if crs and self.crs else xy_m
+        return proj().transform(xy_m, self.crs, crs, self.at_deg) if crs and self.crs else xy_m
 
     def degrees(self, xy_m: Floats) -> Floats:
         """Return points in working metres as longitude and latitude (n, 2) on WGS 84."""
         degrees = self.back(xy_m, WGS84)
         # A round trip between datums is off by millimetres, enough to break a spacing; this cancels that.
-        return (
-            self.back(2 * xy_m - proj().transform(degrees, WGS84, self.crs), WGS84) if self.crs else degrees
-        )
+        return self.back(2 * xy_m - self.convert(degrees, WGS84), WGS84) if self.crs else degrees
+
+    def warn_of_rough_shift(self, crs: str | None, place: Place, reading: Reading) -> None:
+        """Warn if points in the system `crs` can only be placed roughly in the working system."""
+        if crs and self.crs and self.at_deg and (why := proj().why_rough(crs, self.crs, self.at_deg)):
+            reading.warn(place, f"{why}; where that matters, give all files on one datum")
 
 
 def refuse_lost(xy: Floats, moved: Floats, crs: str, place: Place) -> None:

@@ -14,6 +14,7 @@ from windscout.formats.files.reading import Place, Reading
 from windscout.formats.gis import WGS84
 from windscout.formats.gis.coordinates import refuse_degrees
 from windscout.formats.gis.drawings import Drawing, count_words
+from windscout.formats.gis.edges import follow_edges
 from windscout.formats.gis.gis import is_gis
 from windscout.formats.gis.shapes import drawn_polygon, nest_rings, valid_shapes
 from windscout.formats.gis.working_system import WorkingSystem, ground_area_m2, north_deg, proj, refuse_lost
@@ -40,15 +41,18 @@ def read_boundary(source: FarmSource) -> Site:
         drawings = [_read_part(source, part, i, plain) for i, part in enumerate(keys)]
     else:
         raise place.error("the boundary is empty", "Give its corners as [[x, y], ...], or a file.")
-    crs, why = _working_crs(drawings, plain, source.reading)
-    system = WorkingSystem(crs, plain)
+    system, why = _choose_system(drawings, plain, source.reading)
+    for drawing in drawings:
+        system.warn_of_rough_shift(drawing.crs, drawing.place, source.reading)
     if isinstance(keys, CircleKeys):
         x_m, y_m = system.points(drawings[0].xy, plain, place)[0].tolist()
         boundary = Circle((x_m, y_m), keys.radius)
         source.reading.tell("boundary", None, f"A circle with a radius of {keys.radius:,.10g} m.")
     else:
         boundary = _area(drawings, system, source, place)
-    site = Site(boundary, crs=proj().name_of(crs) if crs else None, crs_definition=crs, plain_crs=plain)
+    name = proj().name_of(system.crs) if system.crs else None
+    site = Site(boundary, crs=name, crs_definition=system.crs, plain_crs=plain, at_deg=system.at_deg)
+    system.warn_of_rough_shift(WGS84, place, source.reading)  # results have longitude and latitude too
     _tell_system(source, site, why)
     return site
 
@@ -79,17 +83,17 @@ def _read_part(source: FarmSource, part: Points | FileKeys, i: int, plain: str |
     return drawing
 
 
-def _working_crs(drawings: Sequence[Drawing], plain: str | None, reading: Reading) -> tuple[str | None, str]:
+def _choose_system(drawings: Sequence[Drawing], plain: str | None, reading: Reading) -> tuple[WorkingSystem, str]:
     """Return the system in which distances will be measured, and the reason for it in words."""
     known = [drawing for drawing in drawings if drawing.crs]
     if not known:
-        return None, ""
+        return WorkingSystem(), ""
     at_deg = proj().middle_deg(np.vstack([_degrees(drawing, reading) for drawing in known]))
     crs = plain or known[0].crs
     whose = "`site.crs`" if plain else "the boundary's own system"
     if why := proj().why_unfit(crs, proj().transform(at_deg[None], WGS84, crs)[0]):
-        return proj().utm_zone(at_deg), f"the site's UTM zone, as {whose}, {proj().name_of(crs)}, {why}"
-    return crs, whose
+        crs, whose = proj().utm_zone(at_deg), f"the site's UTM zone, as {whose}, {proj().name_of(crs)}, {why}"
+    return WorkingSystem(crs, plain, (float(at_deg[0]), float(at_deg[1]))), whose
 
 
 def _degrees(drawing: Drawing, reading: Reading) -> Floats:
@@ -116,8 +120,8 @@ def _area(
             "Check the `crs` of its parts, or pick one site with `where`.",
         )
     rings = []
-    for drawing, xy_m in zip(drawings, vertices_m, strict=True):
-        shapes = valid_shapes(drawing, xy_m, source.reading)
+    for drawing in (follow_edges(each, system) for each in drawings):
+        shapes = valid_shapes(drawing, system.points(drawing.xy, drawing.crs, drawing.place), source.reading)
         _warn_of_overlaps(replace(drawing, shapes=shapes), source.reading)
         rings += polygons_of(list(shapes))
     return nest_rings(rings)

@@ -3,14 +3,17 @@
 from collections.abc import Iterable
 from dataclasses import replace
 
+import numpy as np
+
 from windscout.farm.lengths import Length, Spacing
 from windscout.farm.site import Exclusion, Site
 from windscout.farm.turbine import Turbine
 from windscout.formats.gis import placing
 from windscout.formats.gis.drawings import count_words
+from windscout.formats.gis.edges import follow_edges
 from windscout.formats.gis.gis import is_gis
 from windscout.formats.gis.shapes import valid_shapes
-from windscout.formats.gis.working_system import north_deg
+from windscout.formats.gis.working_system import WorkingSystem, north_deg
 from windscout.formats.project.farm_boundary import Points, inline_drawing
 from windscout.formats.project.farm_keys import EllipseKeys, ExclusionKeys
 from windscout.formats.project.farm_source import FarmSource
@@ -43,9 +46,10 @@ def _read_exclusion(source: FarmSource, site: Site, item: Points | ExclusionKeys
     else:
         name, setback = f"exclusion {i + 1}", Length()
         drawing = inline_drawing(source, item, "exclusions", i, site.plain_crs)
+    place, far_m = source.place("site", "exclusions", i), placing.FAR_M + setback.metres
+    drawing = follow_edges(drawing, WorkingSystem.of(site), site.outline.bounds_m + np.array([[-far_m], [far_m]]))
     xy_m = placing.move_to_site(drawing.xy, drawing.crs, site, drawing.place, reading)
     shapes = valid_shapes(drawing, xy_m, reading, mend=True)
-    place, far_m = source.place("site", "exclusions", i), placing.FAR_M + setback.metres
     placing.warn_if_far(f"{name} lies", drawing.xy, drawing.crs, site, place, reading, far_m)
     reading.tell(
         "exclusion", file, f"{name}: {count_words(shapes)}{drawing.words}; {_setback_words(setback)}."
