@@ -82,7 +82,9 @@ class Area:
 def polygons_of(shapes: Sequence[shapely.Geometry] | Shapes) -> list[shapely.Polygon]:
     """Return the polygons among some shapes, taken out of their collections."""
     parts = shapely.get_parts(shapely.get_parts(list(shapes)))
-    return list(parts[(shapely.get_type_id(parts) == shapely.GeometryType.POLYGON) & ~shapely.is_empty(parts)])
+    return list(
+        parts[(shapely.get_type_id(parts) == shapely.GeometryType.POLYGON) & ~shapely.is_empty(parts)]
+    )
 
 
 def grown(shapes: Sequence[shapely.Geometry], by_m: float, near: shapely.Geometry) -> list[shapely.Polygon]:
@@ -103,7 +105,7 @@ def shrunk(shape: shapely.Geometry, by_m: float) -> shapely.Geometry:
 
 
 def _buffered(shapes: Shapes, by_m: float, segments: int) -> Shapes:
-    """Return buffers whose whole edges lie at least |by_m| from the shapes', with `segments` per quarter turn.
+    """Return buffers whose edges lie at least |by_m| from the shapes', with `segments` per quarter turn.
 
     GEOS draws arcs inside the circle and drops shallow corners first (up to 1% of the distance),
     so each result is measured and widened until it holds.

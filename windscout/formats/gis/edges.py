@@ -36,13 +36,17 @@ def follow_edges(drawing: Drawing, system: WorkingSystem, window_m: Floats = _EV
     shapes = _divide(_divide(drawing.shapes, count_pieces, wraps), count_pieces, wraps)
 
     def place_of(shape: int, vertex: int) -> Place:
-        offsets = shapely.get_coordinates(drawing.shapes[shape]) - shapely.get_coordinates(shapes[shape])[vertex]
+        offsets = (
+            shapely.get_coordinates(drawing.shapes[shape]) - shapely.get_coordinates(shapes[shape])[vertex]
+        )
         return drawing.place_of(shape, int(np.hypot(*offsets.T).argmin()))
 
     return replace(drawing, shapes=shapes, place_of=place_of)
 
 
-def _count_pieces(start: Floats, run: Floats, to_metres: Callable[[Floats], Floats], window_m: Floats) -> Ints:
+def _count_pieces(
+    start: Floats, run: Floats, to_metres: Callable[[Floats], Floats], window_m: Floats
+) -> Ints:
     """Return into how many pieces to cut each edge (edges,). The sag of a piece falls with their square."""
     first_m, last_m = to_metres(start), to_metres(start + run)
     pieces = np.ones(len(start), int)

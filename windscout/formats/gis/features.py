@@ -1,6 +1,6 @@
 """Hold the content of a GIS file: shapes with attributes, in some coordinate system."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Self
@@ -10,8 +10,8 @@ import shapely
 from numpy.typing import NDArray
 
 from windscout.farm.arrays import Bools, Ints
-from windscout.formats.files.reading import FileSpec
-from windscout.formats.files.wording import printable, quoted
+from windscout.formats.files.reading import FileSpec, Place, Reading
+from windscout.formats.files.wording import listed, printable, quoted
 from windscout.formats.tables.columns import key_of
 
 MOST_VERTICES = 1_000_000
@@ -29,6 +29,7 @@ class Features:
     numbers: Ints  # (features,), from 1 in the file
     crs: str | None  # as the file states it
     layer: str | None = None
+    is_cad: bool = False  # a drawing, whose format has no coordinate system
 
     @classmethod
     def of(
@@ -63,6 +64,14 @@ def as_text(value: Any) -> str:
     if value is None or value != value:  # NaN stands for an empty number
         return ""
     return repr(value).removesuffix(".0") if isinstance(value, float) else printable(str(value))
+
+
+def leave_out_layers(names: Iterable[str], chosen: str, spec: FileSpec, reading: Reading) -> None:
+    """Account for a file's other layers, at the line that chose one, since another line may read them."""
+    if others := [name for name in names if name != chosen]:
+        what = f"of {spec.file.name}, this reads the layer {quoted(chosen)}"
+        place = spec.origin if spec.origin.file else Place(spec.file)
+        reading.leave_out(place, f"{what}, and not {listed(map(quoted, others))}")
 
 
 def refuse_many_vertices(count: int, spec: FileSpec) -> None:

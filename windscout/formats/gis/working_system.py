@@ -61,7 +61,8 @@ class WorkingSystem:
 
     def warn_of_rough_shift(self, crs: str | None, place: Place, reading: Reading) -> None:
         """Warn if points in the system `crs` can only be placed roughly in the working system."""
-        if crs and self.crs and self.at_deg and (why := proj().why_rough(crs, self.crs, self.at_deg)):
+        why = proj().why_rough(crs, self.crs, self.at_deg) if crs and self.crs and self.at_deg else None
+        if why and not any(why in warning for warning in reading.warnings):  # say it once
             reading.warn(place, f"{why}; where that matters, give all files on one datum")
 
 

@@ -8,6 +8,7 @@ import shapely
 
 from windscout.farm.area import polygons_of
 from windscout.farm.arrays import Floats
+from windscout.farm.lengths import Length
 from windscout.farm.site import Circle, Site
 from windscout.formats.documents.yaml_file import YAML_SUFFIXES
 from windscout.formats.files.reading import Place, Reading
@@ -20,9 +21,10 @@ from windscout.formats.gis.shapes import drawn_polygon, nest_rings, valid_shapes
 from windscout.formats.gis.working_system import WorkingSystem, ground_area_m2, north_deg, proj, refuse_lost
 from windscout.formats.project.farm_keys import CircleKeys, FileKeys
 from windscout.formats.project.farm_source import FarmSource
+from windscout.formats.site.exclusions import place_exclusion
 from windscout.formats.site.gis_sites import read_outlines
-from windscout.formats.site.iea37_sites import read_iea37_boundary
 from windscout.formats.site.sites import read_rings
+from windscout.formats.site.yaml_sites import read_yaml_site
 
 Points = list[tuple[float, float]]
 
@@ -31,14 +33,16 @@ _REGION_MARGIN_DEG = 6  # a UTM zone is often used well into the next
 
 
 def read_boundary(source: FarmSource) -> Site:
-    """Return a site that has its boundary and its coordinate systems, but no rules yet."""
+    """Return a site with its boundary and coordinate systems, and only a windIO site's own exclusions."""
     keys, place = source.keys.site.boundary, source.place("site", "boundary")
     plain = source.crs(source.keys.site.crs, "site")
+    barred: list[Drawing] = []
     if isinstance(keys, CircleKeys):
         refuse_degrees(np.add(keys.center, [[-keys.radius], [keys.radius]]), None, place)
         drawings = [Drawing(shapely.points([keys.center]), plain, place, lambda *_: place)]
     elif keys:
-        drawings = [_read_part(source, part, i, plain) for i, part in enumerate(keys)]
+        parts = [_read_part(source, part, i, plain) for i, part in enumerate(keys)]
+        drawings, barred = [outline for outline, _ in parts], [zones for _, zones in parts if zones]
     else:
         raise place.error("the boundary is empty", "Give its corners as [[x, y], ...], or a file.")
     system, why = _choose_system(drawings, plain, source.reading)
@@ -54,7 +58,13 @@ def read_boundary(source: FarmSource) -> Site:
     site = Site(boundary, crs=name, crs_definition=system.crs, plain_crs=plain, at_deg=system.at_deg)
     system.warn_of_rough_shift(WGS84, place, source.reading)  # results have longitude and latitude too
     _tell_system(source, site, why)
-    return site
+    own = [
+        place_exclusion(
+            each, "windIO exclusions", Length(), site, each.place, source.reading, each.place.file
+        )
+        for each in barred
+    ]
+    return replace(site, exclusions=tuple(own))
 
 
 def inline_drawing(source: FarmSource, points: Points, key: str, i: int, plain: str | None) -> Drawing:
@@ -68,22 +78,27 @@ def inline_drawing(source: FarmSource, points: Points, key: str, i: int, plain: 
     return Drawing(shapes, plain, place, lambda _, vertex: source.place(*at, vertex % len(points)))
 
 
-def _read_part(source: FarmSource, part: Points | FileKeys, i: int, plain: str | None) -> Drawing:
+def _read_part(
+    source: FarmSource, part: Points | FileKeys, i: int, plain: str | None
+) -> tuple[Drawing, Drawing | None]:
+    """Return one item of `site.boundary`, and the exclusions that come with it."""
     if not isinstance(part, FileKeys):
-        return inline_drawing(source, part, "boundary", i, plain)
+        return inline_drawing(source, part, "boundary", i, plain), None
     spec = source.file(part, "site", "boundary", i)
-    read = read_iea37_boundary if spec.suffix in YAML_SUFFIXES else read_rings
-    if is_gis(spec):
-        read = read_outlines
-    drawing = read(spec, source.reading, plain)
+    if spec.suffix in YAML_SUFFIXES:
+        drawing, barred = read_yaml_site(spec, source.reading, plain)
+    else:
+        drawing, barred = (read_outlines if is_gis(spec) else read_rings)(spec, source.reading, plain), None
     corners = len(drawing.xy) - len(drawing.shapes)  # a closed ring repeats its first
     words = f"{count_words(drawing.shapes)} with {corners:,} corners{drawing.words}."
     source.reading.tell("boundary", spec.file, words)
     refuse_degrees(drawing.xy, drawing.crs, drawing.place)
-    return drawing
+    return drawing, barred
 
 
-def _choose_system(drawings: Sequence[Drawing], plain: str | None, reading: Reading) -> tuple[WorkingSystem, str]:
+def _choose_system(
+    drawings: Sequence[Drawing], plain: str | None, reading: Reading
+) -> tuple[WorkingSystem, str]:
     """Return the system in which distances will be measured, and the reason for it in words."""
     known = [drawing for drawing in drawings if drawing.crs]
     if not known:

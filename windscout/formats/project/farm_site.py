@@ -3,22 +3,19 @@
 from collections.abc import Iterable
 from dataclasses import replace
 
-import numpy as np
-
 from windscout.farm.lengths import Length, Spacing
 from windscout.farm.site import Exclusion, Site
 from windscout.farm.turbine import Turbine
-from windscout.formats.gis import placing
-from windscout.formats.gis.drawings import count_words
-from windscout.formats.gis.edges import follow_edges
+from windscout.formats.documents.yaml_file import YAML_SUFFIXES
 from windscout.formats.gis.gis import is_gis
-from windscout.formats.gis.shapes import valid_shapes
-from windscout.formats.gis.working_system import WorkingSystem, north_deg
+from windscout.formats.gis.working_system import north_deg
 from windscout.formats.project.farm_boundary import Points, inline_drawing
 from windscout.formats.project.farm_keys import EllipseKeys, ExclusionKeys
 from windscout.formats.project.farm_source import FarmSource
+from windscout.formats.site.exclusions import place_exclusion
 from windscout.formats.site.gis_sites import read_exclusions
 from windscout.formats.site.sites import read_obstacles
+from windscout.formats.site.yaml_sites import read_yaml_exclusions
 
 
 def read_site(source: FarmSource, bare: Site, turbines: Iterable[Turbine]) -> Site:
@@ -26,7 +23,7 @@ def read_site(source: FarmSource, bare: Site, turbines: Iterable[Turbine]) -> Si
     keys = source.keys.site
     exclusions = tuple(_read_exclusion(source, bare, item, i) for i, item in enumerate(keys.exclusions))
     spacing = _read_spacing(source, turbines, turn_deg(source, bare))
-    return replace(bare, exclusions=exclusions, setback=keys.setback, spacing=spacing)
+    return replace(bare, exclusions=bare.exclusions + exclusions, setback=keys.setback, spacing=spacing)
 
 
 def turn_deg(source: FarmSource, site: Site) -> float:
@@ -35,32 +32,19 @@ def turn_deg(source: FarmSource, site: Site) -> float:
 
 
 def _read_exclusion(source: FarmSource, site: Site, item: Points | ExclusionKeys, i: int) -> Exclusion:
-    reading, file = source.reading, None
-    if isinstance(item, ExclusionKeys):
-        spec, setback = source.file(item, "site", "exclusions", i), item.setback
-        name, file = item.name or item.layer or spec.file.stem, spec.file
-        if is_gis(spec):
-            drawing = read_exclusions(spec, reading, site.plain_crs, bool(site.crs), setback != Length())
-        else:
-            drawing = read_obstacles(spec, reading, site, setback != Length())
-    else:
-        name, setback = f"exclusion {i + 1}", Length()
+    reading, place = source.reading, source.place("site", "exclusions", i)
+    if not isinstance(item, ExclusionKeys):
         drawing = inline_drawing(source, item, "exclusions", i, site.plain_crs)
-    place, far_m = source.place("site", "exclusions", i), placing.FAR_M + setback.metres
-    drawing = follow_edges(drawing, WorkingSystem.of(site), site.outline.bounds_m + np.array([[-far_m], [far_m]]))
-    xy_m = placing.move_to_site(drawing.xy, drawing.crs, site, drawing.place, reading)
-    shapes = valid_shapes(drawing, xy_m, reading, mend=True)
-    placing.warn_if_far(f"{name} lies", drawing.xy, drawing.crs, site, place, reading, far_m)
-    reading.tell(
-        "exclusion", file, f"{name}: {count_words(shapes)}{drawing.words}; {_setback_words(setback)}."
-    )
-    return Exclusion(name, tuple(shapes), setback)
-
-
-def _setback_words(setback: Length) -> str:
-    sizes = zip((setback.metres, setback.diameters, setback.tip_heights), (" m", "D", "H"), strict=True)
-    words = " or ".join(f"{size:g}{unit}" for size, unit in sizes if size)
-    return f"setback {words}" if words else "no setback"
+        return place_exclusion(drawing, f"exclusion {i + 1}", Length(), site, place, reading)
+    spec, has_setback = source.file(item, "site", "exclusions", i), item.setback != Length()
+    if spec.suffix in YAML_SUFFIXES:
+        drawing = read_yaml_exclusions(spec, reading, site.plain_crs)
+    elif is_gis(spec):
+        drawing = read_exclusions(spec, reading, site.plain_crs, bool(site.crs), has_setback)
+    else:
+        drawing = read_obstacles(spec, reading, site, has_setback)
+    name = item.name or item.layer or spec.file.stem
+    return place_exclusion(drawing, name, item.setback, site, place, reading, spec.file)
 
 
 def _read_spacing(source: FarmSource, turbines: Iterable[Turbine], turn_deg: float) -> Spacing:

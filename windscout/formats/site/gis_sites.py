@@ -14,26 +14,30 @@ from windscout.formats.gis.drawings import Drawing, count_words
 from windscout.formats.gis.features import Features, Shapes
 from windscout.formats.gis.gis import origin_words, read_features
 from windscout.formats.gis.shapes import drawn_polygon
+from windscout.formats.tables.columns import key_of
 
 _BARRED = re.compile(
     r"exclu|constraint|restrict|\bno[ _-]?(go|build)|keep[ _-]?out|ausschluss|tabu", re.IGNORECASE
 )
 _BOUNDARY = re.compile(r"boundar|\blease\b", re.IGNORECASE)
+_SETBACK = re.compile(r"set[ _]?back|(mindest)?abstand", re.IGNORECASE)
 _LONGEST_LABEL = 60  # beyond which a text describes, and does not name
 _CLOSING_SHARE = 0.02  # of a line's length: ends so near each other were meant to meet
 
 
 def read_outlines(spec: FileSpec, reading: Reading, plain: str | None) -> Drawing:
     """Read a boundary's polygons. Closed lines count too; failing those, open lines or points are closed."""
-    features, place = read_features(spec, reading, plain), Place(spec.file)
+    features, place = read_features(spec, reading, plain, as_outlines=True), Place(spec.file)
     dimensions = shapely.get_dimensions(features.shapes)
     is_outline = (dimensions == dimensions.max()) | _is_ring(features.shapes)
     if dimensions.max() == 1 and _is_ring(features.shapes).any():
         is_outline = _is_ring(features.shapes)
     if not is_outline.all():
-        reading.warn(place, f"left out of the boundary: {count_words(features.shapes[~is_outline])}")
+        what = f"left out of the boundary: {count_words(features.shapes[~is_outline])}"
+        reading.leave_out(place, what, matters=True)
     features = features.take(is_outline)
     refuse_mixed_roles(features.fields, spec, is_boundary=True)
+    _leave_out_attributes(features, spec, reading)
     words = origin_words(features, spec)
     if dimensions.max() == 0:
         reading.warn(place, "there are only points, which were read as the boundary's corners, in order")
@@ -48,8 +52,9 @@ def read_exclusions(
     spec: FileSpec, reading: Reading, plain: str | None, needs_crs: bool, has_setback: bool
 ) -> Drawing:
     """Read excluded areas, lines and points. Closed lines are areas, unless among open ones, as roads are."""
-    features, place = read_features(spec, reading, plain, needs_crs), Place(spec.file)
+    features, place = read_features(spec, reading, plain, needs_crs, as_outlines=True), Place(spec.file)
     refuse_mixed_roles(features.fields, spec, is_boundary=False)
+    _leave_out_attributes(features, spec, reading)
     shapes, is_ring = features.shapes.copy(), _is_ring(features.shapes)
     is_line = shapely.get_dimensions(shapes) == 1
     if is_ring.any() and not (has_setback and (is_line & ~is_ring).any()):
@@ -61,7 +66,8 @@ def read_exclusions(
         cause = f"{spec.file.name} holds {count_words(shapes)}, and these exclude nothing without a setback"
         raise spec.origin.error(cause, f"Give one, as in `{{file: {spec.file.name}, setback: 500}}`.")
     if is_idle.any():
-        reading.warn(place, f"without a `setback`, these exclude nothing: {count_words(shapes[is_idle])}")
+        what = f"without a `setback`, these exclude nothing: {count_words(shapes[is_idle])}"
+        reading.leave_out(place, what, matters=True)
     return _drawing(features.take(~is_idle), shapes[~is_idle], origin_words(features, spec))
 
 
@@ -83,6 +89,20 @@ def refuse_mixed_roles(fields: Mapping[str, Sequence[str]], spec: FileSpec, is_b
                 f'Pick with `where`, as in `{{file: {spec.file.name}, where: {{{name}: "{wanted}"}}}}`,'
                 " once under `boundary` and once under `exclusions`.",
             )
+
+
+def _leave_out_attributes(features: Features, spec: FileSpec, reading: Reading) -> None:
+    """Account for the attributes that `where` does not use. Of a site's file, only the shapes count."""
+    used = {"name", "label", "folder", "layer", *map(key_of, spec.where)}
+    idle = [name for name, cells in features.fields.items() if key_of(name) not in used and any(cells)]
+    distances = [name for name in idle if _SETBACK.match(name) and set(features.fields[name]) - {"", "0"}]
+    for name in distances:
+        what = f"the attribute {quoted(name)} is not used: only the farm file's `setback` counts"
+        reading.leave_out(Place(spec.file), f"{what}; `where` can pick the shapes for each", matters=True)
+    if others := [name for name in idle if name not in distances]:
+        reading.leave_out(Place(spec.file), f"these attributes are not used: {listed(map(quoted, others))}")
+    if spec.columns:
+        reading.leave_out(spec.origin, "`columns` is not used: the shapes give the places", matters=True)
 
 
 def _is_ring(shapes: Shapes) -> Bools:

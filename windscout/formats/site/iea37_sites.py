@@ -10,11 +10,9 @@ from windscout.formats.gis.shapes import drawn_polygon
 
 def read_iea37_boundary(spec: FileSpec, reading: Reading, plain: str | None) -> Drawing:
     """Read a case's regions, in its own metres."""
-    if spec.picks:
-        raise spec.origin.error("a YAML file has no `columns`, `layer` or `where`", "Remove the key.")
     root = Entry.read(spec, reading)
     if not (regions := root["boundaries"]):
-        fault = "has no `boundaries`, so it is no IEA Wind Task 37 boundary"
+        fault = "has no `boundaries`, so it is no IEA Wind Task 37 boundary, nor a windIO site"
         raise root.error(fault, "Give such a file, a table or a GIS file.")
     entries = list(regions.items().values())
     if not entries:

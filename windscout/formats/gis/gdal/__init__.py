@@ -1,0 +1,1 @@
+"""Read GIS and CAD files through GDAL, which is slow to load."""
