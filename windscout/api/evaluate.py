@@ -21,10 +21,10 @@ from windscout.farm.errors import InputError
 from windscout.farm.farm import Farm
 from windscout.farm.layout import Layout
 from windscout.formats.files.wording import printable
-from windscout.formats.layout.layouts import read_layout
 from windscout.formats.run import checkpoints, results
 from windscout.formats.run.outputs import RunFolder, figure_path, save_figure
 from windscout.formats.run.records import record_of
+from windscout.formats.run.run_layouts import read_layout_or_run
 from windscout.progress import Listener, Progress, silent
 from windscout.report.view import Panel
 from windscout.wakes.energy import Energy
@@ -81,6 +81,7 @@ def compare(
     for path, name, evaluation in zip(paths, _names(paths), evaluations, strict=True):
         record, gain = record_of(evaluation), evaluation.best.gain_percent_over(evaluations[0].best)
         row = {"name": name, "file": str(path) if path else None, "gain_percent": gain}
+        row["turbine_types"] = list(dict.fromkeys(each.name for each in evaluation.best.layout.turbines))
         rows.append(row | {key: record[key] for key in (*_COMPARED, "energy", "engine")})
         remarks = [] if evaluation is evaluations[0] else [f"{gain:+z.2f}%".replace("-", "−")]
         if not evaluation.best.legal:
@@ -105,9 +106,7 @@ def layout_of(farm: Farm, path: Path | None) -> tuple[Farm, Layout, list[str]]:
     if path is None:
         notes = ["The farm has no initial layout, so this is the one from which a search starts."]
         return (farm, search_start(farm), notes) if farm.initial is None else (farm, farm.initial, [])
-    if run := results.run_folder_of(path):
-        path = run / "layout.csv"
-    layout, reading = read_layout(path, farm)
+    layout, reading = read_layout_or_run(path, farm)
     if missing := sorted(farm.placement.locked - set(layout.names)):
         reading.warnings.append(f"{path} lacks the locked turbines {', '.join(missing)}.")
     origin = replace(
@@ -115,6 +114,7 @@ def layout_of(farm: Farm, path: Path | None) -> tuple[Farm, Layout, list[str]]:
         sources=(*farm.origin.sources, *reading.sources),
         checksums=(*farm.origin.checksums, *reading.checksums()),
         readings=(*(entry for entry in farm.origin.readings if entry["role"] != "layout"), *reading.readings),
+        left_out=(*farm.origin.left_out, *reading.left_out),
     )
     return replace(farm, origin=origin), layout, reading.warnings
 

@@ -1,24 +1,35 @@
 """Read the layout in another program's YAML file: windIO, FLORIS or an IEA Wind Task 37 case."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 
 from windscout.farm.arrays import Floats
+from windscout.farm.errors import InputError
 from windscout.formats.documents.entries import Entry
 from windscout.formats.files.reading import FileSpec, Reading
-from windscout.formats.files.wording import printable
+from windscout.formats.files.wording import listed, plural, printable, quoted
 from windscout.formats.site.windio_sites import read_crs
+
+
+@dataclass(frozen=True)
+class ListedType:
+    """A type of turbine as a file names it, with its sizes if the file gives them."""
+
+    name: str
+    rotor_diameter_m: float | None = None
+    hub_height_m: float | None = None
 
 
 @dataclass(frozen=True, eq=False)
 class Listed:
-    """Turbines as a file lists them, in its own coordinates and with the names of their types."""
+    """Turbines as a file lists them, in its own coordinates and with their types."""
 
     xy: Floats
     words: str  # what kind of file it is
     crs: str | None = None
     is_working: bool = False  # windscout wrote it, in the working system
     names: tuple[str, ...] = ()
-    types: tuple[str, ...] = ()
+    types: tuple[ListedType, ...] = ()  # one for each turbine, or none
 
 
 def read_project_layout(spec: FileSpec, reading: Reading) -> Listed:
@@ -26,7 +37,7 @@ def read_project_layout(spec: FileSpec, reading: Reading) -> Listed:
         raise spec.origin.error("a YAML file has no `columns`, `layer` or `where`", "Remove the key.")
     root = Entry.read(spec, reading)
     if "wind_farm" in root or "layouts" in root:
-        return _read_windio(root["wind_farm"] or root)
+        return _read_windio(root)
     if "farm" in root:
         return _read_floris(root)
     if "definitions" not in root:
@@ -36,6 +47,7 @@ def read_project_layout(spec: FileSpec, reading: Reading) -> Listed:
         )
     items = root["definitions"].need("position").need("items")
     xy = items.columns("xc", "yc").T if "xc" in items else items.points()
+    _leave_out_keys(root["definitions"], "position")
     return Listed(xy, "an IEA Wind Task 37 layout")
 
 
@@ -46,7 +58,8 @@ def first_layout(layouts: Entry) -> Entry:
     if not every:
         raise layouts.error("is empty", "Give a layout with `coordinates`.")
     if len(every) > 1:
-        layouts.warn(f"of {len(every)} layouts only the first is used; the others cast no wakes")
+        what = f"of {len(every)} layouts only the first is used; the others cast no wakes"
+        layouts.reading.leave_out(layouts.place, what, matters=True)
     return every[0]
 
 
@@ -65,21 +78,59 @@ def identifiers(placed: Entry, count: int) -> tuple[str, ...]:
     return names
 
 
-def _read_windio(plant: Entry) -> Listed:
+def _read_windio(root: Entry) -> Listed:
+    plant = root["wind_farm"] or root
     placed = first_layout(plant.need("layouts"))
     coordinates = placed.need("coordinates")
     xy, crs = coordinates.columns("x", "y").T, read_crs(coordinates)
-    entries = plant["turbine_types"].by_key()
-    keys = per_turbine(placed["turbine_types"], len(xy))
-    types = tuple(entries[key]["name"].text(key) if key in entries else key for key in keys)
-    return Listed(xy, "a windIO layout", crs, names=identifiers(placed, len(xy)), types=types)
+    if plant is not root:
+        _leave_out_keys(root, "wind_farm")
+    _leave_out_keys(plant, "layouts", "turbines", "turbine_types")
+    _leave_out_keys(placed, "coordinates", "turbine_identifiers", "turbine_types")
+    if heights := coordinates["z"]:
+        is_level = len({item.text() for item in heights.each()}) < 2
+        what = "the turbines' `z` is not used: the ground counts as level"
+        root.reading.leave_out(heights.place, what, matters=not is_level)
+    names, types = identifiers(placed, len(xy)), _windio_types(plant, placed, len(xy))
+    return Listed(xy, "a windIO layout", crs, names=names, types=types)
+
+
+def _windio_types(plant: Entry, placed: Entry, count: int) -> tuple[ListedType, ...]:
+    entries, keys = plant["turbine_types"].by_key(), per_turbine(placed["turbine_types"], count)
+    if len(entries) == 1 and not keys:
+        keys = tuple(entries) * count
+    if keys:
+        types = {key: _read_type(entries[key], "name", key) for key in set(keys) & set(entries)}
+        return tuple(types.get(key, ListedType(key)) for key in keys)
+    with suppress(InputError):  # a layout is often handed on without the turbine's file that it includes
+        if plant["turbines"]:
+            return (_read_type(plant["turbines"], "name"),) * count
+    return ()
 
 
 def _read_floris(root: Entry) -> Listed:
     farm = root["farm"]
     xy = farm.columns("layout_x", "layout_y").T
-    kinds = farm["turbine_type"].each()
-    types = tuple((kind["turbine_type"] if isinstance(kind.value, dict) else kind).text() for kind in kinds)
+    types = tuple(_read_type(kind, "turbine_type") for kind in farm["turbine_type"].each())
+    if len(types) > 1 and len(types) != len(xy):
+        fault = f"has {len(types)} items for {len(xy)} turbines"
+        raise farm["turbine_type"].error(fault, "Give one for each, or one for all.")
+    _leave_out_keys(root, "farm", "floris_version", "logging")
+    _leave_out_keys(farm, "layout_x", "layout_y", "turbine_type")
     is_working = root["description"].text() == "Written by windscout"
-    has_own_types = len(types) == len(xy) > 1
-    return Listed(xy, "a FLORIS input", is_working=is_working, types=types if has_own_types else ())
+    types = types * len(xy) if len(types) == 1 else types
+    return Listed(xy, "a FLORIS input", is_working=is_working, types=types)
+
+
+def _read_type(entry: Entry, name_key: str, default_name: str = "turbine") -> ListedType:
+    if not isinstance(entry.value, dict):
+        return ListedType(printable(entry.text(default_name)))
+    sizes_m = (entry[key].number(default=0) or None for key in ("rotor_diameter", "hub_height"))
+    return ListedType(printable(entry[name_key].text(default_name)), *sizes_m)
+
+
+def _leave_out_keys(entry: Entry, *used: str) -> None:
+    """Account for the other keys of a section, without opening the files that they include."""
+    if idle := [key for key in entry.value if key not in (*used, "name", "description")]:
+        what = f"only the layout is read, not the {plural('key', len(idle))} {listed(map(quoted, idle))}"
+        entry.reading.leave_out(entry.place, what)

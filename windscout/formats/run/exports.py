@@ -14,6 +14,8 @@ from windscout.farm.local_wind import local_factor
 from windscout.farm.wind import Conditions, Wind
 from windscout.formats.gis.geojson import points_geojson
 from windscout.formats.gis.working_system import WorkingSystem
+from windscout.formats.layout.structures import mentions_structure
+from windscout.formats.layout.turbine_types import split_hub
 from windscout.formats.tables.spreadsheets import as_text, csv_text
 
 Rows = Sequence[Mapping[str, Any]]  # `layout` of result.json
@@ -23,12 +25,15 @@ ENERGY_COLUMNS = ("gross_mwh", "aep_mwh", "net_mwh", "wake_loss_percent")
 
 def layout_csv(farm: Farm, rows: Rows) -> str:
     """Return layout.csv. Coordinates keep every digit, so it reads back as the layout that was checked."""
+    rows = _with_hubs(farm, rows)
     typed = len(farm.catalogue.named) > 0 or any(row["turbine"] != farm.catalogue.main.name for row in rows)
     columns = {"name": [as_text(row["name"]) for row in rows]}
     for axis in ("x", "y"):  # adding 0.0 turns -0 into 0
         columns[axis] = [np.format_float_positional(row[axis] + 0.0, trim="-") for row in rows]
-    if typed:
+    if typed or any(mentions_structure(row["name"]) for row in rows):  # a type shows that `OSS` is a turbine
         columns["turbine"] = [as_text(row["turbine"]) for row in rows]
+    if "hub_height" in rows[0]:
+        columns["hub_height"] = [_hub_text(row) for row in rows]
     if farm.site.crs:  # longitude and latitude also tell the reader that x and y are in the working system
         for key, angles in zip(("longitude", "latitude"), degrees_of(farm, rows).T, strict=True):
             columns[key] = [f"{angle:.9f}" for angle in angles]
@@ -38,7 +43,7 @@ def layout_csv(farm: Farm, rows: Rows) -> str:
 
 
 def layout_geojson(farm: Farm, rows: Rows) -> str:
-    return points_geojson(degrees_of(farm, rows), rows)
+    return points_geojson(degrees_of(farm, rows), _with_hubs(farm, rows))
 
 
 def layout_kml(farm: Farm, rows: Rows) -> str:
@@ -50,16 +55,34 @@ def layout_kml(farm: Farm, rows: Rows) -> str:
     root = ElementTree.Element("kml", xmlns="http://www.opengis.net/kml/2.2")
     document = child(root, "Document")
     child(document, "name", farm.name)
-    for row, (longitude, latitude) in zip(rows, degrees_of(farm, rows).tolist(), strict=True):
+    for row, (longitude, latitude) in zip(_with_hubs(farm, rows), degrees_of(farm, rows).tolist(), strict=True):
         mark = child(document, "Placemark")
         child(mark, "name", row["name"])
         data = child(mark, "ExtendedData")
         child(child(data, "Data", name="turbine"), "value", row["turbine"])
+        if "hub_height" in row:
+            child(child(data, "Data", name="hub_height"), "value", _hub_text(row))
         for key in ENERGY_COLUMNS:
             child(child(data, "Data", name=key), "value", f"{row[key]:z.2f}")
         child(child(mark, "Point"), "coordinates", f"{longitude:.12f},{latitude:.12f}")
     ElementTree.indent(root, " ")
     return f'<?xml version="1.0" encoding="UTF-8"?>\n{ElementTree.tostring(root, "unicode")}\n'
+
+
+def _with_hubs(farm: Farm, rows: Rows) -> Rows:
+    """Where turbines have hubs of their own, turn `nrel_5MW at 140 m` into a type and a `hub_height`."""
+    offered = (farm.catalogue.main, *farm.catalogue.named.values())
+    types = {turbine.name: (turbine.name, turbine.hub_height_m) for turbine in offered}
+    in_use = {*(row["turbine"] for row in rows), *(turbine.name for turbine in farm.turbines)}
+    others = {name: split_hub(name) for name in in_use if name not in types}
+    if not any(hub_m for _, hub_m in others.values()):
+        return rows
+    keys = {name: {"turbine": kind, "hub_height": hub_m} for name, (kind, hub_m) in (types | others).items()}
+    return [{**row, **keys[row["turbine"]]} for row in rows]
+
+
+def _hub_text(row: Mapping[str, Any]) -> str:
+    return f"{row['hub_height']:g}" if row["hub_height"] else ""
 
 
 def degrees_of(farm: Farm, rows: Rows) -> Floats:

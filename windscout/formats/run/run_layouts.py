@@ -1,0 +1,106 @@
+"""Read a run's layout back, with the types of turbine that the run had."""
+
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+
+from windscout.farm.errors import InputError
+from windscout.farm.farm import Farm
+from windscout.farm.layout import Layout
+from windscout.farm.turbine import Turbine
+from windscout.formats.documents.entries import Entry
+from windscout.formats.files.reading import FileSpec, Place, Reading
+from windscout.formats.files.wording import listed, printable
+from windscout.formats.layout.layouts import read_layout
+from windscout.formats.layout.turbine_types import TurbineTypes, is_same_machine, split_hub
+from windscout.formats.run.results import read_result, run_folder_of
+from windscout.formats.turbine.floris_turbines import read_floris_turbine
+from windscout.formats.turbine.turbines import rename_turbine
+from windscout.formats.turbine.windio_turbines import read_windio_turbine
+
+_EXPORTS = ("layout.csv", "layout.geojson", "layout.kml", "floris.yaml", "windio.yaml")
+
+
+def read_layout_or_run(path: Path, farm: Farm) -> tuple[Layout, Reading]:
+    """Read a layout's file, or that of a run. The exports in a run's folder keep the run's turbines."""
+    if run := run_folder_of(path):
+        path = run / "layout.csv"
+    run = path.parent
+    if path.name not in _EXPORTS or not (names := _type_names(run)):
+        return read_layout(path, farm)
+    source, defined = _read_definitions(run, names)
+    if source is None:
+        layout, reading = read_layout(path, farm)
+        if lost := [name for name in names if name not in {turbine.name for turbine in layout.turbines}]:
+            text = f"the run had the turbine {listed(lost)}, but no floris.yaml or windio.yaml gives it now"
+            reading.warn(Place(path), f"{text}, so the farm's was put in its places")
+        return layout, reading
+    types, changed = _adopt(defined, farm, printable(run.resolve().name))
+    layout, reading = read_layout(path, farm, types)
+    if changed:
+        reading.note_source(source)
+        reading.warn(
+            Place(path),
+            f"the run's own turbine was used, in this farm's wind: {listed(map(_describe, changed))}. For the"
+            f" farm's {farm.catalogue.main.name} in these places, copy `name`, `x` and `y` to a new file",
+        )
+    return layout, reading
+
+
+def _type_names(run: Path) -> list[str]:
+    """Return the types of a run's turbines, or none if this folder holds no result."""
+    with suppress(InputError, KeyError, TypeError):
+        return list(dict.fromkeys(str(row["turbine"]) for row in read_result(run)["layout"]))
+    return []
+
+
+def _read_definitions(run: Path, names: list[str]) -> tuple[Path | None, list[Turbine]]:
+    """Return the export that defines these types, and the types.
+
+    The run's farm file is no witness, since it may have been edited. floris.yaml holds a type exactly, but
+    is not written for every wake model.
+    """
+    for path, read in ((run / "floris.yaml", _read_floris_types), (run / "windio.yaml", _read_windio_types)):
+        with suppress(InputError):
+            if len(defined := read(Entry.read(FileSpec(path), Reading()), names)) == len(names):
+                return path, defined
+    return None, []
+
+
+def _read_floris_types(root: Entry, names: list[str]) -> list[Turbine]:
+    entries = {entry["turbine_type"].text(): entry for entry in root["farm"]["turbine_type"].each()}
+    return [read_floris_turbine(entries[name], name, root.place)[0] for name in names if name in entries]
+
+
+def _read_windio_types(root: Entry, names: list[str]) -> list[Turbine]:
+    every = [root["wind_farm"]["turbines"], *root["wind_farm"]["turbine_types"].by_key().values()]
+    entries = {entry["name"].text(): entry for entry in every}
+    return [read_windio_turbine(entries[name], name)[0] for name in names if name in entries]
+
+
+def _adopt(defined: list[Turbine], farm: Farm, run_name: str) -> tuple[TurbineTypes, list[Turbine]]:
+    """Return the types by the names that the run's files use, and those of them that are not the farm's."""
+    types = TurbineTypes.of(farm)
+    own, changed = {}, []
+    for turbine in defined:
+        kind, hub_m = split_hub(turbine.name)
+        namesake = types.named.get(turbine.name) or types.named.get(kind)
+        offered = filter(None, [namesake, *types.named.values(), *changed])
+        if same := next((each for each in offered if is_same_machine(each, turbine)), None):
+            own[turbine.name] = types.at_hub(same, turbine.hub_height_m)
+            is_changed = own[turbine.name] is not same and not hub_m  # else the layout gives that hub
+        else:
+            name = turbine.name
+            while name in types.known:
+                name += f" of {run_name}"
+            own[turbine.name] = types.known[name] = rename_turbine(turbine, name)
+            is_changed = True
+        if is_changed:
+            changed.append(own[turbine.name])
+    by_kind = {split_hub(name)[0]: turbine for name, turbine in own.items()}
+    return replace(types, default=own[defined[0].name], named={**types.named, **by_kind, **own}), changed
+
+
+def _describe(turbine: Turbine) -> str:
+    sizes = f"rotor {turbine.rotor_diameter_m:g} m, hub {turbine.hub_height_m:g} m"
+    return f"{turbine.name} ({turbine.rated_power_w / 1e3:,.0f} kW, {sizes})"
