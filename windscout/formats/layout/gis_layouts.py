@@ -2,11 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import cast
 
 import numpy as np
 import shapely
 
-from windscout.farm.arrays import Floats
+from windscout.farm.arrays import Bools, Floats
 from windscout.farm.errors import InputError
 from windscout.farm.site import Site
 from windscout.formats.files.numerals import is_number
@@ -29,8 +30,10 @@ class Attributes(Table):
 
     row_word = "feature"
 
-    def __init__(self, features: Features, spec: FileSpec, reading: Reading) -> None:
+    def __init__(self, features: Features, xy: Floats, words: str, spec: FileSpec, reading: Reading) -> None:
         self._features = features
+        self.xy, self.crs = xy, features.crs  # (features, 2), and their system
+        self.words = words  # on where they were found
         columns = list(features.fields.values()) or [[""] * len(features)]
         rows = list(zip(features.numbers.tolist(), map(_JOINT.join, zip(*columns, strict=True)), strict=True))
         headings = tuple(map(Heading.of, features.fields))
@@ -39,6 +42,11 @@ class Attributes(Table):
     def error(self, row: int | None, column: Column, cause: str, remedy: str) -> InputError:
         at = "" if row is None else f"in feature {self.lines[row]}, "
         return InputError(self.path, None, self.heading(column).text, at + cause, remedy)
+
+    def keep(self, rows: Bools, why: str, matters: bool = False) -> "Attributes":
+        table = cast(Attributes, super().keep(rows, why, matters))
+        table._features, table.xy = self._features.take(rows), self.xy[rows]
+        return table
 
     def choose_names(self, column: Column, unless: Column) -> bool:
         """Choose the first attribute whose cells are short, distinct words. Return whether there is one."""
@@ -62,23 +70,24 @@ def are_names(cells: Sequence[str]) -> bool:
 
 def read_turbine_features(
     spec: FileSpec, reading: Reading, site: Site, columns: Sequence[Column]
-) -> tuple[Table, Floats, str | None, str]:
-    """Return the turbines' attributes, positions (n, 2) and system, and words on where they were found."""
+) -> Attributes:
+    """Return the points of a file, or else the vertices of its lines, each with its attributes."""
     features, place = read_features(spec, reading, site.plain_crs, bool(site.crs)), Place(spec.file)
     dimensions = shapely.get_dimensions(features.shapes)
     if dimensions.min() == 2:
         cause = f"there are no turbines here, only {count_words(features.shapes)}"
         raise place.error(cause, "Give a layer of points.")
     if (others := dimensions > dimensions.min()).any():
-        reading.warn(place, f"not read as turbines: {count_words(features.shapes[others])}")
+        reading.leave_out(
+            place, f"not read as turbines: {count_words(features.shapes[others])}", matters=True
+        )
     features, words = features.take(~others), origin_words(features, spec)
     xy, rows = shapely.get_coordinates(features.shapes, return_index=True)
     if dimensions.min() == 1:
         # Strings of cable meet at turbines, and a closed line repeats its first.
         first = np.sort(np.unique(xy, axis=0, return_index=True)[1])
         xy, rows, words = xy[first], rows[first], f"{words}, the vertices of {count_words(features.shapes)}"
-    table = Attributes(features.take(rows), _without_places(spec, reading, columns), reading)
-    return table, xy, features.crs, words
+    return Attributes(features.take(rows), xy, words, _without_places(spec, reading, columns), reading)
 
 
 def _without_places(spec: FileSpec, reading: Reading, columns: Sequence[Column]) -> FileSpec:

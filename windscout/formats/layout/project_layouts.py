@@ -1,14 +1,22 @@
 """Read the layout in another program's YAML file: windIO, FLORIS or an IEA Wind Task 37 case."""
 
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 
+import numpy as np
+
 from windscout.farm.arrays import Floats
 from windscout.farm.errors import InputError
+from windscout.farm.layout import Layout
+from windscout.farm.turbine import Turbine
 from windscout.formats.documents.entries import Entry
-from windscout.formats.files.reading import FileSpec, Reading
-from windscout.formats.files.wording import listed, plural, printable, quoted
+from windscout.formats.files.reading import FileSpec, Place, Reading
+from windscout.formats.files.wording import choices, listed, plural, printable, quoted
+from windscout.formats.layout.turbine_types import TurbineTypes
 from windscout.formats.site.windio_sites import read_crs
+
+_SIZE_TOLERANCE = 0.01
 
 
 @dataclass(frozen=True)
@@ -32,14 +40,15 @@ class Listed:
     types: tuple[ListedType, ...] = ()  # one for each turbine, or none
 
 
-def read_project_layout(spec: FileSpec, reading: Reading) -> Listed:
+def read_project_layout(spec: FileSpec, reading: Reading, neighbors: Layout) -> Listed:
+    """Read the layout, without the farm's `neighbors` where windscout's exports list them after it."""
     if spec.picks:
         raise spec.origin.error("a YAML file has no `columns`, `layer` or `where`", "Remove the key.")
     root = Entry.read(spec, reading)
     if "wind_farm" in root or "layouts" in root:
-        return _read_windio(root)
+        return _read_windio(root, neighbors)
     if "farm" in root:
-        return _read_floris(root)
+        return _read_floris(root, neighbors)
     if "definitions" not in root:
         raise root.error(
             "holds no layout of windIO, FLORIS or an IEA Wind Task 37 case",
@@ -49,6 +58,30 @@ def read_project_layout(spec: FileSpec, reading: Reading) -> Listed:
     xy = items.columns("xc", "yc").T if "xc" in items else items.points()
     _leave_out_keys(root["definitions"], "position")
     return Listed(xy, "an IEA Wind Task 37 layout")
+
+
+def match_types(
+    listed_types: Sequence[ListedType], types: TurbineTypes, place: Place, reading: Reading
+) -> tuple[Turbine, ...]:
+    """Return the farm's type for each that a file names, and say where the two differ."""
+    found: dict[ListedType, Turbine] = {}
+    kinds = dict.fromkeys(listed_types)
+    for kind in kinds:
+        is_overruled = types.is_default_chosen and len(kinds) == 1
+        turbine = types.default if is_overruled else types.find(kind.name)
+        if turbine is None and len(kinds) > 1:
+            remedy = f"{choices(kind.name, types.named)} Others go under `turbine_types`."
+            raise place.error(f"{quoted(kind.name)} is not a turbine type of this farm", remedy)
+        found[kind] = used = turbine or types.default
+        stated_m = (kind.rotor_diameter_m or np.nan, kind.hub_height_m or np.nan)
+        misfit = np.abs(np.divide(stated_m, (used.rotor_diameter_m, used.hub_height_m)) - 1)
+        differs = bool((misfit > _SIZE_TOLERANCE).any())
+        if differs or used.name != kind.name:
+            sizes = " (rotor {:g} m, hub {:g} m)".format(*stated_m) if np.isfinite(misfit).all() else ""
+            what = f"its turbine {quoted(kind.name)}{sizes} was not read; the farm's {used.name} was used"
+            is_unknown = turbine is None and not sizes
+            reading.leave_out(place, what, matters=differs or is_unknown)
+    return tuple(found[kind] for kind in listed_types)
 
 
 def first_layout(layouts: Entry) -> Entry:
@@ -78,9 +111,12 @@ def identifiers(placed: Entry, count: int) -> tuple[str, ...]:
     return names
 
 
-def _read_windio(root: Entry) -> Listed:
+def _read_windio(root: Entry, neighbors: Layout) -> Listed:
     plant = root["wind_farm"] or root
-    placed = first_layout(plant.need("layouts"))
+    every = plant.need("layouts").each()
+    second_names = [name.text() for name in every[1]["turbine_identifiers"].each()] if len(every) == 2 else []
+    has_neighbors = len(neighbors) > 0 and tuple(second_names) == neighbors.names
+    placed = every[0] if has_neighbors else first_layout(plant["layouts"])
     coordinates = placed.need("coordinates")
     xy, crs = coordinates.columns("x", "y").T, read_crs(coordinates)
     if plant is not root:
@@ -108,7 +144,7 @@ def _windio_types(plant: Entry, placed: Entry, count: int) -> tuple[ListedType, 
     return ()
 
 
-def _read_floris(root: Entry) -> Listed:
+def _read_floris(root: Entry, neighbors: Layout) -> Listed:
     farm = root["farm"]
     xy = farm.columns("layout_x", "layout_y").T
     types = tuple(_read_type(kind, "turbine_type") for kind in farm["turbine_type"].each())
@@ -119,6 +155,9 @@ def _read_floris(root: Entry) -> Listed:
     _leave_out_keys(farm, "layout_x", "layout_y", "turbine_type")
     is_working = root["description"].text() == "Written by windscout"
     types = types * len(xy) if len(types) == 1 else types
+    own = len(xy) - len(neighbors)
+    if own > 0 and np.allclose(xy[own:], neighbors.xy_m, rtol=0):
+        xy, types = xy[:own], types[:own]
     return Listed(xy, "a FLORIS input", is_working=is_working, types=types)
 
 

@@ -1,7 +1,7 @@
 """Read a farm file's turbines: their types, the initial layout and the neighbours."""
 
 import os
-from collections.abc import Container
+from collections.abc import Collection, Container
 from dataclasses import replace
 from itertools import chain, count
 
@@ -11,7 +11,14 @@ from windscout.farm.layout import NO_TURBINES, Layout, default_names
 from windscout.farm.site import Site
 from windscout.farm.turbine import Turbine
 from windscout.formats.files.wording import choices, listed, quoted
-from windscout.formats.layout.layouts import MOST_TURBINES, place_turbines, read_layout_file, refuse_repeats
+from windscout.formats.layout.layouts import (
+    MOST_TURBINES,
+    Setting,
+    place_turbines,
+    read_layout_file,
+    refuse_repeats,
+)
+from windscout.formats.layout.turbine_types import TurbineTypes
 from windscout.formats.project.farm_keys import FileKeys, TurbineKeys
 from windscout.formats.project.farm_source import FarmSource
 from windscout.formats.turbine.turbines import library_file, read_turbine, rename_turbine
@@ -29,11 +36,12 @@ class Fleet:
         }
         self._known = [(keys, self.declared[name]) for name, keys in declared.items()]
         self.main = self.get(source.keys.turbine, "turbine")
+        self.types = TurbineTypes(self.main, {self.main.name: self.main, **self.declared})
 
-    @property
-    def by_name(self) -> dict[str, Turbine]:
-        """The types that a layout's `turbine` column may name."""
-        return {self.main.name: self.main, **self.declared}
+    def types_around(self, default: Turbine) -> TurbineTypes:
+        """Return the types of a layout for which the farm file chooses a turbine."""
+        named = {default.name: default, **self.types.named}
+        return replace(self.types, default=default, named=named, is_default_chosen=True)
 
     def get(self, keys: TurbineKeys, *at: str | int) -> Turbine:
         """Return the type that `keys` name or describe, reading it if it is new. `at` is where they stand."""
@@ -66,7 +74,8 @@ def read_initial(source: FarmSource, fleet: Fleet, site: Site) -> Layout | None:
         return None
     if isinstance(keys.initial, FileKeys):
         spec = source.file(keys.initial, "layout", "initial")
-        layout = read_layout_file(spec, fleet.main, fleet.by_name, site, source.reading)
+        setting = Setting(site, fleet.types, staying={*keys.locked, *keys.pinned})
+        layout = read_layout_file(spec, setting, source.reading)
     elif 1 <= (size := len(keys.initial)) <= MOST_TURBINES:
         names = default_names(size)
         xy_m = place_turbines(names, np.array(keys.initial), site.plain_crs, site, place, source.reading)
@@ -105,9 +114,10 @@ def read_neighbors(source: FarmSource, fleet: Fleet, site: Site, initial: Layout
     neighbors = NO_TURBINES
     for i, keys in enumerate(source.keys.layout.neighbors):
         spec = source.file(keys, "layout", "neighbors", i)
-        turbine = fleet.get(keys.turbine, "layout", "neighbors", i, "turbine") if keys.turbine else fleet.main
-        types = {turbine.name: turbine, **fleet.by_name}
-        layout = read_layout_file(spec, turbine, types, site, source.reading, role="neighbors")
+        types = fleet.types
+        if keys.turbine:
+            types = fleet.types_around(fleet.get(keys.turbine, "layout", "neighbors", i, "turbine"))
+        layout = read_layout_file(spec, Setting(site, types, "neighbors"), source.reading)
         refuse_repeats(layout, initial or NO_TURBINES, "the farm's own", spec.origin)
         refuse_repeats(layout, neighbors, "other neighbours", spec.origin)
         names, taken = layout.names, {*own_names, *neighbors.names}
@@ -121,8 +131,9 @@ def read_neighbors(source: FarmSource, fleet: Fleet, site: Site, initial: Layout
     return neighbors
 
 
-def warn_of_unused_types(source: FarmSource, fleet: Fleet, used: Container[Turbine]) -> None:
-    if unused := [name for name, turbine in fleet.declared.items() if turbine not in used]:
+def warn_of_unused_types(source: FarmSource, fleet: Fleet, used: Collection[Turbine]) -> None:
+    kinds = {*used, *map(fleet.types.kind_of, used)}
+    if unused := [name for name, turbine in fleet.declared.items() if turbine not in kinds]:
         text = f"no turbine is of the type {listed(unused)}; types come from a layout's `turbine` column"
         source.reading.warn(source.place("turbine_types"), text)
 

@@ -55,7 +55,9 @@ def layout_kml(farm: Farm, rows: Rows) -> str:
     root = ElementTree.Element("kml", xmlns="http://www.opengis.net/kml/2.2")
     document = child(root, "Document")
     child(document, "name", farm.name)
-    for row, (longitude, latitude) in zip(_with_hubs(farm, rows), degrees_of(farm, rows).tolist(), strict=True):
+    for row, (longitude, latitude) in zip(
+        _with_hubs(farm, rows), degrees_of(farm, rows).tolist(), strict=True
+    ):
         mark = child(document, "Placemark")
         child(mark, "name", row["name"])
         data = child(mark, "ExtendedData")
