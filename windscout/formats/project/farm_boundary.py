@@ -8,20 +8,23 @@ import shapely
 
 from windscout.farm.area import polygons_of
 from windscout.farm.arrays import Floats
+from windscout.farm.lengths import Length
 from windscout.farm.site import Circle, Site
 from windscout.formats.documents.yaml_file import YAML_SUFFIXES
 from windscout.formats.files.reading import Place, Reading
 from windscout.formats.gis import WGS84
 from windscout.formats.gis.coordinates import refuse_degrees
 from windscout.formats.gis.drawings import Drawing, count_words
+from windscout.formats.gis.edges import follow_edges
 from windscout.formats.gis.gis import is_gis
 from windscout.formats.gis.shapes import drawn_polygon, nest_rings, valid_shapes
 from windscout.formats.gis.working_system import WorkingSystem, ground_area_m2, north_deg, proj, refuse_lost
 from windscout.formats.project.farm_keys import CircleKeys, FileKeys
 from windscout.formats.project.farm_source import FarmSource
+from windscout.formats.site.exclusions import place_exclusion
 from windscout.formats.site.gis_sites import read_outlines
-from windscout.formats.site.iea37_sites import read_iea37_boundary
 from windscout.formats.site.sites import read_rings
+from windscout.formats.site.yaml_sites import read_yaml_site
 
 Points = list[tuple[float, float]]
 
@@ -30,27 +33,38 @@ _REGION_MARGIN_DEG = 6  # a UTM zone is often used well into the next
 
 
 def read_boundary(source: FarmSource) -> Site:
-    """Return a site that has its boundary and its coordinate systems, but no rules yet."""
+    """Return a site with its boundary and coordinate systems, and only a windIO site's own exclusions."""
     keys, place = source.keys.site.boundary, source.place("site", "boundary")
     plain = source.crs(source.keys.site.crs, "site")
+    barred: list[Drawing] = []
     if isinstance(keys, CircleKeys):
         refuse_degrees(np.add(keys.center, [[-keys.radius], [keys.radius]]), None, place)
         drawings = [Drawing(shapely.points([keys.center]), plain, place, lambda *_: place)]
     elif keys:
-        drawings = [_read_part(source, part, i, plain) for i, part in enumerate(keys)]
+        parts = [_read_part(source, part, i, plain) for i, part in enumerate(keys)]
+        drawings, barred = [outline for outline, _ in parts], [zones for _, zones in parts if zones]
     else:
         raise place.error("the boundary is empty", "Give its corners as [[x, y], ...], or a file.")
-    crs, why = _working_crs(drawings, plain, source.reading)
-    system = WorkingSystem(crs, plain)
+    system, why = _choose_system(drawings, plain, source.reading)
+    for drawing in drawings:
+        system.warn_of_rough_shift(drawing.crs, drawing.place, source.reading)
     if isinstance(keys, CircleKeys):
         x_m, y_m = system.points(drawings[0].xy, plain, place)[0].tolist()
         boundary = Circle((x_m, y_m), keys.radius)
         source.reading.tell("boundary", None, f"A circle with a radius of {keys.radius:,.10g} m.")
     else:
         boundary = _area(drawings, system, source, place)
-    site = Site(boundary, crs=proj().name_of(crs) if crs else None, crs_definition=crs, plain_crs=plain)
+    name = proj().name_of(system.crs) if system.crs else None
+    site = Site(boundary, crs=name, crs_definition=system.crs, plain_crs=plain, at_deg=system.at_deg)
+    system.warn_of_rough_shift(WGS84, place, source.reading)  # results have longitude and latitude too
     _tell_system(source, site, why)
-    return site
+    own = [
+        place_exclusion(
+            each, "windIO exclusions", Length(), site, each.place, source.reading, each.place.file
+        )
+        for each in barred
+    ]
+    return replace(site, exclusions=tuple(own))
 
 
 def inline_drawing(source: FarmSource, points: Points, key: str, i: int, plain: str | None) -> Drawing:
@@ -64,32 +78,37 @@ def inline_drawing(source: FarmSource, points: Points, key: str, i: int, plain: 
     return Drawing(shapes, plain, place, lambda _, vertex: source.place(*at, vertex % len(points)))
 
 
-def _read_part(source: FarmSource, part: Points | FileKeys, i: int, plain: str | None) -> Drawing:
+def _read_part(
+    source: FarmSource, part: Points | FileKeys, i: int, plain: str | None
+) -> tuple[Drawing, Drawing | None]:
+    """Return one item of `site.boundary`, and the exclusions that come with it."""
     if not isinstance(part, FileKeys):
-        return inline_drawing(source, part, "boundary", i, plain)
+        return inline_drawing(source, part, "boundary", i, plain), None
     spec = source.file(part, "site", "boundary", i)
-    read = read_iea37_boundary if spec.suffix in YAML_SUFFIXES else read_rings
-    if is_gis(spec):
-        read = read_outlines
-    drawing = read(spec, source.reading, plain)
+    if spec.suffix in YAML_SUFFIXES:
+        drawing, barred = read_yaml_site(spec, source.reading, plain)
+    else:
+        drawing, barred = (read_outlines if is_gis(spec) else read_rings)(spec, source.reading, plain), None
     corners = len(drawing.xy) - len(drawing.shapes)  # a closed ring repeats its first
     words = f"{count_words(drawing.shapes)} with {corners:,} corners{drawing.words}."
     source.reading.tell("boundary", spec.file, words)
     refuse_degrees(drawing.xy, drawing.crs, drawing.place)
-    return drawing
+    return drawing, barred
 
 
-def _working_crs(drawings: Sequence[Drawing], plain: str | None, reading: Reading) -> tuple[str | None, str]:
+def _choose_system(
+    drawings: Sequence[Drawing], plain: str | None, reading: Reading
+) -> tuple[WorkingSystem, str]:
     """Return the system in which distances will be measured, and the reason for it in words."""
     known = [drawing for drawing in drawings if drawing.crs]
     if not known:
-        return None, ""
+        return WorkingSystem(), ""
     at_deg = proj().middle_deg(np.vstack([_degrees(drawing, reading) for drawing in known]))
     crs = plain or known[0].crs
     whose = "`site.crs`" if plain else "the boundary's own system"
     if why := proj().why_unfit(crs, proj().transform(at_deg[None], WGS84, crs)[0]):
-        return proj().utm_zone(at_deg), f"the site's UTM zone, as {whose}, {proj().name_of(crs)}, {why}"
-    return crs, whose
+        crs, whose = proj().utm_zone(at_deg), f"the site's UTM zone, as {whose}, {proj().name_of(crs)}, {why}"
+    return WorkingSystem(crs, plain, (float(at_deg[0]), float(at_deg[1]))), whose
 
 
 def _degrees(drawing: Drawing, reading: Reading) -> Floats:
@@ -116,8 +135,8 @@ def _area(
             "Check the `crs` of its parts, or pick one site with `where`.",
         )
     rings = []
-    for drawing, xy_m in zip(drawings, vertices_m, strict=True):
-        shapes = valid_shapes(drawing, xy_m, source.reading)
+    for drawing in (follow_edges(each, system) for each in drawings):
+        shapes = valid_shapes(drawing, system.points(drawing.xy, drawing.crs, drawing.place), source.reading)
         _warn_of_overlaps(replace(drawing, shapes=shapes), source.reading)
         rings += polygons_of(list(shapes))
     return nest_rings(rings)
