@@ -3,7 +3,7 @@ BIN := .venv/bin
 READY := .venv/.ready
 FIGURES := layouts-tuned.png wakes-tuned.png power-tuned.png steps-scout-published.png
 
-.PHONY: run test lint figures benchmark
+.PHONY: run test test-lowest lint figures benchmark
 
 run: $(READY)  ## Optimize the 8-turbine example
 	$(BIN)/windscout optimize farms/eight.yaml --out out/eight
@@ -11,6 +11,23 @@ run: $(READY)  ## Optimize the 8-turbine example
 test: $(READY)
 	$(BIN)/python -m tests.compile_kernels
 	$(BIN)/pytest -n 2 --dist worksteal
+
+LOWEST := .venv/lowest
+TESTS ?= -n 2 --dist worksteal
+
+# Two releases of numba would undo each other's cache.
+test-lowest: export NUMBA_CACHE_DIR = $(CURDIR)/$(LOWEST)/kernels
+test-lowest: $(LOWEST)/.ready  ## The tests, on the lowest versions that pyproject.toml allows
+	$(LOWEST)/bin/python -m tests.compile_kernels
+	$(LOWEST)/bin/pytest $(TESTS)
+
+# The second install adds the tools of the tests, and leaves alone what the first one chose. The linters would not.
+$(LOWEST)/.ready: pyproject.toml
+	$(PYTHON) -m venv --clear $(LOWEST)
+	$(LOWEST)/bin/pip install --quiet uv
+	$(LOWEST)/bin/uv pip install --python $(LOWEST) --resolution lowest-direct -e ".[cluster]"
+	$(LOWEST)/bin/uv pip install --python $(LOWEST) -e ".[test]"
+	touch $@
 
 lint: $(READY)
 	$(BIN)/ruff check .

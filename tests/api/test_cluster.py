@@ -1,6 +1,7 @@
 """On a real scheduler and workers, started by Dask's own commands on loopback."""
 
 import json
+import os
 import socket
 import subprocess
 import sys
@@ -21,7 +22,7 @@ distributed = pytest.importorskip("distributed")
 def dask(tmp_path):
     processes = []
 
-    def start(*arguments):
+    def start(*arguments, first_on_path=None):
         command = [
             sys.executable,
             "-m",
@@ -32,7 +33,9 @@ def dask(tmp_path):
             "--no-dashboard",
         ]
         command += ["--dashboard-address", "127.0.0.1:0"]
-        processes.append(subprocess.Popen(command, cwd=tmp_path, stderr=subprocess.DEVNULL))
+        paths = filter(None, [first_on_path, os.environ.get("PYTHONPATH")])
+        environment = os.environ | {"PYTHONPATH": os.pathsep.join(map(str, paths))}
+        processes.append(subprocess.Popen(command, cwd=tmp_path, env=environment, stderr=subprocess.DEVNULL))
         return processes[-1]
 
     yield start
@@ -41,29 +44,40 @@ def dask(tmp_path):
         process.wait()
 
 
-def test_a_worker_killed_on_the_way_changes_nothing(dask, tmp_path):
+def test_workers_that_are_killed_or_join_late_change_nothing(dask, tmp_path):
     expected = windscout.optimize(study("twenty-four"), evaluations=1500, seed=2, baseline=False)
-    card = tmp_path / "scheduler.json"
+    card, other = tmp_path / "scheduler.json", tmp_path / "other" / "floris-4.0.dist-info"
+    other.mkdir(parents=True)
+    (other / "METADATA").write_text("Metadata-Version: 2.1\nName: floris\nVersion: 4.0\n")
     dask("scheduler", "--port", 0, "--scheduler-file", card)
     for _ in range(600):
         if card.exists() and card.read_text().endswith("}"):
             break
         time.sleep(0.1)
     address = json.loads(card.read_text())["address"]
-    workers = [dask("worker", address, "--nthreads", 1, "--no-nanny") for _ in range(2)]
-    with distributed.Client(address) as client:
-        client.wait_for_workers(2, timeout=120)
+    worker = ("worker", address, "--nthreads", 1, "--no-nanny")
+    first, late = dask(*worker), []
 
     def progress(step):
-        if step.phase == "Searching" and step.fraction > 0.3:
-            workers[0].kill()
+        if step.phase == "Searching" and step.fraction > 0.3 and not late:
+            late.extend([dask(*worker, "--name", "other", first_on_path=other.parent), dask(*worker)])
+            client.wait_for_workers(3, timeout=120)
+            first.kill()
 
-    result = optimize_farm(
-        study("twenty-four"),
-        RunSettings(evaluations=1500, seed=2, baseline=False, scheduler=address, progress=progress),
-    )
-    assert workers[0].poll() is not None
+    with distributed.Client(address, set_as_default=False) as client:
+        client.wait_for_workers(1, timeout=120)
+        result = optimize_farm(
+            study("twenty-four"),
+            RunSettings(evaluations=1500, seed=2, baseline=False, scheduler=address, progress=progress),
+        )
+        facts = client.run(lambda dask_worker: (dask_worker.name, dask_worker.state.executed_count))
+    ((unused, executed),) = [(where, count) for where, (name, count) in facts.items() if name == "other"]
+    assert first.poll() is not None
     assert result.best.layout.xy_m.tobytes() == expected.xy.tobytes()
+    assert executed == 0
+    assert any("FLORIS 4.0 were not used" in warning and unused in warning for warning in result.warnings)
+    with pytest.raises(windscout.InputError, match=r"workers with .* FLORIS 4\.0"):
+        cluster.connect(address)
 
 
 def test_an_address_without_a_scheduler_is_refused(monkeypatch):

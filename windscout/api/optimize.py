@@ -1,6 +1,7 @@
 """The main job: a legal start, the search, and FLORIS's verdict on what it found."""
 
 from contextlib import ExitStack
+from dataclasses import replace
 from importlib import import_module
 from typing import Any
 
@@ -8,8 +9,9 @@ import numpy as np
 
 from windscout.api.preparation import engine_notes, estimator_of, starting_layouts, warm_up
 from windscout.api.provenance import provenance
+from windscout.api.restore import restore_result
 from windscout.api.resume import CheckpointWriter, resume_settings, stored_record
-from windscout.api.save import save
+from windscout.api.save import missing_names, save, save_missing
 from windscout.api.settings import RunSettings
 from windscout.api.workers import cluster
 from windscout.api.workers.executors import ThreadWorkers, threads, usable_cores
@@ -46,21 +48,25 @@ def optimize_into(
 ) -> dict[str, Any]:
     """Search, check and save. Return result.json's object. `flags` are the fields of `RunSettings`.
 
-    A stopped run draws no report and no figures.
+    A stopped run draws no report and no figures. A finished run that is resumed gets the files that it lacks.
     """
     settings = RunSettings.of(**flags)
-    if resume:
-        settings, has_more_budget = resume_settings(farm, folder, settings)
-        if not has_more_budget and (record := stored_record(folder, settings)):
-            return record
-    writer = CheckpointWriter(farm, folder)
-    result = optimize_farm(farm, settings, writer)
 
     def is_wanted(name: str) -> bool:
         is_drawn = name.endswith((".png", ".html"))
         settings.progress(Progress("Drawing the report and figures" if is_drawn else "Writing the files"))
         return not is_drawn or (drawings and not settings.stop.is_set())
 
+    if resume:
+        settings, has_more_budget = resume_settings(farm, folder, settings)
+        if not has_more_budget and (record := stored_record(folder, settings)):
+            folder.adopt()
+            if any(map(is_wanted, missing_names(farm, folder))):
+                save_missing(*restore_result(farm, settings, record), folder, is_wanted)
+            return record
+        folder.refuse_open_files()
+    writer = CheckpointWriter(farm, folder)
+    result = optimize_farm(farm, settings, writer)
     return save(result, folder, is_wanted, {checkpoints.NAME: writer.last or ""})
 
 
@@ -96,6 +102,8 @@ def _search(objective: Objective, settings: RunSettings, writer: CheckpointWrite
             objective, method, options, settings.seed, budget, settings.baseline, workers, report, earlier
         )
         result = search.run()
+        if isinstance(workers, cluster.ClusterWorkers):
+            result = replace(result, notes=(*result.notes, *workers.list_unused()))
     if writer:
         writer.write(search, settings)
     return result
@@ -150,7 +158,7 @@ def _conclude(
     if is_from_baseline:
         notes.append("SLSQP's layout was the better one, and is the one given.")
     facts, command = _describe_run(farm, settings, search, is_from_baseline)
-    own = estimator_of(farm, energy.executor)
+    own = estimator_of(farm, energy.executor).reporting_to(settings.progress)
     sections: list[Section] = [tabulate_energy(own, best)]
     if farm.placement.pattern:
         lattice = builder_of(farm).first.lattice

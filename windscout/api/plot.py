@@ -8,6 +8,7 @@ import numpy as np
 from windscout.api.evaluate import layout_of
 from windscout.formats.project.farm_file import read_farm
 from windscout.formats.run import results
+from windscout.formats.run.default_folders import Destination
 from windscout.formats.run.outputs import figure_path, save_figure
 from windscout.report.view import Panel
 from windscout.wakes.energy import Energy
@@ -26,7 +27,8 @@ def plot(
     run = results.run_folder_of(farm_or_run)
     farm = read_farm(results.farm_file_of(run) if run else farm_or_run)
     _, placed, notes = layout_of(farm, layout or run)
-    target = figure_path(out or run or Path("out") / farm_or_run.stem, "plot.png")
+    with Destination(farm, out or run) as destination:
+        target = figure_path(destination.path, "plot.png")
     energy, conditions = Energy.fastest(farm.starting_from(placed)), farm.conditions
     panel = Panel(farm.name, placed)
     if energy.engine.name == "compiled":  # FLORIS could take an hour for what is only a caption here
@@ -34,5 +36,8 @@ def plot(
         free_mwh = energy.no_wake_at_mwh(placed.xy_m[None], conditions)[0]
         panel = Panel(farm.name, placed, float(mwh.sum()), 100 * (1 - mwh / np.maximum(free_mwh, 1e-9)))
     figure = figures.overview_figure(farm, panel, direction_deg, speed_ms)
-    save_figure(target, figures.png(figure, target.suffix[1:].lower()))
-    return {"format": results.FORMAT, "warnings": [*farm.origin.warnings, *notes], "figure": str(target)}
+    saved = save_figure(target, figures.png(figure, target.suffix[1:].lower()))
+    warnings = [*farm.origin.warnings, *notes, *destination.notes]
+    if saved != target:
+        warnings.append(f"{target} could not be replaced, so the figure is saved as {saved}.")
+    return {"format": results.FORMAT, "warnings": warnings, "figure": str(saved)}

@@ -1,5 +1,6 @@
 """The public result of `windscout.optimize`."""
 
+import warnings
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -62,6 +63,8 @@ class Result:
         """Write the files that `windscout optimize --out FOLDER` writes."""
         with RunFolder(Path(folder), self._run.farm.origin.sources) as out:
             save(self._run, out)
+        for note in out.notes:
+            warnings.warn(note, stacklevel=2)
 
     def __repr__(self) -> str:
         return f"<Result: {len(self.xy)} turbines, {self.aep_mwh:,.0f} MWh, {self.gain_percent:+.2f}%>"

@@ -20,7 +20,7 @@ class CheckpointWriter:
     """Writes a run's checkpoint every few seconds. A disk that fails does not end the search."""
 
     def __init__(self, farm: Farm, folder: RunFolder) -> None:
-        self._files, self._folder = checkpoints.fingerprint(farm), folder
+        self._farm, self._folder = farm, folder
         self._written_at = -float("inf")
         self.last: str | None = None  # the latest checkpoint, which is saved again with the result
         self.failures: list[str] = []
@@ -32,7 +32,10 @@ class CheckpointWriter:
     def write(self, search: Search, settings: RunSettings) -> None:
         stored = {name: getattr(settings, name) for name in _SETTINGS}
         contents = {"settings": stored, "search": to_plain(search.snapshot())}
-        self.last = checkpoints.checkpoint_text(self._files, contents)
+        farm_file = results.farm_reference(self._farm.origin.path, self._folder.path)
+        self.last = checkpoints.checkpoint_text(
+            checkpoints.fingerprint(self._farm), {"farm_file": farm_file, **contents}
+        )
         try:
             self._folder.add(checkpoints.NAME, self.last)
         except OSError as error:

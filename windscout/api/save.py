@@ -1,6 +1,6 @@
 """The files that a run or an evaluation leaves in its folder."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
@@ -9,7 +9,7 @@ from windscout.api.preparation import estimator_of
 from windscout.api.workers.executors import threads, usable_cores
 from windscout.assessment.result import Evaluation, RunResult
 from windscout.assessment.sweep import sweep_directions
-from windscout.farm.farm import IEA37
+from windscout.farm.farm import IEA37, Farm
 from windscout.formats.run import exports, results
 from windscout.formats.run.outputs import RunFolder
 from windscout.formats.run.records import record_of
@@ -35,13 +35,39 @@ def save(
     besides: Mapping[str, str] | None = None,
 ) -> Record:
     """Write the layout and result.json, then each further file that is wanted. Return the record."""
-    record = record_of(result) | {"farm_file": results.farm_reference(result.farm.origin.path, folder.path)}
-    folder.publish({**results.first_files(result.farm, record), **(besides or {})})
-    failures = []
-    for name, make in _further_files(result, record):
+    plain = record_of(result)
+    record: Record = {}
+
+    def make_first_files() -> dict[str, str | bytes]:
+        farm_file = results.farm_reference(result.farm.origin.path, folder.path)
+        record.update(plain, farm_file=farm_file, warnings=[*plain["warnings"], *folder.notes])
+        # A checkpoint goes first, so that a crash between any two files leaves a run that can be resumed.
+        return {**(besides or {}), **results.first_files(result.farm, record)}
+
+    folder.publish(make_first_files)
+    try:
+        # The report is handed on, so it does without the notes on the user's folders.
+        save_missing(result, record | {"warnings": plain["warnings"]}, folder, is_wanted)
+    except PartlySavedError as error:
+        error.record = record
+        raise
+    return record
+
+
+def missing_names(farm: Farm, folder: RunFolder) -> list[str]:
+    """List the files that a finished search has, and that its folder lacks."""
+    return [name for name in _names(farm, is_search=True) if name not in folder.saved]
+
+
+def save_missing(
+    result: Evaluation, record: Record, folder: RunFolder, is_wanted: Callable[[str], bool]
+) -> None:
+    """Write each wanted file that is not saved yet. One that fails does not keep the others back."""
+    failures, makers = [], _makers(result, record)
+    for name in _names(result.farm, isinstance(result, RunResult)):
         try:
-            if is_wanted(name):
-                folder.add(name, make())
+            if name not in folder.saved and is_wanted(name):
+                folder.add(name, makers[name]())
         except Exception as error:  # whatever it is, it must not hide that the layout is safe
             failures.append(f"{name} ({error or type(error).__name__})")
     if failures:
@@ -49,7 +75,6 @@ def save(
         raise PartlySavedError(
             f"Could not write {'; '.join(failures)}. Saved in {folder.path}: {saved}.", record
         )
-    return record
 
 
 def report_page(result: Evaluation, record: Record) -> str:
@@ -64,25 +89,44 @@ def report_page(result: Evaluation, record: Record) -> str:
     return report_html(result, record, sweep, inflow.direction_deg)
 
 
-def _further_files(result: Evaluation, record: Record) -> Iterator[tuple[str, Callable[[], str | bytes]]]:
-    farm, layout, conditions = result.farm, result.best.layout, result.farm.wind.conditions
+def _names(farm: Farm, is_search: bool) -> list[str]:
+    """List the files that are made from a result, the quickest first."""
+    names = ["layout.csv"]
     if farm.site.crs:
-        yield "layout.geojson", lambda: exports.layout_geojson(farm, record["layout"])
-        yield "layout.kml", lambda: exports.layout_kml(farm, record["layout"])
-    if isinstance(result, RunResult):
-        outcomes = dict.fromkeys(filter(None, [result.search.best, result.search.baseline]))
-        yield "history.csv", lambda: results.history_csv([row for each in outcomes for row in each.history])
+        names += ["layout.geojson", "layout.kml"]
+    if is_search:
+        names.append("history.csv")
+    if farm.wake.model.name != IEA37:
+        names.append("floris.yaml")
+    names += ["frequencies.csv", "windio.yaml", "report.html", "layout.png"]
+    if is_search:
+        names.append("convergence.png")
+    return [*names, "wakes.png"]
+
+
+def _makers(result: Evaluation, record: Record) -> dict[str, Callable[[], str | bytes]]:
+    farm, layout, conditions = result.farm, result.best.layout, result.farm.wind.conditions
     engine = FlorisEngine(farm.wake.model, layout.turbines + farm.neighbors.turbines, farm.wind)
     everyone_m = np.vstack([layout.xy_m, farm.neighbors.xy_m])
-    if farm.wake.model.name != IEA37:
-        yield "floris.yaml", lambda: exports.yaml_text(engine.configuration(everyone_m, conditions))
-    yield "frequencies.csv", lambda: exports.frequencies_csv(conditions, farm.wind, layout)
-    yield "windio.yaml", lambda: exports.yaml_text(windio_system(farm, layout))
-    yield "report.html", lambda: report_page(result, record)
-    yield "layout.png", lambda: _draw(result, "layout")
-    if isinstance(result, RunResult):
-        yield "convergence.png", lambda: _draw(result, "convergence")
-    yield "wakes.png", lambda: _draw(result, "wakes")
+    return {
+        "layout.csv": lambda: results.first_files(farm, record)["layout.csv"],
+        "layout.geojson": lambda: exports.layout_geojson(farm, record["layout"]),
+        "layout.kml": lambda: exports.layout_kml(farm, record["layout"]),
+        "history.csv": lambda: _history_csv(result),
+        "floris.yaml": lambda: exports.yaml_text(engine.configuration(everyone_m, conditions)),
+        "frequencies.csv": lambda: exports.frequencies_csv(conditions, farm.wind, layout),
+        "windio.yaml": lambda: exports.yaml_text(windio_system(farm, layout)),
+        "report.html": lambda: report_page(result, record),
+        "layout.png": lambda: _draw(result, "layout"),
+        "convergence.png": lambda: _draw(result, "convergence"),
+        "wakes.png": lambda: _draw(result, "wakes"),
+    }
+
+
+def _history_csv(result: Evaluation) -> str:
+    assert isinstance(result, RunResult)
+    outcomes = dict.fromkeys(filter(None, [result.search.best, result.search.baseline]))
+    return results.history_csv([row for each in outcomes for row in each.history])
 
 
 def _draw(result: Evaluation, name: str) -> bytes:

@@ -19,6 +19,7 @@ from windscout.farm.farm import Farm
 from windscout.farm.layout import Layout
 from windscout.farm.wind import Conditions
 from windscout.formats.run import results, yaw_tables
+from windscout.formats.run.default_folders import Destination
 from windscout.formats.run.outputs import RunFolder
 from windscout.formats.wake.wake_models import named_model
 from windscout.optim import mlmc
@@ -94,7 +95,7 @@ def steer(
     objective: YawObjective,
     direction_deg: float | None,
     speed_ms: float | None,
-    out: Path,
+    out: Path | None,
     seed: int = 0,
     progress: Listener = silent,
 ) -> dict[str, Any]:
@@ -132,7 +133,6 @@ def steer(
         progress(Progress("Drawing the figure"))
         panels = [Panel("Facing the wind", steerer.layout), Panel("Steered", steerer.layout, yaw_deg=yaw_deg)]
         figure = steering.steering_figure(steerer.own.farm, panels, inflow, runs_mw[0].T, record)
-        record["figure"] = save.path_of("steering.png")
         save(record, {"steering.png": figures.png(figure)})
     return record
 
@@ -143,7 +143,7 @@ def steer_table(
     objective: YawObjective,
     step_deg: float,
     speeds_ms: Sequence[float],
-    out: Path,
+    out: Path | None,
     seed: int = 0,
     workers: int | None = None,
     progress: Listener = silent,
@@ -178,8 +178,6 @@ def steer_table(
             "entries": yaw_tables.entries(table),
             "engine": own.engine.name,
             "seconds": seconds,
-            "table": save.path_of("yaw_table.csv"),
-            "figure": save.path_of("yaw_table.png"),
         }
         figure = steering.table_figure(farm.name, table.direction_deg, table.speed_ms, table.power_w)
         text = yaw_tables.table_csv(record["names"], record["entries"])
@@ -194,25 +192,37 @@ class _Saver:
     folder: RunFolder
     names: dict[str, str]  # the record's first
 
-    def path_of(self, name: str) -> str:
-        return str(self.folder.path / self.names[name])
-
     def __call__(self, record: dict[str, Any], files: dict[str, str | bytes]) -> None:
-        text = results.json_text(record)
-        self.folder.publish(
-            {self.names[name]: data for name, data in ({next(iter(self.names)): text} | files).items()}
-        )
+        """Save the files and the record, which gains their paths."""
+        warnings = record["warnings"]
+
+        def make_files() -> dict[str, str | bytes]:
+            record["warnings"] = [*warnings, *self.folder.notes]
+            for name in files:
+                key = "figure" if name.endswith(".png") else "table"
+                record[key] = str(self.folder.path / self.names[name])
+            every = {next(iter(self.names)): results.json_text(record)} | files
+            return {self.names[name]: data for name, data in every.items()}
+
+        self.folder.publish(make_files)
 
 
 @contextmanager
 def _prepared(
-    farm: Farm, layout: Path | None, out: Path, names: Sequence[str], workers: int | None, progress: Listener
+    farm: Farm,
+    layout: Path | None,
+    out: Path | None,
+    names: Sequence[str],
+    workers: int | None,
+    progress: Listener,
 ) -> Iterator[tuple[Steerer, dict[str, Any], _Saver]]:
     farm, placed, notes = layout_of(farm, layout)
-    is_file = out.suffix in {Path(name).suffix for name in names} and not out.is_dir()
-    files = {name: out.with_suffix(Path(name).suffix).name if is_file else name for name in names}
+    files = {name: name for name in names}
+    if out and out.suffix in {Path(name).suffix for name in names} and not out.is_dir():
+        files, out = {name: out.with_suffix(Path(name).suffix).name for name in names}, out.parent
     with (
-        RunFolder(out.parent if is_file else out, farm.origin.sources, list(files.values())) as folder,
+        Destination(farm, out, "steering") as to,
+        RunFolder(to.path, farm.origin.sources, [*files.values()], command="steer", notes=to.notes) as folder,
         threads(workers or usable_cores()) as executor,
     ):
         steerer = Steerer.of(farm, placed, executor, progress)

@@ -1,6 +1,6 @@
 """Energies under other assumptions, quick enough to compute many of them."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -10,12 +10,14 @@ from windscout.farm.arrays import Floats
 from windscout.farm.farm import Farm, WakeModel
 from windscout.farm.layout import Layout
 from windscout.farm.wind import Conditions
+from windscout.progress import Listener, Progress, silent
 from windscout.wakes.energy import MWH_PER_W, Energy, Executor, lone_power_w
 from windscout.wakes.engine import WakeEngine, fastest_engine
 from windscout.wakes.sampling import WindSampler
 
 REFERENCE_MODELS = {"gch": "GCH", "jensen": "Jensen", "turboparkgauss": "TurbOPark"}  # names and labels
 _CASE_S = 1.0  # of one core, for one layout under one assumption
+_LONG_CASE_S = 2.0  # from which a case tells how far it is
 _FEWEST_SPEEDS = 3  # per direction
 
 
@@ -59,6 +61,7 @@ class Estimator:
     farm: Farm
     executor: Executor
     models: Mapping[str, WakeModel]  # the REFERENCE_MODELS
+    listener: Listener = silent
 
     @classmethod
     def of(cls, farm: Farm, executor: Executor, models: Mapping[str, WakeModel]) -> "Estimator":
@@ -69,6 +72,10 @@ class Estimator:
 
     def under(self, model: WakeModel) -> "Estimator":
         return replace(self, farm=with_model(self.farm, model))
+
+    def reporting_to(self, listener: Listener) -> "Estimator":
+        """Return an estimator that tells the listener how far each long estimate is."""
+        return replace(self, listener=listener)
 
     @cached_property
     def energy(self) -> Energy:
@@ -89,8 +96,18 @@ class Estimator:
         """Return the AEP of layouts (k, n, 2): the whole rose without wakes, less the sample's wake loss."""
         shift = turn_deg, speed_factor
         energy = replace(self.energy, engine=_Shifted(self.energy.engine, *shift))  # type: ignore[arg-type]
-        lost_mwh = self._free_mwh(xy_m, self._sample, *shift) - energy.aep_mwh(xy_m, self._sample)
+        is_long = len(xy_m) * self.energy.seconds(len(self._sample)) > _LONG_CASE_S
+        waked_mwh = energy.by_turbine_mwh(xy_m, self._sample, self._tell(*shift) if is_long else None)
+        lost_mwh = self._free_mwh(xy_m, self._sample, *shift) - waked_mwh.sum(axis=1)
         return self._free_mwh(xy_m, self.farm.wind.conditions, *shift) - lost_mwh
+
+    def _tell(self, turn_deg: float, speed_factor: float) -> Callable[[float], None]:
+        phase = f"Estimating with {REFERENCE_MODELS.get(self.energy.model.name, self.energy.model.name)}"
+        if turn_deg:
+            phase += f", the rose turned by {turn_deg:+g}°"
+        if speed_factor != 1:
+            phase += f", the wind speed {speed_factor - 1:+.0%}"
+        return lambda fraction: self.listener(Progress(phase, fraction))
 
     def _free_mwh(self, xy_m: Floats, conditions: Conditions, turn_deg: float, speed_factor: float) -> Floats:
         farm, alone_mwh = self.farm, {}

@@ -79,13 +79,21 @@ def optimize(
     from windscout.api import library
     from windscout.api.optimize import optimize_into
     from windscout.api.save import PartlySavedError
+    from windscout.formats.run.default_folders import Destination
     from windscout.formats.run.outputs import RunFolder
 
     session: Session = context.obj
     farm = library.load(farm_file)
-    folder = RunFolder(out or Path("out", farm_file.stem), [farm_file, *farm.origin.sources])
+    destination = Destination(farm, out)
+    inputs = [farm_file, *farm.origin.sources]
+    folder = RunFolder(destination.path, inputs, notes=destination.notes, resumes=resume)
     failure = None
-    with session.signals.stoppable(folder.close) as stop, folder, show_progress(stop) as progress:
+
+    def tidy() -> None:
+        folder.close()
+        destination.close()
+
+    with session.signals.stoppable(tidy) as stop, destination, folder, show_progress(stop) as progress:
         try:
             report = optimize_into(
                 farm,
@@ -104,6 +112,7 @@ def optimize(
             )
         except PartlySavedError as error:
             report, failure = error.record, error
+            error.add_note("The same command with --resume writes what is missing.")
         except Exception as error:
             if not isinstance(error, InputError):
                 error.add_note(_what_is_saved(folder.path, folder.saved, folder.holds_earlier_run))
@@ -128,6 +137,8 @@ def evaluate(
     """Give the energy and the legality of one layout."""
     from windscout.api import library
     from windscout.api.evaluate import evaluate
+    from windscout.formats.run.outputs import find_saved
+    from windscout.formats.run.results import json_text
 
     farm = library.load(farm_file)
     with show_progress() as progress:
@@ -136,7 +147,7 @@ def evaluate(
     if not context.obj.streams.as_json:
         summaries.show_evaluated(report)
         if out:
-            say(out / "report.html", "Report:")
+            say(find_saved(out, "result.json", json_text(report)) / "report.html", "Report:")
 
 
 @app.command()
@@ -152,10 +163,12 @@ def compare(
     """Set several layouts side by side, in one table and one figure."""
     from windscout.api import library
     from windscout.api.evaluate import compare
+    from windscout.formats.run.default_folders import Destination
 
-    farm, target = library.load(farm_file), out or Path("out", farm_file.stem)
-    with show_progress() as progress:
-        report = compare(farm, layouts, target, verify.value, workers, progress)
+    farm = library.load(farm_file)
+    with Destination(farm, out) as destination, show_progress() as progress:
+        report = compare(farm, layouts, destination.path, verify.value, workers, progress)
+    report["warnings"] += destination.notes
     context.obj.streams.answer(report)
     if not context.obj.streams.as_json:
         summaries.show_compared(report)

@@ -83,7 +83,7 @@ def steer(
         library.load(farm_file),
         steering.YawObjective(direction_std_deg, speed_std_ms, max_yaw_deg, risk),
     )
-    out, seed = out or Path("out", farm_file.stem, "steering"), farm.search.seed if seed is None else seed
+    seed = farm.search.seed if seed is None else seed
     with show_progress() as progress:
         if table:
             report = steering.steer_table(

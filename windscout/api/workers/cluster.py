@@ -3,9 +3,12 @@
 import hashlib
 import logging
 import pickle
+import time
 import warnings
+from contextlib import suppress
+from dataclasses import dataclass
 from functools import lru_cache
-from importlib.metadata import version
+from importlib.metadata import PackageNotFoundError, version
 from typing import Any
 
 from windscout.farm.errors import InputError
@@ -14,6 +17,8 @@ from windscout.search.patterns.stages import warm_up
 from windscout.search.population.tasks import Candidate, Task, run_task
 
 _WAIT_S = 20
+_LOOK_EVERY_S = 1.0  # for workers that have joined or left
+_PACKAGES = {"windscout": "windscout", "floris": "FLORIS"}  # whose releases decide a task's result
 
 
 @lru_cache(maxsize=2)
@@ -29,12 +34,25 @@ def _warm_up(parcel: bytes) -> None:
     warm_up(_unpack(parcel))
 
 
-def _version() -> str:
-    return version("windscout")
+def _own_releases() -> str:
+    return " and ".join(f"{label} {version(package)}" for package, label in _PACKAGES.items())
+
+
+def _ask_releases(client: Any, addresses: list[str]) -> dict[str, str]:
+    """Return what each of these workers has installed. One that does not answer is left out."""
+    found: dict[str, list[str]] = {address: [] for address in addresses}
+    for package, label in _PACKAGES.items():
+        # The function is Python's own, so that a worker with any windscout, or none, can run it.
+        for address, answer in client.run(version, package, workers=addresses, on_error="return").items():
+            if isinstance(answer, str):
+                found[address].append(f"{label} {answer}")
+            elif isinstance(answer, PackageNotFoundError):
+                found[address].append(f"no {label}")
+    return {address: " and ".join(words) for address, words in found.items() if len(words) == len(_PACKAGES)}
 
 
 def connect(address: str) -> Any:
-    """Connect to a scheduler that has a worker with this release of windscout."""
+    """Connect to a scheduler whose workers have the same windscout and FLORIS as this machine."""
     try:
         from distributed import Client
     except ImportError:
@@ -47,46 +65,65 @@ def connect(address: str) -> Any:
     except (OSError, ValueError) as error:
         remedy = "Start one with `dask scheduler`, and give its address as tcp://HOST:8786."
         raise InputError(cause=f"No Dask scheduler answers at {address!r} ({error})", remedy=remedy) from None
-    remedy = f"Install windscout {_version()} on each machine, and start `dask worker {address}` there."
+    remedy = f"Install {_own_releases()} on each machine, and start `dask worker {address}` there."
     try:
         client.wait_for_workers(1, timeout=_WAIT_S)
-        theirs = set(client.run(_version).values())
-    except Exception as error:  # whatever a worker without windscout raises
+        theirs = set(_ask_releases(client, list(client.nthreads())).values())
+    except Exception as error:  # Dask's errors have no common class
         client.close()
         raise InputError(
             cause=f"The scheduler at {address} has no usable worker ({error})", remedy=remedy
         ) from None
-    if theirs != {_version()}:
+    if others := theirs - {_own_releases()}:
         client.close()
-        raise InputError(cause=f"The workers run windscout {', '.join(sorted(theirs))}", remedy=remedy)
+        raise InputError(cause=f"There are workers with {'; '.join(sorted(others))}", remedy=remedy)
     return client
 
 
+@dataclass(eq=False)
+class _Ticket:
+    task: Task
+    future: Any = None  # None until there is a worker for it
+    addresses: frozenset[str] = frozenset()  # of the workers that may run it
+
+
 class ClusterWorkers:
-    """Tasks of a lost worker run again on another. A lost scheduler raises OSError."""
+    """Tasks go only to workers with our releases, and those of a lost worker run again on another.
+
+    A lost scheduler raises OSError.
+    """
 
     def __init__(self, context: SearchContext, client: Any) -> None:
         self.context, self._client = context, client
-        self._running: set[Any] = set()
-        parcel = pickle.dumps(context)
-        self._key = hashlib.sha256(parcel).hexdigest()[:16]
+        self._running: set[_Ticket] = set()
+        self._usable: frozenset[str] = frozenset()
+        self._unused: dict[str, str] = {}  # each address with its releases
+        self._look_for_workers()
+        parcel, usable = pickle.dumps(context), sorted(self._usable)
+        key = f"context-{hashlib.sha256(parcel).hexdigest()[:16]}"
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Sending large graph")
             # As a task and not scattered, so that the scheduler can make it again when its holders die.
-            self._parcel = client.submit(bytes, parcel, key=f"context-{self._key}")
-        client.run(_warm_up, parcel, on_error="ignore")
+            self._parcel = client.submit(bytes, parcel, key=key, workers=usable, allow_other_workers=True)
+        client.run(_warm_up, parcel, workers=usable, on_error="ignore")
 
-    def submit(self, task: Task) -> Any:
+    def submit(self, task: Task) -> _Ticket:
+        ticket = _Ticket(task)
         try:
-            future = self._client.submit(_run, self._parcel, task, pure=False, priority=-task.number)
+            self._send(ticket)
         except Exception as error:
             raise _lost(error) from error
-        self._running.add(future)
-        return future
+        self._running.add(ticket)
+        return ticket
 
-    def result(self, ticket: Any, timeout_s: float) -> Candidate | None:
+    def result(self, ticket: _Ticket, timeout_s: float) -> Candidate | None:
         try:
-            found: Candidate | None = ticket.result(timeout_s)
+            if time.monotonic() - self._looked_at_s >= _LOOK_EVERY_S:
+                self._look_for_workers()
+            if ticket.future is None:
+                time.sleep(timeout_s)
+                raise TimeoutError
+            found: Candidate | None = ticket.future.result(timeout_s)
         except (TimeoutError, InputError):
             raise
         except Exception as error:
@@ -96,6 +133,42 @@ class ClusterWorkers:
 
     def abandon(self) -> None:
         self._running.clear()  # Dask cancels the futures that no one holds
+
+    def list_unused(self) -> list[str]:
+        """Return a warning for each other pair of releases that workers joined with."""
+        with suppress(Exception):  # the search is over, and must not be lost with the scheduler
+            self._look_for_workers()
+        notes = []
+        for releases in dict.fromkeys(self._unused.values()):
+            addresses = [address for address, theirs in self._unused.items() if theirs == releases]
+            notes.append(
+                f"Dask workers with {releases} were not used, since this machine has {_own_releases()}: "
+                f"{', '.join(addresses)}. Install the same on them."
+            )
+        return notes
+
+    def _send(self, ticket: _Ticket) -> None:
+        ticket.addresses, ticket.future = self._usable, None
+        if self._usable:  # to Dask, an empty list would mean any worker
+            task, workers = ticket.task, sorted(self._usable)
+            ticket.future = self._client.submit(
+                _run, self._parcel, task, pure=False, priority=-task.number, workers=workers
+            )
+
+    def _look_for_workers(self) -> None:
+        """Check the workers that have joined, and send anew the tasks whose workers have all left."""
+        present = set(self._client.nthreads())
+        self._usable &= present
+        if joined := sorted(present - self._usable - set(self._unused)):
+            for address, releases in _ask_releases(self._client, joined).items():
+                if releases == _own_releases():
+                    self._usable |= {address}
+                else:
+                    self._unused[address] = releases
+        for ticket in self._running:
+            if not ticket.addresses & self._usable:
+                self._send(ticket)
+        self._looked_at_s = time.monotonic()
 
 
 def _lost(error: Exception) -> OSError:

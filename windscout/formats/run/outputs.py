@@ -1,19 +1,19 @@
 """Files that windscout writes: whole or not at all, and never over a user's own."""
 
 import errno
-import hashlib
 import itertools
-import json
 import os
 import secrets
-from collections.abc import Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Self
 
-from filelock import FileLock, Timeout
+from filelock import BaseFileLock, FileLock, Timeout
 
 from windscout.farm.errors import InputError
+from windscout.formats.run.default_folders import OWNER
+from windscout.formats.run.ledger import OF_FIGURES, OF_RUNS, Ledger, describe_owner
 
 # result.json stands first, so that it is the first to go when a run is replaced.
 _OUTPUTS = (
@@ -31,10 +31,13 @@ _OUTPUTS = (
     "frequencies.csv",
     "checkpoint.json",
 )
-_RECORD = ".windscout.json"  # the digests of what runs wrote, which tell their files from the user's
 _LOCK = ".windscout.lock"
+_FIGURES_LOCK = ".windscout-figures.lock"
 _STAGED = ".windscout-staged-"
 _OTHER_FOLDER = "Choose another folder with --out"
+_RUN = "run"  # stands for optimize, evaluate and reproduce, which may replace each other's files
+
+Files = Mapping[str, str | bytes]
 
 
 def write_atomically(path: Path, data: str | bytes) -> None:
@@ -47,44 +50,86 @@ def write_atomically(path: Path, data: str | bytes) -> None:
 
 
 def figure_path(out: Path, default_name: str) -> Path:
-    """Return the file for a figure, of which the user named the file or the folder."""
+    """Return the file for a figure, of which the user named the file or the folder.
+
+    Call it before the work: it refuses any file but an earlier figure of the same command.
+    """
     if out.is_dir() or not out.suffix:
         out = out / default_name
     elif out.suffix.lower() not in (".png", ".pdf", ".svg"):
         raise InputError(
             out, cause="is neither a folder nor a figure's name", remedy="End it in .png, .pdf or .svg."
         )
+    command, ledger = Path(default_name).stem, Ledger.read(out.with_name(OF_FIGURES))
+    is_own = not ledger.is_foreign(out.name) and ledger.commands.get(out.name) == command
+    is_earlier = out.name == default_name and out.name not in ledger.digests and _may_be_unlisted(out)
+    if os.path.lexists(out) and not (is_own or is_earlier):
+        remedy = "Choose another name with --out, or move the file away."
+        raise InputError(
+            out, cause=f"{describe_owner(out)}, and the figure would overwrite it", remedy=remedy
+        )
+    _refuse_if_open(out)
     try:
         out.parent.mkdir(parents=True, exist_ok=True)
+        with _hold_figures(out.parent) as ledger:
+            write_atomically(ledger.path, ledger.with_command(out.name, command).text())
     except OSError as error:
+        if error.errno in (errno.ENOSPC, errno.EDQUOT):
+            raise
         cause = f"cannot be used as the output folder ({error.strerror})"
         raise InputError(out.parent, cause=cause, remedy="Choose another with --out.") from None
     return out
 
 
-def save_figure(path: Path, data: bytes) -> None:
-    """Write a figure to a path that `figure_path` gave."""
-    write_atomically(path, data)
+def save_figure(path: Path, data: bytes) -> Path:
+    """Write a figure to a path that `figure_path` gave, or beside it if that is in use. Return where."""
+    with _hold_figures(path.parent) as ledger:
+        try:
+            if ledger.is_foreign(path.name):
+                _set_aside(path)
+            write_atomically(ledger.path, ledger.with_files({path.name: data}).text())
+            write_atomically(path, data)
+        except PermissionError:
+            path = _free_name(path, "new")
+            write_atomically(path, data)
+    return path
+
+
+def find_saved(out: Path, name: str, text: str) -> Path:
+    """Return the folder in which a run that was sent to `out` saved this text."""
+    files = sorted(out.glob(f"new-*/{name}"))
+    return next((file.parent for file in files if file.read_bytes() == text.encode()), out)
 
 
 class RunFolder:
     """The output folder of one run. Enter it before the search, so that it fails before the work."""
 
-    def __init__(self, path: Path, inputs: Sequence[Path], outputs: Sequence[str] = _OUTPUTS) -> None:
-        self.path = Path(path)
-        self._outputs = tuple(outputs)
+    def __init__(
+        self,
+        path: Path,
+        inputs: Sequence[Path],
+        outputs: Sequence[str] = _OUTPUTS,
+        *,
+        command: str = _RUN,
+        notes: Sequence[str] = (),
+        resumes: bool = False,
+    ) -> None:
+        self.path = Path(path)  # becomes a subfolder if the earlier run cannot be replaced
+        self.notes = list(notes)  # warnings about where the files are
+        self._outputs, self._command = tuple(outputs), command
+        self._resumes = resumes  # then it may replace nothing, and `refuse_open_files` is left to the caller
         self._inputs = tuple(Path(file) for file in inputs)
-        self._lock = FileLock(self.path.absolute() / _LOCK, timeout=0, thread_local=False)
         self._created: list[Path] = []  # deepest first
-        self._digests: dict[str, list[str]] = {}
         self._saved: list[str] = []
+        self._lock = _lock_of(self.path)
 
     def __enter__(self) -> Self:
         try:
             self._claim()
-            self._digests = _read_record(self.path / _RECORD)
             for name in self._outputs:
                 self._check_replaceable(name)
+            if not self._resumes:
+                self.refuse_open_files()
         except BaseException:
             self.close()
             raise
@@ -102,13 +147,35 @@ class RunFolder:
     def holds_earlier_run(self) -> bool:
         return not self._saved and any((self.path / name).exists() for name in self._outputs)
 
-    def publish(self, files: Mapping[str, str | bytes]) -> None:
-        """Replace all that the folder holds of a run with these files."""
-        self._write(files, clear=True)
+    def refuse_open_files(self) -> None:
+        """Raise InputError if another program holds one of the files that the run would replace."""
+        for name in self._outputs:
+            _refuse_if_open(self.path / name)
+
+    def adopt(self) -> None:
+        """Take the files that are there as this run's own, so that `add` leaves them alone."""
+        self._saved = [name for name in self._outputs if (self.path / name).exists()]
+
+    def publish(self, files: Files | Callable[[], Files]) -> None:
+        """Replace all that the folder holds of a run with these files, or else write them to a subfolder.
+
+        Files whose text depends on `path` or `notes` are given by a function.
+        """
+        make = files if callable(files) else lambda: files
+        try:
+            for name in self._outputs:
+                _try_renaming(self.path / name)
+            self._write(make(), clear=True)
+        except PermissionError as error:
+            self._move_to_subfolder(error.filename2 or error.filename)
+            self._write(make(), clear=True)
 
     def add(self, name: str, data: str | bytes) -> None:
         """Write one more file of this run. A run's first file displaces the earlier run."""
-        self._write({name: data}, clear=not self._saved)
+        if self._saved:
+            self._write({name: data}, clear=False)
+        else:
+            self.publish({name: data})
 
     def close(self) -> None:
         """Release the folder, and remove it if it was made for nothing."""
@@ -128,8 +195,9 @@ class RunFolder:
             self._created = [folder for folder in (self.path, *self.path.parents) if not folder.exists()]
             self.path.mkdir(parents=True, exist_ok=True)
             self._lock.acquire()
-            _stage(self.path / _RECORD, b"writable?")
+            _stage(self.path / OF_RUNS, b"writable?")
             self._sweep()
+            self._ledger = Ledger.read(self.path / OF_RUNS)
         except Timeout:
             self._created = []
             remedy = "Wait for it to end, or choose another folder with --out."
@@ -140,6 +208,18 @@ class RunFolder:
             reason = "it is a file" if isinstance(error, FileExistsError) else error.strerror
             cause = f"cannot be used as the output folder ({reason})"
             raise InputError(self.path, cause=cause, remedy=f"{_OTHER_FOLDER}.") from None
+
+    def _move_to_subfolder(self, stuck: str | None) -> None:
+        """Leave the earlier run as it is: its layout.csv beside a new result.json would pass for the new."""
+        folders = (self.path / f"new-{number}" for number in itertools.count(1))
+        subfolder = next(folder for folder in folders if not os.path.lexists(folder))
+        self.notes.append(
+            f"{stuck or 'A file'} could not be replaced, as when it is open in another program, so "
+            f"everything is saved in {subfolder}. Give that folder to any later command."
+        )
+        self.close()
+        self.path, self._lock, self._saved = subfolder, _lock_of(subfolder), []
+        self._claim()
 
     def _sweep(self) -> None:
         """Remove what a failed or killed run staged."""
@@ -152,29 +232,30 @@ class RunFolder:
         if any(_same_file(file, source) for source in self._inputs):
             cause = "is an input of this farm, and the run would overwrite it"
             raise InputError(file, cause=cause, remedy=f"{_OTHER_FOLDER}.")
-        if self._is_users(name):
-            whose = "was changed after windscout wrote it"
-            if name not in self._digests:
-                whose = "was not written by windscout"
-            remedy = f"{_OTHER_FOLDER}, or move the file away."
-            raise InputError(file, cause=f"{whose}, and the run would overwrite it", remedy=remedy)
+        if self._is_anothers(name):
+            cause = f"{describe_owner(file)}, and the run would overwrite it"
+            raise InputError(file, cause=cause, remedy=f"{_OTHER_FOLDER}, or move the file away.")
 
-    def _is_users(self, name: str) -> bool:
-        file = self.path / name
-        return os.path.lexists(file) and _digest_of(file) not in self._digests.get(name, ())
+    def _is_anothers(self, name: str) -> bool:
+        """Return whether the file is the user's, or another command's."""
+        command = self._ledger.commands.get(name, _RUN if name in _OUTPUTS else self._command)
+        return self._ledger.is_foreign(name) or (command != self._command and (self.path / name).exists())
 
-    def _write(self, files: Mapping[str, str | bytes], clear: bool) -> None:
+    def _write(self, files: Files, clear: bool) -> None:
         if unknown := set(files) - set(self._outputs):
             raise ValueError(f"{sorted(unknown)} are not among a run's outputs")
         contents = {name: _encoded(data) for name, data in files.items()}
         displaced = self._outputs if clear else tuple(contents)
         try:
             staged = {name: _stage(self.path / name, data) for name, data in contents.items()}
+            kept = [name for name in displaced if self._is_anothers(name)]
             self._record(contents)
             for name in displaced:
-                if self._is_users(name):
+                if name in kept:
                     _set_aside(self.path / name)
-                elif clear:
+                elif name != next(
+                    iter(contents)
+                ):  # the first is replaced in one step, so it is never missing
                     (self.path / name).unlink(missing_ok=True)
             self._saved = [name for name in self._saved if name not in displaced]
             for name, file in staged.items():
@@ -184,16 +265,46 @@ class RunFolder:
             self._sweep()
 
     def _record(self, contents: Mapping[str, bytes]) -> None:
-        """Note the new files beside the present ones, so that a crash at any point leaves both known."""
-        digests = {
-            name: [digest]
-            for name, known in self._digests.items()
-            if (digest := _digest_of(self.path / name)) in known
-        }
-        for name, data in contents.items():
-            digests.setdefault(name, []).append(hashlib.sha256(data).hexdigest())
-        write_atomically(self.path / _RECORD, json.dumps(digests, indent=1, sort_keys=True))
-        self._digests = digests
+        ledger = self._ledger.with_files(contents)
+        for name in contents:
+            ledger = ledger.with_command(name, self._command)
+        write_atomically(ledger.path, ledger.text())
+        self._ledger = ledger
+
+
+def _lock_of(folder: Path) -> BaseFileLock:
+    return FileLock(folder.absolute() / _LOCK, timeout=0, thread_local=False)
+
+
+@contextmanager
+def _hold_figures(folder: Path) -> Iterator[Ledger]:
+    """Give the ledger of a folder's figures, which no other command changes meanwhile."""
+    with FileLock(folder / _FIGURES_LOCK):
+        try:
+            yield Ledger.read(folder / OF_FIGURES)
+        finally:
+            with suppress(OSError):
+                (folder / _FIGURES_LOCK).unlink()
+
+
+def _may_be_unlisted(figure: Path) -> bool:
+    """Return whether a figure may be of release 0.2, which listed none. `save_figure` keeps it aside."""
+    is_output_folder = any(figure.with_name(name).exists() for name in (OWNER, "result.json"))
+    return is_output_folder and figure.is_file() and b"Software\0Matplotlib" in figure.read_bytes()
+
+
+def _try_renaming(file: Path) -> None:
+    """Give a file its own name. That changes nothing, but Windows forbids it while the file is open."""
+    if os.path.lexists(file):
+        file.replace(file)
+
+
+def _refuse_if_open(file: Path) -> None:
+    try:
+        _try_renaming(file)
+    except PermissionError:
+        cause = "cannot be replaced, as when it is open in Excel or another program"
+        raise InputError(file, cause=cause, remedy="Close it there, or choose another --out.") from None
 
 
 def _encoded(data: str | bytes) -> bytes:
@@ -217,26 +328,6 @@ def _stage(path: Path, data: bytes) -> Path:
     return staged
 
 
-def _read_record(path: Path) -> dict[str, list[str]]:
-    """Read the digests, also those of other commands that share the folder."""
-    with suppress(OSError, ValueError, AttributeError):
-        record = json.loads(path.read_bytes())
-        return {
-            name: known
-            for name, known in record.items()
-            if isinstance(known, list) and Path(name).name == name
-        }
-    return {}
-
-
-def _digest_of(file: Path) -> str:
-    """Return a file's SHA-256, or nothing for whatever is not a readable, plain file."""
-    with suppress(OSError):
-        if file.is_file() and not file.is_symlink():
-            return hashlib.sha256(file.read_bytes()).hexdigest()
-    return ""
-
-
 def _same_file(one: Path, other: Path) -> bool:
     with suppress(OSError):
         return one.samefile(other)
@@ -245,5 +336,9 @@ def _same_file(one: Path, other: Path) -> bool:
 
 def _set_aside(file: Path) -> None:
     """Keep a file that the user saved while the search ran: refusing now would lose the search."""
-    names = (file.with_name(f"{file.stem}.kept-{number}{file.suffix}") for number in itertools.count(1))
-    file.rename(next(name for name in names if not os.path.lexists(name)))
+    file.rename(_free_name(file, "kept"))
+
+
+def _free_name(file: Path, tag: str) -> Path:
+    names = (file.with_name(f"{file.stem}.{tag}-{number}{file.suffix}") for number in itertools.count(1))
+    return next(name for name in names if not os.path.lexists(name))
