@@ -97,3 +97,11 @@ def test_a_site_gives_its_boundary_and_exclusions_and_other_yaml_gives_nothing(s
     other, reading = FileSpec(write("other.yaml", "boundaries: {a: [[0, 0], [1, 0], [1, 1]]}")), Reading()
     assert read_windio_site(other, reading) is read_windio_climate(other, Profile(90), reading) is None
     assert reading.left_out == []
+
+
+def test_an_edge_in_longitude_and_latitude_is_straight_there(system):
+    outline = {"x": [7, 8, 8, 7], "y": [55, 55, 55.1, 55.1], "crs": "EPSG:4326"}
+    places = {"x": [7.5, 7.5], "y": [55.0001, 55.1001]}  # 11 m north of either edge
+    keys = {"site": SITE | {"boundaries": {"polygons": [outline]}}}
+    farm = windscout.load(system(**keys, wind_farm=PLANT | {"layouts": {"coordinates": places}}))
+    assert farm.site.clearance_m(farm.initial.xy_m) == pytest.approx([11.1, -11.1], abs=0.2)

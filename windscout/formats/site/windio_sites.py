@@ -1,6 +1,7 @@
 """Read the boundaries, exclusions, spacing and coordinate system of a windIO wind energy system."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -13,12 +14,12 @@ from windscout.farm.site import Circle, Exclusion, Site
 from windscout.farm.turbine import Turbine
 from windscout.formats.documents.entries import Entry
 from windscout.formats.documents.farm_values import LARGEST_COORDINATE_M
-from windscout.formats.files.reading import FileSpec, Reading
+from windscout.formats.files.reading import FileSpec, Place, Reading
 from windscout.formats.files.wording import plural
 from windscout.formats.gis import WGS84
 from windscout.formats.gis.coordinates import refuse_degrees
 from windscout.formats.gis.drawings import Drawing
-from windscout.formats.gis.features import Shapes
+from windscout.formats.gis.edges import follow_edges
 from windscout.formats.gis.shapes import valid_shapes
 from windscout.formats.gis.working_system import WorkingSystem, proj, refuse_lost
 
@@ -53,6 +54,9 @@ class WindioSite:
         if np.abs(xy_m).max() > LARGEST_COORDINATE_M:
             raise entry.error("is not on Earth", "Give metres east and north.")
         refuse_degrees(xy_m, None, entry.place)
+        system, source = self._system, crs or self._system.plain
+        if source and system.at_deg and (why := proj().why_rough(source, system.crs, system.at_deg)):
+            entry.reading.warn(Place(entry.place.file), why)
         return xy_m
 
     def site(self, constraints: Entry, turbines: Sequence[Turbine]) -> Site:
@@ -69,7 +73,8 @@ class WindioSite:
         name, plain = proj().name_of(crs), self._system.plain
         words = f"Distances are measured in {name}; directions are from true north."
         self._site.reading.tell("crs", None, words)
-        return Site(boundary, exclusions, spacing=spacing, crs=name, crs_definition=crs, plain_crs=plain)
+        site = Site(boundary, exclusions, spacing=spacing, crs=name, crs_definition=crs, plain_crs=plain)
+        return replace(site, at_deg=self._system.at_deg)
 
     def drawings(self, constraints: Entry) -> WindioAreas:
         """Return the boundary and the exclusions as polygons. Circles err on the safe side."""
@@ -106,20 +111,20 @@ class WindioSite:
             raise entry.error("needs either `polygons` or `circle`", "Give one of them.")
         return shapely.union_all(self._polygons(outlines)) if outlines else self._circle(entry["circle"])
 
-    def _polygons(self, outlines: Sequence[Entry]) -> Shapes:
-        """Return the outlines as valid polygons. They may be many, so all are moved and checked at once."""
-        place, drawn = outlines[0].place, [outline.columns("x", "y").T for outline in outlines]
-        for outline, xy in zip(outlines, drawn, strict=True):
-            if len(xy) < 3:
-                raise outline.place.error("the outline encloses no area", "Give three or more corners.")
-        ring = np.repeat(np.arange(len(drawn)), [len(xy) for xy in drawn])
-        systems, xy_m = [read_crs(outline) for outline in outlines], np.vstack(drawn)
-        for crs in dict.fromkeys(systems):
-            rows = np.array([system == crs for system in systems])[ring]
-            xy_m[rows] = self._moved(xy_m[rows], crs, outlines[systems.index(crs)])
-        shapes = shapely.polygons(shapely.linearrings(xy_m, indices=ring))
-        drawing = Drawing(shapes, None, place, lambda i, _: outlines[i].place)
-        return valid_shapes(drawing, drawing.xy, self._site.reading)
+    def _polygons(self, outlines: Sequence[Entry]) -> list[shapely.Polygon]:
+        """Return the outlines as valid polygons. They may be many, so those of one system go together."""
+        by_system: dict[str | None, list[Entry]] = {}
+        for outline in outlines:
+            by_system.setdefault(read_crs(outline), []).append(outline)
+        polygons = []
+        for crs, alike in by_system.items():
+            drawing = _drawn(alike, crs)
+            self._moved(drawing.xy, crs, alike[0])  # refuses corners that are no place
+            drawing = follow_edges(drawing, self._system)
+            polygons += list(
+                valid_shapes(drawing, self._moved(drawing.xy, crs, alike[0]), self._site.reading)
+            )
+        return polygons
 
     def _circle(self, entry: Entry) -> Circle:
         centre_m = self.points(entry.need("center"))
@@ -172,14 +177,26 @@ def read_crs(entry: Entry) -> str | None:
     return proj().parse_crs(entry["crs"].text(), entry["crs"].place) if entry["crs"] else None
 
 
+def _drawn(outlines: Sequence[Entry], crs: str | None) -> Drawing:
+    corners = [outline.columns("x", "y").T for outline in outlines]
+    for outline, xy in zip(outlines, corners, strict=True):
+        if len(xy) < 3:
+            raise outline.place.error("the outline encloses no area", "Give three or more corners.")
+    ring = np.repeat(np.arange(len(corners)), [len(xy) for xy in corners])
+    shapes = shapely.polygons(shapely.linearrings(np.vstack(corners), indices=ring))
+    return Drawing(shapes, crs, outlines[0].place, lambda i, _: outlines[i].place)
+
+
 def _working_system(entry: Entry, crs: str) -> WorkingSystem:
     """Return `crs` if it is in true metres, and otherwise the UTM zone at the entry's points."""
     xy = entry.columns("x", "y").T
     degrees = proj().transform(xy, crs, WGS84)
     refuse_lost(xy, degrees, crs, entry.place)
-    if not proj().why_unfit(crs, xy.mean(axis=0)):
-        return WorkingSystem(crs)
-    return WorkingSystem(proj().utm_zone(proj().middle_deg(degrees)), crs)
+    longitude, latitude = at_deg = proj().middle_deg(degrees)
+    system = WorkingSystem(crs, at_deg=(float(longitude), float(latitude)))
+    if proj().why_unfit(crs, xy.mean(axis=0)):
+        return replace(system, crs=proj().utm_zone(at_deg), plain=crs)
+    return system
 
 
 def _as_shape(area: shapely.Geometry | Circle) -> shapely.Geometry:
