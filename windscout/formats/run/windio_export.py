@@ -11,8 +11,9 @@ import yaml
 
 from windscout.farm.farm import Farm
 from windscout.farm.layout import Layout
-from windscout.farm.listed_wind import rose_of
+from windscout.farm.rose import Rose
 from windscout.farm.turbine import Turbine
+from windscout.farm.wind import Wind
 from windscout.formats.files.wording import printable
 from windscout.formats.gis.working_system import WorkingSystem, north_deg
 from windscout.formats.run.windio_areas import area, area_constraints, is_coarse
@@ -43,7 +44,7 @@ def windio_omissions(farm: Farm, layout: Layout) -> list[str]:
     )
     lengths = (farm.site.setback, *(exclusion.setback for exclusion in farm.site.exclusions))
     rules = {(*farm.site.spacing.radii_m(kind), *(length.of(kind) for length in lengths)) for kind in types}
-    is_binned = np.count_nonzero(rose_of(conditions).frequency) < len(conditions)
+    is_binned = np.count_nonzero(_rose(farm.wind).frequency) < len(conditions)
     clauses = (
         (settings, f"these settings of the wake model are left out: {settings}"),
         (is_controlled, "the turbines' operation model and tilt are left out"),
@@ -102,14 +103,17 @@ def _turbine(turbine: Turbine) -> dict[str, Any]:
     }
 
 
+def _rose(wind: Wind) -> Rose:
+    return wind.rose.rebinned(wind.direction_step_deg, wind.refine) if wind.direction_step_deg else wind.rose
+
+
 def _resource(farm: Farm) -> dict[str, Any]:
     """Return the conditions on which the farm's energy is computed, as listed speeds and directions."""
-    wind, rose = farm.wind, rose_of(farm.wind.conditions)
-    rose = rose.completed if rose.has_sectors else rose
-    direction_deg = np.round(rose.direction_deg - north_deg(farm.site), 9) % 360
+    wind, rose = farm.wind, _rose(farm.wind)
+    direction_deg = np.round(rose.direction_deg + wind.north_deg - north_deg(farm.site), 9) % 360
     order, dims = direction_deg.argsort(), ["wind_direction", "wind_speed"]
-    turbulence = {"data": float(wind.conditions.turbulence[0]), "dims": []}
-    if np.ptp(wind.conditions.turbulence):
+    turbulence = {"data": float(rose.turbulence[0, 0]), "dims": []}
+    if np.ptp(rose.turbulence):
         turbulence = {"data": rose.turbulence[order].round(6).tolist(), "dims": dims}
     return {
         "wind_direction": direction_deg[order].tolist(),
