@@ -103,7 +103,11 @@ def test_every_test_of_the_gain_is_what_floris_gives():
     assert list(cases) == list(expected)
     for key, (model, turn_deg, factor, *turbulence) in expected.items():
         configuration = floris.FlorisModel.get_defaults() | {"wake": dict(named_model(model).wake)}
-        columns = (wind.direction_deg + turn_deg) % 360, wind.speed_ms * factor, wind.turbulence * np.prod(turbulence)
+        columns = (
+            (wind.direction_deg + turn_deg) % 360,
+            wind.speed_ms * factor,
+            wind.turbulence * np.prod(turbulence),
+        )
         before, after = (
             wind.weight @ floris_power_w(xy, *columns, configuration=configuration).sum(axis=1)
             for xy in (study().initial.xy_m, result.xy)

@@ -18,6 +18,9 @@ from windscout.farm.turbine import Turbine
 from windscout.farm.wind import Wind
 
 _BIN_MS = 1.0
+# A light wake costs power only just above rated speed, and hardly any wake does far above it.
+_NEAR_RATED_MS, _NARROW_MS = 2.0, 0.5
+_FAR_ABOVE_RATED, _WIDE_MS = 1.5, 1.5
 _FINE_MS = 0.26  # classes up to this width are regrouped; wider ones are the user's bins, and stay
 _STEP_SLOPE = 1.0  # of rated power per m/s; no curve rises half as steeply by itself
 _NEAREST_MS = 0.1  # two types' edges closer than this are one
@@ -50,11 +53,15 @@ class _Curve:
         return cls(speed_ms, power_w, steps_ms, count)
 
     @property
+    def rated_ms(self) -> float:
+        return float(self.speed_ms[(self.power_w >= 0.995 * self.power_w.max()).argmax()])
+
+    @property
     def corners_ms(self) -> list[float]:
         """The speeds at which the power steps, begins, ends and reaches rated."""
-        running, rated = np.flatnonzero(self.power_w), (self.power_w >= 0.995 * self.power_w.max()).argmax()
+        running = np.flatnonzero(self.power_w)
         ends = [running[0] - 1, running[-1] + 1] if len(running) else []
-        return [*self.steps_ms, *self.speed_ms[[*ends, rated]].tolist()]
+        return [*self.steps_ms, *self.speed_ms[ends].tolist(), self.rated_ms]
 
 
 def fit_speed_bins(wind: Wind, turbines: Sequence[Turbine]) -> Wind:
@@ -68,7 +75,8 @@ def fit_speed_bins(wind: Wind, turbines: Sequence[Turbine]) -> Wind:
         return replace(wind, rose=_divide(rose, rose.class_ms, steps_ms))
     corners_ms = _distinct([corner for curve in curves[:_MOST_TYPES] for corner in curve.corners_ms])
     top_ms = rose.class_ms.max() + _NEAREST_MS
-    edges_ms = _edges_ms([0.0, *(corner for corner in corners_ms if 0 < corner < top_ms), top_ms])
+    corners_ms = [0.0, *(corner for corner in corners_ms if 0 < corner < top_ms), top_ms]
+    edges_ms = _edges_ms(corners_ms, [curve.rated_ms for curve in curves[:_MOST_TYPES]])
     fitted = _regroup(rose, rose.class_ms, edges_ms, curves)
     if wind.grid is not None:
         return replace(wind, rose=fitted, grid=replace(wind.grid, edges_ms=np.append(edges_ms[:-1], np.inf)))
@@ -87,13 +95,19 @@ def _distinct(speeds_ms: list[float]) -> list[float]:
     return sorted(kept)
 
 
-def _edges_ms(corners_ms: list[float]) -> Floats:
-    """Return the corners, with even steps of about one bin between them."""
-    parts = [
-        np.linspace(low, high, max(1, round((high - low) / _BIN_MS)), endpoint=False)
-        for low, high in pairwise(corners_ms)
-    ]
-    return np.concatenate([*parts, corners_ms[-1:]])
+def _edges_ms(corners_ms: list[float], rated_ms: Sequence[float] = ()) -> Floats:
+    """Return the corners, with steps of about one bin between them. Rated speeds make the steps uneven."""
+    edges_ms = [corners_ms[0]]
+    for low, high in pairwise(corners_ms):
+        speed_ms, width_ms = np.linspace(low, high, 401), np.full(400, _BIN_MS)
+        width_ms[speed_ms[1:] > _FAR_ABOVE_RATED * max(rated_ms, default=np.inf)] = _WIDE_MS
+        for rated in rated_ms:
+            width_ms[(speed_ms[1:] > rated) & (speed_ms[1:] < rated + _NEAR_RATED_MS)] = _NARROW_MS
+        bins = np.append(0, np.cumsum(np.diff(speed_ms) / width_ms))
+        edges_ms += np.interp(
+            np.linspace(0, bins[-1], 1 + max(1, round(bins[-1])))[1:], bins, speed_ms
+        ).tolist()
+    return np.round(edges_ms, 12)
 
 
 def _divide(rose: Rose, class_ms: Floats, steps_ms: list[float]) -> Rose:

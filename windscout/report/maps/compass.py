@@ -24,7 +24,7 @@ _CLASS_EDGES_MS = (4, 8, 12, 16)
 def draw_rose(polar: Axes, wind: Wind) -> None:
     """Draw frequency by sector and speed, turned so that it agrees with the map's north."""
     axes = cast(PolarAxes, polar)
-    rose = wind.rose.completed
+    rose = (wind.rose.fitted_from or wind.rose).completed
     if len(rose.direction_deg) > _MOST_SECTORS:
         rose = rose.rebinned(360 / _MOST_SECTORS)
     edges_deg = rose.edges_deg

@@ -53,6 +53,8 @@ class Inflow:
             energy = np.where(conditions.speed_ms < top_ms, energy, 0)
             half_ms = turbine.speed_ms[np.argmax(turbine.power_w >= turbine.rated_power_w / 2)]
             speed_ms = _heaviest(conditions.speed_ms, energy) if energy.any() else float(half_ms)
+            if farm.wind.rose.fitted_from:  # its speeds are windscout's own, and odd to read
+                speed_ms = float(round(speed_ms))
         return cls(round(direction_deg, 9) % 360, (direction_deg + north_deg) % 360, speed_ms)
 
     @property
