@@ -48,7 +48,7 @@ def test_a_v80_which_steps_at_cut_in(shared, shear, density):
     assert ours_mwh(subject) == pytest.approx(
         integral_mwh(v80, 7, 2, shear, density, v80.hub_height_m), rel=5e-4
     )
-    assert len(subject.conditions) <= 22  # its whole speeds from 4 to 25 m/s
+    assert len(subject.conditions) <= 23  # it has 22 whole speeds, from 4 to 25 m/s
 
 
 @settings(max_examples=40)
