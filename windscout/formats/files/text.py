@@ -34,6 +34,8 @@ def read_text(path: Path, named_in: Path | None = None, line: int | None = None)
     text = decode(raw, path).lstrip("\ufeff").rstrip("\x00\x1a")
     if "\x00" in text:
         raise InputError(path, cause="this is not a text file", remedy="Save it as text, in UTF-8.")
+    if "\r" not in text:
+        return text
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
 

@@ -21,6 +21,10 @@ _REMARKS = re.compile(
 )
 _OTHER_UNITS = ("bft", "beaufort")  # which are known for units even without brackets
 _SPELLINGS = ("m/s", "km/h", "knots", "mph", "m", "km", "ft", "deg", "rad", "W", "kW", "MW", "%", "hours")
+_BELOW_THOUSAND = re.compile(
+    "longitude|latitude|wind_speed|wind_direction|[uv]|weibull_[ak]|thrust_coefficient|turbulence_intensity"
+    "|air_density"
+)
 _HEMISPHERES = {
     "longitude": {"E °E east degE degrees_east": 1, "W °W west degrees_west °west": -1},
     "latitude": {"N °N north degN degrees_north": 1, "S °S south degrees_south °south": -1},
@@ -77,6 +81,11 @@ class Column:
     def is_angle(self) -> bool:
         """Whether this is a longitude or a latitude, which may have minutes, seconds and a hemisphere."""
         return self.name in _HEMISPHERES
+
+    @property
+    def is_below_thousand(self) -> bool:
+        """Whether the mark in `7.781` or `7,781` must be a decimal one, since 7781 is impossible."""
+        return bool(_BELOW_THOUSAND.fullmatch(self.name))
 
     @property
     def usual_units(self) -> list[str]:

@@ -3,9 +3,10 @@
 import csv
 import math
 import re
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
-from itertools import chain, islice
+from dataclasses import dataclass, replace
+from itertools import islice
 from pathlib import Path
 from string import digits
 
@@ -13,13 +14,13 @@ from windscout.formats.files.numerals import is_number, parse_numeral
 from windscout.formats.files.reading import Place
 from windscout.formats.tables.accounts import Passed
 from windscout.formats.tables.angles import is_angle
+from windscout.formats.tables.bulk import ALIGNED, SPACES, Bulk, split_bulk
 from windscout.formats.tables.columns import Column, Heading, key_of
 
-SPACES = " "
-_ALIGNED = "  "  # columns that two or more spaces divide, so that a cell may hold one
 _UNIT_SEPARATOR = "\x1f"  # stands for the separator once quotes are resolved
 _SAMPLE_LINES = 200
-_LONG_LINES = 20_000
+_LONG_LETTERS = 500_000
+_HEAD = re.compile(r"(?:\s*+[^\n]*+\n){600}")  # the lines that show a long table's shape
 _TOTAL = re.compile(
     r"(grand |sub-? ?)?(totals?|sums?|summe|gesamt|totale|totaal|totalt|suma|somme|i alt|mean|average|avg"
     r"|all( sectors| directions)?|σ|∑)\s*(\(.*\))?\s*:?",
@@ -48,6 +49,15 @@ class Shape:
     passed: tuple[Passed, ...] = ()  # every line that is neither heading nor row
     doubtful: tuple[Row, ...] = ()  # rows that look like comments or totals, but have a place
     blank_lines: tuple[int, ...] = ()
+    bulk: Bulk | None = None  # the rows of a long table that are not in `rows`
+
+    @property
+    def width(self) -> int:
+        """The number of headings, or else that of the cells which most rows have."""
+        if self.headings or self.bulk:
+            return self.bulk.width if self.bulk else len(self.headings)
+        widths = Counter(row.count(self.joint) + 1 for _, row in self.rows)
+        return max(sorted(widths), key=widths.__getitem__)
 
 
 def find_shape(text: str, path: Path, known: Callable[[str], bool], places: Sequence[Column] = ()) -> Shape:
@@ -55,16 +65,53 @@ def find_shape(text: str, path: Path, known: Callable[[str], bool], places: Sequ
 
     A row with numbers in two of the columns `places` is never a total, and a comment only after `# `.
     """
+    if not places and len(text) > _LONG_LETTERS and (shape := _find_long_shape(text, path, known)):
+        return shape
     lines = text.split("\n")
     separator = _find_separator(lines, known)
     joint, rows = _read_rows(lines, separator, path, quotes='"' in text)
+    return _sort_lines(dict(enumerate(lines, 1)), rows, separator, joint, known, places)
+
+
+def _find_long_shape(text: str, path: Path, known: Callable[[str], bool]) -> Shape | None:
+    """Find a long table's shape from its first, last and odd lines. Return None if all must be looked at."""
+    head = _HEAD.match(text)
+    if not head or head[0].count('"') % 2:
+        return None
+    lines = head[0].split("\n")[:-1]
+    separator = _find_separator(lines, known)
+    joint, rows = _read_rows(lines, separator, path, quotes='"' in head[0])
+    top = _sort_lines(dict(enumerate(lines, 1)), rows, separator, joint, known)
+    if len(top.rows) < _SAMPLE_LINES:
+        return None
+    headings = [lines[n - 1] for n in (top.heading_line, *(n for n, _ in top.beneath)) if n]
+    if not (parts := split_bulk(text[head.end() :], len(lines) + 1, separator, top.width, headings)):
+        return None
+    bulk, odd = parts
+    _, later = _read_rows([line for _, line in odd], separator, path, quotes='"' in head[0])
+    rows += [(odd[k - 1][0], row) for k, row in later]
+    if any(not _cells(row, joint)[0] for _, row in rows[-20:]) and _cells(top.rows[0][1], joint)[0]:
+        return None  # this may be a total without a label, which only all the rows can show
+    numbered = dict(enumerate(lines, 1)) | dict(odd)
+    return replace(_sort_lines(numbered, rows, separator, joint, known), bulk=bulk)
+
+
+def _sort_lines(
+    lines: dict[int, str],
+    rows: list[Row],
+    separator: str,
+    joint: str,
+    known: Callable[[str], bool],
+    places: Sequence[Column] = (),
+) -> Shape:
+    """Sort the lines into heading, rows and the rest. `rows` are those of `lines` that are not empty."""
     sample = [_cells(row, joint) for _, row in rows[:_SAMPLE_LINES]]
     at, first = _heading_and_first_row(sample, known)
     headings: tuple[Heading, ...] = ()
     if at is not None:
         names = sample[at]
         if separator == SPACES and first < len(sample):
-            names = _spaced_heading(lines[rows[at][0] - 1], names, len(sample[first]))
+            names = _spaced_heading(lines[rows[at][0]], names, len(sample[first]))
         beneath = sample[at + 1 : first]
         headings = tuple(
             Heading.of(name, [cells[i] for cells in beneath if i < len(cells)])
@@ -87,7 +134,7 @@ def find_shape(text: str, path: Path, known: Callable[[str], bool], places: Sequ
         sieve.without_comments([row for row in rows[first:] if row[1] not in repeats])
     )
     heading_line = None if at is None else rows[at][0]
-    padded_width = len(_split(lines[heading_line - 1], separator)) if heading_line else 0
+    padded_width = len(_split(lines[heading_line], separator)) if heading_line else 0
     blank = f'{separator} \t\u00a0"'
     return Shape(
         *(separator, joint, headings, heading_line, padded_width, body),
@@ -95,7 +142,7 @@ def find_shape(text: str, path: Path, known: Callable[[str], bool], places: Sequ
         beneath=tuple(rows[start + 1 : first]),
         passed=tuple(passed),
         doubtful=tuple(sieve.doubtful),
-        blank_lines=tuple(n for n, line in enumerate(lines, 1) if not line.strip(blank)),
+        blank_lines=tuple(n for n, line in lines.items() if not line.strip(blank)),
     )
 
 
@@ -130,7 +177,7 @@ def _is_data(cells: Sequence[str]) -> bool:
 
 
 def _split(line: str, separator: str) -> list[str]:
-    if separator == _ALIGNED:
+    if separator == ALIGNED:
         return re.split(r"\s{2,}|\t", line.strip())
     line = line.strip().replace("\t", " ") if separator == SPACES else line
     return next(csv.reader([line[:100_000]], delimiter=separator, skipinitialspace=True), [])
@@ -140,9 +187,7 @@ def _find_separator(lines: list[str], known: Callable[[str], bool]) -> str:
     if stated := re.match(r'"?sep=([,;|\t])', lines[0], re.IGNORECASE):
         return stated[1]
     sample = list(islice(filter(str.strip, lines), _SAMPLE_LINES))
-    split = {
-        mark: [_split(line, mark) for line in sample] for mark in ("\t", ";", "|", ",", SPACES, _ALIGNED)
-    }
+    split = {mark: [_split(line, mark) for line in sample] for mark in ("\t", ";", "|", ",", SPACES, ALIGNED)}
     data = {mark: list(filter(_is_data, rows)) for mark, rows in split.items()}
     most = max(map(len, data.values()))
     fitting = [mark for mark, rows in data.items() if len(rows) >= most / 2]
@@ -153,8 +198,8 @@ def _find_separator(lines: list[str], known: Callable[[str], bool]) -> str:
         return ","
     if fitting[0] in "\t;|":
         return fitting[0]
-    if len(data[_ALIGNED]) < len(data[SPACES]) or len(set(map(len, data[_ALIGNED]))) > 1:
-        fitting = [mark for mark in fitting if mark != _ALIGNED]
+    if len(data[ALIGNED]) < len(data[SPACES]) or len(set(map(len, data[ALIGNED]))) > 1:
+        fitting = [mark for mark in fitting if mark != ALIGNED]
     # A comma may be a decimal mark, and a space part of a name: the true separator leaves the least text.
     return min(fitting, key=lambda mark: _text_cells(data[mark]) / len(data[mark]))
 
@@ -167,28 +212,16 @@ def _read_rows(lines: list[str], separator: str, path: Path, quotes: bool) -> tu
     """Return the joint between cells, and the rows that are not empty, without trailing empty cells."""
     joint = _UNIT_SEPARATOR
     rows: Iterable[Row]
-    if separator == _ALIGNED or (quotes and separator == SPACES):
+    if separator == ALIGNED or (quotes and separator == SPACES):
         rows = enumerate((joint.join(_split(line, separator)) for line in lines), 1)
     elif separator == SPACES:
         rows = enumerate((joint.join(line.split()) for line in lines), 1)
-    elif quotes and (rest := _plainly_quoted(lines, separator)) is not None:
-        later = enumerate(rest.replace(separator, joint).split("\n"), _SAMPLE_LINES + 1)
-        rows = chain(_split_quoted(lines[:_SAMPLE_LINES], separator, path), later)
     elif quotes:
         rows = _split_quoted(lines, separator, path)
     else:
         joint, rows = separator, enumerate(lines, 1)
     blank = joint + " \t\u00a0"
     return joint, [(n, row) for n, line in rows if (row := line.rstrip(blank))]
-
-
-def _plainly_quoted(lines: list[str], separator: str) -> str | None:
-    """Strip the quotes from a long table's later lines, for speed. Return None if any quote is needed."""
-    if len(lines) < _LONG_LINES:
-        return None
-    parts = "\n".join(lines[_SAMPLE_LINES:]).split('"')
-    within = "".join(parts[1::2])
-    return None if len(parts) % 2 == 0 or separator in within or "\n" in within else "".join(parts)
 
 
 def _split_quoted(lines: list[str], separator: str, path: Path) -> Iterator[Row]:
@@ -244,7 +277,7 @@ def _spaced_heading(line: str, words: list[str], width: int) -> list[str]:
     """Split the heading of a space-divided table into `width` names, which may hold spaces themselves."""
     bare = line.strip().lstrip("#/ ")
     with_units = re.split(r"\s+(?![\s\[(])(?![^\[(]*[\])])", bare)
-    for names in (with_units, _split(bare, _ALIGNED)):
+    for names in (with_units, _split(bare, ALIGNED)):
         if len(names) == width and '"' not in bare:
             return names
     return words

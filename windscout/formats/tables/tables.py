@@ -6,32 +6,29 @@ no rows, go to `Reading.leave_out` when the reading ends. Unused columns among `
 """
 
 import copy
-import csv
-import io
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
-from itertools import compress
 
 import numpy as np
 from numpy.typing import NDArray
 
 from windscout.farm.arrays import Bools, Floats
 from windscout.farm.errors import InputError
-from windscout.formats.files.numerals import Numeral, decimal_marks, is_number, parse_numeral
+from windscout.formats.files.numerals import decimal_marks, is_number, parse_numeral
 from windscout.formats.files.picking import match_cells
 from windscout.formats.files.reading import FileSpec, Place, Reading
 from windscout.formats.files.wording import choices, listed, printable, quoted
 from windscout.formats.files.workbooks import WORKBOOKS
 from windscout.formats.tables.accounts import Account, filled_columns
-from windscout.formats.tables.angles import parse_angle_deg
+from windscout.formats.tables.bulk import SPACES, Packed
+from windscout.formats.tables.cell_values import CellParser
 from windscout.formats.tables.columns import Column, Heading, key_of
-from windscout.formats.tables.table_shape import SPACES, Shape, find_shape
+from windscout.formats.tables.grid import Cells, Grid
+from windscout.formats.tables.table_shape import Shape, find_shape
 
 _SAMPLE_ROWS = 300
-_MEASURED = re.compile(r"[^#\d]*\d")  # not `#DIV/0!`
-_GAPS = ("", "nan", "na", "null", "none")
+_ACCOUNTED_ROWS = 10_000  # a longer table is sampled, to see which columns hold anything
 _OTHER_KINDS = {
     **dict.fromkeys((".geojson", ".shp", ".gpkg", ".kml", ".kmz", ".dxf"), "GIS files"),
     **dict.fromkeys((".xls", ".xlsb", ".ods"), "workbooks other than .xlsx"),
@@ -83,13 +80,14 @@ class Table:
     def __init__(self, spec: FileSpec, reading: Reading, shape: Shape) -> None:
         self.path = spec.file
         self.headings = shape.headings
-        self.lines = np.array([line for line, _ in shape.rows])
         self._spec, self._reading, self._shape = spec, reading, shape
-        self._sample = [row.split(shape.joint) for _, row in shape.rows[:_SAMPLE_ROWS]]
+        self._grid = Grid(shape.rows, shape.joint, shape.bulk)
+        self.lines = self._grid.lines
         self.width = self._check_width()
+        self._sample = self._grid.sample(slice(_SAMPLE_ROWS), self.width)
         self._chosen = {name: self._find_named(heading) for name, heading in spec.columns.items()}
-        self._cells: dict[int, NDArray[np.object_]] = {}
-        filled = filled_columns([row.split(shape.joint) for _, row in shape.rows[:: len(self) // 10_000 + 1]])
+        step = 1 if len(self) <= _ACCOUNTED_ROWS else len(self) // 1000
+        filled = filled_columns(self._grid.sample(slice(None, None, step), self.width))
         self._account = Account(
             self.path, shape.heading_line, self.headings, filled, list(shape.passed), self._chosen
         )
@@ -106,9 +104,10 @@ class Table:
         for heading, pattern in patterns.items():
             i = self._find_named(heading)
             self.mark_used(i)
-            cells = self._parse([i])[i][fits]
-            fits[fits] = match_cells(cells, pattern)
+            codes, texts = self._grid.cells(i)
+            before, fits = fits, fits & match_cells(texts, pattern)[codes]
             if not fits.any():
+                cells = (texts[code] for code in dict.fromkeys(codes[before].tolist()))
                 raise self._spec.origin.error(
                     f"no row of {self.path.name} has the {heading} {quoted(pattern)}",
                     f"It has {listed(map(quoted, dict.fromkeys(cells)))}; `*` stands for any text.",
@@ -143,10 +142,8 @@ class Table:
 
     def _of_rows(self, rows: Bools) -> "Table":
         table = copy.copy(self)
-        table.__dict__.pop("_bytes", None)
-        table._shape = replace(self._shape, rows=list(compress(self._shape.rows, rows)))
-        table.lines, table._cells = self.lines[rows], {i: cells[rows] for i, cells in self._cells.items()}
-        table._sample = [row.split(self._shape.joint) for _, row in table._shape.rows[:_SAMPLE_ROWS]]
+        table._grid = self._grid.take(rows)
+        table.lines, table._sample = table._grid.lines, table._grid.sample(slice(_SAMPLE_ROWS), self.width)
         return table
 
     @property
@@ -208,22 +205,26 @@ class Table:
         return [cells[i].strip() for cells in self._sample if i < len(cells)]
 
     def cells(self, column: Column) -> NDArray[np.object_]:
-        """Return a column's cells (rows,) as they were typed."""
-        self.load(column)
-        return self._cells[self._index(column)]
+        """Return a column's cells (rows,) as they were typed. For a long table, `distinct` is quicker."""
+        codes, texts = self.distinct(column)
+        return np.array(texts, dtype=object)[codes]
+
+    def distinct(self, column: Column) -> Cells:
+        """Return a column as its few different texts, and each row's index among them."""
+        return self._grid.cells(self._index(column))
+
+    def packed(self, column: Column) -> Packed:
+        """Return a column's short cells (rows,) as bytes."""
+        return self._grid.packed(self._index(column))
 
     def load(self, *columns: Column) -> None:
-        """Parse several columns at once, which saves passes over a long table."""
-        if wanted := sorted({self._index(column) for column in columns} - set(self._cells)):
-            self._cells |= self._parse(wanted)
+        """Settle which columns these are, or refuse the table."""
+        for column in columns:
+            self._index(column)
 
     def measurements(self, column: Column) -> Floats:
         """Return a column as `numbers` does, but with NaN for any cell without a number, such as `ERR`."""
-        cells = self.cells(column)
-        if junk := {cell for cell in set(cells) if cell and not _MEASURED.match(cell)}:
-            blanked = ["" if cell in junk else cell for cell in cells]
-            self._cells[self._index(column)] = np.array(blanked, dtype=object)
-        return self.numbers(column, gaps=True)
+        return self._values(column, gaps=True, skips_words=True)
 
     def assume_order(self, *columns: Column, label: Column | None = None) -> None:
         """Without headings, assign the numeric columns to these in order, and the one before to `label`."""
@@ -244,18 +245,26 @@ class Table:
         return self.headings[i] if i < len(self.headings) else Heading(str(i + 1), "", "", ())
 
     def states_unit(self, column: Column) -> bool:
-        first = parse_numeral(self.cells(column)[0])
+        first = parse_numeral(next(iter(self.first_cells(self._index(column))), ""))
         return column.unit(self.heading(column)) in column.units or bool(first and first.unit)
 
     def texts(self, column: Column) -> list[str]:
-        cells = (cell.strip() for cell in self.cells(column))
-        return [cell if cell.isprintable() else printable(cell) for cell in cells]
+        codes, texts = self.distinct(column)
+        texts = [text if text.isprintable() else printable(text) for text in texts]
+        return [texts[code] for code in codes.tolist()]
 
     def numbers(self, column: Column, gaps: Bools | bool = False) -> Floats:
         """Return a column (rows,) in windscout's unit. Rows where `gaps` is true may be empty, giving NaN."""
-        factor = self.unit_factor(column)
-        values = self._plain_numbers(column)
-        values = self._spelled_numbers(column, factor) if values is None else values * factor
+        return self._values(column, gaps, skips_words=False)
+
+    def _values(self, column: Column, gaps: Bools | bool, skips_words: bool) -> Floats:
+        (codes, texts), factor = self.distinct(column), self.unit_factor(column)
+        parser = CellParser(column, factor, self._marks, self._shape.separator)
+        of_texts, faults = parser.parse(texts, skips_words)
+        if faults:
+            is_faulty = np.isin(codes, list(faults))
+            self.refuse(is_faulty, column, *faults[codes[is_faulty.argmax()]])
+        values = of_texts[codes]
         if factor < 0:
             remedy = "Take the hemisphere out of the heading, and give west and south as negative."
             has_minus = np.array([cell.startswith(("-", "−")) for cell in self.texts(column)])
@@ -287,7 +296,7 @@ class Table:
         """Raise for the first faulty row, if there is one. `fault` follows the cell's value."""
         if faulty.any():
             row = int(faulty.argmax())
-            cell = self.cells(column)[row].strip()
+            cell = self.cells(column)[row]
             raise self.error(row, column, f"{quoted(cell)} {fault}" if cell else "the cell is empty", remedy)
 
     def error(self, row: int | None, column: Column, cause: str, remedy: str) -> InputError:
@@ -304,14 +313,14 @@ class Table:
         """Return the number of columns. Refuse rows that do not line up, as an unquoted separator causes."""
         shape = self._shape
         widths = np.array([row.count(shape.joint) + 1 for _, row in shape.rows])
-        expected = len(self.headings) or int(np.bincount(widths).argmax())
+        expected = shape.width
         spaced = shape.separator.startswith(SPACES)
         for row in np.flatnonzero(widths != expected if spaced else widths > expected).tolist():
             extra = shape.rows[row][1].split(shape.joint)[expected:]
             if not spaced and not any(map(is_number, extra)):
                 continue
             if spaced or widths[row] > shape.padded_width:
-                raise self.place(row).error(
+                raise Place(self.path, shape.rows[row][0]).error(
                     f"the row has {widths[row]} cells where the table has {expected} columns",
                     "Give every column a heading, and quote the values that hold a comma or a space.",
                 )
@@ -351,79 +360,6 @@ class Table:
         raise self.heading_place.error(cause, remedy)
 
     @cached_property
-    def _bytes(self) -> bytes:
-        rows = [self._shape.joint * self.width, *(row for _, row in self._shape.rows)]
-        return "\n".join(rows).encode(errors="replace")
-
-    def _parse(self, wanted: list[int]) -> dict[int, NDArray[np.object_]]:
-        if len(self) <= _SAMPLE_ROWS:
-            rows = [cells + [""] * (self.width - len(cells)) for cells in self._sample]
-            return {i: np.array([cells[i] for cells in rows], dtype=object) for i in wanted}
-        import pandas as pd  # slow to import, and most tables are short
-
-        frame = pd.read_csv(
-            io.BytesIO(self._bytes),
-            sep=self._shape.joint,
-            header=None,
-            usecols=wanted,
-            dtype=object,
-            na_filter=False,
-            quoting=csv.QUOTE_NONE,
-            skip_blank_lines=False,
-            low_memory=False,
-        )
-        return {i: frame[i].to_numpy()[1:] for i in wanted}
-
-    @cached_property
     def _marks(self) -> set[str]:
         """The decimal marks that the first rows prove, in any column."""
         return decimal_marks(parse_numeral(cell) for cells in self._sample for cell in cells)
-
-    def _plain_numbers(self, column: Column) -> Floats | None:
-        """Parse bare numbers quickly if their decimal mark is not in doubt. Otherwise return None."""
-        text = "\n".join(self.cells(column))
-        if self._marks == {","} and "." not in text:
-            text = text.replace(",", ".")
-        elif "." in text and self._marks != {"."}:
-            return None
-        if "_" in text:  # Python would read 1_0 as 10
-            return None
-        try:
-            return np.array([cell or "nan" for cell in text.split("\n")], dtype=float)
-        except ValueError:
-            return None
-
-    def _spelled_numbers(self, column: Column, factor: float) -> Floats:
-        """Parse numbers that may have units, thousands separators or either decimal mark."""
-        cells = self.cells(column).tolist()
-        numerals = {cell: parse_numeral(cell) for cell in dict.fromkeys(cells)}
-        marks = decimal_marks(numerals.values()) or self._marks
-        if not marks and self._shape.separator not in ";\t" and not any("," in cell for cell in numerals):
-            marks = {"."}
-        values = {}
-        for cell, numeral in numerals.items():
-            try:
-                values[cell] = _cell_value(cell, numeral, marks, column, factor)
-            except ValueError as error:
-                fault, remedy = error.args
-                cause = f"{quoted(cell.strip())} {fault}"
-                raise self.error(cells.index(cell), column, cause, remedy) from None
-        return np.array([values[cell] for cell in cells])
-
-
-def _cell_value(cell: str, numeral: Numeral | None, marks: set[str], column: Column, factor: float) -> float:
-    if numeral is None and key_of(cell) in _GAPS:
-        return np.nan
-    is_plain = numeral is not None and not numeral.unit
-    if column.is_angle and not is_plain and (angle := parse_angle_deg(cell, column.name, factor)) is not None:
-        return angle
-    if numeral is None or (numeral.unit and key_of(numeral.unit) not in column.units):
-        raise ValueError("is not a number", "Give a plain number, or remove the row.")
-    readings = {value for value in (numeral.with_point, numeral.with_comma) if value is not None}
-    if len(readings) > 1 and len(marks) != 1:
-        raise ValueError(
-            f"may be {min(readings):g} or {max(readings):g}",
-            "Save the table without thousands separators, or with another number of decimals.",
-        )
-    value = numeral.with_comma if marks == {","} else numeral.with_point
-    return (readings.pop() if value is None else value) * column.units.get(key_of(numeral.unit), factor)
