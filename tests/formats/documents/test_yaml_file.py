@@ -26,7 +26,7 @@ def test_merged_keys_yield_to_a_mappings_own(read):
 
 @pytest.mark.parametrize("encoding", ["utf-16-le", "utf-16-be"])
 def test_utf_16_without_a_byte_order_mark_is_not_a_text_file(read, encoding):
-    with pytest.raises(InputError, match=r"not a text file.*UTF-8"):
+    with pytest.raises(InputError, match=r"this format is not read.*UTF-8"):
         read("name: Nørre\n".encode(encoding))
 
 

@@ -8,6 +8,7 @@ from typing import Annotated, Any
 from pydantic import BeforeValidator, PlainValidator
 
 from windscout.farm.lengths import Length
+from windscout.formats.documents import commas
 from windscout.formats.documents.durations import parse_duration_s
 from windscout.formats.documents.validation import fault
 from windscout.formats.files.wording import choices, quoted
@@ -21,6 +22,8 @@ _DEGREES = units({"° degree degrees": 1})
 
 def _parse_quantity(value: Any, known: Mapping[str, float], what: str, remedy: str) -> tuple[float, str]:
     """Return a number times its unit's factor, and the unit. `known` holds the allowed units' factors."""
+    if isinstance(value, str) and re.search(r"\d,\d", value):
+        raise fault(f"{quoted(value)} is not {what}, as it has a comma", commas.REMEDY)
     parts = _QUANTITY.fullmatch(value) if isinstance(value, str) else None
     unit = key_of(parts[2]) if parts else ""
     if not parts or (unit and unit not in known) or not math.isfinite(float(parts[1])):

@@ -9,6 +9,7 @@ from typing import Any
 import yaml
 
 from windscout.farm.errors import InputError
+from windscout.formats.documents import commas
 from windscout.formats.files.reading import FileSpec, Place, Reading
 from windscout.formats.files.wording import quoted
 
@@ -143,7 +144,7 @@ class _Builder:
                 root = node
         return root
 
-    def node(self, event: Any, level: int) -> Node:
+    def node(self, event: Any, level: int, key: str | None = None) -> Node:
         line = event.start_mark.line + 1
         if isinstance(event, yaml.AliasEvent):
             return self.alias(str(event.anchor), line, level)
@@ -161,7 +162,7 @@ class _Builder:
             is_null = bare and event.value.lower() in ("", "~", "null")
             node = Node(None if is_null else event.value, line, bare)
         elif isinstance(event, yaml.SequenceStartEvent):
-            node = Node(list(self.children(level)), line)
+            node = Node(self.sequence(level, key), line)
         else:
             node = Node(self.mapping(level), line)
         if event.anchor:
@@ -169,17 +170,29 @@ class _Builder:
         self.deepest = max(deepest, self.deepest)
         return node
 
-    def children(self, level: int) -> Iterator[Node]:
+    def children(self) -> Iterator[Any]:
         while not isinstance(event := next(self.events), yaml.CollectionEndEvent):
-            yield self.node(event, level + 1)
+            yield event
+
+    def sequence(self, level: int, key: str | None) -> list[Node]:
+        items = [(event, self.node(event, level + 1)) for event in self.children()]
+        commas.refuse_in_list(
+            [event for event, _ in items if isinstance(event, yaml.ScalarEvent)], key, self.path
+        )
+        return [node for _, node in items]
 
     def mapping(self, level: int) -> dict[str, Node]:
         own: dict[str, Node] = {}
-        children = self.children(level)
-        for key, value in zip(children, children, strict=True):
+        value_event = None
+        for key_event in self.children():
+            key = self.node(key_event, level + 1)
             place = Place(self.path, key.line)
             if not isinstance(key.value, str):
                 raise place.error("a key is not a word", "Write `key: value`.")
+            value_before, value_event = value_event, next(self.events)
+            value = self.node(value_event, level + 1, key.value)
+            if value.value is None:
+                commas.refuse_in_mapping(value_before, key_event, self.path)
             # A published IEA Wind Task 37 rose states the same units twice.
             if key.value in own and (key.value, own[key.value].value) != ("units", value.value):
                 cause = f"{quoted(key.value)} is given twice, on lines {own[key.value].line} and {key.line}"

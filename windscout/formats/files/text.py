@@ -2,6 +2,7 @@
 
 import logging
 import os
+import re
 from pathlib import Path
 
 from bs4 import UnicodeDammit
@@ -15,7 +16,16 @@ _BINARY = {
     b"\xd0\xcf\x11\xe0": "an Office file",
     b"\x1f\x8b": "compressed",
     b"%PDF": "a PDF",
+    b"CDF\x01": "netCDF",
+    b"CDF\x02": "netCDF",
+    b"\x89HDF": "netCDF or HDF",
 }
+_CONTROLS = re.compile(r"[\x01-\x08\x0e-\x19]")
+_FORMATS = (
+    "These are read, each known by its extension: tables as CSV in UTF-8, .xlsx, .xls, .xlsb or .ods;"
+    " wind also as .nc, .tab, .lib, .wrg or .rsf; turbines also as .yaml, .wtg or .trbx;"
+    " places also as GeoJSON, KML, KMZ, Shapefile, GeoPackage, DXF, GML or GPX."
+)
 
 logging.getLogger("bs4.dammit").addHandler(logging.NullHandler())  # or it warns on stderr of an empty file
 
@@ -32,8 +42,8 @@ def read_text(path: Path, named_in: Path | None = None, line: int | None = None)
         subject = str(path) if named_in else "this"
         raise InputError(named_in or path, line, cause=f"{subject} {problem}", remedy=remedy) from None
     text = decode(raw, path).lstrip("\ufeff").rstrip("\x00\x1a")
-    if "\x00" in text:
-        raise InputError(path, cause="this is not a text file", remedy="Save it as text, in UTF-8.")
+    if "\x00" in text or len(_CONTROLS.findall(text[:1000])) > 3:
+        raise InputError(path, cause="this format is not read", remedy=_FORMATS)
     if "\r" not in text:
         return text
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
@@ -55,7 +65,6 @@ def decode(raw: bytes, path: Path) -> str:
     """Decode by the byte order mark, else as UTF-8, else as Windows-1252. Refuse known binary formats."""
     for start, kind in _BINARY.items():
         if raw.startswith(start):
-            raise InputError(
-                path, cause=f"this file is {kind}, not text", remedy="Save it as plain text or CSV."
-            )
+            cause = f"this format is not read here, or not under this name: the file is {kind}"
+            raise InputError(path, cause=cause, remedy=_FORMATS)
     return UnicodeDammit(raw, user_encodings=["utf-8", "cp1252"]).unicode_markup or ""

@@ -11,14 +11,15 @@ _ANGLE = re.compile(
     re.ASCII,
 )
 # Names such as `N1`, classes such as `4-5` and times of day have the form of an angle too.
-_SURELY = re.compile(r"°|^[NSEW] ?\d+[. :]\d|\d[. :\-]\d.*[NSEW]$")
+_SURELY = re.compile(r"°|^[NSEW] ?\d+[. :]\d|\d[. :\-]\d.*[NSEW]$|^-?\d+ \d\d? \d\d?(\.\d+)?$")
+_LONGEST = 40
 _LETTERS = {"longitude": {"E": 1, "O": 1, "W": -1}, "latitude": {"N": 1, "S": -1}}
 
 
 def is_angle(cell: str) -> bool:
     """Return whether a cell can be nothing but a longitude or a latitude."""
     text = cell.translate(_SIGNS).strip()
-    return bool(_SURELY.search(text) and _ANGLE.fullmatch(text))
+    return len(text) <= _LONGEST and bool(_SURELY.search(text) and _ANGLE.fullmatch(text))
 
 
 def parse_angle_deg(cell: str, axis: str, sign: float) -> float | None:

@@ -19,21 +19,34 @@ _REMARKS = re.compile(
     r"|utm|zone|epsg|wgs|etrs|nad|osgb|bng|itm|gda|mga|rd|gk|lambert|sweref|tm|gps|local|decimal|easting"
     r"|northing|[xy]|float|double|real|number"
 )
-_OTHER_UNITS = ("bft", "beaufort")  # which are known for units even without brackets
+_OTHER_SPEEDS = ("bft", "beaufort")  # which are known for units even without brackets
+_OTHER_UNITS = re.compile(
+    r"bft|beaufort|per|(yard|yd|mile|mi|nmi|inche?|chain|furlong|fathom|link|\w+met(er|re)|gon|mil|grade?"
+    r"|\w*watt|[kmg](wh|va)|gw|b?hp|horsepower|second|minute|day|week|month|year|point|octant)s?"
+)
 _SPELLINGS = ("m/s", "km/h", "knots", "mph", "m", "km", "ft", "deg", "rad", "W", "kW", "MW", "%", "hours")
 _BELOW_THOUSAND = re.compile(
     "longitude|latitude|wind_speed|wind_direction|[uv]|weibull_[ak]|thrust_coefficient|turbulence_intensity"
     "|air_density"
 )
 _HEMISPHERES = {
-    "longitude": {"E °E east degE degrees_east": 1, "W °W west degrees_west °west": -1},
-    "latitude": {"N °N north degN degrees_north": 1, "S °S south degrees_south °south": -1},
+    "longitude": {"E °E east degE degrees_east E/W": 1, "W °W west degrees_west °west": -1},
+    "latitude": {"N °N north degN degrees_north N/S": 1, "S °S south degrees_south °south": -1},
 }
 
 
 def key_of(text: str) -> str:
     """Return a text in lower case and without spaces or punctuation, for comparing."""
     return re.sub(r"[\W_]+", "", text.translate(_SYMBOLS).casefold())
+
+
+def is_name(note: str) -> bool:
+    """Return whether a note that is not known looks like a name, as `Irish Grid` does, rather than a unit."""
+    words = re.findall(r"[^\W\d_]+", note)
+    is_like_unit = (
+        "/" in note or re.search(r"\d", note) or any(_OTHER_UNITS.fullmatch(w.lower()) for w in words)
+    )
+    return not is_like_unit and any(len(word) > 2 and (word[0].isupper() or len(words) > 1) for word in words)
 
 
 def units(table: Mapping[str, float]) -> dict[str, float]:
@@ -116,7 +129,7 @@ class Column:
         known = [
             unit for unit in (*heading.notes, *noted, *endings, *joined, heading.key) if unit in self.units
         ]
-        return next(iter(known or noted or [unit for unit in endings if unit in _OTHER_UNITS]), "")
+        return next(iter(known or noted or [unit for unit in endings if unit in _OTHER_SPEEDS]), "")
 
     def _unit_in(self, note: str) -> str:
         """Return the key of the unit in a note such as `mean, km/h at 80 m`, known or not, if any."""

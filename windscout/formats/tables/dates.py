@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from windscout.farm.arrays import Floats
-from windscout.formats.tables.bulk import Packed, factorize
+from windscout.farm.arrays import Floats, Ints
+from windscout.formats.tables.bulk import Bytes, Packed, factorize
 from windscout.formats.tables.columns import Column
 from windscout.formats.tables.tables import Table
 
@@ -29,9 +29,11 @@ _DIVIDER = re.compile(r"(?<=[a-z]{3})[a-z]+\W*|[\W_]+|(?<=\d)[tz]")  # also cuts
 _ORDERS = ("%Y %m %d", "%d %m %Y", "%m %d %Y", "%Y %b %d", "%d %b %Y", "%b %d %Y")
 # `<` and the last space mark a date's ends, so that a two-digit year cannot match half of `2020`.
 _FORMATS = (*(f"<{order.replace('Y', year)} " for year in "Yy" for order in _ORDERS), "<%Y%m%d")
-_CLOCK = re.compile(r"[T\s_]*(\d\d?):(\d\d)(?::(\d\d))?(?:[.,]\d+)?\s*([ap]\.?m)?", re.IGNORECASE)
-_PACKED_CLOCK = re.compile(r"\W*(?:19|20)\d{6}[T _-]?(\d\d)(\d\d)?(\d\d)?Z?", re.IGNORECASE)
-_DOTTED_CLOCK = re.compile(r".*\d{4}\s+(\d\d?)[.h](\d\d)(?:\.(\d\d))?|\d{4}-\d\d-\d\d[T ](\d\d)Z?")
+_CLOCK = re.compile(
+    r"[T\s_-]*(\d\d?)(?:[:.h]?(\d\d)(?:[:.]?(\d\d))?)?(?:[.,]\d+)?\s*([ap]\.?m)?", re.IGNORECASE
+)
+_PACKED_STAMP = re.compile(rb"(19|20)\d{6}[T _-]?(\d\d){1,3}Z?")  # such as 202003021350
+_STAMP_WITHOUT_COLON = re.compile(rb".*\d{4}.* \d\d?[.h]\d\d(\.\d\d)?|\d{4}-\d\d-\d\d[T ]\d+Z?")
 _SPREADSHEET_EPOCH_DAYS = 25_569
 _SAMPLE = 20
 
@@ -88,9 +90,11 @@ def day_text(day: float) -> str:
 
 def _parse_stamps_s(stamps: Packed) -> Floats:
     """Cut each stamp before its hour. Dates and times of day both recur, so few have to be parsed."""
+    if not any(_DATE.match(stamp.decode(errors="replace")) for stamp in stamps[:1000]):
+        codes, texts = factorize(stamps)
+        return np.array([_serial_s(text) or np.nan for text in texts])[codes]
     letters = stamps.view(np.uint8).reshape(len(stamps), -1)
-    colons = (letters == ord(":")).argmax(axis=1).astype(np.int16)
-    cuts = np.where(colons > 2, colons - 2, stamps.itemsize)
+    cuts = _find_clocks(stamps, letters)
     time_s, dates, which = np.empty(len(stamps)), [], np.empty(len(stamps), dtype=int)
     for cut in np.flatnonzero(np.bincount(cuts)).tolist():
         rows = slice(None) if (cuts == cut).all() else np.flatnonzero(cuts == cut)
@@ -103,23 +107,18 @@ def _parse_stamps_s(stamps: Packed) -> Floats:
         if rest := stamps.itemsize - cut:
             codes, texts = factorize(np.ascontiguousarray(letters[rows, cut:]).view(f"S{rest}").ravel())
             time_s[rows] = np.array([_clock_s(text) for text in texts])[codes]
-    return time_s + _parse_dates_s([date.strip() for date in dates])[which]
+    return time_s + DAY_S * _parse_days(dates)[which]
 
 
-def _parse_dates_s(texts: Sequence[str]) -> Floats:
-    """Parse dates that are followed by nothing, or by a time of day without a colon."""
-    if not any(map(_DATE.match, texts)):
-        return np.array([_serial_s(text) or np.nan for text in texts])
-    import pandas as pd
-
-    clocks = [_PACKED_CLOCK.fullmatch(text) or _DOTTED_CLOCK.fullmatch(text) for text in texts]
-    days = [
-        text[: c.start(1) if c[1] else c.start(4)] if c else text
-        for text, c in zip(texts, clocks, strict=True)
-    ]
-    which, distinct = pd.factorize(np.array(days, dtype=object))
-    clock_s = [_seconds(*filter(None, clock.groups())) if clock else 0 for clock in clocks]
-    return DAY_S * _parse_days(distinct)[which] + clock_s
+def _find_clocks(stamps: Packed, letters: Bytes) -> Ints:
+    """Return where in each stamp the time of day starts, or its end. `letters` are (stamps, bytes)."""
+    if any(map(_PACKED_STAMP.fullmatch, stamps[:_SAMPLE])):
+        return np.full(len(stamps), len("YYYYMMDD"))
+    if any(map(_STAMP_WITHOUT_COLON.fullmatch, stamps[:_SAMPLE])):
+        cuts = np.maximum(np.strings.rfind(stamps, b" "), np.strings.rfind(stamps, b"T"))
+    else:
+        cuts = (letters == ord(":")).argmax(axis=1) - 2
+    return np.where(cuts > 0, cuts, stamps.itemsize)
 
 
 def _read_clock_s(table: Table) -> Floats | float:
@@ -128,26 +127,27 @@ def _read_clock_s(table: Table) -> Floats | float:
         if len(table.candidates(column)) == 1 or table.is_taken(column):
             codes, texts = table.distinct(column)
             is_hour = column is HOUR and all(len(text) <= 2 for text in texts if text.isdecimal())
-            clock_s = np.array([_clock_s(f"{text}:00" if is_hour else text) for text in texts])[codes]
+            clock_s = np.array([_clock_s(text if is_hour else _with_hour(text)) for text in texts])[codes]
             if is_hour and (len(table.candidates(MINUTE)) == 1 or table.is_taken(MINUTE)):
                 codes, texts = table.distinct(MINUTE)
-                clock_s += np.array([60 * int(text) if text[:3].isdecimal() else 0 for text in texts])[codes]
+                clock_s += np.array(
+                    [60 * int(text) if re.fullmatch(r"\d\d?", text) else 0 for text in texts]
+                )[codes]
             return clock_s
     return 0.0
 
 
+def _with_hour(text: str) -> str:
+    """Restore the zeros that a spreadsheet takes from `0050`."""
+    return text.zfill(4) if text.isdecimal() else text
+
+
 def _clock_s(text: str) -> float:
-    """Return the seconds since midnight of `13:50`, `1:50 PM` or `1350`, or 0 for any other text."""
-    if re.fullmatch(r"\d{1,4}", text):
-        return _seconds(*map(str, divmod(int(text), 100)))
+    """Return the seconds since midnight of `13:50`, `1:50 PM`, `1350` or `13`, or 0 for any other text."""
     if not (clock := _CLOCK.match(text)):
         return 0.0
     hour = int(clock[1]) % 12 + 12 * (clock[4][0] in "pP") if clock[4] else int(clock[1])
-    return _seconds(str(hour), clock[2], clock[3] or "0")
-
-
-def _seconds(hour: str, minute: str = "0", second: str = "0") -> float:
-    return 3600.0 * int(hour) + 60 * int(minute) + int(second)
+    return 3600.0 * hour + 60 * int(clock[2] or 0) + int(clock[3] or 0)
 
 
 def _parse_days(texts: Sequence[str]) -> Floats:

@@ -65,7 +65,9 @@ class Grid:
         """Return a column (rows,) as bytes, which suits short cells that all differ, such as times."""
         texts = [cell[:_LONGEST_PACKED].encode(errors="replace") for cell in self._text_cells(i)]
         cells = np.array(texts, dtype=bytes)
-        return self._merge(cells, self._bulk.packed(i)) if self._bulk else cells
+        if not self._bulk:
+            return cells
+        return self._merge(cells, np.strings.strip(self._bulk.packed(i)))
 
     @cached_property
     def _text_rows(self) -> Ints:

@@ -28,8 +28,15 @@ _TOTAL = re.compile(
 )
 _COMMENT = re.compile(r"\s*(#(?!N/A|REF!|VALUE!|DIV/0|NAME\?|NUM!|##)|#{3,}(\s|$)|//)")
 _SURE_COMMENT = re.compile(r"\s*(#+|//)\s")
+_WKT = re.compile(
+    r"(SRID=\d+;)?((multi)?(point|linestring|polygon) ?(z?m?) ?\([-+\d.e ,()]*|geometrycollection.*\))",
+    re.IGNORECASE,
+)
+_VERTICES = re.compile(r"\([-+\d.eE ,]+\)")
 _CLOCK = re.compile(r"\d:\d\d")
 _MISSING = ("", "nan", "na", "null", "none", "inf", "tbd")
+
+csv.field_size_limit(2**30)  # a cell may hold a whole outline
 
 Row = tuple[int, str]  # its line, and its cells joined by the joint
 
@@ -169,11 +176,16 @@ def _shown(row: str, joint: str) -> str:
 
 
 def _number_mask(cells: Sequence[str]) -> list[bool]:
-    return [is_number(cell) or is_angle(cell) for cell in cells]
+    return [is_number(cell) or is_angle(cell) or is_wkt(cell) for cell in cells]
 
 
 def _is_data(cells: Sequence[str]) -> bool:
-    return sum(_number_mask(cells)) >= 2
+    return sum(_number_mask(cells)) >= 2 or any(map(is_wkt, cells))
+
+
+def is_wkt(cell: str) -> bool:
+    """Return whether a cell holds a shape as well-known text."""
+    return "(" in cell and bool(_WKT.fullmatch(cell.strip()))
 
 
 def _split(line: str, separator: str) -> list[str]:
@@ -188,6 +200,10 @@ def _find_separator(lines: list[str], known: Callable[[str], bool]) -> str:
         return stated[1]
     sample = list(islice(filter(str.strip, lines), _SAMPLE_LINES))
     split = {mark: [_split(line, mark) for line in sample] for mark in ("\t", ";", "|", ",", SPACES, ALIGNED)}
+    shapes = [_VERTICES.sub("(0 0)", line) for line in sample if "(" in line]
+    for mark in ("\t", ",", ";", "|"):
+        if any(is_wkt(cell) and cell.strip()[-1] == ")" for line in shapes for cell in _split(line, mark)):
+            return mark
     data = {mark: list(filter(_is_data, rows)) for mark, rows in split.items()}
     most = max(map(len, data.values()))
     fitting = [mark for mark, rows in data.items() if len(rows) >= most / 2]
@@ -244,6 +260,8 @@ def _heading_and_first_row(sample: list[list[str]], known: Callable[[str], bool]
     data = [i for i, cells in enumerate(sample) if _is_data(cells)]
     at = scores.index(max(scores)) if max(scores, default=0) >= 2 else None
     first = next((i for i in data if at is None or i > at), len(sample))
+    if at is None and 0 < first < len(sample) and any(map(is_wkt, sample[first])):
+        at = first - 1  # which may be a single word
     if at is None:
         at = _unknown_heading(sample[:first], scores)
     if at is None:

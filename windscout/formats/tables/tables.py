@@ -19,11 +19,11 @@ from windscout.formats.files.numerals import decimal_marks, is_number, parse_num
 from windscout.formats.files.picking import match_cells
 from windscout.formats.files.reading import FileSpec, Place, Reading
 from windscout.formats.files.wording import choices, listed, printable, quoted
-from windscout.formats.files.workbooks import WORKBOOKS
+from windscout.formats.files.workbooks import UNFORMATTED, WORKBOOKS
 from windscout.formats.tables.accounts import Account, filled_columns
 from windscout.formats.tables.bulk import SPACES, Packed
 from windscout.formats.tables.cell_values import CellParser
-from windscout.formats.tables.columns import Column, Heading, key_of
+from windscout.formats.tables.columns import Column, Heading, is_name, key_of
 from windscout.formats.tables.grid import Cells, Grid
 from windscout.formats.tables.table_shape import Shape, find_shape
 
@@ -31,7 +31,6 @@ _SAMPLE_ROWS = 300
 _ACCOUNTED_ROWS = 10_000  # a longer table is sampled, to see which columns hold anything
 _OTHER_KINDS = {
     **dict.fromkeys((".geojson", ".shp", ".gpkg", ".kml", ".kmz", ".dxf"), "GIS files"),
-    **dict.fromkeys((".xls", ".xlsb", ".ods"), "workbooks other than .xlsx"),
     **dict.fromkeys((".tab", ".wrg", ".rsf", ".wtg"), "WAsP files"),
     **dict.fromkeys((".yaml", ".yml", ".json"), "YAML and JSON files"),
 }
@@ -46,8 +45,8 @@ def read_table(
     is called `Sum` or `#2`; only `#` and a space make a comment of it.
     """
     if spec.suffix in _OTHER_KINDS:
-        cause = f"{_OTHER_KINDS[spec.suffix]} are not supported here"
-        raise spec.error(cause, "Export the table as CSV.")
+        cause = f"this format is not read here: {_OTHER_KINDS[spec.suffix]} hold no such table"
+        raise spec.error(cause, f"Give a table as CSV or as a workbook ({listed(WORKBOOKS)}).")
     if spec.layer and spec.suffix not in WORKBOOKS:
         raise spec.origin.error(f"{spec.file.name} has no layers or sheets", "Remove `layer`.")
     names = [column.name for column in columns]
@@ -173,7 +172,14 @@ class Table:
 
     def group_starts(self) -> list[int]:
         """Return the rows that follow a blank line. There are none in a double-spaced table."""
-        rows = np.unique(np.searchsorted(self.lines, self._shape.blank_lines))
+        return self._rows_after(self._shape.blank_lines)
+
+    def rows_after_remarks(self) -> list[int]:
+        """Return the rows that follow a comment or a repeated heading within the table."""
+        return self._rows_after([passed.line for passed in self._shape.passed])
+
+    def _rows_after(self, lines: Sequence[int]) -> list[int]:
+        rows = np.unique(np.searchsorted(self.lines, lines))
         starts = rows[(rows > 0) & (rows < len(self))].tolist()
         return [] if len(starts) == len(self) - 1 else starts
 
@@ -265,6 +271,8 @@ class Table:
             is_faulty = np.isin(codes, list(faults))
             self.refuse(is_faulty, column, *faults[codes[is_faulty.argmax()]])
         values = of_texts[codes]
+        if self._spec.suffix in UNFORMATTED and factor == 0.01 and _are_fractions(values / factor, column):
+            values = values / factor
         if factor < 0:
             remedy = "Take the hemisphere out of the heading, and give west and south as negative."
             has_minus = np.array([cell.startswith(("-", "−")) for cell in self.texts(column)])
@@ -279,6 +287,10 @@ class Table:
         unit = column.unit(heading)
         if unit and column.units and unit not in column.units:
             typed = next((note for note in heading.remarks if key_of(note) == unit), unit)
+            if is_name(typed):
+                text = f"{quoted(typed)} above column {heading.text} was taken for a name, not for a unit"
+                self._reading.leave_out(self.heading_place, text, matters=True)
+                return 1.0
             remedy = (
                 f"Give the values in a known unit ({listed(column.usual_units)}), and write that instead."
             )
@@ -363,3 +375,9 @@ class Table:
     def _marks(self) -> set[str]:
         """The decimal marks that the first rows prove, in any column."""
         return decimal_marks(parse_numeral(cell) for cells in self._sample for cell in cells)
+
+
+def _are_fractions(values: Floats, column: Column) -> bool:
+    """Return whether numbers under `[%]` are too small for percent, as are cells that only show that sign."""
+    known = values[np.isfinite(values)]
+    return bool(known.sum() <= 1.01 if column.name == "frequency" else known.max(initial=0) <= 2)
