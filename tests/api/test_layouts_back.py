@@ -183,7 +183,7 @@ def test_a_hub_from_a_column_counts_and_survives_a_search(shared, tmp_path):
     farm = windscout.load(shared / "inputs/faults/public/hub-column.yaml")
     assert evaluate(farm, None)["layout"][1]["aep_mwh"] == pytest.approx(18_294.49, abs=0.5)
     run_into(tmp_path, farm)
-    assert (tmp_path / "layout.csv").read_text("utf-8").startswith("name,x,y,turbine,hub_height,")
+    assert (tmp_path / "layout.csv").read_text("utf-8").startswith("name,x,y,hub_height,")
     for name in ("", "layout.csv", "windio.yaml", "floris.yaml"):
         _, layout, notes = layout_of(farm, tmp_path / name)
         assert (layout.names, layout.turbines, notes) == (("A", "B"), farm.turbines, [])

@@ -74,9 +74,9 @@ def compare(
         cause = f"{len(layouts)} layouts do not fit one figure"
         raise InputError(cause=cause, remedy=f"Compare at most {_MOST_COMPARED}.")
     paths: list[Path | None] = [None, *layouts] if len(layouts) == 1 else [*layouts]
-    read = [layout_of(farm, path)[1:] for path in paths]
+    read = [layout_of(farm, path) for path in paths]
     target = figure_path(out, "compare.png")
-    evaluations = [_evaluate_layout(farm, placed, notes, effort, workers, progress) for placed, notes in read]
+    evaluations = [_evaluate_layout(*each, effort, workers, progress) for each in read]
     rows, panels, warnings = [], [], []
     for path, name, evaluation in zip(paths, _names(paths), evaluations, strict=True):
         record, gain = record_of(evaluation), evaluation.best.gain_percent_over(evaluations[0].best)
@@ -91,24 +91,30 @@ def compare(
     if len({row["turbines"] for row in rows}) > 1:
         warnings.append("The layouts differ in their number of turbines, and so does their energy.")
     progress(Progress("Writing the figure"))
-    save_figure(target, figures.png(figures.layout_figure(farm, panels), target.suffix[1:].lower()))
+    saved = save_figure(target, figures.png(figures.layout_figure(farm, panels), target.suffix[1:].lower()))
+    if saved != target:
+        warnings.append(f"{target} could not be replaced, so the figure is saved as {saved}.")
     return {
         "format": results.FORMAT,
         "name": farm.name,
         "warnings": list(dict.fromkeys(warnings)),
         "layouts": rows,
-        "figure": str(target),
+        "figure": str(saved),
     }
 
 
 def layout_of(farm: Farm, path: Path | None) -> tuple[Farm, Layout, list[str]]:
-    """Read the layout of a file or a run, or else take the farm's. The farm gains the file as an input."""
+    """Read the layout of a file or a run, or else take the farm's.
+
+    The farm comes back with the file among its inputs, and with speed bins that fit the layout's turbines.
+    """
     if path is None:
         notes = ["The farm has no initial layout, so this is the one from which a search starts."]
         return (farm, search_start(farm), notes) if farm.initial is None else (farm, farm.initial, [])
     layout, reading = read_layout_or_run(path, farm)
-    if missing := sorted(farm.placement.locked - set(layout.names)):
-        reading.warnings.append(f"{path} lacks the locked turbines {', '.join(missing)}.")
+    for kind, names in (("locked", farm.placement.locked), ("pinned", farm.placement.pinned)):
+        if missing := sorted(names - set(layout.names)):
+            reading.warnings.append(f"{path} lacks the {kind} turbines {', '.join(missing)}.")
     origin = replace(
         farm.origin,
         sources=(*farm.origin.sources, *reading.sources),
@@ -116,7 +122,7 @@ def layout_of(farm: Farm, path: Path | None) -> tuple[Farm, Layout, list[str]]:
         readings=(*(entry for entry in farm.origin.readings if entry["role"] != "layout"), *reading.readings),
         left_out=(*farm.origin.left_out, *reading.left_out),
     )
-    return replace(farm, origin=origin), layout, reading.warnings
+    return replace(farm, origin=origin).with_bins_for(layout), layout, reading.warnings
 
 
 def _evaluate_layout(

@@ -59,7 +59,7 @@ def read_layout(
     setting = Setting(
         site=farm.site,
         types=types or TurbineTypes.of(farm),
-        staying=farm.placement.locked,
+        staying=farm.placement.staying,
         names=farm.names,
         turbines=() if types else farm.turbines,
         neighbors=farm.neighbors,

@@ -12,9 +12,9 @@ from windscout.farm.layout import Layout
 from windscout.farm.turbine import Turbine
 from windscout.formats.documents.entries import Entry
 from windscout.formats.files.reading import FileSpec, Place, Reading
-from windscout.formats.files.wording import choices, listed, plural, printable, quoted
+from windscout.formats.files.wording import choices, printable, quoted
 from windscout.formats.layout.turbine_types import TurbineTypes
-from windscout.formats.site.windio_sites import read_crs
+from windscout.formats.site.windio_sites import first_farm, read_crs
 
 _SIZE_TOLERANCE = 0.01
 
@@ -56,7 +56,6 @@ def read_project_layout(spec: FileSpec, reading: Reading, neighbors: Layout) -> 
         )
     items = root["definitions"].need("position").need("items")
     xy = items.columns("xc", "yc").T if "xc" in items else items.points()
-    _leave_out_keys(root["definitions"], "position")
     return Listed(xy, "an IEA Wind Task 37 layout")
 
 
@@ -90,6 +89,8 @@ def first_layout(layouts: Entry) -> Entry:
     every = layouts.each()
     if not every:
         raise layouts.error("is empty", "Give a layout with `coordinates`.")
+    for other in every[1:]:
+        other.mark_used()
     if len(every) > 1:
         what = f"of {len(every)} layouts only the first is used; the others cast no wakes"
         layouts.reading.leave_out(layouts.place, what, matters=True)
@@ -112,21 +113,19 @@ def identifiers(placed: Entry, count: int) -> tuple[str, ...]:
 
 
 def _read_windio(root: Entry, neighbors: Layout) -> Listed:
-    plant = root["wind_farm"] or root
+    plant = first_farm(root["wind_farm"]) if root["wind_farm"] else root
     every = plant.need("layouts").each()
     second_names = [name.text() for name in every[1]["turbine_identifiers"].each()] if len(every) == 2 else []
     has_neighbors = len(neighbors) > 0 and tuple(second_names) == neighbors.names
+    if has_neighbors:
+        every[1].mark_used()
     placed = every[0] if has_neighbors else first_layout(plant["layouts"])
     coordinates = placed.need("coordinates")
     xy, crs = coordinates.columns("x", "y").T, read_crs(coordinates)
-    if plant is not root:
-        _leave_out_keys(root, "wind_farm")
-    _leave_out_keys(plant, "layouts", "turbines", "turbine_types")
-    _leave_out_keys(placed, "coordinates", "turbine_identifiers", "turbine_types")
     if heights := coordinates["z"]:
         is_level = len({item.text() for item in heights.each()}) < 2
         what = "the turbines' `z` is not used: the ground counts as level"
-        root.reading.leave_out(heights.place, what, matters=not is_level)
+        heights.leave_out(what, matters=not is_level)
     names, types = identifiers(placed, len(xy)), _windio_types(plant, placed, len(xy))
     return Listed(xy, "a windIO layout", crs, names=names, types=types)
 
@@ -139,8 +138,8 @@ def _windio_types(plant: Entry, placed: Entry, count: int) -> tuple[ListedType, 
         types = {key: _read_type(entries[key], "name", key) for key in set(keys) & set(entries)}
         return tuple(types.get(key, ListedType(key)) for key in keys)
     with suppress(InputError):  # a layout is often handed on without the turbine's file that it includes
-        if plant["turbines"]:
-            return (_read_type(plant["turbines"], "name"),) * count
+        if single := plant["turbines"] or plant["turbine"]:
+            return (_read_type(single, "name"),) * count
     return ()
 
 
@@ -151,8 +150,6 @@ def _read_floris(root: Entry, neighbors: Layout) -> Listed:
     if len(types) > 1 and len(types) != len(xy):
         fault = f"has {len(types)} items for {len(xy)} turbines"
         raise farm["turbine_type"].error(fault, "Give one for each, or one for all.")
-    _leave_out_keys(root, "farm", "floris_version", "logging")
-    _leave_out_keys(farm, "layout_x", "layout_y", "turbine_type")
     is_working = root["description"].text() == "Written by windscout"
     types = types * len(xy) if len(types) == 1 else types
     own = len(xy) - len(neighbors)
@@ -166,10 +163,3 @@ def _read_type(entry: Entry, name_key: str, default_name: str = "turbine") -> Li
         return ListedType(printable(entry.text(default_name)))
     sizes_m = (entry[key].number(default=0) or None for key in ("rotor_diameter", "hub_height"))
     return ListedType(printable(entry[name_key].text(default_name)), *sizes_m)
-
-
-def _leave_out_keys(entry: Entry, *used: str) -> None:
-    """Account for the other keys of a section, without opening the files that they include."""
-    if idle := [key for key in entry.value if key not in (*used, "name", "description")]:
-        what = f"only the layout is read, not the {plural('key', len(idle))} {listed(map(quoted, idle))}"
-        entry.reading.leave_out(entry.place, what)
