@@ -1,6 +1,6 @@
 """A table of wind frequency by direction and speed, and how it is put on other directions."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
 
@@ -23,6 +23,7 @@ class Rose:
     frequency: Floats  # (d, s), sums to 1
     turbulence: Floats  # (d, s); a single value is given to every cell
     class_ms: Floats | None = None  # (s, 2), the range that each speed stands for; None for listed speeds
+    width_deg: Floats | None = None  # (d,), of sectors that are stated; None where they meet half way
 
     def __post_init__(self) -> None:
         turbulence = np.broadcast_to(self.turbulence, np.shape(self.frequency))
@@ -47,7 +48,9 @@ class Rose:
 
     @cached_property
     def completed(self) -> "Rose":
-        """The rose with the sectors that a regular table left out put back, without wind."""
+        """The rose with the sectors that its table left out put back, without wind."""
+        if self.width_deg is not None:
+            return self._with_gaps_as_sectors(self.width_deg)
         gaps = np.diff(self.direction_deg, append=self.direction_deg[0] + 360)
         count = round(360 / gaps[gaps < 1.5 * gaps.min()].mean())
         slots = (self.direction_deg - self.direction_deg[0]) * count / 360
@@ -60,17 +63,37 @@ class Rose:
         direction[given] = self.direction_deg
         frequency[given], turbulence[given] = self.frequency, self.turbulence
         order = direction.argsort()
-        return Rose(direction[order], self.speed_ms, frequency[order], turbulence[order])
+        return Rose(direction[order], self.speed_ms, frequency[order], turbulence[order], self.class_ms)
+
+    def _with_gaps_as_sectors(self, width_deg: Floats) -> "Rose":
+        end_deg = self.direction_deg + width_deg / 2
+        start_deg = end_deg - width_deg
+        gap_deg = np.append(start_deg[1:], start_deg[0] + 360) - end_deg
+        is_gap = gap_deg > 1e-3
+        if not is_gap.any():
+            return self
+        direction_deg = np.append(self.direction_deg, (end_deg + gap_deg / 2)[is_gap] % 360)
+        order, added = direction_deg.argsort(), ((0, is_gap.sum()), (0, 0))
+        return replace(
+            self,
+            direction_deg=direction_deg[order],
+            frequency=np.pad(self.frequency, added)[order],
+            turbulence=np.pad(self.turbulence, added, "edge")[order],
+            width_deg=np.append(width_deg, gap_deg[is_gap])[order],
+        )
 
     @property
     def has_sectors(self) -> bool:
         """Whether the directions are sectors. A few single directions are never spread round the compass."""
-        return len(self.completed.direction_deg) >= _FEWEST_SECTORS
+        return self.width_deg is not None or len(self.completed.direction_deg) >= _FEWEST_SECTORS
 
     @property
     def edges_deg(self) -> Floats:
-        """The edges (d + 1,) of the sectors, which meet half way between their centres."""
+        """The edges (d + 1,) of the sectors of a completed rose: as stated, or half way between centres."""
         centres = self.direction_deg
+        if self.width_deg is not None:
+            start_deg = centres - self.width_deg / 2
+            return np.append(start_deg, start_deg[0] + 360)
         around = np.concatenate([centres[-1:] - 360, centres, centres[:1] + 360])
         return (around[:-1] + around[1:]) / 2
 
@@ -89,7 +112,7 @@ class Rose:
             frequency *= rose.frequency.sum(axis=0) / np.maximum(frequency.sum(axis=0), 1e-300)
         else:
             frequency = _spread(rose.edges_deg, rose.frequency, edges)
-        return Rose(centres, self.speed_ms, frequency, rose._turbulence_at(centres))
+        return Rose(centres, self.speed_ms, frequency, rose._turbulence_at(centres), self.class_ms)
 
     def _turbulence_at(self, direction_deg: Floats) -> Floats:
         if np.ptp(self.turbulence) == 0:

@@ -1,0 +1,1 @@
+"""What the columns of a wind table hold: directions, speeds, sensors and heights."""

@@ -1,0 +1,1 @@
+"""Time series of wind, from tables and netCDF files."""
