@@ -2,6 +2,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from windscout.formats.wind.series.bins import bin_records
+
 
 def records(count=400, step="h", start="2020-01-01"):
     rng = np.random.default_rng(0)
@@ -69,7 +71,7 @@ def test_gaps_and_sentinels_are_counted_and_left_out(load, count):
     kept = clean.drop([0, *range(3, 10), count - 2, count - 1])
     assert told(farm)["mean_speed"] == pytest.approx(kept.ws.mean())
     assert (
-        f"10 of {count} records were left out: 6 with gaps and 4 with impossible values (-99, -999"
+        f"10 of {count} records were left out: 6 with gaps and 4 with impossible values (-999, -99,"
         in said(farm)
     )
     assert "remark" not in said(farm)
@@ -170,3 +172,47 @@ def test_a_series_without_a_usable_record_is_refused(refusal):
 def test_the_lidars_records_are_counted(load, shared):
     farm = load(wind={"file": str(shared / "inputs/wind/demo_floating_lidar_data.csv"), "height": 50})
     assert "Spd_50m, Dir_50m: 1,576 of 1,634 records" in told(farm)["words"]
+
+
+@pytest.mark.parametrize("order", [slice(None), slice(None, None, -1)])
+def test_a_record_counts_for_the_time_that_it_stands_for(load, order):
+    def year(start, step, count, a_ms):
+        quantiles = np.random.default_rng(0).permutation(np.arange(count) + 0.5) / count
+        return records(count, step, start).assign(ws=(a_ms * np.sqrt(-np.log(quantiles))).round(2))
+
+    frame = pd.concat([year("2021", "h", 8760, 8), year("2022", "10min", 52_560, 9)])[order]
+    farm = load(csv(frame))
+    assert told(farm)["mean_speed"] == pytest.approx(7.533, abs=0.001)  # 8.5 Γ(1.5)
+    assert farm.wind.rose.mean_speed_ms == pytest.approx(7.533, abs=0.001)
+
+
+def test_a_gap_stands_for_nothing(load):
+    frame = pd.concat([records(48).assign(ws=6), records(288, "10min", "2020-06-01").assign(ws=10)])
+    assert told(load(csv(frame)))["mean_speed"] == pytest.approx(8)
+
+
+@pytest.mark.parametrize("count", [40, 400])
+@pytest.mark.parametrize(
+    ("speed", "direction", "speed_ms"),
+    [(0, 999, 0), ("", "CALM", 0), ("calm", "", 0), (1, "", 1), (3, "VRB", 3)],
+)
+def test_calms_and_variable_winds_keep_their_time(load, count, speed, direction, speed_ms):
+    frame = records(count).assign(ws=8).astype({"ws": object, "wd": object})
+    frame.loc[::4, ["ws", "wd"]] = [speed, direction]
+    farm = load(csv(frame))
+    assert farm.wind.rose.mean_speed_ms == pytest.approx(6 + speed_ms / 4)
+    assert "left out" not in said(farm)
+
+
+def test_a_broken_vane_does_not_make_calms_of_light_winds(load):
+    frame = records().assign(ws=[1.5, 8, 9, 10] * 100)
+    frame.loc[:199, "wd"] = np.nan
+    assert told(load(csv(frame)))["mean_speed"] == pytest.approx(frame.ws.mean())
+
+
+def test_records_are_binned_in_classes_of_a_tenth():
+    speed_ms, weight = np.array([3.01, 3.09, 3.11, 25]), np.array([3.0, 1, 2, 2])
+    rose = bin_records(np.full(4, 270.0), speed_ms, 0.06, 0, weight)
+    assert rose.speed_ms == pytest.approx([3.03, 3.11, 25])
+    assert rose.class_ms.tolist() == [[3.01, 3.09], [3.11, 3.11], [25, 25]]
+    assert rose.frequency.tolist() == [[0.5, 0.25, 0.25]]

@@ -127,7 +127,7 @@ def test_weibull_sectors_are_sheared_and_keep_their_mean(load):
         (rose(shares=[0.4, 0.1, "NaN", 0.3]), "line 4, column frequency: `NaN`"),
         (rose(shares=[0] * 4), "every frequency is 0"),
         (rose([0, 90, 180, 999]), "line 5, column wind_direction: `999`"),
-        (rose(["N", "E", "S", "Calm"]), "`Calm` is not a direction"),
+        (rose(["N", "E", "S", "Calm"]), "`8` is too fast for a calm"),
         (rose([1, 2, 3, 4]), "numbers of sectors"),
         (rose([0, 1.571, 3.142, 4.712]), "radians"),
         (rose().replace(",8,", ",2,"), "below cut-in"),

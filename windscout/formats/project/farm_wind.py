@@ -10,6 +10,7 @@ from windscout.farm.site import Site
 from windscout.farm.turbine import Turbine
 from windscout.farm.wind import Wind
 from windscout.formats.files.reading import Place
+from windscout.formats.gis.working_system import WorkingSystem, centre_m
 from windscout.formats.project.farm_source import FarmSource
 from windscout.formats.wind import wind_grids
 from windscout.formats.wind.climate import Climate, Profile
@@ -24,8 +25,14 @@ def read_wind(
     """Return the wind at the main turbine's hub, and the site less any land that a wind grid leaves out."""
     keys = source.keys.wind
     spec = source.file(keys, "wind")
-    profile = Profile(main.hub_height_m, keys.height, keys.shear, keys.turbulence_intensity)
-    if spec.picks and spec.suffix in (*wind_grids.SUFFIXES, ".tab", ".yaml", ".yml"):
+    site_deg = WorkingSystem.of(site).degrees(centre_m(site)[None])[0] if site.crs else None
+    profile = Profile(
+        main.hub_height_m, keys.height, keys.shear, keys.turbulence_intensity, keys.roughness, site_deg
+    )
+    if keys.roughness is not None and spec.suffix != ".lib":
+        text = "`roughness` was not used: it picks a climate of a .lib file, and `shear` sets the profile"
+        source.reading.leave_out(source.place("wind", "roughness"), text, matters=True)
+    if spec.picks and spec.suffix in (*wind_grids.SUFFIXES, ".tab", ".lib", ".yaml", ".yml"):
         key = spec.picks[0]
         raise source.place("wind", key).error(f"`{key}` picks from tables only", "Remove it.")
     if spec.suffix in wind_grids.SUFFIXES:
@@ -61,7 +68,22 @@ def _tell(source: FarmSource, file: Path, climate: Climate, profile: Profile, ai
         f"; the file's air density is {air_density:.3f} kg/m³" if air_density == climate.air_density else ""
     )
     at_hub = height_m not in (None, profile.hub_height_m)
-    climate.tell(source.reading, file, height_m, density, also_at_hub=at_hub)
+    typed = source.keys.wind.model_fields_set
+    given = typed | ({"turbulence_intensity"} if climate.has_turbulence else set())
+    defaults = [key for key in ("turbulence_intensity", "shear") if key not in given]
+    turbulence = round(float((climate.rose.turbulence * climate.rose.frequency).sum()), 6)
+    origin = {key: " (the default)" if key in defaults else "" for key in ("turbulence_intensity", "shear")}
+    if climate.has_turbulence:
+        origin["turbulence_intensity"] = " (the file's mean)"
+    ending = (
+        f"{density}. The turbulence intensity is {100 * turbulence:.3g}%{origin['turbulence_intensity']},"
+    )
+    ending += f" and the shear {profile.shear:g}{origin['shear']}"
+    facts = {"turbulence_intensity": turbulence, "shear": profile.shear, "defaults": defaults}
+    climate.tell(source.reading, file, height_m, ending, at_hub, **facts)
+    if climate.has_turbulence and "turbulence_intensity" in typed:
+        text = f"`turbulence_intensity` was not used, since {file.name} gives its own"
+        source.reading.leave_out(source.place("wind", "turbulence_intensity"), text, matters=True)
     if climate.sectors != 1 and not _USUAL_MEAN_MS[0] <= climate.mean_speed_ms <= _USUAL_MEAN_MS[1]:
         text = f"a mean speed of {climate.mean_speed_ms:.3g} m/s is unusual; check the unit"
         source.reading.warn(Place(file), text)

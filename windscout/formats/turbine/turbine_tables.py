@@ -11,7 +11,7 @@ from windscout.formats.tables.columns import Column, units
 from windscout.formats.tables.tables import Table, read_table
 from windscout.formats.turbine.curves import Curve, tidy_curve
 from windscout.formats.turbine.turbine_checks import RATED_W_PER_M2
-from windscout.formats.wind.roses import SPEED
+from windscout.formats.wind.columns.speeds import SPEED
 
 POWER = Column(
     "power",

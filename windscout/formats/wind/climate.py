@@ -3,24 +3,38 @@
 from dataclasses import dataclass
 from pathlib import Path
 
+import numpy as np
+
+from windscout.farm.arrays import Floats
 from windscout.farm.rose import Rose
 from windscout.farm.wind_grid import WindGrid
-from windscout.formats.files.reading import Reading
+from windscout.formats.files.reading import Place, Reading
 from windscout.formats.files.wording import plural
+
+_EARTH_RADIUS_KM = 6371
+_FAR_KM = 50  # beyond any node of a reanalysis
 
 
 @dataclass(frozen=True)
 class Profile:
-    """The heights, shear and default turbulence with which a wind file is read."""
+    """What the farm gives to the reading of a wind file: heights, shear, default turbulence and place."""
 
     hub_height_m: float
     height_m: float | None = None  # of the data; None for the file's own, else the hub's
     shear: float = 0.12
     turbulence: float = 0.06  # where the file has none
+    roughness_m: float | None = None  # picks a climate of a .lib
+    site_deg: Floats | None = None  # (2,), the site's longitude and latitude, if it has a place on Earth
 
     def speed_factor(self, file_height_m: float | None = None) -> float:
         """Return the factor that takes speeds from the height of the data to the hub, by the power law."""
         return (self.hub_height_m / (self.height_m or file_height_m or self.hub_height_m)) ** self.shear
+
+    def warn_if_far(self, data_deg: Floats, place: Place, reading: Reading) -> None:
+        """Warn if the longitude and latitude (2,) of a file's wind are far from the site."""
+        if self.site_deg is not None and (off_km := distance_km(data_deg, self.site_deg)) > _FAR_KM:
+            at = f"latitude {data_deg[1]:.6g} and longitude {data_deg[0]:.6g}"
+            reading.warn(place, f"this is the wind at {at}, which is {off_km:,.0f} km from the site")
 
 
 @dataclass(frozen=True)
@@ -35,6 +49,7 @@ class Climate:
     height_m: float | None = None
     air_density: float | None = None
     grid: WindGrid | None = None
+    has_turbulence: bool = False  # whether the file gave it, rather than the profile
 
     @classmethod
     def of(
@@ -58,6 +73,7 @@ class Climate:
         height_m: float | None,
         ending: str,
         also_at_hub: bool = False,
+        **more: object,
     ) -> None:
         """Record the wind for `windscout check`. `height_m` is that of the data, if known."""
         mean_ms, dominant_deg = self.mean_speed_ms, self.dominant_direction_deg
@@ -66,4 +82,23 @@ class Climate:
             at += f" and {self.rose.mean_speed_ms:.2f} m/s at the hub"
         words = f"The mean speed is {mean_ms:.2f} m/s{at}, most often from {dominant_deg:g}°{ending}."
         facts = {"height": height_m, "mean_speed": mean_ms, "dominant_direction": dominant_deg}
-        reading.tell("wind", file, f"{self.words} {words}", sectors=self.sectors, **facts)
+        reading.tell("wind", file, f"{self.words} {words}", sectors=self.sectors, **facts, **more)
+
+
+def mean_air_density(
+    name: str, values: Floats, weight: Floats, place: Place, reading: Reading
+) -> float | None:
+    """Return the weighted mean of the values that are an air density in kg/m³, or None if none is."""
+    valid = (values >= 0.5) & (values <= 2) & (weight > 0)
+    if not valid.any():
+        reading.leave_out(place, f"{name} holds no air density in kg/m³, and was ignored", matters=True)
+        return None
+    return round(float(np.average(values[valid], weights=weight[valid])), 6)
+
+
+def distance_km(places_deg: Floats, other_deg: Floats) -> Floats:
+    """Return the distances on a sphere from longitudes and latitudes (..., 2) to another place (2,)."""
+    places, other = np.radians(places_deg), np.radians(other_deg)
+    sines = np.sin((places - other) / 2) ** 2
+    haversine = sines[..., 1] + np.cos(places[..., 1]) * np.cos(other[1]) * sines[..., 0]
+    return 2 * _EARTH_RADIUS_KM * np.arcsin(np.sqrt(np.minimum(haversine, 1)))

@@ -1,14 +1,20 @@
 """Read the wind roses of the IEA Wind Task 37 case studies."""
 
+from dataclasses import replace
+from typing import Any
+
 import numpy as np
 
 from windscout.farm.arrays import Floats
 from windscout.farm.rose import Rose
 from windscout.formats.documents.yaml_file import Document, read_yaml
 from windscout.formats.files.reading import FileSpec, Place, Reading
-from windscout.formats.files.wording import plural
+from windscout.formats.files.wording import listed, plural, quoted
+from windscout.formats.tables.columns import key_of
 from windscout.formats.wind.climate import Climate, Profile
-from windscout.formats.wind.roses import FASTEST_MS, normalise_rose
+from windscout.formats.wind.columns.directions import DIRECTION
+from windscout.formats.wind.columns.speeds import FASTEST_MS, SPEED
+from windscout.formats.wind.roses import normalise_rose
 
 _INFLOW = ("definitions", "wind_inflow", "properties")
 _TURBULENCE = ("ti", "turbulence_intensity", "turbulence_intenstiy")  # the last as published
@@ -18,8 +24,9 @@ def read_iea37_rose(spec: FileSpec, profile: Profile, reading: Reading) -> Clima
     document = read_yaml(spec, reading)
     if not _has(document, "direction", "bins"):
         raise spec.error(
-            f"this is no IEA Wind Task 37 rose: it lacks `{'.'.join(_INFLOW)}.direction.bins`",
-            "Give such a rose, a table, or a WAsP .tab or .wrg file.",
+            f"this is no windIO resource, with `wind_resource`, and no IEA Wind Task 37 rose, with"
+            f" `{'.'.join(_INFLOW)}.direction.bins`",
+            "Give one of those, a table, a netCDF series, or a WAsP .tab, .lib or .wrg file.",
         )
     direction_deg = _numbers(document, ("direction", "bins"), (-1,), 360)
     shares = ("probability", "default") if _has(document, "probability") else ("direction", "frequency")
@@ -38,7 +45,28 @@ def read_iea37_rose(spec: FileSpec, profile: Profile, reading: Reading) -> Clima
     kind = f"An IEA Wind Task 37 rose of {len(speed_ms)} {plural('speed', len(speed_ms))}"
     if given:
         kind += f" and turbulence {turbulence:g}"
-    return Climate.of(normalise_rose(raw, Place(spec.file), reading), kind, profile)
+    _refuse_other_units(document)
+    _leave_out_others(document, reading)
+    climate = Climate.of(normalise_rose(raw, Place(spec.file), reading), kind, profile)
+    return replace(climate, has_turbulence=bool(given))
+
+
+def _leave_out_others(document: Document, reading: Reading) -> None:
+    """Account for the properties of the inflow that are not read. Any of them could change the answer."""
+    properties: Any = document.node(*_INFLOW).as_typed()
+    if others := [
+        key for key in properties if key not in ("direction", "speed", "probability", *_TURBULENCE)
+    ]:
+        text = f"these properties of the inflow were not used: {listed(map(quoted, others))}"
+        reading.leave_out(document.place(*_INFLOW, others[0]), text, matters=True)
+
+
+def _refuse_other_units(document: Document) -> None:
+    for key, column in (("direction", DIRECTION), ("speed", SPEED)):
+        unit = str(document.node(*_INFLOW, key, "units").as_typed()) if _has(document, key, "units") else ""
+        if unit and column.units.get(key_of(unit)) != 1:
+            remedy = f"Give the values in {column.usual_units[0]}, and write that."
+            raise document.place(*_INFLOW, key, "units").error(f"{quoted(unit)} is not read here", remedy)
 
 
 def _has(document: Document, *keys: str) -> bool:

@@ -60,7 +60,9 @@ def _read_climates(lines: list[str], spec: FileSpec) -> tuple[Floats, Floats, Fl
     rows = [(Place(spec.file, n), line) for n, line in enumerate(lines, 2) if words_of(line)]
     counts = leading_numbers(rows[0][1]) if rows else []
     if len(counts) != 3 or not all(count.is_integer() and 1 <= count <= 720 for count in counts):
-        cause = "this is no generalised wind climate: a title and the numbers of roughnesses, heights and sectors"
+        cause = (
+            "this is no generalised wind climate: a title and the numbers of roughnesses, heights and sectors"
+        )
         raise spec.error(f"{cause} must come first", _REMEDY)
     roughnesses, heights, sectors = map(int, counts)
     numbers = [x for place, line in rows[1:] for x in numbers_of(line, len(words_of(line)), "numbers", place)]
@@ -83,6 +85,6 @@ def _pick_roughness(roughnesses_m: Floats, wanted_m: float | None, spec: FileSpe
     example_m = roughnesses_m[np.abs(roughnesses_m - (wanted_m or 0.03)).argmin()]
     raise spec.origin.error(
         cause if wanted_m is None else f"{cause}, but not {wanted_m:g}",
-        f"Pick one with `wind.roughness`, as in `roughness: {example_m:g}`. Open water is 0, open farmland 0.03,"
-        " and forest 0.4 or more.",
+        f"Pick one with `wind.roughness`, as in `roughness: {example_m:g}`. Open water is 0, open"
+        " farmland 0.03, and forest 0.4 or more.",
     )

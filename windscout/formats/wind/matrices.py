@@ -10,14 +10,17 @@ from windscout.farm.arrays import Floats
 from windscout.farm.rose import Rose
 from windscout.formats.files.numerals import is_number
 from windscout.formats.files.reading import FileSpec, Place, Reading
-from windscout.formats.files.wording import quoted
-from windscout.formats.tables.classes import bounds, class_speeds, is_calm, speed_unit
+from windscout.formats.files.wording import listed, quoted
+from windscout.formats.tables.classes import bounds, is_calm, speed_unit
 from windscout.formats.tables.columns import Column, Heading, key_of
 from windscout.formats.tables.table_shape import Shape, every_row
 from windscout.formats.tables.tables import Table
 from windscout.formats.wind.climate import Climate, Profile
-from windscout.formats.wind.directions import is_compass_name, named_directions_deg
-from windscout.formats.wind.roses import FASTEST_MS, FREQUENCY, normalise_rose, refuse_bad_frequencies
+from windscout.formats.wind.columns.compass import is_compass_name, is_one_language
+from windscout.formats.wind.columns.directions import named_directions_deg, sector_widths_deg
+from windscout.formats.wind.columns.frequencies import FREQUENCY, refuse_bad_frequencies
+from windscout.formats.wind.columns.speeds import FASTEST_MS, class_ranges, distinct_speeds
+from windscout.formats.wind.roses import normalise_rose
 
 _LARGEST_BYTES = 5_000_000  # spares a long series a second reading
 _HEAD_LINES = 60
@@ -66,15 +69,19 @@ def read_matrix(spec: FileSpec, profile: Profile, reading: Reading) -> Climate |
     if is_across := _are_directions(top, side):
         top, side, frequency = side, top, frequency.T
     around = [cell for row in cells[head.row :: -1] for cell in row]
-    speed_ms = _speeds_ms(top, speed_unit([label for label, _ in top] + around) or 1, reading)
-    direction_deg, speed_ms, frequency = _with_calms(side, speed_ms, frequency)
-    _refuse_shares_of_sectors(frequency, Place(spec.file))
-    speeds, s = np.unique(speed_ms, return_inverse=True)
-    frequency = frequency @ (s[:, None] == np.arange(len(speeds)))  # adds up the columns of one speed
-    raw = Rose(direction_deg, speeds * profile.speed_factor(), frequency, np.array(profile.turbulence))
-    kind = f"A matrix of frequencies with {len(speeds)} speeds {'down' if is_across else 'across'}"
-    kind += f", {speeds[0]:.3g} to {speeds[-1]:.3g} m/s"
-    return Climate.of(normalise_rose(raw, Place(spec.file), reading), kind, profile)
+    range_ms = _ranges_ms(top, speed_unit([label for label, _ in top] + around) or 1, reading)
+    calm = np.array([is_calm(label) for label, _ in side])
+    direction_deg, width_deg = _read_sectors([item for item in side if not is_calm(item[0])], spec)
+    if not frequency[~calm].any():
+        raise spec.error("it is always calm", "Give how often each wind occurs.")
+    _refuse_shares_of_sectors(frequency[~calm], Place(spec.file))
+    speed_ms, class_ms, s = distinct_speeds(range_ms * profile.speed_factor())
+    windy = frequency[~calm] @ (s[:, None] == np.arange(len(speed_ms)))  # adds up the columns of one speed
+    raw = Rose(direction_deg, speed_ms, windy, np.array(profile.turbulence), class_ms, width_deg)
+    kind = f"A matrix of frequencies with {len(speed_ms)} speeds {'down' if is_across else 'across'}"
+    kind += f", {range_ms.min():.3g} to {range_ms.max():.3g} m/s"
+    _leave_out_frame(shape, cells, head, body, spec, reading)
+    return Climate.of(normalise_rose(raw, Place(spec.file), reading, frequency[calm].sum()), kind, profile)
 
 
 def _cells(shape: Shape) -> list[list[str]]:
@@ -89,6 +96,8 @@ def _find_head(cells: list[list[str]]) -> _Head | None:
     for row, labels in enumerate(cells[: min(_HEAD_LINES, len(cells) - 1)]):
         found = [i for i, cell in enumerate(labels) if _is_label(cell)]
         if len(found) < _FEWEST_LABELS or len(found) < 0.6 * sum(map(bool, labels[found[0] :])):
+            continue
+        if not is_one_language(filter(is_compass_name, labels[found[0] :])):
             continue
         if len({labels[i] for i in found}) < len(found) - 1:
             return None
@@ -129,8 +138,19 @@ def _body(shape: Shape, cells: list[list[str]], head: _Head, spec: FileSpec, rea
         elif has_numbers and not _SUMMARY.fullmatch(key_of(label)):
             if sum(map(is_number, cells[i])) > 1:
                 raise _no_label(label, place)
-            reading.warn(place, f"{quoted(' '.join(cells[i]))} was left out as a remark")
+            reading.leave_out(place, f"{quoted(' '.join(cells[i]))} was left out as a remark", matters=True)
     return rows
+
+
+def _leave_out_frame(
+    shape: Shape, cells: list[list[str]], head: _Head, body: list[int], spec: FileSpec, reading: Reading
+) -> None:
+    """Account for the titles, totals and remarks round the matrix."""
+    if others := sorted(set(range(len(cells))) - {head.row, *body}):
+        texts = listed(quoted(" ".join(cells[i]).strip()) for i in others)
+        reading.leave_out(
+            Place(spec.file, shape.rows[others[0]][0]), f"these lines are no part of the matrix: {texts}"
+        )
 
 
 def _no_label(label: str, place: Place) -> Exception:
@@ -149,6 +169,7 @@ def _read_frequencies(shape: Shape, body: list[int], head: _Head, spec: FileSpec
     columns = [Column(f"frequency {i}", units=FREQUENCY.units) for i in head.columns]
     for column, i in zip(columns, head.columns, strict=True):
         table.choose(column, i)
+    table.mark_used(*range(head.first))
     table.load(*columns)
     values = np.nan_to_num([table.numbers(column, gaps=True) for column in columns])
     for column, frequency in zip(columns, values, strict=True):
@@ -179,8 +200,10 @@ def _are_directions(top: Labels, side: Labels) -> bool:
     return is_compass(top)
 
 
-def _speeds_ms(labels: Labels, factor: float, reading: Reading) -> Floats:
-    speed_ms = class_speeds([label for label, _ in labels]) * factor
+def _ranges_ms(labels: Labels, factor: float, reading: Reading) -> Floats:
+    """Return the least and greatest speed (labels, 2) for which each label stands."""
+    range_ms = class_ranges([label for label, _ in labels]) * factor
+    speed_ms = range_ms.mean(axis=1)
     seen = set()
     for (label, place), speed in zip(labels, speed_ms, strict=True):
         if not 0 <= speed <= FASTEST_MS:
@@ -190,26 +213,21 @@ def _speeds_ms(labels: Labels, factor: float, reading: Reading) -> Floats:
         seen.add(label)
     working = np.sort(speed_ms[(speed_ms > 2) & (speed_ms < 14)])
     if len(working) > 1 and np.diff(working).max() > _WIDEST_CLASS_MS:
-        text = "the speed classes are wide and each counts at its middle, so the energy is rough"
+        text = "the speed classes are wide, so the energy is rough"
         reading.warn(Place(labels[0][1].file), text)
-    return speed_ms
+    return range_ms
 
 
-def _with_calms(labels: Labels, speed_ms: Floats, frequency: Floats) -> tuple[Floats, Floats, Floats]:
-    """Return directions, speeds and frequencies. A `calm` direction is shared among the others, at 0 m/s."""
-    calm = np.array([is_calm(label) for label, _ in labels])
-    sectors = [item for item in labels if not is_calm(item[0])]
-    direction_deg = named_directions_deg([label for label, _ in sectors])
+def _read_sectors(sectors: Labels, spec: FileSpec) -> tuple[Floats, Floats | None]:
+    """Return the sectors' centres, and their widths if the labels state them."""
+    labels = [label for label, _ in sectors]
+    direction_deg = named_directions_deg(labels, Place(spec.file))
     for i, (label, place) in enumerate(sectors):
         if np.isnan(direction_deg[i]):
             raise place.error(f"{quoted(label)} is not a direction", "Give degrees or compass names.")
         if direction_deg[i] in direction_deg[:i]:
             raise place.error(f"the direction {quoted(label)} is given twice", "Keep one matrix in the file.")
-    windy = frequency[~calm]
-    if not calm.any():
-        return direction_deg, speed_ms, windy
-    calms = frequency[calm].sum() * windy.sum(axis=1) / windy.sum() if windy.any() else np.ones(len(windy))
-    return direction_deg, np.append(speed_ms, 0), np.column_stack([windy, calms])
+    return direction_deg, sector_widths_deg(labels)
 
 
 def _refuse_shares_of_sectors(frequency: Floats, place: Place) -> None:

@@ -1,117 +1,90 @@
 """Read wind roses from tables: a row per direction and speed, or a Weibull distribution per sector."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from windscout.farm.arrays import Floats
+from windscout.farm.arrays import Bools, Floats
 from windscout.farm.errors import InputError
 from windscout.farm.rose import Rose
-from windscout.formats.files.numerals import is_number
 from windscout.formats.files.reading import Place, Reading
-from windscout.formats.tables.classes import bounds, class_speeds, speed_unit
-from windscout.formats.tables.columns import METRES_PER_SECOND, PERCENT, Column, units
+from windscout.formats.tables.columns import METRES_PER_SECOND, Column
 from windscout.formats.tables.tables import Table
-from windscout.formats.wind.directions import DIRECTION, read_directions_deg
-from windscout.formats.wind.sensors import AIR_DENSITY
+from windscout.formats.wind.columns.directions import read_sectors_deg
+from windscout.formats.wind.columns.frequencies import read_frequencies
+from windscout.formats.wind.columns.sensors import TURBULENCE
+from windscout.formats.wind.columns.speeds import distinct_speeds, read_ranges_ms, speed_column
 
-SPEED = Column(
-    "wind_speed",
-    "wind_speeds speed ws wspd spd velocity wind_velocity windgeschwindigkeit",
-    "u v wind speed_bin speed_class wind_speed_bin wind_speed_class",
-    METRES_PER_SECOND,
-)
-FREQUENCY = Column(
-    "frequency",
-    "frequencies freq freq_val freq_table probability prob weight weights sector_frequency sector_probability"
-    " relative_frequency occurrence häufigkeit",
-    "f p hours hours_per_year count counts percent percentage share fraction",
-    PERCENT | units({"h hr hrs hours h/a h/yr h/year hours/year count counts": 1}),
-)
-TURBULENCE = Column("turbulence_intensity", "turbulence_intensities turbulence ti", units=PERCENT)
 WEIBULL_A = Column(
     "weibull_a", "a a_weibull weibull_scale scale a_parameter", "c weibull_c", METRES_PER_SECOND
 )
 WEIBULL_K = Column("weibull_k", "k k_weibull weibull_shape shape k_parameter")
-COLUMNS = (DIRECTION, SPEED, FREQUENCY, TURBULENCE, WEIBULL_A, WEIBULL_K)
 
-FASTEST_MS = 100
 _MOST_CELLS = 2_000_000
 _WHOLES = np.array([1, 100, 1000, 8760])  # fractions, percent, per mille, hours
+_FASTEST_CALM_MS = 2
+_ROUNDING_DEG = 1.01  # by which classes in whole degrees miss each other: 0-29, 30-59
 
 
 def long_rose(table: Table, speed_factor: float, turbulence: float, reading: Reading) -> Rose:
     """Read a row per direction and speed. `speed_factor` scales to the hub; `turbulence` is the default."""
-    direction_deg, frequency = read_directions_deg(table), _read_frequencies(table)
-    speed_ms = _speeds_ms(table)
-    faulty = (speed_ms < 0) | (speed_ms > FASTEST_MS)
-    table.refuse(faulty, SPEED, "is not a wind speed", f"Give 0 to {FASTEST_MS} m/s.")
-    directions, d = np.unique(direction_deg, return_inverse=True)
-    speeds, s = np.unique(speed_ms, return_inverse=True)
+    direction_deg, width_deg = read_sectors_deg(table)
+    frequency, calm = read_frequencies(table), np.isnan(direction_deg)
+    range_ms = read_ranges_ms(table, gaps=calm)
+    is_fast = calm & (range_ms.mean(axis=1) > _FASTEST_CALM_MS)
+    table.refuse(is_fast, speed_column(table), "is too fast for a calm", "Give the row a direction.")
+    rows = _rows_with_direction(table, frequency, calm)
+    directions, first, d = np.unique(direction_deg[rows], return_index=True, return_inverse=True)
+    speeds, class_ms, s = distinct_speeds(range_ms[rows] * speed_factor)
     if len(directions) * len(speeds) > _MOST_CELLS:
         cause = f"{len(directions):,} directions at {len(speeds):,} speeds are more than {_MOST_CELLS:,} bins"
         raise InputError(table.path, cause=cause, remedy="Round the directions and speeds to bins.")
     cell = d * len(speeds) + s
     if repeat := _first_repeat(cell):
-        text = f"this direction and speed are on line {table.lines[repeat[0]]} too; all such rows were added"
-        reading.warn(table.place(repeat[1]), text)
+        line = table.lines[rows[repeat[0]]]
+        table.warn(
+            f"this direction and speed are on line {line} too; all such rows were added", rows[repeat[1]]
+        )
 
     def summed(values: Floats) -> Floats:
-        return np.bincount(cell, values, len(directions) * len(speeds)).astype(float).reshape(-1, len(speeds))
+        sums = np.bincount(cell, values[rows], len(directions) * len(speeds))
+        return sums.astype(float).reshape(-1, len(speeds))
 
     shares = summed(frequency)
-    intensity = _mean(summed(frequency * _turbulences(table, frequency, turbulence)), shares)
-    return normalise_rose(
-        Rose(directions, speeds * speed_factor, shares, intensity), Place(table.path), reading
+    intensity = _mean(summed(frequency * _turbulences(table, frequency * ~calm, turbulence)), shares)
+    raw = Rose(
+        directions, speeds, shares, intensity, class_ms, None if width_deg is None else width_deg[rows][first]
     )
+    return normalise_rose(raw, Place(table.path), reading, frequency[calm].sum())
 
 
 def weibull_rose(table: Table, speed_factor: float, turbulence: float, reading: Reading) -> Rose:
     """Read a Weibull distribution per sector. Its scale is taken to the hub before speeds are binned."""
-    direction_deg, frequency = read_directions_deg(table), _read_frequencies(table)
-    windy = frequency > 0
+    direction_deg, width_deg = read_sectors_deg(table)
+    frequency, calm = read_frequencies(table), np.isnan(direction_deg)
+    rows, windy = _rows_with_direction(table, frequency, calm), (frequency > 0) & ~calm
     a_ms = np.where(windy, table.numbers(WEIBULL_A, gaps=~windy), 1)
     k = np.where(windy, table.numbers(WEIBULL_K, gaps=~windy), 1)
-    table.refuse((a_ms <= 0) | (a_ms > 30), WEIBULL_A, "is not a Weibull scale", "Give A in m/s, up to 30.")
+    a_at_hub_ms = a_ms * speed_factor
+    faulty = (a_ms <= 0) | (np.minimum(a_ms, a_at_hub_ms) > 30)
+    table.refuse(faulty, WEIBULL_A, "is not a Weibull scale", "Give A in m/s, up to 30.")
     table.refuse((k < 0.5) | (k > 12), WEIBULL_K, "is not a Weibull shape", "Give k, which is near 2.")
-    if repeat := _first_repeat(direction_deg):
-        cause = f"this direction is on line {table.lines[repeat[0]]} too"
-        raise table.error(repeat[1], DIRECTION, cause, "Give each sector once, for one height.")
-    intensity = _turbulences(table, frequency, turbulence)
-    rose = Rose.from_weibull(direction_deg, frequency, a_ms * speed_factor, k, intensity)
-    unscaled = Rose(direction_deg, rose.speed_ms, rose.frequency * frequency.sum(), rose.turbulence)
-    return normalise_rose(unscaled, Place(table.path), reading)
+    if repeat := _first_repeat(direction_deg[rows]):
+        cause = f"this direction is on line {table.lines[rows[repeat[0]]]} too"
+        raise table.place(rows[repeat[1]]).error(cause, "Give each sector once, or pick rows with `where`.")
+    intensity = _turbulences(table, frequency * ~calm, turbulence)
+    rose = Rose.from_weibull(
+        *(values[rows] for values in (direction_deg, frequency, a_at_hub_ms, k, intensity))
+    )
+    width_deg = None if width_deg is None else width_deg[rows]
+    unscaled = replace(rose, frequency=rose.frequency * frequency[rows].sum(), width_deg=width_deg)
+    return normalise_rose(unscaled, Place(table.path), reading, frequency[calm].sum())
 
 
-def mean_air_density(table: Table, weight: Floats) -> float | None:
-    """Return the weighted mean air density in kg/m³ of the rows that give one, or None if none does."""
-    values = table.measurements(AIR_DENSITY)
-    valid = (values >= 0.5) & (values <= 2) & (weight > 0)
-    if not valid.any():
-        table.warn(f"{table.heading(AIR_DENSITY).text} holds no air density in kg/m³, and was ignored")
-        return None
-    return round(float(np.average(values[valid], weights=weight[valid])), 6)
-
-
-def _speeds_ms(table: Table) -> Floats:
-    """Return the speeds, which may be numbers or classes such as `4-5`."""
-    labels = table.texts(SPEED)
-    if all(is_number(label) or not bounds(label) for label in set(labels)):
-        return table.numbers(SPEED)
-    speed_ms = class_speeds(labels)
-    table.refuse(np.isnan(speed_ms), SPEED, "is not a wind speed", "Give a number, or a class such as 4-5.")
-    return speed_ms * (speed_unit(labels) or SPEED.units.get(SPEED.unit(table.heading(SPEED)), 1))
-
-
-def refuse_bad_frequencies(table: Table, column: Column, frequency: Floats) -> None:
-    table.refuse(frequency < 0, column, "is negative", "Use 0 for wind that never occurs.")
-    table.refuse(frequency > 1e15, column, "is too large", "Give fractions, percent or counts.")
-
-
-def _read_frequencies(table: Table) -> Floats:
-    frequency = table.numbers(FREQUENCY)
-    refuse_bad_frequencies(table, FREQUENCY, frequency)
-    if not frequency.any():
-        raise table.error(None, FREQUENCY, "every frequency is 0", "Give how often each wind occurs.")
-    return frequency
+def _rows_with_direction(table: Table, frequency: Floats, calm: Bools) -> np.ndarray:
+    if not frequency[~calm].any():
+        raise Place(table.path).error("it is always calm", "Give how often each wind occurs.")
+    return np.flatnonzero(~calm)
 
 
 def _turbulences(table: Table, frequency: Floats, default: float) -> Floats:
@@ -141,8 +114,11 @@ def _mean(weighted: Floats, weight: Floats) -> Floats:
     return np.divide(weighted, weight, out=overall, where=weight > 0).round(12)
 
 
-def normalise_rose(raw: Rose, place: Place, reading: Reading) -> Rose:
-    """Wrap a rose's directions into [0°, 360°), merge those that coincide, and scale it to sum to 1."""
+def normalise_rose(raw: Rose, place: Place, reading: Reading, calm: float = 0.0) -> Rose:
+    """Wrap a rose's directions into [0°, 360°), merge those that coincide, and scale it to sum to 1.
+
+    `calm` is the frequency of time without wind or direction, on the scale of the rose's own.
+    """
     directions, sector = np.unique((raw.direction_deg % 360).round(6) % 360, return_inverse=True)
     frequency, weighted = np.zeros((2, len(directions), len(raw.speed_ms)))
     first: dict[int, int] = {}
@@ -155,8 +131,57 @@ def normalise_rose(raw: Rose, place: Place, reading: Reading) -> Rose:
             reading.warn(place, f"the rows for {pair} differ, and were added as halves of one sector")
         frequency[d] += raw.frequency[row]
         weighted[d] += raw.frequency[row] * raw.turbulence[row]
-    total = frequency.sum()
+    total = frequency.sum() + calm
     are_counts = total > 200 and np.allclose(frequency.sum(axis=1), frequency.sum(axis=1).round(), rtol=0)
     if not are_counts and np.abs(total / _WHOLES - 1).min() > 0.0101:
         reading.warn(place, f"the frequencies sum to {total:.6g}, and were scaled to a whole year")
-    return Rose(directions, raw.speed_ms, frequency / total, _mean(weighted, frequency))
+    intensity = _mean(weighted, frequency)
+    rose = replace(
+        raw, direction_deg=directions, frequency=frequency / total, turbulence=intensity, width_deg=None
+    )
+    if raw.width_deg is not None:
+        rose = _with_widths(rose, raw.width_deg[[first[d] for d in range(len(directions))]], place)
+    return _with_calms(rose, calm / total) if calm else rose
+
+
+def _with_widths(rose: Rose, width_deg: Floats, place: Place) -> Rose:
+    """Give a rose the stated widths of its sectors, unless they meet half way between centres anyway."""
+    start_deg, end_deg = rose.direction_deg - width_deg / 2, rose.direction_deg + width_deg / 2
+    given = np.searchsorted(rose.completed.direction_deg, rose.direction_deg)
+    edges_deg = rose.completed.edges_deg
+    off_deg = np.abs([edges_deg[given] - start_deg, edges_deg[given + 1] - end_deg])
+    if rose.has_sectors and off_deg.max() <= _ROUNDING_DEG:
+        return rose
+    gap_deg = np.append(start_deg[1:], start_deg[0] + 360) - end_deg
+    if gap_deg.min() < -_ROUNDING_DEG:
+        pair = np.array([0, 1]) + gap_deg.argmin()
+        classes = " and ".join(f"{start_deg[d] % 360:g}-{end_deg[d]:g}°" for d in pair % len(gap_deg))
+        raise place.error(
+            f"the sectors {classes} overlap", "Give each direction to one sector, from start to end."
+        )
+    closing_deg = np.where(gap_deg <= _ROUNDING_DEG, gap_deg / 2, 0)
+    start_deg, end_deg = start_deg - np.roll(closing_deg, 1), end_deg + closing_deg
+    centre_deg = (start_deg + end_deg) / 2 % 360
+    order = centre_deg.argsort()
+    return replace(
+        rose,
+        direction_deg=centre_deg[order],
+        frequency=rose.frequency[order],
+        turbulence=rose.turbulence[order],
+        width_deg=(end_deg - start_deg)[order],
+    )
+
+
+def _with_calms(rose: Rose, share: float) -> Rose:
+    """Add a share of time at 0 m/s, divided among the directions as the wind is."""
+    if rose.speed_ms[0] > 0:
+        rose = replace(
+            rose,
+            speed_ms=np.append(0, rose.speed_ms),
+            frequency=np.pad(rose.frequency, ((0, 0), (1, 0))),
+            turbulence=np.pad(rose.turbulence, ((0, 0), (1, 0)), "edge"),
+            class_ms=None if rose.class_ms is None else np.vstack([[0, 0], rose.class_ms]),
+        )
+    frequency = rose.frequency.copy()
+    frequency[:, 0] += share * frequency.sum(axis=1) / frequency.sum()
+    return replace(rose, frequency=frequency)

@@ -5,9 +5,11 @@ import numpy as np
 from windscout.farm.arrays import Floats
 from windscout.farm.rose import Rose
 from windscout.formats.files.reading import FileSpec, Place, Reading
+from windscout.formats.files.wording import listed, quoted
 from windscout.formats.wind.climate import Climate, Profile
-from windscout.formats.wind.roses import FASTEST_MS, normalise_rose
-from windscout.formats.wind.wasp_text import leading_numbers, numbers_of, words_of
+from windscout.formats.wind.columns.speeds import FASTEST_MS
+from windscout.formats.wind.roses import normalise_rose
+from windscout.formats.wind.wasp_text import leading_numbers, leave_out_comments, numbers_of, words_of
 
 _MOST_SECTORS = 720
 _MOST_BINS = 2000
@@ -15,27 +17,28 @@ Line = tuple[Place, str]
 
 
 def read_tab(spec: FileSpec, profile: Profile, reading: Reading) -> Climate:
-    """Read a .tab file. A row's speed is the upper edge of its bin, and the bin counts at its middle."""
-    numbered = enumerate(reading.text(spec).split("\n"), 1)
-    lines = [(Place(spec.file, n), line) for n, line in numbered if words_of(line) and line[0] != "#"]
+    """Read a .tab file. A row's speed is the upper edge of its bin."""
+    numbered = leave_out_comments(reading.text(spec), spec.file, reading)
+    lines = [(Place(spec.file, n), line) for n, line in numbered if words_of(line)]
     at = _position_line(lines, spec)
-    height_m = leading_numbers(lines[at][1])[2]
+    latitude, longitude, height_m = leading_numbers(lines[at][1])[:3]
+    if latitude or longitude:
+        text = f"the position {latitude:g} {longitude:g} was not used: the wind holds for the whole site"
+        reading.leave_out(lines[at][0], text)
     if not 0 <= height_m <= 1000:
         raise lines[at][0].error(f"{height_m:g} is not a height", "Give latitude, longitude and metres.")
     count, factor, offset_deg, *flags = leading_numbers(lines[at + 1][1])
     sectors, rows = int(count), lines[at + 2 :]
     # A fourth number marks the form that holds counts, and no line of sector frequencies.
     are_counts = bool(flags) and len(leading_numbers(rows[0][1])) == sectors + 1
+    rows = _without_remarks(rows, sectors, reading)
     edges_ms, bins = _read_bins(rows if are_counts else rows[1:], sectors, factor)
     frequency = bins if are_counts else _scale_to_sectors(bins, rows[0], reading)
     if not frequency.any():
         raise spec.error("every frequency is 0", "Give how often each wind occurs.")
-    raw = Rose(
-        offset_deg + np.arange(sectors) * 360 / sectors,
-        (edges_ms[:-1] + edges_ms[1:]) / 2 * profile.speed_factor(height_m),
-        frequency,
-        np.array(profile.turbulence),
-    )
+    class_ms = np.column_stack([edges_ms[:-1], edges_ms[1:]]) * profile.speed_factor(height_m)
+    direction_deg = offset_deg + np.arange(sectors) * 360 / sectors
+    raw = Rose(direction_deg, class_ms.mean(axis=1), frequency, np.array(profile.turbulence), class_ms)
     kind = f"A WAsP table of {bins.shape[1]} speed bins with upper edges from {edges_ms[1]:g} m/s"
     return Climate.of(normalise_rose(raw, rows[0][0], reading), kind, profile, height_m or None)
 
@@ -55,12 +58,22 @@ def _position_line(lines: list[Line], spec: FileSpec) -> int:
     )
 
 
+def _without_remarks(rows: list[Line], sectors: int, reading: Reading) -> list[Line]:
+    end = len(rows)
+    while (
+        end > 2 and not leading_numbers(rows[end - 1][1]) and len(words_of(rows[end - 1][1])) != sectors + 1
+    ):
+        end -= 1
+    if remarks := rows[end:]:
+        texts = listed(quoted(line.strip()) for _, line in remarks)
+        reading.leave_out(remarks[0][0], f"what follows the table was not used: {texts}")
+    return rows[:end]
+
+
 def _read_bins(rows: list[Line], sectors: int, factor: float) -> tuple[Floats, Floats]:
     """Return the bins' edges (speeds + 1,) from 0, and the frequencies (directions, speeds)."""
     if len(rows) > _MOST_BINS:
         raise rows[_MOST_BINS][0].error(f"there are more than {_MOST_BINS:,} speed bins", "Use wider bins.")
-    while len(rows) > 1 and not leading_numbers(rows[-1][1]) and len(words_of(rows[-1][1])) != sectors + 1:
-        rows = rows[:-1]
     what = f"a speed and {sectors} frequencies"
     values = np.array([numbers_of(line, sectors + 1, what, place) for place, line in rows])
     edges_ms = np.append(0, values[:, 0] * factor)

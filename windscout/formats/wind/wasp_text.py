@@ -2,11 +2,24 @@
 
 import math
 import re
+from pathlib import Path
 
-from windscout.formats.files.reading import Place
-from windscout.formats.files.wording import quoted
+from windscout.formats.files.reading import Place, Reading
+from windscout.formats.files.wording import plural, quoted
 
 _SPACED_COMMA = re.compile(r"\d,\d")
+
+
+def leave_out_comments(text: str, file: Path, reading: Reading) -> list[tuple[int, str]]:
+    """Return the lines with their numbers, and account for those that begin with `#`."""
+    lines = list(enumerate(text.split("\n"), 1))
+    comments = [(n, line) for n, line in lines if line[:1] == "#"]
+    if not comments:
+        return lines
+    holds_data = any(len(leading_numbers(line[1:])) > 3 for _, line in comments)
+    what = f"left out as comments: {len(comments):,} {plural('line', len(comments))} with `#`, from this one"
+    reading.leave_out(Place(file, comments[0][0]), what, matters=holds_data)
+    return [(n, line) for n, line in lines if line[:1] != "#"]
 
 
 def words_of(line: str) -> list[str]:

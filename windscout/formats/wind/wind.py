@@ -1,29 +1,50 @@
 """Read a wind file of any kind but a grid, as a climate at hub height."""
 
+from dataclasses import replace
+
 import numpy as np
 
+from windscout.formats.documents.netcdf import NETCDF_SUFFIXES
 from windscout.formats.documents.yaml_file import YAML_SUFFIXES
 from windscout.formats.files.reading import FileSpec, Place, Reading
 from windscout.formats.files.wording import listed
 from windscout.formats.tables import dates
 from windscout.formats.tables.columns import Column
 from windscout.formats.tables.tables import Table, read_table
-from windscout.formats.wind import roses, series
-from windscout.formats.wind.climate import Climate, Profile
+from windscout.formats.wind import roses
+from windscout.formats.wind.climate import Climate, Profile, mean_air_density
+from windscout.formats.wind.columns import context
+from windscout.formats.wind.columns.directions import DIRECTION, DIRECTION_ENDS, choose_direction
+from windscout.formats.wind.columns.ends import has_ends
+from windscout.formats.wind.columns.frequencies import FREQUENCY, has_frequencies, is_surely_frequency
+from windscout.formats.wind.columns.sensors import (
+    AIR_DENSITY,
+    DIRECTION_SENSOR,
+    SPEED_SENSOR,
+    TURBULENCE,
+    choose_sensor,
+)
+from windscout.formats.wind.columns.speeds import SPEED, SPEED_ENDS, speed_column
 from windscout.formats.wind.iea37_roses import read_iea37_rose
+from windscout.formats.wind.lib_files import read_lib
 from windscout.formats.wind.matrices import read_matrix
-from windscout.formats.wind.sensors import AIR_DENSITY, height_m
+from windscout.formats.wind.series import table_series
+from windscout.formats.wind.series.netcdf_series import read_netcdf_series
 from windscout.formats.wind.tab_files import read_tab
+from windscout.formats.wind.windio_wind import read_windio_climate
 
-_COLUMNS = (*series.COLUMNS, roses.FREQUENCY, roses.WEIBULL_A, roses.WEIBULL_K)
-_MOST_SECTORS = 72
+_COLUMNS = (*table_series.COLUMNS, FREQUENCY, roses.WEIBULL_A, roses.WEIBULL_K)
 
 
 def read_climate(spec: FileSpec, profile: Profile, reading: Reading) -> Climate:
     if spec.suffix == ".tab":
         climate = read_tab(spec, profile, reading)
+    elif spec.suffix == ".lib":
+        climate = read_lib(spec, profile, reading)
+    elif spec.suffix in NETCDF_SUFFIXES:
+        climate = read_netcdf_series(spec, profile, reading)
     elif spec.suffix in YAML_SUFFIXES:
-        climate = read_iea37_rose(spec, profile, reading)
+        climate = read_windio_climate(spec, profile, reading) or read_iea37_rose(spec, profile, reading)
     else:
         climate = read_matrix(spec, profile, reading) or _from_table(spec, profile, reading)
     _warn_of_missing_sectors(climate, Place(spec.file), reading)
@@ -31,56 +52,55 @@ def read_climate(spec: FileSpec, profile: Profile, reading: Reading) -> Climate:
 
 
 def _from_table(spec: FileSpec, profile: Profile, reading: Reading) -> Climate:
-    table = read_table(spec, reading, _COLUMNS)
+    table, wanted_m = read_table(spec, reading, _COLUMNS), profile.height_m or profile.hub_height_m
+    table.declare_harmless("elevation", "crs")
+    if context.has_row_of_heights(table):
+        table = context.lift_heights(table)
+        choose_sensor(table, SPEED_SENSOR, wanted_m, profile.hub_height_m)
+    table, of_rows_m = context.keep_one_height(table, wanted_m)
     time = dates.find_time(table)
-    if _is_series(table, time):
-        return series.read_series(table, time, profile)
-    weibull = (table.has(roses.WEIBULL_A), table.has(roses.WEIBULL_K))
-    is_weibull = all(weibull) or (any(weibull) and not table.has(roses.SPEED))
-    if is_weibull and not table.is_chosen(roses.SPEED):
-        read, kind, speed = roses.weibull_rose, "Weibull distributions", roses.WEIBULL_A
-    else:
-        read, kind, speed = roses.long_rose, "A rose", roses.SPEED
-        for plain, sensor in ((roses.DIRECTION, series.DIRECTION), (speed, series.SPEED)):
-            table.heading(plain if table.has(plain) else sensor)  # settles the column, or refuses the table
-    file_height_m = height_m(table.heading(speed)) if table.has(speed) else None
-    rose = read(table, profile.speed_factor(file_height_m), profile.turbulence, reading)
-    has_density = table.has(AIR_DENSITY)
-    density = roses.mean_air_density(table, table.numbers(roses.FREQUENCY)) if has_density else None
-    names = listed(table.heading(column).text for column in _COLUMNS if table.is_taken(column))
-    return Climate.of(rose, f"{kind} from the columns {names}", profile, file_height_m, density)
+    if _is_series(table, time, reading):
+        return table_series.read_table_series(table, time, of_rows_m, profile, reading)
+    return _read_rose(table, of_rows_m, profile, reading)
 
 
-def _is_series(table: Table, time: list[Column]) -> bool:
+def _is_series(table: Table, time: list[Column], reading: Reading) -> bool:
     """Return whether the table is a time series. Beside dates, `P` and `count` are not frequencies."""
-    if table.is_chosen(roses.FREQUENCY):
+    if table.is_chosen(FREQUENCY):
         return False
     if time:
-        return not any(roses.FREQUENCY.rank(heading) == 2 for heading in table.headings)
-    if table.has(roses.FREQUENCY) or table.has(roses.WEIBULL_K):
+        return not any(map(is_surely_frequency, table.headings))
+    if table.has(roses.WEIBULL_K):
         return False
-    if series.has_components(table):
-        return True
-    if not (table.has(series.SPEED) and table.has(series.DIRECTION)):
-        return False
-    known = (series.SPEED, series.DIRECTION, series.TURBULENCE, AIR_DENSITY, dates.TIME)
-    if table.width > sum(map(table.has, known)) and _looks_binned(table):
-        raise table.heading_place.error(
-            "the rows look like the bins of a rose, but there is no column frequency",
-            "Head one column `frequency`, or choose it with `columns: {frequency: HEADING}`; a time series"
-            " needs a column of dates.",
-        )
-    return True
+    has_wind = table_series.has_components(table) or (table.has(SPEED_SENSOR) and table.has(DIRECTION_SENSOR))
+    return has_wind and not has_frequencies(table, reading)
 
 
-def _looks_binned(table: Table) -> bool:
-    pair = (series.DIRECTION, series.SPEED)
-    if not all(table.is_taken(column) or len(table.candidates(column)) == 1 for column in pair):
-        return False
-    directions, speeds = map(table.cells, pair)
-    is_each_once = len(set(zip(directions, speeds, strict=True))) == len(table)
-    is_dense = len(table) >= 0.2 * len(set(directions)) * len(set(speeds))
-    return is_each_once and (is_dense or len(table) <= _MOST_SECTORS)
+def _read_rose(table: Table, of_rows_m: float | None, profile: Profile, reading: Reading) -> Climate:
+    weibull = (table.has(roses.WEIBULL_A), table.has(roses.WEIBULL_K))
+    is_weibull = all(weibull) or (any(weibull) and not table.has(SPEED))
+    if is_weibull and not table.is_chosen(SPEED):
+        read, kind, speed = roses.weibull_rose, "Weibull distributions", roses.WEIBULL_A
+    else:
+        read, kind, speed = roses.long_rose, "A rose", speed_column(table)
+    if not has_ends(table, DIRECTION, DIRECTION_ENDS):
+        choose_direction(table, DIRECTION)
+        table.heading(
+            DIRECTION if table.has(DIRECTION) else DIRECTION_SENSOR
+        )  # settles it, or refuses the table
+    if speed is SPEED and not table.has(SPEED):
+        table.heading(SPEED_SENSOR)
+    file_height_m = context.speed_height_m(table, speed, of_rows_m)
+    factor = context.factor_from_above(table, speed, reading) * profile.speed_factor(file_height_m)
+    rose = read(table, factor, profile.turbulence, reading)
+    density = None
+    if table.has(AIR_DENSITY):
+        name, values = table.heading(AIR_DENSITY).text, table.measurements(AIR_DENSITY)
+        density = mean_air_density(name, values, table.numbers(FREQUENCY), Place(table.path), reading)
+    taken = filter(table.is_taken, (*SPEED_ENDS, *DIRECTION_ENDS, *_COLUMNS))
+    kind += f" from the columns {listed(table.heading(column).text for column in taken)}"
+    climate = Climate.of(rose, kind, profile, file_height_m, density)
+    return replace(climate, has_turbulence=table.has(TURBULENCE))
 
 
 def _warn_of_missing_sectors(climate: Climate, place: Place, reading: Reading) -> None:

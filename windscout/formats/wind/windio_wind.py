@@ -13,7 +13,7 @@ from windscout.formats.files.reading import FileSpec, Reading
 from windscout.formats.files.wording import listed, quoted
 from windscout.formats.wind.climate import Climate, Profile
 from windscout.formats.wind.roses import normalise_rose
-from windscout.formats.wind.series_bins import bin_records, dominant_direction_deg, smoothing_deg
+from windscout.formats.wind.series.bins import bin_records, dominant_direction_deg, smoothing_deg
 
 _DIRECTION, _SPEED, _TURBULENCE = "wind_direction", "wind_speed", "turbulence_intensity"
 _CLIMATE = (_DIRECTION, _SPEED, _TURBULENCE, "probability", "sector_probability", "weibull_a", "weibull_k")
@@ -108,7 +108,7 @@ def read_windio_climate(spec: FileSpec, profile: Profile, reading: Reading) -> C
             entry["shear"].place, f"{text}. Set `wind.shear` in the farm file to change that", True
         )
     climate = _read_climate(resource, replace(profile, height_m=profile.height_m or resource.height_m))
-    return replace(climate, height_m=resource.height_m)
+    return replace(climate, height_m=resource.height_m, has_turbulence=_TURBULENCE in entry)
 
 
 def _read_climate(resource: _Resource, profile: Profile) -> Climate:

@@ -9,7 +9,7 @@ from scipy.special import gamma
 
 from windscout.farm.arrays import Bools, Floats, Ints
 from windscout.formats.files.reading import FileSpec, Place, Reading
-from windscout.formats.wind.wasp_text import leading_numbers, words_of
+from windscout.formats.wind.wasp_text import leading_numbers, leave_out_comments, words_of
 
 MOST_NODES = 4_000_000
 
@@ -38,8 +38,8 @@ class Resource:
 
 def read_resource(spec: FileSpec, reading: Reading, wanted_height_m: float) -> Resource:
     """Read a grid. If the file holds several heights, take the one nearest to `wanted_height_m`."""
-    numbered = enumerate(reading.text(spec).split("\n"), 1)
-    lines = [(n, line) for n, line in numbered if line.strip(" \t,;") and line[0] != "#"]
+    numbered = leave_out_comments(reading.text(spec), spec.file, reading)
+    lines = [(n, line) for n, line in numbered if line.strip(" \t,;")]
     header = leading_numbers(lines[0][1])[:5] if lines and not _parse_record(lines[0][1]) else []
     if len(header) == 5:
         lines = lines[1:]
@@ -48,6 +48,11 @@ def read_resource(spec: FileSpec, reading: Reading, wanted_height_m: float) -> R
     values, at = _read_records(lines, spec), np.array([n for n, _ in lines])
     heights_m = np.unique(values[:, 2])
     height_m = heights_m[np.abs(heights_m - wanted_height_m).argmin()]
+    if others := int((values[:, 2] != height_m).sum()):
+        text = f"{others:,} of {len(values):,} records are at another height than {height_m:g} m"
+        reading.leave_out(Place(spec.file), text)
+    text = "each node's name, elevation, power density, and A and k of all sectors together were not used"
+    reading.leave_out(Place(spec.file), text)
     values, at = values[values[:, 2] == height_m], at[values[:, 2] == height_m]
     if not 0 <= height_m <= 1000:
         raise Place(spec.file, at[0]).error(f"{height_m:g} is not a height", _REMEDY)

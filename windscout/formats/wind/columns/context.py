@@ -8,14 +8,16 @@ from windscout.formats.files.numerals import parse_numeral
 from windscout.formats.files.reading import Place, Reading
 from windscout.formats.files.wording import listed, quoted
 from windscout.formats.tables.classes import speed_unit
-from windscout.formats.tables.columns import METRES, Column, key_of
+from windscout.formats.tables.columns import METRES, Column, Heading, key_of
 from windscout.formats.tables.tables import Table
 from windscout.formats.wind.columns.sensors import DIRECTION_SENSOR, SPEED_SENSOR, height_m
 
-_HEIGHT = Column("height", "hub_height measurement_height height_agl höhe hoehe messhöhe", units=METRES)
+HEIGHT = Column("height", "hub_height measurement_height height_agl höhe hoehe messhöhe", units=METRES)
 _HIGHEST_M = 500
+_MOST_HEIGHTS = 40
 _STATED_HEIGHT = re.compile(
-    r"(?:hub|measurement|anemometer)[ _-]?height\W{1,4}(\d{1,3}(?:\.\d+)?)(?![\d.]|\s*f(?:ee|oo)?t)", re.IGNORECASE
+    r"(?:hub|measurement|anemometer)[ _-]?height\W{1,4}(\d{1,3}(?:\.\d+)?)(?![\d.]|\s*f(?:ee|oo)?t)",
+    re.IGNORECASE,
 )
 _INITIALS = re.compile(r"\bK[NT]S?\b")  # more likely a mast's name than knots
 
@@ -25,7 +27,7 @@ def has_row_of_heights(table: Table) -> bool:
     if len(table) < 2 or not table.headings:
         return False
     first = [next(iter(table.first_cells(i)), "") for i in range(table.width)]
-    if table.path.suffix.lower() == ".srw" or _HEIGHT.rank(type(table.headings[0]).of(first[0])):
+    if table.path.suffix.lower() == ".srw" or HEIGHT.rank(Heading.of(first[0])):
         return True
     speeds, vanes = (
         [i for i, heading in enumerate(table.headings) if sensor.rank(heading)]
@@ -34,8 +36,8 @@ def has_row_of_heights(table: Table) -> bool:
     if not speeds or {first[i] for i in speeds} != {first[i] for i in vanes}:
         return False
     # A speed that equals its direction, and is twice any that follows, is no wind.
-    top, *rest = np.array([[_number(cell) for cell in table.first_cells(i)[:50]] + [0] * 50 for i in speeds][0])
-    return bool(10 <= top <= _HIGHEST_M and top > 2 * max(value for value in rest if value < _HIGHEST_M))
+    top, *rest = map(_number, table.first_cells(speeds[0])[:50] or [""])
+    return 10 <= top <= _HIGHEST_M and 0 < 2 * max((ms for ms in rest if ms < 99), default=0) < top
 
 
 def lift_heights(table: Table) -> Table:
@@ -48,18 +50,18 @@ def lift_heights(table: Table) -> Table:
 
 def keep_one_height(table: Table, wanted_m: float) -> tuple[Table, float | None]:
     """Where a column gives each row's height, return the rows nearest to `wanted_m`, and their height."""
-    if len(found := table.candidates(_HEIGHT)) != 1:
+    if len(found := table.candidates(HEIGHT)) != 1:
         return table, None
-    if not all(1 <= _number(cell) <= 2 * _HIGHEST_M for cell in table.first_cells(found[0])):
+    if not all(1 <= _number(cell) <= _HIGHEST_M for cell in table.first_cells(found[0])):
         return table, None
-    of_row_m = table.numbers(_HEIGHT, gaps=True)
+    of_row_m = table.numbers(HEIGHT, gaps=True)
     heights_m, rows = np.unique(of_row_m[np.isfinite(of_row_m)], return_counts=True)
-    if rows.min() < rows.max() / 4 or (len(heights_m) > 1 and rows.max() == 1):
-        name = table.heading(_HEIGHT).text
+    if rows.min() < rows.max() / 4 or len(heights_m) > _MOST_HEIGHTS:
+        name = table.heading(HEIGHT).text
         raise table.heading_place.error(
-            f"the column {name} has {len(heights_m):,} values, which do not divide the rows into like climates",
-            f'Pick the wind\'s height with `where: {{"{name}": {table.texts(_HEIGHT)[0]}}}`; if it is the height of'
-            " something else, rename the column.",
+            f"the column {name} does not divide the rows into a few heights of like length",
+            f'Pick one with `where: {{"{name}": {heights_m[rows.argmax()]:g}}}`; if it is the height'
+            " of something else, rename the column.",
         )
     nearest_m = float(heights_m[np.abs(heights_m - wanted_m).argmin()])
     why = f"for being at another height than {nearest_m:g} m, of {listed(f'{at:g}' for at in heights_m)}"
@@ -100,7 +102,9 @@ def factor_from_above(table: Table, speed: Column, reading: Reading) -> float:
     for factor, (line, word) in stated.items():
         table.mark_line_used(line)
         if factor != 1:
-            text = f"{name} is read in {quoted(word)}, as this line says; a unit in its heading would settle it"
+            text = (
+                f"{name} is read in {quoted(word)}, as this line says; a unit in its heading would settle it"
+            )
             reading.warn(Place(table.path, line), text)
     return next(iter(stated), 1.0)
 

@@ -3,9 +3,12 @@
 import numpy as np
 
 from windscout.farm.arrays import Floats
+from windscout.formats.files.numerals import parse_numeral
 from windscout.formats.files.reading import Reading
 from windscout.formats.tables.columns import PERCENT, Column, Heading, units
+from windscout.formats.tables.dates import TIME
 from windscout.formats.tables.tables import Table
+from windscout.formats.wind.columns.context import HEIGHT
 from windscout.formats.wind.columns.sensors import (
     AIR_DENSITY,
     DIRECTION_SENSOR,
@@ -58,13 +61,13 @@ def has_frequencies(table: Table, reading: Reading) -> bool:
     found = table.candidates(FREQUENCY)
     if not found:
         known = (SPEED_SENSOR, DIRECTION_SENSOR, TURBULENCE_SENSOR, AIR_DENSITY)
-        others = [i for i, h in enumerate(table.headings) if not any(column.rank(h) for column in known)]
-        has_other = table.width > sum(map(table.has, known)) and not (others and all(_counts_up(table, i) for i in others))
+        clocks = sum(_tells_time(table, i) for i in table.candidates(TIME))
+        has_other = table.width > sum(map(table.has, (*known, HEIGHT))) + clocks
         if has_other and _is_each_once(table) and (_is_grid(table) or len(table) <= _MOST_SECTORS):
             raise table.heading_place.error(
                 "the rows look like the bins of a rose, but there is no column frequency",
-                "Head one column `frequency`, or choose it with `columns: {frequency: HEADING}`; a time series"
-                " needs a column of dates.",
+                "Head one column `frequency`, or choose it with `columns: {frequency: HEADING}`; a time"
+                " series needs a column of dates.",
             )
         return False
     heading = table.headings[found[0]]
@@ -85,6 +88,13 @@ def has_frequencies(table: Table, reading: Reading) -> bool:
     return False
 
 
+def _tells_time(table: Table, i: int) -> bool:
+    """Return whether a column `time` holds times of day or rises, unlike the hours of a rose's bins."""
+    cells = table.first_cells(i)
+    numerals = [parse_numeral(cell) for cell in cells]
+    return not all(numerals) or bool((np.diff([n.with_point or 0 for n in numerals if n]) > 0).all())
+
+
 def _counts_up(table: Table, i: int) -> bool:
     cells = table.first_cells(i)
     is_whole = len(cells) > 8 and all(cell.isdecimal() and len(cell) < 16 for cell in cells)
@@ -92,7 +102,7 @@ def _counts_up(table: Table, i: int) -> bool:
 
 
 def _bins(table: Table) -> list[tuple[str, str]]:
-    """Return the direction and speed of the first rows, or nothing if it is not clear which columns they are."""
+    """Return the direction and speed of each row, or nothing if it is not clear which columns they are."""
     pair = (DIRECTION_SENSOR, SPEED_SENSOR)
     if not all(table.is_taken(column) or len(table.candidates(column)) == 1 for column in pair):
         return []

@@ -4,14 +4,24 @@ import re
 from dataclasses import dataclass
 
 from windscout.formats.files.wording import listed
-from windscout.formats.tables.columns import METRES, METRES_PER_SECOND, Column, Heading, key_of, units
+from windscout.formats.tables.columns import (
+    METRES,
+    METRES_PER_SECOND,
+    PERCENT,
+    Column,
+    Heading,
+    key_of,
+    units,
+)
 from windscout.formats.tables.tables import Table
+from windscout.formats.wind.columns.directions import DIRECTION
+from windscout.formats.wind.columns.speeds import SPEED
 
 _WORDS = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[^\W\dA-Z_]+")
 _NOT_A_MEAN = re.compile(
-    r"(std|stdev|stddev|dev|sd|sig|sigma|max|maximum|minimum|gusts?|vert|vertical|count|flags?|qc|quality"
+    r"(std|stdev|stddev|dev|deviation|sd|sig|sigma|max|maximum|minimum|gusts?|vert|vertical|count|flags?|qc|quality"
     r"|status|availability|dispersion|variance|error|shear|veer|waves?|swell|current|rotor|generator"
-    r"|nacelle|yaw)|.+(std|max)|std.+"
+    r"|nacelle|yaw)|.+(std|max)|std.+|.*abweichung"
 )
 _HEIGHT = re.compile(
     r"(?<![\d.])(\d{1,3}(?:[.,]\d+)?)[ _]?((?i:met(?:er|re)s?|feet|ft)|m|M(?![a-z]))(?![a-z]{2}|/)"
@@ -25,6 +35,7 @@ class Sensor(Column):
     """A column that may also be known by one word of its heading."""
 
     words: str = ""  # a regular expression
+    short: str = ""  # means it where a fitting unit follows, as in Vortex's `M(m/s)`
 
     def rank(self, heading: Heading) -> int:
         words = [word.casefold() for word in _WORDS.findall(heading.words)]
@@ -35,6 +46,8 @@ class Sensor(Column):
         is_named = any(re.fullmatch(self.words, word) for word in words)
         if is_named and not any(re.fullmatch(other, w) for other in self._stronger() for w in words):
             return 2
+        if heading.key == self.short and set(heading.notes) & set(self.units):
+            return 1
         return super().rank(heading)
 
     def _stronger(self) -> list[str]:
@@ -48,9 +61,11 @@ class Patterned(Column):
     """A column whose heading matches a regular expression, once `key_of` has simplified it."""
 
     pattern: str = ""
+    short: str = ""  # means it where a fitting unit follows
 
     def rank(self, heading: Heading) -> int:
-        return 2 if re.fullmatch(self.pattern, heading.key) else 0
+        is_named = re.fullmatch(self.pattern, heading.key)
+        return 2 if is_named or (heading.key == self.short and set(heading.notes) & set(self.units)) else 0
 
 
 _TURBULENCE = "ti|turb|turbulence|turbulenz.*"
@@ -61,14 +76,14 @@ EASTWARD = Patterned("u", units=METRES_PER_SECOND, pattern=r"(\d+m?)?(u|uwind|ea
 NORTHWARD = Patterned("v", units=METRES_PER_SECOND, pattern=r"(\d+m?)?(v|vwind|northwardwind)(\d+m?)?")
 AIR_DENSITY = Patterned(
     "air_density",
-    units=units({"kg/m3 kg/m³": 1}),
+    units=units({"kg/m3 kg/m³ k/m3": 1}),
     pattern=r"(air)?(density|rho)(at)?(\d+m?)?(avg|mean|kgm.?)*|luftdichte",
+    short="de",
 )
-
-
-def as_sensor(column: Column) -> Sensor:
-    words = {"wind_speed": _SPEED, "wind_direction": _DIRECTION, "turbulence_intensity": _TURBULENCE}
-    return Sensor(column.name, column.headings, column.last_resort, column.units, words[column.name])
+TURBULENCE = Column("turbulence_intensity", "turbulence_intensities turbulence ti", units=PERCENT)
+SPEED_SENSOR = Sensor(**vars(SPEED), words=_SPEED, short="m")
+DIRECTION_SENSOR = Sensor(**vars(DIRECTION), words=_DIRECTION, short="d")
+TURBULENCE_SENSOR = Sensor(**vars(TURBULENCE), words=_TURBULENCE)
 
 
 def height_m(heading: Heading) -> float | None:
@@ -92,8 +107,11 @@ def choose_sensor(
             table.choose(column, nearest[0])
     if table.is_taken(column) or len(found := [table.headings[i] for i in table.candidates(column)]) < 2:
         return
-    likeliest = min(found, key=lambda heading: abs((height_m(heading) or 0) - hub_height_m)).text
+    i = min(table.candidates(column), key=lambda i: abs((height_m(table.headings[i]) or 0) - hub_height_m))
+    likeliest = table.headings[i].text
     typed = likeliest if re.fullmatch(r"\w+", likeliest) else f'"{likeliest}"'
+    if found.count(table.headings[i]) > 1:
+        typed = str(i + 1)
     raise table.heading_place.error(
         f"several columns could be {column.name}: {listed(heading.text for heading in found)}",
         f"Choose one under `wind`, as in `columns: {{{column.name}: {typed}}}`.",

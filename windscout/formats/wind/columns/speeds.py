@@ -58,7 +58,7 @@ def class_ranges(labels: Sequence[str]) -> Floats:
 
 
 def distinct_speeds(range_ms: Floats) -> tuple[Floats, Floats | None, Ints]:
-    """Return the distinct middles (s,) of ranges, their ranges unless all are listed, and each one's index."""
+    """Return the ranges' distinct middles (s,), their ends unless all are listed, and each one's index."""
     speed_ms, s = np.unique(range_ms.mean(axis=1), return_inverse=True)
     half_ms = np.zeros(len(speed_ms))
     np.maximum.at(half_ms, s, np.ptp(range_ms, axis=1) / 2)

@@ -24,7 +24,9 @@ def find_time(dataset: Any, variable: Any, spec: FileSpec) -> tuple[str, Any | N
     clocks = [
         clock
         for clock in dataset.variables.values()
-        if clock.ndim == 1 and clock.dimensions[0] in variable.dimensions and " since " in attribute(clock, "units")
+        if clock.ndim == 1
+        and clock.dimensions[0] in variable.dimensions
+        and " since " in attribute(clock, "units")
     ]
     if clocks:
         clock = max(clocks, key=lambda clock: (clock.size, clock.name == "valid_time"))
@@ -78,8 +80,11 @@ def pick_node(
         off_km = distance_km(node_deg, wanted_deg)
         nearest = int(np.nanargmin(off_km))
         longitude, latitude = node_deg[nearest]
-        text = f"of {len(node_deg):,} nodes only the nearest was used, at latitude {latitude:.6g} and longitude"
-        text += f" {longitude:.6g}, {off_km[nearest]:.1f} km from {'the site' if asked_deg is None else '`where`'}"
+        text = (
+            f"of {len(node_deg):,} nodes only the nearest was used, at latitude {latitude:.6g} and longitude"
+        )
+        text += f" {longitude:.6g}, {off_km[nearest]:.1f} km from "
+        text += "the site" if asked_deg is None else "the place in `where`"
         reading.leave_out(place, text, matters=asked_deg is None or off_km[nearest] > 1)
     profile.warn_if_far(node_deg[nearest], place, reading)
     return dict(zip(dimensions, map(int, np.unravel_index(nearest, shape)), strict=True))
@@ -88,7 +93,9 @@ def pick_node(
 def _read_where(spec: FileSpec) -> Floats | None:
     if not spec.where:
         return None
-    typed = {name: value for key, value in spec.where.items() for name in _NAMES if key_of(key) in _NAMES[name]}
+    typed = {
+        name: value for key, value in spec.where.items() for name in _NAMES if key_of(key) in _NAMES[name]
+    }
     try:
         place_deg = np.array([float(typed[name]) for name in _NAMES])
     except (KeyError, ValueError):
@@ -109,7 +116,9 @@ def _find_axis(dataset: Any, variable: Any, name: str) -> Any:
 
 def _spread_deg(axis: Any, dimensions: list[str]) -> Floats:
     """Return an axis with one dimension for each of `dimensions`, ready to be broadcast."""
-    values = fill_gaps(axis[tuple(slice(None) if name in dimensions else 0 for name in axis.dimensions) or ...])
+    values = fill_gaps(
+        axis[tuple(slice(None) if name in dimensions else 0 for name in axis.dimensions) or ...]
+    )
     own = [name for name in axis.dimensions if name in dimensions]
     values = values.transpose([own.index(name) for name in dimensions if name in own])
     return np.expand_dims(values, [i for i, name in enumerate(dimensions) if name not in own])

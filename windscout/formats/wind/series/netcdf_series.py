@@ -44,7 +44,7 @@ class _Level:
 
 
 def read_netcdf_series(spec: FileSpec, profile: Profile, reading: Reading) -> Climate:
-    """Read the wind at the node nearest to the site, and at the height nearest to the profile's or the hub's."""
+    """Read the wind at the node nearest to the site, and the height nearest to the profile's or the hub."""
     if spec.layer:
         raise spec.origin.error(f"{spec.file.name} has no layers or sheets", "Remove `layer`.")
     names = [column.name for column in _STANDARD_NAMES]
@@ -89,17 +89,23 @@ def _find_levels(dataset: Any, column: Column, spec: FileSpec) -> list[_Level]:
             raise spec.origin.error(cause, choices(name, variables))
         return _levels_of(dataset, variables[name])
     ranks = {
-        name: 2 if attribute(variable, "standard_name") in _STANDARD_NAMES[column] else column.rank(Heading.of(name))
+        name: 2
+        if attribute(variable, "standard_name") in _STANDARD_NAMES[column]
+        else column.rank(Heading.of(name))
         for name, variable in variables.items()
         if name not in dataset.dimensions and variable.ndim
     }
-    return [level for name, rank in ranks.items() if rank == 2 for level in _levels_of(dataset, variables[name])]
+    return [
+        level for name, rank in ranks.items() if rank == 2 for level in _levels_of(dataset, variables[name])
+    ]
 
 
 def _levels_of(dataset: Any, variable: Any) -> list[_Level]:
     def heights_m(name: str) -> Floats:
         axis = dataset.variables.get(name)
-        if axis is None or not (key_of(name) in _HEIGHT_NAMES or attribute(axis, "standard_name") == "height"):
+        if axis is None or not (
+            key_of(name) in _HEIGHT_NAMES or attribute(axis, "standard_name") == "height"
+        ):
             return np.empty(0)
         values_m = fill_gaps(axis[...]).ravel() * METRES.get(key_of(attribute(axis, "units") or "m"), np.nan)
         return values_m if ((values_m > 0) & (values_m < 20_000)).all() else np.empty(0)
@@ -108,7 +114,11 @@ def _levels_of(dataset: Any, variable: Any) -> list[_Level]:
         if len(of_index_m := heights_m(dimension)):
             return [_Level(variable, float(at_m), {dimension: i}) for i, at_m in enumerate(of_index_m)]
     named = [height_m(Heading.of(text)) for text in (variable.name, attribute(variable, "long_name"))]
-    scalars = [at_m for name in (*attribute(variable, "coordinates").split(), "height") if len(at_m := heights_m(name)) == 1]
+    scalars = [
+        at_m
+        for name in (*attribute(variable, "coordinates").split(), "height")
+        if len(at_m := heights_m(name)) == 1
+    ]
     return [_Level(variable, next(filter(None, [*named, *(float(at_m[0]) for at_m in scalars)]), None), {})]
 
 
@@ -116,7 +126,11 @@ def _choose_levels(
     levels: dict[Column, list[_Level]], wanted_m: float, dataset: Any, spec: FileSpec
 ) -> dict[Column, _Level]:
     """Return speed and direction or u and v, whichever is nearer to `wanted_m`, and then any extras."""
-    pairs = [pair for pair in ((SPEED_SENSOR, DIRECTION_SENSOR), (EASTWARD, NORTHWARD)) if all(map(levels.get, pair))]
+    pairs = [
+        pair
+        for pair in ((SPEED_SENSOR, DIRECTION_SENSOR), (EASTWARD, NORTHWARD))
+        if all(map(levels.get, pair))
+    ]
     if not pairs:
         raise spec.error(
             f"there is no speed and direction, nor u and v, among the variables {listed(dataset.variables)}",
@@ -130,9 +144,14 @@ def _choose_levels(
     def nearest(column: Column, to_m: float) -> _Level:
         # Of two heights that are equally near, the upper has more in common with a rotor.
         best = min(levels[column], key=lambda level: (off_m(level, to_m), -(level.height_m or 0)))
-        if len(found := [level.variable.name for level in levels[column] if level.height_m == best.height_m]) > 1:
+        if (
+            len(found := [level.variable.name for level in levels[column] if level.height_m == best.height_m])
+            > 1
+        ):
             cause = f"several variables could be {column.name}: {listed(found)}"
-            raise spec.error(cause, f"Choose one under `wind`, as in `columns: {{{column.name}: {found[0]}}}`.")
+            raise spec.error(
+                cause, f"Choose one under `wind`, as in `columns: {{{column.name}: {found[0]}}}`."
+            )
         return best
 
     def preference(pair: tuple[Column, Column]) -> tuple[bool, float]:
@@ -157,9 +176,13 @@ def _read_channel(column: Column, level: _Level, time: str, node: dict[str, int]
                 "Keep one series at a height above the ground, such as ERA5's u100 and v100.",
             )
     values = fill_gaps(variable[tuple(index.get(name, slice(None)) for name in variable.dimensions)])
-    # ERA5 keeps its final and its recent data side by side along `expver`, each missing where the other is given.
+    # ERA5 keeps final and recent data side by side along `expver`, each missing where the other is given.
     versions = np.moveaxis(values, free.index(time), -1).reshape(-1, values.shape[free.index(time)] or 1)
-    values = versions[np.isfinite(versions).argmax(axis=0), np.arange(versions.shape[1])] if versions.size else values
+    values = (
+        versions[np.isfinite(versions).argmax(axis=0), np.arange(versions.shape[1])]
+        if versions.size
+        else values
+    )
     values = values * _unit_factor(column, variable, spec)
     if attribute(variable, "standard_name") == "wind_to_direction":
         values = np.where(np.abs(values) <= 360, (values + 180) % 360, values)
@@ -168,7 +191,14 @@ def _read_channel(column: Column, level: _Level, time: str, node: dict[str, int]
 
 def _unit_factor(column: Column, variable: Any, spec: FileSpec) -> float:
     unit = attribute(variable, "units")
-    known = {"": 1.0, "1": 1.0, "degreestrue": 1.0, "degreetrue": 1.0, "degreesfromnorth": 1.0, **column.units}
+    known = {
+        "": 1.0,
+        "1": 1.0,
+        "degreestrue": 1.0,
+        "degreetrue": 1.0,
+        "degreesfromnorth": 1.0,
+        **column.units,
+    }
     if key_of(unit) not in known:
         cause = f"{quoted(unit)} of the variable {variable.name} is not a known unit of {column.name}"
         raise spec.error(cause, "Correct its attribute `units`, or choose another variable with `columns`.")
@@ -192,6 +222,12 @@ def _leave_out_others(
     if idle:
         reading.leave_out(place, f"these variables were not used: {listed(idle)}")
     column, first = next(iter(chosen.items()))
-    others_m = [f"{level.height_m:g}" for level in levels[column] if level.variable is first.variable and level is not first]
+    others_m = [
+        f"{level.height_m:g}"
+        for level in levels[column]
+        if level.variable is first.variable and level is not first
+    ]
     if others_m:
-        reading.leave_out(place, f"the other heights of {first.variable.name} were not used: {listed(others_m)} m")
+        reading.leave_out(
+            place, f"the other heights of {first.variable.name} were not used: {listed(others_m)} m"
+        )
