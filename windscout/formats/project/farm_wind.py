@@ -17,6 +17,7 @@ from windscout.formats.wind.climate import Climate, Profile
 from windscout.formats.wind.wind import read_climate
 
 _USUAL_MEAN_MS = (2.5, 15)
+_TURBULENCE, _DEFAULT = "turbulence_intensity", " (the default)"
 
 
 def read_wind(
@@ -25,9 +26,14 @@ def read_wind(
     """Return the wind at the main turbine's hub, and the site less any land that a wind grid leaves out."""
     keys = source.keys.wind
     spec = source.file(keys, "wind")
-    site_deg = WorkingSystem.of(site).degrees(centre_m(site)[None])[0] if site.crs else None
     profile = Profile(
-        main.hub_height_m, keys.height, keys.shear, keys.turbulence_intensity, keys.roughness, site_deg
+        main.hub_height_m,
+        keys.height,
+        keys.shear,
+        keys.turbulence_intensity,
+        keys.roughness,
+        is_shear_default="shear" not in keys.model_fields_set,
+        site_deg=WorkingSystem.of(site).degrees(centre_m(site)[None])[0] if site.crs else None,
     )
     if keys.roughness is not None and spec.suffix != ".lib":
         text = "`roughness` was not used: it picks a climate of a .lib file, and `shear` sets the profile"
@@ -39,14 +45,14 @@ def read_wind(
         climate, site = wind_grids.read_grid(spec, profile, site, source.reading)
     else:
         climate = read_climate(spec, profile, source.reading)
-    rose = climate.rose
+    rose, shear = climate.rose, keys.shear if climate.shear is None else climate.shear
     is_typed = "air_density" in keys.model_fields_set
     air_density = keys.air_density if is_typed else climate.air_density or keys.air_density
     _tell(source, spec.file, climate, profile, air_density)
     speed_ms = rose.speed_ms[rose.frequency.any(axis=0)]
 
     def runs(turbine: Turbine) -> bool:
-        at_hub_ms = speed_ms * (turbine.hub_height_m / main.hub_height_m) ** keys.shear
+        at_hub_ms = speed_ms * (turbine.hub_height_m / main.hub_height_m) ** shear
         return bool(np.interp(at_hub_ms, turbine.speed_ms, turbine.power_w, left=0, right=0).any())
 
     if not any(map(runs, turbines)):
@@ -55,7 +61,7 @@ def read_wind(
             " cut-out, so no layout gives any energy",
             "Check the speeds and their unit.",
         )
-    wind = Wind(rose, main.hub_height_m, keys.shear, air_density, keys.direction_step, keys.refine)
+    wind = Wind(rose, main.hub_height_m, shear, air_density, keys.direction_step, keys.refine)
     return replace(wind, grid=climate.grid), site
 
 
@@ -68,22 +74,27 @@ def _tell(source: FarmSource, file: Path, climate: Climate, profile: Profile, ai
         f"; the file's air density is {air_density:.3f} kg/m³" if air_density == climate.air_density else ""
     )
     at_hub = height_m not in (None, profile.hub_height_m)
-    typed = source.keys.wind.model_fields_set
-    given = typed | ({"turbulence_intensity"} if climate.has_turbulence else set())
-    defaults = [key for key in ("turbulence_intensity", "shear") if key not in given]
-    turbulence = round(float((climate.rose.turbulence * climate.rose.frequency).sum()), 6)
-    origin = {key: " (the default)" if key in defaults else "" for key in ("turbulence_intensity", "shear")}
-    if climate.has_turbulence:
-        origin["turbulence_intensity"] = " (the file's mean)"
-    ending = (
-        f"{density}. The turbulence intensity is {100 * turbulence:.3g}%{origin['turbulence_intensity']},"
-    )
-    ending += f" and the shear {profile.shear:g}{origin['shear']}"
-    facts = {"turbulence_intensity": turbulence, "shear": profile.shear, "defaults": defaults}
-    climate.tell(source.reading, file, height_m, ending, at_hub, **facts)
-    if climate.has_turbulence and "turbulence_intensity" in typed:
-        text = f"`turbulence_intensity` was not used, since {file.name} gives its own"
-        source.reading.leave_out(source.place("wind", "turbulence_intensity"), text, matters=True)
+    words, facts = _turbulence_and_shear(source, file, climate)
+    climate.tell(source.reading, file, height_m, f"{density}. {words}", at_hub, **facts)
     if climate.sectors != 1 and not _USUAL_MEAN_MS[0] <= climate.mean_speed_ms <= _USUAL_MEAN_MS[1]:
         text = f"a mean speed of {climate.mean_speed_ms:.3g} m/s is unusual; check the unit"
         source.reading.warn(Place(file), text)
+
+
+def _turbulence_and_shear(source: FarmSource, file: Path, climate: Climate) -> tuple[str, dict[str, object]]:
+    """Return a sentence that gives both with their origin, and the same as facts."""
+    keys = source.keys.wind
+    origin = {key: "" if key in keys.model_fields_set else _DEFAULT for key in (_TURBULENCE, "shear")}
+    if climate.has_turbulence:
+        origin[_TURBULENCE] = " (the file's mean)"
+        if _TURBULENCE in keys.model_fields_set:
+            text = f"`{_TURBULENCE}` was not used, since {file.name} gives its own"
+            source.reading.leave_out(source.place("wind", _TURBULENCE), text, matters=True)
+    shear = keys.shear
+    if climate.shear is not None:
+        shear, origin["shear"] = climate.shear, " (the file's)"
+    turbulence = round(float((climate.rose.turbulence * climate.rose.frequency).sum()), 6)
+    words = f"The turbulence intensity is {100 * turbulence:.3g}%{origin[_TURBULENCE]}"
+    words += f", and the shear {shear:g}{origin['shear']}"
+    defaults = [key for key in origin if origin[key] == _DEFAULT]
+    return words, {_TURBULENCE: turbulence, "shear": shear, "defaults": defaults}

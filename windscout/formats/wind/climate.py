@@ -24,6 +24,7 @@ class Profile:
     shear: float = 0.12
     turbulence: float = 0.06  # where the file has none
     roughness_m: float | None = None  # picks a climate of a .lib
+    is_shear_default: bool = False  # so that a file's own wins
     site_deg: Floats | None = None  # (2,), the site's longitude and latitude, if it has a place on Earth
 
     def speed_factor(self, file_height_m: float | None = None) -> float:
@@ -50,6 +51,7 @@ class Climate:
     air_density: float | None = None
     grid: WindGrid | None = None
     has_turbulence: bool = False  # whether the file gave it, rather than the profile
+    shear: float | None = None  # the file's own, if that took the wind to the hub
 
     @classmethod
     def of(

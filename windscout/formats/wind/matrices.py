@@ -170,7 +170,6 @@ def _read_frequencies(shape: Shape, body: list[int], head: _Head, spec: FileSpec
     for column, i in zip(columns, head.columns, strict=True):
         table.choose(column, i)
     table.mark_used(*range(head.first))
-    table.load(*columns)
     values = np.nan_to_num([table.numbers(column, gaps=True) for column in columns])
     for column, frequency in zip(columns, values, strict=True):
         refuse_bad_frequencies(table, column, frequency)

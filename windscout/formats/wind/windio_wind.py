@@ -106,13 +106,17 @@ def read_windio_climate(spec: FileSpec, profile: Profile, reading: Reading) -> C
         return None
     entry = entry.need("wind_resource")
     resource = _Resource(entry, profile.height_m or profile.hub_height_m)
-    if entry["shear"] and (shear := _data(entry["shear"].need("alpha")).number(-0.5, 1)) != profile.shear:
+    shear = _data(entry["shear"].need("alpha")).number(-0.5, 1) if entry["shear"] else None
+    if shear is not None and profile.is_shear_default:
+        profile = replace(profile, shear=shear)
+    elif shear not in (None, profile.shear):
         text = f"the shear is {shear:g} here, but the farm's {profile.shear:g} is used"
         reading.leave_out(
             entry["shear"].place, f"{text}. Set `wind.shear` in the farm file to change that", True
         )
     climate = _read_climate(resource, replace(profile, height_m=profile.height_m or resource.height_m))
-    return replace(climate, height_m=resource.height_m, has_turbulence=_TURBULENCE in entry)
+    shear = shear if profile.is_shear_default else None
+    return replace(climate, height_m=resource.height_m, has_turbulence=_TURBULENCE in entry, shear=shear)
 
 
 def _read_climate(resource: _Resource, profile: Profile) -> Climate:

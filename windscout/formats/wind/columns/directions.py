@@ -85,14 +85,11 @@ def read_sectors_deg(table: Table) -> tuple[Floats, Floats | None]:
 def measured_directions_deg(table: Table, column: Column) -> Floats:
     """Return the directions (rows,) of a time series, with NaN in the gaps."""
     refuse_towards(table, column)
-    heading = table.heading(column)
-    first = set(table.first_cells(table.headings.index(heading)) if heading in table.headings else ())
-    if sum(map(is_compass_name, first)) >= sum(map(is_number, first)):
-        cells = table.cells(column)
-        distinct = set(cells)
-        if len(distinct) < 200 and sum(map(is_compass_name, distinct)) > sum(map(is_number, distinct)):
-            degrees = compass_deg(distinct, table.heading_place)
-            return np.array([degrees.get(cell, np.nan) for cell in cells])
+    codes, texts = table.distinct(column)
+    words = set(texts) if len(texts) < 1000 else set()
+    if sum(map(is_compass_name, words)) > sum(map(is_number, words)):
+        degrees = compass_deg(words, table.heading_place)
+        return np.array([degrees.get(text, np.nan) for text in texts])[codes]
     values = table.measurements(column)
     angles = values[np.abs(values) <= 360]
     are_small = len(angles) and angles.max() <= 72

@@ -1,5 +1,7 @@
 """Read time series from tables: plain ones, loggers' files and weather models' exports."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from windscout.farm.arrays import Bools, Floats
@@ -42,7 +44,6 @@ def read_table_series(
         )
     # Those at other heights are left out by choice.
     table.declare_harmless(*(column.name for column in extras))
-    table.load(*pair, *extras, *time)
     factor = context.factor_from_above(table, pair[0], reading)
     is_variable = None
     if pair[0] is EASTWARD:
@@ -55,7 +56,7 @@ def read_table_series(
         "columns",
         (Channel(table.heading(pair[0]).text, first), Channel(table.heading(pair[1]).text, second)),
         pair[0] is EASTWARD,
-        dates.read_days(table, time) * 86_400 if time else np.full(len(table), np.nan),
+        dates.read_times_s(table, time) if time else np.full(len(table), np.nan),
         file_height_m,
         channels.get(TURBULENCE_SENSOR),
         channels.get(AIR_DENSITY),
@@ -83,15 +84,20 @@ def _choose_wind(table: Table, profile: Profile) -> tuple[Column, Column]:
 
 def _read_speeds_and_directions(table: Table, factor: float) -> tuple[Floats, Floats, Bools]:
     """Return speeds and directions with NaN in the gaps, and the rows whose direction is calm or variable."""
-    speeds, directions = table.cells(SPEED_SENSOR), table.cells(DIRECTION_SENSOR)
     speed_ms = table.measurements(SPEED_SENSOR) * factor
     direction_deg = measured_directions_deg(table, DIRECTION_SENSOR)
-    is_variable = np.zeros(len(table), dtype=bool)
-    rows = np.flatnonzero(np.isnan(speed_ms) | np.isnan(direction_deg))
-    words = {*speeds[rows], *directions[rows]}
-    calms = set(filter(is_calm, words))
-    if unsteady := calms | {word for word in words if key_of(word) in _VARIABLE}:
-        is_still = np.array([speeds[row] in calms or directions[row] in calms for row in rows])
-        speed_ms[rows[is_still & np.isnan(speed_ms[rows])]] = 0
-        is_variable[rows] = [directions[row] in unsteady for row in rows]
-    return speed_ms, direction_deg, is_variable
+    calm_vane = _rows_that_say(table, DIRECTION_SENSOR, np.isnan(direction_deg), is_calm)
+    calm_cup = _rows_that_say(table, SPEED_SENSOR, np.isnan(speed_ms), is_calm)
+    variable = _rows_that_say(table, DIRECTION_SENSOR, np.isnan(direction_deg), _is_variable)
+    speed_ms[calm_cup | (calm_vane & np.isnan(speed_ms))] = 0
+    return speed_ms, direction_deg, calm_vane | variable
+
+
+def _is_variable(text: str) -> bool:
+    return key_of(text) in _VARIABLE
+
+
+def _rows_that_say(table: Table, column: Column, among: Bools, fits: Callable[[str], bool]) -> Bools:
+    codes, texts = table.distinct(column)
+    fitting = [code for code in np.flatnonzero(np.bincount(codes[among])) if fits(texts[code])]
+    return np.isin(codes, fitting)
