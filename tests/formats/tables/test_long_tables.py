@@ -4,7 +4,7 @@ import pytest
 
 from windscout.farm.errors import InputError
 from windscout.formats.files.reading import FileSpec, Reading
-from windscout.formats.tables import dates, table_shape
+from windscout.formats.tables import bulk, dates, table_shape
 from windscout.formats.tables.columns import METRES_PER_SECOND, Column
 from windscout.formats.tables.tables import read_table
 
@@ -38,15 +38,16 @@ def outcome(path, **keys):
     ],
 )
 def test_the_quick_path_gives_the_same_values_lines_and_messages(write, monkeypatch, separator, stamp, mark):
-    speeds = np.random.default_rng(0).uniform(0, 25, 900).round(2).astype(str)
+    speeds = np.random.default_rng(0).uniform(0, 25, 120).round(2).astype(str)
     rows = [
         f"{t}|{s.replace('.', mark)}|{i % 360}|{'AB'[i % 2]}"
-        for i, (t, s) in enumerate(zip(TIMES[:900].strftime(stamp), speeds, strict=True))
+        for i, (t, s) in enumerate(zip(TIMES[:120].strftime(stamp), speeds, strict=True))
     ]
     monkeypatch.setattr(table_shape, "_SAMPLE_LINES", 8)  # to save time
+    monkeypatch.setattr(bulk, "_FOOT_LINES", 25)
     for i, odd in enumerate(ODD_LINES):
-        lines = ["Mast 7", "time|ws|wd|mast", *rows[:650], odd.replace("T|", rows[650].split("|")[0] + "|")]
-        path = write("t.csv", "\n".join([*lines, *rows[650:], "Mean|7|8|A"]).replace("|", separator))
+        lines = ["Mast 7", "time|ws|wd|mast", *rows[:50], odd.replace("T|", rows[50].split("|")[0] + "|")]
+        path = write("t.csv", "\n".join([*lines, *rows[50:], "Mean|7|8|A"]).replace("|", separator))
         keys = {"where": {"mast": "A"}} if i % 3 == 0 else {}
         outcomes = []
         for letters in (10**9, 0):

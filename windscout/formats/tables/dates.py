@@ -73,21 +73,6 @@ def read_times_s(table: Table, columns: Sequence[Column]) -> Floats:
     return time_s if has_clock else time_s + _read_clock_s(table)
 
 
-def read_days(table: Table, columns: Sequence[Column]) -> Floats:
-    """Return each row's day, counted from 1970, or NaN where it has no date."""
-    return np.floor(read_times_s(table, columns) / DAY_S)
-
-
-def repeated_stamps(table: Table) -> int:
-    """Count the rows that repeat the date and time of an earlier one."""
-    time_s = _parse_stamps_s(table.packed(TIME))
-    return int((np.diff(np.sort(time_s)) == 0).sum()) if b":" in table.packed(TIME)[0] else 0
-
-
-def day_text(day: float) -> str:
-    return str(np.datetime64(int(day), "D"))
-
-
 def _parse_stamps_s(stamps: Packed) -> Floats:
     """Cut each stamp before its hour. Dates and times of day both recur, so few have to be parsed."""
     if not any(_DATE.match(stamp.decode(errors="replace")) for stamp in stamps[:1000]):

@@ -20,7 +20,6 @@ from windscout.formats.tables.columns import Column, Heading, key_of
 _UNIT_SEPARATOR = "\x1f"  # stands for the separator once quotes are resolved
 _SAMPLE_LINES = 200
 _LONG_LETTERS = 500_000
-_HEAD = re.compile(r"(?:\s*+[^\n]*+\n){600}")  # the lines that show a long table's shape
 _TOTAL = re.compile(
     r"(grand |sub-? ?)?(totals?|sums?|summe|gesamt|totale|totaal|totalt|suma|somme|i alt|mean|average|avg"
     r"|all( sectors| directions)?|σ|∑)\s*(\(.*\))?\s*:?",
@@ -82,7 +81,7 @@ def find_shape(text: str, path: Path, known: Callable[[str], bool], places: Sequ
 
 def _find_long_shape(text: str, path: Path, known: Callable[[str], bool]) -> Shape | None:
     """Find a long table's shape from its first, last and odd lines. Return None if all must be looked at."""
-    head = _HEAD.match(text)
+    head = re.match(rf"(?:\s*+[^\n]*+\n){{{3 * _SAMPLE_LINES}}}", text)
     if not head or head[0].count('"') % 2:
         return None
     lines = head[0].split("\n")[:-1]

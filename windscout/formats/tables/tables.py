@@ -223,11 +223,6 @@ class Table:
         """Return a column's short cells (rows,) as bytes."""
         return self._grid.packed(self._index(column))
 
-    def load(self, *columns: Column) -> None:
-        """Settle which columns these are, or refuse the table."""
-        for column in columns:
-            self._index(column)
-
     def measurements(self, column: Column) -> Floats:
         """Return a column as `numbers` does, but with NaN for any cell without a number, such as `ERR`."""
         return self._values(column, gaps=True, skips_words=True)
