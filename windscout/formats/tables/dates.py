@@ -80,7 +80,8 @@ def _parse_stamps_s(stamps: Packed) -> Floats:
         return np.array([_serial_s(text) or np.nan for text in texts])[codes]
     letters = stamps.view(np.uint8).reshape(len(stamps), -1)
     cuts = _find_clocks(stamps, letters)
-    time_s, dates, which = np.empty(len(stamps)), [], np.empty(len(stamps), dtype=int)
+    dates: list[str] = []
+    time_s, which = np.empty(len(stamps)), np.empty(len(stamps), dtype=int)
     for cut in np.flatnonzero(np.bincount(cuts)).tolist():
         rows = slice(None) if (cuts == cut).all() else np.flatnonzero(cuts == cut)
         days = np.ascontiguousarray(letters[rows, :cut]).view(f"S{cut}").ravel()

@@ -33,7 +33,8 @@ _WKT = re.compile(
 )
 _VERTICES = re.compile(r"\([-+\d.eE ,]+\)")
 _CLOCK = re.compile(r"\d:\d\d")
-_MISSING = ("", "nan", "na", "null", "none", "inf", "tbd")
+_MISSING = ("", "nan", "na", "null", "none", "inf", "tbd", "err", "error", "calm", "vrb", "variable")
+_STAMP = re.compile(r"\d+[-/.]\w+[-/.]\d|\d\d?:\d\d")
 
 csv.field_size_limit(2**30)  # a cell may hold a whole outline
 
@@ -286,6 +287,8 @@ def _is_subheading(cells: list[str], numeric: list[bool]) -> bool:
     """Return whether a row holds units or remarks, rather than being a first row that lacks its numbers."""
     if _COMMENT.match(cells[0]) or not any(map(key_of, cells)):
         return True
+    if any(map(_STAMP.match, cells)):
+        return False
     above_numbers = [cell for cell, number in zip(cells, numeric, strict=False) if number and cell[:1] != "#"]
     return not any(_number_mask(cells)) and any(key_of(cell) not in _MISSING for cell in above_numbers)
 
