@@ -30,6 +30,7 @@ _FAINT_FINE, _FAINT_COARSE = 7e-4, 1e-4  # deficits left out; on a coarse rose t
 _DEFICITS = DEEPEST * np.linspace(0, 1, 49)[1:] ** 2  # at which loss curves are fitted
 _TYPICAL_DIAMETERS = 7
 _MOST_NODES = 16_000
+_MOST_TYPES = 4  # the table's time and memory grow with the square of their number
 
 
 @dataclass(frozen=True)
@@ -87,7 +88,7 @@ def pair_table(farm: Farm, origin_m: Floats, importance: Floats) -> Table:
 
     `importance` (c,) says which of the farm's conditions the tabulated wake should be typical of.
     """
-    everyone, conditions = farm.turbines + farm.neighbors.turbines, farm.conditions
+    everyone, conditions = _share_hubs(farm.turbines + farm.neighbors.turbines), farm.conditions
     types = [turbine for turbine, _ in Counter(everyone).most_common()]
     compass = Compass.of(conditions.direction_deg)
     order = conditions.speed_ms.argsort()
@@ -120,6 +121,23 @@ def pair_table(farm: Farm, origin_m: Floats, importance: Floats) -> Table:
         knees.astype(np.float32),
         *_local_wind(farm, types, origin_m, compass, importance),
     )
+
+
+def _share_hubs(turbines: tuple[Turbine, ...]) -> tuple[Turbine, ...]:
+    """Where there are many types, let one stand for those of the same machine at nearly the same hub."""
+    types = [turbine for turbine, _ in Counter(turbines).most_common()]
+    for band_m in (1e-3, 5, 10, 20, 40, 80):
+        by_band: dict[tuple[float, bytes, int], Turbine] = {}
+        stand_ins = {
+            turbine: by_band.setdefault(
+                (turbine.rotor_diameter_m, turbine.power_w.tobytes(), round(turbine.hub_height_m / band_m)),
+                turbine,
+            )
+            for turbine in types
+        }
+        if len(by_band) <= max(_MOST_TYPES, 2 * len({machine[:2] for machine in by_band})):
+            break
+    return turbines if len(types) <= _MOST_TYPES else tuple(stand_ins[turbine] for turbine in turbines)
 
 
 def _local_wind(
