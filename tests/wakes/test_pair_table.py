@@ -91,3 +91,10 @@ def test_annealing_never_leaves_a_ragged_site_with_holes(seed):
     xy = context.anneal(start, context.movable, Cooling(20, (1.0, 0.1), (10.0, 10.0), 0.3, 0.3), rng)
     assert np.linalg.norm(xy - start, axis=1).min() > 0
     assert shapely.distance(site, shapely.points(xy)).max() < 1e-6
+
+
+def test_many_hub_heights_share_a_small_table_but_keep_their_own_places():
+    types = [replace(turbine("nrel_5MW"), name=f"at {hub}", hub_height_m=hub) for hub in range(90, 99)]
+    context = workshop(farm([(300 * i, 200) for i in range(9)], types=types))
+    assert len(set(context.table.kind)) <= 4
+    assert [len(group) for group in context.interchangeable] == [1] * 9

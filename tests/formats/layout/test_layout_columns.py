@@ -220,3 +220,19 @@ def test_degrees_and_minutes_are_read(shared, load):
     site = {"crs": "EPSG:4326", "boundary": [[7.2, 54.45], [7.3, 54.45], [7.3, 54.55], [7.2, 54.55]]}
     plain = load(site=site, layout={"initial": [[7.25, 54.5], [7.25, 54.51]]})
     assert farm.initial.xy_m == pytest.approx(plain.initial.xy_m, abs=1e-3)
+
+
+def test_wkt_beside_coordinates_is_said_where_it_differs(write, load, start):
+    assert not start("WKT,x,y\nPOINT (0 0),0,0\nPOINT (900 0),900,0\n").origin.warnings
+    farm = start("WKT,x,y\nPOINT (0 0),0,0\nPOINT (950 0),900,0\n")
+    assert farm.initial.xy_m[1, 0] == 900
+    assert "`columns: {wkt: WKT}`" in farm.origin.warnings[0]
+    farm = load(layout={"initial": {"file": "l.csv", "columns": {"wkt": "WKT"}}})
+    assert (farm.initial.xy_m[1, 0], farm.origin.warnings) == (950, ())
+
+
+def test_a_shape_that_is_no_point_is_no_turbine(write, refusal):
+    write("l.csv", 'WKT\n"POINT (0 0)"\n"LINESTRING (0 5, 9 9)"\n')
+    assert "line 3, column WKT: `LINESTRING (0 5, 9 9)` is not one point" in refusal(
+        layout={"initial": "l.csv"}
+    )

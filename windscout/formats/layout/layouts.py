@@ -24,9 +24,11 @@ from windscout.formats.layout.gis_layouts import Attributes, read_turbine_featur
 from windscout.formats.layout.inheritance import Inheritance
 from windscout.formats.layout.layout_columns import HUB_HEIGHT, NAME, TURBINE
 from windscout.formats.layout.project_layouts import match_types, read_project_layout
+from windscout.formats.layout.table_places import read_places
 from windscout.formats.layout.turbine_rows import keep_turbines_by_kind, keep_turbines_by_name
 from windscout.formats.layout.turbine_types import TurbineTypes
 from windscout.formats.tables.tables import Table, read_table
+from windscout.formats.tables.wkt import WKT, has_wkt
 
 MOST_TURBINES = 10_000
 
@@ -79,7 +81,7 @@ def read_layout_file(spec: FileSpec, setting: Setting, reading: Reading) -> Layo
     if isinstance(table, Attributes):
         xy, crs, words = table.xy, table.crs, table.words
     else:
-        xy, crs = placing.table_points(table, spec, setting.site, reading)
+        xy, crs = read_places(table, spec, setting.site, reading)
         words = f" in {proj().name_of(crs)}" if crs else ""
     names = columns.read_names(table, is_named)
     xy_m = place_turbines(names, xy, crs, setting.site, Place(spec.file), reading, setting.role)
@@ -104,8 +106,8 @@ def _open_table(spec: FileSpec, setting: Setting, reading: Reading) -> Table:
     if is_gis(spec):
         table = read_turbine_features(spec, reading, setting.site, columns.COLUMNS)
     else:
-        table = read_table(spec, reading, (*columns.COLUMNS, *coordinates.COLUMNS), coordinates.COLUMNS)
-        if coordinates.has_xy(table):
+        table = read_table(spec, reading, (*columns.COLUMNS, *coordinates.COLUMNS, WKT), coordinates.COLUMNS)
+        if not has_wkt(table) and coordinates.has_xy(table):
             table.assume_order(coordinates.X, coordinates.Y, label=NAME)
     _refuse_many(len(table), spec)
     columns.take_turbines_for_names(table, setting.types)

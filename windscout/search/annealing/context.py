@@ -1,5 +1,6 @@
 """All that a task of the global search needs. It is sent once to each worker, and holds no file."""
 
+from collections import Counter
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from threading import Event
@@ -70,7 +71,9 @@ class SearchContext:
     @property
     def interchangeable(self) -> list[Ints]:
         """The groups of turbines that can stand in for each other: those of one type that may go anywhere."""
-        kinds = self.table.kind[self.unrestricted]
+        farm = self.objective.farm  # not the table, which may give one kind to several hub heights
+        types = [turbine for turbine, _ in Counter(farm.turbines + farm.neighbors.turbines).most_common()]
+        kinds = np.array([types.index(turbine) for turbine in farm.turbines])[self.unrestricted]
         return [self.unrestricted[kinds == kind] for kind in np.unique(kinds)]
 
     @cached_property
