@@ -235,3 +235,16 @@ def test_what_other_formats_hold_unused_is_accounted_for(load, shared, write, sa
     assert "line 6: left out as comments" in said(farm)
     assert "`By A. N. Other`" in left_out(farm)
     assert "elevation" in left_out(load(wind={"file": str(shared / "inputs/wind/wrg_example.wrg")}))
+
+
+@pytest.mark.parametrize(("keys", "shear"), [({}, 0.2), ({"shear": 0.1}, 0.1)])
+def test_a_windio_resources_shear_yields_to_the_farm_files(load, write, told, keys, shear):
+    resource = """wind_resource:
+  wind_direction: [270]
+  wind_speed: [8]
+  probability: {data: [[1]], dims: [wind_direction, wind_speed]}
+  shear: {alpha: 0.2, h_ref: 45}
+"""
+    farm = load(wind={"file": write("resource.yaml", resource).name, **keys})
+    assert (farm.wind.shear, farm.wind.rose.mean_speed_ms) == pytest.approx((shear, 8 * 2**shear))
+    assert told(farm)["defaults"] == ["turbulence_intensity"]

@@ -117,16 +117,16 @@ def test_the_european_atlas_gives_the_nearest_height_and_node(load, netcdf, told
 
 
 def test_standard_names_units_and_chosen_variables_are_honoured(load, refusal, netcdf, told):
-    a, b = (["time"], np.full(HOURS, 36.0)), (["time"], np.full(HOURS, 90.0))
+    a, b = (["time"], np.full(HOURS, 18.0)), (["time"], np.full(HOURS, 90.0))
     named = {
         "a": (*a, {"standard_name": "wind_speed", "units": "km h-1"}),
         "b": (*b, {"standard_name": "wind_to_direction"}),
     }
     found = told(load(wind=netcdf(named | {"time": TIME})))
-    assert (found["mean_speed"], found["dominant_direction"]) == (pytest.approx(10), 270)
+    assert (found["mean_speed"], found["dominant_direction"]) == (pytest.approx(5), 270)
     wind = netcdf({"a": (*a, {}), "b": (*b, {}), "time": TIME})
     assert "`columns: {wind_speed: NAME, wind_direction: NAME}`" in refusal(wind=wind)
-    assert told(load(wind=wind | {"columns": {"wind_speed": "a", "wind_direction": "b"}}))["mean_speed"] == 36
+    assert told(load(wind=wind | {"columns": {"wind_speed": "a", "wind_direction": "b"}}))["mean_speed"] == 18
 
 
 @pytest.mark.parametrize(

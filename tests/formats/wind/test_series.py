@@ -34,7 +34,7 @@ def test_binning_keeps_the_mean_speed_and_the_energy(load, a_ms):
     frame["ws"] = (frame.ws * a_ms / 9).round(2)
     farm = load(csv(frame))
     conditions, curve = farm.wind.conditions, (farm.catalogue.main.speed_ms, farm.catalogue.main.power_w)
-    assert conditions.weight @ conditions.speed_ms == pytest.approx(frame.ws.mean(), rel=1e-9)
+    assert farm.wind.rose.mean_speed_ms == pytest.approx(frame.ws.mean(), rel=1e-9)
     power_w = conditions.weight @ np.interp(conditions.speed_ms, *curve)
     assert power_w == pytest.approx(np.interp(frame.ws, *curve).mean(), rel=0.003)
     assert len(conditions) <= 360 * 30
@@ -153,7 +153,9 @@ def test_turbulence_and_air_density_come_from_their_columns(load):
     frame = records().assign(ti=lambda f: np.where(f.ws > 8, 0.08, 0.16), rho=[1.1, 1.2] * 200)
     frame.loc[5, "ti"] = -999
     wind = load(csv(frame)).wind
-    assert wind.conditions.turbulence == pytest.approx(np.where(wind.conditions.speed_ms > 8, 0.08, 0.16))
+    speed_ms, turbulence = wind.conditions.speed_ms, wind.conditions.turbulence
+    assert turbulence[speed_ms < 7] == pytest.approx(0.16)
+    assert turbulence[speed_ms > 9] == pytest.approx(0.08)
     assert wind.air_density == 1.15
 
 

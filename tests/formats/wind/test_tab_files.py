@@ -28,18 +28,18 @@ def tab(write):
         "M\n0 0 45\n4 1 0 -1\n4 200 25 0 30\n8 200 75 120 120\n12 0 0 80 150\n",
     ],
 )
-def test_bins_count_at_their_middle_and_are_sheared_from_the_files_height(load, tab, text):
+def test_bins_end_at_their_speed_and_are_sheared_from_the_files_height(load, tab, text):
     farm = load(wind=tab(text))
-    assert farm.wind.rose.frequency == pytest.approx(FREQUENCY)
-    assert farm.wind.rose.speed_ms == pytest.approx(np.array([2, 6, 10]) * 2**0.12)
+    assert farm.wind.rose.fitted_from.frequency == pytest.approx(FREQUENCY)
+    assert farm.wind.rose.fitted_from.class_ms == pytest.approx(np.array([[0, 4], [4, 8], [8, 12]]) * 2**0.12)
     assert farm.origin.warnings == ()
 
 
 def test_the_speed_factor_and_the_offset_are_applied(load, tab):
     farm = load(wind=tab(TAB.replace("4 1.0 0.0", "4 1.5 -10"), height=90))
     assert farm.wind.rose.direction_deg.tolist() == [80, 170, 260, 350]
-    assert farm.wind.rose.frequency[3] == pytest.approx(FREQUENCY[0])
-    assert farm.wind.rose.speed_ms.tolist() == [3, 9, 15]
+    assert farm.wind.rose.fitted_from.frequency[3] == pytest.approx(FREQUENCY[0])
+    assert farm.wind.rose.fitted_from.speed_ms.tolist() == [3, 9, 15]
     assert "says 45 m" in farm.origin.warnings[0]
 
 

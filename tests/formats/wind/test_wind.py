@@ -184,7 +184,9 @@ def test_iea37_roses_keep_their_bins_and_turbulence(load, shared, name, shape, f
 
 
 def test_a_long_rose_may_have_classes(load):
-    found = load("wd,ws,freq\n315-45,4-6,1\n45-135,6-8,1\n135-225,>8,1\n225-315,calm,1\n").wind.rose
+    found = load(
+        "wd,ws,freq\n315-45,4-6,1\n45-135,6-8,1\n135-225,>8,1\n225-315,calm,1\n"
+    ).wind.rose.fitted_from
     assert (found.direction_deg.tolist(), found.speed_ms.tolist()) == ([0, 90, 180, 270], [0, 5, 7, 9])
 
 

@@ -29,7 +29,7 @@ _TOTAL = re.compile(
 _COMMENT = re.compile(r"\s*(#(?!N/A|REF!|VALUE!|DIV/0|NAME\?|NUM!|##)|#{3,}(\s|$)|//)")
 _SURE_COMMENT = re.compile(r"\s*(#+|//)\s")
 _CLOCK = re.compile(r"\d:\d\d")
-_MISSING = ("", "nan", "na", "null", "none", "inf", "tbd")
+_MISSING = ("", "nan", "na", "null", "none", "inf", "tbd", "calm", "windstille", "vrb")
 
 Row = tuple[int, str]  # its line, and its cells joined by the joint
 

@@ -95,6 +95,8 @@ def _is_label(cell: str) -> bool:
 def _find_head(cells: list[list[str]]) -> _Head | None:
     for row, labels in enumerate(cells[: min(_HEAD_LINES, len(cells) - 1)]):
         found = [i for i, cell in enumerate(labels) if _is_label(cell)]
+        if len(found) < _FEWEST_LABELS and _is_table_heading(labels, cells[row + 1]):
+            return None
         if len(found) < _FEWEST_LABELS or len(found) < 0.6 * sum(map(bool, labels[found[0] :])):
             continue
         if not is_one_language(filter(is_compass_name, labels[found[0] :])):
@@ -110,6 +112,12 @@ def _find_head(cells: list[list[str]]) -> _Head | None:
         sides = [head.side_label(cells) for cells in cells[row + 1 : row + 4]] if head else []
         return head if any(map(_is_label, sides)) and not _is_label_column(labels, found[0]) else None
     return None
+
+
+def _is_table_heading(labels: list[str], below: list[str]) -> bool:
+    """Return whether a row names each column, one of them a frequency. Beneath it, `All,100,9,2` is a row."""
+    is_whole = all(labels) and len(set(labels)) == len(labels) >= max(len(below), _FEWEST_LABELS + 1)
+    return is_whole and any(FREQUENCY.rank(Heading.of(label)) for label in labels[1:])
 
 
 def _is_label_column(labels: list[str], first: int) -> bool:

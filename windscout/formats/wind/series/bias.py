@@ -35,7 +35,7 @@ class Days:
             day, speed_ms, weight = day[dated], speed_ms[dated], weight[dated]
         first = int(np.floor(day.min()))
         which = (day - first).astype(int)
-        total = np.bincount(which, weight)
+        total = np.bincount(which, weight).astype(float)
         days = np.flatnonzero(total)
         return cls(first + days, total[days], np.bincount(which, weight * speed_ms)[days] / total[days])
 

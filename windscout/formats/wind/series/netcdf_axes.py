@@ -47,7 +47,7 @@ def read_times_s(clock: Any) -> Floats:
         # The scale is linear, so two dates do for millions.
         start = np.floor(values[np.isfinite(values)][0])
         dates = netCDF4.num2date([start, start + 1], attribute(clock, "units"), calendar)
-        start_s, next_s = ((date - date.replace(1970, 1, 1, 0, 0, 0, 0)).total_seconds() for date in dates)
+        start_s, next_s = netCDF4.date2num(dates, "seconds since 1970-01-01", calendar)
     except (ValueError, OverflowError, IndexError):
         return np.full(len(values), np.nan)
     return np.round(start_s + (values - start) * (next_s - start_s))
