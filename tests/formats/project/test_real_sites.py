@@ -16,7 +16,7 @@ def inputs(shared):
 @pytest.mark.parametrize(
     ("name", "crs", "area_km2", "parts"),
     [
-        ("vesterhav-nord.geojson", "EPSG:32632", 60.211, 1),
+        ("vesterhav-nord.geojson", "EPSG:32632", 60.218, 1),  # 60.211 with geodesics for edges
         ("oregon/CallAreas_OR_Outline_2022_04_22.shp", "EPSG:26910", 4692.75, 2),
         ("hawaii/Boundary.shp", "EPSG:32605", 1.612, 1),
         ("poland/buildable_area.shp", "EPSG:2180", 12.514, 1),
@@ -40,10 +40,8 @@ def test_a_boundary_and_its_exclusions_in_one_layer_are_told_apart_by_name(load,
     area_km2, free = ground_area_m2(farm.site) / 1e6, farm.site.allowed(farm.catalogue.main).shape
     assert area_km2 == pytest.approx(7.856, abs=6e-4)
     assert area_km2 * free.area / farm.site.boundary.area == pytest.approx(6.059, abs=6e-4)
-    # 21 with edges straight in degrees: in UTM, one neck between two exclusions closes.
-    assert sum(part.area > 1000 for part in free.geoms) == 22
-    # Exclusion 41 crosses itself in degrees only.
-    assert all(f"Exclusion {number}`" in farm.origin.warnings[0] for number in (12, 18, 31))
+    assert sum(part.area > 1000 for part in free.geoms) == 21
+    assert all(f"Exclusion {number}`" in farm.origin.warnings[0] for number in (12, 18, 31, 41))
 
 
 def test_houses_roads_and_turbines_of_an_onshore_project_meet(load, inputs):

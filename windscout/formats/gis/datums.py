@@ -10,10 +10,10 @@ from dataclasses import dataclass
 import pyproj
 from pyproj.transformer import AreaOfInterest, TransformerGroup
 
-from windscout.formats.gis import WGS84
-
 _REACHES_DEG = (0, 0.5, 1, 2, 4, 8)  # from the site, within which a published shift is looked for
 _WGS84_AXES_M = (6378137, 6356752)
+
+Point = tuple[float, float]
 
 
 @dataclass(frozen=True)
@@ -24,17 +24,16 @@ class Operation:
     doubt: str | None = None  # a clause that says why its datum shift is rough, if it is
 
 
-def choose_operation(source: pyproj.CRS, target: pyproj.CRS, at_deg: tuple[float, float]) -> Operation:
+def choose_operation(source: pyproj.CRS, target: pyproj.CRS, at_deg: Point) -> Operation:
     """Return the most accurate operation for a place; failing that the nearest, or else a ballpark one."""
     # Today's datums all lie within some metres of WGS 84, whether or not a shift is published for the place.
     are_modern = all(map(_has_wgs84_ellipsoid, (source, target)))
-    usual = pyproj.Transformer.from_crs(source, target, always_xy=True)
-    at = pyproj.Transformer.from_crs(WGS84, source, always_xy=True).transform(*at_deg)
+    start, end = _usual_pair(source, target, at_deg)
 
     def rank(each: pyproj.Transformer) -> tuple[float, float]:
         """Of equally accurate ones, prefer that which PROJ takes by itself, as a user's GIS may have done."""
         accuracy_m = each.accuracy if each.accuracy >= 0 else math.inf
-        return accuracy_m, math.dist(each.transform(*at), usual.transform(*at))
+        return accuracy_m, math.dist(each.transform(*start), end)
 
     for reach_deg in _REACHES_DEG:
         if published := _find_published(source, target, at_deg, reach_deg):
@@ -45,8 +44,18 @@ def choose_operation(source: pyproj.CRS, target: pyproj.CRS, at_deg: tuple[float
     return Operation(ballpark, None if are_modern else doubt)
 
 
+def _usual_pair(source: pyproj.CRS, target: pyproj.CRS, at_deg: Point) -> tuple[Point, Point]:
+    """Return a point near a place in both systems, by the shift that PROJ takes between their bare datums."""
+
+    def move(point: Point, one: pyproj.CRS | None, other: pyproj.CRS | None) -> Point:
+        return pyproj.Transformer.from_crs(one, other, always_xy=True).transform(*point)
+
+    shifted_deg = move(at_deg, source.geodetic_crs, target.geodetic_crs)
+    return move(at_deg, source.geodetic_crs, source), move(shifted_deg, target.geodetic_crs, target)
+
+
 def _find_published(
-    source: pyproj.CRS, target: pyproj.CRS, at_deg: tuple[float, float], reach_deg: float
+    source: pyproj.CRS, target: pyproj.CRS, at_deg: Point, reach_deg: float
 ) -> list[pyproj.Transformer]:
     with warnings.catch_warnings(action="ignore"):  # of better operations, whose grids are not installed
         region = _about(at_deg, reach_deg)
@@ -56,7 +65,7 @@ def _find_published(
     return group.transformers
 
 
-def _about(at_deg: tuple[float, float], reach_deg: float) -> AreaOfInterest:
+def _about(at_deg: Point, reach_deg: float) -> AreaOfInterest:
     longitude, latitude = at_deg
     west, east = max(longitude - reach_deg, -180), min(longitude + reach_deg, 180)
     return AreaOfInterest(west, max(latitude - reach_deg, -90), east, min(latitude + reach_deg, 90))

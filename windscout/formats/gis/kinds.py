@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 
-from windscout.formats.files.archives import first_bytes
 from windscout.formats.files.reading import FileSpec
 
 
@@ -52,6 +51,4 @@ NOT_READ += (".vrt", ".qgz", ".qgs", ".qlr", ".mxd", ".aprx", ".lyr", ".lyrx")
 
 def is_gis(spec: FileSpec) -> bool:
     """Return whether a file is one of a GIS or of CAD, be it read or not."""
-    if spec.suffix == ".tab":  # which may also be text, divided by tabs
-        return first_bytes(spec.file, spec.origin.file, spec.origin.line).lower().startswith(b"!table")
     return spec.suffix in (*GIS_SUFFIXES, *MAIN_FILES, *NOT_READ)

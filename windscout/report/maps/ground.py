@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
 import shapely
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
@@ -27,9 +28,9 @@ def draw_ground(axes: Axes, farm: Farm, frame: Frame) -> Legend:
     site = farm.site
     legend: Legend = {"Site": Patch(facecolor=_LAND, edgecolor=INK, linewidth=0.9)}
     barred = [shape for exclusion in site.exclusions for shape in exclusion.shapes]
-    shapes = shapely.get_parts(shapely.get_parts(barred)) if barred else []
+    shapes = shapely.get_parts(shapely.get_parts(barred)) if barred else np.zeros(0, object)
     window = shapely.box(*frame.low_m, *frame.high_m)
-    shown = [shape for shape in shapes if window.intersects(shape)]
+    shown = list(shapes[shapely.intersects(window, shapes)])
     setbacks = [site.setback, *(exclusion.setback for exclusion in site.exclusions)]
     if any(setback.of(farm.catalogue.main) for setback in setbacks):
         _fill(axes, [site.outline.shape], facecolor=_SETBACK, linewidth=0)
@@ -59,5 +60,7 @@ def _fill(axes: Axes, shapes: Sequence[shapely.Geometry], **style: Any) -> None:
     if polygons := polygons_of(shapes):
         # Holes stay empty only if they wind against their shells.
         rings = shapely.get_rings(shapely.orient_polygons(polygons))
-        paths = [Path(shapely.get_coordinates(ring), closed=True) for ring in rings]
-        axes.add_artist(PathPatch(Path.make_compound_path(*paths), joinstyle="round", **style))
+        counts = shapely.get_num_coordinates(rings)
+        codes = np.full(counts.sum(), Path.LINETO)
+        codes[counts.cumsum() - counts], codes[counts.cumsum() - 1] = Path.MOVETO, Path.CLOSEPOLY
+        axes.add_artist(PathPatch(Path(shapely.get_coordinates(rings), codes), joinstyle="round", **style))

@@ -19,6 +19,7 @@ from windscout.report.view import Panel
 
 _FINEST = 1 / 8000  # of the map's size: detail below this is dropped
 _MOST_VERTICES = 40_000  # of one layer, about half a megabyte
+_FEWEST_EACH = 10  # vertices that each line may keep, however many lines there are
 
 
 @dataclass(frozen=True, eq=False)
@@ -105,13 +106,15 @@ class SiteMap:
 
     def _path(self, lines: Any) -> str:
         tolerance_m = _FINEST * self.frame.size_m.max()
+        most = max(_MOST_VERTICES, _FEWEST_EACH * len(lines))
         for _ in range(6):
             simple = shapely.simplify(lines, tolerance_m)
-            if shapely.get_num_coordinates(simple).sum() <= _MOST_VERTICES:
+            if shapely.get_num_coordinates(simple).sum() <= most:
                 break
             tolerance_m *= 2
-        corners = (self.placed(shapely.get_coordinates(line)) for line in simple)
-        return "".join("M" + " ".join(f"{x} {y}" for x, y in line) for line in corners if line)
+        xy_m, line = shapely.get_coordinates(simple, return_index=True)
+        marks = np.where(np.diff(line, prepend=-1), "M", " ").tolist()
+        return "".join(f"{mark}{x} {y}" for mark, (x, y) in zip(marks, self.placed(xy_m), strict=True))
 
 
 def _rings(shapes: Sequence[shapely.Geometry]) -> Any:

@@ -57,19 +57,20 @@ def _edges(area: Area, origin_m: Floats, count: int) -> Floats:
     following[lasts] = np.append(0, lasts[:-1] + 1)
     at_end = normal + normal[following]
     table = np.hstack([start - origin_m, end - start, at_end[following.argsort()], at_end])
-    table = table[np.minimum(np.arange(count), len(table) - 1)]
-    groups = 1
+    rows = np.minimum(np.arange(count), len(table) - 1)
+    middles, groups = np.ascontiguousarray((table[:, :2] + table[:, 2:4] / 2).T), 1
     while count // groups > LEAF:  # halve each group along its longer side
-        middles = (table[:, :2] + table[:, 2:4] / 2).reshape(groups, -1, 2)
-        keys = middles[np.arange(groups), :, np.ptp(middles, axis=1).argmax(axis=1)]
+        grouped = middles.take(rows, axis=1).reshape(2, groups, -1)
+        keys = grouped[np.ptp(grouped, axis=2).argmax(axis=0), np.arange(groups)]
         order = keys.argsort(axis=1, kind="stable") + np.arange(groups)[:, None] * keys.shape[1]
-        table, groups = table[order.ravel()], 2 * groups
-    return table
+        rows, groups = rows[order.ravel()], 2 * groups
+    return table[rows]
 
 
 def _boxes(edges: Floats) -> Floats:
-    ends = np.stack([edges[:, :2], edges[:, :2] + edges[:, 2:4]], axis=1)
-    levels = [ends.reshape(2**level, -1, 2) for level in range(int(np.log2(len(edges) // LEAF)) + 1)]
-    return np.vstack(
-        [np.zeros(4), *(np.hstack([points.min(axis=1), points.max(axis=1)]) for points in levels)]
-    )
+    ends = np.stack([edges[:, :2], edges[:, :2] + edges[:, 2:4]], axis=1).reshape(-1, 2 * LEAF, 2)
+    levels = [np.hstack([ends.min(axis=1), ends.max(axis=1)])]
+    while len(levels[0]) > 1:
+        left, right = levels[0][::2], levels[0][1::2]
+        levels.insert(0, np.hstack([np.minimum(left, right)[:, :2], np.maximum(left, right)[:, 2:]]))
+    return np.vstack([np.zeros(4), *levels])

@@ -27,18 +27,18 @@ _SAME_SHARE = 1e-3  # of an area
 def read_cad(copy: Path, spec: FileSpec, reading: Reading, as_outlines: bool) -> Features:
     """Read the CAD layer that `layer` names, or those that `where: {Layer: ...}` will pick from."""
     _tell_unknown_entities(copy, spec, reading)
-    field = "Layer" if copy.suffix == ".dxf" else "Level"
+    content, field = ("entities", "Layer") if copy.suffix == ".dxf" else ("elements", "Level")
     # Blocks are drawn out for outlines; otherwise each is the point at which it was inserted.
     with configured(DXF_INLINE_BLOCKS=str(as_outlines).upper()):
         with configured(OGR_ARC_STEPSIZE="45"):  # only to learn the layers
-            sketch = read_layer(copy, None, spec)
+            sketch = read_layer(copy, content, spec)
         names = list(dict.fromkeys(sketch.take(~_is_note(sketch)).fields[field]))
         layer = only = None
         if spec.layer or key_of(field) not in map(key_of, spec.where):
             layer = pick_layer(names, spec.layer, spec.file)
             leave_out_layers(names, layer, spec, reading)
             only = f"CAST({field} AS character(255)) = '" + layer.replace("'", "''") + "'"
-        features = read_layer(copy, None, spec, where=only)
+        features = read_layer(copy, content, spec, where=only)
     if notes := int(_is_note(features).sum()):
         what = f"texts, dimensions and what is drawn on paper sheets were not read ({notes:,})"
         reading.leave_out(Place(spec.file), what)
