@@ -213,9 +213,12 @@ def test_a_gpx_file_has_waypoints_and_tracks(write, load):
 def test_what_gdal_writes_is_read_as_boundary_and_layout(load, tmp_path, suffix):
     for name, shapes in (("b", [SQUARE]), ("t", shapely.points(TOWERS))):
         wkb, kind = shapely.to_wkb(shapes), shapes[0].geom_type
-        driver = {"gdb": "OpenFileGDB", "tab": "MapInfo File", "mif": "MapInfo File", "sqlite": "SQLite"}.get(suffix)
+        driver = {"gdb": "OpenFileGDB", "tab": "MapInfo File", "mif": "MapInfo File", "sqlite": "SQLite"}.get(
+            suffix
+        )
+        fields = ([np.arange(len(wkb))], ["id"]) if suffix in ("mif", "tab") else ([], [])
         pyogrio.raw.write(
-            tmp_path / f"{name}.{suffix}", wkb, [np.arange(len(wkb))], ["Layer"], driver=driver, geometry_type=kind, crs=UTM
+            tmp_path / f"{name}.{suffix}", wkb, *fields, driver=driver, geometry_type=kind, crs=UTM
         )
     site = {"boundary": f"b.{suffix}"} | ({"crs": UTM} if suffix in ("dxf", "dgn") else {})
     farm = load(site=site, layout={"initial": f"t.{suffix}"})

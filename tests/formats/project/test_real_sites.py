@@ -41,7 +41,8 @@ def test_a_boundary_and_its_exclusions_in_one_layer_are_told_apart_by_name(load,
     assert area_km2 == pytest.approx(7.856, abs=6e-4)
     assert area_km2 * free.area / farm.site.boundary.area == pytest.approx(6.059, abs=6e-4)
     assert sum(part.area > 1000 for part in free.geoms) == 21
-    assert all(f"Exclusion {number}`" in farm.origin.warnings[0] for number in (12, 18, 31, 41))
+    # Exclusion 41 crosses itself in degrees only.
+    assert all(f"Exclusion {number}`" in farm.origin.warnings[0] for number in (12, 18, 31))
 
 
 def test_houses_roads_and_turbines_of_an_onshore_project_meet(load, inputs):

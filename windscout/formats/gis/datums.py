@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import pyproj
 from pyproj.transformer import AreaOfInterest, TransformerGroup
 
-_REACHES_DEG = (0, 0.5, 1, 2, 4, 8)  # from the site, within which a published shift is looked for
+_REACHES_DEG = (0.5, 1, 2, 4, 8)  # from the site, within which a published shift is looked for
 _WGS84_AXES_M = (6378137, 6356752)
 
 Point = tuple[float, float]
@@ -25,20 +25,18 @@ class Operation:
 
 
 def choose_operation(source: pyproj.CRS, target: pyproj.CRS, at_deg: Point) -> Operation:
-    """Return the most accurate operation for a place; failing that the nearest, or else a ballpark one."""
+    """Return an operation that is published for a place; failing that the nearest, or else a ballpark one."""
+    if published := _find_published(source, target, at_deg, 0):
+        # Take the one that PROJ takes for a point there, as the user's GIS may have done.
+        start, end = _usual_pair(source, target, at_deg)
+        return Operation(min(published, key=lambda each: math.dist(each.transform(*start), end)))
     # Today's datums all lie within some metres of WGS 84, whether or not a shift is published for the place.
     are_modern = all(map(_has_wgs84_ellipsoid, (source, target)))
-    start, end = _usual_pair(source, target, at_deg)
-
-    def rank(each: pyproj.Transformer) -> tuple[float, float]:
-        """Of equally accurate ones, prefer that which PROJ takes by itself, as a user's GIS may have done."""
-        accuracy_m = each.accuracy if each.accuracy >= 0 else math.inf
-        return accuracy_m, math.dist(each.transform(*start), end)
-
     for reach_deg in _REACHES_DEG:
         if published := _find_published(source, target, at_deg, reach_deg):
-            doubt = "is published only for a region nearby, so it is a ballpark one, good to tens of metres"
-            return Operation(min(published, key=rank), doubt if reach_deg and not are_modern else None)
+            best = min(published, key=lambda each: each.accuracy if each.accuracy >= 0 else math.inf)
+            doubt = "is published only for a region nearby; here it is a ballpark one, maybe metres off"
+            return Operation(best, None if are_modern else doubt)
     ballpark = pyproj.Transformer.from_crs(source, target, always_xy=True, area_of_interest=_about(at_deg, 0))
     doubt = "is not known here, so a ballpark one was taken, which may be off by hundreds of metres"
     return Operation(ballpark, None if are_modern else doubt)

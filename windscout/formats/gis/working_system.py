@@ -63,7 +63,7 @@ class WorkingSystem:
         """Warn if points in the system `crs` can only be placed roughly in the working system."""
         why = proj().why_rough(crs, self.crs, self.at_deg) if crs and self.crs and self.at_deg else None
         if why and not any(why in warning for warning in reading.warnings):  # say it once
-            reading.warn(place, f"{why}; where that matters, give all files on one datum")
+            reading.warn(place, f"{why}. Where that matters, give all files on one datum")
 
 
 def refuse_lost(xy: Floats, moved: Floats, crs: str, place: Place) -> None:
