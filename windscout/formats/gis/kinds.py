@@ -44,11 +44,10 @@ ARCHIVES = (".zip", ".shz")
 GIS_SUFFIXES = (*JSON, *KML, *GDAL_KINDS, *ARCHIVES)
 
 MAIN_FILES = {".mid": ".mif"} | dict.fromkeys(GDAL_KINDS[".shp"].side_files, ".shp")  # by side file
-# Closed formats, pictures, and projects that only point to other files.
-NOT_READ = (".dwg", ".dwf", ".mdb", ".parquet", ".tif", ".tiff", ".pdf")
-NOT_READ += (".vrt", ".qgz", ".qgs", ".qlr", ".mxd", ".aprx", ".lyr", ".lyrx")
+_PROJECTS = (".vrt", ".qgz", ".qgs", ".qlr", ".mxd", ".aprx", ".lyr", ".lyrx")  # only point to other files
+_NOT_READ = (".dwg", ".dwf", ".mdb", ".parquet", ".tif", ".tiff", ".pdf", *_PROJECTS)
 
 
 def is_gis(spec: FileSpec) -> bool:
     """Return whether a file is one of a GIS or of CAD, be it read or not."""
-    return spec.suffix in (*GIS_SUFFIXES, *MAIN_FILES, *NOT_READ)
+    return spec.suffix in (*GIS_SUFFIXES, *MAIN_FILES, *_NOT_READ)
