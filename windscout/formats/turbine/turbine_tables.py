@@ -11,8 +11,8 @@ from windscout.formats.tables.columns import PERCENT, Column, units
 from windscout.formats.tables.tables import Table, read_table
 from windscout.formats.turbine.curves import BY_DENSITY, Curve, tidy_curve
 from windscout.formats.turbine.turbine_checks import RATED_W_PER_M2
-from windscout.formats.wind.roses import SPEED
-from windscout.formats.wind.sensors import AIR_DENSITY
+from windscout.formats.wind.columns.sensors import AIR_DENSITY
+from windscout.formats.wind.columns.speeds import SPEED
 
 POWER = Column(
     "power",
