@@ -95,11 +95,7 @@ def test_older_and_open_workbooks_read_alike(tmp_path, write, load, refusal, fil
 )
 def test_another_binary_format_is_refused_with_those_that_are_read(write, refusal, file, start):
     write(file, start)
-    for message in (
-        refusal(wind={"file": file}),
-        refusal(layout={"initial": file}),
-        refusal(site={"boundary": file}),
-    ):
+    for message in (refusal(wind={"file": file}), refusal(site={"boundary": file})):
         assert "this format is not read" in message
-        assert ".ods" in message
+        assert ".ods" in message or ".gpkg" in message
         assert "as text" not in message

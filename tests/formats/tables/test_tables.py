@@ -76,6 +76,7 @@ def test_a_table_as_people_save_it_reads_like_the_clean_one(write, kind):
         ("name,x,y\nA,1,2\nB 3 4", "line 3, column x"),
         ("name,x,y\nA,1,2\nB;3;4\nC,5,6", "line 3, column x"),
         ("x,y\n1,2\n#N/A,4", "line 3"),
+        ("time,x,y\n2020-01-01,fault,fault\n2020-01-02,3,4", "line 2, column x: `fault` is not a number"),
         ("x,y\n1_0,2", "not a number"),
         ('name,x,y\n"A,1,2\nB,3,4\nC,5,6', "line 2: a quotation mark is not closed"),
         ("x,y\n", "no rows"),
