@@ -127,7 +127,7 @@ def test_weibull_sectors_are_sheared_and_keep_their_mean(load):
         (rose(shares=[0.4, 0.1, "NaN", 0.3]), "line 4, column frequency: `NaN`"),
         (rose(shares=[0] * 4), "every frequency is 0"),
         (rose([0, 90, 180, 999]), "line 5, column wind_direction: `999`"),
-        (rose(["N", "E", "S", "Calm"]), "`Calm` is not a direction"),
+        (rose(["N", "E", "S", "Calm"]), "`8` is too fast for a calm"),
         (rose([1, 2, 3, 4]), "numbers of sectors"),
         (rose([0, 1.571, 3.142, 4.712]), "radians"),
         (rose().replace(",8,", ",2,"), "below cut-in"),
@@ -184,7 +184,9 @@ def test_iea37_roses_keep_their_bins_and_turbulence(load, shared, name, shape, f
 
 
 def test_a_long_rose_may_have_classes(load):
-    found = load("wd,ws,freq\n315-45,4-6,1\n45-135,6-8,1\n135-225,>8,1\n225-315,calm,1\n").wind.rose
+    found = load(
+        "wd,ws,freq\n315-45,4-6,1\n45-135,6-8,1\n135-225,>8,1\n225-315,calm,1\n"
+    ).wind.rose.fitted_from
     assert (found.direction_deg.tolist(), found.speed_ms.tolist()) == ([0, 90, 180, 270], [0, 5, 7, 9])
 
 
