@@ -80,8 +80,13 @@ def compare(
     rows, panels, warnings = [], [], []
     for path, name, evaluation in zip(paths, _names(paths), evaluations, strict=True):
         record, gain = record_of(evaluation), evaluation.best.gain_percent_over(evaluations[0].best)
-        row = {"name": name, "file": str(path) if path else None, "gain_percent": gain}
-        row["turbine_types"] = list(dict.fromkeys(each.name for each in evaluation.best.layout.turbines))
+        types = list(dict.fromkeys(turbine.name for turbine in evaluation.best.layout.turbines))
+        row = {
+            "name": name,
+            "file": str(path) if path else None,
+            "gain_percent": gain,
+            "turbine_types": types,
+        }
         rows.append(row | {key: record[key] for key in (*_COMPARED, "energy", "engine")})
         remarks = [] if evaluation is evaluations[0] else [f"{gain:+z.2f}%".replace("-", "−")]
         if not evaluation.best.legal:

@@ -112,7 +112,7 @@ def read_hubs(
     is_unknown = hubs_m <= 0  # a GIS writes 0 or -9999 for what it does not know
     is_odd = ~is_possible & ~np.isnan(hubs_m)
     if not is_register and (is_faulty := is_odd & ~is_unknown).any():
-        turbine = turbines[is_faulty.argmax()]
+        turbine = turbines[int(is_faulty.argmax())]
         fault = f"is no hub height for {turbine.name}, whose rotor is {turbine.rotor_diameter_m:g} m across"
         remedy = "Give the height above the ground in metres, or empty the cell to keep the type's own."
         table.refuse(is_faulty, HUB_HEIGHT, fault, remedy)
@@ -142,7 +142,7 @@ def compare_sizes(table: Table, names: Sequence[str], turbines: Sequence[Turbine
             continue
         factors = (1, 1e3, 1e6) if column is _RATED and not table.states_unit(column) else (1,)
         agrees = np.any([np.isclose(stated * factor, own, rtol=tolerance) for factor in factors], axis=0)
-        if len(rows := np.flatnonzero((stated > 0) & ~agrees)):
+        if rows := np.flatnonzero((stated > 0) & ~agrees).tolist():
             turbine, which = turbines[rows[0]], listed(names[row] for row in rows)
             has = f"{turbine.rated_power_w / 1e3:,.0f} kW and a rotor of {turbine.rotor_diameter_m:g} m"
             remedy = "Another machine needs a curve under `turbine_types`, and its key in a `turbine` column"

@@ -107,7 +107,7 @@ def _open_table(spec: FileSpec, setting: Setting, reading: Reading) -> Table:
         table = read_turbine_features(spec, reading, setting.site, columns.COLUMNS)
     else:
         table = read_table(spec, reading, (*columns.COLUMNS, *coordinates.COLUMNS, WKT), coordinates.COLUMNS)
-        if not has_wkt(table) and coordinates.has_xy(table):
+        if not table.headings and not has_wkt(table) and coordinates.has_xy(table):
             table.assume_order(coordinates.X, coordinates.Y, label=NAME)
     _refuse_many(len(table), spec)
     columns.take_turbines_for_names(table, setting.types)

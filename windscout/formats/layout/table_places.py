@@ -21,11 +21,12 @@ _SAME_M, _SAME_DEG = 1.0, 1e-5
 def read_places(table: Table, spec: FileSpec, site: Site, reading: Reading) -> tuple[Floats, str | None]:
     """Return the places (rows, 2) and their system. Of both kinds of column, the coordinates are read."""
     has_coordinates = sum(map(table.has, coordinates.COLUMNS)) >= 2
-    if has_wkt(table) and (table.is_chosen(WKT) or not has_coordinates):
+    has_shapes = (table.has(WKT) or not has_coordinates) and has_wkt(table)
+    if has_shapes and (table.is_chosen(WKT) or not has_coordinates):
         xy, stated = _read_points(table)
         return xy, spec.crs or (proj().parse_crs(stated, table.place(0)) if stated else site.plain_crs)
     xy, crs = placing.table_points(table, spec, site, reading)
-    if has_wkt(table) and not any(map(table.is_chosen, coordinates.COLUMNS)) and not _agrees(table, xy):
+    if has_shapes and not any(map(table.is_chosen, coordinates.COLUMNS)) and not _agrees(table, xy):
         heading = table.heading(WKT).text
         what = f"the column {quoted(heading)} differs from the columns of coordinates, and was not used"
         remedy = f"to read it instead, write `columns: {{wkt: {heading}}}`"

@@ -81,7 +81,8 @@ def _read_windio_types(root: Entry, names: list[str]) -> list[Turbine]:
 def _adopt(defined: list[Turbine], farm: Farm, run_name: str) -> tuple[TurbineTypes, list[Turbine]]:
     """Return the types by the names that the run's files use, and those of them that are not the farm's."""
     types = TurbineTypes.of(farm)
-    own, changed = {}, []
+    own: dict[str, Turbine] = {}
+    changed: list[Turbine] = []
     for turbine in defined:
         kind, hub_m = split_hub(turbine.name)
         namesake = types.named.get(turbine.name) or types.named.get(kind)
