@@ -73,21 +73,6 @@ def read_times_s(table: Table, columns: Sequence[Column]) -> Floats:
     return time_s if has_clock else time_s + _read_clock_s(table)
 
 
-def read_days(table: Table, columns: Sequence[Column]) -> Floats:
-    """Return each row's day, counted from 1970, or NaN where it has no date."""
-    return np.floor(read_times_s(table, columns) / DAY_S)
-
-
-def repeated_stamps(table: Table) -> int:
-    """Count the rows that repeat the date and time of an earlier one."""
-    time_s = _parse_stamps_s(table.packed(TIME))
-    return int((np.diff(np.sort(time_s)) == 0).sum()) if b":" in table.packed(TIME)[0] else 0
-
-
-def day_text(day: float) -> str:
-    return str(np.datetime64(int(day), "D"))
-
-
 def _parse_stamps_s(stamps: Packed) -> Floats:
     """Cut each stamp before its hour. Dates and times of day both recur, so few have to be parsed."""
     if not any(_DATE.match(stamp.decode(errors="replace")) for stamp in stamps[:1000]):
@@ -95,7 +80,8 @@ def _parse_stamps_s(stamps: Packed) -> Floats:
         return np.array([_serial_s(text) or np.nan for text in texts])[codes]
     letters = stamps.view(np.uint8).reshape(len(stamps), -1)
     cuts = _find_clocks(stamps, letters)
-    time_s, dates, which = np.empty(len(stamps)), [], np.empty(len(stamps), dtype=int)
+    dates: list[str] = []
+    time_s, which = np.empty(len(stamps)), np.empty(len(stamps), dtype=int)
     for cut in np.flatnonzero(np.bincount(cuts)).tolist():
         rows = slice(None) if (cuts == cut).all() else np.flatnonzero(cuts == cut)
         days = np.ascontiguousarray(letters[rows, :cut]).view(f"S{cut}").ravel()

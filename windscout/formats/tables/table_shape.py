@@ -20,7 +20,6 @@ from windscout.formats.tables.columns import Column, Heading, key_of
 _UNIT_SEPARATOR = "\x1f"  # stands for the separator once quotes are resolved
 _SAMPLE_LINES = 200
 _LONG_LETTERS = 500_000
-_HEAD = re.compile(r"(?:\s*+[^\n]*+\n){600}")  # the lines that show a long table's shape
 _TOTAL = re.compile(
     r"(grand |sub-? ?)?(totals?|sums?|summe|gesamt|totale|totaal|totalt|suma|somme|i alt|mean|average|avg"
     r"|all( sectors| directions)?|σ|∑)\s*(\(.*\))?\s*:?",
@@ -34,7 +33,8 @@ _WKT = re.compile(
 )
 _VERTICES = re.compile(r"\([-+\d.eE ,]+\)")
 _CLOCK = re.compile(r"\d:\d\d")
-_MISSING = ("", "nan", "na", "null", "none", "inf", "tbd")
+_MISSING = ("", "nan", "na", "null", "none", "inf", "tbd", "err", "error", "calm", "vrb", "variable")
+_STAMP = re.compile(r"\d+[-/.]\w+[-/.]\d|\d\d?:\d\d")
 
 csv.field_size_limit(2**30)  # a cell may hold a whole outline
 
@@ -82,7 +82,7 @@ def find_shape(text: str, path: Path, known: Callable[[str], bool], places: Sequ
 
 def _find_long_shape(text: str, path: Path, known: Callable[[str], bool]) -> Shape | None:
     """Find a long table's shape from its first, last and odd lines. Return None if all must be looked at."""
-    head = _HEAD.match(text)
+    head = re.match(rf"(?:\s*+[^\n]*+\n){{{3 * _SAMPLE_LINES}}}", text)
     if not head or head[0].count('"') % 2:
         return None
     lines = head[0].split("\n")[:-1]
@@ -287,6 +287,8 @@ def _is_subheading(cells: list[str], numeric: list[bool]) -> bool:
     """Return whether a row holds units or remarks, rather than being a first row that lacks its numbers."""
     if _COMMENT.match(cells[0]) or not any(map(key_of, cells)):
         return True
+    if any(map(_STAMP.match, cells)):
+        return False
     above_numbers = [cell for cell, number in zip(cells, numeric, strict=False) if number and cell[:1] != "#"]
     return not any(_number_mask(cells)) and any(key_of(cell) not in _MISSING for cell in above_numbers)
 
