@@ -70,7 +70,9 @@ def save_xls(path, sheets):
 def save_ods(path, sheets):
     with pd.ExcelWriter(path, engine="odf") as book:
         for name, rows in sheets.items():
-            pd.DataFrame(rows).to_excel(book, sheet_name=name, header=False, index=False)
+            pd.DataFrame(map(dict, map(enumerate, rows))).to_excel(
+                book, sheet_name=name, header=False, index=False
+            )
 
 
 @pytest.mark.parametrize(("file", "save"), [("p.xls", save_xls), ("p.ods", save_ods)])

@@ -56,6 +56,8 @@ def test_a_stray_blank_line_or_a_dividing_comment_is_said(bounded):
     farm = bounded("x,y\n0,0\n3000,0\n\n3000,3000\n0,3000\n")
     assert farm.site.boundary.area == 9e6
     assert "line 5: this row was read as part of the shape above it" in farm.origin.warnings[0]
+    with pytest.raises(InputError, match=r"line 2: blank lines divide.*too few corners"):
+        bounded(f"x,y\n0,0\n3000,0\n\n3000,3000\n0,3000\n\n{INNER}")
     text = "x,y\n0,0\n0,1000\n1000,1000\n# second\n3000,1000\n4000,1000\n4000,0\n"
     assert "line 6" in bounded(text).origin.warnings[0]
     farm = bounded(text.replace("# second\n", "# second\n\n"))

@@ -203,7 +203,7 @@ def _parts(table: Table, xy: Floats, kinds: Sequence[int | None]) -> Iterator[sl
             edges = [start, stop]  # these are the names of corners
         fewest = (kinds[start] or 0) + 1
         for first, end in pairwise(edges):
-            for rows in _divide(points, slice(first, end), blanks, fewest):
+            for rows in _divide(table, points, slice(first, end), blanks, fewest):
                 _warn_of_breaks(table, points, rows, blanks, remarks, fewest)
                 yield rows
 
@@ -213,12 +213,17 @@ def _cuts(rows: slice, starts: Sequence[int]) -> list[int]:
     return [rows.start, *starts[bisect_right(starts, rows.start) : bisect_left(starts, rows.stop)], rows.stop]
 
 
-def _divide(points: Points, rows: slice, blanks: Sequence[int], fewest: int) -> list[slice]:
-    """Divide rows at their blank lines, unless all rings close anyway or a piece would be too short."""
+def _divide(table: Table, points: Points, rows: slice, blanks: Sequence[int], fewest: int) -> list[slice]:
+    """Divide rows at their blank lines, unless all rings close anyway or the rows are too few for two."""
     cuts, rings = _cuts(rows, blanks), list(_rings(points, rows.start, rows.stop))
     are_closed = fewest > 2 and all(_is_closed(points, ring) for ring in rings)
-    if are_closed or np.diff(cuts).min() < fewest:
+    if are_closed or not any(rows.start + fewest <= cut <= rows.stop - fewest for cut in cuts):
         return rings
+    if np.diff(cuts).min() < fewest:
+        raise table.place(cuts[int(np.diff(cuts).argmin())]).error(
+            "blank lines divide this table into shapes, and the one that starts here has too few corners",
+            "Keep only the blank lines that divide one shape from the next.",
+        )
     return [ring for first, end in pairwise(cuts) for ring in _rings(points, first, end)]
 
 

@@ -33,7 +33,21 @@ _WKT = re.compile(
 )
 _VERTICES = re.compile(r"\([-+\d.eE ,]+\)")
 _CLOCK = re.compile(r"\d:\d\d")
-_MISSING = ("", "nan", "na", "null", "none", "inf", "tbd", "err", "error", "calm", "vrb", "variable")
+_MISSING = (
+    "",
+    "nan",
+    "na",
+    "null",
+    "none",
+    "inf",
+    "tbd",
+    "err",
+    "error",
+    "calm",
+    "windstille",
+    "vrb",
+    "variable",
+)
 _STAMP = re.compile(r"\d+[-/.]\w+[-/.]\d|\d\d?:\d\d")
 
 csv.field_size_limit(2**30)  # a cell may hold a whole outline
