@@ -62,7 +62,7 @@ def test_a_unit_above_the_table_is_said_and_several_are_a_question(load, refusal
 
 @pytest.mark.parametrize("name", ["mast.srw", "mast.csv"])
 def test_a_row_of_heights_gives_the_sensors_nearest_to_the_hub(load, write, told, name):
-    text = "Speed,Direction,Speed,Direction\nm/s,deg,m/s,deg\n50,50,100,100\n" + "6,90,8,270\n" * 9
+    text = "Speed,Direction,Speed,Direction\nm/s,deg,m/s,deg\n50,48,100,98\n" + "6,90,8,270\n" * 9
     found = told(load(wind={"file": write(name, text).name}))
     assert (found["height"], found["mean_speed"], found["dominant_direction"]) == (100, 8, 270)
 
@@ -81,7 +81,7 @@ def test_heights_that_are_not_the_winds_are_a_question(load, refusal, told):
     assert told(load(text, wind={"where": {"height": 40}}))["mean_speed"] == 6
 
 
-@pytest.mark.parametrize("count", [20, 500])
+@pytest.mark.parametrize("count", [4, 20, 500])
 def test_a_power_beside_undated_records_is_no_frequency(load, told, said, count):
     rng = np.random.default_rng(0)
     speeds = rng.uniform(3, 12, count).round(2)
@@ -110,6 +110,7 @@ def test_a_power_beside_undated_records_is_no_frequency(load, told, said, count)
             [8] * 4,
             SHARES,
         ),
+        table("From,To,ws,freq", [315, 45, 135, 225], [45, 135, 225, 315], [8] * 4, SHARES),
         table("Direction from,ws,freq", [0, 90, 180, 270], [8] * 4, SHARES),
         *(
             table("wd,ws,freq", names, [8] * 4, SHARES)
@@ -192,6 +193,7 @@ def test_listed_speeds_have_no_ranges(load):
     ("text", "mean_ms"),
     [
         ("wd,ws,freq\nCalm,,20\n0,8,20\n90,8,20\n180,8,20\n270,8,20\n", 0.8 * 8),
+        ("wd,ws,freq\n,0,20\n0,8,20\n90,8,20\n180,8,20\n270,8,20\n", 0.8 * 8),
         ("wd,freq,A,k\nN,20,9,2\nE,20,9,2\nS,20,9,2\nW,20,9,2\nCalm,20,,\n", 0.8 * 7.976),
     ],
 )

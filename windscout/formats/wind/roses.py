@@ -13,7 +13,7 @@ from windscout.formats.tables.tables import Table
 from windscout.formats.wind.columns.directions import read_sectors_deg
 from windscout.formats.wind.columns.frequencies import read_frequencies
 from windscout.formats.wind.columns.sensors import TURBULENCE
-from windscout.formats.wind.columns.speeds import distinct_speeds, read_ranges_ms, speed_column
+from windscout.formats.wind.columns.speeds import distinct_speeds, read_ranges_ms, speed_column, still_rows
 
 WEIBULL_A = Column(
     "weibull_a", "a a_weibull weibull_scale scale a_parameter", "c weibull_c", METRES_PER_SECOND
@@ -28,7 +28,7 @@ _ROUNDING_DEG = 1.01  # by which classes in whole degrees miss each other: 0-29,
 
 def long_rose(table: Table, speed_factor: float, turbulence: float, reading: Reading) -> Rose:
     """Read a row per direction and speed. `speed_factor` scales to the hub; `turbulence` is the default."""
-    direction_deg, width_deg = read_sectors_deg(table)
+    direction_deg, width_deg = read_sectors_deg(table, still_rows(table))
     frequency, calm = read_frequencies(table), np.isnan(direction_deg)
     range_ms = read_ranges_ms(table, gaps=calm)
     is_fast = calm & (range_ms.mean(axis=1) > _FASTEST_CALM_MS)

@@ -15,6 +15,7 @@ from windscout.formats.wind.columns.sensors import DIRECTION_SENSOR, SPEED_SENSO
 HEIGHT = Column("height", "hub_height measurement_height height_agl höhe hoehe messhöhe", units=METRES)
 _HIGHEST_M = 500
 _MOST_HEIGHTS = 40
+_BOOM_M = 5  # by which a vane may stand below its anemometer
 _STATED_HEIGHT = re.compile(
     r"(?:hub|measurement|anemometer)[ _-]?height\W{1,4}(\d{1,3}(?:\.\d+)?)(?![\d.]|\s*f(?:ee|oo)?t)",
     re.IGNORECASE,
@@ -33,11 +34,13 @@ def has_row_of_heights(table: Table) -> bool:
         [i for i, heading in enumerate(table.headings) if sensor.rank(heading)]
         for sensor in (SPEED_SENSOR, DIRECTION_SENSOR)
     )
-    if not speeds or {first[i] for i in speeds} != {first[i] for i in vanes}:
+    if not speeds or not vanes:
         return False
-    # A speed that equals its direction, and is twice any that follows, is no wind.
+    # A speed that is about its own direction, and twice any that follows, is no wind.
     top, *rest = map(_number, table.first_cells(speeds[0])[:50] or [""])
-    return 10 <= top <= _HIGHEST_M and 0 < 2 * max((ms for ms in rest if ms < 99), default=0) < top
+    is_beside_vane = any(abs(_number(first[i]) - top) <= _BOOM_M for i in vanes)
+    fastest = max((speed for speed in rest if speed < 99), default=0)
+    return is_beside_vane and 10 <= top <= _HIGHEST_M and 0 < 2 * fastest < top
 
 
 def lift_heights(table: Table) -> Table:

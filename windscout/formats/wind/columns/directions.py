@@ -59,16 +59,17 @@ def refuse_towards(table: Table, column: Column) -> None:
         )
 
 
-def read_sectors_deg(table: Table) -> tuple[Floats, Floats | None]:
+def read_sectors_deg(table: Table, is_still: Bools | bool = False) -> tuple[Floats, Floats | None]:
     """Return each row's direction, NaN for a calm, and its sector's width if the table states them.
 
-    Directions are within ±360°. They are not wrapped, so 0° and 360° stay apart.
+    Directions are within ±360°. They are not wrapped, so 0° and 360° stay apart. A row that `is_still`
+    may leave its direction empty.
     """
     if has_ends(table, DIRECTION, DIRECTION_ENDS):
         return _from_ends(table)
     refuse_towards(table, DIRECTION)
     cells = table.texts(DIRECTION)
-    calm = _calm_rows(cells)
+    calm = _calm_rows(cells) | (is_still & (np.array(cells) == ""))
     first = cells[calm.argmin()]
     if first and not is_number(first):
         degrees = named_directions_deg(cells, table.heading_place)

@@ -11,7 +11,7 @@ _LOWER, _UPPER = "from|min|lower|low|start|begin|von", "to|max|upper|high|end|st
 
 @dataclass(frozen=True, eq=False)
 class End(Column):
-    """A column that is headed by a quantity and an end, or by an end and the quantity's unit."""
+    """A column that is headed by an end, best with the quantity or its unit."""
 
     quantity: str = ""  # regular expressions, both
     end: str = ""
@@ -20,7 +20,9 @@ class End(Column):
         end, unit = f"({self.end})(edge|bound|limit)?", f"(in)?({'|'.join(self.units)})"
         named = f"(({self.quantity}){end}|{end}({self.quantity}))"
         is_end = re.fullmatch(f"{named}({unit})?|{end}{unit}", key_of(heading.text))
-        return 2 if is_end or re.fullmatch(named, heading.key) else 0
+        if is_end or re.fullmatch(named, heading.key):
+            return 2
+        return 1 if key_of(heading.text) in self.end.split("|") else 0
 
 
 def ends_of(column: Column, quantity: str) -> tuple[End, End]:
@@ -32,4 +34,7 @@ def ends_of(column: Column, quantity: str) -> tuple[End, End]:
 
 
 def has_ends(table: Table, column: Column, ends: tuple[End, End]) -> bool:
-    return not table.is_chosen(column) and all(map(table.has, ends))
+    """Return whether two columns give the ends. A bare `From` and `To` do only where nothing else fits."""
+    if table.is_chosen(column) or not all(map(table.has, ends)):
+        return False
+    return not table.has(column) or any(ends[0].rank(heading) == 2 for heading in table.headings)

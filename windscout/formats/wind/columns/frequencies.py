@@ -115,4 +115,5 @@ def _is_each_once(table: Table) -> bool:
 
 def _is_grid(table: Table) -> bool:
     directions, speeds = (set(cells) for cells in zip(*_bins(table), strict=True))
-    return len(table) >= 0.2 * len(directions) * len(speeds)
+    recurs = min(len(directions), len(speeds)) < len(table) or len(table) == 1
+    return recurs and len(table) >= 0.2 * len(directions) * len(speeds)

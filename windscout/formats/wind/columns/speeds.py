@@ -26,6 +26,12 @@ def speed_column(table: Table) -> Column:
     return SPEED_ENDS[0] if has_ends(table, SPEED, SPEED_ENDS) and not table.has(SPEED) else SPEED
 
 
+def still_rows(table: Table) -> Bools:
+    """Mark the rows whose speed is 0 or `calm`."""
+    codes, labels = table.distinct(speed_column(table))
+    return np.array([bounds(label) == (0, 0) for label in labels])[codes]
+
+
 def read_ranges_ms(table: Table, gaps: Bools) -> Floats:
     """Return each row's least and greatest speed (rows, 2). They are equal for a listed speed.
 

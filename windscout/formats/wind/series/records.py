@@ -58,7 +58,8 @@ def refuse_too_many(steps: int, file: Path) -> None:
 def bin_series(records: Records, profile: Profile, reading: Reading) -> Climate:
     """Bin a series into a rose at hub height, and account for the records that cannot be used."""
     speed_ms, direction_deg, impossible = _speeds_and_directions(records)
-    is_calm = _find_calms(speed_ms, direction_deg, records.is_variable)
+    is_calm = _find_calms(speed_ms, direction_deg, records.is_variable) | (speed_ms == 0)
+    direction_deg[is_calm] = np.nan  # whatever the vane says at 0 m/s
     used = is_calm | (np.isfinite(speed_ms) & np.isfinite(direction_deg))
     left_out = _leave_out_unused(records, used, used & ~is_calm, impossible, reading)
     span_s = spans_s(records.time_s)
@@ -84,7 +85,7 @@ def bin_series(records: Records, profile: Profile, reading: Reading) -> Climate:
     if days:
         words += f", {np.datetime64(int(days.day[0]), 'D')} to {np.datetime64(int(days.day[-1]), 'D')}"
     if is_calm.any():
-        words += f"; {is_calm.sum():,} of them are calm or without a steady direction"
+        words += f", with {is_calm.sum():,} calm or without a steady direction"
     if left_out:
         words += f"; left out are {left_out}"
     if span_s is not None:
