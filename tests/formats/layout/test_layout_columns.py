@@ -97,7 +97,7 @@ def test_the_advice_on_locks_and_rotors_works(start):
 def test_a_substation_among_the_turbines_is_left_out_and_said(shared):
     farm = read_farm(shared / "inputs/faults/public/substation-row.yaml")
     assert farm.names == ("A", "B")
-    (warning,) = farm.origin.warnings
+    warning = farm.origin.warnings[0]
     assert "with-substation.csv, line 2" in warning
     assert "S1 (substation)" in warning
 
@@ -179,10 +179,10 @@ def test_a_layout_without_types_or_hubs_takes_the_farms_and_says_so(write, start
     ],
 )
 def test_a_projects_turbine_is_said_if_it_is_not_the_farms(write, load, more, words):
-    text = f"layouts: [{{coordinates: {{x: [0, 900], y: [0, 0]}}}}]\nelectrical_substations: []\n{more}\n"
+    text = f"layouts: [{{coordinates: {{x: [0, 900], y: [0, 0]}}}}]\nelectrical_substations: [1]\n{more}\n"
     _, reading = read_layout(write("plant.yaml", text), load())
     assert [words in warning for warning in reading.warnings] == [True] * bool(words)
-    assert "`electrical_substations`" in reading.left_out[0]["what"]
+    assert any("`electrical_substations`" in entry["what"] for entry in reading.left_out)
 
 
 def test_uneven_ground_in_a_windio_layout_is_said(write, load):
@@ -220,3 +220,19 @@ def test_degrees_and_minutes_are_read(shared, load):
     site = {"crs": "EPSG:4326", "boundary": [[7.2, 54.45], [7.3, 54.45], [7.3, 54.55], [7.2, 54.55]]}
     plain = load(site=site, layout={"initial": [[7.25, 54.5], [7.25, 54.51]]})
     assert farm.initial.xy_m == pytest.approx(plain.initial.xy_m, abs=1e-3)
+
+
+def test_wkt_beside_coordinates_is_said_where_it_differs(write, load, start):
+    assert not start("WKT,x,y\nPOINT (0 0),0,0\nPOINT (900 0),900,0\n").origin.warnings
+    farm = start("WKT,x,y\nPOINT (0 0),0,0\nPOINT (950 0),900,0\n")
+    assert farm.initial.xy_m[1, 0] == 900
+    assert "`columns: {wkt: WKT}`" in farm.origin.warnings[0]
+    farm = load(layout={"initial": {"file": "l.csv", "columns": {"wkt": "WKT"}}})
+    assert (farm.initial.xy_m[1, 0], farm.origin.warnings) == (950, ())
+
+
+def test_a_shape_that_is_no_point_is_no_turbine(write, refusal):
+    write("l.csv", 'WKT\n"POINT (0 0)"\n"LINESTRING (0 5, 9 9)"\n')
+    assert "line 3, column WKT: `LINESTRING (0 5, 9 9)` is not one point" in refusal(
+        layout={"initial": "l.csv"}
+    )

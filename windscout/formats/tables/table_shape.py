@@ -20,7 +20,6 @@ from windscout.formats.tables.columns import Column, Heading, key_of
 _UNIT_SEPARATOR = "\x1f"  # stands for the separator once quotes are resolved
 _SAMPLE_LINES = 200
 _LONG_LETTERS = 500_000
-_HEAD = re.compile(r"(?:\s*+[^\n]*+\n){600}")  # the lines that show a long table's shape
 _TOTAL = re.compile(
     r"(grand |sub-? ?)?(totals?|sums?|summe|gesamt|totale|totaal|totalt|suma|somme|i alt|mean|average|avg"
     r"|all( sectors| directions)?|σ|∑)\s*(\(.*\))?\s*:?",
@@ -28,8 +27,16 @@ _TOTAL = re.compile(
 )
 _COMMENT = re.compile(r"\s*(#(?!N/A|REF!|VALUE!|DIV/0|NAME\?|NUM!|##)|#{3,}(\s|$)|//)")
 _SURE_COMMENT = re.compile(r"\s*(#+|//)\s")
+_WKT = re.compile(
+    r"(SRID=\d+;)?((multi)?(point|linestring|polygon) ?(z?m?) ?\([-+\d.e ,()]*|geometrycollection.*\))",
+    re.IGNORECASE,
+)
+_VERTICES = re.compile(r"\([-+\d.eE ,]+\)")
 _CLOCK = re.compile(r"\d:\d\d")
-_MISSING = ("", "nan", "na", "null", "none", "inf", "tbd", "calm", "windstille", "vrb")
+_MISSING = ("", "nan", "na", "null", "none", "inf", "tbd", "err", "error", "calm", "vrb", "variable")
+_STAMP = re.compile(r"\d+[-/.]\w+[-/.]\d|\d\d?:\d\d")
+
+csv.field_size_limit(2**30)  # a cell may hold a whole outline
 
 Row = tuple[int, str]  # its line, and its cells joined by the joint
 
@@ -75,7 +82,7 @@ def find_shape(text: str, path: Path, known: Callable[[str], bool], places: Sequ
 
 def _find_long_shape(text: str, path: Path, known: Callable[[str], bool]) -> Shape | None:
     """Find a long table's shape from its first, last and odd lines. Return None if all must be looked at."""
-    head = _HEAD.match(text)
+    head = re.match(rf"(?:\s*+[^\n]*+\n){{{3 * _SAMPLE_LINES}}}", text)
     if not head or head[0].count('"') % 2:
         return None
     lines = head[0].split("\n")[:-1]
@@ -169,11 +176,16 @@ def _shown(row: str, joint: str) -> str:
 
 
 def _number_mask(cells: Sequence[str]) -> list[bool]:
-    return [is_number(cell) or is_angle(cell) for cell in cells]
+    return [is_number(cell) or is_angle(cell) or is_wkt(cell) for cell in cells]
 
 
 def _is_data(cells: Sequence[str]) -> bool:
-    return sum(_number_mask(cells)) >= 2
+    return sum(_number_mask(cells)) >= 2 or any(map(is_wkt, cells))
+
+
+def is_wkt(cell: str) -> bool:
+    """Return whether a cell holds a shape as well-known text."""
+    return "(" in cell and bool(_WKT.fullmatch(cell.strip()))
 
 
 def _split(line: str, separator: str) -> list[str]:
@@ -188,6 +200,10 @@ def _find_separator(lines: list[str], known: Callable[[str], bool]) -> str:
         return stated[1]
     sample = list(islice(filter(str.strip, lines), _SAMPLE_LINES))
     split = {mark: [_split(line, mark) for line in sample] for mark in ("\t", ";", "|", ",", SPACES, ALIGNED)}
+    shapes = [_VERTICES.sub("(0 0)", line) for line in sample if "(" in line]
+    for mark in ("\t", ",", ";", "|"):
+        if any(is_wkt(cell) and cell.strip()[-1] == ")" for line in shapes for cell in _split(line, mark)):
+            return mark
     data = {mark: list(filter(_is_data, rows)) for mark, rows in split.items()}
     most = max(map(len, data.values()))
     fitting = [mark for mark, rows in data.items() if len(rows) >= most / 2]
@@ -244,6 +260,8 @@ def _heading_and_first_row(sample: list[list[str]], known: Callable[[str], bool]
     data = [i for i, cells in enumerate(sample) if _is_data(cells)]
     at = scores.index(max(scores)) if max(scores, default=0) >= 2 else None
     first = next((i for i in data if at is None or i > at), len(sample))
+    if at is None and 0 < first < len(sample) and any(map(is_wkt, sample[first])):
+        at = first - 1  # which may be a single word
     if at is None:
         at = _unknown_heading(sample[:first], scores)
     if at is None:
@@ -269,6 +287,8 @@ def _is_subheading(cells: list[str], numeric: list[bool]) -> bool:
     """Return whether a row holds units or remarks, rather than being a first row that lacks its numbers."""
     if _COMMENT.match(cells[0]) or not any(map(key_of, cells)):
         return True
+    if any(map(_STAMP.match, cells)):
+        return False
     above_numbers = [cell for cell, number in zip(cells, numeric, strict=False) if number and cell[:1] != "#"]
     return not any(_number_mask(cells)) and any(key_of(cell) not in _MISSING for cell in above_numbers)
 
