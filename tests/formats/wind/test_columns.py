@@ -111,6 +111,7 @@ def test_a_power_beside_undated_records_is_no_frequency(load, told, said, count)
             SHARES,
         ),
         table("From,To,ws,freq", [315, 45, 135, 225], [45, 135, 225, 315], [8] * 4, SHARES),
+        table("ws,freq,wd", [8] * 5, [1, *SHARES], ["All", 0, 90, 180, 270]),
         table("Direction from,ws,freq", [0, 90, 180, 270], [8] * 4, SHARES),
         *(
             table("wd,ws,freq", names, [8] * 4, SHARES)

@@ -14,7 +14,12 @@ from windscout.formats.tables.tables import Table, read_table
 from windscout.formats.wind import roses
 from windscout.formats.wind.climate import Climate, Profile, mean_air_density
 from windscout.formats.wind.columns import context
-from windscout.formats.wind.columns.directions import DIRECTION, DIRECTION_ENDS, choose_direction
+from windscout.formats.wind.columns.directions import (
+    DIRECTION,
+    DIRECTION_ENDS,
+    choose_direction,
+    without_totals,
+)
 from windscout.formats.wind.columns.ends import has_ends
 from windscout.formats.wind.columns.frequencies import FREQUENCY, has_frequencies, is_surely_frequency
 from windscout.formats.wind.columns.sensors import (
@@ -88,6 +93,7 @@ def _read_rose(table: Table, of_rows_m: float | None, profile: Profile, reading:
         table.heading(
             DIRECTION if table.has(DIRECTION) else DIRECTION_SENSOR
         )  # settles it, or refuses the table
+        table = without_totals(table)
     if speed is SPEED and not table.has(SPEED):
         table.heading(SPEED_SENSOR)
     file_height_m = context.speed_height_m(table, speed, of_rows_m)

@@ -9,7 +9,7 @@ from windscout.farm.arrays import Bools, Floats
 from windscout.formats.files.numerals import is_number
 from windscout.formats.files.reading import Place
 from windscout.formats.tables.classes import bounds, class_direction_deg, is_calm
-from windscout.formats.tables.columns import Column, units
+from windscout.formats.tables.columns import Column, key_of, units
 from windscout.formats.tables.tables import Table
 from windscout.formats.wind.columns.compass import compass_deg, is_compass_name
 from windscout.formats.wind.columns.ends import ends_of, has_ends
@@ -23,6 +23,7 @@ DIRECTION = Column(
 DIRECTION_ENDS = ends_of(DIRECTION, "(wind)?(direction|dir|wd|sector|angle|richtung)(bin|class|sector)?")
 
 _TOWARDS = re.compile(r"(?<![a-z])(to|towards?)(?![a-z])(?![ _]*(true |grid |magnetic )?n(orth)?\b)")
+_ALL = re.compile("(all|omni|total|gesamt)(sectors|directions|directional)?")
 _HALF_A_POINT_DEG = 15.01  # of a compass of twelve
 
 
@@ -45,6 +46,13 @@ def choose_direction(table: Table, column: Column) -> None:
     ]
     if not (np.abs((np.array(off_deg) + 180) % 360 - 180) > _HALF_A_POINT_DEG).any():
         table.choose(column, angles[0])
+
+
+def without_totals(table: Table) -> Table:
+    """Return a rose's table without the rows that stand for all directions together."""
+    codes, labels = table.distinct(DIRECTION)
+    is_total = np.array([bool(_ALL.fullmatch(key_of(label))) for label in labels])[codes]
+    return table.keep(~is_total, "as totals") if is_total.any() and not is_total.all() else table
 
 
 def refuse_towards(table: Table, column: Column) -> None:
