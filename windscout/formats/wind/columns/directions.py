@@ -9,7 +9,7 @@ from windscout.farm.arrays import Bools, Floats
 from windscout.formats.files.numerals import is_number
 from windscout.formats.files.reading import Place
 from windscout.formats.tables.classes import bounds, class_direction_deg, is_calm
-from windscout.formats.tables.columns import Column, units
+from windscout.formats.tables.columns import Column, key_of, units
 from windscout.formats.tables.tables import Table
 from windscout.formats.wind.columns.compass import compass_deg, is_compass_name
 from windscout.formats.wind.columns.ends import ends_of, has_ends
@@ -23,6 +23,7 @@ DIRECTION = Column(
 DIRECTION_ENDS = ends_of(DIRECTION, "(wind)?(direction|dir|wd|sector|angle|richtung)(bin|class|sector)?")
 
 _TOWARDS = re.compile(r"(?<![a-z])(to|towards?)(?![a-z])(?![ _]*(true |grid |magnetic )?n(orth)?\b)")
+_ALL = re.compile("(all|omni|total|gesamt)(sectors|directions|directional)?")
 _HALF_A_POINT_DEG = 15.01  # of a compass of twelve
 
 
@@ -47,6 +48,13 @@ def choose_direction(table: Table, column: Column) -> None:
         table.choose(column, angles[0])
 
 
+def without_totals(table: Table) -> Table:
+    """Return a rose's table without the rows that stand for all directions together."""
+    codes, labels = table.distinct(DIRECTION)
+    is_total = np.array([bool(_ALL.fullmatch(key_of(label))) for label in labels])[codes]
+    return table.keep(~is_total, "as totals") if is_total.any() and not is_total.all() else table
+
+
 def refuse_towards(table: Table, column: Column) -> None:
     heading = table.heading(column)
     words = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading.words).lower()
@@ -59,16 +67,17 @@ def refuse_towards(table: Table, column: Column) -> None:
         )
 
 
-def read_sectors_deg(table: Table) -> tuple[Floats, Floats | None]:
+def read_sectors_deg(table: Table, is_still: Bools | bool = False) -> tuple[Floats, Floats | None]:
     """Return each row's direction, NaN for a calm, and its sector's width if the table states them.
 
-    Directions are within ±360°. They are not wrapped, so 0° and 360° stay apart.
+    Directions are within ±360°. They are not wrapped, so 0° and 360° stay apart. A row that `is_still`
+    may leave its direction empty.
     """
     if has_ends(table, DIRECTION, DIRECTION_ENDS):
         return _from_ends(table)
     refuse_towards(table, DIRECTION)
     cells = table.texts(DIRECTION)
-    calm = _calm_rows(cells)
+    calm = _calm_rows(cells) | (is_still & (np.array(cells) == ""))
     first = cells[calm.argmin()]
     if first and not is_number(first):
         degrees = named_directions_deg(cells, table.heading_place)
