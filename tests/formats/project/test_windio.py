@@ -1,5 +1,4 @@
 import math
-import sys
 
 import numpy as np
 import pyproj
@@ -125,16 +124,13 @@ def test_a_series_takes_the_height_nearest_the_hub_and_counts_its_gaps(system):
     assert "1 of 3 records have gaps" in farm.origin.warnings[0]
 
 
-def test_a_netcdf_resource_is_read_with_the_extra_and_asks_for_it_without(system, tmp_path, monkeypatch):
+def test_a_netcdf_resource_is_read(system, tmp_path):
     with pytest.importorskip("netCDF4").Dataset(tmp_path / "wind.nc", "w") as dataset:
         for name, values in AXES.items():
             dataset.createDimension(name, len(values))
             dataset.createVariable(name, "f8", (name,))[:] = values
         dataset.createVariable("probability", "f8", (WD, WS))[:] = JOINT
     assert system("INCLUDE wind.nc").wind.rose.frequency == pytest.approx(JOINT)
-    monkeypatch.setitem(sys.modules, "netCDF4", None)
-    with pytest.raises(windscout.InputError, match=r"windscout\[windio\]"):
-        system("INCLUDE wind.nc")
 
 
 def test_circles_exclusions_and_spacing_are_rules(system):

@@ -82,6 +82,7 @@ def test_thrust_in_percent_is_read(write, factor, warned):
     ("rows", "density", "kw", "said"),
     [
         ([(*row, 1.1) for row in CURVE], 1.1, 600, ""),
+        ([(*row, "") for row in CURVE], 1.225, 600, ""),
         ([(*row, "" if i else 1.1) for i, row in enumerate(CURVE)], 1.1, 600, ""),
         ([(u, kw * rho, ct, rho) for rho in (1.2, 1.0) for u, kw, ct in CURVE], 1, 600, "4 of 8 rows"),
         ([(*row, 1.1 + i / 100) for i, row in enumerate(CURVE)], 1.225, 600, "varies along the curve"),

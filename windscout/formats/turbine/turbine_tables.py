@@ -51,7 +51,7 @@ def read_curve(
 
 def _choose_density(table: Table, site_density: float, reading: Reading) -> tuple[Table, float, str]:
     """Return the rows of the curve that suits the site, its air density, and words on any choice."""
-    if not table.has(AIR_DENSITY):
+    if not table.has(AIR_DENSITY) or not any(table.texts(AIR_DENSITY)):
         return table, 1.225, ""
     given = table.numbers(AIR_DENSITY, gaps=np.arange(len(table)) > 0)
     table.refuse((given < 0.5) | (given > 2), AIR_DENSITY, "is not an air density", "Give kg/m³.")
