@@ -22,6 +22,7 @@ from windscout.formats.project.farm_source import FarmSource
 from windscout.formats.project.farm_wake import read_models
 from windscout.formats.project.farm_wind import read_wind
 from windscout.formats.project.projects import read_project
+from windscout.formats.turbine.turbines import has_curves_by_density
 
 
 def read_farm(path: str | PathLike[str]) -> Farm:
@@ -33,8 +34,7 @@ def read_farm(path: str | PathLike[str]) -> Farm:
     document.refuse_includes()
     keys = validate(FarmKeys, document)
     farm = _build_farm(FarmSource(keys, document, reading))
-    has_wtg = any(source.suffix.lower() == ".wtg" for source in farm.origin.sources)
-    if has_wtg and farm.wind.air_density != keys.wind.air_density:
+    if has_curves_by_density(farm.origin) and farm.wind.air_density != keys.wind.air_density:
         # The density came from the wind file, which is read after the turbines whose tables it chooses.
         wind = keys.wind.model_copy(update={"air_density": farm.wind.air_density})
         again = Reading(sources=reading.sources)
