@@ -155,6 +155,14 @@ def test_gml_has_the_axis_order_of_its_system_and_leaves_no_file_behind(write, l
     assert {path.name for path in tmp_path.iterdir()} == {"s.gml", "farm.yaml", "rose.csv"}
 
 
+def test_a_gml_feature_keeps_its_outline_beside_a_label_point(write, load):
+    srs = "urn:ogc:def:crs:EPSG::4326"
+    point = f'<a:label><gml:Point srsName="{srs}"><gml:pos>55.49 7.82</gml:pos></gml:Point></a:label>'
+    write("s.gml", gml(srs, np.array(RING)[:, ::-1]).replace("</a:geom>", f"</a:geom>{point}"))
+    site = load(site=IN_UTM | {"exclusions": [{"file": "s.gml", "setback": 50}]}).site
+    assert np.abs(site.exclusions[0].clearance_m(RING_M)).max() < 0.001
+
+
 @pytest.fixture
 def server():
     """The address of a server of this test's own, and the paths that it is asked for."""

@@ -14,6 +14,7 @@ from windscout.formats.gis.features import Features, leave_out_layers
 from windscout.formats.gis.gdal.cad import read_cad
 from windscout.formats.gis.gdal.calls import list_layers, read_layer, using_gdal
 from windscout.formats.gis.gdal.copies import check_copy, copy_files, unzip_files
+from windscout.formats.gis.gdal.gml import read_gml
 from windscout.formats.gis.kinds import ARCHIVES, GDAL_KINDS
 
 _SINGLE_LAYERED = (".shp", ".fgb", ".tab", ".mif", ".gmt", ".jml")  # whose layer is named as the file is
@@ -43,9 +44,10 @@ def read_other_json(document: dict[str, Any], driver: str, spec: FileSpec, readi
         # GDAL would follow a `crs` that is a link.
         copy.write_text(json.dumps({key: item for key, item in document.items() if key.lower() != "crs"}))
         with using_gdal(copy, spec):
+            source = f"{driver}:{copy}"
             if driver == "ESRIJSON":
-                return _read_only_layer(f"{driver}:{copy}", spec)
-            return _read_chosen_layer(f"{driver}:{copy}", spec, reading)
+                return _read_only_layer(source, spec)
+            return read_layer(source, _choose_layer(source, spec, reading), spec)
 
 
 def _read_copy(copy: Path, spec: FileSpec, reading: Reading, as_outlines: bool) -> Features:
@@ -55,7 +57,9 @@ def _read_copy(copy: Path, spec: FileSpec, reading: Reading, as_outlines: bool) 
         return _read_only_layer(copy, spec)
     if copy.suffix == ".gpx" and not spec.layer:
         return _read_whole_gpx(copy, spec)
-    return _read_chosen_layer(copy, spec, reading)
+    if copy.suffix in (".gml", ".xml"):
+        return read_gml(copy, _choose_layer(copy, spec, reading), spec)
+    return read_layer(copy, _choose_layer(copy, spec, reading), spec)
 
 
 def _read_only_layer(source: Path | str, spec: FileSpec) -> Features:
@@ -63,11 +67,11 @@ def _read_only_layer(source: Path | str, spec: FileSpec) -> Features:
     return read_layer(source, None, spec)
 
 
-def _read_chosen_layer(source: Path | str, spec: FileSpec, reading: Reading) -> Features:
+def _choose_layer(source: Path | str, spec: FileSpec, reading: Reading) -> str:
     names = list_layers(source)
     layer = pick_layer(names, spec.layer, spec.file)
     leave_out_layers(names, layer, spec, reading)
-    return read_layer(source, layer, spec)
+    return layer
 
 
 def _read_whole_gpx(copy: Path, spec: FileSpec) -> Features:
