@@ -12,6 +12,7 @@ import windscout
 from tests.kit import ROOT, D, farm, floris_aep_mwh, least_distance_m, optimize, study, write_farm
 from windscout.api.evaluate import evaluate
 from windscout.api.plot import plot
+from windscout.api.preparation import estimator_of
 from windscout.assessment.sections import sections_of
 from windscout.assessment.verify import Effort, verify
 from windscout.cli.summaries import show_optimized
@@ -19,7 +20,8 @@ from windscout.farm.lengths import Length
 from windscout.formats.run.results import read_result
 from windscout.formats.wake.wake_models import named_model
 from windscout.progress import silent
-from windscout.wakes.energy import Energy
+from windscout.wakes.energy import SERIAL, Energy
+from windscout.wakes.floris import FlorisEngine
 
 
 def test_aep_takes_one_layout_or_many():
@@ -197,3 +199,26 @@ def test_a_bad_search_option_is_named_with_its_line(tmp_path, options, words):
 def test_horns_rev_has_the_energy_that_floris_gives(shared):
     built = windscout.load(shared / "inputs" / "projects" / "horns-rev-1.yaml")
     assert windscout.aep(built, built.initial.xy_m) == pytest.approx(696_550, rel=1e-4)
+
+
+def test_a_large_farm_is_checked_on_its_middle_and_every_long_phase_tells_how_far_it_is(monkeypatch):
+    """Sixty turbines stand for thousands: the limits in seconds are lowered instead."""
+    large = farm([(300 + 500 * (i % 8), 300 + 500 * (i // 8)) for i in range(60)])
+    xy, steps, sizes, solve = large.initial.xy_m[None], [], [], FlorisEngine.power_w
+    monkeypatch.setattr("windscout.assessment.verify._LONG_S", 0)
+    monkeypatch.setattr("windscout.assessment.estimates._LONG_CASE_S", 0)
+    monkeypatch.setattr(
+        FlorisEngine, "power_w", lambda it, at, *rest: sizes.append(at.shape[1]) or solve(it, at, *rest)
+    )
+    effort, energy = Effort(all_s=0.0, sample_s=0.0, longest_sample_s=0.3), Energy.fastest(large)
+    checked = verify(energy, xy, effort, steps.append, Event())
+    assert 12 <= max(sizes) < 60 and f"{max(sizes)} turbines in the middle" in checked.engine.summary
+    assert checked.engine.relative_error < 1e-4 and not checked.warnings
+    estimator_of(large, SERIAL).reporting_to(steps.append).aep_mwh(xy, turn_deg=5)
+    assert {step.phase for step in steps if step.fraction == 1} >= {
+        "Computing the energy",
+        "Checking with FLORIS",
+        "Estimating with GCH, the rose turned by +5°",
+    }
+    wrong = Energy.fastest(large, model=named_model("gch", {"ka": 0.37}))
+    assert "--verify full" in verify(wrong, xy, effort, silent, Event()).warnings[0]

@@ -6,6 +6,7 @@ import os
 import shutil
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from tests.kit import ROOT, write_farm
@@ -35,6 +36,10 @@ def undrawn(monkeypatch):
     for name in ("overview_figure", "layout_figure"):
         monkeypatch.setattr(figures, name, lambda *_: None)
     monkeypatch.setattr(figures, "png", lambda *_: os.urandom(8))
+    monkeypatch.setattr("windscout.api.steer._SLOWEST_FLORIS_S", 0)
+    monkeypatch.setattr("windscout.api.steer._VERDICT_S", 0.001)
+    monkeypatch.setattr("windscout.api.steer.Steerer.angles", lambda *_: (np.zeros(2), "none"))
+    monkeypatch.setattr("windscout.assessment.verify._Verifier.check", lambda it, _: it.do_without_floris(""))
 
 
 @pytest.fixture
@@ -82,7 +87,7 @@ def test_farm_files_of_one_name_get_a_folder_each(windscout, undrawn, is_release
     assert windscout("optimize", "north/farm.yaml", "--resume", "--json").json == north
     write_farm("south", name="edited", layout={"turbines": 2, "initial": None})
     windscout("optimize", "south/farm.yaml", *QUICK)
-    assert sorted(os.listdir("out")) == ["farm", "farm-south"]
+    assert sorted(folder.name for folder in Path("out").iterdir()) == ["farm", "farm-south"]
     windscout("optimize", "south/farm.yaml", *QUICK, "--out", "out/farm")
     assert json.loads(Path("out/farm/result.json").read_text())["name"] == "edited"
 

@@ -1,6 +1,5 @@
 """The global search's tasks on a Dask cluster. Workers get all they need in one message, and need no disk."""
 
-import hashlib
 import logging
 import pickle
 import time
@@ -17,6 +16,7 @@ from windscout.search.patterns.stages import warm_up
 from windscout.search.population.tasks import Candidate, Task, run_task
 
 _WAIT_S = 20
+_FETCH_S = 3.0  # for a result that is ready, unless its worker has just died
 _LOOK_EVERY_S = 1.0  # for workers that have joined or left
 _PACKAGES = {"windscout": "windscout", "floris": "FLORIS"}  # whose releases decide a task's result
 
@@ -98,14 +98,11 @@ class ClusterWorkers:
         self._running: set[_Ticket] = set()
         self._usable: frozenset[str] = frozenset()
         self._unused: dict[str, str] = {}  # each address with its releases
+        self._parcel = pickle.dumps(context)
+        self._holders: frozenset[str] = frozenset()  # the workers to which the parcel was sent
         self._look_for_workers()
-        parcel, usable = pickle.dumps(context), sorted(self._usable)
-        key = f"context-{hashlib.sha256(parcel).hexdigest()[:16]}"
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "Sending large graph")
-            # As a task and not scattered, so that the scheduler can make it again when its holders die.
-            self._parcel = client.submit(bytes, parcel, key=key, workers=usable, allow_other_workers=True)
-        client.run(_warm_up, parcel, workers=usable, on_error="ignore")
+        if self._usable:
+            client.run(_warm_up, self._parcel, workers=sorted(self._usable), on_error="ignore")
 
     def submit(self, task: Task) -> _Ticket:
         ticket = _Ticket(task)
@@ -123,7 +120,9 @@ class ClusterWorkers:
             if ticket.future is None:
                 time.sleep(timeout_s)
                 raise TimeoutError
-            found: Candidate | None = ticket.future.result(timeout_s)
+            # Only the wait is short: a timeout that strikes as a result is fetched can break Dask's client.
+            ticket.future.exception(timeout_s)
+            found: Candidate | None = ticket.future.result(_FETCH_S)
         except (TimeoutError, InputError):
             raise
         except Exception as error:
@@ -152,8 +151,15 @@ class ClusterWorkers:
         if self._usable:  # to Dask, an empty list would mean any worker
             task, workers = ticket.task, sorted(self._usable)
             ticket.future = self._client.submit(
-                _run, self._parcel, task, pure=False, priority=-task.number, workers=workers
+                _run, self._sent, task, pure=False, priority=-task.number, workers=workers
             )
+
+    def _send_parcel(self) -> None:
+        self._holders = self._usable
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Sending large graph")
+            # As a task and not scattered, so that the scheduler can make it again when a holder dies.
+            self._sent = self._client.submit(bytes, self._parcel, pure=False, workers=sorted(self._usable))
 
     def _look_for_workers(self) -> None:
         """Check the workers that have joined, and send anew the tasks whose workers have all left."""
@@ -165,8 +171,11 @@ class ClusterWorkers:
                     self._usable |= {address}
                 else:
                     self._unused[address] = releases
+        is_parcel_lost = bool(self._usable) and not self._holders & self._usable
+        if is_parcel_lost:
+            self._send_parcel()
         for ticket in self._running:
-            if not ticket.addresses & self._usable:
+            if is_parcel_lost or not ticket.addresses & self._usable:
                 self._send(ticket)
         self._looked_at_s = time.monotonic()
 
