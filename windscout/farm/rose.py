@@ -1,6 +1,6 @@
 """A table of wind frequency by direction and speed, and how it is put on other directions."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
 
@@ -12,6 +12,7 @@ from windscout.farm.arrays import Floats, freeze
 _FEWEST_SECTORS = 4  # fewer are single directions, not a compass
 _ROUNDING = 0.051  # of a sector's width: 22.5° sectors are often written 0, 23, 45
 _WEIBULL_TOP_MS = 40
+WEIBULL_EDGES_MS = np.linspace(0, 40, 401)
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +24,8 @@ class Rose:
     frequency: Floats  # (d, s), sums to 1
     turbulence: Floats  # (d, s); a single value is given to every cell
     class_ms: Floats | None = None  # (s, 2), the range that each speed stands for; None for listed speeds
+    width_deg: Floats | None = None  # (d,), of sectors that are stated; None where they meet half way
+    fitted_from: "Rose | None" = None  # the rose of classes that `speed_bins` made this one from
 
     def __post_init__(self) -> None:
         turbulence = np.broadcast_to(self.turbulence, np.shape(self.frequency))
@@ -32,13 +35,20 @@ class Rose:
     def from_weibull(
         cls, direction_deg: Floats, frequency: Floats, a_ms: Floats, k: Floats, turbulence: Floats | float
     ) -> "Rose":
-        """Bin Weibull sectors on whole speeds. Each argument has one value per sector."""
-        speed_ms, share = weibull_bins(a_ms, k)
-        table = np.asarray(frequency)[:, None] * share
-        return cls(direction_deg, speed_ms, table / table.sum(), np.reshape(turbulence, (-1, 1)))
+        """Put Weibull sectors into fine classes. Each argument has one value per sector."""
+        table = np.asarray(frequency)[:, None] * weibull_shares(a_ms, k, WEIBULL_EDGES_MS)
+        return cls.of_classes(direction_deg, WEIBULL_EDGES_MS, table, np.reshape(turbulence, (-1, 1)))
+
+    @classmethod
+    def of_classes(cls, direction_deg: Floats, edges_ms: Floats, table: Floats, turbulence: Floats) -> "Rose":
+        """Make a rose of frequencies (d, s) between speed edges (s + 1,)."""
+        class_ms = np.column_stack([edges_ms[:-1], edges_ms[1:]])
+        return cls(direction_deg, class_ms.mean(axis=1), table / table.sum(), turbulence, class_ms)
 
     @property
     def mean_speed_ms(self) -> float:
+        if self.fitted_from:  # a fitted bin stands at the speed of its mean power
+            return self.fitted_from.mean_speed_ms
         return float(self.frequency.sum(axis=0) @ self.speed_ms)
 
     @property
@@ -47,7 +57,9 @@ class Rose:
 
     @cached_property
     def completed(self) -> "Rose":
-        """The rose with the sectors that a regular table left out put back, without wind."""
+        """The rose with the sectors that its table left out put back, without wind."""
+        if self.width_deg is not None:
+            return self._with_gaps_as_sectors(self.width_deg)
         gaps = np.diff(self.direction_deg, append=self.direction_deg[0] + 360)
         count = round(360 / gaps[gaps < 1.5 * gaps.min()].mean())
         slots = (self.direction_deg - self.direction_deg[0]) * count / 360
@@ -60,17 +72,37 @@ class Rose:
         direction[given] = self.direction_deg
         frequency[given], turbulence[given] = self.frequency, self.turbulence
         order = direction.argsort()
-        return Rose(direction[order], self.speed_ms, frequency[order], turbulence[order])
+        return Rose(direction[order], self.speed_ms, frequency[order], turbulence[order], self.class_ms)
+
+    def _with_gaps_as_sectors(self, width_deg: Floats) -> "Rose":
+        end_deg = self.direction_deg + width_deg / 2
+        start_deg = end_deg - width_deg
+        gap_deg = np.append(start_deg[1:], start_deg[0] + 360) - end_deg
+        is_gap = gap_deg > 1e-3
+        if not is_gap.any():
+            return self
+        direction_deg = np.append(self.direction_deg, (end_deg + gap_deg / 2)[is_gap] % 360)
+        order, added = direction_deg.argsort(), ((0, is_gap.sum()), (0, 0))
+        return replace(
+            self,
+            direction_deg=direction_deg[order],
+            frequency=np.pad(self.frequency, added)[order],
+            turbulence=np.pad(self.turbulence, added, "edge")[order],
+            width_deg=np.append(width_deg, gap_deg[is_gap])[order],
+        )
 
     @property
     def has_sectors(self) -> bool:
         """Whether the directions are sectors. A few single directions are never spread round the compass."""
-        return len(self.completed.direction_deg) >= _FEWEST_SECTORS
+        return self.width_deg is not None or len(self.completed.direction_deg) >= _FEWEST_SECTORS
 
     @property
     def edges_deg(self) -> Floats:
-        """The edges (d + 1,) of the sectors, which meet half way between their centres."""
+        """The edges (d + 1,) of the sectors of a completed rose: as stated, or half way between centres."""
         centres = self.direction_deg
+        if self.width_deg is not None:
+            start_deg = centres - self.width_deg / 2
+            return np.append(start_deg, start_deg[0] + 360)
         around = np.concatenate([centres[-1:] - 360, centres, centres[:1] + 360])
         return (around[:-1] + around[1:]) / 2
 
@@ -89,7 +121,7 @@ class Rose:
             frequency *= rose.frequency.sum(axis=0) / np.maximum(frequency.sum(axis=0), 1e-300)
         else:
             frequency = _spread(rose.edges_deg, rose.frequency, edges)
-        return Rose(centres, self.speed_ms, frequency, rose._turbulence_at(centres))
+        return Rose(centres, self.speed_ms, frequency, rose._turbulence_at(centres), self.class_ms)
 
     def _turbulence_at(self, direction_deg: Floats) -> Floats:
         if np.ptp(self.turbulence) == 0:
@@ -97,6 +129,12 @@ class Rose:
         weight = self.frequency + 1e-15  # a cell without wind has no say beside one with
         total = _interpolate(self.direction_deg, weight * self.turbulence, direction_deg)
         return total / _interpolate(self.direction_deg, weight, direction_deg)
+
+
+def weibull_shares(a_ms: Floats, k: Floats, edges_ms: Floats) -> Floats:
+    """Return the share (..., s) that Weibull distributions (...) give each class. The last is open-ended."""
+    above = np.exp(-((edges_ms[:-1] / np.asarray(a_ms)[..., None]) ** np.asarray(k)[..., None]))
+    return -np.diff(above, axis=-1, append=0)
 
 
 def weibull_bins(a_ms: Floats, k: Floats) -> tuple[Floats, Floats]:

@@ -1,52 +1,71 @@
 """Read the boundaries, exclusions, spacing and coordinate system of a windIO wind energy system."""
 
 from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 import shapely
 
+from windscout.farm.area import grown, polygons_of
 from windscout.farm.arrays import Floats
 from windscout.farm.lengths import Length, Spacing
 from windscout.farm.site import Circle, Exclusion, Site
 from windscout.farm.turbine import Turbine
 from windscout.formats.documents.entries import Entry
 from windscout.formats.documents.farm_values import LARGEST_COORDINATE_M
+from windscout.formats.files.reading import FileSpec, Place, Reading
 from windscout.formats.files.wording import plural
 from windscout.formats.gis import WGS84
 from windscout.formats.gis.coordinates import refuse_degrees
-from windscout.formats.gis.shapes import checked_polygon
+from windscout.formats.gis.drawings import Drawing
+from windscout.formats.gis.edges import follow_edges
+from windscout.formats.gis.shapes import valid_shapes
 from windscout.formats.gis.working_system import WorkingSystem, proj, refuse_lost
+
+_MOST_NAMED = 100  # more polygons than this make one exclusion, which is searched as a whole
+
+
+class WindioAreas(NamedTuple):
+    """A windIO site's areas, for a farm file. Their `crs` is None where neither file names one."""
+
+    boundary: Drawing
+    exclusions: Drawing | None
 
 
 class WindioSite:
     """Reads a windIO site in working metres. Coordinates without `crs` share that of the others."""
 
-    def __init__(self, site: Entry, layout: Entry) -> None:
+    def __init__(self, site: Entry, layout: Entry | None = None, crs: str | None = None) -> None:
         self._site, self._boundaries = site, site.need("boundaries")
         outlines = self._boundaries["polygons"].each() or [self._boundaries["circle"]["center"]]
-        named = next((entry for entry in (*outlines, layout) if entry["crs"]), None)
-        self._system = WorkingSystem() if named is None else _working_system(named)
+        named = next((entry for entry in (*outlines, layout) if entry and entry["crs"]), None)
+        if named is not None:
+            self._system = _working_system(named, read_crs(named) or "")
+        else:
+            self._system = _working_system(outlines[0], crs) if crs else WorkingSystem()
 
     def points(self, entry: Entry) -> Floats:
         """Return the points (n, 2) of an entry that has `x` and `y`, in working metres."""
-        xy_m = self._system.points(entry.columns("x", "y").T, read_crs(entry), entry.place)
+        return self._moved(entry.columns("x", "y").T, read_crs(entry), entry)
+
+    def _moved(self, xy: Floats, crs: str | None, entry: Entry) -> Floats:
+        xy_m = self._system.points(xy, crs, entry.place)
         if np.abs(xy_m).max() > LARGEST_COORDINATE_M:
             raise entry.error("is not on Earth", "Give metres east and north.")
         refuse_degrees(xy_m, None, entry.place)
+        system, source = self._system, crs or self._system.plain
+        if source and system.at_deg and (why := proj().why_rough(source, system.crs, system.at_deg)):
+            entry.reading.warn(Place(entry.place.file), why)
         return xy_m
 
     def site(self, constraints: Entry, turbines: Sequence[Turbine]) -> Site:
         """Build the site. `constraints` is the entry `optimisation.constraints`."""
-        boundary, areas = self._area(self._boundaries), constraints["area_constraints"]
-        if areas["parcels"]:
-            boundary = _as_shape(boundary).intersection(_as_shape(self._area(areas["parcels"])))
-            if not boundary.area:
-                raise areas["parcels"].error("lie outside the site", "Check their coordinates.")
-        barred = [self._site["exclusions"], areas["exclusion_zones"]]
-        exclusions = tuple(exclusion for entry in barred for exclusion in self._exclusions(entry))
+        boundary, exclusions = self._areas(constraints)
         spacing, rule = _read_spacing(constraints["minimum_spacing"], turbines)
+        count = sum(len(exclusion.shapes) for exclusion in exclusions)
         kind = "A circle" if isinstance(boundary, Circle) else "Polygons"
-        words = f"{kind}, with {len(exclusions)} {plural('exclusion', len(exclusions))}. {rule}"
+        words = f"{kind}, with {count:,} {plural('exclusion', count)}. {rule}"
         self._site.reading.tell("boundary", self._boundaries.place.file, words)
         crs = self._system.crs
         if crs is None:
@@ -54,16 +73,58 @@ class WindioSite:
         name, plain = proj().name_of(crs), self._system.plain
         words = f"Distances are measured in {name}; directions are from true north."
         self._site.reading.tell("crs", None, words)
-        return Site(boundary, exclusions, spacing=spacing, crs=name, crs_definition=crs, plain_crs=plain)
+        site = Site(boundary, exclusions, spacing=spacing, crs=name, crs_definition=crs, plain_crs=plain)
+        return replace(site, at_deg=self._system.at_deg)
+
+    def drawings(self, constraints: Entry) -> WindioAreas:
+        """Return the boundary and the exclusions as polygons. Circles err on the safe side."""
+        boundary, exclusions = self._areas(constraints)
+        inside = _as_shape(boundary)
+        barred: list[shapely.Geometry] = []
+        for exclusion in exclusions:
+            radius_m = exclusion.setback.metres
+            barred += grown(exclusion.shapes, radius_m, exclusion.shapes[0]) if radius_m else exclusion.shapes
+        if spacing := constraints["minimum_spacing"]:
+            spacing.leave_out(
+                "`minimum_spacing` is not used: the farm file's `site.spacing` is", matters=True
+            )
+        outline = self._drawing(polygons_of([inside]), self._boundaries)
+        return WindioAreas(outline, self._drawing(barred, self._site["exclusions"]) if barred else None)
+
+    def _drawing(self, shapes: Sequence[shapely.Geometry], entry: Entry) -> Drawing:
+        crs = self._system.crs
+        words = f" in {proj().name_of(crs)}" if crs else ""
+        return Drawing(np.array(shapes), crs, entry.place, lambda *_: entry.place, words=words)
+
+    def _areas(self, constraints: Entry) -> tuple[shapely.Geometry | Circle, tuple[Exclusion, ...]]:
+        boundary, areas = self._area(self._boundaries), constraints["area_constraints"]
+        if areas["parcels"]:
+            boundary = _as_shape(boundary).intersection(_as_shape(self._area(areas["parcels"])))
+            if not boundary.area:
+                raise areas["parcels"].error("lie outside the site", "Check their coordinates.")
+        barred = [self._site["exclusions"], areas["exclusion_zones"]]
+        return boundary, tuple(exclusion for entry in barred for exclusion in self._exclusions(entry))
 
     def _area(self, entry: Entry) -> shapely.Geometry | Circle:
-        polygons = [self._polygon(outline) for outline in entry["polygons"].each()]
-        if bool(polygons) == bool(entry["circle"]):
+        outlines = entry["polygons"].each()
+        if bool(outlines) == bool(entry["circle"]):
             raise entry.error("needs either `polygons` or `circle`", "Give one of them.")
-        return shapely.union_all(polygons) if polygons else self._circle(entry["circle"])
+        return shapely.union_all(self._polygons(outlines)) if outlines else self._circle(entry["circle"])
 
-    def _polygon(self, outline: Entry) -> shapely.Polygon:
-        return checked_polygon(self.points(outline), outline.place)
+    def _polygons(self, outlines: Sequence[Entry]) -> list[shapely.Polygon]:
+        """Return the outlines as valid polygons. They may be many, so those of one system go together."""
+        by_system: dict[str | None, list[Entry]] = {}
+        for outline in outlines:
+            by_system.setdefault(read_crs(outline), []).append(outline)
+        polygons = []
+        for crs, alike in by_system.items():
+            drawing = _drawn(alike, crs)
+            self._moved(drawing.xy, crs, alike[0])  # refuses corners that are no place
+            drawing = follow_edges(drawing, self._system)
+            polygons += list(
+                valid_shapes(drawing, self._moved(drawing.xy, crs, alike[0]), self._site.reading)
+            )
+        return polygons
 
     def _circle(self, entry: Entry) -> Circle:
         centre_m = self.points(entry.need("center"))
@@ -74,31 +135,68 @@ class WindioSite:
     def _exclusions(self, entry: Entry) -> list[Exclusion]:
         if entry and not ("polygons" in entry or "circle" in entry):
             raise entry.error("needs `polygons` or `circle`", "Give one of them.")
-        name, outlines = entry.name.rpartition(".")[2], entry["polygons"].each()
+        name = entry.name.rpartition(".")[2]
         # windIO's schema nests these one list deeper than a boundary's.
-        found = [
-            Exclusion(f"{name} {number}", tuple(map(self._polygon, outline.each())))
-            for number, outline in enumerate(outlines, 1)
-            if outline.each()
-        ]
+        groups = {f"{name} {i}": item.each() for i, item in enumerate(entry["polygons"].each(), 1)}
+        if len(groups) > _MOST_NAMED:
+            groups = {name: [outline for group in groups.values() for outline in group]}
+        found = [Exclusion(label, tuple(self._polygons(group))) for label, group in groups.items() if group]
         for circle in map(self._circle, entry["circle"].each()):
             centre = (shapely.Point(circle.center_m),)
             found.append(Exclusion(f"the centre of {name} {len(found) + 1}", centre, Length(circle.radius_m)))
         return found
 
 
+def read_windio_site(spec: FileSpec, reading: Reading) -> WindioAreas | None:
+    """Read the areas of a site, or of a system's site. Return None if the file is not windIO's.
+
+    `spec.crs` stands for coordinates that name no system.
+    """
+    root = Entry.read(spec, reading)
+    site = root["site"] or root
+    if "boundaries" not in site or not ("polygons" in site["boundaries"] or "circle" in site["boundaries"]):
+        return None
+    return WindioSite(site, crs=spec.crs).drawings(root["optimisation"]["constraints"])
+
+
+def first_farm(farms: Entry) -> Entry:
+    """Return the farm under `wind_farm`, which may be a list of farms."""
+    every = farms.each()
+    if not every:
+        raise farms.error("is empty", "Give a farm with `layouts`.")
+    for other in every[1:]:
+        other.mark_used()
+    if len(every) > 1:
+        what = f"of {len(every)} farms only the first is used; the others cast no wakes"
+        remedy = "To count their wakes, name their layouts as `layout.neighbors` in a farm file"
+        farms.reading.leave_out(farms.place, f"{what}. {remedy}", matters=True)
+    return every[0]
+
+
 def read_crs(entry: Entry) -> str | None:
     return proj().parse_crs(entry["crs"].text(), entry["crs"].place) if entry["crs"] else None
 
 
-def _working_system(entry: Entry) -> WorkingSystem:
-    """Return the entry's system if it is in true metres, and otherwise the UTM zone at its points."""
-    crs, xy = read_crs(entry) or "", entry.columns("x", "y").T
+def _drawn(outlines: Sequence[Entry], crs: str | None) -> Drawing:
+    corners = [outline.columns("x", "y").T for outline in outlines]
+    for outline, xy in zip(outlines, corners, strict=True):
+        if len(xy) < 3:
+            raise outline.place.error("the outline encloses no area", "Give three or more corners.")
+    ring = np.repeat(np.arange(len(corners)), [len(xy) for xy in corners])
+    shapes = shapely.polygons(shapely.linearrings(np.vstack(corners), indices=ring))
+    return Drawing(shapes, crs, outlines[0].place, lambda i, _: outlines[i].place)
+
+
+def _working_system(entry: Entry, crs: str) -> WorkingSystem:
+    """Return `crs` if it is in true metres, and otherwise the UTM zone at the entry's points."""
+    xy = entry.columns("x", "y").T
     degrees = proj().transform(xy, crs, WGS84)
     refuse_lost(xy, degrees, crs, entry.place)
-    if not proj().why_unfit(crs, xy.mean(axis=0)):
-        return WorkingSystem(crs)
-    return WorkingSystem(proj().utm_zone(proj().middle_deg(degrees)), crs)
+    longitude, latitude = at_deg = proj().middle_deg(degrees)
+    system = WorkingSystem(crs, at_deg=(float(longitude), float(latitude)))
+    if proj().why_unfit(crs, xy.mean(axis=0)):
+        return replace(system, crs=proj().utm_zone(at_deg), plain=crs)
+    return system
 
 
 def _as_shape(area: shapely.Geometry | Circle) -> shapely.Geometry:

@@ -3,30 +3,40 @@
 import csv
 import math
 import re
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
-from itertools import chain, islice
+from dataclasses import dataclass, replace
+from itertools import islice
 from pathlib import Path
 from string import digits
 
 from windscout.formats.files.numerals import is_number, parse_numeral
-from windscout.formats.files.reading import Place, Reading
-from windscout.formats.files.wording import quoted
-from windscout.formats.tables.columns import Heading, key_of
+from windscout.formats.files.reading import Place
+from windscout.formats.tables.accounts import Passed
+from windscout.formats.tables.angles import is_angle
+from windscout.formats.tables.bulk import ALIGNED, SPACES, Bulk, split_bulk
+from windscout.formats.tables.columns import Column, Heading, key_of
 
-SPACES = " "
-_ALIGNED = "  "  # columns that two or more spaces divide, so that a cell may hold one
 _UNIT_SEPARATOR = "\x1f"  # stands for the separator once quotes are resolved
 _SAMPLE_LINES = 200
-_LONG_LINES = 20_000
+_LONG_LETTERS = 500_000
+_HEAD = re.compile(r"(?:\s*+[^\n]*+\n){600}")  # the lines that show a long table's shape
 _TOTAL = re.compile(
     r"(grand |sub-? ?)?(totals?|sums?|summe|gesamt|totale|totaal|totalt|suma|somme|i alt|mean|average|avg"
     r"|all( sectors| directions)?|σ|∑)\s*(\(.*\))?\s*:?",
     re.IGNORECASE,
 )
 _COMMENT = re.compile(r"\s*(#(?!N/A|REF!|VALUE!|DIV/0|NAME\?|NUM!|##)|#{3,}(\s|$)|//)")
+_SURE_COMMENT = re.compile(r"\s*(#+|//)\s")
+_WKT = re.compile(
+    r"(SRID=\d+;)?((multi)?(point|linestring|polygon) ?(z?m?) ?\([-+\d.e ,()]*|geometrycollection.*\))",
+    re.IGNORECASE,
+)
+_VERTICES = re.compile(r"\([-+\d.eE ,]+\)")
 _CLOCK = re.compile(r"\d:\d\d")
 _MISSING = ("", "nan", "na", "null", "none", "inf", "tbd")
+
+csv.field_size_limit(2**30)  # a cell may hold a whole outline
 
 Row = tuple[int, str]  # its line, and its cells joined by the joint
 
@@ -41,34 +51,112 @@ class Shape:
     heading_line: int | None
     padded_width: int  # of the heading, with the empty cells that a spreadsheet puts after it
     rows: list[Row]
+    preamble: tuple[Row, ...] = ()  # the lines above the heading
+    beneath: tuple[Row, ...] = ()  # those between the heading and the rows
+    passed: tuple[Passed, ...] = ()  # every line that is neither heading nor row
+    doubtful: tuple[Row, ...] = ()  # rows that look like comments or totals, but have a place
+    blank_lines: tuple[int, ...] = ()
+    bulk: Bulk | None = None  # the rows of a long table that are not in `rows`
+
+    @property
+    def width(self) -> int:
+        """The number of headings, or else that of the cells which most rows have."""
+        if self.headings or self.bulk:
+            return self.bulk.width if self.bulk else len(self.headings)
+        widths = Counter(row.count(self.joint) + 1 for _, row in self.rows)
+        return max(sorted(widths), key=widths.__getitem__)
 
 
-def find_shape(text: str, path: Path, reading: Reading, known: Callable[[str], bool]) -> Shape:
-    """Find the table in a text. `known` says whether a cell is a heading that the reader looks for."""
+def find_shape(text: str, path: Path, known: Callable[[str], bool], places: Sequence[Column] = ()) -> Shape:
+    """Find the table in a text. `known` says whether a cell is a heading that the reader looks for.
+
+    A row with numbers in two of the columns `places` is never a total, and a comment only after `# `.
+    """
+    if not places and len(text) > _LONG_LETTERS and (shape := _find_long_shape(text, path, known)):
+        return shape
     lines = text.split("\n")
     separator = _find_separator(lines, known)
     joint, rows = _read_rows(lines, separator, path, quotes='"' in text)
+    return _sort_lines(dict(enumerate(lines, 1)), rows, separator, joint, known, places)
+
+
+def _find_long_shape(text: str, path: Path, known: Callable[[str], bool]) -> Shape | None:
+    """Find a long table's shape from its first, last and odd lines. Return None if all must be looked at."""
+    head = _HEAD.match(text)
+    if not head or head[0].count('"') % 2:
+        return None
+    lines = head[0].split("\n")[:-1]
+    separator = _find_separator(lines, known)
+    joint, rows = _read_rows(lines, separator, path, quotes='"' in head[0])
+    top = _sort_lines(dict(enumerate(lines, 1)), rows, separator, joint, known)
+    if len(top.rows) < _SAMPLE_LINES:
+        return None
+    headings = [lines[n - 1] for n in (top.heading_line, *(n for n, _ in top.beneath)) if n]
+    if not (parts := split_bulk(text[head.end() :], len(lines) + 1, separator, top.width, headings)):
+        return None
+    bulk, odd = parts
+    _, later = _read_rows([line for _, line in odd], separator, path, quotes='"' in head[0])
+    rows += [(odd[k - 1][0], row) for k, row in later]
+    if any(not _cells(row, joint)[0] for _, row in rows[-20:]) and _cells(top.rows[0][1], joint)[0]:
+        return None  # this may be a total without a label, which only all the rows can show
+    numbered = dict(enumerate(lines, 1)) | dict(odd)
+    return replace(_sort_lines(numbered, rows, separator, joint, known), bulk=bulk)
+
+
+def _sort_lines(
+    lines: dict[int, str],
+    rows: list[Row],
+    separator: str,
+    joint: str,
+    known: Callable[[str], bool],
+    places: Sequence[Column] = (),
+) -> Shape:
+    """Sort the lines into heading, rows and the rest. `rows` are those of `lines` that are not empty."""
     sample = [_cells(row, joint) for _, row in rows[:_SAMPLE_LINES]]
     at, first = _heading_and_first_row(sample, known)
     headings: tuple[Heading, ...] = ()
     if at is not None:
         names = sample[at]
         if separator == SPACES and first < len(sample):
-            names = _spaced_heading(lines[rows[at][0] - 1], names, len(sample[first]))
+            names = _spaced_heading(lines[rows[at][0]], names, len(sample[first]))
         beneath = sample[at + 1 : first]
         headings = tuple(
             Heading.of(name, [cells[i] for cells in beneath if i < len(cells)])
             for i, name in enumerate(names)
         )
-    for (line, row), cells in zip(rows[:first], sample, strict=False):
-        if first < len(sample) and _number_mask(cells) == _number_mask(sample[first]):
-            reading.warn(Place(path, line), f"{_shown(row, joint)} stands above the table and was left out")
-    repeats = {row for _, row in rows[at:first]} if at is not None else set()
-    body = _without_comments([row for row in rows[first:] if row[1] not in repeats], joint, path, reading)
+    start = first if at is None else at
+    passed = []
+    for i, ((line, row), cells) in enumerate(zip(rows[:first], sample, strict=False)):
+        is_like_row = first < len(sample) and _number_mask(cells) == _number_mask(sample[first])
+        if i < start:
+            passed.append(Passed(line, _shown(row, joint), "for standing above the table", is_like_row))
+        elif i > start and _COMMENT.match(row):
+            passed.append(Passed(line, _shown(row, joint), "as a comment"))
+    repeats = {row for _, row in rows[start:first]}
+    passed += [
+        Passed(n, _shown(row, joint), "as a repeated heading") for n, row in rows[first:] if row in repeats
+    ]
+    sieve = _Sieve(joint, separator, _place_columns(headings, places), passed, [])
+    body = sieve.without_totals(
+        sieve.without_comments([row for row in rows[first:] if row[1] not in repeats])
+    )
     heading_line = None if at is None else rows[at][0]
-    padded_width = len(_split(lines[heading_line - 1], separator)) if heading_line else 0
-    body = _without_foot(body, joint, path, reading)
-    return Shape(separator, joint, headings, heading_line, padded_width, body)
+    padded_width = len(_split(lines[heading_line], separator)) if heading_line else 0
+    blank = f'{separator} \t\u00a0"'
+    return Shape(
+        *(separator, joint, headings, heading_line, padded_width, body),
+        preamble=tuple(rows[:start]),
+        beneath=tuple(rows[start + 1 : first]),
+        passed=tuple(passed),
+        doubtful=tuple(sieve.doubtful),
+        blank_lines=tuple(n for n, line in lines.items() if not line.strip(blank)),
+    )
+
+
+def _place_columns(headings: Sequence[Heading], places: Sequence[Column]) -> Sequence[int] | None:
+    """Return the columns that give a row its place. None stands for any, where the headings do not say."""
+    found = [i for i, heading in enumerate(headings) if any(column.rank(heading) for column in places)]
+    return None if places and len(found) < 2 else found
 
 
 def every_row(text: str, path: Path) -> Shape:
@@ -84,19 +172,24 @@ def _cells(row: str, joint: str) -> list[str]:
 
 
 def _shown(row: str, joint: str) -> str:
-    return quoted(row.replace(joint, " "))
+    return " ".join(filter(None, _cells(row, joint)))
 
 
 def _number_mask(cells: Sequence[str]) -> list[bool]:
-    return [is_number(cell) for cell in cells]
+    return [is_number(cell) or is_angle(cell) or is_wkt(cell) for cell in cells]
 
 
 def _is_data(cells: Sequence[str]) -> bool:
-    return sum(_number_mask(cells)) >= 2
+    return sum(_number_mask(cells)) >= 2 or any(map(is_wkt, cells))
+
+
+def is_wkt(cell: str) -> bool:
+    """Return whether a cell holds a shape as well-known text."""
+    return "(" in cell and bool(_WKT.fullmatch(cell.strip()))
 
 
 def _split(line: str, separator: str) -> list[str]:
-    if separator == _ALIGNED:
+    if separator == ALIGNED:
         return re.split(r"\s{2,}|\t", line.strip())
     line = line.strip().replace("\t", " ") if separator == SPACES else line
     return next(csv.reader([line[:100_000]], delimiter=separator, skipinitialspace=True), [])
@@ -106,9 +199,11 @@ def _find_separator(lines: list[str], known: Callable[[str], bool]) -> str:
     if stated := re.match(r'"?sep=([,;|\t])', lines[0], re.IGNORECASE):
         return stated[1]
     sample = list(islice(filter(str.strip, lines), _SAMPLE_LINES))
-    split = {
-        mark: [_split(line, mark) for line in sample] for mark in ("\t", ";", "|", ",", SPACES, _ALIGNED)
-    }
+    split = {mark: [_split(line, mark) for line in sample] for mark in ("\t", ";", "|", ",", SPACES, ALIGNED)}
+    shapes = [_VERTICES.sub("(0 0)", line) for line in sample if "(" in line]
+    for mark in ("\t", ",", ";", "|"):
+        if any(is_wkt(cell) and cell.strip()[-1] == ")" for line in shapes for cell in _split(line, mark)):
+            return mark
     data = {mark: list(filter(_is_data, rows)) for mark, rows in split.items()}
     most = max(map(len, data.values()))
     fitting = [mark for mark, rows in data.items() if len(rows) >= most / 2]
@@ -119,42 +214,30 @@ def _find_separator(lines: list[str], known: Callable[[str], bool]) -> str:
         return ","
     if fitting[0] in "\t;|":
         return fitting[0]
-    if len(data[_ALIGNED]) < len(data[SPACES]) or len(set(map(len, data[_ALIGNED]))) > 1:
-        fitting = [mark for mark in fitting if mark != _ALIGNED]
+    if len(data[ALIGNED]) < len(data[SPACES]) or len(set(map(len, data[ALIGNED]))) > 1:
+        fitting = [mark for mark in fitting if mark != ALIGNED]
     # A comma may be a decimal mark, and a space part of a name: the true separator leaves the least text.
     return min(fitting, key=lambda mark: _text_cells(data[mark]) / len(data[mark]))
 
 
 def _text_cells(rows: list[list[str]]) -> int:
-    return sum(bool(cell.strip()) and not is_number(cell) for cells in rows for cell in cells)
+    return sum(sum(bool(cell.strip()) for cell in cells) - sum(_number_mask(cells)) for cells in rows)
 
 
 def _read_rows(lines: list[str], separator: str, path: Path, quotes: bool) -> tuple[str, list[Row]]:
     """Return the joint between cells, and the rows that are not empty, without trailing empty cells."""
     joint = _UNIT_SEPARATOR
     rows: Iterable[Row]
-    if separator == _ALIGNED or (quotes and separator == SPACES):
+    if separator == ALIGNED or (quotes and separator == SPACES):
         rows = enumerate((joint.join(_split(line, separator)) for line in lines), 1)
     elif separator == SPACES:
         rows = enumerate((joint.join(line.split()) for line in lines), 1)
-    elif quotes and (rest := _plainly_quoted(lines, separator)) is not None:
-        later = enumerate(rest.replace(separator, joint).split("\n"), _SAMPLE_LINES + 1)
-        rows = chain(_split_quoted(lines[:_SAMPLE_LINES], separator, path), later)
     elif quotes:
         rows = _split_quoted(lines, separator, path)
     else:
         joint, rows = separator, enumerate(lines, 1)
     blank = joint + " \t\u00a0"
     return joint, [(n, row) for n, line in rows if (row := line.rstrip(blank))]
-
-
-def _plainly_quoted(lines: list[str], separator: str) -> str | None:
-    """Strip the quotes from a long table's later lines, for speed. Return None if any quote is needed."""
-    if len(lines) < _LONG_LINES:
-        return None
-    parts = "\n".join(lines[_SAMPLE_LINES:]).split('"')
-    within = "".join(parts[1::2])
-    return None if len(parts) % 2 == 0 or separator in within or "\n" in within else "".join(parts)
 
 
 def _split_quoted(lines: list[str], separator: str, path: Path) -> Iterator[Row]:
@@ -177,6 +260,8 @@ def _heading_and_first_row(sample: list[list[str]], known: Callable[[str], bool]
     data = [i for i, cells in enumerate(sample) if _is_data(cells)]
     at = scores.index(max(scores)) if max(scores, default=0) >= 2 else None
     first = next((i for i in data if at is None or i > at), len(sample))
+    if at is None and 0 < first < len(sample) and any(map(is_wkt, sample[first])):
+        at = first - 1  # which may be a single word
     if at is None:
         at = _unknown_heading(sample[:first], scores)
     if at is None:
@@ -210,33 +295,79 @@ def _spaced_heading(line: str, words: list[str], width: int) -> list[str]:
     """Split the heading of a space-divided table into `width` names, which may hold spaces themselves."""
     bare = line.strip().lstrip("#/ ")
     with_units = re.split(r"\s+(?![\s\[(])(?![^\[(]*[\])])", bare)
-    for names in (with_units, _split(bare, _ALIGNED)):
+    for names in (with_units, _split(bare, ALIGNED)):
         if len(names) == width and '"' not in bare:
             return names
     return words
 
 
-def _without_comments(rows: list[Row], joint: str, path: Path, reading: Reading) -> list[Row]:
-    comments = {line: row for line, row in rows if ("#" in row or "//" in row) and _COMMENT.match(row)}
-    if len(comments) == len(rows):  # names such as #1
-        return rows
-    for line, row in comments.items():
-        if _is_data(_cells(row, joint)):
-            reading.warn(Place(path, line), f"{_shown(row, joint)} was left out as a comment")
-    return [row for row in rows if row[0] not in comments] if comments else rows
+@dataclass(frozen=True)
+class _Sieve:
+    """Takes comments, totals and remarks out of the rows, and notes each in `passed`."""
 
+    joint: str
+    separator: str
+    places: Sequence[int] | None
+    passed: list[Passed]
+    doubtful: list[Row]
 
-def _without_foot(rows: list[Row], joint: str, path: Path, reading: Reading) -> list[Row]:
-    """Return the rows without the totals and remarks beneath them."""
-    while len(rows) > 1:
-        line, row = rows[-1]
-        cells = [cell for cell in _cells(row, joint) if cell] or [""]
-        if not _TOTAL.fullmatch(cells[0]) and any(map(key_of, cells)) and not _ends_in_sums(rows, joint):
-            if not _is_remark(cells, _cells(rows[-2][1], joint)):
+    def without_comments(self, rows: list[Row]) -> list[Row]:
+        marked = [(n, row) for n, row in rows if ("#" in row or "//" in row) and _COMMENT.match(row)]
+        if len(marked) == len(rows):  # names such as #1
+            return rows
+        comments = set()
+        for line, row in marked:
+            start = row if self.separator.startswith(SPACES) else row.split(self.joint)[0]
+            if self._has_place(row) and not _SURE_COMMENT.match(start):
+                self.doubtful.append((line, row))
+            else:
+                comments.add(line)
+                self._pass((line, row), "as a comment", _is_data(_cells(row, self.joint)))
+        return [row for row in rows if row[0] not in comments] if comments else rows
+
+    def without_totals(self, rows: list[Row]) -> list[Row]:
+        """Return the rows without a total at their top, and without the totals and remarks beneath them."""
+        if len(rows) > 1 and self._is_total(rows[0], rows[1]):
+            self._pass(rows.pop(0), "as a total")
+        while len(rows) > 1:
+            cells = [cell for cell in _cells(rows[-1][1], self.joint) if cell] or [""]
+            if self._is_total(rows[-1], rows[-2]):
+                self._pass(rows.pop(), "as a total")
+            elif self._has_place(rows[-1][1]):
                 break
-            reading.warn(Place(path, line), f"{_shown(row, joint)} was left out as a remark")
-        rows.pop()
-    return rows
+            elif not any(map(key_of, cells)):
+                self._pass(rows.pop(), "as a rule")
+            elif _ends_in_sums(rows, self.joint):
+                self._pass(rows.pop(), "as a total")
+            elif _is_remark(cells, _cells(rows[-2][1], self.joint)):
+                self._pass(rows.pop(), "as a remark", matters=True)
+            else:
+                break
+        if self.places != [] and len(rows) > 1:
+            totals = [row for row in rows if _TOTAL.search(row[1]) and self._is_labelled_total(row[1])]
+            if self._has_place(rows[-1][1]) and _ends_in_sums(rows, self.joint):
+                totals.append(rows[-1])
+            self.doubtful.extend(row for row in totals if self._has_place(row[1]))
+        return rows
+
+    def _is_total(self, row: Row, neighbour: Row) -> bool:
+        """Return whether a row is a total. A label that the next row shares, such as `All`, names a group."""
+        is_group = self._label(row[1]) == self._label(neighbour[1])
+        return bool(_TOTAL.fullmatch(self._label(row[1]))) and not is_group and not self._has_place(row[1])
+
+    def _is_labelled_total(self, row: str) -> bool:
+        texts = (cell for cell in _cells(row, self.joint) if cell and not is_number(cell))
+        return bool(_TOTAL.fullmatch(next(texts, "")))
+
+    def _label(self, row: str) -> str:
+        return next(filter(None, _cells(row, self.joint)), "")
+
+    def _has_place(self, row: str) -> bool:
+        cells = _cells(row, self.joint)
+        return _is_data(cells if self.places is None else [cells[i] for i in self.places if i < len(cells)])
+
+    def _pass(self, row: Row, why: str, matters: bool = False) -> None:
+        self.passed.append(Passed(row[0], _shown(row[1], self.joint), why, matters))
 
 
 def _is_remark(cells: list[str], above: list[str]) -> bool:

@@ -1,42 +1,52 @@
-"""Read tables from text, CSV and its relatives, as people save them. All readers of tables use this."""
+"""Read tables from text, CSV and its relatives, as people save them. All readers of tables use this.
 
-import csv
-import io
-import re
+A table keeps its own account. A column is used once a reader has asked for its cells, numbers or heading,
+or has chosen it; `has`, `candidates` and `first_cells` only look. All other columns, and the lines that are
+no rows, go to `Reading.leave_out` when the reading ends. Unused columns among `accounts.MEANINGS` matter.
+"""
+
+import copy
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
-from itertools import compress
 
 import numpy as np
 from numpy.typing import NDArray
 
 from windscout.farm.arrays import Bools, Floats
 from windscout.farm.errors import InputError
-from windscout.formats.files.numerals import Numeral, decimal_marks, is_number, parse_numeral
+from windscout.formats.files.numerals import decimal_marks, is_number, parse_numeral
 from windscout.formats.files.picking import match_cells
 from windscout.formats.files.reading import FileSpec, Place, Reading
 from windscout.formats.files.wording import choices, listed, printable, quoted
-from windscout.formats.files.workbooks import WORKBOOKS
-from windscout.formats.tables.columns import Column, Heading, key_of
-from windscout.formats.tables.table_shape import SPACES, Shape, find_shape
+from windscout.formats.files.workbooks import UNFORMATTED, WORKBOOKS
+from windscout.formats.tables.accounts import Account, filled_columns
+from windscout.formats.tables.bulk import SPACES, Packed
+from windscout.formats.tables.cell_values import CellParser
+from windscout.formats.tables.columns import Column, Heading, is_name, key_of
+from windscout.formats.tables.grid import Cells, Grid
+from windscout.formats.tables.table_shape import Shape, find_shape
 
 _SAMPLE_ROWS = 300
-_MEASURED = re.compile(r"[^#\d]*\d")  # not `#DIV/0!`
-_GAPS = ("", "nan", "na", "null", "none")
+_ACCOUNTED_ROWS = 10_000  # a longer table is sampled, to see which columns hold anything
 _OTHER_KINDS = {
     **dict.fromkeys((".geojson", ".shp", ".gpkg", ".kml", ".kmz", ".dxf"), "GIS files"),
-    **dict.fromkeys((".xls", ".xlsb", ".ods"), "workbooks other than .xlsx"),
     **dict.fromkeys((".tab", ".wrg", ".rsf", ".wtg"), "WAsP files"),
     **dict.fromkeys((".yaml", ".yml", ".json"), "YAML and JSON files"),
 }
 
 
-def read_table(spec: FileSpec, reading: Reading, columns: Sequence[Column]) -> "Table":
-    """Read a table that may hold any of `columns`."""
+def read_table(
+    spec: FileSpec, reading: Reading, columns: Sequence[Column], places: Sequence[Column] = ()
+) -> "Table":
+    """Read a table that may hold any of `columns`.
+
+    Give the columns of coordinates as `places` too. A row that has a place is then used, and said, even if it
+    is called `Sum` or `#2`; only `#` and a space make a comment of it.
+    """
     if spec.suffix in _OTHER_KINDS:
-        cause = f"{_OTHER_KINDS[spec.suffix]} are not supported here"
-        raise spec.error(cause, "Export the table as CSV.")
+        cause = f"this format is not read here: {_OTHER_KINDS[spec.suffix]} hold no such table"
+        raise spec.error(cause, f"Give a table as CSV or as a workbook ({listed(WORKBOOKS)}).")
     if spec.layer and spec.suffix not in WORKBOOKS:
         raise spec.origin.error(f"{spec.file.name} has no layers or sheets", "Remove `layer`.")
     names = [column.name for column in columns]
@@ -49,11 +59,16 @@ def read_table(spec: FileSpec, reading: Reading, columns: Sequence[Column]) -> "
         heading = Heading.of(cell)
         return key_of(cell) in chosen or any(column.rank(heading) for column in columns)
 
-    shape = find_shape(reading.text(spec), spec.file, reading, known)
+    shape = find_shape(reading.text(spec), spec.file, known, places)
     if not shape.rows:
         raise spec.error("there are no rows of numbers", "Check that it is the right file.")
     table = Table(spec, reading, shape)
-    return table.where(spec.where) if spec.where else table
+    table = table.where(spec.where) if spec.where else table
+    if doubtful := [(line, row) for line, row in shape.doubtful if line in table.lines]:
+        rows = listed(quoted(" ".join(row.split(shape.joint)).strip()) for _, row in doubtful)
+        text = f"used for having a place, though written like a comment or a total: {rows}"
+        reading.warn(Place(spec.file, doubtful[0][0]), f"{text}; to leave a row out, begin it with `# `")
+    return table
 
 
 class Table:
@@ -64,12 +79,18 @@ class Table:
     def __init__(self, spec: FileSpec, reading: Reading, shape: Shape) -> None:
         self.path = spec.file
         self.headings = shape.headings
-        self.lines = np.array([line for line, _ in shape.rows])
         self._spec, self._reading, self._shape = spec, reading, shape
-        self._sample = [row.split(shape.joint) for _, row in shape.rows[:_SAMPLE_ROWS]]
+        self._grid = Grid(shape.rows, shape.joint, shape.bulk)
+        self.lines = self._grid.lines
         self.width = self._check_width()
+        self._sample = self._grid.sample(slice(_SAMPLE_ROWS), self.width)
         self._chosen = {name: self._find_named(heading) for name, heading in spec.columns.items()}
-        self._cells: dict[int, NDArray[np.object_]] = {}
+        step = 1 if len(self) <= _ACCOUNTED_ROWS else len(self) // 1000
+        filled = filled_columns(self._grid.sample(slice(None, None, step), self.width))
+        self._account = Account(
+            self.path, shape.heading_line, self.headings, filled, list(shape.passed), self._chosen
+        )
+        reading.accounts.append(self._account.settle)
         if len(set(self._chosen.values())) < len(self._chosen):
             raise spec.origin.error("`columns` gives one column two meanings", "Give each its own column.")
 
@@ -81,15 +102,86 @@ class Table:
         fits = np.ones(len(self), dtype=bool)
         for heading, pattern in patterns.items():
             i = self._find_named(heading)
-            cells = self._parse([i])[i][fits]
-            fits[fits] = match_cells(cells, pattern)
+            self.mark_used(i)
+            codes, texts = self._grid.cells(i)
+            before, fits = fits, fits & match_cells(texts, pattern)[codes]
             if not fits.any():
+                cells = (texts[code] for code in dict.fromkeys(codes[before].tolist()))
                 raise self._spec.origin.error(
                     f"no row of {self.path.name} has the {heading} {quoted(pattern)}",
                     f"It has {listed(map(quoted, dict.fromkeys(cells)))}; `*` stands for any text.",
                 )
-        rows = list(compress(self._shape.rows, fits))
-        return Table(self._spec, self._reading, replace(self._shape, rows=rows))
+        return self.keep(fits, "by `where`")
+
+    def keep(self, rows: Bools, why: str, matters: bool = False) -> "Table":
+        """Return a table of these rows. The others are accounted for as "N rows were left out" and `why`.
+
+        The two tables share their chosen columns and their account.
+        """
+        if count := int((~rows).sum()):
+            what = f"{count:,} of {len(self):,} rows {'was' if count == 1 else 'were'} left out {why}"
+            line = int(self.lines[rows.argmin()]) if self.row_word == "line" else None
+            self._reading.leave_out(Place(self.path, line), what, matters)
+        return self._of_rows(rows)
+
+    def lift_first_row(self, unit: str) -> "Table":
+        """Return the table with its first row joined to the headings: `Speed` above `50` is `Speed 50m`.
+
+        This is for a row of numbers that the reader knows to be part of the heading, such as one of heights.
+        """
+        table = self._of_rows(np.arange(len(self)) > 0)
+        cells = [cell.strip() for cell in self._sample[0]] + [""] * self.width
+        table.headings = self._account.headings = tuple(
+            replace(Heading.of(f"{old.text} {cell}{unit}"), notes=old.notes, remarks=old.remarks)
+            if cell
+            else old
+            for old, cell in zip(self.headings, cells, strict=False)
+        )
+        return table
+
+    def _of_rows(self, rows: Bools) -> "Table":
+        table = copy.copy(self)
+        table._grid = self._grid.take(rows)
+        table.lines, table._sample = table._grid.lines, table._grid.sample(slice(_SAMPLE_ROWS), self.width)
+        return table
+
+    @property
+    def preamble(self) -> list[tuple[int, list[str]]]:
+        """The lines above the heading, each as its number and its cells. See `mark_line_used`."""
+        return [(line, self._split(row)) for line, row in self._shape.preamble]
+
+    @property
+    def beneath(self) -> list[tuple[int, list[str]]]:
+        """The lines between the heading and the first row of numbers, which `Heading.notes` hold too."""
+        return [(line, self._split(row)) for line, row in self._shape.beneath]
+
+    def _split(self, row: str) -> list[str]:
+        return [cell.strip() for cell in row.split(self._shape.joint)]
+
+    def mark_line_used(self, line: int) -> None:
+        """Take a line of the preamble off the list of what was left out."""
+        self._account.passed[:] = [passed for passed in self._account.passed if passed.line != line]
+
+    def mark_used(self, *indices: int) -> None:
+        """Count columns as used that no quantity is assigned to."""
+        self._account.used.update(indices)
+
+    def declare_harmless(self, *names: str) -> None:
+        """Say which of `accounts.MEANINGS`, such as `elevation`, cannot change this reader's answer."""
+        self._account.harmless.update(names)
+
+    def group_starts(self) -> list[int]:
+        """Return the rows that follow a blank line. There are none in a double-spaced table."""
+        return self._rows_after(self._shape.blank_lines)
+
+    def rows_after_remarks(self) -> list[int]:
+        """Return the rows that follow a comment or a repeated heading within the table."""
+        return self._rows_after([passed.line for passed in self._shape.passed])
+
+    def _rows_after(self, lines: Sequence[int]) -> list[int]:
+        rows = np.unique(np.searchsorted(self.lines, lines))
+        starts = rows[(rows > 0) & (rows < len(self))].tolist()
+        return [] if len(starts) == len(self) - 1 else starts
 
     def has(self, column: Column) -> bool:
         return column.name in self._chosen or bool(self.candidates(column))
@@ -119,22 +211,26 @@ class Table:
         return [cells[i].strip() for cells in self._sample if i < len(cells)]
 
     def cells(self, column: Column) -> NDArray[np.object_]:
-        """Return a column's cells (rows,) as they were typed."""
-        self.load(column)
-        return self._cells[self._index(column)]
+        """Return a column's cells (rows,) as they were typed. For a long table, `distinct` is quicker."""
+        codes, texts = self.distinct(column)
+        return np.array(texts, dtype=object)[codes]
+
+    def distinct(self, column: Column) -> Cells:
+        """Return a column as its few different texts, and each row's index among them."""
+        return self._grid.cells(self._index(column))
+
+    def packed(self, column: Column) -> Packed:
+        """Return a column's short cells (rows,) as bytes."""
+        return self._grid.packed(self._index(column))
 
     def load(self, *columns: Column) -> None:
-        """Parse several columns at once, which saves passes over a long table."""
-        if wanted := sorted({self._index(column) for column in columns} - set(self._cells)):
-            self._cells |= self._parse(wanted)
+        """Settle which columns these are, or refuse the table."""
+        for column in columns:
+            self._index(column)
 
     def measurements(self, column: Column) -> Floats:
         """Return a column as `numbers` does, but with NaN for any cell without a number, such as `ERR`."""
-        cells = self.cells(column)
-        if junk := {cell for cell in set(cells) if cell and not _MEASURED.match(cell)}:
-            blanked = ["" if cell in junk else cell for cell in cells]
-            self._cells[self._index(column)] = np.array(blanked, dtype=object)
-        return self.numbers(column, gaps=True)
+        return self._values(column, gaps=True, skips_words=True)
 
     def assume_order(self, *columns: Column, label: Column | None = None) -> None:
         """Without headings, assign the numeric columns to these in order, and the one before to `label`."""
@@ -146,7 +242,7 @@ class Table:
         order = {column.name: i for column, i in zip(columns, numeric, strict=True)}
         if label and numeric[0] > 0 and self._sample[0][numeric[0] - 1].strip():
             order = {label.name: numeric[0] - 1} | order
-        self._chosen = order | self._chosen
+        self._chosen.update(order | self._chosen)
         taken = listed(f"{name} from column {i + 1}" for name, i in self._chosen.items())
         self.warn(f"the table has no headings; took {taken}")
 
@@ -155,33 +251,64 @@ class Table:
         return self.headings[i] if i < len(self.headings) else Heading(str(i + 1), "", "", ())
 
     def states_unit(self, column: Column) -> bool:
-        first = parse_numeral(self.cells(column)[0])
+        first = parse_numeral(next(iter(self.first_cells(self._index(column))), ""))
         return column.unit(self.heading(column)) in column.units or bool(first and first.unit)
 
     def texts(self, column: Column) -> list[str]:
-        cells = (cell.strip() for cell in self.cells(column))
-        return [cell if cell.isprintable() else printable(cell) for cell in cells]
+        codes, texts = self.distinct(column)
+        texts = [text if text.isprintable() else printable(text) for text in texts]
+        return [texts[code] for code in codes.tolist()]
 
     def numbers(self, column: Column, gaps: Bools | bool = False) -> Floats:
         """Return a column (rows,) in windscout's unit. Rows where `gaps` is true may be empty, giving NaN."""
-        unit = column.unit(self.heading(column))
-        if unit and column.units and unit not in column.units:
-            text = (
-                f"{quoted(unit)} above column {self.heading(column).text} is no known unit, and was ignored"
-            )
-            self._reading.warn(self.heading_place, text)
-        factor = column.units.get(unit, 1.0)
-        values = self._plain_numbers(column)
-        values = self._spelled_numbers(column, factor) if values is None else values * factor
+        return self._values(column, gaps, skips_words=False)
+
+    def _values(self, column: Column, gaps: Bools | bool, skips_words: bool) -> Floats:
+        (codes, texts), factor = self.distinct(column), self.unit_factor(column)
+        parser = CellParser(column, factor, self._marks, self._shape.separator)
+        of_texts, faults = parser.parse(texts, skips_words)
+        if faults:
+            is_faulty = np.isin(codes, list(faults))
+            self.refuse(is_faulty, column, *faults[codes[is_faulty.argmax()]])
+        values = of_texts[codes]
+        if self._spec.suffix in UNFORMATTED and factor == 0.01 and _are_fractions(values / factor, column):
+            values = values / factor
+        if factor < 0:
+            remedy = "Take the hemisphere out of the heading, and give west and south as negative."
+            has_minus = np.array([cell.startswith(("-", "−")) for cell in self.texts(column)])
+            self.refuse(has_minus, column, "has a minus sign, though the heading names a hemisphere", remedy)
         faulty = np.isinf(values) | (np.isnan(values) & np.logical_not(gaps))
         self.refuse(faulty, column, "is not a finite number", "Give a number, or remove the row.")
         return values
+
+    def unit_factor(self, column: Column) -> float:
+        """Return the factor from the heading's unit to windscout's, or 1. Refuse an unknown unit."""
+        heading = self.heading(column)
+        unit = column.unit(heading)
+        if unit and column.units and unit not in column.units:
+            typed = next((note for note in heading.remarks if key_of(note) == unit), unit)
+            if is_name(typed):
+                text = f"{quoted(typed)} above column {heading.text} was taken for a name, not for a unit"
+                self._reading.leave_out(self.heading_place, text, matters=True)
+                return 1.0
+            remedy = (
+                f"Give the values in a known unit ({listed(column.usual_units)}), and write that instead."
+            )
+            cause = f"{quoted(typed)} is not a known unit of {column.name}"
+            raise InputError(
+                self.path,
+                self._shape.heading_line,
+                heading.text,
+                cause,
+                f"{remedy} If it is no unit, remove it.",
+            )
+        return column.units.get(unit, 1.0)
 
     def refuse(self, faulty: Bools, column: Column, fault: str, remedy: str) -> None:
         """Raise for the first faulty row, if there is one. `fault` follows the cell's value."""
         if faulty.any():
             row = int(faulty.argmax())
-            cell = self.cells(column)[row].strip()
+            cell = self.cells(column)[row]
             raise self.error(row, column, f"{quoted(cell)} {fault}" if cell else "the cell is empty", remedy)
 
     def error(self, row: int | None, column: Column, cause: str, remedy: str) -> InputError:
@@ -198,18 +325,19 @@ class Table:
         """Return the number of columns. Refuse rows that do not line up, as an unquoted separator causes."""
         shape = self._shape
         widths = np.array([row.count(shape.joint) + 1 for _, row in shape.rows])
-        expected = len(self.headings) or int(np.bincount(widths).argmax())
+        expected = shape.width
         spaced = shape.separator.startswith(SPACES)
         for row in np.flatnonzero(widths != expected if spaced else widths > expected).tolist():
             extra = shape.rows[row][1].split(shape.joint)[expected:]
             if not spaced and not any(map(is_number, extra)):
                 continue
             if spaced or widths[row] > shape.padded_width:
-                raise self.place(row).error(
+                raise Place(self.path, shape.rows[row][0]).error(
                     f"the row has {widths[row]} cells where the table has {expected} columns",
                     "Give every column a heading, and quote the values that hold a comma or a space.",
                 )
-            self._reading.warn(self.heading_place, "numbers in columns without a heading were ignored")
+            text = "numbers in columns without a heading were ignored"
+            self._reading.leave_out(self.heading_place, text, matters=True)
         return max(expected, int(widths.max()))
 
     def _find_named(self, choice: str) -> int:
@@ -244,76 +372,12 @@ class Table:
         raise self.heading_place.error(cause, remedy)
 
     @cached_property
-    def _bytes(self) -> bytes:
-        rows = [self._shape.joint * self.width, *(row for _, row in self._shape.rows)]
-        return "\n".join(rows).encode(errors="replace")
-
-    def _parse(self, wanted: list[int]) -> dict[int, NDArray[np.object_]]:
-        if len(self) <= _SAMPLE_ROWS:
-            rows = [cells + [""] * (self.width - len(cells)) for cells in self._sample]
-            return {i: np.array([cells[i] for cells in rows], dtype=object) for i in wanted}
-        import pandas as pd  # slow to import, and most tables are short
-
-        frame = pd.read_csv(
-            io.BytesIO(self._bytes),
-            sep=self._shape.joint,
-            header=None,
-            usecols=wanted,
-            dtype=object,
-            na_filter=False,
-            quoting=csv.QUOTE_NONE,
-            skip_blank_lines=False,
-            low_memory=False,
-        )
-        return {i: frame[i].to_numpy()[1:] for i in wanted}
-
-    @cached_property
     def _marks(self) -> set[str]:
         """The decimal marks that the first rows prove, in any column."""
         return decimal_marks(parse_numeral(cell) for cells in self._sample for cell in cells)
 
-    def _plain_numbers(self, column: Column) -> Floats | None:
-        """Parse bare numbers quickly if their decimal mark is not in doubt. Otherwise return None."""
-        text = "\n".join(self.cells(column))
-        if self._marks == {","} and "." not in text:
-            text = text.replace(",", ".")
-        elif "." in text and self._marks != {"."}:
-            return None
-        if "_" in text:  # Python would read 1_0 as 10
-            return None
-        try:
-            return np.array([cell or "nan" for cell in text.split("\n")], dtype=float)
-        except ValueError:
-            return None
 
-    def _spelled_numbers(self, column: Column, factor: float) -> Floats:
-        """Parse numbers that may have units, thousands separators or either decimal mark."""
-        cells = self.cells(column).tolist()
-        numerals = {cell: parse_numeral(cell) for cell in dict.fromkeys(cells)}
-        marks = decimal_marks(numerals.values()) or self._marks
-        if not marks and self._shape.separator not in ";\t" and not any("," in cell for cell in numerals):
-            marks = {"."}
-        values = {}
-        for cell, numeral in numerals.items():
-            try:
-                values[cell] = _cell_value(cell, numeral, marks, column, factor)
-            except ValueError as error:
-                fault, remedy = error.args
-                cause = f"{quoted(cell.strip())} {fault}"
-                raise self.error(cells.index(cell), column, cause, remedy) from None
-        return np.array([values[cell] for cell in cells])
-
-
-def _cell_value(cell: str, numeral: Numeral | None, marks: set[str], column: Column, factor: float) -> float:
-    if numeral is None and key_of(cell) in _GAPS:
-        return np.nan
-    if numeral is None or (numeral.unit and key_of(numeral.unit) not in column.units):
-        raise ValueError("is not a number", "Give a plain number, or remove the row.")
-    readings = {value for value in (numeral.with_point, numeral.with_comma) if value is not None}
-    if len(readings) > 1 and len(marks) != 1:
-        raise ValueError(
-            f"may be {min(readings):g} or {max(readings):g}",
-            "Save the table without thousands separators, or with another number of decimals.",
-        )
-    value = numeral.with_comma if marks == {","} else numeral.with_point
-    return (readings.pop() if value is None else value) * column.units.get(key_of(numeral.unit), factor)
+def _are_fractions(values: Floats, column: Column) -> bool:
+    """Return whether numbers under `[%]` are too small for percent, as are cells that only show that sign."""
+    known = values[np.isfinite(values)]
+    return bool(known.sum() <= 1.01 if column.name == "frequency" else known.max(initial=0) <= 2)
