@@ -6,8 +6,10 @@ import os
 import shutil
 from pathlib import Path
 
+import floris
 import numpy as np
 import pytest
+import yaml
 
 from tests.kit import ROOT, write_farm
 from windscout.api import optimize as optimizing
@@ -241,3 +243,21 @@ def test_a_figure_that_is_opened_meanwhile_is_saved_under_another_name(
     assert Path(windscout(*command).json["figure"]) == Path(saved)
     assert (Path("a.png").read_bytes(), Path(saved).read_bytes()) == (before, b"new")
     assert windscout(*command).code == 2
+
+
+def test_floris_yaml_names_a_copy_of_the_turbines_surfaces(windscout, undrawn, tmp_path):
+    library = Path(floris.__file__).parent / "turbine_library"
+    keys = yaml.safe_load((library / "nrel_5MW.yaml").read_text()) | {
+        "operation_model": "controller-dependent"
+    }
+    controller = keys["power_thrust_table"]["controller_dependent_turbine_parameters"]
+    (tmp_path / "mine.npz").write_bytes(surfaces := (library / controller["cp_ct_data_file"]).read_bytes())
+    controller["cp_ct_data_file"] = "mine.npz"
+    (tmp_path / "mine.yaml").write_text(yaml.safe_dump(keys))
+    (tmp_path / "west.csv").write_text("wind_direction,wind_speed,frequency\n270,8,1\n")
+    wind, layout = {"file": "west.csv"}, {"turbines": 1, "initial": [[900, 900]]}
+    path = write_farm(tmp_path, turbine="mine.yaml", wind=wind, layout=layout)
+    assert windscout("evaluate", str(path), "--out", "out", "--json").code == 0
+    (written,) = yaml.safe_load((tmp_path / "out/floris.yaml").read_text())["farm"]["turbine_type"]
+    copy = Path(written["power_thrust_table"]["controller_dependent_turbine_parameters"]["cp_ct_data_file"])
+    assert (copy, copy.read_bytes()) == (tmp_path / "out/surfaces-1.npz", surfaces)

@@ -1,6 +1,8 @@
 """The files that a run or an evaluation leaves in its folder."""
 
 from collections.abc import Callable, Mapping
+from functools import partial
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -15,7 +17,7 @@ from windscout.formats.run.outputs import RunFolder
 from windscout.formats.run.records import record_of
 from windscout.formats.run.windio_export import windio_system
 from windscout.report.view import convergence_of, panels_of
-from windscout.wakes.floris import FlorisEngine
+from windscout.wakes.floris import FlorisEngine, surface_files
 
 Record = dict[str, Any]
 
@@ -63,8 +65,8 @@ def save_missing(
     result: Evaluation, record: Record, folder: RunFolder, is_wanted: Callable[[str], bool]
 ) -> None:
     """Write each wanted file that is not saved yet. One that fails does not keep the others back."""
-    failures, makers = [], _makers(result, record)
-    for name in _names(result.farm, isinstance(result, RunResult)):
+    failures, makers = [], _makers(result, record, folder.path)
+    for name in _names(result.farm.starting_from(result.best.layout), isinstance(result, RunResult)):
         try:
             if name not in folder.saved and is_wanted(name):
                 folder.add(name, makers[name]())
@@ -97,23 +99,24 @@ def _names(farm: Farm, is_search: bool) -> list[str]:
     if is_search:
         names.append("history.csv")
     if farm.wake.model.name != IEA37:
-        names.append("floris.yaml")
+        names += [*surface_files(farm.turbines + farm.neighbors.turbines), "floris.yaml"]
     names += ["frequencies.csv", "windio.yaml", "report.html", "layout.png"]
     if is_search:
         names.append("convergence.png")
     return [*names, "wakes.png"]
 
 
-def _makers(result: Evaluation, record: Record) -> dict[str, Callable[[], str | bytes]]:
+def _makers(result: Evaluation, record: Record, folder: Path) -> dict[str, Callable[[], str | bytes]]:
     farm, layout, conditions = result.farm, result.best.layout, result.farm.wind.conditions
     engine = FlorisEngine(farm.wake.model, layout.turbines + farm.neighbors.turbines, farm.wind)
     everyone_m = np.vstack([layout.xy_m, farm.neighbors.xy_m])
-    return {
+    surfaces = surface_files(layout.turbines + farm.neighbors.turbines)
+    return {name: partial(bytes, data) for name, data in surfaces.items()} | {
         "layout.csv": lambda: results.first_files(farm, record)["layout.csv"],
         "layout.geojson": lambda: exports.layout_geojson(farm, record["layout"]),
         "layout.kml": lambda: exports.layout_kml(farm, record["layout"]),
         "history.csv": lambda: _history_csv(result),
-        "floris.yaml": lambda: exports.yaml_text(engine.configuration(everyone_m, conditions)),
+        "floris.yaml": lambda: exports.yaml_text(engine.configuration(everyone_m, conditions, folder)),
         "frequencies.csv": lambda: exports.frequencies_csv(conditions, farm.wind, layout),
         "windio.yaml": lambda: exports.yaml_text(windio_system(farm, layout)),
         "report.html": lambda: report_page(result, record),

@@ -47,7 +47,9 @@ class Destination:
         free = (path for path in _offer_folders(farm.origin.path) if self._take(path, farm.origin.path))
         folder = next(own, None) or next(free)
         if folder != usual:
-            self.notes.append(f"{usual} is for another farm file, so this one's outputs go to {folder}.")
+            self.notes.append(
+                f"{usual} was taken by another farm file, so this one's outputs go to {folder}."
+            )
         return folder
 
     def _take(self, folder: Path, farm_file: Path) -> bool:
@@ -62,7 +64,9 @@ class Destination:
             return True  # whoever writes there says what is wrong with the folder
         try:
             with (folder / OWNER).open("x", encoding="utf-8") as file:
-                json.dump({"farm_file": results.farm_reference(farm_file, folder)}, file)
+                json.dump(
+                    {"format": results.FORMAT, "farm_file": results.farm_reference(farm_file, folder)}, file
+                )
         except FileExistsError:
             return False
         except OSError:
@@ -81,7 +85,7 @@ def _offer_folders(farm_file: Path) -> Iterator[Path]:
 
 
 def _holds_run(folder: Path) -> bool:
-    return any("format" in _read_json(folder / name) for name in ("result.json", checkpoints.NAME))
+    return any(_read_json(folder / name) for name in ("result.json", checkpoints.NAME))
 
 
 def _is_own(folder: Path, farm: Farm) -> bool:
@@ -99,6 +103,8 @@ def _is_own(folder: Path, farm: Farm) -> bool:
 
 
 def _read_json(path: Path) -> dict[str, Any]:
+    """Read one of windscout's JSON files. Any other counts as empty."""
     with suppress(OSError, ValueError, TypeError):
-        return dict(json.loads(path.read_bytes()))
+        if "format" in (stored := dict(json.loads(path.read_bytes()))):
+            return stored
     return {}
