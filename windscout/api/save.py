@@ -99,7 +99,7 @@ def _names(farm: Farm, is_search: bool) -> list[str]:
     if is_search:
         names.append("history.csv")
     if farm.wake.model.name != IEA37:
-        names += ["floris.yaml", *surface_files(farm.turbines + farm.neighbors.turbines)]
+        names += [*surface_files(farm.turbines + farm.neighbors.turbines), "floris.yaml"]
     names += ["frequencies.csv", "windio.yaml", "report.html", "layout.png"]
     if is_search:
         names.append("convergence.png")
@@ -111,13 +111,12 @@ def _makers(result: Evaluation, record: Record, folder: Path) -> dict[str, Calla
     engine = FlorisEngine(farm.wake.model, layout.turbines + farm.neighbors.turbines, farm.wind)
     everyone_m = np.vstack([layout.xy_m, farm.neighbors.xy_m])
     surfaces = surface_files(layout.turbines + farm.neighbors.turbines)
-    return {
+    return {name: partial(bytes, data) for name, data in surfaces.items()} | {
         "layout.csv": lambda: results.first_files(farm, record)["layout.csv"],
         "layout.geojson": lambda: exports.layout_geojson(farm, record["layout"]),
         "layout.kml": lambda: exports.layout_kml(farm, record["layout"]),
         "history.csv": lambda: _history_csv(result),
         "floris.yaml": lambda: exports.yaml_text(engine.configuration(everyone_m, conditions, folder)),
-        **{name: partial(bytes, data) for name, data in surfaces.items()},
         "frequencies.csv": lambda: exports.frequencies_csv(conditions, farm.wind, layout),
         "windio.yaml": lambda: windio_text(farm, layout),
         "report.html": lambda: report_page(result, record),
