@@ -28,7 +28,7 @@ AWKWARD = (
     *("OSS", "Substation 1", "Met mast", "turbine", "nrel_5MW", "Å風🙂", "POINT (1 2)", "a: b", "*a", "<&>"),
 )
 # A reader puts a name on one line and trims it, so no farm has any other.
-LETTERS = st.text(st.characters(codec="utf-8", exclude_characters="\ufffe\uffff"), max_size=8)  # as XML asks
+LETTERS = st.text(st.characters(codec="utf-8"), max_size=8)
 NAMES = st.sampled_from(AWKWARD) | LETTERS.map(printable).filter(bool)
 KINDS = st.tuples(st.sampled_from(["nrel_5MW", "08", "mast"]), st.sampled_from([None, 140, 133.333]))
 PLACES = st.tuples(st.floats(0, 200), st.floats(0, 2000))

@@ -1,5 +1,6 @@
-"""What `windscout check` says of a farm. No wake is computed, and nothing is compiled."""
+"""What `windscout check` says of a farm. Wakes are computed only where a file states an AEP."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import shapely
@@ -13,6 +14,7 @@ from windscout.formats.gis.working_system import ground_area_m2
 from windscout.formats.run.records import items_of
 from windscout.formats.run.results import FORMAT
 from windscout.legality.check import Verdict, check
+from windscout.wakes.energy import Energy
 
 _WIND_FACTS = ("sectors", "height", "mean_speed", "dominant_direction")
 
@@ -34,7 +36,8 @@ def checkup(farm: Farm) -> dict[str, Any]:
             _sizes(turbine) | {"turbines": farm.turbines.count(turbine)}
             for turbine in dict.fromkeys(farm.turbines)
         ],
-        "wind": {key: wind.get(key) for key in _WIND_FACTS},
+        "wind": {key: wind.get(key) for key in _WIND_FACTS} | _inflow(farm, wind),
+        "stated": _beside_stated_aep(farm),
         "site": _site(farm),
         "turbines": farm.count,
         "neighbors": len(farm.neighbors),
@@ -46,6 +49,27 @@ def checkup(farm: Farm) -> dict[str, Any]:
             {key: entry[key] for key in ("role", "file", "words")} for entry in farm.origin.readings
         ],
     }
+
+
+def _inflow(farm: Farm, reading: Mapping[str, Any]) -> dict[str, Any]:
+    conditions = farm.wind.given_conditions
+    turbulence = round(float(conditions.weight @ conditions.turbulence / conditions.weight.sum()), 9)
+    return {
+        "turbulence_intensity": turbulence,
+        "shear": farm.wind.shear,
+        "defaults": reading.get("defaults", []),
+    }
+
+
+def _beside_stated_aep(farm: Farm) -> dict[str, Any] | None:
+    """Return the AEP that a file states, with ours unless FLORIS would have to compute that."""
+    stated_mwh = next((e["stated_aep_mwh"] for e in farm.origin.readings if "stated_aep_mwh" in e), None)
+    if stated_mwh is None or farm.initial is None:
+        return None
+    energy, aep_mwh = Energy.fastest(farm), None
+    if energy.engine.name == "compiled":
+        aep_mwh = float(energy.aep_mwh(farm.initial.xy_m[None], farm.conditions)[0])
+    return {"stated_aep_mwh": stated_mwh, "aep_mwh": aep_mwh}
 
 
 def _initial(verdict: Verdict) -> dict[str, Any]:

@@ -26,10 +26,11 @@ def plot(
 
     run = results.run_folder_of(farm_or_run)
     farm = read_farm(results.farm_file_of(run) if run else farm_or_run)
-    _, placed, notes = layout_of(farm, layout or run)
+    farm, placed, notes = layout_of(farm, layout or run)
     with Destination(farm, out or run) as destination:
         target = figure_path(destination.path, "plot.png")
-    energy, conditions = Energy.fastest(farm.starting_from(placed)), farm.conditions
+    energy = Energy.fastest(farm.starting_from(placed))
+    conditions = energy.farm.conditions
     panel = Panel(farm.name, placed)
     if energy.engine.name == "compiled":  # FLORIS could take an hour for what is only a caption here
         mwh = energy.by_turbine_mwh(placed.xy_m[None], conditions)[0]

@@ -54,9 +54,13 @@ def show_evaluated(report: Report) -> None:
 def show_compared(report: Report) -> None:
     say(f"({len(report['layouts'])} layouts; gains are against the first)", text(report["name"]).plain)
     table = table_of("Layout", "Turbines", "AEP (MWh)", "Wake loss", "Gain", "Legal")
+    types_differ = len({frozenset(row["turbine_types"]) for row in report["layouts"]}) > 1
     for row in report["layouts"]:
         _, *figures, _, legal = _outcome("", row, _waived(row))
-        table.add_row(text(row["name"]), f"{row['turbines']:,}", *figures, legal)
+        turbines = f"{row['turbines']:,}"
+        if types_differ:
+            turbines += f" × {', '.join(row['turbine_types'])}"
+        table.add_row(text(row["name"]), text(turbines), *figures, legal)
     console().print(table)
     for row in report["layouts"]:
         if not row["legal"]:
@@ -93,6 +97,11 @@ def show_checked(report: Report) -> None:
         _show_violations(report["initial"]["violations"])
     engine = "FLORIS" if report["engine"]["name"] == "floris" else "the compiled engine"
     say(f"{report['engine']['model']}, on {engine}", "Wakes:   ")
+    if stated := report["stated"]:
+        ours = "`windscout evaluate` gives ours"
+        if stated["aep_mwh"] is not None:
+            ours = f"ours is {stated['aep_mwh']:,.0f} MWh, before any loss but wakes"
+        say(f"the file states {stated['stated_aep_mwh']:,.0f} MWh net; {ours}", "AEP:     ")
     say()
     show_warnings(report["warnings"])
     if not report["warnings"]:

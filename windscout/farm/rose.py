@@ -11,7 +11,6 @@ from windscout.farm.arrays import Floats, freeze
 
 _FEWEST_SECTORS = 4  # fewer are single directions, not a compass
 _ROUNDING = 0.051  # of a sector's width: 22.5° sectors are often written 0, 23, 45
-_WEIBULL_TOP_MS = 40
 WEIBULL_EDGES_MS = np.linspace(0, 40, 401)
 
 
@@ -135,14 +134,6 @@ def weibull_shares(a_ms: Floats, k: Floats, edges_ms: Floats) -> Floats:
     """Return the share (..., s) that Weibull distributions (...) give each class. The last is open-ended."""
     above = np.exp(-((edges_ms[:-1] / np.asarray(a_ms)[..., None]) ** np.asarray(k)[..., None]))
     return -np.diff(above, axis=-1, append=0)
-
-
-def weibull_bins(a_ms: Floats, k: Floats) -> tuple[Floats, Floats]:
-    """Return whole speeds (s,), and the share (..., s) that Weibull distributions (...) give each."""
-    speed_ms = np.arange(_WEIBULL_TOP_MS + 1.0)
-    edges_ms = np.concatenate([[0], speed_ms[:-1] + 0.5, [np.inf]])
-    above = np.exp(-((edges_ms / np.asarray(a_ms)[..., None]) ** np.asarray(k)[..., None]))
-    return speed_ms, -np.diff(above, axis=-1)
 
 
 def _interpolate(known_deg: Floats, values: Floats, wanted_deg: Floats) -> Floats:

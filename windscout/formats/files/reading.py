@@ -90,6 +90,10 @@ class Reading:
         if warning not in self._warnings:
             self._warnings.append(warning)
 
+    def has_warned(self, words: str) -> bool:
+        """Return whether some warning so far holds these words. This settles no account."""
+        return any(words in warning for warning in self._warnings)
+
     def leave_out(self, place: Place, what: str, matters: bool = False) -> None:
         """Account for rows, columns or keys that were not used. `what` is a clause that says so.
 

@@ -62,7 +62,7 @@ class WorkingSystem:
     def warn_of_rough_shift(self, crs: str | None, place: Place, reading: Reading) -> None:
         """Warn if points in the system `crs` can only be placed roughly in the working system."""
         why = proj().why_rough(crs, self.crs, self.at_deg) if crs and self.crs and self.at_deg else None
-        if why and not any(why in warning for warning in reading.warnings):  # say it once
+        if why and not reading.has_warned(why):
             reading.warn(place, f"{why}. Where that matters, give all files on one datum")
 
 

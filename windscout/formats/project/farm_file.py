@@ -8,6 +8,7 @@ from windscout.farm.farm import Catalogue, Farm, Finance, Placement, SearchSetti
 from windscout.farm.layout import Layout
 from windscout.farm.wind import Wind
 from windscout.formats.documents.entries import Entry
+from windscout.formats.documents.floris_data import floris_folder
 from windscout.formats.documents.validation import validate
 from windscout.formats.documents.yaml_file import read_yaml
 from windscout.formats.files.reading import FileSpec, Place, Reading
@@ -27,6 +28,13 @@ from windscout.formats.turbine.turbines import has_curves_by_density
 
 def read_farm(path: str | PathLike[str]) -> Farm:
     """Read a farm file or a windIO system. Raise InputError for the first fault in any of its files."""
+    farm = _read_files(path)
+    # What FLORIS's own library holds besides is nothing that the user gave.
+    given = (e for e in farm.origin.left_out if not Path(e["file"] or "").is_relative_to(floris_folder()))
+    return replace(farm, origin=replace(farm.origin, left_out=tuple(given)))
+
+
+def _read_files(path: str | PathLike[str]) -> Farm:
     reading = Reading()
     document = read_yaml(FileSpec(Path(path)), reading, includes=True)
     if (project := read_project(Entry(document.root, Place(document.path), reading))) is not None:

@@ -1,6 +1,5 @@
 """Read a turbine from a file of any kind, or from FLORIS's library."""
 
-import os
 from dataclasses import replace
 from typing import Any
 
@@ -95,8 +94,7 @@ def _from_table(
     spec: FileSpec, reading: Reading, diameter_m: float | None, hub_m: float | None, air_density: float
 ) -> tuple[Turbine, str]:
     if diameter_m is None or hub_m is None:
-        if not os.path.isfile(spec.file):  # noqa: PTH113 - Path's raises on a long name
-            reading.text(spec)  # a missing file is the first thing to say
+        reading.text(spec)  # that a file is missing or of another format is the first thing to say
         raise spec.origin.error(
             "a power curve does not say how large the turbine is",
             f"Write it as {{file: {spec.file.name}, rotor_diameter: METRES, hub_height: METRES}}.",

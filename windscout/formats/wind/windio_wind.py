@@ -2,23 +2,23 @@
 
 import math
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 
 from windscout.farm.arrays import Floats
-from windscout.farm.rose import Rose, weibull_bins
+from windscout.farm.rose import Rose
 from windscout.farm.wind import Wind
 from windscout.formats.documents.entries import Entry
 from windscout.formats.files.reading import FileSpec, Reading
 from windscout.formats.files.wording import quoted
 from windscout.formats.wind.climate import Climate, Profile
 from windscout.formats.wind.roses import normalise_rose
-from windscout.formats.wind.series.bins import bin_records, dominant_direction_deg, smoothing_deg
+from windscout.formats.wind.series.records import Channel, Records, bin_series
 
 _DIRECTION, _SPEED, _TURBULENCE = "wind_direction", "wind_speed", "turbulence_intensity"
 _CLIMATE = (_DIRECTION, _SPEED, _TURBULENCE, "probability", "sector_probability", "weibull_a", "weibull_k")
 _CONTEXT = ("time", "height", "reference_height", "shear", "density", "operating", "x", "y", "wind_turbine")
-_FASTEST_MS = 75
 _MOST_CELLS = 2_000_000
 _FEWEST_HOURS = 8000
 _HIGH_TURBULENCE = 0.3
@@ -167,42 +167,43 @@ def _read_weibull(resource: _Resource, profile: Profile) -> Climate:
     a_ms = np.where(sectors > 0, resource.variable("weibull_a", sizes, 30), 1)
     k = np.where(sectors > 0, resource.variable("weibull_k", sizes, 12), 1)
     _within(entry["weibull_a"], a_ms, 0.1, 30)
-    speed_ms, share = weibull_bins(a_ms * profile.speed_factor(), _within(entry["weibull_k"], k, 0.5, 12))
+    _within(entry["weibull_k"], k, 0.5, 12)
+    rose = Rose.from_weibull(direction_deg, np.ones(len(k)), a_ms * profile.speed_factor(), k, 0.0)
     speeds = resource.coordinate(_SPEED, 0, 100) if entry[_SPEED] else np.zeros(1)
     given = resource.variable(_TURBULENCE, sizes | {_SPEED: len(speeds)}, 2, profile.turbulence)
     given_ms = np.sort(speeds) * profile.speed_factor()
-    turbulence = [np.interp(speed_ms, given_ms, row[speeds.argsort()]) for row in given]
-    rose = _normalise(Rose(direction_deg, speed_ms, sectors[:, None] * share, np.array(turbulence)), entry)
+    turbulence = [np.interp(rose.speed_ms, given_ms, row[speeds.argsort()]) for row in given]
+    frequency = sectors[:, None] * rose.frequency * len(k)
+    rose = _normalise(replace(rose, frequency=frequency, turbulence=np.array(turbulence)), entry)
     return Climate.of(rose, "Weibull distributions", profile)
 
 
 def _read_series(resource: _Resource, profile: Profile) -> Climate:
     entry = resource.entry
-    steps = np.size(_data(entry.need("time")).value)
+    times = np.ravel(_data(entry.need("time")).value)
     entry["time"].mark_used()
-    sizes = {"time": int(steps)}
-    speed_ms, direction_deg = (
-        np.broadcast_to(resource.raw(key, sizes, gaps=True), steps) for key in (_SPEED, _DIRECTION)
-    )
-    used = (speed_ms >= 0) & (speed_ms <= _FASTEST_MS) & (direction_deg >= -180) & (direction_deg <= 360)
-    if not used.any():
-        raise entry.error("has no record with both a speed and a direction", "Give m/s and degrees.")
-    if not used.all():
-        what = f"{(~used).sum():,} of {steps:,} records have gaps or impossible values, and were left out"
-        entry.reading.leave_out(entry.place, what, matters=True)
-    if used.sum() < _FEWEST_HOURS:
-        entry.warn(f"{used.sum():,} records stand for the whole year, which may bias the energy")
-    turbulence = np.full(used.sum(), profile.turbulence)
-    if entry[_TURBULENCE]:
-        given = np.broadcast_to(resource.raw(_TURBULENCE, sizes, gaps=True), steps)[used]
-        if not (valid := (given >= 0) & (given < 1)).any():
-            raise entry[_TURBULENCE].error("is no turbulence intensity", "Give fractions, such as 0.06.")
-        turbulence = np.where(valid, given, np.nan)
-    speed_ms, direction_deg = speed_ms[used], direction_deg[used] % 360
-    sigma_deg = smoothing_deg(direction_deg, len(speed_ms))
-    rose = bin_records(direction_deg, speed_ms * profile.speed_factor(), turbulence, sigma_deg)
-    words = f"A time series of {len(speed_ms):,} records, with directions smoothed by {sigma_deg:.1f}°."
-    return Climate(rose, words, None, float(speed_ms.mean()), dominant_direction_deg(direction_deg))
+
+    def channel(key: str) -> Channel:
+        values = resource.raw(key, {"time": len(times)}, gaps=True)
+        return Channel(key, np.broadcast_to(values, len(times)).astype(float))
+
+    time_s = _read_times_s(times)
+    if np.isnan(time_s).all() and len(times) < _FEWEST_HOURS:
+        entry.warn(f"{len(times):,} records stand for the whole year, which may bias the energy")
+    turbulence = channel(_TURBULENCE) if entry[_TURBULENCE] else None
+    wind = channel(_SPEED), channel(_DIRECTION)
+    records = Records(entry.place.file or Path(), "variables", wind, False, time_s, turbulence=turbulence)
+    return bin_series(records, profile, entry.reading)
+
+
+def _read_times_s(times: np.ndarray) -> Floats:
+    """Return seconds since 1970, or NaN where a time is no ISO date. Plain numbers have no known unit."""
+    import pandas as pd  # slow to import, and most resources are no series
+
+    if times.dtype.kind in "fiu":
+        return np.full(len(times), np.nan)
+    dates = pd.to_datetime(times.astype(str), format="ISO8601", utc=True, errors="coerce")
+    return np.asarray((dates - pd.Timestamp(0, tz="UTC")).total_seconds(), float)
 
 
 def _normalise(raw: Rose, entry: Entry) -> Rose:
