@@ -24,10 +24,10 @@ def _within(name: str, metavar: str, help: str, low: float, high: float) -> obje
     return option(name, metavar, help, callback=check)
 
 
-def _speeds(values: list[float] | None) -> list[float] | None:
+def _speeds(values: list[float] | None) -> list[float]:
     if not all(0 < value < math.inf for value in values or ()):
         raise typer.BadParameter("That is no wind speed. Give m/s above 0.")
-    return values
+    return values or []  # typer 0.18 fails on None
 
 
 Speeds = Annotated[
