@@ -18,7 +18,15 @@ def test_horns_rev_gives_its_known_reading(windscout, shared):
         70,
         2000,
     ]
-    assert list(report["wind"].values()) == [12, 70, pytest.approx(9.378, abs=5e-4), 240]
+    assert list(report["wind"].values()) == [
+        12,
+        70,
+        pytest.approx(9.378, abs=5e-4),
+        240,
+        0.1,
+        0.12,
+        ["shear"],
+    ]
     assert (report["site"]["area_km2"], report["site"]["crs"]) == (
         pytest.approx(19.626, abs=5e-4),
         "EPSG:32632",

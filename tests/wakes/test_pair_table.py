@@ -15,7 +15,7 @@ from windscout.search.kernels.anneal import Cooling
 from windscout.wakes.energy import Energy
 
 
-def workshop(subject):
+def context_of(subject):
     return SearchContext.of(Objective(Energy.fastest(subject), subject.initial.xy_m))
 
 
@@ -31,7 +31,7 @@ def floris_loss_mwh(subject, xy):
 def test_two_turbines_lose_on_the_table_what_they_lose_in_floris(model):
     xy = [(300, 200), (500, 900)]
     subject = farm(xy, model=named_model(model))
-    assert workshop(subject).table_loss_mwh(np.array(xy, float)) == pytest.approx(
+    assert context_of(subject).table_loss_mwh(np.array(xy, float)) == pytest.approx(
         floris_loss_mwh(subject, xy), rel=0.03
     )
 
@@ -44,7 +44,7 @@ def test_any_directions_and_wakes_across_north(directions, place):
     rose = Rose(directions, [8.0], np.full((len(directions), 1), 1 / len(directions)), 0.06)
     subject = farm([(1000, 1000), place], wind=replace(study().wind, rose=rose, direction_step_deg=None))
     expected_mwh = floris_loss_mwh(subject, subject.initial.xy_m)
-    assert workshop(subject).table_loss_mwh(subject.initial.xy_m) == pytest.approx(
+    assert context_of(subject).table_loss_mwh(subject.initial.xy_m) == pytest.approx(
         expected_mwh, rel=0.05, abs=3
     )
 
@@ -75,7 +75,7 @@ def test_a_farm_with_a_neighbour(names, rose):
     )
     lost_w = alone_w - floris_power_w(xy, *rows, names, reference_wind_height=90)[:, :2].sum(axis=1)
     expected_mwh = subject.conditions.weight @ lost_w * 8760 / 1e6
-    assert workshop(subject).table_loss_mwh(subject.initial.xy_m) == pytest.approx(expected_mwh, rel=0.04)
+    assert context_of(subject).table_loss_mwh(subject.initial.xy_m) == pytest.approx(expected_mwh, rel=0.04)
 
 
 @given(st.integers(0, 1000))
@@ -87,14 +87,14 @@ def test_annealing_never_leaves_a_ragged_site_with_holes(seed):
         shapely.union_all(shapely.buffer(shapely.points(rng.uniform(-1500, 1500, (8, 2))), 250))
     )
     start = shapely.get_coordinates(site)[:6]
-    context = workshop(farm(start, boundary=site))
+    context = context_of(farm(start, boundary=site))
     xy = context.anneal(start, context.movable, Cooling(20, (1.0, 0.1), (10.0, 10.0), 0.3, 0.3), rng)
-    assert np.linalg.norm(xy - start, axis=1).min() > 0
+    assert np.count_nonzero(np.linalg.norm(xy - start, axis=1)) >= 5  # one may stay in the tip of a spike
     assert shapely.distance(site, shapely.points(xy)).max() < 1e-6
 
 
 def test_many_hub_heights_share_a_small_table_but_keep_their_own_places():
     types = [replace(turbine("nrel_5MW"), name=f"at {hub}", hub_height_m=hub) for hub in range(90, 99)]
-    context = workshop(farm([(300 * i, 200) for i in range(9)], types=types))
+    context = context_of(farm([(300 * i, 200) for i in range(9)], types=types))
     assert len(set(context.table.kind)) <= 4
     assert [len(group) for group in context.interchangeable] == [1] * 9

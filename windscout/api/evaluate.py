@@ -142,7 +142,8 @@ def _evaluate_layout(
     """Verify one layout. One that is to be saved has `made_from`, and is tried under other assumptions."""
     subject = farm.starting_from(layout)
     with threads(workers or usable_cores()) as executor:
-        energy, own = Energy.fastest(subject, executor), estimator_of(subject, executor)
+        energy = Energy.fastest(subject, executor)
+        own = estimator_of(subject, executor).reporting_to(progress)
         warm_up(energy, progress)
         verification = verify(energy, layout.xy_m[None], EFFORTS[effort], progress, Event())
         (assessed,) = assess(farm, layout, verification, MostEnergy(), ())

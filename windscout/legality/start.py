@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import shapely
+from scipy.optimize import linear_sum_assignment
 from scipy.spatial.distance import cdist
 
 from windscout.farm.arrays import Floats
@@ -11,7 +12,6 @@ from windscout.farm.errors import NoLegalLayoutError
 from windscout.farm.farm import Farm
 from windscout.farm.layout import Layout
 from windscout.legality.check import check
-from windscout.legality.naming import match_places
 from windscout.legality.packing import ScaledArea, crowded_packings, pack
 from windscout.legality.repair import is_settled, rounded, separate, settle
 from windscout.legality.rules import Rules
@@ -93,7 +93,7 @@ def _place_afresh(rules: Rules) -> tuple[Floats, int]:
     scaled = ScaledArea.of(area, rules.radii_m.max(axis=0), rules.axes, taken_m)
     places_m = _squeeze_in(pack(scaled, len(movable)), rules, area.shape)
     places_m = _repack(places_m, rules, scaled)
-    turbine, place = match_places(rules.initial_m[movable], places_m)
+    turbine, place = linear_sum_assignment(cdist(rules.initial_m[movable], places_m, "sqeuclidean"))
     xy_m = rules.initial_m.copy()
     xy_m[movable[turbine]] = places_m[place]
     if len(place) == len(movable) and not is_settled(xy_m, rules):  # turbines of several types

@@ -91,7 +91,8 @@ def run(
     record: dict[str, Any] = {}
     with RunFolder(out, [], names) as folder:
         folder.publish(inputs)
-        farms = [load(out / f"{case.name}.yaml") for case in cases]  # any fault shows before the first search
+        # Any fault shows before the first search.
+        farms = [load(folder.path / f"{case.name}.yaml") for case in cases]
         for case, farm in zip(cases, farms, strict=True):
 
             def listener(step: Any, name: str = case.name) -> None:
@@ -110,7 +111,7 @@ def run(
     table = Table(
         "AEP in MWh", ("", "windscout", "Best published", "Best known", "Lead", "Seconds", "Legal"), rows
     )
-    files = tuple(out / name for name in names)
+    files = tuple(folder.path / name for name in names)
     return Report({"format": results.FORMAT, "warnings": [], "cases": record}, (table,), tuple(notes), files)
 
 

@@ -42,6 +42,6 @@ def saver(out: Path, *names: str) -> Callable[..., tuple[Path, ...]]:
         text = json.dumps(record, indent=1, ensure_ascii=False) + "\n"
         with RunFolder(out, [], outputs) as folder:
             folder.publish(dict(zip(outputs, [text.encode(), *map(png, figures)], strict=True)))
-        return tuple(out / name for name in outputs)
+        return tuple(folder.path / name for name in outputs)
 
     return save

@@ -43,7 +43,15 @@ def test_the_published_system_gives_its_known_reading(shared):
     farm = windscout.load(shared / "inputs/projects/windio/wind_energy_system/flow_example_weibull_pdf.yaml")
     report = checkup(farm)
     assert list(report["turbine"].values())[1:] == [198, 119, 10000]
-    assert list(report["wind"].values()) == [12, None, pytest.approx(9.378, abs=5e-4), 240]
+    assert list(report["wind"].values()) == [
+        12,
+        None,
+        pytest.approx(9.378, abs=5e-4),
+        240,
+        0.075,
+        0.12,
+        ["shear"],
+    ]
     assert (report["site"]["area_km2"], report["turbines"]) == (pytest.approx(14.080, abs=5e-4), 25)
     assert (len(report["initial"]["violations"]), len(farm.origin.sources)) == (14, 5)
     assert farm.wind.rose.turbulence == pytest.approx(0.075)
@@ -120,7 +128,15 @@ def test_height_shear_density_and_turbulence_are_taken(system):
 def test_a_series_takes_the_height_nearest_the_hub_and_counts_its_gaps(system):
     speeds = data([[1, 6], [1, 10], [1, math.nan]], "time", "height")
     farm = system({"time": ["a", "b", "c"], "height": [10, 70], WS: speeds, WD: [359, 1, 180]})
-    assert list(checkup(farm)["wind"].values()) == [None, 70, 8, 0]
+    assert list(checkup(farm)["wind"].values()) == [
+        None,
+        70,
+        8,
+        0,
+        0.06,
+        0.12,
+        ["turbulence_intensity", "shear"],
+    ]
     assert "1 of 3 records have gaps" in farm.origin.warnings[0]
 
 

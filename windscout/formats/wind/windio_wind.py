@@ -93,7 +93,10 @@ def read_windio_wind(entry: Entry, hub_height_m: float, north_deg: float) -> Win
         ("density", "air density", density),
     )
     stated = [f"{name} {value:.4g}{'' if entry[key] else ' (the default)'}" for key, name, value in values]
-    climate.tell(entry.reading, entry.place.file, profile.height_m, f"; {', '.join(stated)}")
+    defaults = [key for key in (_TURBULENCE, "shear") if not entry[key]]
+    climate.tell(
+        entry.reading, entry.place.file, profile.height_m, f"; {', '.join(stated)}", defaults=defaults
+    )
     return Wind(climate.rose, hub_height_m, shear, density, north_deg=north_deg)
 
 

@@ -48,9 +48,9 @@ def run(study: Study, out: Path, seeds: int, workers: int, progress: Listener) -
                 folder.add(name, png)
                 progress(Progress("Drawing", done / len(pictures.NAMES)))
         except Exception as error:
-            error.add_note(f"The results are saved in {out / _RECORD}.")
+            error.add_note(f"The results are saved in {folder.path / _RECORD}.")
             raise
-        files = tuple(out / name for name in folder.saved)
+        files = tuple(folder.path / name for name in folder.saved)
     return Report(record, summary.tables(record), summary.notes(record), files)
 
 
