@@ -20,7 +20,7 @@ import numpy as np
 
 import windscout
 from windscout.farm.arrays import Floats
-from windscout.farm.wind import Conditions
+from windscout.farm.climate.wind import Conditions
 from windscout.wakes.compiled import CompiledEngine
 from windscout.wakes.floris import FlorisEngine
 

@@ -68,9 +68,11 @@ def write_farm(folder, system, rings, exclusions, rules, layout):
     crs, working, _ = SYSTEMS[system]
     if crs:
         out = Transformer.from_crs(working, crs, always_xy=True).transform
-        rings = shapely.transform(rings, out, interleaved=False)
+        # An edge is straight in the system of its file, so only short ones stay straight.
+        rings = shapely.transform(shapely.segmentize(rings, 50), out, interleaved=False)
         exclusions = [
-            (shapely.transform(shape, out, interleaved=False), *rest) for shape, *rest in exclusions
+            (shapely.transform(shapely.segmentize(shape, 50), out, interleaved=False), *rest)
+            for shape, *rest in exclusions
         ]
     rows = [f"{i},{x!r},{y!r}\n" for i, ring in enumerate(rings) for x, y in ring.exterior.coords]
     (folder / "boundary.csv").write_text("part,x,y\n" + "".join(rows))

@@ -13,7 +13,7 @@ from tests.kit import D, farm, floris_aep_mwh, floris_power_w, layout, study, wr
 from windscout.api import evaluate as evaluation
 from windscout.api.preparation import estimator_of
 from windscout.assessment import estimates
-from windscout.farm.rose import Rose
+from windscout.farm.climate.rose import Rose
 from windscout.formats.wake.wake_models import named_model
 from windscout.wakes.energy import SERIAL
 

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from scipy.special import gamma
 
 from tests.kit import study
-from windscout.farm.rose import Rose
+from windscout.farm.climate.rose import Rose
 
 
 def rose(directions, frequencies):

@@ -10,9 +10,9 @@ from scipy.stats import weibull_min
 
 import windscout
 from tests.kit import farm, floris_power_w, study, turbine
-from windscout.farm.rose import Rose
+from windscout.farm.climate.rose import Rose
+from windscout.farm.climate.wind import Wind
 from windscout.farm.turbine import Turbine
-from windscout.farm.wind import Wind
 from windscout.formats.files.reading import FileSpec, Reading
 from windscout.formats.turbine.turbines import read_turbine
 from windscout.wakes.energy import Energy

@@ -7,9 +7,9 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.collections import EllipseCollection, PathCollection
 from matplotlib.text import Text
 
+from windscout.farm.climate.rose import Rose
 from windscout.farm.layout import Layout, default_names
 from windscout.farm.lengths import Length, Spacing
-from windscout.farm.rose import Rose
 from windscout.farm.site import Exclusion, Site
 from windscout.formats.project.examples import example
 from windscout.formats.project.farm_file import read_farm

@@ -6,8 +6,8 @@ import pytest
 from scipy.optimize import approx_fprime
 
 from tests.kit import farm, layout, study
+from windscout.farm.climate.rose import Rose
 from windscout.farm.lengths import Length, Spacing
-from windscout.farm.rose import Rose
 from windscout.search.core.budget import Budget
 from windscout.search.core.incumbent import Incumbent
 from windscout.search.core.objective import Objective

@@ -7,8 +7,8 @@ from scipy.stats import weibull_min
 import windscout
 from tests.kit import farm, floris_power_w, study
 from windscout.api.evaluate import evaluate
-from windscout.farm.rose import Rose
-from windscout.farm.wind_grid import WindGrid
+from windscout.farm.climate.rose import Rose
+from windscout.farm.climate.wind_grid import WindGrid
 
 SECTORS = np.arange(8) * 45.0
 WHOLE_MS = np.concatenate([[0], np.arange(0.5, 40), [np.inf]])  # the edges about whole speeds

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from tests.kit import farm, floris_aep_mwh, floris_power_w, layout, study
-from windscout.farm.rose import Rose
+from windscout.farm.climate.rose import Rose
 from windscout.wakes.energy import Energy
 from windscout.wakes.fields import deficit
 

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from tests.kit import farm, floris_power_w, layout, study, turbine
-from windscout.farm.rose import Rose
+from windscout.farm.climate.rose import Rose
 from windscout.formats.wake.wake_models import named_model
 from windscout.search.annealing.context import SearchContext
 from windscout.search.core.objective import Objective

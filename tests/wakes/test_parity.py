@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from tests.kit import floris_power_w, study, turbine
-from windscout.farm.wind import Conditions
+from windscout.farm.climate.wind import Conditions
 from windscout.formats.wake.wake_models import named_model
 from windscout.wakes.compiled import CompiledEngine, unsupported
 from windscout.wakes.energy import Energy

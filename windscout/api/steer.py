@@ -14,10 +14,10 @@ from windscout.api.workers.executors import threads, usable_cores
 from windscout.assessment.assessed import gain_percent
 from windscout.assessment.estimates import with_model
 from windscout.farm.arrays import Floats
+from windscout.farm.climate.wind import Conditions
 from windscout.farm.errors import InputError
 from windscout.farm.farm import Farm
 from windscout.farm.layout import Layout
-from windscout.farm.wind import Conditions
 from windscout.formats.run import results, yaw_tables
 from windscout.formats.run.default_folders import Destination
 from windscout.formats.run.outputs import RunFolder

@@ -7,9 +7,9 @@ from functools import cached_property
 import numpy as np
 
 from windscout.farm.arrays import Floats
+from windscout.farm.climate.wind import Conditions
 from windscout.farm.farm import Farm, WakeModel
 from windscout.farm.layout import Layout
-from windscout.farm.wind import Conditions
 from windscout.progress import Listener, Progress, silent
 from windscout.wakes.energy import MWH_PER_W, Energy, Executor, lone_power_w
 from windscout.wakes.engine import WakeEngine, fastest_engine

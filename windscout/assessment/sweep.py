@@ -6,7 +6,7 @@ import numpy as np
 
 from windscout.assessment.estimates import Estimator
 from windscout.farm.arrays import Floats
-from windscout.farm.wind import Conditions
+from windscout.farm.climate.wind import Conditions
 from windscout.wakes.energy import MWH_PER_W
 
 

@@ -9,9 +9,9 @@ from threading import Event
 import numpy as np
 
 from windscout.farm.arrays import Floats
+from windscout.farm.climate.wind import Conditions
 from windscout.farm.farm import IEA37
 from windscout.farm.layout import NO_TURBINES, Layout, LayoutBatch
-from windscout.farm.wind import Conditions
 from windscout.progress import Listener, Progress
 from windscout.wakes.energy import Energy
 from windscout.wakes.sampling import WindSampler

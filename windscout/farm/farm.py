@@ -9,14 +9,14 @@ from typing import Any
 
 import numpy as np
 
+from windscout.farm.climate.speed_bins import fit_speed_bins
+from windscout.farm.climate.wind import Conditions, Wind
 from windscout.farm.layout import NO_TURBINES, Layout, default_names
 from windscout.farm.lengths import Length
 from windscout.farm.pattern import Pattern
 from windscout.farm.site import Site
-from windscout.farm.speed_bins import fit_speed_bins
 from windscout.farm.turbine import Turbine
 from windscout.farm.uncertainty import Uncertainty
-from windscout.farm.wind import Conditions, Wind
 
 IEA37 = "iea37"  # the one wake model that FLORIS lacks
 METHODS = ("auto", "scout", "mf-scout", "slsqp", "alpha-dogs")  # search/methods.py defines them

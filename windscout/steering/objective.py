@@ -7,7 +7,7 @@ from scipy.special import ndtri
 from scipy.stats import qmc
 
 from windscout.farm.arrays import Floats, Ints
-from windscout.farm.wind import Conditions
+from windscout.farm.climate.wind import Conditions
 from windscout.wakes.compiled import CompiledEngine
 from windscout.wakes.energy import Energy
 from windscout.wakes.engine import WakeEngine

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from windscout.farm.arrays import Floats
-from windscout.farm.wind import Conditions
+from windscout.farm.climate.wind import Conditions
 from windscout.optim import mlmc, scout, snowpac
 from windscout.steering.objective import YawModel, YawObjective
 from windscout.steering.yaw_levels import Levels

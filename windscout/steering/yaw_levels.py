@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 
 from windscout.farm.arrays import Floats
-from windscout.farm.wind import Conditions
+from windscout.farm.climate.wind import Conditions
 from windscout.optim import mlmc
 from windscout.steering.objective import YawModel, YawObjective
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from windscout.farm.arrays import Floats
-from windscout.farm.wind import Conditions
+from windscout.farm.climate.wind import Conditions
 from windscout.steering.objective import YawModel, YawObjective
 from windscout.steering.yaw import sweep_angles
 from windscout.wakes.energy import Energy

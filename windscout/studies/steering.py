@@ -11,7 +11,7 @@ import numpy as np
 
 from windscout.api.steer import Steerer
 from windscout.farm.arrays import Floats
-from windscout.farm.wind import Conditions
+from windscout.farm.climate.wind import Conditions
 from windscout.formats.project.examples import example
 from windscout.formats.project.farm_file import read_farm
 from windscout.optim import mlmc, snowpac

@@ -7,9 +7,9 @@ from functools import cached_property
 import numpy as np
 
 from windscout.farm.arrays import Floats, Ints
+from windscout.farm.climate.wind import Conditions, Wind
 from windscout.farm.farm import WakeModel
 from windscout.farm.turbine import Turbine
-from windscout.farm.wind import Conditions, Wind
 from windscout.wakes.fleet import pack, yaw_constants
 from windscout.wakes.kernels.frame import Cases
 from windscout.wakes.kernels.lanes import WIDTH

@@ -8,10 +8,10 @@ from typing import Any, Protocol
 import numpy as np
 
 from windscout.farm.arrays import Floats
+from windscout.farm.climate.local_wind import local_factor
+from windscout.farm.climate.wind import HOURS_PER_YEAR, Conditions
 from windscout.farm.errors import InputError
 from windscout.farm.farm import Farm, WakeModel
-from windscout.farm.local_wind import local_factor
-from windscout.farm.wind import HOURS_PER_YEAR, Conditions
 from windscout.wakes.engine import WakeEngine, fastest_engine
 from windscout.wakes.floris import FlorisEngine
 

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from typing import Protocol
 
 from windscout.farm.arrays import Floats
+from windscout.farm.climate.wind import Conditions, Wind
 from windscout.farm.farm import WakeModel
 from windscout.farm.turbine import Turbine
-from windscout.farm.wind import Conditions, Wind
 from windscout.wakes.compiled import CompiledEngine, unsupported
 from windscout.wakes.floris import FlorisEngine
 

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from windscout.farm.arrays import Floats, Ints
+from windscout.farm.climate.wind import Wind
 from windscout.farm.turbine import Turbine
-from windscout.farm.wind import Wind
 from windscout.wakes.floris import definition
 from windscout.wakes.kernels import frame as f
 from windscout.wakes.kernels.vortex import CORE_DIAMETERS

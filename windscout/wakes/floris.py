@@ -13,10 +13,10 @@ import numexpr
 import numpy as np
 
 from windscout.farm.arrays import Floats
+from windscout.farm.climate.wind import Conditions, Wind
 from windscout.farm.errors import InputError
 from windscout.farm.farm import WakeModel
 from windscout.farm.turbine import CONTROLLER, Turbine
-from windscout.farm.wind import Conditions, Wind
 
 CALM_MS = 0.01  # FLORIS divides by the speed
 

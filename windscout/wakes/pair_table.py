@@ -13,10 +13,10 @@ from scipy import sparse
 from scipy.interpolate import PchipInterpolator
 
 from windscout.farm.arrays import Floats, Ints
+from windscout.farm.climate.local_wind import local_factor
+from windscout.farm.climate.wind import Conditions
 from windscout.farm.farm import Farm
-from windscout.farm.local_wind import local_factor
 from windscout.farm.turbine import Turbine
-from windscout.farm.wind import Conditions
 from windscout.wakes.energy import MWH_PER_W, lone_power_w
 from windscout.wakes.engine import WakeEngine, fastest_engine
 from windscout.wakes.kernels.lanes import WIDTH

@@ -6,9 +6,9 @@ import numpy as np
 from scipy.ndimage import map_coordinates
 
 from windscout.farm.arrays import Floats
+from windscout.farm.climate.wind import HOURS_PER_YEAR, Conditions
 from windscout.farm.farm import Farm
 from windscout.farm.turbine import Turbine
-from windscout.farm.wind import HOURS_PER_YEAR, Conditions
 from windscout.wakes.energy import lone_power_w
 from windscout.wakes.engine import fastest_engine
 

@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 
 from windscout.farm.arrays import Floats, Ints
+from windscout.farm.climate.wind import Conditions
 from windscout.farm.farm import Farm
-from windscout.farm.wind import Conditions
 
 
 @dataclass(frozen=True, eq=False)

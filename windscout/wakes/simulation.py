@@ -7,9 +7,9 @@ from typing import Protocol
 import numpy as np
 
 from windscout.farm.arrays import Floats, Ints
+from windscout.farm.climate.wind import Conditions
 from windscout.farm.layout import NOT_BUILT, Layout, LayoutBatch, default_names
 from windscout.farm.turbine import Turbine
-from windscout.farm.wind import Conditions
 from windscout.wakes.energy import Energy
 from windscout.wakes.resource import Raster, free_mwh
 from windscout.wakes.sampling import WindSampler

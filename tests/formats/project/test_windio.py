@@ -137,7 +137,7 @@ def test_a_series_takes_the_height_nearest_the_hub_and_counts_its_gaps(system):
         0.12,
         ["turbulence_intensity", "shear"],
     ]
-    assert "1 of 3 records have gaps" in farm.origin.warnings[0]
+    assert any("1 of 3 records" in warning for warning in farm.origin.warnings)
 
 
 def test_a_netcdf_resource_is_read(system, tmp_path):

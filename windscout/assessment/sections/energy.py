@@ -7,9 +7,9 @@ from windscout.assessment.assessed import Assessed
 from windscout.assessment.estimates import Estimator
 from windscout.assessment.sections.section import Part, Section
 from windscout.farm.arrays import Floats
+from windscout.farm.climate.wind import HOURS_PER_YEAR
 from windscout.farm.layout import NO_TURBINES
 from windscout.farm.uncertainty import Uncertainty, exceeded_mwh
-from windscout.farm.wind import HOURS_PER_YEAR
 
 _SPEED_STEP = 0.05  # either way; a smaller one would feel the steps of the rose's speed bins
 

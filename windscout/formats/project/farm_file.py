@@ -4,9 +4,9 @@ from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 
+from windscout.farm.climate.wind import Wind
 from windscout.farm.farm import Catalogue, Farm, Finance, Placement, SearchSettings, WakeSettings
 from windscout.farm.layout import Layout
-from windscout.farm.wind import Wind
 from windscout.formats.documents.entries import Entry
 from windscout.formats.documents.floris_data import floris_folder
 from windscout.formats.documents.validation import validate

@@ -2,9 +2,9 @@
 
 from collections.abc import Collection
 
+from windscout.farm.climate.wind import Wind
 from windscout.farm.farm import IEA37, WakeModel
 from windscout.farm.turbine import Turbine
-from windscout.farm.wind import Wind
 from windscout.formats.documents.entries import Entry
 from windscout.formats.documents.yaml_file import YAML_SUFFIXES
 from windscout.formats.files.reading import FileSpec, Place

@@ -6,9 +6,9 @@ from pathlib import Path
 
 import numpy as np
 
+from windscout.farm.climate.wind import Wind
 from windscout.farm.site import Site
 from windscout.farm.turbine import Turbine
-from windscout.farm.wind import Wind
 from windscout.formats.files.reading import Place
 from windscout.formats.gis.working_system import WorkingSystem, centre_m
 from windscout.formats.project.farm_source import FarmSource

@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
+from windscout.farm.climate.listed_wind import ListedWind, rose_of
+from windscout.farm.climate.wind import Conditions, Wind
 from windscout.farm.errors import InputError
 from windscout.farm.farm import Farm
 from windscout.farm.layout import Layout, default_names
-from windscout.farm.listed_wind import ListedWind, rose_of
 from windscout.farm.turbine import Turbine
-from windscout.farm.wind import Conditions, Wind
 from windscout.formats.documents.entries import Entry
 from windscout.formats.files.reading import Place, Reading
 from windscout.formats.files.wording import printable

@@ -2,11 +2,11 @@
 
 from dataclasses import replace
 
+from windscout.farm.climate.wind import Wind
 from windscout.farm.farm import Catalogue, Farm, Origin, Placement, WakeModel, WakeSettings
 from windscout.farm.layout import Layout, default_names
 from windscout.farm.site import Site
 from windscout.farm.turbine import Turbine
-from windscout.farm.wind import Wind
 from windscout.formats.documents.entries import Entry
 from windscout.formats.files.wording import choices, plural, printable, quoted
 from windscout.formats.gis.working_system import north_deg

@@ -8,10 +8,10 @@ import numpy as np
 import yaml
 
 from windscout.farm.arrays import Floats
+from windscout.farm.climate.local_wind import local_factor
+from windscout.farm.climate.wind import Conditions, Wind
 from windscout.farm.farm import Farm
 from windscout.farm.layout import Layout
-from windscout.farm.local_wind import local_factor
-from windscout.farm.wind import Conditions, Wind
 from windscout.formats.gis.geojson import points_geojson
 from windscout.formats.gis.working_system import WorkingSystem
 from windscout.formats.layout.structures import mentions_structure

@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 import yaml
 
+from windscout.farm.climate.rose import Rose
+from windscout.farm.climate.wind import Wind
 from windscout.farm.farm import Farm
 from windscout.farm.layout import Layout
-from windscout.farm.rose import Rose
 from windscout.farm.turbine import Turbine
-from windscout.farm.wind import Wind
 from windscout.formats.files.wording import printable
 from windscout.formats.gis.working_system import WorkingSystem, north_deg
 from windscout.formats.run.windio_areas import area, area_constraints, is_coarse

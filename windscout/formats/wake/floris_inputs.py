@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from windscout.farm.climate.wind import Wind
 from windscout.farm.farm import WakeModel
 from windscout.farm.turbine import Turbine
-from windscout.farm.wind import Wind
 from windscout.formats.documents.entries import Entry
 from windscout.formats.documents.floris_data import default_inputs
 from windscout.formats.files.wording import choices, listed, printable, quoted

@@ -3,8 +3,8 @@
 from dataclasses import replace
 from typing import Any
 
+from windscout.farm.climate.wind import Wind
 from windscout.farm.farm import IEA37, WakeModel
-from windscout.farm.wind import Wind
 from windscout.formats.documents.entries import Entry
 from windscout.formats.files.reading import Place, Reading
 from windscout.formats.files.wording import listed, quoted

@@ -6,8 +6,8 @@ from pathlib import Path
 import numpy as np
 
 from windscout.farm.arrays import Floats
-from windscout.farm.rose import Rose
-from windscout.farm.wind_grid import WindGrid
+from windscout.farm.climate.rose import Rose
+from windscout.farm.climate.wind_grid import WindGrid
 from windscout.formats.files.reading import Place, Reading
 from windscout.formats.files.wording import plural
 

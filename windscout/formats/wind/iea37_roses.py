@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from windscout.farm.arrays import Floats
-from windscout.farm.rose import Rose
+from windscout.farm.climate.rose import Rose
 from windscout.formats.documents.yaml_file import Document, read_yaml
 from windscout.formats.files.reading import FileSpec, Place, Reading
 from windscout.formats.files.wording import listed, plural, quoted

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from windscout.farm.arrays import Floats
-from windscout.farm.rose import Rose
+from windscout.farm.climate.rose import Rose
 from windscout.formats.files.reading import FileSpec, Place, Reading
 from windscout.formats.files.wording import listed
 from windscout.formats.wind.climate import Climate, Profile

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from windscout.farm.arrays import Floats
-from windscout.farm.rose import Rose
+from windscout.farm.climate.rose import Rose
 from windscout.formats.files.numerals import is_number
 from windscout.formats.files.reading import FileSpec, Place, Reading
 from windscout.formats.files.wording import listed, quoted

@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from windscout.farm.arrays import Bools, Floats
+from windscout.farm.climate.rose import Rose
 from windscout.farm.errors import InputError
-from windscout.farm.rose import Rose
 from windscout.formats.files.reading import Place, Reading
 from windscout.formats.tables.columns import METRES_PER_SECOND, Column
 from windscout.formats.tables.tables import Table

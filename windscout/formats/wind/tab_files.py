@@ -3,7 +3,7 @@
 import numpy as np
 
 from windscout.farm.arrays import Floats
-from windscout.farm.rose import Rose
+from windscout.farm.climate.rose import Rose
 from windscout.formats.files.reading import FileSpec, Place, Reading
 from windscout.formats.files.wording import listed, quoted
 from windscout.formats.wind.climate import Climate, Profile

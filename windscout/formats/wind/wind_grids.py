@@ -9,9 +9,9 @@ from scipy.ndimage import distance_transform_edt
 
 from windscout.farm.area import polygons_of
 from windscout.farm.arrays import Bools, Floats
-from windscout.farm.rose import Rose
+from windscout.farm.climate.rose import Rose
+from windscout.farm.climate.wind_grid import WindGrid
 from windscout.farm.site import Exclusion, Site
-from windscout.farm.wind_grid import WindGrid
 from windscout.formats.files.reading import FileSpec, Place, Reading
 from windscout.formats.files.wording import listed
 from windscout.formats.gis.working_system import WorkingSystem, proj

@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 
 from windscout.farm.arrays import Floats
-from windscout.farm.rose import Rose
-from windscout.farm.wind import Wind
+from windscout.farm.climate.rose import Rose
+from windscout.farm.climate.wind import Wind
 from windscout.formats.documents.entries import Entry
 from windscout.formats.files.reading import FileSpec, Reading
 from windscout.formats.files.wording import quoted

@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from windscout.assessment.sweep import Sweep
-from windscout.farm.wind import Wind
+from windscout.farm.climate.wind import Wind
 from windscout.report.charts.curves import draw_grid
 from windscout.report.maps.compass import draw_rose
 from windscout.report.style import MUTED, TEXT_PT, plain

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator
 
 from windscout.farm.arrays import Floats
-from windscout.farm.wind import Wind
+from windscout.farm.climate.wind import Wind
 from windscout.report.charts.curves import LINES, chart, draw_grid
 from windscout.report.maps.compass import draw_rose
 from windscout.report.style import MUTED, SMALL_PT, TITLE_PT, plain

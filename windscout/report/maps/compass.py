@@ -12,8 +12,8 @@ from matplotlib.projections.polar import PolarAxes
 from matplotlib.ticker import MaxNLocator
 
 from windscout.farm.arrays import Floats
-from windscout.farm.rose import Rose
-from windscout.farm.wind import Wind
+from windscout.farm.climate.rose import Rose
+from windscout.farm.climate.wind import Wind
 from windscout.report.style import INK, MUTED, RULE, SMALL_PT, plain
 
 _MOST_SECTORS = 36

@@ -8,7 +8,7 @@ from threading import Event
 import numpy as np
 
 from windscout.farm.arrays import Floats, Ints
-from windscout.farm.wind import Conditions
+from windscout.farm.climate.wind import Conditions
 from windscout.search.annealing.site_arrays import pack_site
 from windscout.search.core.objective import Objective
 from windscout.search.kernels import anneal as kernels

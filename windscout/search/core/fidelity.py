@@ -3,7 +3,7 @@
 import numpy as np
 
 from windscout.farm.arrays import Floats, Ints
-from windscout.farm.wind import Conditions
+from windscout.farm.climate.wind import Conditions
 from windscout.search.core.objective import Objective
 from windscout.wakes.energy import Energy
 from windscout.wakes.sampling import merged

@@ -7,7 +7,7 @@ import numpy as np
 
 from windscout.economics.goals import gain_percent_of
 from windscout.farm.arrays import Floats, Ints
-from windscout.farm.wind import Conditions
+from windscout.farm.climate.wind import Conditions
 from windscout.legality.repair import repair
 from windscout.search.core.budget import Budget
 from windscout.search.core.objective import Objective

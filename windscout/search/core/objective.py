@@ -7,9 +7,9 @@ import numpy as np
 
 from windscout.economics.goals import Goal, MostEnergy
 from windscout.farm.arrays import Floats, Ints
+from windscout.farm.climate.wind import Conditions
 from windscout.farm.farm import Farm
 from windscout.farm.layout import LayoutBatch
-from windscout.farm.wind import Conditions
 from windscout.legality.rules import Rules
 from windscout.limits.limit import Limit
 from windscout.wakes.energy import Energy

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
 from windscout.farm.arrays import Floats, Ints
-from windscout.farm.rose import Rose
+from windscout.farm.climate.rose import Rose
 
 _CLASSES_PER_MS = 10
 _STEPS_PER_DEG = 1000  # directions that are closer are the same

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from windscout.farm.arrays import Floats
-from windscout.farm.wind import Conditions, Wind
+from windscout.farm.climate.wind import Conditions, Wind
 
 
 def local_factor(wind: Wind, xy_m: Floats, conditions: Conditions) -> Floats:

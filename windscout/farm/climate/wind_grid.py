@@ -7,7 +7,7 @@ import numpy as np
 from scipy.interpolate import RegularGridInterpolator
 
 from windscout.farm.arrays import Floats, freeze
-from windscout.farm.rose import WEIBULL_EDGES_MS, weibull_shares
+from windscout.farm.climate.rose import WEIBULL_EDGES_MS, weibull_shares
 
 
 @dataclass(frozen=True, eq=False)

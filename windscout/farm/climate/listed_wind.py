@@ -4,8 +4,8 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from windscout.farm.rose import Rose
-from windscout.farm.wind import Conditions, Wind
+from windscout.farm.climate.rose import Rose
+from windscout.farm.climate.wind import Conditions, Wind
 
 _MOST_DIRECTIONS, _MOST_SPEEDS = 720, 200
 _SECTOR_DEG, _BIN_MS = 5.0, 0.25

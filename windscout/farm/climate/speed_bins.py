@@ -13,9 +13,9 @@ import numpy as np
 from scipy import ndimage
 
 from windscout.farm.arrays import Floats
-from windscout.farm.rose import Rose
+from windscout.farm.climate.rose import Rose
+from windscout.farm.climate.wind import Wind
 from windscout.farm.turbine import Turbine
-from windscout.farm.wind import Wind
 
 _BIN_MS = 1.0
 # A light wake costs power only just above rated speed, and hardly any wake does far above it.

@@ -7,8 +7,8 @@ from typing import Literal
 import numpy as np
 
 from windscout.farm.arrays import Bools, Floats, Ints, freeze
-from windscout.farm.rose import Rose
-from windscout.farm.wind_grid import WindGrid
+from windscout.farm.climate.rose import Rose
+from windscout.farm.climate.wind_grid import WindGrid
 
 HOURS_PER_YEAR = 8760
 
