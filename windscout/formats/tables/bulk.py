@@ -5,7 +5,7 @@ a short table. So both kinds of table give the same values and the same messages
 """
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -18,6 +18,7 @@ SPACES = " "
 ALIGNED = "  "  # columns that two or more spaces divide, so that a cell may hold one
 _FOOT_LINES = 200
 _WORD_BYTES = 8
+_CHUNK = 2**20  # bytes at a time: fresh memory for copies of a whole file costs more than the work on it
 _LINE_FEED, _SPACE, _TAB, _QUOTE = b'\n \t"'
 
 Bytes = NDArray[np.uint8]
@@ -59,22 +60,19 @@ def split_bulk(
     `headings` are the lines that may be repeated. Return None if a quotation mark guards a separator.
     """
     is_spaced = separator.startswith(SPACES)
-    raw = f"\n{text}\n".encode(errors="replace")
-    if is_spaced and not raw.isascii():
+    if is_spaced and (not text.isascii() or '"' in text):
         return None
-    if b'"' in raw:
-        if is_spaced or not _are_quotes_idle(np.frombuffer(raw, np.uint8), ord(separator)):
-            return None
-        raw = raw.replace(b'"', b"")
+    raw = _encode_without_quotes(text, separator)
+    if raw is None:
+        return None
     data = np.frombuffer(raw, np.uint8)
     if is_spaced:
         breaks = np.flatnonzero(data == _LINE_FEED)
         befores, ends = _find_words(data, separator)
         edges = np.searchsorted(befores, breaks)
     else:
-        marks = np.flatnonzero((data == ord(separator)) | (data == _LINE_FEED))
-        befores, ends, edges = marks[:-1], marks[1:], np.flatnonzero(data[marks] == _LINE_FEED)
-        breaks = marks[edges]
+        marks, breaks = _find_bytes(data, ord(separator), _LINE_FEED), _find_bytes(data, _LINE_FEED)
+        befores, ends, edges = marks[:-1], marks[1:], np.searchsorted(marks, breaks)
     firsts, counts, lengths = edges[:-1], np.diff(edges), np.diff(breaks)
     longest = 4 * int(np.median(lengths[::101])) + 40  # one long remark must not widen a whole column
     is_odd = lengths > longest
@@ -99,6 +97,38 @@ def split_bulk(
     if len(rows) and breaks[rows[-1] + 1] + longest >= len(data):
         data = np.append(data, np.zeros(longest, np.uint8))
     return Bulk(data, befores, ends, firsts[rows], counts[rows], rows + first_line, width), odd
+
+
+def _encode_without_quotes(text: str, separator: str) -> bytearray | None:
+    """Return the text between two line feeds, or None if a quotation mark cannot be dropped."""
+    raw, start = bytearray(b"\n"), 0
+    while start <= len(text):
+        end = text.find("\n", start + _CHUNK)
+        end = len(text) if end < 0 else end
+        lines = f"\n{text[start:end]}\n".encode(errors="replace")
+        if b'"' in lines and not _are_quotes_idle(np.frombuffer(lines, np.uint8), ord(separator)):
+            return None
+        raw += lines[1:].replace(b'"', b"")
+        start = end + 1
+    return raw
+
+
+def _find_bytes(data: Bytes, *letters: int) -> Ints:
+    """Return the positions of some letters."""
+    filled, found = (
+        0,
+        np.empty(sum(np.count_nonzero(chunk) for _, chunk in _matches(data, letters)), np.int32),
+    )
+    for start, chunk in _matches(data, letters):
+        positions = start + np.flatnonzero(chunk)
+        found[filled : filled + len(positions)] = positions
+        filled += len(positions)
+    return found  # type: ignore[return-value]
+
+
+def _matches(data: Bytes, letters: Sequence[int]) -> Iterator[tuple[int, Bools]]:
+    for start in range(0, len(data), _CHUNK):
+        yield start, np.logical_or.reduce([data[start : start + _CHUNK] == letter for letter in letters])
 
 
 def _are_quotes_idle(data: Bytes, separator: int) -> bool:
