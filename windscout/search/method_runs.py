@@ -1,8 +1,10 @@
 """The three ways in which a method runs: SLSQP, SCOUT-Nd's descents, and a population's tasks."""
 
 import math
+from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from typing import Any, Protocol
 
 import numpy as np
@@ -73,7 +75,7 @@ class SlsqpRun:
         else:
             conditions = self._conditions or conditions_for(objective, budget.limit, budget.timed) or 12
             Slsqp(self._best, conditions, options).run()
-        return self._best.outcome()
+        return _with_stages(self._best.outcome())
 
     def state(self) -> MethodState:
         return MethodState(self._best.outcome())
@@ -90,7 +92,7 @@ class ScoutRun:
 
     def advance(self) -> Outcome:
         self._search.run(self._unfinished)
-        return self._best.outcome()
+        return _with_stages(self._best.outcome())
 
     def state(self) -> MethodState:
         return MethodState(self._best.outcome(), descent=self._search.remainder())
@@ -120,7 +122,8 @@ class PopulationRun:
         evolve(self._workers, self._population, self._setup.budget, self._log)
         self._note(stage="end")
         outcome = self.state().outcome
-        return replace(outcome, xy_m=_match_names(self._context, outcome.xy_m))
+        stages = self._population.stages(self._context)
+        return replace(outcome, xy_m=_match_names(self._context, outcome.xy_m), stages=stages)
 
     def state(self) -> MethodState:
         best, budget = self._population.best, self._setup.budget
@@ -143,6 +146,20 @@ def _incumbent(setup: Setup) -> Incumbent:
         best.offer(setup.earlier.outcome.xy_m)
         best.history = list(setup.earlier.outcome.history)
     return best
+
+
+def _with_stages(outcome: Outcome) -> Outcome:
+    """Add what each stage of a local method gained and spent, by the rows of its history."""
+    gains, work = defaultdict[str, float](float), defaultdict[str, float](float)
+    for before, row in pairwise(outcome.history):
+        gains[row["stage"]] += row["best_gain_percent"] - before["best_gain_percent"]
+        work[row["stage"]] += row["evaluations"] - before["evaluations"]
+    total = sum(work.values()) or 1
+    stages = [
+        {"name": name, "gain_percent": gains[name], "share_percent": 100 * work[name] / total}
+        for name in work
+    ]
+    return replace(outcome, stages=stages)
 
 
 def _match_names(context: SearchContext, xy_m: Floats) -> Floats:

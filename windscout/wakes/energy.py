@@ -85,6 +85,13 @@ class Energy:
             total[layouts, which] = part
         return total
 
+    def by_case_mwh(self, xy_m: Floats, conditions: Conditions) -> Floats:
+        """Return the energy (k, c, n) of each turbine in each condition, for layouts (k, n, 2)."""
+        total = np.zeros((len(xy_m), len(conditions), xy_m.shape[1]))
+        for layouts, which, part in self._parts(xy_m, conditions, "kcn,kcn->kcn", None):
+            total[layouts, which] = part
+        return total
+
     def no_wake_mwh(self, conditions: Conditions) -> Floats:
         """Return the energy (c, n) that each turbine would make alone, in the site's mean climate."""
         alone = {}

@@ -83,10 +83,16 @@ class StoredPopulation(Stored):
     start_loss: float | None = None
     best_loss: float | None = None
     looked_at: float | None = None
+    work: dict[str, int] = {}
+    gains: dict[str, float] = {}
+    refinements: dict[str, float] = {}
 
 
 class StoredEvolution(StoredPopulation):
     owed_s: dict[str, float]
+    schedule: int = 1
+    scouted: float | None = None
+    scout_misses: int = 0
 
 
 class StoredRegular(StoredPopulation):

@@ -15,6 +15,7 @@ class Outcome:
     evaluations: float = 0.0
     history: list[dict[str, Any]] = field(default_factory=list)  # gains are the search's own, over the start
     lattice: list[float] | None = None  # that a regular layout follows
+    stages: list[dict[str, Any]] = field(default_factory=list)  # what each added, as in result.json
 
 
 @dataclass(frozen=True, eq=False)

@@ -62,6 +62,9 @@ class Regular(Population):
         elif found is not None:
             self._admit(context, task, found)
 
+    def _name_of(self, task: Task) -> str:
+        return "free" if task.number < FIRST_NUMBER else task.stage.name
+
     def _admit(self, context: SearchContext, task: Task, found: Candidate) -> None:
         parent = self._parent_of(task)
         if parent is None:

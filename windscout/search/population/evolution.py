@@ -12,6 +12,7 @@ from windscout.search.population.annealing_stages import ANNEAL, CROSS, LONGEST_
 from windscout.search.population.lattice_stages import INFILL, LATTICE
 from windscout.search.population.model_stages import CHECK, POLISH, polish_cost_s
 from windscout.search.population.population import MODEL_SHARE, START, Population, least_difference
+from windscout.search.population.scout_stage import MF_SCOUT, least_scout_cost_s
 from windscout.search.population.tasks import Candidate, Member, Stage, Task
 
 
@@ -33,7 +34,11 @@ _SCHEDULE: dict[Stage[Any], _Shares] = {
     PATCH: _Shares(0.1, 0.35, 0.5),
     CROSS: _Shares(0, 0.1, 0),
 }
-FREE_STAGES: tuple[Stage[Any], ...] = (*_SCHEDULE, CHECK, POLISH)
+FREE_STAGES: tuple[Stage[Any], ...] = (*_SCHEDULE, CHECK, POLISH, MF_SCOUT)
+# Any change of the stages changes what a seed gives, so a resumed search keeps the number of its schedule.
+SCHEDULE = 2  # 1 has no mf-scout
+_SCOUT_SHARES = 0.03, 0.25  # while the members improve, and once they have all stalled
+_ANSWER = -3  # stands for `best` as the parent of a task
 _FEWEST_PENDING = 4
 _OPENING_SWEEPS = 6000
 _SLOWEST_POLISH_S = 4.0
@@ -45,13 +50,16 @@ class Evolution(Population):
     """A population of free layouts, on which the stages take turns by their shares of the work."""
 
     owed_s: dict[str, float] = field(default_factory=dict)  # by stage: its share, less what it got
+    schedule: int
+    scouted: float | None = None  # the score of the member from which mf-scout last set out
+    scout_misses: int = 0  # its tasks in a row that gained next to nothing
 
     @classmethod
     def first(cls, context: SearchContext, seed: int) -> "Evolution":
         start = Candidate(context.objective.start_m, context.score(context.objective.start_m))
         loss = start.score if context.ranks_by_model else None
         members = [Member(START, "start", start.xy_m, start.score)]
-        return cls(seed=seed, members=members, best=start, start_loss=loss, best_loss=loss)
+        return cls(seed=seed, members=members, best=start, start_loss=loss, best_loss=loss, schedule=SCHEDULE)
 
     def top_up(self, context: SearchContext) -> None:
         while self._has_room(_FEWEST_PENDING):
@@ -65,6 +73,8 @@ class Evolution(Population):
         member, other = self._draw_members(context, rng)
         if stage in (CHECK, POLISH):
             member = self._member_to_review(context)
+        elif stage is MF_SCOUT:
+            member = self._member_to_scout()
         task, seconds = self._plan_task(context, stage, (member, other), rng)
         for each, share in shares.items():
             got = 1 if each is stage else 0
@@ -79,12 +89,31 @@ class Evolution(Population):
         if task.stage is CHECK:
             self._note_check(found.score)
             return
-        if task.stage is not POLISH:  # a polished layout would outrank all that annealing makes of it
+        if task.stage is MF_SCOUT:
+            has_paid = found.score < self.best.score - least_difference(context) / 10
+            self.scout_misses = 0 if has_paid else self.scout_misses + 1
+        is_refined = task.stage in (POLISH, MF_SCOUT)
+        if not is_refined:  # a refined layout would outrank all that annealing makes of it
             found = self._admit(context, task, found)
         if found.score < self.best.score:
+            self._note_refinement(task, found, is_refined)
             self.best = found
             if context.ranks_by_model:
                 self.best_loss = found.score
+
+    def _member_to_scout(self) -> Member:
+        """Return the first member if mf-scout has not had it yet, and else the answer so far."""
+        if self.members[0].score == self.scouted:
+            return Member(_ANSWER, "answer", self.best.xy_m, self.best.score)
+        self.scouted = self.members[0].score
+        return Member(self.members[0].number, "first", self.members[0].xy_m, self.scouted)
+
+    def _note_refinement(self, task: Task, found: Candidate, is_refined: bool) -> None:
+        name = task.stage.name
+        if task.parent == _ANSWER:
+            self.refinements[name] = self.refinements.get(name, 0.0) + self.best.score - found.score
+        else:
+            self.refinements = {name: self.members[0].score - found.score} if is_refined else {}
 
     def _admit(self, context: SearchContext, task: Task, found: Candidate) -> Candidate:
         """Let a layout replace its parent or found a line. Return it, merged with the parent's own gains."""
@@ -115,12 +144,26 @@ class Evolution(Population):
                     shares[CHECK] = MODEL_SHARE
             elif polish_cost_s(context) <= min(_SLOWEST_POLISH_S, self.planned_s / 3):
                 shares[POLISH] = MODEL_SHARE
+        shares[MF_SCOUT] = self._scout_share(context)
         return {stage: share for stage, share in shares.items() if share}
+
+    def _scout_share(self, context: SearchContext) -> float:
+        """Return a share that grows as annealing stalls, and dwindles while mf-scout finds nothing either."""
+        if self.schedule < 2 or not context.ranks_by_model or self.planned < _FEWEST_PENDING:
+            return 0.0
+        if least_scout_cost_s(context) > min(LONGEST_S, self.planned_s / 8):
+            return 0.0
+        least, most = _SCOUT_SHARES
+        return (most - (most - least) * self._promise(context)) / (1 + self.scout_misses)
+
+    def _promise(self, context: SearchContext) -> float:
+        """Return 1 while every member still improves, and less the longer they have stalled."""
+        return max(self._leanings(context).sum() / (0.6 ** np.arange(len(self.members))).sum(), 0.15)
 
     def _adapted_shares(self, context: SearchContext) -> dict[Stage[Any], float]:
         """Return shares that give less to stalled members, and to stages that founded none of the best."""
         is_opening = self.planned_s < _OPENING_SWEEPS * _sweep_cost_s(context)
-        promise = max(self._leanings(context).sum() / (0.6 ** np.arange(len(self.members))).sum(), 0.15)
+        promise = self._promise(context)
         leading = {member.origin for member in self.members[:4]}
         shares = {}
         for stage, row in _SCHEDULE.items():

@@ -37,6 +37,9 @@ class Population(ABC):
     planned: int = 0
     planned_s: float = 0.0
     spent: int = 0  # evaluations
+    work: dict[str, int] = field(default_factory=dict)  # the evaluations of each stage
+    gains: dict[str, float] = field(default_factory=dict)  # by how much each lowered the first member's score
+    refinements: dict[str, float] = field(default_factory=dict)  # what each did for `best` beyond a member
 
     @abstractmethod
     def top_up(self, context: SearchContext) -> None:
@@ -67,9 +70,33 @@ class Population(ABC):
 
     def finish_first(self, context: SearchContext, found: Candidate | None) -> None:
         """Take the first task off the queue, with its result."""
-        task = self.pending.pop(0)
+        task, before = self.pending.pop(0), self.members[0].score
+        name = self._name_of(task)
         self.spent += task.work
+        self.work[name] = self.work.get(name, 0) + task.work
         self.absorb(context, task, found)
+        self.gains[name] = self.gains.get(name, 0.0) + before - self.members[0].score
+
+    def stages(self, context: SearchContext) -> list[dict[str, Any]]:
+        """Return each stage's points of gain and share of the work. Gains by the pair table are not shown.
+
+        A stage that only refines is credited with no more than the answer's lead over the first member.
+        """
+        lead, refined = self.members[0].score - self.best.score, sum(self.refinements.values())
+        rows = []
+        for name, work in self.work.items():
+            gain = self.gains[name] + (lead * self.refinements.get(name, 0) / refined if refined else 0)
+            points = 100 * gain / (1 - self._start_score(context)) if context.ranks_by_model else None
+            rows.append(
+                {"name": name, "gain_percent": points, "share_percent": 100 * work / sum(self.work.values())}
+            )
+        return rows
+
+    def _name_of(self, task: Task) -> str:
+        return task.stage.name
+
+    def _start_score(self, context: SearchContext) -> float:
+        return context.score(context.objective.start_m) if self.start_loss is None else self.start_loss
 
     def _has_room(self, fewest: int) -> bool:
         return len(self.pending) < max(fewest, min(self.planned // 12, _MOST_PENDING))
