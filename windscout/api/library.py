@@ -1,5 +1,6 @@
 """The public functions."""
 
+from collections.abc import Callable, Sequence
 from functools import lru_cache
 from os import PathLike
 from pathlib import Path
@@ -8,6 +9,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from windscout.api.custom.functions import Functions
+from windscout.api.custom.run import optimize_custom
 from windscout.api.optimize import optimize_farm
 from windscout.api.result import Result
 from windscout.api.settings import RunSettings
@@ -15,6 +18,7 @@ from windscout.api.workers.executors import threads, usable_cores
 from windscout.farm.arrays import Floats
 from windscout.farm.errors import InputError
 from windscout.farm.farm import Farm
+from windscout.farm.user_function import Caller
 from windscout.formats.documents.durations import parse_duration_s
 from windscout.formats.project.farm_file import read_farm
 from windscout.formats.project.floris_models import farm_of
@@ -77,11 +81,19 @@ def optimize(
     workers: int | None = None,
     baseline: bool = True,
     verify: str = "auto",
+    place_cost: Callable[[Floats], ArrayLike] | None = None,
+    layout_cost: Callable[[Floats], float] | None = None,
+    constraints: Sequence[Callable[[Floats], ArrayLike]] = (),
+    simulator: Callable[[Floats], float] | None = None,
+    simulator_calls: int | None = None,
 ) -> Result:
-    """Find a legal layout with more energy. The arguments are the flags of `windscout optimize`.
+    """Find a legal layout with more energy. Up to `verify`, the arguments are the flags of the command.
 
-    `time` is seconds, or text such as "2min". Raises InputError, or NoLegalLayoutError where the turbines
-    do not fit.
+    `time` is seconds, or text such as "2min". The rest are functions of places in the working system, and
+    costs are in MWh a year: `place_cost` maps (m, 2) to (m,), where infinity forbids a place; `layout_cost`
+    maps a layout (n, 2) to a number; each of `constraints` maps it to numbers that must be ≥ 0; `simulator`
+    gives its energy in the place of the wake model, at most `simulator_calls` times (100 by default).
+    Raises InputError, or NoLegalLayoutError where the turbines do not fit or a constraint is never met.
     """
     try:
         time_s = parse_duration_s(time) if isinstance(time, str) else time
@@ -89,6 +101,10 @@ def optimize(
         raise InputError(cause=f"time: {error}") from None
     flags = {"method": method, "time_s": time_s, "evaluations": evaluations, "seed": seed, "workers": workers}
     settings = RunSettings.of(**flags, baseline=bool(baseline), verify=verify or "auto")
+    caller = Caller(settings.stop)
+    functions = Functions.of(caller, place_cost, layout_cost, constraints, simulator, simulator_calls)
+    if functions.given:
+        return Result(optimize_custom(farm, settings, functions))
     return Result(optimize_farm(farm, settings))
 
 

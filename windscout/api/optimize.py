@@ -23,6 +23,7 @@ from windscout.assessment.sections.pattern import describe_pattern
 from windscout.assessment.sections.robustness import NO_GAIN_PERCENT, try_other_assumptions
 from windscout.assessment.sections.section import Section
 from windscout.assessment.verify import EFFORTS, verify
+from windscout.economics.goals import gain_percent_of
 from windscout.farm.arrays import Floats
 from windscout.farm.farm import Farm
 from windscout.farm.layout import Layout
@@ -76,14 +77,15 @@ def optimize_farm(farm: Farm, settings: RunSettings, writer: CheckpointWriter | 
     initial, start, start_notes = starting_layouts(farm, settings.progress)
     with threads(settings.workers or usable_cores()) as executor:
         energy = Energy.fastest(farm, executor)
-        search = _search(Objective(energy, start.xy_m, settings.goal, settings.limits), settings, writer)
+        search = run_search(Objective(energy, start.xy_m, settings.goal, settings.limits), settings, writer)
         notes = [*engine_notes(farm), *settings.notes, *start_notes, *search.notes]
         if writer:
             notes += writer.failures
-        return _conclude(energy, settings, initial, start, search, notes)
+        return conclude(energy, settings, initial, start, search, notes)
 
 
-def _search(objective: Objective, settings: RunSettings, writer: CheckpointWriter | None) -> SearchResult:
+def run_search(objective: Objective, settings: RunSettings, writer: CheckpointWriter | None) -> SearchResult:
+    """Spend the budget of settings that are complete."""
     assert settings.seed is not None
     method, earlier = settings.method_for(objective.farm), settings.earlier
     options = method.read_options(objective.farm)
@@ -131,7 +133,7 @@ def _prepare(objective: Objective, settings: RunSettings, resources: ExitStack) 
     return ThreadWorkers(context, settings.workers or usable_cores())
 
 
-def _conclude(
+def conclude(
     energy: Energy,
     settings: RunSettings,
     given: Layout,
@@ -166,7 +168,7 @@ def _conclude(
             lattice = Lattice(*search.best.lattice)
         free = start if search.free_m is None else assessed_at(search.free_m)
         sections.append(describe_pattern(farm, lattice, best, free, initial))
-        if best.gain_percent_over(initial) < -NO_GAIN_PERCENT:
+        if gain_percent_of(best.loss, initial.loss) < -NO_GAIN_PERCENT:
             notes.append("The initial layout makes more energy, but does not follow layout.pattern.")
     if settings.cross_check and not settings.stop.is_set():
         sections.append(try_other_assumptions(farm, own, best, initial, settings.progress))

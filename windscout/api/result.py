@@ -32,6 +32,11 @@ class Result:
         return self._run.best.aep_mwh
 
     @property
+    def objective_mwh(self) -> float:
+        """The energy, by the simulator if there was one, less `place_cost` and `layout_cost`."""
+        return self._run.objective_mwh
+
+    @property
     def initial_aep_mwh(self) -> float:
         return self._run.initial.aep_mwh
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from windscout.assessment.assessed import Assessed
+from windscout.assessment.sections.custom import CustomSection
 from windscout.assessment.sections.section import Section
 from windscout.assessment.verify import EngineCheck
 from windscout.farm.farm import Farm
@@ -59,3 +60,12 @@ class RunResult(Evaluation):
     baseline: Assessed | None  # SLSQP's
     search: SearchResult
     facts: RunFacts
+
+    @property
+    def custom(self) -> CustomSection | None:
+        """What was optimized, where the user gave functions of their own."""
+        return next((section for section in self.sections if isinstance(section, CustomSection)), None)
+
+    @property
+    def objective_mwh(self) -> float:
+        return self.custom.best.objective_mwh if self.custom else self.best.aep_mwh

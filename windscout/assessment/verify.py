@@ -62,11 +62,15 @@ class Verification:
     engine: EngineCheck
     warnings: tuple[str, ...] = ()
 
+    @property
+    def ideal_mwh(self) -> float:
+        return float(self.no_wake_mwh[0].sum())
+
     def aep_mwh(self) -> Floats:
         return self.by_turbine_mwh
 
     def lost_share(self) -> Floats:
-        return 1 - self.by_turbine_mwh.sum(axis=1) / self.no_wake_mwh[0].sum()
+        return 1 - self.by_turbine_mwh.sum(axis=1) / self.ideal_mwh
 
 
 class _StoppedError(Exception):

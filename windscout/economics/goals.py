@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Protocol
 
+from windscout.economics.place_map import PlaceMap
 from windscout.farm.arrays import Floats
 from windscout.wakes.simulation import Simulation
 
@@ -12,6 +13,18 @@ class Goal(Protocol):
 
     def loss(self, simulation: Simulation) -> Floats:
         """Return the share of a fixed ideal worth that each layout misses, (k,). Less is better."""
+
+
+@dataclass(frozen=True, eq=False)
+class Surrogate:
+    """What a goal tells a search beforehand, as its attribute `surrogate`. By default it is energy alone."""
+
+    places: PlaceMap | None = None  # the cost that is a sum over the turbines' places
+    energy_weight: float = 1.0  # of the engine's energy, against that cost
+    is_partial: bool = False  # goal or limits hold more than energy and places, so moves must ask them
+    move_mwh: float = 0.0  # how much that rest changes as one turbine moves
+    call_s: float = 0.0  # and how long it takes for one layout
+    tells_turbines_apart: bool = False  # then like turbines cannot swap their places
 
 
 @dataclass(frozen=True)
@@ -24,4 +37,4 @@ class MostEnergy:
 
 def gain_percent_of(loss: float, start_loss: float) -> float:
     """Return how much more a layout is worth than the start, given the losses of both."""
-    return 100 * (start_loss - loss) / (1 - start_loss)
+    return 100 * (start_loss - loss) / max(abs(1 - start_loss), 1e-9)

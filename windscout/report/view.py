@@ -77,6 +77,8 @@ def convergence_of(result: RunResult) -> Convergence:
     if result.start is not result.initial:
         start = "first pattern" if result.farm.placement.pattern else "repaired start"
         convergence = replace(convergence, gain_label=f"Best gain over the {start} (%)")
+    if result.custom:
+        convergence = replace(convergence, gain_label="Best gain in your objective (%)")
     if not result.engine.is_verified:
         convergence = replace(convergence, final_label="not checked by FLORIS")
     return convergence

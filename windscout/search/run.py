@@ -28,9 +28,11 @@ class Snapshot:
 
 
 def has_freedom(objective: Objective) -> bool:
-    """Return whether any move could change the energy."""
+    """Return whether any move could change the loss."""
     farm = objective.farm
-    return bool(objective.rules.movable.any() and (farm.count > 1 or len(farm.neighbors) or farm.wind.grid))
+    has_own_goal = objective.limits or objective.surrogate.tells_turbines_apart
+    place_matters = farm.count > 1 or len(farm.neighbors) or farm.wind.grid or has_own_goal
+    return bool(objective.rules.movable.any() and place_matters)
 
 
 @dataclass

@@ -21,6 +21,10 @@ class Simulation(Protocol):
     @property
     def layouts(self) -> LayoutBatch: ...
 
+    @property
+    def ideal_mwh(self) -> float:
+        """The fixed AEP without wakes, of which `lost_share` is a share."""
+
     def aep_mwh(self) -> Floats:
         """Return the yearly energy at each place, (k, n)."""
 
@@ -78,6 +82,10 @@ class SampledSimulation:
     which: Ints  # the sample's rows among the farm's conditions
     sample: Conditions
     estimated_share: Floats | None = None  # stands for `lost_share`, where the pair table has given it
+
+    @property
+    def ideal_mwh(self) -> float:
+        return self.simulator.no_wake_mwh
 
     def aep_mwh(self) -> Floats:
         return self._aep_mwh

@@ -3,12 +3,14 @@
 from collections.abc import Mapping
 from typing import Any
 
+from windscout.assessment.sections.custom import CustomSection
 from windscout.assessment.sections.energy import EnergyTable
 from windscout.assessment.sections.pattern import PatternSection
 from windscout.assessment.sections.robustness import Robustness
 from windscout.assessment.sections.section import Section
 
-SECTIONS: tuple[type[Section], ...] = (PatternSection, Robustness, EnergyTable)  # in the order shown
+# In the order shown.
+SECTIONS: tuple[type[Section], ...] = (CustomSection, PatternSection, Robustness, EnergyTable)
 
 
 def sections_of(record: Mapping[str, Any]) -> list[Section]:

@@ -86,6 +86,7 @@ def _search_keys(result: RunResult) -> dict[str, Any]:
             "by_turbine_mwh": initial.by_turbine_mwh.tolist(),
         },
         "initial_aep_mwh": initial.aep_mwh,
+        "objective_mwh": result.objective_mwh,
         "gain_percent": best.gain_percent_over(initial),
         "given_bins": {
             "aep_mwh": best.given_bins_mwh,

@@ -9,6 +9,7 @@ import numpy as np
 
 from windscout.farm.arrays import Floats, Ints
 from windscout.farm.climate.wind import Conditions
+from windscout.search.annealing.place_table import with_place_costs
 from windscout.search.annealing.site_arrays import pack_site
 from windscout.search.core.objective import Objective
 from windscout.search.kernels import anneal as kernels
@@ -44,7 +45,7 @@ class SearchContext:
     """The pair table and the user's model. Layouts are in the working coordinates, without the neighbours."""
 
     objective: Objective
-    table: Table
+    energy_table: Table
     site: SiteArrays
     abort: Abort = field(default_factory=Abort)
 
@@ -53,6 +54,11 @@ class SearchContext:
         table = pair_table(objective.farm, objective.origin_m, objective.sampler.importance)
         serial = replace(objective, energy=replace(objective.energy, executor=SERIAL))
         return cls(serial, table, pack_site(objective.rules))
+
+    @cached_property
+    def table(self) -> Table:
+        """The table that moves follow: the energy, less what the goal says that places cost."""
+        return with_place_costs(self.energy_table, self.objective.surrogate, self.objective.origin_m)
 
     def warm_up(self) -> None:
         """Compile or load the kernels."""
@@ -71,6 +77,8 @@ class SearchContext:
     @property
     def interchangeable(self) -> list[Ints]:
         """The groups of turbines that can stand in for each other: those of one type that may go anywhere."""
+        if self.objective.surrogate.tells_turbines_apart:
+            return []
         farm = self.objective.farm  # not the table, which may give one kind to several hub heights
         types = [turbine for turbine, _ in Counter(farm.turbines + farm.neighbors.turbines).most_common()]
         kinds = np.array([types.index(turbine) for turbine in farm.turbines])[self.unrestricted]
@@ -79,11 +87,14 @@ class SearchContext:
     @cached_property
     def unit_mwh(self) -> float:
         """The wake loss of a typical turbine at the start, in which temperatures are given."""
-        objective = self.objective
-        level = self.table._replace(free_mwh=0 * self.table.free_mwh)
-        loss_mwh = replace(self, table=level).table_loss_mwh(objective.start_m) / objective.farm.count
+        objective, table = self.objective, self.energy_table
+        level = table._replace(free_mwh=0 * table.free_mwh)
+        loss_mwh = replace(self, energy_table=level).table_loss_mwh(objective.start_m) / objective.farm.count
         alone_mwh = objective.no_wake_mwh / objective.farm.count
-        return float(np.clip(loss_mwh, 0.002 * alone_mwh, 0.25 * alone_mwh) + 0.3 * self.table.free_mwh.std())
+        unit_mwh = np.clip(loss_mwh, 0.002 * alone_mwh, 0.25 * alone_mwh) + 0.3 * table.free_mwh.std()
+        if places := objective.surrogate.places:  # quartiles, since a huge cost may stand for a ban
+            unit_mwh += 0.2 * min(np.ptp(np.percentile(places.cost_mwh, [25, 75])), alone_mwh)
+        return float(unit_mwh)
 
     @property
     def trial_cost_s(self) -> float:
@@ -111,30 +122,34 @@ class SearchContext:
     @property
     def model_cost_s(self) -> float:
         """Estimated seconds for the user's model to score one layout."""
-        return self.objective.energy.seconds(len(self.sample[1]))
+        return self.objective.energy.seconds(len(self.sample[1])) + self.objective.surrogate.call_s
 
     @cached_property
     def ranks_by_model(self) -> bool:
         """Whether the user's model is quick enough to score every candidate. If not, the table ranks them."""
         conditions, sample = self.objective.sampler.conditions, self.sample[1]
         enough = min(len(conditions), 2 * len(np.unique(conditions.direction_deg)))
-        return self.model_cost_s <= _SLOWEST_MODEL_S and len(sample) >= enough
+        return self.objective.energy.seconds(len(sample)) <= _SLOWEST_MODEL_S and len(sample) >= enough
 
     def score(self, xy_m: Floats) -> float:
         """Return the loss by which layouts are ranked."""
         if self.ranks_by_model:
             return self.model_loss(xy_m)
-        lost_share = np.array([self.table_loss_mwh(xy_m) / self.objective.no_wake_mwh])
-        return float(self.objective.loss(xy_m[None], *self.sample, lost_share)[0])
+        return self.objective.score(xy_m, *self.sample, self._table_share(xy_m))
+
+    def table_score(self, xy_m: Floats) -> float:
+        """Return the loss with the table's energy, and with fines that only grow with a breach."""
+        return float(self.objective.loss(xy_m[None], *self.sample, self._table_share(xy_m))[0])
 
     def model_loss(self, xy_m: Floats) -> float:
-        return float(self.objective.loss(xy_m[None], *self.sample)[0])
+        return self.objective.score(xy_m, *self.sample)
 
     def table_loss_mwh(self, xy_m: Floats) -> float:
+        """Return the energy that a layout loses by the table, without any cost of places."""
         still = kernels.Cooling(0, (1.0, 1.0), (1.0, 1.0), 1.0, 0.0)
         local_m, rng = self._local(xy_m), np.random.default_rng(0)
         return float(
-            kernels.anneal(self.table, self.site, local_m, self.movable, still, rng, self.abort.flag)
+            kernels.anneal(self.energy_table, self.site, local_m, self.movable, still, rng, self.abort.flag)
         )
 
     def anneal(
@@ -156,6 +171,9 @@ class SearchContext:
         local_m = self._local(xy_m)
         kernels.best_lattice(self.table, self.site, local_m, movers, lattices_m, 3 * self.unit_mwh)
         return self._working(local_m, xy_m, movers)
+
+    def _table_share(self, xy_m: Floats) -> Floats:
+        return np.array([self.table_loss_mwh(xy_m) / self.objective.no_wake_mwh])
 
     def _local(self, xy_m: Floats) -> Floats:
         return self.objective.rules.with_neighbors(xy_m) - self.objective.origin_m

@@ -75,7 +75,7 @@ class Incumbent:
         return Outcome(self.xy_m, self.budget.seconds, self.budget.evaluations, self.history)
 
     def _score(self, xy_m: Floats) -> float:
-        loss = float(self.objective.loss(xy_m[None], *self._sample)[0])
+        loss = self.objective.score(xy_m, *self._sample)
         self.budget.spend(self._cost)
         self._scored_at, self._spent_at = self.budget.evaluations, self.budget.spent
         return loss

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from windscout.economics.goals import Goal, MostEnergy
+from windscout.economics.goals import Goal, MostEnergy, Surrogate
 from windscout.farm.arrays import Floats, Ints
 from windscout.farm.climate.wind import Conditions
 from windscout.farm.farm import Farm
@@ -17,6 +17,7 @@ from windscout.wakes.sampling import WindSampler
 from windscout.wakes.simulation import SampledSimulation, Simulator
 
 _FINE = 10.0  # per share of excess: a limit broken by 1% costs as much as 10% of the worth
+_BREACH = 1e3  # puts a layout that breaks a limit behind all that do not
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +32,10 @@ class Objective:
     @property
     def farm(self) -> Farm:
         return self.energy.farm
+
+    @cached_property
+    def surrogate(self) -> Surrogate:
+        return getattr(self.goal, "surrogate", Surrogate())
 
     @cached_property
     def rules(self) -> Rules:
@@ -65,9 +70,22 @@ class Objective:
 
         `lost_share` is an estimate of the share of energy that they lose, which then spares the wake engine.
         """
+        return self._fined_loss(self.simulate(xy_m, which, sample, lost_share))
+
+    def score(self, xy_m: Floats, which: Ints, sample: Conditions, lost_share: Floats | None = None) -> float:
+        """Return the loss by which one layout (n, 2) is ranked. Any breach of a limit puts it last."""
+        simulation = self.simulate(xy_m[None], which, sample, lost_share)
+        breaches = sum(len(limit.findings(simulation)[0]) for limit in self.limits)
+        return float(self._fined_loss(simulation)[0]) + _BREACH * bool(breaches)
+
+    def simulate(
+        self, xy_m: Floats, which: Ints, sample: Conditions, lost_share: Floats | None = None
+    ) -> SampledSimulation:
         own = self.simulator.own
         layouts = LayoutBatch(own.types, xy_m, own.kind.repeat(len(xy_m), axis=0))
-        simulation = SampledSimulation(self.simulator, layouts, which, sample, lost_share)
+        return SampledSimulation(self.simulator, layouts, which, sample, lost_share)
+
+    def _fined_loss(self, simulation: SampledSimulation) -> Floats:
         loss = self.goal.loss(simulation)
         for limit in self.limits:
             loss = loss + _FINE * limit.excess(simulation).clip(0).sum(axis=1)

@@ -32,7 +32,8 @@ def _size(objective: Objective) -> tuple[int, float]:
 def step_seconds(objective: Objective, conditions: int) -> float:
     """Estimate the seconds of one core for a step: a gradient, a line search and the algebra."""
     d, rows = _size(objective)
-    return (d + 4) * objective.energy.seconds(conditions) + _ALGEBRA_S * rows * d * d + 0.002
+    layout_s = objective.energy.seconds(conditions) + objective.surrogate.call_s
+    return (d + 4) * layout_s + _ALGEBRA_S * rows * d * d + 0.002
 
 
 def conditions_for(objective: Objective, amount: float, timed: bool) -> int:

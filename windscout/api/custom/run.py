@@ -1,0 +1,105 @@
+"""`optimize` with the user's own functions."""
+
+import signal
+import threading
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from dataclasses import replace
+
+import numpy as np
+
+from windscout.api.custom.functions import Functions
+from windscout.api.custom.simulated import SimulatedSearch
+from windscout.api.custom.start import leave_forbidden_places
+from windscout.api.optimize import conclude, run_search
+from windscout.api.preparation import engine_notes, starting_layouts, warm_up
+from windscout.api.settings import RunSettings
+from windscout.api.workers.executors import threads, usable_cores
+from windscout.assessment.assessed import Assessed
+from windscout.assessment.result import RunResult
+from windscout.assessment.sections.custom import Calls, CustomSection, Terms
+from windscout.economics.net_energy import NetEnergy
+from windscout.economics.place_map import PlaceMap
+from windscout.farm.farm import Farm
+from windscout.search.core.objective import Objective
+from windscout.wakes.energy import Energy
+
+
+def optimize_custom(farm: Farm, settings: RunSettings, functions: Functions) -> RunResult:
+    """Find and verify a layout. Raises InputError before the search, or NoLegalLayoutError."""
+    settings = settings.complete(farm)
+    initial, start, notes = starting_layouts(farm, settings.progress)
+    with threads(settings.workers or usable_cores()) as executor, closing(functions.caller):
+        energy, places = Energy.fastest(farm, executor), None
+        warm_up(energy, settings.progress)
+        plain = Objective(energy, start.xy_m)
+        if functions.place_cost:
+            functions.place_cost.require(start.xy_m)
+            places = PlaceMap.of(functions.place_cost, plain.rules, plain.no_wake_mwh / farm.count)
+            start, moves = leave_forbidden_places(farm, start, functions.place_cost, places)
+            plain, notes = replace(plain, start_m=start.xy_m), [*notes, *moves]
+        for function in functions.given:
+            if function.recall(start.xy_m) is None:
+                function.require(start.xy_m)
+        limits, exact = functions.make_limits(plain), functions.exact_goal(farm)
+        goal = functions.estimated_goal(plain, places, settings.evaluations is None)
+        objective = replace(plain, goal=goal, limits=limits)
+        with _stopping_on_interrupt(settings.stop):
+            if functions.simulator:
+                search = SimulatedSearch(objective, goal, exact, limits, functions, settings).run()
+            else:
+                search = run_search(objective, settings, None)
+            notes = [*engine_notes(farm), *notes, *search.notes]
+            settings = replace(settings, goal=exact, limits=limits)
+            result = conclude(energy, settings, initial, start, search, notes)
+        return _describe(result, functions, exact)
+
+
+@contextmanager
+def _stopping_on_interrupt(stop: threading.Event) -> Iterator[None]:
+    """Let a first Ctrl-C end the search with its best layout. A second one interrupts as usual."""
+    is_main = threading.current_thread() is threading.main_thread()
+    if not is_main or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+        yield
+        return
+
+    def end_search(*_: object) -> None:
+        stop.set()
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+
+    signal.signal(signal.SIGINT, end_search)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
+def _describe(result: RunResult, functions: Functions, goal: NetEnergy) -> RunResult:
+    """Add what was optimized, and take away the command, which cannot name a function."""
+    start, best = _terms(goal, result.start), _terms(goal, result.best)
+    section = CustomSection(
+        objective=functions.describe(),
+        start=start if np.isfinite(start.objective_mwh) else None,
+        best=best,
+        functions=tuple(Calls(name=f.name, calls=f.calls, failures=f.failures) for f in functions.given),
+    )
+    notes = [warning for function in functions.given for warning in function.list_warnings()]
+    if result.facts.interrupted:
+        notes.append("The search was interrupted, so this is its best layout so far.")
+    return replace(
+        result,
+        sections=(section, *result.sections),
+        notes=(*result.notes, *notes),
+        facts=replace(result.facts, replay=None),
+        provenance={**result.provenance, "command": None},
+    )
+
+
+def _terms(goal: NetEnergy, assessed: Assessed) -> Terms:
+    xy_m = assessed.layout.xy_m
+    return Terms(
+        energy_mwh=goal.energy_mwh(xy_m, assessed.aep_mwh),
+        place_cost_mwh=float(goal.place_costs_mwh(xy_m).sum()),
+        layout_cost_mwh=goal.layout_cost_mwh(xy_m),
+        objective_mwh=goal.objective_mwh(xy_m, assessed.aep_mwh),
+    )

@@ -1,0 +1,75 @@
+"""The limits that a user's own functions set."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from windscout.farm.arrays import Bools, Floats
+from windscout.farm.user_function import UserFunction
+from windscout.limits.limit import Finding
+from windscout.wakes.simulation import Simulation
+
+_SHARE_PER_SCALE = 0.002  # the excess of a constraint that is broken by its scale
+_MOST_EXCESS = 1e3
+
+
+@dataclass(frozen=True)
+class UserFinding(Finding):
+    """A breach in the words of `source`, since a user's function has no unit."""
+
+    def __str__(self) -> str:
+        return self.source
+
+
+@dataclass(frozen=True, eq=False)
+class UserConstraint:
+    """A function whose m numbers must not be negative."""
+
+    function: UserFunction
+    scale: Floats  # (m,): how much each changes as a turbine moves, so that its unit does not matter
+
+    def excess(self, simulation: Simulation) -> Floats:
+        failed = np.full(len(self.scale), -np.inf)
+        values = [failed if v is None else v for v in map(self.function.ask, simulation.layouts.xy_m)]
+        return np.clip(-_SHARE_PER_SCALE * np.array(values) / self.scale, -_MOST_EXCESS, _MOST_EXCESS)
+
+    def findings(self, simulation: Simulation) -> list[list[Finding]]:
+        return [self.find(xy_m) for xy_m in simulation.layouts.xy_m]
+
+    def find(self, xy_m: Floats) -> list[Finding]:
+        values, name = self.function.ask(xy_m, keep=True), self.function.name
+        if values is None:
+            return [_failure(name)]
+        if (least := float(values.min(initial=0))) < 0:
+            return [UserFinding("constraint", (), f"{name} gives {least:g}, which is below 0", 0, least, "")]
+        return []
+
+
+@dataclass(frozen=True, eq=False)
+class FiniteCost:
+    """A cost that must be known and finite. The goal steers away from the layouts where it is not."""
+
+    function: UserFunction
+    names: tuple[str, ...]  # of the turbines
+    locked: Bools  # (n,): a forbidden place is waived for these
+
+    def excess(self, simulation: Simulation) -> Floats:
+        return np.zeros((len(simulation.layouts.xy_m), 0))
+
+    def findings(self, simulation: Simulation) -> list[list[Finding]]:
+        return [self.find(xy_m) for xy_m in simulation.layouts.xy_m]
+
+    def find(self, xy_m: Floats) -> list[Finding]:
+        values, name = self.function.ask(xy_m, keep=True), self.function.name
+        if values is None:
+            return [_failure(name)]
+        if not self.function.is_by_place:
+            return []
+        return [
+            UserFinding("place", (self.names[i],), f"{name} forbids the place of {self.names[i]}", 0, 1, "")
+            for i in np.flatnonzero(np.isinf(values) & ~self.locked)
+        ]
+
+
+def _failure(name: str) -> Finding:
+    return UserFinding("function", (), f"{name} fails", 0, 1, "")
