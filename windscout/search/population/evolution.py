@@ -9,6 +9,7 @@ import numpy as np
 from windscout.farm.arrays import Floats
 from windscout.search.annealing.context import SearchContext
 from windscout.search.population.annealing_stages import ANNEAL, CROSS, LONGEST_S, PATCH, REHEAT
+from windscout.search.population.goal_stages import WALK
 from windscout.search.population.lattice_stages import INFILL, LATTICE
 from windscout.search.population.model_stages import CHECK, POLISH, polish_cost_s
 from windscout.search.population.population import MODEL_SHARE, START, Population, least_difference
@@ -33,7 +34,8 @@ _SCHEDULE: dict[Stage[Any], _Shares] = {
     PATCH: _Shares(0.1, 0.35, 0.5),
     CROSS: _Shares(0, 0.1, 0),
 }
-FREE_STAGES: tuple[Stage[Any], ...] = (*_SCHEDULE, CHECK, POLISH)
+FREE_STAGES: tuple[Stage[Any], ...] = (*_SCHEDULE, CHECK, POLISH, WALK)
+_WALK_SHARE = 5.0  # beside the schedule's 1, where the pair table knows only a part of goal and limits
 _FEWEST_PENDING = 4
 _OPENING_SWEEPS = 6000
 _SLOWEST_POLISH_S = 4.0
@@ -107,6 +109,8 @@ class Evolution(Population):
             shares = self._adapted_shares(context)
         if len(context.unrestricted) < 4:
             shares[LATTICE] = shares[INFILL] = 0.0
+        if context.objective.surrogate.is_partial:
+            shares[WALK] = _WALK_SHARE
         if len(self.members) < 2:
             shares[CROSS] = 0.0
         if self.members[0].score != self.looked_at and self.planned >= _FEWEST_PENDING:
