@@ -6,6 +6,7 @@ python benchmarks/custom.py simulator [--seeds 3] [--calls 300]
 
 import argparse
 import time
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
@@ -13,17 +14,25 @@ from scipy.sparse.csgraph import minimum_spanning_tree
 from scipy.spatial.distance import pdist, squareform
 
 import windscout
+from windscout.farm.arrays import Floats
 
 FARMS = Path(__file__).resolve().parents[1] / "farms"
 SPACING_M = 2 * 125.88
 EVALUATIONS = 6000  # of each search under the simulator
 
 
-def tree_m(xy):
+def tree_m(xy: Floats) -> float:
     return minimum_spanning_tree(squareform(pdist(xy))).sum()
 
 
-def search_at_random(worth, is_allowed, xy, side_m, seconds, seed):
+def search_at_random(
+    worth: Callable[[Floats], float],
+    is_allowed: Callable[[Floats], bool],
+    xy: Floats,
+    side_m: float,
+    seconds: float,
+    seed: int,
+) -> Floats:
     """Move one turbine at a time, by steps of mixed lengths, and keep what gains."""
     rng, best, until = np.random.default_rng(seed), worth(xy), time.monotonic() + seconds
     while time.monotonic() < until:
@@ -35,18 +44,18 @@ def search_at_random(worth, is_allowed, xy, side_m, seconds, seed):
     return xy
 
 
-def measure_cable(seeds, seconds, mwh_per_m, rival):
+def measure_cable(seeds: int, seconds: float, mwh_per_m: float, rival: bool) -> None:
     """The constraint keeps turbines 600 m from a house; the start meets it, as the rival needs."""
     farm = windscout.load(FARMS / "twenty-four.yaml")
     start = np.array([(x, y) for y in range(500, 8000, 1400) for x in range(1900, 7000, 1400)], float)
 
-    def cable_mwh(xy):
+    def cable_mwh(xy: Floats) -> float:
         return mwh_per_m * tree_m(xy)
 
-    def clearance_m(xy):
+    def clearance_m(xy: Floats) -> Floats:
         return np.linalg.norm(xy - [4000, 4000], axis=1) - 600
 
-    def worth_mwh(xy):
+    def worth_mwh(xy: Floats) -> float:
         return windscout.aep(farm, xy) - cable_mwh(xy)
 
     print(f"start: {worth_mwh(start):,.0f} MWh")
@@ -64,7 +73,7 @@ def measure_cable(seeds, seconds, mwh_per_m, rival):
         print(line, flush=True)
 
 
-def draw_field(seed):
+def draw_field(seed: int) -> Callable[[Floats], Floats]:
     """Return a sum of six waves, 1.5 to 5 km long, whose deviation is 3% of a turbine's energy."""
     rng = np.random.default_rng(seed)
     angle, phase = rng.uniform(0, 2 * np.pi, (2, 6))
@@ -72,13 +81,13 @@ def draw_field(seed):
     return lambda xy: 450 / np.sqrt(3) * np.sin(xy @ waves + phase).sum(axis=1)
 
 
-def measure_simulator(seeds, calls):
+def measure_simulator(seeds: int, calls: int) -> None:
     """The share is (with the simulator − blind) / (knowing the field − blind), all by the simulator."""
     farm = windscout.load(FARMS / "eight.yaml")
     for seed in range(seeds):
         field_mwh, flags = draw_field(seed), {"evaluations": EVALUATIONS, "seed": seed, "baseline": False}
 
-        def simulate(xy, field_mwh=field_mwh):
+        def simulate(xy: Floats, field_mwh: Callable[[Floats], Floats] = field_mwh) -> float:
             return windscout.aep(farm, xy) + field_mwh(xy).sum()
 
         blind, knowing, ours = (

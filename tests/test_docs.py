@@ -52,6 +52,15 @@ def test_python_snippets(page, home):
     assert "result" in names
 
 
+@pytest.mark.parametrize("number", range(4), ids=["costs", "pywake", "sweep", "not-wind"])
+def test_the_examples_of_your_own_objective(number, home):
+    snippets = blocks("custom.md", "python")
+    assert len(snippets) == 4
+    if "py_wake" in snippets[number]:
+        pytest.importorskip("py_wake", reason="PyWake is not installed, and windscout does not need it")
+    exec(re.sub(r"time=\d+", "evaluations=300", snippets[number]).replace("calls=60", "calls=12"), {})
+
+
 @pytest.mark.parametrize("page", ["patterns.md", "results.md"])
 def test_keys_of_a_farm_file(page, tmp_path):
     for text in blocks(page, "yaml"):

@@ -25,6 +25,12 @@ def signature(function):
     return str(inspect.Signature(bare))
 
 
+def own_members(kind):
+    """Those of a class, and of its bases within windscout."""
+    bases = [base for base in kind.__mro__[::-1] if base is kind or base.__module__ == "windscout.api.result"]
+    return {name: held for base in bases for name, held in vars(base).items()}
+
+
 def python_names():
     for module in (windscout, *(getattr(windscout.optim, name) for name in windscout.optim.__all__)):
         for name in module.__all__:
@@ -32,7 +38,7 @@ def python_names():
             yield path + ("" if value is windscout.Result or is_dataclass(value) else signature(value))
             if is_dataclass(value):
                 yield from (f"{path}.{field.name}" for field in fields(value))
-            for member, held in vars(value).items() if inspect.isclass(value) else ():
+            for member, held in own_members(value).items() if inspect.isclass(value) else ():
                 if not member.startswith("_") and isinstance(held, property):
                     yield f"{path}.{member}"
                 elif not member.startswith("_") and inspect.isroutine(getattr(value, member)):

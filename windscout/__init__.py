@@ -4,11 +4,11 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from windscout.api.library import aep, from_floris, load, optimize
+    from windscout.api.library import aep, evaluate, from_floris, load, optimize
     from windscout.api.result import Result
     from windscout.farm.errors import InputError, NoLegalLayoutError
 
-__all__ = ["InputError", "NoLegalLayoutError", "Result", "aep", "from_floris", "load", "optimize"]
+__all__ = ["InputError", "NoLegalLayoutError", "Result", "aep", "evaluate", "from_floris", "load", "optimize"]
 
 # Imported on first use, so that `windscout --help` and `windscout.optim` load no wake code.
 _HOMES = {
@@ -16,6 +16,7 @@ _HOMES = {
     "NoLegalLayoutError": "farm.errors",
     "Result": "api.result",
     "aep": "api.library",
+    "evaluate": "api.library",
     "from_floris": "api.library",
     "load": "api.library",
     "optimize": "api.library",

@@ -47,16 +47,20 @@ def evaluate(
     """
     farm, placed, notes = layout_of(farm, layout)
     if out is None:
-        return record_of(_evaluate_layout(farm, placed, notes, effort, workers, progress))
+        return record_of(evaluate_layout(farm, placed, notes, effort, workers, progress))
     with RunFolder(out, farm.origin.sources) as folder:
-        if (out / checkpoints.NAME).exists() or (out / "history.csv").exists():
-            cause = "holds the result of a search, which this would replace"
-            raise InputError(out, cause=cause, remedy="Choose another folder with --out.")
+        refuse_search_folder(out, "Choose another folder with --out.")
         flags: list[str | Path] = ["--layout", layout, "--out", out] if layout else ["--out", out]
         made_from = provenance(farm, "evaluate", flags, effort)
-        evaluation = _evaluate_layout(farm, placed, notes, effort, workers, progress, made_from)
+        evaluation = evaluate_layout(farm, placed, notes, effort, workers, progress, made_from)
         progress(Progress("Writing the files"))
         return save(evaluation, folder)
+
+
+def refuse_search_folder(out: Path, remedy: str) -> None:
+    """Raise InputError where an evaluation would be saved over a search."""
+    if (out / checkpoints.NAME).exists() or (out / "history.csv").exists():
+        raise InputError(out, cause="holds the result of a search, which this would replace", remedy=remedy)
 
 
 def compare(
@@ -76,7 +80,7 @@ def compare(
     paths: list[Path | None] = [None, *layouts] if len(layouts) == 1 else [*layouts]
     read = [layout_of(farm, path) for path in paths]
     target = figure_path(out, "compare.png")
-    evaluations = [_evaluate_layout(*each, effort, workers, progress) for each in read]
+    evaluations = [evaluate_layout(*each, effort, workers, progress) for each in read]
     rows, panels, warnings = [], [], []
     for path, name, evaluation in zip(paths, _names(paths), evaluations, strict=True):
         record, gain = record_of(evaluation), evaluation.best.gain_percent_over(evaluations[0].best)
@@ -130,7 +134,7 @@ def layout_of(farm: Farm, path: Path | None) -> tuple[Farm, Layout, list[str]]:
     return replace(farm, origin=origin).with_bins_for(layout), layout, reading.warnings
 
 
-def _evaluate_layout(
+def evaluate_layout(
     farm: Farm,
     layout: Layout,
     notes: list[str],

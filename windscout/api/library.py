@@ -1,9 +1,8 @@
 """The public functions."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import lru_cache
 from os import PathLike
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -11,8 +10,11 @@ from numpy.typing import ArrayLike
 
 from windscout.api.custom.functions import Functions
 from windscout.api.custom.run import optimize_custom
+from windscout.api.evaluate import evaluate_layout
+from windscout.api.given_layouts import layout_at, layout_from
 from windscout.api.optimize import optimize_farm
-from windscout.api.result import Result
+from windscout.api.provenance import provenance
+from windscout.api.result import Evaluated, Result
 from windscout.api.settings import RunSettings
 from windscout.api.workers.executors import threads, usable_cores
 from windscout.farm.arrays import Floats
@@ -22,14 +24,24 @@ from windscout.farm.user_function import Caller
 from windscout.formats.documents.durations import parse_duration_s
 from windscout.formats.project.farm_file import read_farm
 from windscout.formats.project.floris_models import farm_of
+from windscout.progress import silent
 from windscout.wakes.energy import Energy
 
 _WORTH_THREADS_S = 0.02
 
 
-def load(path: str | PathLike[str]) -> Farm:
-    """Read a farm file or a windIO wind energy system, and all the files that it names. Raises InputError."""
-    return read_farm(Path(path))
+def load(path: str | PathLike[str] | Mapping[str, Any], changes: Mapping[str, Any] | None = None) -> Farm:
+    """Read a farm file, a mapping of its keys or a windIO wind energy system, and all the files named.
+
+    `changes` is merged into the keys: mappings are merged, lists are replaced, and None removes a key.
+    Raises InputError.
+    """
+    if not isinstance(path, str | PathLike | Mapping):
+        raise InputError(cause=f"A {type(path).__name__} is no farm", remedy="Give a path, or a mapping.")
+    if not isinstance(changes, Mapping | None):
+        remedy = "Give a mapping, such as {'site': {'spacing': '3D'}}."
+        raise InputError(cause=f"changes is a {type(changes).__name__}", remedy=remedy)
+    return read_farm(path, changes)
 
 
 def from_floris(
@@ -69,6 +81,18 @@ def aep(farm: Farm, xy: ArrayLike) -> float | Floats:
         with threads(usable_cores()) as executor:
             mwh = Energy(farm, energy.engine, farm.wake.model, executor).aep_mwh(layouts_m, conditions)
     return float(mwh[0]) if xy_m.ndim == 2 else mwh
+
+
+def evaluate(farm: Farm, xy: ArrayLike | Result) -> Evaluated:
+    """Give the energy and the legality of any number of places (n, 2), or of a result's layout.
+
+    The energy is checked by FLORIS, as a result's is. Raises InputError.
+    """
+    layout, notes = layout_from(xy._run, farm) if isinstance(xy, Result) else layout_at(xy, farm)
+    made_from = provenance(farm, "evaluate", [], "auto") | {"command": None}  # no file holds the layout
+    return Evaluated(
+        evaluate_layout(farm.with_bins_for(layout), layout, notes, "auto", None, silent, made_from)
+    )
 
 
 def optimize(

@@ -1,12 +1,13 @@
-"""The public result of `windscout.optimize`."""
+"""The public results of `windscout.evaluate` and `windscout.optimize`."""
 
 import warnings
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from windscout.api.evaluate import refuse_search_folder
 from windscout.api.save import save
-from windscout.assessment.result import RunResult
+from windscout.assessment.result import Evaluation, RunResult
 from windscout.farm.arrays import Floats
 from windscout.formats.run.exports import degrees_of
 from windscout.formats.run.outputs import RunFolder
@@ -16,10 +17,10 @@ if TYPE_CHECKING:
     import pandas
 
 
-class Result:
-    """An optimized layout and its energy. Made by `windscout.optimize`."""
+class Evaluated:
+    """A layout with its energy and its legality. Made by `windscout.evaluate`."""
 
-    def __init__(self, run: RunResult) -> None:
+    def __init__(self, run: Evaluation) -> None:
         self._run = run
 
     @property
@@ -30,19 +31,6 @@ class Result:
     @property
     def aep_mwh(self) -> float:
         return self._run.best.aep_mwh
-
-    @property
-    def objective_mwh(self) -> float:
-        """The energy, by the simulator if there was one, less `place_cost` and `layout_cost`."""
-        return self._run.objective_mwh
-
-    @property
-    def initial_aep_mwh(self) -> float:
-        return self._run.initial.aep_mwh
-
-    @property
-    def gain_percent(self) -> float:
-        return self._run.best.gain_percent_over(self._run.initial)
 
     @property
     def legal(self) -> bool:
@@ -65,16 +53,41 @@ class Result:
         return frame
 
     def save(self, folder: str | PathLike[str]) -> None:
-        """Write the files that `windscout optimize --out FOLDER` writes."""
+        """Write the files that the command writes with `--out FOLDER`."""
         with RunFolder(Path(folder), self._run.farm.origin.sources) as out:
+            if not isinstance(self._run, RunResult):
+                refuse_search_folder(Path(folder), "Choose another folder.")
             save(self._run, out)
         for note in out.notes:
             warnings.warn(note, stacklevel=2)
 
     def __repr__(self) -> str:
-        return f"<Result: {len(self.xy)} turbines, {self.aep_mwh:,.0f} MWh, {self.gain_percent:+.2f}%>"
+        verdict = "legal" if self.legal else "not legal"
+        return f"<Evaluated: {len(self.xy)} turbines, {self.aep_mwh:,.0f} MWh, {verdict}>"
 
     def _repr_html_(self) -> str:
         from windscout.report.page.page import notebook_html
 
         return notebook_html(self._run, self.to_dict())
+
+
+class Result(Evaluated):
+    """An optimized layout and its energy. Made by `windscout.optimize`."""
+
+    _run: RunResult
+
+    @property
+    def objective_mwh(self) -> float:
+        """The energy, by the simulator if there was one, less `place_cost` and `layout_cost`."""
+        return self._run.objective_mwh
+
+    @property
+    def initial_aep_mwh(self) -> float:
+        return self._run.initial.aep_mwh
+
+    @property
+    def gain_percent(self) -> float:
+        return self._run.best.gain_percent_over(self._run.initial)
+
+    def __repr__(self) -> str:
+        return f"<Result: {len(self.xy)} turbines, {self.aep_mwh:,.0f} MWh, {self.gain_percent:+.2f}%>"

@@ -1,10 +1,12 @@
 """All that a farm file says."""
 
 import math
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
+from textwrap import shorten
 from typing import Any
 
 import numpy as np
@@ -124,6 +126,17 @@ class Farm:
     def __post_init__(self) -> None:
         if self.wind.rose.class_ms is not None:
             object.__setattr__(self, "wind", fit_speed_bins(self.wind, self.turbines))
+
+    def __repr__(self) -> str:
+        types = ", ".join(f"{count} × {turbine.name}" for turbine, count in Counter(self.turbines).items())
+        width_m, height_m = np.ptp(self.site.outline.bounds_m, axis=0)
+        system = f" in {self.site.crs}" if self.site.crs else ""
+        return (
+            f"<Farm {self.name!r}\n"
+            f"  turbines: {shorten(types, 90, placeholder=' ...')}\n"
+            f"  site: {width_m:,.0f} × {height_m:,.0f} m{system}\n"
+            f"  wakes: {self.wake.model.name}, in {len(self.conditions):,} conditions>"
+        )
 
     @property
     def count(self) -> int:

@@ -1,18 +1,23 @@
 """Read a farm file, with all the files that it names, into one `Farm`."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
+from typing import Any
 
 from windscout.farm.climate.wind import Wind
+from windscout.farm.errors import InputError
 from windscout.farm.farm import Catalogue, Farm, Finance, Placement, SearchSettings, WakeSettings
 from windscout.farm.layout import Layout
+from windscout.formats.documents.changes import apply_changes, to_node
 from windscout.formats.documents.entries import Entry
 from windscout.formats.documents.floris_data import floris_folder
 from windscout.formats.documents.validation import validate
-from windscout.formats.documents.yaml_file import read_yaml
+from windscout.formats.documents.yaml_file import Document, Node, read_yaml
 from windscout.formats.files.reading import FileSpec, Place, Reading
 from windscout.formats.files.wording import choices, printable, quoted
+from windscout.formats.project.arguments import single_outlines
 from windscout.formats.project.farm_boundary import read_boundary
 from windscout.formats.project.farm_keys import FarmKeys
 from windscout.formats.project.farm_layout import Fleet, read_initial, read_neighbors, warn_of_unused_types
@@ -25,18 +30,40 @@ from windscout.formats.project.farm_wind import read_wind
 from windscout.formats.project.projects import read_project
 from windscout.formats.turbine.turbines import has_curves_by_density
 
+_NO_FILE = Path("farm")  # of a mapping; in the working folder, to which its paths are then relative
 
-def read_farm(path: str | PathLike[str]) -> Farm:
-    """Read a farm file or a windIO system. Raise InputError for the first fault in any of its files."""
-    farm = _read_files(path)
+Keys = Mapping[str, Any]
+
+
+def read_farm(source: str | PathLike[str] | Keys, changes: Keys | None = None) -> Farm:
+    """Read a farm file, its keys or a windIO system. Raise InputError for the first fault in any file."""
+    reading = Reading()
+    if isinstance(source, Mapping):
+        document = Document(_NO_FILE, _read_keys(source))
+    else:
+        document = read_yaml(FileSpec(Path(source)), reading, includes=True)
+    if changes:
+        document = replace(document, root=apply_changes(document.root, _read_keys(changes)))
+    try:
+        farm = _read_files(document, reading)
+    except InputError as error:
+        if isinstance(source, Mapping) and error.file == str(_NO_FILE):
+            raise InputError(cause=error.cause, remedy=error.remedy) from None
+        raise
+    if changes or isinstance(source, Mapping):  # no file holds this farm, so no command can name it
+        farm = replace(farm, origin=replace(farm.origin, path=None))
     # What FLORIS's own library holds besides is nothing that the user gave.
     given = (e for e in farm.origin.left_out if not Path(e["file"] or "").is_relative_to(floris_folder()))
     return replace(farm, origin=replace(farm.origin, left_out=tuple(given)))
 
 
-def _read_files(path: str | PathLike[str]) -> Farm:
-    reading = Reading()
-    document = read_yaml(FileSpec(Path(path)), reading, includes=True)
+def _read_keys(keys: Keys) -> Node:
+    if isinstance(site := keys.get("site"), Mapping) and "exclusions" in site:
+        keys = {**keys, "site": {**site, "exclusions": single_outlines(site["exclusions"])}}
+    return to_node(keys)
+
+
+def _read_files(document: Document, reading: Reading) -> Farm:
     if (project := read_project(Entry(document.root, Place(document.path), reading))) is not None:
         return project
     document.refuse_includes()

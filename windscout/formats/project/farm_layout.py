@@ -85,9 +85,10 @@ def read_initial(source: FarmSource, fleet: Fleet, site: Site) -> Layout | None:
             f"`layout.initial` has {size} turbines", f"Give 1 to {MOST_TURBINES:,}, or remove it."
         )
     if keys.turbines not in (None, len(layout)):
+        on_line = f" on line {place.line}" if place.line else ""
         raise source.place("layout", "turbines").error(
-            f"`turbines` is {keys.turbines}, but `initial` on line {place.line} has {len(layout)}",
-            "Make them agree, or remove `turbines`.",
+            f"`turbines` is {keys.turbines}, but `initial`{on_line} has {len(layout)}",
+            "Make them agree, or remove one of them.",
         )
     for i, name in enumerate(keys.locked):
         if name not in layout.names:

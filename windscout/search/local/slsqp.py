@@ -1,5 +1,8 @@
 """SciPy's SLSQP at its best: the yardstick of every run, and `--method slsqp`."""
 
+from collections.abc import Iterator
+from typing import Any
+
 import numpy as np
 from scipy.optimize import minimize
 from scipy.spatial import KDTree
@@ -8,11 +11,13 @@ from windscout.farm.arrays import Floats, Ints
 from windscout.search.core.incumbent import Incumbent
 from windscout.search.core.objective import Objective
 from windscout.search.core.options import Options
+from windscout.wakes.simulation import Simulation
 
 STEPS = 20  # that the rose is thinned for
 _FEWEST_CONDITIONS = 12
 _STEP_DIAMETERS = 0.02  # of a finite difference: above the engine's rounding, below a wake's width
 _FIRST_MOVE = 0.2  # in mean spacings; SLSQP's first step is the gradient itself
+_LIMIT_MARGIN = 1e-4  # in mean spacings, so that neither a last step nor rounding breaks a limit
 _NEAREST = 24  # turbines to which each is tied by a spacing constraint
 _MOST_BYTES = 1e9
 _LAYOUTS_PER_CALL = 32  # between looks at the budget
@@ -75,17 +80,18 @@ class Slsqp:
         first = self._gradient(self._x)
         scale = self._first_move / max(np.abs(first).max(), 1e-12)
         x0, pairs = self._x, self._pairs()
+        rules = {
+            "type": "ineq",
+            "fun": lambda x: self._constraints(x, pairs)[0],
+            "jac": lambda x: self._constraints(x, pairs)[1],
+        }
         result = minimize(
             lambda x: scale * self._losses(x[None])[0],
             x0,
             jac=lambda x: scale * (first if np.array_equal(x, x0) else self._step_to(x)),
             method="SLSQP",
             bounds=self._objective.bounds / self._unit_m,
-            constraints={
-                "type": "ineq",
-                "fun": lambda x: self._constraints(x, pairs)[0],
-                "jac": lambda x: self._constraints(x, pairs)[1],
-            },
+            constraints=[rules, *self._limits(x0)],
             options={
                 "maxiter": (self._options.maxiter or 10**6) - self._steps,
                 "ftol": self._options.ftol or 1e-7,
@@ -108,14 +114,43 @@ class Slsqp:
     def _layout(self, x: Floats) -> Floats:
         return self._objective.layouts(x[None] * self._unit_m)[0]
 
-    def _losses(self, x: Floats) -> Floats:
-        objective, budget, losses = self._objective, self._best.budget, []
+    def _simulations(self, x: Floats) -> Iterator[Simulation]:
+        objective = self._objective
         for part in np.array_split(x, -(-len(x) // _LAYOUTS_PER_CALL)):
-            if budget.is_over or not np.isfinite(part).all():
+            if self._best.budget.is_over or not np.isfinite(part).all():
                 raise _OutOfBudgetError
-            losses.append(objective.loss(objective.layouts(part * self._unit_m), *self._draw))
-            budget.spend(objective.evaluations(len(part) * len(self._draw[1])))
+            yield objective.simulate(objective.layouts(part * self._unit_m), *self._draw)
+
+    def _losses(self, x: Floats) -> Floats:
+        """Return the goal's losses without fines, since the limits are constraints here."""
+        objective, losses = self._objective, []
+        for simulation in self._simulations(x):
+            losses.append(objective.goal.loss(simulation))
+            self._best.budget.spend(objective.evaluations(len(losses[-1]) * len(self._draw[1])))
         return np.concatenate(losses)
+
+    def _limits(self, x0: Floats) -> list[dict[str, Any]]:
+        """Return the objective's limits as constraints in mean spacings, by their slopes at x0."""
+        limits = self._objective.limits
+
+        def room(x: Floats) -> Floats:
+            parts = ([limit.excess(each) for limit in limits] for each in self._simulations(x))
+            return -np.vstack([np.hstack(part) for part in parts])
+
+        def slopes(x: Floats) -> Floats:
+            rooms = room(np.vstack([x, x + self._step * np.eye(len(x))]))
+            return (rooms[1:] - rooms[0]).T / self._step
+
+        if not limits or not len(steepness := np.linalg.norm(slopes(x0), axis=1)):
+            return []
+        margin, unit = _LIMIT_MARGIN * (steepness > 0), np.where(steepness > 0, steepness, 1.0)
+        return [
+            {
+                "type": "ineq",
+                "fun": lambda x: room(x[None])[0] / unit - margin,
+                "jac": lambda x: slopes(x) / unit[:, None],
+            }
+        ]
 
     def _gradient(self, x: Floats) -> Floats:
         losses = self._losses(np.vstack([x, x + self._step * np.eye(len(x))]))

@@ -1,0 +1,55 @@
+"""The layouts that `windscout.evaluate` is given: plain places, or a result."""
+
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from windscout.assessment.result import RunResult
+from windscout.farm.errors import InputError
+from windscout.farm.farm import Farm
+from windscout.farm.layout import Layout, default_names
+from windscout.farm.turbine import Turbine
+from windscout.formats.layout.turbine_types import is_same_machine
+
+
+def layout_at(xy: ArrayLike, farm: Farm) -> tuple[Layout, list[str]]:
+    """Return the farm's turbines at some places, or for another number its main type, with notes."""
+    remedy = "Give an array (n, 2) of metres east and north, or a result."
+    try:
+        xy_m = np.array(xy, dtype=np.float64)
+    except (TypeError, ValueError):
+        raise InputError(cause="xy is not an array of numbers", remedy=remedy) from None
+    if xy_m.ndim != 2 or xy_m.shape[1] != 2 or not len(xy_m):
+        raise InputError(cause=f"xy has the shape {xy_m.shape}", remedy=remedy)
+    if not np.isfinite(xy_m).all():
+        raise InputError(cause="xy holds NaN or infinity", remedy="Give every turbine a place.")
+    if len(xy_m) == farm.count:
+        return Layout(farm.names, farm.turbines, xy_m), []
+    types = set(farm.turbines)
+    turbine = farm.turbines[0] if len(types) == 1 else farm.catalogue.main
+    notes = (
+        [f"The number of turbines is not the farm's, so all are {turbine.name}."] if len(types) > 1 else []
+    )
+    return Layout(default_names(len(xy_m)), (turbine,) * len(xy_m), xy_m), notes
+
+
+def layout_from(run: RunResult, farm: Farm) -> tuple[Layout, list[str]]:
+    """Return a result's layout for a farm that need not be its own, with notes. It keeps its turbines."""
+    if run.farm.site.crs != farm.site.crs:
+        systems = [site.crs or "plain metres" for site in (run.farm.site, farm.site)]
+        cause = f"The result's places are in {systems[0]}, but the farm's are in {systems[1]}"
+        raise InputError(cause=cause, remedy="Give both farms the same `site.crs`.")
+    layout, offered = run.best.layout, dict.fromkeys([*farm.turbines, *farm.catalogue.named.values()])
+
+    def find_same(turbine: Turbine) -> Turbine:
+        same = (t for t in offered if is_same_machine(t, turbine) and t.hub_height_m == turbine.hub_height_m)
+        return next(same, turbine)
+
+    types = {turbine: find_same(turbine) for turbine in layout.turbines}
+    notes = [
+        f"The result's own turbine {turbine.name} was used. For the farm's, give the result's `xy`."
+        for turbine in types.values()
+        if turbine not in offered
+    ]
+    return replace(layout, turbines=tuple(types[turbine] for turbine in layout.turbines)), notes
