@@ -1,62 +1,58 @@
-"""What each stage of `auto` adds on the user's model, and what MF-SCOUT-Nd or SLSQP would add after it.
+"""`auto` with and without its stage `mf-scout`, at equal time, and what each stage adds.
 
-    python benchmarks/stages.py FARM [--time 60]
+    python benchmarks/stages.py FARM [--time 60] [--seeds 5] [--cable MWH_PER_M]
 
-A stage is credited with the steps by which it raised the best layout. The two local methods then each get a
-quarter of the time again, from the result.
+With `--cable` the objective is the energy less the cost of the turbines' spanning tree. Gains are in percent of the
+start's objective, on the whole rose. The runs take turns, so that both meet the same machine.
 """
 
 import argparse
-from collections import Counter
-from itertools import pairwise
-from threading import Event
+from statistics import median
+
+import numpy as np
+from custom import tree_m
 
 import windscout
-from windscout.api.preparation import warm_up
-from windscout.api.workers.executors import threads, usable_cores
-from windscout.progress import silent
-from windscout.search.core.budget import Budget
-from windscout.search.core.incumbent import Incumbent
-from windscout.search.core.objective import Objective
-from windscout.search.core.options import Options
-from windscout.search.local.scout import Descent, ScoutSearch
-from windscout.search.local.slsqp import Slsqp, conditions_for
-from windscout.wakes.energy import Energy
-
-
-def mf_scout(best: Incumbent) -> None:
-    search = ScoutSearch(best, True, Options(), seed=0)
-    per_step = search.descend(Descent("pilot", best.xy_m, 10, 0.02, 0.02))
-    search.descend(Descent("fine", best.xy_m, max(1, int(best.budget.left / per_step)), 0.02, 0.003))
-
-
-def slsqp(best: Incumbent) -> None:
-    Slsqp(
-        best, conditions_for(best.objective, best.budget.limit, timed=True) or 360, Options(), fine=True
-    ).run()
-
+from windscout.farm.arrays import Floats
+from windscout.search.population import evolution
 
 if __name__ == "__main__":
-    import torch  # noqa: F401 - its import is not MF-SCOUT-Nd's time
-
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("farm")
     parser.add_argument("--time", type=float, default=60)
+    parser.add_argument("--seeds", type=int, default=5)
+    parser.add_argument("--cable", type=float, default=0)
+    parser.add_argument("--only-with", action="store_true")
     given = parser.parse_args()
     farm = windscout.load(given.farm)
-    result = windscout.optimize(farm, time=given.time, baseline=False)
-    early, late = Counter[str](), Counter[str]()
-    for before, row in pairwise(result._run.search.best.history):
-        part = early if row["seconds"] < given.time / 10 else late
-        part[row["stage"]] += row["best_gain_percent"] - before["best_gain_percent"]
-    print(f"{farm.name}: {result.gain_percent:.4f}%\n| stage | first tenth | afterwards |\n|---|---|---|")
-    for stage in sorted({*early, *late} - {"end"}):
-        print(f"| {stage} | {early[stage]:.4f} | {late[stage]:.4f} |")
-    with threads(usable_cores()) as executor:
-        warm_up(Energy.fastest(farm, model=farm.wake.low_fidelity), silent)
-        objective = Objective(Energy.fastest(farm, executor), result.xy)
-        for method in (mf_scout, slsqp):
-            best = Incumbent("after", objective, Budget(given.time / 4, True, Event()), lambda _: None)
-            method(best)
-            after_mwh, before_mwh = (windscout.aep(farm, xy_m) for xy_m in (best.xy_m, result.xy))
-            print(f"| then {method.__name__} | | {100 * (after_mwh / before_mwh - 1):.4f} |")
+
+    def cable_mwh(xy: Floats) -> float:
+        return given.cable * tree_m(xy)
+
+    def worth_mwh(xy: Floats) -> float:
+        return windscout.aep(farm, xy) - cable_mwh(xy)
+
+    schedules = (
+        {"with": evolution.SCHEDULE} if given.only_with else {"with": evolution.SCHEDULE, "without": 1}
+    )
+    gains: dict[str, list[float]] = {name: [] for name in schedules}
+    stages: dict[str, list[tuple[float, float]]] = {}
+    for seed in range(given.seeds):
+        for name, schedule in schedules.items():
+            evolution.SCHEDULE = schedule
+            cost = cable_mwh if given.cable else None
+            result = windscout.optimize(farm, time=given.time, seed=seed, baseline=False, layout_cost=cost)
+            record = result.to_dict()
+            gains[name].append(
+                100 * (worth_mwh(result.xy) / worth_mwh(np.array(record["initial"]["layout"])) - 1)
+            )
+            print(f"seed {seed}, {name}: {gains[name][-1]:.4f}", flush=True)
+            for row in record["stages"] if name == "with" else ():
+                stages.setdefault(row["name"], []).append((row["gain_percent"], row["share_percent"]))
+    print("| mf-scout | median gain, % | least | most |\n|---|---|---|---|")
+    for name, values in gains.items():
+        print(f"| {name} | {median(values):.4f} | {min(values):.4f} | {max(values):.4f} |")
+    print("\n| stage | mean points | mean share of the work, % |\n|---|---|---|")
+    for name, rows in stages.items():
+        points, share = np.sum(rows, axis=0) / given.seeds
+        print(f"| {name} | {points:.4f} | {share:.0f} |")

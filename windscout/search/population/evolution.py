@@ -148,7 +148,7 @@ class Evolution(Population):
                     shares[CHECK] = MODEL_SHARE
             elif polish_cost_s(context) <= min(_SLOWEST_POLISH_S, self.planned_s / 3):
                 shares[POLISH] = MODEL_SHARE
-        shares[MF_SCOUT] = self._scout_share(context)
+        shares[MF_SCOUT] = self._scout_share(context) * max(sum(shares.values()), 1)
         return {stage: share for stage, share in shares.items() if share}
 
     def _scout_share(self, context: SearchContext) -> float:

@@ -16,6 +16,7 @@ from windscout.wakes.pair_table import Compass
 
 HIGH_PAIRS, LOW_PAIRS = 1, 16  # of samples in one step; the first low ones are the high ones
 _WAKE_ROTORS, _WAKE_SPREAD = 1.2, 0.04  # half a wake's width: in rotor diameters, and per metre downwind
+_FAILURE = 1e3  # a change of loss that only a failed function of the user's can cause
 _MEMORY = 0.9  # per step, of the fit between the two levels
 
 
@@ -79,8 +80,8 @@ class TwoLevelGradient:
     def _other_changes(self, xy_m: Floats) -> Floats:
         """Return half of each pair's difference in all but the wakes: the costs and the limits' fines."""
         loss = self._objective.loss(xy_m, *self._context.sample, np.full(len(xy_m), self._share))
-        with np.errstate(invalid="ignore"):  # a layout that cannot be scored has an infinite loss
-            return np.nan_to_num(loss[0::2] - loss[1::2], nan=0, posinf=0, neginf=0) / 2
+        change = loss[0::2] - loss[1::2]
+        return np.where(np.abs(change) < _FAILURE, change, 0) / 2
 
 
 def _touches(context: SearchContext, xy_m: Floats, compass: Compass) -> sparse.csr_array:

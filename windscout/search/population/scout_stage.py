@@ -25,8 +25,9 @@ def least_scout_cost_s(context: SearchContext) -> float:
 
 
 def _step_cost_s(context: SearchContext) -> float:
-    table_s = 4 * LOW_PAIRS * context.objective.farm.count * context.trial_cost_s
-    return (2 * HIGH_PAIRS + 1 / _STEPS_PER_SCORE) * context.model_cost_s + table_s + _OWN_S
+    objective = context.objective
+    low_s = 2 * LOW_PAIRS * (2 * objective.farm.count * context.trial_cost_s + objective.surrogate.call_s)
+    return (2 * HIGH_PAIRS + 1 / _STEPS_PER_SCORE) * context.model_cost_s + low_s + _OWN_S
 
 
 def _plan(context: SearchContext, turn: Turn, rng: np.random.Generator) -> Plan[Melt]:
