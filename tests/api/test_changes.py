@@ -54,7 +54,7 @@ def test_evaluate_takes_any_number_of_turbines(tmp_path, monkeypatch):
     assert mine.to_dataframe()[["x", "y"]].to_numpy().tolist() == xy
     monkeypatch.setattr("windscout.report.figures.wakes_figure", lambda *_: Figure())
     mine.save(tmp_path)
-    assert (tmp_path / "report.html").exists() and mine._repr_html_()
+    assert (tmp_path / "report.html").exists()
     with pytest.raises(windscout.InputError, match="shape"):
         windscout.evaluate(farm, [1, 2])
 

@@ -25,7 +25,9 @@ def test_the_objective_is_the_energy_less_both_costs_and_the_report_says_so(tmp_
     def place_mwh(places):
         return 3 * np.linalg.norm(places - [2000, 2000], axis=1)
 
-    result = windscout.optimize(small(), place_cost=place_mwh, layout_cost=lambda xy: xy[0, 0], **QUICK)
+    result = windscout.optimize(
+        small(), place_cost=place_mwh, layout_cost=lambda xy: xy[0, 0], **QUICK | {"evaluations": 20_000}
+    )
     assert result.objective_mwh == pytest.approx(
         result.aep_mwh - place_mwh(result.xy).sum() - result.xy[0, 0]
     )
@@ -41,14 +43,14 @@ def test_the_objective_is_the_energy_less_both_costs_and_the_report_says_so(tmp_
 def test_a_layout_cost_pulls_against_the_wakes():
     """Three turbines 2D apart have 755 m between them in all; the start has 2,449 m."""
     result = windscout.optimize(
-        small(), layout_cost=lambda xy: 50 * pdist(xy).sum(), **QUICK | {"evaluations": 9000}
+        small(), layout_cost=lambda xy: 50 * pdist(xy).sum(), **QUICK | {"evaluations": 40_000}
     )
     assert result.legal and pdist(result.xy).sum() < 800
 
 
 @pytest.mark.parametrize(
     ("method", "unit", "evaluations"),
-    [("auto", 1e-9, 9000), ("auto", 1e9, 9000), ("slsqp", 1e-9, 600), ("scout", 1, 3000)],
+    [("auto", 1e-9, 3000), ("auto", 1e9, 3000), ("slsqp", 1e-9, 600), ("scout", 1, 600)],
 )
 def test_a_constraint_that_the_start_breaks_is_met_in_any_unit(method, unit, evaluations):
     def room(xy):
@@ -58,6 +60,16 @@ def test_a_constraint_that_the_start_breaks_is_met_in_any_unit(method, unit, eva
         small(), method=method, constraints=[room], **QUICK | {"evaluations": evaluations}
     )
     assert result.legal and room(result.xy).min() >= 0
+
+
+@pytest.mark.parametrize("kind", ["grid", "rows"])
+def test_a_pattern_is_steered_into_a_constraint(kind):
+    farm = small(pattern=kind, initial=None, turbines=5)
+    result = windscout.optimize(
+        farm, constraints=[lambda xy: 1400 - xy[:, 0]], **QUICK | {"evaluations": 40_000}
+    )
+    assert result.legal and result.xy[:, 0].max() <= 1400
+    assert kit.off_pattern_m(result.to_dict()["pattern"], result.xy) < 0.01
 
 
 def test_a_constraint_that_cannot_be_met_is_named():
@@ -101,9 +113,9 @@ def test_the_best_layout_outlives_a_function_that_stops_working(end):
         time.sleep(1e-5)
         busy.clear()
         value, xy[:] = 10 * xy[:, 0].sum(), 0
-        if len(calls) == 1500 and end == "signal":
+        if len(calls) == 300 and end == "signal":
             signal.raise_signal(signal.SIGINT)
-        if len(calls) > 1500 and end != "signal":
+        if len(calls) > 300 and end != "signal":
             raise KeyboardInterrupt if end == "interrupt" else OSError("no licence")
         return value
 

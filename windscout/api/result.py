@@ -65,11 +65,6 @@ class Evaluated:
         verdict = "legal" if self.legal else "not legal"
         return f"<Evaluated: {len(self.xy)} turbines, {self.aep_mwh:,.0f} MWh, {verdict}>"
 
-    def _repr_html_(self) -> str:
-        from windscout.report.page.page import notebook_html
-
-        return notebook_html(self._run, self.to_dict())
-
 
 class Result(Evaluated):
     """An optimized layout and its energy. Made by `windscout.optimize`."""
@@ -91,3 +86,8 @@ class Result(Evaluated):
 
     def __repr__(self) -> str:
         return f"<Result: {len(self.xy)} turbines, {self.aep_mwh:,.0f} MWh, {self.gain_percent:+.2f}%>"
+
+    def _repr_html_(self) -> str:
+        from windscout.report.page.page import notebook_html
+
+        return notebook_html(self._run, self.to_dict())

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+import shapely
 from scipy.ndimage import distance_transform_edt
 
 from windscout.farm.arrays import Bools, Floats
@@ -56,6 +57,13 @@ class PlaceMap:
             return self.cost_mwh
         depth = distance_transform_edt(self.forbidden)
         return self.cost_mwh + self.fine_mwh * (self.forbidden + depth / depth.max())
+
+    def outline_forbidden(self) -> tuple[shapely.Geometry, ...]:
+        """Return polygons that cover every cell with a forbidden corner."""
+        rows, columns = np.nonzero(self.forbidden)
+        cells = shapely.union_all(shapely.box(columns - 1, rows - 1, columns + 1, rows + 1)).simplify(0)
+        placed = shapely.transform(cells, lambda nodes: self.raster.corner_m + self.raster.cell_m * nodes)
+        return tuple(shapely.get_parts(placed))
 
 
 def ask_in_parts(place_cost: UserFunction, places_m: Floats) -> Floats:

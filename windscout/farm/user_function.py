@@ -51,11 +51,12 @@ class UserFunction:
         """Return and keep the values at the start. Raises InputError, naming the function, if it fails."""
         try:
             with self.caller.lock:
-                values = self._kept[_key(xy_m)] = self._call(xy_m)
+                if (key := _key(xy_m)) not in self._kept:
+                    self._kept[key] = self._call(xy_m)
         except Exception as error:
             cause = f"{self.name} failed on the starting layout: {_describe(error)}"
             raise InputError(cause=cause, remedy="It must work there. See docs/custom.md.") from error
-        return values
+        return self._kept[key]
 
     def ask(self, xy_m: Floats, keep: bool = False) -> Floats | None:
         """Return the values, or None if the function fails. Values that were kept cost no second call."""

@@ -29,9 +29,12 @@ class UserConstraint:
     scale: Floats  # (m,): how much each changes as a turbine moves, so that its unit does not matter
 
     def excess(self, simulation: Simulation) -> Floats:
-        failed = np.full(len(self.scale), -np.inf)
-        values = [failed if v is None else v for v in map(self.function.ask, simulation.layouts.xy_m)]
-        return np.clip(-_SHARE_PER_SCALE * np.array(values) / self.scale, -_MOST_EXCESS, _MOST_EXCESS)
+        return np.array([self.excess_of(xy_m) for xy_m in simulation.layouts.xy_m])
+
+    def excess_of(self, xy_m: Floats) -> Floats:
+        if (values := self.function.ask(xy_m)) is None:
+            return np.full(len(self.scale), _MOST_EXCESS)
+        return (-_SHARE_PER_SCALE * values / self.scale).clip(-_MOST_EXCESS, _MOST_EXCESS)
 
     def findings(self, simulation: Simulation) -> list[list[Finding]]:
         return [self.find(xy_m) for xy_m in simulation.layouts.xy_m]

@@ -10,7 +10,7 @@ import numpy as np
 
 from windscout.api.custom.functions import Functions
 from windscout.api.custom.simulated import SimulatedSearch
-from windscout.api.custom.start import leave_forbidden_places
+from windscout.api.custom.start import exclude_forbidden_places, leave_forbidden_places, meet_constraints
 from windscout.api.optimize import conclude, run_search
 from windscout.api.preparation import engine_notes, starting_layouts, warm_up
 from windscout.api.settings import RunSettings
@@ -21,29 +21,34 @@ from windscout.assessment.sections.custom import Calls, CustomSection, Terms
 from windscout.economics.net_energy import NetEnergy
 from windscout.economics.place_map import PlaceMap
 from windscout.farm.farm import Farm
+from windscout.farm.layout import Layout
 from windscout.search.core.objective import Objective
-from windscout.wakes.energy import Energy
+from windscout.wakes.energy import Energy, Executor
+
+_MENDING_SHARE = 0.25  # of the search's time, at most, for a start that meets the constraints
 
 
 def optimize_custom(farm: Farm, settings: RunSettings, functions: Functions) -> RunResult:
     """Find and verify a layout. Raises InputError before the search, or NoLegalLayoutError."""
     settings = settings.complete(farm)
-    initial, start, notes = starting_layouts(farm, settings.progress)
     with threads(settings.workers or usable_cores()) as executor, closing(functions.caller):
-        energy, places = Energy.fastest(farm, executor), None
-        warm_up(energy, settings.progress)
-        plain = Objective(energy, start.xy_m)
-        if functions.place_cost:
-            functions.place_cost.require(start.xy_m)
-            places = PlaceMap.of(functions.place_cost, plain.rules, plain.no_wake_mwh / farm.count)
-            start, moves = leave_forbidden_places(farm, start, functions.place_cost, places)
-            plain, notes = replace(plain, start_m=start.xy_m), [*notes, *moves]
+        initial, plain, places, notes = _find_allowed_start(farm, settings, functions, executor)
         for function in functions.given:
-            if function.recall(start.xy_m) is None:
-                function.require(start.xy_m)
+            if function is not functions.simulator:
+                function.require(plain.start_m)
+        farm, is_timed = plain.farm, settings.evaluations is None
         limits, exact = functions.make_limits(plain), functions.exact_goal(farm)
-        goal = functions.estimated_goal(plain, places, settings.evaluations is None)
+        goal = functions.estimated_goal(plain, places, is_timed)
         objective = replace(plain, goal=goal, limits=limits)
+        if functions.constraints and not farm.placement.pattern:
+            met_m = meet_constraints(objective, _MENDING_SHARE * settings.limit if is_timed else np.inf)
+            if met_m is not None:
+                objective = replace(objective, start_m=met_m)
+                notes.append("The start breaks the constraints. The gain is against it as given.")
+        if functions.simulator:
+            functions.simulator.require(objective.start_m)
+        is_moved = not np.array_equal(objective.start_m, initial.xy_m)
+        start = Layout(farm.names, farm.turbines, objective.start_m) if is_moved else initial
         with _stopping_on_interrupt(settings.stop):
             if functions.simulator:
                 search = SimulatedSearch(objective, goal, exact, limits, functions, settings).run()
@@ -51,8 +56,26 @@ def optimize_custom(farm: Farm, settings: RunSettings, functions: Functions) -> 
                 search = run_search(objective, settings, None)
             notes = [*engine_notes(farm), *notes, *search.notes]
             settings = replace(settings, goal=exact, limits=limits)
-            result = conclude(energy, settings, initial, start, search, notes)
+            result = conclude(plain.energy, settings, initial, start, search, notes)
         return _describe(result, functions, exact)
+
+
+def _find_allowed_start(
+    farm: Farm, settings: RunSettings, functions: Functions, executor: Executor
+) -> tuple[Layout, Objective, PlaceMap | None, list[str]]:
+    """Return the initial layout, the objective of energy alone, the cost of places, and notes."""
+    initial, start, notes = starting_layouts(farm, settings.progress)
+    plain = Objective(Energy.fastest(farm, executor), start.xy_m)
+    warm_up(plain.energy, settings.progress)
+    if functions.place_cost is None:
+        return initial, plain, None, notes
+    functions.place_cost.require(start.xy_m)
+    places = PlaceMap.of(functions.place_cost, plain.rules, plain.no_wake_mwh / farm.count)
+    start, moves = leave_forbidden_places(farm, start, functions.place_cost, places)
+    if farm.placement.pattern and places.forbidden.any():
+        farm = exclude_forbidden_places(farm, places)
+        initial, start, notes = starting_layouts(farm, settings.progress)
+    return initial, Objective(Energy.fastest(farm, executor), start.xy_m), places, [*notes, *moves]
 
 
 @contextmanager

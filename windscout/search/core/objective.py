@@ -75,8 +75,11 @@ class Objective:
     def score(self, xy_m: Floats, which: Ints, sample: Conditions, lost_share: Floats | None = None) -> float:
         """Return the loss by which one layout (n, 2) is ranked. Any breach of a limit puts it last."""
         simulation = self.simulate(xy_m[None], which, sample, lost_share)
-        breaches = sum(len(limit.findings(simulation)[0]) for limit in self.limits)
-        return float(self._fined_loss(simulation)[0]) + _BREACH * bool(breaches)
+        return _BREACH * self.breaks_limits(simulation) + float(self._fined_loss(simulation)[0])
+
+    def breaks_limits(self, simulation: SampledSimulation) -> bool:
+        """Return whether the simulation's one layout breaks a limit. Every limit is asked."""
+        return sum(len(limit.findings(simulation)[0]) for limit in self.limits) > 0
 
     def simulate(
         self, xy_m: Floats, which: Ints, sample: Conditions, lost_share: Floats | None = None

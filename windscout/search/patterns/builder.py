@@ -75,7 +75,7 @@ class PatternBuilder:
         out_m = np.linalg.norm((points - points.mean(axis=0)) @ self.lattice_of(q).steps_m, axis=1)
         return points[np.argsort(-out_m * rng.random(len(points)), kind="stable")[: len(self.plan.movers)]]
 
-    def on_points(self, q: Floats, taken: Ints) -> PatternLayout | None:
+    def on_points(self, q: Floats, taken: Ints | Floats) -> PatternLayout | None:
         local_m = self.local(self.rules.initial_m)
         local_m[self.plan.movers] = q[EAST:] + taken @ self.lattice_of(q).steps_m
         return self.layout_of(q, local_m)

@@ -7,6 +7,7 @@ import numpy as np
 
 from windscout.economics.goals import gain_percent_of
 from windscout.search.annealing.context import SearchContext
+from windscout.search.patterns.goal_stages import RESHAPE
 from windscout.search.patterns.lattice_dogs import ALPHA_DOGS
 from windscout.search.patterns.stages import GRID, REGRID, RESEAT, ROWS, builder_in
 from windscout.search.population.evolution import FREE_STAGES, Evolution
@@ -15,9 +16,10 @@ from windscout.search.population.population import MODEL_SHARE, START, Populatio
 from windscout.search.population.tasks import Candidate, Member, Stage, Task
 
 FIRST_NUMBER = 10**9  # of the pattern's own tasks; the free search counts from 0
-STAGES = {stage.name: stage for stage in (*FREE_STAGES, GRID, REGRID, ROWS, RESEAT, ALPHA_DOGS)}
+STAGES = {stage.name: stage for stage in (*FREE_STAGES, GRID, REGRID, ROWS, RESEAT, RESHAPE, ALPHA_DOGS)}
 _FOUNDER_AND_CHILD = {"grid": (GRID, REGRID), "rows": (ROWS, RESEAT)}
 _FREE_SHARE = 0.25
+_RESHAPE_SHARE = 0.5  # of the turns, where the pair table knows only a part of goal and limits
 _FEWEST_PENDING = 8
 
 
@@ -85,6 +87,8 @@ class Regular(Population):
             founder, child = _FOUNDER_AND_CHILD[builder_in(context).pattern.kind]
             is_childs_turn = self.planned >= _FEWEST_PENDING and rng.random() < 0.2
             stage = self.only_stage or (child if is_childs_turn else founder)
+            if context.objective.surrogate.is_partial and rng.random() < _RESHAPE_SHARE:
+                stage = RESHAPE
         return self._plan_task(context, stage, (member, member), rng, FIRST_NUMBER)[0]
 
     def _is_check_due(self, context: SearchContext) -> bool:

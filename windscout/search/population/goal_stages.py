@@ -15,7 +15,7 @@ from windscout.search.population.annealing_stages import Melt, repair_and_score,
 from windscout.search.population.tasks import Candidate, Plan, Stage, Turn
 
 _OVERHEAD_S = 2e-4  # of a move, in Python
-_SHORTEST_S, _LONGEST_S = 0.1, 3.0  # of a task
+_SHORTEST_S, _LONGEST_S = 0.02, 3.0  # of a task
 _RIGID = 1e10  # a stiffness at which the spacing does not give way
 _ACCEPTED = 0.25  # the share of moves that their length is tuned for
 _JUMPS = 0.15  # the share of moves that may go anywhere
