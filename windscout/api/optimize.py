@@ -90,7 +90,7 @@ def run_search(objective: Objective, settings: RunSettings, writer: CheckpointWr
     method, earlier = settings.method_for(objective.farm), settings.earlier
     options = method.read_options(objective.farm)
     with ExitStack() as resources:
-        workers = _prepare(objective, settings, resources)
+        workers = prepare(objective, settings, resources)
         is_timed = settings.evaluations is None
         budget = Budget(settings.limit, is_timed, settings.stop, earlier.seconds, earlier.evaluations)
 
@@ -111,7 +111,7 @@ def run_search(objective: Objective, settings: RunSettings, writer: CheckpointWr
     return result
 
 
-def _prepare(objective: Objective, settings: RunSettings, resources: ExitStack) -> Workers | None:
+def prepare(objective: Objective, settings: RunSettings, resources: ExitStack) -> Workers | None:
     """Do all that must not count as search time. Return the workers of a method that runs as tasks."""
     farm, energy, method = objective.farm, objective.energy, settings.method_for(objective.farm)
     client = resources.enter_context(cluster.connect(settings.scheduler)) if settings.scheduler else None

@@ -79,6 +79,8 @@ def convergence_of(result: RunResult) -> Convergence:
         convergence = replace(convergence, gain_label=f"Best gain over the {start} (%)")
     if result.custom:
         convergence = replace(convergence, gain_label="Best gain in your objective (%)")
+        if not result.start.legal:  # its loss holds a fine, so no gain over it was measured
+            convergence = replace(convergence, traces=())
     if not result.engine.is_verified:
         convergence = replace(convergence, final_label="not checked by FLORIS")
     return convergence

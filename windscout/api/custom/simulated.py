@@ -4,6 +4,7 @@ In each round the simulator sees some layouts, the engine is corrected by what i
 on the corrected engine, and the simulator confirms what was found. Only a confirmed layout can be the result.
 """
 
+from contextlib import ExitStack
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -11,7 +12,7 @@ import numpy as np
 
 from windscout.api.custom.correction import fit_correction
 from windscout.api.custom.functions import Functions
-from windscout.api.optimize import run_search
+from windscout.api.optimize import prepare, run_search
 from windscout.api.settings import RunSettings
 from windscout.economics.net_energy import EstimatedNetEnergy, NetEnergy
 from windscout.economics.place_map import PlaceMap
@@ -49,6 +50,8 @@ class SimulatedSearch:
     def __post_init__(self) -> None:
         assert self.functions.simulator is not None
         self._simulator, settings = self.functions.simulator, self.settings
+        with ExitStack() as resources:  # so that no budget pays for compiling
+            prepare(self.objective, settings, resources)
         self._budget = Budget(settings.limit, settings.evaluations is None, settings.stop)
         self._rng = np.random.default_rng(settings.seed)
         self._seen: list[_Seen] = []
@@ -75,8 +78,9 @@ class SimulatedSearch:
         if self._simulator.recall(best.xy_m) is None:
             best = Outcome(self.objective.start_m)
         best = replace(best, seconds=budget.seconds, evaluations=budget.evaluations, history=self._history)
-        spent = {"seconds": budget.seconds, "evaluations": round(budget.evaluations)}
-        return replace(last, best=best, baseline=None, **spent)  # type: ignore[arg-type]
+        return replace(
+            last, best=best, baseline=None, seconds=best.seconds, evaluations=round(best.evaluations)
+        )
 
     @property
     def _calls_cap(self) -> int:
