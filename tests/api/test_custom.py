@@ -2,6 +2,7 @@
 
 import signal
 import time
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -10,6 +11,13 @@ from scipy.spatial.distance import pdist
 
 import windscout
 from tests import kit
+from tests.search.test_wind_grid import on_a_slope
+from windscout.economics.goals import Surrogate
+from windscout.economics.place_map import PlaceMap
+from windscout.search.annealing.context import SearchContext
+from windscout.search.annealing.place_table import with_place_costs
+from windscout.search.core.objective import Objective
+from windscout.wakes.energy import Energy
 
 THREE = [[600, 600], [600, 1300], [1400, 900]]
 QUICK = {"evaluations": 300, "baseline": False, "workers": 2}
@@ -84,6 +92,23 @@ def test_no_turbine_ends_on_a_forbidden_place(layout):
 
     result = windscout.optimize(small(**layout), place_cost=west_is_cheap, **QUICK | {"evaluations": 2000})
     assert result.legal and 1234.5 <= result.xy[:, 0].min() < 1300
+
+
+def test_slsqp_slides_along_a_forbidden_place_towards_the_cheap_corner():
+    def cost(places):
+        return np.where(places[:, 0] > 1000, np.inf, -2 * places.sum(axis=1))
+
+    result = windscout.optimize(small(), method="slsqp", place_cost=cost, **QUICK | {"evaluations": 1000})
+    assert result.xy[:, 0].max() <= 1000 and result.xy.sum(axis=1).mean() > 2800  # from 1,800
+
+
+def test_places_that_cost_nothing_leave_the_pair_table_of_a_wind_grid_as_it_is():
+    farm = on_a_slope(THREE)
+    context = SearchContext.of(Objective(Energy.fastest(farm), farm.initial.xy_m))
+    surrogate = Surrogate(PlaceMap.level(context.objective.rules))
+    table = with_place_costs(context.energy_table, surrogate, context.objective.origin_m)
+    moved_mwh = replace(context, energy_table=table).table_loss_mwh(farm.initial.xy_m)
+    assert moved_mwh == pytest.approx(context.table_loss_mwh(farm.initial.xy_m), rel=1e-3)
 
 
 def test_a_forbidden_place_is_waived_for_a_locked_turbine_but_not_for_a_pinned_one():

@@ -1,7 +1,6 @@
 """The goal of the most energy less the user's own costs: as a search estimates it, and exactly."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
@@ -26,16 +25,11 @@ class EstimatedNetEnergy:
         xy_m, places = simulation.layouts.xy_m, self.surrogate.places
         cost_mwh = np.full(len(xy_m), self.constant_mwh)
         if places:
-            cost_mwh += places.raster.read(self._map_mwh, xy_m[:, self.movable]).sum(axis=1)
+            cost_mwh += places.raster.read(places.cost_mwh, xy_m[:, self.movable]).sum(axis=1)
         if self.layout_cost:
             cost_mwh += [np.inf if v is None else v[0] for v in map(self.layout_cost.ask, xy_m)]
         loss = self.surrogate.energy_weight * simulation.lost_share() + cost_mwh / simulation.ideal_mwh
         return np.minimum(loss, FAILED)
-
-    @cached_property
-    def _map_mwh(self) -> Floats:
-        assert self.surrogate.places is not None
-        return self.surrogate.places.with_fines_mwh()
 
 
 @dataclass(frozen=True, eq=False)

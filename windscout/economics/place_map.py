@@ -58,6 +58,11 @@ class PlaceMap:
         depth = distance_transform_edt(self.forbidden)
         return self.cost_mwh + self.fine_mwh * (self.forbidden + depth / depth.max())
 
+    def measure_depth(self) -> Floats:
+        """Return how many cells each node lies inside the forbidden places. The last allowed ones have 0."""
+        allowed = ~self.forbidden
+        return np.where(allowed, 1 - distance_transform_edt(allowed), distance_transform_edt(self.forbidden))
+
     def outline_forbidden(self) -> tuple[shapely.Geometry, ...]:
         """Return polygons that cover every cell with a forbidden corner."""
         rows, columns = np.nonzero(self.forbidden)

@@ -52,7 +52,7 @@ class UserFunction:
         try:
             with self.caller.lock:
                 if (key := _key(xy_m)) not in self._kept:
-                    self._kept[key] = self._call(xy_m)
+                    self._kept[key] = self._call(xy_m, allows_gaps=False)
         except Exception as error:
             cause = f"{self.name} failed on the starting layout: {_describe(error)}"
             raise InputError(cause=cause, remedy="It must work there. See docs/custom.md.") from error
@@ -65,13 +65,12 @@ class UserFunction:
             if key in self._kept or self.caller.is_closed:
                 return self._kept.get(key)
             try:
-                values = self._call(xy_m)
+                values = self._call(xy_m, allows_gaps=self.is_by_place)
             except KeyboardInterrupt:
                 self.caller.stop.set()
                 return None
             except Exception as error:
-                self.failures += 1
-                self.first_failure = self.first_failure or _describe(error)
+                self._count_failure(_describe(error))
                 return None
             if keep:
                 self._kept[key] = values
@@ -87,7 +86,11 @@ class UserFunction:
         share = f"{self.failures:,} of its {self.calls:,} calls"
         return [f"{self.name} failed in {share}, which were passed over. The first: {self.first_failure}."]
 
-    def _call(self, xy_m: Floats) -> Floats:
+    def _count_failure(self, description: str) -> None:
+        self.failures, self.first_failure = self.failures + 1, self.first_failure or description
+
+    def _call(self, xy_m: Floats, allows_gaps: bool) -> Floats:
+        """Call the function. With `allows_gaps`, a NaN forbids only its own place."""
         self.calls, began = self.calls + 1, time.perf_counter()
         try:
             returned = self.function(np.array(xy_m))
@@ -99,6 +102,9 @@ class UserFunction:
         size = len(xy_m) if self.is_by_place else self.size
         if size is not None and len(values) != size:
             raise _BadValueError(f"it returned {len(values)} numbers, not {size}")
+        if allows_gaps and np.isnan(values).any():
+            self._count_failure("it returned NaN")
+            values[np.isnan(values)] = np.inf
         if not np.isfinite(values).all():
             bad = values[~np.isfinite(values) & ~np.isin(values, self.allowed_infinities)]
             if len(bad):

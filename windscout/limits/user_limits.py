@@ -7,9 +7,11 @@ import numpy as np
 from windscout.farm.arrays import Bools, Floats
 from windscout.farm.user_function import UserFunction
 from windscout.limits.limit import Finding
+from windscout.wakes.resource import Raster
 from windscout.wakes.simulation import Simulation
 
 _SHARE_PER_SCALE = 0.002  # the excess of a constraint that is broken by its scale
+_SHARE_PER_CELL = 0.01  # and that of a turbine one cell inside a forbidden place
 _MOST_EXCESS = 1e3
 
 
@@ -50,14 +52,19 @@ class UserConstraint:
 
 @dataclass(frozen=True, eq=False)
 class FiniteCost:
-    """A cost that must be known and finite. The goal steers away from the layouts where it is not."""
+    """A cost that must be known and finite."""
 
     function: UserFunction
     names: tuple[str, ...]  # of the turbines
     locked: Bools  # (n,): a forbidden place is waived for these
+    movable: Bools  # (n,)
+    forbidden: tuple[Raster, Floats] | None = None  # how many cells deep each node lies in such places
 
     def excess(self, simulation: Simulation) -> Floats:
-        return np.zeros((len(simulation.layouts.xy_m), 0))
+        if self.forbidden is None:
+            return np.zeros((len(simulation.layouts.xy_m), 0))
+        raster, depth = self.forbidden
+        return _SHARE_PER_CELL * raster.read(depth, simulation.layouts.xy_m[:, self.movable])
 
     def findings(self, simulation: Simulation) -> list[list[Finding]]:
         return [self.find(xy_m) for xy_m in simulation.layouts.xy_m]

@@ -82,9 +82,15 @@ class Functions:
         movable, start_mwh = plain.rules.movable, self.exact_goal(plain.farm).place_costs_mwh(plain.start_m)
         return EstimatedNetEnergy(surrogate, self.layout_cost, movable, float(start_mwh[~movable].sum()))
 
-    def make_limits(self, plain: Objective) -> tuple[FiniteCost | UserConstraint, ...]:
-        farm = plain.farm
-        costs = [FiniteCost(f, farm.names, _locked(farm)) for f in (self.place_cost, self.layout_cost) if f]
+    def make_limits(
+        self, plain: Objective, places: PlaceMap | None
+    ) -> tuple[FiniteCost | UserConstraint, ...]:
+        forbidden = (places.raster, places.measure_depth()) if places and places.forbidden.any() else None
+        costs = [
+            FiniteCost(function, plain.farm.names, _locked(plain.farm), plain.rules.movable, where)
+            for function, where in ((self.place_cost, forbidden), (self.layout_cost, None))
+            if function
+        ]
         return (*costs, *(UserConstraint(each, _measure_scale(each, plain)) for each in self.constraints))
 
 

@@ -37,7 +37,7 @@ def optimize_custom(farm: Farm, settings: RunSettings, functions: Functions) -> 
             if function is not functions.simulator:
                 function.require(plain.start_m)
         farm, is_timed = plain.farm, settings.evaluations is None
-        limits, exact = functions.make_limits(plain), functions.exact_goal(farm)
+        limits, exact = functions.make_limits(plain, places), functions.exact_goal(farm)
         goal = functions.estimated_goal(plain, places, is_timed)
         objective = replace(plain, goal=goal, limits=limits)
         if functions.constraints and not farm.placement.pattern:

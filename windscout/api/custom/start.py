@@ -48,7 +48,7 @@ def meet_constraints(objective: Objective, most_s: float) -> Floats | None:
         moved_m[i] += objective.mean_spacing_m * log_uniform(0.03, 3, rng) * rng.standard_normal(2)
         moved_m = rounded(rules.project(moved_m), rules)
         if not is_settled(moved_m, rules) or (
-            places and places.raster.read(1.0 * places.forbidden, moved_m[[i]])
+            places and places.raster.read(places.forbidden.astype(float), moved_m[[i]])
         ):
             continue
         if (moved_excess := measure_excess(moved_m)) < excess:
