@@ -51,6 +51,7 @@ class Level:
 
     objective: Call
     constraints: tuple[Constraint, ...]
+    returns_constraints: bool = False  # the objective gives (value, constraints), met where >= 0
 
     def __call__(self, x: Floats, seed: int) -> Floats | Exception:
         """Return (s, 1 + m) values at x, which is (d,) or (d, s), or what the caller's function raised."""
@@ -59,11 +60,24 @@ class Level:
             values = [constraint.call(x, seed) for constraint in self.constraints]
         except Exception as error:
             return error
+        returned = []
+        if self.returns_constraints:
+            f, room = _split_pair(f)
+            room = _rows("fun, in its constraints,", room, x)
+            returned = [np.where(room == np.inf, 0.0, -room)]
         objective = _rows("fun", f, x)
         if objective.shape[1] != 1:
             raise ValueError(f"fun must give one number per point, not {objective.shape[1]}.")
         pairs = zip(self.constraints, values, strict=True)
-        return np.hstack([objective, *(c.excess(_rows(c.name, value, x)) for c, value in pairs)])
+        return np.hstack([objective, *returned, *(c.excess(_rows(c.name, value, x)) for c, value in pairs)])
+
+
+def _split_pair(answer: Any) -> tuple[Any, Any]:
+    if not isinstance(answer, tuple | list) or len(answer) != 2:
+        raise ValueError(
+            f'With constraints="returned", fun must give a pair (value, constraints), not {answer!r:.80}.'
+        )
+    return answer[0], answer[1]
 
 
 def _rows(name: str, value: Any, x: Floats) -> Floats:
@@ -79,7 +93,7 @@ def _rows(name: str, value: Any, x: Floats) -> Floats:
     return np.atleast_2d(array).T
 
 
-def read_levels(fun: Any, args: Any, constraints: Any, d: int, pass_seed: Any, jac: Any) -> list[Level]:
+def read_levels(fun: Any, args: Any, constraints: Any, d: int, pass_seed: Any, jac: Any, *, may_return: bool = False) -> list[Level]:
     """Return the problem at each fidelity. `fun`, and a constraint's function, may list one per level."""
     takes_seed = checked("pass_seed", pass_seed, bool)
     if hasattr(fun, "fun") and getattr(jac, "__self__", None) == fun:
@@ -88,6 +102,12 @@ def read_levels(fun: Any, args: Any, constraints: Any, d: int, pass_seed: Any, j
     count = len(fun) if isinstance(fun, Sequence) and fun else 1
     objectives = _calls("fun", fun, args if isinstance(args, tuple) else (args,), count, takes_seed)
     objectives = [replace(call, returns_gradient=jac is True) for call in objectives]
+    if may_return and isinstance(constraints, str):
+        if constraints != "returned":
+            raise ValueError(f'The only word that constraints takes is "returned", not {constraints!r}.')
+        if jac is True:
+            raise ValueError('Give either jac=True or constraints="returned": each reads the second value.')
+        return [Level(call, (), returns_constraints=True) for call in objectives]
     if constraints is None:
         constraints = []
     elif isinstance(constraints, Mapping) or not hasattr(constraints, "__iter__"):

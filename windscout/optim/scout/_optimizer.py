@@ -1,7 +1,6 @@
-"""The loop of SCOUT-Nd (the paper's Algorithm 2), which the caller drives by ask and tell."""
+"""SCOUT-Nd for a caller who drives it by ask and tell."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -9,32 +8,21 @@ from numpy.typing import ArrayLike
 from scipy.optimize import OptimizeResult
 
 from windscout.optim._checks import Floats, generator, positive_vector
-from windscout.optim._result import Point, Stop
-from windscout.optim._space import read_space
-from windscout.optim.scout._adam import Adam
-from windscout.optim.scout._batches import Batch, pack, read_values
-from windscout.optim.scout._gradient import Term, cheapest_counts, draw_variance, gradient, score_weights
-from windscout.optim.scout._options import Options, sample_counts
-from windscout.optim.scout._penalties import Penalties
+from windscout.optim._result import Stop
+from windscout.optim._space import Space, read_space
+from windscout.optim.scout._batches import Batch, read_values
+from windscout.optim.scout._diagonal import DiagonalSearch
+from windscout.optim.scout._full.search import FullSearch
+from windscout.optim.scout._options import Options
 from windscout.optim.scout._record import Record
-from windscout.optim.scout._sampling import Sampler
-from windscout.optim.scout._step import State, advance, distance, geometric, running_units, variance_norm
-
-_HUGE = 1e100  # values are capped here, so that their squares stay finite
-_PATIENCE = 20  # steps in a row in which a level gave no value, before the run gives up
-_Draws = dict[int, tuple[Floats, Floats]]  # what `score_weights` gives, per term
+from windscout.optim.scout._search import Search
 
 
-@dataclass
-class _Round:
-    """The step under way. Adaptive sample sizes may take several asks to finish it."""
-
-    seed: int
-    wanted: list[int]  # samples to ask for next, per term
-    terms: dict[int, Term] = field(default_factory=dict)
-    at_mu: Floats = field(default_factory=lambda: np.full(1, np.nan))  # (1 + m,), at the top level
-    z: list[Floats] = field(default_factory=list)
-    batches: list[Batch] = field(default_factory=list)
+def start_search(space: Space, record: Record, rng: np.random.Generator, options: Options) -> Search:
+    rule = FullSearch if options.covariance == "full" else DiagonalSearch
+    search = rule(space, record, rng, options)
+    search.stop_if_spent()
+    return search
 
 
 class Optimizer:
@@ -44,7 +32,8 @@ class Optimizer:
             batches = optimizer.ask()
             optimizer.tell([f(batch.level, batch.x) for batch in batches])
 
-    It can be pickled at any point, and then goes on as it would have.
+    The covariance is diagonal unless the options say "full". The optimizer can be pickled at any point,
+    and then goes on as it would have.
 
     Args:
         x0: The start, (d,).
@@ -68,57 +57,38 @@ class Optimizer:
         options = Options() if options is None else options
         if not isinstance(options, Options):
             raise ValueError(f"options must be a scout.Options, not {options!r}.")
-        self._options = options
-        self._space = read_space(x0, bounds, scale)
-        self._costs = positive_vector("costs", costs)
-        d = self._space.start.size
-        self._counts = sample_counts(options, len(self._costs), d)
-        self._rng = generator(seed)
-        self._sampler = Sampler(d, self._rng, qmc=options.qmc, antithetic=options.antithetic)
-        self._record = Record(self._costs, options)
-        self._state = State.first(self._space.start, options)
-        self._last_sound: State | None = None
-        self._m: int | None = None  # the first tell gives the number of constraints
-        self._penalties = Penalties(0, options)
-        self._units = np.empty(0)
-        self._step = self._blank_steps = 0
-        self._stop = Stop.UNFINISHED
-        self._round = self._new_round()
+        space, record = read_space(x0, bounds, scale), Record(positive_vector("costs", costs), options)
+        self._search = start_search(space, record, generator(seed), options)
 
     @property
     def done(self) -> bool:
-        return self._stop is not Stop.UNFINISHED
+        return self._search.stop is not Stop.UNFINISHED
 
     @property
     def step(self) -> int:
         """The number of steps taken."""
-        return self._step
+        return self._search.step
 
     @property
     def mu(self) -> Floats:
         """The mean of the samples, (d,)."""
-        return self._state.mu.copy()
+        return self._search.mu.copy()
 
     @property
     def sigma(self) -> Floats:
         """The standard deviation of the samples, (d,), in the units of x."""
-        return self._state.sigma * self._space.scale
+        return self._search.sigma
 
     def ask(self) -> list[Batch]:
         """Return one batch per level, lowest first. They stay the same until `tell` is called.
 
         In the first step, and in all steps if there are constraints, the top level's last point is mu.
         Under `eps_kl` a step may ask again, and then only for the levels that need more samples.
+        Under a full covariance, a lower level that does not pay gets no batch.
         """
         if self.done:
             raise ValueError("The run is done; call result().")
-        now = self._round
-        if not now.batches:
-            mu, sigma = self._state.mu, self.sigma
-            now.z = [self._sampler.draw(count) for count in now.wanted]
-            points = [self._space.clip(mu + sigma * z) for z in now.z]
-            now.batches = pack(points, mu if self._m != 0 and not now.terms else None, now.seed)
-        return list(now.batches)
+        return list(self._search.ask())
 
     def tell(self, objectives: Sequence[ArrayLike], constraints: Sequence[ArrayLike] | None = None) -> None:
         """Take the values of the batches, in their order. NaN or infinity marks a point that failed.
@@ -127,131 +97,12 @@ class Optimizer:
             objectives: (s,) for each batch.
             constraints: (s, m) for each batch, feasible where <= 0.
         """
-        now = self._round
-        if not now.batches:
+        search = self._search
+        if not search.batches:
             raise ValueError("There is nothing to tell; call ask() first.")
-        self._gather(read_values(now.batches, objectives, constraints, self._m))
-        now.batches = []
-        terms = {level: filled for level, term in now.terms.items() if (filled := term.fill_failures())}
-        if len(terms) == len(now.terms):
-            self._try_step(terms)
-        else:
-            self._retreat()
+        search.tell(read_values(search.batches, objectives, constraints, search.m))
 
     def result(self) -> OptimizeResult:
         """Return the answer so far, with the stop reason, the cost per level and the history."""
-        return self._record.result(self._record.answer(self._state.mu), self.sigma, self._stop)
-
-    def _new_round(self) -> _Round:
-        return _Round(int(self._rng.random() * 2**31), self._counts)
-
-    def _gather(self, values: dict[int, Floats]) -> None:
-        now, top = self._round, len(self._costs) - 1
-        if self._m is None:
-            self._m = values[top].shape[1] - 1
-            self._record.fit_tolerance(values[top][:, 1:])
-            self._penalties = Penalties(self._m, self._options)
-            self._units = np.full(1 + self._m, np.nan if self._options.normalize else 1.0)
-        for level, table in values.items():
-            self._record.evaluations[level] += len(table)
-            if not np.abs(table).max() < _HUGE:
-                failed = ~np.isfinite(table).all(axis=1)
-                np.clip(table, -_HUGE, _HUGE, out=table)
-                table[failed] = np.nan
-                self._record.failures += int(failed.sum())
-        if self._m and not now.terms:
-            now.at_mu = values[top][-1].copy()
-        for level, z in enumerate(now.z):
-            if len(z):
-                term = Term.of(z, values[level][: len(z)], values[level - 1][-len(z) :] if level else None)
-                now.terms[level] = now.terms[level].join(term) if level in now.terms else term
-
-    def _try_step(self, terms: dict[int, Term]) -> None:
-        """Take the step, unless it is too uncertain; then ask for more samples."""
-        options, state, now = self._options, self._state, self._round
-        seen = running_units(self._units, list(terms.values())) if options.normalize else self._units
-        units = np.where(np.isnan(seen), 1.0, seen)
-        progress = self._step / options.steps
-        penalties = self._penalties.for_gradient(now.at_mu[1:], units, terms[0].signed, progress)
-        signed = options.correction and options.ramp
-        draws = {
-            level: score_weights(
-                term, penalties, baseline=options.baseline, antithetic=options.antithetic, signed=signed
-            )
-            for level, term in terms.items()
-        }
-        total = np.add.reduce([gradient(*draw, state.sigma) for draw in draws.values()])
-        after, rate = advance(state, total, units[0], self._step, self._space, options)
-        if options.eps_kl is not None:
-            now.wanted = self._missing_samples(draws, after, rate)
-            if any(now.wanted):
-                return
-        means = np.add.reduce([term.values.sum(axis=0) / len(term.z) for term in terms.values()])
-        self._log(means[0], means[0] + (penalties[1] * means[1:]).sum(), penalties[1])
-        self._units, self._last_sound, self._state, self._blank_steps = seen, state, after, 0
-        self._close_loops(state)
-        self._next_round()
-
-    def _missing_samples(self, draws: _Draws, after: State, rate: Floats) -> list[int]:
-        """Return the samples to add per term to keep the expected KL error below eps_kl (28, 33–36)."""
-        options, sigma = self._options, self._state.sigma
-        per_draw = 2 if options.antithetic else 1
-        first, last = np.resize(np.asarray(options.eps_kl), 2)
-        alpha = rate * after.adam.gain(options.momentum)[0]
-        kl_per_variance = (alpha / np.minimum(sigma, after.sigma)) ** 2 / 2
-        errors = np.zeros(len(self._costs))
-        for level, draw in draws.items():
-            errors[level] = (kl_per_variance * draw_variance(*draw, sigma)).sum()
-        held = np.array([len(term.z) // per_draw for term in self._round.terms.values()])
-        eps_kl = geometric(first, last, self._step, options.steps)
-        if (errors / held).sum() <= eps_kl:
-            return [0] * len(held)
-        term_costs = self._costs + np.append(0.0, self._costs[:-1])  # a difference runs two levels
-        needed = cheapest_counts(errors, term_costs, eps_kl)
-        # Growing by at least a quarter keeps the number of asks per step small.
-        target = np.where(needed > held, np.ceil(np.maximum(needed, 1.25 * held)), held)
-        missing = np.minimum(target, options.max_samples // per_draw) - held
-        return [per_draw * max(int(count), 0) for count in missing]
-
-    def _close_loops(self, before: State) -> None:
-        """End the inner loop where it has converged, and the run where sigma collapsed at a feasible mu."""
-        options, state, at_mu = self._options, self._state, self._round.at_mu[1:]
-        collapsed = options.sigma_end is None and variance_norm(state, self._space) < options.eps_sigma
-        broken = at_mu > self._record.tolerance
-        if self._m:
-            still = options.eps_mu > 0 and distance(before, state, self._space) < options.eps_mu
-            self._penalties.update(broken, self._step / options.steps, converged=collapsed or still)
-        if collapsed and (at_mu <= self._record.tolerance).all():
-            self._stop = Stop.COLLAPSED
-        elif collapsed and broken.any():
-            self._state = State.first(state.mu, options)
-
-    def _retreat(self) -> None:
-        """After a level gave no value, go back to where it did, or sample wider if it never has."""
-        self._log(np.nan, np.nan, np.full(self._m or 0, np.nan))
-        self._blank_steps += 1
-        if self._last_sound is None:
-            self._state = replace(self._state, sigma=self._state.sigma * 1.25)
-        else:
-            self._state = replace(self._last_sound, adam=Adam.cleared((2, self._state.mu.size)))
-        if self._blank_steps >= _PATIENCE:
-            self._stop = Stop.FAILED
-        self._next_round()
-
-    def _log(self, objective: float, augmented: float, penalties: Floats) -> None:
-        mu, now = self._state.mu, self._round
-        self._record.add_step(
-            Point(mu, now.at_mu[0] if self._m else objective, now.at_mu[1:]),
-            objective=objective,
-            augmented=augmented,
-            penalties=penalties,
-            samples=[len(term.z) for term in now.terms.values()],
-            mu=mu,
-            sigma=self.sigma,
-        )
-
-    def _next_round(self) -> None:
-        self._step += 1
-        if self._step >= self._options.steps and not self.done:
-            self._stop = Stop.STEPS
-        self._round = self._new_round()
+        search = self._search
+        return search.record.result(search.answer(), search.sigma, search.stop)

@@ -1,7 +1,12 @@
 """The settings of a run."""
 
+import math
 from bisect import bisect_left
-from typing import Annotated, Any
+from collections.abc import Mapping
+from dataclasses import fields
+from functools import wraps
+from numbers import Real
+from typing import Annotated, Any, Literal, TypeVar
 
 import numpy as np
 from pydantic import Field, NonNegativeFloat, PositiveFloat, PositiveInt
@@ -10,18 +15,55 @@ from windscout.optim._checks import checked_options
 
 _SampleCount = Annotated[int, Field(ge=2)]
 _DecayRate = Annotated[float, Field(ge=0, lt=1)]
+_Class = TypeVar("_Class")
+
+_MOST_FULL_VARIABLES = 100  # above this, learning d² correlations takes more steps than a run has
+_OF_BOTH_RULES = frozenset(
+    ("covariance", "maxfev", "steps", "samples", "sigma", "constraint_tolerance", "eps_sigma", "record_path")
+)
 
 
+def implied_options(given: Mapping[str, Any]) -> dict[str, Any]:
+    """Return what follows from naming these options, for those that were not named."""
+    implied: dict[str, Any] = {}
+    if given.keys() - _OF_BOTH_RULES:
+        implied["covariance"] = "diagonal"
+    if isinstance(maxfev := given.get("maxfev"), Real) and 1 <= float(maxfev) < math.inf:
+        implied["steps"] = math.ceil(maxfev)  # no limit, since each step costs at least 1
+    return implied
+
+
+def _with_implied_options(cls: type[_Class]) -> type[_Class]:
+    options: Any = cls
+    initialize = options.__init__
+
+    @wraps(initialize)
+    def complete(self: Any, **given: Any) -> None:
+        initialize(self, **implied_options(given) | given)
+
+    options.__init__ = complete
+    return options
+
+
+@_with_implied_options
 @checked_options
 class Options:
     """Settings of SCOUT-Nd. Lengths are in units of each variable's scale.
 
     The defaults are tuned for use without tuning; `Options.paper` gives the method as published.
+    Both rules read `covariance`, `maxfev`, `steps`, `samples`, `sigma`, `constraint_tolerance`, `eps_sigma`
+    and `record_path`. The others belong to the diagonal rule: naming one chooses it, unless `covariance`
+    is given, and the full rule does not read them.
 
     Attributes:
-        steps: The most steps to take; the schedules run over this many.
+        covariance: "full" learns correlations from ranks, and "diagonal" is the paper's rule. With None,
+            `minimize` takes "full" for up to 100 free variables, and `Optimizer` takes "diagonal".
+        maxfev: The most that the run may cost, in top-level evaluations. The full rule spends it on restarts.
+        steps: The most steps to take; the schedules run over this many. `maxfev` lifts the default.
         samples: Samples per step, one number per level, lowest first. A single number is the lowest
             level's, and each level above takes a quarter. None picks 32 to 256 by the dimension.
+            One number per level chooses the diagonal rule. The full rule reads the first number as what a
+            step is worth in top-level samples; under `maxfev` its default is 4 + 3 ln d.
         learning_rate: Adam's first step for mu. None takes `sigma`.
         sigma: The first standard deviation of the samples.
         sigma_end: If given, sigma is not learned but goes geometrically to this value.
@@ -50,6 +92,8 @@ class Options:
         record_path: Keep mu and sigma of every step in the history.
     """
 
+    covariance: Literal["full", "diagonal"] | None = None
+    maxfev: Annotated[float, Field(ge=1)] | None = None
     steps: PositiveInt = 1000
     samples: _SampleCount | Annotated[tuple[_SampleCount, ...], Field(min_length=1)] | None = None
     learning_rate: PositiveFloat | None = None
@@ -78,6 +122,10 @@ class Options:
     record_path: bool = True
 
     def __post_init__(self) -> None:
+        if self.covariance == "full":
+            if np.min(self.samples or 4) < 4:
+                raise ValueError(f"samples must be at least 4 under a full covariance, not {self.samples}.")
+            return
         for count in np.atleast_1d(self.samples or ()):
             if self.antithetic and count % 2:
                 raise ValueError(f"samples must be even, not {count}, unless antithetic is false.")
@@ -101,6 +149,16 @@ class Options:
             "qmc": changes.get("eps_kl") is None,
         }
         return cls(**published | changes)
+
+
+def choose_covariance(options: Options, free_variables: int) -> Literal["full", "diagonal"]:
+    """Return the rule that `minimize` follows."""
+    if options.covariance is not None:
+        return options.covariance
+    changed = {field.name for field in fields(options) if getattr(options, field.name) != field.default}
+    if changed - _OF_BOTH_RULES or isinstance(options.samples, tuple):
+        return "diagonal"
+    return "full" if free_variables <= _MOST_FULL_VARIABLES else "diagonal"
 
 
 def default_samples(d: int) -> int:

@@ -18,6 +18,7 @@ from scipy import optimize
 
 from windscout.farm.arrays import Floats
 from windscout.optim import scout, snowpac
+from windscout.optim.scout._options import choose_covariance
 from windscout.studies.benchmarks.problems import COSTS, NOISE, Problem
 
 _FIRST_RADIUS = 0.3  # of the domain, as SCOUT-Nd's first sigma
@@ -56,6 +57,23 @@ class Trial:
             return np.empty((len(x), 0))
         return self._noisy(self.problem.constraints(x), mean_of)
 
+    def evaluate(self, batches: list[tuple[int, Floats]]) -> list[Floats]:
+        """Return the noisy values and constraints (s, 1 + m) of each level's points (s, d).
+
+        Each sample has noise of its own, and keeps it at every level.
+        """
+        tables, drawn = [], dict[bytes, Floats]()
+        for level, x in batches:
+            self.cost += len(x) * COSTS[level]
+            values = self.problem.levels[level](x)[:, None]
+            if self.problem.constraints is not None:
+                values = np.hstack((values, self.problem.constraints(x)))
+            noise = NOISE * self.rng.standard_normal(values.shape[::-1]).T
+            if len(batches) > 1:
+                noise = np.array([drawn.setdefault(p.tobytes(), own) for p, own in zip(x, noise, strict=True)])
+            tables.append(values + noise)
+        return tables
+
     def answer(self, x: Floats) -> None:
         self.answers.append((self.cost, np.array(x)))
 
@@ -70,18 +88,18 @@ class Trial:
 def follow(trial: Trial, optimizer: scout.Optimizer, levels: int) -> None:
     """Run SCOUT-Nd to its end on the problem's top `levels` fidelities."""
     while not optimizer.done:
-        step, batches = optimizer.step, optimizer.ask()
-        optimizer.tell(
-            [trial.values(batch.x, batch.level - levels) for batch in batches],
-            [trial.constraints(batch.x) for batch in batches],
-        )
+        step = optimizer.step
+        tables = trial.evaluate([(batch.level - levels, batch.x) for batch in optimizer.ask()])
+        optimizer.tell([table[:, 0] for table in tables], [table[:, 1:] for table in tables])
         if optimizer.step > step:
             trial.answer(optimizer.mu)
     trial.answer(optimizer.result().x)
 
 
 def _scout(trial: Trial, steps: int, levels: int) -> None:
-    options = scout.Options(steps=steps, samples=trial.problem.samples, record_path=False)
+    """Run SCOUT-Nd with the rule and the settings that `scout.minimize` takes by default."""
+    covariance = choose_covariance(scout.Options(), trial.problem.d)
+    options = scout.Options(covariance=covariance, steps=steps, record_path=False)
     bounds, costs = [trial.problem.domain], COSTS[-levels:]
     follow(trial, scout.Optimizer(trial.start, bounds, costs=costs, seed=trial.seed, options=options), levels)
 

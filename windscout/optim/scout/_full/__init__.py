@@ -1,0 +1,1 @@
+"""The full rule: a full covariance, learned from the ranks of the samples."""
