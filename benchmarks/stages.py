@@ -2,8 +2,8 @@
 
     python benchmarks/stages.py FARM [--time 60] [--seeds 5] [--cable MWH_PER_M]
 
-With `--cable` the objective is the energy less the cost of the turbines' spanning tree. Gains are in percent of the
-start's objective, on the whole rose. The runs take turns, so that both meet the same machine.
+With `--cable` the objective is the energy less the cost of the turbines' spanning tree. Gains are in percent
+of the start's objective, on the whole rose. The runs take turns, so that both meet the same machine.
 """
 
 import argparse

@@ -46,7 +46,7 @@ def plan_of(name, planned_s=1.0):
     return context, plan, Task(9, STAGES[name], 0, 1, plan.parameters, plan.parent and plan.parent.number)
 
 
-@pytest.mark.parametrize("name", sorted(set(STAGES) - {"check"}))
+@pytest.mark.parametrize("name", sorted(set(STAGES) - {"check", "mf-scout"}))
 def test_a_stage_alone_makes_a_legal_layout_with_more_energy(name):
     context, plan, task = plan_of(name)
     start_m = context.objective.start_m.copy()

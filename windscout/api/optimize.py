@@ -198,7 +198,7 @@ def _describe_run(
     if settings.evaluations and not is_stopped:
         evaluations = settings.evaluations
         replays = replays or not settings.earlier.seconds  # any method repeats an unbroken run
-    replays = replays and evaluations > 0
+    replays = replays and evaluations > 0 and not settings.earlier.has_old_schedule
     flags = ["--method", method.name, "--seed", str(settings.seed)]
     if replays or settings.evaluations:
         flags += ["--evaluations", str(evaluations)]

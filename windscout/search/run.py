@@ -13,6 +13,7 @@ from windscout.search.method_runs import MethodRun, MethodState, Setup, SlsqpRun
 from windscout.search.methods import SLSQP, Method
 from windscout.search.patterns.regular import Regular
 from windscout.search.population.dispatch import Workers
+from windscout.search.population.evolution import SCHEDULE, Evolution
 
 _BASELINE_SHARE = 1 / 3
 
@@ -25,6 +26,13 @@ class Snapshot:
     evaluations: float = 0.0
     baseline: Outcome | None = None
     method: MethodState | None = None  # None until the comparison with SLSQP has ended
+
+    @property
+    def has_old_schedule(self) -> bool:
+        """Whether an earlier release began this search, whose tasks a new run would not repeat."""
+        population = self.method.population if self.method else None
+        free = population.free if isinstance(population, Regular) else population
+        return isinstance(free, Evolution) and free.schedule != SCHEDULE
 
 
 def has_freedom(objective: Objective) -> bool:

@@ -69,6 +69,7 @@ class StoredTask(Stored):
     other_m: Places | None = None
     member: int = NO_PARENT
     score: float = 0.0
+    sigma_m: float | None = None
     lattice: LatticeValues | None = None
 
 

@@ -21,6 +21,7 @@ _TASK_KEYS = {
     "start_m": "xy_m",
     "start_score": "score",
     "samples": "sweeps",
+    "steps": "sweeps",
     **dict.fromkeys(("turbines", "lattices", "from_initial", "near_parent"), "size"),
 }
 

@@ -75,7 +75,7 @@ class Evolution(Population):
         member, other = self._draw_members(context, rng)
         if stage in (CHECK, POLISH):
             member = self._member_to_review(context)
-        elif stage is MF_SCOUT:
+        elif stage is MF_SCOUT and not context.objective.surrogate.is_partial:
             member = self._member_to_scout()
         task, seconds = self._plan_task(context, stage, (member, other), rng)
         for each, share in shares.items():
@@ -92,9 +92,11 @@ class Evolution(Population):
             self._note_check(found.score)
             return
         if task.stage is MF_SCOUT:
-            has_paid = found.score < self.best.score - least_difference(context) / 10
+            parent = self._parent_of(task) if context.objective.surrogate.is_partial else None
+            has_paid = found.score < (parent or self.best).score - least_difference(context) / 10
             self.scout_misses = 0 if has_paid else self.scout_misses + 1
-        is_refined = task.stage in (POLISH, MF_SCOUT)
+        is_partial = context.objective.surrogate.is_partial  # then annealing follows the whole goal too
+        is_refined = task.stage is POLISH or (task.stage is MF_SCOUT and not is_partial)
         if not is_refined:  # a refined layout would outrank all that annealing makes of it
             found = self._admit(context, task, found)
         if found.score < self.best.score:
@@ -155,7 +157,7 @@ class Evolution(Population):
         """Return a share that grows as annealing stalls, and dwindles while mf-scout finds nothing either."""
         if self.schedule < 2 or not context.ranks_by_model or self.planned < _FEWEST_PENDING:
             return 0.0
-        if least_scout_cost_s(context) > min(LONGEST_S, self.planned_s / 8):
+        if least_scout_cost_s(context) > min(LONGEST_S, self.planned_s / 6):
             return 0.0
         least, most = _SCOUT_SHARES
         return (most - (most - least) * self._promise(context)) / (1 + self.scout_misses)

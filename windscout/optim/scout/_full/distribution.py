@@ -14,7 +14,10 @@ from windscout.optim._checks import Floats
 
 _WIDEST = 1e30  # keeps every product finite, whatever the function does
 import os, json
-P = dict(cmu=1.5, c1=1.0, tr=0.0, ds=1.0, dd=1.0, neg=1.0, pop=1.0, cap=1.0) | json.loads(os.environ.get("P", "{}"))
+
+P = dict(cmu=1.5, c1=1.0, tr=0.0, ds=1.0, dd=1.0, neg=1.0, pop=1.0, cap=1.0) | json.loads(
+    os.environ.get("P", "{}")
+)
 
 
 @dataclass(frozen=True)
