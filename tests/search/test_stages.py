@@ -23,7 +23,14 @@ from windscout.search.population.tasks import Candidate, Member, Task, Turn, run
 from windscout.search.run import Snapshot
 from windscout.wakes.energy import Energy
 
-PATTERN_OF = {"grid": "grid", "regrid": "grid", "alpha-dogs": "grid", "rows": "rows", "reseat": "rows"}
+PATTERN_OF = {
+    "grid": "grid",
+    "regrid": "grid",
+    "reshape": "grid",
+    "alpha-dogs": "grid",
+    "rows": "rows",
+    "reseat": "rows",
+}
 FOUNDERS = {"anneal", "lattice", "infill", "grid", "rows"}
 
 
