@@ -69,8 +69,8 @@ class TwoLevelGradient:
         context, k, n = self._context, *xy_m.shape[:2]
         losses_mwh = np.empty((k, n * self._slots // WIDTH, WIDTH), np.float32)
         local_m = self._objective.rules.with_neighbors(xy_m) - self._objective.origin_m
-        tabulate_losses(context.table, context.site, local_m, losses_mwh)
-        return losses_mwh.reshape(k, n, self._slots)  # type: ignore[return-value]
+        tabulate_losses(context.energy_table, context.site, local_m, losses_mwh)
+        return losses_mwh.reshape(k, n, self._slots)
 
     def _model_losses_mwh(self, xy_m: Floats) -> Floats:
         """Return the energies (k, n, slots), negated: only their changes count."""
