@@ -38,6 +38,14 @@ def test_a_mean_has_less_noise_and_costs_all_its_samples():
     assert trial.cost == 4000 * 25
 
 
+def test_a_sample_keeps_its_own_noise_at_both_levels():
+    x = np.random.default_rng(0).normal(size=(400, 2))
+    low, high = (table[:, 0] for table in Trial(SPHERE, 0).evaluate([(0, x), (1, x[-50:])]))
+    noise = low - 1.1 * (x**2).sum(axis=1)
+    assert noise.std() == pytest.approx(0.01, rel=0.15)
+    assert high - (x[-50:] ** 2).sum(axis=1) == pytest.approx(noise[-50:])
+
+
 @pytest.mark.parametrize("solver", ["scout", "mf-scout", "snowpac", "slsqp", "cobyla"])
 def test_each_solver_finds_the_constrained_minimum_within_the_budget(solver):
     trace = solve(solver, CONSTRAINED, 0, steps=200)

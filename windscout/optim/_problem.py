@@ -93,7 +93,9 @@ def _rows(name: str, value: Any, x: Floats) -> Floats:
     return np.atleast_2d(array).T
 
 
-def read_levels(fun: Any, args: Any, constraints: Any, d: int, pass_seed: Any, jac: Any, *, may_return: bool = False) -> list[Level]:
+def read_levels(
+    fun: Any, args: Any, constraints: Any, d: int, pass_seed: Any, jac: Any, *, may_return: bool = False
+) -> list[Level]:
     """Return the problem at each fidelity. `fun`, and a constraint's function, may list one per level."""
     takes_seed = checked("pass_seed", pass_seed, bool)
     if hasattr(fun, "fun") and getattr(jac, "__self__", None) == fun:

@@ -236,7 +236,7 @@ import torch
 def state():
     return torch.get_rng_state().tolist(), np.random.get_state()[1:3][0].tolist(), torch.get_num_threads()
 before = state()
-scout.minimize(lambda x: x @ x, [1, 2], steps=3)
+scout.minimize(lambda x: x @ x, [1, 2], steps=3, covariance="diagonal")
 assert state() == before and "torch._dynamo" not in sys.modules
 """
     done = subprocess.run([sys.executable, "-c", script], cwd=Path(__file__).parents[3], capture_output=True)

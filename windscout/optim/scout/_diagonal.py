@@ -1,18 +1,14 @@
 """The diagonal rule: the loop of SCOUT-Nd as published, the paper's Algorithm 2."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
-from scipy.optimize import OptimizeResult
 
-from windscout.optim._checks import Floats, generator, positive_vector
+from windscout.optim._checks import Floats
 from windscout.optim._result import Point, Stop
 from windscout.optim._space import Space
 from windscout.optim.scout._adam import Adam
-from windscout.optim.scout._batches import Batch, pack, read_values
+from windscout.optim.scout._batches import Batch, pack
 from windscout.optim.scout._gradient import Term, cheapest_counts, draw_variance, gradient, score_weights
 from windscout.optim.scout._options import Options, sample_counts
 from windscout.optim.scout._penalties import Penalties

@@ -16,9 +16,9 @@ from windscout.optim._evaluate import Evaluator, Map, worker_map
 from windscout.optim._problem import read_levels
 from windscout.optim._result import Stop, finish
 from windscout.optim._scale import probe_scale
-from windscout.optim.scout._confirm import confirm
 from windscout.optim._space import Space, read_space
 from windscout.optim.scout._batches import Batch, read_values
+from windscout.optim.scout._confirm import confirm
 from windscout.optim.scout._optimizer import start_search
 from windscout.optim.scout._options import Options, choose_covariance, implied_options, sample_counts
 from windscout.optim.scout._record import Record

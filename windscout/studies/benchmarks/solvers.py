@@ -70,7 +70,9 @@ class Trial:
                 values = np.hstack((values, self.problem.constraints(x)))
             noise = NOISE * self.rng.standard_normal(values.shape[::-1]).T
             if len(batches) > 1:
-                noise = np.array([drawn.setdefault(p.tobytes(), own) for p, own in zip(x, noise, strict=True)])
+                noise = np.array(
+                    [drawn.setdefault(p.tobytes(), own) for p, own in zip(x, noise, strict=True)]
+                )
             tables.append(values + noise)
         return tables
 

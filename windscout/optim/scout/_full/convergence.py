@@ -5,16 +5,15 @@ import math
 import numpy as np
 
 from windscout.optim._checks import Floats
-from windscout.optim.scout._full.distribution import P
 
 _ROUNDING = 1e-12  # of a merit's size
 _FLAT_STEPS = 8
-_HOPELESS = P.get("hope", 100)  # spreads above the best of the earlier descents
+_HOPELESS = 100  # spreads above the best of the earlier descents
 
 
 class Convergence:
     def __init__(self, d: int, samples: int) -> None:
-        self.window = math.ceil(15 + P.get("win", 40) * d / samples)  # steps
+        self.window = math.ceil(15 + 40 * d / samples)  # steps
         self._centres: list[float] = []
         self._spreads: list[float] = []
         self._flat_steps = 0

@@ -13,8 +13,9 @@ import numpy as np
 from windscout.optim._checks import Floats
 
 _WIDEST = 1e30  # keeps every product finite, whatever the function does
-import os, json
-P = dict(cmu=1.5, c1=1.0, tr=0.0, ds=1.0, dd=1.0, neg=1.0, pop=1.0, cap=1.0) | json.loads(os.environ.get("P", "{}"))
+_SHAPE_GAIN = 2.5  # on Hansen's rate; orthogonal samples show the shape with less noise
+_FASTEST = 1.5  # rate for the shape; an exponential update stays sound above 1
+_DAMPING = 0.8  # of the size, on Hansen's
 
 
 @dataclass(frozen=True)
@@ -53,19 +54,19 @@ def draw_orthogonal(rng: np.random.Generator, count: int, d: int) -> Floats:
 
 @lru_cache(maxsize=64)
 def rank_weights(count: int) -> Floats:
-    """Return the (count, 2) weights for mu and for the shape, best rank first. Each column sums to 0."""
+    """Return the (count, 2) weights for mu and for the shape, best rank first. They sum to 1 and to 0."""
     raw = math.log((count + 1) / 2) - np.log(np.arange(1, count + 1))
     good, bad = np.maximum(raw, 0.0), np.minimum(raw, 0.0)
     good, bad = good / good.sum(), bad / -bad.sum()
-    return np.column_stack((good - P["neg"] / count, good + bad))
+    return np.column_stack((good, good + bad))
 
 
 def advance(before: Distribution, z: Floats, weights: Floats) -> Distribution:
     """Return the next distribution from (s, d) samples and their (s, 2) weights."""
-    count, d = z.shape
+    d = z.shape[1]
     for_mu, for_shape = weights.T
     chance = for_mu @ for_mu  # the variance of each component of the step, if the ranks are random
-    effective = 1 / (chance + P["neg"] * (2 - P["neg"]) / count)
+    effective = 1 / chance
     step = for_mu @ z
 
     size_memory = (effective + 2) / (d + effective + 5)
@@ -76,8 +77,8 @@ def advance(before: Distribution, z: Floats, weights: Floats) -> Distribution:
     running = length > 1.4 + 2 / (d + 1)
     shape_path = _extend(before.shape_path, step / math.sqrt(chance) * (not running), shape_memory)
 
-    path_rate = P["c1"] * 2 / ((d + 1.3) ** 2 + effective)
-    rate = min(P["cap"], P["cmu"] * 2 * (effective - 1.75 + 1 / effective) / ((d + 2) ** 2 + effective))
+    path_rate = 2 / ((d + 1.3) ** 2 + effective)
+    rate = min(_FASTEST, _SHAPE_GAIN * 2 * (effective - 1.75 + 1 / effective) / ((d + 2) ** 2 + effective))
     squares = np.square(z).sum(axis=1)
     # A long sample is often bad for its length alone, so bad samples count by their direction.
     scaled = np.where(for_shape < 0, for_shape * d / squares, for_shape)
@@ -86,8 +87,8 @@ def advance(before: Distribution, z: Floats, weights: Floats) -> Distribution:
     values, vectors = np.linalg.eigh(change)
     stretch = np.exp(np.clip(values, -1.5, 1.5) / 2)
 
-    damping = P["ds"] * (1 + size_memory + 2 * max(0.0, math.sqrt(max(effective - 1, 0) / (d + 1)) - 1))
-    growth = size_memory / damping * (length - 1) + P["tr"] * rate * (for_mu @ squares) / d
+    damping = _DAMPING * (1 + size_memory + 2 * max(0.0, math.sqrt(max(effective - 1, 0) / (d + 1)) - 1))
+    growth = size_memory / damping * (length - 1)
     root = before.root @ (vectors * stretch) @ vectors.T * math.exp(min(growth, 1.0))
     shape_path = vectors @ (shape_path @ vectors / stretch)
     return Distribution(before.mu + before.root @ step, root, size_path, shape_path)

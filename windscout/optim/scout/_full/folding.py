@@ -8,7 +8,7 @@ import numpy as np
 from windscout.optim._checks import Floats
 from windscout.optim._space import Space
 
-_EDGE = 0.05  # of the scale or the bounds' width, whichever is less
+_EDGE = 0.002  # of the scale or the bounds' width, whichever is less
 _FAR = 1e40  # scales; a bound beyond this is never met
 
 
@@ -24,9 +24,15 @@ class Folding:
         self.width = upper - lower
         self._edge = _EDGE * np.minimum(self.width, 1.0)
         self._low, self._high = lower - self._edge, upper + self._edge  # the mirrors
-        in_low, in_high = -lower < self._edge, upper < self._edge
-        self.start = np.where(in_low, self._low + 2 * np.sqrt(self._edge * -lower), 0.0)
-        self.start = np.where(in_high, self._high - 2 * np.sqrt(self._edge * upper), self.start)
+        self.start = self.unfold(space.start)
+
+    def unfold(self, x: Floats) -> Floats:
+        """Return the y between the mirrors that folds to the point x."""
+        low, high, edge = self._low, self._high, self._edge
+        y = ((x - self._space.start) / self._space.scale)[self._free]
+        above, below = np.maximum(y - low - edge, 0.0), np.maximum(high - edge - y, 0.0)
+        y = np.where(above < edge, low + 2 * np.sqrt(edge * above), y)
+        return np.where(below < edge, high - 2 * np.sqrt(edge * below), y)
 
     def fold(self, y: Floats) -> Floats:
         """Return the points x within the bounds, (s, all variables), of (s, d) points y."""

@@ -8,11 +8,10 @@ import math
 import numpy as np
 
 from windscout.optim._checks import Floats
-from windscout.optim.scout._full.distribution import P
 
 _MARGIN = 0.5  # mu aims this many spreads inside a constraint; under noise a spread is at least the noise
-_STIFFNESS = P.get("st", 1.0)
-_RATE = P.get("lr", 0.3)
+_STIFFEST = 5.0
+_RATE = 0.6  # of the multipliers
 _STRONGEST = 1e3  # a multiplier's greatest pull, over that of the objective
 _FARTHEST = 1e20  # in spreads
 
@@ -40,10 +39,11 @@ class Lagrangian:
         known = np.where(np.isnan(self._spreads), np.where(centres == 0, 1.0, np.abs(centres)), self._spreads)
         blended = np.where(np.isnan(self._spreads), spreads[1:], np.sqrt(known) * np.sqrt(spreads[1:]))
         self._spreads = np.where(spreads[1:] > 0, blended, known)
-        unit = float(measure_spread(values[:, 0] + constraints @ self.multipliers))
-        self._unit = _STIFFNESS * unit / math.sqrt(self._d) or self._unit
+        unit = float(measure_spread(values[:, 0] + constraints @ self.multipliers)) / math.sqrt(self._d)
+        # A stiff penalty makes a narrow valley, and few samples learn its shape slowly.
+        self._unit = min(0.55 * math.sqrt(len(values)), _STIFFEST) * unit or self._unit
         excess = np.clip(centres / self._spreads + _MARGIN, -2.0, 2.0)
-        pulls = self.multipliers * self._spreads + _RATE * self._unit * excess
+        pulls = self.multipliers * self._spreads + _RATE * unit * excess
         self.multipliers = np.clip(pulls, 0.0, _STRONGEST * spreads[0]) / self._spreads
 
     def merits(self, values: Floats) -> Floats:

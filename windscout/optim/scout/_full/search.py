@@ -10,7 +10,7 @@ from windscout.optim._result import Point, Stop
 from windscout.optim._space import Space
 from windscout.optim.scout._batches import Batch
 from windscout.optim.scout._full.convergence import Convergence
-from windscout.optim.scout._full.distribution import P, Distribution, advance, draw_orthogonal
+from windscout.optim.scout._full.distribution import Distribution, advance, draw_orthogonal
 from windscout.optim.scout._full.folding import Folding
 from windscout.optim.scout._full.lagrangian import Lagrangian, calibrate
 from windscout.optim.scout._full.levels import Shares, weigh
@@ -19,7 +19,8 @@ from windscout.optim.scout._record import Record
 from windscout.optim.scout._search import PATIENCE, Search
 
 _WIDENING = 1.25  # of sigma, in a step whose samples all tie or all fail
-_FEWEST_STEPS = 30  # a restart takes no more samples than leave it this many steps
+_STEPS_PER_VARIABLE = 8  # about what a descent needs; a restart takes no more samples than leave it these
+_STILL_WIDE = 0.2  # of the first sigma
 _NARROWEST = 1e-100  # a sigma that ends a descent even if `eps_sigma` is 0
 
 
@@ -30,7 +31,7 @@ class FullSearch(Search):
         self._top, d = len(record.costs) - 1, max(self._folding.d, 1)
         self._samples = sample_counts(options, len(record.costs), d)[0]
         if options.samples is None and options.maxfev is not None:
-            self._samples = int(P["pop"] * (4 + int(3 * math.log(d))))
+            self._samples = 4 + int(3 * math.log(d))
         self._fewest_samples = self._samples
         self._widest = np.maximum(self._folding.width / 3, options.sigma)
         self._best_end: Point | None = None  # of the finished descents
@@ -88,9 +89,9 @@ class FullSearch(Search):
         if self.stop is Stop.UNFINISHED and self.step >= self._options.steps:
             self.stop = Stop.STEPS
 
-    def _begin(self, y: Floats) -> None:
+    def _begin(self, y: Floats, narrowing: float = 1.0) -> None:
         """Begin a descent."""
-        self._move_to(Distribution.first(y, self._options.sigma))
+        self._move_to(Distribution.first(y, narrowing * self._options.sigma))
         self._last_sound: Distribution | None = None
         self._lagrangian: Lagrangian | None = None
         self._convergence = Convergence(self._folding.d, self._samples)
@@ -117,7 +118,7 @@ class FullSearch(Search):
         self._convergence.add(merits[self._top][sound])
 
         before, weights = self._distribution, weigh([merits[level] for level in sorted(self._counts)])
-        tied = np.abs(weights[:, 0]).max() < 1e-12
+        tied = np.abs(weights[:, 1]).max() < 1e-12
         after = before.widen(_WIDENING) if tied else advance(before, self._z, weights)
         self._last_sound, self._blank_steps = before, 0
         self._move_to(after.limit(self._widest))
@@ -137,13 +138,21 @@ class FullSearch(Search):
         self._best_end = end if best is None else min(best, end, key=self.record.standing)
         self._recent.clear()
         if self._options.maxfev is not None:
-            affordable = int(self.record.left / _FEWEST_STEPS)
-            self._samples = max(min(2 * self._samples, affordable), self._fewest_samples)
-            self._begin(self._folding.draw_start(self._rng))
+            self._restart()
         elif self.record.is_feasible(end) or best is not None:
             self.stop = Stop.COLLAPSED
         else:
             self._begin(self._distribution.mu)  # one more try at the constraints
+
+    def _restart(self) -> None:
+        now, best = self._distribution, self._best_sample
+        if best is not None and now.sigma.max() > _STILL_WIDE * self._options.sigma:
+            # From afar a rugged function looks like noise, and more samples would see no more of it.
+            self._begin(self._folding.unfold(best.x), _STILL_WIDE / 3)
+            return
+        affordable = int(self.record.left / (_STEPS_PER_VARIABLE * (self._folding.d + 4)))
+        self._samples = max(min(2 * self._samples, affordable), self._fewest_samples)
+        self._begin(self._folding.draw_start(self._rng))
 
     def _current_end(self) -> Point:
         """Return mu, or under constraints the latest of the recent mu that break them least."""
