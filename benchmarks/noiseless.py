@@ -1,7 +1,7 @@
 """SCOUT-Nd beside CMA-ES with restarts, on the 24 noiseless BBOB functions.
 
     pip install cma coco-experiment
-    python benchmarks/noiseless.py [--instances 1-5] [--solvers scout cma]
+    python benchmarks/noiseless.py [--instances 1-3] [--solvers scout cma]
 
 Each run has 1,000 d evaluations, the bounds ±5 and a uniform start in ±4. A target is a gap to the minimum,
 26 of them from 100 to 0.001. It is reached if the solver's answer lies within it.
@@ -61,7 +61,7 @@ def count_targets(solver: str, function: int, d: int, instance: int) -> int:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--instances", default="1-5", help="first-last")
+    parser.add_argument("--instances", default="1-3", help="first-last")
     parser.add_argument("--solvers", nargs="+", choices=SOLVERS, default=list(SOLVERS))
     given = parser.parse_args()
     first, last = map(int, given.instances.split("-"))
