@@ -47,6 +47,16 @@ def test_restarts_take_more_samples_and_the_answer_is_the_best_of_them():
     assert (np.diff(history["cost"]) > 0).all()
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_the_noise_of_a_shared_seed_does_not_choose_among_the_restarts(seed):
+    def noisy(x, seed):
+        return np.minimum(sphere(x, 3), 1 + sphere(x, -3)) + np.random.default_rng(seed).normal(0, 100)
+
+    given = {"bounds": [(-5, 5)], "pass_seed": True, "vectorized": True, "seed": seed}
+    result = scout.minimize(noisy, [2.0], maxfev=2000, **given)
+    assert result.x == pytest.approx(3, abs=1e-3) and result.nfev <= 2000
+
+
 @pytest.mark.parametrize("covariance", ["full", "diagonal"])
 @pytest.mark.parametrize("maxfev", [1, 2, 7, 45, 3e2])
 @pytest.mark.parametrize("costs", [[2], [0.5, 2]])

@@ -12,6 +12,16 @@ from windscout.optim.scout._batches import Batch
 from windscout.optim.scout._record import REPEATS, Record
 
 
+def compare_under_one_seed(points: list[Point], seed: int, evaluate: Evaluator, record: Record) -> Point:
+    """Return the best of points whose values came from different seeds, and so hold different noise."""
+    values = record.count(
+        evaluate(len(record.evaluations) - 1, np.array([point.x for point in points]), seed)
+    )
+    return min(
+        (point._replace(fun=row[0]) for point, row in zip(points, values, strict=True)), key=record.standing
+    )
+
+
 def confirm(
     answer: Point, challenger: Point | None, last: Batch, evaluate: Evaluator, record: Record
 ) -> Point:

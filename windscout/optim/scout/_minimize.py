@@ -18,7 +18,7 @@ from windscout.optim._result import Stop, finish
 from windscout.optim._scale import probe_scale
 from windscout.optim._space import Space, read_space
 from windscout.optim.scout._batches import Batch, read_values
-from windscout.optim.scout._confirm import confirm
+from windscout.optim.scout._confirm import compare_under_one_seed, confirm
 from windscout.optim.scout._optimizer import start_search
 from windscout.optim.scout._options import Options, choose_covariance, implied_options, sample_counts
 from windscout.optim.scout._record import Record
@@ -91,7 +91,7 @@ def minimize(
     report, space, rng = Callback(callback), read_space(x0, bounds, scale), generator(seed)
     sample_counts(options, len(levels), space.start.size)  # refuses a wrong number before any evaluation
     options = replace(options, covariance=choose_covariance(options, int(space.free.sum())))
-    record = Record(costs, options, confirms=True)
+    record = Record(costs, options, confirms=True, shares_seed=bool(pass_seed))
     with worker_map(workers, levels) as mapper:
         evaluate = Evaluator(levels, mapper, vectorized=vectorized)
         if scale is None and options.normalize:
@@ -130,7 +130,10 @@ def _run(search: Search, evaluate: Evaluator, report: Callback, seed: int) -> Op
             fun = float(record.history["objective"][-1])
             if report.asks_to_stop(x=search.mu.copy(), fun=fun, sigma=search.sigma, nit=search.step):
                 break
-    point = confirm(search.answer(), search.challenger(), last, evaluate, record)
+    answer, finalists = search.answer(), search.finalists()
+    if record.shares_seed and 1 < len(finalists) <= record.left - 1:
+        answer = compare_under_one_seed(finalists, last.seed, evaluate, record)
+    point = confirm(answer, search.challenger(), last, evaluate, record)
     return record.result(point, search.sigma, search.stop)
 
 

@@ -18,8 +18,12 @@ _RELATIVE_TOLERANCE = 1e-4
 
 
 class Record:
-    def __init__(self, costs: Floats, options: Options, *, confirms: bool = False) -> None:
+    def __init__(
+        self, costs: Floats, options: Options, *, confirms: bool = False, shares_seed: bool = False
+    ) -> None:
         self.costs, self._options, self._confirms = costs, options, confirms
+        self.shares_seed = shares_seed  # then only values of one seed can be compared
+        self.ends: list[Point] = []  # of the finished descents
         self.relative_costs = costs / costs[-1]
         self.evaluations = np.zeros(len(costs), dtype=np.int64)
         self.failures = 0
@@ -37,7 +41,8 @@ class Record:
         """Return the evaluations that the steps must leave for confirming the answer."""
         if not self._confirms:
             return 0
-        return min(REPEATS + 2 if m else 4, 2 + (self._options.maxfev or np.inf) / 50)
+        finalists = len(self.ends) + 2 if self.shares_seed else 0
+        return finalists + min(REPEATS + 2 if m else 4, 2 + (self._options.maxfev or np.inf) / 50)
 
     def take(self, level: int, table: Floats) -> None:
         """Count a step's (s, 1 + m) values. In place, cap huge ones and fill failed rows with NaN."""

@@ -46,6 +46,10 @@ class Search(ABC):
     def answer(self) -> Point:
         return self.record.answer(self.mu)
 
+    def finalists(self) -> list[Point]:
+        """Return the ends of the descents, of which the answer is one."""
+        return []
+
     def challenger(self) -> Point | None:
         """Return a sample that may be better than the answer, unless its value was luck."""
         return None

@@ -57,6 +57,9 @@ class FullSearch(Search):
             return self._current_end()
         return min(self._best_end, self._current_end(), key=self.record.standing)
 
+    def finalists(self) -> list[Point]:
+        return [*self.record.ends, self._current_end()] if self._recent else self.record.ends
+
     def challenger(self) -> Point | None:
         """Return the best sample, unless the run was cut short at a feasible mu, which is then the answer."""
         cut_short = self.stop in (Stop.STEPS, Stop.UNFINISHED) and self._options.maxfev is None
@@ -136,6 +139,7 @@ class FullSearch(Search):
         else:
             return
         self._best_end = end if best is None else min(best, end, key=self.record.standing)
+        self.record.ends.append(end)
         self._recent.clear()
         if self._options.maxfev is not None:
             self._restart()
@@ -177,7 +181,7 @@ class FullSearch(Search):
         if self._last_sound is not None:
             self._move_to(self._last_sound)
         elif self._best_sample is not None and self._best_end is not None:
-            self._begin(self._folding.start)  # a restart fell where the function fails
+            self._begin(self._folding.unfold(self._best_sample.x))  # a restart fell where the function fails
         else:
             self._distribution = self._distribution.widen(_WIDENING).limit(self._widest)
         if self._blank_steps >= PATIENCE:
