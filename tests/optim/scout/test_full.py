@@ -150,6 +150,14 @@ def test_a_bad_argument_is_refused_with_its_cause(bad, message):
         scout.minimize(sphere, [1, 2], **bad)
 
 
+def test_a_small_island_among_failures_is_searched():
+    def island(x):
+        return np.where(sphere(x, 1) > 2, np.nan, sphere(x, 1.5))
+
+    result = scout.minimize(island, [1, 1], bounds=[(-50, 50)], maxfev=1500, vectorized=True)
+    assert result.success and result.x == pytest.approx(1.5, abs=1e-6)
+
+
 def test_variables_that_are_all_fixed_are_the_answer():
     result = scout.minimize(sphere, [1, 2], bounds=[(1, 1), (2, 2)])
     assert result.success and result.fun == 5

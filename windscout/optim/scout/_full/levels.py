@@ -46,7 +46,7 @@ class Shares:
 
     def observe(self, level: int, low: Floats, top: Floats) -> None:
         """Update a level's rank correlation with the top level, from merits of the same samples."""
-        ranks = np.arange(len(top)) - (len(top) - 1) / 2
+        ranks = np.arange(len(top), dtype=np.float64) - (len(top) - 1) / 2
         low, top = _assign(ranks[:, None], low)[:, 0], _assign(ranks[:, None], top)[:, 0]
         if not top.any():
             return

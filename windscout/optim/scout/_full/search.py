@@ -36,6 +36,7 @@ class FullSearch(Search):
         self._widest = np.maximum(self._folding.width / 3, options.sigma)
         self._best_end: Point | None = None  # of the finished descents
         self._best_sample: Point | None = None
+        self._lagrangian: Lagrangian | None = None  # made once a descent's first values are in
         self._z = np.empty((0, d))
         self._counts: dict[int, int] = {}  # of the step under way, per level in use
         self._begin(self._folding.start)
@@ -96,7 +97,7 @@ class FullSearch(Search):
         """Begin a descent."""
         self._move_to(Distribution.first(y, narrowing * self._options.sigma))
         self._last_sound: Distribution | None = None
-        self._lagrangian: Lagrangian | None = None
+        self._lagrangian = None
         self._convergence = Convergence(self._folding.d, self._samples)
         self._recent: deque[Point] = deque(maxlen=self._convergence.window)
         self._blank_steps = 0
@@ -176,12 +177,13 @@ class FullSearch(Search):
             self._best_sample = Point(x[i].copy(), values[i, 0], values[i, 1:].copy())
 
     def _retreat(self) -> None:
-        """After no sample gave a value, go back to where one did, or sample wider if none ever has."""
+        """After no sample gave a value, sample closer to where one did, or wider if none ever has."""
         self._blank_steps += 1
         if self._last_sound is not None:
-            self._move_to(self._last_sound)
-        elif self._best_sample is not None and self._best_end is not None:
-            self._begin(self._folding.unfold(self._best_sample.x))  # a restart fell where the function fails
+            self._move_to(self._last_sound.widen(_WIDENING**-self._blank_steps))
+        elif self._best_sample is not None:
+            y = self._folding.unfold(self._best_sample.x)
+            self._move_to(Distribution.first(y, self._distribution.sigma.max() / 2))
         else:
             self._distribution = self._distribution.widen(_WIDENING).limit(self._widest)
         if self._blank_steps >= PATIENCE:
