@@ -1,10 +1,8 @@
 """The three ways in which a method runs: SLSQP, SCOUT-Nd's descents, and a population's tasks."""
 
 import math
-from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from itertools import pairwise
 from typing import Any, Protocol
 
 import numpy as np
@@ -75,7 +73,7 @@ class SlsqpRun:
         else:
             conditions = self._conditions or conditions_for(objective, budget.limit, budget.timed) or 12
             Slsqp(self._best, conditions, options).run()
-        return _with_stages(self._best.outcome())
+        return self._best.outcome().with_stages_of_history()
 
     def state(self) -> MethodState:
         return MethodState(self._best.outcome())
@@ -92,7 +90,7 @@ class ScoutRun:
 
     def advance(self) -> Outcome:
         self._search.run(self._unfinished)
-        return _with_stages(self._best.outcome())
+        return self._best.outcome().with_stages_of_history()
 
     def state(self) -> MethodState:
         return MethodState(self._best.outcome(), descent=self._search.remainder())
@@ -146,20 +144,6 @@ def _incumbent(setup: Setup) -> Incumbent:
         best.offer(setup.earlier.outcome.xy_m)
         best.history = list(setup.earlier.outcome.history)
     return best
-
-
-def _with_stages(outcome: Outcome) -> Outcome:
-    """Add what each stage of a local method gained and spent, by the rows of its history."""
-    gains, work = defaultdict[str, float](float), defaultdict[str, float](float)
-    for before, row in pairwise(outcome.history):
-        gains[row["stage"]] += row["best_gain_percent"] - before["best_gain_percent"]
-        work[row["stage"]] += row["evaluations"] - before["evaluations"]
-    total = sum(work.values()) or 1
-    stages = [
-        {"name": name, "gain_percent": gains[name], "share_percent": 100 * work[name] / total}
-        for name in work
-    ]
-    return replace(outcome, stages=stages)
 
 
 def _match_names(context: SearchContext, xy_m: Floats) -> Floats:

@@ -78,6 +78,7 @@ class SimulatedSearch:
         if self._simulator.recall(best.xy_m) is None:
             best = Outcome(self.objective.start_m)
         best = replace(best, seconds=budget.seconds, evaluations=budget.evaluations, history=self._history)
+        best = best.with_stages_of_history()
         return replace(
             last, best=best, baseline=None, seconds=best.seconds, evaluations=round(best.evaluations)
         )

@@ -14,7 +14,8 @@ from windscout.farm.farm import Farm
 from windscout.legality.rules import Rules
 from windscout.optim import scout
 
-_OPTIMIZER = tuple(f.name for f in fields(scout.Options))
+_NOT_FOR_LAYOUTS = ("covariance", "maxfev")  # the methods are the paper's, and the run has its own budget
+_OPTIMIZER = tuple(f.name for f in fields(scout.Options) if f.name not in _NOT_FOR_LAYOUTS)
 SCOUT_OPTIONS = ("paper", "ks_rho", "conditions", *_OPTIMIZER)
 SLSQP_OPTIONS = ("paper", "ks_rho", "ftol", "maxiter", "eps", "latin_starts")
 _KS_RHO = 30.0  # per spacing

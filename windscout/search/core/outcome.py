@@ -1,6 +1,8 @@
 """What a search found."""
 
-from dataclasses import dataclass, field
+from collections import defaultdict
+from dataclasses import dataclass, field, replace
+from itertools import pairwise
 from typing import Any
 
 from windscout.farm.arrays import Floats
@@ -16,6 +18,19 @@ class Outcome:
     history: list[dict[str, Any]] = field(default_factory=list)  # gains are the search's own, over the start
     lattice: list[float] | None = None  # that a regular layout follows
     stages: list[dict[str, Any]] = field(default_factory=list)  # what each added, as in result.json
+
+    def with_stages_of_history(self) -> "Outcome":
+        """Add what each stage gained and spent, where the stages ran one after another."""
+        gains, work = defaultdict[str, float](float), defaultdict[str, float](float)
+        for before, row in pairwise(self.history):
+            gains[row["stage"]] += row["best_gain_percent"] - before["best_gain_percent"]
+            work[row["stage"]] += row["evaluations"] - before["evaluations"]
+        total = sum(work.values()) or 1
+        stages = [
+            {"name": name, "gain_percent": gains[name], "share_percent": 100 * work[name] / total}
+            for name in work
+        ]
+        return replace(self, stages=stages)
 
 
 @dataclass(frozen=True, eq=False)
