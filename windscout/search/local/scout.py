@@ -6,10 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from windscout.farm.arrays import Floats
+from windscout.farm.arrays import Floats, Ints
+from windscout.farm.climate.wind import Conditions
 from windscout.legality.constraints import ks_spacing, mean_positive_boundary
 from windscout.optim import scout
-from windscout.search.core.fidelity import LowFidelity
+from windscout.search.core.axes import AxisSampler
+from windscout.search.core.fidelity import LowFidelity, plan_samples
 from windscout.search.core.incumbent import Incumbent
 from windscout.search.core.objective import Objective
 from windscout.search.core.options import Options
@@ -23,6 +25,8 @@ _STEPS_PER_TURBINE = 60  # more add less than another start does
 _RATE = 0.25  # Adam's step, in widths
 _CONDITIONS = 48
 _SAMPLES = 32
+_SLOW_SAMPLES = 4  # where FLORIS itself is the engine
+_PROBE_PAIRS = 16  # on which the levels' correlation is measured
 _TUNED: dict[str, Any] = {
     "momentum": (0.8, 0.99),
     "penalty": 0.5,
@@ -48,18 +52,27 @@ class Descent:
     resumed: bool = False  # then its steps and width hold, whatever the options say
 
 
+def work_per_step(movable: int) -> int:
+    """Return what the samples of a step of MF-SCOUT-Nd may cost, in runs of the high level."""
+    return min(max(2 * movable, _SAMPLES // 2), _SAMPLES)
+
+
 class ScoutSearch:
     """Runs descents, and offers what they find to an incumbent."""
 
     def __init__(self, best: Incumbent, multi_fidelity: bool, options: Options, seed: int) -> None:
         self._best, self._objective, self._options = best, best.objective, options
-        self._low = LowFidelity(best.objective, fitted=not options.paper) if multi_fidelity else None
+        self._low = LowFidelity(best.objective, options.paper) if multi_fidelity else None
         self._rng = np.random.default_rng(seed)
-        slow = best.objective.energy.engine.name == "floris"
-        everything = len(best.objective.sampler.conditions)
-        self._conditions = options.conditions or (everything if options.paper else _CONDITIONS)
-        top = _SAMPLES // 8 if slow else _SAMPLES
-        self._samples = (2 * _SAMPLES, top) if multi_fidelity else (top,)
+        self._slow = best.objective.energy.engine.name == "floris"
+        self._axes = AxisSampler(best.objective.sampler) if multi_fidelity and not options.paper else None
+        if options.paper:
+            conditions = len(best.objective.sampler.conditions)
+        else:
+            conditions = min(_CONDITIONS // 2, len(self._axes)) if self._axes else _CONDITIONS
+        self._conditions = options.conditions or conditions
+        self._samples: tuple[int, ...] = (_SLOW_SAMPLES if self._slow else _SAMPLES,)
+        self._levels = 2 if multi_fidelity else 1  # of the descent under way
         self.last: Any = None  # the optimizer's result for the latest descent
         self._under_way: tuple[Descent, scout.Optimizer] | None = None
 
@@ -98,18 +111,22 @@ class ScoutSearch:
     def descend(self, descent: Descent) -> float:
         """Run one descent, and return how much of the budget a step took."""
         objective, best = self._objective, self._best
+        if self._low and not self._options.paper and "samples" not in self._options.optimizer:
+            self._samples = self._plan_samples(self._low, descent)
+            self._levels = len(self._samples)
+        settings = self._settings(descent)
         optimizer = scout.Optimizer(
             objective.variables(descent.from_m),
             None if self._options.paper else objective.bounds,
-            costs=(self._low.cost, 1.0) if self._low else (1.0,),
+            costs=(self._low.cost, 1.0) if self._low and self._levels == 2 else (1.0,),
             scale=objective.side_m,
             seed=self._rng,
-            options=self._settings(descent),
+            options=settings,
         )
         before, self._under_way = best.budget.spent, (descent, optimizer)
         rows: list[dict[str, Any]] = []
         while not (optimizer.done or best.budget.is_over):
-            self._ask_and_tell(optimizer)
+            self._ask_and_tell(optimizer, settings)
             if best.is_due and not self._options.paper:
                 best.offer(objective.layouts(optimizer.mu[None])[0])
             if optimizer.step > len(rows):
@@ -125,6 +142,22 @@ class ScoutSearch:
             best.offer(objective.layouts(self.last.x[None])[0])
             best.log(stage=descent.stage)
         return max(per_step, 1e-9)
+
+    def _plan_samples(self, low: LowFidelity, descent: Descent) -> tuple[int, ...]:
+        """Measure both levels on mirrored pairs at the descent's middle width, and share out a step."""
+        objective = self._objective
+        pairs = _PROBE_PAIRS // 2 if self._slow else _PROBE_PAIRS
+        sigma_m = np.sqrt(descent.sigma * descent.sigma_end) * objective.mean_spacing_m
+        moves_m = sigma_m * self._rng.standard_normal((pairs, len(objective.bounds)))
+        x = objective.variables(descent.from_m) + np.stack([moves_m, -moves_m], axis=1).reshape(2 * pairs, -1)
+        xy_m, draw = objective.rules.project(objective.layouts(x)), self._draw(self._rng)
+        (cheap, low_cost), (exact, high_cost) = low.loss(xy_m, draw[1]), self._high_loss(xy_m, *draw)
+        self._best.budget.spend(low_cost + high_cost)
+        cheap, exact = _deviations(cheap, mirrored=True), _deviations(exact, mirrored=True)
+        spread = float(np.linalg.norm(cheap) * np.linalg.norm(exact))
+        correlation = float(cheap @ exact) / spread if spread > 0 else 0.0
+        work = _SLOW_SAMPLES + 1 if self._slow else work_per_step(int(objective.rules.movable.sum()))
+        return plan_samples(work, low_cost / high_cost, correlation)
 
     def _settings(self, descent: Descent) -> scout.Options:
         given = self._options.optimizer
@@ -147,22 +180,38 @@ class ScoutSearch:
             planned["sigma_end"] = sigma * descent.sigma_end / descent.sigma
         return scout.Options(**_TUNED | planned | dict(given))
 
-    def _ask_and_tell(self, optimizer: scout.Optimizer) -> None:
+    def _ask_and_tell(self, optimizer: scout.Optimizer, settings: scout.Options) -> None:
         objective, batches = self._objective, optimizer.ask()
-        draw = objective.sampler.draw(self._conditions, np.random.default_rng(batches[0].seed).random())
+        low = self._low if self._levels == 2 else None
+        which, sample = self._draw(np.random.default_rng(batches[0].seed))
         losses, constraints = [], []
         for batch in batches:
             xy_m, limits = self._constrained(objective.layouts(batch.x), float(optimizer.sigma.max()))
-            if self._low and batch.level == 0:
-                loss, cost = self._low.loss(xy_m, *draw)
+            if low and batch.level == 0:
+                loss, cost = low.loss(xy_m, sample)
             else:
-                loss, cost = objective.loss(xy_m, *draw), objective.evaluations(len(xy_m) * len(draw[1]))
+                loss, cost = self._high_loss(xy_m, which, sample)
             self._best.budget.spend(cost)
             losses.append(loss)
             constraints.append(limits)
-        if self._low:
-            losses[0] = self._low.scaled(losses[0], *self._shared(batches, losses))
+        if low and not self._options.paper and batches[0].level == 0:
+            # The high samples are low ones too, and at this weight the gradient counts them as such.
+            scale = low.scale * _low_share(settings.samples)
+            if len(batches) == 2:
+                low.learn(*(_deviations(each, settings.antithetic) for each in _shared(batches, losses)))
+            losses[0] = scale * losses[0]
         optimizer.tell(losses, constraints)
+
+    def _draw(self, rng: np.random.Generator) -> tuple[Ints, Conditions]:
+        """Draw the conditions that all samples of a step share, at both levels."""
+        if self._axes:
+            return self._axes.draw(self._conditions, rng)
+        return self._objective.sampler.draw(self._conditions, rng.random())
+
+    def _high_loss(self, xy_m: Floats, which: Ints, sample: Conditions) -> tuple[Floats, float]:
+        """Return the losses (k,) by the user's model and goal, and the evaluations that they cost."""
+        objective = self._objective
+        return objective.loss(xy_m, which, sample), objective.evaluations(len(xy_m) * len(sample))
 
     def _constrained(self, xy_m: Floats, sigma_m: float) -> tuple[Floats, Floats]:
         """Return the layouts whose energy counts, and their two constraints (k, 2)."""
@@ -175,15 +224,25 @@ class ScoutSearch:
         rho = self._options.rho(rules, side_m)
         return xy_m, np.column_stack([ks_spacing(xy_m, rules, rho, side_m), boundary])
 
-    @staticmethod
-    def _shared(batches: list[scout.Batch], losses: list[Floats]) -> tuple[Floats, Floats]:
-        """Return the losses of the points that end the low batch and start the high one."""
-        if len(batches) < 2:
-            return np.zeros(0), np.zeros(0)
-        count = len(losses[1])
-        if not np.array_equal(batches[0].x[-1], batches[1].x[-1]):  # the high batch ends in μ alone
-            count -= 1
-        return losses[0][len(losses[0]) - count :], losses[1][:count]
+
+def _shared(batches: list[scout.Batch], losses: list[Floats]) -> tuple[Floats, Floats]:
+    """Return the losses of the points that end the low batch and start the high one."""
+    count = len(losses[1])
+    if not np.array_equal(batches[0].x[-1], batches[1].x[-1]):  # the high batch ends in μ alone
+        count -= 1
+    return losses[0][len(losses[0]) - count :], losses[1][:count]
+
+
+def _deviations(losses: Floats, mirrored: bool) -> Floats:
+    """Return the part of the losses that moves μ: of mirrored pairs, only their differences do."""
+    if mirrored:
+        return losses[0::2] - losses[1::2]
+    return losses - losses.sum() / max(len(losses), 1)
+
+
+def _low_share(samples: int | tuple[int, ...] | None) -> float:
+    """Return the low level's share of the samples. Given one number, the high level takes a quarter of it."""
+    return samples[0] / sum(samples) if isinstance(samples, tuple) else 0.8
 
 
 def _describe(rows: list[dict[str, Any]], history: Any) -> None:
