@@ -54,12 +54,14 @@ class LowFidelity:
             self._step_deg = 3 * step_deg if len(directions_deg) >= 9 else 1e-6
         in_threes = self._step_deg and self._step_deg > 2.5 * step_deg
         self._first_deg = float(directions_deg[0]) + (step_deg if in_threes else 0)
-        self._covariance = self._variance = 0.0
+        self._kept = 1.0  # the share of the latest draw's conditions that merging left
+        self.forget()
 
     def loss(self, xy_m: Floats, sample: Conditions) -> tuple[Floats, float]:
         """Return the unscaled losses (k,), and the evaluations that they cost."""
         if self._step_deg:
-            sample = merged(sample, self._first_deg, self._step_deg)
+            coarse = merged(sample, self._first_deg, self._step_deg)
+            sample, self._kept = coarse, len(coarse) / len(sample)
         cost = self.cost * self._objective.evaluations(len(xy_m) * len(sample))
         return 1 - self.energy.aep_mwh(xy_m, sample) / self._objective.no_wake_mwh, cost
 
@@ -67,10 +69,23 @@ class LowFidelity:
     def scale(self) -> float:
         return float(np.clip(self._covariance / self._variance, 0, 2)) if self._variance else 1.0
 
+    @property
+    def correlation(self) -> float:
+        spread = math.sqrt(self._variance * self._high_variance)
+        return self._covariance / spread if spread else 0.0
+
+    def plan(self, work: int) -> tuple[int, ...]:
+        """Return the samples per level that suit the correlation as it now is."""
+        return plan_samples(work, self.cost * self._kept, self.correlation)
+
+    def forget(self) -> None:
+        self._covariance = self._variance = self._high_variance = 0.0
+
     def learn(self, low: Floats, high: Floats) -> None:
         """Fit the scale to what the two levels say of the same samples, as deviations from their centre."""
         self._covariance = _MEMORY * self._covariance + float(low @ high)
         self._variance = _MEMORY * self._variance + float(low @ low)
+        self._high_variance = _MEMORY * self._high_variance + float(high @ high)
 
 
 def _cost_ratio(low: Energy, high: Energy, published: bool) -> float:

@@ -1,6 +1,6 @@
 """SCOUT-Nd and MF-SCOUT-Nd on a layout, with the wind as the random variable."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import cycle
 from typing import Any
 
@@ -11,7 +11,7 @@ from windscout.farm.climate.wind import Conditions
 from windscout.legality.constraints import ks_spacing, mean_positive_boundary
 from windscout.optim import scout
 from windscout.search.core.axes import AxisSampler
-from windscout.search.core.fidelity import LowFidelity, plan_samples
+from windscout.search.core.fidelity import LowFidelity
 from windscout.search.core.incumbent import Incumbent
 from windscout.search.core.objective import Objective
 from windscout.search.core.options import Options
@@ -22,11 +22,13 @@ _FINE_SIGMA, _FINE_SIGMA_END = 0.03, 0.003
 _FINE_SHARE = 0.15  # of the budget
 _PILOT_STEPS = 20
 _STEPS_PER_TURBINE = 60  # more add less than another start does
-_RATE = 0.25  # Adam's step, in widths
+_RATE, _MULTI_FIDELITY_RATE = 0.25, 0.7  # Adam's step, in widths
 _CONDITIONS = 48
 _SAMPLES = 32
 _SLOW_SAMPLES = 4  # where FLORIS itself is the engine
-_PROBE_PAIRS = 16  # on which the levels' correlation is measured
+_LEAST_WORK, _MOST_WORK = 16, 48  # of a step of MF-SCOUT-Nd, in runs of the high level
+_PROBE_PAIRS = 16  # on which the levels' correlation is measured before a descent
+_PLAN_STEPS = 20  # after so many, the samples are shared out again
 _TUNED: dict[str, Any] = {
     "momentum": (0.8, 0.99),
     "penalty": 0.5,
@@ -52,9 +54,14 @@ class Descent:
     resumed: bool = False  # then its steps and width hold, whatever the options say
 
 
+def conditions_per_step(axes: int) -> int:
+    """Return how many conditions a step of MF-SCOUT-Nd draws. Each stands for its opposite too."""
+    return min(_CONDITIONS // 2, axes)
+
+
 def work_per_step(movable: int) -> int:
     """Return what the samples of a step of MF-SCOUT-Nd may cost, in runs of the high level."""
-    return min(max(2 * movable, _SAMPLES // 2), _SAMPLES)
+    return min(max(2 * movable, _LEAST_WORK), _MOST_WORK)
 
 
 class ScoutSearch:
@@ -69,19 +76,19 @@ class ScoutSearch:
         if options.paper:
             conditions = len(best.objective.sampler.conditions)
         else:
-            conditions = min(_CONDITIONS // 2, len(self._axes)) if self._axes else _CONDITIONS
+            conditions = conditions_per_step(len(self._axes)) if self._axes else _CONDITIONS
         self._conditions = options.conditions or conditions
-        self._samples: tuple[int, ...] = (_SLOW_SAMPLES if self._slow else _SAMPLES,)
-        self._levels = 2 if multi_fidelity else 1  # of the descent under way
+        movable = int(best.objective.rules.movable.sum())
+        self._work = _SLOW_SAMPLES + 1 if self._slow else work_per_step(movable)
         self.last: Any = None  # the optimizer's result for the latest descent
-        self._under_way: tuple[Descent, scout.Optimizer] | None = None
+        self._under_way: tuple[Descent, scout.Optimizer, scout.Options] | None = None
 
     def remainder(self) -> Descent | None:
         """Return the descent that would finish the one under way."""
         if self._under_way is None or self._under_way[1].done:
             return None
-        (descent, optimizer), objective = self._under_way, self._objective
-        steps = max(self._settings(descent).steps - optimizer.step, 1)
+        (descent, optimizer, settings), objective = self._under_way, self._objective
+        steps = max(settings.steps - optimizer.step, 1)
         sigma = max(float(optimizer.sigma.mean()) / objective.mean_spacing_m, descent.sigma_end)
         return Descent(
             descent.stage, objective.layouts(optimizer.mu[None])[0], steps, sigma, descent.sigma_end, True
@@ -109,55 +116,97 @@ class ScoutSearch:
             per_step = self.descend(Descent("fine", best.xy_m, steps, _FINE_SIGMA, _FINE_SIGMA_END))
 
     def descend(self, descent: Descent) -> float:
-        """Run one descent, and return how much of the budget a step took."""
+        """Run one descent, and return how much of the budget a step took.
+
+        The levels agree less as the samples narrow. An optimizer keeps its sample sizes, so when the high
+        level needs more, a new optimizer takes over from where the last one is.
+        """
         objective, best = self._objective, self._best
-        if self._low and not self._options.paper and "samples" not in self._options.optimizer:
-            self._samples = self._plan_samples(self._low, descent)
-            self._levels = len(self._samples)
-        settings = self._settings(descent)
-        optimizer = scout.Optimizer(
-            objective.variables(descent.from_m),
-            None if self._options.paper else objective.bounds,
-            costs=(self._low.cost, 1.0) if self._low and self._levels == 2 else (1.0,),
-            scale=objective.side_m,
+        before, steps = best.budget.spent, 0
+        x, settings = objective.variables(descent.from_m), self._settings(descent)
+        if self._low and self._plans_samples and not best.budget.is_over:
+            self._probe(self._low, x, settings.sigma * objective.side_m)
+            settings = replace(settings, samples=self._low.plan(self._work))
+        while True:
+            optimizer = self._optimizer(x, settings)
+            self._under_way = (descent, optimizer, settings)
+            samples = self._advance(optimizer, settings, descent.stage, steps)
+            steps += optimizer.step
+            if samples is None:
+                break
+            x, settings = optimizer.mu, _rest_of(settings, optimizer, objective.side_m, samples)
+        per_step = (best.budget.spent - before) / max(steps, 1)
+        if steps:
+            best.offer(objective.layouts(self.last.x[None])[0])
+            best.log(stage=descent.stage)
+        return max(per_step, 1e-9)
+
+    @property
+    def _plans_samples(self) -> bool:
+        return not self._options.paper and "samples" not in self._options.optimizer
+
+    def _low_of(self, settings: scout.Options) -> LowFidelity | None:
+        """Return the low level, unless the settings have no samples for it."""
+        alone = isinstance(settings.samples, tuple) and len(settings.samples) == 1
+        return None if alone else self._low
+
+    def _optimizer(self, x: Floats, settings: scout.Options) -> scout.Optimizer:
+        low = self._low_of(settings)
+        return scout.Optimizer(
+            x,
+            None if self._options.paper else self._objective.bounds,
+            costs=(low.cost, 1.0) if low else (1.0,),
+            scale=self._objective.side_m,
             seed=self._rng,
             options=settings,
         )
-        before, self._under_way = best.budget.spent, (descent, optimizer)
+
+    def _advance(
+        self, optimizer: scout.Optimizer, settings: scout.Options, stage: str, earlier_steps: int
+    ) -> tuple[int, ...] | None:
+        """Step until the descent ends; or until other sample sizes suit it better, and return those."""
+        objective, best = self._objective, self._best
         rows: list[dict[str, Any]] = []
+        samples = None
         while not (optimizer.done or best.budget.is_over):
+            if samples := self._better_samples(settings, optimizer.step):
+                break
             self._ask_and_tell(optimizer, settings)
             if best.is_due and not self._options.paper:
                 best.offer(objective.layouts(optimizer.mu[None])[0])
             if optimizer.step > len(rows):
-                rows.append(
-                    best.log(stage=descent.stage, step=optimizer.step, sigma_m=optimizer.sigma.mean())
-                )
-        per_step = (best.budget.spent - before) / max(optimizer.step, 1)
+                step = earlier_steps + optimizer.step
+                rows.append(best.log(stage=stage, step=step, sigma_m=optimizer.sigma.mean()))
         if rows:
             self.last = optimizer.result()
             _describe(rows, self.last.history)
             if "mu" in self.last.history:
                 _describe_path(rows, self.last.history, objective)
-            best.offer(objective.layouts(self.last.x[None])[0])
-            best.log(stage=descent.stage)
-        return max(per_step, 1e-9)
+        return samples
 
-    def _plan_samples(self, low: LowFidelity, descent: Descent) -> tuple[int, ...]:
-        """Measure both levels on mirrored pairs at the descent's middle width, and share out a step."""
+    def _better_samples(self, settings: scout.Options, step: int) -> tuple[int, ...] | None:
+        """Return sample sizes with more for the high level, if the correlation has fallen so far."""
+        low = self._low_of(settings)
+        if not (low and self._plans_samples and isinstance(settings.samples, tuple)):
+            return None
+        if settings.sigma_end is None or settings.eps_kl:  # a new optimizer would lose what these learned
+            return None
+        if not step or step % _PLAN_STEPS:
+            return None
+        samples = low.plan(self._work)
+        return samples if samples[-1] > settings.samples[-1] else None
+
+    def _probe(self, low: LowFidelity, x: Floats, sigma_m: float) -> None:
+        """Fit the levels to each other anew, on mirrored pairs about `x`."""
         objective = self._objective
-        pairs = _PROBE_PAIRS // 2 if self._slow else _PROBE_PAIRS
-        sigma_m = np.sqrt(descent.sigma * descent.sigma_end) * objective.mean_spacing_m
-        moves_m = sigma_m * self._rng.standard_normal((pairs, len(objective.bounds)))
-        x = objective.variables(descent.from_m) + np.stack([moves_m, -moves_m], axis=1).reshape(2 * pairs, -1)
-        xy_m, draw = objective.rules.project(objective.layouts(x)), self._draw(self._rng)
+        pairs = _PROBE_PAIRS // 4 if self._slow else _PROBE_PAIRS
+        moves_m = sigma_m * self._rng.standard_normal((pairs, len(x)))
+        points = x + np.stack([moves_m, -moves_m], axis=1).reshape(2 * pairs, len(x))
+        xy_m, draw = objective.rules.project(objective.layouts(points)), self._draw(self._rng)
         (cheap, low_cost), (exact, high_cost) = low.loss(xy_m, draw[1]), self._high_loss(xy_m, *draw)
         self._best.budget.spend(low_cost + high_cost)
-        cheap, exact = _deviations(cheap, mirrored=True), _deviations(exact, mirrored=True)
-        spread = float(np.linalg.norm(cheap) * np.linalg.norm(exact))
-        correlation = float(cheap @ exact) / spread if spread > 0 else 0.0
-        work = _SLOW_SAMPLES + 1 if self._slow else work_per_step(int(objective.rules.movable.sum()))
-        return plan_samples(work, low_cost / high_cost, correlation)
+        low.forget()
+        low.learn(_deviations(cheap, mirrored=True), _deviations(exact, mirrored=True))
 
     def _settings(self, descent: Descent) -> scout.Options:
         given = self._options.optimizer
@@ -172,9 +221,9 @@ class ScoutSearch:
         sigma = given.get("sigma", descent.sigma * sides)
         planned = {
             "steps": descent.steps,
-            "samples": self._samples,
+            "samples": (_SLOW_SAMPLES if self._slow else _SAMPLES,),
             "sigma": sigma,
-            "learning_rate": _RATE * sigma,
+            "learning_rate": (_MULTI_FIDELITY_RATE if self._low else _RATE) * sigma,
         }
         if "eps_sigma" not in given:  # only a learned width can collapse
             planned["sigma_end"] = sigma * descent.sigma_end / descent.sigma
@@ -182,7 +231,7 @@ class ScoutSearch:
 
     def _ask_and_tell(self, optimizer: scout.Optimizer, settings: scout.Options) -> None:
         objective, batches = self._objective, optimizer.ask()
-        low = self._low if self._levels == 2 else None
+        low = self._low_of(settings)
         which, sample = self._draw(np.random.default_rng(batches[0].seed))
         losses, constraints = [], []
         for batch in batches:
@@ -223,6 +272,17 @@ class ScoutSearch:
             xy_m, boundary = inside_m, boundary - 2 * sigma_m / side_m
         rho = self._options.rho(rules, side_m)
         return xy_m, np.column_stack([ks_spacing(xy_m, rules, rho, side_m), boundary])
+
+
+def _rest_of(
+    settings: scout.Options, optimizer: scout.Optimizer, side_m: float, samples: tuple[int, ...]
+) -> scout.Options:
+    """Return the settings that take an optimizer's remaining steps with other sample sizes."""
+    sigma = float(optimizer.sigma.mean()) / side_m
+    narrowed = sigma / settings.sigma if settings.relative_step else 1.0
+    rate = (settings.learning_rate or settings.sigma) * narrowed
+    steps = settings.steps - optimizer.step
+    return replace(settings, steps=steps, sigma=sigma, learning_rate=rate, samples=samples)
 
 
 def _shared(batches: list[scout.Batch], losses: list[Floats]) -> tuple[Floats, Floats]:

@@ -9,12 +9,16 @@ import yaml
 
 from windscout.formats.project.examples import example
 from windscout.search.core.fidelity import JENSEN_COST
+from windscout.search.local.scout import conditions_per_step, work_per_step
 
 BINS, LOW_BINS = 18, 6
 ROSE = "north.csv"
 LABELS = {"scout": "SCOUT-Nd", "mf-scout": "MF-SCOUT-Nd", "slsqp": "SLSQP"}
 LATIN_STARTS = 6
+_KINDS = {"latin": f"{LATIN_STARTS} Latin starts", "half": "tuned, half the cost"}
+_DRAWN = conditions_per_step(BINS // 2)  # by a step of tuned MF-SCOUT-Nd
 _SCORED = 104  # the most layouts that a descent scores in full: its start, its end, and one at each percent
+_PROBE = 22  # the evaluations on which MF-SCOUT-Nd first measures its levels' correlation
 _OVERRUN = 34  # the most evaluations by which SLSQP passes its budget: one batch, and the last scores
 
 
@@ -32,10 +36,10 @@ class Row:
     """One run of the ordinary search."""
 
     method: str
-    kind: str  # published, tuned or latin
+    kind: str  # published, tuned, half or latin
     options: Mapping[str, Any]  # search.options
     evaluations: int  # --evaluations
-    low_bins: int = LOW_BINS
+    work: int | None = None  # what a step's samples cost in GCH runs, where the search shares them out
 
     @property
     def name(self) -> str:
@@ -43,26 +47,34 @@ class Row:
 
     @property
     def label(self) -> str:
-        kind = f"{LATIN_STARTS} Latin starts" if self.kind == "latin" else self.kind
-        return f"{LABELS[self.method]}, {kind}"
+        return f"{LABELS[self.method]}, {_KINDS.get(self.kind, self.kind)}"
 
     @property
     def cost_per_step(self) -> float | None:
         """A step's cost by the paper's convention: samples × bins, summed over the levels."""
         if self.method == "slsqp":
             return None
+        if self.work:
+            return self.work * _DRAWN
         low, high = self._samples
-        return low * self.low_bins * JENSEN_COST + high * BINS
+        return low * LOW_BINS * JENSEN_COST + high * BINS
 
     def within(self, cost: int) -> "Row":
         """Return this row with as many steps as fit in the cost, counting every wake run."""
         if self.method == "slsqp":
             return replace(self, evaluations=cost // BINS - _OVERRUN)
-        low, high = self._samples
-        jensen = (low + high) * self.low_bins / BINS * JENSEN_COST if low else 0
-        per_step = jensen + high + 1  # the last run is at μ
-        steps = int((cost // BINS - _SCORED) / per_step)
+        spare = _SCORED + (_PROBE if self.work else 0)
+        steps = int((cost // BINS - spare) / self.evaluations_per_step)
         return replace(self, options={**self.options, "steps": steps}, evaluations=cost // BINS)
+
+    @property
+    def evaluations_per_step(self) -> float:
+        """What a step of a SCOUT method takes, counting every wake run. The last run is at μ."""
+        if self.work:
+            return (self.work + 1) * _DRAWN / BINS
+        low, high = self._samples
+        jensen = (low + high) * LOW_BINS / BINS * JENSEN_COST if low else 0
+        return jensen + high + 1
 
     @property
     def _samples(self) -> tuple[int, int]:
@@ -72,30 +84,37 @@ class Row:
 
 @dataclass(frozen=True)
 class Study:
-    """An example farm, the paper's settings and results on it, and our own sample sizes."""
+    """An example farm, the paper's settings and results on it, and our own sample size for SCOUT-Nd."""
 
     farm: str
+    turbines: int
     learning_rate: float
     samples: tuple[int, int]  # low and high fidelity; SCOUT-Nd takes the first number
     eps_sigma: float
     ftol: float
     paper: Mapping[str, Figures]
     tuned_samples: int
-    tuned_mf_samples: tuple[int, int]
 
     @property
     def rows(self) -> list[Row]:
-        """The runs, each within the paper's cost for its method. Tuned SCOUT-Nd gets MF-SCOUT-Nd's."""
+        """The runs, each within the paper's cost for its method.
+
+        Tuned SCOUT-Nd gets the paper's for MF-SCOUT-Nd. Tuned MF-SCOUT-Nd gets half of what those steps take,
+        and so does one more row of SCOUT-Nd.
+        """
         scout = {"paper": True, "learning_rate": self.learning_rate}
         scout |= {"eps_mu": 1e-5, "eps_sigma": self.eps_sigma}
         slsqp = {"paper": True, "ftol": self.ftol, "maxiter": 400, "eps": 0.01}
         tuned = {"samples": self.tuned_samples, "record_path": True}
         one, multi, local = (self.paper[method].cost for method in LABELS)
+        single = Row("scout", "tuned", tuned, 0).within(multi)
+        half = int(single.options["steps"] * single.evaluations_per_step * BINS / 2)
         return [
             Row("scout", "published", scout | {"samples": self.samples[0]}, 0).within(one),
-            Row("scout", "tuned", tuned, 0).within(multi),
+            single,
             Row("mf-scout", "published", scout | {"samples": [*self.samples]}, 0).within(multi),
-            Row("mf-scout", "tuned", tuned | {"samples": [*self.tuned_mf_samples]}, 0, BINS).within(multi),
+            Row("mf-scout", "tuned", {"record_path": True}, 0, work_per_step(self.turbines)).within(half),
+            Row("scout", "half", tuned, 0).within(half),
             Row("slsqp", "published", slsqp, 0).within(local),
             Row("slsqp", "tuned", {}, 0).within(local),
             Row("slsqp", "latin", slsqp | {"latin_starts": LATIN_STARTS}, 0).within(LATIN_STARTS * local),
@@ -105,7 +124,8 @@ class Study:
         """Return the example farm's file with a row's settings. It reads the rose from its own folder."""
         farm = yaml.safe_load(example(f"farms/{self.farm}.yaml").read_text(encoding="utf-8"))
         farm["wind"] |= {"file": ROSE, "direction_step": "given"}
-        farm["wake"]["low_fidelity"] = {"model": "jensen", "direction_step": 360 // row.low_bins}
+        if not row.work:
+            farm["wake"]["low_fidelity"] = {"model": "jensen", "direction_step": 360 // LOW_BINS}
         farm["search"] = {"method": row.method, "seed": seed, "options": dict(row.options)}
         text = yaml.safe_dump(farm, sort_keys=False, default_flow_style=None, width=110)
         text = re.sub(r"(?m)^( *- )", r"  \1", text)
@@ -118,6 +138,7 @@ class Study:
 
 EIGHT = Study(
     farm="eight",
+    turbines=8,
     learning_rate=0.05,
     samples=(32, 8),
     eps_sigma=1e-4,
@@ -128,10 +149,10 @@ EIGHT = Study(
         "slsqp": Figures(8.73, None, 188_712),
     },
     tuned_samples=16,
-    tuned_mf_samples=(16, 4),
 )
 TWENTY_FOUR = Study(
     farm="twenty-four",
+    turbines=24,
     learning_rate=0.01,
     samples=(128, 32),
     eps_sigma=5e-4,
@@ -142,5 +163,4 @@ TWENTY_FOUR = Study(
         "slsqp": Figures(0.71, None, 129_600),
     },
     tuned_samples=64,
-    tuned_mf_samples=(128, 32),
 )

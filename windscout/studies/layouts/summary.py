@@ -124,6 +124,7 @@ def _verdict(record: Record) -> str:
     elif low <= other_high and other_low <= high:
         doubt = " Their ranges over the seeds overlap."
     return (
-        f"At equal cost, tuned MF-SCOUT-Nd {outcome} the gain of tuned SCOUT-Nd: "
-        f"{_median(multi):.2f}% against {_median(single):.2f}%.{doubt}"
+        f"At half the cost, tuned MF-SCOUT-Nd {outcome} the gain of tuned SCOUT-Nd: "
+        f"{_median(multi):.2f}% against {_median(single):.2f}%.{doubt} "
+        f"At that cost SCOUT-Nd gains {_median(record['rows']['scout-half']):.2f}%."
     )
