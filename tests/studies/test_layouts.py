@@ -17,7 +17,7 @@ SHORT = replace(
     EIGHT,
     paper={
         "scout": Figures(20, 9, 9_000),
-        "mf-scout": Figures(1, 9, 5_000),
+        "mf-scout": Figures(1, 9, 8_000),
         "slsqp": Figures(1, None, 1_500),
     },
 )
@@ -41,7 +41,7 @@ def test_our_version_of_the_papers_count_gives_its_cost_for_two_fidelities():
 
 
 @pytest.mark.parametrize(
-    ("name", "gain_percent", "cost"), [("scout", 8.26, 345_600), ("mf-scout", 8.02, 127_526)]
+    ("name", "gain_percent", "cost"), [("scout", 8.26, 345_600), ("mf-scout", 8.02, 127_526 / 2)]
 )
 def test_tuned_rows_reach_the_papers_gain_within_its_cost(name, gain_percent, cost):
     run = run_row((EIGHT, next(row for row in EIGHT.rows if row.name == f"{name}-tuned"), 0))
@@ -67,6 +67,12 @@ def test_after_a_miss_the_three_names_hold_the_tuned_rows_within_the_papers_cost
         assert record["methods"][method] == record["rows"][f"{method}-tuned"]
         for kind in ("published", "tuned"):
             assert record["rows"][f"{method}-{kind}"]["ranges"]["cost"][1] <= paper.cost
+
+
+def test_the_rows_at_half_the_cost_take_no_more_than_half_of_tuned_scouts(short):
+    rows = short[1].record["rows"]
+    for name in ("mf-scout-tuned", "scout-half"):
+        assert rows[name]["ranges"]["cost"][1] <= rows["scout-tuned"]["ranges"]["cost"][0] / 2
 
 
 def test_several_seeds_give_the_median_the_range_and_a_middle_run(short):

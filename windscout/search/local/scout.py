@@ -1,5 +1,6 @@
 """SCOUT-Nd and MF-SCOUT-Nd on a layout, with the wind as the random variable."""
 
+import math
 from dataclasses import dataclass, replace
 from itertools import cycle
 from typing import Any
@@ -22,7 +23,8 @@ _FINE_SIGMA, _FINE_SIGMA_END = 0.03, 0.003
 _FINE_SHARE = 0.15  # of the budget
 _PILOT_STEPS = 20
 _STEPS_PER_TURBINE = 60  # more add less than another start does
-_RATE, _MULTI_FIDELITY_RATE = 0.25, 0.7  # Adam's step, in widths
+_RATE = 0.25  # Adam's step, in widths
+_MULTI_FIDELITY_RATE, _SHORT_STEPS = 0.7, 400  # a descent of more steps takes smaller ones
 _CONDITIONS = 48
 _SAMPLES = 32
 _SLOW_SAMPLES = 4  # where FLORIS itself is the engine
@@ -223,11 +225,17 @@ class ScoutSearch:
             "steps": descent.steps,
             "samples": (_SLOW_SAMPLES if self._slow else _SAMPLES,),
             "sigma": sigma,
-            "learning_rate": (_MULTI_FIDELITY_RATE if self._low else _RATE) * sigma,
+            "learning_rate": self._rate(given.get("steps", descent.steps)) * sigma,
         }
         if "eps_sigma" not in given:  # only a learned width can collapse
             planned["sigma_end"] = sigma * descent.sigma_end / descent.sigma
         return scout.Options(**_TUNED | planned | dict(given))
+
+    def _rate(self, steps: int) -> float:
+        """Return Adam's first step, in widths."""
+        if self._low is None:
+            return _RATE
+        return _MULTI_FIDELITY_RATE * min(1.0, math.cbrt(_SHORT_STEPS / steps))
 
     def _ask_and_tell(self, optimizer: scout.Optimizer, settings: scout.Options) -> None:
         objective, batches = self._objective, optimizer.ask()
