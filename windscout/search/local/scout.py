@@ -1,14 +1,17 @@
 """SCOUT-Nd and MF-SCOUT-Nd on a layout, with the wind as the random variable."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 from itertools import cycle
 from typing import Any
 
 import numpy as np
 
-from windscout.farm.arrays import Floats
+from windscout.farm.arrays import Floats, Ints
+from windscout.farm.climate.wind import Conditions
 from windscout.legality.constraints import ks_spacing, mean_positive_boundary
 from windscout.optim import scout
+from windscout.search.core.axes import AxisSampler
 from windscout.search.core.fidelity import LowFidelity
 from windscout.search.core.incumbent import Incumbent
 from windscout.search.core.objective import Objective
@@ -21,8 +24,13 @@ _FINE_SHARE = 0.15  # of the budget
 _PILOT_STEPS = 20
 _STEPS_PER_TURBINE = 60  # more add less than another start does
 _RATE = 0.25  # Adam's step, in widths
+_MULTI_FIDELITY_RATE, _SHORT_STEPS = 0.7, 400  # a descent of more steps takes smaller ones
 _CONDITIONS = 48
 _SAMPLES = 32
+_SLOW_SAMPLES = 4  # where FLORIS itself is the engine
+_LEAST_WORK, _MOST_WORK = 16, 48  # of a step of MF-SCOUT-Nd, in runs of the high level
+_PROBE_PAIRS = 16  # on which the levels' correlation is measured before a descent
+_PLAN_STEPS = 20  # after so many, the samples are shared out again
 _TUNED: dict[str, Any] = {
     "momentum": (0.8, 0.99),
     "penalty": 0.5,
@@ -48,27 +56,41 @@ class Descent:
     resumed: bool = False  # then its steps and width hold, whatever the options say
 
 
+def conditions_per_step(axes: int) -> int:
+    """Return how many conditions a step of MF-SCOUT-Nd draws. Each stands for its opposite too."""
+    return min(_CONDITIONS // 2, axes)
+
+
+def work_per_step(movable: int) -> int:
+    """Return what the samples of a step of MF-SCOUT-Nd may cost, in runs of the high level."""
+    return min(max(2 * movable, _LEAST_WORK), _MOST_WORK)
+
+
 class ScoutSearch:
     """Runs descents, and offers what they find to an incumbent."""
 
     def __init__(self, best: Incumbent, multi_fidelity: bool, options: Options, seed: int) -> None:
         self._best, self._objective, self._options = best, best.objective, options
-        self._low = LowFidelity(best.objective, fitted=not options.paper) if multi_fidelity else None
+        self._low = LowFidelity(best.objective, options.paper) if multi_fidelity else None
         self._rng = np.random.default_rng(seed)
-        slow = best.objective.energy.engine.name == "floris"
-        everything = len(best.objective.sampler.conditions)
-        self._conditions = options.conditions or (everything if options.paper else _CONDITIONS)
-        top = _SAMPLES // 8 if slow else _SAMPLES
-        self._samples = (2 * _SAMPLES, top) if multi_fidelity else (top,)
+        self._slow = best.objective.energy.engine.name == "floris"
+        self._axes = AxisSampler(best.objective.sampler) if multi_fidelity and not options.paper else None
+        if options.paper:
+            conditions = len(best.objective.sampler.conditions)
+        else:
+            conditions = conditions_per_step(len(self._axes)) if self._axes else _CONDITIONS
+        self._conditions = options.conditions or conditions
+        movable = int(best.objective.rules.movable.sum())
+        self._work = _SLOW_SAMPLES + 1 if self._slow else work_per_step(movable)
         self.last: Any = None  # the optimizer's result for the latest descent
-        self._under_way: tuple[Descent, scout.Optimizer] | None = None
+        self._under_way: tuple[Descent, scout.Optimizer, scout.Options] | None = None
 
     def remainder(self) -> Descent | None:
         """Return the descent that would finish the one under way."""
         if self._under_way is None or self._under_way[1].done:
             return None
-        (descent, optimizer), objective = self._under_way, self._objective
-        steps = max(self._settings(descent).steps - optimizer.step, 1)
+        (descent, optimizer, settings), objective = self._under_way, self._objective
+        steps = max(settings.steps - optimizer.step, 1)
         sigma = max(float(optimizer.sigma.mean()) / objective.mean_spacing_m, descent.sigma_end)
         return Descent(
             descent.stage, objective.layouts(optimizer.mu[None])[0], steps, sigma, descent.sigma_end, True
@@ -96,35 +118,97 @@ class ScoutSearch:
             per_step = self.descend(Descent("fine", best.xy_m, steps, _FINE_SIGMA, _FINE_SIGMA_END))
 
     def descend(self, descent: Descent) -> float:
-        """Run one descent, and return how much of the budget a step took."""
+        """Run one descent, and return how much of the budget a step took.
+
+        The levels agree less as the samples narrow. An optimizer keeps its sample sizes, so when the high
+        level needs more, a new optimizer takes over from where the last one is.
+        """
         objective, best = self._objective, self._best
-        optimizer = scout.Optimizer(
-            objective.variables(descent.from_m),
-            None if self._options.paper else objective.bounds,
-            costs=(self._low.cost, 1.0) if self._low else (1.0,),
-            scale=objective.side_m,
+        before, steps = best.budget.spent, 0
+        x, settings = objective.variables(descent.from_m), self._settings(descent)
+        if self._low and self._plans_samples and not best.budget.is_over:
+            self._probe(self._low, x, settings.sigma * objective.side_m)
+            settings = replace(settings, samples=self._low.plan(self._work))
+        while True:
+            optimizer = self._optimizer(x, settings)
+            self._under_way = (descent, optimizer, settings)
+            samples = self._advance(optimizer, settings, descent.stage, steps)
+            steps += optimizer.step
+            if samples is None:
+                break
+            x, settings = optimizer.mu, _rest_of(settings, optimizer, objective.side_m, samples)
+        per_step = (best.budget.spent - before) / max(steps, 1)
+        if steps:
+            best.offer(objective.layouts(self.last.x[None])[0])
+            best.log(stage=descent.stage)
+        return max(per_step, 1e-9)
+
+    @property
+    def _plans_samples(self) -> bool:
+        return not self._options.paper and "samples" not in self._options.optimizer
+
+    def _low_of(self, settings: scout.Options) -> LowFidelity | None:
+        """Return the low level, unless the settings have no samples for it."""
+        alone = isinstance(settings.samples, tuple) and len(settings.samples) == 1
+        return None if alone else self._low
+
+    def _optimizer(self, x: Floats, settings: scout.Options) -> scout.Optimizer:
+        low = self._low_of(settings)
+        return scout.Optimizer(
+            x,
+            None if self._options.paper else self._objective.bounds,
+            costs=(low.cost, 1.0) if low else (1.0,),
+            scale=self._objective.side_m,
             seed=self._rng,
-            options=self._settings(descent),
+            options=settings,
         )
-        before, self._under_way = best.budget.spent, (descent, optimizer)
+
+    def _advance(
+        self, optimizer: scout.Optimizer, settings: scout.Options, stage: str, earlier_steps: int
+    ) -> tuple[int, ...] | None:
+        """Step until the descent ends; or until other sample sizes suit it better, and return those."""
+        objective, best = self._objective, self._best
         rows: list[dict[str, Any]] = []
+        samples = None
         while not (optimizer.done or best.budget.is_over):
-            self._ask_and_tell(optimizer)
+            if samples := self._better_samples(settings, optimizer.step):
+                break
+            self._ask_and_tell(optimizer, settings)
             if best.is_due and not self._options.paper:
                 best.offer(objective.layouts(optimizer.mu[None])[0])
             if optimizer.step > len(rows):
-                rows.append(
-                    best.log(stage=descent.stage, step=optimizer.step, sigma_m=optimizer.sigma.mean())
-                )
-        per_step = (best.budget.spent - before) / max(optimizer.step, 1)
+                step = earlier_steps + optimizer.step
+                rows.append(best.log(stage=stage, step=step, sigma_m=optimizer.sigma.mean()))
         if rows:
             self.last = optimizer.result()
             _describe(rows, self.last.history)
             if "mu" in self.last.history:
                 _describe_path(rows, self.last.history, objective)
-            best.offer(objective.layouts(self.last.x[None])[0])
-            best.log(stage=descent.stage)
-        return max(per_step, 1e-9)
+        return samples
+
+    def _better_samples(self, settings: scout.Options, step: int) -> tuple[int, ...] | None:
+        """Return sample sizes with more for the high level, if the correlation has fallen so far."""
+        low = self._low_of(settings)
+        if not (low and self._plans_samples and isinstance(settings.samples, tuple)):
+            return None
+        if settings.sigma_end is None or settings.eps_kl:  # a new optimizer would lose what these learned
+            return None
+        if not step or step % _PLAN_STEPS:
+            return None
+        samples = low.plan(self._work)
+        return samples if samples[-1] > settings.samples[-1] else None
+
+    def _probe(self, low: LowFidelity, x: Floats, sigma_m: float) -> None:
+        """Fit the levels to each other anew, on mirrored pairs about `x`."""
+        objective = self._objective
+        pairs = _PROBE_PAIRS // 4 if self._slow else _PROBE_PAIRS
+        moves_m = sigma_m * self._rng.standard_normal((pairs, len(x)))
+        points = x + np.stack([moves_m, -moves_m], axis=1).reshape(2 * pairs, len(x))
+        xy_m, draw = objective.rules.project(objective.layouts(points)), self._draw(self._rng)
+        (cheap, low_cost), (exact, high_cost) = low.loss(xy_m, draw[1]), self._high_loss(xy_m, *draw)
+        self._best.budget.spend(low_cost + high_cost)
+        low.forget()
+        low.learn(_deviations(cheap, mirrored=True), _deviations(exact, mirrored=True))
 
     def _settings(self, descent: Descent) -> scout.Options:
         given = self._options.optimizer
@@ -139,30 +223,52 @@ class ScoutSearch:
         sigma = given.get("sigma", descent.sigma * sides)
         planned = {
             "steps": descent.steps,
-            "samples": self._samples,
+            "samples": (_SLOW_SAMPLES if self._slow else _SAMPLES,),
             "sigma": sigma,
-            "learning_rate": _RATE * sigma,
+            "learning_rate": self._rate(given.get("steps", descent.steps)) * sigma,
         }
         if "eps_sigma" not in given:  # only a learned width can collapse
             planned["sigma_end"] = sigma * descent.sigma_end / descent.sigma
         return scout.Options(**_TUNED | planned | dict(given))
 
-    def _ask_and_tell(self, optimizer: scout.Optimizer) -> None:
+    def _rate(self, steps: int) -> float:
+        """Return Adam's first step, in widths."""
+        if self._low is None:
+            return _RATE
+        return _MULTI_FIDELITY_RATE * min(1.0, math.cbrt(_SHORT_STEPS / steps))
+
+    def _ask_and_tell(self, optimizer: scout.Optimizer, settings: scout.Options) -> None:
         objective, batches = self._objective, optimizer.ask()
-        draw = objective.sampler.draw(self._conditions, np.random.default_rng(batches[0].seed).random())
+        low = self._low_of(settings)
+        which, sample = self._draw(np.random.default_rng(batches[0].seed))
         losses, constraints = [], []
         for batch in batches:
             xy_m, limits = self._constrained(objective.layouts(batch.x), float(optimizer.sigma.max()))
-            if self._low and batch.level == 0:
-                loss, cost = self._low.loss(xy_m, *draw)
+            if low and batch.level == 0:
+                loss, cost = low.loss(xy_m, sample)
             else:
-                loss, cost = objective.loss(xy_m, *draw), objective.evaluations(len(xy_m) * len(draw[1]))
+                loss, cost = self._high_loss(xy_m, which, sample)
             self._best.budget.spend(cost)
             losses.append(loss)
             constraints.append(limits)
-        if self._low:
-            losses[0] = self._low.scaled(losses[0], *self._shared(batches, losses))
+        if low and not self._options.paper and batches[0].level == 0:
+            # The high samples are low ones too, and at this weight the gradient counts them as such.
+            scale = low.scale * _low_share(settings.samples)
+            if len(batches) == 2:
+                low.learn(*(_deviations(each, settings.antithetic) for each in _shared(batches, losses)))
+            losses[0] = scale * losses[0]
         optimizer.tell(losses, constraints)
+
+    def _draw(self, rng: np.random.Generator) -> tuple[Ints, Conditions]:
+        """Draw the conditions that all samples of a step share, at both levels."""
+        if self._axes:
+            return self._axes.draw(self._conditions, rng)
+        return self._objective.sampler.draw(self._conditions, rng.random())
+
+    def _high_loss(self, xy_m: Floats, which: Ints, sample: Conditions) -> tuple[Floats, float]:
+        """Return the losses (k,) by the user's model and goal, and the evaluations that they cost."""
+        objective = self._objective
+        return objective.loss(xy_m, which, sample), objective.evaluations(len(xy_m) * len(sample))
 
     def _constrained(self, xy_m: Floats, sigma_m: float) -> tuple[Floats, Floats]:
         """Return the layouts whose energy counts, and their two constraints (k, 2)."""
@@ -175,15 +281,36 @@ class ScoutSearch:
         rho = self._options.rho(rules, side_m)
         return xy_m, np.column_stack([ks_spacing(xy_m, rules, rho, side_m), boundary])
 
-    @staticmethod
-    def _shared(batches: list[scout.Batch], losses: list[Floats]) -> tuple[Floats, Floats]:
-        """Return the losses of the points that end the low batch and start the high one."""
-        if len(batches) < 2:
-            return np.zeros(0), np.zeros(0)
-        count = len(losses[1])
-        if not np.array_equal(batches[0].x[-1], batches[1].x[-1]):  # the high batch ends in μ alone
-            count -= 1
-        return losses[0][len(losses[0]) - count :], losses[1][:count]
+
+def _rest_of(
+    settings: scout.Options, optimizer: scout.Optimizer, side_m: float, samples: tuple[int, ...]
+) -> scout.Options:
+    """Return the settings that take an optimizer's remaining steps with other sample sizes."""
+    sigma = float(optimizer.sigma.mean()) / side_m
+    narrowed = sigma / settings.sigma if settings.relative_step else 1.0
+    rate = (settings.learning_rate or settings.sigma) * narrowed
+    steps = settings.steps - optimizer.step
+    return replace(settings, steps=steps, sigma=sigma, learning_rate=rate, samples=samples)
+
+
+def _shared(batches: list[scout.Batch], losses: list[Floats]) -> tuple[Floats, Floats]:
+    """Return the losses of the points that end the low batch and start the high one."""
+    count = len(losses[1])
+    if not np.array_equal(batches[0].x[-1], batches[1].x[-1]):  # the high batch ends in μ alone
+        count -= 1
+    return losses[0][len(losses[0]) - count :], losses[1][:count]
+
+
+def _deviations(losses: Floats, mirrored: bool) -> Floats:
+    """Return the part of the losses that moves μ: of mirrored pairs, only their differences do."""
+    if mirrored:
+        return losses[0::2] - losses[1::2]
+    return losses - losses.sum() / max(len(losses), 1)
+
+
+def _low_share(samples: int | tuple[int, ...] | None) -> float:
+    """Return the low level's share of the samples. Given one number, the high level takes a quarter of it."""
+    return samples[0] / sum(samples) if isinstance(samples, tuple) else 0.8
 
 
 def _describe(rows: list[dict[str, Any]], history: Any) -> None:
