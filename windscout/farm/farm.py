@@ -55,7 +55,7 @@ class WakeSettings:
 
     model: WakeModel
     low_fidelity: WakeModel
-    low_fidelity_step_deg: float | None = None  # None merges the directions in threes
+    low_fidelity_step_deg: float | None = None  # None keeps the directions; `paper` merges them in threes
 
 
 @dataclass(frozen=True, eq=False)

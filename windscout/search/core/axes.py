@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from windscout.farm.arrays import Ints
+from windscout.farm.arrays import Floats, Ints
 from windscout.farm.climate.wind import Conditions
 from windscout.wakes.sampling import WindSampler
 
@@ -33,6 +33,7 @@ class AxisSampler:
         """Draw at most `count` conditions, whose weighted sums are unbiased for those of the whole rose."""
         if count >= len(self._conditions):
             return np.arange(len(self._conditions)), self._conditions
+        stands_for: Floats
         if count >= len(self):
             axes, stands_for = np.arange(len(self)), self._share
         else:
