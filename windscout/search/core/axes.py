@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from windscout.farm.arrays import Floats, Ints
+from windscout.farm.arrays import Ints
 from windscout.farm.climate.wind import Conditions
 from windscout.wakes.sampling import WindSampler
 
@@ -33,9 +33,8 @@ class AxisSampler:
         """Draw at most `count` conditions, whose weighted sums are unbiased for those of the whole rose."""
         if count >= len(self._conditions):
             return np.arange(len(self._conditions)), self._conditions
-        stands_for: Floats
         if count >= len(self):
-            axes, stands_for = np.arange(len(self)), self._share
+            axes, stands_for = np.arange(len(self)), self._share.astype(float)
         else:
             marks = (np.arange(count) + rng.random()) / count
             drawn = np.minimum(np.searchsorted(self._ends, marks, side="right"), len(self) - 1)
