@@ -10,6 +10,8 @@ from windscout.farm.arrays import Floats, freeze
 
 CONTROLLER = "controller_dependent_turbine_parameters"  # a key of FLORIS's `power_thrust_table`
 
+ROTOR_GRID = np.array([-0.25, 0.0, 0.25])  # FLORIS's rotor points, in diameters from the hub
+
 
 @dataclass(frozen=True, eq=False)
 class Turbine:

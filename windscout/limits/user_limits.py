@@ -1,5 +1,6 @@
 """The limits that a user's own functions set."""
 
+from abc import ABC, abstractmethod
 from dataclasses import dataclass
 
 import numpy as np
@@ -24,10 +25,29 @@ class UserFinding(Finding):
 
 
 @dataclass(frozen=True, eq=False)
-class UserConstraint:
-    """A function whose m numbers must not be negative."""
+class _UserLimit(ABC):
+    """A limit on the values of a user's function. A layout on which the function fails breaks it."""
 
     function: UserFunction
+
+    def findings(self, simulation: Simulation) -> list[list[Finding]]:
+        return [self.find(xy_m) for xy_m in simulation.layouts.xy_m]
+
+    def find(self, xy_m: Floats) -> list[Finding]:
+        values, name = self.function.ask(xy_m, keep=True), self.function.name
+        if values is None:
+            return [UserFinding("function", (), f"{name} fails", 0, 1, "")]
+        return self._find_in(values, name)
+
+    @abstractmethod
+    def _find_in(self, values: Floats, name: str) -> list[Finding]:
+        """Return the breaches among the values that the function of this name gave."""
+
+
+@dataclass(frozen=True, eq=False)
+class UserConstraint(_UserLimit):
+    """A function whose m numbers must not be negative."""
+
     scale: Floats  # (m,): how much each changes as a turbine moves, so that its unit does not matter
 
     def excess(self, simulation: Simulation) -> Floats:
@@ -38,23 +58,16 @@ class UserConstraint:
             return np.full(len(self.scale), _MOST_EXCESS)
         return (-_SHARE_PER_SCALE * values / self.scale).clip(-_MOST_EXCESS, _MOST_EXCESS)
 
-    def findings(self, simulation: Simulation) -> list[list[Finding]]:
-        return [self.find(xy_m) for xy_m in simulation.layouts.xy_m]
-
-    def find(self, xy_m: Floats) -> list[Finding]:
-        values, name = self.function.ask(xy_m, keep=True), self.function.name
-        if values is None:
-            return [_failure(name)]
+    def _find_in(self, values: Floats, name: str) -> list[Finding]:
         if (least := float(values.min(initial=0))) < 0:
             return [UserFinding("constraint", (), f"{name} gives {least:g}, which is below 0", 0, least, "")]
         return []
 
 
 @dataclass(frozen=True, eq=False)
-class FiniteCost:
+class FiniteCost(_UserLimit):
     """A cost that must be known and finite."""
 
-    function: UserFunction
     names: tuple[str, ...]  # of the turbines
     locked: Bools  # (n,): a forbidden place is waived for these
     movable: Bools  # (n,)
@@ -66,20 +79,10 @@ class FiniteCost:
         raster, depth = self.forbidden
         return _SHARE_PER_CELL * raster.read(depth, simulation.layouts.xy_m[:, self.movable])
 
-    def findings(self, simulation: Simulation) -> list[list[Finding]]:
-        return [self.find(xy_m) for xy_m in simulation.layouts.xy_m]
-
-    def find(self, xy_m: Floats) -> list[Finding]:
-        values, name = self.function.ask(xy_m, keep=True), self.function.name
-        if values is None:
-            return [_failure(name)]
+    def _find_in(self, values: Floats, name: str) -> list[Finding]:
         if not self.function.is_by_place:
             return []
         return [
             UserFinding("place", (self.names[i],), f"{name} forbids the place of {self.names[i]}", 0, 1, "")
             for i in np.flatnonzero(np.isinf(values) & ~self.locked)
         ]
-
-
-def _failure(name: str) -> Finding:
-    return UserFinding("function", (), f"{name} fails", 0, 1, "")

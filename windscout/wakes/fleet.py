@@ -6,12 +6,11 @@ import numpy as np
 
 from windscout.farm.arrays import Floats, Ints
 from windscout.farm.climate.wind import Wind
-from windscout.farm.turbine import Turbine
+from windscout.farm.turbine import ROTOR_GRID, Turbine
 from windscout.wakes.floris import definition
 from windscout.wakes.kernels import frame as f
 from windscout.wakes.kernels.vortex import CORE_DIAMETERS
 
-_GRID = np.array([-0.25, 0.0, 0.25])  # rotor points, in diameters from the hub
 _OFF_AXIS_M = 0.001  # keeps the centre point off the vortex line
 
 
@@ -48,7 +47,7 @@ def _inflow(turbines: Sequence[Turbine], wind: Wind) -> tuple[list[Turbine], Int
 
 
 def _heights_m(turbine: Turbine) -> Floats:
-    return turbine.hub_height_m + _GRID * turbine.rotor_diameter_m
+    return turbine.hub_height_m + ROTOR_GRID * turbine.rotor_diameter_m
 
 
 def _segments(speed_ms: Floats, values: Floats) -> Floats:
@@ -59,7 +58,7 @@ def _segments(speed_ms: Floats, values: Floats) -> Floats:
 
 def _vortex_flow(turbine: Turbine, height_m: float) -> tuple[Floats, Floats]:
     """Return (v, w) at a turbine's own rotor points, per circulation/2π of a vortex at some height."""
-    aside = _GRID[:, None] * turbine.rotor_diameter_m + _OFF_AXIS_M
+    aside = ROTOR_GRID[:, None] * turbine.rotor_diameter_m + _OFF_AXIS_M
     above = _heights_m(turbine) - height_m + _OFF_AXIS_M
     r2 = aside**2 + above**2
     strength = -np.expm1(-r2 / (CORE_DIAMETERS * turbine.rotor_diameter_m) ** 2) / r2

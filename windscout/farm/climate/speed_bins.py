@@ -15,7 +15,7 @@ from scipy import ndimage
 from windscout.farm.arrays import Floats
 from windscout.farm.climate.rose import Rose
 from windscout.farm.climate.wind import Wind
-from windscout.farm.turbine import Turbine
+from windscout.farm.turbine import ROTOR_GRID, Turbine
 
 _BIN_MS = 1.0
 # A light wake costs power only just above rated speed, and hardly any wake does far above it.
@@ -26,7 +26,6 @@ _STEP_SLOPE = 1.0  # of rated power per m/s; no curve rises half as steeply by i
 _NEAREST_MS = 0.1  # two types' edges closer than this are one
 _SLIVER = 0.02  # of a class: a step so near its edge does not divide it
 _MOST_TYPES = 4  # that get edges of their own, each of which adds a few bins
-_ROTOR_ROWS = np.array([-0.25, 0.0, 0.25])  # FLORIS's rotor points, in diameters from the hub
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,7 +39,7 @@ class _Curve:
 
     @classmethod
     def of(cls, turbine: Turbine, count: int, wind: Wind) -> "_Curve":
-        heights_m = turbine.hub_height_m + _ROTOR_ROWS * turbine.rotor_diameter_m
+        heights_m = turbine.hub_height_m + ROTOR_GRID * turbine.rotor_diameter_m
         cubed = (
             ((heights_m / wind.height_m) ** (3 * wind.shear)).mean() * wind.air_density / turbine.air_density
         )

@@ -8,7 +8,7 @@ import shapely
 
 from windscout.farm.area import polygons_of
 from windscout.farm.arrays import Floats
-from windscout.formats.files.reading import Place, Reading
+from windscout.formats.files.reading import Reading
 from windscout.formats.files.wording import listed
 from windscout.formats.gis.drawings import Drawing
 from windscout.formats.gis.features import Shapes
@@ -31,12 +31,6 @@ def drawn_polygon(rings: Sequence[Floats]) -> shapely.Polygon | None:
     # Shapely needs four vertices, so a shorter ring repeats its last.
     filled = [np.pad(ring, ((0, max(4 - len(ring), 0)), (0, 0)), "edge") for ring in rings if len(ring)]
     return shapely.Polygon(filled[0], filled[1:])
-
-
-def checked_polygon(xy_m: Floats, place: Place) -> shapely.Polygon:
-    """Return a ring in metres, open or closed, as a polygon. Refuse one that is flat or crosses itself."""
-    drawing = Drawing(np.array([drawn_polygon([xy_m])]), None, place, lambda *_: place)
-    return valid_shapes(drawing, drawing.xy, Reading())[0]
 
 
 def valid_shapes(drawing: Drawing, xy_m: Floats, reading: Reading, mend: bool = False) -> Shapes:

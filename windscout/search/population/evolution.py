@@ -91,11 +91,11 @@ class Evolution(Population):
         if task.stage is CHECK:
             self._note_check(found.score)
             return
+        is_partial = context.objective.surrogate.is_partial  # then annealing follows the whole goal too
         if task.stage is MF_SCOUT:
-            parent = self._parent_of(task) if context.objective.surrogate.is_partial else None
+            parent = self._parent_of(task) if is_partial else None
             has_paid = found.score < (parent or self.best).score - least_difference(context) / 10
             self.scout_misses = 0 if has_paid else self.scout_misses + 1
-        is_partial = context.objective.surrogate.is_partial  # then annealing follows the whole goal too
         is_refined = task.stage is POLISH or (task.stage is MF_SCOUT and not is_partial)
         if not is_refined:  # a refined layout would outrank all that annealing makes of it
             found = self._admit(context, task, found)

@@ -83,20 +83,17 @@ class Population(ABC):
         A stage that only refines is credited with no more than the answer's lead over the first member.
         """
         lead, refined = self.members[0].score - self.best.score, sum(self.refinements.values())
-        rows = []
+        start_loss, all_work, rows = self.start_loss, sum(self.work.values()), []
+        if start_loss is None:
+            start_loss = context.score(context.objective.start_m)
         for name, work in self.work.items():
             gain = self.gains[name] + (lead * self.refinements.get(name, 0) / refined if refined else 0)
-            points = 100 * gain / (1 - self._start_score(context)) if context.ranks_by_model else None
-            rows.append(
-                {"name": name, "gain_percent": points, "share_percent": 100 * work / sum(self.work.values())}
-            )
+            points = 100 * gain / (1 - start_loss) if context.ranks_by_model else None
+            rows.append({"name": name, "gain_percent": points, "share_percent": 100 * work / all_work})
         return rows
 
     def _name_of(self, task: Task) -> str:
         return task.stage.name
-
-    def _start_score(self, context: SearchContext) -> float:
-        return context.score(context.objective.start_m) if self.start_loss is None else self.start_loss
 
     def _has_room(self, fewest: int) -> bool:
         return len(self.pending) < max(fewest, min(self.planned // 12, _MOST_PENDING))
