@@ -6,6 +6,8 @@ from pathlib import Path
 from threading import Event
 from typing import Any
 
+import numpy as np
+
 from windscout.api.preparation import engine_notes, estimator_of, search_start, warm_up
 from windscout.api.provenance import provenance
 from windscout.api.save import save
@@ -15,7 +17,7 @@ from windscout.assessment.result import Evaluation
 from windscout.assessment.sections.energy import tabulate_energy
 from windscout.assessment.sections.robustness import try_other_assumptions
 from windscout.assessment.sections.section import Section
-from windscout.assessment.verify import EFFORTS, verify
+from windscout.assessment.verify import EFFORTS, Verification, verify
 from windscout.economics.goals import MostEnergy
 from windscout.farm.errors import InputError
 from windscout.farm.farm import Farm
@@ -80,7 +82,11 @@ def compare(
     paths: list[Path | None] = [None, *layouts] if len(layouts) == 1 else [*layouts]
     read = [layout_of(farm, path) for path in paths]
     target = figure_path(out, "compare.png")
-    evaluations = [evaluate_layout(*each, effort, workers, progress) for each in read]
+    together = _verify_together(read, effort, workers, progress)
+    evaluations = [
+        evaluate_layout(*each, effort, workers, progress, verification=together.only(k) if together else None)
+        for k, each in enumerate(read)
+    ]
     rows, panels, warnings = [], [], []
     for path, name, evaluation in zip(paths, _names(paths), evaluations, strict=True):
         record, gain = record_of(evaluation), evaluation.best.gain_percent_over(evaluations[0].best)
@@ -97,6 +103,10 @@ def compare(
             remarks.append("not legal")
         panels.append(replace(Panel.of(name, evaluation.best), note=", ".join(remarks)))
         warnings += evaluation.warnings
+    if together:
+        for k, row in enumerate(rows):
+            doubts = together.with_gain(k, 0).warnings[len(together.warnings) :]
+            warnings += [f"{row['name']}: {doubt}" for doubt in doubts]
     if len({row["turbines"] for row in rows}) > 1:
         warnings.append("The layouts differ in their number of turbines, and so does their energy.")
     progress(Progress("Writing the figure"))
@@ -110,6 +120,23 @@ def compare(
         "layouts": rows,
         "figure": str(saved),
     }
+
+
+def _verify_together(
+    read: Sequence[tuple[Farm, Layout, list[str]]], effort: str, workers: int | None, progress: Listener
+) -> Verification | None:
+    """Verify layouts of the same turbines at once where a sample corrects them, so that they share it."""
+    farm, first, _ = read[0]
+    if any(layout.turbines != first.turbines for _, layout, _ in read):
+        return None
+    with threads(workers or usable_cores()) as executor:
+        energy = Energy.fastest(farm.starting_from(first), executor)
+        if energy.engine.name == "compiled":
+            return None
+        warm_up(energy, progress)
+        xy_m, each = np.array([layout.xy_m for _, layout, _ in read]), EFFORTS[effort]
+        longer = replace(each, longest_sample_s=each.longest_sample_s * max(1, len(read) / 4))
+        return verify(energy, xy_m, longer, progress, Event())
 
 
 def layout_of(farm: Farm, path: Path | None) -> tuple[Farm, Layout, list[str]]:
@@ -142,14 +169,16 @@ def evaluate_layout(
     workers: int | None,
     progress: Listener,
     made_from: dict[str, Any] | None = None,
+    verification: Verification | None = None,  # where the layout was verified with others
 ) -> Evaluation:
     """Verify one layout. One that is to be saved has `made_from`, and is tried under other assumptions."""
     subject = farm.starting_from(layout)
     with threads(workers or usable_cores()) as executor:
         energy = Energy.fastest(subject, executor)
         own = estimator_of(subject, executor).reporting_to(progress)
-        warm_up(energy, progress)
-        verification = verify(energy, layout.xy_m[None], EFFORTS[effort], progress, Event())
+        if verification is None:
+            warm_up(energy, progress)
+            verification = verify(energy, layout.xy_m[None], EFFORTS[effort], progress, Event())
         (assessed,) = assess(farm, layout, verification, MostEnergy(), ())
         sections: list[Section] = [tabulate_energy(own, assessed)]
         if made_from:

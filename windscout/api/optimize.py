@@ -1,6 +1,6 @@
 """The main job: a legal start, the search, and FLORIS's verdict on what it found."""
 
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from dataclasses import replace
 from importlib import import_module
 from typing import Any
@@ -22,6 +22,7 @@ from windscout.assessment.sections.energy import tabulate_energy
 from windscout.assessment.sections.pattern import describe_pattern
 from windscout.assessment.sections.robustness import NO_GAIN_PERCENT, try_other_assumptions
 from windscout.assessment.sections.section import Section
+from windscout.assessment.stopping import StoppedError
 from windscout.assessment.verify import EFFORTS, verify
 from windscout.economics.goals import gain_percent_of
 from windscout.farm.arrays import Floats
@@ -30,6 +31,7 @@ from windscout.farm.layout import Layout
 from windscout.farm.pattern import Lattice
 from windscout.formats.run import checkpoints
 from windscout.formats.run.outputs import RunFolder
+from windscout.legality.check import check
 from windscout.progress import COMPILING, Progress
 from windscout.search.annealing.context import SearchContext
 from windscout.search.core.budget import Budget
@@ -42,6 +44,7 @@ from windscout.search.patterns.builder import builder_of
 from windscout.search.population.dispatch import Workers
 from windscout.search.run import Search, has_freedom
 from windscout.wakes.energy import Energy
+from windscout.wakes.stand_ins import without_slow_turbines
 
 
 def optimize_into(
@@ -60,7 +63,7 @@ def optimize_into(
 
     if resume:
         settings, has_more_budget = resume_settings(farm, folder, settings)
-        if not has_more_budget and (record := stored_record(folder, settings)):
+        if not has_more_budget and (record := stored_record(farm, folder, settings)):
             folder.adopt()
             if any(map(is_wanted, missing_names(farm, folder))):
                 save_missing(*restore_result(farm, settings, record), folder, is_wanted)
@@ -76,12 +79,15 @@ def optimize_farm(farm: Farm, settings: RunSettings, writer: CheckpointWriter | 
     settings = settings.complete(farm)
     initial, start, start_notes = starting_layouts(farm, settings.progress)
     with threads(settings.workers or usable_cores()) as executor:
-        energy = Energy.fastest(farm, executor)
-        search = run_search(Objective(energy, start.xy_m, settings.goal, settings.limits), settings, writer)
+        energy = Energy.fastest(without_slow_turbines(farm), executor)
+        objective = Objective(energy, start.xy_m, settings.goal, settings.limits)
+        search = run_search(objective, settings, writer)
         notes = [*engine_notes(farm), *settings.notes, *start_notes, *search.notes]
         if writer:
             notes += writer.failures
-        return conclude(energy, settings, initial, start, search, notes)
+            if layout := _first_legal(farm, objective, start, search):
+                writer.write_layout(layout)
+        return conclude(Energy.fastest(farm, executor), settings, initial, start, search, notes)
 
 
 def run_search(objective: Objective, settings: RunSettings, writer: CheckpointWriter | None) -> SearchResult:
@@ -133,6 +139,19 @@ def prepare(objective: Objective, settings: RunSettings, resources: ExitStack) -
     return ThreadWorkers(context, settings.workers or usable_cores())
 
 
+def _first_legal(farm: Farm, objective: Objective, start: Layout, search: SearchResult) -> Layout | None:
+    """Return the search's best layout that passes the exact check and every limit, before FLORIS sees it."""
+    places_m = [search.best.xy_m, start.xy_m]
+    if search.baseline:  # it comes first where the method was stopped before it moved anything
+        places_m.insert(0 if np.array_equal(*places_m) else 1, search.baseline.xy_m)
+    whole_rose = objective.sampler.draw(len(objective.sampler.conditions))
+    for layout in map(start.at, places_m):
+        simulation = objective.simulate(layout.xy_m[None], *whole_rose)  # solved only if a limit asks
+        if check(farm, layout).legal and not objective.breaks_limits(simulation):
+            return layout
+    return None
+
+
 def conclude(
     energy: Energy,
     settings: RunSettings,
@@ -159,9 +178,13 @@ def conclude(
     is_from_baseline = best not in (start, found)
     if is_from_baseline:
         notes.append("SLSQP's layout was the better one, and is the one given.")
-    facts, command = _describe_run(farm, settings, search, is_from_baseline)
-    own = estimator_of(farm, energy.executor).reporting_to(settings.progress)
-    sections: list[Section] = [tabulate_energy(own, best)]
+    own = estimator_of(farm, energy.executor).reporting_to(settings.progress, settings.stop)
+    try:
+        sections: list[Section] = [tabulate_energy(own, best)]
+    except StoppedError:
+        sections = [tabulate_energy(own.hurried(), best)]
+        if own.hurried().is_thinned:
+            notes.append("The neighbours' share and P90 rest on few conditions, since the run was stopped.")
     if farm.placement.pattern:
         lattice = builder_of(farm).first.lattice
         if best is found and search.best.lattice:
@@ -171,7 +194,10 @@ def conclude(
         if gain_percent_of(best.loss, initial.loss) < -NO_GAIN_PERCENT:
             notes.append("The initial layout makes more energy, but does not follow layout.pattern.")
     if settings.cross_check and not settings.stop.is_set():
-        sections.append(try_other_assumptions(farm, own, best, initial, settings.progress))
+        with suppress(StoppedError):
+            sections.append(try_other_assumptions(farm, own, best, initial, settings.progress))
+    facts, command = _describe_run(farm, settings, search, is_from_baseline)
+    verification = verification.with_gain(assessed.index(best), assessed.index(initial))
     return RunResult(
         farm=farm,
         initial=initial,

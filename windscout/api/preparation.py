@@ -15,11 +15,15 @@ from windscout.search.kernels import lattice
 from windscout.search.patterns.builder import builder_of
 from windscout.wakes.compiled import unsupported
 from windscout.wakes.energy import Energy, Executor
+from windscout.wakes.floris_cost import is_slow_turbine
+from windscout.wakes.stand_ins import without_slow_turbines
 
 
 def warm_up(energy: Energy, listener: Listener) -> None:
     """Compile or load the engine, so that no budget pays for it, and refuse a farm that makes no power."""
-    farm = energy.farm
+    farm = without_slow_turbines(energy.farm)
+    if farm is not energy.farm:
+        energy = Energy.fastest(farm, energy.executor)
     listener(Progress("Loading the wake engine" if energy.engine.is_ready else COMPILING))
     if not (len(farm.conditions) and energy.no_wake_mwh(farm.conditions).sum() > 0):
         speeds_ms = farm.wind.conditions.speed_ms
@@ -35,6 +39,9 @@ def estimator_of(farm: Farm, executor: Executor) -> Estimator:
 def engine_notes(farm: Farm) -> list[str]:
     """Tell the user where FLORIS has to stand in for the compiled engine."""
     if lack := unsupported(farm.wake.model, farm.turbines + farm.neighbors.turbines):
+        if any(map(is_slow_turbine, farm.turbines + farm.neighbors.turbines)):
+            table = "a search uses the power and thrust that FLORIS gives for a lone turbine"
+            return [f"The compiled engine does not implement {lack}, so {table}."]
         return [f"The compiled engine does not implement {lack}, so FLORIS runs this farm, far more slowly."]
     return []
 

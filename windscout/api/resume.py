@@ -1,12 +1,14 @@
 """Keeps a search on the disk as it goes, and takes one up again."""
 
 import time
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
 from windscout.api.settings import RunSettings
 from windscout.farm.errors import InputError
-from windscout.farm.farm import Farm
+from windscout.farm.farm import IEA37, Farm
+from windscout.farm.layout import Layout
 from windscout.formats.run import checkpoints, results
 from windscout.formats.run.outputs import RunFolder
 from windscout.formats.run.snapshots import from_plain, to_plain
@@ -41,6 +43,13 @@ class CheckpointWriter:
         except OSError as error:
             self.failures = [f"A checkpoint could not be written ({error.strerror})."]
         self._written_at = time.monotonic()
+
+    def write_layout(self, layout: Layout) -> None:
+        """Save a legal layout beside the latest checkpoint, in the place of all that an earlier run left."""
+        assert self.last is not None
+        text = results.unchecked_layout_csv(self._farm, layout)
+        with suppress(OSError):  # the result is saved soon after, and tells of a disk that still fails
+            self._folder.publish({checkpoints.NAME: self.last, "layout.csv": text})
 
 
 def resume_settings(farm: Farm, folder: RunFolder, asked: RunSettings) -> tuple[RunSettings, bool]:
@@ -81,10 +90,11 @@ def resume_settings(farm: Farm, folder: RunFolder, asked: RunSettings) -> tuple[
     return settings, settings.limit > before.limit
 
 
-def stored_record(folder: RunFolder, settings: RunSettings) -> dict[str, Any] | None:
+def stored_record(farm: Farm, folder: RunFolder, settings: RunSettings) -> dict[str, Any] | None:
     """Return the folder's result if its run is finished, and was checked as fully as is asked now."""
     if not (folder.path / "result.json").exists():
         return None
     record = results.read_result(folder.path)
-    needs_full_check = settings.verify == "full" and record["engine"]["floris_checked"] == "sample"
+    needs_full_check = settings.verify == "full" and record["engine"]["floris_checked"] != "all"
+    needs_full_check = needs_full_check and farm.wake.model.name != IEA37
     return None if record["interrupted"] or needs_full_check else record

@@ -1,37 +1,33 @@
 """Energies under other assumptions, quick enough to compute many of them."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from threading import Event
 
 import numpy as np
 
+from windscout.assessment.stopping import in_short_parts, raise_if_set
 from windscout.farm.arrays import Floats
 from windscout.farm.climate.wind import Conditions
 from windscout.farm.farm import Farm, WakeModel
-from windscout.farm.layout import Layout
 from windscout.progress import Listener, Progress, silent
 from windscout.wakes.energy import MWH_PER_W, Energy, Executor, lone_power_w
 from windscout.wakes.engine import WakeEngine, fastest_engine
 from windscout.wakes.sampling import WindSampler
+from windscout.wakes.stand_ins import stand_in_for, with_turbines
 
 REFERENCE_MODELS = {"gch": "GCH", "jensen": "Jensen", "turboparkgauss": "TurbOPark"}  # names and labels
 _CASE_S = 1.0  # of one core, for one layout under one assumption
 _LONG_CASE_S = 2.0  # from which a case tells how far it is
 _FEWEST_SPEEDS = 3  # per direction
+_SLOWEST_CASE_S = 3.0  # for so many on 360 directions; a model that takes longer has a stand-in
+_STOPPED_S = 0.2  # for one layout, once the run is stopped
 
 
 def with_model(farm: Farm, model: WakeModel) -> Farm:
     """Return the farm under a compiled model. Turbines lose whatever only FLORIS can run."""
-    plain = {t: replace(t, floris=None) for t in farm.turbines + farm.neighbors.turbines}
-
-    def plainer(layout: Layout) -> Layout:
-        return replace(layout, turbines=tuple(map(plain.__getitem__, layout.turbines)))
-
-    initial = None if farm.initial is None else plainer(farm.initial)
-    main = plain.get(farm.catalogue.main, farm.catalogue.main)
-    farm = replace(farm, catalogue=replace(farm.catalogue, main=main))
-    return farm.with_wake(model=model).with_placement(initial=initial, neighbors=plainer(farm.neighbors))
+    return with_turbines(farm, lambda turbine: replace(turbine, floris=None)).with_wake(model=model)
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,24 +58,40 @@ class Estimator:
     executor: Executor
     models: Mapping[str, WakeModel]  # the REFERENCE_MODELS
     listener: Listener = silent
+    stop: Event = field(default_factory=Event)
+    is_stand_in: bool = False  # for the farm's own model, which would take minutes
+    is_hurried: bool = False
 
     @classmethod
     def of(cls, farm: Farm, executor: Executor, models: Mapping[str, WakeModel]) -> "Estimator":
-        """Use the farm's own model, or GCH where that would take minutes."""
-        own = cls(farm, executor, models)
-        is_slow = own.energy.engine.name == "floris" and own.energy.seconds(len(own._sample)) > _CASE_S
-        return own.under(models["gch"]) if is_slow else own
+        """Use the farm's own model, or where that would take minutes the nearest compiled one, or GCH."""
+        own, circle = cls(farm, executor, models), _FEWEST_SPEEDS * 360
+        if own.energy.engine.name == "floris" and (
+            own.energy.seconds(len(own._sample)) > _CASE_S or own.energy.seconds(circle) > _SLOWEST_CASE_S
+        ):
+            own = replace(own, farm=stand_in_for(farm), is_stand_in=True)
+        if own.energy.seconds(circle) > _SLOWEST_CASE_S:
+            gch = replace(own.under(models["gch"]), is_stand_in=True)
+            if gch.energy.seconds(circle) < own.energy.seconds(circle) / 2:
+                return gch
+        return own
+
+    @property
+    def label(self) -> str:
+        """The model's name, for people."""
+        return REFERENCE_MODELS.get(self.farm.wake.model.name, self.farm.wake.model.name)
 
     def under(self, model: WakeModel) -> "Estimator":
         return replace(self, farm=with_model(self.farm, model))
 
-    def reporting_to(self, listener: Listener) -> "Estimator":
-        """Return an estimator that tells the listener how far each long estimate is."""
-        return replace(self, listener=listener)
+    def reporting_to(self, listener: Listener, stop: Event | None = None) -> "Estimator":
+        """Return an estimator that tells the listener how far each long estimate is, and heeds a stop."""
+        return replace(self, listener=listener, stop=stop or self.stop)
 
     @cached_property
     def energy(self) -> Energy:
-        return Energy.fastest(self.farm, self.executor)
+        energy = Energy.fastest(self.farm, self.executor)
+        return in_short_parts(energy) if energy.engine.name == "compiled" else energy
 
     @property
     def is_thinned(self) -> bool:
@@ -88,26 +100,42 @@ class Estimator:
     @cached_property
     def _sample(self) -> Conditions:
         conditions = self.farm.conditions
+        if self.is_hurried:
+            per_condition_s = self.energy.seconds(len(conditions)) / len(conditions)
+            return WindSampler(self.farm).thinned(max(int(_STOPPED_S / per_condition_s), 24))[1]
         affordable = int(len(conditions) * _CASE_S / self.energy.seconds(len(conditions)))
         fewest = _FEWEST_SPEEDS * min(len(np.unique(conditions.direction_deg)), 720)
         return WindSampler(self.farm).thinned(max(affordable, fewest))[1]
 
     def aep_mwh(self, xy_m: Floats, turn_deg: float = 0.0, speed_factor: float = 1.0) -> Floats:
-        """Return the AEP of layouts (k, n, 2): the whole rose without wakes, less the sample's wake loss."""
+        """Return the AEP of layouts (k, n, 2): the whole rose without wakes, less the sample's wake loss.
+
+        Raises StoppedError once the run is stopped.
+        """
         shift = turn_deg, speed_factor
         energy = replace(self.energy, engine=_Shifted(self.energy.engine, *shift))  # type: ignore[arg-type]
-        is_long = len(xy_m) * self.energy.seconds(len(self._sample)) > _LONG_CASE_S
-        waked_mwh = energy.by_turbine_mwh(xy_m, self._sample, self._tell(*shift) if is_long else None)
+        waked_mwh = energy.by_turbine_mwh(xy_m, self._sample, self._tell(len(xy_m), *shift))
         lost_mwh = self._free_mwh(xy_m, self._sample, *shift) - waked_mwh.sum(axis=1)
         return self._free_mwh(xy_m, self.farm.wind.conditions, *shift) - lost_mwh
 
-    def _tell(self, turn_deg: float, speed_factor: float) -> Callable[[float], None]:
-        phase = f"Estimating with {REFERENCE_MODELS.get(self.energy.model.name, self.energy.model.name)}"
+    def hurried(self) -> "Estimator":
+        """Return an estimator for a run that is stopped. It takes a moment, on however few conditions."""
+        return replace(self, stop=Event(), is_hurried=True)
+
+    def _tell(self, layouts: int, turn_deg: float, speed_factor: float) -> Callable[[float], None]:
+        is_long = layouts * self.energy.seconds(len(self._sample)) > _LONG_CASE_S
+        phase = f"Estimating with {self.label}"
         if turn_deg:
             phase += f", the rose turned by {turn_deg:+g}°"
         if speed_factor != 1:
             phase += f", the wind speed {speed_factor - 1:+.0%}"
-        return lambda fraction: self.listener(Progress(phase, fraction))
+
+        def tell(fraction: float) -> None:
+            raise_if_set(self.stop)
+            if is_long:
+                self.listener(Progress(phase, fraction))
+
+        return tell
 
     def _free_mwh(self, xy_m: Floats, conditions: Conditions, turn_deg: float, speed_factor: float) -> Floats:
         farm, alone_mwh = self.farm, {}

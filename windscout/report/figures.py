@@ -86,7 +86,8 @@ def draw_wakes(sheet: Sheet, farm: Farm, panels: Sequence[Panel], inflow: flow.I
     for index, (panel, field) in enumerate(zip(panels, fields, strict=True), start=first):
         flow.draw_field(sheet.maps[index], field, inflow, sheet.frame, scale)
         legend |= flow.draw_rotors(sheet.maps[index], sheet, farm, panel, inflow)
-        sheet.head(index, panel.title, str(inflow))
+        stand_in = "" if field.model == farm.wake.model.name else f", by {field.model}"
+        sheet.head(index, panel.title, f"{inflow}{stand_in}")
         draw_arrow(sheet.badge_axes(index), inflow.downwind)
     sheet.colour_bar(scale, "Velocity deficit at hub height (%)", first, first + 1)
     return legend

@@ -85,10 +85,12 @@ class Energy:
             total[layouts, which] = part
         return total
 
-    def by_case_mwh(self, xy_m: Floats, conditions: Conditions) -> Floats:
+    def by_case_mwh(
+        self, xy_m: Floats, conditions: Conditions, progress: Callable[[float], None] | None = None
+    ) -> Floats:
         """Return the energy (k, c, n) of each turbine in each condition, for layouts (k, n, 2)."""
         total = np.zeros((len(xy_m), len(conditions), xy_m.shape[1]))
-        for layouts, which, part in self._parts(xy_m, conditions, "kcn,kcn->kcn", None):
+        for layouts, which, part in self._parts(xy_m, conditions, "kcn,kcn->kcn", progress):
             total[layouts, which] = part
         return total
 
@@ -165,6 +167,8 @@ class Energy:
             return []
         pairs = n * (n + 60) // 2  # a turbine costs as much as some thirty pairs
         cases = max(8, min(self.engine.batch_size // n, max(_PAIRS_PER_TASK // pairs, k * c // 8)))
+        if self.engine.name == "floris":  # whose every call costs as much as many conditions
+            cases = max(8, self.engine.batch_size // n)
         layouts = 1 if self.engine.name == "floris" else min(k, 8 * max(1, cases // (8 * c)))
         each = max(1, cases // layouts)  # conditions in one task
         if layouts < 8:  # then the conditions must fill the kernels' eight lanes

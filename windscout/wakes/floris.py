@@ -17,6 +17,7 @@ from windscout.farm.climate.wind import Conditions, Wind
 from windscout.farm.errors import InputError
 from windscout.farm.farm import WakeModel
 from windscout.farm.turbine import CONTROLLER, Turbine
+from windscout.wakes.floris_cost import FlorisCost
 
 CALM_MS = 0.01  # FLORIS divides by the speed
 
@@ -25,6 +26,7 @@ _UNPACKED: dict[tuple[bytes, ...], TemporaryDirectory[str]] = {}  # removed when
 
 # Without any handler, Python prints FLORIS's remark on a hub off the reference height, stack and all.
 logging.getLogger("floris.floris_model").addHandler(logging.NullHandler())
+logging.getLogger("floris.core").addHandler(logging.NullHandler())  # and these, at every call
 
 
 @contextmanager
@@ -84,10 +86,11 @@ class FlorisEngine:
 
     def __init__(self, model: WakeModel, turbines: Sequence[Turbine], wind: Wind) -> None:
         self._model, self._turbines, self._wind = model, tuple(turbines), wind
+        self._cost = FlorisCost.of(model, turbines)
 
     def cost_s(self, turbines: int, conditions: int) -> float:
         calls = 1 + conditions * turbines // self.batch_size
-        return calls * (0.02 + 0.003 * turbines) + conditions * turbines * (turbines + 8) * 4.5e-6
+        return calls * self._cost.call_s(turbines) + conditions * self._cost.condition_s(turbines)
 
     def configuration(
         self, xy_m: Floats, conditions: Conditions, folder: Path | None = None

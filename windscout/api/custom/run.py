@@ -24,6 +24,7 @@ from windscout.farm.farm import Farm
 from windscout.farm.layout import Layout
 from windscout.search.core.objective import Objective
 from windscout.wakes.energy import Energy, Executor
+from windscout.wakes.stand_ins import without_slow_turbines
 
 _MENDING_SHARE = 0.25  # of the search's time, at most, for a start that meets the constraints
 
@@ -32,11 +33,11 @@ def optimize_custom(farm: Farm, settings: RunSettings, functions: Functions) -> 
     """Find and verify a layout. Raises InputError before the search, or NoLegalLayoutError."""
     settings = settings.complete(farm)
     with threads(settings.workers or usable_cores()) as executor, closing(functions.caller):
-        initial, plain, places, notes = _find_allowed_start(farm, settings, functions, executor)
+        farm, initial, plain, places, notes = _find_allowed_start(farm, settings, functions, executor)
         for function in functions.given:
             if function is not functions.simulator:
                 function.require(plain.start_m)
-        farm, is_timed = plain.farm, settings.evaluations is None
+        is_timed = settings.evaluations is None
         limits, exact = functions.make_limits(plain, places), functions.exact_goal(farm)
         goal = functions.estimated_goal(plain, places, is_timed)
         objective = replace(plain, goal=goal, limits=limits)
@@ -56,26 +57,30 @@ def optimize_custom(farm: Farm, settings: RunSettings, functions: Functions) -> 
                 search = run_search(objective, settings, None)
             notes = [*engine_notes(farm), *notes, *search.notes]
             settings = replace(settings, goal=exact, limits=limits)
-            result = conclude(plain.energy, settings, initial, start, search, notes)
+            result = conclude(Energy.fastest(farm, executor), settings, initial, start, search, notes)
         return _describe(result, functions, exact)
 
 
 def _find_allowed_start(
     farm: Farm, settings: RunSettings, functions: Functions, executor: Executor
-) -> tuple[Layout, Objective, PlaceMap | None, list[str]]:
-    """Return the initial layout, the objective of energy alone, the cost of places, and notes."""
+) -> tuple[Farm, Layout, Objective, PlaceMap | None, list[str]]:
+    """Return the farm to search, its initial layout, the objective of energy, the cost of places, and notes."""
     initial, start, notes = starting_layouts(farm, settings.progress)
-    plain = Objective(Energy.fastest(farm, executor), start.xy_m)
+    plain = _plain_objective(farm, start, executor)
     warm_up(plain.energy, settings.progress)
     if functions.place_cost is None:
-        return initial, plain, None, notes
+        return farm, initial, plain, None, notes
     functions.place_cost.require(start.xy_m)
     places = PlaceMap.of(functions.place_cost, plain.rules, plain.no_wake_mwh / farm.count)
     start, moves = leave_forbidden_places(farm, start, functions.place_cost, places)
     if farm.placement.pattern and places.forbidden.any():
         farm = exclude_forbidden_places(farm, places)
         initial, start, notes = starting_layouts(farm, settings.progress)
-    return initial, Objective(Energy.fastest(farm, executor), start.xy_m), places, [*notes, *moves]
+    return farm, initial, _plain_objective(farm, start, executor), places, [*notes, *moves]
+
+
+def _plain_objective(farm: Farm, start: Layout, executor: Executor) -> Objective:
+    return Objective(Energy.fastest(without_slow_turbines(farm), executor), start.xy_m)
 
 
 @contextmanager

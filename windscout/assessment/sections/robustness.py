@@ -57,8 +57,9 @@ def try_other_assumptions(
     how = "FLORIS did not check these figures, which come from the engine that searches."
     if own.is_thinned:
         how += " To take seconds, they merge wind speeds, which can move a gain by a tenth of itself."
-    if own.farm.wake.model is not farm.wake.model:
-        how += f" The rows that change the wind use GCH, since {farm.wake.model.name} would take minutes."
+    if own.is_stand_in:
+        slow = farm.wake.model.name if own.farm.wake.model.name != farm.wake.model.name else "FLORIS"
+        how += f" The rows that change the wind use {own.label}, since {slow} would take minutes."
     doubts = find_doubts(best.gain_percent_over(initial), cases) if initial else []
     return Robustness(cases=tuple(cases), method=how, doubts=tuple(doubts))
 
@@ -98,8 +99,8 @@ def _energies(
         listener(Progress("Testing other assumptions" if other.energy.engine.is_ready else COMPILING))
         yield model.name, f"{REFERENCE_MODELS[model.name]} wake model", other.aep_mwh(xy_m)
     listener(Progress("Testing other assumptions"))
-    if own.farm.wake.model is not farm.wake.model:
-        yield "stand_in", "GCH, in the wind as given", own.aep_mwh(xy_m)
+    if own.is_stand_in:
+        yield "stand_in", f"{own.label}, in the wind as given", own.aep_mwh(xy_m)
     for sign, key, mark in ((-1, "minus", "−"), (1, "plus", "+")):
         yield f"direction_{key}", f"Rose turned by {mark}{_TURN_DEG}°", own.aep_mwh(xy_m, sign * _TURN_DEG)
     for sign, key, mark in ((-1, "minus", "−"), (1, "plus", "+")):
@@ -121,5 +122,6 @@ def _energies(
 
 def _other_models(model: WakeModel, own: Estimator) -> list[WakeModel]:
     """Return two whose wakes have another shape. All take the 3 × 3 rotor grid, which is compiled."""
-    others = [other for other in own.models.values() if other.velocity_model != model.velocity_model]
+    shapes = {model.velocity_model, "turboparkgauss" if model.velocity_model == "turbopark" else None}
+    others = [other for other in own.models.values() if other.velocity_model not in shapes]
     return [replace(other, solver=own.models["gch"].solver) for other in others[-2:]]

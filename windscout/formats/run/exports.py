@@ -38,7 +38,8 @@ def layout_csv(farm: Farm, rows: Rows) -> str:
         for key, angles in zip(("longitude", "latitude"), degrees_of(farm, rows).T, strict=True):
             columns[key] = [f"{angle:.9f}" for angle in angles]
     for key in ENERGY_COLUMNS:
-        columns[key] = [f"{row[key]:z.2f}" for row in rows]
+        if key in rows[0]:  # a layout that is saved before its check has none
+            columns[key] = [f"{row[key]:z.2f}" for row in rows]
     return csv_text(list(columns), zip(*columns.values(), strict=True))
 
 

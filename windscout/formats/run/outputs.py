@@ -247,6 +247,8 @@ class RunFolder:
             raise ValueError(f"{sorted(unknown)} are not among a run's outputs")
         contents = {name: _encoded(data) for name, data in files.items()}
         displaced = self._outputs if clear else tuple(contents)
+        # These are never missing. Any other could pass for this run's if a crash left it beside the first.
+        replaced_at_once = {next(iter(contents)), *({"layout.csv"} & set(self._saved) & set(contents))}
         try:
             staged = {name: _stage(self.path / name, data) for name, data in contents.items()}
             kept = [name for name in displaced if self._is_anothers(name)]
@@ -254,9 +256,7 @@ class RunFolder:
             for name in displaced:
                 if name in kept:
                     _set_aside(self.path / name)
-                elif name != next(
-                    iter(contents)
-                ):  # the first is replaced in one step, so it is never missing
+                elif name not in replaced_at_once:
                     (self.path / name).unlink(missing_ok=True)
             self._saved = [name for name in self._saved if name not in displaced]
             for name, file in staged.items():

@@ -8,6 +8,7 @@ from typing import Any
 
 from windscout.farm.errors import InputError
 from windscout.farm.farm import Farm
+from windscout.farm.layout import Layout
 from windscout.formats.run.exports import layout_csv
 from windscout.formats.tables.spreadsheets import csv_text
 
@@ -17,6 +18,13 @@ FORMAT = 1
 def first_files(farm: Farm, record: Mapping[str, Any]) -> dict[str, str | bytes]:
     """Return what a run must not lose: the layout, and its figures of energy."""
     return {"layout.csv": layout_csv(farm, record["layout"]), "result.json": json_text(record)}
+
+
+def unchecked_layout_csv(farm: Farm, layout: Layout) -> str:
+    """Return layout.csv for a layout whose energy is not measured yet, and so without those columns."""
+    places = zip(layout.names, layout.turbines, layout.xy_m.tolist(), strict=True)
+    rows = [{"name": name, "x": x, "y": y, "turbine": turbine.name} for name, turbine, (x, y) in places]
+    return layout_csv(farm, rows)
 
 
 def json_text(record: Mapping[str, Any]) -> str:

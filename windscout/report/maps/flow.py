@@ -79,10 +79,11 @@ class Field:
 
     deficit_percent: Floats  # (across, along)
     half_size_m: Floats  # (2,), along and across, to the outer cells' edges
+    model: str  # the name of the wake model that gave them
 
 
 def sample(farm: Farm, panel: Panel, inflow: Inflow, frame: Frame) -> Field:
-    from windscout.wakes.fields import deficit  # here, so that the other figures need no wake code
+    from windscout.wakes.fields import deficit, name_field_model  # here: other figures need no wake code
 
     layout = panel.layout
     cell_m = _cell_m(farm, len(layout) + len(farm.neighbors), frame)
@@ -103,7 +104,10 @@ def sample(farm: Farm, panel: Panel, inflow: Inflow, frame: Frame) -> Field:
     rows = np.split(order, np.searchsorted(local_m[order, 1], across_m[1:]))
     table = np.array([np.interp(fine_m, local_m[row, 0], share[row]) for row in rows])
     half_size_m = np.array([along_m[-1] + (fine_m[1] - fine_m[0]) / 2, across_m[-1] + cell_m[1] / 2])
-    return Field(100 * np.clip(table, 0, 1), half_size_m)
+    model = (
+        name_field_model(farm, layout, int(shown.sum())) if panel.yaw_deg is None else farm.wake.model.name
+    )
+    return Field(100 * np.clip(table, 0, 1), half_size_m, model)
 
 
 def _about_rotors(farm: Farm, layout: Layout, inflow: Inflow, frame: Frame, across_m: Floats) -> Floats:

@@ -7,7 +7,7 @@ import numpy as np
 from windscout.farm.farm import Farm
 from windscout.farm.layout import NO_TURBINES, Layout
 from windscout.farm.turbine import Turbine
-from windscout.wakes.fields import deficit
+from windscout.wakes.fields import deficit, name_field_model
 
 _ROWS, _COLUMNS = 72, 81
 _HALF_DIAMETERS, _HALF_SLOPE = 1.2, 0.16  # of the table's width, which grows downwind
@@ -20,8 +20,10 @@ def lone_wake(farm: Farm, turbine: Turbine, speed_ms: float, length_m: float) ->
     across_m = (half_m + _HALF_SLOPE * along_m) * np.linspace(-1, 1, _COLUMNS)
     points_m = np.stack(np.broadcast_arrays(along_m, across_m), axis=-1).reshape(-1, 2)
     alone = Layout(("",), (turbine,), np.zeros((1, 2)))
-    share = deficit(farm.with_placement(neighbors=NO_TURBINES), alone, 270.0, speed_ms, points_m)
+    farm = farm.with_placement(neighbors=NO_TURBINES)
+    share = deficit(farm, alone, 270.0, speed_ms, points_m)
     return {
+        "model": name_field_model(farm, alone, len(points_m)),
         "diameter_m": turbine.rotor_diameter_m,
         "length_m": length_m,
         "half_m": half_m,

@@ -1,0 +1,103 @@
+"""FLORIS beside the compiled engine on a few conditions: how far the engine is off, and its correction."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import ndtr, stdtrit
+
+from windscout.farm.arrays import Floats, Ints
+from windscout.farm.climate.local_wind import local_factor
+from windscout.farm.climate.wind import Conditions
+from windscout.farm.farm import Farm
+from windscout.farm.layout import NO_TURBINES, Layout
+from windscout.wakes.energy import Energy
+
+_STANDARD_ERRORS = 3
+_CASES_PER_PART = 2_000_000  # layouts × conditions × turbines that are held at once
+_ROUNDING = 5e-5  # of an AEP: FLORIS's own, which strikes too few conditions for a sample to show it
+_GOLDEN = (5**0.5 - 1) / 2
+
+
+@dataclass(frozen=True, eq=False)
+class Bounds:
+    """How far the figures of k layouts may be from FLORIS's on the whole rose, as shares of an AEP."""
+
+    aep: Floats  # (k,)
+    gain: Floats  # (k, k), of the difference between two
+
+    @classmethod
+    def of_engine(cls, missed_mwh: Floats, aep_mwh: Floats) -> "Bounds":
+        """Bound the errors of AEPs (k,), from what an engine missed in a sample's conditions (k, c)."""
+
+        def bound(shares: Floats) -> Floats:
+            return np.abs(shares.sum(axis=-1)) + _STANDARD_ERRORS * _standard_error(shares)
+
+        shares = missed_mwh / aep_mwh[:, None]
+        return cls(bound(shares), bound(shares[:, None] - shares))
+
+    @classmethod
+    def of_correction(cls, residual_mwh: Floats, aep_mwh: Floats) -> "Bounds":
+        """Bound the errors of AEPs (k,) to which a sample's residuals (k, c) were added.
+
+        Student's factor gives a small sample the confidence that three standard errors give a large one.
+        """
+        shares = residual_mwh / aep_mwh[:, None]
+        factor = stdtrit(shares.shape[1] - 1, ndtr(_STANDARD_ERRORS))
+        aep, gain = (factor * _standard_error(each) for each in (shares, shares[:, None] - shares))
+        return cls(aep + _ROUNDING, gain + 2 * _ROUNDING)
+
+
+def _standard_error(terms: Floats) -> Floats:
+    """Return that of sums over the last axis. It is too large rather than too small for stratified draws."""
+    return terms.std(axis=-1) * np.sqrt(terms.shape[-1])
+
+
+def free_by_case_mwh(energy: Energy, xy_m: Floats, conditions: Conditions) -> Floats:
+    """Return the energy without wakes of layouts (k, n, 2), in a shape that fits (k, c, n)."""
+    mean_mwh = energy.no_wake_mwh(conditions)[None]
+    if energy.farm.wind.grid is None:
+        return mean_mwh
+    return mean_mwh * local_factor(energy.farm.wind, xy_m, conditions).transpose(0, 2, 1)
+
+
+def wake_losses_mwh(
+    energy: Energy, xy_m: Floats, conditions: Conditions, progress: Callable[[float], None]
+) -> tuple[Floats, Floats]:
+    """Return what wakes take from layouts (k, n, 2), by turbine (k, n) and by condition (k, c)."""
+    by_turbine_mwh, by_condition_mwh = np.zeros(xy_m.shape[:2]), np.zeros((len(xy_m), len(conditions)))
+    in_a_second = int(1 / (len(xy_m) * energy.seconds(1)))
+    step = max(16, min(_CASES_PER_PART // by_turbine_mwh.size, in_a_second))
+    for first in range(0, len(conditions), step):
+        part = conditions.take(slice(first, first + step))
+        lost_mwh = free_by_case_mwh(energy, xy_m, part) - energy.by_case_mwh(xy_m, part)
+        by_turbine_mwh += lost_mwh.sum(axis=1)
+        by_condition_mwh[:, first : first + step] = lost_mwh.sum(axis=2)
+        progress(min((first + step) / len(conditions), 1))
+    return by_turbine_mwh, by_condition_mwh
+
+
+def draw_by_speed(conditions: Conditions, chance: Floats, count: int) -> Conditions:
+    """Draw one condition from each of `count` strata of equal chance, which run by speed, then direction.
+
+    The weights make a sum over the sample an estimate of that over all the conditions.
+    """
+    order, strata = np.lexsort((conditions.direction_deg, conditions.speed_ms)), np.arange(count)
+    marks = (strata + (0.5 + _GOLDEN * strata) % 1) / count  # uneven, so as not to beat with a grid's rows
+    drawn = order[np.searchsorted(chance[order].cumsum(), marks).clip(max=len(order) - 1)]
+    return conditions.take(drawn, conditions.weight[drawn] / (count * chance[drawn]))
+
+
+def middle_of(farm: Farm, xy_m: Floats, count: int) -> tuple[Ints, Farm]:
+    """Return the turbines in the middle of a layout (n, 2), and a farm of these alone."""
+    which = np.argsort(np.linalg.norm(xy_m - np.median(xy_m, axis=0), axis=1))[:count]
+    names, turbines = (tuple(each[i] for i in which) for each in (farm.names, farm.turbines))
+    part = farm.starting_from(Layout(names, turbines, xy_m[which]))
+    return which, part.with_placement(neighbors=NO_TURBINES)
+
+
+def loss_ratio(floris_mwh: Floats, stand_in_mwh: Floats) -> float:
+    """Return FLORIS's wake loss over a stand-in's, in one sample."""
+    if stand_in_mwh.sum() <= 0:
+        return 1.0
+    return float(np.clip(floris_mwh.sum() / stand_in_mwh.sum(), 0, 4))
