@@ -64,7 +64,7 @@ def optimize_custom(farm: Farm, settings: RunSettings, functions: Functions) -> 
 def _find_allowed_start(
     farm: Farm, settings: RunSettings, functions: Functions, executor: Executor
 ) -> tuple[Farm, Layout, Objective, PlaceMap | None, list[str]]:
-    """Return the farm to search, its initial layout, the objective of energy, the cost of places, and notes."""
+    """Return the farm, its initial layout, the objective of energy alone, the cost of places, and notes."""
     initial, start, notes = starting_layouts(farm, settings.progress)
     plain = _plain_objective(farm, start, executor)
     warm_up(plain.energy, settings.progress)
