@@ -1,11 +1,14 @@
+from importlib.util import module_from_spec
 from operator import methodcaller
+from types import FunctionType
 from typing import NamedTuple
 
+import numba
 import numpy as np
 import pytest
 from numba.core.errors import TypingError
 
-from windscout.wakes import jit
+from windscout.wakes import jit, kernel_cache
 
 
 def double(x: float) -> float:
@@ -15,9 +18,9 @@ def double(x: float) -> float:
 @pytest.fixture
 def cache(tmp_path, monkeypatch):
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "cache"))
-    jit._cache_root.cache_clear()
+    kernel_cache.writable_root.cache_clear()
     yield tmp_path / "cache"
-    jit._cache_root.cache_clear()
+    kernel_cache.writable_root.cache_clear()
 
 
 @pytest.mark.parametrize("suffix", ["nbi", "nbc"])
@@ -37,16 +40,54 @@ def test_without_a_writable_cache_the_kernel_still_runs(cache):
     assert jit.Kernel(double)(4.0) == 8
 
 
-def test_an_edit_to_any_kernel_file_gives_a_new_cache(cache, tmp_path, monkeypatch):
-    helper = tmp_path / "wakes" / "kernels" / "helper.py"
-    helper.parent.mkdir(parents=True)
-    monkeypatch.setattr(jit, "_PACKAGE", tmp_path)
-    roots = set()
-    for text in ("a = 1", "a = 2"):
-        helper.write_text(text)
-        jit._cache_root.cache_clear()
-        roots.add(jit._cache_root())
-    assert len(roots) == 2
+@pytest.mark.parametrize(("edited", "is_renamed"), [("own", True), ("deep", True), ("unrelated", False)])
+def test_an_edit_renames_the_cache_of_the_kernels_that_import_the_file(tmp_path, edited, is_renamed):
+    sources = {
+        "own": "from windscout.kernels import (\n    near as n,\n)\n",
+        "near": "from windscout.kernels.deep import A\n",
+        "deep": "A = 1\n",
+        "unrelated": "from windscout.kernels.deep import A\n",
+    }
+    folder = tmp_path / "windscout" / "kernels"
+    folder.mkdir(parents=True)
+    function = FunctionType(double.__code__.replace(co_filename=str(folder / "own.py")), {})
+    names = set()
+    for addition in ("", "B = 2\n"):
+        for name, text in sources.items():
+            (folder / f"{name}.py").write_text(text + addition * (name == edited))
+        fresh = module_from_spec(kernel_cache.__spec__)  # as a new process has it
+        kernel_cache.__spec__.loader.exec_module(fresh)
+        fresh._SOURCE_ROOT = tmp_path
+        names.add(fresh.folder_name(function))
+    assert len(names) == 1 + is_renamed
+
+
+def test_the_users_own_numba_code_may_share_what_a_kernel_has_compiled(cache):
+    def last(count: int) -> float:
+        return np.ones(count, np.int16).cumsum()[-1]
+
+    assert jit.Kernel(last)(3) == 3
+    assert numba.njit(lambda count: np.ones(count, np.int16).cumsum())(3).tolist() == [1, 2, 3]
+    assert jit.Kernel(last)(5) == 5
+
+
+@jit.helper
+def field(pair, index):
+    return pair[index]
+
+
+@jit.helper
+def tail(count):
+    return np.arange(count)[1:]
+
+
+def test_a_helper_may_need_a_constant_and_may_return_an_array_that_it_made(cache):
+    def mixed(count: int) -> float:
+        kept = tail(count)
+        other = np.zeros(count, np.int64)  # would take the memory of `kept`, if that had been freed
+        return field((other, 0.5), 1) + kept[-1] + other[0]
+
+    assert jit.Kernel(mixed)(9) == 8.5
 
 
 class Weights(NamedTuple):
@@ -84,7 +125,7 @@ FORMS = [*LAYOUTS, read_only, np.int64, np.float32, methodcaller("astype", ">f8"
 
 @pytest.fixture
 def kernel(monkeypatch):
-    monkeypatch.setattr(jit, "_cache_root", lambda: None)
+    monkeypatch.setattr(kernel_cache, "writable_root", lambda: None)
     return jit.Kernel(weigh)
 
 

@@ -1,19 +1,20 @@
-"""Compiles kernels, converts their arguments, and keeps a disk cache that is never stale and never fatal."""
+"""Compiles kernels or loads them from the cache, and converts their arguments."""
 
-import hashlib
 import operator
-import os
 import shutil
-import sys
-import tempfile
 import threading
 from collections.abc import Callable
-from functools import cache, partial, update_wrapper
+from functools import partial, update_wrapper
 from pathlib import Path
 from typing import Annotated, Any, TypeVar, get_args, get_origin, get_type_hints
 
 import numba
 import numpy as np
+
+from windscout.wakes import kernel_cache
+from windscout.wakes.compiler import OPTIONS, as_one_program
+from windscout.wakes.compiler import helper as helper
+from windscout.wakes.compiler import routine as routine
 
 # The arrays of a kernel's annotations: each has a dtype and a number of dimensions.
 Floats1D = Annotated[Any, np.float64, 1]
@@ -29,19 +30,8 @@ _T = TypeVar("_T")
 Written = Annotated[_T, "written"]  # marks an array argument that the kernel changes in place
 Flag = Written[Annotated[Any, np.int8, 1]]  # another thread sets its one element, so it is never copied
 
-_OPTIONS = {"nogil": True, "error_model": "numpy", "fastmath": {"contract"}}
-_PACKAGE = Path(__file__).resolve().parents[1]
 _SCALARS = {float: (numba.float64, float), int: (numba.int64, operator.index), bool: (numba.boolean, bool)}
 _lock = threading.RLock()
-
-# Decorates a function that only kernels call, and that is inlined into them.
-helper: Callable[[Callable[..., Any]], Any] = partial(
-    numba.njit, forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS
-)
-# Decorates one that is too large to inline. It must allocate nothing, since it has no reference counts.
-routine: Callable[[Callable[..., Any]], Any] = partial(
-    numba.njit, _nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS
-)
 
 
 class Kernel:
@@ -54,42 +44,63 @@ class Kernel:
     def __init__(self, function: Callable[..., Any]) -> None:
         update_wrapper(self, function, updated=())
         self._function = function
+        self._folder_name = kernel_cache.folder_name(function)  # now, since its file may be edited later
         self._compiled: Callable[..., Any] | None = None
 
     def __reduce__(self) -> str:
         return self._function.__name__  # another process has its own, under the same name
 
     @property
+    def name(self) -> str:
+        return f"{self._function.__module__}.{self._function.__name__}"
+
+    @property
     def is_ready(self) -> bool:
         """Whether the kernel is compiled already, in this process or in the cache."""
+        return self._compiled is not None or self.is_cached
+
+    @property
+    def is_cached(self) -> bool:
         folder = self._folder()
-        return self._compiled is not None or (folder is not None and any(folder.rglob("*.nbc")))
+        return folder is not None and any(folder.glob("*/*.nbc"))
 
     def __call__(self, *arguments: Any) -> Any:
+        return self._run((), *arguments)
+
+    def given(self, *first: Any) -> Callable[..., Any]:
+        """Return the kernel with its first arguments fixed, which are then converted only once."""
+        self.load()
+        assert all(i >= len(first) for i in self._written), "a fixed argument cannot be written"
+        return partial(self._run, _convert_tuple(self._converters[: len(first)], first))
+
+    def load(self) -> None:
+        """Make the kernel ready to run: take it from the cache, or else compile it."""
+        with _lock:
+            if self._compiled is not None:
+                return
+            hints = list(get_type_hints(self._function, include_extras=True).values())
+            hints = hints[: self._function.__code__.co_argcount]  # without the return type
+            self._written = [i for i, hint in enumerate(hints) if "written" in get_args(hint)]
+            parameters = [_converter(hint, i in self._written) for i, hint in enumerate(hints)]
+            kinds, self._converters = zip(*parameters, strict=True)
+            with as_one_program():
+                self._dispatcher = self._compile(kinds)  # owns the machine code, so it must stay alive
+            self._compiled = self._dispatcher.get_overload(kinds)  # which checks no types of its own
+
+    def _run(self, fixed: tuple[Any, ...], *arguments: Any) -> Any:
         if self._compiled is None:
-            with _lock:
-                self._compiled = self._compiled or self._load()
-        converted = self._convert(arguments)
+            self.load()
+        assert self._compiled is not None
+        converted = fixed + _convert_tuple(self._converters[len(fixed) :], arguments)
         result = self._compiled(*converted)
         for i in self._written:
-            if converted[i] is not arguments[i]:
-                arguments[i][...] = converted[i]
+            if converted[i] is not arguments[i - len(fixed)]:
+                arguments[i - len(fixed)][...] = converted[i]
         return result
 
-    def _load(self) -> Callable[..., Any]:
-        """Prepare the conversions and return the machine code, which checks no types of its own."""
-        hints = list(get_type_hints(self._function, include_extras=True).values())
-        hints = hints[: self._function.__code__.co_argcount]  # without the return type
-        self._written = [i for i, hint in enumerate(hints) if "written" in get_args(hint)]
-        parameters = [_converter(hint, i in self._written) for i, hint in enumerate(hints)]
-        kinds, converters = zip(*parameters, strict=True)
-        self._convert = partial(_convert_tuple, converters)
-        self._dispatcher = self._compile(kinds)  # owns the machine code, so it must stay alive
-        return self._dispatcher.get_overload(kinds)
-
     def _folder(self) -> Path | None:
-        root = _cache_root()
-        return root and root / f"{self._function.__module__}.{self._function.__name__}"
+        root = kernel_cache.writable_root()
+        return root / self._folder_name if root and self._folder_name else None
 
     def _compile(self, signature: tuple[Any, ...]) -> Any:
         folder = self._folder()
@@ -97,14 +108,14 @@ class Kernel:
             for _ in range(2):
                 before, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
                 try:
-                    return numba.njit(signature, cache=True, **_OPTIONS)(self._function)
+                    return numba.njit(signature, cache=True, **OPTIONS)(self._function)
                 except numba.core.errors.NumbaError:
                     raise
                 except Exception:  # a damaged cache fails in as many ways as pickle does
                     shutil.rmtree(folder, ignore_errors=True)
                 finally:
                     numba.config.CACHE_DIR = before
-        return numba.njit(signature, **_OPTIONS)(self._function)
+        return numba.njit(signature, **OPTIONS)(self._function)
 
 
 def _converter(hint: Any, is_written: bool = False) -> tuple[Any, Callable[[Any], Any]]:
@@ -147,25 +158,3 @@ def _convert_output(dtype: np.dtype, ndim: int, value: Any) -> Any:
     if not isinstance(value, np.ndarray) or value.dtype != dtype or not value.flags.writeable:
         raise TypeError(f"a kernel writes into this argument, which must be a writable array of {dtype}")
     return _convert_input(dtype, ndim, value)
-
-
-@cache
-def _cache_root() -> Path | None:
-    """Return a writable folder named after all kernels' source, as numba misses edits to a helper's file."""
-    digest = hashlib.sha256(f"{numba.__version__} {_PACKAGE}".encode())
-    for path in [Path(__file__), *sorted(_PACKAGE.glob("**/kernels/*.py"))]:
-        digest.update(path.read_bytes())
-    try:
-        root = _user_cache() / "windscout" / digest.hexdigest()[:16]
-        root.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=root).close()
-    except (OSError, RuntimeError):  # RuntimeError: the user has no home folder
-        return None
-    return root
-
-
-def _user_cache() -> Path:
-    for name in ("NUMBA_CACHE_DIR", "XDG_CACHE_HOME", "LOCALAPPDATA"):
-        if os.environ.get(name):
-            return Path(os.environ[name])
-    return Path.home() / ("Library/Caches" if sys.platform == "darwin" else ".cache")
