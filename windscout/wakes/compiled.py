@@ -10,34 +10,35 @@ from windscout.farm.arrays import Floats, Ints
 from windscout.farm.climate.wind import Conditions, Wind
 from windscout.farm.farm import WakeModel
 from windscout.farm.turbine import Turbine
-from windscout.wakes.fleet import pack, yaw_constants
+from windscout.wakes.fleet import pack, pack_rotors, yaw_constants
 from windscout.wakes.kernels.frame import Cases
 from windscout.wakes.kernels.lanes import WIDTH
 from windscout.wakes.kernels.yawed import Yaws
-from windscout.wakes.models import COMPILED_MODELS, velocity_model
+from windscout.wakes.models import CompiledModel, compiled_model, sub_model, velocity_model
+from windscout.wakes.rotor_grids import grid_of
 
 
 def unsupported(model: WakeModel, turbines: Sequence[Turbine]) -> str | None:
     """Name what the compiled engine lacks to run this farm, or return None if it lacks nothing."""
-    compiled = COMPILED_MODELS.get(velocity_model(model))
+    compiled = compiled_model(model)
     if compiled is None:
         return f"the {velocity_model(model)} velocity model"
     if lack := compiled.unsupported(model):
         return lack
     if compiled.is_in_floris:
         for turbine in dict.fromkeys(turbines):
-            if lack := _unsupported_turbine(turbine):
+            if lack := _unsupported_turbine(turbine, compiled):
                 return lack
     return None
 
 
-def _unsupported_turbine(turbine: Turbine) -> str | None:
+def _unsupported_turbine(turbine: Turbine, compiled: CompiledModel) -> str | None:
     definition = turbine.floris or {}
     if turbine.operation_model not in ("cosine-loss", "simple"):
         return f"the {turbine.operation_model} operation model of {turbine.name}"
     if definition.get("multi_dimensional_cp_ct"):
         return f"the multi-dimensional table of {turbine.name}"
-    if definition.get("correct_cp_ct_for_tilt"):
+    if definition.get("correct_cp_ct_for_tilt") or (compiled.feels_tilt and definition.get("floating_tilt_table")):
         return f"the floating tilt of {turbine.name}"
     return None
 
@@ -49,14 +50,20 @@ class CompiledEngine:
     batch_size = 400_000
 
     def __init__(self, model: WakeModel, turbines: Sequence[Turbine], wind: Wind) -> None:
-        self._model = COMPILED_MODELS[velocity_model(model)]
-        self._constants = self._model.constants(model)
-        self._fleet = pack(turbines, wind, at_hub=self._model.at_hub)
+        compiled = compiled_model(model)
+        if compiled is None:
+            raise ValueError(f"the {velocity_model(model)} velocity model is not compiled")
+        self._model, self._grid = compiled, grid_of(model)
+        self._constants = [compiled.constants(model)]  # the kernel's arguments before the fleet
+        if compiled.takes_rotors:
+            combination = compiled.combination or sub_model(model, "combination")
+            self._constants.append(pack_rotors(turbines, wind, self._grid, combination, model.veer_deg))
+        self._fleet = pack(turbines, wind, self._grid)
         self._turbines, self._wind = turbines, wind
 
     @cached_property
     def _yaw_constants(self) -> tuple[Floats, Floats]:
-        return yaw_constants(self._turbines, self._wind)
+        return yaw_constants(self._turbines, self._wind, self._grid)
 
     @property
     def is_ready(self) -> bool:
@@ -83,10 +90,10 @@ class CompiledEngine:
         cases = Cases(xy_m - centre_m, sine, cosine, speed_ms, conditions.turbulence, layouts_first)
         power_w = np.empty((len(xy_m), len(conditions), xy_m.shape[1]))
         if yaw_deg is None:
-            self._model.kernel(self._constants, self._fleet, cases, power_w)
+            self._model.kernel(*self._constants, self._fleet, cases, power_w)
         elif self._model.yawed_kernel is not None:
             yaws = Yaws(np.broadcast_to(np.radians(yaw_deg), power_w.shape), *self._yaw_constants)
-            self._model.yawed_kernel(self._constants, self._fleet, cases, yaws, power_w)
+            self._model.yawed_kernel(*self._constants, self._fleet, cases, yaws, power_w)
         else:
             raise ValueError("this wake model is not compiled with yaw")
         return power_w

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from windscout.farm.farm import IEA37, WakeModel
 from windscout.farm.turbine import Turbine
 from windscout.wakes.compiled import unsupported
-from windscout.wakes.models import COMPILED_MODELS, sub_model, velocity_model
+from windscout.wakes.models import compiled_model, sub_model
 
 
 def cannot_steer(model: WakeModel, turbines: Sequence[Turbine]) -> str | None:
@@ -19,6 +19,5 @@ def cannot_steer(model: WakeModel, turbines: Sequence[Turbine]) -> str | None:
 
 
 def is_compiled_with_yaw(model: WakeModel, turbines: Sequence[Turbine]) -> bool:
-    if unsupported(model, turbines):
-        return False
-    return COMPILED_MODELS[velocity_model(model)].yawed_kernel is not None
+    compiled = compiled_model(model)
+    return compiled is not None and compiled.yawed_kernel is not None and not unsupported(model, turbines)

@@ -161,6 +161,11 @@ def look_up(segments: Any, buckets: Any, table: Any, speed_ms: float) -> float:
 
 
 @helper
+def thrust_at(fleet: Fleet, kind: Any, speed_ms: float) -> float:
+    return min(max(look_up(fleet.segments, fleet.buckets, kind, speed_ms), 1e-4), 0.9999)
+
+
+@helper
 def operate(frame: Frame, fleet: Fleet, cases: Cases, j: int, ratio: Lanes, power_w: Any) -> None:
     """Set the speed and thrust of the turbine of rank j, and write out its power."""
     work, types = frame.work, np.uint64(len(fleet.constants))
@@ -172,5 +177,5 @@ def operate(frame: Frame, fleet: Fleet, cases: Cases, j: int, ratio: Lanes, powe
         # In float64, so that a free turbine at the very end of its table is still inside it.
         speed_ms = cases.speed_ms[condition] * fleet.rotor_mean[kind] * work[j, SPEED, lane]
         work[j, SPEED, lane] = speed_ms
-        work[j, THRUST, lane] = min(max(look_up(fleet.segments, fleet.buckets, kind, speed_ms), 1e-4), 0.9999)
+        work[j, THRUST, lane] = thrust_at(fleet, kind, speed_ms)
         power_w[layout, condition, turbine] = look_up(fleet.segments, fleet.buckets, types + kind, speed_ms)

@@ -60,6 +60,13 @@ def tan(t: Lanes) -> Lanes:
 
 
 @helper
+def per_factorial(z: Lanes) -> Lanes:
+    """Return 1/Γ(1 + z) for z from 0 to 1, by a fitted polynomial."""
+    high = -0.04529 + z * (0.1767961 + z * (-0.0593895 + z * 0.0060614))
+    return 1.0000003 + z * (0.5771851 + z * (-0.6553638 + z * high))
+
+
+@helper
 def bearing(east: Lanes, north: Lanes) -> Lanes:
     """Return a vector's direction in radians clockwise from north, in [−π, π]."""
     a, b = magnitude(east), magnitude(north)

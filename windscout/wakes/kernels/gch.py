@@ -24,17 +24,17 @@ from windscout.wakes.kernels.lanes import (
     store,
     where,
 )
-from windscout.wakes.kernels.sources import Sources, add_source, gather, new_sources, rounds_for
+from windscout.wakes.kernels.sources import Sources, add_source, gather, list_wakes, new_sources, reaches, rounds_for
 
-# These fields of the work array describe a solved turbine's wake. `_WAKE_TI` is the turbulence that it adds.
-_SWIRL, _REACH, _REACH_SLOPE, _NEAR_SIGMA, _DRAG, _WAKE_TI = range(f.FIELDS, f.FIELDS + 6)
-_SKEW, _ROOT_CT, _BEND_CORE, _BEND_GROWTH, _BEND, _UNEVEN = range(f.FIELDS + 6, f.FIELDS + 12)
+# These fields of the work array describe a solved turbine's wake. `WAKE_TI` is the turbulence that it adds.
+SWIRL, REACH, REACH_SLOPE, NEAR_SIGMA, DRAG, WAKE_TI = range(f.FIELDS, f.FIELDS + 6)
+_SKEW, _ROOT_CT, _BEND_CORE, BEND_GROWTH, BEND, UNEVEN = range(f.FIELDS + 6, f.FIELDS + 12)
 # Turbulence may differ between the three columns of a rotor grid. These are the first column's fields; the
-# others follow, and differ only where `_UNEVEN` is set. The deflection, a few metres, is the middle one's.
+# others follow, and differ only where `UNEVEN` is set. The deflection, a few metres, is the middle one's.
 _CORE, _GROWTH = range(f.FIELDS + 12, f.FIELDS + 14)
 _COLUMN = 2
 _FIELDS = _CORE + 3 * _COLUMN
-_ADDED = 4  # in row 0 of `inflow`, three columns: the largest wake-added turbulence so far
+ADDED = 4  # in row 0 of `inflow`, three columns: the largest wake-added turbulence so far
 
 SIGMA_0 = 1 / math.sqrt(8)  # of the diameter, where the far wake starts
 # A wake is skipped past this many of its first width and of its growth: about 4σ, where it has faded to 1e-4.
@@ -96,70 +96,69 @@ def clear(inflow: Any) -> None:
     """Clear the deficits and the added turbulence that were summed for the previous rotor."""
     f.clear_deficits(inflow)
     for column in range(3):
-        store(inflow, 0, _ADDED + column, splat(0.0))
-
-
-@helper
-def _reaches(work: Any, i: int, dx: Lanes, dy: Lanes, step: Lanes) -> Any:
-    return (magnitude(dy) - step < load(work, i, _REACH) + load(work, i, _REACH_SLOPE) * dx) & (dx > 0.1)
+        store(inflow, 0, ADDED + column, splat(0.0))
 
 
 @helper
 def _add_wakes(model: Gch, work: Any, inflow: Any, j: int, sources: Sources, same_hubs: bool) -> None:
     """Add the wakes that reach rotor j."""
-    x, y, step = load(work, j, f.X), load(work, j, f.Y), load(work, j, f.DIAMETER) * 0.25
-    count = 0
-    for i in range(j):
-        hit = _reaches(work, i, x - load(work, i, f.X), y - load(work, i, f.Y), step)
-        count = add_source(sources, count, i, hit)
+    count = list_wakes(work, sources, j, REACH, load(work, j, f.DIAMETER) * 0.25)
     rounds = rounds_for(sources, count)
     for number in range(rounds or count):
-        i = gather(work, sources, number, _REACH, _CORE + _COLUMN) if rounds else int(sources.ranks[number])
-        uneven = anywhere(load(work, i, _UNEVEN) > 0.0)
+        i = gather(work, sources, number, REACH, _CORE + _COLUMN) if rounds else int(sources.ranks[number])
+        uneven = anywhere(load(work, i, UNEVEN) > 0.0)
         if uneven and rounds:
             gather(work, sources, number, _CORE + _COLUMN, _FIELDS)
         _add_wake(model, work, inflow, i, j, uneven, same_hubs)
 
 
 @helper
-def _cross_flow(work: Any, j: int, sources: Sources) -> tuple[Lanes, Lanes]:
-    """Return the mean sideways and upward flow on rotor j, from all upwind vortices: they fade as 1/r²."""
-    x, y, step = load(work, j, f.X), load(work, j, f.Y), load(work, j, f.DIAMETER) * 0.25
+def far_cross_flow(work: Any, j: int, sources: Sources, step: Lanes) -> tuple[Lanes, Lanes, int]:
+    """Return the flow on rotor j from the vortices far to its side, and list and count the others."""
+    x, y = load(work, j, f.X), load(work, j, f.Y)
     v, w, count = splat(0.0), splat(0.0), 0
     for i in range(j):
         dx, dy = x - load(work, i, f.X), y - load(work, i, f.Y)
         near = vortex.is_near(work, i, step, dy)
-        swirl = where(near, 0.0, load(work, i, _SWIRL))
+        swirl = where(near, 0.0, load(work, i, SWIRL))
         dv, dw = vortex.far_flow(work, i, j, dx, dy)
         v, w = v + swirl * dv, w + swirl * dw
         count = add_source(sources, count, i, near)
+    return v, w, count
+
+
+@helper
+def _cross_flow(work: Any, j: int, sources: Sources) -> tuple[Lanes, Lanes]:
+    """Return the mean sideways and upward flow on rotor j, from all upwind vortices: they fade as 1/r²."""
+    x, y, step = load(work, j, f.X), load(work, j, f.Y), load(work, j, f.DIAMETER) * 0.25
+    v, w, count = far_cross_flow(work, j, sources, step)
     rounds = rounds_for(sources, count)
     for number in range(rounds or count):
-        i = gather(work, sources, number, _SWIRL, _SWIRL + 1) if rounds else int(sources.ranks[number])
+        i = gather(work, sources, number, SWIRL, SWIRL + 1) if rounds else int(sources.ranks[number])
         dx, dy = x - load(work, i, f.X), y - load(work, i, f.Y)
-        swirl = where(vortex.is_near(work, i, step, dy), load(work, i, _SWIRL), 0.0)
+        swirl = where(vortex.is_near(work, i, step, dy), load(work, i, SWIRL), 0.0)
         dv, dw = vortex.near_flow(work, i, j, dx, dy)
         v, w = v + swirl * dv, w + swirl * dw
     return v, w
 
 
 @helper
-def _deflection(model: Gch, work: Any, i: int, dx: Lanes) -> Lanes:
+def deflection(model: Gch, work: Any, i: int, dx: Lanes) -> Lanes:
     core, m = load(work, i, _BEND_CORE), load(work, i, _ROOT_CT)
-    grown = load(work, i, _BEND_GROWTH) * larger(dx - core, 0.0)
-    far = load(work, i, _BEND) * twice_atanh(m * grown / (1.0 + grown - m * m))
+    grown = load(work, i, BEND_GROWTH) * larger(dx - core, 0.0)
+    far = load(work, i, BEND) * twice_atanh(m * grown / (1.0 + grown - m * m))
     return load(work, i, _SKEW) * smaller(dx, core) + far + (model.ad + model.bd * dx)
 
 
 @helper
 def _profile(work: Any, i: int, column: int, dx: Lanes) -> tuple[Lanes, Lanes]:
     """Return the deficit at the centre of wake i, and the factor −1/(2σ²) of its Gaussian profile."""
-    core, near_sigma = load(work, i, _CORE + _COLUMN * column), load(work, i, _NEAR_SIGMA)
+    core, near_sigma = load(work, i, _CORE + _COLUMN * column), load(work, i, NEAR_SIGMA)
     sigma_0 = load(work, i, f.DIAMETER) * SIGMA_0
     ramp = near_sigma + (sigma_0 - near_sigma) * (dx / core)
     sigma = where(dx < core, ramp, sigma_0 + load(work, i, _GROWTH + _COLUMN * column) * (dx - core))
     per_variance = 1.0 / (sigma * sigma)
-    return 1.0 - sqrt(larger(1.0 - load(work, i, _DRAG) * per_variance, 0.0)), per_variance * -0.5
+    return 1.0 - sqrt(larger(1.0 - load(work, i, DRAG) * per_variance, 0.0)), per_variance * -0.5
 
 
 @helper
@@ -167,8 +166,8 @@ def _add_wake(model: Gch, work: Any, inflow: Any, i: int, j: int, uneven: bool, 
     """Add the deficit and the turbulence of wake i at rotor j."""
     dx, dy = load(work, j, f.X) - load(work, i, f.X), load(work, j, f.Y) - load(work, i, f.Y)
     dz, step = load(work, j, f.HUB) - load(work, i, f.HUB), load(work, j, f.DIAMETER) * 0.25
-    hit = _reaches(work, i, dx, dy, step)
-    offset = dy - _deflection(model, work, i, dx)
+    hit = reaches(work, i, REACH, dx, dy, step)
+    offset = dy - deflection(model, work, i, dx)
     waked = centre = falloff = low = middle = high = splat(0.0)
     for column in range(3):
         if column == 0 or uneven:
@@ -179,7 +178,7 @@ def _add_wake(model: Gch, work: Any, inflow: Any, i: int, j: int, uneven: bool, 
         aside = offset + step * (column - 1)
         deficit = where(hit, centre * exp(aside * aside * falloff), 0.0)
         waked += add_column(work, inflow, j, column, deficit * low, deficit * middle, deficit * high)
-    add_turbulence(model, work, inflow, i, j, waked * load(work, i, _WAKE_TI))
+    add_turbulence(model, work, inflow, i, j, waked * load(work, i, WAKE_TI))
 
 
 @helper
@@ -202,8 +201,8 @@ def add_turbulence(model: Gch, work: Any, inflow: Any, i: int, j: int, wake_ti: 
         added = where(is_affected, wake_ti * (1 / 9) * fading, 0.0)
         for column in range(3):
             within = magnitude(dy + step * (column - 1)) < diameter * 2.0
-            largest = larger(load(inflow, 0, _ADDED + column), where(within, added, 0.0))
-            store(inflow, 0, _ADDED + column, largest)
+            largest = larger(load(inflow, 0, ADDED + column), where(within, added, 0.0))
+            store(inflow, 0, ADDED + column, largest)
 
 
 @helper
@@ -215,7 +214,7 @@ def _add_point(work: Any, inflow: Any, j: int, column: int, row: int, deficit: L
 
 @helper
 def turbulence_at(inflow: Any, column: int) -> Lanes:
-    added, ambient = load(inflow, 0, _ADDED + column), load(inflow, 0, f.AMBIENT)
+    added, ambient = load(inflow, 0, ADDED + column), load(inflow, 0, f.AMBIENT)
     return sqrt(added * added + ambient * ambient)
 
 
@@ -226,8 +225,8 @@ def core_length(constants: Gaussian, reach: Lanes, slowing: Lanes, turbulence: L
 
 @helper
 def is_uneven(inflow: Any) -> Any:
-    added = load(inflow, 0, _ADDED)
-    return (added != load(inflow, 0, _ADDED + 1)) | (added != load(inflow, 0, _ADDED + 2))
+    added = load(inflow, 0, ADDED)
+    return (added != load(inflow, 0, ADDED + 1)) | (added != load(inflow, 0, ADDED + 2))
 
 
 @helper
@@ -261,12 +260,12 @@ def _shed_wake(model: Gch, work: Any, inflow: Any, j: int, v: Lanes, w: Lanes, w
     root = sqrt(1.0 - ct)
     slowing = ct / (1.0 + root)  # twice the axial induction
     swirl = load(work, j, f.CIRCULATION) * (ct * 0.25) * speed  # a − a² is ct/4
-    store(work, j, _SWIRL, swirl)
-    store(work, j, _NEAR_SIGMA, 0.501 * diameter * sqrt(ct * 0.5))
-    store(work, j, _DRAG, ct * diameter * diameter * 0.125)
-    store(work, j, _WAKE_TI, wake_ti * exp(model.ai * log(slowing * 0.5)))
+    store(work, j, SWIRL, swirl)
+    store(work, j, NEAR_SIGMA, 0.501 * diameter * sqrt(ct * 0.5))
+    store(work, j, DRAG, ct * diameter * diameter * 0.125)
+    store(work, j, WAKE_TI, wake_ti * exp(model.ai * log(slowing * 0.5)))
 
-    aside = _bend_wake(model, work, inflow, j, v, root, slowing)
+    aside = bend_wake(model, work, inflow, j, v, root, slowing)
 
     mixing = splat(0.0)
     if model.yaw_added_recovery and model.transverse_velocities:
@@ -274,7 +273,7 @@ def _shed_wake(model: Gch, work: Any, inflow: Any, j: int, v: Lanes, w: Lanes, w
         mixing = added_mixing(inflow, v, w, speed)
 
     widest = splat(0.0)
-    store(work, j, _UNEVEN, where(is_uneven(inflow), 1.0, 0.0))
+    store(work, j, UNEVEN, where(is_uneven(inflow), 1.0, 0.0))
     for column in range(3):
         turbulence = turbulence_at(inflow, column) + mixing
         core = core_length(model.deficit, diameter * (1.0 + root), slowing, turbulence)
@@ -282,15 +281,15 @@ def _shed_wake(model: Gch, work: Any, inflow: Any, j: int, v: Lanes, w: Lanes, w
         store(work, j, _CORE + _COLUMN * column, core)
         store(work, j, _GROWTH + _COLUMN * column, growth)
         widest = larger(widest, growth)
-    store(work, j, _REACH, diameter * (SIGMA_0 * REACH_SIGMAS) + aside + abs(model.ad))
-    store(work, j, _REACH_SLOPE, widest * REACH_GROWTHS + abs(model.bd))
+    store(work, j, REACH, diameter * (SIGMA_0 * REACH_SIGMAS) + aside + abs(model.ad))
+    store(work, j, REACH_SLOPE, widest * REACH_GROWTHS + abs(model.bd))
 
 
 @helper
-def _bend_wake(model: Gch, work: Any, inflow: Any, j: int, v: Lanes, root: Lanes, slowing: Lanes) -> Lanes:
+def bend_wake(model: Gch, work: Any, inflow: Any, j: int, v: Lanes, root: Lanes, slowing: Lanes) -> Lanes:
     """Store the deflection that the cross flow gives wake j, and return how far aside the wake gets."""
     ct, diameter = load(work, j, f.THRUST), load(work, j, f.DIAMETER)
-    sine, cosine = added_yaw(model, work, inflow, j, v, load(work, j, _SWIRL))
+    sine, cosine = added_yaw(model, work, inflow, j, v, load(work, j, SWIRL))
     yawed_root = sqrt(1.0 - ct * cosine)
     skew = (-0.3 * model.dm) * asin(sine) * ct / (1.0 + yawed_root)
     # The yaw is a few degrees, so the geometric mean of the wake's two widths serves for both.
@@ -302,6 +301,6 @@ def _bend_wake(model: Gch, work: Any, inflow: Any, j: int, v: Lanes, root: Lanes
     store(work, j, _SKEW, tan(skew))
     store(work, j, _ROOT_CT, sqrt(ct) * (1 / 1.6))
     store(work, j, _BEND_CORE, core)
-    store(work, j, _BEND_GROWTH, growth)
-    store(work, j, _BEND, bend)
+    store(work, j, BEND_GROWTH, growth)
+    store(work, j, BEND, bend)
     return magnitude(skew * core + bend)

@@ -10,7 +10,7 @@ import numpy as np
 
 from windscout.wakes.jit import helper
 from windscout.wakes.kernels import frame as f
-from windscout.wakes.kernels.lanes import WIDTH, bits
+from windscout.wakes.kernels.lanes import WIDTH, Lanes, bits, load, magnitude
 
 _U = np.uint64  # unsigned indices spare numba its check for negative ones
 _ASIDE_M = 1e6
@@ -41,6 +41,22 @@ def add_source(sources: Sources, count: int, i: int, matters: Any) -> int:
     lanes = bits(matters)
     sources.ranks[_U(count)], sources.lanes[_U(count)] = i, lanes
     return count + (lanes != 0)
+
+
+@helper
+def reaches(work: Any, i: int, field: int, dx: Lanes, dy: Lanes, half_width: Lanes) -> Any:
+    """Tell where wake i reaches a rotor. `field` holds its reach at the source, and the next its slope."""
+    return (magnitude(dy) - half_width < load(work, i, field) + load(work, i, field + 1) * dx) & (dx > 0.1)
+
+
+@helper
+def list_wakes(work: Any, sources: Sources, j: int, field: int, half_width: Lanes) -> int:
+    """List the wakes that reach rotor j, and return their count."""
+    x, y, count = load(work, j, f.X), load(work, j, f.Y), 0
+    for i in range(j):
+        hit = reaches(work, i, field, x - load(work, i, f.X), y - load(work, i, f.Y), half_width)
+        count = add_source(sources, count, i, hit)
+    return count
 
 
 @helper

@@ -1,78 +1,79 @@
 """TurbOPark with a Gaussian profile (Pedersen et al. 2022), at zero yaw."""
 
+import math
 from typing import Any, NamedTuple
 
 from windscout.wakes.jit import Floats3D, Kernel, Written, helper
 from windscout.wakes.kernels import frame as f
-from windscout.wakes.kernels.functions import exp, log
-from windscout.wakes.kernels.lanes import (
-    WIDTH,
-    Lanes,
-    anywhere,
-    larger,
-    load,
-    magnitude,
-    smaller,
-    sqrt,
-    store,
-    where,
-)
+from windscout.wakes.kernels import rotors as r
+from windscout.wakes.kernels import sources as s
+from windscout.wakes.kernels.functions import log
+from windscout.wakes.kernels.lanes import WIDTH, Lanes, larger, load, smaller, sqrt, store, where
 
-_FIRST_WIDTH, _BETA = f.FIELDS, f.FIELDS + 1
+_REACH, _REACH_SLOPE, _FIRST_WIDTH, _ROOT_CT = range(f.FIELDS, f.FIELDS + 4)
+_FIELDS = f.FIELDS + 4
 _C1, _C2 = 1.5, 0.8  # of Frandsen's (2007) wake turbulence
-_REACH_SIGMAS = 4.0
+# A wake's own turbulence, integrated over x diameters, is at most ln(1 + x·c₂/c₁)/c₂. That is concave, so
+# it stays below its tangent at 20 diameters, which is this line.
+_OWN_SLOPE = 1 / (_C1 + _C2 * 20)
+_OWN_START = math.log(1 + 20 * _C2 / _C1) / _C2 - 20 * _OWN_SLOPE
 
 
 class TurbOPark(NamedTuple):
     """The model's constants."""
 
     growth: float  # FLORIS's A
-    mirror: float  # 1 where the ground reflects the wake, else 0
+    has_image: bool  # the ground reflects the wake
 
 
 @Kernel
-def solve(model: TurbOPark, fleet: f.Fleet, cases: f.Cases, power_w: Written[Floats3D]) -> None:
+def solve(
+    model: TurbOPark, rotors: r.Rotors, fleet: f.Fleet, cases: f.Cases, power_w: Written[Floats3D]
+) -> None:
     """Fill `power_w` (k, c, n) with each turbine's power under TurbOPark."""
-    frame = f.new_frame(fleet, f.FIELDS + 2)
-    work, inflow = frame.work, frame.inflow
+    frame, disc, sources = f.new_frame(fleet, _FIELDS), r.new_disc(rotors), s.new_sources(len(fleet.kind))
+    work = frame.work
     for first in range(0, power_w.shape[0] * power_w.shape[1], WIDTH):
         f.arrange(frame, fleet, cases, first)
-        ambient = larger(load(inflow, 0, f.AMBIENT), 1e-3)
-        fastest = model.growth * (ambient + 1 / _C1)  # no wake widens faster than at its rotor
+        ambient = larger(load(frame.inflow, 0, f.AMBIENT), 1e-4)
         for j in range(len(fleet.kind)):
-            x, y, step = load(work, j, f.X), load(work, j, f.Y), load(work, j, f.DIAMETER) * 0.25
-            f.clear_deficits(inflow)
-            for i in range(j):
-                dx, dy = x - load(work, i, f.X), y - load(work, i, f.Y)
-                widest = load(work, i, _FIRST_WIDTH) * load(work, i, f.DIAMETER) + fastest * dx
-                hit = (magnitude(dy) - step < widest * _REACH_SIGMAS) & (dx > 0.001)
-                if anywhere(hit):
-                    _add_wake(model, work, inflow, i, j, ambient, hit)
-            f.operate(frame, fleet, cases, j, f.rotor_ratio(frame, j), power_w)
-            ct = load(work, j, f.THRUST)
-            store(work, j, _FIRST_WIDTH, sqrt(smaller(0.5 + 0.5 / sqrt(1.0 - ct), 3.0)) * 0.25)
-            store(work, j, _BETA, _C2 * ambient / sqrt(ct))
+            r.face(rotors, disc, frame, fleet, j)
+            half_width = load(work, j, f.DIAMETER) * rotors.half_width
+            count = s.list_wakes(work, sources, j, _REACH, half_width)
+            rounds = s.rounds_for(sources, count)
+            for number in range(rounds or count):
+                i = s.gather(work, sources, number, _REACH, _FIELDS) if rounds else int(sources.ranks[number])
+                _add_wake(model, rotors, disc, work, i, j, ambient)
+            f.operate(frame, fleet, cases, j, r.speed_ratio(rotors, disc), power_w)
+            _shed_wake(model, work, j, ambient, rotors.reach_sigmas)
 
 
 @helper
-def _add_wake(model: TurbOPark, work: Any, inflow: Any, i: int, j: int, ambient: Lanes, hit: Any) -> None:
-    diameter, beta, alpha = load(work, i, f.DIAMETER), load(work, i, _BETA), ambient * _C1
-    far = alpha + beta * larger(load(work, j, f.X) - load(work, i, f.X), 0.0) / diameter
+def _shed_wake(model: TurbOPark, work: Any, j: int, ambient: Lanes, reach_sigmas: float) -> None:
+    ct = load(work, j, f.THRUST)
+    width = sqrt(smaller(0.5 + 0.5 / sqrt(1.0 - ct), 3.0)) * 0.25
+    store(work, j, _FIRST_WIDTH, width)
+    store(work, j, _ROOT_CT, sqrt(ct))
+    store(work, j, _REACH, (width + model.growth * _OWN_START) * load(work, j, f.DIAMETER) * reach_sigmas)
+    store(work, j, _REACH_SLOPE, (ambient + _OWN_SLOPE) * (model.growth * reach_sigmas))
+
+
+@helper
+def _add_wake(
+    model: TurbOPark, rotors: r.Rotors, disc: Any, work: Any, i: int, j: int, ambient: Lanes
+) -> None:
+    dx, dy = load(work, j, f.X) - load(work, i, f.X), load(work, j, f.Y) - load(work, i, f.Y)
+    diameter, target = load(work, i, f.DIAMETER), load(work, j, f.DIAMETER)
+    root_ct, alpha = load(work, i, _ROOT_CT), ambient * _C1
+    far = alpha + _C2 * ambient * larger(dx, 0.0) / (diameter * root_ct)
     root, first_root = sqrt(far * far + 1.0), sqrt(alpha * alpha + 1.0)
-    spread = root - first_root - log((root + 1.0) * alpha / ((first_root + 1.0) * far))
-    width = load(work, i, _FIRST_WIDTH) + model.growth * ambient / beta * spread
-    centre = where(hit, 1.0 - sqrt(larger(1.0 - load(work, i, f.THRUST) / (8.0 * width * width), 0.0)), 0.0)
+    grown = root - first_root - log((root + 1.0) * alpha / ((first_root + 1.0) * far))
+    width = load(work, i, _FIRST_WIDTH) + (model.growth / _C2) * root_ct * grown
     falloff = -0.5 / (width * width * diameter * diameter)
-    dy, step = load(work, j, f.Y) - load(work, i, f.Y), load(work, j, f.DIAMETER) * 0.25
-    asides = (
-        centre * exp((dy - step) * (dy - step) * falloff),
-        centre * exp(dy * dy * falloff),
-        centre * exp((dy + step) * (dy + step) * falloff),
-    )
-    for row in range(3):
-        height, source_hub = load(work, j, f.HUB) + step * (row - 1), load(work, i, f.HUB)
-        real = exp((height - source_hub) * (height - source_hub) * falloff)
-        image = exp((height + source_hub) * (height + source_hub) * falloff) * model.mirror
-        both = sqrt(real * real + image * image)
-        for column in range(3):
-            f.add_deficit(inflow, column, row, larger(asides[column] * both, 1e-9))  # no denormal squares
+    centre = 1.0 - sqrt(larger(1.0 + 0.25 * (root_ct * diameter) * (root_ct * diameter) * falloff, 0.0))
+    hit = s.reaches(work, i, _REACH, dx, dy, target * rotors.half_width)
+    hub, source_hub = load(work, j, f.HUB), load(work, i, f.HUB)
+    r.spread(rotors, disc, target, dy, where(hit, centre, 0.0), falloff)
+    r.mirror(rotors, disc, target, hub - source_hub, hub + source_hub, falloff, model.has_image)
+    for point in range(len(disc)):
+        r.add_deficit(rotors.combination, disc, point, r.product(rotors, disc, point))

@@ -4,8 +4,9 @@ from typing import Any
 
 from windscout.wakes.jit import helper
 from windscout.wakes.kernels import frame as f
+from windscout.wakes.kernels import rotors as r
 from windscout.wakes.kernels.functions import exp
-from windscout.wakes.kernels.lanes import Lanes, larger, load, magnitude, splat
+from windscout.wakes.kernels.lanes import Lanes, larger, load, magnitude, splat, store
 
 CORE_DIAMETERS = 0.2
 _KARMAN = 0.41
@@ -15,9 +16,14 @@ NEAR_DIAMETERS = 0.55  # past this, sideways, the core has no effect and one poi
 @helper
 def decay(work: Any, i: int, j: int, row: int, height: Lanes, dx: Lanes) -> tuple[Lanes, Lanes]:
     """Return numerator and denominator of the share of vortex i that is left at a row of rotor j."""
-    diameter, wall = load(work, i, f.DIAMETER), height * _KARMAN
+    return _decay(load(work, i, f.DIAMETER), load(work, j, f.DIFFUSION + row), height, dx)
+
+
+@helper
+def _decay(diameter: Lanes, diffusion: Lanes, height: Lanes, dx: Lanes) -> tuple[Lanes, Lanes]:
+    wall = height * _KARMAN
     core = (diameter + 8.0 * wall) * CORE_DIAMETERS
-    return core * core, core * core + load(work, j, f.DIFFUSION + row) * wall * wall * dx
+    return core * core, core * core + diffusion * wall * wall * dx
 
 
 @helper
@@ -60,10 +66,38 @@ def near_flow(work: Any, i: int, j: int, dx: Lanes, dy: Lanes) -> tuple[Lanes, L
         left, whole = decay(work, i, j, row, height, dx)
         left *= 1 / 9
         for column in range(3):
-            aside = asides[column]
-            r2, mirror_r2 = aside * aside + above * above + 0.01, aside * aside + mirrored * mirrored
-            scale = left / (whole * r2 * mirror_r2)
-            own = (1.0 - cores[column] * in_core) * mirror_r2
-            v += (above * own - mirrored * r2) * scale
-            w += larger(aside * (r2 - own), 0.0) * scale
+            dv, dw = _at_point(asides[column], above, mirrored, cores[column] * in_core, left, whole)
+            v, w = v + dv, w + dw
     return v, w
+
+
+@helper
+def flow_on_grid(
+    rotors: r.Rotors, disc: Any, work: Any, i: int, j: int, dx: Lanes, dy: Lanes
+) -> tuple[Lanes, Lanes]:
+    """Return what `near_flow` does, for any rotor grid."""
+    hub, source_hub = load(work, j, f.HUB), load(work, i, f.HUB)
+    diameter, target = load(work, i, f.DIAMETER), load(work, j, f.DIAMETER)
+    falloff = (-1 / CORE_DIAMETERS**2) / (diameter * diameter)
+    r.spread(rotors, disc, target, dy, splat(1.0), falloff)
+    r.mirror(rotors, disc, target, hub - source_hub, hub + source_hub, falloff, False)
+    v, w = splat(0.0), splat(0.0)
+    for point in range(len(disc)):
+        aside = dy + target * rotors.asides[rotors.column[point]]
+        height = hub + target * rotors.aboves[rotors.row[point]]
+        left, whole = _decay(diameter, load(disc, point, r.DIFFUSION), height, dx)
+        in_core = r.product(rotors, disc, point)
+        dv, dw = _at_point(aside, height - source_hub, height + source_hub, in_core, left, whole)
+        v, w = v + dv, w + dw
+    return v * (1 / len(disc)), w * (1 / len(disc))
+
+
+@helper
+def _at_point(
+    aside: Lanes, above: Lanes, mirrored: Lanes, in_core: Lanes, left: Lanes, whole: Lanes
+) -> tuple[Lanes, Lanes]:
+    """Return the flow of a vortex and its mirror, of which the share `left` over `whole` remains."""
+    r2, mirror_r2 = aside * aside + above * above + 0.01, aside * aside + mirrored * mirrored
+    scale = left / (whole * r2 * mirror_r2)
+    own = (1.0 - in_core) * mirror_r2
+    return (above * own - mirrored * r2) * scale, larger(aside * (r2 - own), 0.0) * scale

@@ -1,0 +1,163 @@
+"""Sums wakes on a rotor grid of any size, in any of FLORIS's three ways.
+
+Points that are equally far aside form a column, and those of one height a row. The `disc` array (point,
+field, lane) holds the rotor being solved. A field of columns or of rows uses its first places.
+"""
+
+from typing import Annotated, Any, NamedTuple
+
+import numpy as np
+
+from windscout.wakes.jit import Singles1D, Singles3D, helper
+from windscout.wakes.kernels import frame as f
+from windscout.wakes.kernels.functions import exp, log
+from windscout.wakes.kernels.lanes import WIDTH, Lanes, larger, load, splat, sqrt, store, where
+
+COMBINATIONS = ("sosfs", "fls", "max")
+SQUARES, SUM, LARGEST = range(3)
+
+# Constants of a turbine's type at each point, which `Rotors.constants` holds in this order.
+PROFILE = 0  # free speed over the condition's speed
+SHARE = 1  # of the sum that gives the free rotor's speed
+DIFFUSION = 2  # as in `frame`
+TILT, TILT_COSINE = 3, 4  # in radians; the same at every point
+CONSTANTS = 5
+DEFICIT = 5  # the wakes so far, as a share of the free speed; squared where squares are summed
+ADDED = 6  # by column: the largest wake-added turbulence so far
+BY_COLUMN, BY_ROW, BY_POINT = range(7, 10)  # for the terms of one wake
+_FIELDS = 11
+
+FELT_MS = 0.05  # a point with a larger deficit counts as waked, and takes up the wake's turbulence
+_FAINT = 1e-9  # a smaller factor counts as 0, since the square of a product could be denormal
+
+_Indices = Annotated[Any, np.uint32, 1]  # unsigned ones spare numba its check for negative ones
+
+
+class Rotors(NamedTuple):
+    """The rotor grid of a farm's turbines, with its points ordered by column, and how wakes add on it."""
+
+    asides: Singles1D  # (columns,), in diameters from the hub
+    aboves: Singles1D  # (rows,)
+    column: _Indices  # (p,)
+    row: _Indices  # (p,)
+    is_twin: Annotated[Any, np.bool_, 1]  # (p,): it mirrors the point before it about the axis of every wake
+    constants: Singles3D  # (types, p, CONSTANTS)
+    first_column: int  # that of FLORIS's first point
+    half_width: float  # in diameters
+    is_cubic: bool
+    combination: int  # its place in `COMBINATIONS`
+    reach_sigmas: float  # a Gaussian wake is skipped past this many of its widths
+    veer_sine: float
+    veer_cosine: float
+
+
+@helper
+def new_disc(rotors: Rotors) -> Any:
+    disc = f.aligned(len(rotors.column), _FIELDS)
+    for point in range(len(rotors.column)):
+        for field in range(CONSTANTS):
+            store(disc, point, field, splat(rotors.constants[0, point, field]))
+    return disc
+
+
+@helper
+def face(rotors: Rotors, disc: Any, frame: f.Frame, fleet: f.Fleet, j: int) -> None:
+    """Make the disc that of rotor j, without any wake."""
+    for point in range(len(disc)):
+        store(disc, point, DEFICIT, splat(0.0))
+        store(disc, point, ADDED, splat(0.0))
+    if len(rotors.constants) > 1:
+        for lane in range(WIDTH):
+            kind = np.uint64(fleet.kind[np.uint64(frame.turbine[j, lane])])
+            for point in range(len(disc)):
+                for field in range(CONSTANTS):
+                    disc[point, field, lane] = rotors.constants[kind, point, field]
+
+
+@helper
+def add_deficit(combination: int, disc: Any, point: int, deficit: Lanes) -> None:
+    before = load(disc, point, DEFICIT)
+    if combination == LARGEST:
+        store(disc, point, DEFICIT, larger(before, deficit))
+    else:
+        store(disc, point, DEFICIT, before + deficit * (deficit if combination == SQUARES else splat(1.0)))
+
+
+@helper
+def is_felt(disc: Any, point: int, deficit: Lanes, speed: Lanes) -> Lanes:
+    """Return 1 where a deficit makes a point count as waked, and else 0."""
+    return where(deficit * (speed * load(disc, point, PROFILE)) > FELT_MS, 1.0, 0.0)
+
+
+@helper
+def unless_faint(factor: Lanes) -> Lanes:
+    return where(factor > _FAINT, factor, 0.0)
+
+
+@helper
+def _left(combination: int, disc: Any, point: int) -> Lanes:
+    """Return the share of its free speed that the wakes leave at a point."""
+    deficit = load(disc, point, DEFICIT)
+    return 1.0 - (sqrt(deficit) if combination == SQUARES else deficit)
+
+
+@helper
+def _cube_root(x: Lanes) -> Lanes:
+    return exp(log(larger(x, 1e-12)) * (1 / 3))
+
+
+@helper
+def speed_ratio(rotors: Rotors, disc: Any) -> Lanes:
+    """Return the rotor's speed over its free one, which is exactly 1 without a wake."""
+    lost = splat(0.0)
+    for point in range(len(disc)):
+        left = _left(rotors.combination, disc, point)
+        lost += (1.0 - (left * left * left if rotors.is_cubic else left)) * load(disc, point, SHARE)
+    return _cube_root(1.0 - lost) if rotors.is_cubic else larger(1.0 - lost, 1e-4)
+
+
+@helper
+def cubic_speed(rotors: Rotors, disc: Any, frame: f.Frame, j: int) -> Lanes:
+    """Return the unweighted cubic mean speed of solved rotor j, which FLORIS's vortices take on any grid."""
+    if rotors.is_cubic:
+        return load(frame.work, j, f.SPEED)
+    cubes = splat(0.0)
+    for point in range(len(disc)):
+        speed = _left(rotors.combination, disc, point) * load(disc, point, PROFILE)
+        cubes += speed * speed * speed
+    return _cube_root(cubes / len(disc)) * load(frame.inflow, 0, f.FREE_SPEED)
+
+
+@helper
+def spread(rotors: Rotors, disc: Any, diameter: Lanes, dy: Lanes, centre: Lanes, falloff: Lanes) -> None:
+    """Set `BY_COLUMN` to a Gaussian wake's deficit at the height of its axis. `falloff` is −1/(2σ²)."""
+    for column in range(len(rotors.asides)):
+        aside = dy + diameter * rotors.asides[column]
+        store(disc, column, BY_COLUMN, unless_faint(centre * exp(aside * aside * falloff)))
+
+
+@helper
+def mirror(
+    rotors: Rotors, disc: Any, diameter: Lanes, dz: Lanes, image_dz: Lanes, falloff: Lanes, has_image: bool
+) -> None:
+    """Set `BY_ROW` to a Gaussian wake's vertical profile, in quadrature with its image in the ground."""
+    for row in range(len(rotors.aboves)):
+        above = diameter * rotors.aboves[row]
+        factor = exp((dz + above) * (dz + above) * falloff)
+        if has_image:
+            image = exp((image_dz + above) * (image_dz + above) * falloff)
+            factor = sqrt(factor * factor + image * image)
+        store(disc, row, BY_ROW, factor)
+
+
+@helper
+def product(rotors: Rotors, disc: Any, point: int) -> Lanes:
+    """Return the deficit at a point, from the factors that `spread` and `mirror` have set."""
+    return load(disc, rotors.column[point], BY_COLUMN) * load(disc, rotors.row[point], BY_ROW)
+
+
+@helper
+def veered(sine: float, cosine: float, aside: Lanes, above: Lanes, sideways: Lanes, upward: Lanes) -> Lanes:
+    """Return the profile of an oval Gaussian wake that veer has turned, given −1/(2σ²) along both axes."""
+    across, up = aside * cosine + above * sine, above * cosine - aside * sine
+    return exp(across * across * sideways + up * up * upward)
