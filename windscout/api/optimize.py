@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from windscout.api.preparation import engine_notes, estimator_of, starting_layouts, warm_up
+from windscout.api.preparation import engine_notes, estimator_of, start_and_compile, warm_up
 from windscout.api.provenance import provenance
 from windscout.api.restore import restore_result
 from windscout.api.resume import CheckpointWriter, resume_settings, stored_record
@@ -32,13 +32,11 @@ from windscout.farm.pattern import Lattice
 from windscout.formats.run import checkpoints
 from windscout.formats.run.outputs import RunFolder
 from windscout.legality.check import check
-from windscout.progress import COMPILING, Progress
+from windscout.progress import Progress
 from windscout.search.annealing.context import SearchContext
 from windscout.search.core.budget import Budget
 from windscout.search.core.objective import Objective
 from windscout.search.core.outcome import SearchResult
-from windscout.search.kernels.anneal import anneal
-from windscout.search.kernels.lattice import climb
 from windscout.search.patterns import stages
 from windscout.search.patterns.builder import builder_of
 from windscout.search.population.dispatch import Workers
@@ -77,7 +75,7 @@ def optimize_into(
 def optimize_farm(farm: Farm, settings: RunSettings, writer: CheckpointWriter | None = None) -> RunResult:
     """Find and verify a layout. Raises InputError before the search, or NoLegalLayoutError."""
     settings = settings.complete(farm)
-    initial, start, start_notes = starting_layouts(farm, settings.progress)
+    initial, start, start_notes = start_and_compile(farm, settings)
     with threads(settings.workers or usable_cores()) as executor:
         energy = Energy.fastest(without_slow_turbines(farm), executor)
         objective = Objective(energy, start.xy_m, settings.goal, settings.limits)
@@ -130,8 +128,7 @@ def prepare(objective: Objective, settings: RunSettings, resources: ExitStack) -
         import_module("torch")
     if not method.runs_as_tasks:
         return None
-    is_ready = anneal.is_ready and (farm.placement.pattern is None or climb.is_ready)
-    settings.progress(Progress("Tabulating the wakes" if is_ready else COMPILING))
+    settings.progress(Progress("Tabulating the wakes"))
     context = SearchContext.of(objective)
     stages.warm_up(context)
     if client:

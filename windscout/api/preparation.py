@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from windscout.api.kernels import compile_ahead, compiling, kernels_to_optimize
+from windscout.api.settings import RunSettings
 from windscout.assessment.estimates import REFERENCE_MODELS, Estimator
 from windscout.farm.arrays import Floats
 from windscout.farm.errors import InputError
@@ -53,6 +55,18 @@ def search_start(farm: Farm, listener: Listener = silent) -> Layout:
     refuse_illegal_pins(farm)
     listener(Progress("Drafting the pattern" if lattice.shrink.is_ready else COMPILING))
     return Layout(farm.names, farm.turbines, builder_of(farm).first.xy_m)
+
+
+def start_and_compile(farm: Farm, settings: RunSettings) -> tuple[Layout, Layout, list[str]]:
+    """Return the `starting_layouts`, and have every kernel of the run compiled in the meantime."""
+    method = settings.method_for(farm)
+    method.read_options(farm)  # so that a fault in them is told before the wait
+    job = kernels_to_optimize(farm, method, settings.cross_check), settings.progress, settings.workers
+    if farm.placement.pattern:  # whose start takes kernels itself
+        compile_ahead(*job, settings.stop)
+        return starting_layouts(farm, settings.progress)
+    with compiling(*job, settings.stop):
+        return starting_layouts(farm, settings.progress)
 
 
 def starting_layouts(farm: Farm, listener: Listener) -> tuple[Layout, Layout, list[str]]:

@@ -12,7 +12,7 @@ from windscout.api.custom.functions import Functions
 from windscout.api.custom.simulated import SimulatedSearch
 from windscout.api.custom.start import exclude_forbidden_places, leave_forbidden_places, meet_constraints
 from windscout.api.optimize import conclude, run_search
-from windscout.api.preparation import engine_notes, starting_layouts, warm_up
+from windscout.api.preparation import engine_notes, start_and_compile, starting_layouts, warm_up
 from windscout.api.settings import RunSettings
 from windscout.api.workers.executors import threads, usable_cores
 from windscout.assessment.assessed import Assessed
@@ -65,7 +65,7 @@ def _find_allowed_start(
     farm: Farm, settings: RunSettings, functions: Functions, executor: Executor
 ) -> tuple[Farm, Layout, Objective, PlaceMap | None, list[str]]:
     """Return the farm, its initial layout, the objective of energy alone, the cost of places, and notes."""
-    initial, start, notes = starting_layouts(farm, settings.progress)
+    initial, start, notes = start_and_compile(farm, settings)
     plain = _plain_objective(farm, start, executor)
     warm_up(plain.energy, settings.progress)
     if functions.place_cost is None:

@@ -1,6 +1,6 @@
 """Is the gain real? The same layouts under other wake models, and in other winds."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import ClassVar
 
@@ -94,7 +94,7 @@ def _energies(
     farm: Farm, own: Estimator, xy_m: Floats, listener: Listener
 ) -> Iterator[tuple[str, str, Floats]]:
     """Yield each case's key, its label, and the AEP of each layout."""
-    for model in _other_models(farm.wake.model, own):
+    for model in other_models(farm.wake.model, own.models):
         other = own.under(model)
         listener(Progress("Testing other assumptions" if other.energy.engine.is_ready else COMPILING))
         yield model.name, f"{REFERENCE_MODELS[model.name]} wake model", other.aep_mwh(xy_m)
@@ -120,8 +120,8 @@ def _energies(
         yield "fine_directions", "Directions refined to 1°", fine.aep_mwh(xy_m)
 
 
-def _other_models(model: WakeModel, own: Estimator) -> list[WakeModel]:
+def other_models(model: WakeModel, references: Mapping[str, WakeModel]) -> list[WakeModel]:
     """Return two whose wakes have another shape. All take the 3 × 3 rotor grid, which is compiled."""
     shapes = {model.velocity_model, "turboparkgauss" if model.velocity_model == "turbopark" else None}
-    others = [other for other in own.models.values() if other.velocity_model not in shapes]
-    return [replace(other, solver=own.models["gch"].solver) for other in others[-2:]]
+    others = [other for other in references.values() if other.velocity_model not in shapes]
+    return [replace(other, solver=references["gch"].solver) for other in others[-2:]]

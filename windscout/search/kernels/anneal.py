@@ -153,11 +153,12 @@ def best_lattice(
     """
     state, stack, trial_m, best = new_state(table), np.zeros(64, np.int64), xy_m.copy(), np.inf
     points_m, outside_m = np.zeros((60 * len(movers) + 200, 2)), np.zeros(60 * len(movers) + 200)
+    scratch_m = np.zeros(len(outside_m))
     for number in range(len(lattices)):
         count = _lattice_points(site, site.area_of[movers[0]], lattices[number], points_m, outside_m)
         if count < len(movers):
             continue
-        cut_m, mover = np.partition(outside_m[:count], len(movers) - 1)[len(movers) - 1], 0
+        cut_m, mover = _kth_smallest(outside_m, count, len(movers) - 1, scratch_m), 0
         for point in range(count):
             if outside_m[point] <= cut_m and mover < len(movers):
                 i, mover = movers[mover], mover + 1
@@ -169,6 +170,29 @@ def best_lattice(
             for i in movers:
                 xy_m[i, 0], xy_m[i, 1] = trial_m[i, 0], trial_m[i, 1]
     return best
+
+
+@helper
+def _kth_smallest(values: Any, count: int, k: int, scratch: Any) -> float:
+    """Select among the first values by Hoare's method, since np.partition takes numba seconds to compile."""
+    for i in range(count):
+        scratch[i] = values[i]
+    low, high = 0, count - 1
+    while low < high:
+        pivot, i, j = scratch[k], low, high
+        while i <= j:
+            while scratch[i] < pivot:
+                i += 1
+            while scratch[j] > pivot:
+                j -= 1
+            if i <= j:
+                scratch[i], scratch[j] = scratch[j], scratch[i]
+                i, j = i + 1, j - 1
+        if j < k:
+            low = i
+        if k < i:
+            high = j
+    return scratch[k]
 
 
 @helper

@@ -1,0 +1,100 @@
+"""Compiles kernels into the cache in other processes, since numba's compiler can use only one core in each.
+
+The processes are plain interpreters. Unlike those of `multiprocessing`, they do not import the user's script.
+"""
+
+import os
+import subprocess
+import sys
+from collections import deque
+from collections.abc import Iterable
+from contextlib import suppress
+from pathlib import Path
+from threading import Event, Thread
+from typing import Self
+
+from windscout.progress import COMPILING, Listener, Progress
+from windscout.wakes import kernel_cache
+from windscout.wakes.jit import Kernel
+
+_WORKER = "windscout.wakes.compile_worker"
+_GLANCE_S = 0.05
+
+
+class Precompilation:
+    """Compiles the kernels that are not ready, from when it is entered. Leaving it ends its processes.
+
+    The kernels are taken from both ends of their list. Neighbours thus go to one process, where they share
+    the work on common helpers. Put the slowest at the ends, so that all processes finish at about one time.
+    """
+
+    def __init__(self, kernels: Iterable[Kernel], cores: int) -> None:
+        self._kernels = list(dict.fromkeys(kernels))
+        self.missing = [kernel for kernel in self._kernels if not kernel.is_ready]
+        self._cores, self._waiting = cores, deque(self.missing)
+        self._workers: list[tuple[subprocess.Popen[bytes], Thread]] = []
+
+    def __enter__(self) -> Self:
+        if self.missing and (root := kernel_cache.writable_root()) and _is_plain_python():
+            with suppress(OSError):  # then `wait` compiles in this process
+                for number in range(min(self._cores, len(self.missing))):
+                    process = _start_worker(root)
+                    feeder = Thread(target=self._feed, args=(process, number % 2 == 0), daemon=True)
+                    feeder.start()
+                    self._workers.append((process, feeder))
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._waiting.clear()
+        for process, _feeder in self._workers:
+            process.kill()  # numba renames each file into place, so none is left half written
+        for process, feeder in self._workers:
+            feeder.join()
+            with suppress(OSError), process:  # which closes its pipes and waits for it
+                pass
+
+    def wait(self, listener: Listener, stop: Event | None = None) -> None:
+        """Return once all kernels are ready. After a stop, only the first of the list is waited for."""
+
+        def awaited() -> list[Kernel]:
+            wanted = self._kernels[:1] if stop and stop.is_set() else self.missing
+            return [kernel for kernel in wanted if not kernel.is_ready]
+
+        while kernels := awaited():
+            done = sum(kernel.is_ready for kernel in self.missing)
+            listener(Progress(COMPILING, done / len(self.missing)))
+            if busy := [feeder for _, feeder in self._workers if feeder.is_alive()]:
+                busy[0].join(_GLANCE_S)
+            else:  # no process could start, or one failed. A fault of the kernel's own is now raised here
+                kernels[0].load()
+
+    def _feed(self, process: subprocess.Popen[bytes], from_front: bool) -> None:
+        """Give a process one kernel after another, until none is left or the process has ended."""
+        assert process.stdin and process.stdout
+        with suppress(IndexError, OSError), process.stdin:
+            while True:
+                kernel = self._waiting.popleft() if from_front else self._waiting.pop()
+                process.stdin.write(f"{kernel.name}\n".encode())
+                if not process.stdout.readline():
+                    return
+
+
+def _is_plain_python() -> bool:
+    """Return False where `sys.executable` is a program that embeds Python, such as a GIS."""
+    return not getattr(sys, "frozen", False) and Path(sys.executable or "").name.lower().startswith("python")
+
+
+def _start_worker(root: Path) -> subprocess.Popen[bytes]:
+    """Start a process that sees the same modules and cache, and that Ctrl-C at the terminal does not reach."""
+    path = os.pathsep.join(map(os.path.abspath, sys.path))
+    settings = {"PYTHONPATH": path, "NUMBA_CACHE_DIR": str(root.parent), "OPENBLAS_NUM_THREADS": "1"}
+    return subprocess.Popen(
+        [sys.executable, "-P", "-m", _WORKER],
+        bufsize=0,
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.DEVNULL,
+        env=os.environ | settings,
+        start_new_session=True,
+        creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),  # on Windows, a console of its own
+    )
