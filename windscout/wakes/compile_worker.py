@@ -1,4 +1,8 @@
-"""The process that `precompile.py` starts. It reads names of kernels, and answers each with an empty line."""
+"""The process that `precompile.py` starts.
+
+It reads the names of kernels. It answers with a dot for each function that it compiles, and ends the line
+when the kernel is in the cache.
+"""
 
 import gc
 import os
@@ -6,11 +10,26 @@ import sys
 from importlib import import_module
 from queue import SimpleQueue
 from threading import Thread
+from typing import Any, TextIO
+
+from numba.core import event
+
+
+class _Dots(event.Listener):
+    def __init__(self, answers: TextIO) -> None:
+        self._answers = answers
+
+    def on_start(self, _: Any) -> None:
+        pass
+
+    def on_end(self, _: Any) -> None:
+        print(".", end="", file=self._answers, flush=True)
 
 
 def main() -> None:
     gc.disable()  # the process is short-lived, and keeps most of what it makes
     answers, sys.stdout = sys.stdout, sys.stderr  # so that nothing else is taken for an answer
+    event.register("numba:compile", _Dots(answers))
     names: SimpleQueue[str] = SimpleQueue()
     # On Windows, a library that looks at standard input while it loads would hang on a blocked read of it.
     pipe = os.dup(0)

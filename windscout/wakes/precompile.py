@@ -19,6 +19,7 @@ from windscout.wakes.jit import Kernel
 
 _WORKER = "windscout.wakes.compile_worker"
 _GLANCE_S = 0.05
+_FUNCTIONS = 80  # that a large kernel compiles, with numba's own; it only scales the progress shown
 
 
 class Precompilation:
@@ -32,6 +33,7 @@ class Precompilation:
         self._kernels = list(dict.fromkeys(kernels))
         self.missing = [kernel for kernel in self._kernels if not kernel.is_ready]
         self._cores, self._waiting = cores, deque(self.missing)
+        self._functions_done = dict.fromkeys(self.missing, 0)
         self._workers: list[tuple[subprocess.Popen[bytes], Thread]] = []
 
     def __enter__(self) -> Self:
@@ -61,12 +63,15 @@ class Precompilation:
             return [kernel for kernel in wanted if not kernel.is_ready]
 
         while kernels := awaited():
-            done = sum(kernel.is_ready for kernel in self.missing)
+            done = sum(map(self._share_done, self.missing))
             listener(Progress(COMPILING, done / len(self.missing)))
             if busy := [feeder for _, feeder in self._workers if feeder.is_alive()]:
                 busy[0].join(_GLANCE_S)
             else:  # no process could start, or one failed. A fault of the kernel's own is now raised here
                 kernels[0].load()
+
+    def _share_done(self, kernel: Kernel) -> float:
+        return 1.0 if kernel.is_ready else min(self._functions_done[kernel] / _FUNCTIONS, 0.9)
 
     def _feed(self, process: subprocess.Popen[bytes], from_front: bool) -> None:
         """Give a process one kernel after another, until none is left or the process has ended."""
@@ -75,8 +80,10 @@ class Precompilation:
             while True:
                 kernel = self._waiting.popleft() if from_front else self._waiting.pop()
                 process.stdin.write(f"{kernel.name}\n".encode())
-                if not process.stdout.readline():
-                    return
+                while (answer := process.stdout.read(1)) != b"\n":
+                    if not answer:
+                        return
+                    self._functions_done[kernel] += 1
 
 
 def _is_plain_python() -> bool:
