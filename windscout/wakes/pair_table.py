@@ -1,7 +1,7 @@
 """The pair table: the cheapest fidelity, measured from whichever wake model the farm uses.
 
-One wake is tabulated by distance and angle, and wakes are taken to add as a root sum of squares. Speeds
-cost nothing: per direction, a curve gives the yearly energy that a total deficit takes.
+One wake is tabulated by distance and angle, and wakes add by the rule that the model is seen to follow.
+Speeds cost nothing: per direction, a curve gives the yearly energy that a total deficit takes.
 """
 
 from collections import Counter
@@ -18,9 +18,10 @@ from windscout.farm.climate.wind import Conditions
 from windscout.farm.farm import Farm
 from windscout.farm.turbine import Turbine
 from windscout.wakes.energy import MWH_PER_W, lone_power_w
-from windscout.wakes.engine import WakeEngine, fastest_engine
+from windscout.wakes.engine import fastest_engine
 from windscout.wakes.kernels.lanes import WIDTH
-from windscout.wakes.kernels.pairs import DEEPEST, TERMS, Table
+from windscout.wakes.kernels.pairs import DEEPEST, SUM, TERMS, Table
+from windscout.wakes.probe import TYPICAL_DIAMETERS, Inflow, Probe, Trio
 from windscout.wakes.resource import Raster, free_mwh
 
 _ROWS_PER_LOG = 25  # distances 4% apart
@@ -28,7 +29,6 @@ _PHASES_PER_DEGREE = 8
 _UNEVEN_DIRECTIONS = 720  # the even grid that takes a rose which fits no coarser one
 _FAINT_FINE, _FAINT_COARSE = 7e-4, 1e-4  # deficits left out; on a coarse rose turbines hide in the gaps
 _DEFICITS = DEEPEST * np.linspace(0, 1, 49)[1:] ** 2  # at which loss curves are fitted
-_TYPICAL_DIAMETERS = 7
 _MOST_NODES = 16_000
 _MOST_TYPES = 4  # the table's time and memory grow with the square of their number
 
@@ -60,58 +60,34 @@ class Compass:
         return side * (self.slots // 2) + rest
 
 
-@dataclass(frozen=True, eq=False)
-class Probe:
-    """Measures one type's wake with a rotor of another, whose power is made to equal its speed."""
-
-    engine: WakeEngine
-
-    @classmethod
-    def of(cls, farm: Farm, source: Turbine, target: Turbine) -> "Probe":
-        line, no_thrust = np.array([0.0, 200.0]), np.full(2, 1e-4)
-        name = f"{source.name} probe"
-        gauge = Turbine(name, target.rotor_diameter_m, target.hub_height_m, line, line * 1e3, no_thrust)
-        return cls(fastest_engine(farm.wake.model, [source, gauge], farm.wind))
-
-    def deficits(self, distance_m: float, off_deg: Floats, speed_ms: Floats, turbulence: Floats) -> Floats:
-        """Return the share of its speed that the rotor loses in wind `off_deg` clockwise of the pair."""
-        off_deg, speed_ms, turbulence = np.broadcast_arrays(off_deg, speed_ms, turbulence)
-        # From the south the rotor stands free. Its speed there is in proportion to the wind's.
-        direction_deg, asked_ms = np.append(off_deg % 360, 180), np.append(speed_ms, 10)
-        conditions = Conditions(direction_deg, asked_ms, np.append(turbulence, 0.1), np.ones(len(asked_ms)))
-        power_w = self.engine.power_w(np.array([[[0, distance_m], [0, 0.0]]]), conditions)[0, :, 1]
-        return np.maximum(1 - power_w[:-1] / power_w[-1] * 10 / speed_ms, 0)
-
-
 def pair_table(farm: Farm, origin_m: Floats, importance: Floats) -> Table:
     """Measure the pair table of a farm, for coordinates from `origin_m`.
 
     `importance` (c,) says which of the farm's conditions the tabulated wake should be typical of.
     """
-    everyone, conditions = _share_hubs(farm.turbines + farm.neighbors.turbines), farm.conditions
-    types = [turbine for turbine, _ in Counter(everyone).most_common()]
+    (types, kind), conditions = table_types(farm), farm.conditions
     compass = Compass.of(conditions.direction_deg)
-    order = conditions.speed_ms.argsort()
-    speed_ms = conditions.speed_ms[order[np.searchsorted(importance[order].cumsum(), 0.4)]]
-    typical = np.array([speed_ms]), np.array([importance @ conditions.turbulence])
+    typical = typical_inflow(conditions, importance)
+    adding = Trio.of(farm, types[0], types[0], types[0], typical).way_of_adding()
     corners_m = np.vstack([farm.site.outline.bounds_m, farm.neighbors.xy_m])
     first_m = 0.7 * min(min(farm.site.spacing.radii_m(turbine)) for turbine in types)
     rows = 3 + int(_ROWS_PER_LOG * np.log(max(np.linalg.norm(np.ptp(corners_m, axis=0)) / first_m, 1.2)))
     distances_m = first_m * np.exp(np.arange(rows) / _ROWS_PER_LOG)
     probes = [Probe.of(farm, source, target) for source in types for target in types]
     rotor_m = max(turbine.rotor_diameter_m for turbine in types)
-    squared, reach = _wakes(probes, distances_m, rotor_m, typical, compass)
+    deficits, reach = _wakes(probes, distances_m, rotor_m, typical, compass)
     blocks = compass.slots // WIDTH
     curves, knees = np.zeros((len(types), blocks * WIDTH, TERMS)), np.zeros(len(types))
     for number, target in enumerate(types):
-        losses_mwh = _losses_mwh(farm, target, probes[number], _TYPICAL_DIAMETERS * rotor_m, typical)
+        losses_mwh = _losses_mwh(farm, target, probes[number], TYPICAL_DIAMETERS * rotor_m, typical)
         by_direction = np.zeros((compass.slots, len(_DEFICITS)))
         np.add.at(by_direction, compass.slot_of(conditions.direction_deg), losses_mwh)
         curves[number], knees[number] = _fit_loss_curves(by_direction)
     return Table(
-        np.array([types.index(turbine) for turbine in everyone], np.int64),
+        kind,
         farm.count,
-        squared,
+        adding,
+        deficits if adding == SUM else deficits**2,
         reach,
         float(np.log(first_m)),
         float(_ROWS_PER_LOG),
@@ -121,6 +97,25 @@ def pair_table(farm: Farm, origin_m: Floats, importance: Floats) -> Table:
         knees.astype(np.float32),
         *_local_wind(farm, types, origin_m, compass, importance),
     )
+
+
+def typical_inflow(conditions: Conditions, importance: Floats) -> Inflow:
+    """Return the one speed and turbulence at which wakes are tabulated."""
+    order = conditions.speed_ms.argsort()
+    speed_ms = conditions.speed_ms[order[np.searchsorted(importance[order].cumsum(), 0.4)]]
+    return np.array([speed_ms]), np.array([importance @ conditions.turbulence])
+
+
+def table_types(farm: Farm) -> tuple[list[Turbine], Ints]:
+    """Return the types that the table tells apart, and the one of each turbine and neighbour."""
+    everyone = _share_hubs(farm.turbines + farm.neighbors.turbines)
+    types = [turbine for turbine, _ in Counter(everyone).most_common()]
+    return types, np.array([types.index(turbine) for turbine in everyone], np.int64)
+
+
+def offsets_deg(phases: int, half_width: int, step_deg: float) -> Floats:
+    """Return the angles (phases + 1, width) between wind and pair at which a row of the table is given."""
+    return (np.arange(-half_width, half_width + 1) - np.arange(phases + 1)[:, None] / phases) * step_deg
 
 
 def _share_hubs(turbines: tuple[Turbine, ...]) -> tuple[Turbine, ...]:
@@ -165,16 +160,16 @@ def _local_wind(
 
 
 def _wakes(
-    probes: list[Probe], distances_m: Floats, rotor_m: float, typical: tuple[Floats, Floats], compass: Compass
+    probes: list[Probe], distances_m: Floats, rotor_m: float, typical: Inflow, compass: Compass
 ) -> tuple[Any, Any]:
-    """Return the squared deficits and their reach, laid out as the kernel reads them."""
+    """Return the deficits and their reach, laid out as the kernel reads them."""
     step_deg = 360 / compass.count
     spans_deg = np.degrees(np.arcsin(np.minimum(0.3 + 1.6 * rotor_m / distances_m, 0.99)))
     phases = int(np.ceil(step_deg * _PHASES_PER_DEGREE))
     half = int(spans_deg.max() / step_deg) + WIDTH + 2
-    off_deg = (np.arange(-half, half + 1) - np.arange(phases + 1)[:, None] / phases) * step_deg
-    squared = np.zeros((len(probes), len(distances_m), *off_deg.shape), np.float32)
-    reach = np.zeros(squared.shape[:2], np.float32)
+    off_deg = offsets_deg(phases, half, step_deg)
+    tabulated = np.zeros((len(probes), len(distances_m), *off_deg.shape), np.float32)
+    reach = np.zeros(tabulated.shape[:2], np.float32)
     faint = _FAINT_FINE if step_deg <= 3 else _FAINT_COARSE
     for pair, probe in enumerate(probes):
         # FLORIS is asked at fewer places, and the rest is interpolated.
@@ -187,14 +182,14 @@ def _wakes(
         for row, across in enumerate(deficits):
             profile = PchipInterpolator(shares * spans_deg[row], across, extrapolate=False)
             deficit = np.nan_to_num(profile(off_deg))
-            squared[pair, row] = np.where(deficit > faint, deficit**2, 0)
+            tabulated[pair, row] = np.where(deficit > faint, deficit, 0)
             reach[pair, row] = np.abs(off_deg[deficit > faint]).max(initial=0) / step_deg
     widest = np.maximum(reach[:, :-1], reach[:, 1:]).max(axis=0)  # a row is read together with the next
-    return squared, np.append(widest, np.float32(0))
+    return tabulated, np.append(widest, np.float32(0))
 
 
 def _losses_mwh(
-    farm: Farm, turbine: Turbine, probe: Probe, behind_m: float, typical: tuple[Floats, Floats]
+    farm: Farm, turbine: Turbine, probe: Probe, behind_m: float, typical: Inflow
 ) -> Floats:
     """Return the energy (c, deficits) that each condition loses to each tabulated deficit."""
     conditions = farm.conditions

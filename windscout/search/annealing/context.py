@@ -13,10 +13,12 @@ from windscout.search.annealing.place_table import with_place_costs
 from windscout.search.annealing.site_arrays import pack_site
 from windscout.search.core.objective import Objective
 from windscout.search.kernels import anneal as kernels
+from windscout.search.kernels.glide import Gliding, glide
 from windscout.search.kernels.site import SiteArrays
 from windscout.wakes.energy import SERIAL
-from windscout.wakes.kernels.pairs import Table
+from windscout.wakes.kernels.pairs import Stirring, Table
 from windscout.wakes.pair_table import pair_table
+from windscout.wakes.stirring import measure_stirring
 
 _PAIR_S = 45e-9  # of one core, for one pair in one reading of the table
 _TRIALS_PER_MOVE = kernels.TRIALS + 3
@@ -46,6 +48,7 @@ class SearchContext:
 
     objective: Objective
     energy_table: Table
+    stirring: Stirring
     site: SiteArrays
     abort: Abort = field(default_factory=Abort)
 
@@ -53,7 +56,8 @@ class SearchContext:
     def of(cls, objective: Objective) -> "SearchContext":
         table = pair_table(objective.farm, objective.origin_m, objective.sampler.importance)
         serial = replace(objective, energy=replace(objective.energy, executor=SERIAL))
-        return cls(serial, table, pack_site(objective.rules))
+        stirring = measure_stirring(objective.farm, table, objective.sampler.importance)
+        return cls(serial, table, stirring, pack_site(objective.rules))
 
     @cached_property
     def table(self) -> Table:
@@ -165,6 +169,17 @@ class SearchContext:
         local_m = self._local(xy_m)
         kernels.anneal(self.table, self.site, local_m, movers, cooling, rng, self.abort.flag)
         return self._working(local_m, xy_m, movers)
+
+    def glide(self, xy_m: Floats, movers: Ints, gliding: Gliding, rng: np.random.Generator) -> tuple[Floats, float]:
+        """Let the movers glide, and return the layout and its loss in MWh. Units are as in `anneal`."""
+        hot, cold = gliding.temperature_mwh
+        gliding = gliding._replace(
+            temperature_mwh=(self.unit_mwh * hot, self.unit_mwh * cold),
+            longest_step_m=gliding.longest_step_m * self.objective.mean_spacing_m,
+        )
+        local_m = self._local(xy_m)
+        loss_mwh = glide(self.table, self.stirring, self.site, local_m, movers, gliding, rng, self.abort.flag)
+        return self._working(local_m, xy_m, movers), loss_mwh
 
     def on_best_lattice(self, xy_m: Floats, movers: Ints, lattices_m: Floats) -> Floats:
         """Put the movers on the best of some lattices (count, 3, 2), unless none holds them all."""

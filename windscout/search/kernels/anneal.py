@@ -7,7 +7,7 @@ import numpy as np
 
 from windscout.search.kernels.site import SiteArrays, crowding, project, rough_signed_distance_m
 from windscout.wakes.jit import Flag, Floats2D, Floats3D, Ints1D, Kernel, Written, helper, routine
-from windscout.wakes.kernels.pairs import AWAY_M, State, Table, new_state, set_place, visit
+from windscout.wakes.kernels.pairs import AWAY_M, STRONGEST, State, Table, new_state, set_place, visit
 
 TRIALS = 8  # places that are tried for one turbine in one move
 _MOVES_PER_REFILL = 16  # per turbine, after which rounding has to be cleared from the state
@@ -84,7 +84,7 @@ def anneal(
         share = sweep / max(cooling.sweeps - 1, 1)
         temperature = between(cooling.temperature_mwh, share)
         stiffness = between(cooling.stiffness_mwh, share)
-        if moves >= _MOVES_PER_REFILL * len(xy_m):
+        if moves >= _MOVES_PER_REFILL * len(xy_m) or table.adding == STRONGEST:
             fill(table, site, state, xy_m, 0.0)
             moves = 0
         for i in movers:

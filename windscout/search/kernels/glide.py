@@ -1,0 +1,111 @@
+"""Lets all movers slide at once down the pair table's slopes, with momentum, and shaken by a temperature.
+
+Moving one turbine at a time, a row of them can only creep. Here it slides as one.
+"""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from windscout.search.kernels.anneal import between
+from windscout.search.kernels.site import SiteArrays, project
+from windscout.wakes.jit import Flag, Floats2D, Ints1D, Kernel, Written, helper
+from windscout.wakes.kernels.lanes import anywhere, larger, load, splat, sqrt, total, where
+from windscout.wakes.kernels.pairs import AWAY_M, Stirring, Table, X, Y, set_place
+from windscout.wakes.kernels.slopes import find_slopes, new_slopes, slope_of
+
+_LAST_STEPS = 12  # over which steps shrink to nothing, so that turbines that were pushed together part
+
+
+class Gliding(NamedTuple):
+    """A schedule for gliding."""
+
+    steps: int
+    temperature_mwh: tuple[float, float]  # the first and the last, with a geometric course between them
+    momentum: float  # the share of a step that the next one keeps
+    longest_step_m: float
+    pace: float
+
+
+@Kernel
+def glide(
+    table: Table,
+    stirring: Stirring,
+    site: SiteArrays,
+    xy_m: Written[Floats2D],
+    movers: Ints1D,
+    gliding: Gliding,
+    rng: np.random.Generator,
+    abort: Flag,
+) -> float:
+    """Move some turbines of `xy_m` (turbines and neighbours, 2) in place, and return the final loss."""
+    slopes, stack = new_slopes(table), np.zeros(64, np.int64)
+    places_m = slopes.state.xy_m
+    step_m, old_slope = np.zeros((len(xy_m), 2)), np.zeros((len(xy_m), 2))
+    for i in range(len(xy_m)):
+        set_place(slopes.state, i, xy_m[i, 0], xy_m[i, 1])
+    moved, bent, kept = 0.0, 0.0, gliding.momentum
+    for step in range(gliding.steps + 1):
+        loss_mwh = find_slopes(table, stirring, slopes)
+        if step == gliding.steps or abort[0]:
+            break
+        moved, bent = 0.8 * moved, 0.8 * bent
+        for i in movers:
+            east, north = slope_of(slopes, i)
+            moved += step_m[i, 0] ** 2 + step_m[i, 1] ** 2 if step else (gliding.longest_step_m / 20) ** 2
+            bent += (east - old_slope[i, 0]) ** 2 + (north - old_slope[i, 1]) ** 2
+            old_slope[i, 0], old_slope[i, 1] = east, north
+        # The step follows the curvature that the last steps have met.
+        ending = min((gliding.steps - step) / _LAST_STEPS, 1.0) ** 2
+        rate = gliding.pace * math.sqrt(moved / (bent + 1e-30)) * ending
+        temperature = between(gliding.temperature_mwh, step / gliding.steps)
+        shake_m = math.sqrt(rate * temperature * (1 - kept * kept) * 12)
+        for i in movers:
+            east = kept * step_m[i, 0] - rate * old_slope[i, 0] + shake_m * (rng.random() - 0.5)
+            north = kept * step_m[i, 1] - rate * old_slope[i, 1] + shake_m * (rng.random() - 0.5)
+            share = min(ending * gliding.longest_step_m / (math.sqrt(east * east + north * north) + 1e-9), 1.0)
+            step_m[i, 0], step_m[i, 1] = -xy_m[i, 0], -xy_m[i, 1]
+            xy_m[i, 0], xy_m[i, 1] = xy_m[i, 0] + share * east, xy_m[i, 1] + share * north
+            set_place(slopes.state, i, xy_m[i, 0], xy_m[i, 1])
+        for _ in range(4):
+            is_crowded = False
+            for i in movers:
+                set_place(slopes.state, i, AWAY_M, AWAY_M)
+                east, north = _push(site, places_m, i, xy_m[i, 0], xy_m[i, 1])
+                is_crowded |= abs(east) + abs(north) > 1e-3
+                xy_m[i, 0], xy_m[i, 1] = _allowed(site, i, xy_m[i, 0] + east, xy_m[i, 1] + north, stack)
+                set_place(slopes.state, i, xy_m[i, 0], xy_m[i, 1])
+            if not is_crowded:
+                break
+        for i in movers:
+            step_m[i, 0], step_m[i, 1] = step_m[i, 0] + xy_m[i, 0], step_m[i, 1] + xy_m[i, 1]
+    return loss_mwh
+
+
+@helper
+def _push(site: SiteArrays, xy_m: Any, i: int, x: float, y: float) -> tuple[float, float]:
+    """Return the move that takes turbine i at (x, y) most of the way out of the others' spacing."""
+    along_m, across_m = site.radii_m[i >> 3, 0, i & 7], site.radii_m[i >> 3, 1, i & 7]
+    sine, cosine, push_along, push_across = site.axis[0], site.axis[1], splat(0.0), splat(0.0)
+    for group in range(len(xy_m)):
+        east, north = x - load(xy_m, group, X), y - load(xy_m, group, Y)
+        long_m, wide_m = larger(load(site.radii_m, group, 0), along_m), larger(load(site.radii_m, group, 1), across_m)
+        along, across = (east * sine + north * cosine) / long_m, (east * cosine - north * sine) / wide_m
+        squared = along * along + across * across
+        if anywhere(squared < 1.0):  # the way out is along the normal of the ellipse
+            apart, along, across = sqrt(squared), along / long_m, across / wide_m
+            length = where(squared < 1.0, (1.0 - apart) * apart / (along * along + across * across + 1e-20), 0.0)
+            push_along, push_across = push_along + length * along, push_across + length * across
+    along, across = 0.7 * total(push_along), 0.7 * total(push_across)
+    return along * sine + across * cosine, along * cosine - across * sine
+
+
+@helper
+def _allowed(site: SiteArrays, i: int, x: float, y: float, stack: Any) -> tuple[float, float]:
+    """Return a place near (x, y) that is on the site, and about within `max_move_m`."""
+    east, north = x - site.initial_m[i, 0], y - site.initial_m[i, 1]
+    pull = min(site.max_move_m[i] / (math.sqrt(east * east + north * north) + 1e-9), 1.0)
+    if pull < 1:
+        x, y = site.initial_m[i, 0] + pull * east, site.initial_m[i, 1] + pull * north
+    return project(site, site.area_of[i], x, y, stack)
