@@ -31,7 +31,7 @@ def pack(turbines: Sequence[Turbine], wind: Wind, grid: RotorGrid) -> f.Fleet:
         padded[: len(table)] = table
     steps_ms = np.arange(40 * f.BUCKETS_PER_MS) / f.BUCKETS_PER_MS
     buckets = [np.searchsorted(table[:, 0], steps_ms, side="right") - 1 for table in tables]
-    rotor_mean = grid.mean(profile)
+    rotor_mean = np.cbrt((profile**3).mean(axis=1))
     return f.Fleet(kind, np.array(constants, np.float32), rotor_mean, segments, np.array(buckets, np.int32))
 
 
@@ -43,7 +43,9 @@ def pack_rotors(
     heights_m = np.array([_heights_m(turbine, grid.above) for turbine in types])
     tilt = np.radians([[_table(turbine)["ref_tilt"]] for turbine in types])
     constants = np.empty((*profile.shape, r.CONSTANTS))
-    constants[..., r.PROFILE], constants[..., r.SHARE] = profile, grid.shares(profile)
+    weight = 0.0 if grid.thrust_weight is None else grid.thrust_weight
+    constants[..., r.PROFILE], constants[..., r.THRUST_SHARE] = profile, weight * profile
+    constants[..., r.CUBE_SHARE] = profile**3 / (profile**3).sum(axis=1, keepdims=True)
     constants[..., r.DIFFUSION] = _diffusion(profile, heights_m, wind, mean_inflow)
     constants[..., r.TILT], constants[..., r.TILT_COSINE] = tilt, np.cos(tilt)
     asides, column = np.unique(grid.aside, return_inverse=True)
@@ -60,7 +62,7 @@ def pack_rotors(
         constants=np.ascontiguousarray(constants[:, order], np.float32),
         first_column=column[0],
         half_width=asides[-1],
-        is_cubic=grid.is_cubic,
+        thrust_mean=np.empty(0) if grid.thrust_weight is None else 1 + (profile - 1) @ grid.thrust_weight,
         combination=r.COMBINATIONS.index(combination),
         reach_sigmas=_REACH_SIGMAS[combination],
         veer_sine=math.sin(math.radians(veer_deg)),

@@ -14,36 +14,27 @@ SQUARE, CUBATURE = "turbine_grid", "turbine_cubature_grid"
 
 @dataclass(frozen=True, eq=False)
 class RotorGrid:
-    """Points (p,) in diameters from the hub. The first is FLORIS's first, which alone sets added mixing."""
+    """Points (p,) in diameters from the hub. The first is FLORIS's first, which alone sets added mixing.
+
+    On every grid FLORIS takes power at the cubic mean of the points' speeds, without weights.
+    """
 
     aside: Floats
     above: Floats
-    weight: Floats  # sums to 1
-    is_cubic: bool  # the rotor's speed is the cubic mean of the points', and otherwise their plain mean
-
-    def mean(self, speeds: Floats) -> Floats:
-        """Return the rotor's speed (...) for speeds (..., p) at its points."""
-        if self.is_cubic:
-            return np.cbrt((speeds**3).mean(axis=-1))
-        return 1 + (speeds - 1) @ self.weight  # exactly 1 without shear, though the weights are rounded
-
-    def shares(self, speeds: Floats) -> Floats:
-        """Return each point's share (..., p) of the sum that gives the rotor's speed."""
-        terms = self.weight * speeds ** (3 if self.is_cubic else 1)
-        return terms / terms.sum(axis=-1, keepdims=True)
+    thrust_weight: Floats | None  # of the mean speed that sets thrust; without it, the cubic mean does
 
 
 def grid_of(model: WakeModel) -> RotorGrid:
     """Return a model's grid. For a model that has none, the hub stands for the rotor."""
     if not model.solver:
-        return _cubature(1)
+        return _square(1)
     return (_square if model.solver["type"] == SQUARE else _cubature)(model.solver["turbine_grid_points"])
 
 
 @cache
 def _square(size: int) -> RotorGrid:
     steps = np.linspace(ROTOR_GRID[0], ROTOR_GRID[-1], size) if size > 1 else np.zeros(1)
-    return RotorGrid(np.repeat(steps, size), np.tile(steps, size), np.full(size**2, 1 / size**2), size > 1)
+    return RotorGrid(np.repeat(steps, size), np.tile(steps, size), None)
 
 
 @cache
@@ -54,4 +45,4 @@ def _cubature(size: int) -> RotorGrid:
     radii, vectors = np.linalg.eigh(np.diag(recurrence, -1))  # the method of Golub and Welsch
     angles = (np.arange(size) - (size - 1) / 2) * np.pi / size
     aside, above = (np.outer(radii / 2, part(angles)).ravel().round(12) for part in (np.cos, np.sin))
-    return RotorGrid(aside, above, np.repeat(vectors[0] ** 2, size) / size, False)
+    return RotorGrid(aside, above, np.repeat(vectors[0] ** 2, size) / size)

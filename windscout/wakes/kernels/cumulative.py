@@ -70,16 +70,16 @@ def solve(
             r.face(rotors, disc, frame, fleet, j)
             _add_wakes(model, rotors, disc, work, met, j, sources, free_speed)
             flow = gauss.cross_flow(model.curl, rotors, disc, work, j, sources)
-            f.operate(frame, fleet, cases, j, r.speed_ratio(rotors, disc), power_w)
-            speed = r.cubic_speed(rotors, disc, frame, j)
+            r.operate(rotors, disc, frame, fleet, cases, j, power_w)
+            speed = load(work, j, f.SPEED)
             store(work, j, _SPEED, speed)
-            _set_swirl(frame, fleet, cases, j, rotors.is_cubic)
+            _set_swirl(rotors, frame, fleet, cases, j)
             aside, most = gauss.curl_wake(model.curl, rotors, disc, frame, j, flow, speed, wake_ti, _RESPONSE)
             _shed_wake(model, work, j, aside, most)
 
 
 @helper
-def _set_swirl(frame: f.Frame, fleet: f.Fleet, cases: f.Cases, j: int, is_cubic: bool) -> None:
+def _set_swirl(rotors: r.Rotors, frame: f.Frame, fleet: f.Fleet, cases: f.Cases, j: int) -> None:
     """Set the swirl of wake j, for which FLORIS takes the thrust in free wind.
 
     For all else it takes the thrust at the cubic mean speed, even on a grid that has another mean.
@@ -87,9 +87,10 @@ def _set_swirl(frame: f.Frame, fleet: f.Fleet, cases: f.Cases, j: int, is_cubic:
     work = frame.work
     for lane in range(WIDTH):
         kind = np.uint64(fleet.kind[np.uint64(frame.turbine[j, lane])])
-        free_ms = cases.speed_ms[np.uint64(frame.case[1, lane])] * fleet.rotor_mean[kind]
+        mean = rotors.thrust_mean[kind] if len(rotors.thrust_mean) else fleet.rotor_mean[kind]
+        free_ms = cases.speed_ms[np.uint64(frame.case[1, lane])] * mean
         work[j, gch.SWIRL, lane] = f.thrust_at(fleet, kind, free_ms)
-        if not is_cubic:
+        if len(rotors.thrust_mean):
             work[j, f.THRUST, lane] = f.thrust_at(fleet, kind, np.float64(work[j, _SPEED, lane]))
     swirl = load(work, j, f.CIRCULATION) * (load(work, j, gch.SWIRL) * 0.25) * load(work, j, _SPEED)
     store(work, j, gch.SWIRL, swirl)

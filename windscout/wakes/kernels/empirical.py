@@ -52,7 +52,7 @@ def solve(
                 i = s.gather(work, sources, number, _REACH, _FIELDS) if rounds else int(sources.ranks[number])
                 mixing = _add_wake(model, rotors, disc, work, i, j, speed)
                 squares += mixing * mixing
-            f.operate(frame, fleet, cases, j, r.speed_ratio(rotors, disc), power_w)
+            r.operate(rotors, disc, frame, fleet, cases, j, power_w)
             _shed_wake(model, disc, work, j, sqrt(squares), widest, rotors.reach_sigmas)
 
 

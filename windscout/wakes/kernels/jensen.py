@@ -27,7 +27,7 @@ def solve(
         for j in range(len(fleet.kind)):
             r.face(rotors, disc, frame, fleet, j)
             _add_wakes(model, rotors, disc, frame.work, j)
-            f.operate(frame, fleet, cases, j, r.speed_ratio(rotors, disc), power_w)
+            r.operate(rotors, disc, frame, fleet, cases, j, power_w)
 
 
 @helper

@@ -8,7 +8,7 @@ from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 
-from windscout.wakes.jit import Singles1D, Singles3D, helper
+from windscout.wakes.jit import Floats1D, Singles1D, Singles3D, helper
 from windscout.wakes.kernels import frame as f
 from windscout.wakes.kernels.functions import exp, log
 from windscout.wakes.kernels.lanes import WIDTH, Lanes, larger, load, splat, sqrt, store, where
@@ -18,13 +18,14 @@ SQUARES, SUM, LARGEST = range(3)
 
 # Constants of a turbine's type at each point, which `Rotors.constants` holds in this order.
 PROFILE = 0  # free speed over the condition's speed
-SHARE = 1  # of the sum that gives the free rotor's speed
-DIFFUSION = 2  # as in `frame`
-TILT, TILT_COSINE = 3, 4  # in radians; the same at every point
-CONSTANTS = 5
-DEFICIT = 5  # the wakes so far, as a share of the free speed; squared where squares are summed
-ADDED = 6  # by column: the largest wake-added turbulence so far
-BY_COLUMN, BY_ROW, BY_POINT = range(7, 10)  # for the terms of one wake
+CUBE_SHARE = 1  # of the free rotor's mean cubed speed
+THRUST_SHARE = 2  # `PROFILE` times the point's weight in the speed that sets thrust
+DIFFUSION = 3  # as in `frame`
+TILT, TILT_COSINE = 4, 5  # in radians; the same at every point
+CONSTANTS = 6
+DEFICIT = 6  # the wakes so far, as a share of the free speed; squared where squares are summed
+ADDED = 7  # by column: the largest wake-added turbulence so far
+BY_COLUMN, BY_ROW, BY_POINT = range(8, 11)  # for the terms of one wake
 _FIELDS = 11
 
 FELT_MS = 0.05  # a point with a larger deficit counts as waked, and takes up the wake's turbulence
@@ -44,7 +45,7 @@ class Rotors(NamedTuple):
     constants: Singles3D  # (types, p, CONSTANTS)
     first_column: int  # that of FLORIS's first point
     half_width: float  # in diameters
-    is_cubic: bool
+    thrust_mean: Floats1D  # (types,): the sum of `THRUST_SHARE`; empty where the cubic mean sets thrust
     combination: int  # its place in `COMBINATIONS`
     reach_sigmas: float  # a Gaussian wake is skipped past this many of its widths
     veer_sine: float
@@ -95,37 +96,26 @@ def unless_faint(factor: Lanes) -> Lanes:
 
 
 @helper
-def _left(combination: int, disc: Any, point: int) -> Lanes:
-    """Return the share of its free speed that the wakes leave at a point."""
-    deficit = load(disc, point, DEFICIT)
-    return 1.0 - (sqrt(deficit) if combination == SQUARES else deficit)
-
-
-@helper
-def _cube_root(x: Lanes) -> Lanes:
-    return exp(log(larger(x, 1e-12)) * (1 / 3))
-
-
-@helper
-def speed_ratio(rotors: Rotors, disc: Any) -> Lanes:
-    """Return the rotor's speed over its free one, which is exactly 1 without a wake."""
-    lost = splat(0.0)
+def operate(
+    rotors: Rotors, disc: Any, frame: f.Frame, fleet: f.Fleet, cases: f.Cases, j: int, power_w: Any
+) -> None:
+    """Set the speed and thrust of rotor j from the wakes on the disc, and write out its power."""
+    cubes_lost = speed_lost = splat(0.0)
     for point in range(len(disc)):
-        left = _left(rotors.combination, disc, point)
-        lost += (1.0 - (left * left * left if rotors.is_cubic else left)) * load(disc, point, SHARE)
-    return _cube_root(1.0 - lost) if rotors.is_cubic else larger(1.0 - lost, 1e-4)
-
-
-@helper
-def cubic_speed(rotors: Rotors, disc: Any, frame: f.Frame, j: int) -> Lanes:
-    """Return the unweighted cubic mean speed of solved rotor j, which FLORIS's vortices take on any grid."""
-    if rotors.is_cubic:
-        return load(frame.work, j, f.SPEED)
-    cubes = splat(0.0)
-    for point in range(len(disc)):
-        speed = _left(rotors.combination, disc, point) * load(disc, point, PROFILE)
-        cubes += speed * speed * speed
-    return _cube_root(cubes / len(disc)) * load(frame.inflow, 0, f.FREE_SPEED)
+        deficit = load(disc, point, DEFICIT)
+        if rotors.combination == SQUARES:
+            deficit = sqrt(deficit)
+        left = 1.0 - deficit
+        cubes_lost += (1.0 - left * left * left) * load(disc, point, CUBE_SHARE)
+        speed_lost += deficit * load(disc, point, THRUST_SHARE)
+    f.operate(frame, fleet, cases, j, exp(log(larger(1.0 - cubes_lost, 1e-12)) * (1 / 3)), power_w)
+    if len(rotors.thrust_mean):
+        store(frame.work, j, f.THRUST, speed_lost)
+        for lane in range(WIDTH):
+            kind = np.uint64(fleet.kind[np.uint64(frame.turbine[j, lane])])
+            share = max(rotors.thrust_mean[kind] - frame.work[j, f.THRUST, lane], 0.0)
+            speed_ms = cases.speed_ms[np.uint64(frame.case[1, lane])] * share
+            frame.work[j, f.THRUST, lane] = f.thrust_at(fleet, kind, speed_ms)
 
 
 @helper
