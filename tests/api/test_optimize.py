@@ -205,7 +205,7 @@ def test_a_large_farm_is_checked_on_its_middle_and_every_long_phase_tells_how_fa
     """Sixty turbines stand for thousands: the limits in seconds are lowered instead."""
     large = farm([(300 + 500 * (i % 8), 300 + 500 * (i // 8)) for i in range(60)])
     xy, steps, sizes, solve = large.initial.xy_m[None], [], [], FlorisEngine.power_w
-    monkeypatch.setattr("windscout.assessment.verify._LONG_S", 0)
+    monkeypatch.setattr("windscout.assessment.checks.job._LONG_S", 0)
     monkeypatch.setattr("windscout.assessment.estimates._LONG_CASE_S", 0)
     monkeypatch.setattr(
         FlorisEngine, "power_w", lambda it, at, *rest: sizes.append(at.shape[1]) or solve(it, at, *rest)

@@ -13,6 +13,7 @@ import yaml
 
 from tests.kit import ROOT, write_farm
 from windscout.api import optimize as optimizing
+from windscout.assessment.checks.whole import do_without_floris
 from windscout.report import figures
 
 QUICK = ("--evaluations", "60", "--workers", "1", "--no-baseline")
@@ -41,7 +42,7 @@ def undrawn(monkeypatch):
     monkeypatch.setattr("windscout.api.steer._SLOWEST_FLORIS_S", 0)
     monkeypatch.setattr("windscout.api.steer._VERDICT_S", 0.001)
     monkeypatch.setattr("windscout.api.steer.Steerer.angles", lambda *_: (np.zeros(2), "none"))
-    monkeypatch.setattr("windscout.assessment.verify._Verifier.check", lambda it, _: it.do_without_floris(""))
+    monkeypatch.setattr("windscout.assessment.verify._check", lambda job: do_without_floris(job, ""))
 
 
 @pytest.fixture

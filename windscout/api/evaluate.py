@@ -17,7 +17,8 @@ from windscout.assessment.result import Evaluation
 from windscout.assessment.sections.energy import tabulate_energy
 from windscout.assessment.sections.robustness import try_other_assumptions
 from windscout.assessment.sections.section import Section
-from windscout.assessment.verify import EFFORTS, Verification, verify
+from windscout.assessment.verification import Verification
+from windscout.assessment.verify import EFFORTS, verify
 from windscout.economics.goals import MostEnergy
 from windscout.farm.errors import InputError
 from windscout.farm.farm import Farm

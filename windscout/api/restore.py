@@ -11,7 +11,8 @@ from windscout.api.workers.executors import threads, usable_cores
 from windscout.assessment.assessed import Assessed, assess
 from windscout.assessment.result import RunFacts, RunResult
 from windscout.assessment.sections import sections_of
-from windscout.assessment.verify import EFFORTS, EngineCheck, verify
+from windscout.assessment.verification import EngineCheck
+from windscout.assessment.verify import EFFORTS, verify
 from windscout.farm.arrays import Floats
 from windscout.farm.farm import Farm
 from windscout.formats.run.records import record_of

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from windscout.assessment.verify import Verification
+from windscout.assessment.verification import Verification
 from windscout.economics.goals import Goal
 from windscout.farm.arrays import Floats
 from windscout.farm.farm import Farm

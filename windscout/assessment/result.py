@@ -7,7 +7,7 @@ from typing import Any
 from windscout.assessment.assessed import Assessed
 from windscout.assessment.sections.custom import CustomSection
 from windscout.assessment.sections.section import Section
-from windscout.assessment.verify import EngineCheck
+from windscout.assessment.verification import EngineCheck
 from windscout.farm.farm import Farm
 from windscout.search.core.outcome import SearchResult
 

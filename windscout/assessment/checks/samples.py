@@ -1,11 +1,11 @@
-"""FLORIS beside the compiled engine on a few conditions: how far the engine is off, and its correction."""
+"""Samples of conditions and of turbines, and the bounds that follow from them."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 
 import numpy as np
 from scipy.special import ndtr, stdtrit
 
+from windscout.assessment.verification import Bounds
 from windscout.farm.arrays import Floats, Ints
 from windscout.farm.climate.local_wind import local_factor
 from windscout.farm.climate.wind import Conditions
@@ -19,33 +19,25 @@ _ROUNDING = 5e-5  # of an AEP: FLORIS's own, which strikes too few conditions fo
 _GOLDEN = (5**0.5 - 1) / 2
 
 
-@dataclass(frozen=True, eq=False)
-class Bounds:
-    """How far the figures of k layouts may be from FLORIS's on the whole rose, as shares of an AEP."""
+def bound_missed(missed_mwh: Floats, aep_mwh: Floats) -> Bounds:
+    """Bound the errors of AEPs (k,), from what an engine missed in a sample's conditions (k, c)."""
 
-    aep: Floats  # (k,)
-    gain: Floats  # (k, k), of the difference between two
+    def bound(shares: Floats) -> Floats:
+        return np.abs(shares.sum(axis=-1)) + _STANDARD_ERRORS * _standard_error(shares)
 
-    @classmethod
-    def of_engine(cls, missed_mwh: Floats, aep_mwh: Floats) -> "Bounds":
-        """Bound the errors of AEPs (k,), from what an engine missed in a sample's conditions (k, c)."""
+    shares = missed_mwh / aep_mwh[:, None]
+    return Bounds(bound(shares), bound(shares[:, None] - shares))
 
-        def bound(shares: Floats) -> Floats:
-            return np.abs(shares.sum(axis=-1)) + _STANDARD_ERRORS * _standard_error(shares)
 
-        shares = missed_mwh / aep_mwh[:, None]
-        return cls(bound(shares), bound(shares[:, None] - shares))
+def bound_sum(terms_mwh: Floats, aep_mwh: Floats) -> Bounds:
+    """Bound the errors of AEPs (k,) which hold a sum over a sample's terms (k, c).
 
-    @classmethod
-    def of_correction(cls, residual_mwh: Floats, aep_mwh: Floats) -> "Bounds":
-        """Bound the errors of AEPs (k,) to which a sample's residuals (k, c) were added.
-
-        Student's factor gives a small sample the confidence that three standard errors give a large one.
-        """
-        shares = residual_mwh / aep_mwh[:, None]
-        factor = stdtrit(shares.shape[1] - 1, ndtr(_STANDARD_ERRORS))
-        aep, gain = (factor * _standard_error(each) for each in (shares, shares[:, None] - shares))
-        return cls(aep + _ROUNDING, gain + 2 * _ROUNDING)
+    Student's factor gives a small sample the confidence that three standard errors give a large one.
+    """
+    shares = terms_mwh / aep_mwh[:, None]
+    factor = stdtrit(shares.shape[1] - 1, ndtr(_STANDARD_ERRORS))
+    aep, gain = (factor * _standard_error(each) for each in (shares, shares[:, None] - shares))
+    return Bounds(aep + _ROUNDING, gain + 2 * _ROUNDING)
 
 
 def _standard_error(terms: Floats) -> Floats:

@@ -1,0 +1,1 @@
+"""The ways in which FLORIS checks an energy. `verify` chooses among them."""
