@@ -11,7 +11,7 @@ from windscout.assessment.sections.robustness import other_models
 from windscout.farm.farm import Farm, WakeModel
 from windscout.formats.wake.wake_models import named_model
 from windscout.progress import COMPILING, Listener, Progress
-from windscout.search.kernels import anneal, lattice, losses, rows
+from windscout.search.kernels import anneal, glide, lattice, losses, rows
 from windscout.search.methods import Method
 from windscout.wakes.compiled import unsupported
 from windscout.wakes.energy import SERIAL
@@ -21,7 +21,7 @@ from windscout.wakes.precompile import Precompilation
 from windscout.wakes.stand_ins import nearest_model
 
 # `Precompilation` works from both ends of a list, so the slowest of these comes last.
-FREE_SEARCH = (losses.tabulate_losses, anneal.best_lattice, anneal.anneal)
+FREE_SEARCH = (glide.glide, losses.tabulate_losses, anneal.best_lattice, anneal.anneal)
 PATTERN_SEARCH = {"grid": (lattice.climb, lattice.shrink)}
 PATTERN_SEARCH["rows"] = (rows.seat, rows.slide, *PATTERN_SEARCH["grid"])
 _LATER_IMPORTS = ("floris", "windscout.report.figures")  # each takes a second, and most runs end with both

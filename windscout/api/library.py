@@ -26,6 +26,7 @@ from windscout.formats.project.farm_file import read_farm
 from windscout.formats.project.floris_models import farm_of
 from windscout.progress import silent
 from windscout.wakes.energy import Energy
+from windscout.wakes.one_layout import one_layout_aep
 
 _WORTH_THREADS_S = 0.02
 
@@ -74,6 +75,8 @@ def aep(farm: Farm, xy: ArrayLike) -> float | Floats:
         raise InputError(cause=f"xy has the shape {xy_m.shape}", remedy=remedy)
     if not np.isfinite(xy_m).all():
         raise InputError(cause="xy holds NaN or infinity", remedy="Give every turbine a place.")
+    if xy_m.ndim == 2 and (quick_mwh := _quick_aep(farm)):
+        return quick_mwh(xy_m)
     energy, layouts_m, conditions = _energy(farm), xy_m.reshape(-1, farm.count, 2), farm.conditions
     if len(layouts_m) * energy.seconds(len(conditions)) < _WORTH_THREADS_S:
         mwh = energy.aep_mwh(layouts_m, conditions)
@@ -135,3 +138,10 @@ def optimize(
 @lru_cache(maxsize=4)
 def _energy(farm: Farm) -> Energy:
     return Energy.fastest(farm)
+
+
+@lru_cache(maxsize=4)
+def _quick_aep(farm: Farm) -> Callable[[Floats], float] | None:
+    """Return the function for a single layout, unless one is worth several cores."""
+    energy = _energy(farm)
+    return one_layout_aep(energy) if energy.seconds(len(farm.conditions)) < _WORTH_THREADS_S else None

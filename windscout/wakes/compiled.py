@@ -1,7 +1,7 @@
 """The compiled engine, which runs the wake models that `models.py` lists."""
 
 import copy
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -78,16 +78,29 @@ class CompiledEngine:
         engine._fleet = self._fleet._replace(kind=self._fleet.kind[which])
         return engine
 
+    def for_one_layout(self, conditions: Conditions) -> Callable[[Floats], Floats]:
+        """Return a function from a finite layout (n, 2) to its power (c, n), with all else prepared once."""
+        kernel = self._model.kernel.given(*self._constants, self._fleet)
+        wind, shape = _wind_of(conditions), (1, len(conditions), len(self._fleet.kind))
+
+        def power_w(xy_m: Floats) -> Floats:
+            if xy_m.shape != (shape[2], 2):
+                raise ValueError(f"expected a layout of shape ({shape[2]}, 2)")
+            east_m, north_m = xy_m.T.tolist()  # on so few numbers, numpy's reductions take longer
+            centre_m = (min(east_m) + max(east_m)) / 2, (min(north_m) + max(north_m)) / 2
+            result_w = np.empty(shape)
+            kernel(((xy_m - centre_m)[None], *wind, False), result_w)
+            return result_w[0]
+
+        return power_w
+
     def power_w(self, xy_m: Floats, conditions: Conditions, yaw_deg: Floats | None = None) -> Floats:
         if xy_m.shape[1:] != (len(self._fleet.kind), 2) or not np.isfinite(xy_m).all():
             raise ValueError(f"expected finite layouts of shape (k, {len(self._fleet.kind)}, 2)")
         centre_m = (xy_m.min(axis=1, keepdims=True) + xy_m.max(axis=1, keepdims=True)) / 2
-        turn = np.radians((conditions.direction_deg - 270) % 360)
-        directions = 1 + int(np.count_nonzero(np.diff(turn)))
+        directions = 1 + int(np.count_nonzero(np.diff(conditions.direction_deg % 360)))
         layouts_first = len(xy_m) >= WIDTH and len(conditions) < WIDTH * directions
-        speed_ms = np.maximum(conditions.speed_ms, 1e-3)
-        sine, cosine = np.sin(turn), np.cos(turn)
-        cases = Cases(xy_m - centre_m, sine, cosine, speed_ms, conditions.turbulence, layouts_first)
+        cases = Cases(xy_m - centre_m, *_wind_of(conditions), layouts_first)
         power_w = np.empty((len(xy_m), len(conditions), xy_m.shape[1]))
         if yaw_deg is None:
             self._model.kernel(*self._constants, self._fleet, cases, power_w)
@@ -97,3 +110,9 @@ class CompiledEngine:
         else:
             raise ValueError("this wake model is not compiled with yaw")
         return power_w
+
+
+def _wind_of(conditions: Conditions) -> tuple[Floats, Floats, Floats, Floats]:
+    """Return the fields of `Cases` that describe the conditions."""
+    turn = np.radians((conditions.direction_deg - 270) % 360)
+    return np.sin(turn), np.cos(turn), np.maximum(conditions.speed_ms, 1e-3), conditions.turbulence

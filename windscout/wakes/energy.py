@@ -1,4 +1,4 @@
-"""Turns turbine powers into yearly energy. This is the one place where AEP is summed."""
+"""Turns turbine powers into yearly energy. `one_layout.py` has a short cut for small calls."""
 
 import math
 from collections.abc import Callable, Iterable, Iterator
