@@ -188,9 +188,7 @@ def _wakes(
     return tabulated, np.append(widest, np.float32(0))
 
 
-def _losses_mwh(
-    farm: Farm, turbine: Turbine, probe: Probe, behind_m: float, typical: Inflow
-) -> Floats:
+def _losses_mwh(farm: Farm, turbine: Turbine, probe: Probe, behind_m: float, typical: Inflow) -> Floats:
     """Return the energy (c, deficits) that each condition loses to each tabulated deficit."""
     conditions = farm.conditions
     pairs = np.column_stack([conditions.speed_ms, conditions.turbulence.round(3)])

@@ -15,7 +15,7 @@ _NEGLIGIBLE = 0.03  # a change, as a share of the wake
 _FAINT_EXPOSURE = 0.03
 _MOST_EXPOSURE = 2.0
 _BLUR_DEG = 0.7  # models switch the added turbulence on point by point, and steps have no slope
-_NONE = Stirring(np.zeros((0, 0, 0, 0)), np.zeros((0, 0, 0, 0)), np.zeros(0))
+_NONE = Stirring(np.zeros((0, 0, 0, 0)), np.zeros((0, 0, 0, 0)), 0)
 
 
 def measure_stirring(farm: Farm, table: Table, importance: Floats) -> Stirring:
@@ -54,8 +54,7 @@ def measure_stirring(farm: Farm, table: Table, importance: Floats) -> Stirring:
             change[pair, row] = _spread(asked_deg[row], across, off_deg)
     # No exposure may turn a wake negative, or make one where the table has left it out.
     change = np.maximum(change, -table.wake / max(exposure.max(), 1)) * (table.wake > 0)
-    reach = np.where(exposure > 0, np.abs(off_deg), 0).max(axis=(0, 2, 3)) / step_deg
-    return Stirring(exposure, change, np.append(np.maximum(reach[:-1], reach[1:]), 0).astype(np.float32))
+    return Stirring(exposure, change, int(np.flatnonzero(exposure.any(axis=(0, 2, 3))).max(initial=-1)) + 1)
 
 
 def _spread(asked_deg: Floats, values: Floats, off_deg: Floats) -> Floats:

@@ -170,7 +170,9 @@ class SearchContext:
         kernels.anneal(self.table, self.site, local_m, movers, cooling, rng, self.abort.flag)
         return self._working(local_m, xy_m, movers)
 
-    def glide(self, xy_m: Floats, movers: Ints, gliding: Gliding, rng: np.random.Generator) -> tuple[Floats, float]:
+    def glide(
+        self, xy_m: Floats, movers: Ints, gliding: Gliding, rng: np.random.Generator
+    ) -> tuple[Floats, float]:
         """Let the movers glide, and return the layout and its loss in MWh. Units are as in `anneal`."""
         hot, cold = gliding.temperature_mwh
         gliding = gliding._replace(

@@ -64,7 +64,9 @@ def glide(
         for i in movers:
             east = kept * step_m[i, 0] - rate * old_slope[i, 0] + shake_m * (rng.random() - 0.5)
             north = kept * step_m[i, 1] - rate * old_slope[i, 1] + shake_m * (rng.random() - 0.5)
-            share = min(ending * gliding.longest_step_m / (math.sqrt(east * east + north * north) + 1e-9), 1.0)
+            share = min(
+                ending * gliding.longest_step_m / (math.sqrt(east * east + north * north) + 1e-9), 1.0
+            )
             step_m[i, 0], step_m[i, 1] = -xy_m[i, 0], -xy_m[i, 1]
             xy_m[i, 0], xy_m[i, 1] = xy_m[i, 0] + share * east, xy_m[i, 1] + share * north
             set_place(slopes.state, i, xy_m[i, 0], xy_m[i, 1])
@@ -90,12 +92,17 @@ def _push(site: SiteArrays, xy_m: Any, i: int, x: float, y: float) -> tuple[floa
     sine, cosine, push_along, push_across = site.axis[0], site.axis[1], splat(0.0), splat(0.0)
     for group in range(len(xy_m)):
         east, north = x - load(xy_m, group, X), y - load(xy_m, group, Y)
-        long_m, wide_m = larger(load(site.radii_m, group, 0), along_m), larger(load(site.radii_m, group, 1), across_m)
+        long_m, wide_m = (
+            larger(load(site.radii_m, group, 0), along_m),
+            larger(load(site.radii_m, group, 1), across_m),
+        )
         along, across = (east * sine + north * cosine) / long_m, (east * cosine - north * sine) / wide_m
         squared = along * along + across * across
         if anywhere(squared < 1.0):  # the way out is along the normal of the ellipse
             apart, along, across = sqrt(squared), along / long_m, across / wide_m
-            length = where(squared < 1.0, (1.0 - apart) * apart / (along * along + across * across + 1e-20), 0.0)
+            length = where(
+                squared < 1.0, (1.0 - apart) * apart / (along * along + across * across + 1e-20), 0.0
+            )
             push_along, push_across = push_along + length * along, push_across + length * across
     along, across = 0.7 * total(push_along), 0.7 * total(push_across)
     return along * sine + across * cosine, along * cosine - across * sine

@@ -68,7 +68,7 @@ class Stirring(NamedTuple):
 
     exposure: Singles4D  # how much a wake stirs a turbine's air; 1 in a row at a typical distance
     change: Singles4D  # what an exposure of 1 adds to the turbine's own wake
-    exposure_reach: Singles1D  # like `Table.reach`
+    rows: int  # how many of the table's distances have any exposure
 
 
 class State(NamedTuple):
@@ -258,3 +258,8 @@ def visit(table: Table, state: State, i: int, x: float, y: float, sign: int) -> 
 @helper
 def set_place(state: State, i: int, x: float, y: float) -> None:
     state.xy_m[i >> 3, X, i & 7], state.xy_m[i >> 3, Y, i & 7] = x, y
+
+
+@helper
+def place_of(state: State, i: int) -> tuple[float, float]:
+    return state.xy_m[_U(i >> 3), X, _U(i & 7)], state.xy_m[_U(i >> 3), Y, _U(i & 7)]

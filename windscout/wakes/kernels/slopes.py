@@ -10,6 +10,19 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from windscout.wakes.jit import helper, routine
+from windscout.wakes.kernels.encounters import (
+    BLOCKS,
+    DISTANCE,
+    EAST,
+    FIRST,
+    NORTH,
+    PHASE,
+    PLACES,
+    SECOND,
+    Encounters,
+    list_encounters,
+    new_encounters,
+)
 from windscout.wakes.kernels.frame import aligned
 from windscout.wakes.kernels.lanes import (
     WIDTH,
@@ -24,41 +37,33 @@ from windscout.wakes.kernels.lanes import (
     where,
 )
 from windscout.wakes.kernels.pairs import (
-    AT,
-    CENTRE,
     DEEPEST,
-    OUT,
-    ROW,
-    SIDE,
     STRONGEST,
     SUM,
-    TURN,
     State,
     Stirring,
     Table,
     X,
     Y,
     deficit_of,
-    directions_hit,
     local_wind,
-    locate_pairs,
     loss_of,
     new_state,
+    place_of,
     read,
 )
 
 # The fields of a turbine in one block of directions. A price is the loss for one unit more.
 _EXPOSURE, _WAKES, _WAKE_PRICE, _EXPOSURE_PRICE = range(4)
-_FIND_EXPOSURES, _FIND_WAKES, _PRICE_WAKES, _PRICE_EXPOSURES = range(4)
 _NEARLY = 0.9999  # a value that is read twice may be rounded differently
 _FAINTEST = 1e-6  # the root of no wake at all has an infinite slope
-_U = np.uint64
 
 
 class Slopes(NamedTuple):
     """The scratch space in which a layout's slopes are found. Its places are those of `state`."""
 
     state: State
+    encounters: Encounters
     cells: Any  # (turbines · blocks, 4, WIDTH)
     slope: Any  # (turbines, 2, WIDTH): MWh per metre east and north, still to be summed over the lanes
 
@@ -66,7 +71,8 @@ class Slopes(NamedTuple):
 @helper
 def new_slopes(table: Table) -> Slopes:
     turbines = len(table.kind)
-    return Slopes(new_state(table), aligned(turbines * table.factor.shape[1], 4), aligned(turbines, 2))
+    cells = aligned(turbines * table.factor.shape[1], 4)
+    return Slopes(new_state(table), new_encounters(table), cells, aligned(turbines, 2))
 
 
 @helper
@@ -83,23 +89,70 @@ def find_slopes(table: Table, stirring: Stirring, slopes: Slopes) -> float:
     for i in range(len(slopes.slope)):
         store(slopes.slope, i, X, splat(0.0))
         store(slopes.slope, i, Y, splat(0.0))
-    loss_mwh = 0.0
-    for job in range(4):
-        if job == _PRICE_WAKES:
+    loss_mwh, count, close, is_listed = 0.0, 0, 0, False
+    for field in range(4):
+        if field == _WAKE_PRICE:
             loss_mwh = _price_losses(table, slopes)
-        if len(stirring.exposure) or job in (_FIND_WAKES, _PRICE_WAKES):
-            reach = table.reach if job in (_FIND_WAKES, _PRICE_WAKES) else stirring.exposure_reach
-            for i in range(1, len(table.kind)):
-                x, y = _place(slopes.state, i)
-                locate_pairs(table, slopes.state, x, y, (i + WIDTH - 1) >> 3)
-                for j in range(i):
-                    _visit_pair(table, stirring, slopes, reach, i, j, job)
+        if field in (_EXPOSURE, _EXPOSURE_PRICE) and not stirring.rows:
+            continue
+        done = 0
+        while done < len(table.kind):
+            if is_listed:
+                done = len(table.kind)
+            else:  # a huge farm's encounters are listed in parts, and anew for each field
+                count, close, left = list_encounters(
+                    table, slopes.state, slopes.encounters, stirring.rows, done
+                )
+                is_listed, done = done == 0 and left == len(table.kind), left
+            if field == _EXPOSURE:
+                _add_exposures(table, stirring, slopes, close)
+            elif field == _WAKES:
+                _add_wakes(table, stirring, slopes, count)
+            elif field == _WAKE_PRICE:
+                _price_wakes(table, stirring, slopes, count)
+            else:
+                _price_exposures(table, stirring, slopes, close)
     return loss_mwh
 
 
 @helper
-def _place(state: State, i: int) -> tuple[float, float]:
-    return state.xy_m[_U(i >> 3), X, _U(i & 7)], state.xy_m[_U(i >> 3), Y, _U(i & 7)]
+def _way(table: Table, listed: Encounters, number: Any, way: int) -> tuple[Any, Any, Any]:
+    """Return the cells of the source and the target of one of an encounter's two wakes, and its place."""
+    blocks, block = np.uint64(table.factor.shape[1]), listed.indices[number, BLOCKS + way]
+    source, target = listed.indices[number, SECOND - way], listed.indices[number, FIRST + way]
+    return source * blocks + block, target * blocks + block, np.int64(listed.indices[number, PLACES + way])
+
+
+@helper
+def _fractions(listed: Encounters, number: Any) -> tuple[Lanes, Lanes]:
+    return splat(listed.values[number, PHASE]), splat(listed.values[number, DISTANCE])
+
+
+@helper
+def _add_exposures(table: Table, stirring: Stirring, slopes: Slopes, close: int) -> None:
+    """Find how stirred each turbine's air is. Only the wake that stirs it most counts."""
+    listed, cells = slopes.encounters, slopes.cells
+    for k in range(np.uint64(close)):
+        turn, out = _fractions(listed, listed.close[k])
+        for way in range(2):
+            _, target, at = _way(table, listed, listed.close[k], way)
+            exposure = read(stirring.exposure, at, turn, out)
+            store(cells, target, _EXPOSURE, larger(load(cells, target, _EXPOSURE), exposure))
+
+
+@helper
+def _add_wakes(table: Table, stirring: Stirring, slopes: Slopes, count: int) -> None:
+    listed, cells, alone, change = slopes.encounters, slopes.cells, splat(0.0), splat(0.0)
+    for number in range(np.uint64(count)):
+        turn, out = _fractions(listed, number)
+        for way in range(2):
+            source, target, at = _way(table, listed, number, way)
+            if way == 0 or len(table.knee) > 1:  # turbines of one type shade each other alike
+                alone = read(table.wake, at, turn, out)
+                if stirring.rows:
+                    change = read(stirring.change, at, turn, out)
+            wake, wakes = alone + load(cells, source, _EXPOSURE) * change, load(cells, target, _WAKES)
+            store(cells, target, _WAKES, larger(wakes, wake) if table.adding == STRONGEST else wakes + wake)
 
 
 @helper
@@ -108,13 +161,18 @@ def _price_losses(table: Table, slopes: Slopes) -> float:
     state, blocks, loss_mwh = slopes.state, table.factor.shape[1], 0.0
     for i in range(table.counted):
         kind, own = table.kind[i], splat(0.0)
-        x, y = _place(state, i)
+        x, y = place_of(state, i)
         knee, curves = table.knee[kind], table.curves
         for block in range(blocks):
             row, wakes = kind * blocks + block, load(slopes.cells, i * blocks + block, _WAKES)
+            wakes = larger(wakes, 0.0)
             deficit = deficit_of(table, wakes)
-            price = load(curves, row, 0) + deficit * (2 * load(curves, row, 1) + 3 * deficit * load(curves, row, 2))
-            price += where(deficit > knee, load(curves, row, 3) + 2 * (deficit - knee) * load(curves, row, 4), 0.0)
+            price = load(curves, row, 0) + deficit * (
+                2 * load(curves, row, 1) + 3 * deficit * load(curves, row, 2)
+            )
+            price += where(
+                deficit > knee, load(curves, row, 3) + 2 * (deficit - knee) * load(curves, row, 4), 0.0
+            )
             if table.adding != SUM:
                 price = price / (2 * sqrt(wakes + _FAINTEST))
             store(slopes.cells, i * blocks + block, _WAKE_PRICE, where(deficit < DEEPEST, price, 0.0))
@@ -139,73 +197,55 @@ def _price_losses(table: Table, slopes: Slopes) -> float:
 
 
 @helper
-def _visit_pair(table: Table, stirring: Stirring, slopes: Slopes, reach: Any, i: int, j: int, job: int) -> None:
-    """Do one of the four jobs for the wake of j on i, and for that of i on j in the opposite wind."""
-    polar, group, lane = slopes.state.polar, _U(j >> 3), _U(j & 7)
-    first, last = directions_hit(polar[group, CENTRE, lane], reach[np.uint32(polar[group, ROW, lane])])
-    if last < first:
-        return
-    at, side = np.int32(polar[group, AT, lane]), np.int32(polar[group, SIDE, lane])
-    turn, out = splat(polar[group, TURN, lane]), splat(polar[group, OUT, lane])
-    types, blocks = len(table.knee), table.factor.shape[1]
-    size = table.wake.size // len(table.wake) if types > 1 else 0
-    own, other = table.kind[_U(i)], table.kind[_U(j)]
-    by_turn, by_out = splat(0.0), splat(0.0)
-    for _ in range(1 + ((first < 0) | (last >= table.half))):
-        for block in range(max(first, 0) >> 3, (min(last, table.half - 1) >> 3) + 1):
-            near, far = side * (blocks >> 1) + block, (1 - side) * (blocks >> 1) + block
-            where_, back = at + block * WIDTH + (other * types + own) * size, (own - other) * (types - 1) * size
-            a, b = _hand_on(table, stirring, slopes.cells, j * blocks + near, i * blocks + near, where_, turn, out, job)
-            c, d = _hand_on(table, stirring, slopes.cells, i * blocks + far, j * blocks + far, where_ + back, turn, out, job)
-            by_turn, by_out = by_turn + a + c, by_out + b + d
-        wrap = table.half if first < 0 else -table.half  # the rest lies in the other half
-        first, last, at, side = first + wrap, last + wrap, at - wrap, 1 - side
-    if job < _PRICE_WAKES:
-        return
-    (x, y), (other_x, other_y) = _place(slopes.state, i), _place(slopes.state, j)
-    east, north = other_x - x, other_y - y
-    inverse = np.float32(1) / (east * east + north * north + np.float32(1))
-    by_turn *= inverse * np.float32((table.wake.shape[2] - 1) * table.half / math.pi)
-    by_out *= inverse * np.float32(table.rows_per_log)
-    by_east, by_north = by_turn * north + by_out * east, by_out * north - by_turn * east
-    store(slopes.slope, j, X, load(slopes.slope, j, X) + by_east)
-    store(slopes.slope, j, Y, load(slopes.slope, j, Y) + by_north)
-    store(slopes.slope, i, X, load(slopes.slope, i, X) - by_east)
-    store(slopes.slope, i, Y, load(slopes.slope, i, Y) - by_north)
+def _price_wakes(table: Table, stirring: Stirring, slopes: Slopes, count: int) -> None:
+    """Hand the price of each wake on to the places of its pair, and to the exposure of its source."""
+    listed, cells, nothing = slopes.encounters, slopes.cells, splat(0.0)
+    wake, change = (nothing, nothing, nothing), (nothing, nothing, nothing)
+    for number in range(np.uint64(count)):
+        (turn, out), by_turn, by_out = _fractions(listed, number), nothing, nothing
+        for way in range(2):
+            source, target, at = _way(table, listed, number, way)
+            if way == 0 or len(table.knee) > 1:
+                wake = _read_with_slopes(table.wake, at, turn, out)
+                if stirring.rows:
+                    change = _read_with_slopes(stirring.change, at, turn, out)
+            price, exposure = load(cells, target, _WAKE_PRICE), load(cells, source, _EXPOSURE)
+            if table.adding == STRONGEST:
+                price = where(wake[0] > _NEARLY * load(cells, target, _WAKES), price, 0.0)
+            store(cells, source, _EXPOSURE_PRICE, load(cells, source, _EXPOSURE_PRICE) + price * change[0])
+            by_turn += price * (wake[1] + exposure * change[1])
+            by_out += price * (wake[2] + exposure * change[2])
+        _add_slopes(table, slopes, number, by_turn, by_out)
 
 
 @helper
-def _hand_on(
-    table: Table, stirring: Stirring, cells: Any, source: int, target: int, at: int, turn: Lanes, out: Lanes, job: int
-) -> tuple[Lanes, Lanes]:
-    """Do a job for one wake in one block of directions. Return the loss per phase and per row of the table."""
-    nothing = splat(0.0)
-    if job == _FIND_EXPOSURES:
-        exposure = read(stirring.exposure, at, turn, out)
-        store(cells, target, _EXPOSURE, larger(load(cells, target, _EXPOSURE), exposure))
-        return nothing, nothing
-    if job == _PRICE_EXPOSURES:  # only the wake that stirs most counts
-        exposure, by_turn, by_out = _read_with_slopes(stirring.exposure, at, turn, out)
-        counts = exposure > _NEARLY * load(cells, target, _EXPOSURE)
-        price = where(counts, load(cells, target, _EXPOSURE_PRICE), 0.0)
-        return price * by_turn, price * by_out
-    wake, by_turn, by_out = _read_with_slopes(table.wake, at, turn, out)
-    change = nothing
-    if len(stirring.change):
-        change, change_by_turn, change_by_out = _read_with_slopes(stirring.change, at, turn, out)
-        exposure = load(cells, source, _EXPOSURE)
-        wake += exposure * change
-        by_turn, by_out = by_turn + exposure * change_by_turn, by_out + exposure * change_by_out
-    wakes = load(cells, target, _WAKES)
-    if job == _FIND_WAKES:
-        wake = larger(wake, 0.0)
-        store(cells, target, _WAKES, larger(wakes, wake) if table.adding == STRONGEST else wakes + wake)
-        return nothing, nothing
-    price = load(cells, target, _WAKE_PRICE)
-    if table.adding == STRONGEST:
-        price = where(wake > _NEARLY * wakes, price, 0.0)
-    store(cells, source, _EXPOSURE_PRICE, load(cells, source, _EXPOSURE_PRICE) + price * change)
-    return price * by_turn, price * by_out
+def _price_exposures(table: Table, stirring: Stirring, slopes: Slopes, close: int) -> None:
+    """Hand the price of each exposure on to the places of the pair that causes it."""
+    listed, cells = slopes.encounters, slopes.cells
+    for k in range(np.uint64(close)):
+        (turn, out), by_turn, by_out = _fractions(listed, listed.close[k]), splat(0.0), splat(0.0)
+        for way in range(2):
+            _, target, at = _way(table, listed, listed.close[k], way)
+            exposure, per_turn, per_out = _read_with_slopes(stirring.exposure, at, turn, out)
+            is_strongest = exposure > _NEARLY * load(cells, target, _EXPOSURE)
+            price = where(is_strongest, load(cells, target, _EXPOSURE_PRICE), 0.0)
+            by_turn, by_out = by_turn + price * per_turn, by_out + price * per_out
+        _add_slopes(table, slopes, listed.close[k], by_turn, by_out)
+
+
+@helper
+def _add_slopes(table: Table, slopes: Slopes, number: Any, by_turn: Lanes, by_out: Lanes) -> None:
+    """Turn a loss per phase and per row of the table into one per metre, for both turbines of an encounter."""
+    listed, slope = slopes.encounters, slopes.slope
+    first, second = listed.indices[number, FIRST], listed.indices[number, SECOND]
+    east, north = listed.values[number, EAST], listed.values[number, NORTH]
+    by_turn *= np.float32((table.wake.shape[2] - 1) * table.half / math.pi)
+    by_out *= np.float32(table.rows_per_log)
+    by_east, by_north = by_turn * north + by_out * east, by_out * north - by_turn * east
+    store(slope, second, X, load(slope, second, X) + by_east)
+    store(slope, second, Y, load(slope, second, Y) + by_north)
+    store(slope, first, X, load(slope, first, X) - by_east)
+    store(slope, first, Y, load(slope, first, Y) - by_north)
 
 
 @helper
