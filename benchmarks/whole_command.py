@@ -18,6 +18,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+import floris
+import yaml
+
 ROSE = Path(__file__).resolve().parents[1] / "wind_roses" / "westerly.csv"
 DIAMETERS_M = {"nrel_5MW": 125.88, "iea_15MW": 242.24}
 
@@ -39,6 +42,16 @@ CASES = {
 }
 
 
+def write_turbopark(folder: Path) -> str:
+    """Write FLORIS's defaults with its older TurbOPark, which has no name in a farm file."""
+    inputs = floris.FlorisModel.get_defaults()
+    wake = inputs["wake"]
+    wake["model_strings"]["velocity_model"] = "turbopark"
+    wake.update({key: False for key in wake if key.startswith("enable_")})
+    (folder / "turbopark.yaml").write_text(yaml.safe_dump(inputs))
+    return "turbopark.yaml"
+
+
 def write_farm(case: Case, folder: Path) -> None:
     side_m = 7 * DIAMETERS_M[case.turbine] * (case.turbines**0.5 - 1)
     farm = {
@@ -46,7 +59,7 @@ def write_farm(case: Case, folder: Path) -> None:
         "wind": {"file": str(ROSE)},
         "site": {"boundary": [[0, 0], [side_m, 0], [side_m, side_m], [0, side_m]], "spacing": "3D"},
         "layout": {"turbines": case.turbines},
-        "wake": {"model": case.model},
+        "wake": {"model": write_turbopark(folder) if case.model == "turbopark" else case.model},
     }
     (folder / "farm.yaml").write_text(json.dumps(farm))
 

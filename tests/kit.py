@@ -15,6 +15,7 @@ from windscout.api.settings import RunSettings
 from windscout.farm.layout import Layout, default_names
 from windscout.farm.site import Site
 from windscout.formats.turbine.turbines import library_turbine
+from windscout.formats.wake.wake_models import named_model
 
 ROOT = Path(__file__).resolve().parents[1]
 FARMS = ROOT / "farms"
@@ -40,6 +41,13 @@ def farm(xy=None, count=None, boundary=None, types=None, site=None, **changes):
     wake = {name: changes.pop(name) for name in vars(study().wake) if name in changes}
     changed = replace(study(), site=Site(boundary, **site or {}), **changes).with_wake(**wake)
     return changed.with_placement(initial=initial, count=count or len(xy), **placement)
+
+
+def old_turbopark():
+    """FLORIS's first TurbOPark, which is not compiled."""
+    model = named_model("gauss")
+    model.wake["model_strings"]["velocity_model"] = "turbopark"
+    return replace(model, name="turbopark")
 
 
 def write_farm(folder, **sections):

@@ -26,7 +26,7 @@ _UNPACKED: dict[tuple[bytes, ...], TemporaryDirectory[str]] = {}  # removed when
 
 # Without any handler, Python prints FLORIS's remark on a hub off the reference height, stack and all.
 logging.getLogger("floris.floris_model").addHandler(logging.NullHandler())
-logging.getLogger("floris.core").addHandler(logging.NullHandler())  # and these, at every call
+logging.getLogger("floris.logging_manager").addHandler(logging.NullHandler())  # and its core's, at every call
 
 
 @contextmanager
