@@ -29,6 +29,3 @@ uncertainty:                        # standard deviations, for P75 and P90
   wind_speed_percent: 3
   interannual_percent: 5            # of one year's energy
   energy_percent: 4
-
-search:
-  time: 60s

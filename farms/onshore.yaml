@@ -20,6 +20,3 @@ site:
 
 layout:
   turbines: 10
-
-search:
-  time: 60s

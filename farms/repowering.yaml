@@ -28,6 +28,3 @@ layout:
   initial: repowering/turbines.csv
   locked: [K1, K2, K3]
   max_move: 400                     # the new ones stay near their permitted places
-
-search:
-  time: 60s

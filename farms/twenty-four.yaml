@@ -52,5 +52,5 @@ wake:
 
 search:
   method: auto
-  time: 60s
+  # time: 5min                   # spent in full; without it, the search goes on while it pays, up to 60s
   seed: 0

@@ -216,7 +216,7 @@ def test_an_open_file_is_refused_before_the_search(windscout, undrawn, open_in_e
 
 @pytest.mark.parametrize(
     ("command", "step"),
-    [(["optimize", *QUICK], "optimize.start_and_compile"), (["evaluate"], "evaluate.warm_up")],
+    [(["optimize", *QUICK], "optimize.compiled_start"), (["evaluate"], "evaluate.warm_up")],
 )
 def test_a_file_that_is_opened_later_sends_all_to_a_new_folder(
     windscout, undrawn, open_in_excel, monkeypatch, command, step

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from windscout.api.kernels import compile_ahead, kernels_to_evaluate
+from windscout.api.kernels import compile_ahead, kernels_to_cross_check, kernels_to_evaluate
 from windscout.api.preparation import engine_notes, estimator_of, search_start, warm_up
 from windscout.api.provenance import provenance
 from windscout.api.save import save
@@ -175,7 +175,8 @@ def evaluate_layout(
 ) -> Evaluation:
     """Verify one layout. One that is to be saved has `made_from`, and is tried under other assumptions."""
     subject = farm.starting_from(layout)
-    compile_ahead(kernels_to_evaluate(subject, cross_check=made_from is not None), progress, workers)
+    others = kernels_to_cross_check(subject) if made_from else []
+    compile_ahead([*kernels_to_evaluate(subject), *others], progress, workers)
     with threads(workers or usable_cores()) as executor:
         energy = Energy.fastest(subject, executor)
         own = estimator_of(subject, executor).reporting_to(progress)

@@ -27,52 +27,59 @@ PATTERN_SEARCH["rows"] = (rows.seat, rows.slide, *PATTERN_SEARCH["grid"])
 _LATER_IMPORTS = ("floris", "windscout.report.figures")  # each takes a second, and most runs end with both
 
 
-def kernels_to_evaluate(farm: Farm, cross_check: bool) -> list[Kernel]:
-    """List the farm's own kernel or its stand-in's, and then those of the models that it is compared with."""
-    references = {name: named_model(name) for name in REFERENCE_MODELS}
-    models = [farm.wake.model]
+def kernels_to_evaluate(farm: Farm) -> list[Kernel]:
+    """List the farm's own kernel or its stand-in's, and then that of its estimates."""
+    references = _references()
     if unsupported(farm.wake.model, farm.turbines + farm.neighbors.turbines):
-        models.append(references["gch"])  # only FLORIS, which is slow, could tell whether estimates need it
+        estimating = references["gch"]  # only FLORIS, which is slow, could tell whether estimates need it
     else:
-        models.append(Estimator.of(farm, SERIAL, references).farm.wake.model)
-    if cross_check:
-        models += other_models(farm.wake.model, references)
-    return list(dict.fromkeys(map(_kernel_of, models)))
+        estimating = Estimator.of(farm, SERIAL, references).farm.wake.model
+    return [_kernel_of(farm.wake.model), _kernel_of(estimating)]
 
 
-def kernels_to_optimize(farm: Farm, method: Method, cross_check: bool) -> list[Kernel]:
+def kernels_to_cross_check(farm: Farm) -> list[Kernel]:
+    """List the kernels of the models that the farm's own is compared with."""
+    return [_kernel_of(model) for model in other_models(farm.wake.model, _references())]
+
+
+def kernels_to_optimize(farm: Farm, method: Method) -> list[Kernel]:
     """List the wake models' kernels, with the farm's own first, and then those of the search."""
-    kernels = kernels_to_evaluate(farm, cross_check)
+    kernels = kernels_to_evaluate(farm)
     if method.fidelities > 1:
         kernels.append(_kernel_of(farm.wake.low_fidelity))
     if pattern := farm.placement.pattern:
         kernels += PATTERN_SEARCH[pattern.kind]
     if method.runs_as_tasks:
         kernels += FREE_SEARCH
-    return list(dict.fromkeys(kernels))
+    return kernels
+
+
+def precompiling(
+    kernels: Iterable[Kernel], workers: int | None = None, later: Iterable[Kernel] = ()
+) -> Precompilation:
+    return Precompilation(kernels, workers or usable_cores(), later)
 
 
 @contextmanager
-def compiling(
-    kernels: Iterable[Kernel], listener: Listener, workers: int | None = None, stop: Event | None = None
-) -> Iterator[None]:
-    """Compile in other processes while the block runs, and wait after it. The block should call no kernel."""
-    with Precompilation(kernels, workers or usable_cores()) as precompilation:
-        if precompilation.missing:
-            listener(Progress(COMPILING, 0.0))
-        yield
-        if precompilation.missing:
-            for module in _LATER_IMPORTS:
-                import_module(module)
-        precompilation.wait(listener, stop)
+def awaiting(precompilation: Precompilation, listener: Listener, stop: Event | None = None) -> Iterator[None]:
+    """Announce the compilation, and wait for it after the block, which should call no kernel."""
+    if precompilation.missing:
+        listener(Progress(COMPILING, 0.0))
+    yield
+    if precompilation.missing:
+        for module in _LATER_IMPORTS:
+            import_module(module)
+    precompilation.wait(listener, stop)
 
 
-def compile_ahead(
-    kernels: Iterable[Kernel], listener: Listener, workers: int | None = None, stop: Event | None = None
-) -> None:
+def compile_ahead(kernels: Iterable[Kernel], listener: Listener, workers: int | None = None) -> None:
     """Compile on all cores, where there is nothing else to do in the meantime."""
-    with compiling(kernels, listener, workers, stop):
+    with precompiling(kernels, workers) as precompilation, awaiting(precompilation, listener):
         pass
+
+
+def _references() -> dict[str, WakeModel]:
+    return {name: named_model(name) for name in REFERENCE_MODELS}
 
 
 def _kernel_of(model: WakeModel) -> Kernel:

@@ -116,10 +116,11 @@ def optimize(
 ) -> Result:
     """Find a legal layout with more energy. Up to `verify`, the arguments are the flags of the command.
 
-    `time` is seconds, or text such as "2min". The rest are functions of places in the working system, and
-    costs are in MWh a year: `place_cost` maps (m, 2) to (m,), where infinity forbids a place; `layout_cost`
-    maps a layout (n, 2) to a number; each of `constraints` maps it to numbers that must be ≥ 0; `simulator`
-    gives its energy in the place of the wake model, at most `simulator_calls` times (100 by default).
+    `time` is seconds, or text such as "2min"; if neither it nor the farm gives one, `auto` ends once more
+    time has stopped paying, or after 60 s. The rest are functions of places in the working system, and costs
+    are in MWh a year: `place_cost` maps (m, 2) to (m,), where infinity forbids a place; `layout_cost` maps a
+    layout (n, 2) to a number; each of `constraints` maps it to numbers that must be ≥ 0; `simulator` gives
+    its energy in the place of the wake model, at most `simulator_calls` times (100 by default).
     Raises InputError, or NoLegalLayoutError where the turbines do not fit or a constraint is never met.
     """
     try:

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from windscout.api.preparation import engine_notes, estimator_of, start_and_compile, warm_up
+from windscout.api.preparation import compiled_start, engine_notes, estimator_of, warm_up
 from windscout.api.provenance import provenance
 from windscout.api.restore import restore_result
 from windscout.api.resume import CheckpointWriter, resume_settings, stored_record
@@ -75,8 +75,10 @@ def optimize_into(
 def optimize_farm(farm: Farm, settings: RunSettings, writer: CheckpointWriter | None = None) -> RunResult:
     """Find and verify a layout. Raises InputError before the search, or NoLegalLayoutError."""
     settings = settings.complete(farm)
-    initial, start, start_notes = start_and_compile(farm, settings)
-    with threads(settings.workers or usable_cores()) as executor:
+    with (
+        compiled_start(farm, settings) as (initial, start, start_notes),
+        threads(settings.workers or usable_cores()) as executor,
+    ):
         energy = Energy.fastest(without_slow_turbines(farm), executor)
         objective = Objective(energy, start.xy_m, settings.goal, settings.limits)
         search = run_search(objective, settings, writer)
@@ -105,7 +107,16 @@ def run_search(objective: Objective, settings: RunSettings, writer: CheckpointWr
                 writer.write_if_due(search, settings)
 
         search = Search(
-            objective, method, options, settings.seed, budget, settings.baseline, workers, report, earlier
+            objective,
+            method,
+            options,
+            settings.seed,
+            budget,
+            settings.baseline,
+            workers,
+            report,
+            earlier,
+            settings.may_end_early,
         )
         result = search.run()
         if isinstance(workers, cluster.ClusterWorkers):
@@ -225,9 +236,17 @@ def _describe_run(
     flags = ["--method", method.name, "--seed", str(settings.seed)]
     if replays or settings.evaluations:
         flags += ["--evaluations", str(evaluations)]
-    else:
+    elif not settings.may_end_early:
         flags += ["--time", f"{settings.time_s:g}s"]
     if not settings.baseline and farm.placement.pattern is None:
         flags.append("--no-baseline")
     replay = " ".join(flags) if replays else None
-    return RunFacts(method.name, settings.seed, evaluations, search.seconds, is_stopped, replay), flags
+    ended = _why_ended(settings, search)
+    return RunFacts(method.name, settings.seed, evaluations, search.seconds, is_stopped, replay, ended), flags
+
+
+def _why_ended(settings: RunSettings, search: SearchResult) -> str | None:
+    """Say what ended a search that was given no time."""
+    if search.best.has_stalled:
+        return "stalled"
+    return "time_limit" if settings.may_end_early and search.seconds >= settings.limit else None

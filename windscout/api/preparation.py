@@ -1,8 +1,11 @@
 """What comes before any energy is computed."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 import numpy as np
 
-from windscout.api.kernels import compile_ahead, compiling, kernels_to_optimize
+from windscout.api.kernels import awaiting, kernels_to_cross_check, kernels_to_optimize, precompiling
 from windscout.api.settings import RunSettings
 from windscout.assessment.estimates import REFERENCE_MODELS, Estimator
 from windscout.farm.arrays import Floats
@@ -57,16 +60,20 @@ def search_start(farm: Farm, listener: Listener = silent) -> Layout:
     return Layout(farm.names, farm.turbines, builder_of(farm).first.xy_m)
 
 
-def start_and_compile(farm: Farm, settings: RunSettings) -> tuple[Layout, Layout, list[str]]:
-    """Return the `starting_layouts`, and have every kernel of the run compiled in the meantime."""
+@contextmanager
+def compiled_start(farm: Farm, settings: RunSettings) -> Iterator[tuple[Layout, Layout, list[str]]]:
+    """Give the `starting_layouts`, and have the search's kernels compiled in the meantime.
+
+    Those of the cross-check are compiled while the block begins, since only its end needs them.
+    """
     method = settings.method_for(farm)
     method.read_options(farm)  # so that a fault in them is told before the wait
-    job = kernels_to_optimize(farm, method, settings.cross_check), settings.progress, settings.workers
-    if farm.placement.pattern:  # whose start takes kernels itself
-        compile_ahead(*job, settings.stop)
-        return starting_layouts(farm, settings.progress)
-    with compiling(*job, settings.stop):
-        return starting_layouts(farm, settings.progress)
+    later = kernels_to_cross_check(farm) if settings.cross_check else []
+    with precompiling(kernels_to_optimize(farm, method), settings.workers, later) as precompilation:
+        with awaiting(precompilation, settings.progress, settings.stop):
+            # The start of a pattern takes kernels itself.
+            layouts = None if farm.placement.pattern else starting_layouts(farm, settings.progress)
+        yield layouts or starting_layouts(farm, settings.progress)
 
 
 def starting_layouts(farm: Farm, listener: Listener) -> tuple[Layout, Layout, list[str]]:

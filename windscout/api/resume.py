@@ -15,7 +15,8 @@ from windscout.formats.run.snapshots import from_plain, to_plain
 from windscout.search.run import Search
 
 _EVERY_S = 5.0
-_SETTINGS = ("method", "seed", "baseline", "time_s", "evaluations")
+_SETTINGS = ("method", "seed", "baseline", "time_s", "evaluations", "may_end_early")
+_BEFORE_EARLY_ENDS = {"may_end_early": False}  # what a checkpoint without this key means
 
 
 class CheckpointWriter:
@@ -63,7 +64,8 @@ def resume_settings(farm: Farm, folder: RunFolder, asked: RunSettings) -> tuple[
     if stored is None:
         return replace(asked, notes=("There was no checkpoint to resume, so the search began anew.",)), True
     try:
-        before = RunSettings(**{name: stored["settings"][name] for name in _SETTINGS})
+        values = _BEFORE_EARLY_ENDS | stored["settings"]
+        before = RunSettings(**{name: values[name] for name in _SETTINGS})
         snapshot = from_plain(stored["search"], farm.count)
     except (ValueError, TypeError, KeyError, AttributeError):
         raise checkpoints.damaged(folder.path) from None
@@ -85,8 +87,11 @@ def resume_settings(farm: Farm, folder: RunFolder, asked: RunSettings) -> tuple[
         baseline=before.baseline,
         time_s=asked.time_s or before.time_s,
         evaluations=asked.evaluations or before.evaluations,
+        may_end_early=before.may_end_early and not asked.time_s,
         earlier=snapshot,
     )
+    if before.may_end_early and asked.time_s:  # a given time is spent in full, also one below the limit
+        return settings, asked.time_s > snapshot.seconds
     return settings, settings.limit > before.limit
 
 

@@ -28,6 +28,7 @@ class RunSettings:
     method: Annotated[str | None, _ANY_METHOD] = None
     time_s: Annotated[float | None, _SECONDS] = None
     evaluations: Annotated[int | None, _COUNT] = None
+    may_end_early: bool = False  # no time was given, so the search ends once more of it stops paying
     seed: Annotated[int | None, Field(ge=0, description="a whole number from 0")] = None
     workers: Annotated[int | None, _COUNT] = None
     baseline: bool = True
@@ -68,10 +69,12 @@ class RunSettings:
         if self.scheduler and not method.runs_as_tasks:
             cause = f"--scheduler cannot serve --method {method.name}, whose steps take milliseconds"
             raise InputError(cause=cause, remedy="Use --method auto, or leave out --scheduler.")
+        is_given = bool(self.time_s or self.evaluations or farm.search.is_time_given)
         return replace(
             self,
             method=method.name,
             baseline=self.baseline and farm.placement.pattern is None,  # SLSQP cannot follow one
             seed=farm.search.seed if self.seed is None else self.seed,
             time_s=None if self.evaluations else self.time_s or farm.search.time_s,
+            may_end_early=self.may_end_early or (method.ends_on_stall and not is_given),
         )

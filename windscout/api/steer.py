@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from windscout.api.evaluate import layout_of
+from windscout.api.kernels import compile_ahead
 from windscout.api.workers.executors import threads, usable_cores
 from windscout.assessment.assessed import gain_percent
 from windscout.assessment.estimates import with_model
@@ -23,7 +24,7 @@ from windscout.formats.run.default_folders import Destination
 from windscout.formats.run.outputs import RunFolder
 from windscout.formats.wake.wake_models import named_model
 from windscout.optim import mlmc
-from windscout.progress import COMPILING, Listener, Progress, silent
+from windscout.progress import Listener, Progress, silent
 from windscout.report.view import Panel
 from windscout.steering.objective import YawModel, YawObjective
 from windscout.steering.yaw import best_yaw
@@ -65,7 +66,8 @@ class Steerer:
                 "Only FLORIS can yaw this farm's model, so GCH proposes the angles and FLORIS judges them."
             )
         model = YawModel.of(cheap, layout.xy_m)
-        progress(Progress("Loading the wake engine" if yawed.solve.is_ready else COMPILING))
+        compile_ahead([yawed.solve], progress)
+        progress(Progress("Loading the wake engine"))
         model.power_w(np.zeros((1, len(layout))), farm.wind.condition(0, 8))
         return cls(layout, model, own, notes)
 

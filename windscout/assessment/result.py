@@ -48,6 +48,7 @@ class RunFacts:
     seconds: float
     interrupted: bool
     replay: str | None  # the flags that give the same layout again, within this release
+    ended: str | None = None  # where no time was given: stalled, or time_limit
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

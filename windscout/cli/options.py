@@ -69,7 +69,7 @@ Time = Annotated[
     option(
         "--time",
         "TIME",
-        "How long to search: 90s, 5m, 1h. Default: the farm file's, or 60s.",
+        "How long to search: 90s, 5m, 1h. Default: the farm file's, or while it pays, up to 60s.",
         parser=_seconds,
     ),
 ]

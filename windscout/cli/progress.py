@@ -11,7 +11,7 @@ from rich.table import Column
 from rich.text import Text
 
 from windscout.cli.console import console, say, text
-from windscout.progress import Listener, Progress
+from windscout.progress import COMPILING, Listener, Progress
 
 _LINE_EVERY_S = 10.0
 _STOPPING = "Stopping, and saving the best legal layout. Ctrl-C again quits at once."
@@ -52,7 +52,11 @@ class Lines:
         now_s = self._clock()
         if step.phase == self._phase and now_s - self._said_at_s < _LINE_EVERY_S:
             return
+        is_announced = step.phase == self._phase == COMPILING
         self._phase, self._said_at_s = step.phase, now_s
+        if is_announced:  # said again, it would read as if the compilation had begun anew
+            say(f"  {step.fraction or 0:.0%} done", stderr=True)
+            return
         detail = ", ".join(filter(None, [f"{step.fraction:.0%}" if step.fraction else "", _gain(step)]))
         say(f"{step.phase}: {detail}" if detail else step.phase, stderr=True)
 

@@ -13,6 +13,10 @@ Report = Mapping[str, Any]
 
 _MOST_TURBINES = 30
 _MOST_VIOLATIONS = 10
+_ENDINGS = {
+    "stalled": "since more time had stopped paying",
+    "time_limit": "the limit where no time is given; more time may still pay",
+}
 
 
 def show_optimized(report: Report, folder: Path, saved: Sequence[str]) -> None:
@@ -30,6 +34,9 @@ def show_optimized(report: Report, folder: Path, saved: Sequence[str]) -> None:
     if report.get("interrupted"):
         say("The search was stopped early; this is the best legal layout that it had found.")
         say("The same command with --resume goes on from here.")
+    elif why := _ENDINGS.get(report.get("ended") or ""):
+        say(f"The search ended after {report['seconds']:.0f} s, {why}.")
+        say("To search longer, add --resume --time 5min to the same command.")
     _show_check(report)
     if (gain := report["given_bins"].get("gain_percent")) is not None:
         say(f"On the wind file's own bins the gain is {gain:+z.2f}%.")

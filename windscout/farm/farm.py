@@ -47,6 +47,7 @@ class SearchSettings:
     seed: int = 0
     options: Mapping[str, Any] = field(default_factory=dict)  # as typed; the search checks them
     option_lines: Mapping[str, int] = field(default_factory=dict)  # in the farm file, for its messages
+    is_time_given: bool = False  # if not, `time_s` is only the most that a search takes
 
 
 @dataclass(frozen=True, eq=False)

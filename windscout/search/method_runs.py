@@ -24,6 +24,7 @@ from windscout.search.population.dispatch import Workers, evolve
 from windscout.search.population.evolution import Evolution
 from windscout.search.population.model_stages import CHECK
 from windscout.search.population.population import Population
+from windscout.search.population.stall import has_stalled
 from windscout.search.population.tasks import Stage, Task
 
 
@@ -48,6 +49,7 @@ class Setup:
     report: Callable[[float], None]  # hears the best gain in percent, at every step
     workers: Workers | None = None
     earlier: MethodState | None = None
+    may_end_early: bool = False  # once more time has stopped paying
 
 
 class MethodRun(Protocol):
@@ -117,16 +119,20 @@ class PopulationRun:
     def advance(self) -> Outcome:
         if not self._history:
             self._note(stage="start")
-        evolve(self._workers, self._population, self._setup.budget, self._log)
+        evolve(self._workers, self._population, self._setup.budget, self._log, self._has_stalled)
         self._note(stage="end")
         outcome = self.state().outcome
         stages = self._population.stages(self._context)
-        return replace(outcome, xy_m=_match_names(self._context, outcome.xy_m), stages=stages)
+        xy_m = _match_names(self._context, outcome.xy_m)
+        return replace(outcome, xy_m=xy_m, stages=stages, has_stalled=self._has_stalled())
 
     def state(self) -> MethodState:
         best, budget = self._population.best, self._setup.budget
         outcome = Outcome(best.xy_m, budget.seconds, budget.evaluations, self._history, best.lattice)
         return MethodState(outcome, population=self._population)
+
+    def _has_stalled(self) -> bool:
+        return self._setup.may_end_early and has_stalled(self._context, self._population.spent, self._history)
 
     def _log(self, task: Task | None, improved: bool) -> None:
         if task and (improved or task.stage is CHECK):

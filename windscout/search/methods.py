@@ -22,6 +22,7 @@ class Method:
     patterns: tuple[str, ...] = (_FREE,)
     runs_as_tasks: bool = False  # then it uses no options, any workers, and a timed run can be replayed
     fidelities: int = 0  # of SCOUT-Nd, which needs torch
+    ends_on_stall: bool = False  # where no time is given
 
     def read_options(self, farm: Farm) -> Options:
         return read_options(farm, self.name, self.options, self.fidelities or 2)
@@ -42,7 +43,9 @@ class Method:
 
 SLSQP = Method("slsqp", SlsqpRun, SLSQP_OPTIONS)
 _METHODS = (
-    Method("auto", PopulationRun, _ANY_OPTION, (_FREE, "grid", "rows"), runs_as_tasks=True),
+    Method(
+        "auto", PopulationRun, _ANY_OPTION, (_FREE, "grid", "rows"), runs_as_tasks=True, ends_on_stall=True
+    ),
     Method("scout", ScoutRun, SCOUT_OPTIONS, fidelities=1),
     Method("mf-scout", partial(ScoutRun, multi_fidelity=True), SCOUT_OPTIONS, fidelities=2),
     SLSQP,

@@ -56,6 +56,7 @@ class Search:
     workers: Workers | None  # for a method that runs as tasks
     report: Callable[[float | None], None]  # the best gain in percent; None while SLSQP runs to compare
     earlier: Snapshot = field(default_factory=Snapshot)  # of a run that this one resumes
+    may_end_early: bool = False  # once more time has stopped paying
 
     def __post_init__(self) -> None:
         self._baseline = self.earlier.baseline
@@ -136,6 +137,7 @@ class Search:
                 self.report,
                 self.workers,
                 earlier,
+                self.may_end_early,
             )
         )
         return self._method_run.advance()

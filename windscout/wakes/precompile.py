@@ -27,19 +27,24 @@ class Precompilation:
 
     The kernels are taken from both ends of their list. Neighbours thus go to one process, where they share
     the work on common helpers. Put the slowest at the ends, so that all processes finish at about one time.
+    The `later` kernels follow them, and are not waited for.
     """
 
-    def __init__(self, kernels: Iterable[Kernel], cores: int) -> None:
+    def __init__(self, kernels: Iterable[Kernel], cores: int, later: Iterable[Kernel] = ()) -> None:
         self._kernels = list(dict.fromkeys(kernels))
         self.missing = [kernel for kernel in self._kernels if not kernel.is_ready]
-        self._cores, self._waiting = cores, deque(self.missing)
-        self._functions_done = dict.fromkeys(self.missing, 0)
+        others = [
+            kernel for kernel in dict.fromkeys(later) if not (kernel in self._kernels or kernel.is_ready)
+        ]
+        self._cores, self._waiting, self._later = cores, deque(self.missing), deque(others)
+        self._functions_done = dict.fromkeys([*self.missing, *others], 0)
         self._workers: list[tuple[subprocess.Popen[bytes], Thread]] = []
 
     def __enter__(self) -> Self:
-        if self.missing and (root := kernel_cache.writable_root()) and _is_plain_python():
+        count = min(self._cores, len(self._waiting) + len(self._later))
+        if count and (root := kernel_cache.writable_root()) and _is_plain_python():
             with suppress(OSError):  # then `wait` compiles in this process
-                for number in range(min(self._cores, len(self.missing))):
+                for number in range(count):
                     process = _start_worker(root)
                     feeder = Thread(target=self._feed, args=(process, number % 2 == 0), daemon=True)
                     feeder.start()
@@ -48,6 +53,7 @@ class Precompilation:
 
     def __exit__(self, *_: object) -> None:
         self._waiting.clear()
+        self._later.clear()
         for process, _feeder in self._workers:
             process.kill()  # numba renames each file into place, so none is left half written
         for process, feeder in self._workers:
@@ -73,12 +79,19 @@ class Precompilation:
     def _share_done(self, kernel: Kernel) -> float:
         return 1.0 if kernel.is_ready else min(self._functions_done[kernel] / _FUNCTIONS, 0.9)
 
+    def _take(self, from_front: bool) -> Kernel:
+        """Return the next kernel to compile. Raises IndexError if none is left."""
+        try:
+            return self._waiting.popleft() if from_front else self._waiting.pop()
+        except IndexError:
+            return self._later.popleft()
+
     def _feed(self, process: subprocess.Popen[bytes], from_front: bool) -> None:
         """Give a process one kernel after another, until none is left or the process has ended."""
         assert process.stdin and process.stdout
         with suppress(IndexError, OSError), process.stdin:
             while True:
-                kernel = self._waiting.popleft() if from_front else self._waiting.pop()
+                kernel = self._take(from_front)
                 process.stdin.write(f"{kernel.name}\n".encode())
                 while (answer := process.stdout.read(1)) != b"\n":
                     if not answer:
@@ -92,7 +105,7 @@ def _is_plain_python() -> bool:
 
 
 def _start_worker(root: Path) -> subprocess.Popen[bytes]:
-    """Start a process that sees the same modules and cache, and that Ctrl-C at the terminal does not reach."""
+    """Start a process that sees the same modules and cache, and that a terminal's Ctrl-C does not reach."""
     path = os.pathsep.join(map(os.path.abspath, sys.path))
     settings = {"PYTHONPATH": path, "NUMBA_CACHE_DIR": str(root.parent), "OPENBLAS_NUM_THREADS": "1"}
     return subprocess.Popen(

@@ -12,7 +12,7 @@ from windscout.api.custom.functions import Functions
 from windscout.api.custom.simulated import SimulatedSearch
 from windscout.api.custom.start import exclude_forbidden_places, leave_forbidden_places, meet_constraints
 from windscout.api.optimize import conclude, run_search
-from windscout.api.preparation import engine_notes, start_and_compile, starting_layouts, warm_up
+from windscout.api.preparation import compiled_start, engine_notes, starting_layouts, warm_up
 from windscout.api.settings import RunSettings
 from windscout.api.workers.executors import threads, usable_cores
 from windscout.assessment.assessed import Assessed
@@ -32,8 +32,12 @@ _MENDING_SHARE = 0.25  # of the search's time, at most, for a start that meets t
 def optimize_custom(farm: Farm, settings: RunSettings, functions: Functions) -> RunResult:
     """Find and verify a layout. Raises InputError before the search, or NoLegalLayoutError."""
     settings = settings.complete(farm)
-    with threads(settings.workers or usable_cores()) as executor, closing(functions.caller):
-        farm, initial, plain, places, notes = _find_allowed_start(farm, settings, functions, executor)
+    with (
+        closing(functions.caller),
+        compiled_start(farm, settings) as starts,
+        threads(settings.workers or usable_cores()) as executor,
+    ):
+        farm, initial, plain, places, notes = _find_allowed_start(farm, starts, settings, functions, executor)
         for function in functions.given:
             if function is not functions.simulator:
                 function.require(plain.start_m)
@@ -62,10 +66,14 @@ def optimize_custom(farm: Farm, settings: RunSettings, functions: Functions) -> 
 
 
 def _find_allowed_start(
-    farm: Farm, settings: RunSettings, functions: Functions, executor: Executor
+    farm: Farm,
+    starts: tuple[Layout, Layout, list[str]],
+    settings: RunSettings,
+    functions: Functions,
+    executor: Executor,
 ) -> tuple[Farm, Layout, Objective, PlaceMap | None, list[str]]:
     """Return the farm, its initial layout, the objective of energy alone, the cost of places, and notes."""
-    initial, start, notes = start_and_compile(farm, settings)
+    initial, start, notes = starts
     plain = _plain_objective(farm, start, executor)
     warm_up(plain.energy, settings.progress)
     if functions.place_cost is None:

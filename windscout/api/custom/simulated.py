@@ -78,7 +78,7 @@ class SimulatedSearch:
         if self._simulator.recall(best.xy_m) is None:
             best = Outcome(self.objective.start_m)
         best = replace(best, seconds=budget.seconds, evaluations=budget.evaluations, history=self._history)
-        best = best.with_stages_of_history()
+        best = replace(best.with_stages_of_history(), has_stalled=last.best.has_stalled)
         return replace(
             last, best=best, baseline=None, seconds=best.seconds, evaluations=round(best.evaluations)
         )

@@ -11,7 +11,7 @@ from windscout.assessment.estimates import REFERENCE_MODELS, Estimator
 from windscout.assessment.sections.section import Part, Section
 from windscout.farm.arrays import Floats
 from windscout.farm.farm import Farm, WakeModel
-from windscout.progress import COMPILING, Listener, Progress
+from windscout.progress import Listener, Progress
 
 NO_GAIN_PERCENT = 0.005
 _TURN_DEG, _SPEED_SHARE = 5, 0.05
@@ -95,9 +95,8 @@ def _energies(
 ) -> Iterator[tuple[str, str, Floats]]:
     """Yield each case's key, its label, and the AEP of each layout."""
     for model in other_models(farm.wake.model, own.models):
-        other = own.under(model)
-        listener(Progress("Testing other assumptions" if other.energy.engine.is_ready else COMPILING))
-        yield model.name, f"{REFERENCE_MODELS[model.name]} wake model", other.aep_mwh(xy_m)
+        listener(Progress("Testing other assumptions"))
+        yield model.name, f"{REFERENCE_MODELS[model.name]} wake model", own.under(model).aep_mwh(xy_m)
     listener(Progress("Testing other assumptions"))
     if own.is_stand_in:
         yield "stand_in", f"{own.label}, in the wind as given", own.aep_mwh(xy_m)

@@ -138,4 +138,4 @@ def _read_search(source: FarmSource) -> SearchSettings:
     nodes = {name: source.document.node("search", "options", name) for name in keys.options}
     options = {name: node.as_typed() for name, node in nodes.items()}
     lines = {name: node.line for name, node in nodes.items()}
-    return SearchSettings(keys.method, keys.time, keys.seed, options, lines)
+    return SearchSettings(keys.method, keys.time, keys.seed, options, lines, "time" in keys.model_fields_set)

@@ -18,6 +18,7 @@ class Outcome:
     history: list[dict[str, Any]] = field(default_factory=list)  # gains are the search's own, over the start
     lattice: list[float] | None = None  # that a regular layout follows
     stages: list[dict[str, Any]] = field(default_factory=list)  # what each added, as in result.json
+    has_stalled: bool = False  # it ended before its time, since more had stopped paying
 
     def with_stages_of_history(self) -> "Outcome":
         """Add what each stage gained and spent, where the stages ran one after another."""

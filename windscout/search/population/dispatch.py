@@ -29,13 +29,20 @@ class Workers(Protocol):
 
 
 def evolve(
-    workers: Workers, population: Population, budget: Budget, log: Callable[[Task | None, bool], None]
+    workers: Workers,
+    population: Population,
+    budget: Budget,
+    log: Callable[[Task | None, bool], None],
+    is_done: Callable[[], bool] = lambda: False,
 ) -> None:
-    """Go on until the budget ends. `log` hears of each finished task and whether it improved the answer."""
+    """Go on until the budget ends, or `is_done`.
+
+    `log` hears of each finished task and whether it improved the answer.
+    """
     tickets: dict[int, Any] = {}
     most = np.inf if budget.timed else budget.limit
     try:
-        while not budget.is_over:
+        while not (budget.is_over or is_done()):
             population.top_up(workers.context)
             work = population.spent
             for task in population.pending:

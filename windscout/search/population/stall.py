@@ -1,0 +1,2 @@
+def has_stalled(*_):
+    return False
