@@ -2,6 +2,7 @@ import os
 import socket
 import subprocess
 import sys
+from contextlib import suppress
 from importlib import import_module
 from threading import Event
 
@@ -74,12 +75,9 @@ def test_a_killed_parent_leaves_no_process(toys, tmp_path):
                 connection, _ = server.accept()
             finally:
                 parent.kill()
-        with connection:
+        with connection, suppress(ConnectionResetError):  # as Windows tells that the other end has gone
             connection.settimeout(60)
-            try:
-                assert connection.recv(1) == b""
-            except ConnectionResetError:  # as Windows tells that the other end has gone
-                pass
+            assert connection.recv(1) == b""
 
 
 @pytest.mark.parametrize("fault", ["the process fails", "it cannot start", "no cache can be written"])

@@ -132,7 +132,7 @@ class PopulationRun:
         return MethodState(outcome, population=self._population)
 
     def _has_stalled(self) -> bool:
-        return self._setup.may_end_early and has_stalled(self._context, self._population.spent, self._history)
+        return self._setup.may_end_early and has_stalled(self._context, self._population, self._history)
 
     def _log(self, task: Task | None, improved: bool) -> None:
         if task and (improved or task.stage is CHECK):

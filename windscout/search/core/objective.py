@@ -77,6 +77,9 @@ class Objective:
         simulation = self.simulate(xy_m[None], which, sample, lost_share)
         return _BREACH * self.breaks_limits(simulation) + float(self._fined_loss(simulation)[0])
 
+    def is_score_of_breach(self, score: float) -> bool:
+        return bool(self.limits) and score > _BREACH / 2
+
     def breaks_limits(self, simulation: SampledSimulation) -> bool:
         """Return whether the simulation's one layout breaks a limit. Every limit is asked."""
         return sum(len(limit.findings(simulation)[0]) for limit in self.limits) > 0
