@@ -7,7 +7,10 @@ import pytest
 import windscout
 from tests import kit
 from tests.api.test_resume import places, run
+from windscout.api.resume import resume_settings
+from windscout.api.settings import RunSettings
 from windscout.cli.summaries import show_optimized
+from windscout.formats.run.outputs import RunFolder
 from windscout.search.population import stall
 
 FEW = {"wind": {"direction_step": 30}, "layout": {"turbines": 3, "initial": [[0, 0], [0, 400], [0, 800]]}}
@@ -73,15 +76,15 @@ def test_a_given_time_is_spent_in_full(tmp_path, monkeypatch, is_in_file):
 
 
 def test_a_checkpoint_of_an_earlier_release_spends_its_time_in_full(path):
-    seconds = run(path, baseline=False)["seconds"]
-    file = path.parent / "out" / "checkpoint.json"
-    stored = json.loads(file.read_text())
-    del stored["settings"]["may_end_early"]
-    stored["settings"]["time_s"] = seconds + 0.4
-    file.write_text(json.dumps(stored))
-    (path.parent / "out" / "result.json").unlink()
-    resumed = run(path, resume=True)
-    assert resumed["ended"] is None and resumed["seconds"] >= seconds + 0.4
+    stop = Event()
+    stop.set()
+    run(path, stop=stop)
+    stored = json.loads((path.parent / "out" / "checkpoint.json").read_text())
+    assert stored["settings"].pop("may_end_early")
+    (path.parent / "checkpoint.json").write_text(json.dumps(stored))
+    farm = windscout.load(path)
+    settings = resume_settings(farm, RunFolder(path.parent, []), RunSettings())[0].complete(farm)
+    assert (settings.time_s, settings.may_end_early) == (60, False)
 
 
 def test_a_search_that_has_not_stalled_ends_at_the_limit_and_says_so(tmp_path, monkeypatch, capsys):
