@@ -1,10 +1,11 @@
-"""Compiled GCH against FLORIS on one core, side by side.
+"""The compiled wake models against FLORIS and PyWake on one core, side by side.
 
-    python benchmarks/engine.py [--turbines 8 24 80]
+    python benchmarks/engine.py [--models gch cc] [--turbines 30 80] [--pywake-python PATH]
 
-Both get the same layouts and conditions. FLORIS is timed on the solve alone, without building its model, at
-several batch sizes, and its best time per condition counts. Times are µs per layout and condition.
-"ratio, one" is for a single layout in both engines; "batched" has both at their best batch size.
+All get the same layouts. Times are µs of CPU for one layout in one condition. FLORIS is timed on the solve
+alone, without building its model, at several batch sizes, and its best time per condition counts for both
+roses. PyWake runs its nearest model, which is not the same, on the same roses; its column is left out unless
+the given Python, or else this one, has it. The ratios are to the compiled engine's time for one layout.
 """
 
 import os
@@ -12,81 +13,127 @@ import os
 os.environ.update(NUMEXPR_NUM_THREADS="1", OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
 
 import argparse
+import importlib.util
+import json
+import subprocess
+import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 import windscout
 from windscout.farm.arrays import Floats
 from windscout.farm.climate.wind import Conditions
+from windscout.farm.farm import IEA37, Farm
+from windscout.formats.wake.wake_models import MODEL_NAMES, named_model
 from windscout.wakes.compiled import CompiledEngine
 from windscout.wakes.floris import FlorisEngine
 
 FARM = Path(__file__).resolve().parents[1] / "farms" / "eight.yaml"
-PITCH_M = 7 * 125.88
+PYWAKE = Path(__file__).resolve().parent / "rivals" / "pywake_engine.py"
+SPACING_M = 7 * 125.88
+TURBULENCE = 0.06
 BATCHES = (18, 72, 288, 1152)
 ROSES = {"18 × 1": (np.arange(18) * 20.0, [8.0]), "360 × 20": (np.arange(360.0), np.arange(4.0, 24))}
+PATIENCE_S = 2.0  # a measurement that has taken this long is not repeated
 
 
 def best_seconds(run: Callable[[], object], repeats: int) -> float:
-    seconds = []
-    for _ in range(repeats):
-        began = time.perf_counter()
+    seconds: list[float] = []
+    while len(seconds) < repeats and sum(seconds) < PATIENCE_S:
+        began = time.process_time()
         run()
-        seconds.append(time.perf_counter() - began)
+        seconds.append(time.process_time() - began)
     return min(seconds)
 
 
 def layouts(n: int, k: int) -> Floats:
-    """Unrelated layouts: a 7 D grid, turned at random and shaken by up to 2 D."""
-    rng, side = np.random.default_rng(n), int(np.ceil(np.sqrt(n)))
+    """Return unrelated layouts: a 7 D grid, turned at random and shaken by up to 2 D."""
+    side = int(np.ceil(np.sqrt(n)))
     cells = np.array([complex(i % side, i // side) for i in range(n)])
+    rng = np.random.default_rng(n)
     z = (cells + rng.uniform(-0.3, 0.3, (k, n, 2)) @ [1, 1j]) * np.exp(2j * np.pi * rng.random((k, 1)))
-    return np.stack([z.real, z.imag], axis=-1) * PITCH_M
+    return np.stack([z.real, z.imag], axis=-1) * SPACING_M
 
 
-def compare(n: int, rose: str) -> str:
-    farm, (directions, speeds) = windscout.load(FARM), ROSES[rose]
+def conditions_of(rose: str) -> Conditions:
+    directions, speeds = ROSES[rose]
     count = len(directions) * len(speeds)
-    wind = Conditions(
-        np.repeat(directions, len(speeds)),
-        np.tile(speeds, len(directions)),
-        np.full(count, 0.06),
-        np.ones(count),
-    )
-    compiled, floris = (
-        kind(farm.wake.model, [farm.catalogue.main] * n, farm.wind) for kind in (CompiledEngine, FlorisEngine)
-    )
-    xy_m = layouts(n, 32)
-    batch_m = xy_m[: max(1, 32 * 18 // count)]
-    one_s = best_seconds(lambda: compiled.power_w(xy_m[:1], wind), 30) / count
-    batch_s = best_seconds(lambda: compiled.power_w(batch_m, wind), 30) / count / len(batch_m)
-    floris_s = {}
-    for size in (size for size in BATCHES if size * n <= 30_000):  # larger ones leave the cache
-        part = wind.take(np.arange(size) * 7 % count)
-        models = iter([floris.model_of(xy_m[0], part) for _ in range(2)])
-        floris_s[size] = best_seconds(lambda models=models: next(models).run(), 2) / size
-    part = wind.take(np.arange(72) * 101 % count)
-    error = compiled.power_w(xy_m[:1], part).sum() / floris.power_w(xy_m[:1], part).sum() - 1
-    size = min(floris_s, key=floris_s.__getitem__)
-    cells = [n, rose, f"{floris_s[18] * 1e6:,.0f}", f"{floris_s[size] * 1e6:,.0f} ({size})"]
-    cells += [f"{one_s * 1e6:.2f}", f"{batch_s * 1e6:.2f}"]
-    cells += [
-        f"{floris_s[min(count, size)] / one_s:,.0f}",
-        f"{floris_s[size] / batch_s:,.0f}",
-        f"{error:+.0e}",
-    ]
-    return "| " + " | ".join(map(str, cells)) + " |"
+    every = np.repeat(directions, len(speeds)), np.tile(speeds, len(directions))
+    return Conditions(*every, np.full(count, TURBULENCE), np.ones(count))
+
+
+def time_floris(floris: FlorisEngine, xy_m: Floats) -> tuple[float, int]:
+    """Return FLORIS's best seconds per condition, and that batch size."""
+    wind, seconds = conditions_of("360 × 20"), {}
+    for size in (size for size in BATCHES if size == BATCHES[0] or size * len(xy_m) <= 30_000):
+        part = wind.take(np.arange(size) * 397 % len(wind))
+        models = iter([floris.model_of(xy_m, part) for _ in range(2)])
+        seconds[size] = best_seconds(lambda models=models: next(models).run(), 2) / size
+        if seconds[size] > 0.95 * seconds.get(size // 4, np.inf):
+            break  # the arrays have outgrown the cache, and larger batches gain nothing
+    size = min(seconds, key=seconds.__getitem__)
+    return seconds[size], size
+
+
+def time_pywake(python: str, farm: Farm, model: str, xy_m: Floats) -> dict[str, Any]:
+    """Return the name of PyWake's nearest model, and its seconds per condition on each rose."""
+    turbine = farm.catalogue.main
+    keys = ("rotor_diameter_m", "hub_height_m", "speed_ms", "power_w", "thrust_coefficient")
+    job = {key: getattr(turbine, key) for key in keys}
+    job |= {"model": model, "xy_m": xy_m, "turbulence": TURBULENCE, "roses": list(ROSES.values())}
+    text = json.dumps(job | {"patience_s": PATIENCE_S}, default=np.ndarray.tolist)
+    answer = subprocess.run([python, PYWAKE], input=text, stdout=subprocess.PIPE, text=True, check=True)
+    return json.loads(answer.stdout)
+
+
+def compare(model: str, n: int, pywake_python: str | None) -> Iterator[list[object]]:
+    """Yield a row of the table for each rose."""
+    farm, xy_m = windscout.load(FARM), layouts(n, 32)
+    arguments = named_model(model), [farm.catalogue.main] * n, farm.wind
+    compiled, floris = CompiledEngine(*arguments), FlorisEngine(*arguments)
+    floris_s, size = time_floris(floris, xy_m[0])
+    pywake = time_pywake(pywake_python, farm, model, xy_m[0]) if pywake_python else None
+    for number, rose in enumerate(ROSES):
+        wind = conditions_of(rose)
+        part = wind.take(np.arange(min(len(wind), 36)) * 397 % len(wind))
+        error = compiled.power_w(xy_m[:1], part).sum() / floris.power_w(xy_m[:1], part).sum() - 1
+        one_s, batch_s = (
+            best_seconds(lambda k=k, wind=wind: compiled.power_w(xy_m[:k], wind), 20) / len(wind) / k
+            for k in (1, max(1, 32 * 18 // len(wind)))
+        )
+        cells = [model, n, rose, f"{one_s * 1e6:.2f}", f"{batch_s * 1e6:.2f}", f"{error:+.0e}"]
+        cells += [f"{floris_s * 1e6:,.0f} ({size})", f"{floris_s / one_s:,.0f}"]
+        if pywake:
+            pywake_s = pywake["seconds"][number]
+            cells += [f"{pywake_s * 1e6:,.0f}", f"{pywake_s / one_s:,.0f}", pywake["model"]]
+        yield cells
+
+
+def print_row(cells: list[Any]) -> None:
+    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--turbines", type=int, nargs="+", default=[8, 24, 80])
-    counts = parser.parse_args().turbines
-    print("| n | rose | FLORIS, 18 | at best (batch) | one layout | a batch | ratio, one | batched | error |")
-    print("|---" * 9 + "|")
-    for turbines in counts:
-        for name in ROSES:
-            print(compare(turbines, name), flush=True)
+    parser.add_argument(
+        "--models",
+        nargs="+",
+        choices=[name for name in MODEL_NAMES if name != IEA37],
+        default=["gch", "turboparkgauss", "cc", "empirical_gauss"],
+    )
+    parser.add_argument("--turbines", type=int, nargs="+", default=[30, 80])
+    parser.add_argument("--pywake-python", default=importlib.util.find_spec("py_wake") and sys.executable)
+    given = parser.parse_args()
+    head = ["model", "n", "rose", "one layout", "in a batch", "error of the AEP", "FLORIS (batch)", "ratio"]
+    if given.pywake_python:
+        head += ["PyWake", "ratio", "its model"]
+    print_row(head)
+    print_row(["---"] * len(head))
+    for name in given.models:
+        for turbines in given.turbines:
+            for row in compare(name, turbines, given.pywake_python):
+                print_row(row)
