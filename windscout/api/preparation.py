@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from windscout.api.kernels import compile_ahead, compiling, kernels_to_optimize
+from windscout.api.settings import RunSettings
 from windscout.assessment.estimates import REFERENCE_MODELS, Estimator
 from windscout.farm.arrays import Floats
 from windscout.farm.errors import InputError
@@ -15,11 +17,15 @@ from windscout.search.kernels import lattice
 from windscout.search.patterns.builder import builder_of
 from windscout.wakes.compiled import unsupported
 from windscout.wakes.energy import Energy, Executor
+from windscout.wakes.floris_cost import is_slow_turbine
+from windscout.wakes.stand_ins import without_slow_turbines
 
 
 def warm_up(energy: Energy, listener: Listener) -> None:
     """Compile or load the engine, so that no budget pays for it, and refuse a farm that makes no power."""
-    farm = energy.farm
+    farm = without_slow_turbines(energy.farm)
+    if farm is not energy.farm:
+        energy = Energy.fastest(farm, energy.executor)
     listener(Progress("Loading the wake engine" if energy.engine.is_ready else COMPILING))
     if not (len(farm.conditions) and energy.no_wake_mwh(farm.conditions).sum() > 0):
         speeds_ms = farm.wind.conditions.speed_ms
@@ -35,6 +41,9 @@ def estimator_of(farm: Farm, executor: Executor) -> Estimator:
 def engine_notes(farm: Farm) -> list[str]:
     """Tell the user where FLORIS has to stand in for the compiled engine."""
     if lack := unsupported(farm.wake.model, farm.turbines + farm.neighbors.turbines):
+        if any(map(is_slow_turbine, farm.turbines + farm.neighbors.turbines)):
+            table = "a search uses the power and thrust that FLORIS gives for a lone turbine"
+            return [f"The compiled engine does not implement {lack}, so {table}."]
         return [f"The compiled engine does not implement {lack}, so FLORIS runs this farm, far more slowly."]
     return []
 
@@ -46,6 +55,18 @@ def search_start(farm: Farm, listener: Listener = silent) -> Layout:
     refuse_illegal_pins(farm)
     listener(Progress("Drafting the pattern" if lattice.shrink.is_ready else COMPILING))
     return Layout(farm.names, farm.turbines, builder_of(farm).first.xy_m)
+
+
+def start_and_compile(farm: Farm, settings: RunSettings) -> tuple[Layout, Layout, list[str]]:
+    """Return the `starting_layouts`, and have every kernel of the run compiled in the meantime."""
+    method = settings.method_for(farm)
+    method.read_options(farm)  # so that a fault in them is told before the wait
+    job = kernels_to_optimize(farm, method, settings.cross_check), settings.progress, settings.workers
+    if farm.placement.pattern:  # whose start takes kernels itself
+        compile_ahead(*job, settings.stop)
+        return starting_layouts(farm, settings.progress)
+    with compiling(*job, settings.stop):
+        return starting_layouts(farm, settings.progress)
 
 
 def starting_layouts(farm: Farm, listener: Listener) -> tuple[Layout, Layout, list[str]]:
