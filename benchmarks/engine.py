@@ -4,8 +4,9 @@
 
 All get the same layouts. Times are µs of CPU for one layout in one condition. FLORIS is timed on the solve
 alone, without building its model, at several batch sizes, and its best time per condition counts for both
-roses. PyWake runs its nearest model, which is not the same, on the same roses; its column is left out unless
-the given Python, or else this one, has it. The ratios are to the compiled engine's time for one layout.
+roses. PyWake runs its nearest model, which is not the same, on each rose or a part of it, and its best time
+counts too. Its columns need a Python with py_wake and h5py: the given one, or else this one. The ratios are to
+the compiled engine's time for one layout.
 """
 
 import os
@@ -36,9 +37,9 @@ FARM = Path(__file__).resolve().parents[1] / "farms" / "eight.yaml"
 PYWAKE = Path(__file__).resolve().parent / "rivals" / "pywake_engine.py"
 SPACING_M = 7 * 125.88
 TURBULENCE = 0.06
-BATCHES = (18, 72, 288, 1152)
+BATCHES = (18, 72, 288)
 ROSES = {"18 × 1": (np.arange(18) * 20.0, [8.0]), "360 × 20": (np.arange(360.0), np.arange(4.0, 24))}
-PATIENCE_S = 2.0  # a measurement that has taken this long is not repeated
+PATIENCE_S = 1.0  # a measurement that has taken this long is not repeated
 
 
 def best_seconds(run: Callable[[], object], repeats: int) -> float:
@@ -66,17 +67,24 @@ def conditions_of(rose: str) -> Conditions:
     return Conditions(*every, np.full(count, TURBULENCE), np.ones(count))
 
 
-def time_floris(floris: FlorisEngine, xy_m: Floats) -> tuple[float, int]:
-    """Return FLORIS's best seconds per condition, and that batch size."""
-    wind, seconds = conditions_of("360 × 20"), {}
-    for size in (size for size in BATCHES if size == BATCHES[0] or size * len(xy_m) <= 30_000):
-        part = wind.take(np.arange(size) * 397 % len(wind))
-        models = iter([floris.model_of(xy_m, part) for _ in range(2)])
-        seconds[size] = best_seconds(lambda models=models: next(models).run(), 2) / size
-        if seconds[size] > 0.95 * seconds.get(size // 4, np.inf):
-            break  # the arrays have outgrown the cache, and larger batches gain nothing
+def time_floris(floris: FlorisEngine, xy_m: Floats, wind: Conditions) -> tuple[float, Floats]:
+    """Return FLORIS's seconds per condition, and its powers (c, n)."""
+    models = [floris.model_of(xy_m, wind) for _ in range(2)]
+    fresh = iter(models)
+    return best_seconds(lambda: next(fresh).run(), len(models)) / len(wind), models[0].get_turbine_powers()
+
+
+def try_batches(floris: FlorisEngine, compiled: CompiledEngine, xy_m: Floats) -> tuple[float, int, float]:
+    """Return FLORIS's best seconds per condition, that batch size, and the largest error of a batch's AEP."""
+    full, seconds, errors = conditions_of("360 × 20"), {}, []
+    for size in BATCHES:
+        wind = full.take(np.arange(size) * 397 % len(full)) if seconds else conditions_of("18 × 1")
+        seconds[size], power_w = time_floris(floris, xy_m, wind)
+        errors.append(compiled.power_w(xy_m[None], wind).sum() / power_w.sum() - 1)
+        if seconds[size] > 0.9 * seconds.get(size // 4, np.inf):
+            break  # the cost of a call is spread already, and larger arrays fall out of the cache
     size = min(seconds, key=seconds.__getitem__)
-    return seconds[size], size
+    return seconds[size], size, max(errors, key=abs)
 
 
 def time_pywake(python: str, farm: Farm, model: str, xy_m: Floats) -> dict[str, Any]:
@@ -95,12 +103,10 @@ def compare(model: str, n: int, pywake_python: str | None) -> Iterator[list[obje
     farm, xy_m = windscout.load(FARM), layouts(n, 32)
     arguments = named_model(model), [farm.catalogue.main] * n, farm.wind
     compiled, floris = CompiledEngine(*arguments), FlorisEngine(*arguments)
-    floris_s, size = time_floris(floris, xy_m[0])
+    floris_s, size, error = try_batches(floris, compiled, xy_m[0])
     pywake = time_pywake(pywake_python, farm, model, xy_m[0]) if pywake_python else None
     for number, rose in enumerate(ROSES):
         wind = conditions_of(rose)
-        part = wind.take(np.arange(min(len(wind), 36)) * 397 % len(wind))
-        error = compiled.power_w(xy_m[:1], part).sum() / floris.power_w(xy_m[:1], part).sum() - 1
         one_s, batch_s = (
             best_seconds(lambda k=k, wind=wind: compiled.power_w(xy_m[:k], wind), 20) / len(wind) / k
             for k in (1, max(1, 32 * 18 // len(wind)))

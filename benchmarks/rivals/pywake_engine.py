@@ -35,14 +35,20 @@ def time_model(job: dict[str, Any]) -> dict[str, Any]:
     turbine = WindTurbine("turbine", job["rotor_diameter_m"], job["hub_height_m"], curve)
     model = NEAREST[job["model"]](UniformSite(ti=job["turbulence"]), turbine)
     x, y = np.transpose(job["xy_m"])
+    model.aep(x[:2], y[:2], wd=[0], ws=[8])  # loads its tables
     best_s = []
     for directions, speeds in job["roses"]:
-        seconds: list[float] = []
-        while len(seconds) < 3 and sum(seconds) < job["patience_s"]:
+        seconds, spent_s = [], 0.0
+        # A large rose is taken in growing parts, for as long as time allows: a part may be quicker.
+        for step in (10, 4, 1) if len(directions) > 100 else (1, 1, 1):
             began = time.process_time()
-            model.aep(x, y, wd=directions, ws=speeds)  # its quickest call, which builds no xarray
-            seconds.append(time.process_time() - began)
-        best_s.append(min(seconds) / len(directions) / len(speeds))
+            model.aep(x, y, wd=directions[::step], ws=speeds)  # its quickest call, which builds no xarray
+            taken_s = time.process_time() - began
+            seconds.append(taken_s / len(directions[::step]) / len(speeds))
+            spent_s += taken_s
+            if spent_s > job["patience_s"]:
+                break
+        best_s.append(min(seconds))
     return {"model": type(model).__name__, "seconds": best_s}
 
 
