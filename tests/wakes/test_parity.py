@@ -6,7 +6,7 @@ import floris
 import numpy as np
 import pytest
 
-from tests.kit import floris_power_w, study, turbine
+from tests.kit import floris_power_w, old_turbopark, study, turbine
 from windscout.farm.climate.wind import Conditions
 from windscout.formats.wake.wake_models import named_model
 from windscout.wakes.compiled import CompiledEngine, unsupported
@@ -41,6 +41,8 @@ def assert_parity(model, names, xy, conditions, shear=0.12, air_density=1.225):
     wind = replace(study().wind, height_m=turbines[0].hub_height_m, shear=shear, air_density=air_density)
     ours = CompiledEngine(model, turbines, wind).power_w(xy[None], conditions)[0]
     configuration = floris.FlorisModel.get_defaults() | {"wake": dict(model.wake)}
+    configuration["solver"] = dict(model.solver)
+    configuration["flow_field"]["wind_veer"] = model.veer_deg
     columns = conditions.direction_deg, conditions.speed_ms, conditions.turbulence
     theirs = floris_power_w(
         xy - xy.min(axis=0), *columns, names, configuration, wind_shear=shear, air_density=air_density
@@ -51,7 +53,7 @@ def assert_parity(model, names, xy, conditions, shear=0.12, air_density=1.225):
     assert error.max() <= 0.01
 
 
-@pytest.mark.parametrize("model", ["gch", "jensen", "gauss", "turboparkgauss"])
+@pytest.mark.parametrize("model", ["gch", "jensen", "gauss", "turboparkgauss", "cc", "empirical_gauss"])
 @pytest.mark.parametrize(("n", "name"), [(2, 0), (3, 1), (8, 2), (24, 0), (24, 1), (40, 2)])
 def test_random_layouts(model, n, name):
     rng = np.random.default_rng([n, name])
@@ -59,19 +61,28 @@ def test_random_layouts(model, n, name):
     assert_parity(named_model(model), [LIBRARY[name]] * n, xy, weather(rng))
 
 
-def test_eighty_turbines_far_from_the_origin():
+@pytest.mark.parametrize("model", ["gch", "turboparkgauss", "cc", "empirical_gauss"])
+def test_eighty_turbines_far_from_the_origin(model):
     rng = np.random.default_rng(80)
     xy = scattered(rng, 80, 125.88, 6) + np.array([423_000, 6_150_000])
-    assert_parity(named_model("gch"), LIBRARY[:1] * 80, xy, weather(rng, 24))
+    assert_parity(named_model(model), LIBRARY[:1] * 80, xy, weather(rng, 7 if model == "cc" else 24))
 
 
-@pytest.mark.parametrize("model", ["gch", "jensen"])
+@pytest.mark.parametrize("model", ["gch", "jensen", "turboparkgauss", "empirical_gauss"])
 def test_rows_exactly_in_line_and_abreast(model):
     xy = np.array([(x * 2, y * 4) for x in range(5) for y in range(4)]) * 125.88
     assert_parity(named_model(model), LIBRARY[:1] * 20, xy, weather(np.random.default_rng(1)))
 
 
-@pytest.mark.parametrize("model", ["gch", "jensen", "turboparkgauss"])
+def test_cumulative_curl_deepens_wakes_that_stand_in_line():
+    """The rows are staggered, since FLORIS's power depends on how rounding orders turbines that are abreast."""
+    xy = np.array([(x * 4 + y * 0.3, y * 4) for x in range(6) for y in range(3)]) * 125.88
+    directions = np.repeat([270, 90, 270.003, 269.99], 6)
+    conditions = replace(weather(np.random.default_rng(1), 24), direction_deg=directions)
+    assert_parity(named_model("cc"), LIBRARY[:1] * 18, xy, conditions)
+
+
+@pytest.mark.parametrize("model", ["gch", "jensen", "turboparkgauss", "cc", "empirical_gauss"])
 @pytest.mark.parametrize("shear", [0, 0.25])
 def test_mixed_types_in_thin_air(model, shear):
     rng = np.random.default_rng(2)
@@ -129,12 +140,14 @@ def test_yawed_rotors(model, names):
     assert ours.sum() == pytest.approx(theirs.sum(), rel=1e-4)
 
 
-def test_a_case_does_not_depend_on_what_it_is_batched_with():
+@pytest.mark.parametrize("model", ["gch", "jensen", "turboparkgauss", "cc", "empirical_gauss"])
+def test_a_case_does_not_depend_on_what_it_is_batched_with(model):
     rng = np.random.default_rng(4)
     xy, conditions = np.array([scattered(rng, 12, 125.88, 4) for _ in range(9)]), weather(rng, 11)
-    engine = CompiledEngine(named_model("gch"), [turbine("nrel_5MW")] * 12, study().wind)
+    engine = CompiledEngine(named_model(model), [turbine("nrel_5MW")] * 12, study().wind)
     together = engine.power_w(xy, conditions)
-    assert np.array_equal(together[5, 7], engine.power_w(xy[5:6], conditions.take(slice(7, 8)))[0, 0])
+    for k, c in np.ndindex(together.shape[:2]):
+        assert np.array_equal(together[k, c], engine.power_w(xy[[k]], conditions.take(slice(c, c + 1)))[0, 0])
 
 
 @pytest.mark.parametrize(
@@ -151,10 +164,13 @@ def test_the_study_grids_have_their_reference_energy(name, given_mwh, fine_mwh):
 def test_what_the_kernels_lack_goes_to_floris_by_name():
     gch, plain = named_model("gch"), turbine("nrel_5MW")
     shaved = replace(plain, floris=dict(plain.floris) | {"operation_model": "peak-shaving"})
+    tilts = {"wind_speed": [0, 25], "tilt": [5, 9]}
+    floating = replace(plain, floris=dict(plain.floris) | {"floating_tilt_table": tilts})
     cases = [
-        (named_model("cc"), plain, "cc velocity model"),
-        (replace(gch, veer_deg=5), plain, "veer"),
-        (replace(gch, solver={"type": "turbine_grid", "turbine_grid_points": 1}), plain, "rotor grid"),
+        (old_turbopark(), plain, "turbopark velocity model"),
+        (replace(gch, veer_deg=60), plain, "veer"),
+        (named_model("cc", {"c_f": 1.5}), plain, "exponent"),
+        (named_model("empirical_gauss"), floating, "floating tilt"),
         (gch, shaved, "peak-shaving"),
     ]
     for model, kind, words in cases:

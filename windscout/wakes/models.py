@@ -12,6 +12,7 @@ from windscout.wakes.kernels import cumulative, empirical, gauss, gch, iea37, je
 from windscout.wakes.rotor_grids import SQUARE
 
 _GCH_SWITCHES = ("secondary_steering", "yaw_added_recovery", "transverse_velocities")
+_STRAIGHT = ("none", "jimenez", "gauss")  # without yaw, these move a wake only by the offsets ad and bd
 _GAUSSIAN = gch.Gaussian._fields
 _CRESPO_HERNANDEZ = ("initial", "constant", "ai", "downstream")
 _CUMULATIVE = cumulative.Cumulative._fields[:-1]
@@ -140,6 +141,13 @@ def _lacks_nothing(model: WakeModel) -> None:
     return None
 
 
+def _beyond_plain(model: WakeModel) -> str | None:
+    """FLORIS fails on this pair; on a square grid the switch changes nothing without added turbulence."""
+    if model.wake.get("enable_turbine_turbulence_grid") and model.solver["type"] != SQUARE:
+        return "enable_turbine_turbulence_grid on a cubature grid"
+    return None
+
+
 def _beyond_gch(model: WakeModel) -> str | None:
     if (model.solver["type"], model.solver["turbine_grid_points"]) != (SQUARE, 3):
         return "a rotor grid other than 3 × 3"
@@ -183,12 +191,22 @@ COMPILED_MODELS = {
         otherwise=CompiledModel(_GAUSS, _gch_constants, gauss.solve),
     ),
     "jensen": CompiledModel(
-        _Requirements({"deflection": ("jimenez", "none")}, _GCH_SWITCHES, {"velocity": ("we",)}),
+        _Requirements(
+            {"deflection": _STRAIGHT, "turbulence": ("crespo_hernandez", "none")},
+            _GCH_SWITCHES,
+            {"velocity": ("we",)},
+            _beyond_plain,
+        ),
         _jensen_constants,
         jensen.solve,
     ),
     "turboparkgauss": CompiledModel(
-        _Requirements({"turbulence": ("none",)}, _GCH_SWITCHES, {"velocity": ("A", "include_mirror_wake")}),
+        _Requirements(
+            {"deflection": _STRAIGHT, "turbulence": ("none",)},
+            _GCH_SWITCHES,
+            {"velocity": ("A", "include_mirror_wake")},
+            _beyond_plain,
+        ),
         _turbopark_constants,
         turbopark.solve,
     ),
