@@ -3,23 +3,27 @@
     python benchmarks/whole_command.py [CASE ...] [--time 5] [--phases]
 
 The farms are squares with 7 D per turbine, on a full Weibull rose, from the default grid. `--time` shortens
-every search. Run it twice, since the first run may compile. Memory is read with wait4, so this needs Linux.
+every search. Run it twice, since the first run may compile. It reads /proc, so it needs Linux.
 """
 
 import argparse
+import itertools
 import json
 import os
 import re
 import subprocess
 import sys
 import time
-from collections import Counter
+from collections import defaultdict
 from dataclasses import dataclass
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import floris
+import numpy as np
 import yaml
+
+from windscout.farm.arrays import Floats
 
 ROSE = Path(__file__).resolve().parents[1] / "wind_roses" / "westerly.csv"
 DIAMETERS_M = {"nrel_5MW": 125.88, "iea_15MW": 242.24}
@@ -64,18 +68,24 @@ def write_farm(case: Case, folder: Path) -> None:
     (folder / "farm.yaml").write_text(json.dumps(farm))
 
 
-def time_phases(process: subprocess.Popen[str]) -> Counter[str]:
-    """Return the seconds that a command spends in each phase that it announces, until it ends."""
+def read_clocks(process: subprocess.Popen[str]) -> Floats:
+    """Return the seconds on the wall, and those that a process has used on all cores."""
+    fields = Path(f"/proc/{process.pid}/stat").read_text().rpartition(")")[2].split()
+    return np.array([time.monotonic(), sum(map(int, fields[11:15])) / os.sysconf("SC_CLK_TCK")])
+
+
+def time_phases(process: subprocess.Popen[str]) -> dict[str, Floats]:
+    """Return both clocks' seconds in each phase that a command announces, until it ends."""
     assert process.stderr
-    seconds, phase, since = Counter[str](), "Starting", time.monotonic()
-    for line in process.stderr:
-        seconds[phase] += time.monotonic() - since
-        phase, since = re.split(r"[,:.…]| +\d+%", line.strip())[0][:50], time.monotonic()
-    seconds[phase] += time.monotonic() - since
+    seconds, phase, before = defaultdict[str, Floats](lambda: np.zeros(2)), "Starting", read_clocks(process)
+    for line in itertools.chain(process.stderr, [""]):
+        now = read_clocks(process)
+        seconds[phase] += now - before
+        phase, before = re.split(r"[,:.…]| +\d+%", line.strip())[0][:50], now
     return seconds
 
 
-def measure(case: Case, search_s: float | None, folder: Path) -> tuple[str, Counter[str]]:
+def measure(case: Case, search_s: float | None, folder: Path) -> tuple[str, dict[str, Floats]]:
     """Run a case's command. Return its row of the table, and its phases."""
     write_farm(case, folder)
     arguments = ["evaluate", "farm.yaml"]
@@ -114,5 +124,6 @@ if __name__ == "__main__":
         with TemporaryDirectory() as scratch:
             row, phases = measure(CASES[name], given.time, Path(scratch))
         print(row, flush=True)
-        if given.phases:
-            print("\n".join(f"{s:8.1f} s  {phase}" for phase, s in phases.items() if s >= 0.5), flush=True)
+        for phase, (wall_s, cpu_s) in phases.items():
+            if given.phases and wall_s >= 0.5:
+                print(f"{wall_s:8.1f} s, {cpu_s:5.1f} s of CPU: {phase}", flush=True)
