@@ -7,7 +7,7 @@ import shapely
 from scipy.optimize import linear_sum_assignment
 from scipy.spatial.distance import cdist
 
-from windscout.farm.arrays import Floats
+from windscout.farm.arrays import Floats, Ints
 from windscout.farm.errors import NoLegalLayoutError
 from windscout.farm.farm import Farm
 from windscout.farm.layout import Layout
@@ -18,6 +18,7 @@ from windscout.legality.rules import Rules
 
 _SQUEEZE_WORK = 400_000  # turbine-steps spent on a packing that falls short: a few seconds
 _MOST_REPACKED = 8
+_MOST_ASSIGNED = 500  # turbines, for which the worst case takes a tenth of a second
 
 
 def legal_start(farm: Farm) -> Layout:
@@ -93,12 +94,22 @@ def _place_afresh(rules: Rules) -> tuple[Floats, int]:
     scaled = ScaledArea.of(area, rules.radii_m.max(axis=0), rules.axes, taken_m)
     places_m = _squeeze_in(pack(scaled, len(movable)), rules, area.shape)
     places_m = _repack(places_m, rules, scaled)
-    turbine, place = linear_sum_assignment(cdist(rules.initial_m[movable], places_m, "sqeuclidean"))
+    turbine, place = _assign(rules.initial_m[movable], places_m)
     xy_m = rules.initial_m.copy()
     xy_m[movable[turbine]] = places_m[place]
     if len(place) == len(movable) and not is_settled(xy_m, rules):  # turbines of several types
         return settle(xy_m, rules)
     return xy_m, len(fixed) + len(place)
+
+
+def _assign(initial_m: Floats, places_m: Floats) -> tuple[Ints, Ints]:
+    """Pair turbines with places, so that they move least."""
+    if len(initial_m) > _MOST_ASSIGNED and not np.ptp(initial_m, axis=0).any():
+        # Without initial places every pairing ties, which is the solver's worst case: n³ steps.
+        in_order = np.arange(min(len(initial_m), len(places_m)))
+        return in_order, in_order
+    turbine, place = linear_sum_assignment(cdist(initial_m, places_m, "sqeuclidean"))
+    return turbine, place
 
 
 def _repack(places_m: Floats, rules: Rules, scaled: ScaledArea) -> Floats:
