@@ -20,8 +20,9 @@ from windscout.wakes.models import compiled_model
 from windscout.wakes.precompile import Precompilation
 from windscout.wakes.stand_ins import nearest_model
 
-# `Precompilation` works from both ends of a list, so the slowest of these comes last.
-FREE_SEARCH = (glide.glide, losses.tabulate_losses, anneal.best_lattice, anneal.anneal)
+# `Precompilation` works from both ends of a list. On two cores, one compiles the wake model and `anneal`, and
+# the other `glide`, which is the slowest. The small kernels between them go to whichever is free first.
+FREE_SEARCH = (anneal.anneal, losses.tabulate_losses, anneal.best_lattice, glide.glide)
 PATTERN_SEARCH = {"grid": (lattice.climb, lattice.shrink)}
 PATTERN_SEARCH["rows"] = (rows.seat, rows.slide, *PATTERN_SEARCH["grid"])
 _LATER_IMPORTS = ("floris", "windscout.report.figures")  # each takes a second, and most runs end with both
