@@ -22,6 +22,7 @@ _TASK_KEYS = {
     "start_score": "score",
     "samples": "sweeps",
     "steps": "sweeps",
+    "quenches": "sweeps",
     **dict.fromkeys(("turbines", "lattices", "from_initial", "near_parent"), "size"),
 }
 

@@ -21,6 +21,7 @@ from windscout.wakes.pair_table import pair_table
 from windscout.wakes.stirring import measure_stirring
 
 _PAIR_S = 45e-9  # of one core, for one pair in one reading of the table
+_SLOPE_S = 30e-9  # and for one ordered pair in one step of gliding
 _TRIALS_PER_MOVE = kernels.TRIALS + 3
 _MODEL_S, _SLOWEST_MODEL_S = 0.04, 0.25
 _FEWEST_SPEEDS = 8  # per direction, for a thinned rose that ranks better than the table does
@@ -67,7 +68,9 @@ class SearchContext:
     def warm_up(self) -> None:
         """Compile or load the kernels."""
         self.on_best_lattice(self.objective.start_m, self.movable, np.zeros((0, 3, 2)))
-        _ = self.unit_mwh, self.sample
+        still = Gliding(0, (1.0, 1.0), 0.0, 1.0, 0.0)
+        self.glide(self.objective.start_m, self.movable, still, np.random.default_rng(0))
+        _ = self.sample
 
     @cached_property
     def movable(self) -> Ints:
@@ -109,6 +112,11 @@ class SearchContext:
     def move_cost_s(self) -> float:
         """Estimated seconds to move one turbine once in an annealing sweep."""
         return _TRIALS_PER_MOVE * self.trial_cost_s
+
+    @property
+    def step_cost_s(self) -> float:
+        """Estimated seconds for one step of all turbines along the slopes."""
+        return _SLOPE_S * len(self.table.kind) * (len(self.table.kind) + 16)
 
     @cached_property
     def sample(self) -> tuple[Ints, Conditions]:

@@ -1,13 +1,16 @@
-"""The schedule by which every stage anneals."""
+"""The schedules by which the stages cool a layout."""
 
 import numpy as np
 
 from windscout.farm.arrays import Floats, Ints
 from windscout.search.annealing.context import HARD, SearchContext
 from windscout.search.kernels.anneal import Cooling
+from windscout.search.kernels.glide import Gliding
 
 COLD = 0.002  # where cooling ends and the quench begins
 _QUENCH_SHARE = 0.1
+QUENCH_STEPS = 60
+_NO_HEAT = (1e-9, 1e-9)
 
 
 def log_uniform(low: float, high: float, rng: np.random.Generator) -> float:
@@ -34,3 +37,14 @@ def cool(
     ):
         xy_m = context.anneal(xy_m, movers, cooling, rng)
     return xy_m
+
+
+def quench(context: SearchContext, xy_m: Floats, rng: np.random.Generator) -> tuple[Floats, float]:
+    """Let all turbines glide to the bottom of their basin. Return the layout, and its loss in MWh."""
+    return context.glide(xy_m, context.movable, Gliding(QUENCH_STEPS, _NO_HEAT, 0.9, 0.1, 0.6), rng)
+
+
+def thaw(context: SearchContext, xy_m: Floats, steps: int, heat: float, rng: np.random.Generator) -> Floats:
+    """Let all turbines glide while they cool from a temperature, then quench."""
+    gliding = Gliding(steps, (heat, heat / log_uniform(5, 20, rng)), 0.97, 0.1, 0.4)
+    return quench(context, context.glide(xy_m, context.movable, gliding, rng)[0], rng)[0]

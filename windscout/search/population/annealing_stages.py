@@ -39,11 +39,14 @@ def repair_and_score(context: SearchContext, xy_m: Floats) -> Candidate | None:
     return None if legal_m is None else Candidate(legal_m, context.score(legal_m))
 
 
-def affordable_sweeps(context: SearchContext, turn: Turn, movers: int, most: int) -> int:
-    """Return a task's sweeps. They grow with the work done, so that a search is good whenever it stops."""
+def affordable_s(context: SearchContext, turn: Turn) -> float:
+    """Return a task's seconds. They grow with the work done, so that a search is good whenever it stops."""
     least_s = 12 * context.move_cost_s * min(len(context.movable), 50)
-    allowed_s = min(max(turn.planned_s / 6, least_s), LONGEST_S)
-    return int(np.clip(allowed_s / (context.move_cost_s * movers), 2, most))
+    return min(max(turn.planned_s / 6, least_s), LONGEST_S)
+
+
+def affordable_sweeps(context: SearchContext, turn: Turn, movers: int, most: int) -> int:
+    return int(np.clip(affordable_s(context, turn) / (context.move_cost_s * movers), 2, most))
 
 
 def scoring_cost_s(context: SearchContext) -> float:

@@ -9,6 +9,7 @@ import numpy as np
 from windscout.farm.arrays import Floats
 from windscout.search.annealing.context import SearchContext
 from windscout.search.population.annealing_stages import ANNEAL, CROSS, LONGEST_S, PATCH, REHEAT
+from windscout.search.population.gliding_stages import FLOW, HOP, SETTLE, SIFT
 from windscout.search.population.goal_stages import WALK
 from windscout.search.population.lattice_stages import INFILL, LATTICE
 from windscout.search.population.model_stages import CHECK, POLISH, polish_cost_s
@@ -28,12 +29,16 @@ class _Shares(NamedTuple):
 
 # The order breaks ties, so it is part of what a seed gives.
 _SCHEDULE: dict[Stage[Any], _Shares] = {
-    ANNEAL: _Shares(0.45, 0.15, 0, founds=True),
-    LATTICE: _Shares(0.25, 0.1, 0.04, founds=True),
-    INFILL: _Shares(0.15, 0.15, 0.06, founds=True),
-    REHEAT: _Shares(0.05, 0.15, 0.4),
-    PATCH: _Shares(0.1, 0.35, 0.5),
-    CROSS: _Shares(0, 0.1, 0),
+    ANNEAL: _Shares(0.2, 0.1, 0, founds=True),
+    LATTICE: _Shares(0.1, 0.06, 0.04, founds=True),
+    INFILL: _Shares(0.05, 0.06, 0.06, founds=True),
+    REHEAT: _Shares(0.03, 0.08, 0.1),
+    PATCH: _Shares(0.07, 0.2, 0.2),
+    CROSS: _Shares(0, 0.07, 0),
+    FLOW: _Shares(0.15, 0.08, 0, founds=True),
+    SIFT: _Shares(0.25, 0.2, 0.2, founds=True),
+    SETTLE: _Shares(0.05, 0.1, 0.4),
+    HOP: _Shares(0.1, 0.2, 0),
 }
 FREE_STAGES: tuple[Stage[Any], ...] = (*_SCHEDULE, CHECK, POLISH, MF_SCOUT, WALK)
 # Any change of the stages changes what a seed gives, so a resumed search keeps the number of its schedule.
@@ -139,7 +144,7 @@ class Evolution(Population):
         else:
             shares = self._adapted_shares(context)
         if len(context.unrestricted) < 4:
-            shares[LATTICE] = shares[INFILL] = 0.0
+            shares[LATTICE] = shares[INFILL] = shares[SIFT] = 0.0
         if context.objective.surrogate.is_partial:
             shares[WALK] = _WALK_SHARE
         if len(self.members) < 2:

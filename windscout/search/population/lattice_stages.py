@@ -19,11 +19,15 @@ class OnLattice:
     lattices: int  # how many to try
 
 
+def lattices_cost_s(context: SearchContext, lattices: int) -> float:
+    return lattices * len(context.movable) * context.trial_cost_s * 1.2
+
+
 def _plan(context: SearchContext, turn: Turn, start_m: Floats, most_sweeps: int) -> Plan[OnLattice]:
     n = len(context.movable)
     sweeps = affordable_sweeps(context, turn, n, most_sweeps)
     lattices = 10 * sweeps
-    seconds = sweeps * context.move_cost_s * n + lattices * n * context.trial_cost_s * 1.2
+    seconds = sweeps * context.move_cost_s * n + lattices_cost_s(context, lattices)
     return Plan(OnLattice(start_m, sweeps, lattices), seconds + scoring_cost_s(context))
 
 
@@ -46,19 +50,24 @@ def _plan_infill(context: SearchContext, turn: Turn, rng: np.random.Generator) -
 
 
 def _infill(context: SearchContext, task: OnLattice, rng: np.random.Generator) -> Candidate | None:
-    """Keep the turbines on the site's edge, and put the others on a lattice.
-
-    Each task tries a few directions only: the user's model, not the table, is to choose among them.
-    """
-    inside_m = _area(context).signed_distance_m(task.start_m[context.unrestricted])
-    off_the_edge = (inside_m > context.objective.mean_spacing_m / 10).sum()
-    count = int(np.clip(off_the_edge + rng.integers(-1, 2), 2, len(inside_m)))
-    inner = np.sort(context.unrestricted[np.argsort(-inside_m, kind="stable")[:count]])
-    filled = max(1 - 3 / np.sqrt(len(context.movable)), 0.3)  # the share of the site clear of the edge row
-    lattices_m = _draw_lattices(context, task.lattices, count, (filled - 0.15, filled + 0.2), np.pi / 6, rng)
-    xy_m = context.on_best_lattice(task.start_m, inner, lattices_m)
+    """Put the inner turbines on a lattice, and anneal briefly."""
+    xy_m = draw_infill(context, task.start_m, task.lattices, rng)
     heat = log_uniform(0.002, 0.015, rng)
     return repair_and_score(context, cool(context, xy_m, context.movable, task.sweeps, heat, rng))
+
+
+def draw_infill(context: SearchContext, xy_m: Floats, lattices: int, rng: np.random.Generator) -> Floats:
+    """Keep the turbines on the site's edge, and put the others on the best of some lattices.
+
+    These point in a few directions only: the user's model, not the table, is to choose among them.
+    """
+    inside_m = _area(context).signed_distance_m(xy_m[context.unrestricted])
+    off_the_edge = (inside_m > context.objective.mean_spacing_m / 10).sum()
+    count = int(np.clip(off_the_edge + rng.integers(-1, 3), 2, len(inside_m)))
+    inner = np.sort(context.unrestricted[np.argsort(-inside_m, kind="stable")[:count]])
+    filled = max(1 - 3 / np.sqrt(len(context.movable)), 0.3)  # the share of the site clear of the edge row
+    lattices_m = _draw_lattices(context, lattices, count, (filled - 0.15, filled + 0.2), np.pi / 6, rng)
+    return context.on_best_lattice(xy_m, inner, lattices_m)
 
 
 def _area(context: SearchContext) -> Area:

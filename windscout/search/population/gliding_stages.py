@@ -1,0 +1,113 @@
+"""The stages that move all turbines at once along the pair table's slopes."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.spatial.distance import cdist
+
+from windscout.farm.arrays import Floats
+from windscout.search.annealing.context import SearchContext
+from windscout.search.annealing.cooling import QUENCH_STEPS, log_uniform, quench, thaw
+from windscout.search.population.annealing_stages import affordable_s, repair_and_score, scoring_cost_s
+from windscout.search.population.lattice_stages import draw_infill, lattices_cost_s
+from windscout.search.population.tasks import Candidate, Plan, Stage, Turn
+
+_LATTICES = 100  # of which the best is quenched; more would always pick the same few
+_MOST_QUENCHES = 150
+
+
+@dataclass(frozen=True, eq=False)
+class Glide:
+    start_m: Floats
+    steps: int
+
+
+@dataclass(frozen=True, eq=False)
+class Tries:
+    start_m: Floats
+    quenches: int
+
+
+def _plan_steps(context: SearchContext, turn: Turn, start_m: Floats, most: int) -> tuple[Glide, float]:
+    steps = int(np.clip(affordable_s(context, turn) / context.step_cost_s, QUENCH_STEPS, most))
+    return Glide(start_m, steps), (steps + QUENCH_STEPS) * context.step_cost_s + scoring_cost_s(context)
+
+
+def _plan_tries(context: SearchContext, turn: Turn, each_s: float) -> tuple[Tries, float]:
+    quenches = int(np.clip(affordable_s(context, turn) / each_s, 1, _MOST_QUENCHES))
+    return Tries(turn.member.xy_m, quenches), quenches * each_s + scoring_cost_s(context)
+
+
+def _plan_flow(context: SearchContext, turn: Turn, rng: np.random.Generator) -> Plan[Glide]:
+    return Plan(*_plan_steps(context, turn, context.objective.start_m, 12000))
+
+
+def _flow(context: SearchContext, task: Glide, rng: np.random.Generator) -> Candidate | None:
+    """Let the start flow, hot enough to forget it if there are steps enough to cool again."""
+    heat = log_uniform(0.07, 0.15, rng) * min(task.steps / 1000, 1)
+    return repair_and_score(context, thaw(context, task.start_m, task.steps, heat, rng))
+
+
+def _plan_settle(context: SearchContext, turn: Turn, rng: np.random.Generator) -> Plan[Glide]:
+    return Plan(*_plan_steps(context, turn, turn.member.xy_m, 8000), turn.member)
+
+
+def _settle(context: SearchContext, task: Glide, rng: np.random.Generator) -> Candidate | None:
+    """Let a member flow at a temperature at which it keeps its shape."""
+    heat = log_uniform(0.005, 0.03, rng) * min(task.steps / 1000, 1)
+    return repair_and_score(context, thaw(context, task.start_m, task.steps, heat, rng))
+
+
+def _plan_sift(context: SearchContext, turn: Turn, rng: np.random.Generator) -> Plan[Tries]:
+    each_s = QUENCH_STEPS * context.step_cost_s + lattices_cost_s(context, _LATTICES)
+    return Plan(*_plan_tries(context, turn, each_s))
+
+
+def _sift(context: SearchContext, task: Tries, rng: np.random.Generator) -> Candidate | None:
+    """Fill a member's ring of edge turbines with one lattice after another, and keep the best.
+
+    Each is only quenched, since any heat destroys the best of these crystals.
+    """
+    tried = (
+        quench(context, draw_infill(context, task.start_m, _LATTICES, rng), rng) for _ in range(task.quenches)
+    )
+    return repair_and_score(context, min(tried, key=lambda each: each[1])[0])
+
+
+def _plan_hop(context: SearchContext, turn: Turn, rng: np.random.Generator) -> Plan[Tries]:
+    return Plan(*_plan_tries(context, turn, QUENCH_STEPS * context.step_cost_s), turn.member)
+
+
+def _hop(context: SearchContext, task: Tries, rng: np.random.Generator) -> Candidate | None:
+    """Hop from basin to basin: disturb the layout, quench it, and keep it if it is better."""
+    best_m, least_mwh = quench(context, task.start_m, rng)
+    for _ in range(task.quenches - 1):
+        disturb = _move_to_gap if rng.random() < 0.5 else _kick
+        xy_m, loss_mwh = quench(context, disturb(context, best_m, rng), rng)
+        if loss_mwh < least_mwh:
+            best_m, least_mwh = xy_m, loss_mwh
+    return repair_and_score(context, best_m)
+
+
+def _move_to_gap(context: SearchContext, xy_m: Floats, rng: np.random.Generator) -> Floats:
+    """Move one turbine to the loneliest of a few random places, which may lie just beyond the site."""
+    places_m = context.objective.origin_m + rng.uniform(-0.05, 1.05, (6, 2)) * context.site.size_m
+    moved_m = np.array(xy_m)
+    moved_m[rng.choice(context.movable)] = places_m[cdist(places_m, xy_m).min(axis=1).argmax()]
+    return moved_m
+
+
+def _kick(context: SearchContext, xy_m: Floats, rng: np.random.Generator) -> Floats:
+    """Shift a few neighbouring turbines together, and each a little on its own."""
+    distance_m = np.linalg.norm(xy_m[context.movable] - xy_m[rng.choice(context.movable)], axis=1)
+    kicked = context.movable[distance_m.argsort(kind="stable")[: rng.integers(2, 12)]]
+    spacings = rng.normal(0, 0.3, 2) + rng.normal(0, 0.12, (len(kicked), 2))
+    moved_m = np.array(xy_m)
+    moved_m[kicked] += spacings * context.objective.mean_spacing_m
+    return moved_m
+
+
+FLOW = Stage("flow", Glide, _plan_flow, _flow)
+SETTLE = Stage("settle", Glide, _plan_settle, _settle)
+SIFT = Stage("sift", Tries, _plan_sift, _sift)
+HOP = Stage("hop", Tries, _plan_hop, _hop)
