@@ -14,6 +14,7 @@ from windscout.assessment.checks.job import (
     LARGER,
     CheckJob,
     CompiledRose,
+    describe_bound,
     describe_middle,
     describe_rose,
 )
@@ -62,7 +63,7 @@ def correct_stand_in(job: CheckJob) -> Verification:
     summary = (
         f"Energy is that of {describe_stand_in(job.farm)}{describe_rose(rose)}, corrected by FLORIS on "
         f"{size:,} of the {len(job.conditions):,} conditions{where}, which bounds its error at "
-        f"{100 * error:.4f}%{' if the rest of the farm is like them' if where else ''}."
+        f"{describe_bound(error)}{' if the rest of the farm is like them' if where else ''}."
     )
     given_mwh = job.solve_given_bins(aep_mwh)
     if job.given is not None and given_mwh is not None:  # its loss is corrected in the same proportion

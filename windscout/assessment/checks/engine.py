@@ -1,6 +1,14 @@
 """A model that is compiled: FLORIS runs a sample, which bounds the compiled engine's error."""
 
-from windscout.assessment.checks.job import CHECKING, FEWEST, LARGER, CheckJob, describe_middle, describe_rose
+from windscout.assessment.checks.job import (
+    CHECKING,
+    FEWEST,
+    LARGER,
+    CheckJob,
+    describe_bound,
+    describe_middle,
+    describe_rose,
+)
 from windscout.assessment.checks.samples import bound_missed
 from windscout.assessment.checks.whole import run_floris_on_all
 from windscout.assessment.stopping import stoppable_floris
@@ -33,7 +41,7 @@ def check_engine(job: CheckJob) -> Verification:
     error, there = float(bounds.aep.max()), "there " if where and not rose.bounds else ""
     summary = (
         f"Energy is the compiled engine's{describe_rose(rose)}. FLORIS ran {len(sample):,} of the "
-        f"{len(job.conditions):,} conditions{where}, which bounds its error {there}at {100 * error:.4f}%."
+        f"{len(job.conditions):,} conditions{where}, which bounds its error {there}at {describe_bound(error)}."
     )
     given_mwh, free_mwh = job.solve_given_bins(rose.aep_mwh), rose.aep_mwh + rose.lost_mwh
     return job.conclude(rose.aep_mwh, free_mwh, given_mwh, "sample", error, summary, bounds)

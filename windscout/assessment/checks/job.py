@@ -175,6 +175,11 @@ def describe_duration(seconds: float) -> str:
     return f"about {seconds / 60:.0f} min" if seconds < 6000 else f"about {seconds / 3600:,.0f} hours"
 
 
+def describe_bound(share: float) -> str:
+    """Return a bound in percent. It is rounded up, so that it still holds."""
+    return f"{math.ceil(1e6 * share) / 1e4:.4f}%"
+
+
 def describe_middle(count: int) -> str:
     return f" on the {count:,} turbines in the middle of the farm"
 

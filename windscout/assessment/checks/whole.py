@@ -1,5 +1,6 @@
 """One engine alone gives the energy: FLORIS on every condition, or the compiled one, unchecked."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -21,9 +22,9 @@ _STOPPED_S = 1.5  # of one core, for the energy once the run is stopped
 
 
 def run_floris_on_all(job: CheckJob) -> Verification:
-    """Have FLORIS run every condition. Where that takes long, say first how long."""
+    """Have FLORIS run every condition. Where that was asked for or takes long, say first how long."""
     xy_m, conditions, phase = job.xy_m, job.conditions, CHECKING
-    if job.all_s > job.effort.longest_sample_s:
+    if math.isinf(job.effort.all_s) or job.all_s > job.effort.longest_sample_s:
         phase = f"Checking every condition with FLORIS, which takes {describe_duration(job.all_s)}"
     tell = job.begin(phase)
     rose = job.solve_rose(lambda _: tell(0.0)) if job.is_compiled else None  # first, for a stop to find
