@@ -2,28 +2,44 @@ import pytest
 
 import windscout
 from tests import kit
+from windscout.api import steer
 from windscout.api.kernels import kernels_to_cross_check, kernels_to_optimize
 from windscout.cli.progress import Lines
 from windscout.progress import COMPILING, Progress
-from windscout.search.kernels import anneal, lattice
+from windscout.search.kernels import anneal, glide, lattice
 from windscout.search.methods import METHODS
 from windscout.wakes.jit import Kernel
 from windscout.wakes.kernels import gch, jensen
 
 
-@pytest.mark.parametrize(("pattern", "model"), [(None, "gch"), ("rows", "jensen")])
-def test_a_run_calls_no_kernel_that_was_not_compiled_ahead(tmp_path, monkeypatch, pattern, model):
-    sections = {"layout": {"pattern": pattern}, "wake": {"model": model}, "wind": {"direction_step": 30}}
-    farm, called, run = windscout.load(kit.write_farm(tmp_path, **sections)), set(), Kernel._run
+@pytest.fixture
+def called(monkeypatch):
+    """The kernels that have run so far."""
+    kernels, run = set(), Kernel._run
 
     def note_and_run(kernel, *arguments):
-        called.add(kernel)
+        kernels.add(kernel)
         return run(kernel, *arguments)
 
     monkeypatch.setattr(Kernel, "_run", note_and_run)
+    return kernels
+
+
+@pytest.mark.parametrize(("pattern", "model"), [(None, "gch"), ("rows", "jensen")])
+def test_a_run_calls_no_kernel_that_was_not_compiled_ahead(tmp_path, called, pattern, model):
+    sections = {"layout": {"pattern": pattern}, "wake": {"model": model}, "wind": {"direction_step": 30}}
+    farm = windscout.load(kit.write_farm(tmp_path, **sections))
     kit.optimize(farm, evaluations=40_000, baseline=False)
-    assert anneal.anneal in called
+    assert {anneal.anneal, glide.glide} <= called
     assert called <= {*kernels_to_optimize(farm, METHODS["auto"]), *kernels_to_cross_check(farm)}
+
+
+def test_a_yaw_table_calls_just_the_kernels_that_were_compiled_ahead(tmp_path, monkeypatch, called):
+    ahead = set()
+    monkeypatch.setattr(steer, "compile_ahead", lambda kernels, _: ahead.update(kernels))
+    farm = windscout.load(kit.write_farm(tmp_path, layout={"turbines": 2, "initial": [[0, 500], [630, 560]]}))
+    steer.steer_table(farm, None, steer.YawObjective(), 90, [8.0], tmp_path / "out")
+    assert called == ahead and len(ahead) == 2
 
 
 def test_only_the_kernels_of_the_farm_and_the_method_are_compiled():

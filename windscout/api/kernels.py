@@ -16,6 +16,7 @@ from windscout.search.methods import Method
 from windscout.wakes.compiled import unsupported
 from windscout.wakes.energy import SERIAL
 from windscout.wakes.jit import Kernel
+from windscout.wakes.kernels import yawed
 from windscout.wakes.models import compiled_model
 from windscout.wakes.precompile import Precompilation
 from windscout.wakes.stand_ins import nearest_model
@@ -55,9 +56,15 @@ def kernels_to_optimize(farm: Farm, method: Method) -> list[Kernel]:
     return kernels
 
 
+def kernels_to_steer(farm: Farm, with_aep: bool) -> list[Kernel]:
+    """List the kernel that yaws, and for an AEP the farm's own too."""
+    return [yawed.solve, _kernel_of(farm.wake.model)] if with_aep else [yawed.solve]
+
+
 def precompiling(
     kernels: Iterable[Kernel], workers: int | None = None, later: Iterable[Kernel] = ()
 ) -> Precompilation:
+    """Return the compilation of some kernels on `workers` cores, or else on all. Entering it starts it."""
     return Precompilation(kernels, workers or usable_cores(), later)
 
 

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from windscout.api.evaluate import layout_of
-from windscout.api.kernels import compile_ahead
+from windscout.api.kernels import compile_ahead, kernels_to_steer
 from windscout.api.workers.executors import threads, usable_cores
 from windscout.assessment.assessed import gain_percent
 from windscout.assessment.estimates import with_model
@@ -31,7 +31,6 @@ from windscout.steering.yaw import best_yaw
 from windscout.steering.yaw_levels import Levels
 from windscout.steering.yaw_table import gained_mwh, rounded, yaw_table
 from windscout.wakes.energy import Energy, Executor
-from windscout.wakes.kernels import yawed
 from windscout.wakes.yawing import cannot_steer, is_compiled_with_yaw
 
 __all__ = ["Steerer", "YawObjective", "steer", "steer_table"]
@@ -51,7 +50,14 @@ class Steerer:
     notes: list[str]
 
     @classmethod
-    def of(cls, farm: Farm, layout: Layout, executor: Executor, progress: Listener = silent) -> "Steerer":
+    def of(
+        cls,
+        farm: Farm,
+        layout: Layout,
+        executor: Executor,
+        progress: Listener = silent,
+        with_aep: bool = False,
+    ) -> "Steerer":
         farm = farm.starting_from(layout)
         everyone, notes = layout.turbines + farm.neighbors.turbines, []
         if why := cannot_steer(farm.wake.model, layout.turbines):
@@ -66,7 +72,7 @@ class Steerer:
                 "Only FLORIS can yaw this farm's model, so GCH proposes the angles and FLORIS judges them."
             )
         model = YawModel.of(cheap, layout.xy_m)
-        compile_ahead([yawed.solve], progress)
+        compile_ahead(kernels_to_steer(farm, with_aep and own is cheap), progress)
         progress(Progress("Loading the wake engine"))
         model.power_w(np.zeros((1, len(layout))), farm.wind.condition(0, 8))
         return cls(layout, model, own, notes)
@@ -154,7 +160,7 @@ def steer_table(
     from windscout.report import figures, steering
 
     names = ("yaw_table.json", "yaw_table.csv", "yaw_table.png")
-    with _prepared(farm, layout, out, names, workers, progress) as (steerer, record, save):
+    with _prepared(farm, layout, out, names, workers, progress, with_aep=True) as (steerer, record, save):
         began, xy_m, own = time.perf_counter(), steerer.layout.xy_m, steerer.own
         table = yaw_table(
             steerer.cheap,
@@ -217,6 +223,7 @@ def _prepared(
     names: Sequence[str],
     workers: int | None,
     progress: Listener,
+    with_aep: bool = False,
 ) -> Iterator[tuple[Steerer, dict[str, Any], _Saver]]:
     farm, placed, notes = layout_of(farm, layout)
     files = {name: name for name in names}
@@ -227,7 +234,7 @@ def _prepared(
         RunFolder(to.path, farm.origin.sources, [*files.values()], command="steer", notes=to.notes) as folder,
         threads(workers or usable_cores()) as executor,
     ):
-        steerer = Steerer.of(farm, placed, executor, progress)
+        steerer = Steerer.of(farm, placed, executor, progress, with_aep)
         record = {
             "format": results.FORMAT,
             "name": farm.name,
