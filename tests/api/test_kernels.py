@@ -38,7 +38,7 @@ def test_a_yaw_table_calls_just_the_kernels_that_were_compiled_ahead(tmp_path, m
     ahead = set()
     monkeypatch.setattr(steer, "compile_ahead", lambda kernels, _: ahead.update(kernels))
     farm = windscout.load(kit.write_farm(tmp_path, layout={"turbines": 2, "initial": [[0, 500], [630, 560]]}))
-    steer.steer_table(farm, None, steer.YawObjective(), 90, [8.0], tmp_path / "out")
+    steer.steer_table(farm, None, steer.YawObjective(5.0, 0.0, 25.0, 0.0), 90, [8.0], tmp_path / "out")
     assert called == ahead and len(ahead) == 2
 
 

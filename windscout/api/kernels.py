@@ -24,8 +24,10 @@ from windscout.wakes.stand_ins import nearest_model
 # `Precompilation` works from both ends of a list. On two cores, one compiles the wake model and `anneal`, and
 # the other `glide`, which is the slowest. The small kernels between them go to whichever is free first.
 FREE_SEARCH = (anneal.anneal, losses.tabulate_losses, anneal.best_lattice, glide.glide)
-PATTERN_SEARCH = {"grid": (lattice.climb, lattice.shrink)}
-PATTERN_SEARCH["rows"] = (rows.seat, rows.slide, *PATTERN_SEARCH["grid"])
+PATTERN_SEARCH = {
+    "grid": (lattice.climb, lattice.shrink),
+    "rows": (rows.seat, rows.slide, lattice.climb, lattice.shrink),
+}
 _LATER_IMPORTS = ("floris", "windscout.report.figures")  # each takes a second, and most runs end with both
 
 
