@@ -31,7 +31,7 @@ PATTERN_OF = {
     "rows": "rows",
     "reseat": "rows",
 }
-FOUNDERS = {"anneal", "lattice", "infill", "grid", "rows"}
+FOUNDERS = {"anneal", "lattice", "infill", "flow", "sift", "grid", "rows"}
 
 
 @cache

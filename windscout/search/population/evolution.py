@@ -42,7 +42,7 @@ _SCHEDULE: dict[Stage[Any], _Shares] = {
 }
 FREE_STAGES: tuple[Stage[Any], ...] = (*_SCHEDULE, CHECK, POLISH, MF_SCOUT, WALK)
 # Any change of the stages changes what a seed gives, so a resumed search keeps the number of its schedule.
-SCHEDULE = 2  # 1 has no mf-scout
+SCHEDULE = 2  # 1 has neither mf-scout nor the stages that glide
 _SCOUT_SHARES = 0.03, 0.25  # while the members improve, and once they have all stalled
 _ANSWER = -3  # stands for `best` as the parent of a task
 _WALK_SHARE = 5.0  # beside the schedule's 1, where the pair table knows only a part of goal and limits
@@ -143,6 +143,10 @@ class Evolution(Population):
             shares = {stage: row.large for stage, row in _SCHEDULE.items()}
         else:
             shares = self._adapted_shares(context)
+        # Gliding reads every pair in each step, so it pays less the fewer of the turbines may move.
+        gliding = len(context.movable) / len(context.table.kind) if self.schedule >= 2 else 0.0
+        for stage in (FLOW, SIFT, SETTLE, HOP):
+            shares[stage] *= gliding
         if len(context.unrestricted) < 4:
             shares[LATTICE] = shares[INFILL] = shares[SIFT] = 0.0
         if context.objective.surrogate.is_partial:
