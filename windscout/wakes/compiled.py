@@ -62,6 +62,11 @@ class CompiledEngine:
         self._turbines, self._wind = turbines, wind
 
     @cached_property
+    def _solve(self) -> Callable[..., None]:
+        """The kernel with the farm's constants converted once, which is much of a small call's time."""
+        return self._model.kernel.given(*self._constants, self._fleet)
+
+    @cached_property
     def _yaw_constants(self) -> tuple[Floats, Floats]:
         return yaw_constants(self._turbines, self._wind, self._grid)
 
@@ -76,12 +81,12 @@ class CompiledEngine:
         """Return an engine for some of the turbines, as if the others were not there."""
         engine = copy.copy(self)
         engine._fleet = self._fleet._replace(kind=self._fleet.kind[which])
+        vars(engine).pop("_solve", None)  # which holds the whole fleet
         return engine
 
     def for_one_layout(self, conditions: Conditions) -> Callable[[Floats], Floats]:
         """Return a function from a finite layout (n, 2) to its power (c, n), with all else prepared once."""
-        kernel = self._model.kernel.given(*self._constants, self._fleet)
-        wind, shape = _wind_of(conditions), (1, len(conditions), len(self._fleet.kind))
+        kernel, wind, shape = self._solve, _wind_of(conditions), (1, len(conditions), len(self._fleet.kind))
 
         def power_w(xy_m: Floats) -> Floats:
             if xy_m.shape != (shape[2], 2):
@@ -98,18 +103,22 @@ class CompiledEngine:
         if xy_m.shape[1:] != (len(self._fleet.kind), 2) or not np.isfinite(xy_m).all():
             raise ValueError(f"expected finite layouts of shape (k, {len(self._fleet.kind)}, 2)")
         centre_m = (xy_m.min(axis=1, keepdims=True) + xy_m.max(axis=1, keepdims=True)) / 2
-        directions = 1 + int(np.count_nonzero(np.diff(conditions.direction_deg % 360)))
-        layouts_first = len(xy_m) >= WIDTH and len(conditions) < WIDTH * directions
+        layouts_first = len(xy_m) >= WIDTH and len(conditions) < WIDTH * _count_directions(conditions)
         cases = Cases(xy_m - centre_m, *_wind_of(conditions), layouts_first)
         power_w = np.empty((len(xy_m), len(conditions), xy_m.shape[1]))
         if yaw_deg is None:
-            self._model.kernel(*self._constants, self._fleet, cases, power_w)
+            self._solve(cases, power_w)
         elif self._model.yawed_kernel is not None:
             yaws = Yaws(np.broadcast_to(np.radians(yaw_deg), power_w.shape), *self._yaw_constants)
             self._model.yawed_kernel(*self._constants, self._fleet, cases, yaws, power_w)
         else:
             raise ValueError("this wake model is not compiled with yaw")
         return power_w
+
+
+def _count_directions(conditions: Conditions) -> int:
+    """Count the runs of conditions that share a direction."""
+    return 1 + int(np.count_nonzero(np.diff(conditions.direction_deg % 360)))
 
 
 def _wind_of(conditions: Conditions) -> tuple[Floats, Floats, Floats, Floats]:

@@ -119,19 +119,20 @@ def _add_wake(model: Empirical, rotors: r.Rotors, disc: Any, work: Any, i: int, 
     hub = load(work, j, f.HUB) - load(work, i, _LIFT) * twice_atanh(dx / (dx + dx + diameter * model.deflection_rate))
     dz, image_dz = hub - load(work, i, f.HUB), hub + load(work, i, f.HUB)
     sine, cosine, waked = rotors.veer_sine, rotors.veer_cosine, splat(0.0)
-    if not sine:
-        r.spread(rotors, disc, target, dy, centre, sideways)
-        r.mirror(rotors, disc, target, dz, image_dz, upward, True)
-    for point in range(len(disc)):
-        if sine:
+    if sine:
+        for point in range(len(disc)):
             aside = dy + target * rotors.asides[rotors.column[point]]
             above = target * rotors.aboves[rotors.row[point]]
             real = r.veered(sine, cosine, aside, dz + above, sideways, upward)
             image = r.veered(sine, cosine, aside, image_dz + above, sideways, upward)
             deficit = centre * sqrt(real * real + image * image)
-        else:
-            deficit = r.product(rotors, disc, point)
-        r.add_deficit(rotors.combination, disc, point, deficit)
-        waked += r.is_felt(disc, point, deficit, speed)
+            r.add_deficit(rotors.combination, disc, point, deficit)
+            waked += r.is_felt(disc, point, deficit, speed)
+    else:
+        r.spread(rotors, disc, target, dy, centre * centre, sideways + sideways)
+        r.stack(rotors, disc, target, dz, upward + upward)
+        r.stack_image(rotors, disc, target, image_dz, upward + upward)
+        r.add_squares(rotors, disc)
+        waked = r.count_felt_squares(rotors, disc, speed)
     nearness = smaller(target / dx, 10.0)  # FLORIS measures this distance in the waked rotor's diameters
     return waked * (1 / len(disc)) * load(work, i, _INDUCTION) * nearness * nearness

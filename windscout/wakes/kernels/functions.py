@@ -29,6 +29,15 @@ def exp(x: Lanes) -> Lanes:
 
 
 @helper
+def two_to(x: Lanes) -> Lanes:
+    """Return 2^x to 4e-6, but at least 2^-44. It takes two thirds of the time of `exp`."""
+    x = larger(x, -44.0)
+    whole = rounded(x)
+    r = x - whole
+    return times_power_of_two(1.0 + r * (0.69312198 + r * (0.24023719 + r * (0.05591698 + r * 0.00960041))), whole)
+
+
+@helper
 def twice_atanh(q: Lanes) -> Lanes:
     """Return ln((1 + q) / (1 − q)), good to 1e-8 for |q| < 0.2 and to 1e-4 up to 0.625."""
     q2 = q * q

@@ -27,6 +27,7 @@ from windscout.wakes.kernels.lanes import (
 OWN_FIELDS = gch.UNEVEN + 1
 TURBULENCE = OWN_FIELDS + 2
 _CORE_REACH, _SLOWING = OWN_FIELDS, OWN_FIELDS + 1
+_ABREAST_M = 0.002  # float32 cannot tell which of two turbines is ahead by less
 
 
 @Kernel
@@ -117,7 +118,7 @@ def _shed_wake(model: gch.Gch, work: Any, j: int, aside: Lanes, turbulence: Lane
 def is_stirred(work: Any, i: int, dx: Lanes, dy: Lanes, half_width: Lanes) -> Any:
     """Tell where wake i may add turbulence to a rotor. float32 must keep one at exactly 15 D."""
     diameter = load(work, i, f.DIAMETER)
-    return (magnitude(dy) - half_width < diameter * 2.0) & (dx <= diameter * 15.00001) & (dx > 0.1)
+    return (magnitude(dy) - half_width < diameter * 2.0) & (dx <= diameter * 15.00001) & (dx > _ABREAST_M)
 
 
 @helper
@@ -127,7 +128,7 @@ def add_turbulence(model: gch.Gch, rotors: r.Rotors, disc: Any, work: Any, i: in
     diameter, target = load(work, i, f.DIAMETER), load(work, j, f.DIAMETER)
     is_affected = is_stirred(work, i, dx, dy, target * rotors.half_width) & (waked > 0.0)
     if anywhere(is_affected):
-        fading = exp(model.downstream * log(larger(dx, 0.1) / diameter))
+        fading = exp(model.downstream * log(where(dx > 0.1, dx, 1.0) / diameter))  # FLORIS's rule within 0.1 m
         added = where(is_affected, load(work, i, gch.WAKE_TI) * waked * (1 / len(disc)) * fading, 0.0)
         for column in range(len(rotors.asides)):
             within = magnitude(dy + target * rotors.asides[column]) < diameter * 2.0

@@ -4,14 +4,15 @@ Points that are equally far aside form a column, and those of one height a row. 
 field, lane) holds the rotor being solved. A field of columns or of rows uses its first places.
 """
 
+import math
 from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 
 from windscout.wakes.jit import Floats1D, Singles1D, Singles3D, helper
 from windscout.wakes.kernels import frame as f
-from windscout.wakes.kernels.functions import exp, log
-from windscout.wakes.kernels.lanes import WIDTH, Lanes, larger, load, splat, sqrt, store, where
+from windscout.wakes.kernels.functions import exp, log, two_to
+from windscout.wakes.kernels.lanes import WIDTH, Lanes, anywhere, larger, load, splat, sqrt, store, where
 
 COMBINATIONS = ("sosfs", "fls", "max")
 SQUARES, SUM, LARGEST = range(3)
@@ -29,7 +30,8 @@ BY_COLUMN, BY_ROW, BY_POINT = range(8, 11)  # for the terms of one wake
 _FIELDS = 11
 
 FELT_MS = 0.05  # a point with a larger deficit counts as waked, and takes up the wake's turbulence
-_FAINT = 1e-9  # a smaller factor counts as 0, since the square of a product could be denormal
+_FAINT = 1e-13  # a smaller factor counts as 0, since a product of two could be denormal, which is slow
+_LOG2_E = 1 / math.log(2)
 
 _Indices = Annotated[Any, np.uint32, 1]  # unsigned ones spare numba its check for negative ones
 
@@ -91,7 +93,7 @@ def is_felt(disc: Any, point: int, deficit: Lanes, speed: Lanes) -> Lanes:
 
 
 @helper
-def unless_faint(factor: Lanes) -> Lanes:
+def _unless_faint(factor: Lanes) -> Lanes:
     return where(factor > _FAINT, factor, 0.0)
 
 
@@ -121,28 +123,56 @@ def operate(
 @helper
 def spread(rotors: Rotors, disc: Any, diameter: Lanes, dy: Lanes, centre: Lanes, falloff: Lanes) -> None:
     """Set `BY_COLUMN` to a Gaussian wake's deficit at the height of its axis. `falloff` is −1/(2σ²)."""
+    halvings = falloff * _LOG2_E
     for column in range(len(rotors.asides)):
         aside = dy + diameter * rotors.asides[column]
-        store(disc, column, BY_COLUMN, unless_faint(centre * exp(aside * aside * falloff)))
+        store(disc, column, BY_COLUMN, _unless_faint(centre * two_to(aside * aside * halvings)))
 
 
 @helper
-def mirror(
-    rotors: Rotors, disc: Any, diameter: Lanes, dz: Lanes, image_dz: Lanes, falloff: Lanes, has_image: bool
-) -> None:
-    """Set `BY_ROW` to a Gaussian wake's vertical profile, in quadrature with its image in the ground."""
-    for row in range(len(rotors.aboves)):
-        above = diameter * rotors.aboves[row]
-        factor = exp((dz + above) * (dz + above) * falloff)
-        if has_image:
-            image = exp((image_dz + above) * (image_dz + above) * falloff)
-            factor = sqrt(factor * factor + image * image)
+def stack(rotors: Rotors, disc: Any, diameter: Lanes, dz: Lanes, falloff: Lanes) -> None:
+    """Set `BY_ROW` to a Gaussian wake's vertical profile. Every grid's rows are symmetric about the hub."""
+    halvings, last, is_level = falloff * _LOG2_E, len(rotors.aboves) - 1, not anywhere(dz != 0.0)
+    for row in range(last // 2 + 1):
+        above = diameter * rotors.aboves[np.uint64(row)]
+        factor = two_to((dz + above) * (dz + above) * halvings)
         store(disc, row, BY_ROW, factor)
+        store(disc, last - row, BY_ROW, factor if is_level else two_to((dz - above) * (dz - above) * halvings))
+
+
+@helper
+def stack_image(rotors: Rotors, disc: Any, diameter: Lanes, dz: Lanes, falloff: Lanes) -> None:
+    """Add to `BY_ROW` the profile of a wake's image in the ground. They add as squares, so both must be."""
+    halvings = falloff * _LOG2_E
+    for row in range(len(rotors.aboves)):
+        above = dz + diameter * rotors.aboves[row]
+        store(disc, row, BY_ROW, load(disc, row, BY_ROW) + two_to(above * above * halvings))
+
+
+@helper
+def add_squares(rotors: Rotors, disc: Any) -> None:
+    """Add a wake whose squared deficit `BY_COLUMN` and `BY_ROW` hold. A sum of squares then takes no root."""
+    if rotors.combination == SQUARES:
+        for point in range(len(disc)):
+            store(disc, point, DEFICIT, load(disc, point, DEFICIT) + product(rotors, disc, point))
+    else:
+        for point in range(len(disc)):
+            add_deficit(rotors.combination, disc, point, sqrt(product(rotors, disc, point)))
+
+
+@helper
+def count_felt_squares(rotors: Rotors, disc: Any, speed: Lanes) -> Lanes:
+    """Return the sum of `is_felt` over all points, for the wake that `add_squares` takes."""
+    waked = splat(0.0)
+    for point in range(len(disc)):
+        free_ms = speed * load(disc, point, PROFILE)
+        waked += where(product(rotors, disc, point) * (free_ms * free_ms) > FELT_MS * FELT_MS, 1.0, 0.0)
+    return waked
 
 
 @helper
 def product(rotors: Rotors, disc: Any, point: int) -> Lanes:
-    """Return the deficit at a point, from the factors that `spread` and `mirror` have set."""
+    """Return the product at a point of the factors that `spread` and `stack` have set."""
     return load(disc, rotors.column[point], BY_COLUMN) * load(disc, rotors.row[point], BY_ROW)
 
 

@@ -73,7 +73,9 @@ def _add_wake(
     centre = 1.0 - sqrt(larger(1.0 + 0.25 * (root_ct * diameter) * (root_ct * diameter) * falloff, 0.0))
     hit = s.reaches(work, i, _REACH, dx, dy, target * rotors.half_width)
     hub, source_hub = load(work, j, f.HUB), load(work, i, f.HUB)
-    r.spread(rotors, disc, target, dy, where(hit, centre, 0.0), falloff)
-    r.mirror(rotors, disc, target, hub - source_hub, hub + source_hub, falloff, model.has_image)
-    for point in range(len(disc)):
-        r.add_deficit(rotors.combination, disc, point, r.product(rotors, disc, point))
+    squared = falloff + falloff  # the falloff of the deficit's square
+    r.spread(rotors, disc, target, dy, where(hit, centre * centre, 0.0), squared)
+    r.stack(rotors, disc, target, hub - source_hub, squared)
+    if model.has_image:
+        r.stack_image(rotors, disc, target, hub + source_hub, squared)
+    r.add_squares(rotors, disc)

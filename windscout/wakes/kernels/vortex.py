@@ -80,7 +80,7 @@ def flow_on_grid(
     diameter, target = load(work, i, f.DIAMETER), load(work, j, f.DIAMETER)
     falloff = (-1 / CORE_DIAMETERS**2) / (diameter * diameter)
     r.spread(rotors, disc, target, dy, splat(1.0), falloff)
-    r.mirror(rotors, disc, target, hub - source_hub, hub + source_hub, falloff, False)
+    r.stack(rotors, disc, target, hub - source_hub, falloff)
     v, w = splat(0.0), splat(0.0)
     for point in range(len(disc)):
         aside = dy + target * rotors.asides[rotors.column[point]]
