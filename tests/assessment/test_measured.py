@@ -7,11 +7,10 @@ import numpy as np
 import pytest
 
 import windscout
-from tests.kit import farm, floris_aep_mwh, optimize, study
+from tests.kit import farm, floris_aep_mwh, old_turbopark, optimize, study
 from windscout.assessment.sections import sections_of
 from windscout.cli.summaries import show_optimized
 from windscout.farm.pattern import Pattern, Span
-from windscout.formats.wake.wake_models import named_model
 from windscout.report.view import convergence_of
 from windscout.search.run import Search
 
@@ -31,7 +30,7 @@ def test_curves_are_the_history_and_end_in_a_mark_by_floris():
 
 
 def test_a_pattern_search_with_a_slow_model_shows_only_gains_by_that_model():
-    subject = study().with_wake(model=named_model("empirical_gauss"))
+    subject = study().with_wake(model=old_turbopark())
     subject, shown = subject.with_placement(pattern=GRID), set()
     result = optimize(
         subject, evaluations=400, cross_check=False, progress=lambda step: shown.add(step.gain_percent)
@@ -54,10 +53,11 @@ def test_the_free_layout_shows_its_own_energy_and_verdict(monkeypatch, capsys, t
     assert "found nothing better" in sections_of(record)[0].summary()[0]
 
 
-def test_a_stopped_run_on_floris_gives_no_gain_on_the_bins_of_the_file(capsys, tmp_path):
+def test_a_stopped_run_without_time_gives_no_gain_on_the_bins_of_the_file(monkeypatch, capsys, tmp_path):
+    monkeypatch.setattr("windscout.assessment.checks.whole._STOPPED_S", 0)  # as on a large farm
     stop = Event()
     stop.set()
-    record = optimize(study().with_wake(model=named_model("cc")), evaluations=5, stop=stop).to_dict()
+    record = optimize(study().with_wake(model=old_turbopark()), evaluations=5, stop=stop).to_dict()
     assert "rough estimate" in record["engine"]["summary"]
     assert record["given_bins"] == {"aep_mwh": None, "initial_aep_mwh": None, "gain_percent": None}
     show_optimized(record, tmp_path, ())
