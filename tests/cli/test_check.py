@@ -35,7 +35,7 @@ def test_horns_rev_gives_its_known_reading(windscout, shared):
 
 
 def test_every_file_is_described_in_words_and_no_kernel_runs(check, monkeypatch):
-    monkeypatch.delattr(Kernel, "__call__")
+    monkeypatch.delattr(Kernel, "_run")
     outcome = check()
     assert outcome.code == 0
     for words in (
@@ -61,7 +61,7 @@ def test_the_area_left_after_setbacks_is_given(check):
         ({"layout": {"initial": [[500, 500], [600, 500]], "turbines": 2}}, "T1 and T2 are 100.000 m apart"),
         ({"layout": {"initial": [[9e4, 0], [9.1e4, 0]], "turbines": 2}}, "87 km from the site"),
         ({"site": {"setback": 2000}}, "No area is left after site.setback"),
-        ({"wake": {"model": "cc"}}, "FLORIS runs this farm"),
+        ({"wake": {"model": "cc", "parameters": {"c_f": 1.5}}}, "FLORIS runs this farm"),
     ],
 )
 def test_what_looks_wrong_is_a_warning_and_no_failure(check, sections, warning):

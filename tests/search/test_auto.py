@@ -6,9 +6,8 @@ import pytest
 import shapely
 
 import windscout
-from tests.kit import farm, least_distance_m, study, turbine
+from tests.kit import farm, least_distance_m, old_turbopark, study, turbine
 from windscout.farm.lengths import Length
-from windscout.formats.wake.wake_models import named_model
 from windscout.search.annealing.context import SearchContext
 from windscout.search.core.objective import Objective
 from windscout.search.methods import METHODS
@@ -48,7 +47,7 @@ def test_mixed_types_keep_their_own_spacing():
 
 def test_a_slow_floris_model_is_searched_on_its_table():
     result = windscout.optimize(
-        study().with_wake(model=named_model("empirical_gauss")), evaluations=12, baseline=False
+        study().with_wake(model=old_turbopark()), evaluations=12, baseline=False
     )
     assert result.to_dict()["engine"]["name"] == "floris"
     assert result.gain_percent > 2

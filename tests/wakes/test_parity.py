@@ -12,6 +12,7 @@ from windscout.formats.wake.wake_models import named_model
 from windscout.wakes.compiled import CompiledEngine, unsupported
 from windscout.wakes.energy import Energy
 from windscout.wakes.engine import fastest_engine
+from windscout.wakes.floris import FlorisEngine
 
 LIBRARY = ("nrel_5MW", "iea_10MW", "iea_15MW")
 
@@ -75,11 +76,14 @@ def test_rows_exactly_in_line_and_abreast(model):
 
 
 def test_cumulative_curl_deepens_wakes_that_stand_in_line():
-    """The rows are staggered, since FLORIS's power depends on how rounding orders turbines that are abreast."""
+    """The rows are staggered, since FLORIS's power depends on how rounding orders turbines abreast."""
     xy = np.array([(x * 4 + y * 0.3, y * 4) for x in range(6) for y in range(3)]) * 125.88
-    directions = np.repeat([270, 90, 270.003, 269.99], 6)
-    conditions = replace(weather(np.random.default_rng(1), 24), direction_deg=directions)
-    assert_parity(named_model("cc"), LIBRARY[:1] * 18, xy, conditions)
+    directions = np.add.outer([90, 270], np.arange(-12, 12) * 0.001).ravel()
+    conditions = replace(weather(np.random.default_rng(1)), direction_deg=directions)
+    reference = FlorisEngine(named_model("cc"), [turbine(LIBRARY[0])] * 18, study().wind)
+    sound = np.flatnonzero(never_stirs_itself(reference.model_of(xy, conditions)))
+    assert len(sound) >= 8
+    assert_parity(named_model("cc"), LIBRARY[:1] * 18, xy, conditions.take(sound))
 
 
 @pytest.mark.parametrize("model", ["gch", "jensen", "turboparkgauss", "cc", "empirical_gauss"])
@@ -103,11 +107,21 @@ def test_constants_and_switches_come_from_the_configuration(off):
     assert_parity(replace(model, wake=wake), LIBRARY[:1] * 12, scattered(rng, 12, 125.88, 4), weather(rng))
 
 
-def keeps_its_own_vortices(model):
-    """(c,): FLORIS drops a rotor's own cross flow where the mean of its nine equal x rounds above them."""
+def rounding_of_x(model):
+    """(c, n): by how much FLORIS's mean of a rotor's nine equal x lies above them."""
     x = model.core.grid.x_sorted
     means = np.concatenate([np.mean(x[:, i : i + 1], axis=(2, 3)) for i in range(x.shape[1])], axis=1)
-    return (means <= x[:, :, 0, 0]).all(axis=1)
+    return means - x[:, :, 0, 0]
+
+
+def keeps_its_own_vortices(model):
+    """(c,): FLORIS drops a rotor's own cross flow where that mean rounds up."""
+    return (rounding_of_x(model) <= 0).all(axis=1)
+
+
+def never_stirs_itself(model):
+    """(c,): under `cc`, FLORIS gives a rotor the turbulence of its own wake where that mean rounds down."""
+    return (rounding_of_x(model) >= 0).all(axis=1)
 
 
 @pytest.mark.parametrize("model", ["gch", "gauss"])

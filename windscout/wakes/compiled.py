@@ -75,7 +75,9 @@ class CompiledEngine:
         return self._model.kernel.is_ready
 
     def cost_s(self, turbines: int, conditions: int) -> float:
-        return conditions * turbines * (turbines + 60) * self._model.pair_cost_s
+        # What does not grow with the rotor grid costs as much as twenty of its points.
+        for_grid = (len(self._grid.aside) + 20) / (9 + 20) if self._model.takes_rotors else 1
+        return conditions * turbines * (turbines + 60) * self._model.pair_cost_s * for_grid
 
     def among(self, which: Ints) -> "CompiledEngine":
         """Return an engine for some of the turbines, as if the others were not there."""

@@ -34,7 +34,7 @@ class CompiledModel:
     constants: Callable[[WakeModel], tuple[Any, ...]]  # the kernel's first argument
     kernel: Kernel
     yawed_kernel: Kernel | None = None  # takes the same constants, and yaw angles
-    pair_cost_s: float = 0.8e-9  # of one core, for one pair of turbines in one condition
+    pair_cost_s: float = 0.8e-9  # of one core, for one pair of turbines in one condition, on nine points
     takes_rotors: bool = True  # as its second argument: any rotor grid, way of adding wakes and veer
     combination: str | None = None  # how it adds wakes, if FLORIS ignores the configuration's way
     feels_tilt: bool = False  # so it cannot run a turbine whose tilt varies
@@ -141,8 +141,8 @@ def _lacks_nothing(model: WakeModel) -> None:
     return None
 
 
-def _beyond_plain(model: WakeModel) -> str | None:
-    """FLORIS fails on this pair; on a square grid the switch changes nothing without added turbulence."""
+def _beyond_turbulence_grid(model: WakeModel) -> str | None:
+    """FLORIS fails with this switch on a cubature grid. On a square one, these wakes do not feel it."""
     if model.wake.get("enable_turbine_turbulence_grid") and model.solver["type"] != SQUARE:
         return "enable_turbine_turbulence_grid on a cubature grid"
     return None
@@ -188,14 +188,14 @@ COMPILED_MODELS = {
         gch.solve,
         yawed_kernel=yawed.solve,
         takes_rotors=False,
-        otherwise=CompiledModel(_GAUSS, _gch_constants, gauss.solve),
+        otherwise=CompiledModel(_GAUSS, _gch_constants, gauss.solve, pair_cost_s=1.1e-9),
     ),
     "jensen": CompiledModel(
         _Requirements(
             {"deflection": _STRAIGHT, "turbulence": ("crespo_hernandez", "none")},
             _GCH_SWITCHES,
             {"velocity": ("we",)},
-            _beyond_plain,
+            _beyond_turbulence_grid,
         ),
         _jensen_constants,
         jensen.solve,
@@ -205,15 +205,17 @@ COMPILED_MODELS = {
             {"deflection": _STRAIGHT, "turbulence": ("none",)},
             _GCH_SWITCHES,
             {"velocity": ("A", "include_mirror_wake")},
-            _beyond_plain,
+            _beyond_turbulence_grid,
         ),
         _turbopark_constants,
         turbopark.solve,
+        pair_cost_s=0.5e-9,
     ),
     "cc": CompiledModel(
         replace(_GAUSS, parameters={**_GAUSS.parameters, "velocity": _CUMULATIVE}, beyond=_beyond_cumulative),
         _cumulative_constants,
         cumulative.solve,
+        pair_cost_s=1.7e-9,
         combination="fls",
     ),
     "empirical_gauss": CompiledModel(
@@ -229,6 +231,7 @@ COMPILED_MODELS = {
         ),
         _empirical_constants,
         empirical.solve,
+        pair_cost_s=0.55e-9,
         feels_tilt=True,
     ),
     IEA37: CompiledModel(

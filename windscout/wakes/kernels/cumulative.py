@@ -68,9 +68,9 @@ def solve(
         wake_ti, free_speed = gch.ambient_turbulence_factor(model.curl, inflow), load(inflow, 0, f.FREE_SPEED)
         for j in range(n):
             r.face(rotors, disc, frame, fleet, j)
-            _add_wakes(model, rotors, disc, work, met, j, sources, free_speed)
+            count = _add_wakes(model, rotors, disc, work, met, j, sources, free_speed)
             flow = gauss.cross_flow(model.curl, rotors, disc, work, j, sources)
-            r.operate(rotors, disc, frame, fleet, cases, j, power_w)
+            r.operate(rotors, disc, frame, fleet, cases, j, count, power_w)
             speed = load(work, j, f.SPEED)
             store(work, j, _SPEED, speed)
             _set_swirl(rotors, frame, fleet, cases, j)
@@ -123,8 +123,8 @@ def _add_wakes(
     j: int,
     sources: s.Sources,
     free_speed: Lanes,
-) -> None:
-    """Add the deficits and turbulence at rotor j. Deficits are in m/s until all are there."""
+) -> int:
+    """Add the deficits and turbulence at rotor j, and return the count of wakes that reach it."""
     x, y, half_width = load(work, j, f.X), load(work, j, f.Y), load(work, j, f.DIAMETER) * rotors.half_width
     count = wakes = 0
     for i in range(j):
@@ -140,9 +140,10 @@ def _add_wakes(
             wakes += 1
         # A source adds turbulence where any wake so far is felt, even if its own is not.
         gauss.add_turbulence(model.curl, rotors, disc, work, i, j, waked)
-    for point in range(len(disc)):
+    for point in range(len(disc)):  # deficits were in m/s until all were there
         share = load(disc, point, r.DEFICIT) / (free_speed * load(disc, point, r.PROFILE))
         store(disc, point, r.DEFICIT, share)
+    return wakes
 
 
 @helper
@@ -187,7 +188,7 @@ def _add_wake(
             variance = load(met, wake, _MET_VARIANCE + 2 * point)
             drag, falloff = thrust * exp(0.0 - z * log(variance)), -0.5 / variance
         if not rotors.is_twin[point]:
-            aside, above = dy + size * rotors.asides[column], dz + size * rotors.aboves[rotors.row[point]]
+            aside, above = dy + size * load(disc, point, r.ASIDE), dz + size * load(disc, point, r.ABOVE)
             log_r2 = log(aside * aside + above * above + 1e-12)
             shape = exp(exp(smaller(half_n * log_r2, 40.0)) * falloff)  # `exp` cannot overflow gracefully
         most = peak * load(disc, point, r.BY_POINT)

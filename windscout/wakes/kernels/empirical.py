@@ -52,7 +52,7 @@ def solve(
                 i = s.gather(work, sources, number, _REACH, _FIELDS) if rounds else int(sources.ranks[number])
                 mixing = _add_wake(model, rotors, disc, work, i, j, speed)
                 squares += mixing * mixing
-            r.operate(rotors, disc, frame, fleet, cases, j, power_w)
+            r.operate(rotors, disc, frame, fleet, cases, j, count, power_w)
             _shed_wake(model, disc, work, j, sqrt(squares), widest, rotors.reach_sigmas)
 
 
@@ -121,8 +121,8 @@ def _add_wake(model: Empirical, rotors: r.Rotors, disc: Any, work: Any, i: int, 
     sine, cosine, waked = rotors.veer_sine, rotors.veer_cosine, splat(0.0)
     if sine:
         for point in range(len(disc)):
-            aside = dy + target * rotors.asides[rotors.column[point]]
-            above = target * rotors.aboves[rotors.row[point]]
+            aside = dy + target * load(disc, point, r.ASIDE)
+            above = target * load(disc, point, r.ABOVE)
             real = r.veered(sine, cosine, aside, dz + above, sideways, upward)
             image = r.veered(sine, cosine, aside, image_dz + above, sideways, upward)
             deficit = centre * sqrt(real * real + image * image)

@@ -49,7 +49,7 @@ def solve(
                 i = take_source(rotors, work, sources, number, rounds)
                 _add_wake(model, rotors, disc, work, i, j, load(inflow, 0, f.FREE_SPEED))
             v, w = cross_flow(model, rotors, disc, work, j, sources)
-            r.operate(rotors, disc, frame, fleet, cases, j, power_w)
+            r.operate(rotors, disc, frame, fleet, cases, j, count, power_w)
             speed = load(work, j, f.SPEED)
             store(work, j, gch.SWIRL, load(work, j, f.CIRCULATION) * (load(work, j, f.THRUST) * 0.25) * speed)
             aside, most = curl_wake(model, rotors, disc, frame, j, (v, w), speed, wake_ti, 1.0)
@@ -79,7 +79,7 @@ def _add_wake(model: gch.Gch, rotors: r.Rotors, disc: Any, work: Any, i: int, j:
             centre, sideways, upward = _profile(model, work, i, dx, turbulence, rotors.veer_cosine)
             centre = where(hit, centre, 0.0)
         if rotors.veer_sine or not rotors.is_twin[point]:
-            aside, above = offset + target * rotors.asides[column], dz + target * rotors.aboves[rotors.row[point]]
+            aside, above = offset + target * load(disc, point, r.ASIDE), dz + target * load(disc, point, r.ABOVE)
             deficit = centre * r.veered(rotors.veer_sine, rotors.veer_cosine, aside, above, sideways, upward)
         r.add_deficit(rotors.combination, disc, point, deficit)
         waked += r.is_felt(disc, point, deficit, speed)

@@ -26,13 +26,15 @@ def solve(
         f.arrange(frame, fleet, cases, first)
         for j in range(len(fleet.kind)):
             r.face(rotors, disc, frame, fleet, j)
-            _add_wakes(model, rotors, disc, frame.work, j)
-            r.operate(rotors, disc, frame, fleet, cases, j, power_w)
+            count = _add_wakes(model, rotors, disc, frame.work, j)
+            r.operate(rotors, disc, frame, fleet, cases, j, count, power_w)
 
 
 @helper
-def _add_wakes(model: Jensen, rotors: r.Rotors, disc: Any, work: Any, j: int) -> None:
+def _add_wakes(model: Jensen, rotors: r.Rotors, disc: Any, work: Any, j: int) -> int:
+    """Add the wakes that reach rotor j, and return their count. They are too cheap to be worth listing."""
     x, y, diameter = load(work, j, f.X), load(work, j, f.Y), load(work, j, f.DIAMETER)
+    count = 0
     for i in range(j):
         dx = x - load(work, i, f.X)
         dy = y - load(work, i, f.Y) - (model.ad + model.bd * dx)
@@ -45,7 +47,9 @@ def _add_wakes(model: Jensen, rotors: r.Rotors, disc: Any, work: Any, j: int) ->
         deficit = where(hit, (1.0 - sqrt(1.0 - load(work, i, f.THRUST))) * shrink * shrink, 0.0)
         dz = load(work, j, f.HUB) - load(work, i, f.HUB)
         for point in range(len(disc)):
-            aside = dy + diameter * rotors.asides[rotors.column[point]]
-            above = dz + diameter * rotors.aboves[rotors.row[point]]
+            aside = dy + diameter * load(disc, point, r.ASIDE)
+            above = dz + diameter * load(disc, point, r.ABOVE)
             inside = aside * aside + above * above < radius * radius
             r.add_deficit(rotors.combination, disc, point, where(inside, deficit, 0.0))
+        count += 1
+    return count

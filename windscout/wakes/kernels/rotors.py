@@ -24,10 +24,11 @@ THRUST_SHARE = 2  # `PROFILE` times the point's weight in the speed that sets th
 DIFFUSION = 3  # as in `frame`
 TILT, TILT_COSINE = 4, 5  # in radians; the same at every point
 CONSTANTS = 6
-DEFICIT = 6  # the wakes so far, as a share of the free speed; squared where squares are summed
-ADDED = 7  # by column: the largest wake-added turbulence so far
-BY_COLUMN, BY_ROW, BY_POINT = range(8, 11)  # for the terms of one wake
-_FIELDS = 11
+ASIDE, ABOVE = 6, 7  # the point's place, in diameters from the hub
+DEFICIT = 8  # the wakes so far, as a share of the free speed; squared where squares are summed
+ADDED = 9  # by column: the largest wake-added turbulence so far
+BY_COLUMN, BY_ROW, BY_POINT = range(10, 13)  # for the terms of one wake
+_FIELDS = 13
 
 FELT_MS = 0.05  # a point with a larger deficit counts as waked, and takes up the wake's turbulence
 _FAINT = 1e-13  # a smaller factor counts as 0, since a product of two could be denormal, which is slow
@@ -60,6 +61,8 @@ def new_disc(rotors: Rotors) -> Any:
     for point in range(len(rotors.column)):
         for field in range(CONSTANTS):
             store(disc, point, field, splat(rotors.constants[0, point, field]))
+        store(disc, point, ASIDE, splat(rotors.asides[rotors.column[point]]))
+        store(disc, point, ABOVE, splat(rotors.aboves[rotors.row[point]]))
     return disc
 
 
@@ -98,10 +101,8 @@ def _unless_faint(factor: Lanes) -> Lanes:
 
 
 @helper
-def operate(
-    rotors: Rotors, disc: Any, frame: f.Frame, fleet: f.Fleet, cases: f.Cases, j: int, power_w: Any
-) -> None:
-    """Set the speed and thrust of rotor j from the wakes on the disc, and write out its power."""
+def _losses(rotors: Rotors, disc: Any) -> tuple[Lanes, Lanes]:
+    """Return the share of its cubic mean speed that the rotor keeps, and what `THRUST_SHARE`'s mean loses."""
     cubes_lost = speed_lost = splat(0.0)
     for point in range(len(disc)):
         deficit = load(disc, point, DEFICIT)
@@ -110,7 +111,16 @@ def operate(
         left = 1.0 - deficit
         cubes_lost += (1.0 - left * left * left) * load(disc, point, CUBE_SHARE)
         speed_lost += deficit * load(disc, point, THRUST_SHARE)
-    f.operate(frame, fleet, cases, j, exp(log(larger(1.0 - cubes_lost, 1e-12)) * (1 / 3)), power_w)
+    return exp(log(larger(1.0 - cubes_lost, 1e-12)) * (1 / 3)), speed_lost
+
+
+@helper
+def operate(
+    rotors: Rotors, disc: Any, frame: f.Frame, fleet: f.Fleet, cases: f.Cases, j: int, wakes: int, power_w: Any
+) -> None:
+    """Set the speed and thrust of rotor j, and write out its power. `wakes` is 0 only if the disc has none."""
+    ratio, speed_lost = _losses(rotors, disc) if wakes else (splat(1.0), splat(0.0))
+    f.operate(frame, fleet, cases, j, ratio, power_w)
     if len(rotors.thrust_mean):
         store(frame.work, j, f.THRUST, speed_lost)
         for lane in range(WIDTH):

@@ -44,7 +44,7 @@ def solve(
             for number in range(rounds or count):
                 i = s.gather(work, sources, number, _REACH, _FIELDS) if rounds else int(sources.ranks[number])
                 _add_wake(model, rotors, disc, work, i, j, ambient)
-            r.operate(rotors, disc, frame, fleet, cases, j, power_w)
+            r.operate(rotors, disc, frame, fleet, cases, j, count, power_w)
             _shed_wake(model, work, j, ambient, rotors.reach_sigmas)
 
 

@@ -83,8 +83,8 @@ def flow_on_grid(
     r.stack(rotors, disc, target, hub - source_hub, falloff)
     v, w = splat(0.0), splat(0.0)
     for point in range(len(disc)):
-        aside = dy + target * rotors.asides[rotors.column[point]]
-        height = hub + target * rotors.aboves[rotors.row[point]]
+        aside = dy + target * load(disc, point, r.ASIDE)
+        height = hub + target * load(disc, point, r.ABOVE)
         left, whole = _decay(diameter, load(disc, point, r.DIFFUSION), height, dx)
         in_core = r.product(rotors, disc, point)
         dv, dw = _at_point(aside, height - source_hub, height + source_hub, in_core, left, whole)
