@@ -1,6 +1,9 @@
 import math
+from pathlib import Path
 
+import floris
 import pytest
+import yaml
 
 from tests import kit
 from windscout.wakes.jit import Kernel
@@ -61,13 +64,21 @@ def test_the_area_left_after_setbacks_is_given(check):
         ({"layout": {"initial": [[500, 500], [600, 500]], "turbines": 2}}, "T1 and T2 are 100.000 m apart"),
         ({"layout": {"initial": [[9e4, 0], [9.1e4, 0]], "turbines": 2}}, "87 km from the site"),
         ({"site": {"setback": 2000}}, "No area is left after site.setback"),
-        ({"wake": {"model": "cc", "parameters": {"c_f": 1.5}}}, "FLORIS runs this farm"),
     ],
 )
 def test_what_looks_wrong_is_a_warning_and_no_failure(check, sections, warning):
     outcome = check("--json", **sections)
     assert outcome.code == 0
     assert warning in " ".join(outcome.json["warnings"])
+
+
+def test_a_farm_that_only_floris_can_run_is_warned_of(check, tmp_path):
+    assert not check("--json", wake={"model": "cc"}).json["warnings"]
+    keys = yaml.safe_load((Path(floris.__file__).parent / "turbine_library/nrel_5MW.yaml").read_text())
+    (tmp_path / "shaved.yaml").write_text(yaml.safe_dump(keys | {"operation_model": "peak-shaving"}))
+    outcome = check("--json", turbine="shaved.yaml")
+    assert outcome.code == 0
+    assert "FLORIS runs this farm" in " ".join(outcome.json["warnings"])
 
 
 def test_it_says_how_many_turbines_fit(check):
