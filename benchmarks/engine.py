@@ -5,8 +5,8 @@
 All get the same layouts. Times are µs of CPU for one layout in one condition. FLORIS is timed on the solve
 alone, without building its model, at several batch sizes, and its best time per condition counts for both
 roses. PyWake runs its nearest model, which is not the same, on each rose or a part of it, and its best time
-counts too. Its columns need a Python with py_wake and h5py: the given one, or else this one. The ratios are to
-the compiled engine's time for one layout.
+counts too. Its columns need a Python with py_wake and h5py: the given one, or else this one. The ratios are
+to the compiled engine's time for one layout.
 """
 
 import os

@@ -46,9 +46,7 @@ def test_mixed_types_keep_their_own_spacing():
 
 
 def test_a_slow_floris_model_is_searched_on_its_table():
-    result = windscout.optimize(
-        study().with_wake(model=old_turbopark()), evaluations=12, baseline=False
-    )
+    result = windscout.optimize(study().with_wake(model=old_turbopark()), evaluations=12, baseline=False)
     assert result.to_dict()["engine"]["name"] == "floris"
     assert result.gain_percent > 2
 

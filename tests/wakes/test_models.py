@@ -24,8 +24,19 @@ def test_one_entry_gives_a_velocity_model_its_kernel(monkeypatch):
     assert Energy.fastest(subject, model=model).engine.name == "floris"
 
 
-@pytest.mark.parametrize(("name", "expected_s"), [("gch", 1.512e-4), ("jensen", 1.512e-4), ("iea37", 7.56e-5), ("cc", 3.213e-4), ("turboparkgauss", 1.1731e-4)])
+@pytest.mark.parametrize(
+    ("name", "expected_s"),
+    [
+        ("gch", 1.512e-4),
+        ("jensen", 1.512e-4),
+        ("iea37", 7.56e-5),
+        ("cc", 3.213e-4),
+        ("turboparkgauss", 1.1731e-4),
+    ],
+)
 def test_the_cost_formulas_that_fix_the_order_of_tasks_stay(name, expected_s):
     """The values are the formulas' for 3 turbines, of which one is a neighbour, in 1,000 conditions."""
     subject = farm([(0, 0), (500, 0)], neighbors=layout([(0, 600)]))
-    assert Energy.fastest(subject, model=named_model(name)).seconds(1000) == pytest.approx(expected_s, rel=1e-5)
+    assert Energy.fastest(subject, model=named_model(name)).seconds(1000) == pytest.approx(
+        expected_s, rel=1e-5
+    )

@@ -10,9 +10,10 @@ from floris.core.wake import MODEL_MAP
 
 from tests.kit import D, farm, layout, study, turbine
 from tests.wakes.test_parity import LIBRARY, assert_parity, scattered, weather
+from windscout.api.steer import Steerer
 from windscout.formats.wake.wake_models import SWITCHES, named_model
 from windscout.wakes import probe
-from windscout.wakes.compiled import unsupported
+from windscout.wakes.compiled import CompiledEngine, unsupported
 from windscout.wakes.energy import Energy
 from windscout.wakes.floris import FlorisEngine
 from windscout.wakes.yawing import is_compiled_with_yaw
@@ -22,7 +23,10 @@ NEWER = COMPILED[2:]
 GRIDS = [{"type": "turbine_grid", "turbine_grid_points": size} for size in (1, 2, 3)]
 GRIDS += [{"type": "turbine_cubature_grid", "turbine_grid_points": size} for size in range(1, 11)]
 OPTIONS = {
-    **{f"{role}_model": list(MODEL_MAP[f"{role}_model"]) for role in ("deflection", "turbulence", "combination")},
+    **{
+        f"{role}_model": list(MODEL_MAP[f"{role}_model"])
+        for role in ("deflection", "turbulence", "combination")
+    },
     **{switch: [False, True] for switch in SWITCHES},
     "enable_active_wake_mixing": [False, True],
     "enable_turbine_turbulence_grid": [False, True],
@@ -76,7 +80,9 @@ def test_every_pair_of_options_that_is_said_to_be_compiled(name):
 
 @pytest.mark.parametrize("name", sorted(set(MODEL_MAP["velocity_model"]) - set(COMPILED)))
 def test_the_other_velocity_models_are_not_said_to_be_compiled(name):
-    assert unsupported(configure(named_model("gauss"), velocity_model=name), ()) == f"the {name} velocity model"
+    assert (
+        unsupported(configure(named_model("gauss"), velocity_model=name), ()) == f"the {name} velocity model"
+    )
 
 
 @pytest.mark.parametrize(
@@ -97,7 +103,9 @@ def test_constants_come_from_the_configuration(name, velocity, deflection, turbu
     wake = copy.deepcopy(dict(model.wake))
     for role, constants in (("deflection", deflection), ("turbulence", turbulence)):
         wake[f"wake_{role}_parameters"].get(wake["model_strings"][f"{role}_model"], {}).update(constants)
-    assert_parity(replace(model, wake=wake), LIBRARY[:1] * 12, scattered(rng, 12, D, 4), off_axis(weather(rng)))
+    assert_parity(
+        replace(model, wake=wake), LIBRARY[:1] * 12, scattered(rng, 12, D, 4), off_axis(weather(rng))
+    )
 
 
 @pytest.mark.parametrize("name", NEWER)
@@ -127,3 +135,19 @@ def test_only_the_plain_gaussian_kernel_is_said_to_take_yaw():
     others += [configure(gch, veer_deg=5), configure(gch, GRIDS[1]), configure(gch, combination_model="fls")]
     assert is_compiled_with_yaw(gch, turbines)
     assert not any(unsupported(model, turbines) or is_compiled_with_yaw(model, turbines) for model in others)
+
+
+def test_floris_yaws_a_model_that_is_compiled_only_without_yaw():
+    subject = farm([(0, 500), (630, 500)], model=configure(named_model("gch"), veer_deg=10))
+    steerer = Steerer.of(subject, subject.initial)
+    assert Energy.fastest(subject).engine.name == "compiled"
+    assert steerer.own.engine.name == "floris" and "Only FLORIS can yaw" in steerer.notes[0]
+
+
+def test_an_engine_that_has_run_still_gives_one_for_some_of_its_turbines():
+    model, kinds, rng = named_model("cc"), [turbine(name) for name in LIBRARY], np.random.default_rng(9)
+    xy, conditions = scattered(rng, 3, 242.24, 3)[None], weather(rng)
+    whole, last_two = (CompiledEngine(model, some, study().wind) for some in (kinds, kinds[1:]))
+    whole.power_w(xy, conditions)
+    expected_w = last_two.power_w(xy[:, 1:], conditions)
+    assert whole.among(np.array([1, 2])).power_w(xy[:, 1:], conditions) == pytest.approx(expected_w, rel=1e-4)

@@ -38,7 +38,9 @@ def _unsupported_turbine(turbine: Turbine, compiled: CompiledModel) -> str | Non
         return f"the {turbine.operation_model} operation model of {turbine.name}"
     if definition.get("multi_dimensional_cp_ct"):
         return f"the multi-dimensional table of {turbine.name}"
-    if definition.get("correct_cp_ct_for_tilt") or (compiled.feels_tilt and definition.get("floating_tilt_table")):
+    if definition.get("correct_cp_ct_for_tilt") or (
+        compiled.feels_tilt and definition.get("floating_tilt_table")
+    ):
         return f"the floating tilt of {turbine.name}"
     return None
 

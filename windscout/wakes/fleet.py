@@ -38,7 +38,7 @@ def pack(turbines: Sequence[Turbine], wind: Wind, grid: RotorGrid) -> f.Fleet:
 def pack_rotors(
     turbines: Sequence[Turbine], wind: Wind, grid: RotorGrid, combination: str, veer_deg: float
 ) -> r.Rotors:
-    """Pack the rotor grid, for the kernels that take any. `combination` is FLORIS's name for how wakes add."""
+    """Pack the rotor grid, for the kernels that take any. `combination` is FLORIS's name for the sum."""
     types, _, profile, mean_inflow = _inflow(turbines, wind, grid)
     heights_m = np.array([_heights_m(turbine, grid.above) for turbine in types])
     tilt = np.radians([[_table(turbine)["ref_tilt"]] for turbine in types])
@@ -83,7 +83,9 @@ def _table(turbine: Turbine) -> dict[str, Any]:
     return definition(turbine)["power_thrust_table"]
 
 
-def _inflow(turbines: Sequence[Turbine], wind: Wind, grid: RotorGrid) -> tuple[list[Turbine], Ints, Floats, float]:
+def _inflow(
+    turbines: Sequence[Turbine], wind: Wind, grid: RotorGrid
+) -> tuple[list[Turbine], Ints, Floats, float]:
     """Return the types, each turbine's type, the shear factors (types, p) of rotor points, and their mean."""
     types = list(dict.fromkeys(turbines))
     kind = np.array([types.index(turbine) for turbine in turbines], dtype=np.int64)

@@ -16,7 +16,13 @@ _STRAIGHT = ("none", "jimenez", "gauss")  # without yaw, these move a wake only 
 _GAUSSIAN = gch.Gaussian._fields
 _CRESPO_HERNANDEZ = ("initial", "constant", "ai", "downstream")
 _CUMULATIVE = cumulative.Cumulative._fields[:-1]
-_EMPIRICAL = ("wake_expansion_rates", "breakpoints_D", "sigma_0_D", "smoothing_length_D", "mixing_gain_velocity")
+_EMPIRICAL = (
+    "wake_expansion_rates",
+    "breakpoints_D",
+    "sigma_0_D",
+    "smoothing_length_D",
+    "mixing_gain_velocity",
+)
 _EMPIRICAL_DEFLECTION = (
     "horizontal_deflection_gain_D",
     "vertical_deflection_gain_D",
@@ -235,6 +241,11 @@ COMPILED_MODELS = {
         feels_tilt=True,
     ),
     IEA37: CompiledModel(
-        _lacks_nothing, _iea37_constants, iea37.solve, pair_cost_s=0.4e-9, takes_rotors=False, is_in_floris=False
+        _lacks_nothing,
+        _iea37_constants,
+        iea37.solve,
+        pair_cost_s=0.4e-9,
+        takes_rotors=False,
+        is_in_floris=False,
     ),
 }

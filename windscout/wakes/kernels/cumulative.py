@@ -159,7 +159,7 @@ def _add_wake(
     hit: Any,
     free_speed: Lanes,
 ) -> Lanes:
-    """Add the deficit of source i at rotor j as number `wake` of `met`, and return the count of waked points."""
+    """Add the deficit of source i at rotor j as number `wake` of `met`, and count the waked points."""
     dx, per_diameter = larger(load(work, j, f.X) - load(work, i, f.X), 0.0), 1.0 / load(work, i, f.DIAMETER)
     axis, distance = load(work, i, f.Y) + gch.deflection(model.curl, work, i, dx), dx * per_diameter
     widest = splat(0.0)
@@ -178,7 +178,10 @@ def _add_wake(
     half_n = 0.5 * (model.a_f * exp(model.b_f * distance) + model.c_f)
     z = 1.0 / half_n
     peak, thrust = exp((z - 1.0) * math.log(2)), load(work, i, _THRUST) * 0.125 * per_factorial(z)
-    dy, dz = (load(work, j, f.Y) - axis) * per_diameter, (load(work, j, f.HUB) - load(work, i, f.HUB)) * per_diameter
+    dy, dz = (
+        (load(work, j, f.Y) - axis) * per_diameter,
+        (load(work, j, f.HUB) - load(work, i, f.HUB)) * per_diameter,
+    )
     size, speed = load(work, j, f.DIAMETER) * per_diameter, where(hit, load(work, i, _SPEED), 0.0)
     uneven = anywhere(load(work, i, gch.UNEVEN) > 0.0)
     waked = drag = falloff = shape = splat(0.0)
@@ -215,5 +218,12 @@ def _subtract_overlaps(disc: Any, met: Any, wake: int, line: Lanes, hit: Any, fr
                 variance = load(met, other, _MET_VARIANCE + 2 * point)
                 per_sum = 1.0 / (variance + load(met, wake, _MET_VARIANCE + 2 * point))
                 overlap = variance * per_sum * exp(0.0 - half_r2 * per_sum)
-                depth = load(met, other, _MET_CENTRE + 2 * point) / (free_speed * load(disc, point, r.PROFILE))
-                store(disc, point, r.BY_POINT, load(disc, point, r.BY_POINT) - where(counts, overlap * depth, 0.0))
+                depth = load(met, other, _MET_CENTRE + 2 * point) / (
+                    free_speed * load(disc, point, r.PROFILE)
+                )
+                store(
+                    disc,
+                    point,
+                    r.BY_POINT,
+                    load(disc, point, r.BY_POINT) - where(counts, overlap * depth, 0.0),
+                )

@@ -62,7 +62,9 @@ def _widest(model: Empirical) -> tuple[float, float]:
     start, slope = model.sigma_0, model.first_rate
     for number in range(len(model.breakpoints)):
         change = model.rate_changes[number]
-        start += change * (model.smoothing_length * _MOST_ROUNDING if change > 0 else -model.breakpoints[number])
+        start += change * (
+            model.smoothing_length * _MOST_ROUNDING if change > 0 else -model.breakpoints[number]
+        )
         slope += change
     return start, slope
 
@@ -103,7 +105,9 @@ def _widening(model: Empirical, work: Any, i: int, dx: Lanes) -> Lanes:
 
 
 @helper
-def _add_wake(model: Empirical, rotors: r.Rotors, disc: Any, work: Any, i: int, j: int, speed: Lanes) -> Lanes:
+def _add_wake(
+    model: Empirical, rotors: r.Rotors, disc: Any, work: Any, i: int, j: int, speed: Lanes
+) -> Lanes:
     """Add the deficit of wake i at rotor j, and return the mixing that it brings."""
     dx, dy = load(work, j, f.X) - load(work, i, f.X), load(work, j, f.Y) - load(work, i, f.Y)
     diameter, target = load(work, i, f.DIAMETER), load(work, j, f.DIAMETER)
@@ -114,9 +118,14 @@ def _add_wake(model: Empirical, rotors: r.Rotors, disc: Any, work: Any, i: int, 
     per_area = 1.0 / (width * height)
     centre = 1.0 - sqrt(larger(1.0 - load(work, i, _DRAG) * per_area, 0.0))
     centre = where(hit, centre * (0.125 / (model.sigma_0 * model.sigma_0)), 0.0)
-    sideways, upward = -0.5 * per_area * per_area * (height * height), -0.5 * per_area * per_area * (width * width)
+    sideways, upward = (
+        -0.5 * per_area * per_area * (height * height),
+        -0.5 * per_area * per_area * (width * width),
+    )
     # The wake rises as ln(2 + (x − c)/(x + c)), which is 2 atanh(x/(2x + c)).
-    hub = load(work, j, f.HUB) - load(work, i, _LIFT) * twice_atanh(dx / (dx + dx + diameter * model.deflection_rate))
+    hub = load(work, j, f.HUB) - load(work, i, _LIFT) * twice_atanh(
+        dx / (dx + dx + diameter * model.deflection_rate)
+    )
     dz, image_dz = hub - load(work, i, f.HUB), hub + load(work, i, f.HUB)
     sine, cosine, waked = rotors.veer_sine, rotors.veer_cosine, splat(0.0)
     if sine:

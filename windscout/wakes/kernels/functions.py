@@ -34,7 +34,9 @@ def two_to(x: Lanes) -> Lanes:
     x = larger(x, -44.0)
     whole = rounded(x)
     r = x - whole
-    return times_power_of_two(1.0 + r * (0.69312198 + r * (0.24023719 + r * (0.05591698 + r * 0.00960041))), whole)
+    return times_power_of_two(
+        1.0 + r * (0.69312198 + r * (0.24023719 + r * (0.05591698 + r * 0.00960041))), whole
+    )
 
 
 @helper

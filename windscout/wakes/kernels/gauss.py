@@ -79,7 +79,10 @@ def _add_wake(model: gch.Gch, rotors: r.Rotors, disc: Any, work: Any, i: int, j:
             centre, sideways, upward = _profile(model, work, i, dx, turbulence, rotors.veer_cosine)
             centre = where(hit, centre, 0.0)
         if rotors.veer_sine or not rotors.is_twin[point]:
-            aside, above = offset + target * load(disc, point, r.ASIDE), dz + target * load(disc, point, r.ABOVE)
+            aside, above = (
+                offset + target * load(disc, point, r.ASIDE),
+                dz + target * load(disc, point, r.ABOVE),
+            )
             deficit = centre * r.veered(rotors.veer_sine, rotors.veer_cosine, aside, above, sideways, upward)
         r.add_deficit(rotors.combination, disc, point, deficit)
         waked += r.is_felt(disc, point, deficit, speed)
@@ -94,10 +97,15 @@ def _profile(
     core = gch.core_length(model.deficit, load(work, i, _CORE_REACH), load(work, i, _SLOWING), turbulence)
     near_sigma, sigma_0 = load(work, i, gch.NEAR_SIGMA), load(work, i, f.DIAMETER) * gch.SIGMA_0
     formed = where(dx < core, dx / core, 1.0)
-    rest = near_sigma * (1.0 - formed) + (model.deficit.ka * turbulence + model.deficit.kb) * larger(dx - core, 0.0)
+    rest = near_sigma * (1.0 - formed) + (model.deficit.ka * turbulence + model.deficit.kb) * larger(
+        dx - core, 0.0
+    )
     width, height = rest + formed * sigma_0 * veer_cosine, rest + formed * sigma_0
     per_area = 1.0 / (width * height)
-    centre, scale = 1.0 - sqrt(larger(1.0 - load(work, i, gch.DRAG) * per_area, 0.0)), -0.5 * per_area * per_area
+    centre, scale = (
+        1.0 - sqrt(larger(1.0 - load(work, i, gch.DRAG) * per_area, 0.0)),
+        -0.5 * per_area * per_area,
+    )
     return centre, scale * height * height, scale * width * width
 
 
@@ -122,13 +130,17 @@ def is_stirred(work: Any, i: int, dx: Lanes, dy: Lanes, half_width: Lanes) -> An
 
 
 @helper
-def add_turbulence(model: gch.Gch, rotors: r.Rotors, disc: Any, work: Any, i: int, j: int, waked: Lanes) -> None:
+def add_turbulence(
+    model: gch.Gch, rotors: r.Rotors, disc: Any, work: Any, i: int, j: int, waked: Lanes
+) -> None:
     """Add the turbulence of wake i at rotor j, of which so many points are waked."""
     dx, dy = load(work, j, f.X) - load(work, i, f.X), load(work, j, f.Y) - load(work, i, f.Y)
     diameter, target = load(work, i, f.DIAMETER), load(work, j, f.DIAMETER)
     is_affected = is_stirred(work, i, dx, dy, target * rotors.half_width) & (waked > 0.0)
     if anywhere(is_affected):
-        fading = exp(model.downstream * log(where(dx > 0.1, dx, 1.0) / diameter))  # FLORIS's rule within 0.1 m
+        fading = exp(
+            model.downstream * log(where(dx > 0.1, dx, 1.0) / diameter)
+        )  # FLORIS's rule within 0.1 m
         added = where(is_affected, load(work, i, gch.WAKE_TI) * waked * (1 / len(disc)) * fading, 0.0)
         for column in range(len(rotors.asides)):
             within = magnitude(dy + target * rotors.asides[column]) < diameter * 2.0
@@ -146,7 +158,11 @@ def cross_flow(
     v, w, count = gch.far_cross_flow(work, j, sources, half_width)
     rounds = s.rounds_for(sources, count)
     for number in range(rounds or count):
-        i = s.gather(work, sources, number, gch.SWIRL, gch.SWIRL + 1) if rounds else int(sources.ranks[number])
+        i = (
+            s.gather(work, sources, number, gch.SWIRL, gch.SWIRL + 1)
+            if rounds
+            else int(sources.ranks[number])
+        )
         dx, dy = load(work, j, f.X) - load(work, i, f.X), load(work, j, f.Y) - load(work, i, f.Y)
         swirl = where(vortex.is_near(work, i, half_width, dy), load(work, i, gch.SWIRL), 0.0)
         dv, dw = vortex.flow_on_grid(rotors, disc, work, i, j, dx, dy)

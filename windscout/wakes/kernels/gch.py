@@ -24,7 +24,15 @@ from windscout.wakes.kernels.lanes import (
     store,
     where,
 )
-from windscout.wakes.kernels.sources import Sources, add_source, gather, list_wakes, new_sources, reaches, rounds_for
+from windscout.wakes.kernels.sources import (
+    Sources,
+    add_source,
+    gather,
+    list_wakes,
+    new_sources,
+    reaches,
+    rounds_for,
+)
 
 # These fields of the work array describe a solved turbine's wake. `WAKE_TI` is the turbulence that it adds.
 SWIRL, REACH, REACH_SLOPE, NEAR_SIGMA, DRAG, WAKE_TI = range(f.FIELDS, f.FIELDS + 6)

@@ -101,8 +101,8 @@ def _unless_faint(factor: Lanes) -> Lanes:
 
 
 @helper
-def _losses(rotors: Rotors, disc: Any) -> tuple[Lanes, Lanes]:
-    """Return the share of its cubic mean speed that the rotor keeps, and what `THRUST_SHARE`'s mean loses."""
+def _mean_speeds(rotors: Rotors, disc: Any) -> tuple[Lanes, Lanes]:
+    """Return the rotor's cubic mean speed over its free one, and the loss in the speed that sets thrust."""
     cubes_lost = speed_lost = splat(0.0)
     for point in range(len(disc)):
         deficit = load(disc, point, DEFICIT)
@@ -116,10 +116,17 @@ def _losses(rotors: Rotors, disc: Any) -> tuple[Lanes, Lanes]:
 
 @helper
 def operate(
-    rotors: Rotors, disc: Any, frame: f.Frame, fleet: f.Fleet, cases: f.Cases, j: int, wakes: int, power_w: Any
+    rotors: Rotors,
+    disc: Any,
+    frame: f.Frame,
+    fleet: f.Fleet,
+    cases: f.Cases,
+    j: int,
+    wakes: int,
+    power_w: Any,
 ) -> None:
-    """Set the speed and thrust of rotor j, and write out its power. `wakes` is 0 only if the disc has none."""
-    ratio, speed_lost = _losses(rotors, disc) if wakes else (splat(1.0), splat(0.0))
+    """Set the speed and thrust of rotor j, which so many `wakes` reach, and write out its power."""
+    ratio, speed_lost = _mean_speeds(rotors, disc) if wakes else (splat(1.0), splat(0.0))
     f.operate(frame, fleet, cases, j, ratio, power_w)
     if len(rotors.thrust_mean):
         store(frame.work, j, f.THRUST, speed_lost)
@@ -147,12 +154,14 @@ def stack(rotors: Rotors, disc: Any, diameter: Lanes, dz: Lanes, falloff: Lanes)
         above = diameter * rotors.aboves[np.uint64(row)]
         factor = two_to((dz + above) * (dz + above) * halvings)
         store(disc, row, BY_ROW, factor)
-        store(disc, last - row, BY_ROW, factor if is_level else two_to((dz - above) * (dz - above) * halvings))
+        store(
+            disc, last - row, BY_ROW, factor if is_level else two_to((dz - above) * (dz - above) * halvings)
+        )
 
 
 @helper
 def stack_image(rotors: Rotors, disc: Any, diameter: Lanes, dz: Lanes, falloff: Lanes) -> None:
-    """Add to `BY_ROW` the profile of a wake's image in the ground. They add as squares, so both must be."""
+    """Add to `BY_ROW` the profile of a wake's image in the ground. Both must be of squared deficits."""
     halvings = falloff * _LOG2_E
     for row in range(len(rotors.aboves)):
         above = dz + diameter * rotors.aboves[row]

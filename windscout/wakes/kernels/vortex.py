@@ -6,7 +6,7 @@ from windscout.wakes.jit import helper
 from windscout.wakes.kernels import frame as f
 from windscout.wakes.kernels import rotors as r
 from windscout.wakes.kernels.functions import exp
-from windscout.wakes.kernels.lanes import Lanes, larger, load, magnitude, splat, store
+from windscout.wakes.kernels.lanes import Lanes, larger, load, magnitude, splat
 
 CORE_DIAMETERS = 0.2
 _KARMAN = 0.41
