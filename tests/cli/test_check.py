@@ -38,7 +38,7 @@ def test_horns_rev_gives_its_known_reading(windscout, shared):
 
 
 def test_every_file_is_described_in_words_and_no_kernel_runs(check, monkeypatch):
-    monkeypatch.delattr(Kernel, "__call__")
+    monkeypatch.delattr(Kernel, "_run")
     outcome = check()
     assert outcome.code == 0
     for words in (

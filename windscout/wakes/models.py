@@ -16,7 +16,13 @@ _STRAIGHT = ("none", "jimenez", "gauss")  # without yaw, these move a wake only 
 _GAUSSIAN = gch.Gaussian._fields
 _CRESPO_HERNANDEZ = ("initial", "constant", "ai", "downstream")
 _CUMULATIVE = cumulative.Cumulative._fields[:-1]
-_EMPIRICAL = ("wake_expansion_rates", "breakpoints_D", "sigma_0_D", "smoothing_length_D", "mixing_gain_velocity")
+_EMPIRICAL = (
+    "wake_expansion_rates",
+    "breakpoints_D",
+    "sigma_0_D",
+    "smoothing_length_D",
+    "mixing_gain_velocity",
+)
 _EMPIRICAL_DEFLECTION = (
     "horizontal_deflection_gain_D",
     "vertical_deflection_gain_D",
@@ -34,7 +40,7 @@ class CompiledModel:
     constants: Callable[[WakeModel], tuple[Any, ...]]  # the kernel's first argument
     kernel: Kernel
     yawed_kernel: Kernel | None = None  # takes the same constants, and yaw angles
-    pair_cost_s: float = 0.8e-9  # of one core, for one pair of turbines in one condition
+    pair_cost_s: float = 0.8e-9  # of one core, for one pair of turbines in one condition, on nine points
     takes_rotors: bool = True  # as its second argument: any rotor grid, way of adding wakes and veer
     combination: str | None = None  # how it adds wakes, if FLORIS ignores the configuration's way
     feels_tilt: bool = False  # so it cannot run a turbine whose tilt varies
@@ -141,8 +147,8 @@ def _lacks_nothing(model: WakeModel) -> None:
     return None
 
 
-def _beyond_plain(model: WakeModel) -> str | None:
-    """FLORIS fails on this pair; on a square grid the switch changes nothing without added turbulence."""
+def _beyond_turbulence_grid(model: WakeModel) -> str | None:
+    """FLORIS fails with this switch on a cubature grid. On a square one, these wakes do not feel it."""
     if model.wake.get("enable_turbine_turbulence_grid") and model.solver["type"] != SQUARE:
         return "enable_turbine_turbulence_grid on a cubature grid"
     return None
@@ -188,14 +194,14 @@ COMPILED_MODELS = {
         gch.solve,
         yawed_kernel=yawed.solve,
         takes_rotors=False,
-        otherwise=CompiledModel(_GAUSS, _gch_constants, gauss.solve),
+        otherwise=CompiledModel(_GAUSS, _gch_constants, gauss.solve, pair_cost_s=1.1e-9),
     ),
     "jensen": CompiledModel(
         _Requirements(
             {"deflection": _STRAIGHT, "turbulence": ("crespo_hernandez", "none")},
             _GCH_SWITCHES,
             {"velocity": ("we",)},
-            _beyond_plain,
+            _beyond_turbulence_grid,
         ),
         _jensen_constants,
         jensen.solve,
@@ -205,15 +211,17 @@ COMPILED_MODELS = {
             {"deflection": _STRAIGHT, "turbulence": ("none",)},
             _GCH_SWITCHES,
             {"velocity": ("A", "include_mirror_wake")},
-            _beyond_plain,
+            _beyond_turbulence_grid,
         ),
         _turbopark_constants,
         turbopark.solve,
+        pair_cost_s=0.5e-9,
     ),
     "cc": CompiledModel(
         replace(_GAUSS, parameters={**_GAUSS.parameters, "velocity": _CUMULATIVE}, beyond=_beyond_cumulative),
         _cumulative_constants,
         cumulative.solve,
+        pair_cost_s=1.7e-9,
         combination="fls",
     ),
     "empirical_gauss": CompiledModel(
@@ -229,9 +237,15 @@ COMPILED_MODELS = {
         ),
         _empirical_constants,
         empirical.solve,
+        pair_cost_s=0.55e-9,
         feels_tilt=True,
     ),
     IEA37: CompiledModel(
-        _lacks_nothing, _iea37_constants, iea37.solve, pair_cost_s=0.4e-9, takes_rotors=False, is_in_floris=False
+        _lacks_nothing,
+        _iea37_constants,
+        iea37.solve,
+        pair_cost_s=0.4e-9,
+        takes_rotors=False,
+        is_in_floris=False,
     ),
 }

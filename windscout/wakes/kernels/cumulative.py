@@ -68,9 +68,9 @@ def solve(
         wake_ti, free_speed = gch.ambient_turbulence_factor(model.curl, inflow), load(inflow, 0, f.FREE_SPEED)
         for j in range(n):
             r.face(rotors, disc, frame, fleet, j)
-            _add_wakes(model, rotors, disc, work, met, j, sources, free_speed)
+            count = _add_wakes(model, rotors, disc, work, met, j, sources, free_speed)
             flow = gauss.cross_flow(model.curl, rotors, disc, work, j, sources)
-            r.operate(rotors, disc, frame, fleet, cases, j, power_w)
+            r.operate(rotors, disc, frame, fleet, cases, j, count, power_w)
             speed = load(work, j, f.SPEED)
             store(work, j, _SPEED, speed)
             _set_swirl(rotors, frame, fleet, cases, j)
@@ -123,8 +123,8 @@ def _add_wakes(
     j: int,
     sources: s.Sources,
     free_speed: Lanes,
-) -> None:
-    """Add the deficits and turbulence at rotor j. Deficits are in m/s until all are there."""
+) -> int:
+    """Add the deficits and turbulence at rotor j, and return the count of wakes that reach it."""
     x, y, half_width = load(work, j, f.X), load(work, j, f.Y), load(work, j, f.DIAMETER) * rotors.half_width
     count = wakes = 0
     for i in range(j):
@@ -140,9 +140,10 @@ def _add_wakes(
             wakes += 1
         # A source adds turbulence where any wake so far is felt, even if its own is not.
         gauss.add_turbulence(model.curl, rotors, disc, work, i, j, waked)
-    for point in range(len(disc)):
+    for point in range(len(disc)):  # deficits were in m/s until all were there
         share = load(disc, point, r.DEFICIT) / (free_speed * load(disc, point, r.PROFILE))
         store(disc, point, r.DEFICIT, share)
+    return wakes
 
 
 @helper
@@ -158,7 +159,7 @@ def _add_wake(
     hit: Any,
     free_speed: Lanes,
 ) -> Lanes:
-    """Add the deficit of source i at rotor j as number `wake` of `met`, and return the count of waked points."""
+    """Add the deficit of source i at rotor j as number `wake` of `met`, and count the waked points."""
     dx, per_diameter = larger(load(work, j, f.X) - load(work, i, f.X), 0.0), 1.0 / load(work, i, f.DIAMETER)
     axis, distance = load(work, i, f.Y) + gch.deflection(model.curl, work, i, dx), dx * per_diameter
     widest = splat(0.0)
@@ -177,7 +178,10 @@ def _add_wake(
     half_n = 0.5 * (model.a_f * exp(model.b_f * distance) + model.c_f)
     z = 1.0 / half_n
     peak, thrust = exp((z - 1.0) * math.log(2)), load(work, i, _THRUST) * 0.125 * per_factorial(z)
-    dy, dz = (load(work, j, f.Y) - axis) * per_diameter, (load(work, j, f.HUB) - load(work, i, f.HUB)) * per_diameter
+    dy, dz = (
+        (load(work, j, f.Y) - axis) * per_diameter,
+        (load(work, j, f.HUB) - load(work, i, f.HUB)) * per_diameter,
+    )
     size, speed = load(work, j, f.DIAMETER) * per_diameter, where(hit, load(work, i, _SPEED), 0.0)
     uneven = anywhere(load(work, i, gch.UNEVEN) > 0.0)
     waked = drag = falloff = shape = splat(0.0)
@@ -187,7 +191,7 @@ def _add_wake(
             variance = load(met, wake, _MET_VARIANCE + 2 * point)
             drag, falloff = thrust * exp(0.0 - z * log(variance)), -0.5 / variance
         if not rotors.is_twin[point]:
-            aside, above = dy + size * rotors.asides[column], dz + size * rotors.aboves[rotors.row[point]]
+            aside, above = dy + size * load(disc, point, r.ASIDE), dz + size * load(disc, point, r.ABOVE)
             log_r2 = log(aside * aside + above * above + 1e-12)
             shape = exp(exp(smaller(half_n * log_r2, 40.0)) * falloff)  # `exp` cannot overflow gracefully
         most = peak * load(disc, point, r.BY_POINT)
@@ -214,5 +218,12 @@ def _subtract_overlaps(disc: Any, met: Any, wake: int, line: Lanes, hit: Any, fr
                 variance = load(met, other, _MET_VARIANCE + 2 * point)
                 per_sum = 1.0 / (variance + load(met, wake, _MET_VARIANCE + 2 * point))
                 overlap = variance * per_sum * exp(0.0 - half_r2 * per_sum)
-                depth = load(met, other, _MET_CENTRE + 2 * point) / (free_speed * load(disc, point, r.PROFILE))
-                store(disc, point, r.BY_POINT, load(disc, point, r.BY_POINT) - where(counts, overlap * depth, 0.0))
+                depth = load(met, other, _MET_CENTRE + 2 * point) / (
+                    free_speed * load(disc, point, r.PROFILE)
+                )
+                store(
+                    disc,
+                    point,
+                    r.BY_POINT,
+                    load(disc, point, r.BY_POINT) - where(counts, overlap * depth, 0.0),
+                )

@@ -27,6 +27,7 @@ from windscout.wakes.kernels.lanes import (
 OWN_FIELDS = gch.UNEVEN + 1
 TURBULENCE = OWN_FIELDS + 2
 _CORE_REACH, _SLOWING = OWN_FIELDS, OWN_FIELDS + 1
+_ABREAST_M = 0.002  # float32 cannot tell which of two turbines is ahead by less
 
 
 @Kernel
@@ -48,7 +49,7 @@ def solve(
                 i = take_source(rotors, work, sources, number, rounds)
                 _add_wake(model, rotors, disc, work, i, j, load(inflow, 0, f.FREE_SPEED))
             v, w = cross_flow(model, rotors, disc, work, j, sources)
-            r.operate(rotors, disc, frame, fleet, cases, j, power_w)
+            r.operate(rotors, disc, frame, fleet, cases, j, count, power_w)
             speed = load(work, j, f.SPEED)
             store(work, j, gch.SWIRL, load(work, j, f.CIRCULATION) * (load(work, j, f.THRUST) * 0.25) * speed)
             aside, most = curl_wake(model, rotors, disc, frame, j, (v, w), speed, wake_ti, 1.0)
@@ -78,7 +79,10 @@ def _add_wake(model: gch.Gch, rotors: r.Rotors, disc: Any, work: Any, i: int, j:
             centre, sideways, upward = _profile(model, work, i, dx, turbulence, rotors.veer_cosine)
             centre = where(hit, centre, 0.0)
         if rotors.veer_sine or not rotors.is_twin[point]:
-            aside, above = offset + target * rotors.asides[column], dz + target * rotors.aboves[rotors.row[point]]
+            aside, above = (
+                offset + target * load(disc, point, r.ASIDE),
+                dz + target * load(disc, point, r.ABOVE),
+            )
             deficit = centre * r.veered(rotors.veer_sine, rotors.veer_cosine, aside, above, sideways, upward)
         r.add_deficit(rotors.combination, disc, point, deficit)
         waked += r.is_felt(disc, point, deficit, speed)
@@ -93,10 +97,15 @@ def _profile(
     core = gch.core_length(model.deficit, load(work, i, _CORE_REACH), load(work, i, _SLOWING), turbulence)
     near_sigma, sigma_0 = load(work, i, gch.NEAR_SIGMA), load(work, i, f.DIAMETER) * gch.SIGMA_0
     formed = where(dx < core, dx / core, 1.0)
-    rest = near_sigma * (1.0 - formed) + (model.deficit.ka * turbulence + model.deficit.kb) * larger(dx - core, 0.0)
+    rest = near_sigma * (1.0 - formed) + (model.deficit.ka * turbulence + model.deficit.kb) * larger(
+        dx - core, 0.0
+    )
     width, height = rest + formed * sigma_0 * veer_cosine, rest + formed * sigma_0
     per_area = 1.0 / (width * height)
-    centre, scale = 1.0 - sqrt(larger(1.0 - load(work, i, gch.DRAG) * per_area, 0.0)), -0.5 * per_area * per_area
+    centre, scale = (
+        1.0 - sqrt(larger(1.0 - load(work, i, gch.DRAG) * per_area, 0.0)),
+        -0.5 * per_area * per_area,
+    )
     return centre, scale * height * height, scale * width * width
 
 
@@ -117,17 +126,21 @@ def _shed_wake(model: gch.Gch, work: Any, j: int, aside: Lanes, turbulence: Lane
 def is_stirred(work: Any, i: int, dx: Lanes, dy: Lanes, half_width: Lanes) -> Any:
     """Tell where wake i may add turbulence to a rotor. float32 must keep one at exactly 15 D."""
     diameter = load(work, i, f.DIAMETER)
-    return (magnitude(dy) - half_width < diameter * 2.0) & (dx <= diameter * 15.00001) & (dx > 0.1)
+    return (magnitude(dy) - half_width < diameter * 2.0) & (dx <= diameter * 15.00001) & (dx > _ABREAST_M)
 
 
 @helper
-def add_turbulence(model: gch.Gch, rotors: r.Rotors, disc: Any, work: Any, i: int, j: int, waked: Lanes) -> None:
+def add_turbulence(
+    model: gch.Gch, rotors: r.Rotors, disc: Any, work: Any, i: int, j: int, waked: Lanes
+) -> None:
     """Add the turbulence of wake i at rotor j, of which so many points are waked."""
     dx, dy = load(work, j, f.X) - load(work, i, f.X), load(work, j, f.Y) - load(work, i, f.Y)
     diameter, target = load(work, i, f.DIAMETER), load(work, j, f.DIAMETER)
     is_affected = is_stirred(work, i, dx, dy, target * rotors.half_width) & (waked > 0.0)
     if anywhere(is_affected):
-        fading = exp(model.downstream * log(larger(dx, 0.1) / diameter))
+        fading = exp(
+            model.downstream * log(where(dx > 0.1, dx, 1.0) / diameter)
+        )  # FLORIS's rule within 0.1 m
         added = where(is_affected, load(work, i, gch.WAKE_TI) * waked * (1 / len(disc)) * fading, 0.0)
         for column in range(len(rotors.asides)):
             within = magnitude(dy + target * rotors.asides[column]) < diameter * 2.0
@@ -145,7 +158,11 @@ def cross_flow(
     v, w, count = gch.far_cross_flow(work, j, sources, half_width)
     rounds = s.rounds_for(sources, count)
     for number in range(rounds or count):
-        i = s.gather(work, sources, number, gch.SWIRL, gch.SWIRL + 1) if rounds else int(sources.ranks[number])
+        i = (
+            s.gather(work, sources, number, gch.SWIRL, gch.SWIRL + 1)
+            if rounds
+            else int(sources.ranks[number])
+        )
         dx, dy = load(work, j, f.X) - load(work, i, f.X), load(work, j, f.Y) - load(work, i, f.Y)
         swirl = where(vortex.is_near(work, i, half_width, dy), load(work, i, gch.SWIRL), 0.0)
         dv, dw = vortex.flow_on_grid(rotors, disc, work, i, j, dx, dy)

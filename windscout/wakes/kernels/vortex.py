@@ -6,7 +6,7 @@ from windscout.wakes.jit import helper
 from windscout.wakes.kernels import frame as f
 from windscout.wakes.kernels import rotors as r
 from windscout.wakes.kernels.functions import exp
-from windscout.wakes.kernels.lanes import Lanes, larger, load, magnitude, splat, store
+from windscout.wakes.kernels.lanes import Lanes, larger, load, magnitude, splat
 
 CORE_DIAMETERS = 0.2
 _KARMAN = 0.41
@@ -80,11 +80,11 @@ def flow_on_grid(
     diameter, target = load(work, i, f.DIAMETER), load(work, j, f.DIAMETER)
     falloff = (-1 / CORE_DIAMETERS**2) / (diameter * diameter)
     r.spread(rotors, disc, target, dy, splat(1.0), falloff)
-    r.mirror(rotors, disc, target, hub - source_hub, hub + source_hub, falloff, False)
+    r.stack(rotors, disc, target, hub - source_hub, falloff)
     v, w = splat(0.0), splat(0.0)
     for point in range(len(disc)):
-        aside = dy + target * rotors.asides[rotors.column[point]]
-        height = hub + target * rotors.aboves[rotors.row[point]]
+        aside = dy + target * load(disc, point, r.ASIDE)
+        height = hub + target * load(disc, point, r.ABOVE)
         left, whole = _decay(diameter, load(disc, point, r.DIFFUSION), height, dx)
         in_core = r.product(rotors, disc, point)
         dv, dw = _at_point(aside, height - source_hub, height + source_hub, in_core, left, whole)
