@@ -29,9 +29,9 @@ def test_curves_are_the_history_and_end_in_a_mark_by_floris():
         assert trace.final_percent == pytest.approx(expected, abs=1e-3)
 
 
-def test_a_pattern_search_with_a_slow_model_shows_only_gains_by_that_model():
-    subject = study().with_wake(model=old_turbopark())
-    subject, shown = subject.with_placement(pattern=GRID), set()
+def test_a_pattern_search_with_a_slow_model_shows_only_gains_by_that_model(monkeypatch):
+    monkeypatch.setattr("windscout.search.annealing.context._SLOWEST_MODEL_S", 0)  # any model is slow then
+    subject, shown = study().with_placement(pattern=GRID), set()
     result = optimize(
         subject, evaluations=400, cross_check=False, progress=lambda step: shown.add(step.gain_percent)
     )

@@ -186,7 +186,9 @@ def evaluate_layout(
         (assessed,) = assess(farm, layout, verification, MostEnergy(), ())
         sections: list[Section] = [tabulate_energy(own, assessed)]
         if made_from:
-            sections.append(try_other_assumptions(subject, own, assessed, None, progress))
+            sections.append(
+                try_other_assumptions(subject, own, assessed, None, progress, verification.solved)
+            )
     return Evaluation(
         farm=farm,
         best=assessed,

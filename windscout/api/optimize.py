@@ -201,11 +201,13 @@ def conclude(
         sections.append(describe_pattern(farm, lattice, best, free, initial))
         if gain_percent_of(best.loss, initial.loss) < -NO_GAIN_PERCENT:
             notes.append("The initial layout makes more energy, but does not follow layout.pattern.")
+    before, after = assessed.index(initial), assessed.index(best)
     if settings.cross_check and not settings.stop.is_set():
+        solved = verification.solved and verification.solved.only([before, after])
         with suppress(StoppedError):
-            sections.append(try_other_assumptions(farm, own, best, initial, settings.progress))
+            sections.append(try_other_assumptions(farm, own, best, initial, settings.progress, solved))
     facts, command = _describe_run(farm, settings, search, is_from_baseline)
-    verification = verification.with_gain(assessed.index(best), assessed.index(initial))
+    verification = verification.with_gain(after, before)
     return RunResult(
         farm=farm,
         initial=initial,

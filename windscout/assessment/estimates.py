@@ -7,6 +7,7 @@ from threading import Event
 
 import numpy as np
 
+from windscout.assessment.solved_rose import SolvedRose
 from windscout.assessment.stopping import in_short_parts, raise_if_set
 from windscout.farm.arrays import Floats
 from windscout.farm.climate.wind import Conditions
@@ -107,15 +108,22 @@ class Estimator:
         fewest = _FEWEST_SPEEDS * min(len(np.unique(conditions.direction_deg)), 720)
         return WindSampler(self.farm).thinned(max(affordable, fewest))[1]
 
-    def aep_mwh(self, xy_m: Floats, turn_deg: float = 0.0, speed_factor: float = 1.0) -> Floats:
+    def aep_mwh(
+        self, xy_m: Floats, turn_deg: float = 0.0, speed_factor: float = 1.0, solved: SolvedRose | None = None
+    ) -> Floats:
         """Return the AEP of layouts (k, n, 2): the whole rose without wakes, less the sample's wake loss.
 
+        What a check has `solved` of these layouts takes the place of merged speeds, and costs nothing.
         Raises StoppedError once the run is stopped.
         """
         shift = turn_deg, speed_factor
-        energy = replace(self.energy, engine=_Shifted(self.energy.engine, *shift))  # type: ignore[arg-type]
-        waked_mwh = energy.by_turbine_mwh(xy_m, self._sample, self._tell(len(xy_m), *shift))
-        lost_mwh = self._free_mwh(xy_m, self._sample, *shift) - waked_mwh.sum(axis=1)
+        if solved and self.is_thinned and not self.is_stand_in and (known := solved.shifted_mwh(*shift)):
+            sample, waked_mwh = known
+        else:
+            sample, engine = self._sample, _Shifted(self.energy.engine, *shift)
+            energy = replace(self.energy, engine=engine)  # type: ignore[arg-type]
+            waked_mwh = energy.by_turbine_mwh(xy_m, sample, self._tell(len(xy_m), *shift)).sum(axis=1)
+        lost_mwh = self._free_mwh(xy_m, sample, *shift) - waked_mwh
         return self._free_mwh(xy_m, self.farm.wind.conditions, *shift) - lost_mwh
 
     def hurried(self) -> "Estimator":

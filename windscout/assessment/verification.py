@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 
+from windscout.assessment.solved_rose import SolvedRose
 from windscout.farm.arrays import Floats
 from windscout.farm.layout import LayoutBatch
 
@@ -45,6 +46,7 @@ class Verification:
     engine: EngineCheck
     warnings: tuple[str, ...] = ()
     bounds: Bounds | None = None  # where FLORIS ran a sample
+    solved: SolvedRose | None = None  # by the compiled engine, where it has the farm's own model
 
     @property
     def ideal_mwh(self) -> float:
@@ -84,4 +86,5 @@ class Verification:
             no_wake_mwh=self.no_wake_mwh[one],
             given_bins_mwh=None if self.given_bins_mwh is None else self.given_bins_mwh[one],
             bounds=None,
+            solved=self.solved and self.solved.only([k]),
         )

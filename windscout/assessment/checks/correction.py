@@ -18,13 +18,8 @@ from windscout.assessment.checks.job import (
     describe_middle,
     describe_rose,
 )
-from windscout.assessment.checks.samples import (
-    bound_missed,
-    bound_sum,
-    draw_by_speed,
-    free_by_case_mwh,
-    loss_ratio,
-)
+from windscout.assessment.checks.losses import free_by_case_mwh
+from windscout.assessment.checks.samples import bound_missed, bound_sum, draw_by_speed, loss_ratio
 from windscout.assessment.checks.whole import run_floris_on_all
 from windscout.assessment.stopping import stoppable_floris
 from windscout.assessment.verification import Bounds, Verification

@@ -41,7 +41,8 @@ def check_engine(job: CheckJob) -> Verification:
     error, there = float(bounds.aep.max()), "there " if where and not rose.bounds else ""
     summary = (
         f"Energy is the compiled engine's{describe_rose(rose)}. FLORIS ran {len(sample):,} of the "
-        f"{len(job.conditions):,} conditions{where}, which bounds its error {there}at {describe_bound(error)}."
+        f"{len(job.conditions):,} conditions{where}, which bounds its error {there}at "
+        f"{describe_bound(error)}."
     )
     given_mwh, free_mwh = job.solve_given_bins(rose.aep_mwh), rose.aep_mwh + rose.lost_mwh
     return job.conclude(rose.aep_mwh, free_mwh, given_mwh, "sample", error, summary, bounds)

@@ -10,7 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from windscout.assessment.checks.samples import bound_sum, middle_of, wake_losses_mwh
+from windscout.assessment.checks.losses import wake_losses_mwh
+from windscout.assessment.checks.samples import bound_sum, middle_of
+from windscout.assessment.solved_rose import SolvedRose
 from windscout.assessment.stopping import in_short_parts, raise_if_set, stoppable_floris
 from windscout.assessment.verification import Bounds, EngineCheck, Verification
 from windscout.farm.arrays import Floats, Ints
@@ -99,7 +101,7 @@ class CheckJob:
 
     def part_size(self, conditions: int) -> int:
         """Return how many turbines FLORIS can run, whose time grows at least as their number squared."""
-        count, seconds = self.farm.count, self.effort.longest_sample_s / 2
+        count, seconds = self.farm.count, self.effort.longest_sample_s / 4
         while count > FEWEST and self.floris_s(conditions, count) > seconds:
             count = int(0.9 * count)
         return count
@@ -162,7 +164,14 @@ class CheckJob:
     ) -> Verification:
         layouts = LayoutBatch.of(self.farm.turbines, self.xy_m)
         engine = EngineCheck(self.fast.engine.name, checked, error, summary)
-        return Verification(layouts, aep_mwh, free_mwh, given_mwh, engine, bounds=bounds)
+        return Verification(layouts, aep_mwh, free_mwh, given_mwh, engine, (), bounds, self._tabulate())
+
+    def _tabulate(self) -> SolvedRose | None:
+        """Keep the power in each condition, where it is the farm's own model's and the site has one wind."""
+        if not (self.is_compiled and self.solved) or self.solved.bounds or self.farm.wind.grid is not None:
+            return None
+        free_mwh = self.compiled.no_wake_mwh(self.conditions).sum(axis=1)
+        return SolvedRose.of(self.conditions, free_mwh - self.solved.lost_by_condition_mwh)
 
 
 def ignore(fraction: float) -> None:

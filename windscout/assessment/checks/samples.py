@@ -1,20 +1,15 @@
 """Samples of conditions and of turbines, and the bounds that follow from them."""
 
-from collections.abc import Callable
-
 import numpy as np
 from scipy.special import ndtr, stdtrit
 
 from windscout.assessment.verification import Bounds
 from windscout.farm.arrays import Floats, Ints
-from windscout.farm.climate.local_wind import local_factor
 from windscout.farm.climate.wind import Conditions
 from windscout.farm.farm import Farm
 from windscout.farm.layout import NO_TURBINES, Layout
-from windscout.wakes.energy import Energy
 
 _STANDARD_ERRORS = 3
-_CASES_PER_PART = 2_000_000  # layouts × conditions × turbines that are held at once
 _ROUNDING = 5e-5  # of an AEP: FLORIS's own, which strikes too few conditions for a sample to show it
 _GOLDEN = (5**0.5 - 1) / 2
 
@@ -43,30 +38,6 @@ def bound_sum(terms_mwh: Floats, aep_mwh: Floats) -> Bounds:
 def _standard_error(terms: Floats) -> Floats:
     """Return that of sums over the last axis. It is too large rather than too small for stratified draws."""
     return terms.std(axis=-1) * np.sqrt(terms.shape[-1])
-
-
-def free_by_case_mwh(energy: Energy, xy_m: Floats, conditions: Conditions) -> Floats:
-    """Return the energy without wakes of layouts (k, n, 2), in a shape that fits (k, c, n)."""
-    mean_mwh = energy.no_wake_mwh(conditions)[None]
-    if energy.farm.wind.grid is None:
-        return mean_mwh
-    return mean_mwh * local_factor(energy.farm.wind, xy_m, conditions).transpose(0, 2, 1)
-
-
-def wake_losses_mwh(
-    energy: Energy, xy_m: Floats, conditions: Conditions, progress: Callable[[float], None]
-) -> tuple[Floats, Floats]:
-    """Return what wakes take from layouts (k, n, 2), by turbine (k, n) and by condition (k, c)."""
-    by_turbine_mwh, by_condition_mwh = np.zeros(xy_m.shape[:2]), np.zeros((len(xy_m), len(conditions)))
-    in_a_second = int(1 / (len(xy_m) * energy.seconds(1)))
-    step = max(16, min(_CASES_PER_PART // by_turbine_mwh.size, in_a_second))
-    for first in range(0, len(conditions), step):
-        part = conditions.take(slice(first, first + step))
-        lost_mwh = free_by_case_mwh(energy, xy_m, part) - energy.by_case_mwh(xy_m, part)
-        by_turbine_mwh += lost_mwh.sum(axis=1)
-        by_condition_mwh[:, first : first + step] = lost_mwh.sum(axis=2)
-        progress(min((first + step) / len(conditions), 1))
-    return by_turbine_mwh, by_condition_mwh
 
 
 def draw_by_speed(conditions: Conditions, chance: Floats, count: int) -> Conditions:

@@ -9,6 +9,7 @@ import numpy as np
 from windscout.assessment.assessed import Assessed, gain_percent
 from windscout.assessment.estimates import REFERENCE_MODELS, Estimator
 from windscout.assessment.sections.section import Part, Section
+from windscout.assessment.solved_rose import SolvedRose
 from windscout.farm.arrays import Floats
 from windscout.farm.farm import Farm, WakeModel
 from windscout.progress import Listener, Progress
@@ -47,16 +48,22 @@ class Robustness(Section, frozen=True):
 
 
 def try_other_assumptions(
-    farm: Farm, own: Estimator, best: Assessed, initial: Assessed | None, listener: Listener
+    farm: Farm,
+    own: Estimator,
+    best: Assessed,
+    initial: Assessed | None,
+    listener: Listener,
+    solved: SolvedRose | None = None,
 ) -> Robustness:
+    """Try the initial layout, if there is one, and the best. `solved` holds them in that order."""
     xy_m = np.array([each.layout.xy_m for each in (initial, best) if each])
     cases = []
-    for key, label, mwh in _energies(farm, own, xy_m, listener):
+    for key, label, mwh in _energies(farm, own, xy_m, listener, solved):
         gain = {"initial_aep_mwh": mwh[0], "gain_percent": gain_percent(mwh[1], mwh[0])} if initial else {}
         cases.append(Case(case=key, label=label, aep_mwh=mwh[-1], **gain))
     how = "FLORIS did not check these figures, which come from the engine that searches."
     if own.is_thinned:
-        how += " To take seconds, they merge wind speeds, which can move a gain by a tenth of itself."
+        how += " To take seconds, some merge wind speeds, which can move a gain by a tenth of itself."
     if own.is_stand_in:
         slow = farm.wake.model.name if own.farm.wake.model.name != farm.wake.model.name else "FLORIS"
         how += f" The rows that change the wind use {own.label}, since {slow} would take minutes."
@@ -91,7 +98,7 @@ def find_doubts(reported_percent: float, cases: list[Case]) -> list[str]:
 
 
 def _energies(
-    farm: Farm, own: Estimator, xy_m: Floats, listener: Listener
+    farm: Farm, own: Estimator, xy_m: Floats, listener: Listener, solved: SolvedRose | None
 ) -> Iterator[tuple[str, str, Floats]]:
     """Yield each case's key, its label, and the AEP of each layout."""
     for model in other_models(farm.wake.model, own.models):
@@ -101,9 +108,10 @@ def _energies(
     if own.is_stand_in:
         yield "stand_in", f"{own.label}, in the wind as given", own.aep_mwh(xy_m)
     for sign, key, mark in ((-1, "minus", "−"), (1, "plus", "+")):
-        yield f"direction_{key}", f"Rose turned by {mark}{_TURN_DEG}°", own.aep_mwh(xy_m, sign * _TURN_DEG)
+        mwh = own.aep_mwh(xy_m, turn_deg=sign * _TURN_DEG, solved=solved)
+        yield f"direction_{key}", f"Rose turned by {mark}{_TURN_DEG}°", mwh
     for sign, key, mark in ((-1, "minus", "−"), (1, "plus", "+")):
-        mwh = own.aep_mwh(xy_m, speed_factor=1 + sign * _SPEED_SHARE)
+        mwh = own.aep_mwh(xy_m, speed_factor=1 + sign * _SPEED_SHARE, solved=solved)
         yield f"speed_{key}", f"Wind speed {mark}{_SPEED_SHARE:.0%}", mwh
     wind = own.farm.wind
     low_mwh, high_mwh = (
