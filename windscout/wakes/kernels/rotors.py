@@ -4,14 +4,15 @@ Points that are equally far aside form a column, and those of one height a row. 
 field, lane) holds the rotor being solved. A field of columns or of rows uses its first places.
 """
 
+import math
 from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 
 from windscout.wakes.jit import Floats1D, Singles1D, Singles3D, helper
 from windscout.wakes.kernels import frame as f
-from windscout.wakes.kernels.functions import exp, log
-from windscout.wakes.kernels.lanes import WIDTH, Lanes, larger, load, splat, sqrt, store, where
+from windscout.wakes.kernels.functions import exp, log, two_to
+from windscout.wakes.kernels.lanes import WIDTH, Lanes, anywhere, larger, load, splat, sqrt, store, where
 
 COMBINATIONS = ("sosfs", "fls", "max")
 SQUARES, SUM, LARGEST = range(3)
@@ -23,13 +24,15 @@ THRUST_SHARE = 2  # `PROFILE` times the point's weight in the speed that sets th
 DIFFUSION = 3  # as in `frame`
 TILT, TILT_COSINE = 4, 5  # in radians; the same at every point
 CONSTANTS = 6
-DEFICIT = 6  # the wakes so far, as a share of the free speed; squared where squares are summed
-ADDED = 7  # by column: the largest wake-added turbulence so far
-BY_COLUMN, BY_ROW, BY_POINT = range(8, 11)  # for the terms of one wake
-_FIELDS = 11
+ASIDE, ABOVE = 6, 7  # the point's place, in diameters from the hub
+DEFICIT = 8  # the wakes so far, as a share of the free speed; squared where squares are summed
+ADDED = 9  # by column: the largest wake-added turbulence so far
+BY_COLUMN, BY_ROW, BY_POINT = range(10, 13)  # for the terms of one wake
+_FIELDS = 13
 
 FELT_MS = 0.05  # a point with a larger deficit counts as waked, and takes up the wake's turbulence
-_FAINT = 1e-9  # a smaller factor counts as 0, since the square of a product could be denormal
+_FAINT = 1e-13  # a smaller factor counts as 0, since a product of two could be denormal, which is slow
+_LOG2_E = 1 / math.log(2)
 
 _Indices = Annotated[Any, np.uint32, 1]  # unsigned ones spare numba its check for negative ones
 
@@ -58,6 +61,8 @@ def new_disc(rotors: Rotors) -> Any:
     for point in range(len(rotors.column)):
         for field in range(CONSTANTS):
             store(disc, point, field, splat(rotors.constants[0, point, field]))
+        store(disc, point, ASIDE, splat(rotors.asides[rotors.column[point]]))
+        store(disc, point, ABOVE, splat(rotors.aboves[rotors.row[point]]))
     return disc
 
 
@@ -91,15 +96,13 @@ def is_felt(disc: Any, point: int, deficit: Lanes, speed: Lanes) -> Lanes:
 
 
 @helper
-def unless_faint(factor: Lanes) -> Lanes:
+def _unless_faint(factor: Lanes) -> Lanes:
     return where(factor > _FAINT, factor, 0.0)
 
 
 @helper
-def operate(
-    rotors: Rotors, disc: Any, frame: f.Frame, fleet: f.Fleet, cases: f.Cases, j: int, power_w: Any
-) -> None:
-    """Set the speed and thrust of rotor j from the wakes on the disc, and write out its power."""
+def _losses(rotors: Rotors, disc: Any) -> tuple[Lanes, Lanes]:
+    """Return the share of its cubic mean speed that the rotor keeps, and what `THRUST_SHARE`'s mean loses."""
     cubes_lost = speed_lost = splat(0.0)
     for point in range(len(disc)):
         deficit = load(disc, point, DEFICIT)
@@ -108,7 +111,16 @@ def operate(
         left = 1.0 - deficit
         cubes_lost += (1.0 - left * left * left) * load(disc, point, CUBE_SHARE)
         speed_lost += deficit * load(disc, point, THRUST_SHARE)
-    f.operate(frame, fleet, cases, j, exp(log(larger(1.0 - cubes_lost, 1e-12)) * (1 / 3)), power_w)
+    return exp(log(larger(1.0 - cubes_lost, 1e-12)) * (1 / 3)), speed_lost
+
+
+@helper
+def operate(
+    rotors: Rotors, disc: Any, frame: f.Frame, fleet: f.Fleet, cases: f.Cases, j: int, wakes: int, power_w: Any
+) -> None:
+    """Set the speed and thrust of rotor j, and write out its power. `wakes` is 0 only if the disc has none."""
+    ratio, speed_lost = _losses(rotors, disc) if wakes else (splat(1.0), splat(0.0))
+    f.operate(frame, fleet, cases, j, ratio, power_w)
     if len(rotors.thrust_mean):
         store(frame.work, j, f.THRUST, speed_lost)
         for lane in range(WIDTH):
@@ -121,28 +133,56 @@ def operate(
 @helper
 def spread(rotors: Rotors, disc: Any, diameter: Lanes, dy: Lanes, centre: Lanes, falloff: Lanes) -> None:
     """Set `BY_COLUMN` to a Gaussian wake's deficit at the height of its axis. `falloff` is −1/(2σ²)."""
+    halvings = falloff * _LOG2_E
     for column in range(len(rotors.asides)):
         aside = dy + diameter * rotors.asides[column]
-        store(disc, column, BY_COLUMN, unless_faint(centre * exp(aside * aside * falloff)))
+        store(disc, column, BY_COLUMN, _unless_faint(centre * two_to(aside * aside * halvings)))
 
 
 @helper
-def mirror(
-    rotors: Rotors, disc: Any, diameter: Lanes, dz: Lanes, image_dz: Lanes, falloff: Lanes, has_image: bool
-) -> None:
-    """Set `BY_ROW` to a Gaussian wake's vertical profile, in quadrature with its image in the ground."""
-    for row in range(len(rotors.aboves)):
-        above = diameter * rotors.aboves[row]
-        factor = exp((dz + above) * (dz + above) * falloff)
-        if has_image:
-            image = exp((image_dz + above) * (image_dz + above) * falloff)
-            factor = sqrt(factor * factor + image * image)
+def stack(rotors: Rotors, disc: Any, diameter: Lanes, dz: Lanes, falloff: Lanes) -> None:
+    """Set `BY_ROW` to a Gaussian wake's vertical profile. Every grid's rows are symmetric about the hub."""
+    halvings, last, is_level = falloff * _LOG2_E, len(rotors.aboves) - 1, not anywhere(dz != 0.0)
+    for row in range(last // 2 + 1):
+        above = diameter * rotors.aboves[np.uint64(row)]
+        factor = two_to((dz + above) * (dz + above) * halvings)
         store(disc, row, BY_ROW, factor)
+        store(disc, last - row, BY_ROW, factor if is_level else two_to((dz - above) * (dz - above) * halvings))
+
+
+@helper
+def stack_image(rotors: Rotors, disc: Any, diameter: Lanes, dz: Lanes, falloff: Lanes) -> None:
+    """Add to `BY_ROW` the profile of a wake's image in the ground. They add as squares, so both must be."""
+    halvings = falloff * _LOG2_E
+    for row in range(len(rotors.aboves)):
+        above = dz + diameter * rotors.aboves[row]
+        store(disc, row, BY_ROW, load(disc, row, BY_ROW) + two_to(above * above * halvings))
+
+
+@helper
+def add_squares(rotors: Rotors, disc: Any) -> None:
+    """Add a wake whose squared deficit `BY_COLUMN` and `BY_ROW` hold. A sum of squares then takes no root."""
+    if rotors.combination == SQUARES:
+        for point in range(len(disc)):
+            store(disc, point, DEFICIT, load(disc, point, DEFICIT) + product(rotors, disc, point))
+    else:
+        for point in range(len(disc)):
+            add_deficit(rotors.combination, disc, point, sqrt(product(rotors, disc, point)))
+
+
+@helper
+def count_felt_squares(rotors: Rotors, disc: Any, speed: Lanes) -> Lanes:
+    """Return the sum of `is_felt` over all points, for the wake that `add_squares` takes."""
+    waked = splat(0.0)
+    for point in range(len(disc)):
+        free_ms = speed * load(disc, point, PROFILE)
+        waked += where(product(rotors, disc, point) * (free_ms * free_ms) > FELT_MS * FELT_MS, 1.0, 0.0)
+    return waked
 
 
 @helper
 def product(rotors: Rotors, disc: Any, point: int) -> Lanes:
-    """Return the deficit at a point, from the factors that `spread` and `mirror` have set."""
+    """Return the product at a point of the factors that `spread` and `stack` have set."""
     return load(disc, rotors.column[point], BY_COLUMN) * load(disc, rotors.row[point], BY_ROW)
 
 
