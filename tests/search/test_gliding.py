@@ -77,3 +77,8 @@ def test_gliding_keeps_within_the_longest_move():
     context = context_of(farm(ROW, boundary=shapely.box(0, 0, 3000, 3000), max_move=Length(30)))
     moves_m = np.linalg.norm(thaw(context, np.array(ROW), 200, 0.1, np.random.default_rng(0)) - ROW, axis=1)
     assert 29 < moves_m.max() <= 30.001
+
+
+def test_two_turbines_in_one_corner_part():
+    xy = np.array([(0, 0), (0, 0), (2666, 2666), (0, 2666)], float)
+    assert least_distance_m(quench(context_of(farm(xy)), xy, np.random.default_rng(0))[0]) > 2 * D

@@ -186,6 +186,7 @@ class SearchContext:
         gliding = gliding._replace(
             temperature_mwh=(self.unit_mwh * hot, self.unit_mwh * cold),
             longest_step_m=gliding.longest_step_m * self.objective.mean_spacing_m,
+            fine_mwh_per_m=3 * self.unit_mwh / float(self.objective.rules.radii_m.min()),
         )
         local_m = self._local(xy_m)
         loss_mwh = glide(self.table, self.stirring, self.site, local_m, movers, gliding, rng, self.abort.flag)

@@ -16,6 +16,7 @@ from windscout.wakes.kernels.pairs import AWAY_M, Stirring, Table, X, Y, set_pla
 from windscout.wakes.kernels.slopes import find_slopes, new_slopes, slope_of
 
 _LAST_STEPS = 12  # over which steps shrink to nothing, so that turbines that were pushed together part
+_NUDGE_M = 2e-4  # gives a way out to two turbines that were pulled into the same corner
 
 
 class Gliding(NamedTuple):
@@ -26,6 +27,7 @@ class Gliding(NamedTuple):
     momentum: float  # the share of a step that the next one keeps
     longest_step_m: float
     pace: float
+    fine_mwh_per_m: float = 0.0  # for the way that turbines still lack to their spacing at the end
 
 
 @Kernel
@@ -45,7 +47,7 @@ def glide(
     step_m, old_slope = np.zeros((len(xy_m), 2)), np.zeros((len(xy_m), 2))
     for i in range(len(xy_m)):
         set_place(slopes.state, i, xy_m[i, 0], xy_m[i, 1])
-    moved, bent, kept = 0.0, 0.0, gliding.momentum
+    moved, bent, crowding_m, kept = 0.0, 0.0, 0.0, gliding.momentum
     for step in range(gliding.steps + 1):
         loss_mwh = find_slopes(table, stirring, slopes)
         if step == gliding.steps or abort[0]:
@@ -70,28 +72,29 @@ def glide(
             step_m[i, 0], step_m[i, 1] = -xy_m[i, 0], -xy_m[i, 1]
             xy_m[i, 0], xy_m[i, 1] = xy_m[i, 0] + share * east, xy_m[i, 1] + share * north
             set_place(slopes.state, i, xy_m[i, 0], xy_m[i, 1])
+        nudge_m = _NUDGE_M * (rng.random() - 0.5), _NUDGE_M * (rng.random() - 0.5)
         for _ in range(4):
-            is_crowded = False
+            crowding_m = 0.0
             for i in movers:
                 set_place(slopes.state, i, AWAY_M, AWAY_M)
-                east, north = _push(site, places_m, i, xy_m[i, 0], xy_m[i, 1])
-                is_crowded |= abs(east) + abs(north) > 1e-3
+                east, north = _push(site, places_m, i, xy_m[i, 0], xy_m[i, 1], nudge_m)
+                crowding_m += abs(east) + abs(north)
                 xy_m[i, 0], xy_m[i, 1] = _allowed(site, i, xy_m[i, 0] + east, xy_m[i, 1] + north, stack)
                 set_place(slopes.state, i, xy_m[i, 0], xy_m[i, 1])
-            if not is_crowded:
+            if crowding_m < 1e-3:
                 break
         for i in movers:
             step_m[i, 0], step_m[i, 1] = step_m[i, 0] + xy_m[i, 0], step_m[i, 1] + xy_m[i, 1]
-    return loss_mwh
+    return loss_mwh + gliding.fine_mwh_per_m * crowding_m
 
 
 @helper
-def _push(site: SiteArrays, xy_m: Any, i: int, x: float, y: float) -> tuple[float, float]:
+def _push(site: SiteArrays, xy_m: Any, i: int, x: float, y: float, nudge_m: Any) -> tuple[float, float]:
     """Return the move that takes turbine i at (x, y) most of the way out of the others' spacing."""
     along_m, across_m = site.radii_m[i >> 3, 0, i & 7], site.radii_m[i >> 3, 1, i & 7]
     sine, cosine, push_along, push_across = site.axis[0], site.axis[1], splat(0.0), splat(0.0)
     for group in range(len(xy_m)):
-        east, north = x - load(xy_m, group, X), y - load(xy_m, group, Y)
+        east, north = x - load(xy_m, group, X) + nudge_m[0], y - load(xy_m, group, Y) + nudge_m[1]
         long_m, wide_m = (
             larger(load(site.radii_m, group, 0), along_m),
             larger(load(site.radii_m, group, 1), across_m),
@@ -101,7 +104,7 @@ def _push(site: SiteArrays, xy_m: Any, i: int, x: float, y: float) -> tuple[floa
         if anywhere(squared < 1.0):  # the way out is along the normal of the ellipse
             apart, along, across = sqrt(squared), along / long_m, across / wide_m
             length = where(
-                squared < 1.0, (1.0 - apart) * apart / (along * along + across * across + 1e-20), 0.0
+                squared < 1.0, (1.0 - apart) * apart / (along * along + across * across + 1e-30), 0.0
             )
             push_along, push_across = push_along + length * along, push_across + length * across
     along, across = 0.7 * total(push_along), 0.7 * total(push_across)
