@@ -72,16 +72,17 @@ class SiteMap:
     def turbines(self) -> list[list[dict[str, Any]]]:
         """Each turbine's name, place and colour, by panel."""
         scale = loss_scale(self.panels)
+
+        def colours(panel: Panel) -> list[str]:
+            if not scale:
+                return ["#f08a3c"] * len(panel.layout)
+            return [to_hex(tuple(rgba)) for rgba in scale.to_rgba(np.asarray(_losses(panel)))]
+
         return [
             [
-                {
-                    "name": name,
-                    "x": x,
-                    "y": y,
-                    "colour": to_hex(tuple(scale.to_rgba(loss))) if scale else "#f08a3c",
-                }
-                for name, (x, y), loss in zip(
-                    panel.layout.names, self.placed(panel.layout.xy_m), _losses(panel), strict=True
+                {"name": name, "x": x, "y": y, "colour": colour}
+                for name, (x, y), colour in zip(
+                    panel.layout.names, self.placed(panel.layout.xy_m), colours(panel), strict=True
                 )
             ]
             for panel in self.panels
