@@ -50,6 +50,13 @@ def old_turbopark():
     return replace(model, name="turbopark")
 
 
+def gauss_with_jimenez():
+    """A pair of models that is not compiled, and that FLORIS builds far sooner than its first TurbOPark."""
+    model = named_model("gauss")
+    model.wake["model_strings"]["deflection_model"] = "jimenez"
+    return model
+
+
 def write_farm(folder, **sections):
     """The 8-turbine farm file with some keys changed; a section's keys are merged into it."""
     data = yaml.safe_load((FARMS / "eight.yaml").read_text(encoding="utf-8"))

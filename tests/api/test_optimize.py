@@ -14,8 +14,8 @@ from tests.kit import (
     D,
     farm,
     floris_aep_mwh,
+    gauss_with_jimenez,
     least_distance_m,
-    old_turbopark,
     optimize,
     study,
     write_farm,
@@ -103,9 +103,11 @@ def test_a_thin_slanted_strip_gets_a_legal_layout():
 
 def test_a_model_that_is_not_compiled_runs_on_floris_and_the_user_is_told():
     wind = replace(study().wind, direction_step_deg=None)
-    record = windscout.optimize(farm(count=3, model=old_turbopark(), wind=wind), evaluations=20).to_dict()
+    record = windscout.optimize(
+        farm(count=3, model=gauss_with_jimenez(), wind=wind), evaluations=20
+    ).to_dict()
     assert record["engine"]["name"] == "floris"
-    assert "does not implement the turbopark velocity model" in record["warnings"][0]
+    assert "does not implement the jimenez deflection model" in record["warnings"][0]
 
 
 def test_a_stopped_search_returns_its_best_legal_layout():

@@ -6,7 +6,7 @@ import pytest
 import shapely
 
 import windscout
-from tests.kit import farm, least_distance_m, old_turbopark, study, turbine
+from tests.kit import farm, gauss_with_jimenez, least_distance_m, study, turbine
 from windscout.farm.lengths import Length
 from windscout.search.annealing.context import SearchContext
 from windscout.search.core.objective import Objective
@@ -45,8 +45,9 @@ def test_mixed_types_keep_their_own_spacing():
     assert min(np.sort(np.linalg.norm(result.xy - result.xy[i], axis=1))[1] for i in (1, 3, 5, 7)) >= 484.479
 
 
-def test_a_slow_floris_model_is_searched_on_its_table():
-    result = windscout.optimize(study().with_wake(model=old_turbopark()), evaluations=12, baseline=False)
+def test_a_slow_floris_model_is_searched_on_its_table(monkeypatch):
+    monkeypatch.setattr("windscout.search.annealing.context._SLOWEST_MODEL_S", 0)  # any model is slow then
+    result = windscout.optimize(study().with_wake(model=gauss_with_jimenez()), evaluations=12, baseline=False)
     assert result.to_dict()["engine"]["name"] == "floris"
     assert result.gain_percent > 2
 

@@ -9,7 +9,7 @@ import pytest
 
 import windscout
 from tests.api.test_resume import run
-from tests.kit import ROOT, D, farm, floris_aep_mwh, least_distance_m, old_turbopark, study
+from tests.kit import ROOT, D, farm, floris_aep_mwh, least_distance_m, study
 from windscout.formats.wake.wake_models import named_model
 from windscout.search.annealing.context import SearchContext
 from windscout.search.core.objective import Objective
@@ -81,9 +81,9 @@ def test_the_stages_add_up_to_the_gain_and_the_work(method, work):
     assert ("mf-scout" in stages) == (method == "auto")
 
 
-def test_no_stage_shows_a_gain_by_the_table():
-    subject = study().with_wake(model=old_turbopark())
-    stages = windscout.optimize(subject, evaluations=6, baseline=False).to_dict()["stages"]
+def test_no_stage_shows_a_gain_by_the_table(monkeypatch):
+    monkeypatch.setattr("windscout.search.annealing.context._SLOWEST_MODEL_S", 0)  # any model is slow then
+    stages = windscout.optimize(study(), evaluations=6, baseline=False).to_dict()["stages"]
     assert stages and all(row["gain_percent"] is None for row in stages)
 
 

@@ -14,7 +14,7 @@ from windscout.api.steer import Steerer
 from windscout.formats.wake.wake_models import SWITCHES, named_model
 from windscout.wakes import probe
 from windscout.wakes.compiled import CompiledEngine, unsupported
-from windscout.wakes.energy import Energy
+from windscout.wakes.energy import SERIAL, Energy
 from windscout.wakes.floris import FlorisEngine
 from windscout.wakes.yawing import is_compiled_with_yaw
 
@@ -30,7 +30,7 @@ OPTIONS = {
     **{switch: [False, True] for switch in SWITCHES},
     "enable_active_wake_mixing": [False, True],
     "enable_turbine_turbulence_grid": [False, True],
-    "solver": GRIDS,
+    "solver": [GRIDS[2], GRIDS[6]],  # one of each type; `with_every_grid` brings in the other sizes
     "veer_deg": [0, 12, -40, 70],
 }
 
@@ -43,9 +43,7 @@ def configure(model, solver=None, veer_deg=0, **options):
 
 
 def pairs_of(choice):
-    """The pairs of options in a choice. Every size of grid counts alone, and in a pair only its type."""
-    keys = [(key, value["type"] if key == "solver" else value) for key, value in choice.items()]
-    return {*itertools.combinations(keys, 2), str(choice["solver"])}
+    return set(itertools.combinations(enumerate(map(str, choice.values())), 2))
 
 
 def covering(name):
@@ -60,6 +58,15 @@ def covering(name):
         left = [(other, pairs - covered) for other, pairs in left if not pairs <= covered]
 
 
+def with_every_grid(choices):
+    """The choices with grids of their own type, repeated until every size has occurred."""
+    for kind in ("turbine_grid", "turbine_cubature_grid"):
+        alike = [choice for choice in choices if choice["solver"]["type"] == kind]
+        grids = [grid for grid in GRIDS if grid["type"] == kind]
+        for number in range(max(len(alike), len(grids))):
+            yield alike[number % len(alike)] | {"solver": grids[number % len(grids)]}
+
+
 def off_axis(conditions):
     """Under `cc`, FLORIS's power depends on how rounding orders turbines that stand exactly abreast."""
     return replace(conditions, direction_deg=conditions.direction_deg + 0.01)
@@ -69,7 +76,7 @@ def off_axis(conditions):
 def test_every_pair_of_options_that_is_said_to_be_compiled(name):
     rng = np.random.default_rng(7)
     xy, conditions = scattered(rng, 6, 242.24, 3), off_axis(weather(rng, 24))
-    choices = list(covering(name))
+    choices = list(with_every_grid(list(covering(name))))
     assert {str(choice["solver"]) for choice in choices} == set(map(str, GRIDS))
     assert {choice["combination_model"] for choice in choices} == {"sosfs", "fls", "max"}
     assert {choice["veer_deg"] for choice in choices} >= {0, 12, -40}
@@ -139,7 +146,7 @@ def test_only_the_plain_gaussian_kernel_is_said_to_take_yaw():
 
 def test_floris_yaws_a_model_that_is_compiled_only_without_yaw():
     subject = farm([(0, 500), (630, 500)], model=configure(named_model("gch"), veer_deg=10))
-    steerer = Steerer.of(subject, subject.initial)
+    steerer = Steerer.of(subject, subject.initial, SERIAL)
     assert Energy.fastest(subject).engine.name == "compiled"
     assert steerer.own.engine.name == "floris" and "Only FLORIS can yaw" in steerer.notes[0]
 
