@@ -83,7 +83,7 @@ def test_the_stages_add_up_to_the_gain_and_the_work(method, work):
 
 def test_no_stage_shows_a_gain_by_the_table(monkeypatch):
     monkeypatch.setattr("windscout.search.annealing.context._SLOWEST_MODEL_S", 0)  # any model is slow then
-    stages = windscout.optimize(study(), evaluations=6, baseline=False).to_dict()["stages"]
+    stages = windscout.optimize(study(), evaluations=400, baseline=False).to_dict()["stages"]
     assert stages and all(row["gain_percent"] is None for row in stages)
 
 
