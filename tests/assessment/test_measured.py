@@ -33,7 +33,7 @@ def test_a_pattern_search_with_a_slow_model_shows_only_gains_by_that_model(monke
     monkeypatch.setattr("windscout.search.annealing.context._SLOWEST_MODEL_S", 0)  # any model is slow then
     subject, shown = study().with_placement(pattern=GRID), set()
     result = optimize(
-        subject, evaluations=400, cross_check=False, progress=lambda step: shown.add(step.gain_percent)
+        subject, evaluations=4000, cross_check=False, progress=lambda step: shown.add(step.gain_percent)
     )
     scored = [row for row in result._run.search.best.history if row["stage"] == "check"]
     assert shown - {None, 0.0} == {row["best_gain_percent"] for row in scored} - {0.0} != set()

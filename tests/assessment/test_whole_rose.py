@@ -7,12 +7,13 @@ import numpy as np
 import pytest
 
 import windscout
-from tests.kit import ROOT, write_farm
+from tests.kit import ROOT, optimize, write_farm
 from windscout.api.preparation import estimator_of
 from windscout.assessment.checks.losses import wake_losses_mwh
 from windscout.assessment.solved_rose import SolvedRose
 from windscout.assessment.verify import Effort, verify
 from windscout.progress import silent
+from windscout.search.core.outcome import Outcome, SearchResult
 from windscout.wakes.compiled import CompiledEngine
 from windscout.wakes.energy import SERIAL, Energy
 
@@ -70,3 +71,15 @@ def test_a_solved_rose_answers_only_what_it_holds(subject):
     assert SolvedRose.of(rose, by_condition_mwh).shifted_mwh(2, 1) is None
     assert SolvedRose.of(rose.take(slice(1, None)), by_condition_mwh[:, 1:]) is None
     assert SolvedRose.of(replace(rose, turbulence=1 / rose.speed_ms), by_condition_mwh) is None
+
+
+def test_a_run_tests_its_own_gain_on_the_solved_rose(subject, monkeypatch):
+    def direction_gains():
+        cases = optimize(subject, evaluations=20, baseline=False).to_dict()["robustness"]["cases"]
+        return [case["gain_percent"] for case in cases if case["case"].startswith("direction")]
+
+    found = Outcome(subject.initial.xy_m * 1.2)
+    monkeypatch.setattr("windscout.api.optimize.run_search", lambda *_: SearchResult(found, None, 1, 20, ()))
+    expected = direction_gains()
+    monkeypatch.setattr("windscout.assessment.estimates._CASE_S", 0)
+    assert direction_gains() == pytest.approx(expected, rel=1e-3) and min(expected) > 0.1
