@@ -26,6 +26,15 @@ def _nearest_seat(q: Any, x: float, y: float) -> tuple[float, int]:
     return dx * sine + dy * cosine, round((dx * cosine - dy * sine) / math.exp(q[LANE]))
 
 
+@helper
+def _smallest(values: Any) -> float:
+    """Return `values.min()`, which numba cannot compile in a routine."""
+    smallest = math.inf
+    for i in range(len(values)):
+        smallest = min(smallest, values[i])
+    return smallest
+
+
 @routine
 def _is_open(
     site: SiteArrays, plan: Plan, q: Any, others_m: Any, along_m: float, row: int, stack: Any
@@ -35,7 +44,7 @@ def _is_open(
     if not is_inside(site, plan, x, y, stack) or crowding(site, others_m, plan.movers[0], x, y) > 0:
         return False
     least_m = math.exp(plan.low[STEP])
-    if least_m > plan.radii_m.min() + 0.001:
+    if least_m > _smallest(plan.radii_m) + 0.001:
         for i in plan.movers:
             dx, dy = others_m[i >> 3, 0, i & 7] - x, others_m[i >> 3, 1, i & 7] - y
             if dx * dx + dy * dy < (least_m + 0.01) ** 2 and _nearest_seat(q, x + dx, y + dy)[1] == row:
