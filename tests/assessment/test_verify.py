@@ -102,7 +102,7 @@ def test_a_stand_in_is_corrected_on_the_middle_of_a_farm_that_is_too_large(flori
     checked = verify(fast, xy_m, replace(SMALLEST_SAMPLE, longest_sample_s=too_short_s), silent, Event())
     assert {turbines for turbines, _ in floris_calls} == {12}
     assert "12 turbines in the middle" in checked.engine.summary
-    assert "if the rest of the farm is like them" in checked.warnings[0]
+    assert "if the rest of the farm is like them" in checked.engine.summary
 
 
 def test_floris_is_left_out_where_no_sample_is_short_enough(floris_calls):
@@ -115,7 +115,7 @@ def test_the_compiled_engine_too_runs_a_sample_where_the_whole_rose_takes_minute
     checked = check(under("turboparkgauss"), replace(SMALLEST_SAMPLE, whole_rose_s=0.0))
     errors = checked.aep_mwh().sum(axis=1) / floris_mwh("turboparkgauss") - 1
     assert 0 < np.abs(errors).max() <= checked.engine.relative_error
-    assert "the compiled engine's, on a sample of" in checked.warnings[0]
+    assert "the compiled engine's, on a sample of" in checked.engine.summary and checked.warnings
 
 
 def test_a_full_check_gives_floris_own_energy_for_a_model_that_is_not_compiled():

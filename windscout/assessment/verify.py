@@ -6,7 +6,14 @@ from threading import Event
 
 from windscout.assessment.checks.correction import FEWEST_TO_CORRECT, correct_stand_in
 from windscout.assessment.checks.engine import check_engine
-from windscout.assessment.checks.job import COMPUTING, FEWEST, CheckJob, Effort, describe_duration
+from windscout.assessment.checks.job import (
+    COMPUTING,
+    FEWEST,
+    CheckJob,
+    Effort,
+    describe_bound,
+    describe_duration,
+)
 from windscout.assessment.checks.whole import do_without_floris, do_without_time, run_floris_on_all
 from windscout.assessment.stopping import StoppedError
 from windscout.assessment.verification import GOOD_ERROR, Verification
@@ -43,5 +50,6 @@ def _check(job: CheckJob) -> Verification:
     check, error = verification.engine, verification.engine.relative_error
     if check.floris_checked == "all" or (error is not None and error <= GOOD_ERROR):
         return verification
-    doubt = f"{check.summary} Use --verify full, which takes {how_long}, for FLORIS's own."
-    return replace(verification, warnings=(doubt,))
+    doubt = check.summary if error is None else f"The energy may be up to {describe_bound(error)} off."
+    remedy = f"Use --verify full, which takes {how_long}, for FLORIS's own."
+    return replace(verification, warnings=(f"{doubt} {remedy}",))

@@ -61,7 +61,7 @@ def correct_stand_in(job: CheckJob) -> Verification:
         f"{describe_bound(error)}{' if the rest of the farm is like them' if where else ''}."
     )
     given_mwh = job.solve_given_bins(aep_mwh)
-    if job.given is not None and given_mwh is not None:  # its loss is corrected in the same proportion
+    if job.given is not None and given_mwh is not None:  # the loss on these is corrected in proportion
         given_lost_mwh = job.compiled.no_wake_at_mwh(job.xy_m, job.given).sum(axis=1) - given_mwh
         shares = np.array(list(map(loss_ratio, lost_mwh, rose.lost_mwh)))
         given_mwh = lone.no_wake_at_mwh(job.xy_m, job.given).sum(axis=1) - shares * given_lost_mwh
