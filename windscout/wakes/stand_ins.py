@@ -149,8 +149,8 @@ def _measure(turbine: Turbine, model: WakeModel, wind: Wind, turbulence: float) 
         np.where(np.isfinite(column), column, np.interp(speed_ms, turbine.speed_ms, given))
         for column, given in zip(measured, (turbine.power_w, turbine.thrust_coefficient), strict=True)
     )
-    table = {"speed_ms": speed_ms, "power_w": power_w, "thrust_coefficient": thrust.clip(0, 0.9999)}
-    return replace(turbine, **table, floris=None, surfaces_npz=None)
+    plain = replace(turbine, floris=None, surfaces_npz=None)
+    return replace(plain, speed_ms=speed_ms, power_w=power_w, thrust_coefficient=thrust.clip(0, 0.9999))
 
 
 def _sharpest_bends_ms(turbine: Turbine, count: int) -> Floats:
