@@ -1,6 +1,8 @@
 """The bounded check. Small farms stand for large ones: the limits in seconds are lowered instead."""
 
 import re
+import time
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from functools import cache
 from threading import Event
@@ -181,3 +183,20 @@ def test_the_weights_of_a_sample_make_it_stand_for_the_whole_rose():
     sample = draw_by_speed(rose, wind_power / wind_power.sum(), 40)
     assert len(sample) == 40
     assert sample.weight @ sample.speed_ms**3 == pytest.approx(wind_power.sum())
+
+
+def test_no_two_threads_build_a_floris_model_at_once(monkeypatch):
+    """A build turns off the validators of all threads for a moment, on which another build relies."""
+    under_way, most = [], []
+
+    def build(configuration):
+        under_way.append(configuration)
+        time.sleep(0.05)
+        most.append(len(under_way))
+        under_way.pop()
+
+    monkeypatch.setattr(floris, "FlorisModel", build)
+    engine = Energy.by_floris(study()).engine
+    with ThreadPoolExecutor(2) as pool:
+        list(pool.map(lambda xy_m: engine.model_of(xy_m, study().conditions), LAYOUTS_M))
+    assert most == [1, 1]

@@ -151,7 +151,7 @@ def _first_legal(farm: Farm, objective: Objective, start: Layout, search: Search
     """Return the search's best layout that passes the exact check and every limit, before FLORIS sees it."""
     places_m = [search.best.xy_m, start.xy_m]
     if search.baseline:  # it comes first where the method was stopped before it moved anything
-        places_m.insert(0 if np.array_equal(*places_m) else 1, search.baseline.xy_m)
+        places_m.insert(0 if np.array_equal(search.best.xy_m, start.xy_m) else 1, search.baseline.xy_m)
     whole_rose = objective.sampler.draw(len(objective.sampler.conditions))
     for layout in map(start.at, places_m):
         simulation = objective.simulate(layout.xy_m[None], *whole_rose)  # solved only if a limit asks

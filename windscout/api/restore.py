@@ -50,7 +50,8 @@ def restore_result(farm: Farm, settings: RunSettings, stored: Record) -> tuple[R
     assessed[index_of(initial_m)] = with_stored_energy(initial_m, stored["initial"]["by_turbine_mwh"])
     assessed[index_of(best_m)] = with_stored_energy(best_m, [row["aep_mwh"] for row in rows])
     initial, best, start, found, baseline = (assessed[index_of(xy_m)] for xy_m in places_m)
-    facts = RunFacts(**{field.name: stored.get(field.name) for field in fields(RunFacts)})
+    told: Record = {field.name: stored.get(field.name) for field in fields(RunFacts)}
+    facts = RunFacts(**told)
     result = RunResult(
         farm=farm,
         initial=initial,

@@ -21,6 +21,8 @@ from windscout.wakes.floris_cost import FlorisCost
 
 CALM_MS = 0.01  # FLORIS divides by the speed
 
+# While it builds a turbine, FLORIS turns off the validators of all threads. Other builds then lack fields.
+_BUILDING = Lock()
 _UNPACKING = Lock()
 _UNPACKED: dict[tuple[bytes, ...], TemporaryDirectory[str]] = {}  # removed when the process ends
 
@@ -135,7 +137,9 @@ class FlorisEngine:
         """Return a `FlorisModel` that is ready to run, with yaw angles (c, n) if they are given."""
         import floris  # takes a second, and most searches never need it
 
-        model = floris.FlorisModel(self.configuration(xy_m, conditions))
+        configuration = self.configuration(xy_m, conditions)
+        with _BUILDING:
+            model = floris.FlorisModel(configuration)
         if yaw_deg is not None:
             model.set_operation(yaw_angles=np.array(yaw_deg))
         return model
