@@ -24,7 +24,7 @@ from windscout.wakes.kernels.pairs import (
 # opposite block, where the first shades the second. Each way has a block and a place in the table.
 FIRST, SECOND, BLOCKS, PLACES = 0, 1, 2, 4
 PHASE, DISTANCE, EAST, NORTH = range(4)  # fractions in the table, and the pair's offset over its square
-_MOST_KEPT = 1_000_000  # more are listed in parts
+_MOST_KEPT = 2_000_000  # 88 MB; more are listed in parts
 _U = np.uint64
 
 
@@ -51,7 +51,7 @@ def _most_per_turbine(table: Table) -> int:
 @routine
 def list_encounters(
     table: Table, state: State, listed: Encounters, close_rows: int, i: int
-) -> tuple[int, int, int]:
+) -> tuple[Any, Any, int]:
     """List the encounters of turbine i and later ones with all before them, while there is room.
 
     Return their number, that of the close ones, and the first turbine that was left out.

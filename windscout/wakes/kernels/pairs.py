@@ -142,7 +142,7 @@ def read(values: Any, at: int, turn: Lanes, out: Lanes) -> Lanes:
 
 @helper
 def directions_hit(centre: float, reach: float) -> tuple[int, int]:
-    """Return the first and the last direction within reach of a pair's bearing. The last is less if none is."""
+    """Return the first and last direction within reach of a pair's bearing. The last is less if none is."""
     # The shift makes truncation round down.
     return int(centre - reach + _SHIFT) - 1023, int(centre + reach + _SHIFT) - 1024
 

@@ -1,7 +1,7 @@
 """The loss of a whole layout by the pair table, and how it changes with each turbine's place.
 
 Unlike the moves of one turbine, this follows the stirring: a turbine in a wake sheds a weaker wake. All pairs
-are gone through forwards, to find exposures and then wakes, and backwards, to hand on what each of them costs.
+are gone through forwards, to find exposures and then wakes, and backwards, to hand on what each costs.
 """
 
 import math
@@ -235,7 +235,7 @@ def _price_exposures(table: Table, stirring: Stirring, slopes: Slopes, close: in
 
 @helper
 def _add_slopes(table: Table, slopes: Slopes, number: Any, by_turn: Lanes, by_out: Lanes) -> None:
-    """Turn a loss per phase and per row of the table into one per metre, for both turbines of an encounter."""
+    """Turn a loss per phase and row of the table into one per metre, for both turbines of an encounter."""
     listed, slope = slopes.encounters, slopes.slope
     first, second = listed.indices[number, FIRST], listed.indices[number, SECOND]
     east, north = listed.values[number, EAST], listed.values[number, NORTH]
@@ -250,7 +250,7 @@ def _add_slopes(table: Table, slopes: Slopes, number: Any, by_turn: Lanes, by_ou
 
 @helper
 def _read_with_slopes(values: Any, at: int, turn: Lanes, out: Lanes) -> tuple[Lanes, Lanes, Lanes]:
-    """Return what `read` does, and how it changes from one phase to the next, and from one row to the next."""
+    """Return what `read` does, and how it changes from one phase to the next, and from row to row."""
     width = values.shape[3]
     further = at + values.shape[2] * width
     near, far = load_at(values, at), load_at(values, further)
