@@ -68,9 +68,8 @@ class SearchContext:
     def warm_up(self) -> None:
         """Compile or load the kernels."""
         self.on_best_lattice(self.objective.start_m, self.movable, np.zeros((0, 3, 2)))
-        still = Gliding(0, (1.0, 1.0), 0.0, 1.0, 0.0)
-        self.glide(self.objective.start_m, self.movable, still, np.random.default_rng(0))
-        _ = self.sample
+        self.stirred_loss_mwh(self.objective.start_m)
+        _ = self.unit_mwh, self.sample
 
     @cached_property
     def movable(self) -> Ints:
@@ -147,11 +146,13 @@ class SearchContext:
         """Return the loss by which layouts are ranked."""
         if self.ranks_by_model:
             return self.model_loss(xy_m)
-        return self.objective.score(xy_m, *self.sample, self._table_share(xy_m))
+        lost_share = self.stirred_loss_mwh(xy_m) / self.objective.no_wake_mwh
+        return self.objective.score(xy_m, *self.sample, np.array([lost_share]))
 
     def table_score(self, xy_m: Floats) -> float:
         """Return the loss with the table's energy, and with fines that only grow with a breach."""
-        return float(self.objective.loss(xy_m[None], *self.sample, self._table_share(xy_m))[0])
+        lost_share = self.table_loss_mwh(xy_m) / self.objective.no_wake_mwh
+        return float(self.objective.loss(xy_m[None], *self.sample, np.array([lost_share]))[0])
 
     def model_loss(self, xy_m: Floats) -> float:
         return self.objective.score(xy_m, *self.sample)
@@ -163,6 +164,12 @@ class SearchContext:
         return float(
             kernels.anneal(self.energy_table, self.site, local_m, self.movable, still, rng, self.abort.flag)
         )
+
+    def stirred_loss_mwh(self, xy_m: Floats) -> float:
+        """Return the same with the stirring, which is nearer to the user's model."""
+        still, rng = Gliding(0, (1.0, 1.0), 0.0, 1.0, 0.0), np.random.default_rng(0)
+        table, local_m = self.energy_table, self._local(xy_m)
+        return float(glide(table, self.stirring, self.site, local_m, self.movable, still, rng, self.abort.flag))
 
     def anneal(
         self, xy_m: Floats, movers: Ints, cooling: kernels.Cooling, rng: np.random.Generator
@@ -197,9 +204,6 @@ class SearchContext:
         local_m = self._local(xy_m)
         kernels.best_lattice(self.table, self.site, local_m, movers, lattices_m, 3 * self.unit_mwh)
         return self._working(local_m, xy_m, movers)
-
-    def _table_share(self, xy_m: Floats) -> Floats:
-        return np.array([self.table_loss_mwh(xy_m) / self.objective.no_wake_mwh])
 
     def _local(self, xy_m: Floats) -> Floats:
         return self.objective.rules.with_neighbors(xy_m) - self.objective.origin_m

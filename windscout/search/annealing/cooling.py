@@ -10,6 +10,7 @@ from windscout.search.kernels.glide import Gliding
 COLD = 0.002  # where cooling ends and the quench begins
 _QUENCH_SHARE = 0.1
 QUENCH_STEPS = 60
+_SLIGHT_BREACH_M = 0.05
 _NO_HEAT = (1e-9, 1e-9)
 
 
@@ -48,3 +49,14 @@ def thaw(context: SearchContext, xy_m: Floats, steps: int, heat: float, rng: np.
     """Let all turbines glide while they cool from a temperature, then quench."""
     gliding = Gliding(steps, (heat, heat / log_uniform(5, 20, rng)), 0.97, 0.1, 0.4)
     return quench(context, context.glide(xy_m, context.movable, gliding, rng)[0], rng)[0]
+
+
+def unjam(context: SearchContext, xy_m: Floats, rng: np.random.Generator) -> Floats:
+    """Let turbines that are still too close step aside. No push along a full row can part them."""
+    for _ in range(3):
+        is_jammed = context.objective.rules.breaches_m(xy_m)[context.movable] > _SLIGHT_BREACH_M
+        if not is_jammed.any():
+            break
+        stepping = Cooling(15, (COLD / 10, COLD / 300), (HARD, HARD), 0.03, 0.0)
+        xy_m = context.anneal(xy_m, context.movable[is_jammed], stepping, rng)
+    return xy_m

@@ -7,7 +7,7 @@ from scipy.spatial.distance import cdist
 
 from windscout.farm.arrays import Floats
 from windscout.search.annealing.context import SearchContext
-from windscout.search.annealing.cooling import QUENCH_STEPS, log_uniform, quench, thaw
+from windscout.search.annealing.cooling import QUENCH_STEPS, log_uniform, quench, thaw, unjam
 from windscout.search.population.annealing_stages import affordable_s, repair_and_score, scoring_cost_s
 from windscout.search.population.lattice_stages import draw_infill, lattices_cost_s
 from windscout.search.population.tasks import Candidate, Plan, Stage, Turn
@@ -38,6 +38,10 @@ def _plan_tries(context: SearchContext, turn: Turn, each_s: float) -> tuple[Trie
     return Tries(turn.member.xy_m, quenches), quenches * each_s + scoring_cost_s(context)
 
 
+def _finish(context: SearchContext, xy_m: Floats, rng: np.random.Generator) -> Candidate | None:
+    return repair_and_score(context, xy_m) or repair_and_score(context, unjam(context, xy_m, rng))
+
+
 def _plan_flow(context: SearchContext, turn: Turn, rng: np.random.Generator) -> Plan[Glide]:
     return Plan(*_plan_steps(context, turn, context.objective.start_m, 12000))
 
@@ -45,7 +49,7 @@ def _plan_flow(context: SearchContext, turn: Turn, rng: np.random.Generator) -> 
 def _flow(context: SearchContext, task: Glide, rng: np.random.Generator) -> Candidate | None:
     """Let the start flow, hot enough to forget it if there are steps enough to cool again."""
     heat = log_uniform(0.07, 0.15, rng) * min(task.steps / 1000, 1)
-    return repair_and_score(context, thaw(context, task.start_m, task.steps, heat, rng))
+    return _finish(context, thaw(context, task.start_m, task.steps, heat, rng), rng)
 
 
 def _plan_settle(context: SearchContext, turn: Turn, rng: np.random.Generator) -> Plan[Glide]:
@@ -55,7 +59,7 @@ def _plan_settle(context: SearchContext, turn: Turn, rng: np.random.Generator) -
 def _settle(context: SearchContext, task: Glide, rng: np.random.Generator) -> Candidate | None:
     """Let a member flow at a temperature at which it keeps its shape."""
     heat = log_uniform(0.005, 0.03, rng) * min(task.steps / 1000, 1)
-    return repair_and_score(context, thaw(context, task.start_m, task.steps, heat, rng))
+    return _finish(context, thaw(context, task.start_m, task.steps, heat, rng), rng)
 
 
 def _plan_sift(context: SearchContext, turn: Turn, rng: np.random.Generator) -> Plan[Tries]:
@@ -71,7 +75,7 @@ def _sift(context: SearchContext, task: Tries, rng: np.random.Generator) -> Cand
     tried = (
         quench(context, draw_infill(context, task.start_m, _LATTICES, rng), rng) for _ in range(task.quenches)
     )
-    return repair_and_score(context, min(tried, key=lambda each: each[1])[0])
+    return _finish(context, min(tried, key=lambda each: each[1])[0], rng)
 
 
 def _plan_hop(context: SearchContext, turn: Turn, rng: np.random.Generator) -> Plan[Tries]:
@@ -86,7 +90,7 @@ def _hop(context: SearchContext, task: Tries, rng: np.random.Generator) -> Candi
         xy_m, loss_mwh = quench(context, disturb(context, best_m, rng), rng)
         if loss_mwh < least_mwh:
             best_m, least_mwh = xy_m, loss_mwh
-    return repair_and_score(context, best_m)
+    return _finish(context, best_m, rng)
 
 
 def _move_to_gap(context: SearchContext, xy_m: Floats, rng: np.random.Generator) -> Floats:

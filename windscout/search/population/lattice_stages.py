@@ -11,6 +11,8 @@ from windscout.search.annealing.cooling import cool, log_uniform
 from windscout.search.population.annealing_stages import affordable_sweeps, repair_and_score, scoring_cost_s
 from windscout.search.population.tasks import Candidate, Plan, Stage, Turn
 
+_MOST_SQUEEZED = 150  # points; a row that is tighter than the spacing can only stretch if it is short
+
 
 @dataclass(frozen=True, eq=False)
 class OnLattice:
@@ -91,6 +93,10 @@ def _draw_lattices(
         aspect = rng.uniform(0.6, tightest) + 0.2 * rng.random(count)
     else:
         aspect = 1.2 * rng.random(count)
+    if points > _MOST_SQUEEZED:
+        # A row also needs room for the points that are pulled in at its ends.
+        tightest_m = context.objective.rules.radii_m.min() * (1 + 2 / np.sqrt(points))
+        aspect = np.minimum(aspect, 2 * np.log(np.maximum(cell_m / tightest_m, 1)))
     turn = cell_m * np.exp(1j * (rng.uniform(0, np.pi) + fan * rng.random(count)))
     a = turn * np.exp(-aspect / 2)
     b = rng.uniform(-0.5, 0.5, count) * a + 1j * turn * np.exp(aspect / 2)
