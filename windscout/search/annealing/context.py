@@ -21,7 +21,7 @@ from windscout.wakes.pair_table import pair_table
 from windscout.wakes.stirring import measure_stirring
 
 _PAIR_S = 45e-9  # of one core, for one pair in one reading of the table
-_SLOPE_S = 50e-9  # and for one ordered pair in one step of gliding
+_SLOPE_S = 65e-9  # and for one ordered pair in one step of gliding
 _TRIALS_PER_MOVE = kernels.TRIALS + 3
 _MODEL_S, _SLOWEST_MODEL_S = 0.04, 0.25
 _FEWEST_SPEEDS = 8  # per direction, for a thinned rose that ranks better than the table does

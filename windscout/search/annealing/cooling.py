@@ -3,6 +3,7 @@
 import numpy as np
 
 from windscout.farm.arrays import Floats, Ints
+from windscout.legality.rules import TOLERANCE_M
 from windscout.search.annealing.context import HARD, SearchContext
 from windscout.search.kernels.anneal import Cooling
 from windscout.search.kernels.glide import Gliding
@@ -10,7 +11,7 @@ from windscout.search.kernels.glide import Gliding
 COLD = 0.002  # where cooling ends and the quench begins
 _QUENCH_SHARE = 0.1
 QUENCH_STEPS = 60
-_SLIGHT_BREACH_M = 0.05
+_MOST_JAMS = 8
 _NO_HEAT = (1e-9, 1e-9)
 
 
@@ -52,11 +53,12 @@ def thaw(context: SearchContext, xy_m: Floats, steps: int, heat: float, rng: np.
 
 
 def unjam(context: SearchContext, xy_m: Floats, rng: np.random.Generator) -> Floats:
-    """Let turbines that are still too close step aside. No push along a full row can part them."""
-    for _ in range(3):
-        is_jammed = context.objective.rules.breaches_m(xy_m)[context.movable] > _SLIGHT_BREACH_M
-        if not is_jammed.any():
+    """Take a turbine out of each row that holds one too many, which no push along the row can mend."""
+    leaving = Cooling(20, (COLD / 10, COLD / 300), (HARD, HARD), 0.1, 0.5)
+    for _ in range(_MOST_JAMS):
+        breaches_m = context.objective.rules.breaches_m(xy_m)[context.movable]
+        if breaches_m.max() < TOLERANCE_M:
             break
-        stepping = Cooling(15, (COLD / 10, COLD / 300), (HARD, HARD), 0.03, 0.0)
-        xy_m = context.anneal(xy_m, context.movable[is_jammed], stepping, rng)
+        xy_m = context.anneal(xy_m, context.movable[[breaches_m.argmax()]], leaving, rng)
+        xy_m = context.glide(xy_m, context.movable, Gliding(1, _NO_HEAT, 0.0, 0.1, 0.0), rng)[0]
     return xy_m

@@ -12,10 +12,11 @@ from windscout.search.kernels.anneal import between
 from windscout.search.kernels.site import SiteArrays, project
 from windscout.wakes.jit import Flag, Floats2D, Ints1D, Kernel, Written, helper
 from windscout.wakes.kernels.lanes import anywhere, larger, load, splat, sqrt, total, where
-from windscout.wakes.kernels.pairs import AWAY_M, Stirring, Table, X, Y, set_place
+from windscout.wakes.kernels.pairs import AWAY_M, State, Stirring, Table, X, Y, set_place
 from windscout.wakes.kernels.slopes import find_slopes, new_slopes, slope_of
 
 _LAST_STEPS = 12  # over which steps shrink to nothing, so that turbines that were pushed together part
+_SPARE_M = 0.02  # beyond the spacing, since a long row that is a hair too tight is hard to repair
 _NUDGE_M = 2e-4  # gives a way out to two turbines that were pulled into the same corner
 
 
@@ -43,7 +44,6 @@ def glide(
 ) -> float:
     """Move some turbines of `xy_m` (turbines and neighbours, 2) in place, and return the final loss."""
     slopes, stack = new_slopes(table), np.zeros(64, np.int64)
-    places_m = slopes.state.xy_m
     step_m, old_slope = np.zeros((len(xy_m), 2)), np.zeros((len(xy_m), 2))
     for i in range(len(xy_m)):
         set_place(slopes.state, i, xy_m[i, 0], xy_m[i, 1])
@@ -72,16 +72,14 @@ def glide(
             step_m[i, 0], step_m[i, 1] = -xy_m[i, 0], -xy_m[i, 1]
             xy_m[i, 0], xy_m[i, 1] = xy_m[i, 0] + share * east, xy_m[i, 1] + share * north
             set_place(slopes.state, i, xy_m[i, 0], xy_m[i, 1])
+        # A push travels along a full row by one turbine in each pass, so a large farm needs more of them.
+        passes, vigour = max(4, len(movers) // 50), 0.7
+        if step == gliding.steps - 1:
+            passes, vigour = len(movers), 0.95
         nudge_m = _NUDGE_M * (rng.random() - 0.5), _NUDGE_M * (rng.random() - 0.5)
-        for _ in range(4):
-            crowding_m = 0.0
-            for i in movers:
-                set_place(slopes.state, i, AWAY_M, AWAY_M)
-                east, north = _push(site, places_m, i, xy_m[i, 0], xy_m[i, 1], nudge_m)
-                crowding_m += abs(east) + abs(north)
-                xy_m[i, 0], xy_m[i, 1] = _allowed(site, i, xy_m[i, 0] + east, xy_m[i, 1] + north, stack)
-                set_place(slopes.state, i, xy_m[i, 0], xy_m[i, 1])
-            if crowding_m < 1e-3:
+        for _ in range(passes):
+            crowding_m = _part(site, slopes.state, xy_m, movers, vigour, nudge_m, stack)
+            if crowding_m < _SPARE_M / 2:
                 break
         for i in movers:
             step_m[i, 0], step_m[i, 1] = step_m[i, 0] + xy_m[i, 0], step_m[i, 1] + xy_m[i, 1]
@@ -89,15 +87,31 @@ def glide(
 
 
 @helper
+def _part(
+    site: SiteArrays, state: State, xy_m: Any, movers: Any, vigour: float, nudge_m: Any, stack: Any
+) -> float:
+    """Push each mover out of the others' spacing and onto the site, and return the sum of the pushes."""
+    crowding_m = 0.0
+    for i in movers:
+        set_place(state, i, AWAY_M, AWAY_M)
+        east, north = _push(site, state.xy_m, i, xy_m[i, 0], xy_m[i, 1], nudge_m)
+        crowding_m += abs(east) + abs(north)
+        x, y = _allowed(site, i, xy_m[i, 0] + vigour * east, xy_m[i, 1] + vigour * north, stack)
+        xy_m[i, 0], xy_m[i, 1] = x, y
+        set_place(state, i, x, y)
+    return crowding_m
+
+
+@helper
 def _push(site: SiteArrays, xy_m: Any, i: int, x: float, y: float, nudge_m: Any) -> tuple[float, float]:
-    """Return the move that takes turbine i at (x, y) most of the way out of the others' spacing."""
+    """Return the move that takes turbine i at (x, y) out of the others' spacing."""
     along_m, across_m = site.radii_m[i >> 3, 0, i & 7], site.radii_m[i >> 3, 1, i & 7]
     sine, cosine, push_along, push_across = site.axis[0], site.axis[1], splat(0.0), splat(0.0)
     for group in range(len(xy_m)):
         east, north = x - load(xy_m, group, X) + nudge_m[0], y - load(xy_m, group, Y) + nudge_m[1]
         long_m, wide_m = (
-            larger(load(site.radii_m, group, 0), along_m),
-            larger(load(site.radii_m, group, 1), across_m),
+            larger(load(site.radii_m, group, 0), along_m) + _SPARE_M,
+            larger(load(site.radii_m, group, 1), across_m) + _SPARE_M,
         )
         along, across = (east * sine + north * cosine) / long_m, (east * cosine - north * sine) / wide_m
         squared = along * along + across * across
@@ -107,7 +121,7 @@ def _push(site: SiteArrays, xy_m: Any, i: int, x: float, y: float, nudge_m: Any)
                 squared < 1.0, (1.0 - apart) * apart / (along * along + across * across + 1e-30), 0.0
             )
             push_along, push_across = push_along + length * along, push_across + length * across
-    along, across = 0.7 * total(push_along), 0.7 * total(push_across)
+    along, across = total(push_along), total(push_across)
     return along * sine + across * cosine, along * cosine - across * sine
 
 
