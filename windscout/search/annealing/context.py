@@ -169,7 +169,9 @@ class SearchContext:
         """Return the same with the stirring, which is nearer to the user's model."""
         still, rng = Gliding(0, (1.0, 1.0), 0.0, 1.0, 0.0), np.random.default_rng(0)
         table, local_m = self.energy_table, self._local(xy_m)
-        return float(glide(table, self.stirring, self.site, local_m, self.movable, still, rng, self.abort.flag))
+        return float(
+            glide(table, self.stirring, self.site, local_m, self.movable, still, rng, self.abort.flag)
+        )
 
     def anneal(
         self, xy_m: Floats, movers: Ints, cooling: kernels.Cooling, rng: np.random.Generator

@@ -29,16 +29,16 @@ class _Shares(NamedTuple):
 
 # The order breaks ties, so it is part of what a seed gives.
 _SCHEDULE: dict[Stage[Any], _Shares] = {
-    ANNEAL: _Shares(0.2, 0.1, 0, founds=True),
-    LATTICE: _Shares(0.1, 0.06, 0.04, founds=True),
-    INFILL: _Shares(0.05, 0.06, 0.06, founds=True),
-    REHEAT: _Shares(0.03, 0.08, 0.1),
-    PATCH: _Shares(0.07, 0.2, 0.2),
-    CROSS: _Shares(0, 0.07, 0),
-    FLOW: _Shares(0.15, 0.08, 0, founds=True),
-    SIFT: _Shares(0.25, 0.2, 0.2, founds=True),
-    SETTLE: _Shares(0.05, 0.1, 0.4),
-    HOP: _Shares(0.1, 0.2, 0),
+    ANNEAL: _Shares(0.15, 0.12, 0, founds=True),
+    LATTICE: _Shares(0.08, 0.08, 0.1, founds=True),
+    INFILL: _Shares(0.04, 0.06, 0, founds=True),
+    REHEAT: _Shares(0.02, 0.06, 0.05),
+    PATCH: _Shares(0.04, 0.15, 0.05),
+    CROSS: _Shares(0, 0.05, 0),
+    FLOW: _Shares(0.12, 0.06, 0, founds=True),
+    SIFT: _Shares(0.37, 0.22, 0.55, founds=True),
+    SETTLE: _Shares(0.03, 0.06, 0.25),
+    HOP: _Shares(0.15, 0.22, 0),
 }
 FREE_STAGES: tuple[Stage[Any], ...] = (*_SCHEDULE, CHECK, POLISH, MF_SCOUT, WALK)
 # Any change of the stages changes what a seed gives, so a resumed search keeps the number of its schedule.
@@ -176,17 +176,17 @@ class Evolution(Population):
         return max(self._leanings(context).sum() / (0.6 ** np.arange(len(self.members))).sum(), 0.15)
 
     def _adapted_shares(self, context: SearchContext) -> dict[Stage[Any], float]:
-        """Return shares that give less to stalled members, and to stages that founded none of the best."""
+        """Return shares that give less to stalled members, and more to stages that founded the best."""
         is_opening = self.planned_s < _OPENING_SWEEPS * _sweep_cost_s(context)
         promise = self._promise(context)
-        leading = {member.origin for member in self.members[:4]}
+        leading = [member.origin for member in self.members[:4]]
         shares = {}
         for stage, row in _SCHEDULE.items():
             shares[stage] = row.opening if is_opening else row.later
             if not row.founds:
                 shares[stage] *= promise
-            elif not is_opening and stage.name not in leading:
-                shares[stage] *= 0.5
+            elif not is_opening:
+                shares[stage] *= 0.4 + 0.6 * leading.count(stage.name)
         return shares
 
     def _leanings(self, context: SearchContext) -> Floats:
