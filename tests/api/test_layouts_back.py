@@ -99,6 +99,7 @@ def assert_reads_back(path, farm, layout):
 @settings(max_examples=25, derandomize=True, database=None, deadline=None)
 @given(turbines=TURBINES, is_mixed=st.booleans())
 @example(turbines=[(name, ("nrel_5MW", None), (0, 0)) for name in ("A", "#2", "OSS", "Sum")], is_mixed=False)
+@example(turbines=[("A", ("nrel_5MW", 133.333), (0, 0)), ("1,5", ("nrel_5MW", None), (0, 0))], is_mixed=False)
 def test_any_written_layout_reads_back_as_the_same_turbines(farms, tmp_path_factory, turbines, is_mixed):
     farm, folder = farms[is_mixed], tmp_path_factory.mktemp("run")
     layout = layout_with(farm, turbines)

@@ -52,7 +52,7 @@ def test_a_slow_floris_model_is_searched_on_its_table(monkeypatch):
     assert result.gain_percent > 2
 
 
-def test_a_farm_too_large_to_anneal_whole_is_improved_in_patches():
+def test_a_farm_too_large_to_anneal_whole_is_improved_in_patches_and_by_gliding():
     xy = 500.0 * np.array(list(np.ndindex(20, 16)))
     wind = replace(study().wind, direction_step_deg=None)
     subject = farm(xy, boundary=shapely.box(0, 0, 9500, 7500), wind=wind, max_move=Length(200))
@@ -63,7 +63,7 @@ def test_a_farm_too_large_to_anneal_whole_is_improved_in_patches():
         task, before = evolution.pending[0], evolution.best
         evolution.finish_first(context, run_task(context, task))
         stages[task.stage.name] += evolution.best is not before
-    assert set(stages) == {"reheat", "patch"} and stages["patch"] >= 2
+    assert set(stages) == {"reheat", "patch", "settle"} and stages["patch"] >= 1 and stages["settle"] >= 2
     assert windscout.aep(subject, evolution.best.xy_m) > windscout.aep(subject, xy)
     assert least_distance_m(evolution.best.xy_m) >= 251.76
 

@@ -2,7 +2,7 @@
 
 import json
 import shutil
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pytest
@@ -39,7 +39,7 @@ def test_the_gradient_is_that_of_floris_even_where_the_table_is_wrong():
     expected = [(floris_aep_mwh(subject, XY - d) - floris_aep_mwh(subject, XY + d)) / 8 for d in steps_m]
     context = context_of(subject)
     jensen = context_of(subject.with_wake(model=named_model("jensen")))
-    for each in (context, SearchContext(context.objective, jensen.energy_table, context.site)):
+    for each in (context, replace(context, energy_table=jensen.energy_table, stirring=jensen.stirring)):
         gradient = TwoLevelGradient(each, XY)
         ours = np.mean([gradient.estimate(XY, 4.0, rng) for _ in range(250)], axis=0) / 4 * NO_WAKE_MWH
         assert np.linalg.norm(ours.ravel() - expected) < 0.3 * np.linalg.norm(expected)

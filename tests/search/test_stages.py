@@ -43,8 +43,8 @@ def context_for(pattern=None, name="eight"):
     return SearchContext.of(Objective(Energy.fastest(subject), builder_of(subject).first.xy_m))
 
 
-def plan_of(name, planned_s=1.0):
-    context = context_for(PATTERN_OF.get(name))
+def plan_of(name, planned_s=1.0, farm_name="eight"):
+    context = context_for(PATTERN_OF.get(name), farm_name)
     start_m, farm = context.objective.start_m, context.objective.farm
     lattice = list(builder_of(farm).first.lattice) if name in PATTERN_OF else None
     member = Member(7, "start", start_m, context.score(start_m), lattice=lattice)
@@ -117,8 +117,8 @@ def test_a_patch_is_joined_with_what_its_parent_gained_meanwhile():
 
 
 def test_a_cross_takes_turbines_from_both_layouts():
-    context = context_for()
-    one_m, other_m = (windscout.optimize(study(), evaluations=300, seed=s, baseline=False).xy for s in (0, 1))
+    context, _, task = plan_of("anneal", planned_s=0.1, farm_name="twenty-four")
+    one_m, other_m = (run_task(context, replace(task, number=number)).xy_m for number in (0, 1))
     found = STAGES["cross"].run(context, Cross(one_m, 2, other_m), np.random.default_rng(0))
     to_one, to_other = (
         np.linalg.norm(found.xy_m[:, None] - xy_m, axis=2).min(axis=1) for xy_m in (one_m, other_m)

@@ -27,7 +27,7 @@ _OTHER_UNITS = re.compile(
 _SPELLINGS = ("m/s", "km/h", "knots", "mph", "m", "km", "ft", "deg", "rad", "W", "kW", "MW", "%", "hours")
 _BELOW_THOUSAND = re.compile(
     "longitude|latitude|wind_speed|wind_direction|[uv]|weibull_[ak]|thrust_coefficient|turbulence_intensity"
-    "|air_density"
+    "|air_density|hub_height|rotor_diameter"
 )
 _HEMISPHERES = {
     "longitude": {"E °E east degE degrees_east E/W": 1, "W °W west degrees_west °west": -1},

@@ -143,10 +143,8 @@ class Evolution(Population):
             shares = {stage: row.large for stage, row in _SCHEDULE.items()}
         else:
             shares = self._adapted_shares(context)
-        # Gliding reads every pair in each step, so it pays less the fewer of the turbines may move.
-        gliding = len(context.movable) / len(context.table.kind) if self.schedule >= 2 else 0.0
         for stage in (FLOW, SIFT, SETTLE, HOP):
-            shares[stage] *= gliding
+            shares[stage] *= self._worth_of_gliding(context)
         if len(context.unrestricted) < 4:
             shares[LATTICE] = shares[INFILL] = shares[SIFT] = 0.0
         if context.objective.surrogate.is_partial:
@@ -161,6 +159,15 @@ class Evolution(Population):
                 shares[POLISH] = MODEL_SHARE
         shares[MF_SCOUT] = self._scout_share(context) * max(sum(shares.values()), 1)
         return {stage: share for stage, share in shares.items() if share}
+
+    def _worth_of_gliding(self, context: SearchContext) -> float:
+        """Return the share of the turbines that may move, since each step of gliding reads all pairs.
+
+        The first tasks do not glide: they must be brief enough for the smallest budget.
+        """
+        if self.schedule < 2 or self.planned < _FEWEST_PENDING:
+            return 0.0
+        return len(context.movable) / len(context.table.kind)
 
     def _scout_share(self, context: SearchContext) -> float:
         """Return a share that grows as annealing stalls, and dwindles while mf-scout finds nothing either."""

@@ -95,7 +95,7 @@ def find_slopes(table: Table, stirring: Stirring, slopes: Slopes) -> float:
             loss_mwh = _price_losses(table, slopes)
         if field in (_EXPOSURE, _EXPOSURE_PRICE) and not stirring.rows:
             continue
-        done = np.int64(0)  # a literal 0 would have the listing compiled twice
+        done: Any = np.int64(0)  # a literal 0 would have the listing compiled twice
         while done < len(table.kind):
             if is_listed:
                 done = len(table.kind)
