@@ -118,18 +118,23 @@ def _plan_cross(context: SearchContext, turn: Turn, rng: np.random.Generator) ->
 
 
 def _cross(context: SearchContext, cross: Cross, rng: np.random.Generator) -> Candidate | None:
-    """Take one layout on one side of a line and the other beyond it, and anneal mildly to heal the seam."""
-    angle, xy_m = rng.uniform(0, 2 * np.pi), np.array(cross.start_m)
-    along_m, other_along_m = (layout_m @ [np.cos(angle), np.sin(angle)] for layout_m in (xy_m, cross.other_m))
-    beyond = along_m > np.quantile(along_m, rng.uniform(0.3, 0.85))
-    xy_m[beyond] = cross.other_m[beyond]
-    for group in context.interchangeable:
-        gone = group[beyond[group]]
-        xy_m[gone] = cross.other_m[group[np.argsort(-other_along_m[group], kind="stable")[: len(gone)]]]
-    heat = log_uniform(0.003, 0.02, rng)
+    """Join two layouts, and anneal mildly to heal the seam."""
+    xy_m, heat = join(context, cross.start_m, cross.other_m, rng), log_uniform(0.003, 0.02, rng)
     return repair_and_score(
         context, cool(context, xy_m, context.movable, cross.sweeps, heat, rng, jumps=0.15)
     )
+
+
+def join(context: SearchContext, one_m: Floats, other_m: Floats, rng: np.random.Generator) -> Floats:
+    """Take one layout on one side of a random line, and the other beyond it."""
+    angle, xy_m = rng.uniform(0, 2 * np.pi), np.array(one_m)
+    along_m, other_along_m = (layout_m @ [np.cos(angle), np.sin(angle)] for layout_m in (one_m, other_m))
+    beyond = along_m > np.quantile(along_m, rng.uniform(0.3, 0.85))
+    xy_m[beyond] = other_m[beyond]
+    for group in context.interchangeable:
+        gone = group[beyond[group]]
+        xy_m[gone] = other_m[group[np.argsort(-other_along_m[group], kind="stable")[: len(gone)]]]
+    return xy_m
 
 
 ANNEAL = Stage("anneal", Melt, _plan_anneal, _anneal)

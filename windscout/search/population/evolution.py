@@ -9,7 +9,7 @@ import numpy as np
 from windscout.farm.arrays import Floats
 from windscout.search.annealing.context import SearchContext
 from windscout.search.population.annealing_stages import ANNEAL, CROSS, LONGEST_S, PATCH, REHEAT
-from windscout.search.population.gliding_stages import FLOW, HOP, SETTLE, SIFT
+from windscout.search.population.gliding_stages import FLOW, HOP, SETTLE, SIFT, SPLICE
 from windscout.search.population.goal_stages import WALK
 from windscout.search.population.lattice_stages import INFILL, LATTICE
 from windscout.search.population.model_stages import CHECK, POLISH, polish_cost_s
@@ -39,6 +39,7 @@ _SCHEDULE: dict[Stage[Any], _Shares] = {
     SIFT: _Shares(0.37, 0.22, 0.55, founds=True),
     SETTLE: _Shares(0.03, 0.06, 0.25),
     HOP: _Shares(0.15, 0.22, 0),
+    SPLICE: _Shares(0, 0.12, 0),
 }
 FREE_STAGES: tuple[Stage[Any], ...] = (*_SCHEDULE, CHECK, POLISH, MF_SCOUT, WALK)
 # Any change of the stages changes what a seed gives, so a resumed search keeps the number of its schedule.
@@ -143,14 +144,14 @@ class Evolution(Population):
             shares = {stage: row.large for stage, row in _SCHEDULE.items()}
         else:
             shares = self._adapted_shares(context)
-        for stage in (FLOW, SIFT, SETTLE, HOP):
+        for stage in (FLOW, SIFT, SETTLE, HOP, SPLICE):
             shares[stage] *= self._worth_of_gliding(context)
         if len(context.unrestricted) < 4:
             shares[LATTICE] = shares[INFILL] = shares[SIFT] = 0.0
         if context.objective.surrogate.is_partial:
             shares[WALK] = _WALK_SHARE
         if len(self.members) < 2:
-            shares[CROSS] = 0.0
+            shares[CROSS] = shares[SPLICE] = 0.0
         if self.members[0].score != self.looked_at and self.planned >= _FEWEST_PENDING:
             if not context.ranks_by_model:
                 if self.planned_s * MODEL_SHARE >= context.model_cost_s:

@@ -8,12 +8,14 @@ from scipy.spatial.distance import cdist
 from windscout.farm.arrays import Floats
 from windscout.search.annealing.context import SearchContext
 from windscout.search.annealing.cooling import QUENCH_STEPS, log_uniform, quench, thaw, unjam
-from windscout.search.population.annealing_stages import affordable_s, repair_and_score, scoring_cost_s
+from windscout.search.population.annealing_stages import affordable_s, join, repair_and_score, scoring_cost_s
 from windscout.search.population.lattice_stages import draw_infill, lattices_cost_s
 from windscout.search.population.tasks import Candidate, Plan, Stage, Turn
 
 _LATTICES = 100  # of which the best is quenched; more would always pick the same few
 _MOST_QUENCHES = 150
+_MOST_QUENCHED_TWICE = 200  # turbines; on a larger farm one more quench takes seconds
+_MOST_SPLICES = 15  # two layouts have few ways to be joined
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,12 +35,20 @@ def _plan_steps(context: SearchContext, turn: Turn, start_m: Floats, most: int) 
     return Glide(start_m, steps), (steps + QUENCH_STEPS) * context.step_cost_s + scoring_cost_s(context)
 
 
-def _plan_tries(context: SearchContext, turn: Turn, each_s: float) -> tuple[Tries, float]:
-    quenches = int(np.clip(affordable_s(context, turn) / each_s, 1, _MOST_QUENCHES))
+def _plan_tries(context: SearchContext, turn: Turn, each_s: float, most: int) -> tuple[Tries, float]:
+    quenches = int(np.clip(affordable_s(context, turn) / each_s, 1, most))
     return Tries(turn.member.xy_m, quenches), quenches * each_s + scoring_cost_s(context)
 
 
+@dataclass(frozen=True, eq=False)
+class Splice(Tries):
+    other_m: Floats
+
+
 def _finish(context: SearchContext, xy_m: Floats, rng: np.random.Generator) -> Candidate | None:
+    """Quench once more, since one quench leaves a layout short of its basin's bottom, and make it legal."""
+    if len(xy_m) <= _MOST_QUENCHED_TWICE:
+        xy_m = quench(context, xy_m, rng)[0]
     return repair_and_score(context, xy_m) or repair_and_score(context, unjam(context, xy_m, rng))
 
 
@@ -64,7 +74,7 @@ def _settle(context: SearchContext, task: Glide, rng: np.random.Generator) -> Ca
 
 def _plan_sift(context: SearchContext, turn: Turn, rng: np.random.Generator) -> Plan[Tries]:
     each_s = QUENCH_STEPS * context.step_cost_s + lattices_cost_s(context, _LATTICES)
-    return Plan(*_plan_tries(context, turn, each_s))
+    return Plan(*_plan_tries(context, turn, each_s, _MOST_QUENCHES))
 
 
 def _sift(context: SearchContext, task: Tries, rng: np.random.Generator) -> Candidate | None:
@@ -79,7 +89,7 @@ def _sift(context: SearchContext, task: Tries, rng: np.random.Generator) -> Cand
 
 
 def _plan_hop(context: SearchContext, turn: Turn, rng: np.random.Generator) -> Plan[Tries]:
-    return Plan(*_plan_tries(context, turn, QUENCH_STEPS * context.step_cost_s), turn.member)
+    return Plan(*_plan_tries(context, turn, QUENCH_STEPS * context.step_cost_s, _MOST_QUENCHES), turn.member)
 
 
 def _hop(context: SearchContext, task: Tries, rng: np.random.Generator) -> Candidate | None:
@@ -111,7 +121,21 @@ def _kick(context: SearchContext, xy_m: Floats, rng: np.random.Generator) -> Flo
     return moved_m
 
 
+def _plan_splice(context: SearchContext, turn: Turn, rng: np.random.Generator) -> Plan[Splice]:
+    tries, seconds = _plan_tries(context, turn, QUENCH_STEPS * context.step_cost_s, _MOST_SPLICES)
+    return Plan(Splice(tries.start_m, tries.quenches, turn.other.xy_m), seconds, turn.member)
+
+
+def _splice(context: SearchContext, task: Splice, rng: np.random.Generator) -> Candidate | None:
+    """Join two members along one line after another, quench each, and keep the best."""
+    tried = (
+        quench(context, join(context, task.start_m, task.other_m, rng), rng) for _ in range(task.quenches)
+    )
+    return _finish(context, min(tried, key=lambda each: each[1])[0], rng)
+
+
 FLOW = Stage("flow", Glide, _plan_flow, _flow)
 SETTLE = Stage("settle", Glide, _plan_settle, _settle)
 SIFT = Stage("sift", Tries, _plan_sift, _sift)
 HOP = Stage("hop", Tries, _plan_hop, _hop)
+SPLICE = Stage("splice", Splice, _plan_splice, _splice)
