@@ -1,9 +1,9 @@
 """Wall time, peak memory and gain of the whole command, from 10 to 1,000 turbines.
 
-    python benchmarks/scaling.py [--turbines 10 100 1000]
+    python benchmarks/scaling.py [--turbines 10 100 1000] [--diameters 7]
 
-The farms are squares with 7 D per turbine, on a full Weibull rose, from the default grid. A farm gets 0.3 s
-of search per turbine, and at least 5 s. Memory is read with wait4, so this needs Linux.
+The farms are squares with 7 D per turbine by default, on a full Weibull rose, from the default grid. A farm
+gets 0.3 s of search per turbine, and at least 5 s. Memory is read with wait4, so this needs Linux.
 """
 
 import argparse
@@ -18,8 +18,8 @@ from tempfile import TemporaryDirectory
 ROSE = Path(__file__).resolve().parents[1] / "wind_roses" / "westerly.csv"
 
 
-def measure(turbines: int, folder: Path) -> str:
-    side_m, search_s = 7 * 125.88 * (turbines**0.5 - 1), max(5, 0.3 * turbines)
+def measure(turbines: int, diameters: float, folder: Path) -> str:
+    side_m, search_s = diameters * 125.88 * (turbines**0.5 - 1), max(5, 0.3 * turbines)
     site = {"boundary": [[0, 0], [side_m, 0], [side_m, side_m], [0, side_m]], "spacing": "3D"}
     farm = {
         "turbine": "nrel_5MW",
@@ -62,6 +62,7 @@ def measure(turbines: int, folder: Path) -> str:
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--turbines", type=int, nargs="+", default=[10, 30, 100, 300, 1000])
+    parser.add_argument("--diameters", type=float, default=7, help="the side of each turbine's square")
     parser.add_argument("--keep", type=Path, help="a folder for the last run")
     given = parser.parse_args()
     print(
@@ -71,4 +72,4 @@ if __name__ == "__main__":
     )
     with TemporaryDirectory() as scratch:
         for count in given.turbines:
-            print(measure(count, given.keep or Path(scratch)), flush=True)
+            print(measure(count, given.diameters, given.keep or Path(scratch)), flush=True)

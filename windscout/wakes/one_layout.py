@@ -19,12 +19,13 @@ def one_layout_aep(energy: Energy) -> Callable[[Floats], float]:
 
     if not isinstance(energy.engine, CompiledEngine) or farm.wind.grid is not None or not len(conditions):
         return plain_mwh
-    power_w, mwh_per_w = energy.engine.for_one_layout(conditions), conditions.weight * MWH_PER_W
-    count, neighbors_m = farm.count, farm.neighbors.xy_m
+    power_w, neighbors_m = energy.engine.for_one_layout(conditions), farm.neighbors.xy_m
+    is_own = np.arange(farm.count + len(neighbors_m)) < farm.count
+    mwh_per_w = np.outer(conditions.weight * MWH_PER_W, is_own)
 
     def quick_mwh(xy_m: Floats) -> float:
         everyone_m = np.concatenate([xy_m, neighbors_m]) if len(neighbors_m) else xy_m
-        mwh = float(np.einsum("cn,c->", power_w(everyone_m)[:, :count], mwh_per_w))
+        mwh = float(np.vdot(power_w(everyone_m), mwh_per_w))
         return mwh if math.isfinite(mwh) else plain_mwh(xy_m)  # which raises the error
 
     return quick_mwh
