@@ -2,9 +2,11 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 from windscout.assessment.assessed import Assessed
+from windscout.assessment.screening import Screening, screen
 from windscout.assessment.sections.custom import CustomSection
 from windscout.assessment.sections.section import Section
 from windscout.assessment.verification import EngineCheck
@@ -24,6 +26,10 @@ class Evaluation:
     sections: tuple[Section, ...]
     notes: tuple[str, ...]  # warnings that arose on the way
     provenance: Mapping[str, Any]  # its inputs, command and versions, under the keys of result.json
+
+    @cached_property
+    def screening(self) -> Screening:
+        return screen(self.farm, self.best.layout)
 
     @property
     def warnings(self) -> list[str]:

@@ -15,6 +15,7 @@ from windscout.farm.climate.speed_bins import fit_speed_bins
 from windscout.farm.climate.wind import Conditions, Wind
 from windscout.farm.layout import NO_TURBINES, Layout, default_names
 from windscout.farm.lengths import Length
+from windscout.farm.limits import Limits
 from windscout.farm.pattern import Pattern
 from windscout.farm.site import Site
 from windscout.farm.turbine import Turbine
@@ -78,6 +79,7 @@ class Placement:
     max_move: Length | None = None  # from `initial`
     neighbors: Layout = NO_TURBINES
     pattern: Pattern | None = None  # None for a free layout
+    round_to_m: float | None = None  # the coordinates of a turbine that was placed are multiples of it
 
     @property
     def staying(self) -> frozenset[str]:
@@ -123,6 +125,7 @@ class Farm:
     finance: Finance = field(default_factory=Finance)
     search: SearchSettings = field(default_factory=SearchSettings)
     origin: Origin = field(default_factory=Origin)
+    limits: Limits = field(default_factory=Limits)
 
     def __post_init__(self) -> None:
         if self.wind.rose.class_ms is not None:

@@ -1,11 +1,15 @@
 """Turbines at places."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from windscout.farm.arrays import Floats, Ints, freeze
-from windscout.farm.turbine import Turbine
+from windscout.farm.turbine import NORMAL, OFF, Turbine
+
+Modes = tuple[tuple[str, str], ...]  # each turbine's mode by day and by night
+DAY, NIGHT = 0, 1
 
 
 @dataclass(frozen=True, eq=False)
@@ -15,9 +19,12 @@ class Layout:
     names: tuple[str, ...]  # unique
     turbines: tuple[Turbine, ...]  # one per name; turbines of one type share one object
     xy_m: Floats  # (n, 2), east and north in the working coordinates
+    modes: Modes = ()  # if left out, every turbine runs in its normal mode
 
     def __post_init__(self) -> None:
         freeze(self, xy_m=np.reshape(self.xy_m, (len(self.names), 2)))
+        if not self.modes:
+            object.__setattr__(self, "modes", ((NORMAL, NORMAL),) * len(self.names))
 
     def __len__(self) -> int:
         return len(self.names)
@@ -25,6 +32,17 @@ class Layout:
     def at(self, xy_m: Floats) -> "Layout":
         """Return the same turbines at other places."""
         return replace(self, xy_m=xy_m)
+
+    @property
+    def is_curtailed(self) -> bool:
+        """Whether any turbine ever leaves its normal mode."""
+        return any(modes != (NORMAL, NORMAL) for modes in self.modes)
+
+    def running(self, period: int) -> "Layout":
+        """Return the turbines that run by DAY or by NIGHT, each with its mode's curves and sound power."""
+        which = [i for i, modes in enumerate(self.modes) if modes[period] != OFF]
+        turbines = tuple(self.turbines[i].by_mode[self.modes[i][period]] for i in which)
+        return Layout(tuple(self.names[i] for i in which), turbines, self.xy_m[which])
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +60,16 @@ class LayoutBatch:
         types = tuple(dict.fromkeys(turbines))
         kind = np.array([types.index(turbine) for turbine in turbines])
         return cls(types, xy_m, np.broadcast_to(kind, (len(xy_m), 1, len(kind))))
+
+    @classmethod
+    def in_modes(cls, layouts: Sequence[Layout], period_shares: tuple[float, float]) -> "LayoutBatch":
+        """Return layouts of n turbines as they run by day and by night. A stopped turbine is NOT_BUILT."""
+        types: dict[Turbine, int] = {}
+        kind = np.full((len(layouts), 2, len(layouts[0])), NOT_BUILT)
+        for k, period, i in np.ndindex(kind.shape):
+            if (mode := layouts[k].modes[i][period]) != OFF:
+                kind[k, period, i] = types.setdefault(layouts[k].turbines[i].by_mode[mode], len(types))
+        return cls(tuple(types), np.array([layout.xy_m for layout in layouts]), kind, period_shares)
 
 
 NOT_BUILT = -1

@@ -8,7 +8,9 @@ import shapely
 
 from windscout.farm.area import Area, grown, polygons_of, shrunk
 from windscout.farm.arrays import Floats
+from windscout.farm.houses import NO_HOUSES, Houses
 from windscout.farm.lengths import Length, Spacing
+from windscout.farm.terrain import Terrain
 from windscout.farm.turbine import Turbine
 
 _CIRCLE_ERROR_M = 0.002
@@ -66,6 +68,8 @@ class Site:
     crs_definition: str | None = None  # the same for PROJ, which may not know the name
     plain_crs: str | None = None  # of files that name no system; None for the working system
     at_deg: tuple[float, float] | None = None  # the longitude and latitude for which datum shifts are chosen
+    houses: Houses = NO_HOUSES
+    terrain: Terrain = field(default_factory=Terrain)
     _allowed: dict[tuple[float, ...], Area] = field(default_factory=dict, init=False, repr=False)
 
     @cached_property

@@ -1,7 +1,8 @@
 """One type of turbine."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,20 @@ from windscout.farm.arrays import Floats, freeze
 CONTROLLER = "controller_dependent_turbine_parameters"  # a key of FLORIS's `power_thrust_table`
 
 ROTOR_GRID = np.array([-0.25, 0.0, 0.25])  # FLORIS's rotor points, in diameters from the hub
+
+NORMAL, OFF = "normal", "off"  # the two modes that every turbine has
+
+
+@dataclass(frozen=True, eq=False)
+class Mode:
+    """A reduced way to run a turbine, with its own sound power and its own power and thrust table."""
+
+    name: str
+    sound_power_dba: Floats  # (8,), in the octaves from 63 Hz
+    speed_ms: Floats  # (rows,), strictly rising
+    power_w: Floats  # (rows,)
+    thrust_coefficient: Floats  # (rows,)
+    air_density: float = 1.225  # kg/m³, at which the table holds
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,9 +46,31 @@ class Turbine:
     tip_speed_ratio: float = 8.0
     floris: Mapping[str, Any] | None = field(default=None, repr=False)
     surfaces_npz: bytes | None = field(default=None, repr=False)  # the user's `cp_ct_data_file`, whole
+    sound_power_dba: Floats | None = None  # (8,), in the octaves from 63 Hz, at the loudest wind speed
+    modes: tuple[Mode, ...] = ()  # besides NORMAL and OFF
+    iref: float | None = None  # the reference turbulence intensity of its class
 
     def __post_init__(self) -> None:
         freeze(self, "speed_ms", "power_w", "thrust_coefficient")
+
+    @cached_property
+    def by_mode(self) -> Mapping[str, "Turbine"]:
+        """The turbine as it runs in each of its modes, with NORMAL first and without OFF."""
+        return {NORMAL: self} | {mode.name: self._in_mode(mode) for mode in self.modes}
+
+    def _in_mode(self, mode: Mode) -> "Turbine":
+        return replace(
+            self,
+            name=f"{self.name} {mode.name}",
+            speed_ms=mode.speed_ms,
+            power_w=mode.power_w,
+            thrust_coefficient=mode.thrust_coefficient,
+            air_density=mode.air_density,
+            floris=None,
+            surfaces_npz=None,
+            sound_power_dba=mode.sound_power_dba,
+            modes=(),
+        )
 
     @property
     def tip_height_m(self) -> float:

@@ -17,15 +17,24 @@ class Finding:
     limit: float
     actual: float
     unit: str
+    house: str | None = None  # that suffers it
+    is_waived: bool = False  # locked turbines and neighbours cause it alone, and the others do not worsen it
+    words: str = ""  # a clause that names the house or turbine and the shortfall
+    remedy: str = ""  # whole sentences on what would help
 
     def __str__(self) -> str:
+        if self.words:
+            return self.words
         return (
             f"{self.source} allows {self.limit:g} {self.unit}, but the layout has {self.actual:g} {self.unit}"
         )
 
 
 class Limit(Protocol):
-    """Something that a layout must meet. It is pickled for the workers of a cluster."""
+    """Something that a layout must meet. It is pickled for the workers of a cluster.
+
+    One that can be put as sums of loads is also a `SummedLimit`, which the annealer follows.
+    """
 
     def excess(self, simulation: Simulation) -> Floats:
         """Return by what share each layout exceeds each of m bounds, (k, m). A bound is met where ≤ 0.
@@ -34,4 +43,4 @@ class Limit(Protocol):
         """
 
     def findings(self, simulation: Simulation) -> list[list[Finding]]:
-        """Return the breaches of each layout. This decides whether a layout is legal, so it is exact."""
+        """Return the breaches of each layout. They decide whether a layout is legal, so they are exact."""

@@ -8,10 +8,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from windscout.api.conclude import conclude
 from windscout.api.custom.functions import Functions
 from windscout.api.custom.simulated import SimulatedSearch
 from windscout.api.custom.start import exclude_forbidden_places, leave_forbidden_places, meet_constraints
-from windscout.api.optimize import conclude, run_search
+from windscout.api.optimize import run_search
 from windscout.api.preparation import compiled_start, engine_notes, starting_layouts, warm_up
 from windscout.api.settings import RunSettings
 from windscout.api.workers.executors import threads, usable_cores

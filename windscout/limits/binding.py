@@ -1,0 +1,13 @@
+"""The limits that bind a farm."""
+
+from windscout.farm.farm import Farm
+from windscout.limits.flicker import FlickerLimit
+from windscout.limits.limit import Limit
+from windscout.limits.noise import NoiseLimit
+from windscout.limits.turbulence import TurbulenceLimit
+
+
+def limits_of(farm: Farm) -> tuple[Limit, ...]:
+    """Return the limits that the farm file sets, for layouts of the farm's turbines."""
+    limits = (NoiseLimit.of(farm), FlickerLimit.of(farm), TurbulenceLimit.of(farm))
+    return tuple(limit for limit in limits if limit is not None)

@@ -1,0 +1,73 @@
+"""Limits as sums of loads, which is the form in which the annealer can follow them.
+
+Each turbine puts a load on a house or on another turbine, and the sum of these loads has to stay within an
+allowance. Tables stand in for the formulas, and may be a few percent off. Loads are scaled so that an
+allowance is about 1.
+"""
+
+from dataclasses import dataclass
+from typing import Protocol, runtime_checkable
+
+import numpy as np
+from numpy.typing import NDArray
+
+from windscout.farm.arrays import Floats, Ints
+
+Singles = NDArray[np.float32]
+CHANNELS = 8  # a map has a multiple of so many channels, since the annealer reads that many at once
+
+
+@dataclass(frozen=True, eq=False)
+class DistanceLoads:
+    """Loads on houses that go by the straight distance from the hub, and by the turbine's mode."""
+
+    receptors_m: Floats  # (h, 3): east, north and elevation
+    kind: Ints  # (n,), into `table`
+    table: Floats  # (kinds, modes, distances), for the modes of `Turbine.by_mode`
+    step_m: float  # between the table's distances, which begin at 0
+    allowance: Floats  # (2, h), by day and by night; infinite without a limit
+
+
+@dataclass(frozen=True, eq=False)
+class OffsetLoads:
+    """Loads on houses that go by the offset from hub to house, in several channels at once."""
+
+    receptors_m: Floats  # (h, 3): east, north and elevation
+    kind: Ints  # (n,), into `maps`; −1 for a turbine whose loads are off the allowance already
+    maps: Singles  # (kinds, layers, nodes, nodes, channels): northwards, then eastwards, about the turbine
+    cell_m: float  # between nodes; their number is odd, and the turbine stands on the middle one
+    layers_m: tuple[float, float]  # the first layer's height of the hub over the receptor, and the step
+    reach_m: float  # the straight distance beyond which there is no load; the maps ignore it
+    allowance: Floats  # (h, channels); infinite for a channel without a limit
+
+
+@dataclass(frozen=True, eq=False)
+class PairLoads:
+    """Loads of turbines and neighbours on the farm's own turbines, by the offset from source to target."""
+
+    kind: Ints  # (n + neighbours,), into the first two axes of `maps`
+    maps: Singles  # (source kinds, target kinds, nodes, nodes, CHANNELS), about the source as in OffsetLoads
+    cell_m: Floats  # (source kinds,)
+    reach_m: Floats  # (source kinds,): the level distance beyond which there is no load; the maps ignore it
+    allowance: Floats  # (n, CHANNELS); infinite for a turbine without a limit
+
+
+@runtime_checkable
+class SummedLimit(Protocol):
+    """A limit that the annealer can follow."""
+
+    @property
+    def loads(self) -> DistanceLoads | OffsetLoads | PairLoads:
+        """The tables. They are made when first asked for, since only a search needs them."""
+
+
+@runtime_checkable
+class MappedLimit(SummedLimit, Protocol):
+    """A limit whose maps are rough enough to need correcting."""
+
+    def room(self, xy_m: Floats) -> Floats:
+        """Return allowance less load for one layout (n, 2) by the exact formula, shaped like the allowance.
+
+        A channel stands for all the days or speeds that are nearest to it, and has the least room of these.
+        So the layout meets the limit exactly if no room is negative.
+        """
