@@ -15,12 +15,13 @@ from windscout.formats.files.wording import choices, quoted
 from windscout.formats.tables.columns import METRES, key_of, units
 
 LARGEST_COORDINATE_M = 1e9
+DEGREES = units({"° degree degrees": 1})
 
-_QUANTITY = re.compile(r"\s*([+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?)\s*\*?\s*([A-Za-z%°]*)\s*")
-_DEGREES = units({"° degree degrees": 1})
+_UNIT = r"[A-Za-z%°]*(?:/s| ?\(A\))?"
+_QUANTITY = re.compile(rf"\s*([+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?)\s*\*?\s*({_UNIT})\s*")
 
 
-def _parse_quantity(value: Any, known: Mapping[str, float], what: str, remedy: str) -> tuple[float, str]:
+def parse_quantity(value: Any, known: Mapping[str, float], what: str, remedy: str) -> tuple[float, str]:
     """Return a number times its unit's factor, and the unit. `known` holds the allowed units' factors."""
     if isinstance(value, str) and re.search(r"\d,\d", value):
         raise fault(f"{quoted(value)} is not {what}, as it has a comma", commas.REMEDY)
@@ -35,7 +36,7 @@ def _length(value: Any) -> Length:
     sizes = {"m": 0.0, "d": 0.0, "h": 0.0}
     remedy = "Give metres (250), rotor diameters (2.5D) or tip heights (1.1H), from 0 up."
     for item in value if isinstance(value, list) and value else [value]:
-        size, unit = _parse_quantity(item, METRES | {"d": 1, "h": 1}, "a length", remedy)
+        size, unit = parse_quantity(item, METRES | {"d": 1, "h": 1}, "a length", remedy)
         if not 0 <= size <= 1e7:
             raise fault(f"{quoted(item)} is not a length", remedy)
         kind = unit if unit in sizes else "m"
@@ -44,18 +45,18 @@ def _length(value: Any) -> Length:
 
 
 def _metres(value: Any) -> float:
-    return _parse_quantity(value, METRES, "a number of metres", "Write it like 90 or 90.5.")[0]
+    return parse_quantity(value, METRES, "a number of metres", "Write it like 90 or 90.5.")[0]
 
 
 def _degrees(value: Any) -> float:
-    return _parse_quantity(value, _DEGREES, "an angle", "Give degrees, clockwise from north.")[0]
+    return parse_quantity(value, DEGREES, "an angle", "Give degrees, clockwise from north.")[0]
 
 
 def _step_deg(value: Any) -> float | None:
     if isinstance(value, str) and value.lower() == "given":
         return None
     remedy = "Give a whole part of 360°, from 0.1 to 90."
-    step_deg, _ = _parse_quantity(value, _DEGREES, "a step in degrees or `given`", remedy)
+    step_deg, _ = parse_quantity(value, DEGREES, "a step in degrees or `given`", remedy)
     if not 0.1 <= step_deg <= 90 or abs(360 / step_deg - round(360 / step_deg)) > 0.01:
         raise fault(f"{quoted(value)} is not a step round the compass", remedy)
     return step_deg
@@ -63,7 +64,7 @@ def _step_deg(value: Any) -> float | None:
 
 def _turbulence(value: Any) -> float:
     remedy = "Write it like 0.06 or 6%, up to 50%."
-    number, unit = _parse_quantity(value, {"percent": 1}, "a turbulence intensity", remedy)
+    number, unit = parse_quantity(value, {"percent": 1}, "a turbulence intensity", remedy)
     fraction = number / 100 if unit or number >= 1 else number
     if not 0 <= fraction <= 0.5:
         raise fault(f"{quoted(value)} is not a turbulence intensity", remedy)
@@ -72,7 +73,7 @@ def _turbulence(value: Any) -> float:
 
 def _percent(value: Any) -> float:
     remedy = "Write it like 3 or 2.5%, from 0 to below 100."
-    percent, _ = _parse_quantity(value, {"percent": 1}, "a percentage", remedy)
+    percent, _ = parse_quantity(value, {"percent": 1}, "a percentage", remedy)
     if not 0 <= percent < 100:
         raise fault(f"{quoted(value)} is not a percentage that can be meant here", remedy)
     return percent

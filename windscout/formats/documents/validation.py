@@ -31,7 +31,7 @@ def fault(cause: str, remedy: str, *keys: str | int) -> PydanticCustomError:
 def validate(model: type[Model], document: Document) -> Model:
     """Build the model from the document. Scalars arrive as text, so `007` can be a name or a number."""
     try:
-        return model.model_validate(document.root.as_text())
+        return model.model_validate(document.root.as_text(), context=model)
     except ValidationError as failure:
         errors = [_explain(details, document) for details in failure.errors()[:100]]
         raise min(errors, key=lambda error: error.line or float("inf")) from None

@@ -98,6 +98,7 @@ def _build_farm(source: FarmSource) -> Farm:
         max_move=keys.layout.max_move,
         neighbors=neighbors,
         pattern=read_pattern(source, site, own_types, initial, north_deg),
+        round_to_m=keys.layout.round_to,
     )
     return Farm(
         name=printable(keys.name or document.path.stem),

@@ -1,9 +1,9 @@
 """Define the keys of a farm file, with their types and defaults."""
 
 from collections.abc import Callable
-from typing import Annotated, Any, ClassVar, Literal
+from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Discriminator, Field, Tag, model_validator
+from pydantic import BeforeValidator, Discriminator, Field, Tag, model_validator
 
 from windscout.farm.farm import METHODS
 from windscout.farm.lengths import Length
@@ -21,54 +21,22 @@ from windscout.formats.documents.farm_values import (
     one_of,
 )
 from windscout.formats.documents.validation import fault
-from windscout.formats.files.wording import listed, nearest, quoted
 from windscout.formats.layout.layouts import MOST_TURBINES
+from windscout.formats.project.keys import FileKeys, Keys, RasterKeys
+from windscout.formats.project.limit_keys import LimitKeys
+from windscout.formats.project.turbine_keys import TurbineKeys
 
 
-class Keys(BaseModel):
-    """A mapping in which an unknown key is a fault, and an empty key takes its default."""
-
-    model_config = ConfigDict(frozen=True, allow_inf_nan=False, str_strip_whitespace=True, defer_build=True)
-    short_for: ClassVar[str | None] = None  # the key that bare text stands for
+class MeanSpeedKeys(RasterKeys):
+    height: Metres = Field(ge=1, le=1000)
 
     @model_validator(mode="before")
     @classmethod
-    def _known_keys(cls, value: Any) -> Any:
-        if isinstance(value, str) and cls.short_for:
-            return {cls.short_for: value}
-        if not isinstance(value, dict):
-            return value
-        for key in value:
-            if key not in cls.model_fields:
-                raise fault(f"the key {quoted(key)} is unknown", cls._advice(key), key)
-        return {key: item for key, item in value.items() if item is not None}
-
-    @classmethod
-    def _advice(cls, key: str) -> str:
-        match = nearest(key, cls.model_fields, cutoff=0)
-        sections = {name: field.annotation for name, field in FarmKeys.model_fields.items()}
-        homes = [
-            f"under `{name}`" for name, kind in sections.items() if key in getattr(kind, "model_fields", ())
-        ]
-        if key in sections:
-            homes.append("at the top level")
-        if homes:
-            return f"It belongs {' or '.join(homes)}; the nearest key here is `{match}`."
-        return f"The nearest known key is `{match}`; the keys here are {listed(cls.model_fields)}."
-
-
-class FileKeys(Keys):
-    short_for = "file"
-    file: str = Field(min_length=1)
-    crs: str | None = None
-    layer: str | None = None
-    where: dict[str, str] = {}
-    columns: dict[str, str] = {}
-
-
-class TurbineKeys(FileKeys):
-    rotor_diameter: Metres | None = Field(default=None, ge=1, le=1000)
-    hub_height: Metres | None = Field(default=None, ge=1, le=1000)
+    def _with_height(cls, value: Any) -> Any:
+        if isinstance(value, str) or (isinstance(value, dict) and value.get("height") is None):
+            cause = "a map of mean speeds needs the height that it holds for"
+            raise fault(cause, "Write it as {file: FILE, height: METRES}.")
+        return value
 
 
 class WindKeys(FileKeys):
@@ -80,6 +48,7 @@ class WindKeys(FileKeys):
     refine: Annotated[Literal["smooth", "linear"], one_of("smooth", "linear")] = "smooth"
     north: Annotated[str, one_of("geographic", "grid")] = "geographic"
     roughness: Metres | None = Field(default=None, ge=0, le=10)
+    mean_speed: MeanSpeedKeys | None = None
 
 
 class CircleKeys(Keys):
@@ -147,6 +116,9 @@ class SiteKeys(Keys):
     setback: AnyLength = Length()
     spacing: AnySpacing = Length(diameters=2)
     crs: str | None = None
+    houses: PointsOrFile | None = None
+    elevation: RasterKeys | None = None
+    depth: RasterKeys | None = None
 
 
 class _Limits(Keys):
@@ -187,6 +159,7 @@ class LayoutKeys(Keys):
     max_move: AnyLength | None = None
     neighbors: Annotated[list[NeighborKeys], BeforeValidator(_as_list)] = []
     pattern: PatternKeys = Field(default_factory=PatternKeys)
+    round_to: Metres | None = Field(default=None, ge=0.001, le=100)
 
 
 class LowFidelityKeys(Keys):
@@ -223,6 +196,7 @@ class FarmKeys(Keys):
     wind: WindKeys
     site: SiteKeys
     layout: LayoutKeys = Field(default_factory=LayoutKeys)
+    limits: LimitKeys = Field(default_factory=LimitKeys)
     wake: WakeKeys = Field(default_factory=WakeKeys)
     search: SearchKeys = Field(default_factory=SearchKeys)
     losses: dict[str, Percent] = {}
