@@ -3,7 +3,7 @@
 from windscout.farm.farm import Farm
 from windscout.limits.flicker import FlickerLimit
 from windscout.limits.limit import Limit
-from windscout.limits.noise import NoiseLimit
+from windscout.limits.noise_limit import NoiseLimit
 from windscout.limits.turbulence import TurbulenceLimit
 
 

@@ -1,7 +1,7 @@
 """Limits as sums of loads, which is the form in which the annealer can follow them.
 
 Each turbine puts a load on a house or on another turbine, and the sum of these loads has to stay within an
-allowance. Tables stand in for the formulas, and may be a few percent off. Loads are scaled so that an
+allowance. Tables stand in for the formulas, and may be a few percent off. Maps are scaled so that an
 allowance is about 1.
 """
 
@@ -22,10 +22,9 @@ class DistanceLoads:
     """Loads on houses that go by the straight distance from the hub, and by the turbine's mode."""
 
     receptors_m: Floats  # (h, 3): east, north and elevation
-    kind: Ints  # (n,), into `table`
+    kind: Ints  # (n,), into `table`; −1 for a turbine whose loads are off the allowance already
     table: Floats  # (kinds, modes, distances), for the modes of `Turbine.by_mode`
     step_m: float  # between the table's distances, which begin at 0
-    allowance: Floats  # (2, h), by day and by night; infinite without a limit
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,3 +70,15 @@ class MappedLimit(SummedLimit, Protocol):
         A channel stands for all the days or speeds that are nearest to it, and has the least room of these.
         So the layout meets the limit exactly if no room is negative.
         """
+
+
+@runtime_checkable
+class ModalLimit(SummedLimit, Protocol):
+    """A limit that a turbine can meet by running in another mode."""
+
+    @property
+    def allowance(self) -> Floats:
+        """The load (2, h) that each house may take by day and by night; infinite without a limit."""
+
+    def loads_by_mode(self, xy_m: Floats) -> Floats:
+        """Return the exact loads (n, modes, h) of one layout, for the modes of `Turbine.by_mode`."""

@@ -46,4 +46,5 @@ class SearchResult:
     evaluations: int
     notes: tuple[str, ...]
     free_m: Floats | None = None  # the free layout that was searched beside a regular one
+    free_modes: Modes = ()
     unlimited_m: Floats | None = None  # what a brief search found without the limits, to show what they cost
