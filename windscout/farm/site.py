@@ -38,6 +38,7 @@ class Exclusion:
     name: str
     shapes: tuple[shapely.Geometry, ...]  # each valid
     setback: Length = field(default_factory=Length)
+    rule: str | None = None  # slope, depth, elevation or mean_speed, for the cells that break that limit
 
     @cached_property
     def _tree(self) -> shapely.STRtree:

@@ -17,11 +17,14 @@ from windscout.legality.rules import TOLERANCE_M, Rules
 class Violation:
     """One broken rule. `actual_m` is negative for a tower on the wrong side of an edge."""
 
-    rule: str  # spacing, boundary, exclusion, max_move, locked or pinned
+    rule: str  # spacing, boundary, exclusion, max_move, locked, pinned, or that of an `Exclusion`
     turbines: tuple[str, ...]
     source: str  # the key or the exclusion that sets the rule
     required_m: float
     actual_m: float
+    limit: float | None = None
+    actual: float | None = None  # None where the raster cannot tell it
+    unit: str | None = None  # deg, m or m/s for a limit on a raster, whose distances mean nothing
 
     @property
     def shortfall_m(self) -> float:
