@@ -54,7 +54,7 @@ def test_the_free_layout_shows_its_own_energy_and_verdict(monkeypatch, capsys, t
 
 
 def test_a_stopped_run_without_time_gives_no_gain_on_the_bins_of_the_file(monkeypatch, capsys, tmp_path):
-    monkeypatch.setattr("windscout.assessment.checks.whole._STOPPED_S", 0)  # as on a large farm
+    monkeypatch.setitem(EFFORTS, "auto", replace(EFFORTS["auto"], stopped_s=0))  # as on a large farm
     stop = Event()
     stop.set()
     record = optimize(study().with_wake(model=old_turbopark()), evaluations=5, stop=stop).to_dict()

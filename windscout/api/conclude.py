@@ -1,25 +1,27 @@
 """The end of a search: FLORIS's verdict on what it found, and the choice among the legal layouts."""
 
 from contextlib import suppress
-
-import numpy as np
+from dataclasses import replace
 
 from windscout.api.preparation import estimator_of
 from windscout.api.provenance import provenance
 from windscout.api.settings import RunSettings
-from windscout.assessment.assessed import Assessed, assess
+from windscout.assessment.assessed import Assessed, assess, distinct, index_of
 from windscout.assessment.choose import choose
 from windscout.assessment.result import RunFacts, RunResult
+from windscout.assessment.screening import screen
 from windscout.assessment.sections.energy import tabulate_energy
+from windscout.assessment.sections.limits import describe_limits
 from windscout.assessment.sections.pattern import describe_pattern
 from windscout.assessment.sections.robustness import NO_GAIN_PERCENT, try_other_assumptions
 from windscout.assessment.sections.section import Section
 from windscout.assessment.stopping import StoppedError
-from windscout.assessment.verify import EFFORTS, verify
+from windscout.assessment.verify import EFFORTS
+from windscout.assessment.verify_modes import verify_in_modes
 from windscout.economics.goals import gain_percent_of
 from windscout.farm.arrays import Floats
 from windscout.farm.farm import Farm
-from windscout.farm.layout import Layout
+from windscout.farm.layout import Layout, Modes
 from windscout.farm.pattern import Lattice
 from windscout.search.core.outcome import SearchResult
 from windscout.search.patterns.builder import builder_of
@@ -35,23 +37,25 @@ def conclude(
     notes: list[str],
 ) -> RunResult:
     """Verify every layout that will be named, choose among the legal ones, and describe the choice."""
-    farm, others_m = energy.farm, [search.baseline.xy_m if search.baseline else None, search.free_m]
-    places_m = [given.xy_m, begun.xy_m, search.best.xy_m, *(xy_m for xy_m in others_m if xy_m is not None)]
-    distinct_m = np.unique(places_m, axis=0)
-    verification = verify(energy, distinct_m, EFFORTS[settings.verify], settings.progress, settings.stop)
-    assessed = assess(farm, begun, verification, settings.goal, settings.limits)
-
-    def assessed_at(xy_m: Floats) -> Assessed:
-        return next(each for each in assessed if np.array_equal(each.layout.xy_m, xy_m))
-
-    initial, start, found = map(assessed_at, places_m[:3])
-    baseline = assessed_at(search.baseline.xy_m) if search.baseline else None
+    farm, ended = energy.farm, moved(begun, search.best.xy_m, search.best.modes)
+    others = [
+        begun.at(search.baseline.xy_m) if search.baseline else None,
+        None if search.free_m is None else moved(begun, search.free_m, search.free_modes),
+        None if search.unlimited_m is None else replace(begun, xy_m=search.unlimited_m, modes=()),
+    ]
+    layouts = distinct([given, begun, ended, *others])
+    effort = EFFORTS[settings.verify]
+    verification = verify_in_modes(energy, layouts, effort, settings.progress, settings.stop)
+    assessed = assess(farm, layouts, verification, settings.goal, settings.limits)
+    initial, start, found = (assessed[index_of(layouts, layout)] for layout in (given, begun, ended))
+    baseline, free, unlimited = (assessed[index_of(layouts, each)] if each else None for each in others)
     # Whoever names a local method wants that method's layout, unless it had no time to finish.
     baseline_competes = settings.method_for(farm).runs_as_tasks or settings.stop.is_set()
     best = choose(start, found, baseline if baseline_competes else None)
     is_from_baseline = best not in (start, found)
     if is_from_baseline:
         notes.append("SLSQP's layout was the better one, and is the one given.")
+    notes += _explain_loss(best, initial)
     own = estimator_of(farm, energy.executor).reporting_to(settings.progress, settings.stop)
     try:
         sections: list[Section] = [tabulate_energy(own, best)]
@@ -59,12 +63,13 @@ def conclude(
         sections = [tabulate_energy(own.hurried(), best)]
         if own.hurried().is_thinned:
             notes.append("The neighbours' share and P90 rest on few conditions, since the run was stopped.")
+    screening = screen(farm, best.layout)
+    sections += describe_limits(farm.site.houses, screening, best, unlimited)
     if farm.placement.pattern:
         lattice = builder_of(farm).first.lattice
         if best is found and search.best.lattice:
             lattice = Lattice(*search.best.lattice)
-        free = start if search.free_m is None else assessed_at(search.free_m)
-        sections.append(describe_pattern(farm, lattice, best, free, initial))
+        sections.append(describe_pattern(farm, lattice, best, free or start, initial))
         if gain_percent_of(best.loss, initial.loss) < -NO_GAIN_PERCENT:
             notes.append("The initial layout makes more energy, but does not follow layout.pattern.")
     before, after = assessed.index(initial), assessed.index(best)
@@ -81,6 +86,7 @@ def conclude(
         found=found,
         baseline=baseline,
         best=best,
+        screening=screening,
         engine=verification.engine,
         sections=tuple(sections),
         notes=(*notes, *verification.warnings),
@@ -88,6 +94,19 @@ def conclude(
         facts=facts,
         provenance=provenance(farm, "optimize", command, settings.verify),
     )
+
+
+def moved(begun: Layout, xy_m: Floats, modes: Modes) -> Layout:
+    """Return the start at the places that a search found, and in the modes that it chose, if any."""
+    return replace(begun, xy_m=xy_m, modes=modes or begun.modes)
+
+
+def _explain_loss(best: Assessed, initial: Assessed) -> list[str]:
+    """Say why the gain is negative, where the initial layout owes its energy to a broken limit."""
+    broken = [finding for finding in initial.findings if not finding.is_waived]
+    if not broken or best.gain_percent_over(initial) > -NO_GAIN_PERCENT:
+        return []
+    return [f"The gain is negative, since it is against an initial layout that breaks a limit: {broken[0]}."]
 
 
 def _describe_run(

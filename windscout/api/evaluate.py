@@ -15,16 +15,19 @@ from windscout.api.save import save
 from windscout.api.workers.executors import threads, usable_cores
 from windscout.assessment.assessed import assess
 from windscout.assessment.result import Evaluation
+from windscout.assessment.screening import screen
 from windscout.assessment.sections.energy import tabulate_energy
+from windscout.assessment.sections.limits import describe_limits
 from windscout.assessment.sections.robustness import try_other_assumptions
 from windscout.assessment.sections.section import Section
 from windscout.assessment.verification import Verification
-from windscout.assessment.verify import EFFORTS, verify
+from windscout.assessment.verify import EFFORTS
+from windscout.assessment.verify_modes import verify_in_modes
 from windscout.economics.goals import MostEnergy
 from windscout.farm.errors import InputError
 from windscout.farm.farm import Farm
 from windscout.farm.layout import Layout
-from windscout.formats.files.wording import printable
+from windscout.formats.files.wording import listed, printable
 from windscout.formats.run import checkpoints, results
 from windscout.formats.run.outputs import RunFolder, figure_path, save_figure
 from windscout.formats.run.records import record_of
@@ -35,6 +38,7 @@ from windscout.wakes.energy import Energy
 
 _MOST_COMPARED = 12
 _COMPARED = ("turbines", "aep_mwh", "no_wake_aep_mwh", "wake_loss_percent", "legal", "violations", "tightest")
+_COMPARED_PARTS = ("energy", "engine", "layout", "houses", "limits")
 
 
 def evaluate(
@@ -99,7 +103,7 @@ def compare(
             "gain_percent": gain,
             "turbine_types": types,
         }
-        rows.append(row | {key: record[key] for key in (*_COMPARED, "energy", "engine")})
+        rows.append(row | {key: record[key] for key in (*_COMPARED, *_COMPARED_PARTS)})
         remarks = [] if evaluation is evaluations[0] else [f"{gain:+z.2f}%".replace("-", "−")]
         if not evaluation.best.legal:
             remarks.append("not legal")
@@ -136,9 +140,9 @@ def _verify_together(
         if energy.engine.name == "compiled":
             return None
         warm_up(energy, progress)
-        xy_m, each = np.array([layout.xy_m for _, layout, _ in read]), EFFORTS[effort]
+        layouts, each = [layout for _, layout, _ in read], EFFORTS[effort]
         longer = replace(each, longest_sample_s=each.longest_sample_s * max(1, len(read) / 4))
-        return verify(energy, xy_m, longer, progress, Event())
+        return verify_in_modes(energy, layouts, longer, progress, Event())
 
 
 def layout_of(farm: Farm, path: Path | None) -> tuple[Farm, Layout, list[str]]:
@@ -174,6 +178,7 @@ def evaluate_layout(
     verification: Verification | None = None,  # where the layout was verified with others
 ) -> Evaluation:
     """Verify one layout. One that is to be saved has `made_from`, and is tried under other assumptions."""
+    _refuse_unknown_sound(farm, layout)
     subject = farm.starting_from(layout)
     others = kernels_to_cross_check(subject) if made_from else []
     compile_ahead([*kernels_to_evaluate(subject), *others], progress, workers)
@@ -182,9 +187,11 @@ def evaluate_layout(
         own = estimator_of(subject, executor).reporting_to(progress)
         if verification is None:
             warm_up(energy, progress)
-            verification = verify(energy, layout.xy_m[None], EFFORTS[effort], progress, Event())
-        (assessed,) = assess(farm, layout, verification, MostEnergy(), ())
+            verification = verify_in_modes(energy, [layout], EFFORTS[effort], progress, Event())
+        (assessed,) = assess(farm, [layout], verification, MostEnergy(), ())
+        screening = screen(farm, layout)
         sections: list[Section] = [tabulate_energy(own, assessed)]
+        sections += describe_limits(farm.site.houses, screening, assessed)
         if made_from:
             sections.append(
                 try_other_assumptions(subject, own, assessed, None, progress, verification.solved)
@@ -192,11 +199,21 @@ def evaluate_layout(
     return Evaluation(
         farm=farm,
         best=assessed,
+        screening=screening,
         engine=verification.engine,
         sections=tuple(sections),
         notes=(*engine_notes(subject), *notes, *verification.warnings),
         provenance=made_from or {},
     )
+
+
+def _refuse_unknown_sound(farm: Farm, layout: Layout) -> None:
+    """Raise InputError where a layout brings a type of turbine that a noise limit cannot be held against."""
+    unknown = dict.fromkeys(turbine.name for turbine in layout.turbines if turbine.sound_power_dba is None)
+    if unknown and np.isfinite(farm.site.houses.limit_dba).any():
+        cause = f"the houses have a noise limit, but the layout's {listed(unknown)} has no sound power"
+        remedy = "Give that type under `turbine_types` with its `sound_power`, or leave out the noise limit."
+        raise InputError(farm.origin.path, cause=cause, remedy=remedy)
 
 
 def _names(paths: Sequence[Path | None]) -> list[str]:

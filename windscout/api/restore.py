@@ -1,20 +1,25 @@
 """A finished search, made again from its result.json and checkpoint so that missing files can be written."""
 
+from collections.abc import Iterable, Sequence
 from dataclasses import fields, replace
 from typing import Any
 
 import numpy as np
 
+from windscout.api.conclude import moved
 from windscout.api.preparation import search_start, warm_up
 from windscout.api.settings import RunSettings
 from windscout.api.workers.executors import threads, usable_cores
-from windscout.assessment.assessed import Assessed, assess
+from windscout.assessment.assessed import assess, distinct, index_of
 from windscout.assessment.result import RunFacts, RunResult
+from windscout.assessment.screening import screen
 from windscout.assessment.sections import sections_of
 from windscout.assessment.verification import EngineCheck
-from windscout.assessment.verify import EFFORTS, verify
-from windscout.farm.arrays import Floats
+from windscout.assessment.verify import EFFORTS
+from windscout.assessment.verify_modes import verify_in_modes
 from windscout.farm.farm import Farm
+from windscout.farm.layout import Layout
+from windscout.farm.turbine import NORMAL
 from windscout.formats.run.records import record_of
 from windscout.search.core.outcome import Outcome, SearchResult
 from windscout.search.methods import SLSQP
@@ -28,28 +33,26 @@ def restore_result(farm: Farm, settings: RunSettings, stored: Record) -> tuple[R
     begun, earlier, rows = search_start(farm, settings.progress), settings.earlier, stored["layout"]
     outcome = earlier.method.outcome if earlier.method else Outcome(begun.xy_m)
     compared = outcome if earlier.method and settings.method == SLSQP.name else earlier.baseline
-    initial_m, best_m = (
-        np.array(stored["initial"]["layout"]),
-        np.array([[row["x"], row["y"]] for row in rows]),
-    )
-    places_m = [initial_m, best_m, begun.xy_m, outcome.xy_m, (compared or outcome).xy_m]
+    best_modes = [(row.get("mode_day") or NORMAL, row.get("mode_night") or NORMAL) for row in rows]
+    named = [
+        _stored_layout(begun, stored["initial"]["layout"], stored["initial"].get("modes") or ()),
+        _stored_layout(begun, [[row["x"], row["y"]] for row in rows], best_modes),
+        begun,
+        moved(begun, outcome.xy_m, outcome.modes),
+        begun.at(compared.xy_m) if compared else begun,
+    ]
+    layouts = distinct(named)
     with threads(settings.workers or usable_cores()) as executor:
         energy = Energy.fastest(farm, executor)
         warm_up(energy, settings.progress)
-        verification = verify(
-            energy, np.unique(places_m, axis=0), EFFORTS["auto"], settings.progress, settings.stop
-        )
-    assessed = assess(farm, begun, verification, settings.goal, settings.limits)
-
-    def index_of(xy_m: Floats) -> int:
-        return next(k for k, each in enumerate(assessed) if np.array_equal(each.layout.xy_m, xy_m))
-
-    def with_stored_energy(xy_m: Floats, by_turbine_mwh: list[float]) -> Assessed:
-        return replace(assessed[index_of(xy_m)], by_turbine_mwh=np.array(by_turbine_mwh))
-
-    assessed[index_of(initial_m)] = with_stored_energy(initial_m, stored["initial"]["by_turbine_mwh"])
-    assessed[index_of(best_m)] = with_stored_energy(best_m, [row["aep_mwh"] for row in rows])
-    initial, best, start, found, baseline = (assessed[index_of(xy_m)] for xy_m in places_m)
+        verification = verify_in_modes(energy, layouts, EFFORTS["auto"], settings.progress, settings.stop)
+    assessed = assess(farm, layouts, verification, settings.goal, settings.limits)
+    stored_mwh = stored["initial"]["by_turbine_mwh"], [row["aep_mwh"] for row in rows]
+    for layout, by_turbine_mwh in zip(named[:2], stored_mwh, strict=True):
+        k = index_of(layouts, layout)
+        assessed[k] = replace(assessed[k], by_turbine_mwh=np.array(by_turbine_mwh))
+    initial, best, start, found, baseline = (assessed[index_of(layouts, layout)] for layout in named)
+    stored = _fill_in(stored, {"energy": {"mode_loss_mwh": 0.0}})
     told: Record = {field.name: stored.get(field.name) for field in fields(RunFacts)}
     facts = RunFacts(**told)
     result = RunResult(
@@ -59,6 +62,7 @@ def restore_result(farm: Farm, settings: RunSettings, stored: Record) -> tuple[R
         found=found,
         baseline=baseline if compared else None,
         best=best,
+        screening=screen(farm, best.layout),
         engine=EngineCheck(**stored["engine"]),
         sections=tuple(sections_of(stored)),
         notes=(),
@@ -69,8 +73,14 @@ def restore_result(farm: Farm, settings: RunSettings, stored: Record) -> tuple[R
     return result, _fill_in(stored, record_of(result))
 
 
+def _stored_layout(like: Layout, xy_m: list[list[float]], modes: Iterable[Sequence[str]]) -> Layout:
+    return replace(like, xy_m=np.array(xy_m), modes=tuple((day, night) for day, night in modes))
+
+
 def _fill_in(stored: Any, fresh: Any) -> Any:
     """Add the keys that the result of an earlier release lacks."""
     if isinstance(stored, dict) and isinstance(fresh, dict):
         return fresh | {key: _fill_in(value, fresh.get(key)) for key, value in stored.items()}
+    if isinstance(stored, list) and isinstance(fresh, list) and len(stored) == len(fresh):
+        return list(map(_fill_in, stored, fresh))
     return stored

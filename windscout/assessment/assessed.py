@@ -1,30 +1,62 @@
 """A layout with all that was measured on it."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from windscout.assessment.verification import Verification
 from windscout.economics.goals import Goal
 from windscout.farm.arrays import Floats
 from windscout.farm.farm import Farm
-from windscout.farm.layout import Layout
-from windscout.legality.check import Verdict, check
+from windscout.farm.layout import Layout, Modes
+from windscout.legality.check import Verdict, Violation, check
+from windscout.legality.naming import initial_names
+from windscout.limits.binding import limits_of
 from windscout.limits.limit import Finding, Limit
+from windscout.wakes.simulation import Simulation
+
+Breach = Violation | Finding
 
 
 @dataclass(frozen=True, eq=False)
-class Assessed:
+class Judged:
+    """A layout with the rules and limits that it breaks."""
+
     layout: Layout
-    by_turbine_mwh: Floats  # (n,)
-    no_wake_mwh: Floats  # (n,)
+    verdict: Verdict  # of the distances and the terrain
+    findings: tuple[Finding, ...]  # of the limits, with those that are waived
+
+    @property
+    def breaches(self) -> list[Breach]:
+        """All that keeps the layout from being legal."""
+        return [*self.verdict.violations, *(each for each in self.findings if not each.is_waived)]
+
+    @property
+    def waived(self) -> list[Breach]:
+        return [*self.verdict.waived, *(each for each in self.findings if each.is_waived)]
+
+    @property
+    def legal(self) -> bool:
+        return not self.breaches
+
+
+@dataclass(frozen=True, eq=False)
+class Assessed(Judged):
+    """A judged layout with its energy. The AEP is the gross energy less wakes and modes."""
+
+    by_turbine_mwh: Floats  # (n,), after wakes and modes
+    no_wake_mwh: Floats  # (n,), in normal modes
+    mode_loss_mwh: Floats  # (n,); negative for a turbine that gains by the weaker wakes of curtailed ones
     given_bins_mwh: float | None  # the AEP on the wind file's own directions
     loss: float  # by the goal
-    verdict: Verdict  # of the distances
-    findings: tuple[Finding, ...]  # the limits that it breaks
 
     @property
     def aep_mwh(self) -> float:
         return float(self.by_turbine_mwh.sum())
+
+    @property
+    def normal_mwh(self) -> Floats:
+        """What each turbine would make after wakes, if all ran in their normal modes."""
+        return self.by_turbine_mwh + self.mode_loss_mwh
 
     @property
     def gross_mwh(self) -> float:
@@ -32,34 +64,58 @@ class Assessed:
 
     @property
     def wake_loss_percent(self) -> float:
-        return loss_percent(self.aep_mwh, self.gross_mwh)
-
-    @property
-    def legal(self) -> bool:
-        return self.verdict.legal and not self.findings
+        return loss_percent(float(self.normal_mwh.sum()), self.gross_mwh)
 
     def gain_percent_over(self, other: "Assessed") -> float:
         return gain_percent(self.aep_mwh, other.aep_mwh)
 
 
+def judge(farm: Farm, layout: Layout, simulation: Simulation, limits: Sequence[Limit] = ()) -> Judged:
+    """Check a layout against the farm's rules and limits, and any others. The simulation holds it alone."""
+    pairs = zip(layout.names, initial_names(farm, layout), strict=True)
+    locked = frozenset(name for name, initial in pairs if initial in farm.placement.locked)
+    every = (*limits_of(farm.starting_from(layout).with_placement(locked=locked)), *limits)
+    findings = tuple(finding for limit in every for finding in limit.findings(simulation)[0])
+    return Judged(layout, check(farm, layout), findings)
+
+
 def assess(
-    farm: Farm, like: Layout, verification: Verification, goal: Goal, limits: Sequence[Limit]
+    farm: Farm, layouts: Sequence[Layout], verification: Verification, goal: Goal, limits: Sequence[Limit]
 ) -> list[Assessed]:
-    """Rate and check each verified layout. `like` gives the turbines their names."""
-    losses, findings = goal.loss(verification), [limit.findings(verification) for limit in limits]
-    given_mwh = verification.given_bins_mwh
+    """Rate and judge each verified layout. `limits` are those besides the farm's own."""
+    losses, given_mwh = goal.loss(verification), verification.given_bins_mwh
     return [
         Assessed(
-            layout=layout,
+            **vars(judge(farm, layout, verification.only(k), limits)),
             by_turbine_mwh=verification.by_turbine_mwh[k],
             no_wake_mwh=verification.no_wake_mwh[k],
+            mode_loss_mwh=verification.mode_loss_mwh[k],
             given_bins_mwh=None if given_mwh is None else float(given_mwh[k]),
             loss=float(losses[k]),
-            verdict=check(farm, layout),
-            findings=tuple(finding for by_layout in findings for finding in by_layout[k]),
         )
-        for k, layout in enumerate(map(like.at, verification.layouts.xy_m))
+        for k, layout in enumerate(layouts)
     ]
+
+
+def distinct(layouts: Iterable[Layout | None]) -> list[Layout]:
+    """Return one of each of the layouts that differ in their places or modes."""
+    return list({_identity(layout): layout for layout in layouts if layout}.values())
+
+
+def index_of(layouts: Sequence[Layout], layout: Layout) -> int:
+    """Return which of some layouts has the places and modes of this one."""
+    return list(map(_identity, layouts)).index(_identity(layout))
+
+
+def _identity(layout: Layout) -> tuple[bytes, Modes]:
+    return (layout.xy_m + 0.0).tobytes(), layout.modes  # adding 0.0 turns -0 into 0
+
+
+def describe_waiver(breach: Breach) -> str:
+    """Return why a breach is waived, as a clause to follow it."""
+    if isinstance(breach, Finding):
+        return "this is waived, since turbines that stand already cause it alone"
+    return "this is waived, since locked turbines stand already"
 
 
 def gain_percent(after_mwh: float, before_mwh: float) -> float:

@@ -1,17 +1,19 @@
 """Energies under other assumptions, quick enough to compute many of them."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from threading import Event
 
 import numpy as np
 
+from windscout.assessment.periods import has_modes, periods_of
 from windscout.assessment.solved_rose import SolvedRose
 from windscout.assessment.stopping import in_short_parts, raise_if_set
 from windscout.farm.arrays import Floats
 from windscout.farm.climate.wind import Conditions
 from windscout.farm.farm import Farm, WakeModel
+from windscout.farm.layout import Layout
 from windscout.progress import Listener, Progress, silent
 from windscout.wakes.energy import MWH_PER_W, Energy, Executor, lone_power_w
 from windscout.wakes.engine import WakeEngine, fastest_engine
@@ -125,6 +127,24 @@ class Estimator:
             waked_mwh = energy.by_turbine_mwh(xy_m, sample, self._tell(len(xy_m), *shift)).sum(axis=1)
         lost_mwh = self._free_mwh(xy_m, sample, *shift) - waked_mwh
         return self._free_mwh(xy_m, self.farm.wind.conditions, *shift) - lost_mwh
+
+    def aep_in_modes_mwh(
+        self,
+        layouts: Sequence[Layout],
+        turn_deg: float = 0.0,
+        speed_factor: float = 1.0,
+        solved: SolvedRose | None = None,
+    ) -> Floats:
+        """Return the AEP (k,) of some layouts, whose turbines and neighbours run in their modes."""
+        if not has_modes(self.farm, layouts):
+            return self.aep_mwh(np.array([layout.xy_m for layout in layouts]), turn_deg, speed_factor, solved)
+        mwh = np.zeros(len(layouts))
+        for k, layout in enumerate(layouts):
+            # The turbines of this farm may be stand-ins for those of the layout.
+            for period in periods_of(self.farm, replace(layout, turbines=self.farm.turbines)):
+                year_mwh = replace(self, farm=period.farm).aep_mwh(period.xy_m[None], turn_deg, speed_factor)
+                mwh[k] += period.share * year_mwh[0]
+        return mwh
 
     def hurried(self) -> "Estimator":
         """Return an estimator for a run that is stopped. It takes a moment, on however few conditions."""

@@ -2,11 +2,10 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
-from windscout.assessment.assessed import Assessed
-from windscout.assessment.screening import Screening, screen
+from windscout.assessment.assessed import Assessed, describe_waiver
+from windscout.assessment.screening import Screening
 from windscout.assessment.sections.custom import CustomSection
 from windscout.assessment.sections.section import Section
 from windscout.assessment.verification import EngineCheck
@@ -22,24 +21,20 @@ class Evaluation:
 
     farm: Farm
     best: Assessed  # the layout at issue
+    screening: Screening  # of that layout
     engine: EngineCheck
     sections: tuple[Section, ...]
     notes: tuple[str, ...]  # warnings that arose on the way
     provenance: Mapping[str, Any]  # its inputs, command and versions, under the keys of result.json
 
-    @cached_property
-    def screening(self) -> Screening:
-        return screen(self.farm, self.best.layout)
-
     @property
     def warnings(self) -> list[str]:
-        waived = self.best.verdict.waived
         warnings = [*self.farm.origin.warnings, *self.notes]
-        warnings += [
-            f"{breach}; this is waived, since locked turbines stand already." for breach in waived[:_NAMED]
-        ]
-        if len(waived) > _NAMED:
-            warnings.append(f"Locked turbines break {len(waived) - _NAMED} more rules, which are waived.")
+        of_limits = [finding for finding in self.best.findings if finding.is_waived]
+        for waived, who in ((self.best.verdict.waived, "Locked"), (of_limits, "Standing")):
+            warnings += [f"{breach}; {describe_waiver(breach)}." for breach in waived[:_NAMED]]
+            if len(waived) > _NAMED:
+                warnings.append(f"{who} turbines break {len(waived) - _NAMED} more rules, which are waived.")
         warnings += [warning for section in self.sections for warning in section.warnings()]
         return list(dict.fromkeys(warnings))
 

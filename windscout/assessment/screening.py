@@ -25,6 +25,10 @@ class Screening:
     iref_speed_ms: Floats | None  # (n,), the speed that sets it
     terrain: Mapping[str, Floats]  # (n,) each, as from `Terrain.values_at`
 
+    @property
+    def is_empty(self) -> bool:
+        return not len(self.distance_m) and self.required_iref is None and not self.terrain
+
 
 def screen(farm: Farm, layout: Layout) -> Screening:
     houses_m = farm.site.houses.xy_m

@@ -40,8 +40,9 @@ class Verification:
     """The energy of some layouts of one farm. Goals and limits see it as a `Simulation`."""
 
     layouts: LayoutBatch
-    by_turbine_mwh: Floats  # (k, n)
-    no_wake_mwh: Floats  # (k, n)
+    by_turbine_mwh: Floats  # (k, n), after wakes and modes
+    no_wake_mwh: Floats  # (k, n), in normal modes
+    mode_loss_mwh: Floats  # (k, n)
     given_bins_mwh: Floats | None  # (k,), on the wind file's own directions; None where it was not computed
     engine: EngineCheck
     warnings: tuple[str, ...] = ()
@@ -60,9 +61,9 @@ class Verification:
 
     def with_gain(self, after: int, before: int) -> "Verification":
         """Return the verification with what its sample says of one layout's gain over another."""
-        if self.bounds is None or after == before:
-            return self
         aep_mwh = self.by_turbine_mwh.sum(axis=1)
+        if self.bounds is None or after == before or not aep_mwh[before]:
+            return self
         ratio = aep_mwh[after] / aep_mwh[before]
         error, verification = self.bounds.gain[after, before] * ratio, self
         if self.engine.name == "floris":
@@ -84,6 +85,7 @@ class Verification:
             layouts=replace(layouts, xy_m=layouts.xy_m[one], kind=layouts.kind[one]),
             by_turbine_mwh=self.by_turbine_mwh[one],
             no_wake_mwh=self.no_wake_mwh[one],
+            mode_loss_mwh=self.mode_loss_mwh[one],
             given_bins_mwh=None if self.given_bins_mwh is None else self.given_bins_mwh[one],
             bounds=None,
             solved=self.solved and self.solved.only([k]),

@@ -39,7 +39,8 @@ def verify(fast: Energy, xy_m: Floats, effort: Effort, listener: Listener, stop:
 def _check(job: CheckJob) -> Verification:
     if job.farm.wake.model.name == IEA37:
         return do_without_floris(job, "FLORIS has no IEA37 model")
-    fewest, how_long = FEWEST if job.is_compiled else FEWEST_TO_CORRECT, describe_duration(job.all_s)
+    fewest = FEWEST if job.is_compiled else FEWEST_TO_CORRECT
+    how_long = describe_duration(job.all_s / job.effort.share)
     is_small_rose = len(job.conditions) <= fewest and job.all_s <= job.effort.longest_sample_s
     if job.all_s <= job.effort.all_s or is_small_rose:
         return run_floris_on_all(job)

@@ -40,3 +40,10 @@ class NoLegalLayoutError(RuntimeError):
     def __str__(self) -> str:
         room = f"The search found room for {self.fitted} of {self.wanted} turbines."
         return f"No legal layout was found. {room} {self.remedy}"
+
+
+class UnmetLimitError(NoLegalLayoutError):
+    """All turbines have a place, but the best layout breaks a limit; `fitted` are not named in a breach."""
+
+    def __str__(self) -> str:
+        return f"No legal layout was found. {self.remedy}"

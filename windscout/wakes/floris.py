@@ -95,14 +95,19 @@ class FlorisEngine:
         return calls * self._cost.call_s(turbines) + conditions * self._cost.condition_s(turbines)
 
     def configuration(
-        self, xy_m: Floats, conditions: Conditions, folder: Path | None = None
+        self,
+        xy_m: Floats,
+        conditions: Conditions,
+        folder: Path | None = None,
+        files: dict[str, bytes] | None = None,
     ) -> dict[str, Any]:
         """Return the FLORIS input for one layout (n, 2), in plain Python values.
 
         `folder` is where the caller keeps the `surface_files`; without it they go to a temporary one.
+        `files` are those that it keeps, if they are of more turbines than these.
         """
         definitions = {turbine: definition(turbine) for turbine in dict.fromkeys(self._turbines)}
-        files = surface_files(list(definitions))
+        files = files or surface_files(list(definitions))
         for name, data in files.items():
             path = (folder or _unpack(files)).absolute() / name  # FLORIS seeks any other in its own library
             for turbine, keys in definitions.items():

@@ -39,6 +39,15 @@ class Effort:
     sample_s: float = 3.0  # and else a sample that takes this long
     longest_sample_s: float = 15.0  # where even the smallest takes longer, it runs on a part of the farm
     whole_rose_s: float = 120.0  # where the compiled engine takes longer, it runs a sample of half of that
+    stopped_s: float = 1.5  # for the energy, once the run is stopped
+    share: float = 1.0  # of all the farms under check, that this effort is for
+
+    def for_share(self, share: float) -> "Effort":
+        """Return the effort for a share of the farms. All of them then take up to twice the usual time."""
+        factor = min(2 * share, 1.0)
+        seconds = (self.all_s, self.sample_s, self.longest_sample_s, self.whole_rose_s)
+        all_s, sample_s, longest_sample_s, whole_rose_s = (factor * each for each in seconds)
+        return Effort(all_s, sample_s, longest_sample_s, whole_rose_s, share * self.stopped_s, share)
 
 
 @dataclass(frozen=True, eq=False)
@@ -164,7 +173,8 @@ class CheckJob:
     ) -> Verification:
         layouts = LayoutBatch.of(self.farm.turbines, self.xy_m)
         engine = EngineCheck(self.fast.engine.name, checked, error, summary)
-        return Verification(layouts, aep_mwh, free_mwh, given_mwh, engine, (), bounds, self._tabulate())
+        energies_mwh = aep_mwh, free_mwh, np.zeros_like(aep_mwh), given_mwh
+        return Verification(layouts, *energies_mwh, engine, (), bounds, self._tabulate())
 
     def _tabulate(self) -> SolvedRose | None:
         """Keep the power in each condition, where it is the farm's own model's and the site has one wind."""

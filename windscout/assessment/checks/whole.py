@@ -18,8 +18,6 @@ from windscout.farm.arrays import Floats
 from windscout.wakes.sampling import WindSampler
 from windscout.wakes.stand_ins import describe_stand_in
 
-_STOPPED_S = 1.5  # of one core, for the energy once the run is stopped
-
 
 def run_floris_on_all(job: CheckJob) -> Verification:
     """Have FLORIS run every condition. Where that was asked for or takes long, say first how long."""
@@ -51,7 +49,8 @@ def do_without_floris(job: CheckJob, why: str) -> Verification:
 def do_without_time(job: CheckJob) -> Verification:
     """Give the energy of a stopped run in about a second: what is known, or an estimate on fewer speeds."""
     energy, xy_m, conditions = job.compiled, job.xy_m, job.conditions
-    affordable, why = int(_STOPPED_S / job.compiled_s(1)), "the run was stopped before FLORIS checked it"
+    affordable = int(job.effort.stopped_s / job.compiled_s(1))
+    why = "the run was stopped before FLORIS checked it"
     if job.solved or affordable >= len(conditions):
         rose = job.solve_rose(ignore)
         mwh, is_rough = rose.aep_mwh, rose.bounds is not None

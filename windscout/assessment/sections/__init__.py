@@ -5,12 +5,13 @@ from typing import Any
 
 from windscout.assessment.sections.custom import CustomSection
 from windscout.assessment.sections.energy import EnergyTable
+from windscout.assessment.sections.limits import LimitsSection
 from windscout.assessment.sections.pattern import PatternSection
 from windscout.assessment.sections.robustness import Robustness
 from windscout.assessment.sections.section import Section
 
 # In the order shown.
-SECTIONS: tuple[type[Section], ...] = (CustomSection, PatternSection, Robustness, EnergyTable)
+SECTIONS: tuple[type[Section], ...] = (CustomSection, PatternSection, LimitsSection, Robustness, EnergyTable)
 
 
 def sections_of(record: Mapping[str, Any]) -> list[Section]:

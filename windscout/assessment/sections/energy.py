@@ -6,9 +6,8 @@ from typing import ClassVar
 from windscout.assessment.assessed import Assessed
 from windscout.assessment.estimates import Estimator
 from windscout.assessment.sections.section import Part, Section
-from windscout.farm.arrays import Floats
 from windscout.farm.climate.wind import HOURS_PER_YEAR
-from windscout.farm.layout import NO_TURBINES
+from windscout.farm.layout import NO_TURBINES, Layout
 from windscout.farm.uncertainty import Uncertainty, exceeded_mwh
 
 _SPEED_STEP = 0.05  # either way; a smaller one would feel the steps of the rose's speed bins
@@ -44,6 +43,7 @@ class EnergyTable(Section, frozen=True):
     gross_mwh: float
     own_wake_loss_mwh: float
     neighbor_wake_loss_mwh: float
+    mode_loss_mwh: float = 0.0  # results of earlier releases lack it
     losses: tuple[Loss, ...]
     net_mwh: float
     rated_mw: float
@@ -63,12 +63,14 @@ class EnergyTable(Section, frozen=True):
 
 def tabulate_energy(own: Estimator, assessed: Assessed) -> EnergyTable:
     """Make a layout's table. The estimator gives only ratios, so the table adds up to the reported energy."""
-    farm, xy_m, aep_mwh = own.farm, assessed.layout.xy_m[None], assessed.aep_mwh
+    farm, layout, normal_mwh = own.farm, assessed.layout, float(assessed.normal_mwh.sum())
     neighbors_mwh = 0.0
     if len(farm.neighbors):
         alone = replace(own, farm=farm.with_placement(neighbors=NO_TURBINES))
-        neighbors_mwh = aep_mwh * float(alone.aep_mwh(xy_m)[0] / own.aep_mwh(xy_m)[0] - 1)
-    net_mwh, losses = aep_mwh, []
+        normal = [replace(layout, modes=())]  # in the table, wakes come before modes
+        ratio = alone.aep_in_modes_mwh(normal)[0] / own.aep_in_modes_mwh(normal)[0]
+        neighbors_mwh = normal_mwh * float(ratio - 1)
+    net_mwh, losses = assessed.aep_mwh, []
     for name, percent in farm.finance.losses.items():
         losses.append(Loss(name=name, percent=percent, mwh=net_mwh * percent / 100))
         net_mwh *= 1 - percent / 100
@@ -76,19 +78,21 @@ def tabulate_energy(own: Estimator, assessed: Assessed) -> EnergyTable:
     uncertainty = farm.finance.uncertainty
     return EnergyTable(
         gross_mwh=assessed.gross_mwh,
-        own_wake_loss_mwh=assessed.gross_mwh - aep_mwh - neighbors_mwh,
+        own_wake_loss_mwh=assessed.gross_mwh - normal_mwh - neighbors_mwh,
         neighbor_wake_loss_mwh=neighbors_mwh,
+        mode_loss_mwh=float(assessed.mode_loss_mwh.sum()),
         losses=tuple(losses),
         net_mwh=net_mwh,
         rated_mw=rated_mw,
         capacity_factor_percent=100 * net_mwh / (rated_mw * HOURS_PER_YEAR),
-        uncertainty=_exceedance(uncertainty, own, xy_m, net_mwh) if uncertainty else None,
+        uncertainty=_exceedance(uncertainty, own, layout, net_mwh) if uncertainty else None,
     )
 
 
-def _exceedance(uncertainty: Uncertainty, own: Estimator, xy_m: Floats, net_mwh: float) -> Exceedance:
-    low, middle, high = (own.aep_mwh(xy_m, speed_factor=1 + sign * _SPEED_STEP)[0] for sign in (-1, 0, 1))
-    sensitivity = float((high - low) / (2 * _SPEED_STEP * middle))
+def _exceedance(uncertainty: Uncertainty, own: Estimator, layout: Layout, net_mwh: float) -> Exceedance:
+    factors = (1 + sign * _SPEED_STEP for sign in (-1, 0, 1))
+    low, middle, high = (own.aep_in_modes_mwh([layout], speed_factor=factor)[0] for factor in factors)
+    sensitivity = float((high - low) / (2 * _SPEED_STEP * middle)) if middle else 0.0  # all may be off
 
     def levels(years: int) -> Levels:
         sigma_percent = uncertainty.total_percent(sensitivity, years)

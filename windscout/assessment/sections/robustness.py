@@ -12,6 +12,7 @@ from windscout.assessment.sections.section import Part, Section
 from windscout.assessment.solved_rose import SolvedRose
 from windscout.farm.arrays import Floats
 from windscout.farm.farm import Farm, WakeModel
+from windscout.farm.layout import Layout
 from windscout.progress import Listener, Progress
 
 NO_GAIN_PERCENT = 0.005
@@ -56,9 +57,9 @@ def try_other_assumptions(
     solved: SolvedRose | None = None,
 ) -> Robustness:
     """Try the initial layout, if there is one, and the best. `solved` holds them in that order."""
-    xy_m = np.array([each.layout.xy_m for each in (initial, best) if each])
+    layouts = [each.layout for each in (initial, best) if each]
     cases = []
-    for key, label, mwh in _energies(farm, own, xy_m, listener, solved):
+    for key, label, mwh in _energies(farm, own, layouts, listener, solved):
         gain = {"initial_aep_mwh": mwh[0], "gain_percent": gain_percent(mwh[1], mwh[0])} if initial else {}
         cases.append(Case(case=key, label=label, aep_mwh=mwh[-1], **gain))
     how = "FLORIS did not check these figures, which come from the engine that searches."
@@ -98,24 +99,30 @@ def find_doubts(reported_percent: float, cases: list[Case]) -> list[str]:
 
 
 def _energies(
-    farm: Farm, own: Estimator, xy_m: Floats, listener: Listener, solved: SolvedRose | None
+    farm: Farm, own: Estimator, layouts: list[Layout], listener: Listener, solved: SolvedRose | None
 ) -> Iterator[tuple[str, str, Floats]]:
-    """Yield each case's key, its label, and the AEP of each layout."""
+    """Yield each case's key, its label, and the AEP of each layout in its modes."""
     for model in other_models(farm.wake.model, own.models):
         listener(Progress("Testing other assumptions"))
-        yield model.name, f"{REFERENCE_MODELS[model.name]} wake model", own.under(model).aep_mwh(xy_m)
+        yield (
+            model.name,
+            f"{REFERENCE_MODELS[model.name]} wake model",
+            own.under(model).aep_in_modes_mwh(layouts),
+        )
     listener(Progress("Testing other assumptions"))
     if own.is_stand_in:
-        yield "stand_in", f"{own.label}, in the wind as given", own.aep_mwh(xy_m)
+        yield "stand_in", f"{own.label}, in the wind as given", own.aep_in_modes_mwh(layouts)
     for sign, key, mark in ((-1, "minus", "−"), (1, "plus", "+")):
-        mwh = own.aep_mwh(xy_m, turn_deg=sign * _TURN_DEG, solved=solved)
+        mwh = own.aep_in_modes_mwh(layouts, turn_deg=sign * _TURN_DEG, solved=solved)
         yield f"direction_{key}", f"Rose turned by {mark}{_TURN_DEG}°", mwh
     for sign, key, mark in ((-1, "minus", "−"), (1, "plus", "+")):
-        mwh = own.aep_mwh(xy_m, speed_factor=1 + sign * _SPEED_SHARE, solved=solved)
+        mwh = own.aep_in_modes_mwh(layouts, speed_factor=1 + sign * _SPEED_SHARE, solved=solved)
         yield f"speed_{key}", f"Wind speed {mark}{_SPEED_SHARE:.0%}", mwh
     wind = own.farm.wind
     low_mwh, high_mwh = (
-        replace(own, farm=replace(own.farm, wind=wind.with_turbulence_times(factor))).aep_mwh(xy_m)
+        replace(own, farm=replace(own.farm, wind=wind.with_turbulence_times(factor))).aep_in_modes_mwh(
+            layouts
+        )
         for factor in (0.5, 2)
     )
     if not np.array_equal(low_mwh, high_mwh):  # some models, such as Jensen's, know no turbulence
@@ -124,7 +131,7 @@ def _energies(
     step_deg = wind.direction_step_deg or 360 / len(wind.rose.completed.direction_deg)
     if step_deg > 1.01 and wind.rose.has_sectors:
         fine = replace(own, farm=own.farm.with_wind(direction_step_deg=1.0))
-        yield "fine_directions", "Directions refined to 1°", fine.aep_mwh(xy_m)
+        yield "fine_directions", "Directions refined to 1°", fine.aep_in_modes_mwh(layouts)
 
 
 def other_models(model: WakeModel, references: Mapping[str, WakeModel]) -> list[WakeModel]:

@@ -12,6 +12,7 @@ from windscout.farm.climate.local_wind import local_factor
 from windscout.farm.climate.wind import Conditions, Wind
 from windscout.farm.farm import Farm
 from windscout.farm.layout import Layout
+from windscout.farm.turbine import NORMAL
 from windscout.formats.gis.geojson import points_geojson
 from windscout.formats.gis.working_system import WorkingSystem
 from windscout.formats.layout.structures import mentions_structure
@@ -21,11 +22,22 @@ from windscout.formats.tables.spreadsheets import as_text, csv_text
 Rows = Sequence[Mapping[str, Any]]  # `layout` of result.json
 
 ENERGY_COLUMNS = ("gross_mwh", "aep_mwh", "net_mwh", "wake_loss_percent")
+MODE_COLUMNS = ("mode_day", "mode_night")
+TERRAIN_COLUMNS = ("elevation_m", "slope_deg", "depth_m", "mean_speed_ms")
+_DECIMALS = dict.fromkeys(ENERGY_COLUMNS, 2) | {"required_iref": 4} | dict.fromkeys(TERRAIN_COLUMNS, 2)
+
+
+def applicable(farm: Farm, rows: Rows) -> Rows:
+    """Return the rows without the keys that are null throughout, or that give modes of no consequence."""
+    unused = {key for key in rows[0] if all(row[key] is None for row in rows)}
+    if not len(farm.site.houses) and all(row.get(key) == NORMAL for row in rows for key in MODE_COLUMNS):
+        unused.update(MODE_COLUMNS)
+    return [{key: value for key, value in row.items() if key not in unused} for row in rows]
 
 
 def layout_csv(farm: Farm, rows: Rows) -> str:
     """Return layout.csv. Coordinates keep every digit, so it reads back as the layout that was checked."""
-    rows = _with_hubs(farm, rows)
+    rows = _with_hubs(farm, applicable(farm, rows))
     typed = len(farm.catalogue.named) > 0 or any(row["turbine"] != farm.catalogue.main.name for row in rows)
     columns = {"name": [as_text(row["name"]) for row in rows]}
     for axis in ("x", "y"):  # adding 0.0 turns -0 into 0
@@ -37,14 +49,17 @@ def layout_csv(farm: Farm, rows: Rows) -> str:
     if farm.site.crs:  # longitude and latitude also tell the reader that x and y are in the working system
         for key, angles in zip(("longitude", "latitude"), degrees_of(farm, rows).T, strict=True):
             columns[key] = [f"{angle:.9f}" for angle in angles]
-    for key in ENERGY_COLUMNS:
+    for key in _DECIMALS:
         if key in rows[0]:  # a layout that is saved before its check has none
-            columns[key] = [f"{row[key]:z.2f}" for row in rows]
+            columns[key] = [_figure_text(row, key) for row in rows]
+    for key in MODE_COLUMNS:
+        if key in rows[0]:
+            columns[key] = [as_text(row[key]) for row in rows]
     return csv_text(list(columns), zip(*columns.values(), strict=True))
 
 
 def layout_geojson(farm: Farm, rows: Rows) -> str:
-    return points_geojson(degrees_of(farm, rows), _with_hubs(farm, rows))
+    return points_geojson(degrees_of(farm, rows), _with_hubs(farm, applicable(farm, rows)))
 
 
 def layout_kml(farm: Farm, rows: Rows) -> str:
@@ -57,7 +72,7 @@ def layout_kml(farm: Farm, rows: Rows) -> str:
     document = child(root, "Document")
     child(document, "name", farm.name)
     for row, (longitude, latitude) in zip(
-        _with_hubs(farm, rows), degrees_of(farm, rows).tolist(), strict=True
+        _with_hubs(farm, applicable(farm, rows)), degrees_of(farm, rows).tolist(), strict=True
     ):
         mark = child(document, "Placemark")
         child(mark, "name", row["name"])
@@ -65,8 +80,10 @@ def layout_kml(farm: Farm, rows: Rows) -> str:
         child(child(data, "Data", name="turbine"), "value", row["turbine"])
         if "hub_height" in row:
             child(child(data, "Data", name="hub_height"), "value", _hub_text(row))
-        for key in ENERGY_COLUMNS:
-            child(child(data, "Data", name=key), "value", f"{row[key]:z.2f}")
+        for key in filter(row.__contains__, _DECIMALS):
+            child(child(data, "Data", name=key), "value", _figure_text(row, key))
+        for key in filter(row.__contains__, MODE_COLUMNS):
+            child(child(data, "Data", name=key), "value", row[key])
         child(child(mark, "Point"), "coordinates", f"{longitude:.12f},{latitude:.12f}")
     ElementTree.indent(root, " ")
     return f'<?xml version="1.0" encoding="UTF-8"?>\n{ElementTree.tostring(root, "unicode")}\n'
@@ -82,6 +99,10 @@ def _with_hubs(farm: Farm, rows: Rows) -> Rows:
         return rows
     keys = {name: {"turbine": kind, "hub_height": hub_m} for name, (kind, hub_m) in (types | others).items()}
     return [{**row, **keys[row["turbine"]]} for row in rows]
+
+
+def _figure_text(row: Mapping[str, Any], key: str) -> str:
+    return "" if row[key] is None else f"{row[key]:z.{_DECIMALS[key]}f}"
 
 
 def _hub_text(row: Mapping[str, Any]) -> str:

@@ -1,15 +1,24 @@
 """The JSON of `evaluate` and `optimize`. Its keys are a contract: add to them, and take none away."""
 
 import copy
-from collections.abc import Iterable
+import math
+from collections.abc import Iterable, Mapping
 from dataclasses import asdict
 from typing import Any
 
-from windscout.assessment.assessed import Assessed, gain_percent, loss_percent
+import numpy as np
+
+from windscout.assessment.assessed import Assessed, Breach, gain_percent, loss_percent
 from windscout.assessment.result import Evaluation, RunResult
+from windscout.assessment.screening import Screening
 from windscout.assessment.sections import SECTIONS
-from windscout.formats.run.results import FORMAT
+from windscout.farm.arrays import Floats
+from windscout.farm.houses import Houses
+from windscout.farm.layout import Layout
+from windscout.formats.run.exports import TERRAIN_COLUMNS
+from windscout.formats.run.results import FORMAT, placed_rows
 from windscout.legality.check import Violation, tightest
+from windscout.limits.limit import Finding
 
 
 def record_of(result: Evaluation) -> dict[str, Any]:
@@ -28,11 +37,13 @@ def record_of(result: Evaluation) -> dict[str, Any]:
         "violations": {
             "spacing_m": best.verdict.worst_m("spacing"),
             "boundary_m": best.verdict.worst_m("boundary", "exclusion"),
-            "items": items_of(best.verdict.violations),
-            "waived": items_of(best.verdict.waived),
+            "items": items_of(best.breaches),
+            "waived": items_of(best.waived),
         },
         "tightest": items_of(tightest(farm, best.layout)),
-        "layout": _turbine_rows(best, farm.finance.net_share),
+        "layout": _turbine_rows(best, result.screening, farm.finance.net_share),
+        "houses": house_rows(farm.site.houses, result.screening),
+        "limits": None,
         "given_bins": {"aep_mwh": best.given_bins_mwh},
         "engine": asdict(result.engine),
     }
@@ -43,26 +54,72 @@ def record_of(result: Evaluation) -> dict[str, Any]:
     return record | copy.deepcopy(dict(result.provenance))
 
 
-def items_of(violations: Iterable[Violation]) -> list[dict[str, Any]]:
-    return [asdict(violation) | {"turbines": list(violation.turbines)} for violation in violations]
+def items_of(breaches: Iterable[Breach]) -> list[dict[str, Any]]:
+    return [_item(breach) for breach in breaches]
 
 
-def _turbine_rows(assessed: Assessed, net_share: float) -> list[dict[str, Any]]:
-    layout, energies_mwh = assessed.layout, (assessed.by_turbine_mwh.tolist(), assessed.no_wake_mwh.tolist())
-    turbines = zip(layout.names, layout.turbines, layout.xy_m.tolist(), *energies_mwh, strict=True)
+def _item(breach: Breach) -> dict[str, Any]:
+    """Return a broken distance in metres, and any other limit in its own unit."""
+    item = {"rule": breach.rule, "turbines": list(breach.turbines), "source": breach.source}
+    if isinstance(breach, Violation) and breach.unit is None:
+        return item | {"required_m": breach.required_m, "actual_m": breach.actual_m}
+    return item | {
+        "required_m": None,
+        "actual_m": None,
+        "house": breach.house if isinstance(breach, Finding) else None,
+        "limit": _finite(breach.limit),
+        "actual": _finite(breach.actual),
+        "unit": breach.unit,
+    }
+
+
+def house_rows(houses: Houses, screening: Screening) -> list[dict[str, Any]]:
+    """Return `houses`. A level is also null where no turbine runs."""
+    day_dba, night_dba = (None, None) if screening.noise_dba is None else screening.noise_dba
+    columns = {
+        "x": houses.xy_m[:, 0],
+        "y": houses.xy_m[:, 1],
+        "distance_m": screening.distance_m,
+        "noise_day_dba": day_dba,
+        "noise_night_dba": night_dba,
+        "flicker_hours": screening.flicker_hours,
+        "flicker_minutes": screening.flicker_minutes,
+    }
+    return [{"name": name} | _cells(columns, i) for i, name in enumerate(houses.names)]
+
+
+def screened_rows(layout: Layout, screening: Screening) -> list[dict[str, Any]]:
+    """Return `layout` without its energies."""
+    columns = {"required_iref": screening.required_iref}
+    columns |= {key: screening.terrain.get(key) for key in TERRAIN_COLUMNS}
+    return [row | _cells(columns, i) for i, row in enumerate(placed_rows(layout))]
+
+
+def _turbine_rows(assessed: Assessed, screening: Screening, net_share: float) -> list[dict[str, Any]]:
+    energies_mwh = (assessed.no_wake_mwh, assessed.normal_mwh, assessed.by_turbine_mwh)
+    rows = screened_rows(assessed.layout, screening)
     return [
         {
-            "name": name,
-            "x": x,
-            "y": y,
-            "turbine": turbine.name,
+            **{key: row[key] for key in ("name", "x", "y", "turbine")},  # these stand first
             "gross_mwh": gross_mwh,
             "aep_mwh": aep_mwh,
             "net_mwh": aep_mwh * net_share,
-            "wake_loss_percent": loss_percent(aep_mwh, gross_mwh),
+            "wake_loss_percent": loss_percent(normal_mwh, gross_mwh),
+            **row,
         }
-        for name, turbine, (x, y), aep_mwh, gross_mwh in turbines
+        for row, (gross_mwh, normal_mwh, aep_mwh) in zip(
+            rows, np.transpose(energies_mwh).tolist(), strict=True
+        )
     ]
+
+
+def _cells(columns: Mapping[str, Floats | None], i: int) -> dict[str, float | None]:
+    return {key: None if values is None else _finite(values[i]) for key, values in columns.items()}
+
+
+def _finite(value: float | None) -> float | None:
+    """Return None for what JSON cannot hold."""
+    return float(value) if value is not None and math.isfinite(value) else None
 
 
 def _search_keys(result: RunResult) -> dict[str, Any]:
@@ -83,6 +140,7 @@ def _search_keys(result: RunResult) -> dict[str, Any]:
             "legal": initial.legal,
             "wake_loss_percent": initial.wake_loss_percent,
             "layout": initial.layout.xy_m.tolist(),
+            "modes": list(map(list, initial.layout.modes)) if initial.layout.is_curtailed else None,
             "by_turbine_mwh": initial.by_turbine_mwh.tolist(),
         },
         "initial_aep_mwh": initial.aep_mwh,

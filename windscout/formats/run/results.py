@@ -22,9 +22,18 @@ def first_files(farm: Farm, record: Mapping[str, Any]) -> dict[str, str | bytes]
 
 def unchecked_layout_csv(farm: Farm, layout: Layout) -> str:
     """Return layout.csv for a layout whose energy is not measured yet, and so without those columns."""
-    places = zip(layout.names, layout.turbines, layout.xy_m.tolist(), strict=True)
-    rows = [{"name": name, "x": x, "y": y, "turbine": turbine.name} for name, turbine, (x, y) in places]
-    return layout_csv(farm, rows)
+    return layout_csv(farm, placed_rows(layout))
+
+
+def placed_rows(layout: Layout) -> list[dict[str, Any]]:
+    """Return what defines each turbine. Its modes are None where the farm knows neither modes nor sound."""
+    has_modes = layout.is_curtailed or any(t.modes or t.sound_power_dba is not None for t in layout.turbines)
+    modes = layout.modes if has_modes else [(None, None)] * len(layout)
+    turbines = zip(layout.names, layout.xy_m.tolist(), layout.turbines, modes, strict=True)
+    return [
+        {"name": name, "x": x, "y": y, "turbine": turbine.name, "mode_day": day, "mode_night": night}
+        for name, (x, y), turbine, (day, night) in turbines
+    ]
 
 
 def json_text(record: Mapping[str, Any]) -> str:

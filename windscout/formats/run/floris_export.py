@@ -1,0 +1,39 @@
+"""Export a farm as FLORIS inputs: one for the day, and one for a night that differs."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from windscout.assessment.periods import differs_by_night
+from windscout.farm.farm import Farm
+from windscout.farm.layout import DAY, NIGHT, Layout
+from windscout.farm.turbine import OFF, Turbine
+from windscout.formats.run.exports import yaml_text
+from windscout.wakes.floris import FlorisEngine, surface_files
+
+FLORIS_FILES = {"floris.yaml": DAY, "floris-night.yaml": NIGHT}
+
+
+def floris_names(farm: Farm, layout: Layout) -> list[str]:
+    """List the FLORIS inputs that a layout has."""
+    return [name for name, period in FLORIS_FILES.items() if period == DAY or differs_by_night(farm, layout)]
+
+
+def floris_text(farm: Farm, layout: Layout, period: int, folder: Path) -> str:
+    """Return the FLORIS input by DAY or by NIGHT. `folder` is where the `surface_files` are kept.
+
+    A stopped turbine stays, without power and thrust, so that both files keep the order of layout.csv.
+    """
+    everyone, modes = layout.turbines + farm.neighbors.turbines, layout.modes + farm.neighbors.modes
+    offered = {turbine: {**turbine.by_mode, OFF: _stop(turbine)} for turbine in set(everyone)}
+    turbines = [offered[turbine][mode[period]] for turbine, mode in zip(everyone, modes, strict=True)]
+    engine = FlorisEngine(farm.wake.model, turbines, farm.wind)
+    xy_m = np.vstack([layout.xy_m, farm.neighbors.xy_m])
+    return yaml_text(engine.configuration(xy_m, farm.wind.conditions, folder, surface_files(everyone)))
+
+
+def _stop(turbine: Turbine) -> Turbine:
+    nothing = np.zeros(len(turbine.speed_ms))
+    plain = replace(turbine, name=f"{turbine.name} {OFF}", floris=None, surfaces_npz=None)
+    return replace(plain, power_w=nothing, thrust_coefficient=nothing)
