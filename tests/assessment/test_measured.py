@@ -9,6 +9,7 @@ import pytest
 import windscout
 from tests.kit import farm, floris_aep_mwh, old_turbopark, optimize, study
 from windscout.assessment.sections import sections_of
+from windscout.assessment.verify import EFFORTS
 from windscout.cli.summaries import show_optimized
 from windscout.farm.pattern import Pattern, Span
 from windscout.report.view import convergence_of

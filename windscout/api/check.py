@@ -3,18 +3,24 @@
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
 import shapely
 
 from windscout.api.preparation import engine_notes, search_start
 from windscout.api.settings import RunSettings
+from windscout.assessment.assessed import Judged, describe_waiver, judge
+from windscout.assessment.screening import screen
+from windscout.assessment.sections.limits import REMARK, find_loudest
 from windscout.farm.errors import NoLegalLayoutError
 from windscout.farm.farm import Farm
+from windscout.farm.layout import Layout, LayoutBatch
 from windscout.farm.turbine import Turbine
 from windscout.formats.gis.working_system import ground_area_m2
-from windscout.formats.run.records import items_of
+from windscout.formats.run.records import house_rows, items_of, screened_rows
 from windscout.formats.run.results import FORMAT
-from windscout.legality.check import Verdict, check
+from windscout.limits.limit import Finding
 from windscout.wakes.energy import Energy
+from windscout.wakes.simulation import SampledSimulation, Simulator
 
 _WIND_FACTS = ("sectors", "height", "mean_speed", "dominant_direction")
 
@@ -22,15 +28,19 @@ _WIND_FACTS = ("sectors", "height", "mean_speed", "dominant_direction")
 def checkup(farm: Farm) -> dict[str, Any]:
     """Return the JSON of `check`. Raises InputError for options that the search would refuse."""
     RunSettings().complete(farm).method_for(farm).read_options(farm)
-    verdict = None if farm.initial is None else check(farm, farm.initial)
-    fitted, misfit = _fitted(farm)
+    initial = None if farm.initial is None else _judge(farm, farm.initial)
+    start, fitted, misfit = _fit(farm)
     slow = engine_notes(farm)
     wind: Any = next((entry for entry in farm.origin.readings if "mean_speed" in entry), {})
-    notes = [*farm.origin.warnings, *slow, *_breaches(verdict, not misfit), *misfit]
+    notes = [*farm.origin.warnings, *slow]
+    if initial:
+        notes += [*_describe_breaches(initial, not misfit), *_describe_waived(initial)]
+    elif start:  # what the neighbours alone break shows on any layout
+        notes += _describe_waived(_judge(farm, start))
     return {
         "format": FORMAT,
         "name": farm.name,
-        "warnings": list(dict.fromkeys(notes)),
+        "warnings": list(dict.fromkeys([*notes, *misfit])),
         "turbine": _sizes(farm.catalogue.main),
         "turbine_types": [
             _sizes(turbine) | {"turbines": farm.turbines.count(turbine)}
@@ -42,7 +52,7 @@ def checkup(farm: Farm) -> dict[str, Any]:
         "turbines": farm.count,
         "neighbors": len(farm.neighbors),
         "fitted": fitted,
-        "initial": _initial(verdict) if verdict else None,
+        "initial": _initial(farm, initial) if initial else None,
         "engine": {"name": "floris" if slow else "compiled", "model": farm.wake.model.name},
         "left_out": [dict(entry) for entry in farm.origin.left_out],
         "readings": [
@@ -72,11 +82,27 @@ def _beside_stated_aep(farm: Farm) -> dict[str, Any] | None:
     return {"stated_aep_mwh": stated_mwh, "aep_mwh": aep_mwh}
 
 
-def _initial(verdict: Verdict) -> dict[str, Any]:
-    return {
-        "legal": verdict.legal,
-        "violations": items_of(verdict.violations),
-        "waived": items_of(verdict.waived),
+def _judge(farm: Farm, layout: Layout) -> Judged:
+    """Judge a layout. No limit of a farm file asks the simulation for its wakes, so none are solved."""
+    batch, conditions = LayoutBatch.in_modes([layout], farm.limits.noise.period_shares), farm.conditions
+    simulator = Simulator(Energy.by_floris(farm))
+    return judge(farm, layout, SampledSimulation(simulator, batch, np.arange(len(conditions)), conditions))
+
+
+def _initial(farm: Farm, initial: Judged) -> dict[str, Any]:
+    screening, houses = screen(farm, initial.layout), farm.site.houses
+    keys = {
+        "legal": initial.legal,
+        "violations": items_of(initial.breaches),
+        "waived": items_of(initial.waived),
+    }
+    if screening.is_empty:
+        return keys
+    loudest = find_loudest(houses, screening)
+    return keys | {
+        "layout": screened_rows(initial.layout, screening),
+        "houses": house_rows(houses, screening),
+        "limits": {"loudest": loudest.model_dump() if loudest else None, "remark": REMARK},
     }
 
 
@@ -100,22 +126,30 @@ def _site(farm: Farm) -> dict[str, Any]:
     }
 
 
-def _fitted(farm: Farm) -> tuple[int, list[str]]:
-    """Return how many turbines find a legal place, and a warning if not all do."""
+def _fit(farm: Farm) -> tuple[Layout | None, int, list[str]]:
+    """Return a start that keeps the distances, how many turbines fit, and a warning if not all do."""
     try:
-        return len(search_start(farm)), []
+        return search_start(farm), farm.count, []
     except NoLegalLayoutError as error:
-        return int(error.fitted), [str(error)]
+        return None, int(error.fitted), [str(error)]
 
 
-def _breaches(verdict: Verdict | None, can_repair: bool) -> list[str]:
-    if verdict is None:
-        return []
+def _describe_breaches(initial: Judged, can_repair: bool) -> list[str]:
+    """Name the worst breach of the distances, and of each limit. Only a search can try to meet a limit."""
     notes = []
-    if not verdict.legal:
+    if not initial.verdict.legal:
         repair = " `optimize` will repair it first." if can_repair else ""
-        notes.append(f"The initial layout is not legal: {verdict.violations[0]}.{repair}")
-    if verdict.waived:
-        more = f" (and {len(verdict.waived) - 1} more)" if len(verdict.waived) > 1 else ""
-        notes.append(f"{verdict.waived[0]}{more}; this is waived, since locked turbines stand already.")
-    return notes
+        notes.append(f"The initial layout is not legal: {initial.verdict.violations[0]}.{repair}")
+    worst: dict[str, Finding] = {}
+    for finding in initial.findings:
+        if not finding.is_waived:
+            worst.setdefault(finding.rule, finding)
+    attempt = "`optimize` will search for a layout that meets it, and exit with 3 if it finds none."
+    return notes + [f"The initial layout breaks a limit: {finding}. {attempt}" for finding in worst.values()]
+
+
+def _describe_waived(judged: Judged) -> list[str]:
+    if not (waived := judged.waived):
+        return []
+    more = f" (and {len(waived) - 1} more)" if len(waived) > 1 else ""
+    return [f"{waived[0]}{more}; {describe_waiver(waived[0])}."]

@@ -157,6 +157,8 @@ def layout_of(farm: Farm, path: Path | None) -> tuple[Farm, Layout, list[str]]:
     for kind, names in (("locked", farm.placement.locked), ("pinned", farm.placement.pinned)):
         if missing := sorted(names - set(layout.names)):
             reading.warnings.append(f"{path} lacks the {kind} turbines {', '.join(missing)}.")
+    if changed := _locked_in_other_modes(farm, layout):
+        reading.warnings.append(f"{path} changes the modes of the locked turbines {listed(changed)}.")
     origin = replace(
         farm.origin,
         sources=(*farm.origin.sources, *reading.sources),
@@ -165,6 +167,12 @@ def layout_of(farm: Farm, path: Path | None) -> tuple[Farm, Layout, list[str]]:
         left_out=(*farm.origin.left_out, *reading.left_out),
     )
     return replace(farm, origin=origin).with_bins_for(layout), layout, reading.warnings
+
+
+def _locked_in_other_modes(farm: Farm, layout: Layout) -> list[str]:
+    before = dict(zip(farm.names, farm.initial.modes, strict=True)) if farm.initial else {}
+    now = zip(layout.names, layout.modes, strict=True)
+    return [name for name, modes in now if name in farm.placement.locked and modes != before[name]]
 
 
 def evaluate_layout(

@@ -9,12 +9,15 @@ from windscout.assessment.result import RunResult
 from windscout.farm.errors import InputError
 from windscout.farm.farm import Farm
 from windscout.farm.layout import Layout, default_names
-from windscout.farm.turbine import Turbine
+from windscout.farm.turbine import OFF, Turbine
 from windscout.formats.layout.turbine_types import is_same_machine
 
 
 def layout_at(xy: ArrayLike, farm: Farm) -> tuple[Layout, list[str]]:
-    """Return the farm's turbines at some places, or for another number its main type, with notes."""
+    """Return the farm's turbines at some places, or for another number its main type, with notes.
+
+    All run in their normal modes.
+    """
     remedy = "Give an array (n, 2) of metres east and north, or a result."
     try:
         xy_m = np.array(xy, dtype=np.float64)
@@ -25,7 +28,11 @@ def layout_at(xy: ArrayLike, farm: Farm) -> tuple[Layout, list[str]]:
     if not np.isfinite(xy_m).all():
         raise InputError(cause="xy holds NaN or infinity", remedy="Give every turbine a place.")
     if len(xy_m) == farm.count:
-        return Layout(farm.names, farm.turbines, xy_m), []
+        is_curtailed = farm.initial is not None and farm.initial.is_curtailed
+        notes = (
+            ["Plain places run in normal modes, unlike the farm's initial layout."] if is_curtailed else []
+        )
+        return Layout(farm.names, farm.turbines, xy_m), notes
     types = set(farm.turbines)
     turbine = farm.turbines[0] if len(types) == 1 else farm.catalogue.main
     notes = (
@@ -35,7 +42,7 @@ def layout_at(xy: ArrayLike, farm: Farm) -> tuple[Layout, list[str]]:
 
 
 def layout_from(run: RunResult, farm: Farm) -> tuple[Layout, list[str]]:
-    """Return a result's layout for a farm that need not be its own, with notes. It keeps its turbines."""
+    """Return a result's layout, in its modes, for a farm that need not be its own, with notes."""
     if run.farm.site.crs != farm.site.crs:
         systems = [site.crs or "plain metres" for site in (run.farm.site, farm.site)]
         cause = f"The result's places are in {systems[0]}, but the farm's are in {systems[1]}"
@@ -44,7 +51,9 @@ def layout_from(run: RunResult, farm: Farm) -> tuple[Layout, list[str]]:
 
     def find_same(turbine: Turbine) -> Turbine:
         same = (t for t in offered if is_same_machine(t, turbine) and t.hub_height_m == turbine.hub_height_m)
-        return next(same, turbine)
+        pairs = zip(layout.turbines, layout.modes, strict=True)
+        used = {mode for each, modes in pairs if each is turbine for mode in modes} - {OFF}
+        return next((each for each in same if used <= each.by_mode.keys()), turbine)
 
     types = {turbine: find_same(turbine) for turbine in layout.turbines}
     notes = [

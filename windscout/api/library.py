@@ -67,7 +67,8 @@ def from_floris(
 def aep(farm: Farm, xy: ArrayLike) -> float | Floats:
     """Compute the AEP in MWh of a layout (n, 2), or of several (k, n, 2), by the engine that searches.
 
-    Coordinates are metres east and north in the working system. Legality is not checked.
+    Coordinates are metres east and north in the working system. All turbines run in their normal modes.
+    Legality is not checked.
     """
     xy_m = np.asarray(xy, dtype=np.float64)
     if xy_m.ndim not in (2, 3) or xy_m.shape[-2:] != (farm.count, 2):
@@ -89,7 +90,8 @@ def aep(farm: Farm, xy: ArrayLike) -> float | Floats:
 def evaluate(farm: Farm, xy: ArrayLike | Result) -> Evaluated:
     """Give the energy and the legality of any number of places (n, 2), or of a result's layout.
 
-    The energy is checked by FLORIS, as a result's is. Raises InputError.
+    A result keeps its modes, and plain places run in normal modes. The energy is checked by FLORIS, as a
+    result's is. Raises InputError.
     """
     layout, notes = layout_from(xy._run, farm) if isinstance(xy, Result) else layout_at(xy, farm)
     made_from = provenance(farm, "evaluate", [], "auto") | {"command": None}  # no file holds the layout
@@ -121,7 +123,8 @@ def optimize(
     are in MWh a year: `place_cost` maps (m, 2) to (m,), where infinity forbids a place; `layout_cost` maps a
     layout (n, 2) to a number; each of `constraints` maps it to numbers that must be ≥ 0; `simulator` gives
     its energy in the place of the wake model, at most `simulator_calls` times (100 by default).
-    Raises InputError, or NoLegalLayoutError where the turbines do not fit or a constraint is never met.
+    Raises InputError, or NoLegalLayoutError where the turbines do not fit, or a limit or a constraint is
+    never met.
     """
     try:
         time_s = parse_duration_s(time) if isinstance(time, str) else time

@@ -19,8 +19,8 @@ from windscout.assessment.verify import EFFORTS
 from windscout.assessment.verify_modes import verify_in_modes
 from windscout.farm.farm import Farm
 from windscout.farm.layout import Layout
-from windscout.farm.turbine import NORMAL
 from windscout.formats.run.records import record_of
+from windscout.formats.run.results import modes_of
 from windscout.search.core.outcome import Outcome, SearchResult
 from windscout.search.methods import SLSQP
 from windscout.wakes.energy import Energy
@@ -33,10 +33,9 @@ def restore_result(farm: Farm, settings: RunSettings, stored: Record) -> tuple[R
     begun, earlier, rows = search_start(farm, settings.progress), settings.earlier, stored["layout"]
     outcome = earlier.method.outcome if earlier.method else Outcome(begun.xy_m)
     compared = outcome if earlier.method and settings.method == SLSQP.name else earlier.baseline
-    best_modes = [(row.get("mode_day") or NORMAL, row.get("mode_night") or NORMAL) for row in rows]
     named = [
         _stored_layout(begun, stored["initial"]["layout"], stored["initial"].get("modes") or ()),
-        _stored_layout(begun, [[row["x"], row["y"]] for row in rows], best_modes),
+        _stored_layout(begun, [[row["x"], row["y"]] for row in rows], map(modes_of, rows)),
         begun,
         moved(begun, outcome.xy_m, outcome.modes),
         begun.at(compared.xy_m) if compared else begun,

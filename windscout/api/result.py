@@ -9,7 +9,7 @@ from windscout.api.evaluate import refuse_search_folder
 from windscout.api.save import save
 from windscout.assessment.result import Evaluation, RunResult
 from windscout.farm.arrays import Floats
-from windscout.formats.run.exports import degrees_of
+from windscout.formats.run.exports import applicable, degrees_of
 from windscout.formats.run.outputs import RunFolder
 from windscout.formats.run.records import record_of
 
@@ -45,7 +45,7 @@ class Evaluated:
         import pandas
 
         farm, rows = self._run.farm, self.to_dict()["layout"]
-        frame = pandas.DataFrame(rows)
+        frame = pandas.DataFrame(applicable(farm, rows))
         if farm.site.crs:
             longitude, latitude = degrees_of(farm, rows).T
             frame.insert(4, "longitude", longitude)

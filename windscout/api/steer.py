@@ -14,6 +14,7 @@ from windscout.api.kernels import compile_ahead, kernels_to_steer
 from windscout.api.workers.executors import threads, usable_cores
 from windscout.assessment.assessed import gain_percent
 from windscout.assessment.estimates import with_model
+from windscout.assessment.periods import has_modes
 from windscout.farm.arrays import Floats
 from windscout.farm.climate.wind import Conditions
 from windscout.farm.errors import InputError
@@ -63,6 +64,10 @@ class Steerer:
         if why := cannot_steer(farm.wake.model, layout.turbines):
             raise InputError(
                 farm.origin.path, cause=f"{why}, so there is nothing to steer", remedy="Use wake.model: gch."
+            )
+        if has_modes(farm, [layout]):
+            notes.append(
+                "Steering ignores the modes: the angles and figures are of turbines in normal modes."
             )
         own = cheap = Energy.fastest(farm, executor)
         if not is_compiled_with_yaw(farm.wake.model, everyone):

@@ -40,6 +40,7 @@ def show_optimized(report: Report, folder: Path, saved: Sequence[str]) -> None:
     _show_check(report)
     if (gain := report["given_bins"].get("gain_percent")) is not None:
         say(f"On the wind file's own bins the gain is {gain:+z.2f}%.")
+    _show_screening(report)
     _show_sections(report)
     show_warnings(report["warnings"])
     _show_files(folder, saved)
@@ -54,6 +55,7 @@ def show_evaluated(report: Report) -> None:
     _show_turbines(report["layout"])
     _show_check(report)
     say(f"On the wind file's own bins the AEP is {report['given_bins']['aep_mwh']:,.0f} MWh.")
+    _show_screening(report)
     _show_sections(report)
     show_warnings(report["warnings"])
 
@@ -69,6 +71,7 @@ def show_compared(report: Report) -> None:
             turbines += f" × {', '.join(row['turbine_types'])}"
         table.add_row(text(row["name"]), text(turbines), *figures, legal)
     console().print(table)
+    _show_screenings(report["layouts"])
     for row in report["layouts"]:
         if not row["legal"]:
             say("is not legal:", text(row["name"]).plain)
@@ -102,6 +105,9 @@ def show_checked(report: Report) -> None:
             verdict += f", with {waived:,} waived"
         say(f"the initial layout is {verdict}", "Start:   ")
         _show_violations(report["initial"]["violations"])
+        if limits := report["initial"].get("limits"):
+            _show_screening(report["initial"])
+            say(limits["remark"])
     engine = "FLORIS" if report["engine"]["name"] == "floris" else "the compiled engine"
     say(f"{report['engine']['model']}, on {engine}", "Wakes:   ")
     if stated := report["stated"]:
@@ -183,11 +189,32 @@ def _show_sections(report: Report) -> None:
             say(sentence)
 
 
+def _show_screening(report: Report) -> None:
+    from windscout.cli.limit_summaries import describe_screening  # here, since --help must not load numpy
+
+    for label, clause in describe_screening(report):
+        say(clause, label)
+
+
+def _show_screenings(layouts: Sequence[Report]) -> None:
+    """Show the worst figures of several layouts, in the columns that any of them has."""
+    from windscout.cli.limit_summaries import screening_cells  # here, since --help must not load numpy
+
+    rows = [screening_cells(layout) for layout in layouts]
+    if headings := [heading for heading in rows[0] if any(row[heading] for row in rows)]:
+        table = table_of("Layout", *headings)
+        for layout, row in zip(layouts, rows, strict=True):
+            table.add_row(text(layout["name"]), *(text(row[heading]) for heading in headings))
+        console().print(table)
+        say(next(layout["limits"]["remark"] for layout in layouts if layout["limits"]))
+
+
 def _show_violations(items: Sequence[Report]) -> None:
-    from windscout.legality.check import Violation  # here, since --help must not load numpy
+    from windscout.cli.limit_summaries import describe_item  # here, since --help must not load numpy
+    from windscout.legality.check import Violation
 
     for item in items[:_MOST_VIOLATIONS]:
-        say(f"  {Violation(**item)}")
+        say(f"  {describe_item(item) if 'unit' in item else Violation(**item)}")
     if (more := len(items) - _MOST_VIOLATIONS) > 0:
         say(f"  and {more:,} more; --json lists them all")
 

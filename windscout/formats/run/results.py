@@ -9,6 +9,7 @@ from typing import Any
 from windscout.farm.errors import InputError
 from windscout.farm.farm import Farm
 from windscout.farm.layout import Layout
+from windscout.farm.turbine import NORMAL
 from windscout.formats.run.exports import layout_csv
 from windscout.formats.tables.spreadsheets import csv_text
 
@@ -34,6 +35,11 @@ def placed_rows(layout: Layout) -> list[dict[str, Any]]:
         {"name": name, "x": x, "y": y, "turbine": turbine.name, "mode_day": day, "mode_night": night}
         for name, (x, y), turbine, (day, night) in turbines
     ]
+
+
+def modes_of(row: Mapping[str, Any]) -> tuple[str, str]:
+    """Return the modes of a turbine of result.json, by day and by night."""
+    return str(row.get("mode_day") or NORMAL), str(row.get("mode_night") or NORMAL)
 
 
 def json_text(record: Mapping[str, Any]) -> str:

@@ -3,31 +3,48 @@
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 
 from windscout.farm.errors import InputError
 from windscout.farm.farm import Farm
 from windscout.farm.layout import Layout
-from windscout.farm.turbine import Turbine
+from windscout.farm.turbine import NORMAL, OFF, Turbine
 from windscout.formats.documents.entries import Entry
 from windscout.formats.files.reading import FileSpec, Place, Reading
 from windscout.formats.files.wording import listed, printable
 from windscout.formats.layout.layouts import read_layout
 from windscout.formats.layout.turbine_types import TurbineTypes, is_same_machine, split_hub
-from windscout.formats.run.results import read_result, run_folder_of
+from windscout.formats.run.floris_export import FLORIS_FILES
+from windscout.formats.run.results import modes_of, read_result, run_folder_of
 from windscout.formats.turbine.floris_turbines import read_floris_turbine
 from windscout.formats.turbine.turbines import rename_turbine
 from windscout.formats.turbine.windio_turbines import read_windio_turbine
 
-_EXPORTS = ("layout.csv", "layout.geojson", "layout.kml", "floris.yaml", "windio.yaml")
+_EXPORTS = ("layout.csv", "layout.geojson", "layout.kml", *FLORIS_FILES, "windio.yaml")
+
+
+class _Row(NamedTuple):
+    """What result.json says of one turbine."""
+
+    turbine: str
+    modes: tuple[str, str]
 
 
 def read_layout_or_run(path: Path, farm: Farm) -> tuple[Layout, Reading]:
-    """Read a layout's file, or that of a run. The exports in a run's folder keep the run's turbines."""
+    """Read a layout's file, or that of a run. The exports in a run's folder keep its turbines and modes."""
     if run := run_folder_of(path):
         path = run / "layout.csv"
     run = path.parent
-    if path.name not in _EXPORTS or not (names := _type_names(run)):
+    if path.name not in _EXPORTS or not (rows := _stored_rows(run)):
         return read_layout(path, farm)
+    layout, reading = _read_export(path, farm, rows)
+    if path.suffix == ".yaml":
+        layout = _with_stored_modes(layout, rows, Place(path), reading)
+    return layout, reading
+
+
+def _read_export(path: Path, farm: Farm, rows: list[_Row]) -> tuple[Layout, Reading]:
+    run, names = path.parent, list(dict.fromkeys(row.turbine for row in rows))
     source, defined = _read_definitions(run, names)
     if source is None:
         layout, reading = read_layout(path, farm)
@@ -36,6 +53,9 @@ def read_layout_or_run(path: Path, farm: Farm) -> tuple[Layout, Reading]:
             reading.warn(Place(path), f"{text}, so the farm's was put in its places")
         return layout, reading
     types, changed = _adopt(defined, farm, printable(run.resolve().name))
+    if path.name in FLORIS_FILES:  # these hold a turbine in a mode as a type of its own
+        in_modes = {f"{row.turbine} {mode}": types.named[row.turbine] for row in rows for mode in row.modes}
+        types = replace(types, named={**in_modes, **types.named})
     layout, reading = read_layout(path, farm, types)
     if changed:
         reading.note_source(source)
@@ -47,11 +67,22 @@ def read_layout_or_run(path: Path, farm: Farm) -> tuple[Layout, Reading]:
     return layout, reading
 
 
-def _type_names(run: Path) -> list[str]:
-    """Return the types of a run's turbines, or none if this folder holds no result."""
+def _stored_rows(run: Path) -> list[_Row]:
+    """Return a run's turbines, or none if this folder holds no result."""
     with suppress(InputError, KeyError, TypeError):
-        return list(dict.fromkeys(str(row["turbine"]) for row in read_result(run)["layout"]))
+        return [_Row(str(row["turbine"]), modes_of(row)) for row in read_result(run)["layout"]]
     return []
+
+
+def _with_stored_modes(layout: Layout, rows: list[_Row], place: Place, reading: Reading) -> Layout:
+    """Give the run's modes to the layout of an export that cannot hold them."""
+    if all(row.modes == (NORMAL, NORMAL) for row in rows):
+        return layout
+    pairs = zip(layout.turbines, rows, strict=False)
+    if len(rows) == len(layout) and all(set(row.modes) <= {OFF, *turbine.by_mode} for turbine, row in pairs):
+        return replace(layout, modes=tuple(row.modes for row in rows))
+    reading.warn(place, "the run's modes do not fit these turbines, so all run in their normal modes")
+    return layout
 
 
 def _read_definitions(run: Path, names: list[str]) -> tuple[Path | None, list[Turbine]]:

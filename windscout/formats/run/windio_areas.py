@@ -1,6 +1,7 @@
 """Put a site's boundary, setbacks and exclusions into windIO's polygons, which have no holes or setbacks."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,7 @@ from windscout.farm.site import Circle, Site
 from windscout.formats.gis.features import Shapes
 
 MOST_EXACT_SHAPES = 1_000  # an exact setback takes some 140 corners for each shape, and a coarse one 12
+_MOST_TERRAIN_CORNERS = 20_000  # of the outline of the cells that one limit on a raster closes
 
 # GEOS draws a quarter turn in two chords, and any other arc in chords of up to 67.5°.
 _WIDENINGS = 1 / np.cos(np.radians([45, 67.5]) / 2)
@@ -23,6 +25,16 @@ _STEP_M = 0.1  # coarse outlines are rounded to this
 def is_coarse(site: Site) -> bool:
     """Return whether the site has so many shapes that their setbacks are drawn coarsely."""
     return sum(len(exclusion.shapes) for exclusion in site.exclusions) > MOST_EXACT_SHAPES
+
+
+def without_intricate_terrain(site: Site) -> Site:
+    """Return the site without those limits on rasters whose cells would make the file huge."""
+    kept = tuple(
+        exclusion
+        for exclusion in site.exclusions
+        if not exclusion.rule or shapely.get_num_coordinates(exclusion.shapes).sum() <= _MOST_TERRAIN_CORNERS
+    )
+    return site if len(kept) == len(site.exclusions) else replace(site, exclusions=kept)
 
 
 def area_constraints(site: Site, layout: Layout) -> dict[str, Any]:

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import yaml
 
+from windscout.assessment.periods import has_modes
 from windscout.farm.climate.rose import Rose
 from windscout.farm.climate.wind import Wind
 from windscout.farm.farm import Farm
@@ -16,7 +17,7 @@ from windscout.farm.layout import Layout
 from windscout.farm.turbine import Turbine
 from windscout.formats.files.wording import printable
 from windscout.formats.gis.working_system import WorkingSystem, north_deg
-from windscout.formats.run.windio_areas import area, area_constraints, is_coarse
+from windscout.formats.run.windio_areas import area, area_constraints, is_coarse, without_intricate_terrain
 from windscout.formats.wake.windio_wakes import lost_settings, windio_attributes
 
 _TABLE_DENSITY = 1.225  # windIO's curves name none
@@ -44,6 +45,9 @@ def windio_omissions(farm: Farm, layout: Layout) -> list[str]:
     )
     lengths = (farm.site.setback, *(exclusion.setback for exclusion in farm.site.exclusions))
     rules = {(*farm.site.spacing.radii_m(kind), *(length.of(kind) for length in lengths)) for kind in types}
+    site = without_intricate_terrain(farm.site)
+    left_out = (each.rule for each in farm.site.exclusions if each not in site.exclusions)
+    intricate = " and ".join(dict.fromkeys(filter(None, left_out))).replace("_", " ")
     is_binned = np.count_nonzero(_rose(farm.wind).frequency) < len(conditions)
     clauses = (
         (settings, f"these settings of the wake model are left out: {settings}"),
@@ -53,10 +57,16 @@ def windio_omissions(farm: Farm, layout: Layout) -> list[str]:
         (len(farm.neighbors) > 0, "the neighbours are the second layout; windscout reads no wakes from it"),
         (len(rules) > 1, "all types of turbine get the mildest spacing and setbacks"),
         (
-            is_coarse(farm.site),
+            is_coarse(site),
             "setbacks are drawn coarsely, and are up to a fifth wider away from the turbines",
         ),
         (farm.placement.locked or farm.placement.max_move, "locks and `max_move` are left out"),
+        (has_modes(farm, [layout]), "the modes are left out, so this farm is louder and makes other energy"),
+        (
+            len(farm.site.houses) or any(turbine.iref for turbine in types),
+            "the houses, and any limits on noise, shadow flicker and turbulence, are left out",
+        ),
+        (intricate, f"the land that the limit on {intricate} closes is too intricate, and is left out"),
     )
     return [clause for applies, clause in clauses if applies]
 
@@ -133,7 +143,7 @@ def _constraints(farm: Farm, layout: Layout) -> dict[str, Any]:
     spacing = {"radius": along_m}
     if along_m != across_m:
         spacing = {"major_axis": along_m, "minor_axis": across_m, "orientation": site.spacing.direction_deg}
-    areas = area_constraints(site, layout)
+    areas = area_constraints(without_intricate_terrain(site), layout)
     return {"minimum_spacing": spacing, **({"area_constraints": areas} if areas else {})}
 
 
