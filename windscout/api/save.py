@@ -13,11 +13,12 @@ from windscout.assessment.result import Evaluation, RunResult
 from windscout.assessment.sweep import sweep_directions
 from windscout.farm.farm import IEA37, Farm
 from windscout.formats.run import exports, results
+from windscout.formats.run.floris_export import FLORIS_FILES, floris_names, floris_text
 from windscout.formats.run.outputs import RunFolder
 from windscout.formats.run.records import record_of
 from windscout.formats.run.windio_export import windio_text
 from windscout.report.view import convergence_of, panels_of
-from windscout.wakes.floris import FlorisEngine, surface_files
+from windscout.wakes.floris import surface_files
 
 Record = dict[str, Any]
 
@@ -99,7 +100,7 @@ def _names(farm: Farm, is_search: bool) -> list[str]:
     if is_search:
         names.append("history.csv")
     if farm.wake.model.name != IEA37:
-        names += [*surface_files(farm.turbines + farm.neighbors.turbines), "floris.yaml"]
+        names += [*surface_files(farm.turbines + farm.neighbors.turbines), *floris_names(farm)]
     names += ["frequencies.csv", "windio.yaml", "report.html", "layout.png"]
     if is_search:
         names.append("convergence.png")
@@ -108,15 +109,13 @@ def _names(farm: Farm, is_search: bool) -> list[str]:
 
 def _makers(result: Evaluation, record: Record, folder: Path) -> dict[str, Callable[[], str | bytes]]:
     farm, layout, conditions = result.farm, result.best.layout, result.farm.wind.conditions
-    engine = FlorisEngine(farm.wake.model, layout.turbines + farm.neighbors.turbines, farm.wind)
-    everyone_m = np.vstack([layout.xy_m, farm.neighbors.xy_m])
     surfaces = surface_files(layout.turbines + farm.neighbors.turbines)
     return {name: partial(bytes, data) for name, data in surfaces.items()} | {
         "layout.csv": lambda: results.first_files(farm, record)["layout.csv"],
         "layout.geojson": lambda: exports.layout_geojson(farm, record["layout"]),
         "layout.kml": lambda: exports.layout_kml(farm, record["layout"]),
         "history.csv": lambda: _history_csv(result),
-        "floris.yaml": lambda: exports.yaml_text(engine.configuration(everyone_m, conditions, folder)),
+        **{name: partial(floris_text, farm, layout, period, folder) for name, period in FLORIS_FILES.items()},
         "frequencies.csv": lambda: exports.frequencies_csv(conditions, farm.wind, layout),
         "windio.yaml": lambda: windio_text(farm, layout),
         "report.html": lambda: report_page(result, record),

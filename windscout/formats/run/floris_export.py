@@ -7,7 +7,7 @@ import numpy as np
 
 from windscout.assessment.periods import differs_by_night
 from windscout.farm.farm import Farm
-from windscout.farm.layout import DAY, NIGHT, Layout
+from windscout.farm.layout import DAY, NIGHT, NO_TURBINES, Layout
 from windscout.farm.turbine import OFF, Turbine
 from windscout.formats.run.exports import yaml_text
 from windscout.wakes.floris import FlorisEngine, surface_files
@@ -15,9 +15,10 @@ from windscout.wakes.floris import FlorisEngine, surface_files
 FLORIS_FILES = {"floris.yaml": DAY, "floris-night.yaml": NIGHT}
 
 
-def floris_names(farm: Farm, layout: Layout) -> list[str]:
-    """List the FLORIS inputs that a layout has."""
-    return [name for name, period in FLORIS_FILES.items() if period == DAY or differs_by_night(farm, layout)]
+def floris_names(farm: Farm) -> list[str]:
+    """List the FLORIS inputs of a farm as it starts."""
+    has_night = differs_by_night(farm, farm.initial or NO_TURBINES)
+    return [name for name, period in FLORIS_FILES.items() if period == DAY or has_night]
 
 
 def floris_text(farm: Farm, layout: Layout, period: int, folder: Path) -> str:

@@ -28,6 +28,7 @@ _OUTPUTS = (
     "wakes.png",
     "convergence.png",
     "floris.yaml",
+    "floris-night.yaml",
     *(f"surfaces-{number}.npz" for number in range(1, 21)),  # one for each controller-dependent type
     "frequencies.csv",
     "checkpoint.json",
