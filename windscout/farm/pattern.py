@@ -52,6 +52,14 @@ class Lattice(NamedTuple):
         """Return i and j (n, 2) of places, which are whole numbers on the lattice's points."""
         return (xy_m - self[-2:]) @ np.linalg.inv(self.steps_m)
 
+    def nearest_m(self, xy_m: Floats, with_columns: bool) -> Floats:
+        """Return the lattice's points (n, 2) that places stand for, or the nearest places on its rows."""
+        indices = self.indices(xy_m)
+        if with_columns:
+            return indices.round() @ self.steps_m + self[-2:]
+        across_m = self._replace(skew_deg=0.0).steps_m[1]
+        return xy_m + (indices[:, 1:].round() - indices[:, 1:]) * across_m
+
     def lines_m(self, xy_m: Floats, with_columns: bool) -> Floats:
         """Return the ends (lines, 2, 2) of the rows that hold turbines, and then those of the columns."""
         indices, lines = self.indices(xy_m), []

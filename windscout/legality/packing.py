@@ -10,6 +10,7 @@ from scipy.spatial import KDTree
 
 from windscout.farm.area import Area
 from windscout.farm.arrays import Floats, Ints
+from windscout.legality.rounding import to_multiples
 from windscout.legality.rules import TOLERANCE_M
 
 _MOST_POINTS = 250_000  # of one lattice
@@ -54,6 +55,20 @@ def pack(scaled: ScaledArea, count: int) -> Floats:
             break
     keep = np.linspace(0, len(best) - 1, min(count, len(best))).round().astype(int)
     return best[keep] @ scaled.to_metres + scaled.origin_m
+
+
+def pack_nodes(scaled: ScaledArea, area: Area, step_m: float, count: int) -> Floats:
+    """Return at most `count` legal places (places, 2), in metres that are multiples of a step."""
+    stride_m = step_m * np.ceil(np.sqrt(np.ptp(area.bounds_m, axis=0).prod() / _MOST_POINTS) / step_m)
+    low_m, high_m = to_multiples(area.bounds_m, step_m)
+    axes_m = (np.arange(low, high + stride_m / 2, stride_m) for low, high in zip(low_m, high_m, strict=True))
+    nodes_m = to_multiples(np.stack(np.meshgrid(*axes_m), axis=-1).reshape(-1, 2), step_m)
+    nodes = scaled.free((nodes_m[area.holds(nodes_m)] - scaled.origin_m) @ np.linalg.inv(scaled.to_metres))
+    points = _take_greedily(nodes, count, scaled.tolerance)
+    if len(points) < min(count, len(nodes)) and len(nodes) <= _MOST_TRADED:
+        traded = _trade_places(nodes, count, 1 - scaled.tolerance, np.random.default_rng(0))
+        points = max(points, traded, key=len)
+    return to_multiples(points @ scaled.to_metres + scaled.origin_m, step_m)
 
 
 def crowded_packings(scaled: ScaledArea, count: int) -> Iterator[Floats]:

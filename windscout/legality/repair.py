@@ -5,6 +5,7 @@ import shapely
 
 from windscout.farm.area import Area
 from windscout.farm.arrays import Floats, Ints
+from windscout.legality.rounding import is_rounded, reseat, snap
 from windscout.legality.rules import TOLERANCE_M, Rules
 
 _DECIMALS = 4  # of a metre, as a layout is written
@@ -12,12 +13,27 @@ _MARGIN_M = 0.0006  # added to the spacing, so that rounding leaves no shortfall
 _ACCEPTED_M = TOLERANCE_M / 2
 _GOLDEN_ANGLE = np.pi * (3 - np.sqrt(5))
 _DISC_SIDES = 64
+_SPARE_STEPS = (0.7, 1.5)  # between turbines; to round a pair brings it closer by √2 steps at most
 
 
 def repair(xy_m: Floats, rules: Rules, relocate: bool = True) -> Floats | None:
     """Return a legal layout near this one, rounded as it will be written, or None if none is found."""
+    if rules.round_to_m and is_rounded(xy_m, rules) and is_settled(xy_m, rules):
+        return np.where(rules.movable[:, None], xy_m, rules.initial_m)
     xy_m, placed = settle(xy_m, rules, relocate)
-    return rounded(xy_m, rules) if placed == len(rules) else None
+    return round_legally(xy_m, rules) if placed == len(rules) else None
+
+
+def round_legally(xy_m: Floats, rules: Rules) -> Floats | None:
+    """Round a legal layout so that it stays legal. Return None if `layout.round_to` leaves no room."""
+    rounded_m = rounded(xy_m, rules)
+    if rules.round_to_m is None or is_settled(rounded_m, rules):
+        return rounded_m
+    for spare in _SPARE_STEPS:  # a close-packed block has to swell as a whole
+        spread_m = snap(separate(rounded_m, rules.widened(spare * rules.round_to_m), 100), rules)
+        if is_settled(spread_m, rules):
+            return spread_m
+    return reseat(rounded_m, rules.breaches_m(rounded_m) > _ACCEPTED_M, rules)
 
 
 def settle(xy_m: Floats, rules: Rules, relocate: bool = True) -> tuple[Floats, int]:
@@ -112,7 +128,12 @@ def _keep_out(centre_m: Floats, radii_m: tuple[float, ...], j: int, rules: Rules
 
 
 def rounded(xy_m: Floats, rules: Rules) -> Floats:
-    """Round a layout as it is written, to 0.1 mm and towards the inside. Locked turbines stay exact."""
+    """Round a layout as it is written, towards the inside. Locked turbines stay exact.
+
+    Without `layout.round_to` that is to 0.1 mm, which leaves a settled layout legal.
+    """
+    if rules.round_to_m:
+        return snap(xy_m, rules)
     result_m = np.round(xy_m, _DECIMALS)
     steps = np.array([(x, y) for x in range(-2, 3) for y in range(-2, 3)])
     steps = steps[np.argsort((steps**2).sum(axis=1), kind="stable")] * 10.0**-_DECIMALS

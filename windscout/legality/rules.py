@@ -25,6 +25,7 @@ class Rules:
     neighbors_m: Floats  # (neighbours, 2)
     initial_m: Floats  # (n, 2), where `max_move_m` is measured from
     max_move_m: Floats  # (n,): 0 for a locked or pinned turbine, infinite for a free one
+    round_to_m: float | None = None  # the coordinates of a movable turbine are multiples of it
 
     @classmethod
     def of(cls, farm: Farm, layout: Layout | None = None) -> "Rules":
@@ -47,6 +48,7 @@ class Rules:
             farm.neighbors.xy_m,
             np.array([initial_m.get(name, (0.0, 0.0)) for name in names]),
             max_move_m,
+            farm.placement.round_to_m,
         )
 
     def __len__(self) -> int:
@@ -61,6 +63,10 @@ class Rules:
             initial_m=self.initial_m[which],
             max_move_m=self.max_move_m[which],
         )
+
+    def widened(self, by_m: float) -> "Rules":
+        """Return rules whose spacing is so wide that a pair that keeps it may come closer by `by_m`."""
+        return replace(self, radii_m=self.radii_m * (1 + by_m / self.radii_m.min(axis=1, keepdims=True)))
 
     @cached_property
     def movable(self) -> Bools:

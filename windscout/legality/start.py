@@ -7,14 +7,16 @@ import shapely
 from scipy.optimize import linear_sum_assignment
 from scipy.spatial.distance import cdist
 
+from windscout.farm.area import Area
 from windscout.farm.arrays import Floats, Ints
 from windscout.farm.errors import NoLegalLayoutError
 from windscout.farm.farm import Farm
 from windscout.farm.layout import Layout
 from windscout.legality.check import check
-from windscout.legality.packing import ScaledArea, crowded_packings, pack
-from windscout.legality.repair import is_settled, rounded, separate, settle
-from windscout.legality.rules import Rules
+from windscout.legality.packing import ScaledArea, crowded_packings, pack, pack_nodes
+from windscout.legality.repair import is_settled, repair, round_legally, rounded, separate, settle
+from windscout.legality.rounding import is_rounded
+from windscout.legality.rules import TOLERANCE_M, Rules
 
 _SQUEEZE_WORK = 400_000  # turbine-steps spent on a packing that falls short: a few seconds
 _MOST_REPACKED = 8
@@ -22,10 +24,10 @@ _MOST_ASSIGNED = 500  # turbines, for which the worst case takes a tenth of a se
 
 
 def legal_start(farm: Farm) -> Layout:
-    """Return the initial layout, repaired if need be, or a regular grid. Raises NoLegalLayoutError."""
-    if farm.initial is not None and check(farm, farm.initial).legal:
-        return farm.initial
+    """Return the initial layout, repaired and rounded if need be, or a grid. Raises NoLegalLayoutError."""
     rules = Rules.of(farm)
+    if farm.initial is not None and check(farm, farm.initial).legal and is_rounded(farm.initial.xy_m, rules):
+        return farm.initial
     if any(rules.areas[number].is_empty for number in set(rules.area_of[rules.movable])):
         raise NoLegalLayoutError(0, farm.count, _no_area(farm))
     refuse_illegal_pins(farm)
@@ -38,7 +40,12 @@ def legal_start(farm: Farm) -> Layout:
             _longer_move(farm, rules) or "Ask for fewer turbines, a smaller site.spacing or a larger site."
         )
         raise NoLegalLayoutError(fitted, farm.count, remedy)
-    return Layout(farm.names, farm.turbines, rounded(xy_m, rules))
+    rounded_m = round_legally(xy_m, rules)
+    if rounded_m is None:
+        rounded_m = _place_on_nodes(farm, xy_m, rules)
+    return (
+        Layout(farm.names, farm.turbines, rounded_m) if farm.initial is None else farm.initial.at(rounded_m)
+    )
 
 
 def refuse_illegal_pins(farm: Farm) -> None:
@@ -62,16 +69,15 @@ def _longer_move(farm: Farm, rules: Rules) -> str | None:
     if farm.placement.max_move is None:
         return None
 
-    def settle_within(limit_m: float) -> tuple[Floats, int]:
-        return settle(rules.initial_m, replace(rules, max_move_m=np.where(rules.movable, limit_m, 0)))
+    def repair_within(limit_m: float) -> Floats | None:
+        return repair(rules.initial_m, replace(rules, max_move_m=np.where(rules.movable, limit_m, 0)))
 
-    xy_m, fitted = settle_within(np.inf)
-    if fitted < farm.count:
+    if (xy_m := repair_within(np.inf)) is None:
         return None
     moved_m = np.linalg.norm(xy_m - rules.initial_m, axis=1)
     furthest = int((moved_m - rules.max_move_m).argmax())
     limits_m = np.ceil(moved_m.max() * np.array([1, 1.1, 1.5]))
-    enough_m = next((limit_m for limit_m in limits_m if settle_within(limit_m)[1] == farm.count), None)
+    enough_m = next((limit_m for limit_m in limits_m if repair_within(limit_m) is not None), None)
     remedy = "Remove layout.max_move" if enough_m is None else f"Raise layout.max_move to {enough_m:.0f}"
     return (
         f"{farm.names[furthest]} must move {moved_m[furthest]:.1f} m to a legal place, but may move only "
@@ -86,12 +92,37 @@ def _no_area(farm: Farm) -> str:
     return f"No area is left after {', '.join(causes)}. Reduce the setbacks or enlarge site.boundary."
 
 
+def _place_on_nodes(farm: Farm, xy_m: Floats, rules: Rules) -> Floats:
+    """Pack the movable turbines anew, where a legal layout cannot be rounded. Raises NoLegalLayoutError."""
+    assert rules.round_to_m is not None
+    movable, (area, scaled) = np.flatnonzero(rules.movable), _smallest_area(rules)
+    cause = f"They fit, but not on multiples of {rules.round_to_m:g} m. Give a smaller layout.round_to"
+    if farm.initial is not None and farm.placement.max_move is not None:
+        fitted = int((rules.breaches_m(rounded(xy_m, rules)) <= TOLERANCE_M).sum())
+        remedy = _longer_move(farm, rules) or "Ask for fewer turbines."
+        raise NoLegalLayoutError(min(fitted, farm.count - 1), farm.count, f"{cause}. Or else: {remedy}")
+    places_m = pack_nodes(scaled, area, rules.round_to_m, len(movable))
+    turbine, place = _assign(rules.initial_m[movable], places_m)
+    xy_m = rules.initial_m.copy()
+    xy_m[movable[turbine]] = places_m[place]
+    if len(place) < len(movable) or (legal_m := repair(xy_m, rules)) is None:
+        fitted = min(farm.count - len(movable) + len(place), farm.count - 1)
+        raise NoLegalLayoutError(fitted, farm.count, f"{cause}, or ask for fewer turbines.")
+    return legal_m
+
+
+def _smallest_area(rules: Rules) -> tuple[Area, ScaledArea]:
+    """Return the smallest area of any movable turbine, also as scaled by the widest spacing."""
+    areas = (rules.areas[number] for number in set(rules.area_of[rules.movable]))
+    area = min(areas, key=lambda each: each.shape.area)
+    taken_m = np.vstack([rules.initial_m[~rules.movable], rules.neighbors_m])
+    return area, ScaledArea.of(area, rules.radii_m.max(axis=0), rules.axes, taken_m)
+
+
 def _place_afresh(rules: Rules) -> tuple[Floats, int]:
     """Pack the movable turbines anew, near their initial places; return the layout and how many fit."""
     movable, fixed = np.flatnonzero(rules.movable), np.flatnonzero(~rules.movable)
-    area = min((rules.areas[number] for number in set(rules.area_of[movable])), key=lambda a: a.shape.area)
-    taken_m = np.vstack([rules.initial_m[fixed], rules.neighbors_m])
-    scaled = ScaledArea.of(area, rules.radii_m.max(axis=0), rules.axes, taken_m)
+    area, scaled = _smallest_area(rules)
     places_m = _squeeze_in(pack(scaled, len(movable)), rules, area.shape)
     places_m = _repack(places_m, rules, scaled)
     turbine, place = _assign(rules.initial_m[movable], places_m)

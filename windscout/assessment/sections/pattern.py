@@ -57,6 +57,8 @@ def describe_pattern(
 ) -> PatternSection:
     assert farm.placement.pattern is not None
     is_grid, on_it_m = farm.placement.pattern.kind == "grid", regular.layout.xy_m[Rules.of(farm).movable]
+    if farm.placement.round_to_m:  # the lines are the pattern's own, and the turbines stand beside them
+        on_it_m = lattice.nearest_m(on_it_m, is_grid)
     return PatternSection(
         kind=farm.placement.pattern.kind,
         direction=round(lattice.direction_deg - farm.wind.north_deg, 9) % 180,

@@ -1,5 +1,6 @@
 """A farm's pattern on its site: the limits for the kernels, and a first legal layout that follows it."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 
@@ -12,6 +13,7 @@ from windscout.farm.errors import NoLegalLayoutError
 from windscout.farm.farm import Farm
 from windscout.farm.pattern import WIDEST_SKEW_DEG, Lattice, Pattern
 from windscout.legality.repair import is_settled, rounded
+from windscout.legality.rounding import nearest_nodes
 from windscout.legality.rules import Rules
 from windscout.search.annealing.site_arrays import pack_site
 from windscout.search.kernels import lattice, rows
@@ -25,6 +27,7 @@ from windscout.wakes.kernels.pairs import AWAY_M
 MOST_CROWD = 1.3  # cells of the site for each turbine, unless the limits or a tight site ask for more
 _LEAST_LANE = 0.9  # of the side of each turbine's share of the site, unless the user gives a least width
 _MARGIN_M = 0.01  # on the spacing, where the kernels judge it in float32
+_ROUNDING_STEPS = 0.71  # of `layout.round_to`: the furthest that a place is from its nearest node
 _SKEW_DEG = 45
 _BATCH, _BATCHES = 300, 12
 SHRINKS = 60
@@ -81,8 +84,14 @@ class PatternBuilder:
         return self.layout_of(q, local_m)
 
     def layout_of(self, q: Floats, local_m: Floats) -> PatternLayout | None:
-        """Return what the kernels made as a layout, or None where the exact check finds fault with it."""
-        xy_m = rounded(local_m[: len(self.rules)] + self.rules.bounds_m[0], self.rules)
+        """Return what the kernels made as a layout, or None where the exact check finds fault with it.
+
+        A turbine that is rounded to `layout.round_to` stays within that step of its place in the pattern.
+        """
+        exact_m, step_m = local_m[: len(self.rules)] + self.rules.bounds_m[0], self.rules.round_to_m
+        xy_m = nearest_nodes(exact_m, self.rules) if step_m else rounded(exact_m, self.rules)
+        if step_m and np.linalg.norm(xy_m - exact_m, axis=1).max() > step_m:
+            return None
         return PatternLayout(xy_m, self.lattice_of(q)) if is_settled(xy_m, self.rules) else None
 
     def seat(self, q: Floats, local_m: Floats) -> int:
@@ -117,21 +126,30 @@ class PatternBuilder:
                 most = max(most, seats := self.seat(q, local_m))
                 if seats == wanted and (layout := self.layout_of(q, local_m)):
                     return layout
-        raise _no_room(self.pattern, int(min(most, wanted - 1)), self.rules)
+        raise _no_room(self.pattern, int(most), self.rules)
 
 
 @lru_cache(maxsize=2)
 def builder_of(farm: Farm) -> PatternBuilder:
+    """Return the builder of a farm's pattern. It leaves room for rounding, unless then nothing fits."""
+    if step_m := farm.placement.round_to_m:
+        with suppress(NoLegalLayoutError):
+            if (roomy := _make_builder(farm, _ROUNDING_STEPS * step_m)).first:
+                return roomy
+    return _make_builder(farm, 0.0)
+
+
+def _make_builder(farm: Farm, leeway_m: float) -> PatternBuilder:
+    """Make a builder whose layouts stay legal if each turbine moves by up to `leeway_m`."""
     assert farm.placement.pattern is not None
     rules = Rules.of(farm)
     movers = np.flatnonzero(rules.movable)
-    area = Area(
-        shapely.intersection_all([rules.areas[number].shape for number in set(rules.area_of[movers])])
-    )
+    shape = shapely.intersection_all([rules.areas[number].shape for number in set(rules.area_of[movers])])
+    area = Area(shape.buffer(-leeway_m, join_style="mitre") if leeway_m else shape)
     if area.is_empty:
         raise _no_room(farm.placement.pattern, 0, rules)
-    radii_m, origin_m = rules.radii_m[movers].max(axis=0), rules.bounds_m[0]
-    widened_m = rules.radii_m.copy()
+    widened_m = rules.widened(2 * leeway_m).radii_m
+    radii_m, origin_m = widened_m[movers].max(axis=0), rules.bounds_m[0]
     widened_m[movers] = radii_m
     alike = replace(
         rules,
@@ -140,9 +158,8 @@ def builder_of(farm: Farm) -> PatternBuilder:
         radii_m=widened_m + _MARGIN_M,
     )
     hull = (shapely.get_coordinates(area.shape.convex_hull)[:-1] - origin_m) @ [1, 1j]
-    low, high = _limits(
-        farm.placement.pattern, radii_m, np.sqrt(area.shape.area / len(movers)), 2 * np.abs(hull).max()
-    )
+    mean_spacing_m, span_m = np.sqrt(area.shape.area / len(movers)), 2 * np.abs(hull).max()
+    low, high = _limits(farm.placement.pattern, radii_m, mean_spacing_m, span_m, leeway_m)
     shapes = Shapes(low, high, hull, area.shape.area, len(movers))
     fixed_m = np.full((-(-len(widened_m) // WIDTH) * WIDTH, 2), AWAY_M)
     fixed_m[: len(widened_m)] = rules.with_neighbors(rules.initial_m) - origin_m
@@ -161,12 +178,15 @@ def builder_of(farm: Farm) -> PatternBuilder:
     return PatternBuilder(farm.placement.pattern, rules, pack_site(alike), plan, shapes, given)
 
 
-def _limits(pattern: Pattern, radii_m: Floats, mean_spacing_m: float, span_m: float) -> tuple[Floats, Floats]:
+def _limits(
+    pattern: Pattern, radii_m: Floats, mean_spacing_m: float, span_m: float, leeway_m: float
+) -> tuple[Floats, Floats]:
     """Return the lowest and highest shape parameters (4,). A usual limit gives way to the user's."""
     least_lane_m = _LEAST_LANE * mean_spacing_m if pattern.kind == "rows" else radii_m.min() / 2
     usual = [(-np.inf, np.inf), (radii_m.min(), span_m), (least_lane_m, span_m), (-_SKEW_DEG, _SKEW_DEG)]
     spans = pattern.direction_deg, pattern.turbine_spacing_m, pattern.row_spacing_m, pattern.skew_deg
     limits = np.array(spans, float)
+    limits[1:3, 0] = np.minimum(limits[1:3, 0] + 2 * leeway_m, limits[1:3, 1])  # least widths hold as rounded
     for row, ((low, high), (usual_low, usual_high)) in enumerate(zip(spans, usual, strict=True)):
         if not np.isfinite(low):
             limits[row, 0] = min(usual_low, high)
@@ -180,8 +200,14 @@ def _limits(pattern: Pattern, radii_m: Floats, mean_spacing_m: float, span_m: fl
 def _no_room(pattern: Pattern, held: int, rules: Rules) -> NoLegalLayoutError:
     locked, what = int((~rules.movable).sum()), "lattice" if pattern.kind == "grid" else "rows"
     beside = f", beside {locked} locked" if locked else ""
+    holds_all, held = held + locked >= len(rules), min(held, len(rules) - locked - 1)
     remedy = (
         f"The densest {what} found held {held}{beside}. Ask for fewer "
         "turbines, loosen layout.pattern, or give a smaller site.spacing or a larger site."
     )
+    if holds_all and rules.round_to_m:
+        remedy = (
+            f"They fit the pattern, but not on multiples of {rules.round_to_m:g} m. Give a smaller "
+            "layout.round_to, ask for fewer turbines, or loosen layout.pattern."
+        )
     return NoLegalLayoutError(held + locked, len(rules), remedy)
