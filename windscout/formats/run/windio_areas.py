@@ -48,7 +48,7 @@ def area_constraints(site: Site, layout: Layout) -> dict[str, Any]:
         zones = []
         for exclusion in site.exclusions:
             setback_m = min(exclusion.setback.of(turbine) for turbine in types)
-            zones += _zones(exclusion.shapes, setback_m, site.outline.shape, layout)
+            zones += coarse_zones(exclusion.shapes, setback_m, site.outline.shape, layout)
         if zones:
             constraints["exclusion_zones"] = _polygons(zones)
     return constraints
@@ -85,7 +85,7 @@ def _polygons(polygons: Sequence[shapely.Polygon]) -> dict[str, Any]:
     return {"polygons": [{"x": x_m[ring], "y": y_m[ring]} for ring in rings]}
 
 
-def _zones(
+def coarse_zones(
     shapes: Sequence[shapely.Geometry], setback_m: float, near: shapely.Geometry, layout: Layout
 ) -> list[shapely.Polygon]:
     """Return polygons that cover all within the setback: coarse ones, but exact ones beside a turbine."""
