@@ -9,6 +9,7 @@ import numpy as np
 from windscout.farm.arrays import Bools, Floats, Ints, freeze
 from windscout.farm.climate.rose import Rose
 from windscout.farm.climate.wind_grid import WindGrid
+from windscout.farm.limits import MeasuredAmbient
 
 HOURS_PER_YEAR = 8760
 
@@ -52,6 +53,7 @@ class Wind:
     refine: Literal["smooth", "linear"] = "smooth"
     north_deg: float = 0.0  # the rose's north, clockwise from grid north
     grid: WindGrid | None = None  # where the climate varies over the site
+    ambient: MeasuredAmbient | None = None  # where a series gave the deviations of its speeds
 
     @cached_property
     def conditions(self) -> Conditions:

@@ -62,7 +62,7 @@ def read_wind(
             "Check the speeds and their unit.",
         )
     wind = Wind(rose, main.hub_height_m, shear, air_density, keys.direction_step, keys.refine)
-    return replace(wind, grid=climate.grid), site
+    return replace(wind, grid=climate.grid, ambient=climate.ambient), site
 
 
 def _tell(source: FarmSource, file: Path, climate: Climate, profile: Profile, air_density: float) -> None:

@@ -8,6 +8,7 @@ import numpy as np
 from windscout.farm.arrays import Floats
 from windscout.farm.climate.rose import Rose
 from windscout.farm.climate.wind_grid import WindGrid
+from windscout.farm.limits import MeasuredAmbient
 from windscout.formats.files.reading import Place, Reading
 from windscout.formats.files.wording import plural
 
@@ -52,6 +53,7 @@ class Climate:
     grid: WindGrid | None = None
     has_turbulence: bool = False  # whether the file gave it, rather than the profile
     shear: float | None = None  # the file's own, if that took the wind to the hub
+    ambient: MeasuredAmbient | None = None  # of a series with deviations
 
     @classmethod
     def of(
