@@ -84,7 +84,8 @@ def floris_power_w(
     """(c, n) from FLORIS, set up without windscout."""
     model = floris.FlorisModel(configuration)
     xy = np.asarray(xy)
-    flow.setdefault("reference_wind_height", turbine(turbines[0]).hub_height_m)
+    if "reference_wind_height" not in flow:
+        flow["reference_wind_height"] = turbine(turbines[0]).hub_height_m
     model.set(
         layout_x=xy[:, 0],
         layout_y=xy[:, 1],

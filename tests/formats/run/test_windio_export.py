@@ -7,7 +7,9 @@ import shapely
 import yaml
 
 import windscout
+from tests import kit
 from windscout.farm.layout import Layout
+from windscout.farm.site import Exclusion
 from windscout.formats.run.windio_export import windio_text
 from windscout.legality.check import check
 
@@ -90,3 +92,12 @@ def test_many_sheds_make_a_small_file_that_frees_no_place(load, write, read_back
     is_free = again.site.allowed(again.catalogue.main).holds(xy_m)
     assert not is_free[(apart_m < 60) | (inside_m < 50)].any()
     assert is_free[(apart_m > 66) & (inside_m > 51)].all()
+
+
+def test_land_that_a_raster_closes_is_written_unless_it_is_intricate(monkeypatch):
+    steep = Exclusion("limits.slope", (shapely.box(0, 0, 500, 500),), rule="slope")
+    subject = kit.farm([(1000, 1000)], site={"exclusions": (steep,)})
+    assert "parcels" in windio_text(subject, subject.initial)
+    monkeypatch.setattr("windscout.formats.run.windio_areas._MOST_TERRAIN_CORNERS", 4)
+    text = windio_text(subject, subject.initial)
+    assert "parcels" not in text and "the limit on slope closes is too intricate" in text
