@@ -73,9 +73,9 @@ def sum_loads(loads: OffsetLoads, hubs_m: Floats) -> Floats:
 
 
 def _choose_maps(sizes_m: Floats, low_m: float, high_m: float) -> tuple[Floats, Floats, Ints]:
-    """Return each kind's diameter, its hub's heights over the windows (kinds, layers), and the turbines' kinds.
+    """Return each kind's diameter, its hub's heights over the windows (kinds, layers), and the kinds (n,).
 
-    `sizes_m` (n, 2) holds diameters and hub heights. The towers' feet are `low_m` to `high_m` over the windows.
+    `sizes_m` (n, 2) holds diameters and hub heights. The ground is `low_m` to `high_m` over the windows.
     On flat ground each size has one layer at its own height; otherwise all diameters share their layers.
     """
     kinds_m, kind = np.unique(sizes_m, axis=0, return_inverse=True)

@@ -1,6 +1,6 @@
 """The wind that hubs meet at each speed for which turbulence is checked, without wakes.
 
-A deviation σ at a hub speed V is given as its reference intensity σ / (0.75 V + 5.6), so that it compares with
+A deviation σ at a hub speed V is given as its reference intensity σ / (0.75 V + 5.6), which compares with
 a class at every speed. Directions are those from which the wind comes, clockwise from the rose's north.
 """
 

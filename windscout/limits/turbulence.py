@@ -144,7 +144,7 @@ class TurbulenceLimit:
         return self._room(iref, self._allowed(xy_m, is_fixed))
 
     def _fixed_loads(self, fade: float) -> Floats:
-        """Return the maps' loads (n, CHANNELS) of fixed turbines on locked ones, which `_spare` holds exactly."""
+        """Return the maps' loads (n, CHANNELS) of fixed turbines on locked ones. `_spare` has them too."""
         xy_m = initial_places_m(self.farm)
         all_m = np.vstack([xy_m, self.farm.neighbors.xy_m])
         all_m[~find_fixed(self.farm, xy_m)] = np.nan

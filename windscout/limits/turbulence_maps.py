@@ -58,7 +58,7 @@ class WakeMaps:
         return PairLoads(kind, self._maps, self._cell_d * diameter_m, REACH_D * diameter_m, allowance)
 
     def sum_loads(self, all_m: Floats, fade: float) -> Floats:
-        """Return the loads (k, n, CHANNELS) in layouts with their neighbours. A turbine at NaN is left out."""
+        """Return the loads (k, n, CHANNELS) in layouts with their neighbours, but for those at NaN."""
         loads = self.loads(sums := np.zeros((len(all_m), self.count, CHANNELS)))
         maps = loads.maps.reshape(-1, *loads.maps.shape[2:])
         sum_pair_loads(maps, loads.cell_m, loads.reach_m, fade, loads.kind, all_m, sums)
