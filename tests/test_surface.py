@@ -14,7 +14,7 @@ from windscout.api.check import checkup
 from windscout.api.evaluate import compare, evaluate
 from windscout.cli.commands import app
 from windscout.cli.reproduce import _STUDIES
-from windscout.formats.project import farm_keys
+from windscout.formats.project import farm_keys, limit_keys, turbine_keys
 from windscout.report import figures
 
 PINNED = ROOT / "tests" / "samples" / "surface.json"
@@ -54,9 +54,9 @@ def flags():
 
 
 def farm_file_keys():
-    for kind in vars(farm_keys).values():
+    for kind in (kind for module in (farm_keys, limit_keys, turbine_keys) for kind in vars(module).values()):
         if inspect.isclass(kind) and issubclass(kind, farm_keys.Keys):
-            yield from (f"{kind.__name__}.{key}" for key in kind.model_fields)
+            yield from (f"{kind.__name__}.{key}" for key in kind.names())
 
 
 def keys(value, path):

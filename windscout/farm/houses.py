@@ -6,6 +6,8 @@ import numpy as np
 
 from windscout.farm.arrays import Floats, freeze
 
+LIMITS_DBA = (10, 90)  # between which a limit lies
+
 
 @dataclass(frozen=True, eq=False)
 class Houses:
@@ -20,6 +22,10 @@ class Houses:
 
     def __len__(self) -> int:
         return len(self.names)
+
+    @property
+    def has_limits(self) -> bool:
+        return bool(np.isfinite(self.limit_dba).any())
 
 
 NO_HOUSES = Houses((), np.zeros((0, 2)), np.zeros((2, 0)))

@@ -1,6 +1,6 @@
 """One type of turbine."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -16,6 +16,11 @@ ROTOR_GRID = np.array([-0.25, 0.0, 0.25])  # FLORIS's rotor points, in diameters
 NORMAL, OFF = "normal", "off"  # the two modes that every turbine has
 
 
+def total_dba(levels_dba: Floats | Sequence[float]) -> float:
+    """Return the sum of some levels, such as a sound power's octaves."""
+    return float(10 * np.log10(np.sum(10 ** (np.asarray(levels_dba) / 10))))
+
+
 @dataclass(frozen=True, eq=False)
 class Mode:
     """A reduced way to run a turbine, with its own sound power and its own power and thrust table."""
@@ -26,6 +31,9 @@ class Mode:
     power_w: Floats  # (rows,)
     thrust_coefficient: Floats  # (rows,)
     air_density: float = 1.225  # kg/m³, at which the table holds
+
+    def __post_init__(self) -> None:
+        freeze(self, "sound_power_dba", "speed_ms", "power_w", "thrust_coefficient")
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,9 +57,12 @@ class Turbine:
     sound_power_dba: Floats | None = None  # (8,), in the octaves from 63 Hz, at the loudest wind speed
     modes: tuple[Mode, ...] = ()  # besides NORMAL and OFF
     iref: float | None = None  # the reference turbulence intensity of its class
+    normal_name: str = ""  # what its file calls the normal mode, if anything
 
     def __post_init__(self) -> None:
         freeze(self, "speed_ms", "power_w", "thrust_coefficient")
+        if self.sound_power_dba is not None:
+            freeze(self, "sound_power_dba")
 
     @cached_property
     def by_mode(self) -> Mapping[str, "Turbine"]:

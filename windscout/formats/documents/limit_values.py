@@ -10,9 +10,7 @@ from windscout.farm.limits import CLASSES
 from windscout.formats.documents.farm_values import DEGREES, parse_quantity
 from windscout.formats.documents.validation import fault
 from windscout.formats.files.wording import quoted
-from windscout.formats.tables.columns import METRES_PER_SECOND, key_of, units
-
-DECIBELS = units({"dB dB(A)": 1})
+from windscout.formats.tables.columns import DECIBELS, METRES_PER_SECOND, key_of, units
 
 _USUAL_IREF = (0.05, 0.3)
 _WIND_CLASSES = "I123 -"  # what precedes the turbulence class in `IIB`

@@ -81,7 +81,7 @@ class Reading:
     def tell(self, role: str, file: Path | None, words: str, **facts: Any) -> None:
         """Record what was read, for `windscout check`: a sentence for people, and figures for its JSON.
 
-        `role` is turbine, wind, boundary, exclusion, layout, neighbors, crs, model, losses or uncertainty.
+        `role` is one word for what it is about, such as turbine, wind, layout, neighbors, houses or crs.
         """
         self.readings.append({"role": role, "file": str(file) if file else None, "words": words, **facts})
 

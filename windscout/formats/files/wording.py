@@ -1,7 +1,8 @@
 """Build the phrases that the readers' messages share."""
 
+import itertools
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 
 _CONTROLS = re.compile(r"\x1b\[[0-9;]*[A-Za-z]|[\x00-\x1f\x7f-\x9f\u200b\ufeff\ufffe\uffff]")
@@ -30,6 +31,19 @@ def choices(word: str, known: Iterable[str]) -> str:
     names = list(known)
     match = nearest(word, names)
     return (f"Did you mean `{match}`? " if match else "") + f"Use one of: {listed(names)}."
+
+
+def number_repeats(names: Sequence[str]) -> tuple[str, ...]:
+    """Return distinct names: the second `F1` becomes `F1 (2)`."""
+    taken, last, distinct = set(names), {}, []
+    for name in names:
+        if name not in last:
+            last[name] = 1
+            distinct.append(name)
+            continue
+        last[name] = next(n for n in itertools.count(last[name] + 1) if f"{name} ({n})" not in taken)
+        distinct.append(f"{name} ({last[name]})")
+    return tuple(distinct)
 
 
 def printable(text: str) -> str:

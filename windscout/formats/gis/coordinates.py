@@ -15,14 +15,14 @@ X = Column(
     "x",
     "easting eastings east x_coord x_coordinate x_pos x_position layout_x utm_x x_utm utm_e utm_easting"
     " point_x rechtswert ostwert",
-    "e",
+    "e ost",
     METRES | units({"deg degrees": 1}),
 )
 Y = Column(
     "y",
     "northing northings north y_coord y_coordinate y_pos y_position layout_y utm_y y_utm utm_n"
     " utm_northing point_y hochwert nordwert",
-    "n",
+    "n nord",
     X.units,
 )
 LONGITUDE = Column("longitude", "lon long lng längengrad", units=_DEGREES | units({"°E E east": 1}))

@@ -87,10 +87,10 @@ def read_turbine_features(
         # Strings of cable meet at turbines, and a closed line repeats its first.
         first = np.sort(np.unique(xy, axis=0, return_index=True)[1])
         xy, rows, words = xy[first], rows[first], f"{words}, the vertices of {count_words(features.shapes)}"
-    return Attributes(features.take(rows), xy, words, _without_places(spec, reading, columns), reading)
+    return Attributes(features.take(rows), xy, words, without_places(spec, reading, columns), reading)
 
 
-def _without_places(spec: FileSpec, reading: Reading, columns: Sequence[Column]) -> FileSpec:
+def without_places(spec: FileSpec, reading: Reading, columns: Sequence[Column]) -> FileSpec:
     """Drop the coordinate keys from `columns`, since the shapes give the positions."""
     names, places = [column.name for column in columns], [column.name for column in coordinates.COLUMNS]
     for name in spec.columns:

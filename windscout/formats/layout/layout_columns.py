@@ -1,5 +1,6 @@
 """Read what a table or a GIS file says of each turbine besides its place: name, type, hub and more."""
 
+from collections import Counter
 from collections.abc import Collection, Sequence
 
 import numpy as np
@@ -8,7 +9,7 @@ from windscout.farm.errors import InputError
 from windscout.farm.layout import default_names
 from windscout.farm.turbine import Turbine
 from windscout.formats.files.reading import Reading
-from windscout.formats.files.wording import choices, listed, quoted
+from windscout.formats.files.wording import choices, listed, number_repeats, quoted
 from windscout.formats.layout.gis_layouts import Attributes, are_names
 from windscout.formats.layout.structures import says_turbine
 from windscout.formats.layout.turbine_types import HIGHEST_HUB_M, TurbineTypes
@@ -25,8 +26,10 @@ TURBINE = Column("turbine", "turbine_type", "type model turbine_model")
 HUB_HEIGHT = Column(
     "hub_height", "hub_ht hub_hgt hub_h height_hub nabenhöhe nabenhoehe ashoogte", "hub hh t_hh nh", METRES
 )
-COLUMNS = (NAME, TURBINE, HUB_HEIGHT)
+MODE_DAY, MODE_NIGHT = Column("mode_day", "day_mode"), Column("mode_night", "night_mode")
+COLUMNS = (NAME, TURBINE, HUB_HEIGHT, MODE_DAY, MODE_NIGHT)
 
+_USER_LABEL = Column("user_label")  # windPRO's
 _ROTOR = Column("rotor_diameter", "diameter rotor rotor_diam rd t_rd rotordurchmesser", units=METRES)
 _RATED = Column(
     "rated_power",
@@ -59,6 +62,8 @@ def take_turbines_for_names(table: Table, types: TurbineTypes) -> None:
 
 def has_names(table: Table) -> bool:
     """Return whether a column has the names. A GIS file's may be blank, all alike, or headed `field_1`."""
+    if not table.has(NAME) and len(labels := table.candidates(_USER_LABEL)) == 1:
+        table.choose(NAME, labels[0])
     cells = read_texts(table, NAME) if table.has(NAME) else []
     if not isinstance(table, Attributes) or table.is_chosen(NAME):
         return any(cells)
@@ -69,17 +74,21 @@ def has_names(table: Table) -> bool:
     return False
 
 
-def read_names(table: Table, is_named: bool) -> tuple[str, ...]:
+def read_names(table: Table, is_named: bool, is_register: bool) -> tuple[str, ...]:
+    """Return the names. In a register of other people's turbines, those that repeat are numbered."""
     cells = read_texts(table, NAME) if is_named else []
     if not any(cells):
         return default_names(len(table))
+    if is_register and all(cells) and (repeated := [name for name, n in Counter(cells).items() if n > 1]):
+        table.warn(f"several turbines are named {listed(map(quoted, repeated))}, and were numbered")
+        return number_repeats(cells)
     rows: dict[str, int] = {}
     for row, name in enumerate(cells):
         if not name:
             raise table.error(row, NAME, "the turbine has no name", "Name every turbine, or none.")
         if rows.setdefault(name, row) != row:
             cause = f"{quoted(name)} is on {table.row_word} {table.lines[rows[name]]} too"
-            raise table.error(row, NAME, cause, "Give each turbine its own name.")
+            raise table.error(row, NAME, cause, "Give each turbine its own name, or pick rows with `where`.")
     return tuple(cells)
 
 

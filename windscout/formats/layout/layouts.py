@@ -10,9 +10,9 @@ import shapely
 
 from windscout.farm.arrays import Floats
 from windscout.farm.farm import Farm
-from windscout.farm.layout import NO_TURBINES, Layout, default_names
+from windscout.farm.layout import DAY, NIGHT, NO_TURBINES, Layout, default_names
 from windscout.farm.site import Site
-from windscout.farm.turbine import Turbine
+from windscout.farm.turbine import NORMAL, Turbine
 from windscout.formats.documents.yaml_file import YAML_SUFFIXES
 from windscout.formats.files.reading import FileSpec, Place, Reading
 from windscout.formats.files.wording import listed, plural, quoted
@@ -23,6 +23,8 @@ from windscout.formats.layout import layout_columns as columns
 from windscout.formats.layout.gis_layouts import Attributes, read_turbine_features
 from windscout.formats.layout.inheritance import Inheritance
 from windscout.formats.layout.layout_columns import HUB_HEIGHT, NAME, TURBINE
+from windscout.formats.layout.layout_modes import compare_sound, read_modes
+from windscout.formats.layout.limit_inputs import refuse_classes, refuse_silent_turbines
 from windscout.formats.layout.project_layouts import match_types, read_project_layout
 from windscout.formats.layout.table_places import read_places
 from windscout.formats.layout.turbine_rows import keep_turbines_by_kind, keep_turbines_by_name
@@ -68,6 +70,9 @@ def read_layout(
     )
     layout = read_layout_file(FileSpec(Path(path)), setting, reading)
     refuse_repeats(layout, farm.neighbors, "the farm's neighbours", Place(Path(path)))
+    refuse_silent_turbines(layout.turbines, farm.site.houses, Place(Path(path)))
+    if farm.limits.turbulence is None:
+        refuse_classes(layout.turbines, Place(Path(path)))
     return layout, reading
 
 
@@ -83,10 +88,13 @@ def read_layout_file(spec: FileSpec, setting: Setting, reading: Reading) -> Layo
     else:
         xy, crs = read_places(table, spec, setting.site, reading)
         words = f" in {proj().name_of(crs)}" if crs else ""
-    names = columns.read_names(table, is_named)
+    names = columns.read_names(table, is_named, is_register=setting.role == "neighbors")
     xy_m = place_turbines(names, xy, crs, setting.site, Place(spec.file), reading, setting.role)
     turbines = _read_turbines(table, names, is_named, setting, reading)
     columns.compare_sizes(table, names, turbines, reading)
+    layout = Layout(names, turbines, xy_m, read_modes(table, turbines))
+    if setting.site.houses:
+        compare_sound(table, names, turbines, reading)
     if setting.role == "layout":
         columns.compare_locks(table, names, setting.staying, reading)
     else:
@@ -96,9 +104,12 @@ def read_layout_file(spec: FileSpec, setting: Setting, reading: Reading) -> Layo
         hubs_m = sorted({turbine.hub_height_m for turbine in turbines})
         span = f"{hubs_m[0]:g} to {hubs_m[-1]:g}" if len(hubs_m) > 1 else f"{hubs_m[0]:g}"
         words += f"; hubs of {span} m from {quoted(table.heading(HUB_HEIGHT).text)}"
+    if layout.is_curtailed:
+        day, night = (sum(modes[period] != NORMAL for modes in layout.modes) for period in (DAY, NIGHT))
+        words += f"; {day:,} reduced or stopped by day, and {night:,} by night"
     count = len(names)
     reading.tell(setting.role, spec.file, f"{count:,} {plural('turbine', count)}{words}.", turbines=count)
-    return Layout(names, turbines, xy_m)
+    return layout
 
 
 def _open_table(spec: FileSpec, setting: Setting, reading: Reading) -> Table:

@@ -8,6 +8,7 @@ _STRUCTURE = (
     r"|(met|meteo|meteorological|measurement|wind) ?(mast|tower)s?|masts?|(floating )?lidar|sodar|(met )?buoy"
     r"|(o m|control|operations) building|accommodation platform"
     r"|umspannwerk|umspannplattform|übergabestation|trafostation|(wind)?messmast|transformerstation"
+    r"|gewerbliche vorbelastung|landfill|deponie"
     r"|onderstation|meetmast|poste de livraison|sous station|mât de mesure|subestación|subestação"
 )
 _WHICH = r"\d+[a-z]?|[a-z]|i{1,3}|north|south|east|west|alpha|beta|main"

@@ -5,12 +5,13 @@ from contextlib import suppress
 import numpy as np
 import shapely
 
-from windscout.farm.arrays import Floats
+from windscout.farm.arrays import Floats, Ints
 from windscout.farm.errors import InputError
 from windscout.farm.site import Site
 from windscout.formats.files.reading import FileSpec, Reading
 from windscout.formats.files.wording import quoted
 from windscout.formats.gis import coordinates, placing
+from windscout.formats.gis.features import Shapes
 from windscout.formats.gis.working_system import proj
 from windscout.formats.tables.tables import Table
 from windscout.formats.tables.wkt import WKT, has_wkt, read_wkt
@@ -20,11 +21,10 @@ _SAME_M, _SAME_DEG = 1.0, 1e-5
 
 def read_places(table: Table, spec: FileSpec, site: Site, reading: Reading) -> tuple[Floats, str | None]:
     """Return the places (rows, 2) and their system. Of both kinds of column, the coordinates are read."""
-    has_coordinates = sum(map(table.has, coordinates.COLUMNS)) >= 2
-    has_shapes = (table.has(WKT) or not has_coordinates) and has_wkt(table)
-    if has_shapes and (table.is_chosen(WKT) or not has_coordinates):
+    if uses_shapes(table):
         xy, stated = _read_points(table)
-        return xy, spec.crs or (proj().parse_crs(stated, table.place(0)) if stated else site.plain_crs)
+        return xy, _choose_crs(stated, table, spec, site)
+    has_shapes = table.has(WKT) and has_wkt(table)
     xy, crs = placing.table_points(table, spec, site, reading)
     if has_shapes and not any(map(table.is_chosen, coordinates.COLUMNS)) and not _agrees(table, xy):
         heading = table.heading(WKT).text
@@ -32,6 +32,22 @@ def read_places(table: Table, spec: FileSpec, site: Site, reading: Reading) -> t
         remedy = f"to read it instead, write `columns: {{wkt: {heading}}}`"
         reading.leave_out(table.heading_place, f"{what}; {remedy}", matters=True)
     return xy, crs
+
+
+def uses_shapes(table: Table) -> bool:
+    """Return whether the places are to come from a column of WKT."""
+    has_coordinates = sum(map(table.has, coordinates.COLUMNS)) >= 2
+    return (table.is_chosen(WKT) or not has_coordinates) and has_wkt(table)
+
+
+def read_shapes(table: Table, spec: FileSpec, site: Site) -> tuple[Shapes, Ints, str | None]:
+    """Return the single shapes of a column of WKT, the row of each, and their system."""
+    shapes, rows, stated = read_wkt(table)
+    return shapes, rows, _choose_crs(stated, table, spec, site)
+
+
+def _choose_crs(stated: str | None, table: Table, spec: FileSpec, site: Site) -> str | None:
+    return spec.crs or (proj().parse_crs(stated, table.place(0)) if stated else site.plain_crs)
 
 
 def _read_points(table: Table) -> tuple[Floats, str | None]:

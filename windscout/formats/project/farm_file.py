@@ -19,8 +19,10 @@ from windscout.formats.files.reading import FileSpec, Place, Reading
 from windscout.formats.files.wording import choices, printable, quoted
 from windscout.formats.project.arguments import single_outlines
 from windscout.formats.project.farm_boundary import read_boundary
+from windscout.formats.project.farm_houses import read_houses
 from windscout.formats.project.farm_keys import FarmKeys
 from windscout.formats.project.farm_layout import Fleet, read_initial, read_neighbors, warn_of_unused_types
+from windscout.formats.project.farm_limits import read_limits
 from windscout.formats.project.farm_losses import read_losses, read_uncertainty
 from windscout.formats.project.farm_pattern import read_pattern
 from windscout.formats.project.farm_site import read_site, turn_deg
@@ -81,6 +83,7 @@ def _build_farm(source: FarmSource) -> Farm:
     keys, document, reading = source.keys, source.document, source.reading
     fleet = Fleet(source)
     site = read_boundary(source)
+    site = replace(site, houses=read_houses(source, site))
     initial = read_initial(source, fleet, site)
     neighbors = read_neighbors(source, fleet, site, initial)
     own_types = list(dict.fromkeys(initial.turbines)) if initial else [fleet.main]
@@ -109,6 +112,7 @@ def _build_farm(source: FarmSource) -> Farm:
         wake=WakeSettings(model, low_fidelity, _low_fidelity_step_deg(source, wind)),
         search=_read_search(source),
         finance=Finance(read_losses(source), read_uncertainty(source)),
+        limits=read_limits(source, fleet, site, wind, placement),
         origin=reading.origin(document.path),
     )
 

@@ -9,7 +9,8 @@ import numpy as np
 
 from windscout.farm.layout import NO_TURBINES, Layout, default_names
 from windscout.farm.site import Site
-from windscout.farm.turbine import Turbine
+from windscout.farm.turbine import NORMAL, Turbine
+from windscout.formats.files.reading import FileSpec
 from windscout.formats.files.wording import choices, listed, quoted
 from windscout.formats.layout.layouts import (
     MOST_TURBINES,
@@ -21,7 +22,8 @@ from windscout.formats.layout.layouts import (
 from windscout.formats.layout.turbine_types import TurbineTypes
 from windscout.formats.project.farm_keys import FileKeys, TurbineKeys
 from windscout.formats.project.farm_source import FarmSource
-from windscout.formats.turbine.turbines import library_file, read_turbine, rename_turbine
+from windscout.formats.turbine.modes import GivenMode, ModeReader
+from windscout.formats.turbine.turbines import library_file, rename_turbine
 
 
 class Fleet:
@@ -29,12 +31,16 @@ class Fleet:
 
     def __init__(self, source: FarmSource) -> None:
         self._source = source
+        self._reader = ModeReader(source.reading, source.keys.wind.air_density, bool(source.keys.site.houses))
         declared = source.keys.turbine_types
         self.declared = {
             name: rename_turbine(self._read(keys, "turbine_types", name), name)
             for name, keys in declared.items()
         }
         self._known = [(keys, self.declared[name]) for name, keys in declared.items()]
+        self._at: dict[Turbine, tuple[str | int, ...]] = {
+            turbine: ("turbine_types", name) for name, turbine in self.declared.items()
+        }
         self.main = self.get(source.keys.turbine, "turbine")
         self.types = TurbineTypes(self.main, {self.main.name: self.main, **self.declared})
 
@@ -57,14 +63,26 @@ class Fleet:
             turbine, _unused_name(turbine.name, [other.name for _, other in self._known])
         )
         self._known.append((keys, turbine))
+        self._at[turbine] = at
         return turbine
+
+    def keys_of(self, turbine: Turbine) -> tuple[TurbineKeys, tuple[str | int, ...]]:
+        """Return the keys of a turbine's type, whatever its hub, and where they stand."""
+        kind = turbine if turbine in self._at else self.types.kind_of(turbine)
+        return next(keys for keys, known in self._known if known is kind), self._at[kind]
 
     def _read(self, keys: TurbineKeys, *at: str | int) -> Turbine:
         spec = self._source.file(keys, *at)
         if not spec.suffix and not os.path.isfile(spec.file):  # noqa: PTH113 - Path's raises on a long name
             spec = replace(spec, file=library_file(keys.file, spec.origin).file)
-        density = self._source.keys.wind.air_density
-        return read_turbine(spec, self._source.reading, keys.rotor_diameter, keys.hub_height, density)
+        given = {NORMAL: GivenMode(self._source.place(*at, "sound_power"), keys.sound_power)}
+        for name, mode in keys.modes.items():
+            place, curve = self._source.place(*at, "modes", name), None
+            if mode.model_fields_set - {"sound_power"}:
+                file = self._source.path(mode.file) if mode.file else spec.file
+                curve = FileSpec(file, None, mode.layer, mode.where, mode.columns, place)
+            given[name] = GivenMode(place, mode.sound_power, curve)
+        return replace(self._reader.read(spec, keys.rotor_diameter, keys.hub_height, given), iref=keys.iref)
 
 
 def read_initial(source: FarmSource, fleet: Fleet, site: Site) -> Layout | None:
@@ -128,6 +146,7 @@ def read_neighbors(source: FarmSource, fleet: Fleet, site: Site, initial: Layout
             neighbors.names + names,
             neighbors.turbines + layout.turbines,
             np.vstack([neighbors.xy_m, layout.xy_m]),
+            neighbors.modes + layout.modes,
         )
     return neighbors
 

@@ -13,6 +13,7 @@ class Keys(BaseModel):
 
     model_config = ConfigDict(frozen=True, allow_inf_nan=False, str_strip_whitespace=True, defer_build=True)
     short_for: ClassVar[str | None] = None  # the key that bare text stands for
+    example: ClassVar[str | None] = None  # shown where a single value stands in the place of the keys
 
     @classmethod
     def names(cls) -> list[str]:
@@ -24,6 +25,8 @@ class Keys(BaseModel):
     def _known_keys(cls, value: Any, info: ValidationInfo) -> Any:
         if isinstance(value, str) and cls.short_for:
             return {cls.short_for: value}
+        if not isinstance(value, dict | Keys) and cls.example:
+            raise fault(f"{quoted(value)} does not say what it limits", f"Write it like {cls.example}.")
         if not isinstance(value, dict):
             return value
         for key in value:

@@ -1,9 +1,10 @@
 """Define the keys of a farm file's `limits` section."""
 
-from typing import Any, Self
+from typing import Self
 
 from pydantic import Field, model_validator
 
+from windscout.farm.houses import LIMITS_DBA
 from windscout.farm.limits import FlickerSettings, NoiseSettings, TurbulenceSettings
 from windscout.formats.documents.farm_values import Metres, Turbulence
 from windscout.formats.documents.limit_values import (
@@ -20,10 +21,9 @@ from windscout.formats.documents.limit_values import (
 from windscout.formats.documents.validation import fault
 from windscout.formats.project.keys import Keys
 
-LIMITS_DBA = (10, 90)  # between which a house's limit lies
-
 
 class NoiseKeys(Keys):
+    example = "{day: 55, night: 40}"
     day: Decibels | None = Field(default=None, ge=LIMITS_DBA[0], le=LIMITS_DBA[1])
     night: Decibels | None = Field(default=None, ge=LIMITS_DBA[0], le=LIMITS_DBA[1])
     night_hours: Hours = Field(default=NoiseSettings.night_hours, gt=0, lt=24)
@@ -35,6 +35,7 @@ class NoiseKeys(Keys):
 
 
 class FlickerKeys(Keys):
+    example = "{hours_per_year: 30, minutes_per_day: 30}"
     hours_per_year: Hours | None = Field(default=None, ge=0, le=8760)
     minutes_per_day: Minutes | None = Field(default=None, ge=0, le=1440)
     reach: Metres = Field(default=FlickerSettings.reach_m, ge=100, le=10_000)
@@ -42,7 +43,8 @@ class FlickerKeys(Keys):
 
 
 class TurbulenceKeys(Keys):
-    ambient: Turbulence | None = Field(default=None, gt=0)
+    example = "{ambient: 0.12}, with the turbine's `class` as the limit"
+    ambient: Turbulence | None = Field(default=None, ge=0.01)
     wohler: float = Field(default=TurbulenceSettings.wohler, ge=1, le=20)
 
 
@@ -54,15 +56,9 @@ class SlopeKeys(Keys):
 class RangeKeys(Keys):
     """The least and the greatest value of a raster at which a turbine may stand."""
 
+    example = "{min: ..., max: ...}, or with one of the two"
     min: Metres | None = None
     max: Metres | None = None
-
-    @model_validator(mode="before")
-    @classmethod
-    def _named_ends(cls, value: Any) -> Any:
-        if not isinstance(value, dict):
-            raise fault("it is not said which end of the range is meant", "Write {min: ..., max: ...}.")
-        return value
 
     @model_validator(mode="after")
     def _rising(self) -> Self:

@@ -26,7 +26,7 @@ _OTHER_UNITS = re.compile(
 )
 _SPELLINGS = ("m/s", "km/h", "knots", "mph", "m", "km", "ft", "deg", "rad", "W", "kW", "MW", "%", "hours")
 _BELOW_THOUSAND = re.compile(
-    "longitude|latitude|wind_speed|wind_direction|[uv]|weibull_[ak]|thrust_coefficient|turbulence_intensity"
+    "longitude|latitude|wind_speed(_std)?|wind_direction|[uv]|weibull_[ak]|thrust_coefficient|turbulence_intensity"
     "|air_density|hub_height|rotor_diameter"
 )
 _HEMISPHERES = {
@@ -74,6 +74,7 @@ METRES_PER_SECOND = units(
     }
 )
 PERCENT = units({"% pct": 0.01, "‰": 0.001, "fraction": 1})
+DECIBELS = units({"dB dB(A)": 1})
 
 
 @dataclass(frozen=True, eq=False)

@@ -15,7 +15,9 @@ _EARLIEST_CUT_OUT_MS = 18
 _LATEST_CUT_IN_MS = 5
 
 
-def accept(turbine: Turbine, words: str, place: Place, origin: Place, reading: Reading) -> Turbine:
+def accept(
+    turbine: Turbine, words: str, place: Place, origin: Place, reading: Reading, role: str = "turbine"
+) -> Turbine:
     """Refuse a turbine that cannot exist, warn of an odd one, and tell what was read.
 
     `place` is where it is defined, and `origin` where it is asked for.
@@ -26,7 +28,7 @@ def accept(turbine: Turbine, words: str, place: Place, origin: Place, reading: R
     producing = np.flatnonzero(turbine.power_w > 0)
     low_ms, high_ms = turbine.speed_ms[[max(producing[0] - 1, 0), producing[-1]]]
     reading.tell(
-        "turbine",
+        role,
         place.file,
         f"{words} Rotor {turbine.rotor_diameter_m:g} m, hub {turbine.hub_height_m:g} m,"
         f" {turbine.rated_power_w / 1e3:,.0f} kW from {_rated_ms(turbine):.3g} m/s;"

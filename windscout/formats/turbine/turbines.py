@@ -15,7 +15,7 @@ from windscout.formats.turbine.iea37_turbines import read_iea37_turbine
 from windscout.formats.turbine.turbine_checks import accept
 from windscout.formats.turbine.turbine_tables import read_curve
 from windscout.formats.turbine.windio_turbines import read_windio_turbine
-from windscout.formats.turbine.wtg import PROGRAMS, read_wtg
+from windscout.formats.turbine.wtg import PROGRAMS, FileMode, read_wtg
 
 
 def library_turbine(name: str) -> Turbine:
@@ -41,16 +41,30 @@ def read_turbine(
     hub_height_m: float | None = None,
     air_density: float = 1.225,
 ) -> Turbine:
-    """Read a turbine, and name it after its file. Sizes that are given replace the file's own.
+    """Read a turbine's sizes and normal curve, as `read_modes` does."""
+    return read_modes(spec, reading, rotor_diameter_m, hub_height_m, air_density)[0].turbine
 
-    `air_density` is the site's, and chooses among a file's tables.
+
+def read_modes(
+    spec: FileSpec,
+    reading: Reading,
+    rotor_diameter_m: float | None,
+    hub_height_m: float | None,
+    air_density: float,
+    role: str = "turbine",
+) -> list[FileMode]:
+    """Read a turbine in each mode that its file has, the normal one first, and name it after the file.
+
+    Sizes that are given replace the file's own. `air_density` is the site's, and chooses among tables.
     """
+    modes: list[FileMode] = []
     if spec.suffix not in (".yaml", ".yml", *PROGRAMS):
         turbine, words = _from_table(spec, reading, rotor_diameter_m, hub_height_m, air_density)
     elif spec.picks:
         raise spec.origin.error("only a table has `columns`, `layer` or `where`", "Remove the key.")
     elif spec.suffix in PROGRAMS:
-        turbine, words = read_wtg(spec, reading, hub_height_m, air_density)
+        modes, words = read_wtg(spec, reading, hub_height_m, air_density)
+        turbine = modes[0].turbine
     else:
         turbine, words = _from_yaml(spec, reading)
     diameter_m, hub_m = rotor_diameter_m or turbine.rotor_diameter_m, hub_height_m or turbine.hub_height_m
@@ -59,7 +73,8 @@ def read_turbine(
         reading.warn(spec.origin, text)
     floris = _floris_with(turbine, turbine_type=turbine.name, rotor_diameter=diameter_m, hub_height=hub_m)
     turbine = replace(turbine, rotor_diameter_m=diameter_m, hub_height_m=hub_m, floris=floris)
-    return accept(turbine, words, Place(spec.file), spec.origin, reading)
+    turbine = accept(turbine, words, Place(spec.file), spec.origin, reading, role)
+    return [replace(modes[0], turbine=turbine), *modes[1:]] if modes else [FileMode(turbine)]
 
 
 def has_curves_by_density(origin: Origin) -> bool:

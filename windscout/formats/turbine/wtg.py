@@ -6,47 +6,108 @@ The two use the same names. WAsP gives its values as attributes, and WindFarmer 
 import math
 import re
 from collections.abc import Iterator
+from dataclasses import dataclass
 from xml.etree.ElementTree import Element
 
 import numpy as np
 from defusedxml import DefusedXmlException, ElementTree
 
+from windscout.farm.errors import InputError
 from windscout.farm.turbine import Turbine
 from windscout.formats.files.reading import FileSpec, Place, Reading
-from windscout.formats.files.wording import listed, printable, quoted
+from windscout.formats.files.wording import listed, quoted
 from windscout.formats.turbine.curves import BY_DENSITY, Curve, clip_curve, tidy_curve
+from windscout.formats.turbine.wtg_modes import (
+    ModeTables,
+    StatedSound,
+    find_sound,
+    is_default,
+    sort_into_modes,
+)
+from windscout.formats.turbine.wtg_values import find_number, parse_number, tag_of, values_in
 
 PROGRAMS = {".wtg": "WAsP", ".trbx": "WindFarmer"}
 
 _POINT = ("WindSpeed", "PowerOutput", "ThrustCoEfficient")
-_USED = (*_POINT, "RotorDiameter", "AirDensity", "LowSpeedCutIn", "HighSpeedCutOut", "IsDefault")
+_SOUND = ("NoiseMode", "MaximumNoiseLevel", "TurbineNoiseList")
+_USED = (*_POINT, *_SOUND, "RotorDiameter", "AirDensity", "LowSpeedCutIn", "HighSpeedCutOut", "IsDefault")
+_MOST_TABLES = 2_000
 _HEIGHTS = ("SelectedHeight", "SuggestedHeights")
 _LABELS = re.compile(r".*(name|date|uri|version|checksum)|comments|description|model|data(source|status)")
 
 
+@dataclass(frozen=True)
+class FileMode:
+    """A turbine as it runs in one of its file's modes."""
+
+    turbine: Turbine
+    name: str = ""
+    sound: StatedSound | None = None
+
+
 def read_wtg(
     spec: FileSpec, reading: Reading, hub_height_m: float | None, air_density: float
-) -> tuple[Turbine, str]:
-    """Return the turbine from the table nearest to the site's air density, and words on what was read."""
+) -> tuple[list[FileMode], str]:
+    """Return each mode from its table nearest to the site's air density, and words on what was read."""
     place, program = Place(spec.file), PROGRAMS[spec.suffix]
     root = _parse_xml(reading.text(spec), place, program)
     tables = root.findall(".//{*}PerformanceTable")
     if not tables:
         raise place.error("there is no PerformanceTable", f"Give a turbine file as {program} saves it.")
-    chosen, density = _choose_table(tables, air_density, place, reading)
+    if len(tables) > _MOST_TABLES:
+        raise place.error(
+            f"{len(tables):,} tables are more than the limit of {_MOST_TABLES:,}", "Save fewer."
+        )
+    hub_m = hub_height_m or _suggested_height_m(root, spec, reading)
+    diameter_m = find_number(root, "RotorDiameter", place)
+    modes: list[FileMode] = []
+    chosen = []
+    for name, mode in sort_into_modes(tables, place).items():
+        try:
+            number, density = _choose_table(tables, mode, air_density, place, reading)
+            curve = _read_curve(tables[number], place, reading)
+        except InputError as error:
+            if not modes:
+                raise
+            reading.leave_out(place, f"the mode {quoted(name)} is not used: {error.cause}", matters=True)
+            continue
+        turbine = Turbine(
+            spec.file.stem, diameter_m, hub_m, curve.speed_ms, curve.power_w, curve.thrust, density
+        )
+        modes.append(
+            FileMode(turbine, name if mode.label or modes else "", find_sound(root, mode, not modes))
+        )
+        chosen.append(number + 1)
     words = f"A {program} file"
     if len(tables) > 1:
-        words += f" with {len(tables)} tables; number {chosen + 1} is {BY_DENSITY}"
-        reading.leave_out(place, f"of {len(tables)} tables only number {chosen + 1} is used")
-    curve = _read_curve(tables[chosen], place, reading)
-    hub_m = hub_height_m or _suggested_height_m(root, spec, reading)
+        words += f" with {len(tables)} tables; number {chosen[0]} is {BY_DENSITY}"
+    if len(modes) > 1:
+        words += f" in the normal mode, the first of {len(modes)}"
+    if len(tables) > len(chosen):
+        used_words = f"number {chosen[0]} is" if len(chosen) == 1 else f"numbers {listed(chosen)} are"
+        reading.leave_out(place, f"of {len(tables)} tables only {used_words} used")
     words += "." if hub_height_m else ". The hub height is the one that it suggests."
     used = {name.lower() for name in (*_USED, *(() if hub_height_m else _HEIGHTS))}
     if idle := dict.fromkeys(_idle_parts(root, used)):
         reading.leave_out(place, f"these parts are not used: {listed(map(quoted, idle))}")
-    diameter_m = _number(root, "RotorDiameter", place)
-    turbine = Turbine(spec.file.stem, diameter_m, hub_m, curve.speed_ms, curve.power_w, curve.thrust, density)
-    return turbine, words
+    return modes, words
+
+
+def _choose_table(
+    tables: list[Element], mode: ModeTables, air_density: float, place: Place, reading: Reading
+) -> tuple[int, float]:
+    """Return the index and the density of a mode's nearest table. Of equals, the default or the first."""
+    densities = np.array(mode.densities)
+    density = float(densities[np.abs(densities - air_density).round(9).argmin()])
+    if not 0.5 <= density <= 2:
+        raise place.error(f"{density:g} is not an air density", "Give AirDensity in kg/m³.")
+    alike = [mode.numbers[i] for i in np.flatnonzero(densities == density)]
+    defaults = [number for number in alike if is_default(tables[number])]
+    if len(alike) > 1:
+        which = "the file's default" if defaults else "the first"
+        text = f"{len(alike)} tables hold at {density:g} kg/m³, such as noise modes; {which} is used"
+        reading.warn(place, f"{text} ({quoted(mode.label)})" if mode.label else text)
+    return (defaults or alike)[0], density
 
 
 def _parse_xml(text: str, place: Place, program: str) -> Element:
@@ -63,73 +124,22 @@ def _parse_xml(text: str, place: Place, program: str) -> Element:
         ) from None
 
 
-def _choose_table(
-    tables: list[Element], air_density: float, place: Place, reading: Reading
-) -> tuple[int, float]:
-    """Return the index and the density of the nearest table. Of equals, the default or the first is taken."""
-    densities = np.array([_number(table, "AirDensity", place, 1.225) for table in tables])
-    density = float(densities[np.abs(densities - air_density).round(9).argmin()])
-    if not 0.5 <= density <= 2:
-        raise place.error(f"{density:g} is not an air density", "Give AirDensity in kg/m³.")
-    alike = np.flatnonzero(densities == density).tolist()
-    defaults = [i for i in alike if _text(tables[i], "IsDefault").lower() == "true"]
-    chosen = (defaults or alike)[0]
-    if len(alike) > 1:
-        mode = printable(_text(tables[chosen], "NoiseMode") or _text(tables[chosen], "Comments"))
-        which = "the file's default" if defaults else "the first"
-        text = f"{len(alike)} tables hold at {density:g} kg/m³, such as noise modes; {which} is used"
-        reading.warn(place, f"{text} ({quoted(mode)})" if mode else text)
-    return chosen, density
-
-
-def _tag(element: Element) -> str:
-    return element.tag.rpartition("}")[2]
-
-
-def _values(element: Element) -> Iterator[tuple[str, str]]:
-    """Yield the name in lower case and the text of every attribute and element, from this one down."""
-    for part in element.iter():
-        yield _tag(part).lower(), (part.text or "").strip()
-        yield from ((key.lower(), text.strip()) for key, text in part.items())
-
-
-def _text(element: Element, name: str) -> str:
-    return next((text for key, text in _values(element) if key == name.lower()), "")
-
-
-def _number(element: Element, name: str, place: Place, default: float | None = None) -> float:
-    text = _text(element, name)
-    if not text and default is not None:
-        return default
-    if not text:
-        raise place.error(f"a {_tag(element)} has no {name}", "Add it.")
-    return _parse_number(text, name, place)
-
-
-def _parse_number(text: str, name: str, place: Place) -> float:
-    try:
-        value = float(text.replace(",", "."))  # as some editors save it on a continental Windows
-    except ValueError:
-        value = math.nan
-    if not math.isfinite(value):
-        raise place.error(f"{name} is {quoted(text)}, not a number", "Write a plain number.")
-    return value
-
-
 def _read_curve(table: Element, place: Place, reading: Reading) -> Curve:
-    rows = [[_number(point, name, place) for name in _POINT] for point in table.findall(".//{*}DataPoint")]
+    rows = [
+        [find_number(point, name, place) for name in _POINT] for point in table.findall(".//{*}DataPoint")
+    ]
     curve = tidy_curve(Curve(*np.reshape(rows, (-1, 3)).T), lambda _: place, reading)
-    cut_in_ms = _number(table, "LowSpeedCutIn", place, 0)
-    cut_out_ms = _number(table, "HighSpeedCutOut", place, 0) or math.inf
+    cut_in_ms = find_number(table, "LowSpeedCutIn", place, 0)
+    cut_out_ms = find_number(table, "HighSpeedCutOut", place, 0) or math.inf
     return clip_curve(curve, cut_in_ms, cut_out_ms, place, reading)
 
 
 def _suggested_height_m(root: Element, spec: FileSpec, reading: Reading) -> float:
     place = Place(spec.file)
-    if selected_m := _number(root, "SelectedHeight", place, 0):
+    if selected_m := find_number(root, "SelectedHeight", place, 0):
         return selected_m
     texts = [height.text or "" for height in root.findall(".//{*}SuggestedHeights/*")]
-    heights_m = [m for text in texts if text.strip() and (m := _parse_number(text, "Height", place))]
+    heights_m = [m for text in texts if text.strip() and (m := parse_number(text, "Height", place))]
     remedy = f"Write it as {{file: {spec.file.name}, hub_height: METRES}}"
     if not heights_m:
         raise spec.origin.error(f"{spec.file.name} suggests no hub height", f"{remedy}.")
@@ -149,10 +159,10 @@ def _idle_parts(root: Element, used: set[str]) -> Iterator[str]:
     for element in holders:
         yield from (key for key, text in element.items() if text and is_idle(key))
         for child in element:
-            if not is_idle(_tag(child)):
+            if not is_idle(tag_of(child)):
                 continue
-            values = list(_values(child))
+            values = list(values_in(child))
             if any(key in used for key, _ in values):
                 holders.append(child)
             elif any(text and is_idle(key) for key, text in values):
-                yield _tag(child)
+                yield tag_of(child)

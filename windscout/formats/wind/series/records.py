@@ -11,6 +11,7 @@ from windscout.formats.files.reading import Place, Reading
 from windscout.formats.files.wording import listed
 from windscout.formats.wind.climate import Climate, Profile, mean_air_density
 from windscout.formats.wind.series import bias
+from windscout.formats.wind.series.ambient import NO_AMBIENT, measure_ambient
 from windscout.formats.wind.series.bins import bin_records, dominant_direction_deg, smoothing_deg
 from windscout.formats.wind.series.spans import spans_s
 
@@ -45,6 +46,7 @@ class Records:
     air_density: Channel | None = None
     is_variable: Bools | None = None  # (records,), where the file says that the wind had no direction
     lines: Ints | None = None
+    deviation: Channel | None = None  # the standard deviation of the speed within each record
 
     def place(self, record: int) -> Place:
         return Place(self.file, None if self.lines is None else int(self.lines[record]))
@@ -72,9 +74,10 @@ def bin_series(records: Records, profile: Profile, reading: Reading) -> Climate:
     turbulence = _read_turbulence(records, used, reading)
     known_deg = direction_deg[~is_calm]
     sigma_deg = smoothing_deg(known_deg, min(len(known_deg), 24 * len(days.day) if days else np.inf))
+    hub_ms = speed_ms * profile.speed_factor(records.height_m)
     rose = bin_records(
         direction_deg,
-        speed_ms * profile.speed_factor(records.height_m),
+        hub_ms,
         profile.turbulence if turbulence is None else turbulence,
         sigma_deg,
         weight,
@@ -92,13 +95,20 @@ def bin_series(records: Records, profile: Profile, reading: Reading) -> Climate:
         words += ". The time step varies, and each record counts for the time that it stands for"
     if sigma_deg:
         words += f". Directions are smoothed by {sigma_deg:.1f}°"
+    ambient = None
+    if channel := records.deviation:
+        ambient, about = measure_ambient(hub_ms, direction_deg, channel.values[used])
+        if ambient:
+            words += f". The ambient turbulence is from {channel.name}: {about}"
+        else:
+            reading.leave_out(Place(records.file), f"{channel.name} {NO_AMBIENT}: {about}")
     density = None
     if channel := records.air_density:
         density = mean_air_density(channel.name, channel.values[used], weight, Place(records.file), reading)
     mean_ms = float(np.average(speed_ms, weights=weight))
     dominant_deg = dominant_direction_deg(known_deg, weight[~is_calm])
     climate = (rose, words + ".", None, mean_ms, dominant_deg, records.height_m, density)
-    return Climate(*climate, has_turbulence=turbulence is not None)
+    return Climate(*climate, has_turbulence=turbulence is not None, ambient=ambient)
 
 
 def _speeds_and_directions(records: Records) -> tuple[Floats, Floats, Sequence[Bools]]:

@@ -5,13 +5,15 @@ from collections.abc import Callable
 import numpy as np
 
 from windscout.farm.arrays import Bools, Floats
-from windscout.formats.files.reading import Reading
+from windscout.farm.errors import InputError
+from windscout.formats.files.reading import Place, Reading
 from windscout.formats.tables import dates
 from windscout.formats.tables.classes import is_calm
 from windscout.formats.tables.columns import Column, key_of
 from windscout.formats.tables.tables import Table
 from windscout.formats.wind.climate import Climate, Profile
 from windscout.formats.wind.columns import context
+from windscout.formats.wind.columns.deviations import DEVIATION, choose_deviation
 from windscout.formats.wind.columns.directions import choose_direction, measured_directions_deg
 from windscout.formats.wind.columns.sensors import (
     AIR_DENSITY,
@@ -23,9 +25,19 @@ from windscout.formats.wind.columns.sensors import (
     choose_sensor,
     height_m,
 )
+from windscout.formats.wind.series.ambient import NO_AMBIENT
 from windscout.formats.wind.series.records import Channel, Records, bin_series, refuse_too_many
 
-COLUMNS = (SPEED_SENSOR, DIRECTION_SENSOR, TURBULENCE_SENSOR, EASTWARD, NORTHWARD, AIR_DENSITY, dates.TIME)
+COLUMNS = (
+    SPEED_SENSOR,
+    DIRECTION_SENSOR,
+    TURBULENCE_SENSOR,
+    EASTWARD,
+    NORTHWARD,
+    AIR_DENSITY,
+    DEVIATION,
+    dates.TIME,
+)
 
 _VARIABLE = ("vrb", "var", "variable", "umlaufend")  # as weather reports call a wind without a direction
 
@@ -62,8 +74,26 @@ def read_table_series(
         channels.get(AIR_DENSITY),
         is_variable,
         table.lines,
+        _read_deviation(table, pair[0], factor, reading),
     )
     return bin_series(records, profile, reading)
+
+
+def _read_deviation(table: Table, speed: Column, factor: float, reading: Reading) -> Channel | None:
+    """Return the speed's standard deviation, which has the speed's unit unless it states one."""
+    if not choose_deviation(table, speed):
+        return None
+    name = table.heading(DEVIATION).text
+    try:
+        sigma_ms = table.measurements(DEVIATION)
+    except InputError as error:
+        if table.is_chosen(DEVIATION):
+            raise
+        reading.leave_out(Place(table.path, error.line), f"{name} {NO_AMBIENT}: {error.cause}")
+        return None
+    return Channel(
+        name, sigma_ms if table.states_unit(DEVIATION) else sigma_ms * table.unit_factor(speed) * factor
+    )
 
 
 def has_components(table: Table) -> bool:

@@ -1,0 +1,77 @@
+"""Read the modes in which a layout's turbines run by day and by night."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from windscout.farm.errors import InputError
+from windscout.farm.layout import Modes
+from windscout.farm.turbine import NORMAL, OFF, Turbine, total_dba
+from windscout.formats.files.reading import Reading
+from windscout.formats.files.wording import listed, quoted
+from windscout.formats.layout.layout_columns import MODE_DAY, MODE_NIGHT, read_texts
+from windscout.formats.tables.columns import DECIBELS, Column
+from windscout.formats.tables.tables import Table
+
+_SYNONYMS = {"": NORMAL, "standard": NORMAL, "aus": OFF}
+_SOUND_POWER = Column("sound_power", "sound_power_level lwa latdw schallleistungspegel", units=DECIBELS)
+_UNUSED = {
+    Column("mode", "noise_mode operating_mode betriebsmodus nachtbetrieb tagbetrieb"): (
+        "If it holds modes, choose it with `columns`, as `mode_day` or `mode_night`"
+    ),
+    Column("margin", "deltal", units=DECIBELS): (
+        "`limits.noise.margin` holds for all turbines; add any difference to a type's `sound_power`"
+    ),
+}
+_TOLERANCE_DB = 0.15  # for octaves that were rounded
+
+
+def read_modes(table: Table, turbines: Sequence[Turbine]) -> Modes:
+    """Return each turbine's two modes. An empty cell, or a missing column, means the normal one."""
+    day, night = (
+        _read_period(table, column, turbines) if table.has(column) else [NORMAL] * len(turbines)
+        for column in (MODE_DAY, MODE_NIGHT)
+    )
+    return tuple(zip(day, night, strict=True))
+
+
+def _read_period(table: Table, column: Column, turbines: Sequence[Turbine]) -> list[str]:
+    known = {turbine: _spellings(turbine) for turbine in set(turbines)}
+    modes = []
+    for row, (cell, turbine) in enumerate(zip(read_texts(table, column), turbines, strict=True)):
+        if (mode := known[turbine].get(cell.casefold())) is None:
+            names = listed([NORMAL, OFF, *(each.name for each in turbine.modes)])
+            remedy = f"Use one of: {names}. Others go under the turbine's `modes` in the farm file."
+            raise table.error(row, column, f"{quoted(cell)} is not a mode of {turbine.name}", remedy)
+        modes.append(mode)
+    return modes
+
+
+def _spellings(turbine: Turbine) -> dict[str, str]:
+    names = [NORMAL, OFF, *(mode.name for mode in turbine.modes)]
+    return _SYNONYMS | {turbine.normal_name.casefold(): NORMAL} | {name.casefold(): name for name in names}
+
+
+def compare_sound(table: Table, names: Sequence[str], turbines: Sequence[Turbine], reading: Reading) -> None:
+    """Warn of columns on sound that are not read, since sound belongs to a turbine's type."""
+    for column, remedy in _UNUSED.items():
+        for i in table.candidates(column):
+            if any(table.first_cells(i)):
+                table.mark_used(i)
+                what = f"the column {quoted(table.headings[i].text)} was not used. {remedy}"
+                reading.leave_out(table.heading_place, what, matters=True)
+    if len(table.candidates(_SOUND_POWER)) != 1:
+        return
+    unused = f"the column {quoted(table.heading(_SOUND_POWER).text)} was not used"
+    remedy = "A turbine has the `sound_power` of its type in the farm file"
+    try:
+        stated_dba = table.measurements(_SOUND_POWER)
+    except InputError:  # a column that is only compared is no reason to refuse the file
+        reading.leave_out(table.heading_place, f"{unused}. {remedy}", matters=True)
+        return
+    own_dba = [0 if each.sound_power_dba is None else total_dba(each.sound_power_dba) for each in turbines]
+    if rows := np.flatnonzero((stated_dba > 0) & (np.abs(stated_dba - own_dba) > _TOLERANCE_DB)).tolist():
+        what = f"{unused}, and differs from the type of {listed(names[row] for row in rows)}. {remedy}"
+        reading.leave_out(table.heading_place, what, matters=True)
+    elif (stated_dba > 0).any():
+        reading.leave_out(table.heading_place, f"{unused}, but agrees with the turbines' types")
