@@ -10,7 +10,7 @@ from windscout.farm.area import Area, grown, polygons_of, shrunk
 from windscout.farm.arrays import Floats
 from windscout.farm.houses import NO_HOUSES, Houses
 from windscout.farm.lengths import Length, Spacing
-from windscout.farm.terrain import Terrain
+from windscout.farm.terrain import CellLimit, Terrain
 from windscout.farm.turbine import Turbine
 
 _CIRCLE_ERROR_M = 0.002
@@ -39,6 +39,8 @@ class Exclusion:
     shapes: tuple[shapely.Geometry, ...]  # each valid
     setback: Length = field(default_factory=Length)
     rule: str | None = None  # slope, depth, elevation or mean_speed, for the cells that break that limit
+    limit: CellLimit | None = None  # of such a rule. It judges a tower, since `shapes` may cover more
+    remedy: str = ""  # a sentence on what would open the land
 
     @cached_property
     def _tree(self) -> shapely.STRtree:
@@ -77,6 +79,11 @@ class Site:
     def outline(self) -> Area:
         """The boundary as polygons."""
         return Area(self.boundary.inscribed() if isinstance(self.boundary, Circle) else self.boundary)
+
+    @property
+    def remedies(self) -> str:
+        """Sentences on the limits that close land, each with a space before it."""
+        return "".join(f" {exclusion.remedy}" for exclusion in self.exclusions if exclusion.remedy)
 
     def clearance_m(self, xy_m: Floats) -> Floats:
         """Return the true distances (n,) from the boundary, which are negative outside."""

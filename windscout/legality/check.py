@@ -12,6 +12,8 @@ from windscout.farm.layout import Layout
 from windscout.legality.naming import initial_names
 from windscout.legality.rules import TOLERANCE_M, Rules
 
+_AROUND_M = TOLERANCE_M * np.array([[0, 0], [1, 1], [1, -1], [-1, 1], [-1, -1]])
+
 
 @dataclass(frozen=True)
 class Violation:
@@ -32,6 +34,12 @@ class Violation:
 
     def __str__(self) -> str:
         who = " and ".join(self.turbines)
+        if self.unit is not None:
+            what, unit = self.rule.replace("_", " "), "°" if self.unit == "deg" else f" {self.unit}"
+            if self.actual is None or self.limit is None:
+                return f"{who} stands where the {what} is unknown, on the raster's rim or beside missing data"
+            bound = f"at {'most' if self.actual > self.limit else 'least'} {self.limit:.5g}{unit}"
+            return f"{who} stands where the {what} is {self.actual:.5g}{unit}, and {self.source} asks for {bound}"
         if self.rule == "spacing":
             return f"{who} are {self.actual_m:.3f} m apart, where {self.required_m:.3f} m are required"
         if self.rule in ("max_move", "locked", "pinned"):
@@ -59,12 +67,12 @@ class Verdict:
 
 
 def check(farm: Farm, layout: Layout) -> Verdict:
-    """Check a layout's spacing, boundary, setbacks, exclusions, locks and `max_move`."""
+    """Check a layout's spacing, boundary, setbacks, exclusions, limits on rasters, locks and `max_move`."""
     names = initial_names(farm, layout)
     rules = Rules.of(farm, replace(layout, names=names))
     moved_m = np.linalg.norm(layout.xy_m - rules.initial_m, axis=1)
     fixed = np.array([name in farm.placement.locked for name in names], bool) & (moved_m <= TOLERANCE_M)
-    found = [*_spacing(farm, layout, rules, fixed), *_site(farm, layout, fixed)]
+    found = [*_spacing(farm, layout, rules, fixed), *_site(farm, layout, fixed), *_cells(farm, layout, fixed)]
     for i in np.flatnonzero(moved_m > rules.max_move_m + TOLERANCE_M):
         rule = "max_move"
         if names[i] in farm.placement.staying:
@@ -108,7 +116,7 @@ def _edges(farm: Farm, layout: Layout) -> Iterator[tuple[str, str, Floats, Float
     """Yield each edge's rule and source, with every turbine's required and actual distance from it."""
     site = farm.site
     edges = [("boundary", "site.boundary", site.setback, site.clearance_m(layout.xy_m))]
-    edges += [("exclusion", e.name, e.setback, e.clearance_m(layout.xy_m)) for e in site.exclusions]
+    edges += [("exclusion", e.name, e.setback, e.clearance_m(layout.xy_m)) for e in site.exclusions if not e.limit]
     for rule, source, setback, actual_m in edges:
         yield rule, source, np.array([setback.of(turbine) for turbine in layout.turbines]), actual_m
 
@@ -117,4 +125,18 @@ def _site(farm: Farm, layout: Layout, fixed: Bools) -> Iterator[tuple[Violation,
     for rule, source, required_m, actual_m in _edges(farm, layout):
         for i in np.flatnonzero(required_m - actual_m > TOLERANCE_M):
             violation = Violation(rule, (layout.names[i],), source, float(required_m[i]), float(actual_m[i]))
+            yield violation, bool(fixed[i])
+
+
+def _cells(farm: Farm, layout: Layout, fixed: Bools) -> Iterator[tuple[Violation, bool]]:
+    """Judge each tower by its own cell. On an edge it stands in both cells, as it does for the allowed area."""
+    for exclusion in farm.site.exclusions:
+        if (limit := exclusion.limit) is None:
+            continue
+        rule = str(exclusion.rule)
+        values, fails = limit.judge(limit.cells.windows_at(layout.xy_m[:, None] + _AROUND_M))
+        for i in np.flatnonzero(fails.any(axis=1)):
+            value = float(values[i, fails[i].argmax()])
+            bound, actual = limit.least if value < limit.least else limit.most, None if np.isnan(value) else value
+            violation = Violation(rule, (layout.names[i],), f"limits.{rule}", 0, 0, bound, actual, limit.unit)
             yield violation, bool(fixed[i])

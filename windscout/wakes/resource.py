@@ -53,4 +53,4 @@ def free_mwh(farm: Farm, turbine: Turbine, raster: Raster) -> Floats:
     turbulence = np.full(len(speed_ms), farm.conditions.turbulence.mean())
     speeds = Conditions(0 * speed_ms, speed_ms, turbulence, 0 * speed_ms)
     mwh = lone_power_w(fastest_engine(farm.wake.model, [turbine], farm.wind), speeds) * HOURS_PER_YEAR / 1e6
-    return np.array([grid.rose_at(row_m).sum(axis=1) @ mwh for row_m in raster.nodes_m])
+    return np.array([grid.speeds_at(row_m) @ mwh for row_m in raster.nodes_m])

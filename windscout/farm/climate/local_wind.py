@@ -7,12 +7,15 @@ import numpy as np
 from scipy import sparse
 
 from windscout.farm.arrays import Floats
+from windscout.farm.climate.scaled_wind import ScaledWind
 from windscout.farm.climate.wind import Conditions, Wind
 
 
 def local_factor(wind: Wind, xy_m: Floats, conditions: Conditions) -> Floats:
     """Return factors (..., c) on the conditions' weights at places (..., 2), keeping each sector's total."""
     assert wind.grid is not None
+    if isinstance(wind.grid, ScaledWind):
+        return _scaled_factor(wind, wind.grid, xy_m, conditions)
     mean = wind.rose.frequency  # (sectors, speeds)
     speed = np.searchsorted(wind.grid.edges_ms, conditions.speed_ms, side="right") - 1
     shares = _sector_shares(wind, conditions.direction_deg, speed, conditions.given_bins)  # (c, sectors)
@@ -25,6 +28,15 @@ def local_factor(wind: Wind, xy_m: Floats, conditions: Conditions) -> Floats:
     local = frequency * (np.exp(-((low_ms / a_ms) ** k)) - np.exp(-((high_ms / a_ms) ** k)))
     factor = mixing @ (local / np.maximum(mean[sector, speed], 1e-300)).T
     return factor.T.reshape(*xy_m.shape[:-1], len(conditions))
+
+
+def _scaled_factor(wind: Wind, grid: ScaledWind, xy_m: Floats, conditions: Conditions) -> Floats:
+    table = wind.given_speed_ups if conditions.given_bins else wind.speed_ups
+    direction = table.nearest(conditions.direction_deg - wind.north_deg)
+    speed = np.searchsorted(grid.edges_ms[1:-1], conditions.speed_ms, side="right")
+    cell, ratio = direction * table.ratio.shape[2] + speed, table.ratio.reshape(len(table.ratio), -1)
+    level, part = (each[..., None] for each in grid.levels_at(xy_m))
+    return (1 - part) * ratio[level, cell] + part * ratio[level + 1, cell]
 
 
 def _sector_shares(wind: Wind, direction_deg: Floats, speed: np.ndarray, given_bins: bool) -> Floats:

@@ -8,6 +8,7 @@ import numpy as np
 
 from windscout.farm.arrays import Bools, Floats, Ints, freeze
 from windscout.farm.climate.rose import Rose
+from windscout.farm.climate.scaled_wind import ScaledWind, SpeedUps
 from windscout.farm.climate.wind_grid import WindGrid
 from windscout.farm.limits import MeasuredAmbient
 
@@ -52,7 +53,7 @@ class Wind:
     direction_step_deg: float | None = 1.0  # None keeps the rose's own bins
     refine: Literal["smooth", "linear"] = "smooth"
     north_deg: float = 0.0  # the rose's north, clockwise from grid north
-    grid: WindGrid | None = None  # where the climate varies over the site
+    grid: WindGrid | ScaledWind | None = None  # where the climate varies over the site
     ambient: MeasuredAmbient | None = None  # where a series gave the deviations of its speeds
 
     @cached_property
@@ -64,6 +65,18 @@ class Wind:
     def given_conditions(self) -> Conditions:
         """The conditions on the rose's own directions."""
         return self.conditions_at(None)
+
+    @cached_property
+    def speed_ups(self) -> SpeedUps:
+        """What a map of the mean speed does to `conditions`."""
+        assert isinstance(self.grid, ScaledWind)
+        return self.grid.speed_ups(self.rose, self.direction_step_deg, self.refine)
+
+    @cached_property
+    def given_speed_ups(self) -> SpeedUps:
+        """What a map of the mean speed does to `given_conditions`."""
+        assert isinstance(self.grid, ScaledWind)
+        return self.grid.speed_ups(self.rose, None, self.refine)
 
     def condition(self, direction_deg: float, speed_ms: float) -> Conditions:
         """Return one condition, from a direction by grid north, with the turbulence of the nearest bin."""

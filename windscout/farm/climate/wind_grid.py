@@ -41,3 +41,7 @@ class WindGrid:
         """Return the frequencies (..., sectors, speeds) at places (..., 2)."""
         frequency, a_ms, k = self.sectors_at(xy_m)
         return frequency[..., None] * weibull_shares(a_ms, k, self.edges_ms)
+
+    def speeds_at(self, xy_m: Floats) -> Floats:
+        """Return the frequencies (..., speeds) of all sectors together at places (..., 2)."""
+        return self.rose_at(xy_m).sum(axis=-2)

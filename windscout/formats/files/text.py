@@ -23,7 +23,7 @@ _BINARY = {
 _CONTROLS = re.compile(r"[\x01-\x08\x0e-\x19]")
 _FORMATS = (
     "These are read, each known by its extension: tables as CSV in UTF-8, .xlsx, .xls, .xlsb or .ods;"
-    " wind also as .nc, .tab, .lib, .wrg or .rsf; turbines also as .yaml, .wtg or .trbx;"
+    " wind also as .nc, .tab, .lib, .wrg, .rsf or a set of .grd; turbines also as .yaml, .wtg or .trbx;"
     " places also as GeoJSON, KML, KMZ, Shapefile, GeoPackage, DXF, GML or GPX."
 )
 

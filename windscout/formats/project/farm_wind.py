@@ -38,10 +38,10 @@ def read_wind(
     if keys.roughness is not None and spec.suffix != ".lib":
         text = "`roughness` was not used: it picks a climate of a .lib file, and `shear` sets the profile"
         source.reading.leave_out(source.place("wind", "roughness"), text, matters=True)
-    if spec.picks and spec.suffix in (*wind_grids.SUFFIXES, ".tab", ".lib", ".yaml", ".yml"):
+    if spec.picks and (wind_grids.is_grid(spec) or spec.suffix in (".tab", ".lib", ".yaml", ".yml")):
         key = spec.picks[0]
         raise source.place("wind", key).error(f"`{key}` picks from tables only", "Remove it.")
-    if spec.suffix in wind_grids.SUFFIXES:
+    if wind_grids.is_grid(spec):
         climate, site = wind_grids.read_grid(spec, profile, site, source.reading)
     else:
         climate = read_climate(spec, profile, source.reading)

@@ -1,6 +1,5 @@
 """Lay a wind resource grid over a site."""
 
-from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -9,6 +8,7 @@ from scipy.ndimage import distance_transform_edt
 
 from windscout.farm.area import polygons_of
 from windscout.farm.arrays import Bools, Floats
+from windscout.farm.cells import CellGrid, CellMap, Move
 from windscout.farm.climate.rose import Rose
 from windscout.farm.climate.wind_grid import WindGrid
 from windscout.farm.site import Exclusion, Site
@@ -16,11 +16,10 @@ from windscout.formats.files.reading import FileSpec, Place, Reading
 from windscout.formats.files.wording import listed
 from windscout.formats.gis.working_system import WorkingSystem, proj
 from windscout.formats.wind.climate import Climate, Profile
+from windscout.formats.wind.grd_sets import is_grd_set, read_grd_set
 from windscout.formats.wind.wrg_files import Resource, read_resource
 
 SUFFIXES = (".wrg", ".rsf")
-
-Move = Callable[[Floats], Floats]  # of points (n, 2), from one coordinate system to another
 
 _MARGIN_M = 3000  # for neighbouring farms
 _RIM_M = 50  # by which the excluded land overlaps the boundary
@@ -29,10 +28,15 @@ _CHUNK = 500
 _SLIVER_M2 = 1
 
 
+def is_grid(spec: FileSpec) -> bool:
+    return spec.suffix in SUFFIXES or is_grd_set(spec)
+
+
 def read_grid(spec: FileSpec, profile: Profile, site: Site, reading: Reading) -> tuple[Climate, Site]:
-    """Return the grid's climate, and the site with the land that the grid does not cover excluded."""
+    """Return the grid's climate, and the site with its mean speeds, less the land that it does not cover."""
     place = Place(spec.file)
-    resource = read_resource(spec, reading, profile.height_m or profile.hub_height_m)
+    read = read_resource if spec.suffix in SUFFIXES else read_grd_set
+    resource = read(spec, reading, profile.height_m or profile.hub_height_m)
     frequency, a_ms, k = resource.sectors.swapaxes(0, 1)
     count = frequency.shape[1]
     direction_deg = np.arange(count) * 360 / count
@@ -49,6 +53,7 @@ def read_grid(spec: FileSpec, profile: Profile, site: Site, reading: Reading) ->
             covered = shapely.make_valid(shapely.transform(covered.segmentize(200), moves[0]))
         land = site.outline.shape.intersection(covered)
         site = _exclude_uncovered(site, covered, resource, place, reading)
+        site = replace(site, terrain=replace(site.terrain, mean_speed=_mean_speeds(resource, rows, columns, moves)))
         grid = _crop(resource, rows, columns, factor)
         grid = _resample(grid, resource.cell_m, site, moves[1]) if moves else grid
         rose = Rose.of_classes(
@@ -57,7 +62,8 @@ def read_grid(spec: FileSpec, profile: Profile, site: Site, reading: Reading) ->
     dominant_deg = float(direction_deg[frequency.sum(axis=0).argmax()])
     height_m = resource.height_m or None
     words = _describe(resource, count, bool(moves))
-    return Climate(rose, words, count, resource.mean_speed_ms, dominant_deg, height_m, grid=grid), site
+    mean_ms = float(resource.mean_speeds_ms.mean())
+    return Climate(rose, words, count, mean_ms, dominant_deg, height_m, grid=grid), site
 
 
 def _moves(spec: FileSpec, site: Site) -> tuple[Move, Move] | None:
@@ -82,6 +88,8 @@ def _describe(resource: Resource, sectors: int, is_resampled: bool) -> str:
         words += f"; {empty:,} nodes have no data"
     if len(resource.heights_m) > 1:
         words += f"; its heights are {listed(f'{h:g}' for h in resource.heights_m)} m"
+        if resource.height_m not in resource.heights_m:
+            words += ", between which it is interpolated"
     if is_resampled:
         words += "; resampled into the site's coordinates"
     return words + "."
@@ -151,6 +159,21 @@ def _crop(resource: Resource, rows: slice, columns: slice, speed_factor: float) 
         y_m, record = y_m + either_side_m, record.repeat(2, axis=0)
     frequency, a_ms, k = np.moveaxis(resource.sectors[record], 2, 0)
     return WindGrid(x_m, y_m, frequency, a_ms * speed_factor, k)
+
+
+def _mean_speeds(resource: Resource, rows: slice, columns: slice, moves: tuple[Move, Move] | None) -> CellMap:
+    """Return the mean speeds of the window at the grid's own height, with a cell about each node."""
+    record, axes_m = resource.record[rows, columns], (resource.y_m[rows], resource.x_m[columns])
+    size_m = np.array([axis[1] - axis[0] if len(axis) > 1 else resource.cell_m for axis in axes_m])
+    corner_m = np.array([axis[0] for axis in axes_m]) - size_m / 2
+    to_site, to_file = moves or (np.asarray, np.asarray)
+    grid = CellGrid.fit(
+        record.shape,
+        lambda xy_m: (to_file(xy_m)[:, ::-1] - corner_m) / size_m,
+        lambda cells: to_site((corner_m + cells * size_m)[:, ::-1]),
+    )
+    values = np.where(record < 0, np.nan, resource.mean_speeds_ms[record])
+    return CellMap(np.pad(values, 1, constant_values=np.nan).astype(np.float32), grid)
 
 
 def _resample(grid: WindGrid, cell_m: float, site: Site, to_file: Move) -> WindGrid:

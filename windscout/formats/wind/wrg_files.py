@@ -1,5 +1,6 @@
 """Read WAsP's wind resource grids (.wrg), and its resource files (.rsf) if their points form a grid."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
@@ -31,9 +32,10 @@ class Resource:
     heights_m: Floats  # all that the file holds
 
     @cached_property
-    def mean_speed_ms(self) -> float:
+    def mean_speeds_ms(self) -> Floats:
+        """The mean speed (records,) of each record."""
         frequency, a_ms, k = self.sectors.swapaxes(0, 1)
-        return float((frequency * a_ms * gamma(1 + 1 / k)).sum(axis=1).mean())
+        return (frequency * a_ms * gamma(1 + 1 / k)).sum(axis=1)
 
 
 def read_resource(spec: FileSpec, reading: Reading, wanted_height_m: float) -> Resource:
@@ -152,27 +154,37 @@ def _refuse_scatter(node: Ints, nodes: int, has_header: bool, at: Ints, spec: Fi
 
 def _no_grid(place: Place) -> Exception:
     return place.error(
-        "the points do not form a regular grid, so they do not give the wind between them",
+        "the points do not form a regular grid, so they do not give the wind between them, and no turbine"
+        " could move from its position",
         "Export a resource grid (.wrg) that covers the site.",
     )
 
 
 def _read_sectors(numbers: Floats, at: Ints, spec: FileSpec) -> tuple[Floats, Bools]:
-    """Return frequency, A and k (records, 3, sectors) of the records with data, and a mask of those."""
     frequency, a_ms, k = np.moveaxis(numbers.reshape(len(numbers), -1, 3) / [1000, 10, 100], 2, 0)
+    remedy = "Give each sector's frequency in per mille, A times 10 and k times 100."
+    return check_sectors(frequency, a_ms, k, 1000, lambda record: Place(spec.file, at[record]), remedy)
+
+
+def check_sectors(
+    frequency: Floats, a_ms: Floats, k: Floats, whole: int, place_of: Callable[[int], Place], remedy: str
+) -> tuple[Floats, Bools]:
+    """Return frequency, A and k (records, 3, sectors) of the records with data, and a mask of those.
+
+    The arguments are (records, sectors). `whole` is what the frequencies sum to as the file writes them.
+    """
     windy = (frequency > 0) & (a_ms > 0) & (k > 0)
     valid = windy.any(axis=1)
     if not valid.any():
-        raise spec.error("no node has any wind", "Check that the grid was calculated.")
+        raise Place(place_of(0).file).error("no node has any wind", "Check that the grid was calculated.")
     total = np.where(windy, frequency, 0).sum(axis=1)
     for faulty, cause in (
         ((frequency < 0).any(axis=1), "a frequency is negative"),
         ((windy & ((a_ms > 40) | (k < 0.3) | (k > 20))).any(axis=1), "a sector's A or k is out of range"),
-        (np.abs(total - 1) > 0.05, "the frequencies of the sectors with wind are far from 1000"),
+        (np.abs(total - 1) > 0.05, f"the frequencies of the sectors with wind are far from {whole}"),
     ):
         if (faulty := faulty & valid).any():
-            remedy = "Give each sector's frequency in per mille, A times 10 and k times 100."
-            raise Place(spec.file, at[faulty.argmax()]).error(cause, remedy)
+            raise place_of(int(faulty.argmax())).error(cause, remedy)
     windy = windy[valid]
     share = np.where(windy, frequency[valid], 0) / total[valid, None]
 
