@@ -96,7 +96,7 @@ class CellMap:
         return float(np.fmin.reduce(self.values, axis=None)), float(np.fmax.reduce(self.values, axis=None))
 
     def windows_at(self, xy_m: Floats) -> Singles:
-        """Return the windows (..., 3, 3) of the cells that hold places (..., 2). Beyond the map they are NaN."""
+        """Return the windows (..., 3, 3) of the cells at places (..., 2). Beyond the map they are NaN."""
         windows = self.windows
         row, column = np.floor(self.grid.cells_at(xy_m) + _ROUNDING).astype(int)
         near_row, near_column = row.clip(0, windows.shape[0] - 1), column.clip(0, windows.shape[1] - 1)

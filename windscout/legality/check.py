@@ -38,8 +38,8 @@ class Violation:
             what, unit = self.rule.replace("_", " "), "°" if self.unit == "deg" else f" {self.unit}"
             if self.actual is None or self.limit is None:
                 return f"{who} stands where the {what} is unknown, on the raster's rim or beside missing data"
-            bound = f"at {'most' if self.actual > self.limit else 'least'} {self.limit:.5g}{unit}"
-            return f"{who} stands where the {what} is {self.actual:.5g}{unit}, and {self.source} asks for {bound}"
+            bound = f"{self.source} asks for at {'most' if self.actual > self.limit else 'least'} {self.limit:.5g}{unit}"
+            return f"{who} stands where the {what} is {self.actual:.5g}{unit}, and {bound}"
         if self.rule == "spacing":
             return f"{who} are {self.actual_m:.3f} m apart, where {self.required_m:.3f} m are required"
         if self.rule in ("max_move", "locked", "pinned"):
@@ -116,7 +116,9 @@ def _edges(farm: Farm, layout: Layout) -> Iterator[tuple[str, str, Floats, Float
     """Yield each edge's rule and source, with every turbine's required and actual distance from it."""
     site = farm.site
     edges = [("boundary", "site.boundary", site.setback, site.clearance_m(layout.xy_m))]
-    edges += [("exclusion", e.name, e.setback, e.clearance_m(layout.xy_m)) for e in site.exclusions if not e.limit]
+    edges += [
+        ("exclusion", e.name, e.setback, e.clearance_m(layout.xy_m)) for e in site.exclusions if not e.limit
+    ]
     for rule, source, setback, actual_m in edges:
         yield rule, source, np.array([setback.of(turbine) for turbine in layout.turbines]), actual_m
 
@@ -129,7 +131,7 @@ def _site(farm: Farm, layout: Layout, fixed: Bools) -> Iterator[tuple[Violation,
 
 
 def _cells(farm: Farm, layout: Layout, fixed: Bools) -> Iterator[tuple[Violation, bool]]:
-    """Judge each tower by its own cell. On an edge it stands in both cells, as it does for the allowed area."""
+    """Judge each tower by its own cell. On an edge it stands in both, as it does for the allowed area."""
     for exclusion in farm.site.exclusions:
         if (limit := exclusion.limit) is None:
             continue
@@ -137,6 +139,9 @@ def _cells(farm: Farm, layout: Layout, fixed: Bools) -> Iterator[tuple[Violation
         values, fails = limit.judge(limit.cells.windows_at(layout.xy_m[:, None] + _AROUND_M))
         for i in np.flatnonzero(fails.any(axis=1)):
             value = float(values[i, fails[i].argmax()])
-            bound, actual = limit.least if value < limit.least else limit.most, None if np.isnan(value) else value
+            bound, actual = (
+                limit.least if value < limit.least else limit.most,
+                None if np.isnan(value) else value,
+            )
             violation = Violation(rule, (layout.names[i],), f"limits.{rule}", 0, 0, bound, actual, limit.unit)
             yield violation, bool(fixed[i])

@@ -29,7 +29,7 @@ def legal_start(farm: Farm) -> Layout:
     if farm.initial is not None and check(farm, farm.initial).legal and is_rounded(farm.initial.xy_m, rules):
         return farm.initial
     if any(rules.areas[number].is_empty for number in set(rules.area_of[rules.movable])):
-        raise NoLegalLayoutError(0, farm.count, _no_area(farm))
+        raise NoLegalLayoutError(0, farm.count, _no_area(farm) + farm.site.remedies)
     refuse_illegal_pins(farm)
     xy_m, fitted = (rules.initial_m, 0) if farm.initial is None else settle(farm.initial.xy_m, rules)
     if fitted < farm.count and (farm.initial is None or farm.placement.max_move is None):
@@ -39,7 +39,7 @@ def legal_start(farm: Farm) -> Layout:
         remedy = (
             _longer_move(farm, rules) or "Ask for fewer turbines, a smaller site.spacing or a larger site."
         )
-        raise NoLegalLayoutError(fitted, farm.count, remedy)
+        raise NoLegalLayoutError(fitted, farm.count, remedy + farm.site.remedies)
     rounded_m = round_legally(xy_m, rules)
     if rounded_m is None:
         rounded_m = _place_on_nodes(farm, xy_m, rules)

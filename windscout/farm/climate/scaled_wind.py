@@ -100,7 +100,7 @@ class ScaledWind:
         return table[level] + part[..., None] * (table[level + 1] - table[level])
 
     def speed_ups(self, mean: Rose, step_deg: float | None, refine: Literal["smooth", "linear"]) -> SpeedUps:
-        """Compare each level's rose with the site's, both on directions `step_deg` apart, if that is given."""
+        """Compare each level's rose with the site's, both on directions `step_deg` apart, if given."""
         side_by_side = np.hstack(list(self._frequencies))
         speed_ms = np.tile(mean.speed_ms, len(self.levels_ms))
         levels = Rose(mean.direction_deg, speed_ms, side_by_side, np.zeros(1), width_deg=mean.width_deg)

@@ -27,6 +27,7 @@ from windscout.formats.project.farm_losses import read_losses, read_uncertainty
 from windscout.formats.project.farm_pattern import read_pattern
 from windscout.formats.project.farm_site import read_site, turn_deg
 from windscout.formats.project.farm_source import FarmSource
+from windscout.formats.project.farm_terrain import read_terrain
 from windscout.formats.project.farm_wake import read_models
 from windscout.formats.project.farm_wind import read_wind
 from windscout.formats.project.projects import read_project
@@ -91,6 +92,7 @@ def _build_farm(source: FarmSource) -> Farm:
     site = read_site(source, site, own_types)
     north_deg = turn_deg(source, site)
     wind, site = read_wind(source, fleet.main, own_types, site)
+    wind, site = read_terrain(source, wind, site, initial, neighbors)
     wind = replace(wind, north_deg=north_deg)
     model, low_fidelity = read_models(source, wind, own_types)
     placement = Placement(

@@ -22,7 +22,7 @@ _NEEDS = {
     "slope": "Add `site.elevation: FILE`",
     "elevation": "Add `site.elevation: FILE`",
     "depth": "Add `site.depth: FILE`",
-    "mean_speed": "Add `wind.mean_speed: {file: FILE, height: METRES}`, or give a resource grid as `wind.file`",
+    "mean_speed": "Add `wind.mean_speed: {file: FILE, height: METRES}`, or a resource grid as `wind.file`",
 }
 _USUAL_SCALE = (0.67, 1.5)  # of a rose's speeds, on average over the site
 
@@ -89,12 +89,15 @@ def _scale_wind(source: FarmSource, wind: Wind, cells: CellMap, height_m: float,
         wind = replace(wind, rose=grid.mean_rose(sample_m), grid=grid)
     scales = cells.interpolate(sample_m, or_nearest=True) / given_ms
     words = (
-        f"The rose's mean of {given_ms:.2f} m/s at {height_m:g} m is scaled to the map's, by {scales.min():.3f}"
-        f" to {scales.max():.3f} on the site. That gives a mean of {wind.rose.mean_speed_ms:.2f} m/s at the hub"
+        f"The rose's mean of {given_ms:.2f} m/s at {height_m:g} m is scaled to the map's, by"
+        f" {scales.min():.3f} to {scales.max():.3f} on the site. That gives a mean of"
+        f" {wind.rose.mean_speed_ms:.2f} m/s at the hub."
     )
-    source.reading.tell("wind", None, f"{words}.")
+    source.reading.tell("wind", None, words)
     if not _USUAL_SCALE[0] <= scales.mean() <= _USUAL_SCALE[1]:
-        text = f"the map's speeds are {scales.mean():.2f} times the rose's; check the heights and units of both"
+        text = (
+            f"the map's speeds are {scales.mean():.2f} times the rose's; check the heights and units of both"
+        )
         source.reading.warn(source.place("wind", "mean_speed"), text)
     return wind
 

@@ -46,22 +46,25 @@ def sample_site(site: Site) -> Floats:
     return np.vstack([xy_m[outline.holds(xy_m)], on_parts_m])
 
 
-def exclude_missing_data(site: Site, cells: CellMap, what: str, place: Place, reading: Reading) -> Site | None:
+def exclude_missing_data(
+    site: Site, cells: CellMap, what: str, place: Place, reading: Reading
+) -> Site | None:
     """Return the site less the land that a raster leaves out, or None if that is all of it."""
     outline = site.outline.shape
     gaps, _ = _outline_cells(site, cells, lambda windows: np.isnan(windows[..., 1, 1]))
     beyond = outline.buffer(_BEYOND_M).difference(_extent(cells, _CLEARANCE_M))
     missing = shapely.union_all([gaps, beyond])
-    lost = outline.intersection(missing)
-    lost_m2 = lost.area
+    lost_m2 = outline.intersection(missing).area
     if lost_m2 > outline.area - _SLIVER_M2:
         return None
     # A raster that ends on the boundary covers the site, though the clearance reaches into that.
-    if not lost.intersects(outline.buffer(-2 * _CLEARANCE_M)):
+    inner = outline.buffer(-2 * _CLEARANCE_M)
+    shapely.prepare(inner)
+    if not (shapes := tuple(shape for shape in _on_site(site, missing) if inner.intersects(shape))):
         return site
     text = f"{lost_m2 / 1e6:.3g} km² of the site ({lost_m2 / outline.area:.1%}) is outside the raster"
     reading.warn(place, f"{text} or has no data, and is excluded")
-    return _with_exclusion(site, Exclusion(f"land without {what} data", _on_site(site, missing)))
+    return _with_exclusion(site, Exclusion(f"land without {what} data", shapes))
 
 
 def exclude_failing_cells(site: Site, rule: str, limit: CellLimit, place: Place, reading: Reading) -> Site:
@@ -75,13 +78,17 @@ def exclude_failing_cells(site: Site, rule: str, limit: CellLimit, place: Place,
         words += f" {np.nanmax(values):,.4g}{_unit_of(limit)}"
     reading.tell("exclusion", None, f"{name.capitalize()}: {words}.")
     if (is_unknown := fails & np.isnan(values)).any():
-        text = f"the slope is unknown on {_percent(is_unknown.mean())} of the site, which lies on the raster's"
+        text = (
+            f"the slope is unknown on {_percent(is_unknown.mean())} of the site, which lies on the raster's"
+        )
         reading.warn(place, f"{text} rim or beside missing data, and is excluded")
     shapely.prepare(area)
     is_lost = shapely.intersects_xy(area, sample_m) & ~fails
     if block_m and is_lost.sum() > _NOTABLE_LOSS * (~fails).sum():
-        text = f"the cells that break this limit are so many or so scattered that the search closes blocks of"
-        text += f" {block_m:.3g} m about them, and with these {_percent(is_lost.sum() / (~fails).sum())} of the"
+        text = "the cells that break this limit are so many or so scattered that the search closes blocks of"
+        text += (
+            f" {block_m:.3g} m about them, and with these {_percent(is_lost.sum() / (~fails).sum())} of the"
+        )
         reading.warn(place, f"{text} land that meets it. A raster with coarser cells may serve better")
     if not (shapes := _on_site(site, area)):
         return site
@@ -194,8 +201,12 @@ def _polygonize(mask: Bools, block: int, clearance: Floats) -> shapely.Geometry:
     with_lines = np.zeros(2 * np.array(mask.shape) + 1, np.uint8)
     with_lines[1::2, 1::2] = mask
     with_lines = maximum_filter(with_lines, 3, mode="constant")
-    area = shapely.MultiPolygon([shapely.geometry.shape(each) for each, _ in shapes(with_lines, with_lines > 0)])
-    return shapely.transform(area, lambda at: at[:, ::-1] // 2 * block + (at[:, ::-1] % 2 * 2 - 1) * clearance)
+    area = shapely.MultiPolygon(
+        [shapely.geometry.shape(each) for each, _ in shapes(with_lines, with_lines > 0)]
+    )
+    return shapely.transform(
+        area, lambda at: at[:, ::-1] // 2 * block + (at[:, ::-1] % 2 * 2 - 1) * clearance
+    )
 
 
 def _openings(levels: list[Bools], tile: int) -> Ints:

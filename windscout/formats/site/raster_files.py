@@ -111,7 +111,9 @@ def _describe(dataset: Any, file: Path) -> RasterFile:
         cause = "this raster points to another file, and such links are not followed"
         raise place.error(cause, "Export it again, as a GeoTIFF without overviews.")
     if {"red", "palette"} & set(bands):
-        raise place.error("this is a picture, which holds colours", "Give the raster of the values themselves.")
+        raise place.error(
+            "this is a picture, which holds colours", "Give the raster of the values themselves."
+        )
     if len(bands) != 1:
         cause = "this file holds several bands or variables, or none that is a grid"
         raise place.error(cause, "Export the one that is meant as a GeoTIFF.")

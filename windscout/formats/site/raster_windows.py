@@ -50,12 +50,18 @@ class PlacedRaster:
         shape, box = np.array(self.raster.shape), self.site.outline.shape.envelope
         box_m = shapely.get_coordinates(box.segmentize(box.length / 100))
         cells, others = np.vsplit(self._to_cells(np.vstack([box_m, places_m])), [len(box_m)])
-        if not np.isfinite(cells).all() or (cells.max(axis=0) <= 0).any() or (cells.min(axis=0) >= shape).any():
+        if (
+            not np.isfinite(cells).all()
+            or (cells.max(axis=0) <= 0).any()
+            or (cells.min(axis=0) >= shape).any()
+        ):
             raise self.missing_the_site()
         cell_m = np.sqrt(box.area / shapely.Polygon(cells).area)
         margin = 2 + min(_MARGIN_M / cell_m, _WIDEST_MARGIN)
         cells = np.vstack([cells, others[((others >= 0) & (others <= shape)).all(axis=1)]])
-        first, end = np.clip([cells.min(axis=0) - margin, cells.max(axis=0) + margin + 1], 0, shape).astype(int)
+        first, end = np.clip([cells.min(axis=0) - margin, cells.max(axis=0) + margin + 1], 0, shape).astype(
+            int
+        )
         if (count := np.prod(end - first)) > MOST_CELLS:
             raise self.spec.error(
                 f"the site, its houses and its neighbours reach over {count:,} cells of {cell_m:.3g} m,"
@@ -78,7 +84,9 @@ class PlacedRaster:
         corners = self.raster.coordinates(_UNIT_SQUARE * self.raster.shape)
         system = f" in {proj().name_of(self.crs)}" if self.crs else ""
         site_system = f" in {self.site.crs}" if self.site.crs else ""
-        remedy = "Give a raster that covers the site. If this one does, name its system with `crs` beside `file`"
+        remedy = (
+            "Give a raster that covers the site. If this one does, name its system with `crs` beside `file`"
+        )
         if not self.crs and np.abs(corners).max() <= 360:
             remedy += ": its numbers look like degrees, which is EPSG:4326"
         return self.spec.error(

@@ -32,7 +32,9 @@ class Quantity:
     possible: tuple[float, float]
 
 
-_LENGTHS = METRES | units({"cm": 0.01, "dm": 0.1, "mm": 0.001, "fathom fathoms": 1.8288, "foot_us": METRES["usft"]})
+_LENGTHS = METRES | units(
+    {"cm": 0.01, "dm": 0.1, "mm": 0.001, "fathom fathoms": 1.8288, "foot_us": METRES["usft"]}
+)
 ELEVATION = Quantity("elevation", "m", _LENGTHS, "m or ft", (-9000, 9000))
 DEPTH = Quantity("depth", "m", _LENGTHS, "m, ft or fathoms", (-9000, 9000))
 MEAN_SPEED = Quantity("mean speed", "m/s", METRES_PER_SECOND, "m/s, km/h, knots or mph", (0.1, 40))
@@ -81,7 +83,9 @@ def _unit_factor(wanted: RasterSpec, placed: PlacedRaster, reading: Reading) -> 
             cause = f"{quoted(wanted.unit)} is not a unit of {quantity.name}"
             raise wanted.spec.origin.error(cause, f"Give `unit` as {quantity.examples}.")
         if of_file and not np.isclose(of_file, factor, rtol=1e-4):
-            reading.warn(place, f"the file says {quoted(stored)}, but the `unit` {quoted(wanted.unit)} was used")
+            reading.warn(
+                place, f"the file says {quoted(stored)}, but the `unit` {quoted(wanted.unit)} was used"
+            )
         return factor, f" Its values were read in {quoted(wanted.unit)}."
     if of_file:
         return of_file, f" The file gives its unit as {quoted(stored)}."
@@ -156,5 +160,7 @@ def _describe(placed: PlacedRaster, cells: CellMap) -> str:
     size = " × ".join(dict.fromkeys(f"{side_m:.5g}" for side_m in (width_m, height_m)))
     system = f"in {proj().name_of(placed.crs)}" if placed.crs else "taken to be in the site's coordinates"
     read_rows, read_columns = cells.windows.shape[:2]
-    part = "All" if (read_rows, read_columns) == (rows, columns) else f"{read_columns:,} × {read_rows:,} of them"
+    part = (
+        "All" if (read_rows, read_columns) == (rows, columns) else f"{read_columns:,} × {read_rows:,} of them"
+    )
     return f"{columns:,} × {rows:,} cells of {size} m, {system}. {part} were read."

@@ -16,7 +16,9 @@ from windscout.formats.site.raster_files import open_raster_bytes
 from windscout.formats.tables.columns import key_of
 from windscout.formats.wind.wrg_files import MOST_NODES, Resource, check_sectors
 
-_NAME = re.compile(r"sector[\s_]*(\d+)[\s_]+height[\s_]*(\d+(?:[.,]\d+)?)[\s_]*m[\s_]+(.+)\.grd$", re.IGNORECASE)
+_NAME = re.compile(
+    r"sector[\s_]*(\d+)[\s_]+height[\s_]*(\d+(?:[.,]\d+)?)[\s_]*m[\s_]+(.+)\.grd$", re.IGNORECASE
+)
 _QUANTITIES = ("Sector frequency", "Weibull-A", "Weibull-k")
 _EXAMPLE = "Keep the names that WAsP gives, like `Area   Sector 1   Height 100m   Weibull-A.grd`."
 
@@ -79,7 +81,9 @@ def _open_set(spec: FileSpec, reading: Reading) -> Iterator[tuple[list[str], Cal
         return
     first_bytes(spec.file, spec.origin.file, spec.origin.line)
     if spec.suffix == ".grd":
-        remedy = "Name the folder or zip with the grids of all sectors. A map belongs under `wind.mean_speed`."
+        remedy = (
+            "Name the folder or zip with the grids of all sectors. A map belongs under `wind.mean_speed`."
+        )
         raise spec.origin.error(f"{spec.file.name} holds one quantity, which is no wind climate", remedy)
     reading.note_source(spec.file)
     with open_zip(spec.file, "a zip archive") as archive:
@@ -106,7 +110,9 @@ def _sort_files(names: list[str], spec: FileSpec, reading: Reading) -> dict[Key,
         cause = "there are no .grd files of frequency, A and k by sector in it"
         raise spec.error(cause, f"{_EXAMPLE} Unpack a wind file of any other kind.")
     if turbulence := [what for what in unused if "turbulence" in what.lower()]:
-        text = f"the grids of {quoted(turbulence[0])} were not used: `turbulence_intensity` holds for the whole"
+        text = (
+            f"the grids of {quoted(turbulence[0])} were not used: `turbulence_intensity` holds for the whole"
+        )
         reading.leave_out(Place(spec.file), f"{text} site", matters=True)
     if others := [quoted(what) for what in unused if what not in turbulence]:
         reading.leave_out(Place(spec.file), f"the files of {listed(others)} were not used")
@@ -118,7 +124,9 @@ def _names_at(files: Mapping[Key, str], height_m: float, spec: FileSpec) -> list
     sectors, names = range(1, max(sector for _, _, sector in files) + 1), []
     for quantity in _QUANTITIES:
         if absent := [sector for sector in sectors if (height_m, key_of(quantity), sector) not in files]:
-            cause = f"`{quantity}` at {height_m:g} m lacks the {plural('sector', len(absent))} {listed(absent)}"
+            cause = (
+                f"`{quantity}` at {height_m:g} m lacks the {plural('sector', len(absent))} {listed(absent)}"
+            )
             raise spec.error(cause, f"Export {listed(_QUANTITIES)} for every sector.")
         names += [files[height_m, key_of(quantity), sector] for sector in sectors]
     return names

@@ -53,7 +53,9 @@ def read_grid(spec: FileSpec, profile: Profile, site: Site, reading: Reading) ->
             covered = shapely.make_valid(shapely.transform(covered.segmentize(200), moves[0]))
         land = site.outline.shape.intersection(covered)
         site = _exclude_uncovered(site, covered, resource, place, reading)
-        site = replace(site, terrain=replace(site.terrain, mean_speed=_mean_speeds(resource, rows, columns, moves)))
+        site = replace(
+            site, terrain=replace(site.terrain, mean_speed=_mean_speeds(resource, rows, columns, moves))
+        )
         grid = _crop(resource, rows, columns, factor)
         grid = _resample(grid, resource.cell_m, site, moves[1]) if moves else grid
         rose = Rose.of_classes(
