@@ -2,11 +2,10 @@
 
 import csv
 import re
-import shutil
 
 import numpy as np
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 import windscout
 from tests.kit import study, write_farm
@@ -15,15 +14,6 @@ from windscout.report.maps.flow import COLOURS
 from windscout.wakes.fields import deficit
 
 NAMES = ["<script>alert(1)</script>", "=1+1", "$x^", "</script><img src=x onerror=alert(1)>", "T9", "T10"]
-QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--no-first-run"]
-
-
-@pytest.fixture(scope="module")
-def browser():
-    if not (chromium := shutil.which("chromium") or shutil.which("chromium-browser")):
-        pytest.skip("Chromium is not installed")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=chromium, args=QUIET)
 
 
 @pytest.fixture(scope="module")

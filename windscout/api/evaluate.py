@@ -11,7 +11,7 @@ import numpy as np
 from windscout.api.kernels import compile_ahead, kernels_to_cross_check, kernels_to_evaluate
 from windscout.api.preparation import engine_notes, estimator_of, search_start, warm_up
 from windscout.api.provenance import provenance
-from windscout.api.save import save
+from windscout.api.save import save, unwritten_names
 from windscout.api.workers.executors import threads, usable_cores
 from windscout.assessment.assessed import assess
 from windscout.assessment.result import Evaluation
@@ -56,7 +56,7 @@ def evaluate(
     farm, placed, notes = layout_of(farm, layout)
     if out is None:
         return record_of(evaluate_layout(farm, placed, notes, effort, workers, progress))
-    with RunFolder(out, farm.origin.sources) as folder:
+    with RunFolder(out, farm.origin.sources, unwritten=unwritten_names(farm.starting_from(placed))) as folder:
         refuse_search_folder(out, "Choose another folder with --out.")
         flags: list[str | Path] = ["--layout", layout, "--out", out] if layout else ["--out", out]
         made_from = provenance(farm, "evaluate", flags, effort)

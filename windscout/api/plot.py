@@ -1,11 +1,16 @@
 """`plot`: one layout beside its wakes."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from windscout.api.check import _judge as judge_unsolved
 from windscout.api.evaluate import layout_of
+from windscout.assessment.periods import Period, has_modes, periods_of
+from windscout.farm.farm import Farm
+from windscout.farm.layout import Layout
 from windscout.formats.project.farm_file import read_farm
 from windscout.formats.run import results
 from windscout.formats.run.default_folders import Destination
@@ -29,16 +34,27 @@ def plot(
     farm, placed, notes = layout_of(farm, layout or run)
     with Destination(farm, out or run) as destination:
         target = figure_path(destination.path, "plot.png")
-    energy = Energy.fastest(farm.starting_from(placed))
-    conditions = energy.farm.conditions
-    panel = Panel(farm.name, placed)
-    if energy.engine.name == "compiled":  # FLORIS could take an hour for what is only a caption here
-        mwh = energy.by_turbine_mwh(placed.xy_m[None], conditions)[0]
-        free_mwh = energy.no_wake_at_mwh(placed.xy_m[None], conditions)[0]
-        panel = Panel(farm.name, placed, float(mwh.sum()), 100 * (1 - mwh / np.maximum(free_mwh, 1e-9)))
-    figure = figures.overview_figure(farm, panel, direction_deg, speed_ms)
+    figure = figures.overview_figure(farm, _panel_of(farm, placed), direction_deg, speed_ms)
     saved = save_figure(target, figures.png(figure, target.suffix[1:].lower()))
     warnings = [*farm.origin.warnings, *notes, *destination.notes]
     if saved != target:
         warnings.append(f"{target} could not be replaced, so the figure is saved as {saved}.")
     return {"format": results.FORMAT, "warnings": warnings, "figure": str(saved)}
+
+
+def _panel_of(farm: Farm, layout: Layout) -> Panel:
+    judged, energy = judge_unsolved(farm, layout), Energy.fastest(farm.starting_from(layout))
+    panel = Panel(farm.name, layout, breaches=judged.breaches, waived=judged.waived)
+    if energy.engine.name != "compiled":  # FLORIS could take an hour for what is only a caption here
+        return panel
+    mwh = energy.by_turbine_mwh(layout.xy_m[None], energy.farm.conditions)[0]
+    free_mwh = energy.no_wake_at_mwh(layout.xy_m[None], energy.farm.conditions)[0]
+    aep_mwh = float(mwh.sum())
+    if has_modes(farm, [layout]):
+        aep_mwh = sum(period.share * _energy_in(period) for period in periods_of(farm, layout))
+    return replace(panel, aep_mwh=aep_mwh, wake_loss_percent=100 * (1 - mwh / np.maximum(free_mwh, 1e-9)))
+
+
+def _energy_in(period: Period) -> float:
+    """Return the energy in MWh of a whole year like this period."""
+    return float(Energy.fastest(period.farm).by_turbine_mwh(period.xy_m[None], period.farm.conditions).sum())

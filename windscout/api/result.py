@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from windscout.api.evaluate import refuse_search_folder
-from windscout.api.save import save
+from windscout.api.save import save, unwritten_names
 from windscout.assessment.result import Evaluation, RunResult
 from windscout.farm.arrays import Floats
 from windscout.formats.run.exports import applicable, degrees_of
@@ -54,7 +54,8 @@ class Evaluated:
 
     def save(self, folder: str | PathLike[str]) -> None:
         """Write the files that the command writes with `--out FOLDER`."""
-        with RunFolder(Path(folder), self._run.farm.origin.sources) as out:
+        farm = self._run.farm.starting_from(self._run.best.layout)
+        with RunFolder(Path(folder), farm.origin.sources, unwritten=unwritten_names(farm)) as out:
             if not isinstance(self._run, RunResult):
                 refuse_search_folder(Path(folder), "Choose another folder.")
             save(self._run, out)

@@ -14,9 +14,11 @@ from windscout.assessment.sweep import sweep_directions
 from windscout.farm.farm import IEA37, Farm
 from windscout.formats.run import exports, results
 from windscout.formats.run.floris_export import FLORIS_FILES, floris_names, floris_text
+from windscout.formats.run.houses_table import houses_csv
 from windscout.formats.run.outputs import RunFolder
 from windscout.formats.run.records import record_of
 from windscout.formats.run.windio_export import windio_text
+from windscout.report.limit_pictures import LimitPictures, picture_names
 from windscout.report.view import convergence_of, panels_of
 from windscout.wakes.floris import surface_files
 
@@ -62,6 +64,14 @@ def missing_names(farm: Farm, folder: RunFolder) -> list[str]:
     return [name for name in _names(farm, is_search=True) if name not in folder.saved]
 
 
+def unwritten_names(farm: Farm) -> list[str]:
+    """List the files of houses and limits for which a farm lacks the inputs."""
+    written = _names(farm, is_search=False)
+    return [
+        name for name in ("houses.csv", "noise.png", "flicker.png", "turbulence.png") if name not in written
+    ]
+
+
 def save_missing(
     result: Evaluation, record: Record, folder: RunFolder, is_wanted: Callable[[str], bool]
 ) -> None:
@@ -80,7 +90,7 @@ def save_missing(
         )
 
 
-def report_page(result: Evaluation, record: Record) -> str:
+def report_page(result: Evaluation, record: Record, pictures: LimitPictures | None = None) -> str:
     from windscout.report.maps.flow import Inflow  # matplotlib takes a second to import
     from windscout.report.page.page import report_html
 
@@ -89,7 +99,7 @@ def report_page(result: Evaluation, record: Record) -> str:
     with threads(usable_cores()) as executor:
         own = estimator_of(result.farm.starting_from(result.best.layout), executor)
         sweep = sweep_directions(own, xy_m, inflow.speed_ms)
-    return report_html(result, record, sweep, inflow.direction_deg)
+    return report_html(result, record, sweep, inflow.direction_deg, pictures or LimitPictures(result))
 
 
 def _names(farm: Farm, is_search: bool) -> list[str]:
@@ -97,11 +107,13 @@ def _names(farm: Farm, is_search: bool) -> list[str]:
     names = ["layout.csv"]
     if farm.site.crs:
         names += ["layout.geojson", "layout.kml"]
+    if len(farm.site.houses):
+        names.append("houses.csv")
     if is_search:
         names.append("history.csv")
     if farm.wake.model.name != IEA37:
         names += [*surface_files(farm.turbines + farm.neighbors.turbines), *floris_names(farm)]
-    names += ["frequencies.csv", "windio.yaml", "report.html", "layout.png"]
+    names += ["frequencies.csv", "windio.yaml", "report.html", *picture_names(farm), "layout.png"]
     if is_search:
         names.append("convergence.png")
     return [*names, "wakes.png"]
@@ -110,6 +122,7 @@ def _names(farm: Farm, is_search: bool) -> list[str]:
 def _makers(result: Evaluation, record: Record, folder: Path) -> dict[str, Callable[[], str | bytes]]:
     farm, layout, conditions = result.farm, result.best.layout, result.farm.wind.conditions
     surfaces = surface_files(layout.turbines + farm.neighbors.turbines)
+    pictures = LimitPictures(result)
     return {name: partial(bytes, data) for name, data in surfaces.items()} | {
         "layout.csv": lambda: results.first_files(farm, record)["layout.csv"],
         "layout.geojson": lambda: exports.layout_geojson(farm, record["layout"]),
@@ -118,7 +131,9 @@ def _makers(result: Evaluation, record: Record, folder: Path) -> dict[str, Calla
         **{name: partial(floris_text, farm, layout, period, folder) for name, period in FLORIS_FILES.items()},
         "frequencies.csv": lambda: exports.frequencies_csv(conditions, farm.wind, layout),
         "windio.yaml": lambda: windio_text(farm, layout),
-        "report.html": lambda: report_page(result, record),
+        "houses.csv": lambda: houses_csv(result),
+        "report.html": lambda: report_page(result, record, pictures),
+        **{name: partial(pictures.png, name) for name in pictures.names},
         "layout.png": lambda: _draw(result, "layout"),
         "convergence.png": lambda: _draw(result, "convergence"),
         "wakes.png": lambda: _draw(result, "wakes"),

@@ -78,7 +78,7 @@ def optimize(
         context.fail("--time and --evaluations both bound the search. Give one of them.")
     from windscout.api import library
     from windscout.api.optimize import optimize_into
-    from windscout.api.save import PartlySavedError
+    from windscout.api.save import PartlySavedError, unwritten_names
     from windscout.formats.run.default_folders import Destination
     from windscout.formats.run.outputs import RunFolder
 
@@ -86,7 +86,9 @@ def optimize(
     farm = library.load(farm_file)
     destination = Destination(farm, out)
     inputs = [farm_file, *farm.origin.sources]
-    folder = RunFolder(destination.path, inputs, notes=destination.notes, resumes=resume)
+    folder = RunFolder(
+        destination.path, inputs, notes=destination.notes, resumes=resume, unwritten=unwritten_names(farm)
+    )
     failure = None
 
     def tidy() -> None:

@@ -15,6 +15,7 @@ class Terrain:
     elevation: CellMap | None = None  # in metres
     depth: CellMap | None = None  # in metres, positive down
     mean_speed: CellMap | None = None  # in m/s, at the height of `wind.mean_speed` or of the resource grid
+    limits: tuple[tuple[str, "CellLimit"], ...] = ()  # by rule, with those that close no land
 
     def elevation_m(self, xy_m: Floats) -> Floats:
         """Return the ground's elevation (...,) at places (..., 2). It is finite, and 0 without a raster."""

@@ -12,11 +12,14 @@ from matplotlib.figure import Figure
 from windscout.farm.farm import Farm
 from windscout.report.charts.convergence import convergence_figure
 from windscout.report.maps import flow
+from windscout.report.maps.breaches import breach_legend, draw_breaches
 from windscout.report.maps.compass import draw_arrow, draw_rose
 from windscout.report.maps.frame import frame_of
 from windscout.report.maps.ground import Legend, draw_ground
-from windscout.report.maps.sheet import Sheet
+from windscout.report.maps.houses import draw_houses, house_size_pt
+from windscout.report.maps.sheet import Scale, Sheet
 from windscout.report.maps.turbines import Markers, draw_turbines
+from windscout.report.maps.underlay import draw_underlays, underlays_of
 from windscout.report.style import DPI
 from windscout.report.view import Panel
 from windscout.wakes.floris import floris_in_threads
@@ -27,7 +30,9 @@ __all__ = ["convergence_figure", "draw_wakes", "layout_figure", "overview_figure
 def layout_figure(farm: Farm, panels: Sequence[Panel]) -> Figure:
     """Draw layouts side by side on the site, coloured by wake loss on one scale, with the wind rose."""
     sheet = Sheet(farm, frame_of(farm, panels), len(panels), with_rose=True)
-    sheet.legend(_draw_layouts(sheet, farm, panels, bars=1))
+    legend, scales = _draw_layouts(sheet, farm, panels)
+    sheet.colour_bars(scales)
+    sheet.legend(legend)
     return sheet.figure
 
 
@@ -49,8 +54,8 @@ def overview_figure(
     sheet = Sheet(farm, frame_of(farm, [panel], inflow.downwind), 2, with_rose=True)
     if panel.title == farm.name:  # which heads the figure already
         panel = replace(panel, title="Layout")
-    legend = _draw_layouts(sheet, farm, [panel], bars=2)
-    legend |= draw_wakes(sheet, farm, [Panel("Wakes", panel.layout)], inflow, first=1)
+    legend, scales = _draw_layouts(sheet, farm, [panel])
+    legend |= draw_wakes(sheet, farm, [Panel("Wakes", panel.layout)], inflow, first=1, beside=scales)
     del legend["Boundary"]  # the site's key shows it
     sheet.legend(legend)
     return sheet.figure
@@ -65,20 +70,32 @@ def png(figure: Figure, kind: str = "png") -> bytes:
     return buffer.getvalue()
 
 
-def _draw_layouts(sheet: Sheet, farm: Farm, panels: Sequence[Panel], bars: int) -> Legend:
-    markers = Markers.of(panels, sheet)
+def _draw_layouts(sheet: Sheet, farm: Farm, panels: Sequence[Panel]) -> tuple[Legend, list[Scale]]:
+    markers, underlays = Markers.of(panels, sheet), underlays_of(farm, sheet.frame)
     legend: Legend = {}
     for index, panel in enumerate(panels):
-        legend |= draw_ground(sheet.maps[index], farm, sheet.frame)
-        legend |= draw_turbines(sheet.maps[index], sheet, farm, panel, markers)
+        axes = sheet.maps[index]
+        legend |= draw_ground(axes, farm, sheet.frame, is_clear=bool(underlays))
+        legend |= draw_underlays(axes, underlays) | draw_houses(axes, farm, sheet.frame)
+        legend |= draw_turbines(axes, sheet, farm, panel, markers)
+        draw_breaches(axes, farm, panel, markers.size_pt, house_size_pt(farm, sheet.frame))
         sheet.head(index, panel.title, _energy(panel))
+    scales = [(each.scale, f"{each.title} ({each.unit})") for each in underlays[:1]]
     if markers.loss is not None:
-        sheet.colour_bar(markers.loss, "Annual wake loss of each turbine (%)", 0, bars)
+        scales.insert(0, (markers.loss, "Annual wake loss of each turbine (%)"))
     draw_rose(sheet.rose_axes(), farm.wind)
-    return legend
+    return legend | breach_legend(panels), scales
 
 
-def draw_wakes(sheet: Sheet, farm: Farm, panels: Sequence[Panel], inflow: flow.Inflow, first: int) -> Legend:
+def draw_wakes(
+    sheet: Sheet,
+    farm: Farm,
+    panels: Sequence[Panel],
+    inflow: flow.Inflow,
+    first: int,
+    beside: Sequence[Scale] = (),
+) -> Legend:
+    """Draw wakes from the map `first` on, and their colour bar after those that stand `beside` it."""
     with floris_in_threads(), ThreadPoolExecutor(len(panels)) as pool:
         fields = list(pool.map(lambda panel: flow.sample(farm, panel, inflow, sheet.frame), panels))
     scale = flow.deficit_scale(fields)
@@ -87,9 +104,10 @@ def draw_wakes(sheet: Sheet, farm: Farm, panels: Sequence[Panel], inflow: flow.I
         flow.draw_field(sheet.maps[index], field, inflow, sheet.frame, scale)
         legend |= flow.draw_rotors(sheet.maps[index], sheet, farm, panel, inflow)
         stand_in = "" if field.model == farm.wake.model.name else f", by {field.model}"
-        sheet.head(index, panel.title, f"{inflow}{stand_in}")
+        modes = ", normal modes" if panel.layout.is_curtailed else ""
+        sheet.head(index, f"{panel.title}{modes}", f"{inflow}{stand_in}")
         draw_arrow(sheet.badge_axes(index), inflow.downwind)
-    sheet.colour_bar(scale, "Velocity deficit at hub height (%)", first, first + 1)
+    sheet.colour_bars([*beside, (scale, "Velocity deficit at hub height (%)")])
     return legend
 
 

@@ -1,15 +1,18 @@
 """What the figures show, as plain values."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from windscout.assessment.assessed import Assessed
+from windscout.assessment.assessed import Assessed, Breach
 from windscout.assessment.result import Evaluation, RunResult
 from windscout.assessment.sections.section import MapLayer
 from windscout.economics.goals import gain_percent_of
 from windscout.farm.arrays import Floats
+from windscout.farm.farm import Farm
 from windscout.farm.layout import Layout
+from windscout.limits.limit import Finding
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,11 +26,28 @@ class Panel:
     note: str = ""  # after its energy
     yaw_deg: Floats | None = None  # (n,)
     layers: tuple[MapLayer, ...] = ()
+    breaches: Sequence[Breach] = ()
+    waived: Sequence[Breach] = ()
 
     @classmethod
     def of(cls, title: str, assessed: Assessed) -> "Panel":
-        losses = 100 * (1 - assessed.by_turbine_mwh / assessed.no_wake_mwh.clip(1e-9))
-        return cls(title, assessed.layout, assessed.aep_mwh, losses)
+        losses = 100 * (1 - assessed.normal_mwh / assessed.no_wake_mwh.clip(1e-9))
+        breaches, waived = assessed.breaches, assessed.waived
+        return cls(title, assessed.layout, assessed.aep_mwh, losses, breaches=breaches, waived=waived)
+
+
+def locate_breaches(farm: Farm, layout: Layout, breaches: Sequence[Breach]) -> tuple[Floats, Floats]:
+    """Return the places of the turbines, and of the houses, at which some breaches are."""
+    turbines, houses = set(), set()
+    for breach in breaches:
+        if isinstance(breach, Finding) and breach.house is not None:
+            houses.add(breach.house)
+        else:
+            turbines.update(breach.turbines)
+    return (
+        layout.xy_m[[i for i, name in enumerate(layout.names) if name in turbines]],
+        farm.site.houses.xy_m[[h for h, name in enumerate(farm.site.houses.names) if name in houses]],
+    )
 
 
 @dataclass(frozen=True, eq=False)

@@ -118,4 +118,5 @@ def _apply_limits(source: FarmSource, site: Site) -> Site:
         least = -np.inf if rule == "slope" or keys.min is None else keys.min
         limit = CellLimit(cells, least, np.inf if keys.max is None else keys.max, unit, rule == "slope")
         site = exclude_failing_cells(site, rule, limit, place, source.reading)
+        site = replace(site, terrain=replace(site.terrain, limits=(*site.terrain.limits, (rule, limit))))
     return site

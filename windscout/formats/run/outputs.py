@@ -21,12 +21,17 @@ _OUTPUTS = (
     "layout.csv",
     "layout.geojson",
     "layout.kml",
+    "houses.csv",
+    "project.gpkg",
     "windio.yaml",
     "report.html",
     "history.csv",
     "layout.png",
     "wakes.png",
     "convergence.png",
+    "noise.png",
+    "flicker.png",
+    "turbulence.png",
     "floris.yaml",
     "floris-night.yaml",
     *(f"surfaces-{number}.npz" for number in range(1, 21)),  # one for each controller-dependent type
@@ -115,11 +120,13 @@ class RunFolder:
         command: str = _RUN,
         notes: Sequence[str] = (),
         resumes: bool = False,
+        unwritten: Sequence[str] = (),
     ) -> None:
         self.path = Path(path)  # becomes a subfolder if the earlier run cannot be replaced
         self.notes = list(notes)  # warnings about where the files are
         self._outputs, self._command = tuple(outputs), command
         self._resumes = resumes  # then it may replace nothing, and `refuse_open_files` is left to the caller
+        self._unwritten = unwritten  # an earlier run's files of these names go, and the user's own stay
         self._inputs = tuple(Path(file) for file in inputs)
         self._created: list[Path] = []  # deepest first
         self._saved: list[str] = []
@@ -128,6 +135,8 @@ class RunFolder:
     def __enter__(self) -> Self:
         try:
             self._claim()
+            spared = {name for name in self._unwritten if self._is_input(name) or self._is_anothers(name)}
+            self._outputs = tuple(name for name in self._outputs if name not in spared)
             for name in self._outputs:
                 self._check_replaceable(name)
             if not self._resumes:
@@ -231,12 +240,15 @@ class RunFolder:
 
     def _check_replaceable(self, name: str) -> None:
         file = self.path / name
-        if any(_same_file(file, source) for source in self._inputs):
+        if self._is_input(name):
             cause = "is an input of this farm, and the run would overwrite it"
             raise InputError(file, cause=cause, remedy=f"{_OTHER_FOLDER}.")
         if self._is_anothers(name):
             cause = f"{describe_owner(file)}, and the run would overwrite it"
             raise InputError(file, cause=cause, remedy=f"{_OTHER_FOLDER}, or move the file away.")
+
+    def _is_input(self, name: str) -> bool:
+        return any(_same_file(self.path / name, source) for source in self._inputs)
 
     def _is_anothers(self, name: str) -> bool:
         """Return whether the file is the user's, or another command's."""

@@ -4,14 +4,16 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from windscout.farm.arrays import Bools, Floats
 from windscout.farm.farm import Farm
-from windscout.report.view import Panel
+from windscout.report.view import Panel, locate_breaches
 
 _NARROWEST = np.array([0.56, 0.25])  # least width and height, as shares of the longer side: room for text
 _NEIGHBOR_REACH = 0.6  # of the site's size; farther neighbours would shrink the site to a speck
 _WAKE_DIAMETERS = 8  # shown behind the last turbine
+_HOUSE_REACH_M = 1200.0  # from the nearest turbine
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,15 +36,23 @@ class Frame:
         return within[..., 0] & within[..., 1]
 
 
-def frame_of(farm: Farm, panels: Sequence[Panel], downwind: Floats | None = None) -> Frame:
-    """Return a frame round the site, all layouts and near neighbours; with `downwind`, the wakes too."""
+def frame_of(
+    farm: Farm, panels: Sequence[Panel], downwind: Floats | None = None, also_m: Sequence[Floats] = ()
+) -> Frame:
+    """Return a frame round the site, all layouts, near neighbours and houses, and every breach.
+
+    With `downwind` it holds the wakes too, and it holds the places (p, 2) of each of `also_m`.
+    """
     towers_m = np.vstack([panel.layout.xy_m for panel in panels])
     diameter_m = max(turbine.rotor_diameter_m for turbine in (farm.catalogue.main, *farm.turbines))
     points_m = np.vstack([farm.site.outline.bounds_m, towers_m])
     own = _around(points_m)
     span_m = max(own.size_m.max(), 4 * diameter_m)
     near = own.holds(farm.neighbors.xy_m, _NEIGHBOR_REACH * span_m)
-    points_m = np.vstack([points_m, farm.neighbors.xy_m[near]])
+    houses_m = farm.site.houses.xy_m
+    near_houses_m = houses_m[KDTree(towers_m).query(houses_m)[0] < _HOUSE_REACH_M]
+    breached_m = [locate_breaches(farm, each.layout, [*each.breaches, *each.waived])[1] for each in panels]
+    points_m = np.vstack([points_m, farm.neighbors.xy_m[near], near_houses_m, *breached_m, *also_m])
     if downwind is not None:
         points_m = np.vstack([points_m, towers_m + _WAKE_DIAMETERS * diameter_m * downwind])
     spacing_m = max(farm.site.spacing.radii_m(farm.catalogue.main))

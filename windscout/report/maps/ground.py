@@ -12,7 +12,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, PathPatch
 from matplotlib.path import Path
 
-from windscout.farm.area import polygons_of
+from windscout.farm.area import Shapes, polygons_of
 from windscout.farm.farm import Farm
 from windscout.report.maps.frame import Frame
 from windscout.report.style import INK, MUTED
@@ -22,25 +22,51 @@ Legend = dict[str, Artist]
 _LAND = "#eef4ec"
 _SETBACK = "#d9dde2"
 _EXCLUDED = "#a9b1bb"
+_VEIL = "#5d687452"  # a setback through which a map shows
+_UNFIT = {"facecolor": "none", "edgecolor": "#4a5561", "hatch": "//////", "hatch_linewidth": 0.35, "lw": 0.3}
 
 
-def draw_ground(axes: Axes, farm: Farm, frame: Frame) -> Legend:
-    site = farm.site
-    legend: Legend = {"Site": Patch(facecolor=_LAND, edgecolor=INK, linewidth=0.9)}
-    barred = [shape for exclusion in site.exclusions for shape in exclusion.shapes]
-    shapes = shapely.get_parts(shapely.get_parts(barred)) if barred else np.zeros(0, object)
-    window = shapely.box(*frame.low_m, *frame.high_m)
-    shown = list(shapes[shapely.intersects(window, shapes)])
-    setbacks = [site.setback, *(exclusion.setback for exclusion in site.exclusions)]
-    if any(setback.of(farm.catalogue.main) for setback in setbacks):
-        _fill(axes, [site.outline.shape], facecolor=_SETBACK, linewidth=0)
-        legend["Setback"] = Patch(facecolor=_SETBACK)
-    _fill(axes, [site.allowed(farm.catalogue.main).shape], facecolor=_LAND, linewidth=0)
-    if shown:
-        _draw_exclusions(axes, shown)
+def draw_ground(axes: Axes, farm: Farm, frame: Frame, is_clear: bool = False) -> Legend:
+    """Draw the site. Where it `is_clear`, a map beneath shows through it."""
+    site, allowed = farm.site, farm.site.allowed(farm.catalogue.main).shape
+    legend: Legend = {"Site": Patch(facecolor="none" if is_clear else _LAND, edgecolor=INK, linewidth=0.9)}
+    if has_setbacks(farm):
+        colour = _VEIL if is_clear else _SETBACK
+        _fill(axes, [site.outline.shape], [allowed] if is_clear else [], facecolor=colour, linewidth=0)
+        legend["Setback"] = Patch(facecolor=colour)
+    if not is_clear:
+        _fill(axes, [allowed], facecolor=_LAND, linewidth=0)
+    if len(unfit := excluded_parts(farm, frame, by_terrain=True)):
+        _fill(axes, list(unfit), **_UNFIT)
+        legend[describe_unfit(farm)] = Patch(**_UNFIT)
+    if len(shown := excluded_parts(farm, frame, by_terrain=False)):
+        _draw_exclusions(axes, list(shown))
         legend["Exclusion"] = Patch(facecolor=_EXCLUDED, edgecolor=MUTED, linewidth=0.5)
     draw_boundary(axes, farm)
     return legend
+
+
+def has_setbacks(farm: Farm) -> bool:
+    setbacks = [farm.site.setback, *(each.setback for each in farm.site.exclusions if not each.rule)]
+    return any(setback.of(farm.catalogue.main) for setback in setbacks)
+
+
+def excluded_parts(farm: Farm, frame: Frame, by_terrain: bool) -> Shapes:
+    """Return the areas, lines and points in a frame that the user excludes, or else a raster does."""
+    barred = [
+        shape for each in farm.site.exclusions if bool(each.rule) == by_terrain for shape in each.shapes
+    ]
+    parts = shapely.get_parts(shapely.get_parts(barred)) if barred else np.zeros(0, object)
+    return parts[shapely.intersects(shapely.box(*frame.low_m, *frame.high_m), parts)]
+
+
+def describe_unfit(farm: Farm) -> str:
+    rules = dict.fromkeys(each.rule for each in farm.site.exclusions if each.rule)
+    return f"Excluded by {' or '.join(rules).replace('_', ' ')}"
+
+
+def marker_key(shape: Any, face: str, edge: str, size_pt: float = 6.5, width_pt: float = 0.7) -> Line2D:
+    return Line2D([], [], linestyle="", marker=shape, ms=size_pt, mfc=face, mec=edge, mew=width_pt)
 
 
 def draw_boundary(axes: Axes, farm: Farm, color: str = INK, width_pt: float = 0.9) -> Legend:
@@ -56,10 +82,13 @@ def _draw_exclusions(axes: Axes, shapes: Sequence[shapely.Geometry]) -> None:
     axes.scatter(points_m[:, 0], points_m[:, 1], s=7, marker="s", color=MUTED, linewidths=0)
 
 
-def _fill(axes: Axes, shapes: Sequence[shapely.Geometry], **style: Any) -> None:
+def _fill(
+    axes: Axes, shapes: Sequence[shapely.Geometry], less: Sequence[shapely.Geometry] = (), **style: Any
+) -> None:
     if polygons := polygons_of(shapes):
         # Holes stay empty only if they wind against their shells.
-        rings = shapely.get_rings(shapely.orient_polygons(polygons))
+        holes = shapely.orient_polygons(polygons_of(less), exterior_cw=True) if less else []
+        rings = shapely.get_rings([*shapely.orient_polygons(polygons), *holes])
         counts = shapely.get_num_coordinates(rings)
         codes = np.full(counts.sum(), Path.LINETO)
         codes[counts.cumsum() - counts], codes[counts.cumsum() - 1] = Path.MOVETO, Path.CLOSEPOLY

@@ -1,6 +1,7 @@
-"""Turbines' names, put beside their markers where there is room. Sizes are in points."""
+"""Names and figures, put beside their markers where there is room. Sizes are in points."""
 
 import warnings
+from collections.abc import Sequence
 
 import numpy as np
 import shapely
@@ -12,10 +13,11 @@ from windscout.farm.arrays import Floats
 from windscout.farm.farm import Farm
 from windscout.farm.layout import Layout
 from windscout.report.maps.sheet import Sheet
-from windscout.report.style import font, one_line, plain
+from windscout.report.style import INK, font, one_line, plain
 
 _MOST_NAMES = 200
 _FEWEST_PLACED = 0.8  # with a smaller share, the names are clutter
+_LEADERS_PT = (0, 8, 16, 26)  # how far a label may stand off, with a line to its marker
 _SIDES = np.array([(0, 1), (0, -1), (1, 0), (-1, 0), (0.8, 0.8), (-0.8, 0.8), (0.8, -0.8), (-0.8, -0.8)])
 
 
@@ -32,21 +34,48 @@ def draw_names(axes: Axes, sheet: Sheet, farm: Farm, layout: Layout, marker_pt: 
     offsets = _place(centres, halves, marker_pt / 2, sheet.frame.size_m * points_per_m, edge)
     if len(offsets) < _FEWEST_PLACED * len(layout):
         return
+    for index, offset in offsets.items():
+        _write(axes, layout.xy_m[index] + offset / points_per_m, names[index], size_pt)
+
+
+def draw_labels(
+    axes: Axes, sheet: Sheet, labels: Sequence[tuple[Floats, str]], markers_m: Floats, marker_pt: float
+) -> None:
+    """Write words about places, as many as fit between the markers (p, 2). The first choose first."""
+    labels = [label for label in labels[:_MOST_NAMES] if sheet.frame.holds(label[0])]
+    size_pt, points_per_m = 6.0, sheet.inches_per_m * 72
+    centres = (np.vstack([*(xy_m for xy_m, _ in labels), markers_m]) - sheet.frame.low_m) * points_per_m
+    halves = (
+        np.array([(_width_pt(words, size_pt) + 2, size_pt + 1) for _, words in labels]).reshape(-1, 2) / 2
+    )
+    room = sheet.frame.size_m * points_per_m
+    for index, offset in _place(centres, halves, marker_pt / 2, room, None, _LEADERS_PT).items():
+        xy_m, words = labels[index]
+        _write(axes, xy_m + offset / points_per_m, words, size_pt)
+        nearest = np.clip(0, offset - halves[index], offset + halves[index])
+        if np.linalg.norm(nearest) > marker_pt:
+            axes.plot(*np.transpose([xy_m, xy_m + nearest / points_per_m]), color=INK, lw=0.35, zorder=3.9)
+
+
+def _write(axes: Axes, xy_m: Floats, words: str, size_pt: float) -> None:
     halo = [withStroke(linewidth=1.5, foreground="white", alpha=0.8)]
     style = {"ha": "center", "va": "center_baseline", "path_effects": halo, "zorder": 5, **plain(size_pt)}
-    for index, offset in offsets.items():
-        x_m, y_m = layout.xy_m[index] + offset / points_per_m
-        axes.text(x_m, y_m, names[index], **style)
+    axes.text(xy_m[0], xy_m[1], words, **style)
 
 
 def _place(
-    centres: Floats, halves: Floats, radius: float, room: Floats, edge: shapely.Geometry
+    centres: Floats,
+    halves: Floats,
+    radius: float,
+    room: Floats,
+    edge: shapely.Geometry | None,
+    gaps: Sequence[float] = (0,),
 ) -> dict[int, Floats]:
     """Return, for each label that fits, an offset at which it covers nothing, and avoids `edge` if it can."""
     taken, taken_halves = centres, np.full_like(centres, radius)
     offsets = {}
     for index, half in enumerate(halves):
-        sides = _SIDES * (half + radius + 1)
+        sides = np.vstack([_SIDES * (half + radius + 1 + gap) for gap in gaps])
         boxes = shapely.box(*(centres[index] + sides - half).T, *(centres[index] + sides + half).T)
         for offset in sides[shapely.intersects(edge, boxes).argsort(kind="stable")]:
             centre = centres[index] + offset

@@ -1,12 +1,13 @@
 """A page of maps at one scale, with a heading, colour bars and a legend. Sizes are in inches."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
+from matplotlib.colors import BoundaryNorm
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
@@ -20,19 +21,22 @@ _BARS, _LEGEND = 0.62, 0.5
 _ROSE, _CHART = 2.2, 2.7
 _NARROWEST, _ROSE_HEIGHT = 3.0, 3.0
 _STACK_ABOVE = 1.9  # maps this much wider than tall lie one above the other
+_NARROWEST_BAR = 2.0
 _KILOMETRES_ABOVE_M = 20_000
+
+Scale = tuple[ScalarMappable, str]  # of a colour bar, with its label
 
 
 class Sheet:
     """Places `count` equal-axis maps of one frame on a figure."""
 
     def __init__(
-        self, farm: Farm, frame: Frame, count: int, with_rose: bool, with_chart: bool = False
+        self, farm: Farm, frame: Frame, count: int, with_rose: bool, with_chart: bool = False, zoom: float = 1
     ) -> None:
         self.frame = frame
         stacked = frame.size_m[0] > _STACK_ABOVE * frame.size_m[1]
         room = np.array([7.6, 3.4] if stacked else [4.3, 5.4]) * np.clip((farm.count / 100) ** 0.2, 1, 1.6)
-        self.inches_per_m = float((room / frame.size_m).min())
+        self.inches_per_m = zoom * float((room / frame.size_m).min())
         width, height = frame.size_m * self.inches_per_m
         side_by_side = 2 if count == 4 else min(count, 3)
         columns = 1 + count // 5 if stacked else side_by_side
@@ -78,32 +82,35 @@ class Sheet:
         top = self._size[1] - _CHART + 0.2
         return self.figure.add_axes(self._box(_LEFT, top, self._body_width, _CHART - 0.2 - _TICKS))
 
-    def colour_bar(self, scale: ScalarMappable, label: str, slot: int = 0, slots: int = 1) -> None:
-        share = (self._body_width + _GAP) / slots
+    def colour_bars(self, scales: Sequence[Scale]) -> None:
+        """Set colour bars side by side below the maps."""
+        share = max((self._body_width + _GAP) / max(len(scales), 1), _NARROWEST_BAR + _GAP)
         width = min(share - _GAP, 3.4)
-        x = _LEFT + slot * share + (share - _GAP - width) / 2
-        axes = self.figure.add_axes(self._box(x, self._bottom + 0.05, width, 0.11))
-        ticks = MaxNLocator(7, steps=[1, 2, 5, 10])
-        self.figure.colorbar(scale, cax=axes, orientation="horizontal", ticks=ticks)
-        axes.set_xlabel(label, **plain())
-        quieten(axes)
+        for slot, (scale, label) in enumerate(scales):
+            x = _LEFT + slot * share + (share - _GAP - width) / 2
+            axes = self.figure.add_axes(self._box(x, self._bottom + 0.05, width, 0.11))
+            steps = MaxNLocator(7 if width > 2.6 else 5, steps=[1, 2, 5, 10])
+            ticks = None if isinstance(scale.norm, BoundaryNorm) else steps
+            self.figure.colorbar(scale, cax=axes, orientation="horizontal", ticks=ticks)
+            axes.set_xlabel(label, **plain())
+            quieten(axes)
 
     def legend(self, entries: Mapping[str, Artist]) -> None:
-        columns = len(entries)
-        if sum(0.55 + 0.062 * len(label) for label in entries) > self._body_width + _LEFT:
-            columns = math.ceil(columns / 2)
-        self.figure.legend(
+        rows = math.ceil(sum(0.55 + 0.062 * len(label) for label in entries) / (self._body_width + _LEFT))
+        legend = self.figure.legend(
             list(entries.values()),
             list(entries),
             loc="upper center",
             bbox_to_anchor=self._at(_LEFT + self._body_width / 2, self._bottom + _BARS - 0.04),
-            ncols=columns,
+            ncols=math.ceil(len(entries) / rows),
             frameon=False,
             fontsize=SMALL_PT,
             handletextpad=0.5,
             handlelength=1.6,
             columnspacing=1.5,
         )
+        for text in legend.get_texts():
+            text.set_parse_math(False)
 
     def _set_axes(self, axes: Axes, crs: str | None, x: bool, y: bool) -> None:
         """Give a map equal scales, and ticks that show whole coordinates, never an offset."""

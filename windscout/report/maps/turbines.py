@@ -14,7 +14,7 @@ from scipy.spatial import KDTree
 from windscout.farm.arrays import Floats
 from windscout.farm.farm import Farm
 from windscout.farm.layout import Layout
-from windscout.report.maps.ground import Legend
+from windscout.report.maps.ground import Legend, marker_key
 from windscout.report.maps.names import draw_names
 from windscout.report.maps.sheet import Sheet
 from windscout.report.style import INK, MUTED
@@ -69,26 +69,26 @@ def draw_turbines(axes: Axes, sheet: Sheet, farm: Farm, panel: Panel, markers: M
             x_m, y_m = layout.xy_m[which].T
             dots = axes.scatter(x_m, y_m, s=size_pt**2, c=colours[which], marker=shape, zorder=4)
             dots.set(edgecolor=INK, linewidth=min(0.7, size_pt / 12))
-            legend[label] = _key(shape, _PLAIN, INK)
+            legend[label] = marker_key(shape, _PLAIN, INK)
     for layer in panel.layers:
         lines = LineCollection(list(layer.lines_m), colors=_LINE, linewidths=0.7, zorder=3)
         axes.add_collection(lines, autolim=False)
         legend[layer.label] = Line2D([], [], color=_LINE, linewidth=0.9)
-    legend |= _draw_neighbors(axes, sheet, farm, markers.size_pt)
+    legend |= draw_neighbors(axes, sheet, farm, markers.size_pt)
     legend |= _draw_spacing(axes, farm, layout, markers.size_pt)
     legend |= _draw_max_move(axes, farm)
     draw_names(axes, sheet, farm, layout, markers.size_pt)
     return legend
 
 
-def _draw_neighbors(axes: Axes, sheet: Sheet, farm: Farm, size_pt: float) -> Legend:
+def draw_neighbors(axes: Axes, sheet: Sheet, farm: Farm, size_pt: float) -> Legend:
     if not len(farm.neighbors):
         return {}
     x_m, y_m = farm.neighbors.xy_m.T
     axes.scatter(x_m, y_m, s=(0.85 * size_pt) ** 2, marker="^", color=MUTED, linewidths=0, zorder=3)
     beyond = (~sheet.frame.holds(farm.neighbors.xy_m)).sum()
     label = f"Neighbour ({beyond} off the map)" if beyond else "Neighbour"
-    return {label: _key("^", MUTED, "none")}
+    return {label: marker_key("^", MUTED, "none")}
 
 
 def _draw_spacing(axes: Axes, farm: Farm, layout: Layout, size_pt: float) -> Legend:
@@ -98,7 +98,7 @@ def _draw_spacing(axes: Axes, farm: Farm, layout: Layout, size_pt: float) -> Leg
     label = "Minimum spacing"
     if len(sizes_m := np.unique(radii_m, axis=0)) == 1:
         label += ", " + " × ".join(dict.fromkeys(f"{radius_m:,.0f}" for radius_m in sizes_m[0])) + " m"
-    return {label: _key("o", "none", _SPACING, 10)}
+    return {label: marker_key("o", "none", _SPACING, 10)}
 
 
 def _draw_max_move(axes: Axes, farm: Farm) -> Legend:
@@ -107,7 +107,7 @@ def _draw_max_move(axes: Axes, farm: Farm) -> Legend:
     radii_m = np.array([[farm.placement.max_move.of(turbine)] * 2 for turbine in farm.initial.turbines])
     radii_m[[name in farm.placement.staying for name in farm.initial.names]] = 0
     _draw_ellipses(axes, farm.initial, radii_m, 0, _MOVE, 0.5)
-    return {"Permitted move": _key("o", "none", _MOVE, 8)}
+    return {"Permitted move": marker_key("o", "none", _MOVE, 8)}
 
 
 def _draw_ellipses(
@@ -126,10 +126,6 @@ def _draw_ellipses(
         zorder=2.5,
     )
     axes.add_collection(ellipses, autolim=False)
-
-
-def _key(shape: str, face: str, edge: str, size_pt: float = 6.5) -> Line2D:
-    return Line2D([], [], linestyle="", marker=shape, ms=size_pt, mfc=face, mec=edge, mew=0.7)
 
 
 def usual_gap_m(layout: Layout) -> float:

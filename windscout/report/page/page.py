@@ -2,6 +2,7 @@
 
 import base64
 import hashlib
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from functools import cache
 from importlib.resources import files
@@ -12,22 +13,31 @@ import jinja2
 import numpy as np
 from markupsafe import Markup
 
+from windscout.assessment.assessed import Breach
 from windscout.assessment.result import Evaluation, RunResult
 from windscout.assessment.sections import SECTIONS
+from windscout.assessment.sections.limits import REMARK
 from windscout.assessment.sweep import Sweep
 from windscout.farm.farm import Farm
-from windscout.legality.check import Violation
+from windscout.limits.limit import Finding
 from windscout.report.charts import charts
 from windscout.report.charts.convergence import convergence_figure
+from windscout.report.gauges import class_needed
+from windscout.report.limit_pictures import LimitPictures
 from windscout.report.maps import flow
+from windscout.report.page.limit_parts import LimitParts
 from windscout.report.page.lone_wakes import lone_wake
 from windscout.report.page.site_map import SiteMap
 from windscout.report.view import Panel, convergence_of, panels_of
 
 Record = Mapping[str, Any]  # the JSON of `optimize` or `evaluate`
 
+_MOST_BREACHES = 3  # that a turbine tells under the pointer
 
-def report_html(result: Evaluation, record: Record, sweep: Sweep, direction_deg: float) -> str:
+
+def report_html(
+    result: Evaluation, record: Record, sweep: Sweep, direction_deg: float, pictures: LimitPictures
+) -> str:
     """Render the report. Its picture of the wakes opens with the wind from `direction_deg`."""
     farm, panels = result.farm, panels_of(result)
     site_map, script = SiteMap(farm, panels), "".join(map(_asset, ("map.js", "wakes.js", "table.js")))
@@ -46,8 +56,11 @@ def report_html(result: Evaluation, record: Record, sweep: Sweep, direction_deg:
         sweep=sweep,
         direction_deg=direction_deg,
         sections=[kind.key for kind in SECTIONS if record.get(kind.key)],
-        breaches=[str(Violation(**item)) for item in record["violations"]["items"]],
-        waived=[str(Violation(**item)) for item in record["violations"]["waived"]],
+        known_keys={key for row in rows for key, value in row.items() if value is not None},
+        parts=LimitParts(result, pictures),
+        breaches=list(map(_as_sentence, result.best.breaches)),
+        waived=list(map(str, result.best.waived)),
+        remedies=_remedies(result.best.findings),
         charts={name: Markup(charts.svg(figure)) for name, figure in figures.items()},
         data={"turbines": rows, "gap_m": site_map.gap_m, "wakes": _wakes(farm, site_map, sweep)},
         style=Markup(_asset("page.css")),
@@ -60,12 +73,39 @@ def notebook_html(result: Evaluation, record: Record) -> str:
     """Render the closing table and the map, without a script or a style sheet."""
     farm, panels = result.farm, panels_of(result)
     rows = _rows(farm, record, panels)
-    return _template("notebook.html").render(farm=farm, record=record, map=SiteMap(farm, panels), rows=rows)
+    parts, site_map = LimitParts(result, LimitPictures(result)), SiteMap(farm, panels)
+    return _template("notebook.html").render(farm=farm, record=record, map=site_map, rows=rows, parts=parts)
+
+
+def _as_sentence(breach: Breach) -> str:
+    """Give a breach a capital, unless it begins with a turbine's name."""
+    words = str(breach)
+    return f"H{words[1:]}" if words.startswith("house ") else words
+
+
+def _remedies(findings: Sequence[Finding]) -> list[str]:
+    """Return what would help against the first breach of each limit."""
+    first = {finding.rule: finding for finding in reversed(findings) if finding.remedy}
+    return [f"{_as_sentence(finding)}. {finding.remedy}" for finding in reversed(first.values())]
 
 
 def _rows(farm: Farm, record: Record, panels: Sequence[Panel]) -> list[dict[str, Any]]:
     stays = dict.fromkeys(farm.placement.locked, "locked") | dict.fromkeys(farm.placement.pinned, "pinned")
-    rows = [{**row, "stays": stays.get(row["name"])} for row in record["layout"]]
+    breaches = defaultdict(list)
+    for breach in panels[-1].breaches:
+        for name in () if isinstance(breach, Finding) and breach.house is not None else breach.turbines:
+            breaches[name].append(str(breach))
+    rows = [
+        {
+            **row,
+            "stays": stays.get(row["name"]),
+            "breaches": breaches[row["name"]][:_MOST_BREACHES],
+            "class_needed": row.get("required_iref") and class_needed(row["required_iref"]),
+            "mode_day": mode_day,
+            "mode_night": mode_night,
+        }
+        for row, (mode_day, mode_night) in zip(record["layout"], panels[-1].layout.modes, strict=True)
+    ]
     if len(panels) > 1 and (losses := panels[0].wake_loss_percent) is not None:
         moved_m = np.linalg.norm(panels[-1].layout.xy_m - panels[0].layout.xy_m, axis=1)
         for row, metres, loss, mwh in zip(
@@ -113,6 +153,7 @@ def _environment() -> jinja2.Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
+    environment.globals["remark"] = REMARK
     environment.filters["number"] = lambda value, digits=0: f"{value:z,.{digits}f}".replace("-", "−")
     environment.filters["signed"] = lambda value, digits=2: f"{value:+z,.{digits}f}".replace("-", "−")
     environment.filters["file_name"] = lambda path: Path(path).name

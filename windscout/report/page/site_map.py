@@ -10,16 +10,20 @@ import shapely
 from matplotlib import colormaps
 from matplotlib.colors import to_hex
 
-from windscout.farm.area import polygons_of
-from windscout.farm.arrays import Floats
+from windscout.farm.area import Shapes, polygons_of
+from windscout.farm.arrays import Floats, Ints
 from windscout.farm.farm import Farm
 from windscout.report.maps.frame import Frame, frame_of
+from windscout.report.maps.ground import describe_unfit, excluded_parts, has_setbacks
+from windscout.report.maps.houses import house_size_pt
 from windscout.report.maps.turbines import loss_scale, usual_gap_m
-from windscout.report.view import Panel
+from windscout.report.maps.underlay import Underlay, underlays_of
+from windscout.report.view import Panel, locate_breaches
 
 _FINEST = 1 / 8000  # of the map's size: detail below this is dropped
 _MOST_VERTICES = 40_000  # of one layer, about half a megabyte
 _FEWEST_EACH = 10  # vertices that each line may keep, however many lines there are
+_MOST_PATCHES = 3000  # of land that a raster excludes
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,17 +59,48 @@ class SiteMap:
     def ground(self) -> dict[str, str]:
         """The site's SVG paths. `allowed` is empty where no setback applies."""
         site, turbine = self.farm.site, self.farm.catalogue.main
-        barred = [shape for exclusion in site.exclusions for shape in exclusion.shapes]
-        parts = shapely.get_parts(shapely.get_parts(barred)) if barred else np.zeros(0, object)
-        parts = parts[shapely.intersects(parts, shapely.box(*self.frame.low_m, *self.frame.high_m))]
-        set_back = site.setback.of(turbine) or any(each.setback.of(turbine) for each in site.exclusions)
+        parts = excluded_parts(self.farm, self.frame, by_terrain=False)
+        unfit = _rings(list(excluded_parts(self.farm, self.frame, by_terrain=True)))
+        allowed = _rings([site.allowed(turbine).shape] if has_setbacks(self.farm) else [])
+        if len(unfit):
+            unfit, allowed = _largest(unfit), _largest(allowed)
         points = self.placed(shapely.get_coordinates(parts[shapely.get_dimensions(parts) == 0]))
         return {
-            "outline": self._path(_rings([site.outline.shape])),
-            "allowed": self._path(_rings([site.allowed(turbine).shape])) if set_back else "",
-            "areas": self._path(_rings(list(parts))),
-            "lines": self._path(parts[shapely.get_dimensions(parts) == 1]),
+            "outline": self.path(_rings([site.outline.shape])),
+            "allowed": self.path(allowed),
+            "unfit": self.path(unfit),
+            "areas": self.path(_rings(list(parts))),
+            "lines": self.path(parts[shapely.get_dimensions(parts) == 1]),
             "points": "".join(f"M{x} {y}h.01" for x, y in points),
+        }
+
+    @property
+    def unfit_label(self) -> str:
+        return describe_unfit(self.farm)
+
+    @cached_property
+    def underlays(self) -> list[Underlay]:
+        return underlays_of(self.farm, self.frame)
+
+    @property
+    def house_size(self) -> float:
+        """Half a house's width, in turbines' radii."""
+        return 0.1 * house_size_pt(self.farm, self.frame)
+
+    def houses(self, listed: Ints) -> list[tuple[int, float, float]]:
+        """Return the rank and the place of each listed house that is on the map."""
+        xy_m = self.farm.site.houses.xy_m[listed]
+        ranks = np.flatnonzero(self.frame.holds(xy_m))
+        return [(rank, x, y) for rank, (x, y) in zip(ranks.tolist(), self.placed(xy_m[ranks]), strict=True)]
+
+    def breached(self, panel: Panel) -> dict[str, list[list[float]]]:
+        """Return the places of a panel's breaches, by the glyph that marks them."""
+        return {
+            f"{state}-{what}": self.placed(xy_m)
+            for state, breaches in (("waived", panel.waived), ("broken", panel.breaches))
+            for what, xy_m in zip(
+                ("turbine", "house"), locate_breaches(self.farm, panel.layout, breaches), strict=True
+            )
         }
 
     @cached_property
@@ -90,7 +125,7 @@ class SiteMap:
 
     @property
     def layers_path(self) -> str:
-        return "".join(self._path(shapely.linestrings(layer.lines_m)) for layer in self.panels[-1].layers)
+        return "".join(self.path(shapely.linestrings(layer.lines_m)) for layer in self.panels[-1].layers)
 
     @property
     def loss_key(self) -> dict[str, Any]:
@@ -105,7 +140,7 @@ class SiteMap:
         power = 10 ** np.floor(np.log10(quarter_m))
         return float(max(step * power for step in (1, 2, 5) if step * power <= quarter_m))
 
-    def _path(self, lines: Any) -> str:
+    def path(self, lines: Any) -> str:
         tolerance_m = _FINEST * self.frame.size_m.max()
         most = max(_MOST_VERTICES, _FEWEST_EACH * len(lines))
         for _ in range(6):
@@ -122,6 +157,11 @@ def _rings(shapes: Sequence[shapely.Geometry]) -> Any:
     """Return rings whose holes wind against their shells, which keeps them empty where areas overlap."""
     polygons = polygons_of(shapes) if shapes else []
     return shapely.get_rings(shapely.orient_polygons(polygons)) if polygons else np.zeros(0, object)
+
+
+def _largest(rings: Shapes) -> Shapes:
+    """Leave out the smallest of very many rings, as a rough raster gives. A hole goes before its shell."""
+    return rings[np.argsort(-shapely.area(shapely.envelope(rings)), kind="stable")[:_MOST_PATCHES]]
 
 
 def _losses(panel: Panel) -> Any:

@@ -4,11 +4,12 @@ const byId = (id) => document.getElementById(id);
 const number = (value, digits = 0) =>
   value.toLocaleString("en", { minimumFractionDigits: digits, maximumFractionDigits: digits });
 
-// The map: zoom, pan, the choice of layout, and a turbine's figures under the pointer.
+// The map: zoom, pan, the choice of layout, and a turbine's or a house's figures under the pointer.
 (() => {
   const map = byId("map"), tip = byId("tip"), MOST_ZOOM = 60;
   const [, , width, height] = map.getAttribute("viewBox").split(" ").map(Number);
   const markers = [...map.querySelectorAll("circle[data-turbine]")];
+  const houses = [...map.querySelectorAll("[data-house]")], houseRows = [...(byId("houses")?.tBodies[0].rows ?? [])];
   const radius = Number(map.querySelector(".after circle").getAttribute("r"));
   const view = { x: 0, y: 0, zoom: 1 }, pointers = new Map();
   const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
@@ -25,6 +26,7 @@ const number = (value, digits = 0) =>
     const r = Math.max(Math.min(radius, 9 * pixel), radius / view.zoom);
     for (const marker of markers) marker.setAttribute("r", mode === "both" && marker.closest(".before") ? r / 2 : r);
     for (const marker of map.querySelectorAll(".neighbors circle")) marker.setAttribute("r", 0.6 * r);
+    for (const glyph of map.querySelectorAll("defs > g")) glyph.setAttribute("transform", `scale(${r})`);
     drawNames(mode === "before" ? ".before" : ".after", r, pixel);
     const quarter = width / view.zoom / 4, power = 10 ** Math.floor(Math.log10(quarter));
     const bar = [5, 2, 1].map((step) => step * power).find((metres) => metres <= quarter);
@@ -62,8 +64,8 @@ const number = (value, digits = 0) =>
     const x = view.x + (sx * width) / view.zoom, y = view.y + (sy * height) / view.zoom;
     const hidden = { before: ".after", after: ".before" }[map.dataset.mode];
     let nearest = null, least = 18 * pixel;
-    for (const marker of markers) {
-      const distance = Math.hypot(marker.getAttribute("cx") - x, marker.getAttribute("cy") - y);
+    for (const marker of [...houses, ...markers]) {
+      const distance = Math.hypot((marker.cx ?? marker.x).baseVal.value - x, (marker.cy ?? marker.y).baseVal.value - y);
       if (distance <= least && !(hidden && marker.closest(hidden))) [nearest, least] = [marker, distance];
     }
     return nearest;
@@ -76,15 +78,25 @@ const number = (value, digits = 0) =>
       lines.push(`Before: ${number(turbine.initial_mwh)} MWh, ${number(turbine.initial_loss_percent, 2)}%`);
       lines.push(`Moved ${number(turbine.moved_m)} m`);
     }
-    return lines.join("\n");
+    if (turbine.mode_day !== "normal" || turbine.mode_night !== "normal") {
+      lines.push(`${turbine.mode_day} by day, ${turbine.mode_night} by night`);
+    }
+    if (turbine.class_needed) lines.push(`Needs class ${turbine.class_needed}`);
+    return [...lines, ...turbine.breaches].join("\n");
+  }
+
+  function describeHouse(row) {
+    const [name, ...cells] = row.cells, headings = byId("houses").tHead.rows[0].cells;
+    const figures = cells.filter((cell) => cell.textContent).map((cell) => `${headings[cell.cellIndex].textContent}: ${cell.textContent}`);
+    return [name.textContent, ...figures].join("\n");
   }
 
   function point(event) {
-    const index = nearestMarker(event)?.dataset.turbine, [sx, sy] = shareOf(event);
+    const { turbine: index, house } = nearestMarker(event)?.dataset ?? {}, [sx, sy] = shareOf(event);
     for (const marker of markers) marker.classList.toggle("chosen", marker.dataset.turbine === index);
-    tip.hidden = index === undefined;
+    tip.hidden = (index ?? house) === undefined;
     if (tip.hidden) return;
-    tip.textContent = describe(data.turbines[index]);
+    tip.textContent = house ? describeHouse(houseRows[house]) : describe(data.turbines[index]);
     const box = map.getBoundingClientRect(), left = sx * box.width - tip.offsetWidth / 2;
     tip.style.left = `${clamp(left, 0, Math.max(box.width - tip.offsetWidth, 0))}px`;
     tip.style.top = `${sy * box.height + (sy > 0.4 ? -tip.offsetHeight - 18 : 22)}px`;
@@ -128,5 +140,14 @@ const number = (value, digits = 0) =>
       zoomBy(1);
     });
   }
+  // The key switches lines on and off, and chooses the map beneath.
+  const switches = [...document.querySelectorAll("[data-shows]")];
+  function showLayers() {
+    for (const { dataset, checked } of switches) {
+      map.querySelector(`[data-layer=${dataset.shows}]`).setAttribute("display", checked ? "inline" : "none");
+    }
+  }
+  switches.forEach((input) => input.addEventListener("change", showLayers));
+  showLayers();
   new ResizeObserver(draw).observe(map.parentElement);
 })();
