@@ -10,8 +10,9 @@ from windscout.assessment.estimates import REFERENCE_MODELS, Estimator
 from windscout.assessment.sections.robustness import other_models
 from windscout.farm.farm import Farm, WakeModel
 from windscout.formats.wake.wake_models import named_model
+from windscout.limits.binding import limits_of
 from windscout.progress import COMPILING, Listener, Progress
-from windscout.search.kernels import anneal, glide, lattice, losses, rows
+from windscout.search.kernels import anneal, anneal_within, glide, lattice, losses, modes, rows
 from windscout.search.methods import Method
 from windscout.wakes.compiled import unsupported
 from windscout.wakes.energy import SERIAL
@@ -24,6 +25,7 @@ from windscout.wakes.stand_ins import nearest_model
 # `Precompilation` works from both ends of a list. On two cores, one compiles the wake model and `anneal`, and
 # the other `glide`, which is the slowest. The small kernels between them go to whichever is free first.
 FREE_SEARCH = (anneal.anneal, losses.tabulate_losses, anneal.best_lattice, glide.glide)
+LIMITED_SEARCH = (anneal.anneal, modes.plan, anneal_within.anneal_within)
 PATTERN_SEARCH = {
     "grid": (lattice.climb, lattice.shrink),
     "rows": (rows.seat, rows.slide, lattice.climb, lattice.shrink),
@@ -55,6 +57,8 @@ def kernels_to_optimize(farm: Farm, method: Method) -> list[Kernel]:
         kernels += PATTERN_SEARCH[pattern.kind]
     if method.runs_as_tasks:
         kernels += FREE_SEARCH
+    if limits_of(farm):
+        kernels += LIMITED_SEARCH
     return kernels
 
 

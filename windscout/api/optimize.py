@@ -1,5 +1,6 @@
 """The main job: a legal start, the search, and FLORIS's verdict on what it found."""
 
+import math
 from contextlib import ExitStack
 from dataclasses import replace
 from importlib import import_module
@@ -8,7 +9,8 @@ from typing import Any
 import numpy as np
 
 from windscout.api.conclude import conclude
-from windscout.api.preparation import compiled_start, engine_notes, warm_up
+from windscout.api.limits import start_within_limits, with_modes, without_limits
+from windscout.api.preparation import compiled_start, engine_notes, search_start, warm_up
 from windscout.api.restore import restore_result
 from windscout.api.resume import CheckpointWriter, resume_settings, stored_record
 from windscout.api.save import missing_names, save, save_missing
@@ -16,6 +18,7 @@ from windscout.api.settings import RunSettings
 from windscout.api.workers import cluster
 from windscout.api.workers.executors import ThreadWorkers, threads, usable_cores
 from windscout.assessment.result import RunResult
+from windscout.farm.arrays import Floats
 from windscout.farm.farm import Farm
 from windscout.farm.layout import Layout
 from windscout.formats.run import checkpoints
@@ -28,9 +31,10 @@ from windscout.search.core.objective import Objective
 from windscout.search.core.outcome import SearchResult
 from windscout.search.patterns import stages
 from windscout.search.population.dispatch import Workers
-from windscout.search.run import Search, has_freedom
+from windscout.search.run import Search, Snapshot, has_freedom
 from windscout.wakes.energy import Energy
-from windscout.wakes.stand_ins import without_slow_turbines
+
+_UNLIMITED_SHARE, _LONGEST_UNLIMITED_S = 0.1, 6.0  # of the search, for the one that shows what limits cost
 
 
 def optimize_into(
@@ -67,14 +71,15 @@ def optimize_farm(farm: Farm, settings: RunSettings, writer: CheckpointWriter | 
         compiled_start(farm, settings) as (initial, start, start_notes),
         threads(settings.workers or usable_cores()) as executor,
     ):
-        energy = Energy.fastest(without_slow_turbines(farm), executor)
-        objective = Objective(energy, start.xy_m, settings.goal, settings.limits)
-        search = run_search(objective, settings, writer)
-        notes = [*engine_notes(farm), *settings.notes, *start_notes, *search.notes]
+        objective, start, limit_notes = start_within_limits(farm, start, settings, executor)
+        objective = replace(objective, goal=settings.goal, limits=settings.limits)
+        search = with_modes(objective, run_search(objective, settings, writer), settings)
+        notes = [*engine_notes(farm), *settings.notes, *start_notes, *limit_notes, *search.notes]
         if writer:
             notes += writer.failures
             if layout := _first_legal(farm, objective, start, search):
                 writer.write_layout(layout)
+        search = replace(search, unlimited_m=_search_without_limits(objective, search, settings))
         return conclude(Energy.fastest(farm, executor), settings, initial, start, search, notes)
 
 
@@ -137,12 +142,39 @@ def prepare(objective: Objective, settings: RunSettings, resources: ExitStack) -
 
 def _first_legal(farm: Farm, objective: Objective, start: Layout, search: SearchResult) -> Layout | None:
     """Return the search's best layout that passes the exact check and every limit, before FLORIS sees it."""
-    places_m = [search.best.xy_m, start.xy_m]
+    layouts = [replace(start, xy_m=search.best.xy_m, modes=search.best.modes or start.modes), start]
     if search.baseline:  # it comes first where the method was stopped before it moved anything
-        places_m.insert(0 if np.array_equal(search.best.xy_m, start.xy_m) else 1, search.baseline.xy_m)
+        layouts.insert(
+            0 if np.array_equal(search.best.xy_m, start.xy_m) else 1, start.at(search.baseline.xy_m)
+        )
     whole_rose = objective.sampler.draw(len(objective.sampler.conditions))
-    for layout in map(start.at, places_m):
-        simulation = objective.simulate(layout.xy_m[None], *whole_rose)  # solved only if a limit asks
-        if check(farm, layout).legal and not objective.breaks_limits(simulation):
+    for layout in layouts:
+        judge = objective
+        if objective.modes:
+            judge = replace(objective, modes=objective.modes.keeping(objective.modes.numbers(layout.modes)))
+        simulation = judge.simulate(layout.xy_m[None], *whole_rose)  # solved only if a limit asks
+        if check(farm, layout).legal and not judge.breaks_limits(simulation):
             return layout
     return None
+
+
+def _search_without_limits(
+    objective: Objective, search: SearchResult, settings: RunSettings
+) -> Floats | None:
+    """Return what the same method finds in a little more time, once the farm's limits are lifted."""
+    farm = without_limits(objective.farm)
+    if farm is None or not settings.cross_check or settings.stop.is_set():
+        return None
+    phase = Progress("Searching without the limits, to see what they cost")
+    brief = replace(
+        settings,
+        time_s=settings.time_s and min(_UNLIMITED_SHARE * settings.time_s, _LONGEST_UNLIMITED_S),
+        evaluations=settings.evaluations and math.ceil(_UNLIMITED_SHARE * settings.evaluations),
+        baseline=False,
+        scheduler=None,
+        earlier=Snapshot(),
+        progress=lambda _: settings.progress(phase),
+    )
+    start_m = search_start(farm).xy_m if farm.placement.pattern else search.best.xy_m
+    energy = Energy.fastest(farm, objective.energy.executor)
+    return run_search(Objective(energy, start_m, settings.goal, settings.limits), brief, None).best.xy_m

@@ -57,7 +57,8 @@ def search_start(farm: Farm, listener: Listener = silent) -> Layout:
         return legal_start(farm)
     refuse_illegal_pins(farm)
     listener(Progress("Drafting the pattern" if lattice.shrink.is_ready else COMPILING))
-    return Layout(farm.names, farm.turbines, builder_of(farm).first.xy_m)
+    modes = farm.initial.modes if farm.initial else ()
+    return Layout(farm.names, farm.turbines, builder_of(farm).first.xy_m, modes)
 
 
 @contextmanager
@@ -84,6 +85,8 @@ def starting_layouts(farm: Farm, listener: Listener) -> tuple[Layout, Layout, li
     if farm.placement.pattern:
         breaches = check(farm, farm.initial).violations
         return farm.initial, start, [f"The initial layout is not legal: {breach}." for breach in breaches[:1]]
+    if check(farm, farm.initial).legal:  # it was only rounded
+        return farm.initial, start, []
     moved_m: Floats = np.linalg.norm(start.xy_m - farm.initial.xy_m, axis=1)
     note = (
         f"The initial layout is not legal: {check(farm, farm.initial).violations[0]}. It was repaired by "

@@ -6,12 +6,13 @@ allowance is about 1.
 """
 
 from dataclasses import dataclass
-from typing import Protocol, runtime_checkable
+from typing import Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
 from windscout.farm.arrays import Floats, Ints
+from windscout.limits.limit import Limit
 
 Singles = NDArray[np.float32]
 CHANNELS = 8  # a map has a multiple of so many channels, since the annealer reads that many at once
@@ -51,8 +52,7 @@ class PairLoads:
     allowance: Floats  # (n, CHANNELS); infinite for a turbine without a limit
 
 
-@runtime_checkable
-class SummedLimit(Protocol):
+class SummedLimit(Limit, Protocol):
     """A limit that the annealer can follow."""
 
     @property
@@ -60,7 +60,6 @@ class SummedLimit(Protocol):
         """The tables. They are made when first asked for, since only a search needs them."""
 
 
-@runtime_checkable
 class MappedLimit(SummedLimit, Protocol):
     """A limit whose maps are rough enough to need correcting."""
 
@@ -72,7 +71,6 @@ class MappedLimit(SummedLimit, Protocol):
         """
 
 
-@runtime_checkable
 class ModalLimit(SummedLimit, Protocol):
     """A limit that a turbine can meet by running in another mode."""
 

@@ -99,9 +99,9 @@ class NoiseLimit:
         words += f"{_describe_db(actual_dba - limit_dba)} over its limit of {limit_dba:g}"
         if standing_dba > limit_dba and is_breach:
             words = (
-                f"house {house} gets {standing_dba:.2f} dB(A) {when} from turbines that stand already, so the "
-                f"others may give it {limit_dba - _IRRELEVANT_DB:g}, {_IRRELEVANT_DB:g} dB below its limit; "
-                f"they give {_describe_db(added_dba - limit_dba + _IRRELEVANT_DB)} more"
+                f"house {house} gets {standing_dba:.2f} dB(A) {when} from turbines that stand already, so "
+                f"the others must stay {_IRRELEVANT_DB:g} dB below its limit of {limit_dba:g}, "
+                f"but they give {_describe_db(added_dba - limit_dba + _IRRELEVANT_DB)} more"
             )
         remedy = ""
         if is_breach:

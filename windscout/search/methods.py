@@ -4,6 +4,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
+import numpy as np
+
 from windscout.farm.errors import InputError
 from windscout.farm.farm import Farm
 from windscout.search.core.options import SCOUT_OPTIONS, SLSQP_OPTIONS, Options, read_options
@@ -23,9 +25,22 @@ class Method:
     runs_as_tasks: bool = False  # then it uses no options, any workers, and a timed run can be replayed
     fidelities: int = 0  # of SCOUT-Nd, which needs torch
     ends_on_stall: bool = False  # where no time is given
+    chooses_modes: bool = False  # the others keep those of the start
 
     def read_options(self, farm: Farm) -> Options:
         return read_options(farm, self.name, self.options, self.fidelities or 2)
+
+    def check_modes(self, farm: Farm) -> None:
+        """Raise InputError where there are modes to choose, and the method cannot."""
+        free = (
+            t for name, t in zip(farm.names, farm.turbines, strict=True) if name not in farm.placement.locked
+        )
+        has_limit = np.isfinite(farm.site.houses.limit_dba).any()
+        if has_limit and any(turbine.modes for turbine in free) and not self.chooses_modes:
+            cause = f"the {self.name} method cannot choose among the turbines' modes, which a noise limit asks for"
+            raise InputError(
+                farm.origin.path, cause=cause, remedy="Use --method auto, or a turbine without modes."
+            )
 
     def check_pattern(self, farm: Farm) -> None:
         """Raise InputError unless the method can search the farm's kind of layout."""
@@ -44,7 +59,13 @@ class Method:
 SLSQP = Method("slsqp", SlsqpRun, SLSQP_OPTIONS)
 _METHODS = (
     Method(
-        "auto", PopulationRun, _ANY_OPTION, (_FREE, "grid", "rows"), runs_as_tasks=True, ends_on_stall=True
+        "auto",
+        PopulationRun,
+        _ANY_OPTION,
+        (_FREE, "grid", "rows"),
+        runs_as_tasks=True,
+        ends_on_stall=True,
+        chooses_modes=True,
     ),
     Method("scout", ScoutRun, SCOUT_OPTIONS, fidelities=1),
     Method("mf-scout", partial(ScoutRun, multi_fidelity=True), SCOUT_OPTIONS, fidelities=2),

@@ -38,7 +38,7 @@ class Snapshot:
 def has_freedom(objective: Objective) -> bool:
     """Return whether any move could change the loss."""
     farm = objective.farm
-    has_own_goal = objective.limits or objective.surrogate.tells_turbines_apart
+    has_own_goal = objective.all_limits or objective.surrogate.tells_turbines_apart
     place_matters = farm.count > 1 or len(farm.neighbors) or farm.wind.grid or has_own_goal
     return bool(objective.rules.movable.any() and place_matters)
 
@@ -74,7 +74,10 @@ class Search:
         best = Outcome(self.objective.start_m)
         if not has_freedom(self.objective):
             why = "one turbine has no wakes" if self.objective.rules.movable.any() else "all are locked"
-            return SearchResult(best, None, 0.0, 0, (f"There is nothing to optimize: {why}.",))
+            note = f"There is nothing to optimize: {why}."
+            if self.objective.modes and self.objective.modes.has_choice:
+                note = "No turbine may move, so only the modes were chosen."
+            return SearchResult(best, None, 0.0, 0, (note,))
         if self.with_baseline and self.method is not SLSQP and self.earlier.method is None:
             self._run_baseline()
         if not self.budget.stop.is_set() or self.earlier.method:
@@ -103,7 +106,7 @@ class Search:
         budget = self._part(limit, earlier)
         setup = Setup(
             SLSQP.name,
-            self.objective,
+            self.objective.keeping_modes(),
             Options(),
             self.seed,
             budget,

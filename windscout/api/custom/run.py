@@ -12,6 +12,7 @@ from windscout.api.conclude import conclude
 from windscout.api.custom.functions import Functions
 from windscout.api.custom.simulated import SimulatedSearch
 from windscout.api.custom.start import exclude_forbidden_places, leave_forbidden_places, meet_constraints
+from windscout.api.limits import start_within_limits, with_modes
 from windscout.api.optimize import run_search
 from windscout.api.preparation import compiled_start, engine_notes, starting_layouts, warm_up
 from windscout.api.settings import RunSettings
@@ -25,7 +26,6 @@ from windscout.farm.farm import Farm
 from windscout.farm.layout import Layout
 from windscout.search.core.objective import Objective
 from windscout.wakes.energy import Energy, Executor
-from windscout.wakes.stand_ins import without_slow_turbines
 
 _MENDING_SHARE = 0.25  # of the search's time, at most, for a start that meets the constraints
 
@@ -54,12 +54,13 @@ def optimize_custom(farm: Farm, settings: RunSettings, functions: Functions) -> 
         if functions.simulator:
             functions.simulator.require(objective.start_m)
         is_moved = not np.array_equal(objective.start_m, initial.xy_m)
-        start = Layout(farm.names, farm.turbines, objective.start_m) if is_moved else initial
+        start = initial.at(objective.start_m) if is_moved else initial
         with _stopping_on_interrupt(settings.stop):
             if functions.simulator:
                 search = SimulatedSearch(objective, goal, exact, limits, functions, settings).run()
             else:
                 search = run_search(objective, settings, None)
+            search = with_modes(objective, search, settings)
             notes = [*engine_notes(farm), *notes, *search.notes]
             settings = replace(settings, goal=exact, limits=limits)
             result = conclude(Energy.fastest(farm, executor), settings, initial, start, search, notes)
@@ -75,21 +76,18 @@ def _find_allowed_start(
 ) -> tuple[Farm, Layout, Objective, PlaceMap | None, list[str]]:
     """Return the farm, its initial layout, the objective of energy alone, the cost of places, and notes."""
     initial, start, notes = starts
-    plain = _plain_objective(farm, start, executor)
+    plain, start, limit_notes = start_within_limits(farm, start, settings, executor)
     warm_up(plain.energy, settings.progress)
     if functions.place_cost is None:
-        return farm, initial, plain, None, notes
+        return farm, initial, plain, None, [*notes, *limit_notes]
     functions.place_cost.require(start.xy_m)
     places = PlaceMap.of(functions.place_cost, plain.rules, plain.no_wake_mwh / farm.count)
     start, moves = leave_forbidden_places(farm, start, functions.place_cost, places)
     if farm.placement.pattern and places.forbidden.any():
         farm = exclude_forbidden_places(farm, places)
         initial, start, notes = starting_layouts(farm, settings.progress)
-    return farm, initial, _plain_objective(farm, start, executor), places, [*notes, *moves]
-
-
-def _plain_objective(farm: Farm, start: Layout, executor: Executor) -> Objective:
-    return Objective(Energy.fastest(without_slow_turbines(farm), executor), start.xy_m)
+    plain = start_within_limits(farm, replace(start, modes=initial.modes), settings, executor)[0]
+    return farm, initial, plain, places, [*notes, *limit_notes, *moves]
 
 
 @contextmanager

@@ -139,6 +139,9 @@ class SimulatedSearch:
         self._seen.append(_Seen(xy_m, float(engine_mwh), float(values[0])))
         if not competes or any(limit.find(xy_m) for limit in self.limits):
             return
+        own = replace(self.objective, limits=())
+        if own.summed_limits and own.breaks_limits(own.simulate(xy_m[None], *own.sampler.draw(1))):
+            return
         if (objective_mwh := self.exact.objective_mwh(xy_m, np.nan)) > self._best_mwh:
             self._best, self._best_mwh = outcome, objective_mwh
             self._note(stage)

@@ -9,6 +9,7 @@ import numpy as np
 
 from windscout.farm.arrays import Floats, Ints
 from windscout.farm.climate.wind import Conditions
+from windscout.search.annealing.load_tables import PackedLimits
 from windscout.search.annealing.place_table import with_place_costs
 from windscout.search.annealing.site_arrays import pack_site
 from windscout.search.core.objective import Objective
@@ -22,6 +23,7 @@ from windscout.wakes.stirring import measure_stirring
 
 _PAIR_S = 45e-9  # of one core, for one pair in one reading of the table
 _SLOPE_S = 65e-9  # and for one ordered pair in one step of gliding
+_BOOKING_S, _HOUSE_S = 2e-6, 3e-8  # and for the limits in one move, and for each house
 _TRIALS_PER_MOVE = kernels.TRIALS + 3
 _MODEL_S, _SLOWEST_MODEL_S = 0.04, 0.25
 _FEWEST_SPEEDS = 8  # per direction, for a thinned rose that ranks better than the table does
@@ -51,6 +53,7 @@ class SearchContext:
     energy_table: Table
     stirring: Stirring
     site: SiteArrays
+    limits: PackedLimits | None = None  # where the farm has any
     abort: Abort = field(default_factory=Abort)
 
     @classmethod
@@ -58,7 +61,8 @@ class SearchContext:
         table = pair_table(objective.farm, objective.origin_m, objective.sampler.importance)
         serial = replace(objective, energy=replace(objective.energy, executor=SERIAL))
         stirring = measure_stirring(objective.farm, table, objective.sampler.importance)
-        return cls(serial, table, stirring, pack_site(objective.rules))
+        limits = PackedLimits.of(objective) if objective.summed_limits else None
+        return cls(serial, table, stirring, pack_site(objective.rules), limits)
 
     @cached_property
     def table(self) -> Table:
@@ -110,7 +114,10 @@ class SearchContext:
     @property
     def move_cost_s(self) -> float:
         """Estimated seconds to move one turbine once in an annealing sweep."""
-        return _TRIALS_PER_MOVE * self.trial_cost_s
+        move_s = _TRIALS_PER_MOVE * self.trial_cost_s
+        if self.limits:
+            move_s += _BOOKING_S + _HOUSE_S * len(self.objective.farm.site.houses)
+        return move_s
 
     @property
     def step_cost_s(self) -> float:
@@ -157,10 +164,13 @@ class SearchContext:
     def model_loss(self, xy_m: Floats) -> float:
         return self.objective.score(xy_m, *self.sample)
 
+    def start_loss(self) -> float:
+        return self.objective.start_loss(*self.sample)
+
     def table_loss_mwh(self, xy_m: Floats) -> float:
         """Return the energy that a layout loses by the table, without any cost of places."""
         still = kernels.Cooling(0, (1.0, 1.0), (1.0, 1.0), 1.0, 0.0)
-        local_m, rng = self._local(xy_m), np.random.default_rng(0)
+        local_m, rng = self.to_local(xy_m), np.random.default_rng(0)
         return float(
             kernels.anneal(self.energy_table, self.site, local_m, self.movable, still, rng, self.abort.flag)
         )
@@ -168,7 +178,7 @@ class SearchContext:
     def stirred_loss_mwh(self, xy_m: Floats) -> float:
         """Return the same with the stirring, which is nearer to the user's model."""
         still, rng = Gliding(0, (1.0, 1.0), 0.0, 1.0, 0.0), np.random.default_rng(0)
-        table, local_m = self.energy_table, self._local(xy_m)
+        table, local_m = self.energy_table, self.to_local(xy_m)
         return float(
             glide(table, self.stirring, self.site, local_m, self.movable, still, rng, self.abort.flag)
         )
@@ -177,15 +187,17 @@ class SearchContext:
         self, xy_m: Floats, movers: Ints, cooling: kernels.Cooling, rng: np.random.Generator
     ) -> Floats:
         """Anneal the movers. Temperatures and stiffness are in `unit_mwh`, the step in mean spacings."""
+        local_m = self.to_local(xy_m)
+        kernels.anneal(self.table, self.site, local_m, movers, self.in_mwh(cooling), rng, self.abort.flag)
+        return self.to_working(local_m, xy_m, movers)
+
+    def in_mwh(self, cooling: kernels.Cooling) -> kernels.Cooling:
         unit, (hot, cold), (soft, firm) = self.unit_mwh, cooling.temperature_mwh, cooling.stiffness_mwh
-        cooling = cooling._replace(
+        return cooling._replace(
             temperature_mwh=(unit * hot, unit * cold),
             stiffness_mwh=(unit * soft, unit * firm),
             step_m=cooling.step_m * self.objective.mean_spacing_m,
         )
-        local_m = self._local(xy_m)
-        kernels.anneal(self.table, self.site, local_m, movers, cooling, rng, self.abort.flag)
-        return self._working(local_m, xy_m, movers)
 
     def glide(
         self, xy_m: Floats, movers: Ints, gliding: Gliding, rng: np.random.Generator
@@ -197,20 +209,20 @@ class SearchContext:
             longest_step_m=gliding.longest_step_m * self.objective.mean_spacing_m,
             fine_mwh_per_m=3 * self.unit_mwh / float(self.objective.rules.radii_m.min()),
         )
-        local_m = self._local(xy_m)
+        local_m = self.to_local(xy_m)
         loss_mwh = glide(self.table, self.stirring, self.site, local_m, movers, gliding, rng, self.abort.flag)
-        return self._working(local_m, xy_m, movers), loss_mwh
+        return self.to_working(local_m, xy_m, movers), loss_mwh
 
     def on_best_lattice(self, xy_m: Floats, movers: Ints, lattices_m: Floats) -> Floats:
         """Put the movers on the best of some lattices (count, 3, 2), unless none holds them all."""
-        local_m = self._local(xy_m)
+        local_m = self.to_local(xy_m)
         kernels.best_lattice(self.table, self.site, local_m, movers, lattices_m, 3 * self.unit_mwh)
-        return self._working(local_m, xy_m, movers)
+        return self.to_working(local_m, xy_m, movers)
 
-    def _local(self, xy_m: Floats) -> Floats:
+    def to_local(self, xy_m: Floats) -> Floats:
         return self.objective.rules.with_neighbors(xy_m) - self.objective.origin_m
 
-    def _working(self, local_m: Floats, xy_m: Floats, movers: Ints) -> Floats:
+    def to_working(self, local_m: Floats, xy_m: Floats, movers: Ints) -> Floats:
         moved_m = np.array(xy_m)
         moved_m[movers] = local_m[movers] + self.objective.origin_m
         return moved_m

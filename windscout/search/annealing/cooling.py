@@ -5,12 +5,14 @@ import numpy as np
 from windscout.farm.arrays import Floats, Ints
 from windscout.legality.rules import TOLERANCE_M
 from windscout.search.annealing.context import HARD, SearchContext
+from windscout.search.annealing.within_limits import anneal_in_turn
 from windscout.search.kernels.anneal import Cooling
 from windscout.search.kernels.glide import Gliding
 
 COLD = 0.002  # where cooling ends and the quench begins
 _QUENCH_SHARE = 0.1
 QUENCH_STEPS = 60
+COMPLY_SWEEPS = 8
 _MOST_JAMS = 8
 _NO_HEAT = (1e-9, 1e-9)
 
@@ -32,13 +34,18 @@ def cool(
     short = int(_QUENCH_SHARE * sweeps) + 1
     frozen, soft = heat / log_uniform(3, 12, rng), log_uniform(100, HARD, rng)
     cold, firm = min(COLD, frozen / 2), max(soft, HARD / 30)
-    for cooling in (
+    coolings = (
         Cooling(max(sweeps - 2 * short, 0), (heat, frozen), (soft, soft), 0.1, jumps),
         Cooling(short, (frozen, cold), (soft, firm), 0.05, jumps),
         Cooling(short, (cold, cold / 300), (firm, HARD), 0.02, jumps),
-    ):
-        xy_m = context.anneal(xy_m, movers, cooling, rng)
-    return xy_m
+    )
+    return anneal_in_turn(context, xy_m, movers, coolings, rng)
+
+
+def comply(context: SearchContext, xy_m: Floats, caution: float, rng: np.random.Generator) -> Floats:
+    """Nudge a layout that nearly meets the farm's limits into them."""
+    cooling = Cooling(COMPLY_SWEEPS, (COLD / 30, COLD / 300), (HARD, HARD), 0.003, 0.0)
+    return anneal_in_turn(context, xy_m, context.movable, [cooling], rng, caution)
 
 
 def quench(context: SearchContext, xy_m: Floats, rng: np.random.Generator) -> tuple[Floats, float]:

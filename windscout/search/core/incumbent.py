@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from windscout.economics.goals import gain_percent_of
 from windscout.farm.arrays import Floats, Ints
 from windscout.farm.climate.wind import Conditions
 from windscout.legality.repair import repair
@@ -35,6 +34,8 @@ class Incumbent:
         self._cost = objective.evaluations(len(self._sample[1]))
         self.xy_m = objective.start_m
         self.loss = self._start_loss = self._score(self.xy_m)
+        if objective.all_limits or objective.modes:
+            self._start_loss = objective.start_loss(*self._sample)
         self.history: list[dict[str, Any]] = [
             {"method": method, **budget.columns(), "best_gain_percent": 0.0, "stage": "start"}
         ]
@@ -42,7 +43,7 @@ class Incumbent:
     @property
     def gain_percent(self) -> float:
         """The gain over the legal start."""
-        return gain_percent_of(self.loss, self._start_loss)
+        return self.objective.gain_percent(self.loss, self._start_loss)
 
     @property
     def is_due(self) -> bool:

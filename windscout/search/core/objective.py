@@ -1,23 +1,28 @@
 """A farm and its engine as something to minimize."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import cast
 
 import numpy as np
 
-from windscout.economics.goals import Goal, MostEnergy, Surrogate
+from windscout.economics.goals import Goal, MostEnergy, Surrogate, gain_percent_of
 from windscout.farm.arrays import Floats, Ints
 from windscout.farm.climate.wind import Conditions
 from windscout.farm.farm import Farm
-from windscout.farm.layout import LayoutBatch
+from windscout.farm.layout import Layout, LayoutBatch
 from windscout.legality.rules import Rules
+from windscout.limits.binding import limits_of
 from windscout.limits.limit import Limit
+from windscout.limits.loads import ModalLimit, SummedLimit
+from windscout.search.core.modes import ModeChoices
 from windscout.wakes.energy import Energy
 from windscout.wakes.sampling import WindSampler
-from windscout.wakes.simulation import SampledSimulation, Simulator
+from windscout.wakes.simulation import SampledSimulation, Simulation, Simulator
 
 _FINE = 10.0  # per share of excess: a limit broken by 1% costs as much as 10% of the worth
 _BREACH = 1e3  # puts a layout that breaks a limit behind all that do not
+_LIMIT_S, _LIMIT_S_PER_HOUSE = 6e-5, 1e-6  # for each turbine of a layout, to judge it by one summed limit
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,9 +30,40 @@ class Objective:
     """The loss of layouts. Variables are the movable turbines' coordinates, from `origin_m`."""
 
     energy: Energy
-    start_m: Floats  # (n, 2), legal
+    start_m: Floats  # (n, 2); it keeps every distance, but may break a limit
     goal: Goal = field(default_factory=MostEnergy)
-    limits: tuple[Limit, ...] = ()
+    limits: tuple[Limit, ...] = ()  # besides the farm's own
+    summed_limits: tuple[SummedLimit, ...] = ()  # the farm's own, which the annealer follows
+    modes: ModeChoices | None = None  # None where every turbine always runs in its normal mode
+
+    @classmethod
+    def of(cls, energy: Energy, start: Layout, chooses_modes: bool) -> "Objective":
+        """Return the objective of the most energy within the farm's limits."""
+        summed = limits_of(energy.farm)
+        modal = next((cast(ModalLimit, limit) for limit in summed if hasattr(limit, "loads_by_mode")), None)
+        if not (modal or start.is_curtailed):
+            return cls(energy, start.xy_m, summed_limits=summed)
+        modes = ModeChoices.of(Simulator(energy), start.modes, modal)
+        if not chooses_modes:
+            modes = modes.keeping(modes.given)
+        return cls(energy, start.xy_m, summed_limits=summed, modes=modes)
+
+    def keeping_modes(self, of_m: Floats | None = None) -> "Objective":
+        """Return the objective with the start's modes fixed, or with those that suit another layout."""
+        if self.modes is None:
+            return self
+        modes = self.modes.given if of_m is None else self.modes.plan(of_m, is_thorough=True)
+        return replace(self, modes=self.modes.keeping(modes))
+
+    @property
+    def all_limits(self) -> tuple[Limit, ...]:
+        return *self.summed_limits, *self.limits
+
+    @property
+    def limits_s(self) -> float:
+        """Roughly how long the farm's own limits take to judge one layout."""
+        per_turbine_s = _LIMIT_S + _LIMIT_S_PER_HOUSE * len(self.farm.site.houses)
+        return len(self.summed_limits) * self.farm.count * per_turbine_s
 
     @property
     def farm(self) -> Farm:
@@ -35,7 +71,14 @@ class Objective:
 
     @cached_property
     def surrogate(self) -> Surrogate:
-        return getattr(self.goal, "surrogate", Surrogate())
+        surrogate = getattr(self.goal, "surrogate", Surrogate())
+        # The modes that a method keeps can make like turbines unlike.
+        has_own_modes = self.modes is not None and not self.modes.has_choice and self.modes.given.any()
+        return replace(
+            surrogate,
+            call_s=surrogate.call_s + self.limits_s,
+            tells_turbines_apart=surrogate.tells_turbines_apart or bool(has_own_modes),
+        )
 
     @cached_property
     def rules(self) -> Rules:
@@ -70,30 +113,51 @@ class Objective:
 
         `lost_share` is an estimate of the share of energy that they lose, which then spares the wake engine.
         """
-        return self._fined_loss(self.simulate(xy_m, which, sample, lost_share))
+        simulation = self.simulate(xy_m, which, sample, lost_share)
+        return self._fined_loss(simulation, self.all_limits)
 
     def score(self, xy_m: Floats, which: Ints, sample: Conditions, lost_share: Floats | None = None) -> float:
         """Return the loss by which one layout (n, 2) is ranked. Any breach of a limit puts it last."""
-        simulation = self.simulate(xy_m[None], which, sample, lost_share)
-        return _BREACH * self.breaks_limits(simulation) + float(self._fined_loss(simulation)[0])
+        simulation = self.simulate(xy_m[None], which, sample, lost_share, is_thorough=True)
+        if self.breaks_limits(simulation):
+            return _BREACH + float(self._fined_loss(simulation, self.all_limits)[0])
+        return float(self._fined_loss(simulation, self.limits)[0])  # a map may fine what its formula passes
+
+    def start_loss(self, which: Ints, sample: Conditions) -> float:
+        """Return the loss against which gains are measured: the start's in its own modes, without fines."""
+        return float(self.goal.loss(self.keeping_modes().simulate(self.start_m[None], which, sample))[0])
+
+    def gain_percent(self, score: float, start_loss: float) -> float:
+        """Return what a layout gains over the start. One that breaks a limit has gained nothing."""
+        return 0.0 if self.is_score_of_breach(score) else gain_percent_of(score, start_loss)
 
     def is_score_of_breach(self, score: float) -> bool:
-        return bool(self.limits) and score > _BREACH / 2
+        return bool(self.all_limits) and score > _BREACH / 2
 
-    def breaks_limits(self, simulation: SampledSimulation) -> bool:
+    def breaks_limits(self, simulation: Simulation) -> bool:
         """Return whether the simulation's one layout breaks a limit. Every limit is asked."""
-        return sum(len(limit.findings(simulation)[0]) for limit in self.limits) > 0
+        findings = [finding for limit in self.all_limits for finding in limit.findings(simulation)[0]]
+        return not all(finding.is_waived for finding in findings)
 
     def simulate(
-        self, xy_m: Floats, which: Ints, sample: Conditions, lost_share: Floats | None = None
-    ) -> SampledSimulation:
+        self,
+        xy_m: Floats,
+        which: Ints,
+        sample: Conditions,
+        lost_share: Floats | None = None,
+        is_thorough: bool = False,
+    ) -> Simulation:
+        """Return layouts on a draw of the sampler, each in the modes that are planned for it."""
         own = self.simulator.own
         layouts = LayoutBatch(own.types, xy_m, own.kind.repeat(len(xy_m), axis=0))
-        return SampledSimulation(self.simulator, layouts, which, sample, lost_share)
+        normal = SampledSimulation(self.simulator, layouts, which, sample, lost_share)
+        if self.modes is None:
+            return normal
+        return self.modes.curtail(normal, np.array([self.modes.plan(each_m, is_thorough) for each_m in xy_m]))
 
-    def _fined_loss(self, simulation: SampledSimulation) -> Floats:
+    def _fined_loss(self, simulation: Simulation, limits: tuple[Limit, ...]) -> Floats:
         loss = self.goal.loss(simulation)
-        for limit in self.limits:
+        for limit in limits:
             loss = loss + _FINE * limit.excess(simulation).clip(0).sum(axis=1)
         return loss
 

@@ -10,7 +10,7 @@ from windscout.wakes.jit import Flag, Floats2D, Floats3D, Ints1D, Kernel, Writte
 from windscout.wakes.kernels.pairs import AWAY_M, STRONGEST, State, Table, new_state, set_place, visit
 
 TRIALS = 8  # places that are tried for one turbine in one move
-_MOVES_PER_REFILL = 16  # per turbine, after which rounding has to be cleared from the state
+MOVES_PER_REFILL = 16  # per turbine, after which rounding has to be cleared from the state
 _ACCEPTED = 0.3  # the share of steps that their length is tuned for
 
 
@@ -77,14 +77,14 @@ def anneal(
     Another thread may set `abort[0]` to end it early.
     """
     state, stack = new_state(table), np.zeros(64, np.int64)
-    step_m, moves = cooling.step_m, _MOVES_PER_REFILL * len(xy_m)
+    step_m, moves = cooling.step_m, MOVES_PER_REFILL * len(xy_m)
     for sweep in range(cooling.sweeps):
         if abort[0]:
             break
         share = sweep / max(cooling.sweeps - 1, 1)
         temperature = between(cooling.temperature_mwh, share)
         stiffness = between(cooling.stiffness_mwh, share)
-        if moves >= _MOVES_PER_REFILL * len(xy_m) or table.adding == STRONGEST:
+        if moves >= MOVES_PER_REFILL * len(xy_m) or table.adding == STRONGEST:
             fill(table, site, state, xy_m, 0.0)
             moves = 0
         for i in movers:
@@ -95,7 +95,7 @@ def anneal(
             cost = loss + stiffness * crowding(site, state.xy_m, i, x, y)
             for _ in range(TRIALS):
                 jump = rng.random() < cooling.jumps
-                new_x, new_y = _proposal(site, i, x, y, np.inf if jump else step_m, rng, stack)
+                new_x, new_y = propose(site, i, x, y, np.inf if jump else step_m, rng, stack)
                 if new_x == x and new_y == y:
                     continue
                 limit = cost - temperature * math.log(rng.random() + 1e-300)
@@ -108,14 +108,19 @@ def anneal(
                 else:
                     accepted = False
                 if not jump:
-                    step_m = min(max(step_m * (1 + 0.01 * (accepted - _ACCEPTED)), 0.01), site.size_m.max())
+                    step_m = adapt_step(site, step_m, accepted)
             xy_m[i, 0], xy_m[i, 1] = x, y
             change(table, state, i, x, y, 1)
     return fill(table, site, state, xy_m, 0.0)
 
 
 @helper
-def _proposal(
+def adapt_step(site: SiteArrays, step_m: float, accepted: bool) -> float:
+    return min(max(step_m * (1 + 0.01 * (accepted - _ACCEPTED)), 0.01), max(site.size_m[0], site.size_m[1]))
+
+
+@helper
+def propose(
     site: SiteArrays, i: int, x: float, y: float, step_m: float, rng: Any, stack: Any
 ) -> tuple[float, float]:
     """Return a new place on the site and within `max_move_m`, or the old. An infinite step goes anywhere."""

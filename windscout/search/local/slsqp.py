@@ -131,7 +131,7 @@ class Slsqp:
 
     def _limits(self, x0: Floats) -> list[dict[str, Any]]:
         """Return the objective's limits as constraints in mean spacings, by their slopes at x0."""
-        limits = self._objective.limits
+        limits = self._objective.all_limits
 
         def room(x: Floats) -> Floats:
             parts = ([limit.excess(each) for limit in limits] for each in self._simulations(x))

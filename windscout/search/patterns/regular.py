@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from windscout.economics.goals import gain_percent_of
 from windscout.search.annealing.context import SearchContext
 from windscout.search.patterns.goal_stages import RESHAPE
 from windscout.search.patterns.lattice_dogs import ALPHA_DOGS
@@ -38,18 +37,23 @@ class Regular(Population):
         start = Candidate(free.best.xy_m, free.best.score, lattice)
         members = [Member(START, "start", start.xy_m, start.score, lattice=lattice)]
         return cls(
-            seed=seed, members=members, best=start, start_score=start.score, free=free, only_stage=only_stage
+            seed=seed,
+            members=members,
+            best=start,
+            start_score=_start_score(context),
+            free=free,
+            only_stage=only_stage,
         )
 
     def gain_percent(self, context: SearchContext) -> float:
         if context.ranks_by_model:
-            return gain_percent_of(self.best.score, self.start_score)
+            return context.objective.gain_percent(self.best.score, self.start_score)
         return super().gain_percent(context)
 
     def rescore_if_stale(self, context: SearchContext) -> None:
         super().rescore_if_stale(context)
         self.free.rescore_if_stale(context)
-        self.start_score = context.score(context.objective.start_m)
+        self.start_score = _start_score(context)
 
     def top_up(self, context: SearchContext) -> None:
         while self._has_room(_FEWEST_PENDING):
@@ -90,7 +94,8 @@ class Regular(Population):
             founder, child = _FOUNDER_AND_CHILD[builder_in(context).pattern.kind]
             is_childs_turn = self.planned >= _FEWEST_PENDING and rng.random() < 0.2
             stage = self.only_stage or (child if is_childs_turn else founder)
-            if context.objective.surrogate.is_partial and rng.random() < _RESHAPE_SHARE:
+            is_partial = context.objective.surrogate.is_partial or context.limits is not None
+            if is_partial and rng.random() < _RESHAPE_SHARE:
                 stage = RESHAPE
         return self._plan_task(context, stage, (member, member), rng, FIRST_NUMBER)[0]
 
@@ -98,3 +103,7 @@ class Regular(Population):
         if context.ranks_by_model or self.members[0].score == self.looked_at:
             return False
         return self.checked_s + context.model_cost_s <= MODEL_SHARE * self.planned_s
+
+
+def _start_score(context: SearchContext) -> float:
+    return context.start_loss() if context.ranks_by_model else context.score(context.objective.start_m)

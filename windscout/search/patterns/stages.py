@@ -10,6 +10,7 @@ from windscout.search.annealing.context import SearchContext
 from windscout.search.annealing.cooling import log_uniform
 from windscout.search.kernels import lattice, rows
 from windscout.search.kernels.anneal import Cooling
+from windscout.search.kernels.anneal_within import anneal_within
 from windscout.search.kernels.lattice import EAST, LANE, SHAPES
 from windscout.search.patterns.builder import MOST_CROWD, PatternBuilder, PatternLayout, builder_of
 from windscout.search.population.tasks import Candidate, Plan, Stage, Turn
@@ -79,6 +80,8 @@ def climb(
 def warm_up(context: SearchContext) -> None:
     """Compile or load the kernels that the farm's search needs."""
     context.warm_up()
+    if context.limits:
+        anneal_within.load()
     if context.objective.farm.placement.pattern is None:
         return
     builder, rng = builder_in(context), np.random.default_rng(0)

@@ -7,11 +7,15 @@ import numpy as np
 from windscout.farm.arrays import Floats
 from windscout.legality.repair import repair
 from windscout.search.annealing.context import HARD, SearchContext
-from windscout.search.annealing.cooling import COLD, cool, log_uniform
+from windscout.search.annealing.cooling import COLD, COMPLY_SWEEPS, comply, cool, log_uniform
+from windscout.search.annealing.within_limits import anneal_in_turn
 from windscout.search.kernels.anneal import Cooling
 from windscout.search.population.tasks import Candidate, Member, Plan, Stage, Turn
 
 LONGEST_S = 6.0  # of a task
+_CAUTIONS = 2, 16  # of the tries to mend a layout that the tables passed, and the formulas did not
+_MEETING_S, _MEETING_HEATS = 0.5, (0.002, 0.02, 0.1, 0.1, 0.3, 0.3)  # of the tries to mend a start
+_LONGER = 4  # how many times as many sweeps a task may have within limits, where fewer moves are open
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,24 +37,54 @@ class Cross(Melt):
 
 def repair_and_score(context: SearchContext, xy_m: Floats) -> Candidate | None:
     """Return the nearest legal layout with its loss, or None if repair fails or the search has ended."""
+    found = _repair_and_score(context, xy_m)
+    for caution in _CAUTIONS if context.limits else ():
+        if found is None or not context.objective.is_score_of_breach(found.score):
+            break
+        mended = _repair_and_score(context, comply(context, found.xy_m, caution, np.random.default_rng(0)))
+        found = mended or found
+    return found
+
+
+def _repair_and_score(context: SearchContext, xy_m: Floats) -> Candidate | None:
     if context.abort.is_set():
         return None
     legal_m = repair(xy_m, context.objective.rules, relocate=False)
     return None if legal_m is None else Candidate(legal_m, context.score(legal_m))
 
 
+def meet_limits(context: SearchContext) -> Floats | None:
+    """Return the start if it meets the farm's limits, or else the coolest annealing of it that does."""
+    objective, rng = context.objective, np.random.default_rng(0)
+    if not objective.is_score_of_breach(context.score(objective.start_m)):
+        return objective.start_m
+    sweeps = int(np.clip(_MEETING_S / (context.move_cost_s * len(context.movable)), 20, 300))
+    for heat in _MEETING_HEATS:
+        found = repair_and_score(
+            context, cool(context, objective.start_m, context.movable, sweeps, heat, rng)
+        )
+        if found and not objective.is_score_of_breach(found.score):
+            return found.xy_m
+    return None
+
+
 def affordable_s(context: SearchContext, turn: Turn) -> float:
     """Return a task's seconds. They grow with the work done, so that a search is good whenever it stops."""
-    least_s = 12 * context.move_cost_s * min(len(context.movable), 50)
+    least_s = 12 * context.move_cost_s * min(len(context.movable), 50) + 4 * context.objective.limits_s
     return min(max(turn.planned_s / 6, least_s), LONGEST_S)
 
 
 def affordable_sweeps(context: SearchContext, turn: Turn, movers: int, most: int) -> int:
+    most = _LONGER * most if context.limits else most
     return int(np.clip(affordable_s(context, turn) / (context.move_cost_s * movers), 2, most))
 
 
 def scoring_cost_s(context: SearchContext) -> float:
-    return context.model_cost_s if context.ranks_by_model else 3 * len(context.movable) * context.trial_cost_s
+    n = len(context.movable)
+    score_s = context.model_cost_s if context.ranks_by_model else 3 * n * context.trial_cost_s
+    if context.limits:  # the tables are corrected, and now and then a layout is mended
+        return 1.5 * score_s + 2 * context.objective.limits_s + COMPLY_SWEEPS * n * context.move_cost_s / 2
+    return score_s
 
 
 def _whole_farm(context: SearchContext, turn: Turn, most: int) -> tuple[int, float]:
@@ -99,7 +133,7 @@ def _patch(context: SearchContext, patch: Patch, rng: np.random.Generator) -> Ca
     xy_m = cool(context, patch.start_m, movers, patch.sweeps, log_uniform(0.02, 0.15, rng), rng)
     quench = Cooling(patch.sweeps // 25, (COLD / 10, COLD / 300), (HARD / 10, HARD), 0.01, 0.0)
     if quench.sweeps and len(context.movable) <= 10 * patch.turbines:
-        xy_m = context.anneal(xy_m, context.movable, quench, rng)
+        xy_m = anneal_in_turn(context, xy_m, context.movable, [quench], rng)
     return repair_and_score(context, xy_m)
 
 
@@ -108,7 +142,7 @@ def _merge_patch(context: SearchContext, patch: Patch, found: Candidate, parent:
     if max(parent.score, found.score) >= patch.start_score:
         return found
     by_patch_m, by_parent_m = (np.linalg.norm(each.xy_m - patch.start_m, axis=1) for each in (found, parent))
-    both = repair_and_score(context, np.where((by_patch_m > by_parent_m)[:, None], found.xy_m, parent.xy_m))
+    both = _repair_and_score(context, np.where((by_patch_m > by_parent_m)[:, None], found.xy_m, parent.xy_m))
     return both if both and both.score < found.score else found
 
 

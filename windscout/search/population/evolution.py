@@ -65,9 +65,16 @@ class Evolution(Population):
     @classmethod
     def first(cls, context: SearchContext, seed: int) -> "Evolution":
         start = Candidate(context.objective.start_m, context.score(context.objective.start_m))
-        loss = start.score if context.ranks_by_model else None
+        losses = (context.start_loss(), start.score) if context.ranks_by_model else (None, None)
         members = [Member(START, "start", start.xy_m, start.score)]
-        return cls(seed=seed, members=members, best=start, start_loss=loss, best_loss=loss, schedule=SCHEDULE)
+        return cls(
+            seed=seed,
+            members=members,
+            best=start,
+            start_loss=losses[0],
+            best_loss=losses[1],
+            schedule=SCHEDULE,
+        )
 
     def top_up(self, context: SearchContext) -> None:
         while self._has_room(_FEWEST_PENDING):
@@ -173,6 +180,8 @@ class Evolution(Population):
     def _scout_share(self, context: SearchContext) -> float:
         """Return a share that grows as annealing stalls, and dwindles while mf-scout finds nothing either."""
         if self.schedule < 2 or not context.ranks_by_model or self.planned < _FEWEST_PENDING:
+            return 0.0
+        if context.limits:  # a good layout lies on them, and a descent would step across
             return 0.0
         if least_scout_cost_s(context) > min(LONGEST_S, self.planned_s / 6):
             return 0.0

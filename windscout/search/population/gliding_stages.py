@@ -7,7 +7,7 @@ from scipy.spatial.distance import cdist
 
 from windscout.farm.arrays import Floats
 from windscout.search.annealing.context import SearchContext
-from windscout.search.annealing.cooling import QUENCH_STEPS, log_uniform, quench, thaw, unjam
+from windscout.search.annealing.cooling import COLD, QUENCH_STEPS, cool, log_uniform, quench, thaw, unjam
 from windscout.search.population.annealing_stages import affordable_s, join, repair_and_score, scoring_cost_s
 from windscout.search.population.lattice_stages import draw_infill, lattices_cost_s
 from windscout.search.population.tasks import Candidate, Plan, Stage, Turn
@@ -15,6 +15,7 @@ from windscout.search.population.tasks import Candidate, Plan, Stage, Turn
 _LATTICES = 100  # of which the best is quenched; more would always pick the same few
 _MOST_QUENCHES = 150
 _MOST_QUENCHED_TWICE = 200  # turbines; on a larger farm one more quench takes seconds
+_SWEEPS_INTO_LIMITS = 60
 _MOST_SPLICES = 15  # two layouts have few ways to be joined
 
 
@@ -30,14 +31,19 @@ class Tries:
     quenches: int
 
 
+def _finishing_cost_s(context: SearchContext) -> float:
+    sweeps = _SWEEPS_INTO_LIMITS if context.limits else 0
+    return scoring_cost_s(context) + sweeps * len(context.movable) * context.move_cost_s
+
+
 def _plan_steps(context: SearchContext, turn: Turn, start_m: Floats, most: int) -> tuple[Glide, float]:
     steps = int(np.clip(affordable_s(context, turn) / context.step_cost_s, QUENCH_STEPS, most))
-    return Glide(start_m, steps), (steps + QUENCH_STEPS) * context.step_cost_s + scoring_cost_s(context)
+    return Glide(start_m, steps), (steps + QUENCH_STEPS) * context.step_cost_s + _finishing_cost_s(context)
 
 
 def _plan_tries(context: SearchContext, turn: Turn, each_s: float, most: int) -> tuple[Tries, float]:
     quenches = int(np.clip(affordable_s(context, turn) / each_s, 1, most))
-    return Tries(turn.member.xy_m, quenches), quenches * each_s + scoring_cost_s(context)
+    return Tries(turn.member.xy_m, quenches), quenches * each_s + _finishing_cost_s(context)
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +53,9 @@ class Splice(Tries):
 
 def _finish(context: SearchContext, xy_m: Floats, rng: np.random.Generator) -> Candidate | None:
     """Quench once more, since one quench leaves a layout short of its basin's bottom, and make it legal."""
-    if len(xy_m) <= _MOST_QUENCHED_TWICE:
+    if context.limits:  # which gliding knows nothing of
+        xy_m = cool(context, xy_m, context.movable, _SWEEPS_INTO_LIMITS, COLD, rng)
+    elif len(xy_m) <= _MOST_QUENCHED_TWICE:
         xy_m = quench(context, xy_m, rng)[0]
     return repair_and_score(context, xy_m) or repair_and_score(context, unjam(context, xy_m, rng))
 

@@ -30,12 +30,12 @@ def _plan_polish(context: SearchContext, turn: Turn, rng: np.random.Generator) -
 
 def _polish(context: SearchContext, review: Review, rng: np.random.Generator) -> Candidate:
     """Take some small steps of SLSQP."""
-    objective = replace(context.objective, start_m=review.start_m)
+    objective = replace(context.objective.keeping_modes(review.start_m), start_m=review.start_m)
     best = Incumbent(
         "polish", objective, Budget(np.inf, False, context.abort), lambda _: None, context.sample
     )
     Slsqp(best, len(context.sample[1]), Options(maxiter=_POLISH_STEPS), fine=True).run()
-    return Candidate(best.xy_m, best.loss)
+    return Candidate(best.xy_m, context.score(best.xy_m) if objective.modes else best.loss)
 
 
 def _plan_check(context: SearchContext, turn: Turn, rng: np.random.Generator) -> Plan[Review]:
@@ -44,7 +44,8 @@ def _plan_check(context: SearchContext, turn: Turn, rng: np.random.Generator) ->
 
 def _check(context: SearchContext, review: Review, rng: np.random.Generator) -> Candidate:
     """Measure the loss of a layout that the pair table ranks first, so that its gain can be shown."""
-    return Candidate(review.start_m, context.model_loss(review.start_m))
+    is_start = np.array_equal(review.start_m, context.objective.start_m)
+    return Candidate(review.start_m, context.start_loss() if is_start else context.model_loss(review.start_m))
 
 
 POLISH = Stage("polish", Review, _plan_polish, _polish)

@@ -11,7 +11,6 @@ from typing import Any
 
 import numpy as np
 
-from windscout.economics.goals import gain_percent_of
 from windscout.search.annealing.context import SearchContext
 from windscout.search.population.tasks import Candidate, Member, Stage, Task, Turn
 
@@ -53,7 +52,7 @@ class Population(ABC):
         """Return the gain over the start by the user's model, never by the pair table."""
         if self.start_loss is None or self.best_loss is None:
             return 0.0
-        return gain_percent_of(self.best_loss, self.start_loss)
+        return context.objective.gain_percent(self.best_loss, self.start_loss)
 
     def rescore_if_stale(self, context: SearchContext) -> None:
         """Score a resumed population again where the release that stored it computed another energy."""
@@ -66,7 +65,7 @@ class Population(ABC):
         self.best = replace(self.best, score=score)
         self.start_loss = self.best_loss = self.looked_at = None
         if context.ranks_by_model:
-            self.start_loss, self.best_loss = context.score(context.objective.start_m), score
+            self.start_loss, self.best_loss = context.start_loss(), score
 
     def finish_first(self, context: SearchContext, found: Candidate | None) -> None:
         """Take the first task off the queue, with its result."""
@@ -75,7 +74,8 @@ class Population(ABC):
         self.spent += task.work
         self.work[name] = self.work.get(name, 0) + task.work
         self.absorb(context, task, found)
-        self.gains[name] = self.gains.get(name, 0.0) + before - self.members[0].score
+        has_gain = not context.objective.is_score_of_breach(before)  # a fine is no energy
+        self.gains[name] = self.gains.get(name, 0.0) + (before - self.members[0].score if has_gain else 0.0)
 
     def stages(self, context: SearchContext) -> list[dict[str, Any]]:
         """Return each stage's points of gain and share of the work. Gains by the pair table are not shown.
@@ -85,7 +85,7 @@ class Population(ABC):
         lead, refined = self.members[0].score - self.best.score, sum(self.refinements.values())
         start_loss, all_work, rows = self.start_loss, sum(self.work.values()), []
         if start_loss is None:
-            start_loss = context.score(context.objective.start_m)
+            start_loss = context.start_loss()
         for name, work in self.work.items():
             gain = self.gains[name] + (lead * self.refinements.get(name, 0) / refined if refined else 0)
             points = 100 * gain / (1 - start_loss) if context.ranks_by_model else None

@@ -33,5 +33,5 @@ def is_level(history: Sequence[dict[str, Any]], evaluations: float) -> bool:
     """Return whether the recent gain is slight, for a history of improvements and all the work so far."""
     rows = bisect_right(history, (1 - _RECENT_SHARE) * evaluations, key=lambda row: row["evaluations"])
     before_percent, now_percent = (history[row]["best_gain_percent"] for row in (max(rows - 1, 0), -1))
-    slight_points = max(min(_SLIGHT_POINTS, _SLIGHT_SHARE * now_percent), _ROUNDING_POINTS)
-    return bool(now_percent - before_percent <= slight_points)
+    slight_points = max(min(_SLIGHT_POINTS, _SLIGHT_SHARE * abs(now_percent)), _ROUNDING_POINTS)
+    return bool(abs(now_percent - before_percent) <= slight_points)

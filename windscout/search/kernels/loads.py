@@ -1,0 +1,248 @@
+"""Books the loads that turbines put on houses and on each other, and prices those that do not fit.
+
+`limits/loads.py` says what the tables hold. Coordinates are metres from the search's origin. A *room* is an
+allowance less the loads that are booked, and a *strain* is the sum of the squared shortfalls of room.
+"""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from windscout.wakes.jit import (
+    Floats1D,
+    Floats2D,
+    Floats3D,
+    Ints1D,
+    Singles2D,
+    Singles3D,
+    Singles4D,
+    helper,
+    routine,
+)
+from windscout.wakes.kernels.lanes import WIDTH, Lanes, larger, load, load_at, splat, store, total
+
+_U = np.uint64  # unsigned indices spare numba its check for negative ones
+
+
+class ByDistance(NamedTuple):
+    receptors_m: Singles2D  # (3, h)
+    kind: Ints1D  # (n,)
+    table: Singles3D  # (kinds, modes, distances); the last mode is a stop
+    largest: Singles2D  # (kinds, distances), of any mode
+    per_m: float  # distances
+    weight: Floats2D  # (2, h), of a squared shortfall
+    cost_mwh: Floats3D  # (2, n, modes); infinite for a mode that is barred
+
+
+class ByOffset(NamedTuple):
+    receptors_m: Singles2D  # (3, h)
+    kind: Ints1D  # (n,)
+    maps: Singles4D  # (kinds · layers, nodes, nodes, channels)
+    largest: Singles3D  # (kinds · layers, nodes, nodes), of any channel and corner of a cell
+    per_m: float  # nodes
+    layers: int
+    first_layer_m: float
+    layers_per_m: float
+    reach_m: float
+
+
+class ByPair(NamedTuple):
+    kind: Ints1D  # (turbines and neighbours,); empty without such a limit
+    maps: Singles4D  # (source kinds · target kinds, nodes, nodes, WIDTH)
+    targets: int  # how many target kinds there are
+    per_m: Floats1D  # (source kinds,)
+    reach_m: Floats1D  # (source kinds,)
+
+
+class LoadTables(NamedTuple):
+    by_distance: ByDistance
+    by_offset: ByOffset
+    by_pair: ByPair
+    hub_height_m: Floats1D  # (n,)
+    ground_m: Floats2D  # (rows, columns), the elevation at nodes from the origin
+    ground_per_m: float
+
+
+class Books(NamedTuple):
+    """The rooms, the modes, and scratch space."""
+
+    by_distance: Any  # (2, h)
+    by_offset: Any  # (h, blocks, WIDTH)
+    by_pair: Any  # (n, 1, WIDTH)
+    pair_allowance: Any  # (n, 1, WIDTH)
+    least: Any  # (h,), the least of a house's rooms by offset
+    mode: Any  # (2, n)
+    at: Any  # (h,), where each house lies in the table of distances
+    close: Any  # (h + 1,), the houses that a turbine could overload
+
+
+@helper
+def hub_m(tables: LoadTables, i: int, x: float, y: float) -> float:
+    """Return the elevation of turbine i's hub at (x, y)."""
+    ground_m = tables.ground_m
+    u = min(max(x * tables.ground_per_m, 0.0), ground_m.shape[1] - 1.001)
+    v = min(max(y * tables.ground_per_m, 0.0), ground_m.shape[0] - 1.001)
+    column, row = int(u), int(v)
+    south = ground_m[row, column] + (u - column) * (ground_m[row, column + 1] - ground_m[row, column])
+    north = ground_m[row + 1, column] + (u - column) * (
+        ground_m[row + 1, column + 1] - ground_m[row + 1, column]
+    )
+    return tables.hub_height_m[i] + south + (v - row) * (north - south)
+
+
+@helper
+def _locate(loads: ByDistance, books: Books, x: float, y: float, z: float) -> None:
+    east_m, north_m, up_m = np.float32(x), np.float32(y), np.float32(z)
+    per_m, last = np.float32(loads.per_m), np.float32(loads.table.shape[2] - 2)
+    for h in range(len(books.at)):
+        east, north = loads.receptors_m[0, h] - east_m, loads.receptors_m[1, h] - north_m
+        up = loads.receptors_m[2, h] - up_m
+        books.at[h] = min(math.sqrt(east * east + north * north + up * up) * per_m, last)
+
+
+@helper
+def _read_table(table: Any, kind: int, mode: int, at: float) -> float:
+    whole = np.uint32(at)
+    near = table[_U(kind), _U(mode), whole]
+    return near + (at - np.float32(whole)) * (table[_U(kind), _U(mode), _U(whole + 1)] - near)
+
+
+@routine
+def best_modes(
+    loads: ByDistance, books: Books, i: int, x: float, y: float, z: float, price_mwh: float
+) -> tuple[float, int, int]:
+    """Return what turbine i costs at a place in its best modes, with its strain, and then those modes."""
+    kind, rooms = loads.kind[i], books.by_distance
+    if kind < 0:
+        return 0.0, books.mode[0, i], books.mode[1, i]
+    _locate(loads, books, x, y, z)
+    count = 0
+    for h in range(len(books.at)):
+        books.close[_U(count)] = h
+        count += loads.largest[_U(kind), np.uint32(books.at[h])] > min(rooms[0, h], rooms[1, h])
+    day_mwh, day = _best_mode(loads, books, i, 0, count, price_mwh)
+    night_mwh, night = _best_mode(loads, books, i, 1, count, price_mwh)
+    return day_mwh + night_mwh, day, night
+
+
+@helper
+def _best_mode(loads: ByDistance, books: Books, i: int, period: int, count: int, price_mwh: float) -> Any:
+    """Return the least cost of one period and its mode, given how many houses are listed as close."""
+    least_mwh, best = np.inf, 0
+    for mode in range(loads.table.shape[1]):
+        cost_mwh = loads.cost_mwh[period, i, mode]
+        for number in range(count):
+            if cost_mwh >= least_mwh:
+                break
+            h = _U(books.close[number])
+            room = books.by_distance[period, h]
+            short = max(_read_table(loads.table, loads.kind[i], mode, books.at[h]) - room, 0.0)
+            cost_mwh += price_mwh * loads.weight[period, h] * (short * short - min(room, 0.0) ** 2)
+        if cost_mwh < least_mwh:
+            least_mwh, best = cost_mwh, mode
+    return least_mwh, best
+
+
+@routine
+def book_by_distance(
+    loads: ByDistance, books: Books, i: int, x: float, y: float, z: float, sign: int
+) -> None:
+    """Book turbine i's loads in its modes with sign 1, or take them back with −1."""
+    kind, day, night = loads.kind[i], books.mode[0, i], books.mode[1, i]
+    if kind < 0:
+        return
+    _locate(loads, books, x, y, z)
+    for h in range(len(books.at)):
+        books.by_distance[0, h] -= sign * _read_table(loads.table, kind, day, books.at[h])
+        books.by_distance[1, h] -= sign * _read_table(loads.table, kind, night, books.at[h])
+
+
+@helper
+def _read_map(maps: Any, number: int, u: float, v: float, block: int) -> Lanes:
+    """Interpolate one block of a map's channels at the node numbers u eastwards and v northwards."""
+    _, _, nodes, channels = maps.shape
+    column, row = int(u), int(v)
+    at = ((number * nodes + row) * nodes + column) * channels + block * WIDTH
+    south, north = load_at(maps, at), load_at(maps, at + nodes * channels)
+    south += (load_at(maps, at + channels) - south) * (u - column)
+    north += (load_at(maps, at + (nodes + 1) * channels) - north) * (u - column)
+    return south + (north - south) * (v - row)
+
+
+@helper
+def _added_strain(room: Lanes, added: Lanes) -> Lanes:
+    before, after = larger(0.0 - room, 0.0), larger(added - room, 0.0)
+    return after * after - before * before
+
+
+@routine
+def visit_by_offset(loads: ByOffset, books: Books, i: int, x: float, y: float, z: float, sign: int) -> float:
+    """Return the strain that turbine i adds at a place with sign 0. With 1 book its loads, with −1 unbook."""
+    kind, last, strain = loads.kind[i], loads.maps.shape[1] - 1, splat(0.0)
+    if kind < 0:
+        return 0.0
+    for h in range(len(books.least)):
+        east, north, up = (
+            loads.receptors_m[0, h] - x,
+            loads.receptors_m[1, h] - y,
+            z - loads.receptors_m[2, h],
+        )
+        u, v = east * loads.per_m + last / 2, north * loads.per_m + last / 2
+        if east * east + north * north + up * up > loads.reach_m**2 or min(u, v) < 0 or max(u, v) >= last:
+            continue
+        layer = min(max(int((up - loads.first_layer_m) * loads.layers_per_m + 0.5), 0), loads.layers - 1)
+        number = kind * loads.layers + layer
+        harmless = 0.0 if sign else max(books.least[h], 0.0)
+        if loads.largest[_U(number), np.uint32(v), np.uint32(u)] <= harmless:
+            continue
+        for block in range(books.by_offset.shape[1]):
+            room, added = load(books.by_offset, h, block), _read_map(loads.maps, number, u, v, block)
+            if sign:
+                store(books.by_offset, h, block, room - added * float(sign))
+            else:
+                strain += _added_strain(room, added)
+        if sign:
+            note_least(books, h)
+    return total(strain)
+
+
+@helper
+def note_least(books: Books, h: int) -> None:
+    least = np.float32(np.inf)
+    for block in range(books.by_offset.shape[1]):
+        for lane in range(WIDTH):
+            least = min(least, books.by_offset[h, block, lane])
+    books.least[h] = least
+
+
+@helper
+def _pair_load(loads: ByPair, source: int, target: int, east: float, north: float) -> Lanes:
+    kind, last = loads.kind[source], loads.maps.shape[1] - 1
+    u = min(max(east * loads.per_m[kind] + last / 2, 0.0), last - 0.001)
+    v = min(max(north * loads.per_m[kind] + last / 2, 0.0), last - 0.001)
+    return _read_map(loads.maps, kind * loads.targets + loads.kind[target], u, v, 0)
+
+
+@routine
+def visit_by_pair(loads: ByPair, books: Books, xy_m: Any, i: int, x: float, y: float, sign: int) -> float:
+    """Return the strain that turbine i bears and adds at (x, y). Sign 1 books its loads, and −1 unbooks.
+
+    Its own room is set to that of this place in any case, since nothing reads it while the turbine moves.
+    """
+    if not len(loads.kind):
+        return 0.0
+    own, strain, reach_m = load(books.pair_allowance, i, 0), splat(0.0), loads.reach_m[loads.kind[i]]
+    for j in range(len(xy_m)):
+        east, north = xy_m[j, 0] - x, xy_m[j, 1] - y
+        squared = east * east + north * north
+        if j != i and squared <= loads.reach_m[_U(loads.kind[j])] ** 2:
+            own -= _pair_load(loads, j, i, -east, -north)
+        if j != i and squared <= reach_m * reach_m and j < len(books.by_pair):
+            room, added = load(books.by_pair, j, 0), _pair_load(loads, i, j, east, north)
+            strain += _added_strain(room, added)
+            if sign:
+                store(books.by_pair, j, 0, room - added * float(sign))
+    store(books.by_pair, i, 0, own)
+    short = larger(0.0 - own, 0.0)
+    return total(strain + short * short)
