@@ -1,7 +1,14 @@
-# An onshore site with houses and a road, all in longitude and latitude. All of it is made up.
+# An onshore site that needs a permit, in longitude and latitude. All of it is made up.
 name: Example Ridge
 
-turbine: nrel_5MW
+turbine:
+  file: nrel_5MW
+  class: A                          # so no turbine may stand in more turbulence than class A allows
+  sound_power: 106                  # dB(A); or eight octaves from 63 Hz
+  modes:                            # quieter ways to run, each with its own power and thrust curve
+    NM1: {file: onshore/nm1.csv, sound_power: 104.5}
+    NM2: {file: onshore/nm2.csv, sound_power: 103}
+    NM3: {file: onshore/nm3.csv, sound_power: 101}
 
 wind:
   file: ../wind_roses/westerly.csv  # directions from true north; they are turned to the map's grid
@@ -13,6 +20,7 @@ wind:
 site:
   boundary: onshore/boundary.csv    # its headings say longitude and latitude
   setback: 0.5D
+  houses: onshore/houses.csv        # its column `night` gives each house its limit
   exclusions:
     - {file: onshore/houses.csv, setback: [600, 4H], name: Houses}  # the larger: 600 m or 4 tip heights
     - {file: onshore/road.geojson, setback: 1.1H, name: Road}
@@ -20,3 +28,9 @@ site:
 
 layout:
   turbines: 10
+  round_to: 1                       # whole metres, and legal as rounded
+
+limits:
+  noise: {day: 55, margin: 2}
+  flicker: {hours_per_year: 30, minutes_per_day: 30, reach: 1400}
+  turbulence: {ambient: 0.11}       # the mean intensity at 15 m/s

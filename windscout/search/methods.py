@@ -37,7 +37,7 @@ class Method:
         )
         has_limit = np.isfinite(farm.site.houses.limit_dba).any()
         if has_limit and any(turbine.modes for turbine in free) and not self.chooses_modes:
-            cause = f"the {self.name} method cannot choose among the turbines' modes, which a noise limit asks for"
+            cause = f"the {self.name} method cannot choose the turbines' modes for the noise limit"
             raise InputError(
                 farm.origin.path, cause=cause, remedy="Use --method auto, or a turbine without modes."
             )

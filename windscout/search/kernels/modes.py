@@ -44,7 +44,7 @@ def plan(loads: Floats3D, cost_mwh: Floats2D, mode: Written[Ints1D], tries: int)
 
 @routine
 def _fit(loads: Any, cost_mwh: Any, mode: Any, summed: Any, kept: int) -> float:
-    """Turn turbines down until the loads fit, and then up again where there is room. One is `kept` as it is."""
+    """Turn all turbines but `kept` down until the loads fit, and then up again where there is room."""
     n, modes, _ = loads.shape
     over = _over_with(loads, mode, summed, 0, mode[0])
     while over > 0:
