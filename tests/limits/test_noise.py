@@ -1,4 +1,4 @@
-"""Expected levels are those of PyWake 2.6.20's ISONoiseModel, ISO 9613-2's table 2 and meinSchattenMeinEcho."""
+"""Expected levels come from PyWake 2.6.20, from table 2 of ISO 9613-2, and from meinSchattenMeinEcho."""
 
 from dataclasses import replace
 

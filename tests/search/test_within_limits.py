@@ -153,7 +153,7 @@ def test_every_method_and_pattern_keeps_a_limit_that_the_start_breaks(method, pa
 
 
 def test_only_auto_chooses_modes():
-    with pytest.raises(InputError, match="cannot choose the turbines' modes.*--method auto"):
+    with pytest.raises(InputError, match=r"cannot choose the turbines' modes.*--method auto"):
         optimize(windscout.load(keys({"modes": MODES}, noise=NOISE)), method="slsqp")
 
 
