@@ -11,6 +11,7 @@ from windscout.assessment.sections.robustness import other_models
 from windscout.farm.farm import Farm, WakeModel
 from windscout.formats.wake.wake_models import named_model
 from windscout.limits.binding import limits_of
+from windscout.limits.kernels import maps, shadows
 from windscout.progress import COMPILING, Listener, Progress
 from windscout.search.kernels import anneal, anneal_within, glide, lattice, losses, modes, rows
 from windscout.search.methods import Method
@@ -25,7 +26,15 @@ from windscout.wakes.stand_ins import nearest_model
 # `Precompilation` works from both ends of a list. On two cores, one compiles the wake model and `anneal`, and
 # the other `glide`, which is the slowest. The small kernels between them go to whichever is free first.
 FREE_SEARCH = (anneal.anneal, losses.tabulate_losses, anneal.best_lattice, glide.glide)
-LIMITED_SEARCH = (anneal.anneal, modes.plan, anneal_within.anneal_within)
+LIMITED_SEARCH = (
+    anneal.anneal,
+    modes.plan,
+    shadows.count_shadows,
+    shadows.paint_shadows,
+    maps.sum_offset_loads,
+    maps.sum_pair_loads,
+    anneal_within.anneal_within,
+)
 PATTERN_SEARCH = {
     "grid": (lattice.climb, lattice.shrink),
     "rows": (rows.seat, rows.slide, lattice.climb, lattice.shrink),
