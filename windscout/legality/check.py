@@ -38,7 +38,8 @@ class Violation:
             what, unit = self.rule.replace("_", " "), "°" if self.unit == "deg" else f" {self.unit}"
             if self.actual is None or self.limit is None:
                 return f"{who} stands where the {what} is unknown, on the raster's rim or beside missing data"
-            bound = f"{self.source} asks for at {'most' if self.actual > self.limit else 'least'} {self.limit:.5g}{unit}"
+            end = "most" if self.actual > self.limit else "least"
+            bound = f"{self.source} asks for at {end} {self.limit:.5g}{unit}"
             return f"{who} stands where the {what} is {self.actual:.5g}{unit}, and {bound}"
         if self.rule == "spacing":
             return f"{who} are {self.actual_m:.3f} m apart, where {self.required_m:.3f} m are required"
@@ -139,9 +140,7 @@ def _cells(farm: Farm, layout: Layout, fixed: Bools) -> Iterator[tuple[Violation
         values, fails = limit.judge(limit.cells.windows_at(layout.xy_m[:, None] + _AROUND_M))
         for i in np.flatnonzero(fails.any(axis=1)):
             value = float(values[i, fails[i].argmax()])
-            bound, actual = (
-                limit.least if value < limit.least else limit.most,
-                None if np.isnan(value) else value,
-            )
+            bound = limit.least if value < limit.least else limit.most
+            actual = None if np.isnan(value) else value
             violation = Violation(rule, (layout.names[i],), f"limits.{rule}", 0, 0, bound, actual, limit.unit)
             yield violation, bool(fixed[i])
