@@ -37,7 +37,7 @@ def test_a_breach_has_its_own_rule_and_the_cells_value(sea):
 
 
 def test_a_locked_turbine_is_waived(sea):
-    farm = sea({"min": 15}, layout={"initial": [[100, 100], [900, 900]], "locked": ["T01"]})
+    farm = sea({"min": 15}, layout={"initial": [[100, 100], [900, 900]], "locked": ["T1"]})
     verdict = check(farm, farm.initial)
     assert verdict.legal
     assert [each.rule for each in verdict.waived] == ["depth"]

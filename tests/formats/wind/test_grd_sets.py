@@ -45,7 +45,7 @@ def test_parque_ficticio(load, folder, told, height, speeds_ms):
 
 def test_heights_are_interpolated_in_their_logarithm(load, grids):
     farm = load(wind={"file": "grids", "height": 100})
-    frequency, a_ms, _ = farm.wind.grid.sectors_at(np.array([500.0, 1000]))
+    frequency, a_ms, _ = farm.wind.grid.sectors_at(np.array([[500.0, 1000]]))[:, 0]
     assert frequency == pytest.approx([0.1, 0.2, 0.3, 0.4])
     assert a_ms == pytest.approx(9 * 0.9**0.12)
     assert value_at(farm, "mean_speed_ms", (500, 1000)) == pytest.approx(9 * math.gamma(1.5))
