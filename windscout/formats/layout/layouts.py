@@ -93,6 +93,8 @@ def read_layout_file(spec: FileSpec, setting: Setting, reading: Reading) -> Layo
     turbines = _read_turbines(table, names, is_named, setting, reading)
     columns.compare_sizes(table, names, turbines, reading)
     layout = Layout(names, turbines, xy_m, read_modes(table, turbines))
+    if {"elevation_m", "slope_deg"} <= {heading.text for heading in table.headings}:  # a run's own export
+        table.declare_harmless("elevation")
     if setting.site.houses:
         compare_sound(table, names, turbines, reading)
     if setting.role == "layout":
