@@ -107,7 +107,11 @@ def test_the_polish_houses_are_those_of_the_exclusion(load, shared):
     folder = shared / "inputs/sites/poland"
     file = str(folder / "housholds.shp")
     site = load(
-        site={"boundary": str(folder / "buildable_area.shp"), "houses": file, "exclusions": [file]}
+        site={
+            "boundary": str(folder / "buildable_area.shp"),
+            "houses": file,
+            "exclusions": [{"file": file, "setback": 700}],
+        }
     ).site
     assert len(set(site.houses.names)) == 81
     assert np.allclose(site.houses.xy_m, [point.coords[0] for point in site.exclusions[0].shapes])

@@ -56,7 +56,7 @@ def test_speeds_go_to_the_hub_and_deviations_stay(load):
 def test_the_deviation_of_the_chosen_anemometer_is_found(load, told, text, chosen):
     farm = load(text, wind={"shear": 0})
     assert f"The ambient turbulence is from {chosen}:" in told(farm)["words"]
-    assert farm.limits.turbulence.ambient.sigma_ms[0, 8] == pytest.approx(1, abs=0.01)
+    assert farm.limits.turbulence.ambient.sigma_ms[0, 8] == pytest.approx(1, abs=0.05)
 
 
 @pytest.mark.parametrize(

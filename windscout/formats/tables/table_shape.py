@@ -273,6 +273,8 @@ def _heading_and_first_row(sample: list[list[str]], known: Callable[[str], bool]
     scores = [0 if _is_data(cells) else sum(map(known, cells)) for cells in sample]
     data = [i for i, cells in enumerate(sample) if _is_data(cells)]
     at = scores.index(max(scores)) if max(scores, default=0) >= 2 else None
+    if at is None and len(data) > 1 and _heads_numbers(sample[data[0]], sample[data[1]], known):
+        at = data[0]
     first = next((i for i in data if at is None or i > at), len(sample))
     if at is None and 0 < first < len(sample) and any(map(is_wkt, sample[first])):
         at = first - 1  # which may be a single word
@@ -285,6 +287,12 @@ def _heading_and_first_row(sample: list[list[str]], known: Callable[[str], bool]
         return None, first
     numeric = _number_mask(sample[first]) if first < len(sample) else []
     return at, next((i for i in range(at + 1, first) if not _is_subheading(sample[i], numeric)), first)
+
+
+def _heads_numbers(cells: list[str], below: list[str], known: Callable[[str], bool]) -> bool:
+    """Return whether a row is a heading, though it holds numbers, such as the frequencies of octaves."""
+    pairs = zip(cells, _number_mask(cells), _number_mask(below), strict=False)
+    return sum(known(cell) for cell, is_numeric, has_number in pairs if has_number and not is_numeric) >= 2
 
 
 def _unknown_heading(above: list[list[str]], scores: list[int]) -> int | None:
