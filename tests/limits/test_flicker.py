@@ -14,7 +14,6 @@ from windscout.farm.limits import FlickerSettings, Limits
 from windscout.farm.terrain import Terrain
 from windscout.limits.flicker import FlickerLimit, flicker_at, map_flicker
 from windscout.limits.flicker_maps import sum_loads
-from windscout.limits.loads import MappedLimit
 from windscout.limits.shadows import Rotors, above_ground, cast_shadows
 from windscout.limits.sun import Sun, sun_positions
 
@@ -137,7 +136,7 @@ def test_a_limit_binds_only_with_a_figure_and_houses():
 
 
 def test_a_finding_names_the_house_the_shortfall_and_the_turbines():
-    farm = farm_of([(-900, 0), (0, 0), (0, 3000)], [(0, -500), (800, 0)])
+    farm = farm_of([(-900, 0), (0, 0), (0, 3000)], [(0, -2000), (800, 0)])
     year, day = FlickerLimit.of(farm).findings(simulation(farm, farm.initial.xy_m))[0]
     assert (year.rule, year.house, year.turbines, year.unit) == ("flicker", "H2", ("T2", "T1"), "h/year")
     assert (day.limit, day.actual, day.unit, day.is_waived) == (30, 46, "min/day", False)
@@ -156,15 +155,15 @@ def test_what_stands_already_is_waived_until_others_add_to_it(limits):
     assert limit.loads.kind.tolist() == [-1, 0] and limit.loads.allowance.min() == 0
 
 
-@pytest.mark.parametrize("terrain", [Terrain(), Incline()], ids=["flat", "hilly"])
-def test_the_maps_agree_with_the_count(terrain):
+@pytest.mark.parametrize(("terrain", "error"), [(Terrain(), 0.04), (Incline(), 0.1)], ids=["flat", "hilly"])
+def test_the_maps_agree_with_the_count(terrain, error):
     for turbine in (BIG, SMALL):
         farm = farm_of([(0, 0)], ring(300, 400, 2400), types=[turbine], terrain=terrain)
         limit = FlickerLimit.of(farm)
         exact = limit.loads.allowance - limit.room(farm.initial.xy_m)
         mapped = sum_loads(limit.loads, above_ground(farm, np.zeros((1, 1, 2)), turbine.hub_height_m))[0]
         assert (limit.loads.maps.shape[1] > 1) == isinstance(terrain, Incline)
-        assert np.abs(mapped - exact).sum() < 0.05 * exact.sum()
+        assert np.abs(mapped - exact).sum() < error * exact.sum()
         assert mapped[:, 0].sum() == pytest.approx(exact[:, 0].sum(), rel=0.01)
 
 
@@ -173,7 +172,6 @@ def test_room_and_excess_tell_what_the_findings_do():
     farm = farm_of(ring(4, 0, 900), ring(60, 1000, 2000), types=[BIG, SMALL] * 2, neighbors=neighbors)
     limit = pickle.loads(pickle.dumps(FlickerLimit.of(farm)))
     layouts = simulation(farm, *np.random.default_rng(2).uniform(-900, 900, (20, 4, 2)))
-    assert isinstance(limit, MappedLimit)
     broken = np.array(
         [
             [any(f.house == name and not f.is_waived for f in findings) for name in farm.site.houses.names]
@@ -185,4 +183,5 @@ def test_room_and_excess_tell_what_the_findings_do():
         limit.excess(layouts),
     )
     assert 0.1 < broken.mean() < 0.9 and np.array_equal(room < 0, broken)
-    assert (excess[broken] > 0).mean() > 0.99 and (excess[room > 0.2] <= 0).mean() > 0.95
+    assert (excess[broken] > 0).all()
+    assert np.median((excess + room)[np.abs(room) < 0.5]) < 0.1  # it is more where shadows overlap

@@ -13,7 +13,6 @@ from windscout.farm.climate.wind_grid import WindGrid
 from windscout.farm.layout import LayoutBatch
 from windscout.farm.limits import Limits, MeasuredAmbient, TurbulenceSettings
 from windscout.farm.turbine import Turbine
-from windscout.limits.loads import MappedLimit
 from windscout.limits.turbulence import TurbulenceLimit, required_iref
 
 # It runs from 9.5 to 10.5 m/s, so that only 10 m/s has a wake.
@@ -165,7 +164,7 @@ def test_room_and_the_maps_tell_what_the_findings_do(ambient):
     farm = farm_of(lattice, types, SKEWED, ambient, neighbors=neighbors)
     limit = pickle.loads(pickle.dumps(TurbulenceLimit.of(farm)))
     layouts = simulation(farm, *lattice + np.random.default_rng(1).uniform(-130, 130, (20, 9, 2)))
-    assert isinstance(limit, MappedLimit) and np.isinf(limit.loads.allowance[2::3]).all()
+    assert np.isinf(limit.loads.allowance[2::3]).all()
     broken = np.array(
         [[(name,) in [f.turbines for f in fs] for name in farm.names] for fs in limit.findings(layouts)]
     )

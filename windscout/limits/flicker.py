@@ -12,7 +12,15 @@ from windscout.farm.limits import FlickerSettings
 from windscout.limits.flicker_maps import channels_by_day, map_shadows, sum_loads
 from windscout.limits.limit import Finding
 from windscout.limits.loads import CHANNELS, OffsetLoads
-from windscout.limits.shadows import WINDOW_M, Rotors, Shadows, above_ground, cast_shadows, longest_shadow_m
+from windscout.limits.shadows import (
+    WINDOW_M,
+    Counts,
+    Rotors,
+    Shadows,
+    above_ground,
+    cast_shadows,
+    longest_shadow_m,
+)
 from windscout.limits.sun import Sun
 from windscout.limits.waiving import find_fixed, initial_places_m
 from windscout.wakes.resource import Raster
@@ -23,7 +31,7 @@ _FIGURE_NODES = 240  # along the longer side
 _FIGURE_ROTOR_NODES = 400  # that all rotor discs together may cover, since the time goes by that
 _LEAST_SCALE = 5.0  # hours or minutes, for a limit of about 0
 _SUMS_AT_ONCE = 1_000_000
-_SAFETY = 1.04  # on the maps' loads
+_FLAT_SAFETY, _HILLY_SAFETY = 1.04, 1.1  # factors on the maps' loads
 
 
 def flicker_at(farm: Farm, layout: Layout, places_m: Floats) -> tuple[Floats, Floats]:
@@ -100,8 +108,9 @@ class FlickerLimit:
         """Return the share (k, h) by which each house is over the tighter of its limits, by the maps."""
         loads, hub_m = self.loads, np.array([turbine.hub_height_m for turbine in self.farm.turbines])
         hubs_m = above_ground(self.farm, simulation.layouts.xy_m, hub_m)
+        safety = _FLAT_SAFETY if loads.maps.shape[1] == 1 else _HILLY_SAFETY
         parts = np.array_split(hubs_m, 1 + len(hubs_m) * loads.allowance.size // _SUMS_AT_ONCE)
-        return np.vstack([(_SAFETY * sum_loads(loads, part) - loads.allowance).max(axis=2) for part in parts])
+        return np.vstack([(safety * sum_loads(loads, part) - loads.allowance).max(axis=2) for part in parts])
 
     def findings(self, simulation: Simulation) -> list[list[Finding]]:
         return [self.find(xy_m) for xy_m in simulation.layouts.xy_m]
@@ -164,10 +173,10 @@ class FlickerLimit:
     def _room(self, shadows: Shadows) -> Floats:
         channel = channels_by_day(Sun.over(self.settings), len(self._per_minute))
         first_days, fixed = np.flatnonzero(np.diff(channel, prepend=0)), _totals(shadows.fixed_by_day)
-        is_spent = (fixed > self._limits).any(axis=1)
+        is_spent = np.any(fixed > self._limits, axis=1, keepdims=True)
         # In a house that is over a limit already, every added minute is one too many.
-        by_day = shadows.by_day - shadows.fixed_by_day * is_spent[:, None]
-        limits = np.where(is_spent[:, None], 0, self._limits)
+        by_day = shadows.by_day - shadows.fixed_by_day * is_spent
+        limits = np.where(is_spent, 0, self._limits)
         year = 60 * (limits[:, :1] - by_day.sum(axis=1, keepdims=True) / 60)
         minutes = np.hstack([year, limits[:, 1:] - np.maximum.reduceat(by_day, first_days, axis=1)])
         is_limited = self._per_minute > 0
@@ -180,7 +189,7 @@ _WORDS = (
 )
 
 
-def _totals(by_day: np.ndarray) -> Floats:
+def _totals(by_day: Counts) -> Floats:
     """Return the hours of the year and the minutes of the worst day, (h, 2)."""
     return np.column_stack([by_day.sum(axis=1) / 60, by_day.max(axis=1)])
 

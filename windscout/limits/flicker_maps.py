@@ -11,7 +11,7 @@ from windscout.limits.loads import OffsetLoads
 from windscout.limits.shadows import WINDOW_M, above_ground, longest_shadow_m
 from windscout.limits.sun import Sun
 
-_CELL, _LAYER, _FLAT = 1 / 8, 1 / 4, 1 / 32  # in rotor diameters; ground that varies less is flat
+_CELL, _LAYER, _FLAT = 1 / 8, 1 / 8, 1 / 32  # in rotor diameters; ground that varies less is flat
 _MOST_LAYERS = 9
 _MOST_HALF_NODES = 160
 _MOST_FINE_MAPS = 10  # more than so many share their nodes, which bounds the memory at about 100 MB
@@ -93,7 +93,7 @@ def _ground_over_windows_m(farm: Farm, windows_m: Floats) -> tuple[float, float]
     """Return the least and the most by which the site's ground lies above the windows within reach."""
     assert farm.limits.flicker
     outline, reach_m = farm.site.outline, farm.limits.flicker.reach_m
-    x_m, y_m = np.meshgrid(*np.linspace(*outline.bounds_m, _GROUND_SAMPLES).T)
+    x_m, y_m = np.meshgrid(*np.linspace(outline.bounds_m[0], outline.bounds_m[1], _GROUND_SAMPLES).T)
     inside = shapely.contains_xy(outline.shape, x_m, y_m)
     places_m = np.vstack(
         [np.column_stack([x_m[inside], y_m[inside]]), shapely.get_coordinates(outline.shape)]

@@ -61,7 +61,7 @@ class HubWinds:
     def steps_deg(self) -> Floats:
         """The directions at which the ambient or a wind grid's factor steps. There is at least one."""
         sectors = self.ambient.shape[1]
-        of_grid_deg = [] if self.wind.grid is None else self.wind.rose.edges_deg[1:]
+        of_grid_deg = np.zeros(0) if self.wind.grid is None else self.wind.rose.edges_deg[1:]
         return np.union1d((np.arange(sectors) + 0.5) * 360 / sectors, np.mod(of_grid_deg, 360))
 
     def share_up_to(self, kind: Ints, direction_deg: Floats) -> Floats:

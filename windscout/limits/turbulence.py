@@ -69,10 +69,8 @@ class TurbulenceLimit:
             return []
         is_fixed = find_fixed(self.farm, xy_m)
         allowed = self._allowed(xy_m, is_fixed)
-        is_waived, is_spent = (
-            (iref <= allowed).all(axis=1),
-            allowed.max(axis=1) > self._class_iref + _ROUNDING,
-        )
+        is_waived = (iref - allowed).max(axis=1) <= 0
+        is_spent = allowed.max(axis=1) > self._class_iref + _ROUNDING
         (needed, speed_ms), names = _at_worst_speed(self._model, iref), self.farm.names
         findings = []
         for i in failing.tolist():
