@@ -54,7 +54,7 @@ benchmark: $(READY) $(PEERS)/.ready  ## windscout beside FLORIS's and TOPFARM's 
 # TOPFARM gets an environment of its own, so that its many dependencies cannot move the tested set.
 $(PEERS)/.ready: | $(READY)
 	$(PYTHON) -m venv $(PEERS)
-	$(PEERS)/bin/pip install --quiet topfarm py_wake
+	$(PEERS)/bin/pip install --quiet topfarm py_wake h5py
 	touch $@
 
 $(READY): pyproject.toml constraints.txt
