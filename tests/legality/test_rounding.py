@@ -42,7 +42,7 @@ def awkward_farm(rng, step):
     types = [turbine("iea_10MW" if i % 5 == 4 else "nrel_5MW") for i in range(14)]
     neighbors = replace(layout(UTM + rng.uniform(-1500, 1500, (2, 2))), names=("N1", "N2"))
     heap = UTM + rng.normal(0, 900, (14, 2))
-    keys = {"locked": frozenset({"T1"}), "neighbors": neighbors, "round_to_m": step}
+    keys = {"locked": frozenset({"T01"}), "neighbors": neighbors, "round_to_m": step}
     return farm(heap, boundary=star, types=types, site=site, **keys)
 
 

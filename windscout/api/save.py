@@ -16,6 +16,7 @@ from windscout.formats.run import exports, results
 from windscout.formats.run.floris_export import FLORIS_FILES, floris_names, floris_text
 from windscout.formats.run.houses_table import houses_csv
 from windscout.formats.run.outputs import RunFolder
+from windscout.formats.run.project_layers import project_gpkg
 from windscout.formats.run.records import record_of
 from windscout.formats.run.windio_export import windio_text
 from windscout.report.limit_pictures import LimitPictures, picture_names
@@ -113,7 +114,7 @@ def _names(farm: Farm, is_search: bool) -> list[str]:
         names.append("history.csv")
     if farm.wake.model.name != IEA37:
         names += [*surface_files(farm.turbines + farm.neighbors.turbines), *floris_names(farm)]
-    names += ["frequencies.csv", "windio.yaml", "report.html", *picture_names(farm), "layout.png"]
+    names += ["frequencies.csv", "windio.yaml", "project.gpkg", "report.html", *picture_names(farm), "layout.png"]
     if is_search:
         names.append("convergence.png")
     return [*names, "wakes.png"]
@@ -131,6 +132,7 @@ def _makers(result: Evaluation, record: Record, folder: Path) -> dict[str, Calla
         **{name: partial(floris_text, farm, layout, period, folder) for name, period in FLORIS_FILES.items()},
         "frequencies.csv": lambda: exports.frequencies_csv(conditions, farm.wind, layout),
         "windio.yaml": lambda: windio_text(farm, layout),
+        "project.gpkg": lambda: project_gpkg(farm, layout, record),
         "houses.csv": lambda: houses_csv(result),
         "report.html": lambda: report_page(result, record, pictures),
         **{name: partial(pictures.png, name) for name in pictures.names},
