@@ -102,3 +102,9 @@ def test_a_limit_that_is_not_met_is_named_with_its_house_shortfall_and_remedy(tm
     with pytest.raises(windscout.NoLegalLayoutError, match=r"house Mill .* dB over .* would help") as caught:
         concluded(farm, ROW, MODES)
     assert "found room" not in str(caught.value) and caught.value.wanted == 3
+
+
+def test_limits_cost_nothing_where_the_layout_found_without_them_meets_them(tmp_path):
+    farm = windscout.load(write_curtailed_farm(tmp_path, NORMAL, noise={"night": 60}))
+    limits = concluded(farm, ROW, NORMAL, unlimited_m=np.array(APART, float))["limits"]
+    assert limits["cost_mwh"] == 0 < limits["unlimited_aep_mwh"]

@@ -86,7 +86,7 @@ def test_the_summary_names_the_worst_of_each_kind():
     }
     assert dict(describe_screening(report)) == {
         "Flicker:": "at most 31.0 hours a year at A, and 28 minutes a day at B",
-        "Turbulence:": "class A is needed, for a reference intensity of 0.141 at T2",
+        "Turbulence:": "class A is needed, for a reference intensity of 0.1410 at T2",
         "Modes:": "1 × NM1, 1 × off by night",
     }
 

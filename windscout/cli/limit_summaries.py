@@ -33,7 +33,7 @@ def screening_cells(report: Report) -> dict[str, str]:
     if hours and minutes:
         cells["Flicker"] = f"{hours['flicker_hours']:.1f} h, {minutes['flicker_minutes']:.0f} min"
     if turbine:
-        cells["Class"] = f"{_name_class(turbine['required_iref'])} ({turbine['required_iref']:.3f})"
+        cells["Class"] = f"{_name_class(turbine['required_iref'])} ({turbine['required_iref']:.4f})"
     if lost_mwh := report["energy"]["mode_loss_mwh"]:
         cells["Modes (MWh)"] = f"{-lost_mwh:+,.0f}"
     return cells
@@ -58,7 +58,8 @@ def _describe_noise(report: Report) -> str:
     if loudest["limit_dba"] is None:
         return f"the loudest house, {loudest['house']}, gets {level}; no limit is given"
     margin_db = loudest["limit_dba"] - loudest["level_dba"]
-    margin = f"{abs(margin_db):.2f} dB {'over' if margin_db < 0 else 'under'} its limit"
+    size = f"{abs(margin_db):.2f}" if abs(margin_db) >= 0.005 else "less than 0.01"
+    margin = f"{size} dB {'over' if margin_db < 0 else 'under'} its limit"
     return f"the worst house, {loudest['house']}, gets {level}, {margin} of {loudest['limit_dba']:g}"
 
 
@@ -77,7 +78,7 @@ def _describe_turbulence(report: Report) -> str:
         return ""
     iref = turbine["required_iref"]
     return (
-        f"class {_name_class(iref)} is needed, for a reference intensity of {iref:.3f} at {turbine['name']}"
+        f"class {_name_class(iref)} is needed, for a reference intensity of {iref:.4f} at {turbine['name']}"
     )
 
 

@@ -50,6 +50,8 @@ def show_evaluated(report: Report) -> None:
     show_heading(report, report.get("crs"))
     say(f"{report['aep_mwh']:,.0f} MWh", "AEP:      ")
     say(f"{report['wake_loss_percent']:z.2f}% of {report['no_wake_aep_mwh']:,.0f} MWh", "Wake loss:")
+    if lost_mwh := report["energy"]["mode_loss_mwh"]:
+        say(f"{lost_mwh:,.0f} MWh", "Mode loss:")
     say(_verdict(report["legal"], _waived(report)), "Legal:    ")
     _show_violations(report["violations"]["items"])
     _show_turbines(report["layout"])

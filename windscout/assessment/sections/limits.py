@@ -28,7 +28,7 @@ class LimitsSection(Section, frozen=True):
     loudest: Loudest | None
     mode_loss_mwh: float
     unlimited_aep_mwh: float | None  # of the best layout that a brief search found without the limits
-    cost_mwh: float  # at least: against that layout or this one in normal modes, whichever makes more
+    cost_mwh: float  # at least: against that layout if it breaks a limit, or this one in normal modes
     cost_percent: float  # of that energy
     remark: str
 
@@ -37,7 +37,7 @@ class LimitsSection(Section, frozen=True):
         if self.unlimited_aep_mwh is None:
             return [f"The modes cost {cost}.", self.remark] if self.cost_mwh else [self.remark]
         if self.cost_percent < NO_GAIN_PERCENT:
-            return ["A brief search without the limits found no more energy.", self.remark]
+            return ["A brief search without the limits gained nothing by breaking them.", self.remark]
         modes = f"; the modes take {self.mode_loss_mwh:,.0f} MWh of that" if self.mode_loss_mwh > 0 else ""
         return [f"The limits cost at least {cost}, by a brief search without them{modes}.", self.remark]
 
@@ -48,7 +48,9 @@ def describe_limits(
     """Return the section, or none if nothing was screened and every turbine runs in its normal mode."""
     if screening.is_empty and not best.layout.is_curtailed:
         return []
-    most_mwh = max(best.aep_mwh, float(best.normal_mwh.sum()), unlimited.aep_mwh if unlimited else 0.0)
+    most_mwh = max(best.aep_mwh, float(best.normal_mwh.sum()))
+    if unlimited and not unlimited.legal:  # one that meets the limits owes its lead to more time alone
+        most_mwh = max(most_mwh, unlimited.aep_mwh)
     section = LimitsSection(
         loudest=find_loudest(houses, screening),
         mode_loss_mwh=float(best.mode_loss_mwh.sum()),
