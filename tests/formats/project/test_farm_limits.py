@@ -50,6 +50,7 @@ def test_a_slope_is_held_in_degrees(typed, degrees):
         ({"limits": {"noise": 40}}, "{day: 55, night: 40}"),
         ({"limits": {"turbulence": {"ambient": 0}}}, "ambient"),
         ({"limits": {"houses": "h.csv"}}, "It belongs under `site`"),
+        ({"site": {"houses": ["a.shp", "b.shp"]}}, "Give one file"),
         ({"wind": {"mean_speed": "speed.tif"}}, "height: METRES"),
         ({"limits": NIGHT, "turbine": LOUD}, "a noise limit needs the houses"),
         (

@@ -142,6 +142,20 @@ def test_the_vestas_file_gives_its_known_modes(load, shared, write):
     assert layout.modes[0] == ("normal", "Mode 2")
 
 
+def test_thin_air_does_not_make_a_reduced_mode_the_stronger_one(load, shared):
+    file = str(shared / "inputs/sound/Vestas_V112_3.0MW.wtg")
+    modes = load(turbine=file, wind={"air_density": 1.0}).catalogue.main.by_mode.values()
+    normal, first, second = (np.interp(10.7, each.speed_ms, each.power_w) for each in modes)
+    assert {each.air_density for each in modes} == {1.0}
+    # In this air, 10.7 m/s carries the power that 10 m/s does at 1.225 kg/m³.
+    assert (first / normal, second / normal) == pytest.approx((2554 / 2572, 2436 / 2572), abs=0.005)
+
+
+def test_a_mode_that_costs_nothing_is_a_warning(load):
+    farm = load(turbine=QUIET | {"file": "nm1.csv", "rotor_diameter": 126, "hub_height": 90})
+    assert "`NM1` gives no less energy than `normal`" in farm.origin.warnings[0]
+
+
 def test_the_windfarmer_file_gives_its_octaves_and_warns_of_louder_speeds(load, shared, write):
     path = shared / "inputs/sound/hawaii-2.0MW.trbx"
     farm = load(turbine=str(path), site=HOUSES)

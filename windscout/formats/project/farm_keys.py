@@ -81,6 +81,15 @@ def _as_list(value: Any) -> Any:
     return value if isinstance(value, list) and not _is_points(value) else [value]
 
 
+def _one_file(value: Any) -> Any:
+    """Take a list of one file for that file."""
+    if not isinstance(value, list) or not value or _is_points(value):
+        return value
+    if len(value) > 1:
+        raise fault("this is neither one file nor a list of points", "Give one file, or [[x, y], ...].")
+    return value[0]
+
+
 def _tagged_by(kind: Callable[[Any], str]) -> Discriminator:
     """Choose a union's branch by `kind`. The tag's angle brackets keep it out of messages."""
     return Discriminator(lambda value: f"<{kind(value)}>")
@@ -116,7 +125,7 @@ class SiteKeys(Keys):
     setback: AnyLength = Length()
     spacing: AnySpacing = Length(diameters=2)
     crs: str | None = None
-    houses: PointsOrFile | None = None
+    houses: Annotated[PointsOrFile, BeforeValidator(_one_file)] | None = None
     elevation: RasterKeys | None = None
     depth: RasterKeys | None = None
 

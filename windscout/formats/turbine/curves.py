@@ -86,6 +86,25 @@ def clip_curve(curve: Curve, cut_in_ms: float, cut_out_ms: float, place: Place, 
     return Curve(speed_ms, power_w, np.interp(speed_ms, curve.speed_ms, curve.thrust))
 
 
+def carry_reduction(reduced: Curve, normal: Curve, target: Curve, density_ratio: float) -> Curve:
+    """Return a reduced mode's curve at another air density: `target`, less the same share as of `normal`.
+
+    `reduced` and `normal` hold at one density, and `target` is the normal mode at `density_ratio` times that.
+    """
+    speed_ms = np.union1d(target.speed_ms, reduced.speed_ms)
+    speed_ms = speed_ms[(speed_ms >= reduced.speed_ms[0]) & (speed_ms <= reduced.speed_ms[-1])]
+
+    def carry(own: Floats, of_normal: Floats, of_target: Floats, at_ms: Floats) -> Floats:
+        full = np.interp(reduced.speed_ms, normal.speed_ms, of_normal)
+        share = np.divide(own, full, out=np.ones(len(own)), where=full > 0)
+        return np.interp(speed_ms, target.speed_ms, of_target, 0, 0) * np.interp(
+            at_ms, reduced.speed_ms, share
+        )
+
+    power_w = carry(reduced.power_w, normal.power_w, target.power_w, speed_ms * np.cbrt(density_ratio))
+    return Curve(speed_ms, power_w, carry(reduced.thrust, normal.thrust, target.thrust, speed_ms))
+
+
 def cubic_power(
     cut_in_ms: float, rated_ms: float, cut_out_ms: float, rated_w: float, pieces: int
 ) -> tuple[Floats, Floats]:

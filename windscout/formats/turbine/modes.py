@@ -14,6 +14,8 @@ from windscout.formats.turbine.sound import TOLERANCE_DB, to_octaves
 from windscout.formats.turbine.turbines import read_modes
 from windscout.formats.turbine.wtg import FileMode
 
+_USUAL_SCALE_MS = 8.5
+
 
 @dataclass(frozen=True)
 class GivenMode:
@@ -117,11 +119,20 @@ class ModeReader:
         return octaves_dba
 
     def _warn_of_free_modes(self, turbine: Turbine, given: Mapping[str, GivenMode]) -> None:
-        """Warn of a mode with the turbine's own curve, which the search would take at no cost."""
-        for mode in turbine.modes:
-            if mode.name in given and np.array_equal(mode.power_w, turbine.power_w):
-                text = f"the mode {quoted(mode.name)} has the same power as `{NORMAL}`, so it costs no energy"
-                self.reading.warn(given[mode.name].place, text)
+        """Warn of a mode that is given a curve as good as the normal one. The search would always take it."""
+        speed_ms = np.arange(0.1, 30, 0.2)
+        weight = speed_ms * np.exp(-((speed_ms / _USUAL_SCALE_MS) ** 2))  # a Rayleigh distribution
+
+        def mean_power(each: Turbine) -> float:
+            at_ms = speed_ms * np.cbrt(self.air_density / each.air_density)
+            return float(weight @ np.interp(at_ms, each.speed_ms, each.power_w, left=0, right=0))
+
+        for name, keys in given.items():
+            if keys.spec and mean_power(turbine.by_mode[name]) >= mean_power(turbine):
+                text = f"the mode {quoted(name)} gives no less energy than `{NORMAL}`"
+                self.reading.warn(
+                    keys.place, f"{text}. Check its curve, and the air density at which it holds"
+                )
 
     def _tell(self, turbine: Turbine, spec: FileSpec) -> None:
         words = []

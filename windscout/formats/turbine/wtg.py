@@ -7,6 +7,7 @@ import math
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
 import numpy as np
@@ -16,7 +17,7 @@ from windscout.farm.errors import InputError
 from windscout.farm.turbine import Turbine
 from windscout.formats.files.reading import FileSpec, Place, Reading
 from windscout.formats.files.wording import listed, quoted
-from windscout.formats.turbine.curves import BY_DENSITY, Curve, clip_curve, tidy_curve
+from windscout.formats.turbine.curves import BY_DENSITY, Curve, carry_reduction, clip_curve, tidy_curve
 from windscout.formats.turbine.wtg_modes import (
     ModeTables,
     StatedSound,
@@ -60,24 +61,17 @@ def read_wtg(
         )
     hub_m = hub_height_m or _suggested_height_m(root, spec, reading)
     diameter_m = find_number(root, "RotorDiameter", place)
-    modes: list[FileMode] = []
-    chosen = []
-    for name, mode in sort_into_modes(tables, place).items():
-        try:
-            number, density = _choose_table(tables, mode, air_density, place, reading)
-            curve = _read_curve(tables[number], place, reading)
-        except InputError as error:
-            if not modes:
-                raise
-            reading.leave_out(place, f"the mode {quoted(name)} is not used: {error.cause}", matters=True)
-            continue
-        turbine = Turbine(
-            spec.file.stem, diameter_m, hub_m, curve.speed_ms, curve.power_w, curve.thrust, density
-        )
-        modes.append(
-            FileMode(turbine, name if mode.label or modes else "", find_sound(root, mode, not modes))
-        )
-        chosen.append(number + 1)
+    by_name = sort_into_modes(tables, place)
+    modes, chosen, carried = [], [], []
+    for name, found in _read_curves(tables, by_name, air_density, place, reading):
+        curve, mode, is_first = found.curve, by_name[name], name == next(iter(by_name))
+        columns = (curve.speed_ms, curve.power_w, curve.thrust)
+        turbine = Turbine(spec.file.stem, diameter_m, hub_m, *columns, found.density)
+        sound = find_sound(root, mode, is_first)
+        modes.append(FileMode(turbine, "" if is_first and not mode.label else name, sound))
+        chosen.append(found.number + 1)
+        if found.density not in mode.densities:
+            carried.append(quoted(name))
     words = f"A {program} file"
     if len(tables) > 1:
         words += f" with {len(tables)} tables; number {chosen[0]} is {BY_DENSITY}"
@@ -90,7 +84,41 @@ def read_wtg(
     used = {name.lower() for name in (*_USED, *(() if hub_height_m else _HEIGHTS))}
     if idle := dict.fromkeys(_idle_parts(root, used)):
         reading.leave_out(place, f"these parts are not used: {listed(map(quoted, idle))}")
+    if carried:
+        words += f" Without a table at that density, {listed(carried)} keep their share of the normal curve."
     return modes, words
+
+
+class _Found(NamedTuple):
+    curve: Curve
+    density: float
+    number: int  # of its table, from 0
+
+
+def _read_curves(
+    tables: list[Element], by_name: dict[str, ModeTables], air_density: float, place: Place, reading: Reading
+) -> Iterator[tuple[str, _Found]]:
+    """Yield each mode's name and curve. A fault in a reduced mode costs only that mode."""
+
+    def read(mode: ModeTables, near: float) -> _Found:
+        number, density = _choose_table(tables, mode, near, place, reading)
+        return _Found(_read_curve(tables[number], place, reading), density, number)
+
+    (name, normal), *others = by_name.items()
+    first = read(normal, air_density)
+    yield name, first
+    for name, mode in others:
+        try:
+            found = read(mode, air_density)
+            if found.density != first.density and found.density in normal.densities:
+                # FLORIS's correction is kinder than a maker's, and would let a reduced mode gain energy.
+                alike = read(normal, found.density).curve
+                curve = carry_reduction(found.curve, alike, first.curve, first.density / found.density)
+                found = _Found(curve, first.density, found.number)
+        except InputError as error:
+            reading.leave_out(place, f"the mode {quoted(name)} is not used: {error.cause}", matters=True)
+        else:
+            yield name, found
 
 
 def _choose_table(
