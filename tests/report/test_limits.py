@@ -142,7 +142,7 @@ def test_the_map_beneath_the_layout_matches_its_scale(tmp_path):
 def test_turbines_are_counted_by_the_class_that_they_need(hilly):
     screening = replace(hilly.screening, required_iref=np.array([0.12, 0.1201, 0.19]))
     shown = words(turbulence_figure(replace(hilly, screening=screening)))
-    assert {"1 of class C", "1 of class B", "1 above A+ (class S)", "No limit; at most 0.1900"} <= set(shown)
+    assert {"Needs C (1)", "Needs B (1)", "Needs more than A+ (1)", "No limit. Highest: 0.1900"} <= set(shown)
 
 
 def test_the_first_screen_gives_a_verdict_on_each_limit(browser, folder):
@@ -150,14 +150,14 @@ def test_the_first_screen_gives_a_verdict_on_each_limit(browser, folder):
     titles, verdicts = (
         page.locator(f"#standings tbody {cell}").all_text_contents() for cell in ("th", ".verdict")
     )
-    assert dict(zip(titles, verdicts, strict=True)) == {
-        "Noise by night": "✗ broken at 1 house",
-        "Noise by day": "✓ met",
-        "Flicker in a year": "✓ met",
-        "Flicker on a day": "no limit",
+    assert dict(zip(titles, (each.replace("\xa0", " ") for each in verdicts), strict=True)) == {
+        "Noise by night": "✗ 1 house fails",
+        "Noise by day": "✓ limit met",
+        "Flicker a year": "✓ limit met",
+        "Flicker a day": "no limit",
         "Turbulence": "no limit",
-        "Slope": "✗ broken at 3 turbines",
-        "Elevation": "✓ met",
+        "Slope": "✗ 3 turbines fail",
+        "Elevation": "✓ limit met",
     }
     box = page.locator("#standings").bounding_box()
     assert box["y"] + box["height"] < 720 and "5.7°" in page.locator("#standings").text_content()

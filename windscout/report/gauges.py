@@ -33,7 +33,8 @@ class Grade(IntEnum):
 class Gauge:
     """One quantity at all m houses, or at all m turbines."""
 
-    title: str
+    quantity: str
+    period: str  # by night, a year, ...
     unit: str
     digits: int  # after the point
     noun: str  # house or turbine
@@ -42,6 +43,10 @@ class Gauge:
     limits: Floats  # (m,), infinite where there is none
     steps: tuple[float, float]  # the margins below which the grade is TIGHT and NEAR
     findings: Sequence[Finding]  # of this limit alone; they, and no margin, say what is broken
+
+    @property
+    def title(self) -> str:
+        return f"{self.quantity} {self.period}".strip()
 
     @property
     def binds(self) -> bool:
@@ -87,9 +92,9 @@ def worst_grades(gauges: Sequence[Gauge]) -> Ints:
 def describe_verdict(grades: Ints, noun: str) -> str:
     """Say in a few words whether the houses or turbines with these grades meet their limits."""
     broken, waived = (int((grades == grade).sum()) for grade in (Grade.BROKEN, Grade.WAIVED))
-    verdict = "no limit" if (grades == Grade.NO_LIMIT).all() else "met"
+    verdict = "no limit" if (grades == Grade.NO_LIMIT).all() else "limit met"
     if broken:
-        verdict = f"broken at {broken:,} {noun}{'s' if broken > 1 else ''}"
+        verdict = f"{broken:,} {noun}s fail" if broken > 1 else f"1 {noun} fails"
     return f"{verdict}, {waived:,} waived" if waived else verdict
 
 
@@ -108,7 +113,8 @@ def noise_gauges(result: Evaluation) -> dict[int, Gauge]:
         return {}
     return {
         period: Gauge(
-            title=f"Noise by {key}",
+            quantity="Noise",
+            period=f"by {key}",
             unit="dB(A)",
             digits=2,
             noun="house",
@@ -128,9 +134,9 @@ def flicker_gauges(result: Evaluation) -> list[Gauge]:
     if settings is None or screening.flicker_hours is None or screening.flicker_minutes is None:
         return []
     kinds = (
-        ("Flicker in a year", "h", 1, "hours_per_year", screening.flicker_hours, settings.hours_per_year),
+        ("a year", "h", 1, "hours_per_year", screening.flicker_hours, settings.hours_per_year),
         (
-            "Flicker on a day",
+            "a day",
             "min",
             0,
             "minutes_per_day",
@@ -140,7 +146,8 @@ def flicker_gauges(result: Evaluation) -> list[Gauge]:
     )
     return [
         Gauge(
-            title=title,
+            quantity="Flicker",
+            period=period,
             unit=unit,
             digits=digits,
             noun="house",
@@ -150,7 +157,7 @@ def flicker_gauges(result: Evaluation) -> list[Gauge]:
             steps=(FLICKER_STEPS[0] * limit, FLICKER_STEPS[1] * limit),
             findings=[each for each in result.best.findings if each.source == f"limits.flicker.{key}"],
         )
-        for title, unit, digits, key, values, limit in kinds
+        for period, unit, digits, key, values, limit in kinds
     ]
 
 
@@ -160,7 +167,8 @@ def turbulence_gauge(result: Evaluation) -> Gauge | None:
         return None
     layout = result.best.layout
     return Gauge(
-        title="Turbulence",
+        quantity="Turbulence",
+        period="",
         unit="",
         digits=4,
         noun="turbine",

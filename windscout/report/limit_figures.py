@@ -32,7 +32,7 @@ from windscout.report.gauges import (
 )
 from windscout.report.maps.breaches import breach_legend, draw_breaches
 from windscout.report.maps.frame import frame_of
-from windscout.report.maps.ground import Legend, draw_boundary, draw_ground, marker_key
+from windscout.report.maps.ground import Legend, draw_boundary, marker_key
 from windscout.report.maps.houses import draw_graded_houses
 from windscout.report.maps.levels import Bands, draw_levels
 from windscout.report.maps.names import draw_labels, draw_names
@@ -42,11 +42,11 @@ from windscout.report.style import BROKEN, INK, MUTED, SMALL_PT, font, one_line,
 from windscout.report.view import Panel
 from windscout.wakes.resource import Raster
 
-_ALONE = 1.35  # a map that has its figure to itself is drawn this much larger
+_ALONE = 1.2  # a map that has its figure to itself is drawn this much larger
 _SURROUNDINGS_M = 1200.0  # shown round each turbine
 _MOST_LABELLED_HOUSES, _MOST_LABELLED_TURBINES = 12, 60
-_NOISE_BANDS = Bands((30, 35, 40, 45, 50, 55), "Blues", "dB(A)")
-_FLICKER_BANDS = Bands((1, 8, 30, 60, 120, 240), "Purples", "h")
+_NOISE_BANDS = Bands((30, 35, 40, 45, 50, 55), "Blues")
+_FLICKER_BANDS = Bands((1, 8, 30, 60, 120, 240), "Purples")
 _OVER = {Grade.BROKEN: "House over its limit", Grade.WAIVED: "Over, but waived"}
 _NOISE_GRADES = _OVER | {
     Grade.TIGHT: f"Under {NOISE_STEPS_DB[0]:g} dB to spare",
@@ -61,6 +61,8 @@ _FLICKER_GRADES = _OVER | {
     Grade.NO_LIMIT: "House without a limit",
 }
 _TURBINE_PT = 6.0
+_LABELS_APART_IN = 0.3  # of houses that are closer on the paper, only the worst is labelled
+_BETWEEN_CLASSES = 0.02
 _CLASS_COLOURS = {"C": "#cdeccf", "B": "#9fd0ee", "A": "#ffe066", "A+": "#f6a960", "S": "#e9a3c9"}
 
 
@@ -105,7 +107,7 @@ def turbulence_figure(result: Evaluation) -> Figure:
     breaches = [finding for finding in gauge.findings if not finding.is_waived]
     waived = [finding for finding in gauge.findings if finding.is_waived]
     panel = Panel("", result.best.layout, breaches=breaches, waived=waived)
-    sheet = Sheet(farm, frame_of(farm, [panel]), 1, with_rose=False, with_chart=True, zoom=_ALONE)
+    sheet = Sheet(farm, frame_of(farm, [panel]), 1, with_rose=False, with_chart=True, with_bars=False)
     axes, layout = sheet.maps[0], panel.layout
     size_pt = float(np.clip(0.62 * usual_gap_m(layout) * sheet.inches_per_m * 72, 5, 13))
     classes = np.array([class_needed(iref) for iref in gauge.values])
@@ -115,11 +117,11 @@ def turbulence_figure(result: Evaluation) -> Figure:
             axes.scatter(*xy_m.T, s=size_pt**2, c=colour, edgecolor=INK, linewidth=size_pt / 22, zorder=4)
             letter_pt = size_pt * (0.5 if len(name) == 1 else 0.75)
             axes.scatter(*xy_m.T, s=letter_pt**2, c=INK, marker=_lettering(name), linewidth=0, zorder=4.1)
-            label = f"{len(xy_m):,} above A+ (class S)" if name == "S" else f"{len(xy_m):,} of class {name}"
+            label = f"Needs {'more than A+' if name == 'S' else name} ({len(xy_m):,})"
             legend[label] = marker_key("o", colour, INK, 8)
     draw_breaches(axes, farm, panel, size_pt, 0)
     legend |= breach_legend([panel]) | draw_neighbors(axes, sheet, farm, 0.6 * size_pt)
-    draw_ground(axes, farm, sheet.frame)
+    legend |= draw_boundary(axes, farm, MUTED, 0.6)
     draw_names(axes, sheet, farm, layout, size_pt + (5 if gauge.findings else 0))
     sheet.head(0, "The turbulence class that each turbine needs", _describe([gauge]))
     sheet.legend(legend)
@@ -136,14 +138,14 @@ def _draw_exposures(
     at_risk[worst_first(gauges)[0]] = True
     around_m = [layout.xy_m - _SURROUNDINGS_M, layout.xy_m + _SURROUNDINGS_M, farm.site.houses.xy_m[at_risk]]
     frame = frame_of(farm, [Panel("", layout)], also_m=around_m)
-    sheet = Sheet(farm, frame, len(exposures), with_rose=False, zoom=_ALONE if len(exposures) == 1 else 1.1)
+    sheet = Sheet(farm, frame, len(exposures), with_rose=False, zoom=_ALONE if len(exposures) == 1 else 1)
     houses: Legend = {}
     others: Legend = {}
     for index, (axes, exposure) in enumerate(zip(sheet.maps, exposures, strict=True)):
         first, grades = exposure.gauges[0], worst_grades(exposure.gauges)
         houses |= draw_graded_houses(axes, farm, frame, grades, labels, bands.scale.to_rgba(first.values))
         others |= _draw_modes(axes, layout, exposure.modes) | draw_neighbors(axes, sheet, farm, _TURBINE_PT)
-        others |= draw_levels(axes, raster, exposure.values, bands, first.usual_limits)
+        others |= draw_levels(axes, raster, exposure.values, bands, first)
         others |= draw_boundary(axes, farm, MUTED, 0.6)
         _label(axes, sheet, farm, layout, exposure)
         sheet.head(index, exposure.title, _describe(exposure.gauges))
@@ -173,10 +175,13 @@ def _label(axes: Axes, sheet: Sheet, farm: Farm, layout: Layout, exposure: _Expo
     houses, gauges = farm.site.houses, exposure.gauges
     reduced = {i: mode for i, mode in enumerate(exposure.modes) if mode != NORMAL}
     labels = [(layout.xy_m[i], one_line(f"{layout.names[i]} {mode}", 30)) for i, mode in reduced.items()]
-    for h in worst_first(gauges)[:_MOST_LABELLED_HOUSES]:
-        if gauges[0].values[h] > 0:
-            figures = ", ".join(gauge.format(gauge.values[h], len(gauges) > 1) for gauge in gauges)
-            labels.append((houses.xy_m[h], f"{one_line(houses.names[h], 14)}: {figures}"))
+    left = worst_first(gauges)
+    left = left[(gauges[0].values[left] > 0) & sheet.frame.holds(houses.xy_m[left])]
+    while len(left) and len(labels) < len(reduced) + _MOST_LABELLED_HOUSES:
+        xy_m, name = houses.xy_m[left[0]], one_line(houses.names[left[0]], 14)
+        figures = ", ".join(gauge.format(gauge.values[left[0]], len(gauges) > 1) for gauge in gauges)
+        labels.append((xy_m, f"{name}: {figures}"))
+        left = left[np.linalg.norm(houses.xy_m[left] - xy_m, axis=1) * sheet.inches_per_m > _LABELS_APART_IN]
     if len(layout) <= _MOST_LABELLED_TURBINES:
         others = (i for i in range(len(layout)) if i not in reduced)
         labels += [(layout.xy_m[i], one_line(layout.names[i], 18)) for i in others]
@@ -186,7 +191,7 @@ def _label(axes: Axes, sheet: Sheet, farm: Farm, layout: Layout, exposure: _Expo
 def _describe(gauges: Sequence[Gauge]) -> str:
     """Say in a line whether the limits are met, and give the worst figures."""
     most = " and ".join(gauge.format(gauge.values.max()) for gauge in gauges)
-    return f"{describe_verdict(worst_grades(gauges), gauges[0].noun).capitalize()}; at most {most}"
+    return f"{describe_verdict(worst_grades(gauges), gauges[0].noun).capitalize()}. Highest: {most}"
 
 
 def _lettering(text: str) -> Path:
@@ -202,8 +207,9 @@ def _chart_intensities(axes: Axes, gauge: Gauge, colours: Sequence[str]) -> None
     dots = axes.scatter(np.arange(len(order)) + 1, gauge.values[order], s=size_pt**2, zorder=3)
     dots.set(facecolor=np.array(colours)[order], edgecolor=INK, linewidth=size_pt / 14)
     for name, iref in CLASSES.items():
-        axes.axhline(iref, color=MUTED, linewidth=0.6, linestyle=":")
-        axes.text(1.01, iref, name, transform=axes.get_yaxis_transform(), va="center", **plain(SMALL_PT))
+        if np.abs(gauge.values - iref).min() <= _BETWEEN_CLASSES or iref in gauge.usual_limits:
+            axes.axhline(iref, color=MUTED, linewidth=0.6, linestyle=":")
+            axes.text(1.01, iref, name, transform=axes.get_yaxis_transform(), va="center", **plain(SMALL_PT))
     for iref in gauge.usual_limits:
         axes.axhline(iref, color=BROKEN, linewidth=1.1)
         axes.text(

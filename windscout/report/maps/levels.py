@@ -1,6 +1,5 @@
 """A map of noise or of flicker: bands of colour, and a line at each limit."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -12,6 +11,7 @@ from matplotlib.colors import BoundaryNorm, ListedColormap
 from matplotlib.lines import Line2D
 
 from windscout.farm.arrays import Floats
+from windscout.report.gauges import Gauge
 from windscout.report.maps.ground import Legend
 from windscout.report.style import BROKEN
 from windscout.wakes.resource import Raster
@@ -25,7 +25,6 @@ class Bands:
 
     edges: tuple[float, ...]
     ramp: str  # one of matplotlib's colour maps
-    unit: str
 
     @cached_property
     def scale(self) -> ScalarMappable:
@@ -33,14 +32,16 @@ class Bands:
         return ScalarMappable(BoundaryNorm(self.edges, len(colours), extend="both"), ListedColormap(colours))
 
 
-def draw_levels(axes: Axes, raster: Raster, values: Floats, bands: Bands, limits: Sequence[float]) -> Legend:
+def draw_levels(axes: Axes, raster: Raster, values: Floats, bands: Bands, gauge: Gauge) -> Legend:
     """Draw values (rows, columns) in bands, with a line at each limit that they reach."""
     x_m, y_m = np.moveaxis(raster.nodes_m, -1, 0)
     scale = bands.scale
     axes.contourf(x_m, y_m, values, bands.edges, cmap=scale.cmap, norm=scale.norm, extend="both", zorder=0)
     legend: Legend = {}
-    reached = [limit for limit in limits if values.min() < limit < values.max()]
+    reached = [limit for limit in gauge.usual_limits if values.min() < limit < values.max()]
     for limit, dashes in zip(reached, _DASHES, strict=False):
         axes.contour(x_m, y_m, values, [limit], colors=BROKEN, linewidths=1.0, linestyles=dashes, zorder=2.2)
-        legend[f"Limit, {limit:g} {bands.unit}"] = Line2D([], [], color=BROKEN, lw=1.0, linestyle=dashes)
+        legend[f"{limit:g} {gauge.unit} {gauge.period}"] = Line2D(
+            [], [], color=BROKEN, lw=1.0, linestyle=dashes
+        )
     return legend

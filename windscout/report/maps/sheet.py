@@ -31,7 +31,14 @@ class Sheet:
     """Places `count` equal-axis maps of one frame on a figure."""
 
     def __init__(
-        self, farm: Farm, frame: Frame, count: int, with_rose: bool, with_chart: bool = False, zoom: float = 1
+        self,
+        farm: Farm,
+        frame: Frame,
+        count: int,
+        with_rose: bool,
+        with_chart: bool = False,
+        with_bars: bool = True,
+        zoom: float = 1,
     ) -> None:
         self.frame = frame
         stacked = frame.size_m[0] > _STACK_ABOVE * frame.size_m[1]
@@ -46,9 +53,10 @@ class Sheet:
         self._body_width = columns * self._step_x - _GAP
         body_height = (rows - 1) * step_y + _HEADING + height + _TICKS
         self._bottom = _TOP + max(body_height, _ROSE_HEIGHT if with_rose else 0)
+        self._legend_top = self._bottom + (_BARS if with_bars else 0)
         self._size = (
             _LEFT + self._body_width + _RIGHT + (_ROSE if with_rose else 0),
-            self._bottom + _BARS + _LEGEND + (_CHART if with_chart else 0),
+            self._legend_top + _LEGEND + (_CHART if with_chart else 0),
         )
         self.figure = Figure(figsize=self._size, dpi=DPI, facecolor="white")
         self._corners = [
@@ -101,7 +109,7 @@ class Sheet:
             list(entries.values()),
             list(entries),
             loc="upper center",
-            bbox_to_anchor=self._at(_LEFT + self._body_width / 2, self._bottom + _BARS - 0.04),
+            bbox_to_anchor=self._at(_LEFT + self._body_width / 2, self._legend_top - 0.04),
             ncols=math.ceil(len(entries) / rows),
             frameon=False,
             fontsize=SMALL_PT,

@@ -21,8 +21,8 @@ _CONTOUR = "#8a6d4b"
 _RELIEF = 0.45  # the share of its light that a slope loses, if it faces away from the north-west
 # In the order of preference. The colours are pale and cool, so that the turbines' warm ones stand out.
 _KINDS = {
-    "mean_speed_ms": ("Mean wind speed", "m/s", ["#f7fcf5", "#cdebe0", "#92cfd8", "#6aa6d6", "#7a7fc4"]),
-    "depth_m": ("Water depth", "m", ["#f2f9fd", "#c6e2f3", "#8fc1e3", "#5a9bcf", "#3a76b3"]),
+    "mean_speed_ms": ("Mean wind speed", "m/s", ["#fbfdf3", "#ddf1e0", "#b5e0e0", "#9cc4e8", "#a5a3db"]),
+    "depth_m": ("Water depth", "m", ["#f2f9fd", "#d0e7f5", "#a6cfea", "#7db3dc", "#5c94c9"]),
     "elevation_m": ("Elevation", "m", ["#a9d3ab", "#d6e6b8", "#eee3bd", "#d2b594", "#a58c7d"]),
 }
 

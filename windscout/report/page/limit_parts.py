@@ -4,6 +4,7 @@ import base64
 import io
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import starmap
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,7 +12,8 @@ import shapely
 from PIL import Image
 
 from windscout.assessment.result import Evaluation
-from windscout.farm.arrays import Ints
+from windscout.farm.arrays import Floats, Ints
+from windscout.farm.terrain import CellLimit
 from windscout.limits.noise_map import noise_contours
 from windscout.report.gauges import (
     Gauge,
@@ -29,7 +31,6 @@ from windscout.report.style import DPI
 
 _MOST_HOUSES = 1000  # in the table and on the map
 _MOST_LINES = 3  # of noise limits on the map
-_COLOURS = 128  # of a picture, which makes it a third as large
 _PIXELS_PER_INCH = 112  # on the page
 _MARKS = {Grade.BROKEN: "broken", Grade.WAIVED: "waived", Grade.TIGHT: "tight"}  # classes of page.css
 _TERRAIN = {
@@ -75,10 +76,13 @@ class LimitParts:
 
     @cached_property
     def standings(self) -> list[Standing]:
-        """A row for all that was screened."""
+        """A row for noise, flicker and turbulence where they were screened, and for each terrain limit."""
         gauges = filter(None, [*self.of_houses, turbulence_gauge(self.result)])
-        known = [rule for rule, (_, key, *_) in _TERRAIN.items() if key in self.result.screening.terrain]
-        return [*map(_standing_of, gauges), *map(self._standing_on, known)]
+        return [*map(_standing_of, gauges), *starmap(self._standing_on, self.result.farm.site.terrain.limits)]
+
+    @property
+    def has_limits(self) -> bool:
+        return any(row.grade != Grade.NO_LIMIT for row in self.standings)
 
     @cached_property
     def listed(self) -> Ints:
@@ -103,11 +107,16 @@ class LimitParts:
         columns = [Column("Nearest turbine (m)", [f"{metres:,.0f}" for metres in distance_m], plain)]
         for gauge in self.of_houses:
             marks = self._marks(gauge.grades[self.listed].tolist(), Grade.TIGHT)
-            columns.append(Column(f"{gauge.title} ({gauge.unit})", self._cells(gauge, gauge.values), marks))
-            if gauge.binds and gauge.unit == "dB(A)":  # only these limits differ from house to house
+            title, is_noise = f"{gauge.title} ({gauge.unit})", gauge.quantity == "Noise"
+            if gauge.binds and not is_noise:  # all houses have one limit on flicker
+                title += f", limit {gauge.limits[0]:g}"
+            columns.append(Column(title, self._cells(gauge, gauge.values), marks))
+            if gauge.binds and is_noise:
                 limits = [f"{limit:g}" if np.isfinite(limit) else "" for limit in gauge.limits[self.listed]]
-                columns.append(Column("Limit", limits, plain))
-                columns.append(Column("Margin (dB)", self._cells(gauge, gauge.margins), marks))
+                columns.append(Column(f"Limit {gauge.period}", limits, plain))
+                columns.append(
+                    Column(f"Margin {gauge.period} (dB)", self._cells(gauge, gauge.margins), marks)
+                )
         return columns
 
     @property
@@ -119,7 +128,7 @@ class LimitParts:
             raster, levels_dba = self.pictures.noise_map
             found = noise_contours(raster, levels_dba[period], gauge.usual_limits[:_MOST_LINES])
             levels = ", ".join(f"{level:g}" for level in sorted(found))
-            label = f"{levels} dB(A) {gauge.title.removeprefix('Noise ')}"
+            label = f"{levels} dB(A) {gauge.period}"
             lines.append(LimitLine("noise", label, list(shapely.get_parts(list(found.values())))))
         for gauge in flicker_gauges(self.result)[:1]:
             for hours in gauge.usual_limits:
@@ -131,29 +140,28 @@ class LimitParts:
     def picture(self, name: str) -> dict[str, Any]:
         """Return the attributes of the `img` that shows a figure."""
         image, packed = Image.open(io.BytesIO(self.pictures.png(name))), io.BytesIO()
-        image.convert("RGB").quantize(_COLOURS, Image.Quantize.FASTOCTREE).save(packed, "png")
+        image.convert("RGB").save(packed, "webp", quality=85, method=2)  # a third as large
         width, height = (round(pixels * _PIXELS_PER_INCH / DPI) for pixels in image.size)
-        source = f"data:image/png;base64,{base64.b64encode(packed.getvalue()).decode()}"
+        source = f"data:image/webp;base64,{base64.b64encode(packed.getvalue()).decode()}"
         return {"width": width, "height": height, "src": source}
 
-    def _cells(self, gauge: Gauge, values: Any) -> list[str]:
+    def _cells(self, gauge: Gauge, values: Floats) -> list[str]:
         return [gauge.format(value, False) if np.isfinite(value) else "" for value in values[self.listed]]
 
     def _marks(self, grades: list[int], mildest: Grade) -> list[str]:
         return [_MARKS[Grade(grade)] if grade <= mildest else "" for grade in grades]
 
-    def _standing_on(self, rule: str) -> Standing:
+    def _standing_on(self, rule: str, limit: CellLimit) -> Standing:
         (title, key, unit, digits), best = _TERRAIN[rule], self.result.best
         values = self.result.screening.terrain[key]
         known = values[np.isfinite(values)]
         span = [f"{value:z,.{digits}f}" for value in (known.min(), known.max())] if len(known) else []
-        limit = dict(self.result.farm.site.terrain.limits).get(rule)
-        grades = np.full(len(best.layout), Grade.CLEAR if limit else Grade.NO_LIMIT)
+        grades = np.full(len(best.layout), Grade.CLEAR)
         for grade, breaches in ((Grade.WAIVED, best.waived), (Grade.BROKEN, best.breaches)):
             names = {breach.turbines[0] for breach in breaches if breach.rule == rule}
             grades[[name in names for name in best.layout.names]] = grade
         worst = " to ".join(dict.fromkeys(span)) + unit if span else "unknown"
-        allowed = _describe_bounds(limit.least, limit.most) if limit else ""
+        allowed = _describe_bounds(limit.least, limit.most)
         return Standing(title, worst, allowed, describe_verdict(grades, "turbine"), Grade(grades.min()))
 
 

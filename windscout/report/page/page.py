@@ -4,6 +4,7 @@ import base64
 import hashlib
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import cache
 from importlib.resources import files
 from pathlib import Path
@@ -47,7 +48,10 @@ def report_html(
     }
     if isinstance(result, RunResult) and (convergence := convergence_of(result)).traces:
         figures["convergence"] = convergence_figure(convergence, size=charts.SIZE)
-    rows = _rows(farm, record, panels)
+    rows, best = (
+        _rows(farm, record, panels),
+        replace(result.best, findings=_worst_first(result.best.findings)),
+    )
     return _template("page.html").render(
         farm=farm,
         record=record,
@@ -58,9 +62,9 @@ def report_html(
         sections=[kind.key for kind in SECTIONS if record.get(kind.key)],
         known_keys={key for row in rows for key, value in row.items() if value is not None},
         parts=LimitParts(result, pictures),
-        breaches=list(map(_as_sentence, result.best.breaches)),
-        waived=list(map(str, result.best.waived)),
-        remedies=_remedies(result.best.findings),
+        breaches=list(map(_as_sentence, best.breaches)),
+        waived=list(map(_as_sentence, best.waived)),
+        remedies=_remedies(best.findings),
         charts={name: Markup(charts.svg(figure)) for name, figure in figures.items()},
         data={"turbines": rows, "gap_m": site_map.gap_m, "wakes": _wakes(farm, site_map, sweep)},
         style=Markup(_asset("page.css")),
@@ -77,6 +81,12 @@ def notebook_html(result: Evaluation, record: Record) -> str:
     return _template("notebook.html").render(farm=farm, record=record, map=site_map, rows=rows, parts=parts)
 
 
+def _worst_first(findings: Sequence[Finding]) -> tuple[Finding, ...]:
+    """Order findings by their limit, and within each by their excess."""
+    sources = list(dict.fromkeys(finding.source for finding in findings))
+    return tuple(sorted(findings, key=lambda each: (sources.index(each.source), each.limit - each.actual)))
+
+
 def _as_sentence(breach: Breach) -> str:
     """Give a breach a capital, unless it begins with a turbine's name."""
     words = str(breach)
@@ -84,9 +94,12 @@ def _as_sentence(breach: Breach) -> str:
 
 
 def _remedies(findings: Sequence[Finding]) -> list[str]:
-    """Return what would help against the first breach of each limit."""
-    first = {finding.rule: finding for finding in reversed(findings) if finding.remedy}
-    return [f"{_as_sentence(finding)}. {finding.remedy}" for finding in reversed(first.values())]
+    """Return what would help against the first breach of each rule."""
+    remedies: dict[str, str] = {}
+    for finding in findings:
+        if finding.remedy:
+            remedies.setdefault(finding.rule, f"{_as_sentence(finding)}. {finding.remedy}")
+    return list(remedies.values())
 
 
 def _rows(farm: Farm, record: Record, panels: Sequence[Panel]) -> list[dict[str, Any]]:
