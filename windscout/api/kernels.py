@@ -12,6 +12,7 @@ from windscout.farm.farm import Farm, WakeModel
 from windscout.formats.wake.wake_models import named_model
 from windscout.limits.binding import limits_of
 from windscout.limits.kernels import maps, shadows
+from windscout.limits.turbulence import TurbulenceLimit
 from windscout.progress import COMPILING, Listener, Progress
 from windscout.search.kernels import anneal, anneal_within, glide, lattice, losses, modes, rows
 from windscout.search.methods import Method
@@ -29,7 +30,6 @@ FREE_SEARCH = (anneal.anneal, losses.tabulate_losses, anneal.best_lattice, glide
 LIMITED_SEARCH = (
     anneal.anneal,
     modes.plan,
-    shadows.count_shadows,
     shadows.paint_shadows,
     maps.sum_offset_loads,
     maps.sum_pair_loads,
@@ -49,7 +49,8 @@ def kernels_to_evaluate(farm: Farm) -> list[Kernel]:
         estimating = references["gch"]  # only FLORIS, which is slow, could tell whether estimates need it
     else:
         estimating = Estimator.of(farm, SERIAL, references).farm.wake.model
-    return [_kernel_of(farm.wake.model), _kernel_of(estimating)]
+    flicker = [shadows.count_shadows] if farm.limits.flicker else []
+    return [_kernel_of(farm.wake.model), _kernel_of(estimating), *flicker]
 
 
 def kernels_to_cross_check(farm: Farm) -> list[Kernel]:
@@ -68,6 +69,8 @@ def kernels_to_optimize(farm: Farm, method: Method) -> list[Kernel]:
         kernels += FREE_SEARCH
     if limits_of(farm):
         kernels += LIMITED_SEARCH
+    if method.runs_as_tasks and TurbulenceLimit.of(farm):
+        kernels.append(glide.glide_within)
     return kernels
 
 

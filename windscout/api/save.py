@@ -114,7 +114,14 @@ def _names(farm: Farm, is_search: bool) -> list[str]:
         names.append("history.csv")
     if farm.wake.model.name != IEA37:
         names += [*surface_files(farm.turbines + farm.neighbors.turbines), *floris_names(farm)]
-    names += ["frequencies.csv", "windio.yaml", "project.gpkg", "report.html", *picture_names(farm), "layout.png"]
+    names += [
+        "frequencies.csv",
+        "windio.yaml",
+        "project.gpkg",
+        "report.html",
+        *picture_names(farm),
+        "layout.png",
+    ]
     if is_search:
         names.append("convergence.png")
     return [*names, "wakes.png"]

@@ -14,7 +14,8 @@ from windscout.search.annealing.place_table import with_place_costs
 from windscout.search.annealing.site_arrays import pack_site
 from windscout.search.core.objective import Objective
 from windscout.search.kernels import anneal as kernels
-from windscout.search.kernels.glide import Gliding, glide
+from windscout.search.kernels.glide import Gliding, glide, glide_within
+from windscout.search.kernels.loads import PairStrain
 from windscout.search.kernels.site import SiteArrays
 from windscout.wakes.energy import SERIAL
 from windscout.wakes.kernels.pairs import Stirring, Table
@@ -27,6 +28,7 @@ _BOOKING_S, _HOUSE_S = 2e-6, 3e-8  # and for the limits in one move, and for eac
 _TRIALS_PER_MOVE = kernels.TRIALS + 3
 _MODEL_S, _SLOWEST_MODEL_S = 0.04, 0.25
 _FEWEST_SPEEDS = 8  # per direction, for a thinned rose that ranks better than the table does
+_STRAIN_PRICE = 3.0  # in gliding, whose steps a stiffer limit would shorten
 HARD = 1e5  # a stiffness at which the spacing gives way by a few millimetres
 
 
@@ -74,6 +76,10 @@ class SearchContext:
         self.on_best_lattice(self.objective.start_m, self.movable, np.zeros((0, 3, 2)))
         self.stirred_loss_mwh(self.objective.start_m)
         _ = self.unit_mwh, self.sample
+
+    @property
+    def has_house_limits(self) -> bool:
+        return self.limits is not None and bool(self.limits.modes or self.limits.by_offset)
 
     @cached_property
     def movable(self) -> Ints:
@@ -210,7 +216,17 @@ class SearchContext:
             fine_mwh_per_m=3 * self.unit_mwh / float(self.objective.rules.radii_m.min()),
         )
         local_m = self.to_local(xy_m)
-        loss_mwh = glide(self.table, self.stirring, self.site, local_m, movers, gliding, rng, self.abort.flag)
+        tables, rest = (
+            (self.table, self.stirring, self.site),
+            (local_m, movers, gliding, rng, self.abort.flag),
+        )
+        if self.limits and self.limits.by_pair:
+            strain = PairStrain(
+                self.limits.tables.by_pair, self.limits.allowances[2], _STRAIN_PRICE * self.unit_mwh
+            )
+            loss_mwh = glide_within(*tables, strain, *rest)
+        else:
+            loss_mwh = glide(*tables, *rest)
         return self.to_working(local_m, xy_m, movers), loss_mwh
 
     def on_best_lattice(self, xy_m: Floats, movers: Ints, lattices_m: Floats) -> Floats:

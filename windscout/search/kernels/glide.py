@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from windscout.search.kernels.anneal import between
+from windscout.search.kernels.loads import PairStrain, add_strain_slopes
 from windscout.search.kernels.site import SiteArrays, project
 from windscout.wakes.jit import Flag, Floats2D, Ints1D, Kernel, Written, helper
 from windscout.wakes.kernels.lanes import anywhere, larger, load, splat, sqrt, total, where
@@ -43,18 +44,53 @@ def glide(
     abort: Flag,
 ) -> float:
     """Move some turbines of `xy_m` (turbines and neighbours, 2) in place, and return the final loss."""
+    return _glide(table, stirring, site, None, xy_m, movers, gliding, rng, abort)
+
+
+@Kernel
+def glide_within(
+    table: Table,
+    stirring: Stirring,
+    site: SiteArrays,
+    strain: PairStrain,
+    xy_m: Written[Floats2D],
+    movers: Ints1D,
+    gliding: Gliding,
+    rng: np.random.Generator,
+    abort: Flag,
+) -> float:
+    """Glide with a price on the loads that turbines put on each other."""
+    return _glide(table, stirring, site, strain, xy_m, movers, gliding, rng, abort)
+
+
+@helper
+def _glide(
+    table: Table,
+    stirring: Stirring,
+    site: SiteArrays,
+    strain: Any,
+    xy_m: Any,
+    movers: Any,
+    gliding: Gliding,
+    rng: Any,
+    abort: Any,
+) -> float:
     slopes, stack = new_slopes(table), np.zeros(64, np.int64)
-    step_m, old_slope = np.zeros((len(xy_m), 2)), np.zeros((len(xy_m), 2))
+    step_m, slope, old_slope = np.zeros((len(xy_m), 2)), np.zeros((len(xy_m), 2)), np.zeros((len(xy_m), 2))
     for i in range(len(xy_m)):
         set_place(slopes.state, i, xy_m[i, 0], xy_m[i, 1])
     moved, bent, crowding_m, kept = 0.0, 0.0, 0.0, gliding.momentum
     for step in range(gliding.steps + 1):
         loss_mwh = find_slopes(table, stirring, slopes)
+        for i in movers:
+            slope[i, 0], slope[i, 1] = slope_of(slopes, i)
+        if strain is not None:  # which is settled when the kernel is compiled
+            loss_mwh += add_strain_slopes(strain, xy_m, slope)
         if step == gliding.steps or abort[0]:
             break
         moved, bent = 0.8 * moved, 0.8 * bent
         for i in movers:
-            east, north = slope_of(slopes, i)
+            east, north = slope[i, 0], slope[i, 1]
             moved += step_m[i, 0] ** 2 + step_m[i, 1] ** 2 if step else (gliding.longest_step_m / 20) ** 2
             bent += (east - old_slope[i, 0]) ** 2 + (north - old_slope[i, 1]) ** 2
             old_slope[i, 0], old_slope[i, 1] = east, north

@@ -22,6 +22,7 @@ from windscout.wakes.jit import (
 )
 from windscout.wakes.kernels.lanes import WIDTH, Lanes, larger, load, load_at, splat, store, total
 
+_PROBE_M = 5.0  # each way, for the slope of a map
 _U = np.uint64  # unsigned indices spare numba its check for negative ones
 
 
@@ -246,3 +247,36 @@ def visit_by_pair(loads: ByPair, books: Books, xy_m: Any, i: int, x: float, y: f
     store(books.by_pair, i, 0, own)
     short = larger(0.0 - own, 0.0)
     return total(strain + short * short)
+
+
+class PairStrain(NamedTuple):
+    """The loads by pair, as gliding follows them."""
+
+    loads: ByPair
+    allowance: Singles3D  # (n, 1, WIDTH)
+    price_mwh: float
+
+
+@routine
+def add_strain_slopes(strain: PairStrain, xy_m: Any, slope: Any) -> float:
+    """Return the price of a layout's strain by pair, and add its slopes to `slope` (turbines, 2)."""
+    loads, cost_mwh = strain.loads, 0.0
+    for i in range(len(strain.allowance)):
+        room = load(strain.allowance, i, 0)
+        for j in range(len(xy_m)):
+            east, north = xy_m[i, 0] - xy_m[j, 0], xy_m[i, 1] - xy_m[j, 1]
+            if j != i and east * east + north * north <= loads.reach_m[_U(loads.kind[j])] ** 2:
+                room -= _pair_load(loads, j, i, east, north)
+        short = larger(0.0 - room, 0.0)
+        cost_mwh += strain.price_mwh * total(short * short)
+        for j in range(len(xy_m) if total(short) > 0 else 0):
+            east, north = xy_m[i, 0] - xy_m[j, 0], xy_m[i, 1] - xy_m[j, 1]
+            if j != i and east * east + north * north <= loads.reach_m[_U(loads.kind[j])] ** 2:
+                for axis in range(2):
+                    u, v = _PROBE_M * (1 - axis), _PROBE_M * axis
+                    rise = _pair_load(loads, j, i, east + u, north + v) - _pair_load(
+                        loads, j, i, east - u, north - v
+                    )
+                    per_m = strain.price_mwh * total(short * rise) / _PROBE_M
+                    slope[i, axis], slope[j, axis] = slope[i, axis] + per_m, slope[j, axis] - per_m
+    return cost_mwh

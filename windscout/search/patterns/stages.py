@@ -11,6 +11,7 @@ from windscout.search.annealing.cooling import log_uniform
 from windscout.search.kernels import lattice, rows
 from windscout.search.kernels.anneal import Cooling
 from windscout.search.kernels.anneal_within import anneal_within
+from windscout.search.kernels.glide import glide_within
 from windscout.search.kernels.lattice import EAST, LANE, SHAPES
 from windscout.search.patterns.builder import MOST_CROWD, PatternBuilder, PatternLayout, builder_of
 from windscout.search.population.tasks import Candidate, Plan, Stage, Turn
@@ -82,6 +83,8 @@ def warm_up(context: SearchContext) -> None:
     context.warm_up()
     if context.limits:
         anneal_within.load()
+    if context.limits and context.limits.by_pair:
+        glide_within.load()
     if context.objective.farm.placement.pattern is None:
         return
     builder, rng = builder_in(context), np.random.default_rng(0)

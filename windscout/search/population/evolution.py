@@ -47,6 +47,7 @@ SCHEDULE = 2  # 1 has neither mf-scout nor the stages that glide
 _SCOUT_SHARES = 0.03, 0.25  # while the members improve, and once they have all stalled
 _ANSWER = -3  # stands for `best` as the parent of a task
 _WALK_SHARE = 5.0  # beside the schedule's 1, where the pair table knows only a part of goal and limits
+_BLIND_WORTH = 0.25  # of gliding, where it cannot see the limits
 _FEWEST_PENDING = 4
 _OPENING_SWEEPS = 6000
 _SLOWEST_POLISH_S = 4.0
@@ -175,7 +176,8 @@ class Evolution(Population):
         """
         if self.schedule < 2 or self.planned < _FEWEST_PENDING:
             return 0.0
-        return len(context.movable) / len(context.table.kind)
+        worth = _BLIND_WORTH if context.has_house_limits else 1.0
+        return worth * len(context.movable) / len(context.table.kind)
 
     def _scout_share(self, context: SearchContext) -> float:
         """Return a share that grows as annealing stalls, and dwindles while mf-scout finds nothing either."""

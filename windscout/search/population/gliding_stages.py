@@ -32,7 +32,7 @@ class Tries:
 
 
 def _finishing_cost_s(context: SearchContext) -> float:
-    sweeps = _SWEEPS_INTO_LIMITS if context.limits else 0
+    sweeps = _SWEEPS_INTO_LIMITS if context.has_house_limits else 0
     return scoring_cost_s(context) + sweeps * len(context.movable) * context.move_cost_s
 
 
@@ -53,7 +53,7 @@ class Splice(Tries):
 
 def _finish(context: SearchContext, xy_m: Floats, rng: np.random.Generator) -> Candidate | None:
     """Quench once more, since one quench leaves a layout short of its basin's bottom, and make it legal."""
-    if context.limits:  # which gliding knows nothing of
+    if context.has_house_limits:  # which gliding knows nothing of
         xy_m = cool(context, xy_m, context.movable, _SWEEPS_INTO_LIMITS, COLD, rng)
     elif len(xy_m) <= _MOST_QUENCHED_TWICE:
         xy_m = quench(context, xy_m, rng)[0]
