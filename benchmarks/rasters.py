@@ -2,7 +2,7 @@
 
     python benchmarks/rasters.py [--cells 10000] [--evaluations 2000]
 
-The raster has cells of 1 m, as tiled single-precision GeoTIFF. Hills close about a third of the land. Rough
+The raster has cells of 1 m, as tiled single-precision GeoTIFF. Hills close about a fifth of the land. Rough
 ground adds 15 cm of noise, so that failing cells lie all over the rest. Each row is a process of its own.
 """
 
@@ -19,6 +19,7 @@ import numpy as np
 
 import windscout
 
+ROOT = Path(__file__).resolve().parents[1]
 CORNER_M = np.array([450_000, 5_800_000])
 SMALL_SITE_M, STRIP = 2000, 256
 
@@ -50,6 +51,7 @@ def write_farm(folder: Path, side_m: float, cells: int, raster: str | None) -> P
 
 
 def measure(path: Path, evaluations: int) -> None:
+    windscout.load(ROOT / "farms" / "eight.yaml")  # so that Python's imports are not timed
     began = time.perf_counter()
     farm = windscout.load(path)
     area = farm.site.allowed(farm.catalogue.main)

@@ -5,6 +5,7 @@ import pickle
 import subprocess
 import sys
 
+import netCDF4
 import numpy as np
 import pytest
 import rasterio
@@ -120,6 +121,27 @@ def test_another_system_gives_ground_slopes(load, tmp_path, crs, cell, shift):
 def test_other_formats(load, tmp_path, name, driver):
     farm = load(site={"elevation": write_raster(tmp_path / name, PLANE.astype("float32"), driver=driver)})
     assert value_at(farm, "elevation_m", (1234, 1567)) == pytest.approx(199.7, abs=1e-3)
+
+
+def test_an_esri_grid_is_read_as_people_save_it_and_no_word_becomes_zero(load, refusal, write):
+    text = "ncols 2\nnrows 2\nxllcorner 0\nyllcorner 0\ncellsize 2000\nNODATA_value -9999\n1.5 2.5\n3.5 4.5\n"
+    for saved in ("\ufeff" + text.replace("\n", "\r\n"), "\n" + text.upper(), text.replace(".", ",")):
+        farm = load(site={"elevation": write("a.asc", saved).name})
+        assert value_at(farm, "elevation_m", (2000, 1000)) == pytest.approx(4)
+    for cell, message in (("NA", "line 8: `na` is not a number"), ("", "calls for 4 numbers, and 3 follow")):
+        assert message in refusal(site={"elevation": write("a.asc", text.replace("3.5", cell)).name})
+
+
+def test_a_netcdf_grid_along_latitude_and_longitude(load, tmp_path):
+    with netCDF4.Dataset(tmp_path / "a.nc", "w") as file:
+        for name, first, unit in (("lat", 59.5, "degrees_north"), ("lon", 10.5, "degrees_east")):
+            file.createDimension(name, 100)
+            axis = file.createVariable(name, "f8", (name,))
+            axis[:], axis.units = first + np.arange(100) / 100, unit
+        file.createVariable("z", "f4", ("lat", "lon"))[:] = -np.arange(100)[:, None] + np.zeros(100)
+    _, latitude = Transformer.from_crs(UTM, 4326, always_xy=True).transform(*ORIGIN)
+    farm = load(site=IN_UTM | {"depth": "a.nc"})
+    assert value_at(farm, "depth_m", ORIGIN) == pytest.approx(100 * (latitude - 59.5), abs=1e-3)
 
 
 def test_scale_offset_and_unit_are_applied(load, tmp_path):

@@ -95,4 +95,5 @@ def test_the_polish_map_and_its_point(load, refusal, shared):
     assert "from 7.346 to 8.46 m/s" in words_of(farm)
     assert np.nanmean(farm.site.terrain.mean_speed.values) == pytest.approx(7.982, abs=5e-4)
     assert value_at(farm, "mean_speed_ms", (388_782, 550_079)) == pytest.approx(8.040, abs=5e-4)
+    assert "uniform" not in warnings_of(farm)
     assert "needs the height" in refusal(site=site, wind={"mean_speed": keys["file"]})

@@ -42,7 +42,7 @@ def read_wind(
         key = spec.picks[0]
         raise source.place("wind", key).error(f"`{key}` picks from tables only", "Remove it.")
     if wind_grids.is_grid(spec):
-        climate, site = wind_grids.read_grid(spec, profile, site, source.reading)
+        climate, site = wind_grids.read_grid(spec, profile, site, source.reading, bool(keys.mean_speed))
     else:
         climate = read_climate(spec, profile, source.reading)
     rose, shear = climate.rose, keys.shear if climate.shear is None else climate.shear

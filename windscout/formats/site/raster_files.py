@@ -7,6 +7,7 @@ GDAL gets one driver for plain cells and is shown an empty folder, and the side 
 
 import re
 import warnings
+from codecs import BOM_UTF8
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, replace
@@ -20,6 +21,8 @@ from windscout.farm.arrays import Floats
 from windscout.farm.cells import Singles
 from windscout.formats.files.archives import first_bytes
 from windscout.formats.files.reading import FileSpec, Place, Reading
+from windscout.formats.files.wording import quoted
+from windscout.formats.gis import WGS84
 
 _DRIVERS = {
     rb"II[*+]\x00|MM\x00[*+]": "GTiff",
@@ -31,6 +34,8 @@ _DRIVERS = {
 }
 _BY_SUFFIX = {".xyz": "XYZ", ".hgt": "SRTMHGT"}
 _KINDS = "Give a GeoTIFF, an ESRI .asc, a Surfer .grd, a netCDF grid, an .xyz or an .hgt, unpacked."
+_HEADING = re.compile(rb"\s*(ncols|nrows|[xy]ll|cellsize|d[xy]|nodata|$)", re.IGNORECASE)
+_NUMBER_LETTERS, _SPACES = b"0123456789+-.,e", b" \t\r\n\v\f\x1a"
 _SETTINGS = {"GDAL_DISABLE_READDIR_ON_OPEN": "EMPTY_DIR", "GDAL_CACHEMAX": 2**26, "GDAL_PAM_ENABLED": "NO"}
 
 
@@ -74,7 +79,13 @@ def open_raster(spec: FileSpec, reading: Reading) -> Iterator[RasterFile]:
     """Open a raster, and refuse one that does not say where its cells lie."""
     head = first_bytes(spec.file, spec.origin.file, spec.origin.line)
     reading.note_source(spec.file)
-    with _open_dataset(spec.file, head, spec.file) as dataset:
+    has_lead = head.removeprefix(BOM_UTF8).lstrip() != head and spec.suffix in (".asc", ".txt", ".grd")
+    content = (
+        spec.file.read_bytes().removeprefix(BOM_UTF8).lstrip() if has_lead else None
+    )  # or GDAL refuses it
+    with _open_dataset(content or spec.file, (content or head)[:100], spec.file) as dataset:
+        if dataset.driver == "AAIGrid":
+            _check_numbers(spec.file, dataset.width * dataset.height)
         yield _placed(_with_side_files(_describe(dataset, spec.file), spec, reading), spec.file)
 
 
@@ -105,6 +116,22 @@ def _open_dataset(source: Path | bytes, head: bytes, file: Path) -> Iterator[Any
         raise Place(file).error(cause, "Export it again, as a GeoTIFF.") from None
 
 
+def _check_numbers(file: Path, due: int) -> None:
+    """Refuse an ESRI grid with words among its numbers, or too few or many. GDAL reads such cells as 0."""
+    count, remedy = 0, "Give a number for each cell, and the `NODATA_value` for those without data."
+    with file.open(encoding="latin-1") as lines:
+        for number, text in enumerate(lines, 1):
+            line = text.encode("latin-1").removeprefix(BOM_UTF8).lower()
+            if not count and _HEADING.match(line):
+                continue
+            if line.replace(b"nan", b"").translate(None, _NUMBER_LETTERS + _SPACES):
+                word = next(w for w in line.split() if w != b"nan" and w.translate(None, _NUMBER_LETTERS))
+                raise Place(file, number).error(f"{quoted(word.decode('latin-1'))} is not a number", remedy)
+            count += len(line.strip(_SPACES).split())
+    if count != due:
+        raise Place(file).error(f"the heading calls for {due:,} numbers, and {count:,} follow", remedy)
+
+
 def _describe(dataset: Any, file: Path) -> RasterFile:
     place, bands = Place(file), [kind.name for kind in dataset.colorinterp if kind.name != "alpha"]
     if "OVERVIEW_FILE" in map(str.upper, dataset.tags(ns="OVERVIEWS")):
@@ -119,6 +146,8 @@ def _describe(dataset: Any, file: Path) -> RasterFile:
         raise place.error(cause, "Export the one that is meant as a GeoTIFF.")
     crs = dataset.crs
     wkt = crs.to_wkt() if crs and (crs.is_projected or crs.is_geographic) else None
+    if not wkt and "degrees_east" in dataset.tags().values():  # a netCDF file's axis
+        wkt = WGS84
     stated = dataset.nodata, dataset.scales[0], dataset.offsets[0], dataset.units[0] or None
     return RasterFile(dataset, np.reshape(dataset.transform[:6], (2, 3)), wkt, *stated)
 

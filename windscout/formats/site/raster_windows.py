@@ -87,7 +87,7 @@ class PlacedRaster:
         remedy = (
             "Give a raster that covers the site. If this one does, name its system with `crs` beside `file`"
         )
-        if not self.crs and np.abs(corners).max() <= 360:
+        if np.abs(corners).max() <= 360 and not (self.crs and proj().is_in_degrees(self.crs)):
             remedy += ": its numbers look like degrees, which is EPSG:4326"
         return self.spec.error(
             f"the raster, {_span(corners)}{system}, has no data on the site,"

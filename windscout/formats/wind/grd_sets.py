@@ -1,5 +1,6 @@
 """Read a resource grid from the Surfer grids that WAsP exports: one for each sector, height and quantity."""
 
+import os
 import re
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
@@ -35,7 +36,11 @@ class _Layer:
 
 
 def is_grd_set(spec: FileSpec) -> bool:
-    return spec.suffix in (".zip", ".grd") or any(spec.file.glob("*.[gG][rR][dD]"))
+    return spec.suffix in (".zip", ".grd") or _is_folder(spec.file)
+
+
+def _is_folder(path: Path) -> bool:
+    return os.path.isdir(path)  # noqa: PTH112 - unlike Path's, it raises on no name
 
 
 def read_grd_set(spec: FileSpec, reading: Reading, wanted_height_m: float) -> Resource:
@@ -76,7 +81,7 @@ def _open_set(spec: FileSpec, reading: Reading) -> Iterator[tuple[list[str], Cal
         reading.note_source(spec.file / name)
         return (spec.file / name).read_bytes()
 
-    if spec.file.is_dir():
+    if _is_folder(spec.file):
         yield sorted(path.name for path in spec.file.iterdir() if not path.name.startswith("._")), read_file
         return
     first_bytes(spec.file, spec.origin.file, spec.origin.line)
@@ -108,7 +113,7 @@ def _sort_files(names: list[str], spec: FileSpec, reading: Reading) -> dict[Key,
         files[key] = name
     if not files:
         cause = "there are no .grd files of frequency, A and k by sector in it"
-        raise spec.error(cause, f"{_EXAMPLE} Unpack a wind file of any other kind.")
+        raise spec.error(cause, f"{_EXAMPLE} Any other kind of wind must be named as a file, unpacked.")
     if turbulence := [what for what in unused if "turbulence" in what.lower()]:
         text = (
             f"the grids of {quoted(turbulence[0])} were not used: `turbulence_intensity` holds for the whole"

@@ -32,8 +32,13 @@ def is_grid(spec: FileSpec) -> bool:
     return spec.suffix in SUFFIXES or is_grd_set(spec)
 
 
-def read_grid(spec: FileSpec, profile: Profile, site: Site, reading: Reading) -> tuple[Climate, Site]:
-    """Return the grid's climate, and the site with its mean speeds, less the land that it does not cover."""
+def read_grid(
+    spec: FileSpec, profile: Profile, site: Site, reading: Reading, is_scaled: bool
+) -> tuple[Climate, Site]:
+    """Return the grid's climate, and the site with its mean speeds, less the land that it does not cover.
+
+    `is_scaled` says that a map of mean speeds will vary the wind over the site.
+    """
     place = Place(spec.file)
     read = read_resource if spec.suffix in SUFFIXES else read_grd_set
     resource = read(spec, reading, profile.height_m or profile.hub_height_m)
@@ -43,7 +48,8 @@ def read_grid(spec: FileSpec, profile: Profile, site: Site, reading: Reading) ->
     factor = profile.speed_factor(resource.height_m)
     grid, moves = None, None
     if resource.record.size == 1:
-        reading.warn(place, "the grid has one node, so the wind is uniform over the site")
+        if not is_scaled:
+            reading.warn(place, "the grid has one node, so the wind is uniform over the site")
         rose = Rose.from_weibull(direction_deg, frequency[0], a_ms[0] * factor, k[0], profile.turbulence)
     else:
         moves = _moves(spec, site)
