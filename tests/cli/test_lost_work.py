@@ -17,7 +17,7 @@ from windscout.assessment.checks.whole import do_without_floris
 from windscout.report import figures
 
 QUICK = ("--evaluations", "60", "--workers", "1", "--no-baseline")
-FURTHER = {"history.csv", "floris.yaml", "frequencies.csv", "windio.yaml", "report.html"}
+FURTHER = {"history.csv", "floris.yaml", "frequencies.csv", "windio.yaml", "project.gpkg", "report.html"}
 FIGURES = {"layout.png", "convergence.png", "wakes.png"}
 
 

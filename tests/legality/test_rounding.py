@@ -172,3 +172,9 @@ def test_a_grid_at_the_very_spacing_is_found_where_its_points_are_nodes():
     subject = farm(count=9, boundary=shapely.box(0, 0, 600, 600), site=site, pattern=pattern, round_to_m=1)
     result = optimize(subject, evaluations=10, cross_check=False)
     assert sorted(map(tuple, result.xy)) == list(product([0, 300, 600], repeat=2))
+
+
+def test_a_step_that_no_pattern_survives_is_named():
+    pattern = Pattern("grid", ANY, ANY, ANY, ANY)
+    with pytest.raises(NoLegalLayoutError, match=r"layout\.round_to"):
+        optimize(farm(count=2, boundary=shapely.box(900, 900, 1400, 1400), pattern=pattern, round_to_m=1000))

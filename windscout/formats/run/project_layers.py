@@ -92,7 +92,8 @@ def _houses(farm: Farm, rows: Rows) -> Iterator[Layer]:
 
 
 def _contours(farm: Farm, layout: Layout) -> Layer:
-    rows, lines = [], []
+    rows = []
+    lines: list[shapely.MultiLineString] = []
     if has_sound_powers(farm, layout):
         raster, levels_dba = map_noise(farm, layout)
         for name, period in _PERIODS.items():

@@ -30,6 +30,7 @@ _MARGIN_M = 0.01  # on the spacing, where the kernels judge it in float32
 _ROUNDING_STEPS = 0.71  # of `layout.round_to`: the furthest that a place is from its nearest node
 _SKEW_DEG = 45
 _BATCH, _BATCHES = 300, 12
+_MOST_ROUNDED = 40  # lattices of a batch; under too coarse a step thousands fit, and none can be rounded
 SHRINKS = 60
 
 
@@ -115,7 +116,8 @@ class PatternBuilder:
                 lattices = np.vstack([lattices, self.shapes.tight(rng, count // 6, self.plan.radii_m.min())])
             counts = self.shrink(lattices)
             most, cells = max(most, counts.max()), lattices[:, STEP] + lattices[:, LANE]
-            for q in lattices[[k for k in np.argsort(-cells, kind="stable") if counts[k] >= wanted]]:
+            fitting = lattices[[k for k in np.argsort(-cells, kind="stable") if counts[k] >= wanted]]
+            for q in fitting[:_MOST_ROUNDED] if self.rules.round_to_m else fitting:
                 if layout := self.on_points(q, self.some_points(q, rng)):
                     return layout
             if self.pattern.kind != "rows":
