@@ -2,6 +2,7 @@
 
 import csv
 import json
+from dataclasses import replace
 
 import floris
 import pandas as pd
@@ -9,7 +10,7 @@ import pytest
 
 import windscout
 from tests.curtailed import MODES, NIGHT_SHARE, ROW, write_curtailed_farm
-from tests.kit import is_no_drawing, study
+from tests.kit import is_no_drawing, study, turbine
 from windscout.api.evaluate import layout_of
 from windscout.api.optimize import optimize_into
 from windscout.api.restore import restore_result
@@ -85,3 +86,12 @@ def test_a_run_is_not_resumed_once_its_houses_or_modes_have_changed(tmp_path, na
     (tmp_path / name).write_text((tmp_path / name).read_text() + "\n")
     with RunFolder(tmp_path / "out", ()) as folder, pytest.raises(windscout.InputError, match=name):
         optimize_into(windscout.load(path), folder, resume=True)
+
+
+def test_a_result_without_sound_powers_cannot_be_held_against_a_noise_limit(run, tmp_path):
+    _, result, _ = run
+    farm = windscout.load(write_curtailed_farm(tmp_path, noise={"night": 40}, site={"crs": "EPSG:3035"}))
+    other = replace(farm.initial, turbines=(turbine("iea_10MW"),) * 3, modes=())
+    foreign = windscout.Result(replace(result._run, best=replace(result._run.best, layout=other)))
+    with pytest.raises(windscout.InputError, match=r"iea_10MW has no sound power.*`sound_power`"):
+        windscout.evaluate(farm, foreign)

@@ -47,7 +47,7 @@ def verify_in_modes(
     aep_mwh = np.array([_weigh(parts, farm.count) for parts in as_run])
     normal_mwh = np.array([_weigh(parts, farm.count) for parts in as_normal])
     weakest = max((part.verification for part in checked.values()), key=lambda each: _doubt(each.engine))
-    summary = f"{weakest.engine.summary} Day and night were computed in their modes, and checked as well."
+    summary = f"{weakest.engine.summary} Day and night were each computed so, in their modes."
     return Verification(
         layouts=batch,
         by_turbine_mwh=aep_mwh,
