@@ -13,6 +13,7 @@ from windscout.farm.layout import Layout
 from windscout.farm.site import Exclusion
 from windscout.farm.user_function import UserFunction
 from windscout.legality.repair import is_settled, rounded
+from windscout.legality.rounding import to_multiples
 from windscout.legality.rules import Rules
 from windscout.limits.user_limits import UserConstraint
 from windscout.search.annealing.cooling import log_uniform
@@ -72,6 +73,8 @@ def leave_forbidden_places(
     if farm.placement.pattern or not len(offenders):
         return start, []
     xy_m, nodes_m = np.array(start.xy_m), places.raster.nodes_m[~places.forbidden].round(3)
+    if rules.round_to_m:
+        nodes_m = to_multiples(nodes_m, rules.round_to_m)
     for i in offenders.tolist():
         for node_m in _free_nodes(nodes_m, xy_m, i, rules)[:_MOST_TRIES]:
             moved_m = np.where(np.arange(len(xy_m))[:, None] == i, node_m, xy_m)

@@ -37,7 +37,7 @@ def applicable(farm: Farm, rows: Rows) -> Rows:
 
 def layout_csv(farm: Farm, rows: Rows) -> str:
     """Return layout.csv. Coordinates keep every digit, so it reads back as the layout that was checked."""
-    rows = _with_hubs(farm, applicable(farm, rows))
+    rows = with_hubs(farm, applicable(farm, rows))
     typed = len(farm.catalogue.named) > 0 or any(row["turbine"] != farm.catalogue.main.name for row in rows)
     columns = {"name": [as_text(row["name"]) for row in rows]}
     for axis in ("x", "y"):  # adding 0.0 turns -0 into 0
@@ -59,7 +59,7 @@ def layout_csv(farm: Farm, rows: Rows) -> str:
 
 
 def layout_geojson(farm: Farm, rows: Rows) -> str:
-    return points_geojson(degrees_of(farm, rows), _with_hubs(farm, applicable(farm, rows)))
+    return points_geojson(degrees_of(farm, rows), with_hubs(farm, applicable(farm, rows)))
 
 
 def layout_kml(farm: Farm, rows: Rows) -> str:
@@ -72,7 +72,7 @@ def layout_kml(farm: Farm, rows: Rows) -> str:
     document = child(root, "Document")
     child(document, "name", farm.name)
     for row, (longitude, latitude) in zip(
-        _with_hubs(farm, applicable(farm, rows)), degrees_of(farm, rows).tolist(), strict=True
+        with_hubs(farm, applicable(farm, rows)), degrees_of(farm, rows).tolist(), strict=True
     ):
         mark = child(document, "Placemark")
         child(mark, "name", row["name"])
@@ -89,7 +89,7 @@ def layout_kml(farm: Farm, rows: Rows) -> str:
     return f'<?xml version="1.0" encoding="UTF-8"?>\n{ElementTree.tostring(root, "unicode")}\n'
 
 
-def _with_hubs(farm: Farm, rows: Rows) -> Rows:
+def with_hubs(farm: Farm, rows: Rows) -> Rows:
     """Where turbines have hubs of their own, turn `nrel_5MW at 140 m` into a type and a `hub_height`."""
     offered = (farm.catalogue.main, *farm.catalogue.named.values())
     types = {turbine.name: (turbine.name, turbine.hub_height_m) for turbine in offered}

@@ -16,7 +16,7 @@ from windscout.farm.site import Exclusion, Site
 from windscout.farm.turbine import Turbine
 from windscout.formats.gis.layer import Layer
 from windscout.formats.gis.working_system import WorkingSystem
-from windscout.formats.run.exports import Rows, _with_hubs
+from windscout.formats.run.exports import Rows, with_hubs
 from windscout.formats.run.windio_areas import MOST_EXACT_SHAPES, coarse_zones
 from windscout.limits.noise import has_sound_powers
 from windscout.limits.noise_map import map_noise, noise_contours
@@ -63,7 +63,7 @@ def _sizes(layout: Layout) -> Fields:
 
 
 def _turbines(farm: Farm, layout: Layout, rows: Rows) -> Layer:
-    fields = _fields(_with_hubs(farm, rows)) | _sizes(layout)
+    fields = _fields(with_hubs(farm, rows)) | _sizes(layout)
     return Layer("turbines", "The farm's turbines.", "Point", shapely.points(layout.xy_m), fields)
 
 
