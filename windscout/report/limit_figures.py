@@ -123,7 +123,7 @@ def turbulence_figure(result: Evaluation) -> Figure:
     legend |= breach_legend([panel]) | draw_neighbors(axes, sheet, farm, 0.6 * size_pt)
     legend |= draw_boundary(axes, farm, MUTED, 0.6)
     draw_names(axes, sheet, farm, layout, size_pt + (5 if gauge.findings else 0))
-    sheet.head(0, "The turbulence class that each turbine needs", _describe([gauge]))
+    sheet.head(0, "Turbulence class needed", _describe([gauge]))
     sheet.legend(legend)
     _chart_intensities(sheet.chart_axes(), gauge, [_CLASS_COLOURS[name] for name in classes])
     return sheet.figure
@@ -178,8 +178,10 @@ def _label(axes: Axes, sheet: Sheet, farm: Farm, layout: Layout, exposure: _Expo
     left = worst_first(gauges)
     left = left[(gauges[0].values[left] > 0) & sheet.frame.holds(houses.xy_m[left])]
     while len(left) and len(labels) < len(reduced) + _MOST_LABELLED_HOUSES:
-        xy_m, name = houses.xy_m[left[0]], one_line(houses.names[left[0]], 14)
+        xy_m, name = houses.xy_m[left[0]], one_line(houses.names[left[0]], 20)
         figures = ", ".join(gauge.format(gauge.values[left[0]], len(gauges) > 1) for gauge in gauges)
+        if len(gauges[0].usual_limits) > 1 and np.isfinite(limit := gauges[0].limits[left[0]]):
+            figures += f" of {limit:g}"
         labels.append((xy_m, f"{name}: {figures}"))
         left = left[np.linalg.norm(houses.xy_m[left] - xy_m, axis=1) * sheet.inches_per_m > _LABELS_APART_IN]
     if len(layout) <= _MOST_LABELLED_TURBINES:
