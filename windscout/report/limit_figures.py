@@ -114,9 +114,25 @@ def turbulence_figure(result: Evaluation) -> Figure:
     legend: Legend = {}
     for name, colour in _CLASS_COLOURS.items():
         if len(xy_m := layout.xy_m[classes == name]):
-            axes.scatter(*xy_m.T, s=size_pt**2, c=colour, edgecolor=INK, linewidth=size_pt / 22, zorder=4)
+            axes.scatter(
+                xy_m[:, 0],
+                xy_m[:, 1],
+                s=size_pt**2,
+                c=colour,
+                edgecolor=INK,
+                linewidth=size_pt / 22,
+                zorder=4,
+            )
             letter_pt = size_pt * (0.5 if len(name) == 1 else 0.75)
-            axes.scatter(*xy_m.T, s=letter_pt**2, c=INK, marker=_lettering(name), linewidth=0, zorder=4.1)
+            axes.scatter(
+                xy_m[:, 0],
+                xy_m[:, 1],
+                s=letter_pt**2,
+                c=INK,
+                marker=_lettering(name),
+                linewidth=0,
+                zorder=4.1,
+            )
             label = f"Needs {'more than A+' if name == 'S' else name} ({len(xy_m):,})"
             legend[label] = marker_key("o", colour, INK, 8)
     draw_breaches(axes, farm, panel, size_pt, 0)

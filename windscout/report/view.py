@@ -38,7 +38,7 @@ class Panel:
 
 def locate_breaches(farm: Farm, layout: Layout, breaches: Sequence[Breach]) -> tuple[Floats, Floats]:
     """Return the places of the turbines, and of the houses, at which some breaches are."""
-    turbines, houses = set(), set()
+    turbines, houses = set[str](), set[str]()
     for breach in breaches:
         if isinstance(breach, Finding) and breach.house is not None:
             houses.add(breach.house)

@@ -18,7 +18,9 @@ def draw_breaches(axes: Axes, farm: Farm, panel: Panel, turbine_pt: float, house
         places_m = locate_breaches(farm, panel.layout, breaches)
         for xy_m, size_pt in zip(places_m, (turbine_pt + 5, house_pt + 4), strict=True):
             if len(xy_m):
-                rings = axes.scatter(*xy_m.T, s=size_pt**2, marker=shape, facecolor="none", zorder=4.5)
+                rings = axes.scatter(
+                    xy_m[:, 0], xy_m[:, 1], s=size_pt**2, marker=shape, facecolor="none", zorder=4.5
+                )
                 rings.set(edgecolor=colour, linewidth=size_pt / 11)
 
 

@@ -23,7 +23,13 @@ _LAND = "#eef4ec"
 _SETBACK = "#d9dde2"
 _EXCLUDED = "#a9b1bb"
 _VEIL = "#5d687452"  # a setback through which a map shows
-_UNFIT = {"facecolor": "none", "edgecolor": "#4a5561", "hatch": "//////", "hatch_linewidth": 0.35, "lw": 0.3}
+_UNFIT: dict[str, Any] = {
+    "facecolor": "none",
+    "edgecolor": "#4a5561",
+    "hatch": "//////",
+    "hatch_linewidth": 0.35,
+    "lw": 0.3,
+}
 
 
 def draw_ground(axes: Axes, farm: Farm, frame: Frame, is_clear: bool = False) -> Legend:

@@ -36,7 +36,9 @@ def draw_houses(axes: Axes, farm: Farm, frame: Frame) -> Legend:
     if not len(xy_m):
         return {}
     size_pt = 0.8 * house_size_pt(farm, frame)
-    axes.scatter(*xy_m.T, s=size_pt**2, marker=_GABLE, color=HOUSE, edgecolor="white", lw=0.25, zorder=3)
+    axes.scatter(
+        xy_m[:, 0], xy_m[:, 1], s=size_pt**2, marker=_GABLE, color=HOUSE, edgecolor="white", lw=0.25, zorder=3
+    )
     beyond = (~frame.holds(xy_m)).sum()
     return {f"House ({beyond:,} off the map)" if beyond else "House": marker_key(_GABLE, HOUSE, "none")}
 
