@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Final
+from typing import Any
 
 import numpy as np
 from matplotlib import colormaps
@@ -18,7 +18,7 @@ from windscout.report.style import BROKEN
 from windscout.wakes.resource import Raster
 
 _LEAST_EXCESS = 5.0  # dB or hours; with less, a limit's line would be a speck that looks like a breach's ring
-_DASHES: Final = ("solid", "dashed", "dotted", "dashdot")
+_DASHES: tuple[Any, ...] = ("solid", "dashed", "dotted", "dashdot")
 
 
 @dataclass(frozen=True)
@@ -41,8 +41,7 @@ def draw_levels(axes: Axes, raster: Raster, values: Floats, bands: Bands, gauge:
     axes.contourf(x_m, y_m, values, bands.edges, cmap=scale.cmap, norm=scale.norm, extend="both", zorder=0)
     legend: Legend = {}
     reached = [limit for limit in gauge.usual_limits if values.min() < limit < values.max() - _LEAST_EXCESS]
-    for rank, limit in enumerate(reached[: len(_DASHES)]):
-        dashes = _DASHES[rank]
+    for limit, dashes in zip(reached, _DASHES, strict=False):
         axes.contour(x_m, y_m, values, [limit], colors=BROKEN, linewidths=1.0, linestyles=dashes, zorder=2.2)
         legend[f"{limit:g} {gauge.unit} {gauge.period}"] = Line2D(
             [], [], color=BROKEN, lw=1.0, linestyle=dashes
