@@ -143,11 +143,12 @@ def test_places_and_modes_together_beat_curtailing_the_best_layout_for_energy():
 
 
 @pytest.mark.parametrize(
-    ("method", "pattern"), [("slsqp", "free"), ("scout", "free"), ("auto", "grid"), ("auto", "rows")]
+    ("method", "pattern", "evaluations"),
+    [("slsqp", "free", 300), ("scout", "free", 300), ("auto", "grid", 30_000), ("auto", "rows", 30_000)],
 )
-def test_every_method_and_pattern_keeps_a_limit_that_the_start_breaks(method, pattern):
+def test_every_method_and_pattern_keeps_a_limit_that_the_start_breaks(method, pattern, evaluations):
     farm = windscout.load(keys(layout={"turbines": 4, "pattern": pattern}, noise={"day": 38}))
-    result = optimize(farm, method=method, evaluations=3000, baseline=False, cross_check=False)
+    result = optimize(farm, method=method, evaluations=evaluations, baseline=False, cross_check=False)
     assert result.legal and worst(result, "noise_day_dba") <= 38
     assert not result.to_dict()["initial"]["legal"]
 

@@ -28,7 +28,7 @@ _WIND_FACTS = ("sectors", "height", "mean_speed", "dominant_direction")
 def checkup(farm: Farm) -> dict[str, Any]:
     """Return the JSON of `check`. Raises InputError for options that the search would refuse."""
     RunSettings().complete(farm).method_for(farm).read_options(farm)
-    initial = None if farm.initial is None else _judge(farm, farm.initial)
+    initial = None if farm.initial is None else judge_layout(farm, farm.initial)
     start, fitted, misfit = _fit(farm)
     slow = engine_notes(farm)
     wind: Any = next((entry for entry in farm.origin.readings if "mean_speed" in entry), {})
@@ -36,7 +36,7 @@ def checkup(farm: Farm) -> dict[str, Any]:
     if initial:
         notes += [*_describe_breaches(initial, not misfit), *_describe_waived(initial)]
     elif start:  # what the neighbours alone break shows on any layout
-        notes += _describe_waived(_judge(farm, start))
+        notes += _describe_waived(judge_layout(farm, start))
     return {
         "format": FORMAT,
         "name": farm.name,
@@ -82,7 +82,7 @@ def _beside_stated_aep(farm: Farm) -> dict[str, Any] | None:
     return {"stated_aep_mwh": stated_mwh, "aep_mwh": aep_mwh}
 
 
-def _judge(farm: Farm, layout: Layout) -> Judged:
+def judge_layout(farm: Farm, layout: Layout) -> Judged:
     """Judge a layout. No limit of a farm file asks the simulation for its wakes, so none are solved."""
     batch, conditions = LayoutBatch.in_modes([layout], farm.limits.noise.period_shares), farm.conditions
     simulator = Simulator(Energy.by_floris(farm))

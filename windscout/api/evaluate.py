@@ -186,7 +186,7 @@ def evaluate_layout(
     verification: Verification | None = None,  # where the layout was verified with others
 ) -> Evaluation:
     """Verify one layout. One that is to be saved has `made_from`, and is tried under other assumptions."""
-    _refuse_unknown_sound(farm, layout)
+    refuse_unknown_sound(farm, layout)
     subject = farm.starting_from(layout)
     others = kernels_to_cross_check(subject) if made_from else []
     compile_ahead([*kernels_to_evaluate(subject), *others], progress, workers)
@@ -215,7 +215,7 @@ def evaluate_layout(
     )
 
 
-def _refuse_unknown_sound(farm: Farm, layout: Layout) -> None:
+def refuse_unknown_sound(farm: Farm, layout: Layout) -> None:
     """Raise InputError where a layout brings a type of turbine that a noise limit cannot be held against."""
     unknown = dict.fromkeys(turbine.name for turbine in layout.turbines if turbine.sound_power_dba is None)
     if unknown and np.isfinite(farm.site.houses.limit_dba).any():

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from windscout.api.check import _judge
-from windscout.api.evaluate import _refuse_unknown_sound, layout_of
+from windscout.api.check import judge_layout
+from windscout.api.evaluate import layout_of, refuse_unknown_sound
 from windscout.assessment.periods import Period, has_modes, periods_of
 from windscout.farm.farm import Farm
 from windscout.farm.layout import Layout
@@ -32,7 +32,7 @@ def plot(
     run = results.run_folder_of(farm_or_run)
     farm = read_farm(results.farm_file_of(run) if run else farm_or_run)
     farm, placed, notes = layout_of(farm, layout or run)
-    _refuse_unknown_sound(farm, placed)
+    refuse_unknown_sound(farm, placed)
     with Destination(farm, out or run) as destination:
         target = figure_path(destination.path, "plot.png")
     figure = figures.overview_figure(farm, _panel_of(farm, placed), direction_deg, speed_ms)
@@ -44,7 +44,7 @@ def plot(
 
 
 def _panel_of(farm: Farm, layout: Layout) -> Panel:
-    judged, energy = _judge(farm, layout), Energy.fastest(farm.starting_from(layout))
+    judged, energy = judge_layout(farm, layout), Energy.fastest(farm.starting_from(layout))
     panel = Panel(farm.name, layout, breaches=judged.breaches, waived=judged.waived)
     if energy.engine.name != "compiled":  # FLORIS could take an hour for what is only a caption here
         return panel

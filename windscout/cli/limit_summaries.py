@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from windscout.farm.limits import CLASSES
+from windscout.farm.limits import class_needed
 from windscout.farm.turbine import NORMAL
 
 Report = Mapping[str, Any]
@@ -33,7 +33,7 @@ def screening_cells(report: Report) -> dict[str, str]:
     if hours and minutes:
         cells["Flicker"] = f"{hours['flicker_hours']:.1f} h, {minutes['flicker_minutes']:.0f} min"
     if turbine:
-        cells["Class"] = f"{_name_class(turbine['required_iref'])} ({turbine['required_iref']:.4f})"
+        cells["Class"] = f"{class_needed(turbine['required_iref'])} ({turbine['required_iref']:.4f})"
     if lost_mwh := report["energy"]["mode_loss_mwh"]:
         cells["Modes (MWh)"] = f"{-lost_mwh:+,.0f}"
     return cells
@@ -78,7 +78,7 @@ def _describe_turbulence(report: Report) -> str:
         return ""
     iref = turbine["required_iref"]
     return (
-        f"class {_name_class(iref)} is needed, for a reference intensity of {iref:.4f} at {turbine['name']}"
+        f"class {class_needed(iref)} is needed, for a reference intensity of {iref:.4f} at {turbine['name']}"
     )
 
 
@@ -97,8 +97,3 @@ def _loudest(report: Report) -> Report | None:
 
 def _most(rows: Sequence[Report], key: str) -> Report | None:
     return max((row for row in rows if row.get(key) is not None), key=lambda row: row[key], default=None)
-
-
-def _name_class(iref: float) -> str:
-    """Return the mildest class that covers a reference intensity. S is the maker's own, for any other."""
-    return next((name for name, most in CLASSES.items() if iref <= most), "S")

@@ -45,7 +45,7 @@ class CellGrid:
         cells = to_cells(middle_m + steps * reach_m)
         for degree in range(1, _HIGHEST_DEGREE + 1):
             terms = polyvander2d(steps[:, 0], steps[:, 1], [degree, degree])
-            coefficients = np.linalg.lstsq(terms, cells)[0]
+            coefficients = np.linalg.lstsq(terms, cells)[0].astype(float)
             grid = cls(middle_m, reach_m, coefficients.reshape(degree + 1, degree + 1, 2))
             if np.abs((terms @ coefficients - cells) * grid.size_m).max() < _MISFIT_M:
                 break

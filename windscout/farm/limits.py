@@ -7,6 +7,11 @@ from windscout.farm.arrays import Floats
 CLASSES = {"C": 0.12, "B": 0.14, "A": 0.16, "A+": 0.18}  # the reference intensities of IEC 61400-1
 
 
+def class_needed(iref: float) -> str:
+    """Return the mildest class that covers a reference intensity. S is the maker's own, for any other."""
+    return next((name for name, most in CLASSES.items() if iref <= most), "S")
+
+
 @dataclass(frozen=True)
 class NoiseSettings:
     """How sound travels to the houses, which hold their own limits."""

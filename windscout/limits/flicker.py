@@ -116,7 +116,7 @@ class FlickerLimit:
         return [self.find(xy_m) for xy_m in simulation.layouts.xy_m]
 
     def find(self, xy_m: Floats) -> list[Finding]:
-        """Return the breaches of one layout (n, 2), house by house."""
+        """Return the breaches of one layout (n, 2), the worst first."""
         is_fixed = find_fixed(self.farm, xy_m)
         shadows, names = self._cast(xy_m, is_fixed), self.farm.names + self.farm.neighbors.names
         actual, fixed = _totals(shadows.by_day), _totals(shadows.fixed_by_day)
@@ -147,7 +147,7 @@ class FlickerLimit:
                     "" if is_waived else _remedy(movable, key, bool((fixed[house] > self._limits).any())),
                 )
             )
-        return findings
+        return sorted(findings, key=lambda finding: finding.limit / finding.actual)
 
     @cached_property
     def _limits(self) -> Floats:

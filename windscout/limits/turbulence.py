@@ -62,7 +62,7 @@ class TurbulenceLimit:
         return [self.find(xy_m) for xy_m in simulation.layouts.xy_m]
 
     def find(self, xy_m: Floats) -> list[Finding]:
-        """Return the breaches of one layout (n, 2), turbine by turbine."""
+        """Return the breaches of one layout (n, 2), the worst first."""
         iref = self._model.iref_by_speed(xy_m)
         failing = np.flatnonzero(iref.max(axis=1) > self._class_iref + _ROUNDING)
         if not len(failing):
@@ -92,7 +92,7 @@ class TurbulenceLimit:
                     remedy="" if is_waived[i] else self._remedy(i, actual, bool(is_spent[i])),
                 )
             )
-        return findings
+        return sorted(findings, key=lambda finding: finding.limit / finding.actual)
 
     def _remedy(self, i: int, needed: float, is_spent: bool) -> str:
         name, ambient = self.farm.names[i], float(self._ambient_iref[i].max())

@@ -10,7 +10,6 @@ import numpy as np
 from windscout.assessment.result import Evaluation
 from windscout.farm.arrays import Floats, Ints
 from windscout.farm.layout import DAY, NIGHT
-from windscout.farm.limits import CLASSES
 from windscout.limits.limit import Finding
 
 NOISE_STEPS_DB = (1.0, 3.0)  # the margins below which a house is graded TIGHT and NEAR
@@ -78,11 +77,6 @@ class Gauge:
         return f"{value:z,.{self.digits}f}".replace("-", "−") + (
             f" {self.unit}" if with_unit and self.unit else ""
         )
-
-
-def class_needed(iref: float) -> str:
-    """Return the mildest class that covers a reference intensity. S is the maker's own, for any other."""
-    return next((name for name, most in CLASSES.items() if iref <= most), "S")
 
 
 def worst_grades(gauges: Sequence[Gauge]) -> Ints:

@@ -14,7 +14,7 @@ from windscout.assessment.result import Evaluation
 from windscout.farm.arrays import Floats
 from windscout.farm.farm import Farm
 from windscout.farm.layout import DAY, NIGHT, Layout
-from windscout.farm.limits import CLASSES
+from windscout.farm.limits import CLASSES, class_needed
 from windscout.farm.turbine import NORMAL, OFF
 from windscout.report.charts.curves import draw_grid
 from windscout.report.gauges import (
@@ -22,7 +22,6 @@ from windscout.report.gauges import (
     NOISE_STEPS_DB,
     Gauge,
     Grade,
-    class_needed,
     describe_verdict,
     flicker_gauges,
     noise_gauges,

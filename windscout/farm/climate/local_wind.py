@@ -35,7 +35,8 @@ def _scaled_factor(wind: Wind, grid: ScaledWind, xy_m: Floats, conditions: Condi
     direction = table.nearest(conditions.direction_deg - wind.north_deg)
     speed = np.searchsorted(grid.edges_ms[1:-1], conditions.speed_ms, side="right")
     cell, ratio = direction * table.ratio.shape[2] + speed, table.ratio.reshape(len(table.ratio), -1)
-    level, part = (each[..., None] for each in grid.levels_at(xy_m))
+    level, part = grid.levels_at(xy_m)
+    level, part = level[..., None], part[..., None]
     return (1 - part) * ratio[level, cell] + part * ratio[level + 1, cell]
 
 

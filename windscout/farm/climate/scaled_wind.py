@@ -75,9 +75,9 @@ class ScaledWind:
         """Return the mean of the roses at places (n, 2)."""
         level, part = self.levels_at(xy_m)
         count = len(self.levels_ms)
-        weight = np.bincount(level, 1 - part, count) + np.bincount(level + 1, part, count)
+        summed = np.bincount(level, 1 - part, count) + np.bincount(level + 1, part, count)
         # A turbine beside the site may meet any level, so each needs its speeds among the conditions.
-        weight = (1 - _OFF_SITE) * weight / len(xy_m) + _OFF_SITE / count
+        weight = (1 - _OFF_SITE) * summed / len(xy_m) + _OFF_SITE / count
         shares = sum(w * self._shares(level_ms) for w, level_ms in zip(weight, self.levels_ms, strict=True))
         frequency, weighted = self.given.frequency, self.given.frequency * self.given.turbulence
         turbulence = np.full((len(frequency), len(self.edges_ms) - 1), weighted.sum())

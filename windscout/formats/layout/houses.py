@@ -81,11 +81,11 @@ def place_houses(
     placing.warn_if_far("the houses lie", xy, crs, site, place, reading, _FAR_M)
     away_m = shapely.distance(site.outline.shape.envelope, shapely.points(xy_m))
     if placing.gap_m(xy_m, site) <= _FAR_M and (is_far := away_m > placing.FAR_M).any():
-        far = listed(names[i] for i in np.flatnonzero(is_far))
+        far = listed(names[i] for i in np.flatnonzero(is_far).tolist())
         text = f"these houses lie {away_m[is_far].min() / 1e3:,.0f} km or more from the site: {far}"
         reading.warn(place, f"{text}. Check their coordinates, or leave them out")
     if (is_wide := 2 * shapely.minimum_bounding_radius(moved) > _WIDEST_HOUSE_M).any():
-        wide = listed(names[i] for i in np.flatnonzero(is_wide))
+        wide = listed(names[i] for i in np.flatnonzero(is_wide).tolist())
         text = (
             f"these outlines are over {_WIDEST_HOUSE_M} m across, but only their centres are assessed: {wide}"
         )

@@ -193,4 +193,4 @@ def check_sectors(
         known = np.where(windy, values[valid], 0)
         return np.where(windy, known, (share * known).sum(axis=1, keepdims=True))
 
-    return np.stack([share, fill_calm(a_ms), fill_calm(k)], axis=1), valid
+    return np.stack([share, fill_calm(a_ms), fill_calm(k)], axis=1), np.asarray(valid)

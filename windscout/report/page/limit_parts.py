@@ -13,12 +13,12 @@ from PIL import Image
 
 from windscout.assessment.result import Evaluation
 from windscout.farm.arrays import Floats, Ints
+from windscout.farm.limits import class_needed
 from windscout.farm.terrain import CellLimit
 from windscout.limits.noise_map import noise_contours
 from windscout.report.gauges import (
     Gauge,
     Grade,
-    class_needed,
     describe_verdict,
     flicker_gauges,
     noise_gauges,

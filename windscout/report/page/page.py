@@ -20,10 +20,10 @@ from windscout.assessment.sections import SECTIONS
 from windscout.assessment.sections.limits import REMARK
 from windscout.assessment.sweep import Sweep
 from windscout.farm.farm import Farm
+from windscout.farm.limits import class_needed
 from windscout.limits.limit import Finding
 from windscout.report.charts import charts
 from windscout.report.charts.convergence import convergence_figure
-from windscout.report.gauges import class_needed
 from windscout.report.limit_pictures import LimitPictures
 from windscout.report.maps import flow
 from windscout.report.page.limit_parts import LimitParts

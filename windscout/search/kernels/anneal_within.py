@@ -53,9 +53,19 @@ def anneal_within(
     The three arrays after those come in as allowances, and go out as the rooms of the last layout.
     """
     allowances = by_distance.copy(), by_offset.copy()
-    houses, least = by_distance.shape[1], np.zeros(len(by_offset), np.float32)
-    scratch = np.zeros(houses, np.float32), np.zeros(houses + 1, np.int64)
-    books = Books(by_distance, by_offset, by_pair, by_pair.copy(), least, mode, *scratch)
+    heard, shaded = by_distance.shape[1], len(by_offset)
+    books = Books(
+        by_distance,
+        by_offset,
+        by_pair,
+        by_pair.copy(),
+        np.zeros(shaded, np.float32),
+        mode,
+        np.zeros(heard, np.float32),
+        np.zeros(shaded, np.int32),
+        np.zeros((2, shaded), np.float32),
+        np.zeros(max(heard, shaded) + 1, np.int64),
+    )
     state, stack = new_state(table), np.zeros(64, np.int64)
     step_m, moves = cooling.step_m, MOVES_PER_REFILL * len(xy_m)
     for sweep in range(cooling.sweeps):
@@ -73,10 +83,9 @@ def anneal_within(
             moves += 1
             x, y = xy_m[i, 0], xy_m[i, 1]
             change(table, state, i, x, y, -1)
-            _book(loads, books, xy_m, i, -1)
-            loss = trial(table, state, i, x, y)
-            cost, day, night = _price(loads, books, xy_m, i, x, y, price, np.inf)
-            cost += loss + stiffness * crowding(site, state.xy_m, i, x, y)
+            strain, loss = _book(loads, books, xy_m, i, -1), trial(table, state, i, x, y)
+            cost, day, night = best_modes(loads.by_distance, books, i, x, y, hub_m(loads, i, x, y), price)
+            cost += loss + price * strain + stiffness * crowding(site, state.xy_m, i, x, y)
             for _ in range(TRIALS):
                 jump = rng.random() < cooling.jumps
                 new_x, new_y = propose(site, i, x, y, np.inf if jump else step_m, rng, stack)
@@ -120,12 +129,13 @@ def _price(
 
 
 @routine
-def _book(loads: LoadTables, books: Books, xy_m: Any, i: int, sign: int) -> None:
+def _book(loads: LoadTables, books: Books, xy_m: Any, i: int, sign: int) -> float:
+    """Book turbine i's loads with sign 1, or unbook them with −1. Return its strain by offset and by pair."""
     x, y = xy_m[i, 0], xy_m[i, 1]
     z = hub_m(loads, i, x, y)
     book_by_distance(loads.by_distance, books, i, x, y, z, sign)
-    visit_by_offset(loads.by_offset, books, i, x, y, z, sign)
-    visit_by_pair(loads.by_pair, books, xy_m, i, x, y, sign)
+    strain = visit_by_offset(loads.by_offset, books, i, x, y, z, sign)
+    return strain + visit_by_pair(loads.by_pair, books, xy_m, i, x, y, sign)
 
 
 @helper

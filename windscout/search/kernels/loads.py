@@ -14,13 +14,25 @@ from windscout.wakes.jit import (
     Floats2D,
     Floats3D,
     Ints1D,
+    Singles1D,
     Singles2D,
     Singles3D,
     Singles4D,
     helper,
     routine,
 )
-from windscout.wakes.kernels.lanes import WIDTH, Lanes, larger, load, load_at, splat, store, total
+from windscout.wakes.kernels.lanes import (
+    WIDTH,
+    Lanes,
+    larger,
+    load,
+    load_at,
+    smaller,
+    smallest,
+    splat,
+    store,
+    total,
+)
 
 _PROBE_M = 5.0  # each way, for the slope of a map
 _U = np.uint64  # unsigned indices spare numba its check for negative ones
@@ -40,7 +52,7 @@ class ByOffset(NamedTuple):
     receptors_m: Singles2D  # (3, h)
     kind: Ints1D  # (n,)
     maps: Singles4D  # (kinds · layers, nodes, nodes, channels)
-    largest: Singles3D  # (kinds · layers, nodes, nodes), of any channel and corner of a cell
+    largest: Singles1D  # of any channel and corner, for each cell of the maps; and a last 0
     per_m: float  # nodes
     layers: int
     first_layer_m: float
@@ -75,6 +87,8 @@ class Books(NamedTuple):
     least: Any  # (h,), the least of a house's rooms by offset
     mode: Any  # (2, n)
     at: Any  # (h,), where each house lies in the table of distances
+    cell: Any  # (h,), in which it lies on the maps by offset
+    within_cell: Any  # (2, h), eastwards and northwards
     close: Any  # (h + 1,), the houses that a turbine could overload
 
 
@@ -155,20 +169,21 @@ def book_by_distance(
         return
     _locate(loads, books, x, y, z)
     for h in range(len(books.at)):
-        books.by_distance[0, h] -= sign * _read_table(loads.table, kind, day, books.at[h])
-        books.by_distance[1, h] -= sign * _read_table(loads.table, kind, night, books.at[h])
+        by_day = _read_table(loads.table, kind, day, books.at[h])
+        by_night = by_day if night == day else _read_table(loads.table, kind, night, books.at[h])
+        books.by_distance[0, h] -= sign * by_day
+        books.by_distance[1, h] -= sign * by_night
 
 
 @helper
-def _read_map(maps: Any, number: int, u: float, v: float, block: int) -> Lanes:
-    """Interpolate one block of a map's channels at the node numbers u eastwards and v northwards."""
-    _, _, nodes, channels = maps.shape
-    column, row = int(u), int(v)
-    at = ((number * nodes + row) * nodes + column) * channels + block * WIDTH
+def _read_map(maps: Any, cell: int, nodes: int, eastwards: float, northwards: float, block: int) -> Lanes:
+    """Interpolate one block of channels within a cell, which is numbered by its south-west node."""
+    channels = maps.shape[3]
+    at = cell * channels + block * WIDTH
     south, north = load_at(maps, at), load_at(maps, at + nodes * channels)
-    south += (load_at(maps, at + channels) - south) * (u - column)
-    north += (load_at(maps, at + (nodes + 1) * channels) - north) * (u - column)
-    return south + (north - south) * (v - row)
+    south += (load_at(maps, at + channels) - south) * eastwards
+    north += (load_at(maps, at + (nodes + 1) * channels) - north) * eastwards
+    return south + (north - south) * northwards
 
 
 @helper
@@ -179,42 +194,58 @@ def _added_strain(room: Lanes, added: Lanes) -> Lanes:
 
 @routine
 def visit_by_offset(loads: ByOffset, books: Books, i: int, x: float, y: float, z: float, sign: int) -> float:
-    """Return the strain that turbine i adds at a place with sign 0. With 1 book its loads, with −1 unbook."""
-    kind, last, strain = loads.kind[i], loads.maps.shape[1] - 1, splat(0.0)
-    if kind < 0:
+    """Return the strain that turbine i adds at a place. Sign 1 also books its loads, and −1 unbooks."""
+    if loads.kind[i] < 0:
         return 0.0
-    for h in range(len(books.least)):
-        east, north, up = (
-            loads.receptors_m[0, h] - x,
-            loads.receptors_m[1, h] - y,
-            z - loads.receptors_m[2, h],
-        )
-        u, v = east * loads.per_m + last / 2, north * loads.per_m + last / 2
-        if east * east + north * north + up * up > loads.reach_m**2 or min(u, v) < 0 or max(u, v) >= last:
-            continue
-        layer = min(max(int((up - loads.first_layer_m) * loads.layers_per_m + 0.5), 0), loads.layers - 1)
-        number = kind * loads.layers + layer
-        harmless = 0.0 if sign else max(books.least[h], 0.0)
-        if loads.largest[_U(number), np.uint32(v), np.uint32(u)] <= harmless:
-            continue
+    _find_cells(loads, books, loads.kind[i], x, y, z)
+    count, strain, nodes = 0, splat(0.0), loads.maps.shape[1]
+    for h in range(len(books.least)):  # without a branch, which no processor could predict
+        harmless = np.float32(0) if sign else max(books.least[h], np.float32(0))
+        books.close[_U(count)] = h
+        count += loads.largest[np.uint32(books.cell[h])] > harmless
+    for number in range(count):
+        h = books.close[number]
+        cell, least = books.cell[_U(h)], splat(np.inf)
+        eastwards, northwards = books.within_cell[0, _U(h)], books.within_cell[1, _U(h)]
         for block in range(books.by_offset.shape[1]):
-            room, added = load(books.by_offset, h, block), _read_map(loads.maps, number, u, v, block)
+            room = load(books.by_offset, h, block)
+            added = _read_map(loads.maps, cell, nodes, eastwards, northwards, block)
+            left = room - added * float(sign)
+            strain += _added_strain(left if sign < 0 else room, added)
             if sign:
-                store(books.by_offset, h, block, room - added * float(sign))
-            else:
-                strain += _added_strain(room, added)
+                store(books.by_offset, h, block, left)
+                least = smaller(least, left)
         if sign:
-            note_least(books, h)
+            books.least[_U(h)] = smallest(least)
     return total(strain)
 
 
 @helper
+def _find_cells(loads: ByOffset, books: Books, kind: int, x: float, y: float, z: float) -> None:
+    """Note in which cell of the maps each house lies, and where in it. One out of reach gets the last."""
+    single, whole = np.float32, np.int32
+    east_m, north_m, up_m, per_m = single(x), single(y), single(z), single(loads.per_m)
+    nodes, first, none = whole(loads.maps.shape[1]), whole(kind * loads.layers), whole(len(loads.largest) - 1)
+    middle, top, reach_m2 = single((nodes - 1) / 2), single(loads.layers - 1), single(loads.reach_m**2)
+    per_layer, lowest = single(loads.layers_per_m), single(loads.first_layer_m * loads.layers_per_m - 0.5)
+    for h in range(len(books.least)):
+        east, north = loads.receptors_m[0, h] - east_m, loads.receptors_m[1, h] - north_m
+        up = up_m - loads.receptors_m[2, h]
+        u, v = east * per_m + middle, north * per_m + middle
+        layer = whole(min(max(up * per_layer - lowest, single(0)), top))
+        is_reached = east * east + north * north + up * up <= reach_m2
+        is_mapped = max(abs(u - middle), abs(v - middle)) < middle - single(0.01)
+        cell = whole(((first + layer) * nodes + whole(v)) * nodes + whole(u))
+        books.cell[h] = cell if is_reached & is_mapped else none
+        books.within_cell[0, h], books.within_cell[1, h] = u - single(whole(u)), v - single(whole(v))
+
+
+@helper
 def note_least(books: Books, h: int) -> None:
-    least = np.float32(np.inf)
+    least = splat(np.inf)
     for block in range(books.by_offset.shape[1]):
-        for lane in range(WIDTH):
-            least = min(least, books.by_offset[h, block, lane])
-    books.least[h] = least
+        least = smaller(least, load(books.by_offset, h, block))
+    books.least[h] = smallest(least)
 
 
 @helper
@@ -222,7 +253,8 @@ def _pair_load(loads: ByPair, source: int, target: int, east: float, north: floa
     kind, last = loads.kind[source], loads.maps.shape[1] - 1
     u = min(max(east * loads.per_m[kind] + last / 2, 0.0), last - 0.001)
     v = min(max(north * loads.per_m[kind] + last / 2, 0.0), last - 0.001)
-    return _read_map(loads.maps, kind * loads.targets + loads.kind[target], u, v, 0)
+    cell = ((kind * loads.targets + loads.kind[target]) * (last + 1) + int(v)) * (last + 1) + int(u)
+    return _read_map(loads.maps, cell, last + 1, u - int(u), v - int(v), 0)
 
 
 @routine
@@ -241,9 +273,9 @@ def visit_by_pair(loads: ByPair, books: Books, xy_m: Any, i: int, x: float, y: f
             own -= _pair_load(loads, j, i, -east, -north)
         if j != i and squared <= reach_m * reach_m and j < len(books.by_pair):
             room, added = load(books.by_pair, j, 0), _pair_load(loads, i, j, east, north)
-            strain += _added_strain(room, added)
-            if sign:
-                store(books.by_pair, j, 0, room - added * float(sign))
+            left = room - added * float(sign)
+            strain += _added_strain(left if sign < 0 else room, added)
+            store(books.by_pair, j, 0, left)
     store(books.by_pair, i, 0, own)
     short = larger(0.0 - own, 0.0)
     return total(strain + short * short)

@@ -179,11 +179,17 @@ def load_at(context: Any, values: Any, index: Any) -> Any:
     return _lanes(values, index), lower
 
 
-def _total(builder: Any, a: Any) -> Any:
-    parts = [builder.extract_element(a, ir.IntType(32)(lane)) for lane in range(WIDTH)]
-    while len(parts) > 1:
-        parts = [builder.fadd(x, y) for x, y in zip(parts[::2], parts[1::2], strict=True)]
-    return parts[0]
+def _folded(combine: Callable[[Any, Any, Any], Any]) -> Any:
+    """Return the operation that combines all lanes into one number, in pairs."""
+
+    def emit(builder: Any, a: Any) -> Any:
+        parts = [builder.extract_element(a, ir.IntType(32)(lane)) for lane in range(WIDTH)]
+        while len(parts) > 1:
+            parts = [combine(builder, x, y) for x, y in zip(parts[::2], parts[1::2], strict=True)]
+        return parts[0]
+
+    return _operation(types.float32, emit)
 
 
-total = _operation(types.float32, _total)
+total = _folded(lambda builder, x, y: builder.fadd(x, y))
+smallest = _folded(lambda builder, x, y: builder.select(builder.fcmp_ordered("<", x, y), x, y))
