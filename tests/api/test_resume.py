@@ -11,6 +11,7 @@ import windscout
 from tests.kit import ROOT, write_farm
 from windscout.api.optimize import optimize_into
 from windscout.formats.run.outputs import RunFolder
+from windscout.progress import COMPILING
 
 
 def run(path, **settings):
@@ -114,7 +115,11 @@ def test_a_checkpoint_of_format_1_goes_on_from_its_stored_state(path, sample):
     folder, fractions = Path(path.parent, "old", sample), []
     stored = json.loads((folder / "out" / "checkpoint.json").read_text())
     settings, search = stored["settings"], stored["search"]
-    record = run(folder / "farm.yaml", resume=True, progress=lambda step: fractions.append(step.fraction))
+
+    def note(step):
+        fractions.append(None if step.phase == COMPILING else step.fraction)
+
+    record = run(folder / "farm.yaml", resume=True, progress=note)
     assert (record["method"], record["seed"]) == (settings["method"], settings["seed"])
     assert (record["evaluations"], record["interrupted"]) == (settings["evaluations"], False)
     assert next(filter(None, fractions)) >= search["evaluations"] / settings["evaluations"] > 0

@@ -137,7 +137,7 @@ def test_a_limit_binds_only_with_a_figure_and_houses():
 
 def test_a_finding_names_the_house_the_shortfall_and_the_turbines():
     farm = farm_of([(-900, 0), (0, 0), (0, 3000)], [(0, -2000), (800, 0)])
-    year, day = FlickerLimit.of(farm).findings(simulation(farm, farm.initial.xy_m))[0]
+    day, year = FlickerLimit.of(farm).findings(simulation(farm, farm.initial.xy_m))[0]
     assert (year.rule, year.house, year.turbines, year.unit) == ("flicker", "H2", ("T2", "T1"), "h/year")
     assert (day.limit, day.actual, day.unit, day.is_waived) == (30, 46, "min/day", False)
     assert "house H2 gets 46 minutes" in str(day) and "16 more" in str(day) and "Move T2 and T1" in day.remedy

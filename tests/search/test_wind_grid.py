@@ -46,10 +46,10 @@ def test_a_lone_turbine_has_the_energy_of_its_place_on_a_refined_rose(refine):
     assert ours_mwh == pytest.approx(bins(7.5) @ power_w * 8760 / 1e6, rel=1e-6)
 
 
-@pytest.mark.parametrize("method", ["auto", "mf-scout", "slsqp"])
-def test_the_search_goes_where_the_wind_is(method):
+@pytest.mark.parametrize(("method", "evaluations"), [("auto", 300), ("mf-scout", 60), ("slsqp", 300)])
+def test_the_search_goes_where_the_wind_is(method, evaluations):
     subject = on_a_slope([(100, 300), (100, 1300), (100, 2300)])
-    result = windscout.optimize(subject, method=method, evaluations=300, baseline=False)
+    result = windscout.optimize(subject, method=method, evaluations=evaluations, baseline=False)
     assert result.xy[:, 0].min() > 2500
     assert 0 < result.to_dict()["wake_loss_percent"] < 3
 

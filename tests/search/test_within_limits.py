@@ -144,7 +144,7 @@ def test_places_and_modes_together_beat_curtailing_the_best_layout_for_energy():
 
 @pytest.mark.parametrize(
     ("method", "pattern", "evaluations"),
-    [("slsqp", "free", 300), ("scout", "free", 300), ("auto", "grid", 30_000), ("auto", "rows", 30_000)],
+    [("slsqp", "free", 300), ("scout", "free", 300), ("auto", "grid", 100_000), ("auto", "rows", 100_000)],
 )
 def test_every_method_and_pattern_keeps_a_limit_that_the_start_breaks(method, pattern, evaluations):
     farm = windscout.load(keys(layout={"turbines": 4, "pattern": pattern}, noise={"day": 38}))

@@ -240,7 +240,9 @@ def test_what_is_no_raster_of_values_is_refused(refusal, tmp_path, write):
     assert "links are not followed" in refusal(site={"elevation": name})
 
 
-def test_a_farm_without_rasters_does_not_import_rasterio():
-    code = f"import sys, windscout; windscout.load({str(FARMS / 'eight.yaml')!r})"
-    code += "; sys.exit('rasterio' in sys.modules)"
+def test_a_farm_without_rasters_or_houses_imports_neither_rasterio_nor_pvlib():
+    code = f"import sys, windscout; farm = windscout.load({str(FARMS / 'eight.yaml')!r})"
+    code += (
+        "; windscout.evaluate(farm, [(0, 0)]); sys.exit('rasterio' in sys.modules or 'pvlib' in sys.modules)"
+    )
     assert subprocess.run([sys.executable, "-c", code], cwd=ROOT, check=False).returncode == 0
