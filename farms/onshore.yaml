@@ -27,7 +27,7 @@ site:
   spacing: 3D
 
 layout:
-  turbines: 10
+  turbines: 13
   round_to: 1                       # whole metres, and legal as rounded
 
 limits:

@@ -11,8 +11,8 @@ from windscout.limits.loads import OffsetLoads
 from windscout.limits.shadows import WINDOW_M, above_ground, longest_shadow_m
 from windscout.limits.sun import Sun
 
-_CELL, _LAYER, _FLAT = 1 / 8, 1 / 8, 1 / 32  # in rotor diameters; ground that varies less is flat
-_MOST_LAYERS = 9
+_CELL, _FLAT = 1 / 8, 1 / 32  # in rotor diameters; ground that varies less is flat
+_LAYER_RATIO, _MOST_LAYERS = 1.15, 10  # of one layer's height to the next, where so many are enough
 _MOST_HALF_NODES = 160
 _MOST_FINE_MAPS = 10  # more than so many share their nodes, which bounds the memory at about 100 MB
 _FADE = 1.0  # cells
@@ -37,9 +37,12 @@ def map_shadows(farm: Farm, is_locked: Bools, per_minute: Floats, allowance: Flo
 
     tip_m = max(rise_m.max(), 0) + diameter_m.max() / 2
     reach_m = min(farm.limits.flicker.reach_m, longest_shadow_m(tip_m))
-    finest_m = reach_m / _MOST_HALF_NODES * np.sqrt(max(rise_m.size / _MOST_FINE_MAPS, 1))
+    least_m = float(diameter_m.min() / 2)
+    # A height between two layers may stretch an offset by half their ratio.
+    mapped_reach_m = reach_m * np.exp(np.diff(np.log(rise_m.clip(least_m))).max(initial=0) / 2)
+    finest_m = mapped_reach_m / _MOST_HALF_NODES * np.sqrt(max(rise_m.size / _MOST_FINE_MAPS, 1))
     cell_m = float(max(_CELL * diameter_m.min(), finest_m))
-    nodes = 2 * int(reach_m / cell_m + _FADE + 2) + 1
+    nodes = 2 * int(mapped_reach_m / cell_m + _FADE + 2) + 1
     maps = np.zeros((*rise_m.shape, nodes, nodes, len(per_minute)), np.float32)
     order, channel = sun.minutes.day.argsort(kind="stable"), channels_by_day(sun, len(per_minute))
     scratch = np.zeros((nodes, nodes + 1), np.int32)
@@ -47,10 +50,7 @@ def map_shadows(farm: Farm, is_locked: Bools, per_minute: Floats, allowance: Flo
         radius, rise = diameter_m[k] / 2 / cell_m, rise_m[k, layer] / cell_m
         paint_shadows(sun.minutes, order, channel, radius, rise, scratch, maps[k, layer])
     maps *= per_minute.astype(np.float32)
-    step_m = rise_m[0, 1] - rise_m[0, 0] if rise_m.shape[1] > 1 else _LAYER * diameter_m.min()
-    return OffsetLoads(
-        windows_m, kind, maps, cell_m, (float(rise_m[0, 0]), float(step_m)), reach_m, allowance
-    )
+    return OffsetLoads(windows_m, kind, maps, cell_m, rise_m, least_m, reach_m, allowance)
 
 
 def sum_loads(loads: OffsetLoads, hubs_m: Floats) -> Floats:
@@ -59,9 +59,8 @@ def sum_loads(loads: OffsetLoads, hubs_m: Floats) -> Floats:
     sums = np.zeros((len(hubs_m), *loads.allowance.shape))
     sum_offset_loads(
         loads.maps.reshape(-1, *loads.maps.shape[2:]),
-        loads.maps.shape[1],
-        loads.layers_m[0] / cell_m,
-        loads.layers_m[1] / cell_m,
+        loads.rise_m / cell_m,
+        loads.least_rise_m / cell_m,
         loads.reach_m / cell_m,
         _FADE,
         loads.kind[is_mapped],
@@ -83,10 +82,14 @@ def _choose_maps(sizes_m: Floats, low_m: float, high_m: float) -> tuple[Floats, 
     if high_m - low_m <= _FLAT * diameter_m.min() and len(kinds_m) <= _MOST_LAYERS:
         return diameter_m, hub_m[:, None] + (low_m + high_m) / 2, kind.ravel()
     diameter_m, kind = np.unique(sizes_m[:, 0], return_inverse=True)
-    lowest_m = max(hub_m.min() + low_m, -diameter_m.max() / 2)  # a lower rotor shades nothing
+    radius_m = diameter_m.min() / 2
+    lowest_m = max(hub_m.min() + low_m, radius_m)
     highest_m = max(hub_m.max() + high_m, lowest_m + 1)
-    layers = min(int(np.ceil((highest_m - lowest_m) / (_LAYER * diameter_m.min()))) + 1, _MOST_LAYERS)
-    return diameter_m, np.tile(np.linspace(lowest_m, highest_m, layers), (len(diameter_m), 1)), kind
+    layers = min(int(np.ceil(np.log(highest_m / lowest_m) / np.log(_LAYER_RATIO))) + 1, _MOST_LAYERS)
+    rise_m = np.geomspace(lowest_m, highest_m, layers)
+    if hub_m.min() + low_m < radius_m:  # a house may look at a rotor from its own height, or from above
+        rise_m = np.append([-radius_m / 3, radius_m / 3], rise_m)
+    return diameter_m, np.tile(rise_m, (len(diameter_m), 1)), kind
 
 
 def _ground_over_windows_m(farm: Farm, windows_m: Floats) -> tuple[float, float]:

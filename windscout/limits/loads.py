@@ -30,13 +30,19 @@ class DistanceLoads:
 
 @dataclass(frozen=True, eq=False)
 class OffsetLoads:
-    """Loads on houses that go by the offset from hub to house, in several channels at once."""
+    """Loads on houses that go by the offset from hub to house, in several channels at once.
+
+    A layer holds for one height of the hub over the house. For a height near that, offset and loads are
+    both multiplied by the ratio of the layer's height to it: the house then sees the hub in the same
+    direction. In that ratio, neither height counts as less than `least_rise_m`.
+    """
 
     receptors_m: Floats  # (h, 3): east, north and elevation
     kind: Ints  # (n,), into `maps`; −1 for a turbine whose loads are off the allowance already
     maps: Singles  # (kinds, layers, nodes, nodes, channels): northwards, then eastwards, about the turbine
     cell_m: float  # between nodes; their number is odd, and the turbine stands on the middle one
-    layers_m: tuple[float, float]  # the first layer's height of the hub over the receptor, and the step
+    rise_m: Floats  # (kinds, layers), rising: the height of the hub over the receptor
+    least_rise_m: float
     reach_m: float  # the straight distance beyond which there is no load; the maps ignore it
     allowance: Floats  # (h, channels); infinite for a channel without a limit
 

@@ -31,12 +31,20 @@ def _faded(squared: float, reach: float, fade: float) -> float:
     return 1.0 if squared <= reach * reach else 1 - (math.sqrt(squared) - reach) / fade
 
 
+@helper
+def _share_of_layer(rises: Any, layer: int, rise: float) -> float:
+    """Return a layer's weight in a linear interpolation. It is negative or 0 for one that takes no part."""
+    other = layer + 1 if rise > rises[layer] else layer - 1
+    if not 0 <= other < len(rises):
+        return 1.0
+    return (rises[other] - rise) / (rises[other] - rises[layer])
+
+
 @Kernel
 def sum_offset_loads(
     maps: Singles4D,  # (kinds · layers, nodes, nodes, channels)
-    layers: int,
-    lowest: float,
-    step: float,
+    rises: Floats2D,  # (kinds, layers)
+    least_rise: float,
     reach: float,
     fade: float,
     kind: Ints1D,  # (n,)
@@ -45,6 +53,7 @@ def sum_offset_loads(
     sums: Written[Floats3D],  # (k, h, channels)
 ) -> None:
     """Sum the loads on each receptor. Lengths are in cells."""
+    layers = rises.shape[1]
     for k in range(len(hubs)):
         for i in range(len(kind)):
             for h in range(len(receptors)):
@@ -53,10 +62,12 @@ def sum_offset_loads(
                 squared = east * east + north * north + rise * rise
                 if squared < (reach + fade) * (reach + fade):
                     weight = _faded(squared, reach, fade)
-                    level = min(max((rise - lowest) / step, 0.0), layers - 1.0)
-                    for layer in range(int(level), math.ceil(level) + 1):
-                        share = 1 - abs(level - layer)
-                        _add(sums[k, h], maps[kind[i] * layers + layer], east, north, weight * share)
+                    for layer in range(layers):
+                        share = _share_of_layer(rises[kind[i]], layer, rise)
+                        stretch = max(rises[kind[i], layer], least_rise) / max(rise, least_rise)
+                        if share > 0 and stretch * max(abs(east), abs(north)) < maps.shape[1] // 2:
+                            values, factor = maps[kind[i] * layers + layer], stretch * weight * share
+                            _add(sums[k, h], values, stretch * east, stretch * north, factor)
 
 
 @Kernel

@@ -13,6 +13,7 @@ COLD = 0.002  # where cooling ends and the quench begins
 _QUENCH_SHARE = 0.1
 QUENCH_STEPS = 60
 COMPLY_SWEEPS = 8
+_WARMEST_FROZEN = 0.03  # where the heat was that for a change of modes, and not only of places
 _MOST_JAMS = 8
 _NO_HEAT = (1e-9, 1e-9)
 
@@ -33,6 +34,8 @@ def cool(
     """Anneal from a temperature, then quench. How soft the spacing starts is left to chance."""
     short = int(_QUENCH_SHARE * sweeps) + 1
     frozen, soft = heat / log_uniform(3, 12, rng), log_uniform(100, HARD, rng)
+    if context.has_house_limits:
+        frozen = min(frozen, _WARMEST_FROZEN)
     cold, firm = min(COLD, frozen / 2), max(soft, HARD / 30)
     coolings = (
         Cooling(max(sweeps - 2 * short, 0), (heat, frozen), (soft, soft), 0.1, jumps),

@@ -97,14 +97,13 @@ def _pack_by_distance(
 def _pack_by_offset(loads: OffsetLoads | None, origin_m: Floats, n: int) -> ByOffset:
     if loads is None:
         none = np.zeros((0, 0), np.float32)
-        return ByOffset(none, np.full(n, -1), none[None, None], none.ravel(), 1.0, 1, 0.0, 0.0, 0.0)
+        return ByOffset(none, np.full(n, -1), none[None, None], none.ravel(), 1.0, np.zeros((0, 0)), 0.0, 0.0)
     maps = np.minimum(loads.maps, _MOST_LOAD).reshape(-1, *loads.maps.shape[2:])
     largest = maximum_filter(maps.max(axis=3), size=(1, 2, 2), origin=(0, -1, -1))
     largest = np.append(largest, np.float32(0))
-    layers, (first_m, step_m) = loads.maps.shape[1], loads.layers_m
-    receptors_m, per_m = _local(loads.receptors_m, origin_m), 1 / step_m if layers > 1 else 0.0
+    receptors_m, per_m = _local(loads.receptors_m, origin_m), 1 / loads.cell_m
     return ByOffset(
-        receptors_m, loads.kind, maps, largest, 1 / loads.cell_m, layers, first_m, per_m, loads.reach_m
+        receptors_m, loads.kind, maps, largest, per_m, loads.rise_m, loads.least_rise_m, loads.reach_m
     )
 
 

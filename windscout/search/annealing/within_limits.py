@@ -6,14 +6,14 @@ import numpy as np
 
 from windscout.farm.arrays import Floats, Ints
 from windscout.search.annealing.context import SearchContext
-from windscout.search.annealing.load_tables import Rooms
 from windscout.search.kernels.anneal import Cooling
 from windscout.search.kernels.anneal_within import anneal_within
 
 STILL = Cooling(0, (1.0, 1.0), (1.0, 1.0), 1.0, 0.0)
 _LEEWAY = 0.01  # of a load, for the first plan of modes: a short move mends that more cheaply than a mode
-_MARGINS = 3e-4, 2e-3, 2e-3  # of an allowance: by distance, and for the two rougher kinds of map
-_MARGIN_PER_M = 2e-3  # by which places are rounded
+# Shares of an allowance that are kept free: by distance, by offset and by pair.
+_MARGINS = np.array([3e-4, 2e-3, 2e-3])
+_MARGINS_PER_M = np.array([1e-3, 2e-3, 6e-3])  # of the step to which places are rounded
 
 
 def anneal_in_turn(
@@ -33,22 +33,21 @@ def anneal_in_turn(
         for cooling in coolings:
             xy_m = context.anneal(xy_m, movers, cooling, rng)
         return xy_m
-    local_m, modes = context.to_local(xy_m), limits.plan(xy_m, _LEEWAY)
+    farm, local_m, modes = context.objective.farm, context.to_local(xy_m), limits.plan(xy_m, _LEEWAY)
 
-    def run(cooling: Cooling, allowances: Rooms) -> Rooms:
-        one, two, three = (np.array(each) for each in allowances)
+    def run(cooling: Cooling, allowances: Sequence[Floats]) -> list[Floats]:
+        rooms = [np.array(each, like.dtype) for each, like in zip(allowances, limits.allowances, strict=True)]
         tables, cooling = (context.table, context.site, limits.tables), context.in_mwh(cooling)
-        anneal_within(*tables, local_m, modes, one, two, three, movers, cooling, rng, context.abort.flag)
-        return one, two, three
+        anneal_within(*tables, local_m, modes, *rooms, movers, cooling, rng, context.abort.flag)
+        return rooms
 
     for cooling in coolings[:-1]:
         run(cooling, limits.allowances)
     if not context.abort.is_set():
-        nothing = tuple(np.zeros_like(each) for each in limits.allowances)
         exact = limits.exact_rooms(context.to_working(local_m, xy_m, movers), modes)
-        by_tables = run(STILL, (nothing[0], nothing[1], nothing[2]))
-        rounding = _MARGIN_PER_M * (context.objective.farm.placement.round_to_m or 0) / 2
-        one, two, three = (caution * (margin + rounding) for margin in _MARGINS)
-        allowances = [room - less_loads for room, less_loads in zip(exact, by_tables, strict=True)]
-        run(coolings[-1], (allowances[0] * (1 - one), allowances[1] - two, allowances[2] - three))
+        less_loads = run(STILL, [np.zeros_like(each) for each in limits.allowances])
+        by_distance, by_offset, by_pair = (room - less for room, less in zip(exact, less_loads, strict=True))
+        # The table by distance is all but exact, and a wider margin there would cost a mode.
+        margins = _MARGINS * [1, caution, caution] + _MARGINS_PER_M * (farm.placement.round_to_m or 0)
+        run(coolings[-1], [by_distance * (1 - margins[0]), by_offset - margins[1], by_pair - margins[2]])
     return context.to_working(local_m, xy_m, movers)

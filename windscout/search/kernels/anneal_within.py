@@ -64,6 +64,7 @@ def anneal_within(
         np.zeros(heard, np.float32),
         np.zeros(shaded, np.int32),
         np.zeros((2, shaded), np.float32),
+        np.zeros(shaded, np.float32),
         np.zeros(max(heard, shaded) + 1, np.int64),
     )
     state, stack = new_state(table), np.zeros(64, np.int64)

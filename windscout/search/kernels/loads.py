@@ -54,9 +54,8 @@ class ByOffset(NamedTuple):
     maps: Singles4D  # (kinds · layers, nodes, nodes, channels)
     largest: Singles1D  # of any channel and corner, for each cell of the maps; and a last 0
     per_m: float  # nodes
-    layers: int
-    first_layer_m: float
-    layers_per_m: float
+    rise_m: Floats2D  # (kinds, layers)
+    least_rise_m: float
     reach_m: float
 
 
@@ -89,6 +88,7 @@ class Books(NamedTuple):
     at: Any  # (h,), where each house lies in the table of distances
     cell: Any  # (h,), in which it lies on the maps by offset
     within_cell: Any  # (2, h), eastwards and northwards
+    stretch: Any  # (h,), of its offset and its loads
     close: Any  # (h + 1,), the houses that a turbine could overload
 
 
@@ -202,14 +202,14 @@ def visit_by_offset(loads: ByOffset, books: Books, i: int, x: float, y: float, z
     for h in range(len(books.least)):  # without a branch, which no processor could predict
         harmless = np.float32(0) if sign else max(books.least[h], np.float32(0))
         books.close[_U(count)] = h
-        count += loads.largest[np.uint32(books.cell[h])] > harmless
+        count += loads.largest[np.uint32(books.cell[h])] * books.stretch[h] > harmless
     for number in range(count):
         h = books.close[number]
         cell, least = books.cell[_U(h)], splat(np.inf)
         eastwards, northwards = books.within_cell[0, _U(h)], books.within_cell[1, _U(h)]
         for block in range(books.by_offset.shape[1]):
             room = load(books.by_offset, h, block)
-            added = _read_map(loads.maps, cell, nodes, eastwards, northwards, block)
+            added = _read_map(loads.maps, cell, nodes, eastwards, northwards, block) * books.stretch[_U(h)]
             left = room - added * float(sign)
             strain += _added_strain(left if sign < 0 else room, added)
             if sign:
@@ -225,17 +225,22 @@ def _find_cells(loads: ByOffset, books: Books, kind: int, x: float, y: float, z:
     """Note in which cell of the maps each house lies, and where in it. One out of reach gets the last."""
     single, whole = np.float32, np.int32
     east_m, north_m, up_m, per_m = single(x), single(y), single(z), single(loads.per_m)
-    nodes, first, none = whole(loads.maps.shape[1]), whole(kind * loads.layers), whole(len(loads.largest) - 1)
-    middle, top, reach_m2 = single((nodes - 1) / 2), single(loads.layers - 1), single(loads.reach_m**2)
-    per_layer, lowest = single(loads.layers_per_m), single(loads.first_layer_m * loads.layers_per_m - 0.5)
+    nodes, none, layers = whole(loads.maps.shape[1]), whole(len(loads.largest) - 1), loads.rise_m.shape[1]
+    middle, reach_m2, least_m = single((nodes - 1) / 2), single(loads.reach_m**2), single(loads.least_rise_m)
+    for layer in range(layers):  # the nearest layer is left in `cell`, and its height in `stretch`
+        rise_m, number = single(loads.rise_m[kind, layer]), whole(kind * layers + layer)
+        from_m = (rise_m + single(loads.rise_m[kind, layer - 1])) / single(2) if layer else single(-np.inf)
+        for h in range(len(books.least)):
+            if up_m - loads.receptors_m[2, h] > from_m:
+                books.cell[h], books.stretch[h] = number, rise_m
     for h in range(len(books.least)):
         east, north = loads.receptors_m[0, h] - east_m, loads.receptors_m[1, h] - north_m
         up = up_m - loads.receptors_m[2, h]
-        u, v = east * per_m + middle, north * per_m + middle
-        layer = whole(min(max(up * per_layer - lowest, single(0)), top))
+        books.stretch[h] = stretch = max(books.stretch[h], least_m) / max(up, least_m)
+        u, v = east * stretch * per_m + middle, north * stretch * per_m + middle
         is_reached = east * east + north * north + up * up <= reach_m2
         is_mapped = max(abs(u - middle), abs(v - middle)) < middle - single(0.01)
-        cell = whole(((first + layer) * nodes + whole(v)) * nodes + whole(u))
+        cell = whole((books.cell[h] * nodes + whole(v)) * nodes + whole(u))
         books.cell[h] = cell if is_reached & is_mapped else none
         books.within_cell[0, h], books.within_cell[1, h] = u - single(whole(u)), v - single(whole(v))
 

@@ -13,7 +13,7 @@ from windscout.search.kernels.anneal import Cooling
 from windscout.search.population.tasks import Candidate, Member, Plan, Stage, Turn
 
 LONGEST_S = 6.0  # of a task
-_CAUTIONS = 2, 16  # of the tries to mend a layout that the tables passed, and the formulas did not
+_CAUTIONS = 3, 12, 40  # of the tries to mend a layout that the tables passed, and the formulas did not
 _MEETING_S, _MEETING_HEATS = 0.5, (0.002, 0.02, 0.1, 0.1, 0.3, 0.3)  # of the tries to mend a start
 _LONGER = 4  # how many times as many sweeps a task may have within limits, where fewer moves are open
 
@@ -100,7 +100,8 @@ def _plan_anneal(context: SearchContext, turn: Turn, rng: np.random.Generator) -
 
 def _anneal(context: SearchContext, melt: Melt, rng: np.random.Generator) -> Candidate | None:
     """Anneal the start, hot enough to forget it if there are sweeps enough to cool again."""
-    heat = log_uniform(0.05, 0.13, rng) * min(melt.sweeps / 200, 1)
+    hottest = 1.0 if context.has_house_limits else 0.13  # a mode can cost more than all wakes do
+    heat = log_uniform(0.05, hottest, rng) * min(melt.sweeps / 200, 1)
     return repair_and_score(context, cool(context, melt.start_m, context.movable, melt.sweeps, heat, rng))
 
 
