@@ -16,6 +16,7 @@ from windscout.wakes.resource import Raster
 
 _GROUND_NODES = 250_000
 _MOST_LOAD = 100.0  # in allowances; more would leave its rounding behind in the books
+_STIFFER = 1000.0
 _NO_LIMIT = 1e6  # stands for an infinite allowance
 
 Rooms = tuple[Floats, Any, Any]  # by distance (2, h), by offset (h, blocks, WIDTH), by pair (n, 1, WIDTH)
@@ -59,6 +60,17 @@ class PackedLimits:
         if self.modes is None:
             return np.zeros((2, len(xy_m)), np.int64)
         return self.modes.plan(xy_m, True, leeway)
+
+    def holding(self, modes: Ints) -> LoadTables:
+        """Return the tables with a plan (2, n) fixed, and with its limit far stiffer.
+
+        Where a mode is dear, a turbine would otherwise rather pay for a slight breach, and then lose the mode.
+        """
+        loads = self.tables.by_distance
+        cost_mwh = np.where(np.arange(loads.cost_mwh.shape[2]) == modes[..., None], 0, np.inf)
+        return self.tables._replace(
+            by_distance=loads._replace(cost_mwh=cost_mwh, weight=_STIFFER * loads.weight)
+        )
 
     def exact_rooms(self, xy_m: Floats, modes: Ints) -> Rooms:
         """Return what one layout leaves of the allowances, by the exact formulas."""

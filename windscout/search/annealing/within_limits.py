@@ -5,11 +5,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from windscout.farm.arrays import Floats, Ints
-from windscout.search.annealing.context import SearchContext
+from windscout.search.annealing.context import HARD, SearchContext
 from windscout.search.kernels.anneal import Cooling
 from windscout.search.kernels.anneal_within import anneal_within
+from windscout.search.kernels.loads import LoadTables
 
 STILL = Cooling(0, (1.0, 1.0), (1.0, 1.0), 1.0, 0.0)
+_TIGHTENING = Cooling(6, (1e-5, 1e-5), (HARD, HARD), 0.001, 0.0)
 _LEEWAY = 0.01  # of a load, for the first plan of modes: a short move mends that more cheaply than a mode
 # Shares of an allowance that are kept free: by distance, by offset and by pair.
 _MARGINS = np.array([3e-4, 2e-3, 2e-3])
@@ -35,9 +37,11 @@ def anneal_in_turn(
         return xy_m
     farm, local_m, modes = context.objective.farm, context.to_local(xy_m), limits.plan(xy_m, _LEEWAY)
 
-    def run(cooling: Cooling, allowances: Sequence[Floats]) -> list[Floats]:
+    def run(
+        cooling: Cooling, allowances: Sequence[Floats], loads: LoadTables = limits.tables
+    ) -> list[Floats]:
         rooms = [np.array(each, like.dtype) for each, like in zip(allowances, limits.allowances, strict=True)]
-        tables, cooling = (context.table, context.site, limits.tables), context.in_mwh(cooling)
+        tables, cooling = (context.table, context.site, loads), context.in_mwh(cooling)
         anneal_within(*tables, local_m, modes, *rooms, movers, cooling, rng, context.abort.flag)
         return rooms
 
@@ -49,5 +53,8 @@ def anneal_in_turn(
         by_distance, by_offset, by_pair = (room - less for room, less in zip(exact, less_loads, strict=True))
         # The table by distance is all but exact, and a wider margin there would cost a mode.
         margins = _MARGINS * [1, caution, caution] + _MARGINS_PER_M * (farm.placement.round_to_m or 0)
-        run(coolings[-1], [by_distance * (1 - margins[0]), by_offset - margins[1], by_pair - margins[2]])
+        allowances = [by_distance * (1 - margins[0]), by_offset - margins[1], by_pair - margins[2]]
+        run(coolings[-1], allowances)
+        if limits.modes:
+            run(_TIGHTENING, allowances, limits.holding(modes))
     return context.to_working(local_m, xy_m, movers)
