@@ -64,7 +64,7 @@ class PackedLimits:
     def holding(self, modes: Ints) -> LoadTables:
         """Return the tables with a plan (2, n) fixed, and with its limit far stiffer.
 
-        Where a mode is dear, a turbine would otherwise rather pay for a slight breach, and then lose the mode.
+        Where a mode is dear, a turbine would else rather pay for a slight breach, and then lose the mode.
         """
         loads = self.tables.by_distance
         cost_mwh = np.where(np.arange(loads.cost_mwh.shape[2]) == modes[..., None], 0, np.inf)
