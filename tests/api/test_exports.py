@@ -62,7 +62,8 @@ def test_the_windio_file_is_a_farm_with_the_same_rules_and_energy(run):
     assert again.site.allowed(again.catalogue.main).shape.area == pytest.approx(
         max(farm.site.allowed(turbine).shape.area for turbine in farm.turbines), rel=1e-6
     )
-    alone_mwh = result.aep_mwh + result.to_dict()["energy"]["neighbor_wake_loss_mwh"]
+    energy = result.to_dict()["energy"]  # the file holds neither neighbours nor modes
+    alone_mwh = result.aep_mwh + energy["neighbor_wake_loss_mwh"] + energy["mode_loss_mwh"]
     assert windscout.aep(again, again.initial.xy_m) == pytest.approx(alone_mwh, rel=1e-4)
 
 
