@@ -3,6 +3,9 @@ import json
 import numpy as np
 import pytest
 
+import windscout
+from tests.kit import FARMS
+
 INF = float("inf")
 LOUD = {"file": "nrel_5MW", "sound_power": 106}
 UTM = {"boundary": [[487000, 5884000], [490000, 5884000], [490000, 5887000]], "crs": "EPSG:25832"}
@@ -126,3 +129,7 @@ def test_the_german_dwellings_give_their_known_reading(load, shared):
     assert (farm.limits.flicker.latitude_deg, farm.limits.flicker.north_deg) == pytest.approx(
         (53.11, 0.13), abs=0.01
     )
+
+
+def test_a_column_that_the_houses_use_is_not_left_out_by_their_exclusion():
+    assert windscout.load(FARMS / "onshore.yaml").origin.left_out == ()

@@ -1,7 +1,7 @@
 """Define what every reader is given: the file to read, and a record of what has been read."""
 
 import hashlib
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -61,6 +61,9 @@ class Reading:
     sources: list[Path] = field(default_factory=list)
     readings: list[dict[str, Any]] = field(default_factory=list)
     accounts: list[Callable[["Reading"], None]] = field(default_factory=list)
+    tables: dict[Hashable, list[Any]] = field(
+        default_factory=dict
+    )  # each table's accounts, one for each role
     _warnings: list[str] = field(default_factory=list)
     _left_out: list[dict[str, Any]] = field(default_factory=list)
 

@@ -39,7 +39,7 @@ class Passed(NamedTuple):
     matters: bool = False
 
 
-@dataclass
+@dataclass(eq=False)
 class Account:
     """What became of a table's columns and lines. The `Reading` settles it once the readers are done."""
 
@@ -51,10 +51,14 @@ class Account:
     chosen: dict[str, int] = field(default_factory=dict)  # each quantity's column
     used: set[int] = field(default_factory=set)  # other columns that had a say
     harmless: set[str] = field(default_factory=set)  # names among MEANINGS
+    readers: list["Account"] = field(
+        default_factory=list, repr=False
+    )  # of this table, as houses and exclusion
 
     def settle(self, reading: Reading) -> None:
         self._settle_lines(reading)
-        idle = [i for i in self.filled if i not in self.used and i not in self.chosen.values()]
+        used = {i for account in (self, *self.readers) for i in (*account.used, *account.chosen.values())}
+        idle = [i for i in self.filled if i not in used]
         meant = [i for i in idle if self.filled[i] and self._has_meaning(i)]
         for columns, matters in ((meant, True), ([i for i in idle if i not in meant], False)):
             if columns:

@@ -91,6 +91,8 @@ class Table:
             self.path, shape.heading_line, self.headings, filled, list(shape.passed), self._chosen
         )
         reading.accounts.append(self._account.settle)
+        self._account.readers = reading.tables.setdefault((self.path.resolve(), spec.layer), [])
+        self._account.readers.append(self._account)
         if len(set(self._chosen.values())) < len(self._chosen):
             raise spec.origin.error("`columns` gives one column two meanings", "Give each its own column.")
 
