@@ -4,6 +4,7 @@ import csv
 import os
 import shutil
 import signal
+import threading
 import time
 
 import numpy as np
@@ -25,12 +26,13 @@ def while_floris_runs(tmp_path, monkeypatch):
     """Has something happen at each call to FLORIS for a whole layout."""
     write_farm(tmp_path, wind={"direction_step": 20})
     monkeypatch.setattr("windscout.api.save._names", lambda farm, is_search: ["layout.csv"])  # no drawings
-    solve = FlorisEngine.power_w
+    solve, one_at_a_time = FlorisEngine.power_w, threading.Lock()
 
     def arrange(event):
         def power_w(engine, xy_m, *rest):
             if xy_m.shape[1] > 1:
-                event()
+                with one_at_a_time:  # FLORIS runs on several threads
+                    event()
             return solve(engine, xy_m, *rest)
 
         monkeypatch.setattr(FlorisEngine, "power_w", power_w)
