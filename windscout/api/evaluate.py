@@ -6,8 +6,6 @@ from pathlib import Path
 from threading import Event
 from typing import Any
 
-import numpy as np
-
 from windscout.api.kernels import compile_ahead, kernels_to_cross_check, kernels_to_evaluate
 from windscout.api.preparation import engine_notes, estimator_of, search_start, warm_up
 from windscout.api.provenance import provenance
@@ -218,7 +216,7 @@ def evaluate_layout(
 def refuse_unknown_sound(farm: Farm, layout: Layout) -> None:
     """Raise InputError where a layout brings a type of turbine that a noise limit cannot be held against."""
     unknown = dict.fromkeys(turbine.name for turbine in layout.turbines if turbine.sound_power_dba is None)
-    if unknown and np.isfinite(farm.site.houses.limit_dba).any():
+    if unknown and farm.site.houses.has_limits:
         cause = f"the houses have a noise limit, but the layout's {listed(unknown)} has no sound power"
         remedy = "Give that type under `turbine_types` with its `sound_power`, or leave out the noise limit."
         raise InputError(farm.origin.path, cause=cause, remedy=remedy)

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from windscout.api.conclude import conclude
+from windscout.api.conclude import conclude, moved
 from windscout.api.limits import start_within_limits, with_modes, without_limits
 from windscout.api.preparation import compiled_start, engine_notes, search_start, warm_up
 from windscout.api.restore import restore_result
@@ -142,7 +142,7 @@ def prepare(objective: Objective, settings: RunSettings, resources: ExitStack) -
 
 def _first_legal(farm: Farm, objective: Objective, start: Layout, search: SearchResult) -> Layout | None:
     """Return the search's best layout that passes the exact check and every limit, before FLORIS sees it."""
-    layouts = [replace(start, xy_m=search.best.xy_m, modes=search.best.modes or start.modes), start]
+    layouts = [moved(start, search.best.xy_m, search.best.modes), start]
     if search.baseline:  # it comes first where the method was stopped before it moved anything
         layouts.insert(
             0 if np.array_equal(search.best.xy_m, start.xy_m) else 1, start.at(search.baseline.xy_m)

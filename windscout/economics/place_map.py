@@ -29,8 +29,7 @@ class PlaceMap:
         """Return a map on which no place costs anything."""
         size_m = np.ptp(rules.bounds_m, axis=0)
         cell_m = float(max(np.sqrt(size_m.prod() / _NODES), size_m.max() / 2000, 0.01))
-        columns, rows = (size_m / cell_m).astype(int) + 2
-        raster = Raster(rules.bounds_m[0], cell_m, (int(rows), int(columns)))
+        raster = Raster.covering(rules.bounds_m[0], size_m, cell_m)
         return cls(raster, np.zeros(raster.shape), np.zeros(raster.shape, bool))
 
     @classmethod

@@ -8,12 +8,10 @@ from typing import Self
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.polynomial.polynomial import polyval2d, polyvander2d
-from numpy.typing import NDArray
 from scipy.ndimage import distance_transform_edt, map_coordinates
 
-from windscout.farm.arrays import Floats
+from windscout.farm.arrays import Floats, Singles
 
-Singles = NDArray[np.float32]
 Move = Callable[[Floats], Floats]  # of points (n, 2), from one coordinate system to another
 
 _MISFIT_M = 0.001

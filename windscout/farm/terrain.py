@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from windscout.farm.arrays import Bools, Floats
-from windscout.farm.cells import CellMap, Singles
+from windscout.farm.arrays import Bools, Floats, Singles
+from windscout.farm.cells import CellMap
 
 
 @dataclass(frozen=True, eq=False)

@@ -43,7 +43,7 @@ def flicker_at(farm: Farm, layout: Layout, places_m: Floats) -> tuple[Floats, Fl
     for first in range(0, len(places_m), _PLACES_AT_ONCE):
         part = slice(first, first + _PLACES_AT_ONCE)
         by_day = cast_shadows(sun, rotors, windows_m[part]).by_day
-        hours[part], minutes[part] = by_day.sum(axis=1) / 60, by_day.max(axis=1)
+        hours[part], minutes[part] = _totals(by_day).T
     return hours, minutes
 
 
@@ -66,8 +66,7 @@ def map_flicker(farm: Farm, layout: Layout) -> tuple[Raster, Floats]:
     corner_m, size_m = xy_m[is_near].min(axis=0) - reach_m, np.ptp(xy_m[is_near], axis=0) + 2 * reach_m
     discs_m2 = np.pi * (rotors.radius_m[is_near] ** 2).sum()
     cell_m = max(size_m.max() / _FIGURE_NODES, np.sqrt(discs_m2 / _FIGURE_ROTOR_NODES))
-    columns, rows = (size_m / cell_m).astype(int) + 2
-    raster = Raster(corner_m, float(cell_m), (int(rows), int(columns)))
+    raster = Raster.covering(corner_m, size_m, cell_m)
     return raster, flicker_at(farm, layout, raster.nodes_m.reshape(-1, 2))[0].reshape(raster.shape)
 
 

@@ -8,13 +8,9 @@ allowance is about 1.
 from dataclasses import dataclass
 from typing import Protocol
 
-import numpy as np
-from numpy.typing import NDArray
-
-from windscout.farm.arrays import Floats, Ints
+from windscout.farm.arrays import Floats, Ints, Singles
 from windscout.limits.limit import Limit
 
-Singles = NDArray[np.float32]
 CHANNELS = 8  # a map has a multiple of so many channels, since the annealer reads that many at once
 
 

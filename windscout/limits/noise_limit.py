@@ -12,6 +12,7 @@ from windscout.limits.limit import Finding
 from windscout.limits.loads import DistanceLoads
 from windscout.limits.noise import decibels, intensity_of, sound_powers, transmission_to
 from windscout.limits.propagation import transmission
+from windscout.limits.waiving import mark_locked
 from windscout.wakes.simulation import Simulation
 
 _IRRELEVANT_DB = 10.0  # so far below a limit, new turbines count as adding nothing to a breach that stands
@@ -159,7 +160,7 @@ class NoiseLimit:
 
     @cached_property
     def _is_locked(self) -> Bools:
-        return np.array([name in self.farm.placement.locked for name in self.farm.names])
+        return mark_locked(self.farm)
 
 
 def _describe_db(db: float) -> str:

@@ -24,10 +24,9 @@ def map_noise(farm: Farm, layout: Layout) -> tuple[Raster, Floats]:
     corner_m, size_m = places_m.min(axis=0) - _BEYOND_M, np.ptp(places_m, axis=0) + 2 * _BEYOND_M
     nodes = np.clip(_PATHS / (len(layout) + len(farm.neighbors)), _FEWEST_NODES, _MOST_NODES)
     cell_m = float(np.sqrt(size_m.prod() / nodes))
-    columns, rows = (size_m / cell_m).astype(int) + 2
-    raster = Raster(corner_m, cell_m, (int(rows), int(columns)))
+    raster = Raster.covering(corner_m, size_m, cell_m)
     levels_dba = noise_dba(farm, layout, raster.nodes_m.reshape(-1, 2))
-    return raster, np.maximum(levels_dba, _SILENCE_DBA).reshape(2, rows, columns)
+    return raster, np.maximum(levels_dba, _SILENCE_DBA).reshape(2, *raster.shape)
 
 
 def noise_contours(

@@ -8,10 +8,10 @@ from functools import cached_property
 
 import numpy as np
 
-from windscout.farm.arrays import Floats, Ints
+from windscout.farm.arrays import Floats, Ints, Singles
 from windscout.limits.frandsen import REACH_D, Frandsen
 from windscout.limits.kernels.maps import sum_pair_loads
-from windscout.limits.loads import CHANNELS, PairLoads, Singles
+from windscout.limits.loads import CHANNELS, PairLoads
 
 _CELL_D, _COARSEST_D = 0.25, 1.0
 _MOST_FINE_MAPS = 16  # more than so many share their nodes

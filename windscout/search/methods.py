@@ -3,11 +3,11 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
-
-import numpy as np
+from itertools import compress
 
 from windscout.farm.errors import InputError
 from windscout.farm.farm import Farm
+from windscout.limits.waiving import mark_locked
 from windscout.search.core.options import SCOUT_OPTIONS, SLSQP_OPTIONS, Options, read_options
 from windscout.search.method_runs import MethodRun, PopulationRun, ScoutRun, Setup, SlsqpRun
 from windscout.search.patterns.lattice_dogs import ALPHA_DOGS
@@ -32,11 +32,8 @@ class Method:
 
     def check_modes(self, farm: Farm) -> None:
         """Raise InputError where there are modes to choose, and the method cannot."""
-        free = (
-            t for name, t in zip(farm.names, farm.turbines, strict=True) if name not in farm.placement.locked
-        )
-        has_limit = np.isfinite(farm.site.houses.limit_dba).any()
-        if has_limit and any(turbine.modes for turbine in free) and not self.chooses_modes:
+        free = compress(farm.turbines, ~mark_locked(farm))
+        if farm.site.houses.has_limits and any(turbine.modes for turbine in free) and not self.chooses_modes:
             cause = f"the {self.name} method cannot choose the turbines' modes for the noise limit"
             raise InputError(
                 farm.origin.path, cause=cause, remedy="Use --method auto, or a turbine without modes."

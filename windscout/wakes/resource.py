@@ -24,6 +24,12 @@ class Raster:
     shape: tuple[int, int]  # rows, columns
 
     @classmethod
+    def covering(cls, corner_m: Floats, size_m: Floats, cell_m: float) -> "Raster":
+        """Return the raster whose last nodes lie just beyond a box of this width and height."""
+        columns, rows = (size_m / cell_m).astype(int) + 2
+        return cls(corner_m, float(cell_m), (int(rows), int(columns)))
+
+    @classmethod
     def over(cls, farm: Farm, most_nodes: int = _MOST_NODES) -> "Raster":
         grid, bounds_m = farm.wind.grid, farm.site.outline.bounds_m
         assert grid is not None
@@ -32,8 +38,7 @@ class Raster:
         finest_m = np.sqrt((np.ptp(bounds_m, axis=0) + 1).prod() / most_nodes)
         cell_m *= np.ceil(finest_m / cell_m) if finest_m > cell_m else 1 / min(int(cell_m / finest_m), 4)
         corner_m = first_m + np.floor((bounds_m[0] - first_m) / cell_m) * cell_m
-        columns, rows = ((bounds_m[1] - corner_m) / cell_m).astype(int) + 2
-        return cls(corner_m, float(cell_m), (int(rows), int(columns)))
+        return cls.covering(corner_m, bounds_m[1] - corner_m, cell_m)
 
     @property
     def nodes_m(self) -> Floats:

@@ -11,11 +11,12 @@ import numpy as np
 from windscout.economics.goals import Surrogate
 from windscout.economics.net_energy import EstimatedNetEnergy, NetEnergy
 from windscout.economics.place_map import PlaceMap
-from windscout.farm.arrays import Bools, Floats
+from windscout.farm.arrays import Floats
 from windscout.farm.errors import InputError
 from windscout.farm.farm import Farm
 from windscout.farm.user_function import Caller, UserFunction
 from windscout.limits.user_limits import FiniteCost, UserConstraint
+from windscout.limits.waiving import mark_locked
 from windscout.search.core.objective import Objective
 
 _SIMULATOR_CALLS = 100
@@ -71,7 +72,7 @@ class Functions:
         return f"{words}, within the constraints" if self.constraints else words
 
     def exact_goal(self, farm: Farm) -> NetEnergy:
-        return NetEnergy(self.place_cost, self.layout_cost, self.simulator, _locked(farm))
+        return NetEnergy(self.place_cost, self.layout_cost, self.simulator, mark_locked(farm))
 
     def estimated_goal(self, plain: Objective, places: PlaceMap | None, is_timed: bool) -> EstimatedNetEnergy:
         """Make the goal that a search follows. `plain` is the objective of energy alone."""
@@ -87,15 +88,11 @@ class Functions:
     ) -> tuple[FiniteCost | UserConstraint, ...]:
         forbidden = (places.raster, places.measure_depth()) if places and places.forbidden.any() else None
         costs = [
-            FiniteCost(function, plain.farm.names, _locked(plain.farm), plain.rules.movable, where)
+            FiniteCost(function, plain.farm.names, mark_locked(plain.farm), plain.rules.movable, where)
             for function, where in ((self.place_cost, forbidden), (self.layout_cost, None))
             if function
         ]
         return (*costs, *(UserConstraint(each, _measure_scale(each, plain)) for each in self.constraints))
-
-
-def _locked(farm: Farm) -> Bools:
-    return np.array([name in farm.placement.locked for name in farm.names])
 
 
 def _measure_scale(constraint: UserFunction, plain: Objective) -> Floats:

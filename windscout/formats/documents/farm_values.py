@@ -62,10 +62,15 @@ def _step_deg(value: Any) -> float | None:
     return step_deg
 
 
+def parse_intensity(value: Any, what: str, remedy: str) -> float:
+    """Return a turbulence intensity as a fraction. A bare number of 1 or more can only be percent."""
+    number, unit = parse_quantity(value, {"percent": 1}, what, remedy)
+    return number / 100 if unit or number >= 1 else number
+
+
 def _turbulence(value: Any) -> float:
     remedy = "Write it like 0.06 or 6%, up to 50%."
-    number, unit = parse_quantity(value, {"percent": 1}, "a turbulence intensity", remedy)
-    fraction = number / 100 if unit or number >= 1 else number
+    fraction = parse_intensity(value, "a turbulence intensity", remedy)
     if not 0 <= fraction <= 0.5:
         raise fault(f"{quoted(value)} is not a turbulence intensity", remedy)
     return fraction

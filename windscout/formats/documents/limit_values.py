@@ -7,7 +7,7 @@ from typing import Annotated, Any
 from pydantic import BeforeValidator, PlainValidator
 
 from windscout.farm.limits import CLASSES
-from windscout.formats.documents.farm_values import DEGREES, parse_quantity
+from windscout.formats.documents.farm_values import DEGREES, parse_intensity, parse_quantity
 from windscout.formats.documents.validation import fault
 from windscout.formats.files.wording import quoted
 from windscout.formats.tables.columns import DECIBELS, METRES_PER_SECOND, key_of, units
@@ -34,8 +34,7 @@ def _turbine_class(value: Any) -> float:
     letter = str(value).upper().removeprefix("IEC").lstrip(_WIND_CLASSES).strip()
     if letter in CLASSES:
         return CLASSES[letter]
-    number, unit = parse_quantity(value, {"percent": 1}, "a turbulence class", remedy)
-    iref = number / 100 if unit or number >= 1 else number
+    iref = parse_intensity(value, "a turbulence class", remedy)
     if not _USUAL_IREF[0] <= iref <= _USUAL_IREF[1]:
         raise fault(f"{quoted(value)} is not a turbulence class", remedy)
     return iref

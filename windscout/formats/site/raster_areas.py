@@ -13,8 +13,8 @@ import shapely
 from scipy.ndimage import maximum_filter
 
 from windscout.farm.area import polygons_of
-from windscout.farm.arrays import Bools, Floats, Ints
-from windscout.farm.cells import CellGrid, CellMap, Singles
+from windscout.farm.arrays import Bools, Floats, Ints, Singles
+from windscout.farm.cells import CellGrid, CellMap
 from windscout.farm.site import Exclusion, Site
 from windscout.farm.terrain import CellLimit
 from windscout.formats.files.reading import Place, Reading

@@ -17,8 +17,7 @@ from typing import Any
 import numpy as np
 from defusedxml import ElementTree
 
-from windscout.farm.arrays import Floats
-from windscout.farm.cells import Singles
+from windscout.farm.arrays import Floats, Singles
 from windscout.formats.files.archives import first_bytes
 from windscout.formats.files.reading import FileSpec, Place, Reading
 from windscout.formats.files.wording import quoted

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from windscout.farm.arrays import Floats
-from windscout.farm.cells import CellMap, Singles
+from windscout.farm.arrays import Floats, Singles
+from windscout.farm.cells import CellMap
 from windscout.farm.site import Site
 from windscout.formats.files.reading import FileSpec, Place, Reading
 from windscout.formats.files.wording import quoted

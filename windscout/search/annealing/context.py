@@ -30,6 +30,7 @@ _MODEL_S, _SLOWEST_MODEL_S = 0.04, 0.25
 _FEWEST_SPEEDS = 8  # per direction, for a thinned rose that ranks better than the table does
 _STRAIN_PRICE = 3.0  # in gliding, whose steps a stiffer limit would shorten
 HARD = 1e5  # a stiffness at which the spacing gives way by a few millimetres
+STILL = kernels.Cooling(0, (1.0, 1.0), (1.0, 1.0), 1.0, 0.0)  # no moves, so that a layout is only scored
 
 
 class Abort(Event):
@@ -175,10 +176,9 @@ class SearchContext:
 
     def table_loss_mwh(self, xy_m: Floats) -> float:
         """Return the energy that a layout loses by the table, without any cost of places."""
-        still = kernels.Cooling(0, (1.0, 1.0), (1.0, 1.0), 1.0, 0.0)
         local_m, rng = self.to_local(xy_m), np.random.default_rng(0)
         return float(
-            kernels.anneal(self.energy_table, self.site, local_m, self.movable, still, rng, self.abort.flag)
+            kernels.anneal(self.energy_table, self.site, local_m, self.movable, STILL, rng, self.abort.flag)
         )
 
     def stirred_loss_mwh(self, xy_m: Floats) -> float:

@@ -40,13 +40,12 @@ class PackedLimits:
         by_distance, by_offset, by_pair = map(limits.get, (DistanceLoads, OffsetLoads, PairLoads))
         size_m = np.ptp(objective.rules.bounds_m, axis=0)
         cell_m = float(max(np.sqrt(size_m.prod() / _GROUND_NODES), size_m.max() / 4000, 1.0))
-        columns, rows = (size_m / cell_m).astype(int) + 2
         tables = LoadTables(
             _pack_by_distance(by_distance and by_distance.loads, modes, origin_m, farm.count),
             _pack_by_offset(by_offset and by_offset.loads, origin_m, farm.count),
             _pack_by_pair(by_pair and by_pair.loads),
             np.array([turbine.hub_height_m for turbine in farm.turbines]),
-            farm.site.terrain.elevation_m(Raster(origin_m, cell_m, (rows, columns)).nodes_m),
+            farm.site.terrain.elevation_m(Raster.covering(origin_m, size_m, cell_m).nodes_m),
             1 / cell_m,
         )
         allowances = (

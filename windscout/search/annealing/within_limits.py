@@ -5,12 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from windscout.farm.arrays import Floats, Ints
-from windscout.search.annealing.context import HARD, SearchContext
+from windscout.search.annealing.context import HARD, STILL, SearchContext
 from windscout.search.kernels.anneal import Cooling
 from windscout.search.kernels.anneal_within import anneal_within
 from windscout.search.kernels.loads import LoadTables
 
-STILL = Cooling(0, (1.0, 1.0), (1.0, 1.0), 1.0, 0.0)
 _TIGHTENING = Cooling(6, (1e-5, 1e-5), (HARD, HARD), 0.001, 0.0)
 _LEEWAY = 0.01  # of a load, for the first plan of modes: a short move mends that more cheaply than a mode
 # Shares of an allowance that are kept free: by distance, by offset and by pair.

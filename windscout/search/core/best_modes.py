@@ -21,8 +21,7 @@ _TOLERANCE = 2e-6  # of an allowance: more than the solver's own
 def best_modes(objective: Objective, xy_m: Floats, is_hurried: bool = False) -> Modes:
     """Return a layout's modes. Where no plan meets the limit, they are those that come nearest."""
     choices = objective.modes
-    if choices is None:
-        return ()
+    assert choices is not None
     modes = choices.plan(xy_m, is_thorough=True)
     if choices.limit is not None and choices.has_choice and not is_hurried:
         loads = choices.loads(xy_m)

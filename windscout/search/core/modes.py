@@ -12,6 +12,7 @@ from windscout.farm.arrays import Bools, Floats, Ints
 from windscout.farm.layout import DAY, NIGHT, NOT_BUILT, LayoutBatch, Modes
 from windscout.farm.turbine import OFF, Turbine
 from windscout.limits.loads import ModalLimit
+from windscout.limits.waiving import mark_locked
 from windscout.search.kernels.modes import plan
 from windscout.wakes.energy import MWH_PER_W, lone_power_w
 from windscout.wakes.engine import fastest_engine
@@ -50,7 +51,7 @@ class ModeChoices:
         made_mwh = np.where(kind == NOT_BUILT, 0, lone_mwh[kind])
         is_allowed = np.array([kind != NOT_BUILT] * 2)
         is_allowed[NIGHT, :, -1] = True
-        is_locked = np.array([name in farm.placement.locked for name in farm.names])
+        is_locked = mark_locked(farm)
         is_allowed[:, is_locked] = np.arange(kind.shape[1]) == numbers[:, is_locked, None]
         shares = farm.limits.noise.period_shares
         return cls(farm.turbines, types, kind, made_mwh[:, :1] - made_mwh, is_allowed, numbers, shares, limit)
