@@ -10,9 +10,9 @@ from windscout.wakes.jit import Kernel
 
 
 def all_kernels():
-    """Find the wake models' kernels, and then those of the limits and the search."""
+    """Find the wake models' kernels, and then those of the limits, the costs and the search."""
     root = Path(windscout.__file__).parent
-    for package in ("wakes", "limits", "search"):
+    for package in ("wakes", "limits", "economics", "search"):
         for file in sorted((root / package / "kernels").glob("[!_]*.py"), reverse=package == "search"):
             module = import_module(f"windscout.{package}.kernels.{file.stem}")
             yield from (value for value in vars(module).values() if isinstance(value, Kernel))

@@ -13,6 +13,7 @@ import numpy as np
 
 from windscout.farm.climate.speed_bins import fit_speed_bins
 from windscout.farm.climate.wind import Conditions, Wind
+from windscout.farm.costs import ENERGY, Costs
 from windscout.farm.layout import NO_TURBINES, Layout, default_names
 from windscout.farm.lengths import Length
 from windscout.farm.limits import Limits
@@ -69,6 +70,19 @@ class Catalogue:
 
 
 @dataclass(frozen=True, eq=False)
+class Sizing:
+    """What a search may choose of the number and the types of the turbines."""
+
+    least: int  # turbines, with those that are locked or pinned
+    most: int
+    max_capacity_mw: float = math.inf
+    # For every turbine that is neither locked nor pinned. Without any, the initial turbines keep their types,
+    # and those that are added are of the main one.
+    types: tuple[Turbine, ...] = ()
+    mixes_types: bool = False
+
+
+@dataclass(frozen=True, eq=False)
 class Placement:
     """How many turbines are to be placed, where they start, and how they may move."""
 
@@ -80,6 +94,10 @@ class Placement:
     neighbors: Layout = NO_TURBINES
     pattern: Pattern | None = None  # None for a free layout
     round_to_m: float | None = None  # the coordinates of a turbine that was placed are multiples of it
+    sizing: Sizing | None = None  # None where `count` and the types are settled
+    added: frozenset[str] = (
+        frozenset()
+    )  # names in `initial` that a search added, which `max_move` leaves free
 
     @property
     def staying(self) -> frozenset[str]:
@@ -89,10 +107,12 @@ class Placement:
 
 @dataclass(frozen=True, eq=False)
 class Finance:
-    """What lies between the energy after wakes and the energy that a lender counts on."""
+    """What lies between the energy after wakes and the money that a lender counts on."""
 
     losses: Mapping[str, float] = field(default_factory=dict)  # in percent, after wakes
     uncertainty: Uncertainty | None = None
+    costs: Costs | None = None  # None unless the turbines' price, the rate and the years are all given
+    objective: str = ENERGY  # LCOE comes with costs, and NPV with a price above the running cost of a MWh too
 
     @property
     def net_share(self) -> float:

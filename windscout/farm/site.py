@@ -8,6 +8,7 @@ import shapely
 
 from windscout.farm.area import Area, grown, polygons_of, shrunk
 from windscout.farm.arrays import Floats
+from windscout.farm.cables import Cabling
 from windscout.farm.houses import NO_HOUSES, Houses
 from windscout.farm.lengths import Length, Spacing
 from windscout.farm.terrain import CellLimit, Terrain
@@ -73,6 +74,7 @@ class Site:
     at_deg: tuple[float, float] | None = None  # the longitude and latitude for which datum shifts are chosen
     houses: Houses = NO_HOUSES
     terrain: Terrain = field(default_factory=Terrain)
+    cabling: Cabling | None = None
     _allowed: dict[tuple[float, ...], Area] = field(default_factory=dict, init=False, repr=False)
 
     @cached_property

@@ -1,5 +1,6 @@
 """One type of turbine."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -14,6 +15,14 @@ CONTROLLER = "controller_dependent_turbine_parameters"  # a key of FLORIS's `pow
 ROTOR_GRID = np.array([-0.25, 0.0, 0.25])  # FLORIS's rotor points, in diameters from the hub
 
 NORMAL, OFF = "normal", "off"  # the two modes that every turbine has
+
+_AT_HUB = re.compile(r"(.+) at (\d{1,3}(?:\.\d{1,3})?) m")
+
+
+def split_hub(name: str) -> tuple[str, float | None]:
+    """Return `nrel_5MW` and 140 for `nrel_5MW at 140 m`. Any other name comes back whole."""
+    match = _AT_HUB.fullmatch(name)
+    return (match[1], float(match[2])) if match else (name, None)
 
 
 def total_dba(levels_dba: Floats | Sequence[float]) -> float:
@@ -105,3 +114,8 @@ class Turbine:
     @property
     def rated_power_w(self) -> float:
         return float(self.power_w.max())
+
+    @property
+    def rated_mw(self) -> float:
+        """The rating to the kilowatt, by which cables and caps count. A curve may waver above it."""
+        return round(self.rated_power_w / 1e6, 3)

@@ -38,7 +38,9 @@ class Rules:
         for i, name in enumerate(names):
             if name in farm.placement.staying:
                 max_move_m[i] = 0
-            elif name in initial_m and farm.placement.max_move is not None:
+            elif (
+                name in initial_m and name not in farm.placement.added and farm.placement.max_move is not None
+            ):
                 max_move_m[i] = farm.placement.max_move.of(turbines[i])
         return cls(
             areas,

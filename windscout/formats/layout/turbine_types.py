@@ -4,7 +4,6 @@ A type at another hub is a type of its own, named as in `nrel_5MW at 140 m`. So 
 engines need to know nothing of it, and any file that holds the names of types holds the hubs too.
 """
 
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Self
@@ -13,11 +12,10 @@ import numpy as np
 
 from windscout.farm.arrays import Floats
 from windscout.farm.farm import Farm
-from windscout.farm.turbine import Turbine
+from windscout.farm.turbine import Turbine, split_hub
 
 HIGHEST_HUB_M = 1_000
 
-_AT_HUB = re.compile(r"(.+) at (\d{1,3}(?:\.\d{1,3})?) m")
 _SAME_SIZE_M = 0.001
 _COMPARED_MS = np.arange(0.137, 40, 0.25)  # off the round speeds at which curves have steps
 
@@ -65,12 +63,6 @@ class TurbineTypes:
         """Return the type from which `at_hub` made this one, or else the turbine itself."""
         kind = self.known.get(split_hub(turbine.name)[0], turbine)
         return kind if kind is turbine or is_same_machine(kind, turbine) else turbine
-
-
-def split_hub(name: str) -> tuple[str, float | None]:
-    """Return `nrel_5MW` and 140 for `nrel_5MW at 140 m`. Any other name comes back whole."""
-    match = _AT_HUB.fullmatch(name)
-    return (match[1], float(match[2])) if match else (name, None)
 
 
 def is_same_machine(one: Turbine, other: Turbine) -> bool:

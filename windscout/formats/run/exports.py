@@ -12,11 +12,10 @@ from windscout.farm.climate.local_wind import local_factor
 from windscout.farm.climate.wind import Conditions, Wind
 from windscout.farm.farm import Farm
 from windscout.farm.layout import Layout
-from windscout.farm.turbine import NORMAL
+from windscout.farm.turbine import NORMAL, split_hub
 from windscout.formats.gis.geojson import points_geojson
 from windscout.formats.gis.working_system import WorkingSystem
 from windscout.formats.layout.structures import mentions_structure
-from windscout.formats.layout.turbine_types import split_hub
 from windscout.formats.tables.spreadsheets import as_text, csv_text
 
 Rows = Sequence[Mapping[str, Any]]  # `layout` of result.json

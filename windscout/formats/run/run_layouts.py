@@ -8,12 +8,12 @@ from typing import NamedTuple
 from windscout.farm.errors import InputError
 from windscout.farm.farm import Farm
 from windscout.farm.layout import Layout
-from windscout.farm.turbine import NORMAL, OFF, Turbine
+from windscout.farm.turbine import NORMAL, OFF, Turbine, split_hub
 from windscout.formats.documents.entries import Entry
 from windscout.formats.files.reading import FileSpec, Place, Reading
 from windscout.formats.files.wording import listed, printable
 from windscout.formats.layout.layouts import read_layout
-from windscout.formats.layout.turbine_types import TurbineTypes, is_same_machine, split_hub
+from windscout.formats.layout.turbine_types import TurbineTypes, is_same_machine
 from windscout.formats.run.floris_export import FLORIS_FILES
 from windscout.formats.run.results import modes_of, read_result, run_folder_of
 from windscout.formats.turbine.floris_turbines import read_floris_turbine
