@@ -10,11 +10,10 @@ from windscout.assessment.assessed import Assessed, assess, distinct, index_of
 from windscout.assessment.choose import choose
 from windscout.assessment.result import RunFacts, RunResult
 from windscout.assessment.screening import screen
-from windscout.assessment.sections.energy import tabulate_energy
 from windscout.assessment.sections.limits import describe_limits
 from windscout.assessment.sections.pattern import describe_pattern
+from windscout.assessment.sections.project import describe_project
 from windscout.assessment.sections.robustness import NO_GAIN_PERCENT, try_other_assumptions
-from windscout.assessment.sections.section import Section
 from windscout.assessment.stopping import StoppedError
 from windscout.assessment.verify import EFFORTS
 from windscout.assessment.verify_modes import verify_in_modes
@@ -58,9 +57,9 @@ def conclude(
     notes += _explain_loss(best, initial)
     own = estimator_of(farm, energy.executor).reporting_to(settings.progress, settings.stop)
     try:
-        sections: list[Section] = [tabulate_energy(own, best)]
+        sections = describe_project(own, best)
     except StoppedError:
-        sections = [tabulate_energy(own.hurried(), best)]
+        sections = describe_project(own.hurried(), best)
         if own.hurried().is_thinned:
             notes.append("The neighbours' share and P90 rest on few conditions, since the run was stopped.")
     screening = screen(farm, best.layout)

@@ -14,10 +14,9 @@ from windscout.api.workers.executors import threads, usable_cores
 from windscout.assessment.assessed import assess
 from windscout.assessment.result import Evaluation
 from windscout.assessment.screening import screen
-from windscout.assessment.sections.energy import tabulate_energy
 from windscout.assessment.sections.limits import describe_limits
+from windscout.assessment.sections.project import describe_project
 from windscout.assessment.sections.robustness import try_other_assumptions
-from windscout.assessment.sections.section import Section
 from windscout.assessment.verification import Verification
 from windscout.assessment.verify import EFFORTS
 from windscout.assessment.verify_modes import verify_in_modes
@@ -36,7 +35,7 @@ from windscout.wakes.energy import Energy
 
 _MOST_COMPARED = 12
 _COMPARED = ("turbines", "aep_mwh", "no_wake_aep_mwh", "wake_loss_percent", "legal", "violations", "tightest")
-_COMPARED_PARTS = ("energy", "engine", "layout", "houses", "limits")
+_COMPARED_PARTS = ("energy", "engine", "layout", "houses", "limits", "cables", "economics")
 
 
 def evaluate(
@@ -196,7 +195,7 @@ def evaluate_layout(
             verification = verify_in_modes(energy, [layout], EFFORTS[effort], progress, Event())
         (assessed,) = assess(farm, [layout], verification, MostEnergy(), ())
         screening = screen(farm, layout)
-        sections: list[Section] = [tabulate_energy(own, assessed)]
+        sections = describe_project(own, assessed)
         sections += describe_limits(farm.site.houses, screening, assessed)
         if made_from:
             sections.append(

@@ -1,13 +1,19 @@
 """A layout with all that was measured on it."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
+from windscout.assessment.networks import cable_loss_mwh, find_cable_faults
 from windscout.assessment.verification import Verification
+from windscout.economics import returns
 from windscout.economics.goals import Goal
+from windscout.economics.outlay import Outlay
 from windscout.farm.arrays import Floats
-from windscout.farm.farm import Farm
+from windscout.farm.cables import Network
+from windscout.farm.costs import Costs
+from windscout.farm.farm import Farm, Finance
 from windscout.farm.layout import Layout, Modes
+from windscout.farm.turbine import Turbine
 from windscout.legality.check import Verdict, Violation, check
 from windscout.legality.naming import initial_names
 from windscout.limits.binding import limits_of
@@ -23,7 +29,7 @@ class Judged:
 
     layout: Layout
     verdict: Verdict  # of the distances and the terrain
-    findings: tuple[Finding, ...]  # of the limits, with those that are waived
+    findings: tuple[Finding, ...]  # of the limits and the cables, with those that are waived
 
     @property
     def breaches(self) -> list[Breach]:
@@ -41,13 +47,17 @@ class Judged:
 
 @dataclass(frozen=True, eq=False)
 class Assessed(Judged):
-    """A judged layout with its energy. The AEP is the gross energy less wakes and modes."""
+    """A judged layout with its energy, cables and costs. The AEP is gross less wakes and modes."""
 
     by_turbine_mwh: Floats  # (n,), after wakes and modes
     no_wake_mwh: Floats  # (n,), in normal modes
     mode_loss_mwh: Floats  # (n,); negative for a turbine that gains by the weaker wakes of curtailed ones
     given_bins_mwh: float | None  # the AEP on the wind file's own directions
     loss: float  # by the goal
+    finance: Finance  # the farm's
+    network: Network | None
+    cable_loss_mwh: float
+    outlay: Outlay | None
 
     @property
     def aep_mwh(self) -> float:
@@ -66,49 +76,111 @@ class Assessed(Judged):
     def wake_loss_percent(self) -> float:
         return loss_percent(float(self.normal_mwh.sum()), self.gross_mwh)
 
+    @property
+    def capacity_mw(self) -> float:
+        return round(sum(turbine.rated_mw for turbine in self.layout.turbines), 3)
+
+    @property
+    def net_mwh(self) -> float:
+        """What is left to sell, after the cables and the other losses."""
+        return (self.aep_mwh - self.cable_loss_mwh) * self.finance.net_share
+
+    @property
+    def lcoe_per_mwh(self) -> float | None:
+        return self._weigh(returns.lcoe_per_mwh)
+
+    @property
+    def npv(self) -> float | None:
+        return self._weigh(returns.npv)
+
+    @property
+    def irr_percent(self) -> float | None:
+        return self._weigh(returns.irr_percent)
+
     def gain_percent_over(self, other: "Assessed") -> float:
         return gain_percent(self.aep_mwh, other.aep_mwh)
 
+    def _weigh(self, formula: Callable[[Costs, float, float, float], float | None]) -> float | None:
+        if self.finance.costs is None or self.outlay is None:
+            return None
+        return formula(self.finance.costs, self.outlay.capital, self.outlay.running_per_year, self.net_mwh)
 
-def judge(farm: Farm, layout: Layout, simulation: Simulation, limits: Sequence[Limit] = ()) -> Judged:
+
+def judge(
+    farm: Farm,
+    layout: Layout,
+    simulation: Simulation,
+    limits: Sequence[Limit] = (),
+    network: Network | None = None,
+) -> Judged:
     """Check a layout against the farm's rules and limits, and any others. The simulation holds it alone."""
     pairs = zip(layout.names, initial_names(farm, layout), strict=True)
     locked = frozenset(name for name, initial in pairs if initial in farm.placement.locked)
     every = (*limits_of(farm.starting_from(layout).with_placement(locked=locked)), *limits)
-    findings = tuple(finding for limit in every for finding in limit.findings(simulation)[0])
-    return Judged(layout, check(farm, layout), findings)
+    findings = [finding for limit in every for finding in limit.findings(simulation)[0]]
+    if network:
+        findings += find_cable_faults(network, layout)
+    return Judged(layout, check(farm, layout), tuple(findings))
 
 
 def assess(
-    farm: Farm, layouts: Sequence[Layout], verification: Verification, goal: Goal, limits: Sequence[Limit]
+    farm: Farm,
+    layouts: Sequence[Layout],
+    verification: Verification,
+    goal: Goal,
+    limits: Sequence[Limit],
+    networks: Sequence[Network | None] | None = None,
 ) -> list[Assessed]:
-    """Rate and judge each verified layout. `limits` are those besides the farm's own."""
-    losses, given_mwh = goal.loss(verification), verification.given_bins_mwh
-    return [
-        Assessed(
-            **vars(judge(farm, layout, verification.only(k), limits)),
-            by_turbine_mwh=verification.by_turbine_mwh[k],
-            no_wake_mwh=verification.no_wake_mwh[k],
-            mode_loss_mwh=verification.mode_loss_mwh[k],
-            given_bins_mwh=None if given_mwh is None else float(given_mwh[k]),
-            loss=float(losses[k]),
+    """Rate, price and judge each verified layout. `limits` are those besides the farm's own.
+
+    Where the farm has cables, they are routed for each layout that `networks` has none for.
+    """
+    losses, given_mwh, squared_mw2h = (
+        goal.loss(verification),
+        verification.given_bins_mwh,
+        verification.squared_mw2h,
+    )
+    costs, assessed = farm.finance.costs, []
+    for k, (layout, network) in enumerate(zip(layouts, networks or [None] * len(layouts), strict=True)):
+        if network is None and farm.site.cabling:
+            from windscout.economics.cables.routing import route
+
+            network = route(farm, layout)
+        lost_mwh, outlay = 0.0, None
+        if network and squared_mw2h is not None:
+            lost_mwh = cable_loss_mwh(network, layout, float(squared_mw2h[k]))
+        if costs:
+            cables = network.cost if network else 0.0
+            outlay = Outlay.of(costs, farm.site.terrain, layout.turbines, layout.xy_m, cables)
+        assessed.append(
+            Assessed(
+                **vars(judge(farm, layout, verification.only(k), limits, network)),
+                by_turbine_mwh=verification.by_turbine_mwh[k],
+                no_wake_mwh=verification.no_wake_mwh[k],
+                mode_loss_mwh=verification.mode_loss_mwh[k],
+                given_bins_mwh=None if given_mwh is None else float(given_mwh[k]),
+                loss=float(losses[k]),
+                finance=farm.finance,
+                network=network,
+                cable_loss_mwh=lost_mwh,
+                outlay=outlay,
+            )
         )
-        for k, layout in enumerate(layouts)
-    ]
+    return assessed
 
 
 def distinct(layouts: Iterable[Layout | None]) -> list[Layout]:
-    """Return one of each of the layouts that differ in their places or modes."""
+    """Return one of each of the layouts that differ in their places, types or modes."""
     return list({_identity(layout): layout for layout in layouts if layout}.values())
 
 
 def index_of(layouts: Sequence[Layout], layout: Layout) -> int:
-    """Return which of some layouts has the places and modes of this one."""
+    """Return which of some layouts has the places, types and modes of this one."""
     return list(map(_identity, layouts)).index(_identity(layout))
 
 
-def _identity(layout: Layout) -> tuple[bytes, Modes]:
-    return (layout.xy_m + 0.0).tobytes(), layout.modes  # adding 0.0 turns -0 into 0
+def _identity(layout: Layout) -> tuple[bytes, tuple[Turbine, ...], Modes]:
+    return (layout.xy_m + 0.0).tobytes(), layout.turbines, layout.modes  # adding 0.0 turns -0 into 0
 
 
 def describe_waiver(breach: Breach) -> str:

@@ -13,7 +13,7 @@ from windscout.assessment.stopping import in_short_parts, raise_if_set
 from windscout.farm.arrays import Floats
 from windscout.farm.climate.wind import Conditions
 from windscout.farm.farm import Farm, WakeModel
-from windscout.farm.layout import Layout
+from windscout.farm.layout import NO_TURBINES, Layout
 from windscout.progress import Listener, Progress, silent
 from windscout.wakes.energy import MWH_PER_W, Energy, Executor, lone_power_w
 from windscout.wakes.engine import WakeEngine, fastest_engine
@@ -64,6 +64,7 @@ class Estimator:
     stop: Event = field(default_factory=Event)
     is_stand_in: bool = False  # for the farm's own model, which would take minutes
     is_hurried: bool = False
+    shared_sample: Conditions | None = None  # of another estimator, so that their errors cancel
 
     @classmethod
     def of(cls, farm: Farm, executor: Executor, models: Mapping[str, WakeModel]) -> "Estimator":
@@ -102,6 +103,8 @@ class Estimator:
 
     @cached_property
     def _sample(self) -> Conditions:
+        if self.shared_sample is not None:
+            return self.shared_sample
         conditions = self.farm.conditions
         if self.is_hurried:
             per_condition_s = self.energy.seconds(len(conditions)) / len(conditions)
@@ -145,6 +148,14 @@ class Estimator:
                 year_mwh = replace(self, farm=period.farm).aep_mwh(period.xy_m[None], turn_deg, speed_factor)
                 mwh[k] += period.share * year_mwh[0]
         return mwh
+
+    def loss_to_neighbors_mwh(self, layout: Layout) -> float:
+        """Return what the neighbours would make more without this layout, all running in their modes."""
+        theirs, ours = self.farm.neighbors, replace(layout, turbines=self.farm.turbines)
+        beside_us = replace(self, farm=self.farm.starting_from(theirs).with_placement(neighbors=ours))
+        beside_us = replace(beside_us, shared_sample=beside_us._sample)
+        alone = replace(beside_us, farm=beside_us.farm.with_placement(neighbors=NO_TURBINES))
+        return float(alone.aep_in_modes_mwh([theirs])[0] - beside_us.aep_in_modes_mwh([theirs])[0])
 
     def hurried(self) -> "Estimator":
         """Return an estimator for a run that is stopped. It takes a moment, on however few conditions."""

@@ -62,6 +62,7 @@ class RunResult(Evaluation):
     baseline: Assessed | None  # SLSQP's
     search: SearchResult
     facts: RunFacts
+    variants: tuple[Assessed, ...] = ()  # the best for each type and count that was tried, in that order
 
     @property
     def custom(self) -> CustomSection | None:

@@ -48,6 +48,7 @@ class Verification:
     warnings: tuple[str, ...] = ()
     bounds: Bounds | None = None  # where FLORIS ran a sample
     solved: SolvedRose | None = None  # by the compiled engine, where it has the farm's own model
+    squared_mw2h: Floats | None = None  # (k,), the yearly sum of the squared power, where cables have losses
 
     @property
     def ideal_mwh(self) -> float:
@@ -89,4 +90,5 @@ class Verification:
             given_bins_mwh=None if self.given_bins_mwh is None else self.given_bins_mwh[one],
             bounds=None,
             solved=self.solved and self.solved.only([k]),
+            squared_mw2h=None if self.squared_mw2h is None else self.squared_mw2h[one],
         )

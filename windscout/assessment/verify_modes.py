@@ -1,6 +1,6 @@
 """The checked energy of layouts in their modes: that of the day's and the night's farm, weighted by hours."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, replace
 from itertools import product
 from threading import Event
@@ -53,10 +53,11 @@ def verify_in_modes(
         by_turbine_mwh=aep_mwh,
         no_wake_mwh=np.array([first.verification.no_wake_mwh[first.k] for first, *_ in as_normal]),
         mode_loss_mwh=normal_mwh - aep_mwh,
-        given_bins_mwh=_weigh_given_bins(as_run),
+        given_bins_mwh=_weigh_totals(as_run, lambda each: each.given_bins_mwh),
         engine=replace(weakest.engine, name=fast.engine.name, summary=summary),
         warnings=weakest.warnings,
         bounds=_bound(as_run),
+        squared_mw2h=_weigh_totals(as_run, lambda each: each.squared_mw2h),
     )
 
 
@@ -87,14 +88,17 @@ def _weigh(parts: Sequence[_Checked], count: int) -> Floats:
     return mwh
 
 
-def _weigh_given_bins(layouts: Sequence[Sequence[_Checked]]) -> Floats | None:
-    mwh = np.zeros(len(layouts))
+def _weigh_totals(
+    layouts: Sequence[Sequence[_Checked]], totals_of: Callable[[Verification], Floats | None]
+) -> Floats | None:
+    """Return a figure (k,) of whole layouts for a year of their periods, unless a period lacks it."""
+    weighed = np.zeros(len(layouts))
     for k, parts in enumerate(layouts):
         for part in parts:
-            if part.verification.given_bins_mwh is None:
+            if (totals := totals_of(part.verification)) is None:
                 return None
-            mwh[k] += part.period.share * part.verification.given_bins_mwh[part.k]
-    return mwh
+            weighed[k] += part.period.share * totals[part.k]
+    return weighed
 
 
 def _doubt(check: EngineCheck) -> tuple[int, float]:

@@ -11,7 +11,8 @@ from typing import Any
 import numpy as np
 
 from windscout.assessment.checks.losses import wake_losses_mwh
-from windscout.assessment.checks.samples import bound_sum, middle_of
+from windscout.assessment.checks.samples import bound_sum, loss_ratio, middle_of
+from windscout.assessment.checks.squared_power import sum_squared_power_mw2h
 from windscout.assessment.solved_rose import SolvedRose
 from windscout.assessment.stopping import in_short_parts, raise_if_set, stoppable_floris
 from windscout.assessment.verification import Bounds, EngineCheck, Verification
@@ -29,6 +30,7 @@ LARGER = 3  # times as long takes a sample that corrects, or that follows one wh
 COMPUTING, CHECKING = "Computing the energy", "Checking with FLORIS"
 _FEWEST_OF_ROSE = 64  # conditions that the compiled engine runs, however large the farm
 _LONG_S = 1.0
+_SPREAD_S = 0.5  # to find in which conditions wakes act, where the check has not
 
 
 @dataclass(frozen=True)
@@ -174,7 +176,22 @@ class CheckJob:
         layouts = LayoutBatch.of(self.farm.turbines, self.xy_m)
         engine = EngineCheck(self.fast.engine.name, checked, error, summary)
         energies_mwh = aep_mwh, free_mwh, np.zeros_like(aep_mwh), given_mwh
-        return Verification(layouts, *energies_mwh, engine, (), bounds, self._tabulate())
+        squared_mw2h = self._sum_squared_power((free_mwh - aep_mwh).sum(axis=1))
+        return Verification(layouts, *energies_mwh, engine, (), bounds, self._tabulate(), squared_mw2h)
+
+    def _sum_squared_power(self, lost_mwh: Floats) -> Floats | None:
+        """Where cables have losses, spread the reported wake losses (k,) as the compiled engine does."""
+        cabling = self.farm.site.cabling
+        if not (cabling and cabling.has_losses):
+            return None
+        if self.solved:
+            sample, spread_mwh = self.solved.conditions, self.solved.lost_by_condition_mwh
+        else:
+            affordable = max(int(_SPREAD_S / self.compiled_s(1)), FEWEST)
+            sample = WindSampler(self.farm).thinned(affordable)[1]
+            spread_mwh = wake_losses_mwh(self.compiled, self.xy_m, sample, ignore)[1]
+        factors = np.array(list(map(loss_ratio, lost_mwh, spread_mwh)))
+        return sum_squared_power_mw2h(self.compiled, self.xy_m, sample, factors[:, None] * spread_mwh)
 
     def _tabulate(self) -> SolvedRose | None:
         """Keep the power in each condition, where it is the farm's own model's and the site has one wind."""

@@ -3,7 +3,9 @@
 from collections.abc import Mapping
 from typing import Any
 
+from windscout.assessment.sections.cables import CablesSection
 from windscout.assessment.sections.custom import CustomSection
+from windscout.assessment.sections.economics import Economics
 from windscout.assessment.sections.energy import EnergyTable
 from windscout.assessment.sections.limits import LimitsSection
 from windscout.assessment.sections.pattern import PatternSection
@@ -11,7 +13,15 @@ from windscout.assessment.sections.robustness import Robustness
 from windscout.assessment.sections.section import Section
 
 # In the order shown.
-SECTIONS: tuple[type[Section], ...] = (CustomSection, PatternSection, LimitsSection, Robustness, EnergyTable)
+SECTIONS: tuple[type[Section], ...] = (
+    CustomSection,
+    PatternSection,
+    LimitsSection,
+    Robustness,
+    EnergyTable,
+    CablesSection,
+    Economics,
+)
 
 
 def sections_of(record: Mapping[str, Any]) -> list[Section]:

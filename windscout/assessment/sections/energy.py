@@ -10,7 +10,7 @@ from windscout.farm.climate.wind import HOURS_PER_YEAR
 from windscout.farm.layout import NO_TURBINES, Layout
 from windscout.farm.uncertainty import Uncertainty, exceeded_mwh
 
-_SPEED_STEP = 0.05  # either way; a smaller one would feel the steps of the rose's speed bins
+SPEED_STEP = 0.05  # either way; a smaller one would feel the steps of the rose's speed bins
 
 
 class Loss(Part, frozen=True):
@@ -43,7 +43,10 @@ class EnergyTable(Section, frozen=True):
     gross_mwh: float
     own_wake_loss_mwh: float
     neighbor_wake_loss_mwh: float
-    mode_loss_mwh: float = 0.0  # results of earlier releases lack it
+    # Results of earlier releases lack the next three.
+    mode_loss_mwh: float = 0.0
+    cable_loss_mwh: float | None = None  # None unless the cables have a voltage and resistances
+    loss_to_neighbors_mwh: float | None = None  # of their AEP, not of ours; None without neighbours
     losses: tuple[Loss, ...]
     net_mwh: float
     rated_mw: float
@@ -52,7 +55,14 @@ class EnergyTable(Section, frozen=True):
 
     def summary(self) -> list[str]:
         lines = []
-        if self.losses:
+        if self.loss_to_neighbors_mwh is not None:
+            lines.append(
+                f"The neighbours' wakes take {self.neighbor_wake_loss_mwh:z,.0f} MWh a year from this farm, "
+                f"and its wakes take {self.loss_to_neighbors_mwh:z,.0f} MWh from them."
+            )
+        if self.cable_loss_mwh:
+            lines.append(f"The cables lose {self.cable_loss_mwh:,.0f} MWh a year.")
+        if self.losses or self.cable_loss_mwh:
             factor = f"a capacity factor of {self.capacity_factor_percent:.1f}%"
             lines.append(f"After the other losses the net energy is {self.net_mwh:,.0f} MWh, {factor}.")
         if self.uncertainty:
@@ -61,38 +71,49 @@ class EnergyTable(Section, frozen=True):
         return lines
 
 
-def tabulate_energy(own: Estimator, assessed: Assessed) -> EnergyTable:
-    """Make a layout's table. The estimator gives only ratios, so the table adds up to the reported energy."""
+def measure_wind_response(own: Estimator, layout: Layout) -> tuple[float, float]:
+    """Return the factors on a layout's AEP in a wind that is SPEED_STEP weaker, and as much stronger."""
+    factors = (1 + sign * SPEED_STEP for sign in (-1, 0, 1))
+    low, middle, high = (float(own.aep_in_modes_mwh([layout], speed_factor=each)[0]) for each in factors)
+    return (low / middle, high / middle) if middle else (1.0, 1.0)  # all may be off
+
+
+def tabulate_energy(own: Estimator, assessed: Assessed, response: tuple[float, float] | None) -> EnergyTable:
+    """Make a layout's table. The estimator gives only ratios, so the table adds up to the reported energy.
+
+    Exceedance levels need the `response` to the wind.
+    """
     farm, layout, normal_mwh = own.farm, assessed.layout, float(assessed.normal_mwh.sum())
-    neighbors_mwh = 0.0
+    neighbors_mwh, to_neighbors_mwh = 0.0, None
     if len(farm.neighbors):
         alone = replace(own, farm=farm.with_placement(neighbors=NO_TURBINES))
         normal = [replace(layout, modes=())]  # in the table, wakes come before modes
         ratio = alone.aep_in_modes_mwh(normal)[0] / own.aep_in_modes_mwh(normal)[0]
         neighbors_mwh = normal_mwh * float(ratio - 1)
-    net_mwh, losses = assessed.aep_mwh, []
+        to_neighbors_mwh = own.loss_to_neighbors_mwh(layout)
+    net_mwh, losses = assessed.aep_mwh - assessed.cable_loss_mwh, []
     for name, percent in farm.finance.losses.items():
         losses.append(Loss(name=name, percent=percent, mwh=net_mwh * percent / 100))
         net_mwh *= 1 - percent / 100
-    rated_mw = sum(turbine.rated_power_w for turbine in farm.turbines) / 1e6
-    uncertainty = farm.finance.uncertainty
+    rated_mw = sum(turbine.rated_power_w for turbine in layout.turbines) / 1e6
+    uncertainty, cabling = farm.finance.uncertainty, farm.site.cabling
     return EnergyTable(
         gross_mwh=assessed.gross_mwh,
         own_wake_loss_mwh=assessed.gross_mwh - normal_mwh - neighbors_mwh,
         neighbor_wake_loss_mwh=neighbors_mwh,
         mode_loss_mwh=float(assessed.mode_loss_mwh.sum()),
+        cable_loss_mwh=assessed.cable_loss_mwh if cabling and cabling.has_losses else None,
+        loss_to_neighbors_mwh=to_neighbors_mwh,
         losses=tuple(losses),
         net_mwh=net_mwh,
         rated_mw=rated_mw,
         capacity_factor_percent=100 * net_mwh / (rated_mw * HOURS_PER_YEAR),
-        uncertainty=_exceedance(uncertainty, own, layout, net_mwh) if uncertainty else None,
+        uncertainty=_exceedance(uncertainty, response, net_mwh) if uncertainty and response else None,
     )
 
 
-def _exceedance(uncertainty: Uncertainty, own: Estimator, layout: Layout, net_mwh: float) -> Exceedance:
-    factors = (1 + sign * _SPEED_STEP for sign in (-1, 0, 1))
-    low, middle, high = (own.aep_in_modes_mwh([layout], speed_factor=factor)[0] for factor in factors)
-    sensitivity = float((high - low) / (2 * _SPEED_STEP * middle)) if middle else 0.0  # all may be off
+def _exceedance(uncertainty: Uncertainty, response: tuple[float, float], net_mwh: float) -> Exceedance:
+    sensitivity = (response[1] - response[0]) / (2 * SPEED_STEP)
 
     def levels(years: int) -> Levels:
         sigma_percent = uncertainty.total_percent(sensitivity, years)

@@ -9,14 +9,19 @@ from typing import Any
 import numpy as np
 
 from windscout.assessment.assessed import Assessed, Breach, gain_percent, loss_percent
+from windscout.assessment.networks import CABLE
 from windscout.assessment.result import Evaluation, RunResult
 from windscout.assessment.screening import Screening
 from windscout.assessment.sections import SECTIONS
+from windscout.assessment.sections.cables import describe_cables
+from windscout.assessment.sections.economics import describe_economics
+from windscout.assessment.sections.section import Section
 from windscout.farm.arrays import Floats
 from windscout.farm.houses import Houses
 from windscout.farm.layout import Layout
 from windscout.formats.run.exports import TERRAIN_COLUMNS
 from windscout.formats.run.results import FORMAT, placed_rows
+from windscout.formats.run.variants import variant_rows
 from windscout.legality.check import Violation, tightest
 from windscout.limits.limit import Finding
 
@@ -41,17 +46,23 @@ def record_of(result: Evaluation) -> dict[str, Any]:
             "waived": items_of(best.waived),
         },
         "tightest": items_of(tightest(farm, best.layout)),
-        "layout": _turbine_rows(best, result.screening, farm.finance.net_share),
+        "layout": turbine_rows(best, screened_rows(best.layout, result.screening)),
         "houses": house_rows(farm.site.houses, result.screening),
         "limits": None,
+        "cables": None,
+        "economics": None,
         "given_bins": {"aep_mwh": best.given_bins_mwh},
         "engine": asdict(result.engine),
     }
     if isinstance(result, RunResult):
         record |= _search_keys(result) | dict.fromkeys(kind.key for kind in SECTIONS)
     for section in result.sections:
-        record[section.key] = section.model_dump(mode="json", exclude_unset=True)
+        record[section.key] = _dump(section)
     return record | copy.deepcopy(dict(result.provenance))
+
+
+def _dump(section: Section | None) -> dict[str, Any] | None:
+    return section.model_dump(mode="json", exclude_unset=True, by_alias=True) if section else None
 
 
 def items_of(breaches: Iterable[Breach]) -> list[dict[str, Any]]:
@@ -63,6 +74,8 @@ def _item(breach: Breach) -> dict[str, Any]:
     item = {"rule": breach.rule, "turbines": list(breach.turbines), "source": breach.source}
     if isinstance(breach, Violation) and breach.unit is None:
         return item | {"required_m": breach.required_m, "actual_m": breach.actual_m}
+    if breach.rule == CABLE:  # a crossing or a loop has no figures to tell it by
+        item["words"] = str(breach)
     return item | {
         "required_m": None,
         "actual_m": None,
@@ -95,9 +108,12 @@ def screened_rows(layout: Layout, screening: Screening) -> list[dict[str, Any]]:
     return [row | _cells(columns, i) for i, row in enumerate(placed_rows(layout))]
 
 
-def _turbine_rows(assessed: Assessed, screening: Screening, net_share: float) -> list[dict[str, Any]]:
+def turbine_rows(assessed: Assessed, rows: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    """Add the energies to a layout's rows. The turbines share the cables' loss as they do the AEP."""
     energies_mwh = (assessed.no_wake_mwh, assessed.normal_mwh, assessed.by_turbine_mwh)
-    rows = screened_rows(assessed.layout, screening)
+    net_share = assessed.finance.net_share
+    if assessed.cable_loss_mwh:
+        net_share *= 1 - assessed.cable_loss_mwh / assessed.aep_mwh
     return [
         {
             **{key: row[key] for key in ("name", "x", "y", "turbine")},  # these stand first
@@ -140,9 +156,16 @@ def _search_keys(result: RunResult) -> dict[str, Any]:
             "legal": initial.legal,
             "wake_loss_percent": initial.wake_loss_percent,
             "layout": initial.layout.xy_m.tolist(),
+            "names": list(initial.layout.names),
+            "turbines": [turbine.name for turbine in initial.layout.turbines],
             "modes": list(map(list, initial.layout.modes)) if initial.layout.is_curtailed else None,
             "by_turbine_mwh": initial.by_turbine_mwh.tolist(),
+            "net_mwh": initial.net_mwh,
+            "cables": _dump(describe_cables(initial)),
         },
+        "objective": result.farm.finance.objective,
+        "initial_economics": _dump(describe_economics(initial)),
+        "variants": variant_rows(result.variants, result.farm.placement.staying),
         "initial_aep_mwh": initial.aep_mwh,
         "objective_mwh": result.objective_mwh,
         "gain_percent": best.gain_percent_over(initial),
