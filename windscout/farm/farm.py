@@ -81,6 +81,11 @@ class Sizing:
     types: tuple[Turbine, ...] = ()
     mixes_types: bool = False
 
+    @property
+    def first_type(self) -> Turbine | None:
+        """The type of a start that is made: the first of which the least number keeps the cap."""
+        return next((t for t in self.types if self.least * t.rated_mw <= self.max_capacity_mw + 1e-9), None)
+
 
 @dataclass(frozen=True, eq=False)
 class Placement:
@@ -130,6 +135,7 @@ class Origin:
     warnings: tuple[str, ...] = ()
     readings: tuple[Mapping[str, Any], ...] = ()  # what each file held, for `windscout check`
     left_out: tuple[Mapping[str, Any], ...] = ()  # the rows, columns and keys that were not used
+    flags: Mapping[str, str] = field(default_factory=dict)  # those that stood for keys, such as --turbines
 
 
 @dataclass(frozen=True, eq=False)
@@ -181,7 +187,8 @@ class Farm:
     @property
     def turbines(self) -> tuple[Turbine, ...]:
         """The type of each of the farm's own turbines."""
-        return (self.catalogue.main,) * self.count if self.initial is None else self.initial.turbines
+        first = self.placement.sizing.first_type if self.placement.sizing else None
+        return (first or self.catalogue.main,) * self.count if self.initial is None else self.initial.turbines
 
     @cached_property
     def conditions(self) -> Conditions:

@@ -1,5 +1,6 @@
 """The land or sea on which turbines may stand."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -9,12 +10,14 @@ import shapely
 from windscout.farm.area import Area, grown, polygons_of, shrunk
 from windscout.farm.arrays import Floats
 from windscout.farm.cables import Cabling
+from windscout.farm.costs import ByType
 from windscout.farm.houses import NO_HOUSES, Houses
 from windscout.farm.lengths import Length, Spacing
 from windscout.farm.terrain import CellLimit, Terrain
 from windscout.farm.turbine import Turbine
 
 _CIRCLE_ERROR_M = 0.002
+_SUBSTATION_SIDES = 128  # of the polygon about its spacing, which is then 0.03% wider at the corners
 
 
 @dataclass(frozen=True)
@@ -42,6 +45,16 @@ class Exclusion:
     rule: str | None = None  # slope, depth, elevation or mean_speed, for the cells that break that limit
     limit: CellLimit | None = None  # of such a rule. It judges a tower, since `shapes` may cover more
     remedy: str = ""  # a sentence on what would open the land
+    source: str = ""  # the key of the farm file that sets the rule
+    types: ByType[bool] | None = None  # whether it closes the land to a type; None closes it to all
+
+    @property
+    def is_limit(self) -> bool:
+        """Whether it comes from `limits`, and not from the site or from where foundations have a price."""
+        return self.source.startswith("limits.")
+
+    def closes_to(self, turbine: Turbine) -> bool:
+        return self.types is None or self.types.of(turbine)
 
     @cached_property
     def _tree(self) -> shapely.STRtree:
@@ -75,7 +88,8 @@ class Site:
     houses: Houses = NO_HOUSES
     terrain: Terrain = field(default_factory=Terrain)
     cabling: Cabling | None = None
-    _allowed: dict[tuple[float, ...], Area] = field(default_factory=dict, init=False, repr=False)
+    unreachable: Area | None = None  # the land from which no cable can reach a substation
+    _allowed: dict[Hashable, Area] = field(default_factory=dict, init=False, repr=False)
 
     @cached_property
     def outline(self) -> Area:
@@ -95,19 +109,35 @@ class Site:
 
     def allowed(self, turbine: Turbine) -> Area:
         """Return where a tower of this type may stand. Arcs err on the safe side, so all of it is legal."""
-        setbacks_m = (self.setback.of(turbine), *(e.setback.of(turbine) for e in self.exclusions))
-        if setbacks_m not in self._allowed:
-            self._allowed[setbacks_m] = Area(self._less_setbacks(*setbacks_m))
-        return self._allowed[setbacks_m]
+        setbacks_m = tuple((e, e.setback.of(turbine)) for e in self.exclusions if e.closes_to(turbine))
+        key = self.setback.of(turbine), setbacks_m, self.spacing.radii_m(turbine) if self.cabling else None
+        if key not in self._allowed:
+            land = self._less_setbacks(self.setback.of(turbine), setbacks_m)
+            self._allowed[key] = Area(self._less_cabling(land, turbine))
+        return self._allowed[key]
 
-    def _less_setbacks(self, boundary_m: float, *exclusions_m: float) -> shapely.Geometry:
+    def _less_setbacks(
+        self, boundary_m: float, setbacks_m: tuple[tuple[Exclusion, float], ...]
+    ) -> shapely.Geometry:
         if isinstance(self.boundary, Circle):
             inner = self.boundary.inscribed(boundary_m)
         else:
             inner = shrunk(self.boundary, boundary_m)
         barred = [
             shape
-            for exclusion, setback_m in zip(self.exclusions, exclusions_m, strict=True)
+            for exclusion, setback_m in setbacks_m
             for shape in grown(exclusion.shapes, setback_m, near=inner)
         ]
         return inner.difference(shapely.disjoint_subset_union_all(barred)) if barred else inner
+
+    def _less_cabling(self, land: shapely.Geometry, turbine: Turbine) -> shapely.Geometry:
+        """Leave out the spacing about each substation, and the land that no cable can reach."""
+        if self.cabling is None:
+            return land
+        angle = np.linspace(0, 2 * np.pi, _SUBSTATION_SIDES, endpoint=False)
+        corners = np.column_stack([np.cos(angle), np.sin(angle)]) / np.cos(np.pi / _SUBSTATION_SIDES)
+        ring_m = corners * self.spacing.radii_m(turbine) @ self.spacing.axes
+        barred = list(shapely.polygons(self.cabling.substations_m[:, None] + ring_m))
+        if self.unreachable:
+            barred.append(self.unreachable.shape)
+        return Area(land).shape.difference(shapely.union_all(barred))

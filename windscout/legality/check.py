@@ -13,6 +13,7 @@ from windscout.legality.naming import initial_names
 from windscout.legality.rules import TOLERANCE_M, Rules
 
 _AROUND_M = TOLERANCE_M * np.array([[0, 0], [1, 1], [1, -1], [-1, 1], [-1, -1]])
+_SUBSTATIONS = "cables.substations"
 
 
 @dataclass(frozen=True)
@@ -73,7 +74,8 @@ def check(farm: Farm, layout: Layout) -> Verdict:
     rules = Rules.of(farm, replace(layout, names=names))
     moved_m = np.linalg.norm(layout.xy_m - rules.initial_m, axis=1)
     fixed = np.array([name in farm.placement.locked for name in names], bool) & (moved_m <= TOLERANCE_M)
-    found = [*_spacing(farm, layout, rules, fixed), *_site(farm, layout, fixed), *_cells(farm, layout, fixed)]
+    found = [*_spacing(farm, layout, rules, fixed), *_substations(farm, layout, fixed)]
+    found += [*_site(farm, layout, fixed), *_cells(farm, layout, fixed)]
     for i in np.flatnonzero(moved_m > rules.max_move_m + TOLERANCE_M):
         rule = "max_move"
         if names[i] in farm.placement.staying:
@@ -96,6 +98,11 @@ def tightest(farm: Farm, layout: Layout) -> list[Violation]:
         p = (actual_m - required_m).argmin()
         who = tuple(names[i] for i in pairs[p])
         found.append(Violation("spacing", who, "site.spacing", float(required_m[p]), float(actual_m[p])))
+    if farm.site.cabling:
+        actual_m, required_m = _substation_gaps_m(farm, layout)
+        i, s = np.unravel_index((actual_m - required_m).argmin(), actual_m.shape)
+        who = (names[i], farm.site.cabling.substations[s].name)
+        found.append(Violation("spacing", who, _SUBSTATIONS, float(required_m[i, s]), float(actual_m[i, s])))
     for rule, source, required_m, actual_m in _edges(farm, layout):
         i = (actual_m - required_m).argmin()
         found.append(Violation(rule, (names[i],), source, float(required_m[i]), float(actual_m[i])))
@@ -111,6 +118,27 @@ def _spacing(farm: Farm, layout: Layout, rules: Rules, fixed: Bools) -> Iterator
             source = "site.spacing" if j < len(layout) else "layout.neighbors"
             violation = Violation("spacing", (names[i], names[j]), source, float(required_m), float(actual_m))
             yield violation, bool(fixed[i] and fixed[j])
+
+
+def _substation_gaps_m(farm: Farm, layout: Layout) -> tuple[Floats, Floats]:
+    """Return the distances (n, substations), and those that the spacing requires in their directions."""
+    assert farm.site.cabling is not None
+    spacing, offset_m = farm.site.spacing, farm.site.cabling.substations_m - layout.xy_m[:, None]
+    radii_m = np.array([spacing.radii_m(turbine) for turbine in layout.turbines]).reshape(-1, 1, 2)
+    actual_m = np.linalg.norm(offset_m, axis=-1)
+    share = np.linalg.norm(offset_m @ spacing.axes.T / radii_m, axis=-1)
+    is_oval = (share > 0) & (radii_m[..., 0] != radii_m[..., 1])
+    return actual_m, np.where(is_oval, actual_m / np.maximum(share, 1e-300), radii_m.min(axis=-1))
+
+
+def _substations(farm: Farm, layout: Layout, fixed: Bools) -> Iterator[tuple[Violation, bool]]:
+    if farm.site.cabling is None:
+        return
+    actual_m, required_m = _substation_gaps_m(farm, layout)
+    for i, s in np.argwhere(required_m - actual_m > TOLERANCE_M):
+        who = (layout.names[i], farm.site.cabling.substations[s].name)
+        violation = Violation("spacing", who, _SUBSTATIONS, float(required_m[i, s]), float(actual_m[i, s]))
+        yield violation, bool(fixed[i])
 
 
 def _edges(farm: Farm, layout: Layout) -> Iterator[tuple[str, str, Floats, Floats]]:
@@ -138,9 +166,9 @@ def _cells(farm: Farm, layout: Layout, fixed: Bools) -> Iterator[tuple[Violation
             continue
         rule = str(exclusion.rule)
         values, fails = limit.judge(limit.cells.windows_at(layout.xy_m[:, None] + _AROUND_M))
-        for i in np.flatnonzero(fails.any(axis=1)):
+        for i in np.flatnonzero(fails.any(axis=1) & [exclusion.closes_to(each) for each in layout.turbines]):
             value = float(values[i, fails[i].argmax()])
             bound = limit.least if value < limit.least else limit.most
             actual = None if np.isnan(value) else value
-            violation = Violation(rule, (layout.names[i],), f"limits.{rule}", 0, 0, bound, actual, limit.unit)
+            violation = Violation(rule, (layout.names[i],), exclusion.source, 0, 0, bound, actual, limit.unit)
             yield violation, bool(fixed[i])

@@ -16,7 +16,7 @@ _USUAL_IREF = (0.05, 0.3)
 _WIND_CLASSES = "I123 -"  # what precedes the turbulence class in `IIB`
 
 
-def _number_in(known: Mapping[str, float], what: str, example: str) -> BeforeValidator:
+def number_in(known: Mapping[str, float], what: str, example: str) -> BeforeValidator:
     """Return a validator for a number that may be followed by one of these units."""
     return BeforeValidator(lambda value: parse_quantity(value, known, what, f"Write it like {example}.")[0])
 
@@ -70,13 +70,13 @@ def _slope_deg(value: Any) -> float:
     return slope_deg
 
 
-Decibels = Annotated[float, _number_in(DECIBELS, "a level", "45 or 45.4")]
-Hours = Annotated[float, _number_in(units({"h hour hours": 1}), "a number of hours", "8 or 7.5")]
-Minutes = Annotated[float, _number_in(units({"min minute minutes": 1}), "a number of minutes", "30")]
-Celsius = Annotated[float, _number_in(units({"C °C": 1}), "a temperature in °C", "10 or -5")]
-Speed = Annotated[float, _number_in(METRES_PER_SECOND, "a wind speed", "7.5, in m/s")]
+Decibels = Annotated[float, number_in(DECIBELS, "a level", "45 or 45.4")]
+Hours = Annotated[float, number_in(units({"h hour hours": 1}), "a number of hours", "8 or 7.5")]
+Minutes = Annotated[float, number_in(units({"min minute minutes": 1}), "a number of minutes", "30")]
+Celsius = Annotated[float, number_in(units({"C °C": 1}), "a temperature in °C", "10 or -5")]
+Speed = Annotated[float, number_in(METRES_PER_SECOND, "a wind speed", "7.5, in m/s")]
 Latitude = Annotated[
-    float, _number_in(DEGREES | units({"N °N": 1, "S °S": -1}), "a latitude", "52.5, or -33.9 in the south")
+    float, number_in(DEGREES | units({"N °N": 1, "S °S": -1}), "a latitude", "52.5, or -33.9 in the south")
 ]
 SoundPower = Annotated[tuple[float, ...], PlainValidator(_sound_power)]  # one figure, or eight
 TurbineClass = Annotated[float, PlainValidator(_turbine_class)]  # as its reference intensity

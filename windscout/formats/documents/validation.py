@@ -16,6 +16,7 @@ _EXPECTED = {
     "float": _NUMBER,
     "finite": _NUMBER,
     "int": ("a whole number", "Write digits only."),
+    "bool": ("true or false", "Write `true` or `false`."),
     "string": ("text", "Give one word or phrase, in quotes if it holds a colon or a bracket."),
     "list": ("a list", "Write it as [a, b, ...]."),
     "dict": ("a set of keys", "Write `key: value` lines beneath it, indented."),

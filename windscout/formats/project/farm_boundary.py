@@ -67,10 +67,12 @@ def read_boundary(source: FarmSource) -> Site:
     return replace(site, exclusions=tuple(own))
 
 
-def inline_drawing(source: FarmSource, points: Points, key: str, i: int, plain: str | None) -> Drawing:
-    """Return the outline that is typed in the farm file as item `i` of `site.<key>`."""
-    typed = source.document.node("site", key, 0, 0).value
-    at = ("site", key) if isinstance(typed, str) else ("site", key, i)  # a lone ring needs no list round it
+def inline_drawing(
+    source: FarmSource, points: Points, keys: tuple[str, str], i: int, plain: str | None
+) -> Drawing:
+    """Return the outline that is typed in the farm file as item `i` of the list under `keys`."""
+    typed = source.document.node(*keys, 0, 0).value
+    at = keys if isinstance(typed, str) else (*keys, i)  # a lone ring needs no list round it
     place = source.place(*at)
     if not points:
         raise place.error("the outline encloses no area", "Give three or more corners.")
@@ -83,7 +85,7 @@ def _read_part(
 ) -> tuple[Drawing, Drawing | None]:
     """Return one item of `site.boundary`, and the exclusions that come with it."""
     if not isinstance(part, FileKeys):
-        return inline_drawing(source, part, "boundary", i, plain), None
+        return inline_drawing(source, part, ("site", "boundary"), i, plain), None
     spec = source.file(part, "site", "boundary", i)
     if spec.suffix in YAML_SUFFIXES:
         drawing, barred = read_yaml_site(spec, source.reading, plain)

@@ -8,8 +8,8 @@ from typing import Any
 
 from windscout.farm.climate.wind import Wind
 from windscout.farm.errors import InputError
-from windscout.farm.farm import Catalogue, Farm, Finance, Placement, SearchSettings, WakeSettings
-from windscout.farm.layout import Layout
+from windscout.farm.farm import Catalogue, Farm, Finance, Placement, SearchSettings, Sizing, WakeSettings
+from windscout.farm.layout import Layout, default_names
 from windscout.formats.documents.changes import apply_changes, to_node
 from windscout.formats.documents.entries import Entry
 from windscout.formats.documents.floris_data import floris_folder
@@ -19,6 +19,8 @@ from windscout.formats.files.reading import FileSpec, Place, Reading
 from windscout.formats.files.wording import choices, printable, quoted
 from windscout.formats.project.arguments import single_outlines
 from windscout.formats.project.farm_boundary import read_boundary
+from windscout.formats.project.farm_cables import read_cabling
+from windscout.formats.project.farm_costs import exclude_unpriced_depths, read_costs
 from windscout.formats.project.farm_houses import read_houses
 from windscout.formats.project.farm_keys import FarmKeys
 from windscout.formats.project.farm_layout import Fleet, read_initial, read_neighbors, warn_of_unused_types
@@ -26,6 +28,7 @@ from windscout.formats.project.farm_limits import read_limits
 from windscout.formats.project.farm_losses import read_losses, read_uncertainty
 from windscout.formats.project.farm_pattern import read_pattern
 from windscout.formats.project.farm_site import read_site, turn_deg
+from windscout.formats.project.farm_sizing import list_own_types, read_sizing
 from windscout.formats.project.farm_source import FarmSource
 from windscout.formats.project.farm_terrain import read_terrain
 from windscout.formats.project.farm_wake import read_models
@@ -61,8 +64,9 @@ def read_farm(source: str | PathLike[str] | Keys, changes: Keys | None = None) -
 
 
 def _read_keys(keys: Keys) -> Node:
-    if isinstance(site := keys.get("site"), Mapping) and "exclusions" in site:
-        keys = {**keys, "site": {**site, "exclusions": single_outlines(site["exclusions"])}}
+    for name in ("site", "cables"):
+        if isinstance(section := keys.get(name), Mapping) and "exclusions" in section:
+            keys = {**keys, name: {**section, "exclusions": single_outlines(section["exclusions"])}}
     return to_node(keys)
 
 
@@ -86,8 +90,11 @@ def _build_farm(source: FarmSource) -> Farm:
     site = read_boundary(source)
     site = replace(site, houses=read_houses(source, site))
     initial = read_initial(source, fleet, site)
-    neighbors = read_neighbors(source, fleet, site, initial)
-    own_types = list(dict.fromkeys(initial.turbines)) if initial else [fleet.main]
+    pinned = _read_pinned(source, initial)
+    sizing = read_sizing(source, fleet, initial)
+    names = initial.names if initial else default_names(_start_count(source, sizing))
+    neighbors = read_neighbors(source, fleet, site, initial, names)
+    own_types = list_own_types(fleet, initial, sizing)
     warn_of_unused_types(source, fleet, {*own_types, *neighbors.turbines})
     site = read_site(source, site, own_types)
     north_deg = turn_deg(source, site)
@@ -96,15 +103,19 @@ def _build_farm(source: FarmSource) -> Farm:
     wind = replace(wind, north_deg=north_deg)
     model, low_fidelity = read_models(source, wind, own_types)
     placement = Placement(
-        count=len(initial) if initial else keys.layout.turbines or 0,
+        count=len(names),
         initial=initial,
         locked=frozenset(keys.layout.locked),
-        pinned=_read_pinned(source, initial),
+        pinned=pinned,
         max_move=keys.layout.max_move,
         neighbors=neighbors,
         pattern=read_pattern(source, site, own_types, initial, north_deg),
         round_to_m=keys.layout.round_to,
+        sizing=sizing,
     )
+    site = replace(site, cabling=read_cabling(source, site, own_types, {*names, *neighbors.names}))
+    costs = read_costs(source, fleet, site, own_types)
+    site = exclude_unpriced_depths(source, site, costs)
     return Farm(
         name=printable(keys.name or document.path.stem),
         catalogue=Catalogue(fleet.main, fleet.declared),
@@ -113,10 +124,18 @@ def _build_farm(source: FarmSource) -> Farm:
         placement=placement,
         wake=WakeSettings(model, low_fidelity, _low_fidelity_step_deg(source, wind)),
         search=_read_search(source),
-        finance=Finance(read_losses(source), read_uncertainty(source)),
-        limits=read_limits(source, fleet, site, wind, placement),
+        finance=Finance(read_losses(source), read_uncertainty(source), costs, keys.objective),
+        limits=read_limits(source, fleet, site, wind, placement, own_types),
         origin=reading.origin(document.path),
     )
+
+
+def _start_count(source: FarmSource, sizing: Sizing | None) -> int:
+    """Return the number of turbines of a farm without an initial layout."""
+    if sizing:
+        return sizing.least
+    assert isinstance(source.keys.layout.turbines, int)
+    return source.keys.layout.turbines
 
 
 def _read_pinned(source: FarmSource, initial: Layout | None) -> frozenset[str]:

@@ -1,10 +1,11 @@
 """Define the keys of a farm file, with their types and defaults."""
 
-from collections.abc import Callable
-from typing import Annotated, Any, Literal
+import re
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Discriminator, Field, Tag, model_validator
+from pydantic import BeforeValidator, Field, Tag, model_validator
 
+from windscout.farm.costs import ENERGY, OBJECTIVES
 from windscout.farm.farm import METHODS
 from windscout.farm.lengths import Length
 from windscout.farm.pattern import KINDS
@@ -20,9 +21,22 @@ from windscout.formats.documents.farm_values import (
     Turbulence,
     one_of,
 )
+from windscout.formats.documents.money_values import Megawatts
 from windscout.formats.documents.validation import fault
 from windscout.formats.layout.layouts import MOST_TURBINES
-from windscout.formats.project.keys import FileKeys, Keys, RasterKeys
+from windscout.formats.project.cable_keys import CableKeys
+from windscout.formats.project.cost_keys import CostKeys, FinanceKeys
+from windscout.formats.project.keys import (
+    Excluded,
+    FileKeys,
+    Keys,
+    Points,
+    RasterKeys,
+    as_list,
+    is_points,
+    points_or_file,
+    tagged_by,
+)
 from windscout.formats.project.limit_keys import LimitKeys
 from windscout.formats.project.turbine_keys import TurbineKeys
 
@@ -56,11 +70,6 @@ class CircleKeys(Keys):
     radius: Metres = Field(gt=0, le=1e6)
 
 
-class ExclusionKeys(FileKeys):
-    setback: AnyLength = Length()
-    name: str | None = None
-
-
 class EllipseKeys(Keys):
     along: AnyLength
     across: AnyLength
@@ -71,32 +80,13 @@ class NeighborKeys(FileKeys):
     turbine: TurbineKeys | None = None
 
 
-def _is_points(value: Any) -> bool:
-    """Return whether a list holds points, rather than rings or files."""
-    first = value[0] if isinstance(value, list) and value else None
-    return isinstance(first, list) and not (first and isinstance(first[0], list))
-
-
-def _as_list(value: Any) -> Any:
-    return value if isinstance(value, list) and not _is_points(value) else [value]
-
-
 def _one_file(value: Any) -> Any:
     """Take a list of one file for that file."""
-    if not isinstance(value, list) or not value or _is_points(value):
+    if not isinstance(value, list) or not value or is_points(value):
         return value
     if len(value) > 1:
         raise fault("this is neither one file nor a list of points", "Give one file, or [[x, y], ...].")
     return value[0]
-
-
-def _tagged_by(kind: Callable[[Any], str]) -> Discriminator:
-    """Choose a union's branch by `kind`. The tag's angle brackets keep it out of messages."""
-    return Discriminator(lambda value: f"<{kind(value)}>")
-
-
-def _points_or_file(value: Any) -> str:
-    return "points" if isinstance(value, list) else "file"
 
 
 def _kind_of_boundary(value: Any) -> str:
@@ -105,23 +95,21 @@ def _kind_of_boundary(value: Any) -> str:
     return "parts"
 
 
-Points = Annotated[list[Point], Tag("<points>")]
-PointsOrFile = Annotated[Points | Annotated[FileKeys, Tag("<file>")], _tagged_by(_points_or_file)]
+PointsOrFile = Annotated[Points | Annotated[FileKeys, Tag("<file>")], tagged_by(points_or_file)]
 Boundary = Annotated[
     Annotated[CircleKeys, Tag("<circle>")]
-    | Annotated[list[PointsOrFile], BeforeValidator(_as_list), Tag("<parts>")],
-    _tagged_by(_kind_of_boundary),
+    | Annotated[list[PointsOrFile], BeforeValidator(as_list), Tag("<parts>")],
+    tagged_by(_kind_of_boundary),
 ]
-Excluded = Annotated[Points | Annotated[ExclusionKeys, Tag("<file>")], _tagged_by(_points_or_file)]
 AnySpacing = Annotated[
     Annotated[EllipseKeys, Tag("<ellipse>")] | Annotated[AnyLength, Tag("<circle>")],
-    _tagged_by(lambda value: "ellipse" if isinstance(value, dict) else "circle"),
+    tagged_by(lambda value: "ellipse" if isinstance(value, dict) else "circle"),
 ]
 
 
 class SiteKeys(Keys):
     boundary: Boundary
-    exclusions: Annotated[list[Excluded], BeforeValidator(_as_list)] = []
+    exclusions: Annotated[list[Excluded], BeforeValidator(as_list)] = []
     setback: AnyLength = Length()
     spacing: AnySpacing = Length(diameters=2)
     crs: str | None = None
@@ -160,13 +148,43 @@ class PatternKeys(Keys):
     skew: AngleLimits | None = None
 
 
+Count = Annotated[int, Field(ge=1, le=MOST_TURBINES)]
+
+
+class CountKeys(Keys):
+    min: Count | None = None
+    max: Count | None = None
+
+    @model_validator(mode="after")
+    def _rising(self) -> Self:
+        if self.min and self.max and self.min > self.max:
+            raise fault(f"`min` of {self.min} is above `max` of {self.max}", "Swap them.")
+        return self
+
+
+def _refuse_other_ranges(value: Any) -> Any:
+    if isinstance(value, list) or re.fullmatch(r"\d+\s*(-|–|\.\.|to)\s*\d+", str(value)):
+        raise fault("this is not how a range is written", "Write it like {min: 6, max: 14}.")
+    return value
+
+
+CountOrRange = Annotated[
+    Annotated[CountKeys, Tag("<range>")]
+    | Annotated[Count, BeforeValidator(_refuse_other_ranges), Tag("<one>")],
+    tagged_by(lambda value: "range" if isinstance(value, dict) else "one"),
+]
+
+
 class LayoutKeys(Keys):
-    turbines: int | None = Field(default=None, ge=1, le=MOST_TURBINES)
+    turbines: CountOrRange | None = None
+    max_capacity_mw: Megawatts | None = Field(default=None, gt=0)
+    types: Annotated[list[str], BeforeValidator(as_list)] = []
+    mix_types: bool = False
     initial: PointsOrFile | None = None
-    locked: Annotated[list[str], BeforeValidator(_as_list)] = []
-    pinned: Annotated[list[str], BeforeValidator(_as_list)] = []
+    locked: Annotated[list[str], BeforeValidator(as_list)] = []
+    pinned: Annotated[list[str], BeforeValidator(as_list)] = []
     max_move: AnyLength | None = None
-    neighbors: Annotated[list[NeighborKeys], BeforeValidator(_as_list)] = []
+    neighbors: Annotated[list[NeighborKeys], BeforeValidator(as_list)] = []
     pattern: PatternKeys = Field(default_factory=PatternKeys)
     round_to: Metres | None = Field(default=None, ge=0.001, le=100)
 
@@ -200,6 +218,7 @@ class UncertaintyKeys(Keys):
 class FarmKeys(Keys):
     format: FormatNumber = None
     name: str | None = None
+    objective: Annotated[str, one_of(*OBJECTIVES)] = ENERGY
     turbine: TurbineKeys
     turbine_types: dict[str, TurbineKeys] = {}
     wind: WindKeys
@@ -210,3 +229,6 @@ class FarmKeys(Keys):
     search: SearchKeys = Field(default_factory=SearchKeys)
     losses: dict[str, Percent] = {}
     uncertainty: UncertaintyKeys = Field(default_factory=UncertaintyKeys)
+    cables: CableKeys | None = None
+    costs: CostKeys = Field(default_factory=CostKeys)
+    finance: FinanceKeys = Field(default_factory=FinanceKeys)

@@ -66,6 +66,10 @@ class Fleet:
         self._at[turbine] = at
         return turbine
 
+    def find(self, name: str) -> Turbine | None:
+        """Return the type of this name. The main one also goes by what is typed as `turbine`."""
+        return self.types.find(name) or (self.main if name == self._source.keys.turbine.file else None)
+
     def keys_of(self, turbine: Turbine) -> tuple[TurbineKeys, tuple[str | int, ...]]:
         """Return the keys of a turbine's type, whatever its hub, and where they stand."""
         kind = turbine if turbine in self._at else self.types.kind_of(turbine)
@@ -102,11 +106,13 @@ def read_initial(source: FarmSource, fleet: Fleet, site: Site) -> Layout | None:
         raise place.error(
             f"`layout.initial` has {size} turbines", f"Give 1 to {MOST_TURBINES:,}, or remove it."
         )
-    if keys.turbines not in (None, len(layout)):
+    if isinstance(keys.turbines, int) and keys.turbines != len(layout):
         on_line = f" on line {place.line}" if place.line else ""
         raise source.place("layout", "turbines").error(
             f"`turbines` is {keys.turbines}, but `initial`{on_line} has {len(layout)}",
-            "Make them agree, or remove one of them.",
+            "Make them agree, or remove one of them. To add turbines or drop some, write"
+            f" `turbines: {{min: {keys.turbines}, max: {keys.turbines}}}`, or remove it and optimize with"
+            f" `--turbines {keys.turbines}`.",
         )
     for i, name in enumerate(keys.locked):
         if name not in layout.names:
@@ -119,7 +125,9 @@ def _refuse_what_needs_a_start(source: FarmSource) -> None:
     keys = source.keys.layout
     if keys.turbines is None:
         cause = "neither `layout.turbines` nor `layout.initial` is given"
-        raise source.place("layout").error(cause, "Give the number of turbines, or their places.")
+        raise source.place("layout").error(
+            cause, "Give the number of turbines, a range like {min: 6, max: 14}, or their places."
+        )
     for key, value in (("locked", keys.locked), ("max_move", keys.max_move)):
         if value:
             raise source.place("layout", key).error(
@@ -127,9 +135,10 @@ def _refuse_what_needs_a_start(source: FarmSource) -> None:
             )
 
 
-def read_neighbors(source: FarmSource, fleet: Fleet, site: Site, initial: Layout | None) -> Layout:
+def read_neighbors(
+    source: FarmSource, fleet: Fleet, site: Site, initial: Layout | None, own_names: Collection[str]
+) -> Layout:
     """Read all neighbours into one layout. If a file's names are taken, its own name is put before them."""
-    own_names = initial.names if initial else default_names(source.keys.layout.turbines or 0)
     neighbors = NO_TURBINES
     for i, keys in enumerate(source.keys.layout.neighbors):
         spec = source.file(keys, "layout", "neighbors", i)
@@ -155,7 +164,10 @@ def warn_of_unused_types(source: FarmSource, fleet: Fleet, used: Collection[Turb
     kinds = {*used, *map(fleet.types.kind_of, used)}
     if unused := [name for name, turbine in fleet.declared.items() if turbine not in kinds]:
         text = f"no turbine is of the type {listed(unused)}; types come from a layout's `turbine` column"
-        source.reading.warn(source.place("turbine_types"), text)
+        source.reading.warn(source.place("turbine_types"), f"{text}, or from `layout.types`")
+    if source.keys.layout.types and fleet.main not in kinds and fleet.main.name not in unused:
+        text = f"no turbine will be a {fleet.main.name}, since `layout.types` does not list it"
+        source.reading.warn(source.place("layout", "types"), text)
 
 
 def _unused_name(name: str, taken: Container[str]) -> str:

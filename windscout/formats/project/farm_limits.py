@@ -20,8 +20,10 @@ _ADD_HOUSES = "Name a file of points or outlines as `site.houses`."
 _SAME_LATITUDE_DEG = 0.5
 
 
-def read_limits(source: FarmSource, fleet: Fleet, site: Site, wind: Wind, placement: Placement) -> Limits:
-    own = list(dict.fromkeys(placement.initial.turbines)) if placement.initial else [fleet.main]
+def read_limits(
+    source: FarmSource, fleet: Fleet, site: Site, wind: Wind, placement: Placement, own: Sequence[Turbine]
+) -> Limits:
+    """Read the limits. `own` are the types that the farm's turbines have, or may get."""
     _warn_of_unused_turbine_keys(source, fleet, site, own, placement)
     return Limits(
         _read_noise(source, fleet, site, [*own, *dict.fromkeys(placement.neighbors.turbines)]),

@@ -10,8 +10,9 @@ from windscout.formats.documents.yaml_file import YAML_SUFFIXES
 from windscout.formats.gis.gis import is_gis
 from windscout.formats.gis.working_system import north_deg
 from windscout.formats.project.farm_boundary import Points, inline_drawing
-from windscout.formats.project.farm_keys import EllipseKeys, ExclusionKeys
+from windscout.formats.project.farm_keys import EllipseKeys
 from windscout.formats.project.farm_source import FarmSource
+from windscout.formats.project.keys import ExclusionKeys
 from windscout.formats.site.exclusions import place_exclusion
 from windscout.formats.site.gis_sites import read_exclusions
 from windscout.formats.site.sites import read_obstacles
@@ -21,7 +22,9 @@ from windscout.formats.site.yaml_sites import read_yaml_exclusions
 def read_site(source: FarmSource, bare: Site, turbines: Iterable[Turbine]) -> Site:
     """Add the rules to `bare`, the site from `read_boundary`. `turbines` are the types that stand on it."""
     keys = source.keys.site
-    exclusions = tuple(_read_exclusion(source, bare, item, i) for i, item in enumerate(keys.exclusions))
+    exclusions = tuple(
+        read_exclusion(source, bare, item, "site", i) for i, item in enumerate(keys.exclusions)
+    )
     spacing = _read_spacing(source, turbines, turn_deg(source, bare))
     return replace(bare, exclusions=bare.exclusions + exclusions, setback=keys.setback, spacing=spacing)
 
@@ -31,12 +34,16 @@ def turn_deg(source: FarmSource, site: Site) -> float:
     return north_deg(site) if source.keys.wind.north == "geographic" else 0.0
 
 
-def _read_exclusion(source: FarmSource, site: Site, item: Points | ExclusionKeys, i: int) -> Exclusion:
-    reading, place = source.reading, source.place("site", "exclusions", i)
+def read_exclusion(
+    source: FarmSource, site: Site, item: Points | ExclusionKeys, section: str, i: int
+) -> Exclusion:
+    """Read item `i` of the exclusions of `site` or of `cables`."""
+    reading, place = source.reading, source.place(section, "exclusions", i)
+    role = "exclusion" if section == "site" else "cable exclusion"
     if not isinstance(item, ExclusionKeys):
-        drawing = inline_drawing(source, item, "exclusions", i, site.plain_crs)
-        return place_exclusion(drawing, f"exclusion {i + 1}", Length(), site, place, reading)
-    spec, has_setback = source.file(item, "site", "exclusions", i), item.setback != Length()
+        drawing = inline_drawing(source, item, (section, "exclusions"), i, site.plain_crs)
+        return place_exclusion(drawing, f"{role} {i + 1}", Length(), site, place, reading, role=role)
+    spec, has_setback = source.file(item, section, "exclusions", i), item.setback != Length()
     if spec.suffix in YAML_SUFFIXES:
         drawing = read_yaml_exclusions(spec, reading, site.plain_crs)
     elif is_gis(spec):
@@ -44,7 +51,7 @@ def _read_exclusion(source: FarmSource, site: Site, item: Points | ExclusionKeys
     else:
         drawing = read_obstacles(spec, reading, site, has_setback)
     name = item.name or item.layer or spec.file.stem
-    return place_exclusion(drawing, name, item.setback, site, place, reading, spec.file)
+    return place_exclusion(drawing, name, item.setback, site, place, reading, spec.file, role)
 
 
 def _read_spacing(source: FarmSource, turbines: Iterable[Turbine], turn_deg: float) -> Spacing:

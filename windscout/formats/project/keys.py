@@ -1,9 +1,12 @@
-"""Define what all sections of a farm file share: the check for unknown keys, and the keys of a file."""
+"""Define what all sections of a farm file share: the check for unknown keys, files and lists of points."""
 
-from typing import Any, ClassVar
+from collections.abc import Callable
+from typing import Annotated, Any, ClassVar, get_args
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationInfo, model_validator
+from pydantic import BaseModel, ConfigDict, Discriminator, Field, Tag, ValidationInfo, model_validator
 
+from windscout.farm.lengths import Length
+from windscout.formats.documents.farm_values import AnyLength, Point
 from windscout.formats.documents.validation import fault
 from windscout.formats.files.wording import listed, nearest, quoted
 
@@ -40,7 +43,8 @@ class Keys(BaseModel):
         homes = [
             f"under `{name}`"
             for name, field in top.model_fields.items()
-            if key in getattr(field.annotation, "names", list)()
+            for kind in (field.annotation, *get_args(field.annotation))  # a section may be optional
+            if key in getattr(kind, "names", list)()
         ]
         if key in top.names():
             homes.append("at the top level")
@@ -64,3 +68,31 @@ class RasterKeys(Keys):
     crs: str | None = None
     unit: str | None = None  # as typed
     nodata: float | None = None
+
+
+class ExclusionKeys(FileKeys):
+    setback: AnyLength = Length()
+    name: str | None = None
+
+
+def is_points(value: Any) -> bool:
+    """Return whether a list holds points, rather than rings or files."""
+    first = value[0] if isinstance(value, list) and value else None
+    return isinstance(first, list) and not (first and isinstance(first[0], list))
+
+
+def as_list(value: Any) -> Any:
+    return value if isinstance(value, list) and not is_points(value) else [value]
+
+
+def tagged_by(kind: Callable[[Any], str]) -> Discriminator:
+    """Choose a union's branch by `kind`. The tag's angle brackets keep it out of messages."""
+    return Discriminator(lambda value: f"<{kind(value)}>")
+
+
+def points_or_file(value: Any) -> str:
+    return "points" if isinstance(value, list) else "file"
+
+
+Points = Annotated[list[Point], Tag("<points>")]
+Excluded = Annotated[Points | Annotated[ExclusionKeys, Tag("<file>")], tagged_by(points_or_file)]

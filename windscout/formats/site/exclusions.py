@@ -22,6 +22,7 @@ def place_exclusion(
     place: Place,
     reading: Reading,
     file: Path | None = None,
+    role: str = "exclusion",
 ) -> Exclusion:
     """Move a drawing to the site, and check it there. `place` is where it is named, and `file` its source."""
     far_m = placing.FAR_M + setback.metres
@@ -31,7 +32,7 @@ def place_exclusion(
     shapes = valid_shapes(drawing, xy_m, reading, mend=True)
     placing.warn_if_far(f"{name} lies", drawing.xy, drawing.crs, site, place, reading, far_m)
     words = f"{name}: {count_words(shapes)}{drawing.words}; {_setback_words(setback)}."
-    reading.tell("exclusion", file, words)
+    reading.tell(role, file, words)
     return Exclusion(name, tuple(shapes), setback)
 
 

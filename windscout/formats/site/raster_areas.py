@@ -15,9 +15,11 @@ from scipy.ndimage import maximum_filter
 from windscout.farm.area import polygons_of
 from windscout.farm.arrays import Bools, Floats, Ints, Singles
 from windscout.farm.cells import CellGrid, CellMap
+from windscout.farm.costs import ByType
 from windscout.farm.site import Exclusion, Site
 from windscout.farm.terrain import CellLimit
 from windscout.formats.files.reading import Place, Reading
+from windscout.formats.files.wording import listed
 
 _CLEARANCE_M = 0.02
 _BEYOND_M = 1.0  # by which an exclusion overlaps the boundary
@@ -67,16 +69,29 @@ def exclude_missing_data(
     return _with_exclusion(site, Exclusion(f"land without {what} data", shapes))
 
 
-def exclude_failing_cells(site: Site, rule: str, limit: CellLimit, place: Place, reading: Reading) -> Site:
-    """Return the site less the cells that break a limit. `place` is where the farm file sets it."""
+def exclude_failing_cells(
+    site: Site,
+    rule: str,
+    limit: CellLimit,
+    place: Place,
+    reading: Reading,
+    priced: ByType[bool] | None = None,
+) -> Site:
+    """Return the site less the cells that break a limit. `place` is where the farm file sets it.
+
+    With `priced`, the limit is the range of a table of prices, and holds for the types that have this table.
+    """
+    source = priced.key if priced else f"limits.{rule}"
     area, block_m = _outline_cells(site, limit.cells, lambda windows: limit.judge(windows)[1])
     sample_m, name = sample_site(site), _name_of(rule, limit)
     values, fails = limit.judge(limit.cells.windows_at(sample_m))
-    words = f"limits.{rule} closes {_percent(fails.mean())} of the site"
+    if priced and priced.by_name:
+        name += f" for {listed(kind for kind, holds in priced.by_name.items() if holds)}"
+    words = f"{source} closes {_percent(fails.mean())} of the site"
     if np.isfinite(values).any():
         words += f", whose {rule.replace('_', ' ')} runs from about {np.nanmin(values):,.4g} to"
         words += f" {np.nanmax(values):,.4g}{_unit_of(limit)}"
-    reading.tell("exclusion", None, f"{name.capitalize()}: {words}.")
+    reading.tell("exclusion", None, f"{name[0].upper()}{name[1:]}: {words}.")
     if (is_unknown := fails & np.isnan(values)).any():
         text = (
             f"the slope is unknown on {_percent(is_unknown.mean())} of the site, which lies on the raster's"
@@ -92,8 +107,9 @@ def exclude_failing_cells(site: Site, rule: str, limit: CellLimit, place: Place,
         reading.warn(place, f"{text} land that meets it. A raster with coarser cells may serve better")
     if not (shapes := _on_site(site, area)):
         return site
-    remedy = f"{words}; widen that limit."
-    return _with_exclusion(site, Exclusion(name, shapes, rule=rule, limit=limit, remedy=remedy))
+    remedy = f"{words}; {'extend its table' if priced else 'widen that limit'}."
+    exclusion = Exclusion(name, shapes, rule=rule, limit=limit, remedy=remedy, source=source, types=priced)
+    return _with_exclusion(site, exclusion)
 
 
 def _with_exclusion(site: Site, exclusion: Exclusion) -> Site:

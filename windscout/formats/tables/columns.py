@@ -74,6 +74,7 @@ METRES_PER_SECOND = units(
     }
 )
 PERCENT = units({"% pct": 0.01, "‰": 0.001, "fraction": 1})
+MEGAWATTS = units({"MW": 1, "kW": 0.001, "GW": 1000})
 DECIBELS = units({"dB dB(A)": 1})
 
 
