@@ -6,8 +6,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.path import Path
-from matplotlib.textpath import TextPath
 from matplotlib.ticker import MaxNLocator
 
 from windscout.assessment.result import Evaluation
@@ -30,14 +28,16 @@ from windscout.report.gauges import (
     worst_grades,
 )
 from windscout.report.maps.breaches import breach_legend, draw_breaches
+from windscout.report.maps.cables import draw_plain_network
 from windscout.report.maps.frame import frame_of
 from windscout.report.maps.ground import Legend, draw_boundary, marker_key
 from windscout.report.maps.houses import draw_graded_houses
+from windscout.report.maps.kinds import lettering
 from windscout.report.maps.levels import Bands, draw_levels
 from windscout.report.maps.names import draw_labels, draw_names
 from windscout.report.maps.sheet import Sheet
 from windscout.report.maps.turbines import draw_neighbors, usual_gap_m
-from windscout.report.style import BROKEN, INK, MUTED, SMALL_PT, font, one_line, plain
+from windscout.report.style import BROKEN, INK, MUTED, SMALL_PT, one_line, plain
 from windscout.report.view import Panel
 from windscout.wakes.resource import Raster
 
@@ -105,7 +105,7 @@ def turbulence_figure(result: Evaluation) -> Figure:
     assert gauge is not None
     breaches = [finding for finding in gauge.findings if not finding.is_waived]
     waived = [finding for finding in gauge.findings if finding.is_waived]
-    panel = Panel("", result.best.layout, breaches=breaches, waived=waived)
+    panel = Panel("", result.best.layout, breaches=breaches, waived=waived, network=result.best.network)
     sheet = Sheet(farm, frame_of(farm, [panel]), 1, with_rose=False, with_chart=True, with_bars=False)
     axes, layout = sheet.maps[0], panel.layout
     size_pt = float(np.clip(0.62 * usual_gap_m(layout) * sheet.inches_per_m * 72, 5, 13))
@@ -128,7 +128,7 @@ def turbulence_figure(result: Evaluation) -> Figure:
                 xy_m[:, 1],
                 s=letter_pt**2,
                 c=INK,
-                marker=_lettering(name),
+                marker=lettering(name),
                 linewidth=0,
                 zorder=4.1,
             )
@@ -136,7 +136,7 @@ def turbulence_figure(result: Evaluation) -> Figure:
             legend[label] = marker_key("o", colour, INK, 8)
     draw_breaches(axes, farm, panel, size_pt, 0)
     legend |= breach_legend([panel]) | draw_neighbors(axes, sheet, farm, 0.6 * size_pt)
-    legend |= draw_boundary(axes, farm, MUTED, 0.6)
+    legend |= draw_boundary(axes, farm, MUTED, 0.6) | draw_plain_network(axes, sheet.frame, panel)
     draw_names(axes, sheet, farm, layout, size_pt + (5 if gauge.findings else 0))
     sheet.head(0, "Turbulence class needed", _describe([gauge]))
     sheet.legend(legend)
@@ -152,7 +152,8 @@ def _draw_exposures(
     at_risk = worst_grades(gauges) <= Grade.NEAR
     at_risk[worst_first(gauges)[0]] = True
     around_m = [layout.xy_m - _SURROUNDINGS_M, layout.xy_m + _SURROUNDINGS_M, farm.site.houses.xy_m[at_risk]]
-    frame = frame_of(farm, [Panel("", layout)], also_m=around_m)
+    panel = Panel("", layout, network=result.best.network)
+    frame = frame_of(farm, [panel], also_m=around_m)
     sheet = Sheet(farm, frame, len(exposures), with_rose=False, zoom=_ALONE if len(exposures) == 1 else 1)
     houses: Legend = {}
     others: Legend = {}
@@ -161,7 +162,7 @@ def _draw_exposures(
         houses |= draw_graded_houses(axes, farm, frame, grades, labels, bands.scale.to_rgba(first.values))
         others |= _draw_modes(axes, layout, exposure.modes) | draw_neighbors(axes, sheet, farm, _TURBINE_PT)
         others |= draw_levels(axes, raster, exposure.values, bands, first)
-        others |= draw_boundary(axes, farm, MUTED, 0.6)
+        others |= draw_boundary(axes, farm, MUTED, 0.6) | draw_plain_network(axes, frame, panel)
         _label(axes, sheet, farm, layout, exposure)
         sheet.head(index, exposure.title, _describe(exposure.gauges))
     sheet.legend({label: houses[label] for label in labels.values() if label in houses} | others)
@@ -209,12 +210,6 @@ def _describe(gauges: Sequence[Gauge]) -> str:
     """Say in a line whether the limits are met, and give the worst figures."""
     most = " and ".join(gauge.format(gauge.values.max()) for gauge in gauges)
     return f"{describe_verdict(worst_grades(gauges), gauges[0].noun).capitalize()}. Highest: {most}"
-
-
-def _lettering(text: str) -> Path:
-    """Return a word as a marker that is centred on its place."""
-    outline = TextPath((0, 0), text, prop=font(SMALL_PT, bold=True))
-    return Path(outline.vertices - outline.get_extents().get_points().mean(axis=0), outline.codes)
 
 
 def _chart_intensities(axes: Axes, gauge: Gauge, colours: Sequence[str]) -> None:

@@ -10,9 +10,12 @@ from windscout.assessment.result import Evaluation, RunResult
 from windscout.assessment.sections.section import MapLayer
 from windscout.economics.goals import gain_percent_of
 from windscout.farm.arrays import Floats
+from windscout.farm.cables import Network
+from windscout.farm.costs import ENERGY
 from windscout.farm.farm import Farm
 from windscout.farm.layout import Layout
 from windscout.limits.limit import Finding
+from windscout.report.changes import Changes
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,24 +31,37 @@ class Panel:
     layers: tuple[MapLayer, ...] = ()
     breaches: Sequence[Breach] = ()
     waived: Sequence[Breach] = ()
+    network: Network | None = None
+    lcoe_per_mwh: float | None = None
+    changes: Changes | None = None  # from the layout that the user gave
 
     @classmethod
     def of(cls, title: str, assessed: Assessed) -> "Panel":
         losses = 100 * (1 - assessed.normal_mwh / assessed.no_wake_mwh.clip(1e-9))
-        breaches, waived = assessed.breaches, assessed.waived
-        return cls(title, assessed.layout, assessed.aep_mwh, losses, breaches=breaches, waived=waived)
+        return cls(
+            title,
+            assessed.layout,
+            assessed.aep_mwh,
+            losses,
+            breaches=assessed.breaches,
+            waived=assessed.waived,
+            network=assessed.network,
+            lcoe_per_mwh=assessed.lcoe_per_mwh,
+        )
 
 
 def locate_breaches(farm: Farm, layout: Layout, breaches: Sequence[Breach]) -> tuple[Floats, Floats]:
-    """Return the places of the turbines, and of the houses, at which some breaches are."""
+    """Return the places of the turbines and substations, and of the houses, at which some breaches are."""
     turbines, houses = set[str](), set[str]()
     for breach in breaches:
         if isinstance(breach, Finding) and breach.house is not None:
             houses.add(breach.house)
         else:
             turbines.update(breach.turbines)
+    substations = farm.site.cabling.substations if farm.site.cabling else ()
+    places_m = [xy_m for name, xy_m in zip(layout.names, layout.xy_m, strict=True) if name in turbines]
     return (
-        layout.xy_m[[i for i, name in enumerate(layout.names) if name in turbines]],
+        np.reshape([*places_m, *(each.xy_m for each in substations if each.name in turbines)], (-1, 2)),
         farm.site.houses.xy_m[[h for h, name in enumerate(farm.site.houses.names) if name in houses]],
     )
 
@@ -66,6 +82,7 @@ class Convergence:
     spent_label: str
     gain_label: str = "Best AEP gain so far (%)"
     final_label: str = "verified"
+    remark: str = ""  # says what the lines are, where they are only an estimate
 
 
 def panels_of(result: Evaluation) -> list[Panel]:
@@ -73,7 +90,9 @@ def panels_of(result: Evaluation) -> list[Panel]:
     layers = tuple(layer for section in result.sections for layer in section.map_layers())
     if not isinstance(result, RunResult):
         return [replace(Panel.of("Layout", result.best), layers=layers)]
-    return [Panel.of("Initial", result.initial), replace(Panel.of("Optimized", result.best), layers=layers)]
+    changes = None if result.farm.initial is None else Changes(result.initial.layout, result.best.layout)
+    optimized = replace(Panel.of("Optimized", result.best), layers=layers, changes=changes)
+    return [Panel.of("Initial", result.initial), optimized]
 
 
 def convergence_of(result: RunResult) -> Convergence:
@@ -103,4 +122,22 @@ def convergence_of(result: RunResult) -> Convergence:
             convergence = replace(convergence, traces=())
     if not result.engine.is_verified:
         convergence = replace(convergence, final_label="not checked by FLORIS")
+    if result.farm.finance.objective != ENERGY or result.farm.placement.sizing:
+        return _as_estimate(convergence, result)
     return convergence
+
+
+def _as_estimate(convergence: Convergence, result: RunResult) -> Convergence:
+    """Name the lines as the search's estimate. No final figure is marked, for none is measured that way."""
+    farm = result.farm
+    objective = "energy" if farm.finance.objective == ENERGY else farm.finance.objective.upper()
+    remark = f"The search's own estimate of the gain in {'your objective' if result.custom else objective}"
+    remark += " over its start"
+    if farm.site.cabling and farm.finance.objective != ENERGY:
+        remark += ", with cables that are estimated and not routed"
+    return replace(
+        convergence,
+        traces=tuple(replace(trace, final_percent=None) for trace in convergence.traces),
+        gain_label=f"Estimated gain in {'your objective' if result.custom else objective} (%)",
+        remark=f"{remark}. It is not the reported gain.",
+    )

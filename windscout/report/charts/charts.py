@@ -36,7 +36,8 @@ def power_figure(sweep: Sweep, titles: list[str]) -> Figure:
     """Draw farm power against wind direction, with a line for each layout."""
     figure = Figure(figsize=SIZE, layout="constrained")
     axes = figure.add_subplot(xlim=(0, 360))
-    axes.axhline(sweep.free_w / 1e6, color=MUTED, linewidth=0.8, linestyle=":", label="Without wakes")
+    for index, free_w in enumerate(np.unique(sweep.free_w)):  # the layouts may differ in their turbines
+        axes.axhline(free_w / 1e6, color=MUTED, lw=0.8, linestyle=":", label="" if index else "Without wakes")
     colours = ["#9aa5b1", "#0072b2"][-len(titles) :]  # the last layout is the optimized one
     for title, power_w, colour in zip(titles, sweep.power_w, colours, strict=True):
         axes.plot(np.arange(361), np.append(power_w, power_w[0]) / 1e6, color=colour, lw=1.1, label=title)

@@ -1,5 +1,6 @@
 """How the gain of each method grew."""
 
+import textwrap
 from itertools import cycle
 
 import numpy as np
@@ -7,7 +8,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import StrMethodFormatter
 
 from windscout.report.charts.curves import LINES, chart, draw_grid, restyle
-from windscout.report.style import MUTED, one_line, plain
+from windscout.report.style import MUTED, SMALL_PT, one_line, plain
 from windscout.report.view import Convergence
 
 
@@ -33,6 +34,8 @@ def convergence_figure(convergence: Convergence, size: tuple[float, float] = (6.
     axes.set_xlabel(convergence.spent_label, **plain())
     axes.set_ylabel(convergence.gain_label, **plain())
     draw_grid(axes)
+    if convergence.remark:
+        figure.supxlabel(textwrap.fill(convergence.remark, int(15 * size[0])), **plain(SMALL_PT, MUTED))
     if lines:
         restyle(figure.legend(lines, labels, loc="outside upper center", ncols=2, frameon=False))
     return figure

@@ -6,8 +6,10 @@ from itertools import cycle
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.legend import Legend
+from matplotlib.ticker import FuncFormatter
 
 from windscout.farm.arrays import Floats
 from windscout.report.style import DPI, RULE, TEXT_PT, plain, quieten
@@ -54,6 +56,11 @@ def draw_grid(axes: Axes) -> None:
     axes.grid(color=RULE, linewidth=0.5)
     axes.spines[["top", "right"]].set_visible(False)
     quieten(axes)
+
+
+def format_thousands(axis: Axis) -> None:
+    """Give an axis whole figures, with commas between their thousands and never an offset."""
+    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{round(value, 10):z,.12g}".replace("-", "−")))
 
 
 def restyle(legend: Legend, size_pt: float = TEXT_PT) -> None:

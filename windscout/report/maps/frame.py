@@ -12,6 +12,7 @@ from windscout.report.view import Panel, locate_breaches
 
 _NARROWEST = np.array([0.56, 0.25])  # least width and height, as shares of the longer side: room for text
 _NEIGHBOR_REACH = 0.6  # of the site's size; farther neighbours would shrink the site to a speck
+_CABLE_REACH = 1.0  # likewise, for substations and the bends of cables
 _WAKE_DIAMETERS = 8  # shown behind the last turbine
 _HOUSE_REACH_M = 1200.0  # from the nearest turbine
 
@@ -39,12 +40,13 @@ class Frame:
 def frame_of(
     farm: Farm, panels: Sequence[Panel], downwind: Floats | None = None, also_m: Sequence[Floats] = ()
 ) -> Frame:
-    """Return a frame round the site, all layouts, near neighbours and houses, and every breach.
+    """Return a frame round the site, all layouts, near neighbours, houses and cables, and every breach.
 
     With `downwind` it holds the wakes too, and it holds the places (p, 2) of each of `also_m`.
     """
     towers_m = np.vstack([panel.layout.xy_m for panel in panels])
-    diameter_m = max(turbine.rotor_diameter_m for turbine in (farm.catalogue.main, *farm.turbines))
+    turbines = [farm.catalogue.main, *(turbine for panel in panels for turbine in panel.layout.turbines)]
+    diameter_m = max(turbine.rotor_diameter_m for turbine in turbines)
     points_m = np.vstack([farm.site.outline.bounds_m, towers_m])
     own = _around(points_m)
     span_m = max(own.size_m.max(), 4 * diameter_m)
@@ -53,6 +55,10 @@ def frame_of(
     near_houses_m = houses_m[KDTree(towers_m).query(houses_m)[0] < _HOUSE_REACH_M]
     breached_m = [locate_breaches(farm, each.layout, [*each.breaches, *each.waived])[1] for each in panels]
     points_m = np.vstack([points_m, farm.neighbors.xy_m[near], near_houses_m, *breached_m, *also_m])
+    if farm.site.cabling:
+        paths_m = [link.path_m for panel in panels if panel.network for link in panel.network.links]
+        laid_m = np.vstack([farm.site.cabling.substations_m, *paths_m])
+        points_m = np.vstack([points_m, laid_m[own.holds(laid_m, _CABLE_REACH * span_m)]])
     if downwind is not None:
         points_m = np.vstack([points_m, towers_m + _WAKE_DIAMETERS * diameter_m * downwind])
     spacing_m = max(farm.site.spacing.radii_m(farm.catalogue.main))

@@ -14,6 +14,7 @@ from matplotlib.path import Path
 
 from windscout.farm.area import Shapes, polygons_of
 from windscout.farm.farm import Farm
+from windscout.farm.layout import Layout
 from windscout.report.maps.frame import Frame
 from windscout.report.style import INK, MUTED
 
@@ -32,24 +33,32 @@ _UNFIT: dict[str, Any] = {
 }
 
 
-def draw_ground(axes: Axes, farm: Farm, frame: Frame, is_clear: bool = False) -> Legend:
-    """Draw the site. Where it `is_clear`, a map beneath shows through it."""
-    site, allowed = farm.site, farm.site.allowed(farm.catalogue.main).shape
+def draw_ground(axes: Axes, farm: Farm, layout: Layout, frame: Frame, is_clear: bool = False) -> Legend:
+    """Draw the site, with a layout's setbacks. Where it `is_clear`, a map beneath shows through it."""
+    site, allowed = farm.site, allowed_area(farm, layout)
     legend: Legend = {"Site": Patch(facecolor="none" if is_clear else _LAND, edgecolor=INK, linewidth=0.9)}
     if has_setbacks(farm):
         colour = _VEIL if is_clear else _SETBACK
-        _fill(axes, [site.outline.shape], [allowed] if is_clear else [], facecolor=colour, linewidth=0)
+        fill(axes, [site.outline.shape], [allowed] if is_clear else [], facecolor=colour, linewidth=0)
         legend["Setback"] = Patch(facecolor=colour)
     if not is_clear:
-        _fill(axes, [allowed], facecolor=_LAND, linewidth=0)
+        fill(axes, [allowed], facecolor=_LAND, linewidth=0)
     if len(unfit := excluded_parts(farm, frame, by_terrain=True)):
-        _fill(axes, list(unfit), **_UNFIT)
+        fill(axes, list(unfit), **_UNFIT)
         legend[describe_unfit(farm)] = Patch(**_UNFIT)
     if len(shown := excluded_parts(farm, frame, by_terrain=False)):
         _draw_exclusions(axes, list(shown))
         legend["Exclusion"] = Patch(facecolor=_EXCLUDED, edgecolor=MUTED, linewidth=0.5)
     draw_boundary(axes, farm)
     return legend
+
+
+def allowed_area(farm: Farm, layout: Layout) -> shapely.Geometry:
+    """Return where the main type may stand, or else the smallest type of a layout that has none of it."""
+    main = farm.catalogue.main
+    if any(turbine.name == main.name for turbine in layout.turbines):
+        return farm.site.allowed(main).shape
+    return farm.site.allowed(min(layout.turbines, key=lambda each: each.rotor_diameter_m, default=main)).shape
 
 
 def has_setbacks(farm: Farm) -> bool:
@@ -76,19 +85,19 @@ def marker_key(shape: Any, face: str, edge: str, size_pt: float = 6.5, width_pt:
 
 
 def draw_boundary(axes: Axes, farm: Farm, color: str = INK, width_pt: float = 0.9) -> Legend:
-    _fill(axes, [farm.site.outline.shape], facecolor="none", edgecolor=color, linewidth=width_pt, zorder=2)
+    fill(axes, [farm.site.outline.shape], facecolor="none", edgecolor=color, linewidth=width_pt, zorder=2)
     return {"Boundary": Line2D([], [], color=color, linewidth=width_pt)}
 
 
 def _draw_exclusions(axes: Axes, shapes: Sequence[shapely.Geometry]) -> None:
-    _fill(axes, shapes, facecolor=_EXCLUDED, edgecolor=MUTED, linewidth=0.5)
+    fill(axes, shapes, facecolor=_EXCLUDED, edgecolor=MUTED, linewidth=0.5)
     lines = [shapely.get_coordinates(shape) for shape in shapes if isinstance(shape, shapely.LineString)]
     axes.add_collection(LineCollection(lines, colors=MUTED, linewidths=1.0, zorder=1), autolim=False)
     points_m = shapely.get_coordinates([shape for shape in shapes if isinstance(shape, shapely.Point)])
     axes.scatter(points_m[:, 0], points_m[:, 1], s=7, marker="s", color=MUTED, linewidths=0)
 
 
-def _fill(
+def fill(
     axes: Axes, shapes: Sequence[shapely.Geometry], less: Sequence[shapely.Geometry] = (), **style: Any
 ) -> None:
     if polygons := polygons_of(shapes):

@@ -22,20 +22,25 @@ _SIDES = np.array([(0, 1), (0, -1), (1, 0), (-1, 0), (0.8, 0.8), (-0.8, 0.8), (0
 
 
 def draw_names(axes: Axes, sheet: Sheet, farm: Farm, layout: Layout, marker_pt: float) -> None:
-    if len(layout) > _MOST_NAMES:
+    """Name the substations, and the turbines if there is room for most of them."""
+    substations = farm.site.cabling.substations if farm.site.cabling else ()
+    named = [(each.name, each.xy_m) for each in substations]
+    if len(layout) <= _MOST_NAMES:
+        named += zip(layout.names, layout.xy_m.tolist(), strict=True)
+    if not named:
         return
     size_pt = 7.0 if len(layout) <= 30 else 5.5
-    names = [one_line(name, 18) for name in layout.names]
+    names, xy_m = [one_line(name, 18) for name, _ in named], np.array([place_m for _, place_m in named])
     points_per_m, corner_m = sheet.inches_per_m * 72, sheet.frame.low_m
-    centres = (np.vstack([layout.xy_m, farm.neighbors.xy_m]) - corner_m) * points_per_m
+    centres = (np.vstack([xy_m, farm.neighbors.xy_m]) - corner_m) * points_per_m
     halves = np.array([(_width_pt(name, size_pt) + 1.5, size_pt) for name in names]).reshape(-1, 2) / 2
     edge = shapely.transform(farm.site.outline.shape.boundary, lambda m: (m - corner_m) * points_per_m)
     shapely.prepare(edge)
     offsets = _place(centres, halves, marker_pt / 2, sheet.frame.size_m * points_per_m, edge)
-    if len(offsets) < _FEWEST_PLACED * len(layout):
-        return
+    if len(offsets) < _FEWEST_PLACED * len(named):
+        offsets = {index: offset for index, offset in offsets.items() if index < len(substations)}
     for index, offset in offsets.items():
-        _write(axes, layout.xy_m[index] + offset / points_per_m, names[index], size_pt)
+        _write(axes, xy_m[index] + offset / points_per_m, names[index], size_pt)
 
 
 def draw_labels(

@@ -17,6 +17,7 @@ from windscout.report.style import DPI, MUTED, SMALL_PT, TEXT_PT, TITLE_PT, one_
 
 _LEFT, _RIGHT, _TOP = 0.8, 0.25, 0.4
 _HEADING, _TICKS, _GAP = 0.56, 0.55, 0.3  # above, below and between maps
+_DETAIL = 0.17  # one line of a heading
 _BARS, _LEGEND = 0.62, 0.5
 _ROSE, _CHART = 2.2, 2.7
 _NARROWEST, _ROSE_HEIGHT = 3.0, 3.0
@@ -39,8 +40,11 @@ class Sheet:
         with_chart: bool = False,
         with_bars: bool = True,
         zoom: float = 1,
+        details: int = 1,
     ) -> None:
-        self.frame = frame
+        """`details` is the number of lines below each map's title."""
+        self.frame, self._details = frame, details
+        heading = _HEADING + (details - 1) * _DETAIL
         stacked = frame.size_m[0] > _STACK_ABOVE * frame.size_m[1]
         room = np.array([7.6, 3.4] if stacked else [4.3, 5.4]) * np.clip((farm.count / 100) ** 0.2, 1, 1.6)
         self.inches_per_m = zoom * float((room / frame.size_m).min())
@@ -49,9 +53,9 @@ class Sheet:
         columns = 1 + count // 5 if stacked else side_by_side
         rows = math.ceil(count / columns)
         self._step_x = max(width, _NARROWEST) + _GAP
-        step_y = _HEADING + height + 0.15
+        step_y = heading + height + 0.15
         self._body_width = columns * self._step_x - _GAP
-        body_height = (rows - 1) * step_y + _HEADING + height + _TICKS
+        body_height = (rows - 1) * step_y + heading + height + _TICKS
         self._bottom = _TOP + max(body_height, _ROSE_HEIGHT if with_rose else 0)
         self._legend_top = self._bottom + (_BARS if with_bars else 0)
         self._size = (
@@ -60,7 +64,7 @@ class Sheet:
         )
         self.figure = Figure(figsize=self._size, dpi=DPI, facecolor="white")
         self._corners = [
-            (_LEFT + column * self._step_x, _TOP + _HEADING + row * step_y)
+            (_LEFT + column * self._step_x, _TOP + heading + row * step_y)
             for row, column in np.ndindex(rows, columns)
         ][:count]
         self.maps = [self.figure.add_axes(self._box(*corner, width, height)) for corner in self._corners]
@@ -70,10 +74,12 @@ class Sheet:
         name = one_line(farm.name, int((self._size[0] - _LEFT) * 8))
         self.figure.text(*self._at(_LEFT, 0.3), name, **plain(TITLE_PT + 1.5, bold=True))
 
-    def head(self, index: int, title: str, detail: str) -> None:
+    def head(self, index: int, title: str, *details: str) -> None:
         x, y = self._corners[index]
+        y -= (self._details - 1) * _DETAIL
         self.figure.text(*self._at(x, y - 0.28), one_line(title, int(self._step_x * 8)), **plain(TITLE_PT))
-        self.figure.text(*self._at(x, y - 0.1), detail, **plain(TEXT_PT, MUTED))
+        for line, detail in enumerate(details):
+            self.figure.text(*self._at(x, y - 0.1 + line * _DETAIL), detail, **plain(TEXT_PT, MUTED))
 
     def badge_axes(self, index: int) -> Axes:
         """Add a small square at the end of a map's heading."""
@@ -118,7 +124,7 @@ class Sheet:
             columnspacing=1.5,
         )
         for text in legend.get_texts():
-            text.set_parse_math(False)
+            text.set(**plain(SMALL_PT))
 
     def _set_axes(self, axes: Axes, crs: str | None, x: bool, y: bool) -> None:
         """Give a map equal scales, and ticks that show whole coordinates, never an offset."""

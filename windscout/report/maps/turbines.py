@@ -15,6 +15,7 @@ from windscout.farm.arrays import Floats
 from windscout.farm.farm import Farm
 from windscout.farm.layout import Layout
 from windscout.report.maps.ground import Legend, marker_key
+from windscout.report.maps.kinds import draw_changes, draw_types, type_letters
 from windscout.report.maps.names import draw_names
 from windscout.report.maps.sheet import Sheet
 from windscout.report.style import INK, MUTED
@@ -32,12 +33,13 @@ class Markers:
 
     size_pt: float
     loss: ScalarMappable | None
+    letters: dict[str, str]  # by the name of a type
 
     @classmethod
     def of(cls, panels: Sequence[Panel], sheet: Sheet) -> "Markers":
         gap_m = min(usual_gap_m(panel.layout) for panel in panels)
         size_pt = float(np.clip(0.5 * gap_m * sheet.inches_per_m * 72, 3, 9))
-        return cls(size_pt, loss_scale(panels))
+        return cls(size_pt, loss_scale(panels), type_letters(panels))
 
 
 def loss_scale(panels: Sequence[Panel]) -> ScalarMappable | None:
@@ -70,6 +72,8 @@ def draw_turbines(axes: Axes, sheet: Sheet, farm: Farm, panel: Panel, markers: M
             dots = axes.scatter(x_m, y_m, s=size_pt**2, c=colours[which], marker=shape, zorder=4)
             dots.set(edgecolor=INK, linewidth=min(0.7, size_pt / 12))
             legend[label] = marker_key(shape, _PLAIN, INK)
+    legend |= draw_types(axes, panel, markers.letters, colours, markers.size_pt)
+    legend |= draw_changes(axes, sheet, panel, markers.size_pt)
     for layer in panel.layers:
         lines = LineCollection(list(layer.lines_m), colors=_LINE, linewidths=0.7, zorder=3)
         axes.add_collection(lines, autolim=False)

@@ -2,7 +2,6 @@
 
 import base64
 import hashlib
-from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cache
@@ -20,20 +19,24 @@ from windscout.assessment.sections import SECTIONS
 from windscout.assessment.sections.limits import REMARK
 from windscout.assessment.sweep import Sweep
 from windscout.farm.farm import Farm
-from windscout.farm.limits import class_needed
 from windscout.limits.limit import Finding
+from windscout.report import money
 from windscout.report.charts import charts
 from windscout.report.charts.convergence import convergence_figure
+from windscout.report.charts.costs import drawings_of, lone_chart
+from windscout.report.charts.variants import variants_figure
+from windscout.report.costs import Bill
 from windscout.report.limit_pictures import LimitPictures
 from windscout.report.maps import flow
 from windscout.report.page.limit_parts import LimitParts
 from windscout.report.page.lone_wakes import lone_wake
+from windscout.report.page.money_parts import tabulate_cables, tabulate_variants
+from windscout.report.page.opening import Opening
+from windscout.report.page.rows import dropped_rows, substation_rows, turbine_rows
 from windscout.report.page.site_map import SiteMap
-from windscout.report.view import Panel, convergence_of, panels_of
+from windscout.report.view import convergence_of, panels_of
 
 Record = Mapping[str, Any]  # the JSON of `optimize` or `evaluate`
-
-_MOST_BREACHES = 3  # that a turbine tells under the pointer
 
 
 def report_html(
@@ -42,15 +45,10 @@ def report_html(
     """Render the report. Its picture of the wakes opens with the wind from `direction_deg`."""
     farm, panels = result.farm, panels_of(result)
     site_map, script = SiteMap(farm, panels), "".join(map(_asset, ("map.js", "wakes.js", "table.js")))
-    figures = {
-        "rose": charts.rose_figure(farm.wind),
-        "power": charts.power_figure(sweep, [panel.title for panel in panels]),
-    }
-    if isinstance(result, RunResult) and (convergence := convergence_of(result)).traces:
-        figures["convergence"] = convergence_figure(convergence, size=charts.SIZE)
-    rows, best = (
-        _rows(farm, record, panels),
+    rows, bill, network = turbine_rows(farm, record, panels), Bill.of(result), result.best.network
+    best, currency = (
         replace(result.best, findings=_worst_first(result.best.findings)),
+        bill.costs.currency if bill else "",
     )
     return _template("page.html").render(
         farm=farm,
@@ -59,14 +57,25 @@ def report_html(
         rows=rows,
         sweep=sweep,
         direction_deg=direction_deg,
-        sections=[kind.key for kind in SECTIONS if record.get(kind.key)],
+        opening=Opening(result, record),
+        sections=_section_order(record),
+        bill=bill,
+        laid_cables=tabulate_cables(network) if network else [],
+        cable_money=money.Unit.of_amounts([network.cost] if network else [], currency),
+        variants=tabulate_variants(result, record),
         known_keys={key for row in rows for key, value in row.items() if value is not None},
         parts=LimitParts(result, pictures),
         breaches=list(map(_as_sentence, best.breaches)),
         waived=list(map(_as_sentence, best.waived)),
         remedies=_remedies(best.findings),
-        charts={name: Markup(charts.svg(figure)) for name, figure in figures.items()},
-        data={"turbines": rows, "gap_m": site_map.gap_m, "wakes": _wakes(farm, site_map, sweep)},
+        charts=_charts(result, sweep, [panel.title for panel in panels], bill),
+        data={
+            "turbines": [*rows, *dropped_rows(record, panels)],
+            "substations": substation_rows(panels[-1]),
+            "has_types": bool(site_map.letters),
+            "gap_m": site_map.gap_m,
+            "wakes": _wakes(farm, site_map, sweep),
+        },
         style=Markup(_asset("page.css")),
         script=Markup(script),
         script_digest=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
@@ -76,15 +85,25 @@ def report_html(
 def notebook_html(result: Evaluation, record: Record) -> str:
     """Render the closing table and the map, without a script or a style sheet."""
     farm, panels = result.farm, panels_of(result)
-    rows = _rows(farm, record, panels)
-    parts, site_map = LimitParts(result, LimitPictures(result)), SiteMap(farm, panels)
-    return _template("notebook.html").render(farm=farm, record=record, map=site_map, rows=rows, parts=parts)
+    return _template("notebook.html").render(
+        farm=farm,
+        record=record,
+        map=SiteMap(farm, panels),
+        rows=turbine_rows(farm, record, panels),
+        parts=LimitParts(result, LimitPictures(result)),
+        opening=Opening(result, record),
+    )
 
 
 def _worst_first(findings: Sequence[Finding]) -> tuple[Finding, ...]:
     """Order findings by their limit, and within each by their excess."""
     sources = list(dict.fromkeys(finding.source for finding in findings))
-    return tuple(sorted(findings, key=lambda each: (sources.index(each.source), each.limit - each.actual)))
+
+    def rank(finding: Finding) -> tuple[int, float]:
+        # A crossing of cables has no figures.
+        return sources.index(finding.source), float(np.nan_to_num(finding.limit - finding.actual))
+
+    return tuple(sorted(findings, key=rank))
 
 
 def _as_sentence(breach: Breach) -> str:
@@ -102,49 +121,44 @@ def _remedies(findings: Sequence[Finding]) -> list[str]:
     return list(remedies.values())
 
 
-def _rows(farm: Farm, record: Record, panels: Sequence[Panel]) -> list[dict[str, Any]]:
-    stays = dict.fromkeys(farm.placement.locked, "locked") | dict.fromkeys(farm.placement.pinned, "pinned")
-    breaches = defaultdict(list)
-    for breach in panels[-1].breaches:
-        for name in () if isinstance(breach, Finding) and breach.house is not None else breach.turbines:
-            breaches[name].append(str(breach))
-    rows = [
-        {
-            **row,
-            "stays": stays.get(row["name"]),
-            "breaches": breaches[row["name"]][:_MOST_BREACHES],
-            "class_needed": row.get("required_iref") and class_needed(row["required_iref"]),
-            "mode_day": mode_day,
-            "mode_night": mode_night,
-        }
-        for row, (mode_day, mode_night) in zip(record["layout"], panels[-1].layout.modes, strict=True)
-    ]
-    if len(panels) > 1 and (losses := panels[0].wake_loss_percent) is not None:
-        moved_m = np.linalg.norm(panels[-1].layout.xy_m - panels[0].layout.xy_m, axis=1)
-        for row, metres, loss, mwh in zip(
-            rows, moved_m, losses, record["initial"]["by_turbine_mwh"], strict=True
-        ):
-            row |= {"moved_m": float(metres), "initial_loss_percent": float(loss), "initial_mwh": mwh}
-    return rows
+def _charts(result: Evaluation, sweep: Sweep, titles: list[str], bill: Bill | None) -> dict[str, Markup]:
+    figures = {"rose": charts.rose_figure(result.farm.wind), "power": charts.power_figure(sweep, titles)}
+    if isinstance(result, RunResult) and (convergence := convergence_of(result)).traces:
+        figures["convergence"] = convergence_figure(convergence, size=charts.SIZE)
+    if isinstance(result, RunResult) and result.variants:
+        figures["variants"] = variants_figure(result, size=(charts.SIZE[0], 5))
+    drawings = drawings_of(bill) if bill else {}
+    if "lcoe" in drawings:
+        del drawings["capital"]  # the table gives it
+    figures |= {name: lone_chart(draw, (charts.SIZE[0], 2.7)) for name, draw in drawings.items()}
+    return {name: Markup(charts.svg(figure)) for name, figure in figures.items()}
+
+
+def _section_order(record: Record) -> list[str]:
+    """Return the keys of the sections to show. With costs or cables, those of the project come first."""
+    keys = [kind.key for kind in SECTIONS]
+    if record.get("economics") or record.get("cables") or record.get("variants"):
+        keys = list(dict.fromkeys(["custom", "variants", "economics", "energy", "cables", *keys]))
+    return [key for key in keys if record.get(key)]
 
 
 def _wakes(farm: Farm, site_map: SiteMap, sweep: Sweep) -> dict[str, Any]:
     """Return what wakes.js draws from."""
-    everyone = site_map.panels[-1].layout.turbines + farm.neighbors.turbines
-    types = list(dict.fromkeys(everyone))
+    everyone = [panel.layout.turbines + farm.neighbors.turbines for panel in site_map.panels]
+    types = list(dict.fromkeys(turbine for turbines in everyone[::-1] for turbine in turbines))
     corners_m = np.vstack([site_map.frame.low_m, site_map.frame.high_m, farm.neighbors.xy_m])
     length_m = float(np.linalg.norm(np.ptp(corners_m, axis=0)))
     return {
         "size_m": site_map.size_m,
         "north_deg": farm.wind.north_deg,
         "types": [lone_wake(farm, turbine, sweep.speed_ms, length_m) for turbine in types],
-        "type_of": [types.index(turbine) for turbine in everyone],
-        "own": len(site_map.panels[-1].layout),
+        "type_of": [list(map(types.index, turbines)) for turbines in everyone],
+        "own": [len(panel.layout) for panel in site_map.panels],
         "layouts": [
             site_map.placed(np.vstack([panel.layout.xy_m, farm.neighbors.xy_m])) for panel in site_map.panels
         ],
         "power_mw": (sweep.power_w / 1e6).round(3).tolist(),
-        "free_mw": sweep.free_w / 1e6,
+        "free_mw": np.broadcast_to(sweep.free_w / 1e6, len(everyone)).tolist(),
         "colours": flow.COLOURS(np.linspace(0, 1, 256), bytes=True)[:, :3].tolist(),
     }
 
@@ -167,7 +181,7 @@ def _environment() -> jinja2.Environment:
         lstrip_blocks=True,
     )
     environment.globals["remark"] = REMARK
-    environment.filters["number"] = lambda value, digits=0: f"{value:z,.{digits}f}".replace("-", "−")
-    environment.filters["signed"] = lambda value, digits=2: f"{value:+z,.{digits}f}".replace("-", "−")
+    environment.filters["number"] = money.figure
+    environment.filters["signed"] = lambda value, digits=2: money.figure(value, digits, signed=True)
     environment.filters["file_name"] = lambda path: Path(path).name
     return environment

@@ -12,10 +12,14 @@ from matplotlib.colors import to_hex
 
 from windscout.farm.area import Shapes, polygons_of
 from windscout.farm.arrays import Floats, Ints
+from windscout.farm.cables import CableType, Link
 from windscout.farm.farm import Farm
+from windscout.report.changes import Changes
+from windscout.report.maps.cables import CableLook, cable_looks, closed_parts, faulty_links
 from windscout.report.maps.frame import Frame, frame_of
-from windscout.report.maps.ground import describe_unfit, excluded_parts, has_setbacks
+from windscout.report.maps.ground import allowed_area, describe_unfit, excluded_parts, has_setbacks
 from windscout.report.maps.houses import house_size_pt
+from windscout.report.maps.kinds import type_letters
 from windscout.report.maps.turbines import loss_scale, usual_gap_m
 from windscout.report.maps.underlay import Underlay, underlays_of
 from windscout.report.view import Panel, locate_breaches
@@ -58,10 +62,10 @@ class SiteMap:
     @cached_property
     def ground(self) -> dict[str, str]:
         """The site's SVG paths. `allowed` is empty where no setback applies."""
-        site, turbine = self.farm.site, self.farm.catalogue.main
+        site, layout = self.farm.site, self.panels[-1].layout
         parts = excluded_parts(self.farm, self.frame, by_terrain=False)
         unfit = _rings(list(excluded_parts(self.farm, self.frame, by_terrain=True)))
-        allowed = _rings([site.allowed(turbine).shape] if has_setbacks(self.farm) else [])
+        allowed = _rings([allowed_area(self.farm, layout)] if has_setbacks(self.farm) else [])
         if len(unfit):
             unfit, allowed = _largest(unfit), _largest(allowed)
         points = self.placed(shapely.get_coordinates(parts[shapely.get_dimensions(parts) == 0]))
@@ -71,6 +75,7 @@ class SiteMap:
             "unfit": self.path(unfit),
             "areas": self.path(_rings(list(parts))),
             "lines": self.path(parts[shapely.get_dimensions(parts) == 1]),
+            "closed": self.path(_rings(closed_parts(site.cabling, self.frame))),
             "points": "".join(f"M{x} {y}h.01" for x, y in points),
         }
 
@@ -105,8 +110,10 @@ class SiteMap:
 
     @cached_property
     def turbines(self) -> list[list[dict[str, Any]]]:
-        """Each turbine's name, place and colour, by panel."""
-        scale = loss_scale(self.panels)
+        """Each turbine's name, place, colour, letter and row, by panel. Dropped ones have the last rows."""
+        scale, changes = loss_scale(self.panels), self.changes
+        row_of = {j: i for i, j in changes.origins.items()}
+        row_of |= {j: len(changes.after) + rank for rank, j in enumerate(changes.dropped)}
 
         def colours(panel: Panel) -> list[str]:
             if not scale:
@@ -115,13 +122,56 @@ class SiteMap:
 
         return [
             [
-                {"name": name, "x": x, "y": y, "colour": colour}
-                for name, (x, y), colour in zip(
-                    panel.layout.names, self.placed(panel.layout.xy_m), colours(panel), strict=True
+                {
+                    "name": panel.layout.names[i],
+                    "x": x,
+                    "y": y,
+                    "colour": colour,
+                    "letter": self.letters.get(panel.layout.turbines[i].name),
+                    "row": i if panel is self.panels[-1] else row_of[i],
+                }
+                for i, ((x, y), colour) in enumerate(
+                    zip(self.placed(panel.layout.xy_m), colours(panel), strict=True)
                 )
             ]
             for panel in self.panels
         ]
+
+    @cached_property
+    def changes(self) -> Changes:
+        return Changes(self.panels[0].layout, self.panels[-1].layout)
+
+    @cached_property
+    def letters(self) -> dict[str, str]:
+        return type_letters(self.panels)
+
+    @cached_property
+    def cable_looks(self) -> dict[CableType, CableLook]:
+        return cable_looks(self.panels)
+
+    @property
+    def cable_scale(self) -> float:
+        """The pixels for each point of a cable's width, which are fewer where the turbines are small."""
+        return round(min(1.4, 0.4 + 130 * self.radius_m / float(self.frame.size_m.max())), 2)
+
+    def cables(self, panel: Panel) -> list[tuple[CableLook, str]]:
+        """Return the look and the SVG path of each type of cable in a panel."""
+        links = panel.network.links if panel.network else ()
+        paths = [
+            (look, self._links_path([link for link in links if link.cable == cable]))
+            for cable, look in self.cable_looks.items()
+        ]
+        return [(look, path) for look, path in paths if path]
+
+    def faults_path(self, panel: Panel) -> str:
+        return self._links_path(faulty_links(panel))
+
+    @property
+    def substations(self) -> list[list[float]]:
+        return self.placed(self.farm.site.cabling.substations_m) if self.farm.site.cabling else []
+
+    def _links_path(self, links: Sequence[Link]) -> str:
+        return "".join("M" + " ".join(f"{x} {y}" for x, y in self.placed(link.path_m)) for link in links)
 
     @property
     def layers_path(self) -> str:

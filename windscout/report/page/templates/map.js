@@ -4,18 +4,50 @@ const byId = (id) => document.getElementById(id);
 const number = (value, digits = 0) =>
   value.toLocaleString("en", { minimumFractionDigits: digits, maximumFractionDigits: digits });
 
-// The map: zoom, pan, the choice of layout, and a turbine's or a house's figures under the pointer.
+// What the map says of a turbine, a substation or a house.
+function describeTurbine(turbine) {
+  const state = turbine.stays ?? turbine.change, lines = [turbine.name + (state ? ` (${state})` : "")];
+  if (data.has_types) lines.push(turbine.turbine);
+  if (turbine.change !== "dropped") {
+    lines.push(`${number(turbine.aep_mwh)} MWh, wake loss ${number(turbine.wake_loss_percent, 2)}%`);
+  }
+  if (turbine.initial_mwh !== null) {
+    lines.push(`Before: ${number(turbine.initial_mwh)} MWh, ${number(turbine.initial_loss_percent, 2)}%`);
+  }
+  if (turbine.change === "dropped") return lines;
+  if (turbine.moved_m !== null) lines.push(`Moved ${number(turbine.moved_m)} m`);
+  if (turbine.cable) lines.push(turbine.cable);
+  if (turbine.mode_day !== "normal" || turbine.mode_night !== "normal") {
+    lines.push(`${turbine.mode_day} by day, ${turbine.mode_night} by night`);
+  }
+  if (turbine.class_needed) lines.push(`Needs class ${turbine.class_needed}`);
+  return [...lines, ...turbine.breaches];
+}
+
+function describeSubstation({ name, feeders, load_mw, breaches }) {
+  return [`Substation ${name}`, `${number(load_mw, 1)} MW on ${feeders} feeder${feeders === 1 ? "" : "s"}`, ...breaches];
+}
+
+function describeHouse(row) {
+  const [name, ...cells] = row.cells, headings = byId("houses").tHead.rows[0].cells;
+  const figures = cells.filter((cell) => cell.textContent).map((cell) => `${headings[cell.cellIndex].textContent}: ${cell.textContent}`);
+  return [name.textContent, ...figures];
+}
+
+// The map: zoom, pan, the choice of layout, and the figures of whatever is under the pointer.
 (() => {
   const map = byId("map"), tip = byId("tip"), MOST_ZOOM = 60;
   const [, , width, height] = map.getAttribute("viewBox").split(" ").map(Number);
-  const markers = [...map.querySelectorAll("circle[data-turbine]")];
+  const markers = [...map.querySelectorAll("[data-turbine]")];
   const houses = [...map.querySelectorAll("[data-house]")], houseRows = [...(byId("houses")?.tBodies[0].rows ?? [])];
+  const substations = [...map.querySelectorAll("[data-substation]")];
   const radius = Number(map.querySelector(".after circle").getAttribute("r"));
   const view = { x: 0, y: 0, zoom: 1 }, pointers = new Map();
   const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
   const svgElement = (tag) => document.createElementNS(map.namespaceURI, tag);
   const names = map.appendChild(svgElement("g"));
-  markers.forEach((marker) => marker.querySelector("title")?.remove());
+  const placeOf = (marker) => [marker.cx ?? marker.x, marker.cy ?? marker.y].map((length) => length.baseVal.value);
+  [...markers, ...substations].forEach((marker) => marker.querySelector("title")?.remove());
 
   function draw() {
     view.x = clamp(view.x, 0, width - width / view.zoom);
@@ -24,7 +56,7 @@ const number = (value, digits = 0) =>
     map.classList.toggle("zoomed", view.zoom > 1);
     const pixel = width / view.zoom / map.getBoundingClientRect().width, mode = map.dataset.mode;
     const r = Math.max(Math.min(radius, 9 * pixel), radius / view.zoom);
-    for (const marker of markers) marker.setAttribute("r", mode === "both" && marker.closest(".before") ? r / 2 : r);
+    for (const marker of map.querySelectorAll("circle[data-turbine]")) marker.setAttribute("r", mode === "both" && marker.closest(".before") ? r / 2 : r);
     for (const marker of map.querySelectorAll(".neighbors circle")) marker.setAttribute("r", 0.6 * r);
     for (const glyph of map.querySelectorAll("defs > g")) glyph.setAttribute("transform", `scale(${r})`);
     drawNames(mode === "before" ? ".before" : ".after", r, pixel);
@@ -36,13 +68,14 @@ const number = (value, digits = 0) =>
 
   function drawNames(group, r, pixel) {
     names.replaceChildren();
-    if (!(data.gap_m / pixel > 52)) return;
     names.setAttribute("font-size", 11 * pixel);
-    for (const marker of map.querySelectorAll(`${group} circle`)) {
-      const text = names.appendChild(svgElement("text")), name = data.turbines[marker.dataset.turbine].name;
+    const turbines = data.gap_m / pixel > 52 ? map.querySelectorAll(`${group} circle`) : [];
+    for (const marker of [...turbines, ...substations]) {
+      const { turbine, substation } = marker.dataset, [x, y] = placeOf(marker);
+      const text = names.appendChild(svgElement("text")), { name } = data.turbines[turbine] ?? data.substations[substation];
       text.textContent = name.length > 16 ? `${name.slice(0, 15)}…` : name;
-      text.setAttribute("x", marker.getAttribute("cx"));
-      text.setAttribute("y", marker.getAttribute("cy") - r - 3 * pixel);
+      text.setAttribute("x", x);
+      text.setAttribute("y", y - (substation ? 1.5 : 1) * r - 3 * pixel);
     }
   }
 
@@ -64,39 +97,24 @@ const number = (value, digits = 0) =>
     const x = view.x + (sx * width) / view.zoom, y = view.y + (sy * height) / view.zoom;
     const hidden = { before: ".after", after: ".before" }[map.dataset.mode];
     let nearest = null, least = 18 * pixel;
-    for (const marker of [...houses, ...markers]) {
-      const distance = Math.hypot((marker.cx ?? marker.x).baseVal.value - x, (marker.cy ?? marker.y).baseVal.value - y);
+    for (const marker of [...houses, ...substations, ...markers]) {
+      const [east, south] = placeOf(marker), distance = Math.hypot(east - x, south - y);
       if (distance <= least && !(hidden && marker.closest(hidden))) [nearest, least] = [marker, distance];
     }
     return nearest;
   }
 
-  function describe(turbine) {
-    const lines = [turbine.name + (turbine.stays ? ` (${turbine.stays})` : "")];
-    lines.push(`${number(turbine.aep_mwh)} MWh, wake loss ${number(turbine.wake_loss_percent, 2)}%`);
-    if ("moved_m" in turbine) {
-      lines.push(`Before: ${number(turbine.initial_mwh)} MWh, ${number(turbine.initial_loss_percent, 2)}%`);
-      lines.push(`Moved ${number(turbine.moved_m)} m`);
-    }
-    if (turbine.mode_day !== "normal" || turbine.mode_night !== "normal") {
-      lines.push(`${turbine.mode_day} by day, ${turbine.mode_night} by night`);
-    }
-    if (turbine.class_needed) lines.push(`Needs class ${turbine.class_needed}`);
-    return [...lines, ...turbine.breaches].join("\n");
-  }
-
-  function describeHouse(row) {
-    const [name, ...cells] = row.cells, headings = byId("houses").tHead.rows[0].cells;
-    const figures = cells.filter((cell) => cell.textContent).map((cell) => `${headings[cell.cellIndex].textContent}: ${cell.textContent}`);
-    return [name.textContent, ...figures].join("\n");
+  function describe({ turbine, substation, house }) {
+    if (house) return describeHouse(houseRows[house]);
+    return substation ? describeSubstation(data.substations[substation]) : describeTurbine(data.turbines[turbine]);
   }
 
   function point(event) {
-    const { turbine: index, house } = nearestMarker(event)?.dataset ?? {}, [sx, sy] = shareOf(event);
-    for (const marker of markers) marker.classList.toggle("chosen", marker.dataset.turbine === index);
-    tip.hidden = (index ?? house) === undefined;
+    const nearest = nearestMarker(event), [sx, sy] = shareOf(event);
+    for (const marker of markers) marker.classList.toggle("chosen", marker.dataset.turbine === nearest?.dataset.turbine);
+    tip.hidden = !nearest;
     if (tip.hidden) return;
-    tip.textContent = house ? describeHouse(houseRows[house]) : describe(data.turbines[index]);
+    tip.textContent = describe(nearest.dataset).join("\n");
     const box = map.getBoundingClientRect(), left = sx * box.width - tip.offsetWidth / 2;
     tip.style.left = `${clamp(left, 0, Math.max(box.width - tip.offsetWidth, 0))}px`;
     tip.style.top = `${sy * box.height + (sy > 0.4 ? -tip.offsetHeight - 18 : 22)}px`;
@@ -144,7 +162,9 @@ const number = (value, digits = 0) =>
   const switches = [...document.querySelectorAll("[data-shows]")];
   function showLayers() {
     for (const { dataset, checked } of switches) {
-      map.querySelector(`[data-layer=${dataset.shows}]`).setAttribute("display", checked ? "inline" : "none");
+      for (const layer of map.querySelectorAll(`[data-layer=${dataset.shows}]`)) {
+        layer.setAttribute("display", checked ? "inline" : "none");
+      }
     }
   }
   switches.forEach((input) => input.addEventListener("change", showLayers));

@@ -19,3 +19,9 @@ for (const table of document.querySelectorAll(".sortable")) {
     });
   }
 }
+
+// A long table opens at its chosen row.
+for (const row of document.querySelectorAll(".scroll .picked")) {
+  const box = row.closest(".scroll");
+  box.scrollTop = row.offsetTop - box.clientHeight / 2;
+}

@@ -34,7 +34,7 @@
     const towers = layouts[shown].map(([x, y]) => [x - width / 2, y - height / 2])
       .map(([x, y]) => [x * cos + y * sin, y * cos - x * sin]);
     squares.fill(0);
-    towers.forEach((at, i) => addWake(types[type_of[i]], ...at.map((metres) => metres / cell + (CELLS - 1) / 2)));
+    towers.forEach((at, i) => addWake(types[type_of[shown][i]], ...at.map((metres) => metres / cell + (CELLS - 1) / 2)));
     for (let p = 0; p < squares.length; p++) {
       const shade = shades[Math.min((Math.sqrt(squares[p]) / DEEPEST) * 1023, 1023) | 0];
       picture.data[4 * p] = shade[0];
@@ -47,12 +47,12 @@
     pen.setTransform(scale * cos, scale * sin, -scale * sin, scale * cos, canvas.width / 2, canvas.height / 2);
     pen.drawImage(turned, -side / 2, -side / 2, side, side);
     towers.forEach(([along, across], i) => {
-      const diameter = types[type_of[i]].diameter_m, thickness = Math.max(diameter / 9, 2 / scale);
-      pen.fillStyle = i < own ? "#1f2933" : "#c2571a";
+      const diameter = types[type_of[shown][i]].diameter_m, thickness = Math.max(diameter / 9, 2 / scale);
+      pen.fillStyle = i < own[shown] ? "#1f2933" : "#c2571a";
       pen.fillRect(along - thickness / 2, across - diameter / 2, thickness, diameter);
     });
     byId("arrow").style.rotate = `${from + north_deg}deg`;
-    const power = data.wakes.power_mw[shown][from], loss = Math.max(100 * (1 - power / data.wakes.free_mw), 0) || 0;
+    const power = data.wakes.power_mw[shown][from], loss = Math.max(100 * (1 - power / data.wakes.free_mw[shown]), 0) || 0;
     const which = layouts.length > 1 ? ["Before, wind", "After, wind"][shown] : "Wind";
     byId("wind").textContent = `${which} from ${from}°: ${number(power, 1)} MW, wake loss ${number(loss, 1)}%`;
   }
