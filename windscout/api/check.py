@@ -13,7 +13,7 @@ from windscout.assessment.screening import screen
 from windscout.assessment.sections.limits import REMARK, find_loudest
 from windscout.farm.errors import NoLegalLayoutError
 from windscout.farm.farm import Farm
-from windscout.farm.layout import Layout, LayoutBatch
+from windscout.farm.layout import Layout, LayoutBatch, default_names
 from windscout.farm.turbine import Turbine
 from windscout.formats.gis.working_system import ground_area_m2
 from windscout.formats.run.records import house_rows, items_of, screened_rows
@@ -30,7 +30,7 @@ def checkup(farm: Farm) -> dict[str, Any]:
     RunSettings().complete(farm).method_for(farm).read_options(farm)
     initial = None if farm.initial is None else judge_layout(farm, farm.initial)
     start, fitted, misfit = _fit(farm)
-    slow = engine_notes(farm)
+    slow = engine_notes(_with_every_type(farm))
     wind: Any = next((entry for entry in farm.origin.readings if "mean_speed" in entry), {})
     notes = [*farm.origin.warnings, *slow]
     if initial:
@@ -44,7 +44,7 @@ def checkup(farm: Farm) -> dict[str, Any]:
         "turbine": _sizes(farm.catalogue.main),
         "turbine_types": [
             _sizes(turbine) | {"turbines": farm.turbines.count(turbine)}
-            for turbine in dict.fromkeys(farm.turbines)
+            for turbine in dict.fromkeys(_with_every_type(farm).turbines)
         ],
         "wind": {key: wind.get(key) for key in _WIND_FACTS} | _inflow(farm, wind),
         "stated": _beside_stated_aep(farm),
@@ -59,6 +59,14 @@ def checkup(farm: Farm) -> dict[str, Any]:
             {key: entry[key] for key in ("role", "file", "words")} for entry in farm.origin.readings
         ],
     }
+
+
+def _with_every_type(farm: Farm) -> Farm:
+    """Return the farm with one turbine of each type that it has or may get, as the engine must run all."""
+    if farm.placement.sizing is None:
+        return farm
+    types = tuple(dict.fromkeys(farm.turbines + (farm.placement.sizing.types or (farm.catalogue.main,))))
+    return farm.starting_from(Layout(default_names(len(types)), types, np.zeros((len(types), 2))))
 
 
 def _inflow(farm: Farm, reading: Mapping[str, Any]) -> dict[str, Any]:

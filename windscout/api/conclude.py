@@ -126,6 +126,7 @@ def _describe_run(
         flags += ["--time", f"{settings.time_s:g}s"]
     if not settings.baseline and farm.placement.pattern is None:
         flags.append("--no-baseline")
+    flags += [word for flag in farm.origin.flags.items() for word in flag]
     replay = " ".join(flags) if replays else None
     ended = _why_ended(settings, search)
     return RunFacts(method.name, settings.seed, evaluations, search.seconds, is_stopped, replay, ended), flags

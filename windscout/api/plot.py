@@ -7,12 +7,16 @@ from typing import Any
 import numpy as np
 
 from windscout.api.check import judge_layout
-from windscout.api.evaluate import layout_of, refuse_unknown_sound
+from windscout.api.evaluate import layout_of, network_of, refuse_unknown_sound
+from windscout.assessment.networks import find_cable_faults
 from windscout.assessment.periods import Period, has_modes, periods_of
+from windscout.economics.cables.routing import route
+from windscout.farm.cables import Network
 from windscout.farm.farm import Farm
 from windscout.farm.layout import Layout
 from windscout.formats.project.farm_file import read_farm
-from windscout.formats.run import results
+from windscout.formats.project.flags import read_farm_with
+from windscout.formats.run import checkpoints, results
 from windscout.formats.run.default_folders import Destination
 from windscout.formats.run.outputs import figure_path, save_figure
 from windscout.report.view import Panel
@@ -30,22 +34,31 @@ def plot(
     from windscout.report import figures  # matplotlib takes a second to import
 
     run = results.run_folder_of(farm_or_run)
-    farm = read_farm(results.farm_file_of(run) if run else farm_or_run)
+    farm = (
+        read_farm_with(results.farm_file_of(run), checkpoints.read_flags(run))
+        if run
+        else read_farm(farm_or_run)
+    )
     farm, placed, notes = layout_of(farm, layout or run)
     refuse_unknown_sound(farm, placed)
+    network, remarks = network_of(farm, placed, layout or run)
+    if network is None and farm.site.cabling:
+        network = route(farm, placed)
     with Destination(farm, out or run) as destination:
         target = figure_path(destination.path, "plot.png")
-    figure = figures.overview_figure(farm, _panel_of(farm, placed), direction_deg, speed_ms)
+    figure = figures.overview_figure(farm, _panel_of(farm, placed, network), direction_deg, speed_ms)
     saved = save_figure(target, figures.png(figure, target.suffix[1:].lower()))
-    warnings = [*farm.origin.warnings, *notes, *destination.notes]
+    warnings = [*farm.origin.warnings, *notes, *remarks, *destination.notes]
     if saved != target:
         warnings.append(f"{target} could not be replaced, so the figure is saved as {saved}.")
     return {"format": results.FORMAT, "warnings": warnings, "figure": str(saved)}
 
 
-def _panel_of(farm: Farm, layout: Layout) -> Panel:
+def _panel_of(farm: Farm, layout: Layout, network: Network | None) -> Panel:
     judged, energy = judge_layout(farm, layout), Energy.fastest(farm.starting_from(layout))
-    panel = Panel(farm.name, layout, breaches=judged.breaches, waived=judged.waived)
+    faults = find_cable_faults(network, layout) if network else []
+    breaches = [*judged.breaches, *faults]
+    panel = Panel(farm.name, layout, breaches=breaches, waived=judged.waived, network=network)
     if energy.engine.name != "compiled":  # FLORIS could take an hour for what is only a caption here
         return panel
     mwh = energy.by_turbine_mwh(layout.xy_m[None], energy.farm.conditions)[0]

@@ -1,15 +1,19 @@
 """Keeps a search on the disk as it goes, and takes one up again."""
 
 import time
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 from windscout.api.settings import RunSettings
 from windscout.farm.errors import InputError
 from windscout.farm.farm import IEA37, Farm
 from windscout.farm.layout import Layout
+from windscout.formats.project.flags import read_farm_with
 from windscout.formats.run import checkpoints, results
+from windscout.formats.run.default_folders import find_checkpointed
 from windscout.formats.run.outputs import RunFolder
 from windscout.formats.run.snapshots import from_plain, to_plain
 from windscout.search.run import Search
@@ -35,6 +39,8 @@ class CheckpointWriter:
     def write(self, search: Search, settings: RunSettings) -> None:
         stored = {name: getattr(settings, name) for name in _SETTINGS}
         contents = {"settings": stored, "search": to_plain(search.snapshot())}
+        if self._farm.origin.flags:
+            contents["flags"] = dict(self._farm.origin.flags)
         farm_file = results.farm_reference(self._farm.origin.path, self._folder.path)
         self.last = checkpoints.checkpoint_text(
             checkpoints.fingerprint(self._farm), {"farm_file": farm_file, **contents}
@@ -51,6 +57,12 @@ class CheckpointWriter:
         text = results.unchecked_layout_csv(self._farm, layout)
         with suppress(OSError):  # the result is saved soon after, and tells of a disk that still fails
             self._folder.publish({checkpoints.NAME: self.last, "layout.csv": text})
+
+
+def load_for_run(farm_file: Path, flags: Mapping[str, str], out: Path | None, resume: bool) -> Farm:
+    """Read a farm with the flags that stand for its keys. In a resumed run, those left out are the stored."""
+    folder = (out or find_checkpointed(farm_file)) if resume else None
+    return read_farm_with(farm_file, {**(checkpoints.read_flags(folder) if folder else {}), **flags})
 
 
 def resume_settings(farm: Farm, folder: RunFolder, asked: RunSettings) -> tuple[RunSettings, bool]:

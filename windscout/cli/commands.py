@@ -62,6 +62,8 @@ def optimize(
     context: typer.Context,
     farm_file: options.FarmFile,
     out: options.OutFolder = None,
+    turbines: options.Turbines = None,
+    objective: options.ObjectiveFlag = None,
     method: options.MethodFlag = None,
     time_s: options.Time = None,
     evaluations: options.Evaluations = None,
@@ -73,17 +75,18 @@ def optimize(
     scheduler: options.Scheduler = None,
     as_json: options.Json = False,
 ) -> None:
-    """Find a legal layout with more energy, check it with FLORIS and draw it."""
+    """Find a legal layout with more energy or a better return, check it with FLORIS and draw it."""
     if time_s is not None and evaluations is not None:
         context.fail("--time and --evaluations both bound the search. Give one of them.")
-    from windscout.api import library
     from windscout.api.optimize import optimize_into
+    from windscout.api.resume import load_for_run
     from windscout.api.save import PartlySavedError, unwritten_names
     from windscout.formats.run.default_folders import Destination
     from windscout.formats.run.outputs import RunFolder
 
     session: Session = context.obj
-    farm = library.load(farm_file)
+    flags = {"--turbines": turbines, "--objective": objective.value if objective else None}
+    farm = load_for_run(farm_file, {flag: value for flag, value in flags.items() if value}, out, resume)
     destination = Destination(farm, out)
     inputs = [farm_file, *farm.origin.sources]
     folder = RunFolder(

@@ -1,6 +1,7 @@
 """The arguments and flags, with their help and their checks."""
 
 import math
+import re
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated, Any
@@ -16,6 +17,12 @@ class Method(StrEnum):
     ALPHA_DOGS = "alpha-dogs"
 
 
+class Objective(StrEnum):
+    ENERGY = "energy"
+    LCOE = "lcoe"
+    NPV = "npv"
+
+
 class Verify(StrEnum):
     AUTO = "auto"
     FULL = "full"
@@ -28,6 +35,15 @@ def _seconds(typed: str) -> float:
         return parse_duration_s(typed)
     except ValueError as error:
         raise typer.BadParameter(str(error)) from None
+
+
+def _counts(typed: str) -> str:
+    """Return a number or a range of turbines in one spelling: 12, or 8-16."""
+    match = re.fullmatch(r"\s*([0-9]{1,9})(?:\s*(?:-|–|\.\.)\s*([0-9]{1,9}))?\s*", typed)
+    least, most = (int(match[1]), int(match[2] or match[1])) if match else (0, 0)
+    if not 1 <= least <= most:
+        raise typer.BadParameter("Give a number from 1, like 12, or a rising range, like 8-16.")
+    return f"{least}-{most}" if least < most else str(least)
 
 
 def _direction(value: float | None) -> float | None:
@@ -62,6 +78,24 @@ MethodFlag = Annotated[
     Method | None,
     option(
         "--method", "NAME", "auto, scout, mf-scout, slsqp or alpha-dogs. Default: the farm file's, or auto."
+    ),
+]
+Turbines = Annotated[
+    str | None,
+    option(
+        "--turbines",
+        "N|N-M",
+        "How many: 12, or 8-16 for the search to choose. Default: the farm file's.",
+        parser=_counts,
+    ),
+]
+ObjectiveFlag = Annotated[
+    Objective | None,
+    option(
+        "--objective",
+        "NAME",
+        "energy, lcoe or npv. Default: the farm file's, or energy.",
+        case_sensitive=False,
     ),
 ]
 Time = Annotated[

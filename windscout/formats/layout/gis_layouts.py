@@ -73,6 +73,7 @@ def read_turbine_features(
 ) -> Attributes:
     """Return the points of a file, or else the vertices of its lines, each with its attributes."""
     features, place = read_features(spec, reading, site.plain_crs, bool(site.crs)), Place(spec.file)
+    features = _without_own_cables(features)
     dimensions = shapely.get_dimensions(features.shapes)
     if dimensions.min() == 2:
         cause = f"there are no turbines here, only {count_words(features.shapes)}"
@@ -88,6 +89,18 @@ def read_turbine_features(
         first = np.sort(np.unique(xy, axis=0, return_index=True)[1])
         xy, rows, words = xy[first], rows[first], f"{words}, the vertices of {count_words(features.shapes)}"
     return Attributes(features.take(rows), xy, words, without_places(spec, reading, columns), reading)
+
+
+def _without_own_cables(features: Features) -> Features:
+    """Drop the cables and substations that windscout's exports hold beside the turbines."""
+    if not features.fields.keys() >= {"kind", "feeders", "aep_mwh"}:
+        return features
+    is_other = np.isin(features.fields["kind"], ("cable", "substation"))
+    if is_other.all():  # `where` or `layer` has chosen them
+        return features
+    turbines = features.take(~is_other)
+    fields = {name: cells for name, cells in turbines.fields.items() if any(cells) and name != "kind"}
+    return replace(turbines, fields=fields)
 
 
 def without_places(spec: FileSpec, reading: Reading, columns: Sequence[Column]) -> FileSpec:

@@ -70,6 +70,10 @@ def read_layout(
     )
     layout = read_layout_file(FileSpec(Path(path)), setting, reading)
     refuse_repeats(layout, farm.neighbors, "the farm's neighbours", Place(Path(path)))
+    for substation in farm.site.cabling.substations if farm.site.cabling else ():
+        if substation.name in layout.names:
+            cause = f"the turbine {quoted(substation.name)} has the name of a substation"
+            raise Place(Path(path)).error(cause, "Leave that row out, or rename one of the two.")
     refuse_silent_turbines(layout.turbines, farm.site.houses, Place(Path(path)))
     if farm.limits.turbulence is None:
         refuse_classes(layout.turbines, Place(Path(path)))

@@ -1,7 +1,6 @@
 """Read substations from a table, a GIS file or a windIO plant."""
 
 import math
-from collections.abc import Sequence
 
 import numpy as np
 import shapely
@@ -19,6 +18,7 @@ from windscout.formats.gis.gis import is_gis, read_features
 from windscout.formats.gis.working_system import proj
 from windscout.formats.layout.gis_layouts import Attributes, without_places
 from windscout.formats.layout.layout_columns import read_texts
+from windscout.formats.layout.project_layouts import first_layout
 from windscout.formats.layout.table_places import read_places
 from windscout.formats.site.windio_sites import first_farm, read_crs
 from windscout.formats.tables.columns import MEGAWATTS, Column
@@ -84,7 +84,9 @@ def open_plant(spec: FileSpec, reading: Reading) -> Entry:
 def read_windio_substations(plant: Entry, spec: FileSpec, site: Site) -> list[Substation]:
     """Read one set of coordinates, as of 2024, or a list of `electrical_substation`."""
     found: list[Substation] = []
-    listed = plant.need("electrical_substations")
+    listed = plant["electrical_collection_array"]["electrical_substations"] or plant.need(
+        "electrical_substations"
+    )
     refuse_many(len(listed.each()), listed.place)
     for item in listed.each():
         station = item["electrical_substation"] or item
@@ -102,9 +104,13 @@ def read_windio_substations(plant: Entry, spec: FileSpec, site: Site) -> list[Su
 
 def windio_crs(plant: Entry, site: Site) -> str | None:
     """Return the system of a plant's coordinates that name none: that of its layout, or else the site's."""
-    layouts = plant["layouts"]
-    placed: Sequence[Entry] = [layouts["initial_layout"]] if "initial_layout" in layouts else layouts.each()
-    return (read_crs(placed[0]["coordinates"]) if placed else None) or site.plain_crs
+    return (read_crs(placed_turbines(plant)["coordinates"]) if plant["layouts"] else None) or site.plain_crs
+
+
+def placed_turbines(plant: Entry) -> Entry:
+    """Return the plant's own layout, without a word on any others, which have no cables."""
+    layouts = plant.need("layouts")
+    return layouts.each()[0] if len(layouts.each()) > 1 else first_layout(layouts)
 
 
 def _open_table(spec: FileSpec, site: Site, reading: Reading) -> tuple[Table, Floats, str | None]:

@@ -26,9 +26,11 @@ from windscout.formats.project.farm_keys import FarmKeys
 from windscout.formats.project.farm_layout import Fleet, read_initial, read_neighbors, warn_of_unused_types
 from windscout.formats.project.farm_limits import read_limits
 from windscout.formats.project.farm_losses import read_losses, read_uncertainty
+from windscout.formats.project.farm_network import read_network
 from windscout.formats.project.farm_pattern import read_pattern
+from windscout.formats.project.farm_reach import check_capacity
 from windscout.formats.project.farm_site import read_site, turn_deg
-from windscout.formats.project.farm_sizing import list_own_types, read_sizing
+from windscout.formats.project.farm_sizing import list_own_types, read_sizing, smallest_capacities_mw
 from windscout.formats.project.farm_source import FarmSource
 from windscout.formats.project.farm_terrain import read_terrain
 from windscout.formats.project.farm_wake import read_models
@@ -114,6 +116,12 @@ def _build_farm(source: FarmSource) -> Farm:
         sizing=sizing,
     )
     site = replace(site, cabling=read_cabling(source, site, own_types, {*names, *neighbors.names}))
+    site = read_network(source, site, placement)
+    if site.cabling:
+        counts = sizing or Sizing(len(names), len(names))
+        check_capacity(
+            source, site.cabling, counts.least, smallest_capacities_mw(source, fleet, initial, counts)
+        )
     costs = read_costs(source, fleet, site, own_types)
     site = exclude_unpriced_depths(source, site, costs)
     return Farm(

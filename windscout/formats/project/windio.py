@@ -20,6 +20,7 @@ from windscout.formats.wake.windio_wakes import exported_model, read_windio_mode
 from windscout.formats.wind.windio_wind import read_windio_wind
 
 _NOT_READ = ("electrical_substations", "electrical_collection_array", "bathymetry")
+_UNREAD_WORDS = "cables, substations and bathymetry are not read; only a farm file can give them"
 
 
 def read_windio(root: Entry) -> Farm:
@@ -40,7 +41,7 @@ def read_windio(root: Entry) -> Farm:
     model = read_windio_model(root["attributes"], wind)
     for entry in (root, site_keys, plant):
         unread = [key for key in entry.value if key.lower() in _NOT_READ]
-        entry.leave_out_keys(unread, "cables, substations and bathymetry are not read")
+        entry.leave_out_keys(unread, _UNREAD_WORDS)
     name = printable(root["name"].text(path.stem if path else ""))
     return assemble_farm(name, layout, wind, site, model, reading.origin(path))
 

@@ -2,11 +2,13 @@
 
 import json
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from windscout.farm.errors import InputError
 from windscout.farm.farm import Farm
+from windscout.formats.project.flags import OBJECTIVE, TURBINES
 
 NAME = "checkpoint.json"
 FORMAT = 1
@@ -37,6 +39,10 @@ def read_checkpoint(folder: Path, farm: Farm) -> dict[str, Any] | None:
         raise InputError(
             path, cause=f"has format {stored['format']}, of a later release", remedy="Update windscout."
         )
+    if (flags := read_flags(folder)) != farm.origin.flags:
+        flag = next(each for each in (TURBINES, OBJECTIVE) if flags.get(each) != farm.origin.flags.get(each))
+        cause = f"is of a run with {flag} {flags[flag]}" if flag in flags else f"is of a run without {flag}"
+        raise InputError(path, cause=cause, remedy="Give the same flags, or leave out --resume.")
     now = [file["sha256"] for file in fingerprint(farm)]
     if now != then:
         changed = next(
@@ -45,6 +51,14 @@ def read_checkpoint(folder: Path, farm: Farm) -> dict[str, Any] | None:
         )
         raise InputError(changed, cause=f"is not the file that {path} was made with", remedy=START_AGAIN)
     return dict(stored)
+
+
+def read_flags(folder: Path) -> dict[str, str]:
+    """Return the flags that stood for keys of the farm file in a folder's run. Any other folder has none."""
+    with suppress(OSError, ValueError, TypeError, KeyError, AttributeError):
+        flags = json.loads((folder / NAME).read_bytes())["flags"]
+        return {flag: str(flags[flag]) for flag in (TURBINES, OBJECTIVE) if flag in flags}
+    return {}
 
 
 def damaged(folder: Path) -> InputError:

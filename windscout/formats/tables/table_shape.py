@@ -173,6 +173,35 @@ def _place_columns(headings: Sequence[Heading], places: Sequence[Column]) -> Seq
     return None if places and len(found) < 2 else found
 
 
+def find_shape_of_names(text: str, path: Path, known: Callable[[str], bool]) -> Shape:
+    """Find a table whose rows need hold no number. Its heading is the first line with two known cells."""
+    lines = text.split("\n")
+    sample = list(islice(filter(str.strip, lines), _SAMPLE_LINES))
+    marks = ("\t", ";", "|", ",", ALIGNED, SPACES)
+    headed = (mark for mark in marks if any(sum(map(known, _split(line, mark))) >= 2 for line in sample))
+    divided = (
+        mark for mark in marks if 2 * sum(len(_split(line, mark)) > 1 for line in sample) > len(sample)
+    )
+    separator = next(headed, None) or next(divided, ",")
+    joint, rows = _read_rows(lines, separator, path, quotes='"' in text)
+    scores = [sum(map(known, _cells(row, joint))) for _, row in rows[:_SAMPLE_LINES]]
+    start = scores.index(max(scores)) + 1 if max(scores, default=0) >= 2 else 0
+    line, heading = rows[start - 1] if start else (None, "")
+    passed = [Passed(n, _shown(row, joint), "for standing above the table") for n, row in rows[:start][:-1]]
+    body = []
+    for n, row in rows[start:]:
+        filled = [cell for cell in _cells(row, joint) if key_of(cell)]
+        if row == heading or not filled or _SURE_COMMENT.match(row) or _TOTAL.fullmatch(filled[0]):
+            passed.append(Passed(n, _shown(row, joint), "as a comment, a total or a repeated heading"))
+        elif len(filled) == 1 and " " in filled[0]:
+            passed.append(Passed(n, _shown(row, joint), "as a remark", matters=True))
+        else:
+            body.append((n, row))
+    headings = tuple(map(Heading.of, _cells(heading, joint))) if line else ()
+    padded_width = len(_split(lines[line - 1], separator)) if line else 0
+    return Shape(separator, joint, headings, line, padded_width, body, passed=tuple(passed))
+
+
 def every_row(text: str, path: Path) -> Shape:
     """Return all the lines as rows, without seeking a heading: a matrix's heading may be numbers."""
     lines = text.split("\n")

@@ -25,7 +25,7 @@ from windscout.formats.tables.bulk import SPACES, Packed
 from windscout.formats.tables.cell_values import CellParser
 from windscout.formats.tables.columns import Column, Heading, is_name, key_of
 from windscout.formats.tables.grid import Cells, Grid
-from windscout.formats.tables.table_shape import Shape, find_shape
+from windscout.formats.tables.table_shape import Shape, find_shape, find_shape_of_names
 
 _SAMPLE_ROWS = 300
 _ACCOUNTED_ROWS = 10_000  # a longer table is sampled, to see which columns hold anything
@@ -37,12 +37,17 @@ _OTHER_KINDS = {
 
 
 def read_table(
-    spec: FileSpec, reading: Reading, columns: Sequence[Column], places: Sequence[Column] = ()
+    spec: FileSpec,
+    reading: Reading,
+    columns: Sequence[Column],
+    places: Sequence[Column] = (),
+    of_names: bool = False,
 ) -> "Table":
     """Read a table that may hold any of `columns`.
 
     Give the columns of coordinates as `places` too. A row that has a place is then used, and said, even if it
     is called `Sum` or `#2`; only `#` and a space make a comment of it.
+    In a table `of_names`, a row needs no number.
     """
     if spec.suffix in _OTHER_KINDS:
         cause = f"this format is not read here: {_OTHER_KINDS[spec.suffix]} hold no such table"
@@ -59,9 +64,13 @@ def read_table(
         heading = Heading.of(cell)
         return key_of(cell) in chosen or any(column.rank(heading) for column in columns)
 
-    shape = find_shape(reading.text(spec), spec.file, known, places)
+    if of_names:
+        shape = find_shape_of_names(reading.text(spec), spec.file, known)
+    else:
+        shape = find_shape(reading.text(spec), spec.file, known, places)
     if not shape.rows:
-        raise spec.error("there are no rows of numbers", "Check that it is the right file.")
+        cause = "there are no rows" if of_names else "there are no rows of numbers"
+        raise spec.error(cause, "Check that it is the right file.")
     table = Table(spec, reading, shape)
     table = table.where(spec.where) if spec.where else table
     if doubtful := [(line, row) for line, row in shape.doubtful if line in table.lines]:

@@ -1,0 +1,153 @@
+"""Read a given network of cables from a table of links."""
+
+import math
+import re
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import shapely
+
+from windscout.farm.arrays import Floats, Ints
+from windscout.farm.cables import CableType, Cabling, GivenLink
+from windscout.farm.site import Site
+from windscout.formats.files.reading import FileSpec, Place, Reading
+from windscout.formats.files.wording import choices, listed, quoted
+from windscout.formats.gis import WGS84
+from windscout.formats.gis.working_system import WorkingSystem, proj
+from windscout.formats.layout.layout_columns import read_texts
+from windscout.formats.layout.layouts import MOST_TURBINES
+from windscout.formats.tables.columns import Column
+from windscout.formats.tables.tables import Table, read_table
+from windscout.formats.tables.wkt import WKT, has_wkt, read_wkt
+
+MOST_LINKS = 2 * MOST_TURBINES
+SAME_SPOT_M = 1.0
+
+FROM = Column("from", "start source from_node from_turbine from_id node_1 node_a von")
+TO = Column("to", "end target destination to_node to_turbine to_id node_2 node_b nach")
+CABLE = Column("cable", "cable_type kabel kabeltyp", "type cross_section size")
+
+_CROSS_SECTION = re.compile(r"(\d+)(?:[.,]0+)?\s*(?:mm2|mm²|mm\^2|sq ?mm)?", re.IGNORECASE)
+
+Nodes = Mapping[
+    str, tuple[float, float] | None
+]  # the turbines and substations, with the places that are known
+
+
+def read_links(spec: FileSpec, site: Site, nodes: Nodes, reading: Reading) -> tuple[GivenLink, ...]:
+    """Read the columns from, to and cable, and the bends in a column of WKT."""
+    assert site.cabling is not None
+    table = read_table(spec, reading, (FROM, TO, CABLE, WKT), of_names=True)
+    refuse_many_links(len(table), Place(spec.file))
+    if not table.headings and not spec.columns and table.width <= 3 and table.first_cells(0)[0] in nodes:
+        order = (FROM, TO, CABLE)[: table.width]
+        for i, column in enumerate(order):
+            table.choose(column, i)
+        table.warn(f"the table has no headings; took its columns for {listed(each.name for each in order)}")
+    ends = list(zip(_read_nodes(table, FROM, nodes), _read_nodes(table, TO, nodes), strict=True))
+    is_loop = np.array([start == end for start, end in ends])
+    table.refuse(is_loop, TO, "is joined to itself", "Give the two ends of the cable.")
+    cables = _read_cables(table, site.cabling)
+    paths_m = (
+        _read_paths(table, spec, site, ends, nodes) if has_wkt(table) else [np.zeros((2, 2))] * len(ends)
+    )
+    return tuple(
+        GivenLink(pair, cable, tuple((x_m, y_m) for x_m, y_m in path_m[1:-1].tolist()))
+        for pair, cable, path_m in zip(ends, cables, paths_m, strict=True)
+    )
+
+
+def refuse_many_links(count: int, place: Place) -> None:
+    if count > MOST_LINKS:
+        cause = f"{count:,} cables are more than the limit of {MOST_LINKS:,}"
+        raise place.error(cause, "Check that it is the right file.")
+
+
+def find_cable(name: str, types: Sequence[CableType]) -> CableType | None:
+    """Return the type of this name in any case, or the only one of its cross-section: `95 mm²` is `95`."""
+    if named := [cable for cable in types if cable.name.casefold() == name.casefold()]:
+        return named[0]
+    size = _CROSS_SECTION.fullmatch(name)
+    alike = [c for c in types if size and (own := _CROSS_SECTION.fullmatch(c.name)) and own[1] == size[1]]
+    return alike[0] if len(alike) == 1 else None
+
+
+def _read_nodes(table: Table, column: Column, nodes: Nodes) -> list[str]:
+    """Return a column's names, in the letter case of the farm's where that leaves no doubt."""
+    cells = read_texts(table, column)
+    table.refuse(np.array([not cell for cell in cells]), column, "", "Name a turbine or a substation.")
+    spellings: dict[str, list[str]] = {}
+    for name in nodes:
+        spellings.setdefault(name.casefold(), []).append(name)
+    return [alike[0] if len(alike := spellings.get(cell.casefold(), [])) == 1 else cell for cell in cells]
+
+
+def _read_cables(table: Table, cabling: Cabling) -> list[CableType | None]:
+    if not table.has(CABLE):
+        if len(cabling.types) > 1:
+            table.warn(
+                "there is no column `cable`, so each link gets the cheapest type that carries its load"
+            )
+        return [None] * len(table)
+    cells = read_texts(table, CABLE)
+    found = {cell: find_cable(cell, cabling.types) for cell in set(cells)}
+    for row, cell in enumerate(cells):
+        if cell and found[cell] is None:
+            remedy = choices(cell, (cable.name for cable in cabling.types))
+            raise table.error(row, CABLE, f"{quoted(cell)} is not among `cables.types`", remedy)
+    return [found[cell] for cell in cells]
+
+
+def _read_paths(
+    table: Table, spec: FileSpec, site: Site, ends: Sequence[tuple[str, str]], nodes: Nodes
+) -> list[Floats]:
+    """Return each link's path (points, 2) in working metres, from its first end to its second."""
+    shapes, rows, stated = read_wkt(table)
+    is_line = np.bincount(rows, shapely.get_dimensions(shapes) == 1, len(table)) == 1
+    is_faulty = ~is_line | (np.bincount(rows, minlength=len(table)) != 1)
+    table.refuse(is_faulty, WKT, "is not one line", "Give each cable a LINESTRING from end to end.")
+    xy, row_of = shapely.get_coordinates(shapes, return_index=True)
+    last = np.cumsum(np.bincount(row_of)) - 1
+    tips = np.column_stack([np.append(0, last[:-1] + 1), last])  # (links, 2), into `xy`
+    nodes_m = np.array([[nodes.get(name) or (np.nan, np.nan) for name in pair] for pair in ends])
+    crs = spec.crs or (proj().parse_crs(stated, table.place(0)) if stated else None)
+    xy_m = _move_to_nodes(xy, tips, nodes_m, crs, site, Place(spec.file))
+    forward_m, backward_m = _miss_m(xy_m[tips], nodes_m), _miss_m(xy_m[tips[:, ::-1]], nodes_m)
+    is_backward = (backward_m <= SAME_SPOT_M) & (backward_m < forward_m)
+    if (is_astray := (forward_m > SAME_SPOT_M) & ~is_backward & (np.diff(tips)[:, 0] > 1)).any():
+        row = int(is_astray.argmax())
+        text = f"{is_astray.sum():,} of the paths with bends do not end where the farm file has their nodes"
+        table.warn(f"{text}, first by {forward_m[row]:,.0f} m; their bends were kept", row)
+    paths_m = np.split(xy_m, last[:-1] + 1)
+    return [
+        path_m[::-1] if is_turned else path_m for path_m, is_turned in zip(paths_m, is_backward, strict=True)
+    ]
+
+
+def _move_to_nodes(
+    xy: Floats, tips: Ints, nodes_m: Floats, crs: str | None, site: Site, place: Place
+) -> Floats:
+    """Return vertices in working metres. Without `crs`, their system is that in which they meet the nodes.
+
+    That tells windscout's own cables, which are in the working system, from those in `site.crs` or degrees.
+    """
+    system = WorkingSystem.of(site)
+    if not system.crs:
+        return xy
+    if crs:
+        return system.points(xy, crs, place)
+
+    def least_miss_m(xy_m: Floats) -> float:
+        if not np.isfinite(xy_m).all():
+            return math.inf
+        misses_m = np.fmin(_miss_m(xy_m[tips], nodes_m), _miss_m(xy_m[tips[:, ::-1]], nodes_m))
+        return float(np.nan_to_num(misses_m, nan=math.inf).min())
+
+    return min(
+        [xy, *(system.convert(xy, other) for other in (system.plain, WGS84) if other)], key=least_miss_m
+    )
+
+
+def _miss_m(tips_m: Floats, nodes_m: Floats) -> Floats:
+    """Return by how much the ends (links, 2, 2) of paths miss their nodes; NaN where neither is known."""
+    return np.fmax.reduce(np.linalg.norm(tips_m - nodes_m, axis=-1), axis=1)
