@@ -9,6 +9,8 @@ import numpy as np
 from windscout.farm.area import Area
 from windscout.farm.arrays import Floats, freeze
 
+LOAD_TOLERANCE_MW = 1e-6  # so that no rounding of a sum overloads a cable that is just full
+
 
 @dataclass(frozen=True)
 class Substation:

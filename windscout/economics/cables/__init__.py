@@ -1,0 +1,1 @@
+"""The cable network: routed, taken as given, priced and checked."""

@@ -1,0 +1,131 @@
+"""Turns a layout into what the annealer takes: candidate links, limits and starting trees."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from windscout.economics.cables.candidates import (
+    Paths,
+    avoid_towers,
+    find_bends,
+    pair_neighbors,
+    tabulate_crossings,
+)
+from windscout.economics.cables.loads import Loads
+from windscout.economics.cables.passages import Passages, passages_of
+from windscout.economics.cables.prices import choose_cables
+from windscout.economics.cables.sectors import assign_substations, fill_sectors, sweep
+from windscout.economics.kernels.cable_trees import Wiring
+from windscout.farm.arrays import Floats, Ints
+from windscout.farm.cables import Cabling
+
+_NEAREST_TURBINES, _NEAREST_SUBSTATIONS = 10, 2
+_LONGEST_DETOUR = 3.0  # times the straight distance, between turbines
+
+
+@dataclass(frozen=True, eq=False)
+class Feeders:
+    """The shortest paths to the substations, from the n turbines that reach any."""
+
+    turbines: Ints  # (n,), into the layout
+    paths: Paths  # whose nodes are these turbines, and then the substations
+    number: Ints  # (n, substations), into `paths`, or −1
+
+    @classmethod
+    def of(cls, cabling: Cabling, xy_m: Floats) -> "Feeders":
+        shape = len(xy_m), len(cabling.substations)
+        pairs = np.argwhere(np.ones(shape, bool)) + np.array([0, len(xy_m)])
+        bends = find_bends(passages_of(cabling), np.concatenate([xy_m, cabling.substations_m]), pairs)
+        has_path = np.reshape([each is not None for each in bends], shape).astype(bool)
+        turbines = np.flatnonzero(has_path.any(axis=1))
+        has_path = has_path[turbines]
+        paths = Paths(
+            np.concatenate([xy_m[turbines], cabling.substations_m]),
+            np.argwhere(has_path) + np.array([0, len(turbines)]),
+            [each for each in bends if each is not None],
+        )
+        return cls(turbines, paths, np.where(has_path, has_path.cumsum().reshape(has_path.shape) - 1, -1))
+
+    @property
+    def distance_m(self) -> Floats:
+        return np.where(self.number >= 0, self.paths.length_m[self.number], np.inf)
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    paths: Paths
+    wiring: Wiring
+    starts: tuple[Ints, Ints]  # full feeders in sectors; a feeder for each turbine
+    unit: float  # the price of a full cable for one typical link
+    has_room: bool  # if not, no tree is valid
+
+    @classmethod
+    def of(
+        cls, cabling: Cabling, feeders: Feeders, loads: Loads, worth_per_mw: float, width: int
+    ) -> "Problem":
+        """Pose the problem. A `width` above 1 multiplies the candidates, and draws other sectors."""
+        passages, count, distance_m = passages_of(cabling), len(feeders.turbines), feeders.distance_m
+        assigned = assign_substations(distance_m, loads)
+        station = distance_m.argmin(axis=1) if assigned is None else assigned
+        sectors = _draw_sectors(feeders, station, loads, width - 1)
+        paths = avoid_towers(_find_paths(feeders, station, sectors, passages, width), passages)
+        crossings = tabulate_crossings(paths, passages)
+        _, price_per_m = choose_cables(cabling, loads.unit_mw * np.arange(loads.per_cable + 1), worth_per_mw)
+        if not price_per_m.any():
+            price_per_m += 1e-3  # of cables that cost nothing, the shortest are best
+        wiring = Wiring(
+            paths.ends,
+            paths.length_m,
+            crossings.indptr.astype(np.int64),
+            crossings.indices.astype(np.int64),
+            loads.rating,
+            round(loads.rating.mean()),
+            price_per_m,
+            cabling.feeder_cost,
+            loads.most_feeders,
+            loads.most_load,
+        )
+        link_of = {(a, b): number for number, (a, b) in enumerate(paths.ends.tolist())}
+        star = [link_of[pair] for pair in enumerate((count + station).tolist())]
+        full = [link_of.get((min(pair), max(pair)), star[pair[0]]) for pair in enumerate(sectors.tolist())]
+        nearest_m = KDTree(paths.xy_m).query(paths.xy_m[:count], min(3, len(paths.xy_m)))[0][:, 1:]
+        unit = max(float(nearest_m.mean()), 1.0) * float(price_per_m[-1])
+        return cls(paths, wiring, (np.array(full), np.array(star)), unit, assigned is not None)
+
+
+def _draw_sectors(feeders: Feeders, station: Ints, loads: Loads, turn: int) -> Ints:
+    """Return each turbine's parent in a tree of full feeders, whose sectors are turned by some turbines."""
+    count, distance_m = len(station), feeders.distance_m
+    parent = np.zeros(count, np.int64)
+    for number in np.unique(station):
+        own = np.flatnonzero(station == number)
+        order = own[sweep([feeders.paths.path_m(path)[::-1] for path in feeders.number[own, number]])]
+        pairs = fill_sectors(
+            feeders.paths.xy_m, np.roll(order, turn), distance_m[:, number], loads, count + number
+        )
+        parent[pairs[:, 0]] = pairs[:, 1]
+    return parent
+
+
+def _find_paths(
+    feeders: Feeders, station: Ints, parent: Ints, passages: Passages | None, width: int
+) -> Paths:
+    """Return the paths to each turbine's neighbours and nearest substations, and those of the starts."""
+    xy_m, count = feeders.paths.xy_m, len(station)
+    is_offered = (
+        feeders.distance_m.argsort(axis=1, kind="stable").argsort(axis=1) < _NEAREST_SUBSTATIONS * width
+    )
+    is_offered[np.arange(count), station] = True
+    offered = feeders.number[is_offered & (feeders.number >= 0)]
+    in_sectors = np.column_stack([np.arange(count), parent])[parent < count]
+    pairs = np.concatenate([pair_neighbors(xy_m[:count], _NEAREST_TURBINES * width), in_sectors])
+    pairs = np.column_stack(np.divmod(np.unique(np.sort(pairs, axis=1) @ [count, 1]), count))
+    pairs = pairs[pairs[:, 0] != pairs[:, 1]]
+    bends = find_bends(passages, xy_m, pairs, _LONGEST_DETOUR if width == 1 else np.inf)
+    has_path = np.array([each is not None for each in bends], bool)
+    return Paths(
+        xy_m,
+        np.concatenate([feeders.paths.ends[offered], pairs[has_path]]),
+        [feeders.paths.bends_m[number] for number in offered] + [each for each in bends if each is not None],
+    )

@@ -1,0 +1,87 @@
+"""The trees from which annealing starts: who feeds which substation, and full feeders in sectors round it."""
+
+import math
+
+import numpy as np
+from scipy import sparse
+from scipy.optimize import linprog
+
+from windscout.economics.cables.loads import Loads
+from windscout.farm.arrays import Floats, Ints
+
+
+def assign_substations(distance_m: Floats, loads: Loads) -> Ints | None:
+    """Return each turbine's substation, for the least sum of distances (n, substations) within their room.
+
+    There is none if the room is too small. Feeders to these substations do not cross, or a swap would be
+    shorter. With mixed ratings a substation may get part of a turbine too much.
+    """
+    (count, stations), nearest = distance_m.shape, distance_m.argmin(axis=1)
+    if (np.bincount(nearest, loads.rating, stations) <= loads.room).all():
+        return nearest
+    if loads.rating.sum() > loads.room.sum():
+        return None
+    turbine, station = np.nonzero(np.isfinite(distance_m))
+    ones, variable = np.ones(len(turbine)), np.arange(len(turbine))
+    flow = linprog(
+        distance_m[turbine, station],
+        A_ub=sparse.csr_array((ones, (station, variable)), shape=(stations, len(variable))),
+        b_ub=loads.room,
+        A_eq=sparse.csr_array((ones, (turbine, variable)), shape=(count, len(variable))),
+        b_eq=loads.rating,
+        method="highs-ds",
+    )
+    if not flow.success:
+        return None
+    return sparse.csr_array((flow.x, (turbine, station)), shape=distance_m.shape).toarray().argmax(axis=1)
+
+
+def sweep(paths_m: list[Floats]) -> Ints:
+    """Return the anticlockwise order of paths from one substation, beginning after the widest gap."""
+    first_m = np.array([path_m[1] - path_m[0] for path_m in paths_m])
+    bearing = np.arctan2(first_m[:, 1], first_m[:, 0]).round(6)
+    rising = np.sort(bearing)
+    widest = np.diff(rising, prepend=rising[-1] - 2 * math.pi).argmax()
+    bearing = (bearing - rising[widest]) % (2 * math.pi)
+    keys = [[angle, math.hypot(*leg_m)] for angle, leg_m in zip(bearing, first_m, strict=True)]
+    for key, path_m in zip(keys, paths_m, strict=True):
+        if len(path_m) > 2:
+            # Paths that share their first legs part where they turn differently.
+            legs = np.diff(path_m, axis=0) @ [1, 1j]
+            turns = np.angle(legs[1:] * legs[:-1].conj()).round(6)
+            key[1:] = np.column_stack([np.sign(turns) / np.abs(legs[:-1]).clip(1e-3), turns]).ravel()
+        else:
+            key.insert(1, 0.0)
+    return np.array(sorted(range(len(keys)), key=keys.__getitem__))
+
+
+def fill_sectors(xy_m: Floats, order: Ints, distance_m: Floats, loads: Loads, station: int) -> Ints:
+    """Return pairs of a turbine and its parent, which fill one feeder after another in the given order."""
+    sectors: list[list[int]] = []
+    room = 0
+    for turbine in order:
+        if loads.rating[turbine] > room:
+            sectors.append([])
+            room = loads.per_cable
+        sectors[-1].append(turbine)
+        room -= loads.rating[turbine]
+    pairs = []
+    for sector in sectors:
+        head, *others = sorted(sector, key=distance_m.__getitem__)
+        nodes = np.array([*others, head])
+        pairs += [[[head, station]], np.column_stack([nodes[:-1], nodes[_span(xy_m[nodes])]])]
+    return np.concatenate(pairs)
+
+
+def _span(xy_m: Floats) -> Ints:
+    """Return the parent of each place but the last, in the shortest tree whose root is the last."""
+    parent = np.full(len(xy_m) - 1, len(xy_m) - 1)
+    reach_m = np.linalg.norm(xy_m[:-1] - xy_m[-1], axis=1)
+    is_loose = np.ones(len(parent), bool)
+    for _ in parent:
+        joined = np.where(is_loose, reach_m, np.inf).argmin()
+        is_loose[joined] = False
+        apart_m = np.linalg.norm(xy_m[:-1] - xy_m[joined], axis=1)
+        is_closer = is_loose & (apart_m < reach_m)
+        parent[is_closer], reach_m[is_closer] = joined, apart_m[is_closer]
+    return parent
