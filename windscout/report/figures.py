@@ -29,7 +29,7 @@ from windscout.report.maps.frame import Frame, frame_of
 from windscout.report.maps.ground import Legend, draw_ground
 from windscout.report.maps.houses import draw_houses, house_size_pt
 from windscout.report.maps.sheet import Scale, Sheet
-from windscout.report.maps.turbines import Markers, draw_turbines
+from windscout.report.maps.turbines import SPACING, Markers, draw_turbines
 from windscout.report.maps.underlay import draw_underlays, underlays_of
 from windscout.report.money import Unit
 from windscout.report.style import DPI
@@ -128,6 +128,9 @@ def _draw_layouts(sheet: Sheet, farm: Farm, panels: Sequence[Panel]) -> tuple[Le
     scales = [(each.scale, f"{each.title} ({each.unit})") for each in underlays[:1]]
     if markers.loss is not None:
         scales.insert(0, (markers.loss, "Annual wake loss of each turbine (%)"))
+    spacings = [label for label in legend if label.startswith(SPACING)]
+    if len(spacings) > 1:  # the layouts differ in their types, so no one figure holds
+        legend = {SPACING if label in spacings else label: key for label, key in legend.items()}
     draw_rose(sheet.rose_axes(), farm.wind)
     return legend | breach_legend(panels), scales
 

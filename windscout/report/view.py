@@ -51,17 +51,15 @@ class Panel:
 
 
 def locate_breaches(farm: Farm, layout: Layout, breaches: Sequence[Breach]) -> tuple[Floats, Floats]:
-    """Return the places of the turbines and substations, and of the houses, at which some breaches are."""
+    """Return the places of the turbines, and of the houses, at which some breaches are."""
     turbines, houses = set[str](), set[str]()
     for breach in breaches:
         if isinstance(breach, Finding) and breach.house is not None:
             houses.add(breach.house)
         else:
             turbines.update(breach.turbines)
-    substations = farm.site.cabling.substations if farm.site.cabling else ()
-    places_m = [xy_m for name, xy_m in zip(layout.names, layout.xy_m, strict=True) if name in turbines]
     return (
-        np.reshape([*places_m, *(each.xy_m for each in substations if each.name in turbines)], (-1, 2)),
+        layout.xy_m[[i for i, name in enumerate(layout.names) if name in turbines]],
         farm.site.houses.xy_m[[h for h, name in enumerate(farm.site.houses.names) if name in houses]],
     )
 

@@ -28,14 +28,15 @@ _BAR = 0.62  # of the room for a row
 
 def drawings_of(bill: Bill) -> dict[str, Drawing]:
     """Return what draws each chart that a bill has the figures for."""
-    economics, drawings = bill.economics, {"capital": partial(_draw_capital, bill)}
+    economics = bill.economics
+    drawings: dict[str, Drawing] = {"capital": partial(_draw_capital, bill)}
     if economics.lcoe_per_mwh is not None:
         drawings["lcoe"] = partial(_draw_lcoe, bill)
         if bill.swings:
             drawings["lcoe_swings"] = partial(_draw_swings, bill, "LCOE", "lcoe_per_mwh", bill.price)
     if economics.npv is not None and bill.swings:
         drawings["npv_swings"] = partial(_draw_swings, bill, "NPV", "npv", bill.money)
-    return dict(drawings)
+    return drawings
 
 
 def bill_figure(name: str, bill: Bill) -> Figure:
@@ -43,6 +44,7 @@ def bill_figure(name: str, bill: Bill) -> Figure:
     drawings = list(drawings_of(bill).values())
     rows = (len(drawings) + 1) // 2
     figure = chart(10, 0.6 + 3 * rows)
+    figure.set_layout_engine("constrained", hspace=0.08, wspace=0.05)
     for slot, draw in enumerate(drawings, start=1):
         draw(figure.add_subplot(rows, 2, slot))
     figure.suptitle(one_line(name, 80), x=0.005, ha="left", **plain(TITLE_PT + 1.5, bold=True))
@@ -106,12 +108,13 @@ def _draw_swings(bill: Bill, title: str, key: str, unit: Unit, axes: Axes) -> No
         labels.append(
             f"{name}\n{', '.join(each.label.removeprefix(name).strip() for each, _ in swings[name])}"
         )
-    axes.axvline(base / unit.size, color=INK, linewidth=0.9)
+    axes.vlines(base / unit.size, -0.6, len(labels) - 0.5, color=INK, linewidth=0.9)
     axes.set_xlim(base / unit.size - 1.6 * reach, base / unit.size + 1.6 * reach)
     _set_rows(axes, labels, unit.label(title))
     axes.set_ylim(len(labels) + 0.2, -0.6)  # the legend has the last row
     keys = [Patch(**_HATCHED), Patch(**_SOLID)]
-    legend = axes.legend(keys, ["Lower", "Higher"], loc="lower center", ncols=2, borderaxespad=0.2)
+    spacing = {"borderaxespad": 0.2, "columnspacing": 1, "handlelength": 1.4, "handletextpad": 0.5}
+    legend = axes.legend(keys, ["Assumed lower", "Assumed higher"], loc="lower center", ncols=2, **spacing)
     legend.get_frame().set(linewidth=0, alpha=1)
     restyle(legend, SMALL_PT)
     axes.set_title(f"How the {title} moves from {unit.figure(base)}", loc="left", **plain(bold=True))

@@ -6,12 +6,13 @@ from typing import NamedTuple
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
+from windscout.assessment.assessed import Assessed
 from windscout.assessment.result import RunResult
 from windscout.farm.costs import LCOE, NPV
 from windscout.report.charts.curves import LINES, chart, draw_grid, format_thousands, restyle
-from windscout.report.maps.ground import marker_key
 from windscout.report.money import Unit
 from windscout.report.style import BROKEN, INK, MUTED, SMALL_PT, TEXT_PT, one_line, plain
 from windscout.report.variants import Step, series_of
@@ -24,49 +25,69 @@ class _Measure(NamedTuple):
     title: str
     unit: Unit
     of: Callable[[Step], float | None]
+    is_step: bool = False  # from the next smaller variant
 
 
-def variants_figure(result: RunResult, size: tuple[float, float] = (7.2, 5.6)) -> Figure:
+def variants_figure(result: RunResult) -> Figure:
     """Draw a line for each type, and ring the variant that was chosen."""
-    series = series_of(result)
-    steps = [step for each in series.values() for step in each]
-    measures = [_objective(result)]
-    if any(step.smaller for step in steps):
-        measures.append(_margin(result, steps))
-    figure = chart(*size)
+    return _draw(result, _measures(result), (7.2, 5.6))
+
+
+def variant_charts(result: RunResult, size: tuple[float, float]) -> list[Figure]:
+    """Draw the parts of `variants_figure` each on its own."""
+    return [_draw(result, [measure], size) for measure in _measures(result)]
+
+
+def _measures(result: RunResult) -> list[_Measure]:
+    steps = [step for each in series_of(result).values() for step in each if step.smaller]
+    return [_objective(result), _margin(result, steps)] if steps else [_objective(result)]
+
+
+def _draw(result: RunResult, measures: list[_Measure], size: tuple[float, float]) -> Figure:
+    series, figure = series_of(result), chart(*size)
     rows = figure.subplots(len(measures), sharex=True, squeeze=False, height_ratios=[3, 2][: len(measures)])
-    counts = sorted({step.turbines for step in steps})
-    marker_pt = 5.0 if len(counts) <= _FEW else 2.6
-    chosen = [step for step in steps if step.variant is result.best][:1]
-    keys = {}
     for axes, measure in zip(rows[:, 0], measures, strict=True):
-        for (name, each), (colour, dashes), shape in zip(series.items(), cycle(LINES), cycle(_MARKERS)):
-            style = {"color": colour, "linestyle": dashes, "marker": shape, "ms": marker_pt, "lw": 1.2}
-            (keys[name],) = axes.plot(*_points(each, measure), **style)
-        axes.plot(
-            *_points([each for each in steps if not each.variant.legal], measure), "x", color=BROKEN, ms=9
-        )
-        axes.plot(*_points(chosen, measure), "o", ms=13, mfc="none", mec=INK, mew=1.4, zorder=3)
-        axes.set_ylabel(measure.unit.label(measure.title).replace(" (", "\n("), **plain())
-        axes.margins(y=0.14)
-        format_thousands(axes.yaxis)
-        draw_grid(axes)
-    if len(measures) > 1:
-        rows[-1, 0].axhline(0, color=MUTED, linewidth=0.8)
-    _set_counts(rows[-1, 0], counts)
-    labels, handles = [one_line(name, 30) for name in keys], list(keys.values())
-    if any(not step.variant.legal for step in steps):
-        labels.append("Not legal")
-        handles.append(marker_key("x", BROKEN, BROKEN, 8, 1))
-    for step in chosen:
-        worth = measures[0].unit.words(measures[0].of(step) or 0)
-        rows[0, 0].set_title(f"Chosen: {step.turbines:,} turbines, {worth}", loc="left", **plain(bold=True))
-        labels.append("Chosen")
-        handles.append(marker_key("o", "none", INK, 10, 1.4))
+        keys = _draw_measure(axes, series, measure, result.best)
+    counts = [len(variant.layout) for variant in result.variants]
+    margin = max(0.5, 0.03 * (max(counts) - min(counts)))
+    axes.set_xlim(min(counts) - margin, max(counts) + margin)
+    axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1, steps=[1, 2, 5, 10]))
+    axes.set_xlabel("Number of turbines", **plain())
+    labels = [label for label, _ in keys]
     columns = max(1, int(size[0] / (0.65 + 0.07 * max(map(len, labels)))))
+    handles = [handle for _, handle in keys]
     legend = figure.legend(handles, labels, loc="outside lower center", ncols=columns, frameon=False)
     restyle(legend, TEXT_PT if len(labels) <= columns else SMALL_PT)
     return figure
+
+
+def _draw_measure(
+    axes: Axes, series: dict[str, list[Step]], measure: _Measure, best: Assessed
+) -> list[tuple[str, Line2D]]:
+    """Draw one measure of all variants, and return the legend's labels with their lines."""
+    steps = [step for each in series.values() for step in each]
+    marker_pt = 5.0 if len({step.turbines for step in steps}) <= _FEW else 2.4
+    keys = []
+    for (name, each), (colour, dashes), shape in zip(series.items(), cycle(LINES), cycle(_MARKERS)):
+        (line,) = axes.plot(
+            *_points(each, measure), color=colour, ls=dashes, marker=shape, ms=marker_pt, lw=1.1
+        )
+        keys.append((one_line(name, 30), line))
+    if illegal := [step for step in steps if not step.variant.legal]:
+        keys.append(("Not legal", axes.plot(*_points(illegal, measure), "x", color=BROKEN, ms=9)[0]))
+    chosen = [step for step in steps if step.variant is best][:1]
+    (ring,) = axes.plot(*_points(chosen, measure), "o", ms=12, mfc="none", mec=INK, mew=1.4, zorder=3)
+    title = measure.title
+    if chosen and (value := measure.of(chosen[0])) is not None:
+        title += f": {measure.unit.words(value, measure.is_step)} at {chosen[0].turbines:,}"
+    if measure.is_step:
+        axes.axhline(0, color=MUTED, linewidth=0.8)
+    axes.set_title(title, loc="left", **plain(bold=True))
+    axes.set_ylabel(measure.unit.name, **plain())
+    axes.margins(y=0.12)
+    format_thousands(axes.yaxis)
+    draw_grid(axes)
+    return [*keys, ("Chosen", ring)]
 
 
 def _objective(result: RunResult) -> _Measure:
@@ -85,17 +106,12 @@ def _margin(result: RunResult, steps: list[Step]) -> _Measure:
     costs = result.farm.finance.costs
     if costs and costs.price_per_mwh is not None:
         unit = Unit.of_amounts([step.added_npv or 0 for step in steps], costs.currency)
-        return _Measure("Last turbine's NPV", unit, lambda step: step.added_npv)
-    return _Measure("Last turbine adds", Unit(1, "MWh a year", 0), lambda step: step.added_mwh)
+        return _Measure("Last turbine's NPV", unit, lambda step: step.added_npv, is_step=True)
+    return _Measure(
+        "Last turbine's energy", Unit(1, "MWh a year", 0), lambda step: step.added_mwh, is_step=True
+    )
 
 
 def _points(steps: list[Step], measure: _Measure) -> tuple[list[int], list[float]]:
     known = [(step.turbines, value) for step in steps if (value := measure.of(step)) is not None]
     return [count for count, _ in known], [value / measure.unit.size for _, value in known]
-
-
-def _set_counts(axes: Axes, counts: list[int]) -> None:
-    margin = max(0.5, 0.03 * (counts[-1] - counts[0]))
-    axes.set_xlim(counts[0] - margin, counts[-1] + margin)
-    axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1, steps=[1, 2, 5, 10]))
-    axes.set_xlabel("Number of turbines", **plain())

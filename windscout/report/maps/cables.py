@@ -11,6 +11,8 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.path import Path
 
+from windscout.assessment.networks import CABLE
+from windscout.economics.cables.fault import name_link
 from windscout.farm.area import polygons_of
 from windscout.farm.cables import CableType, Cabling, Link
 from windscout.report.maps.frame import Frame
@@ -18,8 +20,9 @@ from windscout.report.maps.ground import Legend, fill, marker_key
 from windscout.report.style import BROKEN, INK, one_line
 from windscout.report.view import Panel
 
+OF_SUBSTATIONS = "cables.substations"  # the source of a fault at one, which names its feeders' turbines
 _COLOURS = ("#00a070", "#0b62b0", "#1f2933", "#b0458f", "#8a5a00")  # none is one of the turbines'
-_THINNEST_PT, _STEP_PT, _THICKEST_PT = 0.8, 0.75, 3.2
+_THINNEST_PT, _STEP_PT, _THICKEST_PT = 0.95, 0.8, 3.4
 _QUIET = "#52606d"
 _BOLT = Path([(0.35, 1), (-0.6, -0.15), (-0.1, -0.15), (-0.35, -1), (0.6, 0.15), (0.1, 0.15), (0.35, 1)])
 _CLOSED: dict[str, Any] = {
@@ -52,9 +55,14 @@ def cable_looks(panels: Sequence[Panel]) -> dict[CableType, CableLook]:
 
 
 def faulty_links(panel: Panel) -> list[Link]:
-    """Return the cables that leave a turbine at which the network is at fault."""
-    named = {name for breach in panel.breaches if breach.rule == "cable" for name in breach.turbines}
-    return [link for link in panel.network.links if link.start in named] if panel.network else []
+    """Return the cables that a fault names, and the feeders of a substation that is over a limit."""
+    faults = [breach for breach in panel.breaches if breach.rule == CABLE]
+    if panel.network is None or not faults:
+        return []
+    heads = {name for fault in faults if fault.source == OF_SUBSTATIONS for name in fault.turbines}
+    # A fault's turbines do not tell which of the cables between them it means.
+    words = "".join(f"{fault} " for fault in faults)
+    return [link for link in panel.network.links if link.start in heads or f"{name_link(link)} " in words]
 
 
 def closed_parts(cabling: Cabling | None, frame: Frame) -> list[shapely.Polygon]:

@@ -62,6 +62,8 @@ def allowed_area(farm: Farm, layout: Layout) -> shapely.Geometry:
 
 
 def has_setbacks(farm: Farm) -> bool:
+    if farm.site.cabling:  # turbines keep their spacing from a substation
+        return True
     setbacks = [farm.site.setback, *(each.setback for each in farm.site.exclusions if not each.rule)]
     return any(setback.of(farm.catalogue.main) for setback in setbacks)
 

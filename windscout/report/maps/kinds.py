@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from string import ascii_uppercase
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -33,10 +34,15 @@ def lettering(text: str) -> Path:
     return Path(outline.vertices - outline.get_extents().get_points().mean(axis=0), outline.codes)
 
 
-def draw_types(axes: Axes, panel: Panel, letters: dict[str, str], faces: NDArray, size_pt: float) -> Legend:
+def inks_on(faces: Any) -> NDArray[np.str_]:
+    """Return the colour in which a letter shows on each of some colours."""
+    return np.where(to_rgba_array(faces)[:, :3] @ [0.3, 0.59, 0.11] < _DARK, "white", INK)
+
+
+def draw_types(axes: Axes, panel: Panel, letters: dict[str, str], faces: Any, size_pt: float) -> Legend:
     """Write each turbine's letter on its marker, whose colours are `faces`."""
     legend: Legend = {}
-    inks = np.where(to_rgba_array(faces)[:, :3] @ [0.3, 0.59, 0.11] < _DARK, "white", INK)
+    inks = inks_on(faces)
     for name, letter in letters.items():
         which = [turbine.name == name for turbine in panel.layout.turbines]
         x_m, y_m = panel.layout.xy_m[which].T

@@ -21,8 +21,9 @@ from windscout.report.maps.sheet import Sheet
 from windscout.report.style import INK, MUTED
 from windscout.report.view import Panel
 
+SPACING = "Minimum spacing"  # in the legend
 _PLAIN = "#f08a3c"
-_SPACING = "#7f9c86"
+_CIRCLE = "#7f9c86"
 _LINE = "#7b4fa3"
 _MOVE = "#3b7dbf"
 
@@ -98,11 +99,11 @@ def draw_neighbors(axes: Axes, sheet: Sheet, farm: Farm, size_pt: float) -> Lege
 def _draw_spacing(axes: Axes, farm: Farm, layout: Layout, size_pt: float) -> Legend:
     spacing = farm.site.spacing
     radii_m = np.reshape([spacing.radii_m(turbine) for turbine in layout.turbines], (-1, 2))
-    _draw_ellipses(axes, layout, radii_m, 90 - spacing.direction_deg, _SPACING, min(0.6, size_pt / 14))
-    label = "Minimum spacing"
+    _draw_ellipses(axes, layout, radii_m, 90 - spacing.direction_deg, _CIRCLE, min(0.6, size_pt / 14))
+    label = SPACING
     if len(sizes_m := np.unique(radii_m, axis=0)) == 1:
         label += ", " + " × ".join(dict.fromkeys(f"{radius_m:,.0f}" for radius_m in sizes_m[0])) + " m"
-    return {label: marker_key("o", "none", _SPACING, 10)}
+    return {label: marker_key("o", "none", _CIRCLE, 10)}
 
 
 def _draw_max_move(axes: Axes, farm: Farm) -> Legend:

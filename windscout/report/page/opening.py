@@ -68,7 +68,7 @@ class Opening:
             fleet += f" ({changes})"
         if objective == ENERGY:
             return f"{_join(clauses)} against the given layout, with {fleet}."
-        return f"Against the given layout, with {_join(clauses)}, from {fleet}."
+        return f"Against the given layout: {_join(clauses)}, with {fleet}."
 
     @property
     def figures(self) -> list[KeyFigure]:
@@ -76,10 +76,10 @@ class Opening:
         energy, best = self.record["energy"], self.result.best
         factor = f"Capacity factor {energy['capacity_factor_percent']:.1f}%"
         figures = [self._capacity] if self.given else []
-        figures.append(KeyFigure("Net energy a year", figure(energy["net_mwh"]), "MWh", factor))
+        figures.append(KeyFigure("Net energy", figure(energy["net_mwh"]), "MWh a year", factor))
         if levels := energy["uncertainty"]:
             one, ten = (figure(levels[period]["p90_mwh"]) for period in ("one_year", "ten_years"))
-            figures.append(KeyFigure("P90, one year", one, "MWh", f"Ten years: {ten}"))
+            figures.append(KeyFigure("P90, one year", one, "MWh a year", f"Ten years: {ten}"))
         if (costs := self.result.farm.finance.costs) is None:
             return figures
         if best.lcoe_per_mwh is not None:
@@ -91,7 +91,7 @@ class Opening:
             terms = f"At {price:,g} {Unit.of_energy(price, costs.currency).name}"
             figures.append(KeyFigure("NPV", unit.figure(best.npv), unit.name, terms))
             if best.irr_percent is not None:
-                figures.append(KeyFigure("IRR", f"{figure(best.irr_percent, 2)}%", "", "Real, before tax"))
+                figures.append(KeyFigure("IRR", f"{figure(best.irr_percent, 2)}%", "real, before tax"))
         return figures
 
     @cached_property

@@ -14,6 +14,7 @@ import numpy as np
 from markupsafe import Markup
 
 from windscout.assessment.assessed import Breach
+from windscout.assessment.networks import CABLE
 from windscout.assessment.result import Evaluation, RunResult
 from windscout.assessment.sections import SECTIONS
 from windscout.assessment.sections.limits import REMARK
@@ -24,7 +25,7 @@ from windscout.report import money
 from windscout.report.charts import charts
 from windscout.report.charts.convergence import convergence_figure
 from windscout.report.charts.costs import drawings_of, lone_chart
-from windscout.report.charts.variants import variants_figure
+from windscout.report.charts.variants import variant_charts
 from windscout.report.costs import Bill
 from windscout.report.limit_pictures import LimitPictures
 from windscout.report.maps import flow
@@ -109,7 +110,7 @@ def _worst_first(findings: Sequence[Finding]) -> tuple[Finding, ...]:
 def _as_sentence(breach: Breach) -> str:
     """Give a breach a capital, unless it begins with a turbine's name."""
     words = str(breach)
-    return f"H{words[1:]}" if words.startswith("house ") else words
+    return words[0].upper() + words[1:] if words.startswith(("house ", "the cable ", "no cable ")) else words
 
 
 def _remedies(findings: Sequence[Finding]) -> list[str]:
@@ -117,7 +118,8 @@ def _remedies(findings: Sequence[Finding]) -> list[str]:
     remedies: dict[str, str] = {}
     for finding in findings:
         if finding.remedy:
-            remedies.setdefault(finding.rule, f"{_as_sentence(finding)}. {finding.remedy}")
+            kind = finding.source if finding.rule == CABLE else finding.rule  # cables fail in many ways
+            remedies.setdefault(kind, f"{_as_sentence(finding)}. {finding.remedy}")
     return list(remedies.values())
 
 
@@ -126,7 +128,7 @@ def _charts(result: Evaluation, sweep: Sweep, titles: list[str], bill: Bill | No
     if isinstance(result, RunResult) and (convergence := convergence_of(result)).traces:
         figures["convergence"] = convergence_figure(convergence, size=charts.SIZE)
     if isinstance(result, RunResult) and result.variants:
-        figures["variants"] = variants_figure(result, size=(charts.SIZE[0], 5))
+        figures |= zip(("variants", "last_turbine"), variant_charts(result, charts.SIZE), strict=False)
     drawings = drawings_of(bill) if bill else {}
     if "lcoe" in drawings:
         del drawings["capital"]  # the table gives it

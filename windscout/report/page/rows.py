@@ -6,11 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from windscout.farm.cables import Network
+from windscout.assessment.networks import CABLE
 from windscout.farm.farm import Farm
 from windscout.farm.limits import class_needed
 from windscout.limits.limit import Finding
 from windscout.report.changes import Changes
+from windscout.report.maps.cables import OF_SUBSTATIONS
 from windscout.report.view import Panel
 
 Row = dict[str, Any]
@@ -71,22 +72,25 @@ def substation_rows(panel: Panel) -> list[Row]:
     """Return each substation's feeders and load beside its limits, which are None where it has none."""
     if panel.network is None:
         return []
-    breaches = _breaches_by_name(panel)
-    return [
-        {
-            "name": each.name,
-            "feeders": len(loads_mw := _feeder_loads_mw(panel.network, each.name)),
-            "load_mw": sum(loads_mw),
-            "max_feeders": each.max_feeders if np.isfinite(each.max_feeders) else None,
-            "capacity_mw": each.capacity_mw if np.isfinite(each.capacity_mw) else None,
-            "breaches": breaches[each.name][:_MOST_BREACHES],
-        }
-        for each in panel.network.cabling.substations
-    ]
-
-
-def _feeder_loads_mw(network: Network, substation: str) -> list[float]:
-    return [link.load_mw for link in network.links if substation in (link.start, link.end)]
+    faults, rows = [breach for breach in panel.breaches if breach.source == OF_SUBSTATIONS], []
+    for each in panel.network.cabling.substations:
+        feeders = [link for link in panel.network.links if each.name in (link.start, link.end)]
+        heads = {link.start for link in feeders}
+        rows.append(
+            {
+                "name": each.name,
+                "feeders": len(feeders),
+                "load_mw": sum(link.load_mw for link in feeders),
+                "max_feeders": each.max_feeders if np.isfinite(each.max_feeders) else None,
+                "capacity_mw": each.capacity_mw if np.isfinite(each.capacity_mw) else None,
+                "breaches": [
+                    str(fault)
+                    for fault in faults
+                    if fault.rule == CABLE and heads.intersection(fault.turbines)
+                ],
+            }
+        )
+    return rows
 
 
 def _as_before(record: Mapping[str, Any], first: Panel, j: int) -> Row:

@@ -19,7 +19,7 @@ from windscout.report.maps.cables import CableLook, cable_looks, closed_parts, f
 from windscout.report.maps.frame import Frame, frame_of
 from windscout.report.maps.ground import allowed_area, describe_unfit, excluded_parts, has_setbacks
 from windscout.report.maps.houses import house_size_pt
-from windscout.report.maps.kinds import type_letters
+from windscout.report.maps.kinds import inks_on, type_letters
 from windscout.report.maps.turbines import loss_scale, usual_gap_m
 from windscout.report.maps.underlay import Underlay, underlays_of
 from windscout.report.view import Panel, locate_breaches
@@ -127,6 +127,7 @@ class SiteMap:
                     "x": x,
                     "y": y,
                     "colour": colour,
+                    "ink": inks_on([colour])[0],
                     "letter": self.letters.get(panel.layout.turbines[i].name),
                     "row": i if panel is self.panels[-1] else row_of[i],
                 }

@@ -46,10 +46,12 @@ function describeHouse(row) {
   const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
   const svgElement = (tag) => document.createElementNS(map.namespaceURI, tag);
   const names = map.appendChild(svgElement("g"));
+  names.classList.add("names");
   const placeOf = (marker) => [marker.cx ?? marker.x, marker.cy ?? marker.y].map((length) => length.baseVal.value);
   [...markers, ...substations].forEach((marker) => marker.querySelector("title")?.remove());
 
   function draw() {
+    if (!map.getBoundingClientRect().width) return; // as while a window is resized for print
     view.x = clamp(view.x, 0, width - width / view.zoom);
     view.y = clamp(view.y, 0, height - height / view.zoom);
     map.setAttribute("viewBox", `${view.x} ${view.y} ${width / view.zoom} ${height / view.zoom}`);
