@@ -44,7 +44,7 @@ def checkup(farm: Farm) -> dict[str, Any]:
         "turbine": _sizes(farm.catalogue.main),
         "turbine_types": [
             _sizes(turbine) | {"turbines": farm.turbines.count(turbine)}
-            for turbine in dict.fromkeys(_with_every_type(farm).turbines)
+            for turbine in dict.fromkeys(farm.turbines)
         ],
         "wind": {key: wind.get(key) for key in _WIND_FACTS} | _inflow(farm, wind),
         "stated": _beside_stated_aep(farm),

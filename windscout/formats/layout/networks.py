@@ -48,13 +48,8 @@ def read_links(spec: FileSpec, site: Site, nodes: Nodes, reading: Reading) -> tu
     is_loop = np.array([start == end for start, end in ends])
     table.refuse(is_loop, TO, "is joined to itself", "Give the two ends of the cable.")
     cables = _read_cables(table, site.cabling)
-    paths_m = (
-        _read_paths(table, spec, site, ends, nodes) if has_wkt(table) else [np.zeros((2, 2))] * len(ends)
-    )
-    return tuple(
-        GivenLink(pair, cable, tuple((x_m, y_m) for x_m, y_m in path_m[1:-1].tolist()))
-        for pair, cable, path_m in zip(ends, cables, paths_m, strict=True)
-    )
+    bends_m = _read_bends(table, spec, site, ends, nodes) if has_wkt(table) else {}
+    return tuple(GivenLink(pair, cables[row], bends_m.get(row, ())) for row, pair in enumerate(ends))
 
 
 def refuse_many_links(count: int, place: Place) -> None:
@@ -98,30 +93,29 @@ def _read_cables(table: Table, cabling: Cabling) -> list[CableType | None]:
     return [found[cell] for cell in cells]
 
 
-def _read_paths(
+def _read_bends(
     table: Table, spec: FileSpec, site: Site, ends: Sequence[tuple[str, str]], nodes: Nodes
-) -> list[Floats]:
-    """Return each link's path (points, 2) in working metres, from its first end to its second."""
-    shapes, rows, stated = read_wkt(table)
-    is_line = np.bincount(rows, shapely.get_dimensions(shapes) == 1, len(table)) == 1
-    is_faulty = ~is_line | (np.bincount(rows, minlength=len(table)) != 1)
+) -> dict[int, tuple[tuple[float, float], ...]]:
+    """Return the bends of each row that has a line, in working metres, from its first end to its second."""
+    shapes, rows, stated = read_wkt(table, gaps=True)
+    is_faulty = np.bincount(rows, np.where(shapely.get_dimensions(shapes) == 1, 1, 2), len(table)) > 1
     table.refuse(is_faulty, WKT, "is not one line", "Give each cable a LINESTRING from end to end.")
+    if not len(rows):
+        return {}
     xy, row_of = shapely.get_coordinates(shapes, return_index=True)
     last = np.cumsum(np.bincount(row_of)) - 1
     tips = np.column_stack([np.append(0, last[:-1] + 1), last])  # (links, 2), into `xy`
-    nodes_m = np.array([[nodes.get(name) or (np.nan, np.nan) for name in pair] for pair in ends])
+    nodes_m = np.array([[nodes.get(name) or (np.nan, np.nan) for name in ends[row]] for row in rows])
     crs = spec.crs or (proj().parse_crs(stated, table.place(0)) if stated else None)
     xy_m = _move_to_nodes(xy, tips, nodes_m, crs, site, Place(spec.file))
     forward_m, backward_m = _miss_m(xy_m[tips], nodes_m), _miss_m(xy_m[tips[:, ::-1]], nodes_m)
     is_backward = (backward_m <= SAME_SPOT_M) & (backward_m < forward_m)
     if (is_astray := (forward_m > SAME_SPOT_M) & ~is_backward & (np.diff(tips)[:, 0] > 1)).any():
-        row = int(is_astray.argmax())
+        first = int(is_astray.argmax())
         text = f"{is_astray.sum():,} of the paths with bends do not end where the farm file has their nodes"
-        table.warn(f"{text}, first by {forward_m[row]:,.0f} m; their bends were kept", row)
-    paths_m = np.split(xy_m, last[:-1] + 1)
-    return [
-        path_m[::-1] if is_turned else path_m for path_m, is_turned in zip(paths_m, is_backward, strict=True)
-    ]
+        table.warn(f"{text}, first by {forward_m[first]:,.0f} m; their bends were kept", int(rows[first]))
+    paths = zip(rows.tolist(), np.split(xy_m, last[:-1] + 1), np.where(is_backward, -1, 1), strict=True)
+    return {row: tuple((x, y) for x, y in path_m[1:-1][::step].tolist()) for row, path_m, step in paths}
 
 
 def _move_to_nodes(

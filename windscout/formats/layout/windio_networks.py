@@ -112,8 +112,8 @@ def _find_nodes(edges: Entry, numbers: Ints, turbines_m: Floats, stations_m: Flo
     fitting = [ends for ends in fitting if (ends >= len(turbines)).any()]
     if not fitting:
         raise edges.error(
-            f"has nodes from {numbers.min()} to {numbers.max()}, which do not join {len(turbines)} turbines to"
-            " their substations",
+            f"has nodes from {numbers.min()} to {numbers.max()}, which do not join {len(turbines)} turbines"
+            " to their substations",
             "Count the turbines from 0 in the layout's order, and the substations from -1 down.",
         )
     nodes_m = np.vstack([turbines_m, stations_m])
@@ -126,13 +126,14 @@ def _match_cables(cables: Entry, used: Sequence[str], types: Sequence[CableType]
         return {}
     labels = [_label(item) for item in cables["cable_type"].each()] or list(used)
     rows = {label: _row_of(cables, label, labels) for label in used}
-    is_counted = labels == [str(i) for i in range(len(labels))]  # such labels are no names
+    is_counted = labels == [str(i) for i in range(len(labels))]  # such labels need not be names
     by_price = {cable.cost_per_m: cable for cable in types}
     by_name = [find_cable(label, types) for label in labels]
     by_size = [find_cable(f"{size:g}", types) for size in _column(cables, "cross_section", len(labels))]
     by_cost = [by_price.get(cost) for cost in _column(cables, "cost", len(labels))]
-    ways = [by_size, by_name] if is_counted else [by_name, by_size]
-    for found in (*ways, by_cost if len(by_price) == len(types) else []):
+    by_cost = by_cost if len(by_price) == len(types) else []
+    ways = [by_size, by_cost, by_name if all(by_name) else []] if is_counted else [by_name, by_size, by_cost]
+    for found in ways:
         matched = {label: cable for label, row in rows.items() if found and (cable := found[row])}
         if len(set(matched.values())) == len(rows):
             return _account_for(cables, matched, matters=False)

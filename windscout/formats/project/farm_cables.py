@@ -105,11 +105,7 @@ def _read_closed(
         setback_m = max(map(exclusion.setback.of, own))
         everywhere = shapely.GeometryCollection(list(exclusion.shapes)).envelope
         area = Area(shapely.disjoint_subset_union_all(grown(exclusion.shapes, setback_m, near=everywhere)))
-        if not setback_m and (shapely.get_dimensions(exclusion.shapes) < 2).any():
-            what = f"the lines and points of {exclusion.name} close nothing to cables without a `setback`"
-            source.reading.leave_out(source.place("cables", "exclusions", i), what, matters=True)
-        if not area.is_empty:
-            closed.append((exclusion.name, area))
+        closed.append((exclusion.name, area))
     return tuple(closed)
 
 

@@ -28,7 +28,7 @@ from windscout.formats.project.farm_limits import read_limits
 from windscout.formats.project.farm_losses import read_losses, read_uncertainty
 from windscout.formats.project.farm_network import read_network
 from windscout.formats.project.farm_pattern import read_pattern
-from windscout.formats.project.farm_reach import check_capacity
+from windscout.formats.project.farm_reach import check_capacity, close_unreachable
 from windscout.formats.project.farm_site import read_site, turn_deg
 from windscout.formats.project.farm_sizing import list_own_types, read_sizing, smallest_capacities_mw
 from windscout.formats.project.farm_source import FarmSource
@@ -124,6 +124,7 @@ def _build_farm(source: FarmSource) -> Farm:
         )
     costs = read_costs(source, fleet, site, own_types)
     site = exclude_unpriced_depths(source, site, costs)
+    site = close_unreachable(source, site, own_types, placement)
     return Farm(
         name=printable(keys.name or document.path.stem),
         catalogue=Catalogue(fleet.main, fleet.declared),

@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 import shapely
 
+from windscout.economics.cables.reach import reachable_area
 from windscout.farm.area import Area, polygons_of
 from windscout.farm.arrays import Floats
 from windscout.farm.cables import Cabling
@@ -52,8 +53,6 @@ def close_unreachable(source: FarmSource, site: Site, own: Sequence[Turbine], pl
     cabling = site.cabling
     if cabling is None or not (cabling.within or cabling.closed):
         return site
-    from windscout.economics.cables.reach import reachable_area  # which only such farms should have to load
-
     _refuse_shut_in(source, cabling)
     land = Area(shapely.union_all([site.allowed(turbine).shape for turbine in own]))
     for i, substation in enumerate(cabling.substations if not land.is_empty else ()):
@@ -62,11 +61,11 @@ def close_unreachable(source: FarmSource, site: Site, own: Sequence[Turbine], pl
                 f"no cable can reach the substation {substation.name} from where turbines may stand",
                 f"Move it, or open a way through {_name_barriers(cabling)}.",
             )
+    _refuse_stranded(source, cabling, placement)
     lost = site.outline.shape.difference(reachable_area(cabling, site.outline).shape)
     if not (parts := [part for part in polygons_of([lost]) if part.area > _SLIVER_M2]):
         return site
     unreachable = Area(shapely.MultiPolygon(parts))
-    _refuse_stranded(source, cabling, unreachable, placement)
     _tell_loss(source, site, land, unreachable)
     return replace(site, unreachable=Area(unreachable.shape.buffer(_CLEARANCE_M, join_style="mitre")))
 
@@ -86,13 +85,16 @@ def _refuse_shut_in(source: FarmSource, cabling: Cabling) -> None:
             )
 
 
-def _refuse_stranded(source: FarmSource, cabling: Cabling, unreachable: Area, placement: Placement) -> None:
+def _refuse_stranded(source: FarmSource, cabling: Cabling, placement: Placement) -> None:
     """Refuse turbines that may not move from where no cable can reach them."""
-    if (initial := placement.initial) is None:
+    if (initial := placement.initial) is None or not placement.staying:
         return
-    is_stranded = unreachable.signed_distance_m(initial.xy_m) > _ON_EDGE_M
+    about = Area(shapely.multipoints(initial.xy_m).envelope.buffer(1))
+    is_reached = shapely.dwithin(
+        reachable_area(cabling, about).shape, shapely.points(initial.xy_m), _ON_EDGE_M
+    )
     if names := [
-        initial.names[i] for i in np.flatnonzero(is_stranded) if initial.names[i] in placement.staying
+        initial.names[i] for i in np.flatnonzero(~is_reached) if initial.names[i] in placement.staying
     ]:
         raise source.place("cables").error(
             f"no cable can reach a substation from {listed(names)}, which may not move",

@@ -188,11 +188,15 @@ def find_shape_of_names(text: str, path: Path, known: Callable[[str], bool]) -> 
     start = scores.index(max(scores)) + 1 if max(scores, default=0) >= 2 else 0
     line, heading = rows[start - 1] if start else (None, "")
     passed = [Passed(n, _shown(row, joint), "for standing above the table") for n, row in rows[:start][:-1]]
-    body = []
+    wanted, body = [i for i, cell in enumerate(_cells(heading, joint)) if known(cell)], list[Row]()
     for n, row in rows[start:]:
-        filled = [cell for cell in _cells(row, joint) if key_of(cell)]
-        if row == heading or not filled or _SURE_COMMENT.match(row) or _TOTAL.fullmatch(filled[0]):
-            passed.append(Passed(n, _shown(row, joint), "as a comment, a total or a repeated heading"))
+        cells = _cells(row, joint)
+        filled = [cell for cell in cells if key_of(cell)]
+        named = [cells[i] for i in wanted if i < len(cells) and key_of(cells[i])]
+        is_total = bool(filled and _TOTAL.fullmatch(filled[0])) and len(named) < max(len(wanted), 2)
+        are_units = bool(wanted) and not body and all(cell[0] in "[(" for cell in named)
+        if row == heading or not filled or _SURE_COMMENT.match(row) or is_total or are_units:
+            passed.append(Passed(n, _shown(row, joint), "as a comment, a total or part of a heading"))
         elif len(filled) == 1 and " " in filled[0]:
             passed.append(Passed(n, _shown(row, joint), "as a remark", matters=True))
         else:

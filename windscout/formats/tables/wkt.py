@@ -28,11 +28,18 @@ def has_wkt(table: Table) -> bool:
     return table.is_taken(WKT)
 
 
-def read_wkt(table: Table) -> tuple[NDArray[np.object_], NDArray[np.intp], str | None]:
-    """Return the single points, lines and polygons, the row of each, and the system that the cells name."""
+def read_wkt(table: Table, gaps: bool = False) -> tuple[NDArray[np.object_], NDArray[np.intp], str | None]:
+    """Return the single points, lines and polygons, the row of each, and the system that the cells name.
+
+    With `gaps`, a cell may be empty.
+    """
     cells = table.texts(WKT)
+    is_given = np.array([bool(cell) or not gaps for cell in cells])
     systems = np.array([srid[1] if (srid := _SRID.match(cell)) else "" for cell in cells])
-    table.refuse(systems != systems[0], WKT, "is in another system than the first row", "Give all in one.")
+    system = systems[is_given.argmax()]
+    table.refuse(
+        is_given & (systems != system), WKT, "is in another system than the first row", "Give all in one."
+    )
     try:
         with np.errstate(invalid="ignore"):
             shapes = shapely.from_wkt([_SRID.sub("", cell) for cell in cells], on_invalid="ignore")
@@ -42,10 +49,10 @@ def read_wkt(table: Table) -> tuple[NDArray[np.object_], NDArray[np.intp], str |
         axis=1
     )  # also if missing or empty
     remedy = "Give a whole shape, such as `POINT (500 700)`, in quotes if it has commas; or remove the row."
-    table.refuse(is_faulty, WKT, "is not a shape", remedy)
-    shapes, rows = shapely.force_2d(shapes), np.arange(len(cells))
+    table.refuse(is_faulty & is_given, WKT, "is not a shape", remedy)
+    shapes, rows = shapely.force_2d(shapes[is_given]), np.flatnonzero(is_given)
     while (shapely.get_type_id(shapes) >= shapely.GeometryType.MULTIPOINT).any():
         shapes, of = shapely.get_parts(shapes, return_index=True)
         rows = rows[of]
     is_filled = ~shapely.is_empty(shapes)
-    return shapes[is_filled], rows[is_filled], f"EPSG:{systems[0]}" if systems[0] else None
+    return shapes[is_filled], rows[is_filled], f"EPSG:{system}" if system else None
