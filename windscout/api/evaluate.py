@@ -12,6 +12,7 @@ from windscout.api.provenance import provenance
 from windscout.api.save import save, unwritten_names
 from windscout.api.workers.executors import threads, usable_cores
 from windscout.assessment.assessed import assess
+from windscout.assessment.network_choice import choose_network
 from windscout.assessment.result import Evaluation
 from windscout.assessment.screening import screen
 from windscout.assessment.sections.limits import describe_limits
@@ -21,6 +22,7 @@ from windscout.assessment.verification import Verification
 from windscout.assessment.verify import EFFORTS
 from windscout.assessment.verify_modes import verify_in_modes
 from windscout.economics.goals import MostEnergy
+from windscout.farm.cables import Network
 from windscout.farm.errors import InputError
 from windscout.farm.farm import Farm
 from windscout.farm.layout import Layout
@@ -28,7 +30,7 @@ from windscout.formats.files.wording import listed, printable
 from windscout.formats.run import checkpoints, results
 from windscout.formats.run.outputs import RunFolder, figure_path, save_figure
 from windscout.formats.run.records import record_of
-from windscout.formats.run.run_layouts import read_layout_or_run
+from windscout.formats.run.run_layouts import read_cables_beside, read_layout_or_run
 from windscout.progress import Listener, Progress, silent
 from windscout.report.view import Panel
 from windscout.wakes.energy import Energy
@@ -51,13 +53,17 @@ def evaluate(
     With `out`, the report, figures and exports go to that folder.
     """
     farm, placed, notes = layout_of(farm, layout)
+    network, remarks = network_of(farm, placed, layout)
+    notes += remarks
     if out is None:
-        return record_of(evaluate_layout(farm, placed, notes, effort, workers, progress))
+        return record_of(evaluate_layout(farm, placed, notes, effort, workers, progress, network=network))
     with RunFolder(out, farm.origin.sources, unwritten=unwritten_names(farm.starting_from(placed))) as folder:
         refuse_search_folder(out, "Choose another folder with --out.")
         flags: list[str | Path] = ["--layout", layout, "--out", out] if layout else ["--out", out]
         made_from = provenance(farm, "evaluate", flags, effort)
-        evaluation = evaluate_layout(farm, placed, notes, effort, workers, progress, made_from)
+        evaluation = evaluate_layout(
+            farm, placed, notes, effort, workers, progress, made_from, network=network
+        )
         progress(Progress("Writing the files"))
         return save(evaluation, folder)
 
@@ -86,10 +92,14 @@ def compare(
     read = [layout_of(farm, path) for path in paths]
     target = figure_path(out, "compare.png")
     together = _verify_together(read, effort, workers, progress)
-    evaluations = [
-        evaluate_layout(*each, effort, workers, progress, verification=together.only(k) if together else None)
-        for k, each in enumerate(read)
-    ]
+    evaluations = []
+    for k, (subject, layout, notes) in enumerate(read):
+        network, remarks = network_of(subject, layout, paths[k])
+        notes += [f"{_names(paths)[k]}: {remark}" for remark in remarks]
+        verification = together.only(k) if together else None
+        evaluations.append(
+            evaluate_layout(subject, layout, notes, effort, workers, progress, None, verification, network)
+        )
     rows, panels, warnings = [], [], []
     for path, name, evaluation in zip(paths, _names(paths), evaluations, strict=True):
         record, gain = record_of(evaluation), evaluation.best.gain_percent_over(evaluations[0].best)
@@ -166,6 +176,13 @@ def layout_of(farm: Farm, path: Path | None) -> tuple[Farm, Layout, list[str]]:
     return replace(farm, origin=origin).with_bins_for(layout), layout, reading.warnings
 
 
+def network_of(farm: Farm, layout: Layout, path: Path | None) -> tuple[Network | None, list[str]]:
+    """Return the cables of the farm's layout, a file's or a run's, with notes. None has to be routed."""
+    own, unread = read_cables_beside(path, farm) if path else ((), [])
+    network, notes = choose_network(farm, layout, own)
+    return network, unread + notes
+
+
 def _locked_in_other_modes(farm: Farm, layout: Layout) -> list[str]:
     before = dict(zip(farm.names, farm.initial.modes, strict=True)) if farm.initial else {}
     now = zip(layout.names, layout.modes, strict=True)
@@ -181,9 +198,11 @@ def evaluate_layout(
     progress: Listener,
     made_from: dict[str, Any] | None = None,
     verification: Verification | None = None,  # where the layout was verified with others
+    network: Network | None = None,  # where the layout has its cables, so that none are routed
 ) -> Evaluation:
     """Verify one layout. One that is to be saved has `made_from`, and is tried under other assumptions."""
     refuse_unknown_sound(farm, layout)
+    refuse_unpriced(farm, layout)
     subject = farm.starting_from(layout)
     others = kernels_to_cross_check(subject) if made_from else []
     compile_ahead([*kernels_to_evaluate(subject), *others], progress, workers)
@@ -193,7 +212,9 @@ def evaluate_layout(
         if verification is None:
             warm_up(energy, progress)
             verification = verify_in_modes(energy, [layout], EFFORTS[effort], progress, Event())
-        (assessed,) = assess(farm, [layout], verification, MostEnergy(), ())
+        if farm.site.cabling and network is None:
+            progress(Progress("Routing the cables"))
+        (assessed,) = assess(farm, [layout], verification, MostEnergy(), (), [network])
         screening = screen(farm, layout)
         sections = describe_project(own, assessed)
         sections += describe_limits(farm.site.houses, screening, assessed)
@@ -219,6 +240,14 @@ def refuse_unknown_sound(farm: Farm, layout: Layout) -> None:
         cause = f"the houses have a noise limit, but the layout's {listed(unknown)} has no sound power"
         remedy = "Give that type under `turbine_types` with its `sound_power`, or leave out the noise limit."
         raise InputError(farm.origin.path, cause=cause, remedy=remedy)
+
+
+def refuse_unpriced(farm: Farm, layout: Layout) -> None:
+    """Raise InputError before the work, where a layout brings a type of turbine that has no price."""
+    if costs := farm.finance.costs:
+        for prices in (costs.turbine, costs.foundation, costs.turbine_per_year):
+            for turbine in dict.fromkeys(layout.turbines):
+                prices.of(turbine)
 
 
 def _names(paths: Sequence[Path | None]) -> list[str]:

@@ -5,7 +5,10 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
+from windscout.assessment.network_choice import cables_to_keep, choose_network
 from windscout.assessment.result import RunResult
+from windscout.assessment.sections.cables import describe_cables
+from windscout.farm.cables import Network
 from windscout.farm.errors import InputError
 from windscout.farm.farm import Farm
 from windscout.farm.layout import Layout, default_names
@@ -39,6 +42,11 @@ def layout_at(xy: ArrayLike, farm: Farm) -> tuple[Layout, list[str]]:
         [f"The number of turbines is not the farm's, so all are {turbine.name}."] if len(types) > 1 else []
     )
     return Layout(default_names(len(xy_m)), (turbine,) * len(xy_m), xy_m), notes
+
+
+def network_for(layout: Layout, farm: Farm, run: RunResult | None) -> tuple[Network | None, list[str]]:
+    """Return the cables of plain places or of a result's layout, with notes. None is to be routed."""
+    return choose_network(farm, layout, cables_to_keep(farm, describe_cables(run.best)) if run else ())
 
 
 def layout_from(run: RunResult, farm: Farm) -> tuple[Layout, list[str]]:

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from windscout.api.custom.functions import Functions
 from windscout.api.custom.run import optimize_custom
 from windscout.api.evaluate import evaluate_layout
-from windscout.api.given_layouts import layout_at, layout_from
+from windscout.api.given_layouts import layout_at, layout_from, network_for
 from windscout.api.optimize import optimize_farm
 from windscout.api.provenance import provenance
 from windscout.api.result import Evaluated, Result
@@ -95,9 +95,9 @@ def evaluate(farm: Farm, xy: ArrayLike | Result) -> Evaluated:
     """
     layout, notes = layout_from(xy._run, farm) if isinstance(xy, Result) else layout_at(xy, farm)
     made_from = provenance(farm, "evaluate", [], "auto") | {"command": None}  # no file holds the layout
-    return Evaluated(
-        evaluate_layout(farm.with_bins_for(layout), layout, notes, "auto", None, silent, made_from)
-    )
+    network, remarks = network_for(layout, farm, xy._run if isinstance(xy, Result) else None)
+    farm, notes = farm.with_bins_for(layout), notes + remarks
+    return Evaluated(evaluate_layout(farm, layout, notes, "auto", None, silent, made_from, network=network))
 
 
 def optimize(

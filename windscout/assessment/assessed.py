@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from windscout.assessment.networks import cable_loss_mwh, find_cable_faults
 from windscout.assessment.verification import Verification
 from windscout.economics import returns
+from windscout.economics.cables.routing import route
 from windscout.economics.goals import Goal
 from windscout.economics.outlay import Outlay
 from windscout.farm.arrays import Floats
@@ -143,8 +144,6 @@ def assess(
     costs, assessed = farm.finance.costs, []
     for k, (layout, network) in enumerate(zip(layouts, networks or [None] * len(layouts), strict=True)):
         if network is None and farm.site.cabling:
-            from windscout.economics.cables.routing import route
-
             network = route(farm, layout)
         lost_mwh, outlay = 0.0, None
         if network and squared_mw2h is not None:

@@ -2,6 +2,8 @@
 
 import math
 
+from windscout.economics.cables.check import check_network
+from windscout.economics.cables.losses import rated_loss_mw
 from windscout.farm.cables import Network
 from windscout.farm.layout import Layout
 from windscout.limits.limit import Finding
@@ -11,8 +13,6 @@ CABLE = "cable"  # the rule that an invalid network breaks
 
 def find_cable_faults(network: Network, layout: Layout) -> list[Finding]:
     """Return what the exact check finds. A fault that is no matter of degree has NaN for its figures."""
-    from windscout.economics.cables.check import check_network
-
     return [
         Finding(
             rule=CABLE,
@@ -30,7 +30,5 @@ def find_cable_faults(network: Network, layout: Layout) -> list[Finding]:
 
 def cable_loss_mwh(network: Network, layout: Layout, squared_mw2h: float) -> float:
     """Return the yearly loss: that at rated power, for the hours that the farm's squared power amounts to."""
-    from windscout.economics.cables.losses import rated_loss_mw
-
     rated_mw = sum(turbine.rated_mw for turbine in layout.turbines)
     return rated_loss_mw(network) * squared_mw2h / rated_mw**2

@@ -41,6 +41,8 @@ def screening_cells(report: Report) -> dict[str, str]:
 
 def describe_item(item: Report) -> str:
     """Return a clause for an item of `violations` that is no distance."""
+    if "words" in item:
+        return str(item["words"])
     who = f"house {item['house']}" if item["house"] else " and ".join(item["turbines"])
     what, limit, actual = item["rule"].replace("_", " "), item["limit"], item["actual"]
     if actual is None or limit is None:

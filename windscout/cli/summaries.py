@@ -8,6 +8,13 @@ from rich import box
 from rich.table import Table
 
 from windscout.cli.console import console, say, text
+from windscout.cli.money_summaries import (
+    describe_change,
+    describe_project,
+    has_project_figures,
+    project_cells,
+    variant_cells,
+)
 
 Report = Mapping[str, Any]
 
@@ -21,6 +28,7 @@ _ENDINGS = {
 
 def show_optimized(report: Report, folder: Path, saved: Sequence[str]) -> None:
     show_heading(report, f"{report['method']}, seed {report['seed']}")
+    _show_outcome(report)
     table = table_of("", "AEP (MWh)", "Wake loss", "Gain", "Seconds", "Legal")
     start = {**report["initial"], "aep_mwh": report["initial_aep_mwh"]}
     waived = _waived(report)  # what locked turbines break is the same in every layout of a run
@@ -31,6 +39,7 @@ def show_optimized(report: Report, folder: Path, saved: Sequence[str]) -> None:
     if pattern := report.get("pattern"):
         table.add_row(*_outcome("Free, to compare", pattern["free"], waived))
     console().print(table)
+    _show_variants(report)
     if report.get("interrupted"):
         say("The search was stopped early; this is the best legal layout that it had found.")
         say("The same command with --resume goes on from here.")
@@ -52,6 +61,7 @@ def show_evaluated(report: Report) -> None:
     say(f"{report['wake_loss_percent']:z.2f}% of {report['no_wake_aep_mwh']:,.0f} MWh", "Wake loss:")
     if lost_mwh := report["energy"]["mode_loss_mwh"]:
         say(f"{lost_mwh:,.0f} MWh", "Mode loss:")
+    _show_project(report)
     say(_verdict(report["legal"], _waived(report)), "Legal:    ")
     _show_violations(report["violations"]["items"])
     _show_turbines(report["layout"])
@@ -73,6 +83,7 @@ def show_compared(report: Report) -> None:
             turbines += f" × {', '.join(row['turbine_types'])}"
         table.add_row(text(row["name"]), text(turbines), *figures, legal)
     console().print(table)
+    _show_projects(report["layouts"])
     _show_screenings(report["layouts"])
     for row in report["layouts"]:
         if not row["legal"]:
@@ -191,6 +202,46 @@ def _show_sections(report: Report) -> None:
             say(sentence)
 
 
+def _show_outcome(report: Report) -> None:
+    """Open with what a client asks of a run. Its change comes first only where it had a layout to beat."""
+    if change := describe_change(report):
+        say(change, "Change:   ")
+    if _show_project(report):
+        say(_verdict(report["legal"], _waived(report)), "Legal:    ")
+
+
+def _show_project(report: Report) -> bool:
+    """Return whether there was anything to show."""
+    lines = describe_project(report)
+    for label, clause in lines:
+        say(clause, f"{label:10}")
+    return bool(lines)
+
+
+def _show_projects(layouts: Sequence[Report]) -> None:
+    if any(map(has_project_figures, layouts)):
+        rows = project_cells(layouts)
+        _show_cells([{"Layout": layout["name"], **row} for layout, row in zip(layouts, rows, strict=True)])
+
+
+def _show_variants(report: Report) -> None:
+    if len(report.get("variants") or ()) > 1:
+        rows, are_best = zip(*variant_cells(report), strict=True)
+        _show_cells(rows, are_best.index(True))
+        some = f"These are {len(rows)} of the {len(report['variants']):,} variants in variants.csv. "
+        last = "The last one is what a variant has over that with one turbine fewer."
+        say(some + last if len(rows) < len(report["variants"]) else last)
+
+
+def _show_cells(rows: Sequence[Mapping[str, str]], best: int | None = None) -> None:
+    """Show a table of the columns that any row has."""
+    headings = [heading for heading in rows[0] if any(row[heading] for row in rows)]
+    table = table_of(*(text(heading).plain for heading in headings))
+    for index, row in enumerate(rows):
+        table.add_row(*(text(row[heading]) for heading in headings), style="bold" if index == best else None)
+    console().print(table)
+
+
 def _show_screening(report: Report) -> None:
     from windscout.cli.limit_summaries import describe_screening  # here, since --help must not load numpy
 
@@ -203,11 +254,8 @@ def _show_screenings(layouts: Sequence[Report]) -> None:
     from windscout.cli.limit_summaries import screening_cells  # here, since --help must not load numpy
 
     rows = [screening_cells(layout) for layout in layouts]
-    if headings := [heading for heading in rows[0] if any(row[heading] for row in rows)]:
-        table = table_of("Layout", *headings)
-        for layout, row in zip(layouts, rows, strict=True):
-            table.add_row(text(layout["name"]), *(text(row[heading]) for heading in headings))
-        console().print(table)
+    if any(any(row.values()) for row in rows):
+        _show_cells([{"Layout": layout["name"], **row} for layout, row in zip(layouts, rows, strict=True)])
         say(next(layout["limits"]["remark"] for layout in layouts if layout["limits"]))
 
 
@@ -246,5 +294,6 @@ def _show_files(folder: Path, saved: Sequence[str]) -> None:
         say(folder / "layout.csv", "Layout: ")
     for index, name in enumerate(figures):
         say(folder / name, " " * 8 if index else "Figures:")
-    if others := [name for name in saved if name not in ("report.html", "layout.csv", *figures)]:
+    tops = dict.fromkeys("".join(name.partition("/")[:2]) for name in saved)  # a subfolder is named once
+    if others := [name for name in tops if name not in ("report.html", "layout.csv", *figures)]:
         say(f"{', '.join(others)} in {folder}", "Also:   ")

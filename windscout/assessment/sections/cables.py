@@ -2,7 +2,7 @@
 
 from typing import ClassVar
 
-from pydantic import Field
+from pydantic import Field, FiniteFloat
 
 from windscout.assessment.assessed import Assessed
 from windscout.assessment.networks import CABLE
@@ -23,7 +23,7 @@ class Cable(Part, frozen=True, populate_by_name=True):
     cable: str
     load_mw: float
     length_m: float
-    path: tuple[tuple[float, float], ...]  # with both ends
+    path: tuple[tuple[FiniteFloat, FiniteFloat], ...] = Field(min_length=2)  # with both ends
 
 
 class CablesSection(Section, frozen=True):

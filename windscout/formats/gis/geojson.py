@@ -9,7 +9,6 @@ import numpy as np
 import shapely
 from shapely.errors import ShapelyError
 
-from windscout.farm.arrays import Floats
 from windscout.formats.files.picking import pick_layer
 from windscout.formats.files.reading import FileSpec, Place, Reading
 from windscout.formats.gis.features import Features
@@ -48,10 +47,10 @@ def read_geojson(spec: FileSpec, reading: Reading) -> Features:
     return Features.of(spec.file, shapes, records, _stated_crs(document.get("crs")))
 
 
-def points_geojson(degrees: Floats, records: Iterable[Mapping[str, Any]]) -> str:
+def features_geojson(shapes: Iterable[shapely.Geometry], records: Iterable[Mapping[str, Any]]) -> str:
     features = [
-        {"type": "Feature", "properties": record, "geometry": {"type": "Point", "coordinates": point}}
-        for point, record in zip(degrees.tolist(), records, strict=True)
+        {"type": "Feature", "properties": record, "geometry": shapely.geometry.mapping(shape)}
+        for shape, record in zip(shapes, records, strict=True)
     ]
     lines = ",\n".join(json.dumps(feature, ensure_ascii=False, allow_nan=False) for feature in features)
     return f'{{"type": "FeatureCollection", "features": [\n{lines}\n]}}\n'

@@ -5,6 +5,7 @@ from typing import Any
 from xml.etree import ElementTree
 
 import numpy as np
+import shapely
 import yaml
 
 from windscout.farm.arrays import Floats
@@ -13,9 +14,10 @@ from windscout.farm.climate.wind import Conditions, Wind
 from windscout.farm.farm import Farm
 from windscout.farm.layout import Layout
 from windscout.farm.turbine import NORMAL, split_hub
-from windscout.formats.gis.geojson import points_geojson
+from windscout.formats.gis.geojson import features_geojson
 from windscout.formats.gis.working_system import WorkingSystem
 from windscout.formats.layout.structures import mentions_structure
+from windscout.formats.run.cable_features import Feature, cable_features
 from windscout.formats.tables.spreadsheets import as_text, csv_text
 
 Rows = Sequence[Mapping[str, Any]]  # `layout` of result.json
@@ -57,11 +59,30 @@ def layout_csv(farm: Farm, rows: Rows) -> str:
     return csv_text(list(columns), zip(*columns.values(), strict=True))
 
 
-def layout_geojson(farm: Farm, rows: Rows) -> str:
-    return points_geojson(degrees_of(farm, rows), with_hubs(farm, applicable(farm, rows)))
+def layout_geojson(farm: Farm, rows: Rows, cables: Mapping[str, Any] | None = None) -> str:
+    """Return the turbines, and after them any substations and cables. `kind` then tells them apart."""
+    records = with_hubs(farm, applicable(farm, rows))
+    others = [feature for features in _other_features(farm, cables).values() for feature in features]
+    if others:
+        records = [*({**row, "kind": "turbine"} for row in records), *(each.attributes for each in others)]
+    return features_geojson(
+        [*shapely.points(degrees_of(farm, rows)), *(each.shape for each in others)], records
+    )
 
 
-def layout_kml(farm: Farm, rows: Rows) -> str:
+def _other_features(farm: Farm, cables: Mapping[str, Any] | None) -> dict[str, list[Feature]]:
+    """Return the substations and the cables on WGS 84, by their kind."""
+    if not cables:
+        return {}
+    system, by_kind = WorkingSystem.of(farm.site), {}
+    for kind, features in zip(("substation", "cable"), cable_features(farm, cables), strict=True):
+        shapes = shapely.transform([each.shape for each in features], system.degrees) if features else []
+        pairs = zip(shapes, features, strict=True)
+        by_kind[kind] = [Feature(shape, {**each.attributes, "kind": kind}) for shape, each in pairs]
+    return by_kind
+
+
+def layout_kml(farm: Farm, rows: Rows, cables: Mapping[str, Any] | None = None) -> str:
     def child(parent: ElementTree.Element, tag: str, text: str = "", **keys: str) -> Any:
         element = ElementTree.SubElement(parent, tag, keys)
         element.text = text.replace("\ufffe", "").replace("\uffff", "")  # XML forbids these two
@@ -84,6 +105,23 @@ def layout_kml(farm: Farm, rows: Rows) -> str:
         for key in filter(row.__contains__, MODE_COLUMNS):
             child(child(data, "Data", name=key), "value", row[key])
         child(child(mark, "Point"), "coordinates", f"{longitude:.12f},{latitude:.12f}")
+    for kind, features in _other_features(farm, cables).items():
+        folder = child(document, "Folder")
+        child(folder, "name", f"{kind.capitalize()}s")
+        for feature in features:
+            mark, values = child(folder, "Placemark"), dict(feature.attributes)
+            child(mark, "name", values.pop("name", None) or f"{values['from']} to {values['to']}")
+            data = child(mark, "ExtendedData")
+            for key, value in values.items():
+                child(
+                    child(data, "Data", name=key),
+                    "value",
+                    str(round(value, 3) if isinstance(value, float) else value),
+                )
+            shape = child(mark, feature.shape.geom_type)
+            if kind == "cable":
+                child(shape, "tessellate", "1")  # so that it follows the ground
+            child(shape, "coordinates", " ".join(f"{x:.12f},{y:.12f}" for x, y in feature.shape.coords))
     ElementTree.indent(root, " ")
     return f'<?xml version="1.0" encoding="UTF-8"?>\n{ElementTree.tostring(root, "unicode")}\n'
 

@@ -3,6 +3,7 @@
 import hashlib
 import json
 import os
+import re
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -11,6 +12,8 @@ from pathlib import Path
 OF_RUNS = ".windscout.json"
 OF_FIGURES = ".windscout-figures.json"  # apart, since a figure may be drawn while a run holds the folder
 _COMMANDS = "/commands"  # no file can have this name
+VARIANTS = "variants"  # the one subfolder whose files are listed
+_VARIANT = re.compile(rf"{VARIANTS}/[\w.-]+\.csv")
 
 
 @dataclass(frozen=True)
@@ -29,7 +32,7 @@ class Ledger:
             digests = {
                 name: known
                 for name, known in stored.items()
-                if isinstance(known, list) and Path(name).name == name
+                if isinstance(known, list) and (Path(name).name == name or is_variant(name))
             }
             return cls(path, digests, dict(stored.get(_COMMANDS, {})))
         return cls(path, {}, {})
@@ -39,7 +42,7 @@ class Ledger:
 
     def is_foreign(self, name: str) -> bool:
         """Return whether something else has this name than a file that was noted here."""
-        file = self.path.with_name(name)
+        file = self.path.parent / name
         return os.path.lexists(file) and _digest_of(file) not in self.digests.get(name, ())
 
     def with_command(self, name: str, command: str) -> "Ledger":
@@ -50,11 +53,16 @@ class Ledger:
         digests = {
             name: [digest]
             for name, known in self.digests.items()
-            if (digest := _digest_of(self.path.with_name(name))) in known
+            if (digest := _digest_of(self.path.parent / name)) in known
         }
         for name, data in contents.items():
             digests.setdefault(name, []).append(hashlib.sha256(data).hexdigest())
         return replace(self, digests=digests)
+
+
+def is_variant(name: str) -> bool:
+    """Return whether a name, from a run's folder, is that of a variant's file."""
+    return bool(_VARIANT.fullmatch(name))
 
 
 def describe_owner(file: Path) -> str:

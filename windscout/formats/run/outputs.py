@@ -13,7 +13,7 @@ from filelock import BaseFileLock, FileLock, Timeout
 
 from windscout.farm.errors import InputError
 from windscout.formats.run.default_folders import OWNER
-from windscout.formats.run.ledger import OF_FIGURES, OF_RUNS, Ledger, describe_owner
+from windscout.formats.run.ledger import OF_FIGURES, OF_RUNS, VARIANTS, Ledger, describe_owner, is_variant
 
 # result.json stands first, so that it is the first to go when a run is replaced.
 _OUTPUTS = (
@@ -22,6 +22,9 @@ _OUTPUTS = (
     "layout.geojson",
     "layout.kml",
     "houses.csv",
+    "cables.csv",
+    "costs.csv",
+    "variants.csv",  # which brings the files of the subfolder with it
     "project.gpkg",
     "windio.yaml",
     "report.html",
@@ -29,6 +32,8 @@ _OUTPUTS = (
     "layout.png",
     "wakes.png",
     "convergence.png",
+    "costs.png",
+    "variants.png",
     "noise.png",
     "flicker.png",
     "turbulence.png",
@@ -135,6 +140,8 @@ class RunFolder:
     def __enter__(self) -> Self:
         try:
             self._claim()
+            if "variants.csv" in self._outputs:
+                self._claim_variants()
             spared = {name for name in self._unwritten if self._is_input(name) or self._is_anothers(name)}
             self._outputs = tuple(name for name in self._outputs if name not in spared)
             for name in self._outputs:
@@ -220,6 +227,17 @@ class RunFolder:
             cause = f"cannot be used as the output folder ({reason})"
             raise InputError(self.path, cause=cause, remedy=f"{_OTHER_FOLDER}.") from None
 
+    def _claim_variants(self) -> None:
+        """Count an earlier run's variants among the outputs. One that the user changed stays."""
+        earlier = [name for name in filter(is_variant, self._ledger.digests) if not self._is_anothers(name)]
+        self._outputs += tuple(earlier)
+        folder = self.path / VARIANTS
+        if "variants.csv" in self._unwritten:
+            self._unwritten = [*self._unwritten, *earlier]
+        elif os.path.lexists(folder) and not folder.is_dir():
+            cause = "is a file, where the run needs a folder for its variants"
+            raise InputError(folder, cause=cause, remedy=f"{_OTHER_FOLDER}, or move the file away.")
+
     def _move_to_subfolder(self, stuck: str | None) -> None:
         """Leave the earlier run as it is: its layout.csv beside a new result.json would pass for the new."""
         folders = (self.path / f"new-{number}" for number in itertools.count(1))
@@ -256,6 +274,7 @@ class RunFolder:
         return self._ledger.is_foreign(name) or (command != self._command and (self.path / name).exists())
 
     def _write(self, files: Files, clear: bool) -> None:
+        self._outputs = tuple(dict.fromkeys([*self._outputs, *filter(is_variant, files)]))
         if unknown := set(files) - set(self._outputs):
             raise ValueError(f"{sorted(unknown)} are not among a run's outputs")
         contents = {name: _encoded(data) for name, data in files.items()}
@@ -263,7 +282,10 @@ class RunFolder:
         # These are never missing. Any other could pass for this run's if a crash left it beside the first.
         replaced_at_once = {next(iter(contents)), *({"layout.csv"} & set(self._saved) & set(contents))}
         try:
-            staged = {name: _stage(self.path / name, data) for name, data in contents.items()}
+            # All are staged in the run's own folder, which is swept.
+            staged = {name: _stage(self.path / Path(name).name, data) for name, data in contents.items()}
+            if any(map(is_variant, contents)):
+                (self.path / VARIANTS).mkdir(exist_ok=True)
             kept = [name for name in displaced if self._is_anothers(name)]
             self._record(contents)
             for name in displaced:
@@ -275,6 +297,9 @@ class RunFolder:
             for name, file in staged.items():
                 file.replace(self.path / name)
                 self._saved.append(name)
+            if clear and any(map(is_variant, displaced)):
+                with suppress(OSError):  # unless it is empty now
+                    (self.path / VARIANTS).rmdir()
         finally:
             self._sweep()
 

@@ -16,6 +16,7 @@ from windscout.farm.site import Exclusion, Site
 from windscout.farm.turbine import Turbine
 from windscout.formats.gis.layer import Layer
 from windscout.formats.gis.working_system import WorkingSystem
+from windscout.formats.run.cable_features import cable_features
 from windscout.formats.run.exports import Rows, with_hubs
 from windscout.formats.run.windio_areas import MOST_EXACT_SHAPES, coarse_zones
 from windscout.limits.noise import has_sound_powers
@@ -24,7 +25,8 @@ from windscout.limits.noise_map import map_noise, noise_contours
 Key = TypeVar("Key")
 Fields = dict[str, NDArray[Any]]
 
-_TEXTS = ("name", "turbine", "mode_day", "mode_night", "rule", "period")  # all other fields are numbers
+# All other fields are numbers.
+_TEXTS = ("name", "turbine", "mode_day", "mode_night", "rule", "period", "from", "to", "cable")
 _PERIODS = {"day": DAY, "night": NIGHT}
 _CONTOURS_DBA = (30.0, 35.0, 40.0, 45.0, 50.0, 55.0)
 _MOST_LIMITS = 10  # of the houses, that get contours of their own
@@ -37,6 +39,7 @@ def project_gpkg(farm: Farm, layout: Layout, record: Mapping[str, Any]) -> bytes
 
     layers = [
         _turbines(farm, layout, record["layout"]),
+        *_cables(farm, record.get("cables")),
         _neighbors(farm.neighbors),
         *_houses(farm, record.get("houses") or []),  # the record of an earlier release has none
         _contours(farm, layout),
@@ -65,6 +68,16 @@ def _sizes(layout: Layout) -> Fields:
 def _turbines(farm: Farm, layout: Layout, rows: Rows) -> Layer:
     fields = _fields(with_hubs(farm, rows)) | _sizes(layout)
     return Layer("turbines", "The farm's turbines.", "Point", shapely.points(layout.xy_m), fields)
+
+
+def _cables(farm: Farm, cables: Mapping[str, Any] | None) -> Iterator[Layer]:
+    substations, links = cable_features(farm, cables)
+    for name, description, geometry_type, features in (
+        ("substations", "The substations, with their feeders and rated load.", "Point", substations),
+        ("cables", "The cables, each from a turbine towards its substation.", "LineString", links),
+    ):
+        fields = _fields([feature.attributes for feature in features])
+        yield Layer(name, description, geometry_type, [feature.shape for feature in features], fields)
 
 
 def _neighbors(neighbors: Layout) -> Layer:

@@ -57,11 +57,11 @@ def record_of(result: Evaluation) -> dict[str, Any]:
     if isinstance(result, RunResult):
         record |= _search_keys(result) | dict.fromkeys(kind.key for kind in SECTIONS)
     for section in result.sections:
-        record[section.key] = _dump(section)
+        record[section.key] = dump_section(section)
     return record | copy.deepcopy(dict(result.provenance))
 
 
-def _dump(section: Section | None) -> dict[str, Any] | None:
+def dump_section(section: Section | None) -> dict[str, Any] | None:
     return section.model_dump(mode="json", exclude_unset=True, by_alias=True) if section else None
 
 
@@ -161,10 +161,10 @@ def _search_keys(result: RunResult) -> dict[str, Any]:
             "modes": list(map(list, initial.layout.modes)) if initial.layout.is_curtailed else None,
             "by_turbine_mwh": initial.by_turbine_mwh.tolist(),
             "net_mwh": initial.net_mwh,
-            "cables": _dump(describe_cables(initial)),
+            "cables": dump_section(describe_cables(initial)),
         },
         "objective": result.farm.finance.objective,
-        "initial_economics": _dump(describe_economics(initial)),
+        "initial_economics": dump_section(describe_economics(initial)),
         "variants": variant_rows(result.variants, result.farm.placement.staying),
         "initial_aep_mwh": initial.aep_mwh,
         "objective_mwh": result.objective_mwh,

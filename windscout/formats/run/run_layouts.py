@@ -1,10 +1,15 @@
 """Read a run's layout back, with the types of turbine that the run had."""
 
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
+from pydantic import ValidationError
+
+from windscout.assessment.network_choice import cables_to_keep
+from windscout.assessment.sections.cables import Cable, CablesSection
 from windscout.farm.errors import InputError
 from windscout.farm.farm import Farm
 from windscout.farm.layout import Layout
@@ -14,8 +19,10 @@ from windscout.formats.files.reading import FileSpec, Place, Reading
 from windscout.formats.files.wording import listed, printable
 from windscout.formats.layout.layouts import read_layout
 from windscout.formats.layout.turbine_types import TurbineTypes, is_same_machine
+from windscout.formats.run.cables_table import read_own_cables
 from windscout.formats.run.floris_export import FLORIS_FILES
 from windscout.formats.run.results import modes_of, read_result, run_folder_of
+from windscout.formats.run.variants import cables_name
 from windscout.formats.turbine.floris_turbines import read_floris_turbine
 from windscout.formats.turbine.turbines import rename_turbine
 from windscout.formats.turbine.windio_turbines import read_windio_turbine
@@ -41,6 +48,23 @@ def read_layout_or_run(path: Path, farm: Farm) -> tuple[Layout, Reading]:
     if path.suffix == ".yaml":
         layout = _with_stored_modes(layout, rows, Place(path), reading)
     return layout, reading
+
+
+def read_cables_beside(path: Path, farm: Farm) -> tuple[Sequence[Cable], list[str]]:
+    """Return the cables that were laid for a layout, if its file is a run's or a variant's, with notes."""
+    if farm.site.cabling is None:
+        return (), []
+    run = run_folder_of(path) or (path.parent if path.name in _EXPORTS else None)
+    if run:
+        with suppress(InputError, ValidationError):
+            return cables_to_keep(farm, CablesSection.model_validate(read_result(run).get("cables"))), []
+        return (), []
+    table = path.with_name(cables_name(path.name))
+    if not table.is_file():
+        return (), []
+    if (cables := read_own_cables(table)) is None:
+        return (), [f"{table} is not as windscout wrote it, and was not used. Name it as `cables.network`."]
+    return cables, []
 
 
 def _read_export(path: Path, farm: Farm, rows: list[_Row]) -> tuple[Layout, Reading]:

@@ -7,9 +7,9 @@ from typing import Any
 
 from windscout.assessment.assessed import Assessed
 from windscout.farm.layout import Layout
+from windscout.formats.run.ledger import VARIANTS
 from windscout.formats.tables.spreadsheets import as_text, csv_text
 
-FOLDER = "variants"  # within a run's
 _LONGEST_TYPE = 40  # characters of a file's name
 _STYLES = {"capacity_mw": "g", "net_mwh": ".2f", "lcoe_per_mwh": ".4f", "npv": "z.2f"}
 
@@ -31,7 +31,7 @@ def variant_rows(variants: Sequence[Assessed], staying: frozenset[str]) -> list[
                 "net_mwh": variant.net_mwh,
                 "lcoe_per_mwh": variant.lcoe_per_mwh,
                 "npv": variant.npv,
-                "file": f"{FOLDER}/{stem}{f'-{taken[stem]}' if taken[stem] > 1 else ''}.csv",
+                "file": f"{VARIANTS}/{stem}{f'-{taken[stem]}' if taken[stem] > 1 else ''}.csv",
             }
         )
     return rows

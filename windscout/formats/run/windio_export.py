@@ -10,6 +10,7 @@ import numpy as np
 import yaml
 
 from windscout.assessment.periods import has_modes
+from windscout.farm.cables import Network
 from windscout.farm.climate.rose import Rose
 from windscout.farm.climate.wind import Wind
 from windscout.farm.farm import Farm
@@ -18,23 +19,26 @@ from windscout.farm.turbine import Turbine
 from windscout.formats.files.wording import printable
 from windscout.formats.gis.working_system import WorkingSystem, north_deg
 from windscout.formats.run.windio_areas import area, area_constraints, is_coarse, without_intricate_terrain
+from windscout.formats.run.windio_cables import CONVENTIONS, electrical_keys
 from windscout.formats.wake.windio_wakes import lost_settings, windio_attributes
 
 _TABLE_DENSITY = 1.225  # windIO's curves name none
 _BARE_EXPONENT = re.compile(r"(?<![\d.])(\d+)e")  # 1e-05 is text in YAML 1.1, and 1.0e-05 a number
 
 
-def windio_text(farm: Farm, layout: Layout) -> str:
+def windio_text(farm: Farm, layout: Layout, network: Network | None = None) -> str:
     """Return windio.yaml. A comment at its head says what windIO cannot hold of the farm."""
     head = []
-    for clause in windio_omissions(farm, layout):
+    for clause in windio_omissions(farm, layout, network):
         head += textwrap.wrap(printable(f"{clause}."), 110, initial_indent="# - ", subsequent_indent="#   ")
     if head:
         head.insert(0, "# windIO cannot hold all of this farm:")
-    return "\n".join([*head, *_lines(windio_system(farm, layout), ""), ""])
+    if network:
+        head.append(f"# {CONVENTIONS}")
+    return "\n".join([*head, *_lines(windio_system(farm, layout, network), ""), ""])
 
 
-def windio_omissions(farm: Farm, layout: Layout) -> list[str]:
+def windio_omissions(farm: Farm, layout: Layout, network: Network | None = None) -> list[str]:
     """List, as clauses, what would give the system another energy or other rules than the farm's."""
     types, conditions = list(dict.fromkeys(layout.turbines)), farm.wind.conditions
     settings = ", ".join(lost_settings(farm.wake.model, farm.wind))
@@ -67,11 +71,15 @@ def windio_omissions(farm: Farm, layout: Layout) -> list[str]:
             "the houses, and any limits on noise, shadow flicker and turbulence, are left out",
         ),
         (intricate, f"the land that the limit on {intricate} closes is too intricate, and is left out"),
+        (
+            network and any(len(link.path_m) > 2 for link in network.links),
+            "the cables' bends are left out, so these are straight; cables.csv has their paths",
+        ),
     )
     return [clause for applies, clause in clauses if applies]
 
 
-def windio_system(farm: Farm, layout: Layout) -> dict[str, Any]:
+def windio_system(farm: Farm, layout: Layout, network: Network | None = None) -> dict[str, Any]:
     """Return the system's keys. Neighbours are a second layout."""
     crs = {"crs": name} if (name := WorkingSystem.of(farm.site).crs) else {}
     types = list(dict.fromkeys(layout.turbines + farm.neighbors.turbines))
@@ -83,6 +91,7 @@ def windio_system(farm: Farm, layout: Layout) -> dict[str, Any]:
             layouts[-1]["turbine_types"] = [types.index(turbine) for turbine in each.turbines]
     defined = [_turbine(turbine) for turbine in types]
     turbines = {"turbine_types": dict(enumerate(defined))} if len(types) > 1 else {"turbines": defined[0]}
+    cables = electrical_keys(network, layout, crs) if network else {}
     return {
         "name": farm.name,
         "site": {
@@ -90,7 +99,7 @@ def windio_system(farm: Farm, layout: Layout) -> dict[str, Any]:
             "boundaries": area(farm.site.boundary),
             "energy_resource": {"name": farm.name, "wind_resource": _resource(farm)},
         },
-        "wind_farm": {"name": farm.name, "layouts": layouts, **turbines},
+        "wind_farm": {"name": farm.name, "layouts": layouts, **turbines, **cables},
         "optimisation": {"constraints": _constraints(farm, layout)},
         "attributes": windio_attributes(farm.wake.model),
     }
