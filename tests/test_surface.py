@@ -14,7 +14,8 @@ from windscout.api.check import checkup
 from windscout.api.evaluate import compare, evaluate
 from windscout.cli.commands import app
 from windscout.cli.reproduce import _STUDIES
-from windscout.formats.project import farm_keys, limit_keys, turbine_keys
+from windscout.formats.project import cable_keys, cost_keys, farm_keys, limit_keys, turbine_keys
+from windscout.formats.project import keys as section_keys
 from windscout.report import figures
 
 PINNED = ROOT / "tests" / "samples" / "surface.json"
@@ -54,7 +55,8 @@ def flags():
 
 
 def farm_file_keys():
-    for kind in (kind for module in (farm_keys, limit_keys, turbine_keys) for kind in vars(module).values()):
+    modules = (farm_keys, section_keys, limit_keys, turbine_keys, cable_keys, cost_keys)
+    for kind in (kind for module in modules for kind in vars(module).values()):
         if inspect.isclass(kind) and issubclass(kind, farm_keys.Keys):
             yield from (f"{kind.__name__}.{key}" for key in kind.names())
 
