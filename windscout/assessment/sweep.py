@@ -18,7 +18,7 @@ class Sweep:
     speed_ms: float
     model: str
     power_w: Floats  # (layouts, 360)
-    free_w: float  # of the last layout, without wakes
+    free_w: Floats  # (layouts,), without wakes
 
 
 def sweep_directions(layouts: Sequence[tuple[Estimator, Floats]], speed_ms: float) -> Sweep:
@@ -32,9 +32,9 @@ def sweep_directions(layouts: Sequence[tuple[Estimator, Floats]], speed_ms: floa
     turbulence = np.average(wind.turbulence, weights=np.where(gap_ms < gap_ms.min() + 0.5, wind.weight, 0))
     direction_deg = (np.arange(360, dtype=np.float64) + farm.wind.north_deg) % 360
     circle = Conditions(direction_deg, np.full(360, speed_ms), np.full(360, turbulence), np.ones(360))
-    power_w = []
+    power_w, free_w = [], []
     for own, xy_m in layouts:
         energy = replace(own, farm=own.farm.with_wind(grid=None)).energy
         power_w.append(energy.by_condition_mwh(xy_m[None], circle)[0] / MWH_PER_W)
-    free_w = float(energy.no_wake_mwh(circle.take(slice(1))).sum()) / MWH_PER_W
-    return Sweep(speed_ms, energy.model.name, np.array(power_w), free_w)
+        free_w.append(energy.no_wake_mwh(circle.take(slice(1))).sum() / MWH_PER_W)
+    return Sweep(speed_ms, energy.model.name, np.array(power_w), np.array(free_w))

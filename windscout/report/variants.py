@@ -1,9 +1,11 @@
 """The variants of a run in series, and what the last turbine of each adds."""
 
+import math
 from dataclasses import dataclass
 
 from windscout.assessment.assessed import Assessed
 from windscout.assessment.result import RunResult
+from windscout.farm.costs import LCOE, NPV
 from windscout.farm.turbine import Turbine
 
 
@@ -27,10 +29,23 @@ class Step:
     def added_npv(self) -> float | None:
         return self._per_turbine(self.variant.npv, self.smaller.npv if self.smaller else None)
 
+    @property
+    def added_lcoe_per_mwh(self) -> float | None:
+        return self._per_turbine(
+            self.variant.lcoe_per_mwh, self.smaller.lcoe_per_mwh if self.smaller else None
+        )
+
     def _per_turbine(self, own: float | None, smaller: float | None) -> float | None:
         if self.smaller is None or own is None or smaller is None:
             return None
         return (own - smaller) / (self.turbines - len(self.smaller.layout))
+
+
+def worth_of(variant: Assessed, objective: str) -> float:
+    """Return a figure that is higher for a variant that is better by the objective."""
+    if objective == LCOE:
+        return -math.inf if variant.lcoe_per_mwh is None else -variant.lcoe_per_mwh
+    return (variant.npv or 0.0) if objective == NPV else variant.net_mwh
 
 
 def series_of(result: RunResult) -> dict[str, list[Step]]:

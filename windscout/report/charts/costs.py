@@ -79,8 +79,8 @@ def _draw_parts(axes: Axes, parts: Sequence[tuple[str, float, dict[str, Any]]], 
     total = sum(amount for _, amount, _ in parts)
     for row, (_, amount, look) in enumerate(parts):
         axes.barh(row, amount / unit.size, _BAR, **look)
-        _write_beside(axes, amount / unit.size, row, f"{unit.figure(amount)} ({amount / total:.0%})", 1)
-    axes.set_xlim(0, 1.45 * max((amount / unit.size for _, amount, _ in parts), default=1))
+        _write_beside(axes, amount / unit.size, row, f"{unit.figure(amount)} ({amount / total:.1%})", 1)
+    axes.set_xlim(0, 1.5 * max((amount / unit.size for _, amount, _ in parts), default=1))
     _set_rows(axes, [title for title, _, _ in parts], unit.name)
 
 

@@ -14,7 +14,7 @@ from windscout.assessment.result import RunResult
 from windscout.farm.costs import LCOE, NPV
 from windscout.report.charts.curves import LINES, chart, draw_grid, format_thousands, restyle
 from windscout.report.money import Unit
-from windscout.report.style import BROKEN, INK, MUTED, SMALL_PT, TEXT_PT, one_line, plain
+from windscout.report.style import BROKEN, INK, MUTED, SMALL_PT, TEXT_PT, TITLE_PT, one_line, plain
 from windscout.report.variants import Step, series_of
 
 _MARKERS = "os^DvPX"  # more than there are lines, so that a pair is not repeated soon
@@ -30,7 +30,9 @@ class _Measure(NamedTuple):
 
 def variants_figure(result: RunResult) -> Figure:
     """Draw a line for each type, and ring the variant that was chosen."""
-    return _draw(result, _measures(result), (7.2, 5.6))
+    figure = _draw(result, _measures(result), (7.2, 6))
+    figure.suptitle(one_line(result.farm.name, 56), x=0.005, ha="left", **plain(TITLE_PT + 1.5, bold=True))
+    return figure
 
 
 def variant_charts(result: RunResult, size: tuple[float, float]) -> list[Figure]:
@@ -79,9 +81,11 @@ def _draw_measure(
     (ring,) = axes.plot(*_points(chosen, measure), "o", ms=12, mfc="none", mec=INK, mew=1.4, zorder=3)
     title = measure.title
     if chosen and (value := measure.of(chosen[0])) is not None:
-        title += f": {measure.unit.words(value, measure.is_step)} at {chosen[0].turbines:,}"
+        title += f": {measure.unit.words(value, measure.is_step)}"
     if measure.is_step:
         axes.axhline(0, color=MUTED, linewidth=0.8)
+    elif chosen:
+        title += f" with {chosen[0].turbines:,} turbine{'' if chosen[0].turbines == 1 else 's'}"
     axes.set_title(title, loc="left", **plain(bold=True))
     axes.set_ylabel(measure.unit.name, **plain())
     axes.margins(y=0.12)

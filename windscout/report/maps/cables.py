@@ -21,9 +21,9 @@ from windscout.report.style import BROKEN, INK, one_line
 from windscout.report.view import Panel
 
 OF_SUBSTATIONS = "cables.substations"  # the source of a fault at one, which names its feeders' turbines
-_COLOURS = ("#00a070", "#0b62b0", "#1f2933", "#b0458f", "#8a5a00")  # none is one of the turbines'
+_COLOURS = ("#00875a", "#8e2fa8", "#1f2933", "#0b62b0", "#8a5a00")  # none is one of the turbines'
 _THINNEST_PT, _STEP_PT, _THICKEST_PT = 0.95, 0.8, 3.4
-_QUIET = "#52606d"
+_QUIET, _DASHES = "#7a4a12", (0, (4, 2))  # unlike a boundary
 _BOLT = Path([(0.35, 1), (-0.6, -0.15), (-0.1, -0.15), (-0.35, -1), (0.6, 0.15), (0.1, 0.15), (0.35, 1)])
 _CLOSED: dict[str, Any] = {
     "facecolor": "none",
@@ -95,8 +95,8 @@ def draw_plain_network(axes: Axes, frame: Frame, panel: Panel) -> Legend:
     """Draw cables thin and alike, with their substations, on a map that is about something else."""
     if panel.network is None:
         return {}
-    _draw_links(axes, panel.network.links, _QUIET, 0.45, 2.9)
-    legend: Legend = {"Cable": Line2D([], [], color=_QUIET, linewidth=0.6)}
+    _draw_links(axes, panel.network.links, _QUIET, 0.55, 2.9, linestyle=_DASHES, capstyle="butt")
+    legend: Legend = {"Cable": Line2D([], [], color=_QUIET, linewidth=0.7, linestyle=_DASHES)}
     return legend | draw_substations(axes, frame, panel.network.cabling, 8)
 
 

@@ -3,10 +3,14 @@
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
+from windscout.assessment.assessed import Assessed
 from windscout.assessment.result import Evaluation, RunResult
 from windscout.farm.cables import CableType, Network
 from windscout.report.money import Unit, figure
-from windscout.report.variants import Step, series_of
+from windscout.report.variants import Step, series_of, worth_of
+
+_MOST_PRINTED = 30  # variants; of more, paper gets only those near the best
+_NEAR = 3
 
 
 class LaidCable(NamedTuple):
@@ -24,6 +28,7 @@ class VariantRow(NamedTuple):
     cells: list[str]
     is_chosen: bool
     is_legal: bool
+    is_printed: bool
 
 
 class VariantTable(NamedTuple):
@@ -53,38 +58,54 @@ def tabulate_variants(result: Evaluation, record: Mapping[str, Any]) -> VariantT
     price = Unit.of_energy(result.best.lcoe_per_mwh or 0, currency)
     npv = Unit.of_amounts([step.variant.npv or 0 for step in steps], currency)
     added = Unit.of_amounts([step.added_npv or 0 for step in steps], currency)
+    cables_m = [step.variant.network.length_m if step.variant.network else None for step in steps]
     columns = {
         "MW": [figure(step.variant.capacity_mw, 1) for step in steps],
-        "Net energy (MWh)": [figure(step.variant.net_mwh) for step in steps],
-        "Cable (km)": [
-            _cell(Unit(1000, "", 1), step.variant.network and step.variant.network.length_m) for step in steps
-        ],
         price.label("LCOE"): [_cell(price, step.variant.lcoe_per_mwh) for step in steps],
         npv.label("NPV"): [_cell(npv, step.variant.npv) for step in steps],
-        "Last turbine adds (MWh)": [_cell(Unit(1, "", 0), step.added_mwh, signed=True) for step in steps],
+        "Net energy (MWh)": [figure(step.variant.net_mwh) for step in steps],
+        "Cable (km)": [_cell(Unit(1000, "km", 1), length_m) for length_m in cables_m],
+        "Last turbine's energy (MWh)": [
+            _cell(Unit(1, "MWh", 0), step.added_mwh, signed=True) for step in steps
+        ],
         added.label("Last turbine's NPV"): [_cell(added, step.added_npv, signed=True) for step in steps],
     }
     columns = {heading: cells for heading, cells in columns.items() if any(cells)}
+    printed = _near_the_best(series, result) if len(steps) > _MOST_PRINTED else set(result.variants)
     rows = [
-        VariantRow(step.turbines, row["turbine"], cells, step.variant is result.best, step.variant.legal)
-        for step, row, *cells in zip(steps, record["variants"], *columns.values(), strict=True)
+        VariantRow(len(each.layout), row["turbine"], cells, each is result.best, each.legal, each in printed)
+        for each, row, *cells in zip(result.variants, record["variants"], *columns.values(), strict=True)
     ]
-    around = [
-        step for each in series.values() for step in each if result.best in (step.variant, step.smaller)
-    ]
-    last = [step for step in around if step.variant is result.best and step.smaller][:1]
-    following = [step for step in around if step.smaller is result.best]
-    remarks = [_describe_step("The last turbine adds", step, added) for step in last]
-    for step in sorted(following, key=lambda step: -(step.added_npv or step.added_mwh or 0))[:1]:
-        remarks.append(_describe_step("One more would add", step, added))
+    every = [step for each in series.values() for step in each if step.smaller]
+    last = [step for step in every if step.variant is result.best][:1]
+    following = [step for step in every if step.smaller is result.best]
+    remarks = [_describe_step("The last turbine adds", step, added, price) for step in last]
+    if following:
+        step = max(following, key=lambda step: worth_of(step.variant, result.farm.finance.objective))
+        remarks.append(_describe_step("One more would add", step, added, price))
     return VariantTable(list(columns), rows, " ".join(remarks))
 
 
-def _describe_step(lead: str, step: Step, unit: Unit) -> str:
+def _near_the_best(series: Mapping[str, list[Step]], result: RunResult) -> set[Assessed]:
+    """Return the best variant of each series and the chosen one, with a few on either side."""
+    near = set()
+    for steps in series.values():
+        variants = [step.variant for step in steps]
+        best = max(
+            variants, key=lambda each: (each is result.best, worth_of(each, result.farm.finance.objective))
+        )
+        near.update(variants[max(variants.index(best) - _NEAR, 0) : variants.index(best) + _NEAR + 1])
+    return near
+
+
+def _describe_step(lead: str, step: Step, money: Unit, price: Unit) -> str:
     assert step.smaller is not None and step.added_mwh is not None
     words = f"{lead} {figure(step.added_mwh)} MWh a year"
-    if step.added_npv is not None:
-        words += f", for {unit.words(step.added_npv, signed=True)} of NPV"
+    changes = {"NPV": (money, step.added_npv), "LCOE": (price, step.added_lcoe_per_mwh)}
+    if known := [
+        f"{unit.words(by, True)} of {name}" for name, (unit, by) in changes.items() if by is not None
+    ]:
+        words += f", for {' and '.join(known)}"
     if step.turbines - len(step.smaller.layout) > 1:
         words += f" (the mean from {len(step.smaller.layout):,} to {step.turbines:,} turbines)"
     return f"{words}."

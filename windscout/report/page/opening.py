@@ -150,9 +150,11 @@ class Opening:
             words = f"{_count(len(best.layout))} of {len(types)} types"
         else:
             words = _join([f"{_count(count)} of the type {name}" for name, count in types.most_common()])
-        words += f", with a wake loss of {figure(best.wake_loss_percent, 2)}%"
+        words += (
+            f", with an AEP of {figure(best.aep_mwh)} MWh after a wake loss of {best.wake_loss_percent:z.2f}%"
+        )
         if best.layout.is_curtailed:
-            words += f" and {figure(best.mode_loss_mwh.sum())} MWh a year less for reduced modes"
+            words += f" and {figure(best.mode_loss_mwh.sum())} MWh for reduced modes"
         return words
 
     @property
@@ -165,8 +167,8 @@ class Opening:
             result.farm.finance.objective, "the most energy"
         )
         if result.farm.placement.sizing and len(result.variants) > 1:
-            return f" Of {len(result.variants):,} variants, this has {aim}."
-        return f" They were placed for {aim}."
+            return f" This layout was chosen from {len(result.variants):,} variants for {aim}."
+        return f" The search was for {aim}."
 
 
 def _percent(after: float, before: float) -> str:

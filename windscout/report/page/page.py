@@ -160,7 +160,7 @@ def _wakes(farm: Farm, site_map: SiteMap, sweep: Sweep) -> dict[str, Any]:
             site_map.placed(np.vstack([panel.layout.xy_m, farm.neighbors.xy_m])) for panel in site_map.panels
         ],
         "power_mw": (sweep.power_w / 1e6).round(3).tolist(),
-        "free_mw": np.broadcast_to(sweep.free_w / 1e6, len(everyone)).tolist(),
+        "free_mw": (sweep.free_w / 1e6).tolist(),
         "colours": flow.COLOURS(np.linspace(0, 1, 256), bytes=True)[:, :3].tolist(),
     }
 

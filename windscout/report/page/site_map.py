@@ -153,7 +153,7 @@ class SiteMap:
     @property
     def cable_scale(self) -> float:
         """The pixels for each point of a cable's width, which are fewer where the turbines are small."""
-        return round(min(1.4, 0.4 + 130 * self.radius_m / float(self.frame.size_m.max())), 2)
+        return round(min(1.7, 0.4 + 150 * self.radius_m / float(self.frame.size_m.max())), 2)
 
     def cables(self, panel: Panel) -> list[tuple[CableLook, str]]:
         """Return the look and the SVG path of each type of cable in a panel."""

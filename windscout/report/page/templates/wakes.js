@@ -51,6 +51,9 @@
       pen.fillStyle = i < own[shown] ? "#1f2933" : "#c2571a";
       pen.fillRect(along - thickness / 2, across - diameter / 2, thickness, diameter);
     });
+    for (const cables of document.querySelectorAll("#wakes [data-layout]")) {
+      cables.setAttribute("display", Number(cables.dataset.layout) === shown ? "inline" : "none");
+    }
     byId("arrow").style.rotate = `${from + north_deg}deg`;
     const power = data.wakes.power_mw[shown][from], loss = Math.max(100 * (1 - power / data.wakes.free_mw[shown]), 0) || 0;
     const which = layouts.length > 1 ? ["Before, wind", "After, wind"][shown] : "Wind";
