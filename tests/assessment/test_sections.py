@@ -9,7 +9,7 @@ import pytest
 import shapely
 
 import windscout
-from tests.kit import D, farm, floris_aep_mwh, floris_power_w, layout, study, write_farm
+from tests.kit import FARMS, D, farm, floris_aep_mwh, floris_power_w, layout, study, write_farm
 from windscout.api import evaluate as evaluation
 from windscout.api.preparation import estimator_of
 from windscout.assessment import estimates
@@ -136,7 +136,9 @@ def test_a_gain_that_five_degrees_undo_is_a_warning():
 
 
 def test_merged_speeds_keep_a_gain_to_a_tenth(monkeypatch):
-    subject = study("offshore")
+    settled = {"turbines": 18, "max_capacity_mw": None, "types": None}
+    plain = {"objective": None, "layout": settled, "cables": None, "costs": None, "finance": None}
+    subject = windscout.load(FARMS / "offshore.yaml", changes=plain)
     record = windscout.optimize(subject, evaluations=200, baseline=False).to_dict()
     xy_m = np.array([record["initial"]["layout"], [(row["x"], row["y"]) for row in record["layout"]]])
     exact_mwh = windscout.aep(subject, xy_m)

@@ -166,7 +166,8 @@ def _cells(farm: Farm, layout: Layout, fixed: Bools) -> Iterator[tuple[Violation
             continue
         rule = str(exclusion.rule)
         values, fails = limit.judge(limit.cells.windows_at(layout.xy_m[:, None] + _AROUND_M))
-        for i in np.flatnonzero(fails.any(axis=1) & [exclusion.closes_to(each) for each in layout.turbines]):
+        is_bound = np.array([exclusion.closes_to(turbine) for turbine in layout.turbines], bool)
+        for i in np.flatnonzero(fails.any(axis=1) & is_bound):
             value = float(values[i, fails[i].argmax()])
             bound = limit.least if value < limit.least else limit.most
             actual = None if np.isnan(value) else value
