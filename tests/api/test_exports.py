@@ -50,10 +50,8 @@ def test_an_export_reads_back_as_the_same_legal_layout(run, name):
         assert not (folder / name).exists()
         return
     layout, _ = read_layout(folder / name, farm)
-    assert (layout.names, layout.turbines) == (
-        result._run.best.layout.names,
-        result._run.best.layout.turbines,
-    )
+    best = result._run.best.layout
+    assert (layout.names, layout.turbines) == (best.names, best.turbines)
     assert np.abs(layout.xy_m - result.xy).max() < 1e-5
     assert check(farm, layout).legal
 
@@ -74,7 +72,7 @@ def test_gdal_reads_the_names_and_places_of_the_gis_files(run):
     farm, result, folder = run
     for name in ("layout.geojson", "layout.kml") * bool(farm.site.crs):
         _, _, points, fields = pyogrio.raw.read(folder / name, layer=0, max_features=len(result.xy))
-        assert list(farm.names) in [list(field) for field in fields]
+        assert list(result._run.best.layout.names) in [list(field) for field in fields]
         degrees = result.to_dataframe()[["longitude", "latitude"]].to_numpy()
         assert shapely.get_coordinates(shapely.from_wkb(points)) == pytest.approx(degrees, abs=1e-10)
 
