@@ -13,7 +13,6 @@ _LEVELS = 32
 _TEMPERATURES = np.concatenate([np.geomspace(0.25, 0.05, _LEVELS - 4), [0.035, 0.02, 0.01, 0.002]])
 _PENALTIES = np.concatenate([np.geomspace(0.5, 1.0, _LEVELS - 4), [1.5, 3, 10, 1000]])
 _STIFFENING = 1.4  # of the penalty after a level that kept its faults, as where a feeder is dear
-_TURBINES_PER_FAULT = 100  # a large farm is never free of faults while it is warm
 _HURRIED_MOVES = 100  # per turbine and level, after a stop
 
 
@@ -38,11 +37,5 @@ def cool(wiring: Wiring, start: Ints, unit: float, moves: int, seed: int, stops:
         per_load = stiffness * penalty * unit / wiring.mean_rating
         faults, cost = anneal(tree, best, level_moves, temperature * unit, per_load, level_seed)
         found.append(Tree(faults, cost, best))
-        left, _ = anneal(tree, np.empty_like(tree), 0, 1.0, 1.0, 0)
-        if left > (1 + count // _TURBINES_PER_FAULT) * wiring.mean_rating or (
-            left and faults > count // _TURBINES_PER_FAULT * wiring.mean_rating
-        ):
-            stiffness *= _STIFFENING
-        else:
-            stiffness = max(stiffness / _STIFFENING**0.5, 1.0)
+        stiffness = stiffness * _STIFFENING if faults else max(stiffness / _STIFFENING**0.5, 1.0)
     return min(found)

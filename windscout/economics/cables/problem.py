@@ -1,19 +1,15 @@
 """Turns a layout into what the annealer takes: candidate links, limits and starting trees."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy.spatial import KDTree
 
-from windscout.economics.cables.candidates import (
-    Paths,
-    avoid_towers,
-    find_bends,
-    pair_neighbors,
-    tabulate_crossings,
-)
+from windscout.economics.cables.candidates import add_bypasses, pair_neighbors, tabulate_crossings
 from windscout.economics.cables.loads import Loads
 from windscout.economics.cables.passages import Passages, passages_of
+from windscout.economics.cables.paths import Paths, find_bends
 from windscout.economics.cables.prices import choose_cables
 from windscout.economics.cables.sectors import assign_substations, fill_sectors, sweep
 from windscout.economics.kernels.cable_trees import Wiring
@@ -47,8 +43,9 @@ class Feeders:
         )
         return cls(turbines, paths, np.where(has_path, has_path.cumsum().reshape(has_path.shape) - 1, -1))
 
-    @property
+    @cached_property
     def distance_m(self) -> Floats:
+        """The lengths (n, substations) of the paths, which are infinite where there is none."""
         return np.where(self.number >= 0, self.paths.length_m[self.number], np.inf)
 
 
@@ -56,7 +53,7 @@ class Feeders:
 class Problem:
     paths: Paths
     wiring: Wiring
-    starts: tuple[Ints, Ints]  # full feeders in sectors; a feeder for each turbine
+    starts: tuple[Ints, ...]  # a tree for each run
     unit: float  # the price of a full cable for one typical link
     has_room: bool  # if not, no tree is valid
 
@@ -64,19 +61,27 @@ class Problem:
     def of(
         cls, cabling: Cabling, feeders: Feeders, loads: Loads, worth_per_mw: float, width: int
     ) -> "Problem":
-        """Pose the problem. A `width` above 1 multiplies the candidates, and draws other sectors."""
-        passages, count, distance_m = passages_of(cabling), len(feeders.turbines), feeders.distance_m
-        assigned = assign_substations(distance_m, loads)
-        station = distance_m.argmin(axis=1) if assigned is None else assigned
-        sectors = _draw_sectors(feeders, station, loads, width - 1)
-        paths = avoid_towers(_find_paths(feeders, station, sectors, passages, width), passages)
-        crossings = tabulate_crossings(paths, passages)
+        """Pose the problem. A `width` above 1 multiplies the candidates, and starts from other sectors."""
+        passages, count = passages_of(cabling), len(feeders.turbines)
+        assigned = assign_substations(feeders.distance_m, loads)
+        station = feeders.distance_m.argmin(axis=1) if assigned is None else assigned
+        sweeps = _sweep_substations(feeders, station, passages)
+        turns = range(2) if width == 1 else range(4 * width - 8, 4 * width - 4)
+        parents = [_draw_sectors(feeders, sweeps, loads, turn) for turn in turns]
+        direct = _find_paths(feeders, station, parents, passages, width)
+        paths, through_towers = add_bypasses(direct, passages)
+        crossings = tabulate_crossings(paths.nudged(passages))
+
+        nearest_m, _ = KDTree(paths.xy_m).query(paths.xy_m[:count], min(3, len(paths.xy_m)))
+        typical_m = max(float(nearest_m[:, 1:].mean()), 1.0)
+        length_m = paths.length_m.copy()
+        length_m[through_towers] += typical_m  # they are valid, but only a last resort
         _, price_per_m = choose_cables(cabling, loads.unit_mw * np.arange(loads.per_cable + 1), worth_per_mw)
-        if not price_per_m.any():
+        if not price_per_m[-1]:
             price_per_m += 1e-3  # of cables that cost nothing, the shortest are best
         wiring = Wiring(
             paths.ends,
-            paths.length_m,
+            length_m,
             crossings.indptr.astype(np.int64),
             crossings.indices.astype(np.int64),
             loads.rating,
@@ -86,40 +91,53 @@ class Problem:
             loads.most_feeders,
             loads.most_load,
         )
-        link_of = {(a, b): number for number, (a, b) in enumerate(paths.ends.tolist())}
-        star = [link_of[pair] for pair in enumerate((count + station).tolist())]
-        full = [link_of.get((min(pair), max(pair)), star[pair[0]]) for pair in enumerate(sectors.tolist())]
-        nearest_m = KDTree(paths.xy_m).query(paths.xy_m[:count], min(3, len(paths.xy_m)))[0][:, 1:]
-        unit = max(float(nearest_m.mean()), 1.0) * float(price_per_m[-1])
-        return cls(paths, wiring, (np.array(full), np.array(star)), unit, assigned is not None)
+
+        link_of = {(a, b): number for number, (a, b) in enumerate(direct.ends.tolist())}
+        star = np.array([link_of[pair] for pair in enumerate((count + station).tolist())])
+        starts = [
+            np.array([link_of.get((min(i, j), max(i, j)), star[i]) for i, j in enumerate(parent.tolist())])
+            for parent in parents
+        ]
+        if width == 1:
+            starts += [star, star]
+        return cls(paths, wiring, tuple(starts), typical_m * float(price_per_m[-1]), assigned is not None)
 
 
-def _draw_sectors(feeders: Feeders, station: Ints, loads: Loads, turn: int) -> Ints:
-    """Return each turbine's parent in a tree of full feeders, whose sectors are turned by some turbines."""
-    count, distance_m = len(station), feeders.distance_m
-    parent = np.zeros(count, np.int64)
-    for number in np.unique(station):
+def _sweep_substations(feeders: Feeders, station: Ints, passages: Passages | None) -> dict[int, Ints]:
+    """Return each substation's turbines, in the order in which their feeders leave it."""
+    nudged, sweeps = feeders.paths.nudged(passages), {}
+    for number in np.unique(station).tolist():
         own = np.flatnonzero(station == number)
-        order = own[sweep([feeders.paths.path_m(path)[::-1] for path in feeders.number[own, number]])]
-        pairs = fill_sectors(
-            feeders.paths.xy_m, np.roll(order, turn), distance_m[:, number], loads, count + number
-        )
+        sweeps[number] = own[sweep([nudged.path_m(path)[::-1] for path in feeders.number[own, number]])]
+    return sweeps
+
+
+def _draw_sectors(feeders: Feeders, sweeps: dict[int, Ints], loads: Loads, turn: int) -> Ints:
+    """Return each turbine's parent in a tree of full feeders.
+
+    Odd turns fill the sectors clockwise, and every second turn begins one turbine earlier.
+    """
+    count = len(feeders.turbines)
+    parent = np.zeros(count, np.int64)
+    for station, order in sweeps.items():
+        order = np.roll(order[::-1] if turn % 2 else order, turn // 2)
+        distance_m = feeders.distance_m[:, station]
+        pairs = fill_sectors(feeders.paths.xy_m, order, distance_m, loads, count + station)
         parent[pairs[:, 0]] = pairs[:, 1]
     return parent
 
 
 def _find_paths(
-    feeders: Feeders, station: Ints, parent: Ints, passages: Passages | None, width: int
+    feeders: Feeders, station: Ints, parents: list[Ints], passages: Passages | None, width: int
 ) -> Paths:
     """Return the paths to each turbine's neighbours and nearest substations, and those of the starts."""
     xy_m, count = feeders.paths.xy_m, len(station)
-    is_offered = (
-        feeders.distance_m.argsort(axis=1, kind="stable").argsort(axis=1) < _NEAREST_SUBSTATIONS * width
-    )
+    rank = feeders.distance_m.argsort(axis=1, kind="stable").argsort(axis=1)
+    is_offered = rank < _NEAREST_SUBSTATIONS * width
     is_offered[np.arange(count), station] = True
     offered = feeders.number[is_offered & (feeders.number >= 0)]
-    in_sectors = np.column_stack([np.arange(count), parent])[parent < count]
-    pairs = np.concatenate([pair_neighbors(xy_m[:count], _NEAREST_TURBINES * width), in_sectors])
+    in_sectors = [np.column_stack([np.arange(count), parent])[parent < count] for parent in parents]
+    pairs = np.concatenate([pair_neighbors(xy_m[:count], _NEAREST_TURBINES * width), *in_sectors])
     pairs = np.column_stack(np.divmod(np.unique(np.sort(pairs, axis=1) @ [count, 1]), count))
     pairs = pairs[pairs[:, 0] != pairs[:, 1]]
     bends = find_bends(passages, xy_m, pairs, _LONGEST_DETOUR if width == 1 else np.inf)

@@ -37,21 +37,15 @@ def assign_substations(distance_m: Floats, loads: Loads) -> Ints | None:
 
 
 def sweep(paths_m: list[Floats]) -> Ints:
-    """Return the anticlockwise order of paths from one substation, beginning after the widest gap."""
-    first_m = np.array([path_m[1] - path_m[0] for path_m in paths_m])
-    bearing = np.arctan2(first_m[:, 1], first_m[:, 0]).round(6)
+    """Return the anticlockwise order of shortest paths from one substation, beginning after the widest gap."""
+    bearing = np.angle(np.array([path_m[1] - path_m[0] for path_m in paths_m]) @ [1, 1j])
     rising = np.sort(bearing)
     widest = np.diff(rising, prepend=rising[-1] - 2 * math.pi).argmax()
-    bearing = (bearing - rising[widest]) % (2 * math.pi)
-    keys = [[angle, math.hypot(*leg_m)] for angle, leg_m in zip(bearing, first_m, strict=True)]
+    keys = [[angle] for angle in (bearing - rising[widest]) % (2 * math.pi)]
     for key, path_m in zip(keys, paths_m, strict=True):
-        if len(path_m) > 2:
-            # Paths that share their first legs part where they turn differently.
+        if len(path_m) > 2:  # paths that share their first legs part where they turn differently
             legs = np.diff(path_m, axis=0) @ [1, 1j]
-            turns = np.angle(legs[1:] * legs[:-1].conj()).round(6)
-            key[1:] = np.column_stack([np.sign(turns) / np.abs(legs[:-1]).clip(1e-3), turns]).ravel()
-        else:
-            key.insert(1, 0.0)
+            key += list(np.angle(legs[1:] * legs[:-1].conj()))
     return np.array(sorted(range(len(keys)), key=keys.__getitem__))
 
 

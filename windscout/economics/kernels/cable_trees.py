@@ -46,8 +46,8 @@ def price(wiring: Wiring, load: int) -> float:
 
 @helper
 def overload(wiring: Wiring, load: int, most: int) -> int:
-    """Return the fault of a load. The least excess counts as a turbine, or mixed ratings would stay in it."""
-    return 0 if load <= most else max(load - most, wiring.mean_rating)
+    """Return the fault of a load. It starts at half a turbine, or mixed ratings would keep a small excess."""
+    return 0 if load <= most else load - most + wiring.mean_rating // 2
 
 
 @helper
