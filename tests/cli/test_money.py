@@ -14,6 +14,7 @@ from pyproj import Transformer
 from tests.priced import CABLES, LINKS, XY, write_priced_farm
 from windscout import evaluate, load, optimize
 from windscout.api.evaluate import layout_of
+from windscout.cli.money_summaries import variant_cells
 
 NAMES = ["T1", "T2", "T3", "T4", "T5"]
 CORNER = np.array([500_000, 5_700_000])
@@ -45,6 +46,10 @@ def test_a_given_network_that_is_overloaded_and_incomplete_makes_the_layout_ille
         for item in record["violations"]["items"]
     }
     assert found == {("cable", 5, 10, None), ("cable", None, None, None)}
+    assert (
+        windscout("check", "farm.yaml", "--json").json["initial"]["violations"]
+        == record["violations"]["items"]
+    )
     shown = windscout("evaluate", "farm.yaml").out
     assert (
         all(item["words"] in shown for item in record["violations"]["items"])
@@ -156,3 +161,23 @@ def test_the_exports_hold_the_cables_and_read_back(windscout, tmp_path):
     straight = windscout("evaluate", "farm.yaml", "--json").json["cables"]["links"]
     assert [link["cable"] for link in straight] == [link["cable"] for link in links]
     assert json.loads((run / "result.json").read_text("utf-8"))["cables"] == record["cables"]
+
+
+def test_of_many_variants_the_terminal_shows_the_ends_those_near_the_best_and_the_best_of_each_type():
+    variants = [
+        {
+            "turbines": count,
+            "turbine": turbine,
+            "capacity_mw": mw * count,
+            "net_mwh": 4000 * mw * count,
+            "lcoe_per_mwh": least + (count - best) ** 2 / 100,
+            "npv": 1e6 * count**2,
+        }
+        for turbine, mw, best, least in (("big", 10, 30, 90), ("small", 7, 41, 95))
+        for count in range(10, 60)
+    ]
+    rows = variant_cells({"variants": variants, "objective": "lcoe", "energy": {"net_mwh": 1_200_000}})
+    counts = [f"{count} × big" for count in (10, *range(27, 34), 59)]
+    assert [cells["Turbines"] for cells, _ in rows] == [*counts, "41 × small"]
+    (best,) = (cells for cells, is_best in rows if is_best)
+    assert list(best.values())[-2:] == ["+40,000", f"+{30**2 - 29**2}.00"]

@@ -9,8 +9,11 @@ import shapely
 from windscout.api.preparation import engine_notes, search_start
 from windscout.api.settings import RunSettings
 from windscout.assessment.assessed import Judged, describe_waiver, judge
+from windscout.assessment.networks import CABLE
 from windscout.assessment.screening import screen
 from windscout.assessment.sections.limits import REMARK, find_loudest
+from windscout.economics.cables.given import network_as_given
+from windscout.farm.cables import Network
 from windscout.farm.errors import NoLegalLayoutError
 from windscout.farm.farm import Farm
 from windscout.farm.layout import Layout, LayoutBatch, default_names
@@ -28,7 +31,7 @@ _WIND_FACTS = ("sectors", "height", "mean_speed", "dominant_direction")
 def checkup(farm: Farm) -> dict[str, Any]:
     """Return the JSON of `check`. Raises InputError for options that the search would refuse."""
     RunSettings().complete(farm).method_for(farm).read_options(farm)
-    initial = None if farm.initial is None else judge_layout(farm, farm.initial)
+    initial = None if farm.initial is None else judge_layout(farm, farm.initial, _given_network(farm))
     start, fitted, misfit = _fit(farm)
     slow = engine_notes(_with_every_type(farm))
     wind: Any = next((entry for entry in farm.origin.readings if "mean_speed" in entry), {})
@@ -90,11 +93,17 @@ def _beside_stated_aep(farm: Farm) -> dict[str, Any] | None:
     return {"stated_aep_mwh": stated_mwh, "aep_mwh": aep_mwh}
 
 
-def judge_layout(farm: Farm, layout: Layout) -> Judged:
+def _given_network(farm: Farm) -> Network | None:
+    cabling = farm.site.cabling
+    return network_as_given(cabling, farm.initial) if cabling and cabling.network and farm.initial else None
+
+
+def judge_layout(farm: Farm, layout: Layout, network: Network | None = None) -> Judged:
     """Judge a layout. No limit of a farm file asks the simulation for its wakes, so none are solved."""
     batch, conditions = LayoutBatch.in_modes([layout], farm.limits.noise.period_shares), farm.conditions
     simulator = Simulator(Energy.by_floris(farm))
-    return judge(farm, layout, SampledSimulation(simulator, batch, np.arange(len(conditions)), conditions))
+    simulation = SampledSimulation(simulator, batch, np.arange(len(conditions)), conditions)
+    return judge(farm, layout, simulation, network=network)
 
 
 def _initial(farm: Farm, initial: Judged) -> dict[str, Any]:
@@ -152,6 +161,8 @@ def _describe_breaches(initial: Judged, can_repair: bool) -> list[str]:
     for finding in initial.findings:
         if not finding.is_waived:
             worst.setdefault(finding.rule, finding)
+    if fault := worst.pop(CABLE, None):
+        notes.append(f"`cables.network` is not valid: {fault}. {fault.remedy} `optimize` routes anew.")
     attempt = "`optimize` will search for a layout that meets it, and exit with 3 if it finds none."
     return notes + [f"The initial layout breaks a limit: {finding}. {attempt}" for finding in worst.values()]
 

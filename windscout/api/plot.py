@@ -8,7 +8,6 @@ import numpy as np
 
 from windscout.api.check import judge_layout
 from windscout.api.evaluate import layout_of, network_of, refuse_unknown_sound
-from windscout.assessment.networks import find_cable_faults
 from windscout.assessment.periods import Period, has_modes, periods_of
 from windscout.economics.cables.routing import route
 from windscout.farm.cables import Network
@@ -55,10 +54,8 @@ def plot(
 
 
 def _panel_of(farm: Farm, layout: Layout, network: Network | None) -> Panel:
-    judged, energy = judge_layout(farm, layout), Energy.fastest(farm.starting_from(layout))
-    faults = find_cable_faults(network, layout) if network else []
-    breaches = [*judged.breaches, *faults]
-    panel = Panel(farm.name, layout, breaches=breaches, waived=judged.waived, network=network)
+    judged, energy = judge_layout(farm, layout, network), Energy.fastest(farm.starting_from(layout))
+    panel = Panel(farm.name, layout, breaches=judged.breaches, waived=judged.waived, network=network)
     if energy.engine.name != "compiled":  # FLORIS could take an hour for what is only a caption here
         return panel
     mwh = energy.by_turbine_mwh(layout.xy_m[None], energy.farm.conditions)[0]

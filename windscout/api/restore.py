@@ -27,6 +27,8 @@ from windscout.wakes.energy import Energy
 
 Record = dict[str, Any]
 
+_LATER_ENERGY_KEYS = {"mode_loss_mwh": 0.0, "cable_loss_mwh": None, "loss_to_neighbors_mwh": None}
+
 
 def restore_result(farm: Farm, settings: RunSettings, stored: Record) -> tuple[RunResult, Record]:
     """Return the result and its record. Nothing is searched or chosen again, and stored figures stand."""
@@ -51,7 +53,7 @@ def restore_result(farm: Farm, settings: RunSettings, stored: Record) -> tuple[R
         k = index_of(layouts, layout)
         assessed[k] = replace(assessed[k], by_turbine_mwh=np.array(by_turbine_mwh))
     initial, best, start, found, baseline = (assessed[index_of(layouts, layout)] for layout in named)
-    stored = _fill_in(stored, {"energy": {"mode_loss_mwh": 0.0}})
+    stored = _fill_in(stored, {"energy": _LATER_ENERGY_KEYS})
     told: Record = {field.name: stored.get(field.name) for field in fields(RunFacts)}
     facts = RunFacts(**told)
     result = RunResult(

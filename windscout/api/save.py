@@ -153,7 +153,8 @@ def _makers(result: Evaluation, record: Record, folder: Path) -> dict[str, Calla
     conditions, cables = farm.wind.conditions, record["cables"]
     surfaces = surface_files(layout.turbines + farm.neighbors.turbines)
     pictures = LimitPictures(result)
-    makers = {name: partial(bytes, data) for name, data in surfaces.items()} | {
+    makers: dict[str, Callable[[], str | bytes]] = {
+        **{name: partial(bytes, data) for name, data in surfaces.items()},
         "layout.csv": lambda: results.first_files(farm, record)["layout.csv"],
         "layout.geojson": lambda: exports.layout_geojson(farm, record["layout"], cables),
         "layout.kml": lambda: exports.layout_kml(farm, record["layout"], cables),

@@ -1,6 +1,6 @@
 """Which cables a layout is evaluated with: those that came with it, `cables.network`, or new ones."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -75,8 +75,7 @@ def _fit_given(cabling: Cabling, initial: Layout | None, layout: Layout) -> tupl
         names = _name_places(initial.xy_m, layout.names, layout.xy_m)
         if names and len(set(names)) == len(names):  # the same places, whatever they are called
             now = dict(zip(initial.names, names, strict=True))
-            ends = ((link, *(now.get(name, name) for name in link.ends)) for link in links)
-            renamed = tuple(replace(link, ends=(start, end)) for link, start, end in ends)
+            renamed = tuple(_rename(link, now) for link in links)
             return replace(network_as_given(replace(cabling, network=renamed), layout), cabling=cabling), []
     named = {name for link in links for name in link.ends} - {each.name for each in cabling.substations}
     if unknown := sorted(named - set(layout.names)):
@@ -90,6 +89,11 @@ def _fit_given(cabling: Cabling, initial: Layout | None, layout: Layout) -> tupl
     if faults := check_network(network, layout):
         return None, [f"{moved}, and `cables.network` is not valid there ({faults[0].words}), {_ANEW}"]
     return network, [f"{moved}, but `cables.network` was kept. Without that key, the cables are routed anew."]
+
+
+def _rename(link: GivenLink, now: Mapping[str, str]) -> GivenLink:
+    first, second = (now.get(name, name) for name in link.ends)
+    return replace(link, ends=(first, second))
 
 
 def _name_places(xy_m: Floats, names: Sequence[str], nodes_m: Floats) -> list[str] | None:

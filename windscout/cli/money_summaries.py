@@ -1,5 +1,6 @@
 """Cables, money and variants in a few lines, from JSON in which old results lack these keys."""
 
+import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -108,7 +109,7 @@ def _shortlist(variants: Sequence[Report], best: Report, objective: str) -> list
 
     def worth(variant: Report) -> float:
         if objective == "lcoe":
-            return -float(variant["lcoe_per_mwh"] or "inf")
+            return -float(variant["lcoe_per_mwh"] or math.inf)
         return float(variant["npv" if objective == "npv" else "net_mwh"])
 
     alike = [each for each in variants if each["turbine"] == best["turbine"]]
