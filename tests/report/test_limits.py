@@ -204,7 +204,9 @@ def test_plot_gives_the_energy_in_the_layouts_modes(folder, hilly, tmp_path):
 
 def test_a_farm_without_houses_removes_an_earlier_runs_files_and_spares_the_users(folder, tmp_path):
     out, plain = shutil.copytree(folder / "out", tmp_path / "out"), windscout.load(write_farm(tmp_path))
-    assert all((out / name).stat().st_size for name in unwritten_names(plain))
+    assert all(
+        (out / name).stat().st_size for name in ("houses.csv", "noise.png", "flicker.png", "turbulence.png")
+    )
     (out / "houses.csv").write_text("mine")
     with pytest.raises(InputError, match=r"houses\.csv.*was changed"):
         evaluate(windscout.load(folder / "farm.yaml"), None, out=out)

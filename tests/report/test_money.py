@@ -23,8 +23,12 @@ from tests.report.test_figures import colours, words
 from tests.report.test_page import opened
 from windscout.api.result import Result
 from windscout.api.save import report_page
+from windscout.farm.farm import Finance
+from windscout.farm.layout import Layout, default_names
 from windscout.formats.run.records import record_of
 from windscout.report.figures import costs_figure, layout_figure, png, variants_figure, wakes_figure
+from windscout.report.limit_figures import flicker_figure, turbulence_figure
+from windscout.report.limit_pictures import LimitPictures
 from windscout.report.maps.cables import cable_looks, faulty_links
 from windscout.report.money import Unit
 from windscout.report.page.opening import Opening
@@ -97,6 +101,21 @@ def test_the_wakes_of_layouts_of_other_counts_have_their_own_cables(farm, run):
     for axes, count in zip(figure.axes, (4, 5), strict=False):
         lines = [each.get_segments() for each in axes.collections if isinstance(each, LineCollection)]
         assert list(map(len, lines)) == [count, count]  # rotors and cables
+
+
+def test_the_maps_of_the_limits_show_the_cables(tmp_path):
+    (tmp_path / "houses.csv").write_text("x,y\n2500,2500\n")
+    limits = {"flicker": {"latitude": 52, "reach": 500}, "turbulence": {"ambient": 0.1}}
+    farm = load(tmp_path, site={"houses": "houses.csv"}, limits=limits)
+    result = evaluated(farm, farm.initial)
+    for figure in (turbulence_figure(result), flicker_figure(result, *LimitPictures(result).flicker_map)):
+        drawn = [
+            each.get_segments() for each in figure.axes[0].collections if isinstance(each, LineCollection)
+        ]
+        assert any(
+            np.array_equal(line, [PLACES_M["A2"], PLACES_M["A1"]]) for lines in drawn for line in lines
+        )
+        assert {"Cable", "Substation"} <= set(words(figure))
 
 
 def test_a_map_marks_the_cables_at_fault_and_no_others(farm):
@@ -259,3 +278,36 @@ def test_a_notebook_shows_cables_and_money(run):
     html = Result(run)._repr_html_()
     assert 'class="laid"' in html and f"{run.best.lcoe_per_mwh:.2f}" in html
     assert CURRENCY not in html and STATION not in html and THICK not in html
+
+
+def test_of_many_variants_paper_gets_those_near_the_best(browser, run, tmp_path):
+    def variant(count):
+        """One whose LCOE is least at 40 turbines, and higher than the chosen one's."""
+        layout = Layout(
+            default_names(count), run.variants[-1].layout.turbines[:1] * count, np.zeros((count, 2))
+        )
+        return replace(
+            run.best, layout=layout, outlay=replace(run.best.outlay, fixed=9e6 + 1e5 * abs(count - 40))
+        )
+
+    page, events = page_of(browser, replace(run, variants=(*map(variant, range(1, 160)), run.best)), tmp_path)
+    table, chosen = (page.locator(f"#variants {part}").bounding_box() for part in (".scroll", ".picked"))
+    assert table["y"] < chosen["y"] < table["y"] + table["height"] < table["y"] + 400
+    page.emulate_media(media="print")
+    assert page.locator("#variants tbody th:visible").all_text_contents() == [*map(str, range(37, 44)), "5 ✓"]
+    assert not events
+
+
+def test_a_faulty_network_and_the_neighbours_are_on_the_page(browser, farm, tmp_path):
+    neighbor = Layout(("N",), farm.turbines[:1], np.array([[577.0, -300]]))  # downwind of the first column
+    layout = layout_of(farm, ["A1", "B1", "C1", "A2"])
+    farm = replace(farm, finance=Finance()).with_placement(neighbors=neighbor)
+    result = evaluated(farm, layout, A2=STATION)
+    result = replace(result, provenance={"inputs": [], "command": None, "versions": {}})
+    page, events = page_of(browser, result, tmp_path)
+    expect(page.locator(".headline")).to_have_text(re.compile(r"20 MW\s+Not legal"))
+    assert rows_of(page, "#cables")[f"{STATION} ✗"] == ["4 of 3", "20.0"]
+    assert page.locator("#map .faults").get_attribute("d").count("M") == 4
+    (from_them,), (from_us,) = rows_of(page, "#neighbors").values()
+    assert int(from_us.replace(",", "")) > int(from_them.replace(",", "")) > 0
+    assert "LCOE" not in page.locator("main").text_content() and not events

@@ -121,7 +121,7 @@ def _draw_swings(bill: Bill, title: str, key: str, unit: Unit, axes: Axes) -> No
 
 
 def _write_beside(axes: Axes, x: float, y: float, words: str, side: int) -> None:
-    align = {"ha": "left" if side > 0 else "right", "va": "center"}
+    align: dict[str, Any] = {"ha": "left" if side > 0 else "right", "va": "center"}
     axes.annotate(words, (x, y), (3 * side, 0), textcoords="offset points", **align, **plain(SMALL_PT))
 
 

@@ -66,7 +66,7 @@ def draw_changes(axes: Axes, sheet: Sheet, panel: Panel, size_pt: float) -> Lege
     )
     for label, xy_m, shape, colour, scale in kinds:
         if len(xy_m):
-            marks = axes.scatter(*xy_m.T, s=(scale * size_pt) ** 2, c=colour, marker=shape)
+            marks = axes.scatter(xy_m[:, 0], xy_m[:, 1], s=(scale * size_pt) ** 2, c=colour, marker=shape)
             marks.set(edgecolor="white", linewidth=size_pt / 18, zorder=3.8 if label == "Dropped" else 4.4)
             legend[f"{label} ({len(xy_m):,})"] = marker_key(shape, colour, "none")
     return legend

@@ -117,13 +117,16 @@ class Opening:
             "AEP (MWh)": (lambda each: each.aep_mwh, 0),
             "Wake loss (%)": (lambda each: each.wake_loss_percent, 2),
             "Net energy (MWh)": (lambda each: each.net_mwh, 0),
-            "Cable (km)": (lambda each: each.network and each.network.length_m / 1000, 1),
+            "Cable (km)": (lambda each: each.network.length_m / 1000 if each.network else None, 1),
             money.label("Capital"): (
-                lambda each: each.outlay and each.outlay.capital / money.size,
+                lambda each: each.outlay.capital / money.size if each.outlay else None,
                 money.digits,
             ),
             price.label("LCOE"): (lambda each: each.lcoe_per_mwh, price.digits),
-            money.label("NPV"): (lambda each: each.npv and each.npv / money.size, money.digits),
+            money.label("NPV"): (
+                lambda each: None if each.npv is None else each.npv / money.size,
+                money.digits,
+            ),
             "IRR (%)": (lambda each: each.irr_percent, 2),
         }
         table = {
