@@ -1,5 +1,6 @@
 """Farms with cables, for the tests of the router and the check."""
 
+import math
 from dataclasses import replace
 from functools import cache
 
@@ -37,11 +38,19 @@ def farm(cables, **changes):
     return kit.farm(count=8, site={"cabling": cables}, **changes)
 
 
+def _read_plant(shared, name):
+    text = (shared / "inputs/projects/rowp-740" / name).read_text(encoding="utf-8")
+    return yaml.safe_load(text.replace("!include", ""))
+
+
+def published_site(shared):
+    (ring,) = _read_plant(shared, "Site.yaml")["boundaries"]["polygons"]
+    return shapely.Polygon(zip(ring["x"], ring["y"], strict=True))
+
+
 def published(shared, name, **others):
     """The layout of an IEA 740-10 plant, and its cabling with the published network."""
-    plant = yaml.safe_load(
-        (shared / f"inputs/projects/rowp-740/ROWP_{name}.yaml").read_text().replace("!include", "")
-    )
+    plant = _read_plant(shared, f"ROWP_{name}.yaml")
     xy, station = (
         plant["layouts"]["initial_layout"]["coordinates"],
         plant["electrical_substations"]["coordinates"],
@@ -53,7 +62,7 @@ def published(shared, name, **others):
     return turbines, cabling((station["x"][0], station["y"][0]), network=network, **others)
 
 
-def random_site(seed, count=40, keeps_to_site=None):
+def random_site(seed, count=40):
     """A concave site far from the origin with overlapping exclusions, and turbines that cables can reach."""
     rng, origin = np.random.default_rng(seed), np.array([497_000.0, 5_730_000.0])
     angle = np.linspace(0, 2 * np.pi, 9, endpoint=False)
@@ -69,5 +78,28 @@ def random_site(seed, count=40, keeps_to_site=None):
     for xy in Area(ground).project(origin + rng.uniform(-6000, 6000, (50 * count, 2))).round(3):
         if len(places) <= count and all(np.hypot(*(xy - other)) > 300 for other in places):
             places.append(xy)
-    within = site if (seed % 2 if keeps_to_site is None else keeps_to_site) else None
+    within = site if seed % 2 else None
     return layout(places[1:]), cabling(places[0], closed=closed, within=within)
+
+
+def aligned_site(seed):
+    """Turbines, a substation and the corners of closed areas, all on one lattice. Half have few feeders."""
+    rng, site, closed = np.random.default_rng(seed), shapely.box(0, 0, 9, 9), []
+    for _ in range(rng.integers(1, 6)):
+        low = rng.integers(0, 9, 2)
+        high = low + rng.integers(1, 4, 2)
+        triangle = shapely.Polygon([low, high, (low[0], high[1])])
+        closed.append(triangle.envelope if rng.random() < 0.7 else triangle)
+    ground = max(shapely.get_parts(site.difference(shapely.union_all(closed))), key=lambda part: part.area)
+    nodes = np.argwhere(np.ones((10, 10))).astype(float)
+    nodes = rng.permutation(nodes[Area(ground).holds(nodes)])[: rng.integers(8, 70)]
+    angle = rng.uniform(0, 6) if seed % 3 else 0
+    turn = 500 * np.array([[np.cos(angle), np.sin(angle)], [-np.sin(angle), np.cos(angle)]])
+
+    def place(xy):
+        return xy @ turn + [497_000, 5_730_000]
+
+    station, *xy = place(nodes).round(3) if seed % 3 == 2 else place(nodes)
+    feeders = math.ceil(len(xy) / 7) if seed % 4 < 2 else math.inf
+    site, *closed = shapely.transform([site, *closed], place)
+    return layout(xy), cabling((*station, feeders), closed=closed, within=site if seed % 2 else None)

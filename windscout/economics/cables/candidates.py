@@ -17,7 +17,7 @@ _ASIDE_M, _LANE_M = 10.0, 2.0  # it passes one tower at the first, and keeps the
 
 
 def pair_neighbors(xy_m: Floats, nearest: int) -> Ints:
-    """Return pairs of each turbine with its nearest, and with its Delaunay neighbours, which join clusters."""
+    """Pair each turbine with its nearest, and with its Delaunay neighbours, which join clusters."""
     count = len(xy_m)
     if count <= nearest + 1:
         return np.transpose(np.triu_indices(count, 1))

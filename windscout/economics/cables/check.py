@@ -15,7 +15,7 @@ from windscout.farm.cables import LOAD_TOLERANCE_MW, Cabling, Link, Network
 from windscout.farm.layout import Layout
 
 _END_TOLERANCE_M = 0.002  # each of the two may have been written to the millimetre
-_GIVEN = "cables.network"
+_ROUTING_REMEDY = "No valid network was found: allow more feeders, add a larger cable, or open more ground."
 
 
 def check_network(network: Network, layout: Layout) -> list[CableFault]:
@@ -23,7 +23,7 @@ def check_network(network: Network, layout: Layout) -> list[CableFault]:
     cabling, turbines = network.cabling, set(layout.names)
     places_m = dict(zip(layout.names, layout.xy_m, strict=True))
     places_m |= {each.name: np.array(each.xy_m) for each in cabling.substations}
-    source = _GIVEN if network.is_given else "cables"
+    source = "cables.network" if network.is_given else "cables"
     faults, links = [], []
 
     def turbines_of(*some: Link) -> tuple[str, ...]:
@@ -58,9 +58,6 @@ def check_network(network: Network, layout: Layout) -> list[CableFault]:
         remedy = "Lead one of them another way." if network.is_given else _ROUTING_REMEDY
         faults.append(CableFault.of(turbines_of(first, second), source, words, remedy))
     return faults + check_ground(cabling, links, turbines)
-
-
-_ROUTING_REMEDY = "No valid network was found: allow more feeders, add a larger cable, or open more ground."
 
 
 @dataclass(frozen=True)
@@ -134,7 +131,8 @@ def _check_substations(network: Network, layout: Layout, tree: _Tree) -> Iterato
             shortage, remedy = _explain_shortage(network.cabling, layout)
             if network.is_given and not shortage:
                 remedy = "Join feeders, or raise max_feeders."
-            words = f"{station.name} has {feeders} feeders, where max_feeders is {station.max_feeders:g}{shortage}"
+            words = f"{station.name} has {feeders} feeders, where max_feeders is {station.max_feeders:g}"
+            words += shortage
             yield CableFault(heads, source, station.max_feeders, feeders, "feeders", words, remedy)
         if load_mw > station.capacity_mw + LOAD_TOLERANCE_MW:
             words = f"{station.name} takes {load_mw:g} MW, where its capacity_mw is {station.capacity_mw:g}"
@@ -153,5 +151,8 @@ def _explain_shortage(cabling: Cabling, layout: Layout) -> tuple[str, str]:
     allowed = sum(each.max_feeders for each in cabling.substations)
     if needed <= allowed:
         return "", _ROUTING_REMEDY
-    clause = f"; {len(layout)} turbines need at least {needed:g} feeders of {cabling.largest_mw:g} MW, not {allowed:g}"
-    return clause, "Raise max_feeders, add a larger cable or a substation, or build fewer turbines."
+    need = f"{len(layout)} turbines need at least {needed:g} feeders of {cabling.largest_mw:g} MW"
+    return (
+        f"; {need}, not {allowed:g}",
+        "Raise max_feeders, add a larger cable or a substation, or build fewer turbines.",
+    )

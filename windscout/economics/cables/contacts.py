@@ -11,11 +11,12 @@ from windscout.farm.arrays import Floats
 from windscout.farm.cables import Link
 
 TOUCH_M = 0.01  # a cable within this distance of another is on neither side of it
-_END_M = 3 * TOUCH_M
+_END_M = 3 * TOUCH_M  # round a link's end, where other cables may pass as they like
+_MOST_CROSSINGS = 100  # a network whose nodes were numbered wrongly has thousands
 
 
 def find_crossings(links: Sequence[Link]) -> list[tuple[int, int]]:
-    """Return the numbers of the links that cross, in pairs.
+    """Return the numbers of the links that cross, in pairs, or of the first hundred.
 
     Cables cross where one comes to another from its left and leaves it to its right. In between they may
     run together, and the one may pass through turbines, where it goes on as other links.
@@ -36,14 +37,15 @@ def find_crossings(links: Sequence[Link]) -> list[tuple[int, int]]:
     for number, others in near.items():
         for other in _find_crossers(lines[number], {i: links[i] for i in others}, origin_m):
             crossings.add((min(number, other), max(number, other)))
-    return sorted(crossings)
+        if len(crossings) >= _MOST_CROSSINGS:
+            break
+    return sorted(crossings)[:_MOST_CROSSINGS]
 
 
 def _only_join(link: Link, other: Link) -> bool:
-    """Say whether two links are straight and share a node, and neither leads to the other's side."""
+    """Say whether two links are straight and share a node, so that neither can get past the other."""
     if len(link.path_m) > 2 or len(other.path_m) > 2:
         return False
-    # If the other ends on this link, it leaves it to neither side, and joins nothing that is not joined.
     return link.start in (other.start, other.end) or link.end in (other.start, other.end)
 
 

@@ -46,7 +46,7 @@ class Paths:
         return np.add.reduceat(legs_m, self.first[:-1])
 
     def nudged(self, passages: Passages | None) -> "Paths":
-        """Return the paths with their nodes moved by a hair, so that each that passes a node does so on one side.
+        """Return the paths with their nodes moved by a hair, so that a node is passed on one side.
 
         Where a node stands on the edge of an obstacle, paths along that edge pass between the two.
         """

@@ -16,6 +16,7 @@ from windscout.economics.kernels.cable_trees import Wiring
 from windscout.farm.arrays import Floats, Ints
 from windscout.farm.cables import Cabling
 
+RUNS = 4
 _NEAREST_TURBINES, _NEAREST_SUBSTATIONS = 10, 2
 _LONGEST_DETOUR = 3.0  # times the straight distance, between turbines
 
@@ -61,12 +62,12 @@ class Problem:
     def of(
         cls, cabling: Cabling, feeders: Feeders, loads: Loads, worth_per_mw: float, width: int
     ) -> "Problem":
-        """Pose the problem. A `width` above 1 multiplies the candidates, and starts from other sectors."""
+        """Pose the problem. A `width` above 1 offers more candidates, and starts from other sectors."""
         passages, count = passages_of(cabling), len(feeders.turbines)
         assigned = assign_substations(feeders.distance_m, loads)
         station = feeders.distance_m.argmin(axis=1) if assigned is None else assigned
         sweeps = _sweep_substations(feeders, station, passages)
-        turns = range(2) if width == 1 else range(4 * width - 8, 4 * width - 4)
+        turns = range(RUNS // 2) if width == 1 else range(RUNS * (width - 2), RUNS * (width - 1))
         parents = [_draw_sectors(feeders, sweeps, loads, turn) for turn in turns]
         direct = _find_paths(feeders, station, parents, passages, width)
         paths, through_towers = add_bypasses(direct, passages)
@@ -99,7 +100,7 @@ class Problem:
             for parent in parents
         ]
         if width == 1:
-            starts += [star, star]
+            starts += [star] * (RUNS - len(starts))
         return cls(paths, wiring, tuple(starts), typical_m * float(price_per_m[-1]), assigned is not None)
 
 
@@ -137,7 +138,7 @@ def _find_paths(
     is_offered[np.arange(count), station] = True
     offered = feeders.number[is_offered & (feeders.number >= 0)]
     in_sectors = [np.column_stack([np.arange(count), parent])[parent < count] for parent in parents]
-    pairs = np.concatenate([pair_neighbors(xy_m[:count], _NEAREST_TURBINES * width), *in_sectors])
+    pairs = np.concatenate([pair_neighbors(xy_m[:count], _NEAREST_TURBINES * (1 + width) // 2), *in_sectors])
     pairs = np.column_stack(np.divmod(np.unique(np.sort(pairs, axis=1) @ [count, 1]), count))
     pairs = pairs[pairs[:, 0] != pairs[:, 1]]
     bends = find_bends(passages, xy_m, pairs, _LONGEST_DETOUR if width == 1 else np.inf)

@@ -6,10 +6,10 @@ from threading import Event
 import joblib
 import numpy as np
 
-from windscout.economics.cables.cooling import Tree, cool
+from windscout.economics.cables.cooling import SOFT, WARM, Tree, cool
 from windscout.economics.cables.loads import Loads
 from windscout.economics.cables.prices import choose_cables, loss_worth_per_mw
-from windscout.economics.cables.problem import Feeders, Problem
+from windscout.economics.cables.problem import RUNS, Feeders, Problem
 from windscout.economics.kernels.cable_trees import anneal_tree
 from windscout.economics.kernels.crossings import find_crossings
 from windscout.economics.kernels.sight import see_corners, see_lines
@@ -20,11 +20,11 @@ from windscout.farm.layout import Layout
 
 KERNELS = (anneal_tree, find_crossings, see_corners, see_lines)
 
-_RUNS = 4
-_MOVES_PER_TURBINE = 70_000  # in one run
+_MOVES_PER_TURBINE = 100_000  # in one run
 _SMALL_FARM = 40  # turbines; a smaller farm needs fewer moves for each
 _MOST_MOVES = 30_000_000
-_RETRIES = ((2, 0.1), (3, 0.5), (4, 1.0))  # the width of the candidates, and the least effort
+_LEAST_MOVES_PER_TURBINE = 1000
+_TRIES = ((1, 1), (2, 4), (3, 8), (4, 16))  # the width of the candidates, and a factor on an effort below 1
 _MOVE_S, _TURBINE_S, _CALL_S = 1e-7, 1e-4, 0.004
 _THREADED_MOVES = 300_000  # a shorter run is not worth a thread
 
@@ -46,10 +46,10 @@ def route(
     rated_mw = np.array([rating_mw[layout.turbines[i]] for i in feeders.turbines])
     loads, worth_per_mw = Loads.of(cabling, rated_mw), loss_worth_per_mw(farm)
     tries = []
-    for width, least_effort in ((1, 0.0), *_RETRIES):
+    for width, factor in _TRIES:
         problem = Problem.of(cabling, feeders, loads, worth_per_mw, width)
-        moves = _count_moves(len(rated_mw), max(effort, least_effort))
-        tree = _anneal(problem, moves, _RUNS * width, stop, workers)
+        moves = _count_moves(len(rated_mw), max(effort, min(factor * effort, 1)))
+        tree = _anneal(problem, moves, RUNS * width, stop, workers)
         tries.append((tree, problem))
         if not tree.faults or not problem.has_room:
             break
@@ -60,29 +60,29 @@ def route(
 
 def routing_cost_s(turbines: int, effort: float = 1.0) -> float:
     """Estimate the seconds of one core that `route` takes if its first try is valid."""
-    return _CALL_S + _TURBINE_S * turbines + _MOVE_S * _RUNS * _count_moves(turbines, effort)
+    return _CALL_S + _TURBINE_S * turbines + _MOVE_S * RUNS * _count_moves(turbines, effort)
 
 
 def _count_moves(turbines: int, effort: float) -> int:
     """Return the moves of one run."""
     moves = _MOVES_PER_TURBINE * turbines * min(turbines / _SMALL_FARM, 1) ** 2
-    return round(effort * min(moves, _MOST_MOVES))
+    return round(max(effort * min(moves, _MOST_MOVES), _LEAST_MOVES_PER_TURBINE * min(turbines, _SMALL_FARM)))
 
 
 def _anneal(problem: Problem, moves: int, first_seed: int, stop: Event | None, workers: int | None) -> Tree:
-    """Return the best tree of some runs, which take the starts in turn."""
+    """Return the best tree of one run from each start."""
     abandoned = Event()
     stops = [abandoned, stop] if stop else [abandoned]
 
     def run(number: int) -> Tree:
-        start = problem.starts[number % len(problem.starts)]
-        return cool(problem.wiring, start, problem.unit, moves, first_seed + number, stops)
+        start, schedule = problem.starts[number], SOFT if number % 2 else WARM
+        return cool(problem.wiring, start, schedule, problem.unit, moves, first_seed + number, stops)
 
     if moves < _THREADED_MOVES or workers == 1:
-        return min(map(run, range(_RUNS)))
+        return min(map(run, range(RUNS)))
     with ThreadPoolExecutor(workers or joblib.cpu_count(), thread_name_prefix="windscout") as pool:
         try:
-            return min(pool.map(run, range(_RUNS)))
+            return min(pool.map(run, range(RUNS)))
         finally:
             abandoned.set()  # so that an interruption does not wait for whole runs
 

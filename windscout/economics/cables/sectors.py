@@ -37,7 +37,7 @@ def assign_substations(distance_m: Floats, loads: Loads) -> Ints | None:
 
 
 def sweep(paths_m: list[Floats]) -> Ints:
-    """Return the anticlockwise order of shortest paths from one substation, beginning after the widest gap."""
+    """Return the anticlockwise order of shortest paths from one substation, from the widest gap on."""
     bearing = np.angle(np.array([path_m[1] - path_m[0] for path_m in paths_m]) @ [1, 1j])
     rising = np.sort(bearing)
     widest = np.diff(rising, prepend=rising[-1] - 2 * math.pi).argmax()

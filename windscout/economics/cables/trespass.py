@@ -4,12 +4,14 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from threading import Lock
+from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
 import numpy as np
 import shapely
 
 from windscout.economics.cables.fault import CableFault, list_names, name_link
+from windscout.farm.area import Shapes
 from windscout.farm.cables import Cabling, Link
 from windscout.farm.layout import Layout
 
@@ -26,12 +28,20 @@ class _Ground:
     closed: shapely.Geometry  # as one, so that no cable runs in the seam between two
 
 
+class _Bar(NamedTuple):
+    """A rule that keeps cables from a place."""
+
+    source: str
+    where: str  # the place is, in words
+    lift: str  # what would lift the rule
+
+
 _known: WeakKeyDictionary[Cabling, _Ground] = WeakKeyDictionary()
 _lock = Lock()  # also for the prepared shapes, whose index GEOS builds and uses without one
 
 
 def check_ground(cabling: Cabling, links: Sequence[Link], turbines: set[str]) -> list[CableFault]:
-    """Return a fault for each link that leaves the site, where it has to keep to it, or enters a closed area."""
+    """Return a fault for each link that enters a closed area, or leaves a site that it has to keep to."""
     if cabling.within is None and not cabling.closed:
         return []
     ground, faults = _ground_of(cabling), []
@@ -63,36 +73,31 @@ def explain_unconnected(
     ground = _ground_of(cabling)
     places = shapely.points(layout.xy_m[np.isin(layout.names, names)])
     stations = shapely.points(cabling.substations_m)
-    barred = [_find_bar(cabling, ground, station) for station in stations]
-    if all(barred):
-        where = "; ".join(
-            f"{each.name} stands {bar[1]}"
-            for each, bar in zip(cabling.substations, barred, strict=True)
-            if bar
-        )
-        assert barred[0] is not None
-        remedy = f"Move the substation, or {barred[0][2]}."
+    bars = [bar for station in stations if (bar := _find_bar(cabling, ground, station))]
+    if len(bars) == len(stations):
+        stands = zip(cabling.substations, bars, strict=True)
+        where = "; ".join(f"{station.name} stands {bar.where}" for station, bar in stands)
+        remedy = f"Move the substation, or {bars[0].lift}."
         yield CableFault.of(names, "cables.substations", f"no cable can reach a substation: {where}", remedy)
         return
     everything = shapely.GeometryCollection([*places, *stations, ground.closed]).envelope.buffer(1)
     parts = shapely.get_parts((everything if ground.site is None else ground.site).difference(ground.closed))
     served = shapely.multipolygons(parts[shapely.intersects(parts, shapely.multipoints(stations))])
-    by_cause = defaultdict(list)
+    by_cause = defaultdict(list)  # each a source, the words before and after the turbines, and a remedy
     for name, place, is_served in zip(names, places, shapely.intersects(served, places), strict=True):
         if is_served:
-            cause = source, "no chain of cables leads from {} to a substation", "Add the missing link."
+            cause = source, "no chain of cables leads from ", " to a substation", "Add the missing link."
         elif bar := _find_bar(cabling, ground, place):
-            where = bar[1].replace("{", "{{").replace("}", "}}")
-            cause = bar[0], f"no cable can reach {{}}, {where}", f"Move the turbine, or {bar[2]}."
+            cause = bar.source, "no cable can reach ", f", {bar.where}", f"Move the turbine, or {bar.lift}."
         elif ground.site is None or _are_joined(ground.site, place, stations):
-            words = "closed areas cut {} off from every substation"
-            cause = "cables.exclusions", words, "Leave a gap in cables.exclusions, or add a substation there."
+            remedy = "Leave a gap in cables.exclusions, or add a substation there."
+            cause = "cables.exclusions", "closed areas cut ", " off from every substation", remedy
         else:
-            words = "no substation stands in the same part of the site as {}"
-            cause = _AREA, words, f"Add a substation to that part, or {_ANYWHERE}."
+            remedy = f"Add a substation to that part, or {_ANYWHERE}."
+            cause = _AREA, "no substation stands in the same part of the site as ", "", remedy
         by_cause[cause].append(name)
-    for (key, words, remedy), turbines in by_cause.items():
-        yield CableFault.of(turbines, key, words.format(list_names(turbines)), remedy)
+    for (key, before, after, remedy), turbines in by_cause.items():
+        yield CableFault.of(turbines, key, before + list_names(turbines) + after, remedy)
 
 
 def _ground_of(cabling: Cabling) -> _Ground:
@@ -105,16 +110,15 @@ def _ground_of(cabling: Cabling) -> _Ground:
         return _known[cabling]
 
 
-def _find_bar(cabling: Cabling, ground: _Ground, place: shapely.Point) -> tuple[str, str, str] | None:
-    """Return the source of the rule that keeps cables from a place, where that is, and how to lift it."""
+def _find_bar(cabling: Cabling, ground: _Ground, place: shapely.Point) -> _Bar | None:
     with _lock:
         is_outside = ground.site is not None and not ground.site.intersects(place)
         is_closed = ground.closed.intersects(place)
     if is_outside:
-        return _AREA, "outside the site, to which cables must keep", _ANYWHERE
+        return _Bar(_AREA, "outside the site, to which cables must keep", _ANYWHERE)
     if is_closed:
         name = _name_closed(cabling, place)
-        return name, f"in {name}, which is closed to cables", "take that area out of cables.exclusions"
+        return _Bar(name, f"in {name}, which is closed to cables", "take that area out of cables.exclusions")
     return None
 
 
@@ -122,7 +126,7 @@ def _name_closed(cabling: Cabling, shape: shapely.Geometry) -> str:
     return min(cabling.closed, key=lambda each: shape.distance(each[1].shape))[0]
 
 
-def _are_joined(site: shapely.Geometry, place: shapely.Point, stations: np.ndarray) -> bool:
+def _are_joined(site: shapely.Geometry, place: shapely.Point, stations: Shapes) -> bool:
     parts = shapely.get_parts(site)
     return bool(
         (shapely.intersects(parts, place) & shapely.intersects(parts, shapely.multipoints(stations))).any()

@@ -194,6 +194,7 @@ def anneal_tree(
     state = State(tree, parent, loads, feeders, np.zeros(links, np.int64))
     cost, faults = fill(wiring, state)
     best_cost, best_faults, is_best, seed = cost, faults, True, np.uint64(first_seed)
+    hopeless = 20 * temperature  # a rise that is never accepted
     for move in range(1, moves + 1):
         seed, chance = draw(seed)
         choice = int(chance * 2 * links)
@@ -222,12 +223,13 @@ def anneal_tree(
         more_cost, more_faults = move_change(wiring, state, link, u, v, cut, top)
         more_faults += crossings * wiring.mean_rating
         rise = more_cost + penalty * more_faults
-        if state.crossed[link] > 0 and rise - penalty * wiring.mean_rating < 20 * temperature:  # noqa: SIM102
-            if do_cross(wiring, link, tree[cut]):
-                more_faults, rise = more_faults - wiring.mean_rating, rise - penalty * wiring.mean_rating
+        # A crossing with the link that goes is none. It is looked up only where that could matter.
+        relief = penalty * wiring.mean_rating
+        if state.crossed[link] > 0 and rise - relief < hopeless and do_cross(wiring, link, tree[cut]):
+            more_faults, rise = more_faults - wiring.mean_rating, rise - relief
         if rise > 0:
             seed, chance = draw(seed)
-            if rise > 20 * temperature or chance > math.exp(-rise / temperature):
+            if rise > hopeless or chance > math.exp(-rise / temperature):
                 continue
         cost, faults = cost + more_cost, faults + more_faults
         is_better = faults < best_faults or (faults == best_faults and cost < best_cost)
