@@ -155,6 +155,11 @@ def test_substations_take_what_their_limits_allow_even_from_afar():
     assert taken_mw == [70, 40, 140]
 
 
+def test_mixed_ratings_fill_the_few_feeders_that_are_allowed():
+    layout = cabled.layout(grid(10, 10), [10, 6.2] * 50)  # 810 MW, where 12 feeders carry 840
+    assert valid(layout, cabled.cabling((-1000, 0, 12))).feeders == 12
+
+
 def test_a_dear_feeder_is_filled():
     layout = cabled.layout(grid(6, 6) - 2000)
     assert valid(layout, cabled.cabling()).feeders > 6
@@ -177,6 +182,7 @@ TWO_PARTS = shapely.box(-100, -100, 1100, 100) | shapely.box(1900, -100, 2100, 1
     [
         ({"closed": [shapely.box(-9, -9, 9, 9)]}, 2, "S1 stands in area 1", "Move the substation"),
         ({"within": shapely.box(9, -9, 3000, 9)}, 2, "S1 stands outside the site", "cables.area to anywhere"),
+        ({"within": RING, "closed": [RING]}, 2, "S1 stands outside the site", "Move the substation"),
         ({"closed": [RING.envelope]}, 1, "no cable can reach T2, in area 1", "Move the turbine"),
         ({"closed": [RING]}, 1, "closed areas cut T2 off", "Leave a gap"),
         ({"within": TWO_PARTS}, 1, "the same part of the site as T2", "Add a substation"),

@@ -55,7 +55,7 @@ def _find_crossers(line: shapely.LineString, others: dict[int, Link], origin_m: 
         return []
     band, ends = line.buffer(TOUCH_M), shapely.multipoints(shapely.get_coordinates(line)[[0, -1]])
     contacts = DisjointSet()  # of the pieces of cable within the band, and the vertices that join them
-    exits: list[tuple[Hashable, int, Floats]] = []  # the points where a piece leaves the band
+    exits: list[tuple[int, int, Floats]] = []  # the points where a piece leaves the band
     for number, link in others.items():
         path_m = link.path_m - origin_m
         vertices = [link.start, *((number, k) for k in range(len(path_m) - 2)), link.end]

@@ -35,7 +35,7 @@ def price_by_load(farm: Farm, turbines: Sequence[Turbine]) -> Floats:
     assert cabling is not None
     rated_mw = max(float(np.mean([turbine.rated_mw for turbine in turbines])), 0.001)
     most = int(np.clip((cabling.largest_mw + LOAD_TOLERANCE_MW) / rated_mw, 1, _MOST_PER_CABLE))
-    return choose_cables(cabling, rated_mw * np.arange(1, most + 1), loss_worth_per_mw(farm))[1]
+    return choose_cables(cabling, np.linspace(rated_mw, most * rated_mw, most), loss_worth_per_mw(farm))[1]
 
 
 def loss_worth_per_mw(farm: Farm) -> float:

@@ -11,13 +11,14 @@ from windscout.economics.cables.loads import Loads
 from windscout.economics.cables.passages import Passages, passages_of
 from windscout.economics.cables.paths import Paths, find_bends
 from windscout.economics.cables.prices import choose_cables
-from windscout.economics.cables.sectors import assign_substations, fill_sectors, sweep
+from windscout.economics.cables.sectors import assign_substations, fill_sectors, join_sector, sweep
 from windscout.economics.kernels.cable_trees import Wiring
 from windscout.farm.arrays import Floats, Ints
 from windscout.farm.cables import Cabling
 
 RUNS = 4
 _NEAREST_TURBINES, _NEAREST_SUBSTATIONS = 10, 2
+_LARGEST_STAR = 200  # turbines; from more feeders than that, annealing seldom finds its way to a valid tree
 _LONGEST_DETOUR = 3.0  # times the straight distance, between turbines
 
 
@@ -54,7 +55,7 @@ class Feeders:
 class Problem:
     paths: Paths
     wiring: Wiring
-    starts: tuple[Ints, ...]  # a tree for each run
+    starts: tuple[Ints, ...]  # a tree for each run: full feeders in sectors, or a feeder for each turbine
     unit: float  # the price of a full cable for one typical link
     has_room: bool  # if not, no tree is valid
 
@@ -67,8 +68,11 @@ class Problem:
         assigned = assign_substations(feeders.distance_m, loads)
         station = feeders.distance_m.argmin(axis=1) if assigned is None else assigned
         sweeps = _sweep_substations(feeders, station, passages)
-        turns = range(RUNS // 2) if width == 1 else range(RUNS * (width - 2), RUNS * (width - 1))
-        parents = [_draw_sectors(feeders, sweeps, loads, turn) for turn in turns]
+        if width > 1:
+            turns = range(RUNS * (width - 2), RUNS * (width - 1))
+        else:
+            turns = range(RUNS if count > _LARGEST_STAR else RUNS // 2)
+        parents = [_draw_sectors(feeders, sweeps, loads, turn, is_tight=width > 1) for turn in turns]
         direct = _find_paths(feeders, station, parents, passages, width)
         paths, through_towers = add_bypasses(direct, passages)
         crossings = tabulate_crossings(paths.nudged(passages))
@@ -77,7 +81,8 @@ class Problem:
         typical_m = max(float(nearest_m[:, 1:].mean()), 1.0)
         length_m = paths.length_m.copy()
         length_m[through_towers] += typical_m  # they are valid, but only a last resort
-        _, price_per_m = choose_cables(cabling, loads.unit_mw * np.arange(loads.per_cable + 1), worth_per_mw)
+        load_mw = np.linspace(0, loads.per_cable * loads.unit_mw, loads.per_cable + 1)
+        _, price_per_m = choose_cables(cabling, load_mw, worth_per_mw)
         if not price_per_m[-1]:
             price_per_m += 1e-3  # of cables that cost nothing, the shortest are best
         wiring = Wiring(
@@ -99,8 +104,7 @@ class Problem:
             np.array([link_of.get((min(i, j), max(i, j)), star[i]) for i, j in enumerate(parent.tolist())])
             for parent in parents
         ]
-        if width == 1:
-            starts += [star] * (RUNS - len(starts))
+        starts += [star] * (RUNS - len(starts))
         return cls(paths, wiring, tuple(starts), typical_m * float(price_per_m[-1]), assigned is not None)
 
 
@@ -113,7 +117,7 @@ def _sweep_substations(feeders: Feeders, station: Ints, passages: Passages | Non
     return sweeps
 
 
-def _draw_sectors(feeders: Feeders, sweeps: dict[int, Ints], loads: Loads, turn: int) -> Ints:
+def _draw_sectors(feeders: Feeders, sweeps: dict[int, Ints], loads: Loads, turn: int, is_tight: bool) -> Ints:
     """Return each turbine's parent in a tree of full feeders.
 
     Odd turns fill the sectors clockwise, and every second turn begins one turbine earlier.
@@ -122,9 +126,9 @@ def _draw_sectors(feeders: Feeders, sweeps: dict[int, Ints], loads: Loads, turn:
     parent = np.zeros(count, np.int64)
     for station, order in sweeps.items():
         order = np.roll(order[::-1] if turn % 2 else order, turn // 2)
-        distance_m = feeders.distance_m[:, station]
-        pairs = fill_sectors(feeders.paths.xy_m, order, distance_m, loads, count + station)
-        parent[pairs[:, 0]] = pairs[:, 1]
+        for sector in fill_sectors(order, loads, is_tight):
+            turbines, parents = join_sector(feeders.paths.xy_m, sector, feeders.distance_m[:, station])
+            parent[turbines] = [*parents, count + station]
     return parent
 
 

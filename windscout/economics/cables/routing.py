@@ -6,7 +6,7 @@ from threading import Event
 import joblib
 import numpy as np
 
-from windscout.economics.cables.cooling import SOFT, WARM, Tree, cool
+from windscout.economics.cables.cooling import HOT, SETTLING, SOFT, WARM, Tree, cool
 from windscout.economics.cables.loads import Loads
 from windscout.economics.cables.prices import choose_cables, loss_worth_per_mw
 from windscout.economics.cables.problem import RUNS, Feeders, Problem
@@ -25,7 +25,7 @@ _SMALL_FARM = 40  # turbines; a smaller farm needs fewer moves for each
 _MOST_MOVES = 30_000_000
 _LEAST_MOVES_PER_TURBINE = 1000
 _TRIES = ((1, 1), (2, 4), (3, 8), (4, 16))  # the width of the candidates, and a factor on an effort below 1
-_MOVE_S, _TURBINE_S, _CALL_S = 1e-7, 1e-4, 0.004
+_MOVE_S, _TURBINE_S, _CALL_S = 7e-8, 1e-4, 0.003
 _THREADED_MOVES = 300_000  # a shorter run is not worth a thread
 
 
@@ -49,7 +49,7 @@ def route(
     for width, factor in _TRIES:
         problem = Problem.of(cabling, feeders, loads, worth_per_mw, width)
         moves = _count_moves(len(rated_mw), max(effort, min(factor * effort, 1)))
-        tree = _anneal(problem, moves, RUNS * width, stop, workers)
+        tree = _anneal(problem, moves, width, stop, workers)
         tries.append((tree, problem))
         if not tree.faults or not problem.has_room:
             break
@@ -69,14 +69,17 @@ def _count_moves(turbines: int, effort: float) -> int:
     return round(max(effort * min(moves, _MOST_MOVES), _LEAST_MOVES_PER_TURBINE * min(turbines, _SMALL_FARM)))
 
 
-def _anneal(problem: Problem, moves: int, first_seed: int, stop: Event | None, workers: int | None) -> Tree:
+def _anneal(problem: Problem, moves: int, width: int, stop: Event | None, workers: int | None) -> Tree:
     """Return the best tree of one run from each start."""
     abandoned = Event()
     stops = [abandoned, stop] if stop else [abandoned]
 
     def run(number: int) -> Tree:
-        start, schedule = problem.starts[number], SOFT if number % 2 else WARM
-        return cool(problem.wiring, start, schedule, problem.unit, moves, first_seed + number, stops)
+        wiring, start, seed = problem.wiring, problem.starts[number], RUNS * width + number
+        if width == 1:
+            return cool(wiring, start, SOFT if number % 2 else WARM, problem.unit, moves, seed, stops)
+        hot = cool(wiring, start, HOT, problem.unit, moves // 2, seed, stops)
+        return cool(wiring, hot.links, SETTLING, problem.unit, moves // 2, seed, stops)
 
     if moves < _THREADED_MOVES or workers == 1:
         return min(map(run, range(RUNS)))

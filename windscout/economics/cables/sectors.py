@@ -1,5 +1,6 @@
 """The trees from which annealing starts: who feeds which substation, and full feeders in sectors round it."""
 
+import itertools
 import math
 
 import numpy as np
@@ -8,6 +9,8 @@ from scipy.optimize import linprog
 
 from windscout.economics.cables.loads import Loads
 from windscout.farm.arrays import Floats, Ints
+
+_TRADED = 6  # turbines round the border of two sectors
 
 
 def assign_substations(distance_m: Floats, loads: Loads) -> Ints | None:
@@ -49,22 +52,30 @@ def sweep(paths_m: list[Floats]) -> Ints:
     return np.array(sorted(range(len(keys)), key=keys.__getitem__))
 
 
-def fill_sectors(xy_m: Floats, order: Ints, distance_m: Floats, loads: Loads, station: int) -> Ints:
-    """Return pairs of a turbine and its parent, which fill one feeder after another in the given order."""
-    sectors: list[list[int]] = []
-    room = 0
-    for turbine in order:
-        if loads.rating[turbine] > room:
-            sectors.append([])
-            room = loads.per_cable
-        sectors[-1].append(turbine)
-        room -= loads.rating[turbine]
-    pairs = []
-    for sector in sectors:
-        head, *others = sorted(sector, key=distance_m.__getitem__)
-        nodes = np.array([*others, head])
-        pairs += [[[head, station]], np.column_stack([nodes[:-1], nodes[_span(xy_m[nodes])]])]
-    return np.concatenate(pairs)
+def fill_sectors(order: Ints, loads: Loads, is_tight: bool) -> list[list[int]]:
+    """Share turbines among full feeders in their order. Tight sectors trade neighbours, to be fuller."""
+    waiting, sectors = order.tolist(), []
+    while waiting:
+        count = int(np.searchsorted(loads.rating[waiting].cumsum(), loads.per_cable, side="right"))
+        if is_tight and count < len(waiting):
+            settled = max(count - _TRADED // 2, 0)
+            room = loads.per_cable - loads.rating[waiting[:settled]].sum()
+            near = np.array(waiting[settled : settled + _TRADED])
+            # The choices that take the earliest turbines come first, and win among equals.
+            choices = np.array(list(itertools.product([True, False], repeat=len(near))))
+            load = choices @ loads.rating[near]
+            chosen = choices[np.where(load <= room, load, 0).argmax()]
+            waiting[settled : settled + _TRADED] = [*near[chosen], *near[~chosen]]
+            count = settled + int(chosen.sum())
+        sectors.append(waiting[:count])
+        del waiting[:count]
+    return sectors
+
+
+def join_sector(xy_m: Floats, sector: list[int], distance_m: Floats) -> tuple[Ints, Ints]:
+    """Return a sector's turbines with the nearest to the substation last, and the parents of the others."""
+    turbines = np.array(sorted(sector, key=distance_m.__getitem__, reverse=True))
+    return turbines, turbines[_span(xy_m[turbines])]
 
 
 def _span(xy_m: Floats) -> Ints:
