@@ -10,7 +10,9 @@ from windscout.farm.climate.wind import Wind
 from windscout.farm.farm import WakeModel
 from windscout.farm.turbine import Turbine
 from windscout.formats.documents.entries import Entry
-from windscout.formats.documents.floris_data import default_inputs
+from windscout.formats.documents.floris_data import default_inputs, library_files
+from windscout.formats.documents.yaml_file import read_yaml
+from windscout.formats.files.reading import FileSpec, Reading
 from windscout.formats.files.wording import choices, listed, printable, quoted
 from windscout.formats.wake.wake_models import SWITCHES, checked_parameter
 
@@ -119,7 +121,9 @@ def try_out(model: WakeModel, entry: Entry) -> None:
 
     inputs = default_inputs() | {"wake": dict(model.wake), "solver": dict(model.solver)}
     inputs["logging"]["console"]["enable"] = False
-    inputs["farm"] |= {"layout_x": [0, 800], "layout_y": [0, 50]}
+    # Installed behind a symbolic link, FLORIS refuses the names of its own library's turbines.
+    turbine = read_yaml(FileSpec(library_files()["nrel_5MW"]), Reading()).root.as_typed()
+    inputs["farm"] |= {"layout_x": [0, 800], "layout_y": [0, 50], "turbine_type": [turbine]}
     inputs["flow_field"] |= {"wind_directions": [270], "wind_speeds": [8], "turbulence_intensities": [0.06]}
     inputs["flow_field"]["wind_veer"] = model.veer_deg
     try:
