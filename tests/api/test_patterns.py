@@ -26,7 +26,7 @@ def test_a_pattern_gains_what_floris_says_and_stands_beside_a_free_layout(tmp_pa
         floris_aep_mwh(windscout.load(tmp_path / "farm.yaml"), result.xy), rel=1e-4
     )
     assert result.initial_aep_mwh <= result.aep_mwh and pattern["rows"] <= 6
-    free_mwh = floris_aep_mwh(result._run.farm, result._run.search.free_m)
+    free_mwh = floris_aep_mwh(result._run.farm, result._run.search.best.free_m)
     assert (pattern["free"]["aep_mwh"], pattern["free"]["legal"]) == (pytest.approx(free_mwh, rel=1e-4), True)
     page = report_page(result._run, record)
     assert 'class="pattern"' in page and "The price of regularity" in page

@@ -43,7 +43,12 @@ def test_a_pattern_search_with_a_slow_model_shows_only_gains_by_that_model(monke
 
 def test_the_free_layout_shows_its_own_energy_and_verdict(monkeypatch, capsys, tmp_path):
     crowded_m, run = study().initial.xy_m / 4, Search.run
-    monkeypatch.setattr(Search, "run", lambda search: replace(run(search), free_m=crowded_m))
+
+    def with_crowded_free_layout(search):
+        result = run(search)
+        return replace(result, best=replace(result.best, free_m=crowded_m))
+
+    monkeypatch.setattr(Search, "run", with_crowded_free_layout)
     record = optimize(study().with_placement(pattern=GRID), evaluations=100, cross_check=False).to_dict()
     free = record["pattern"]["free"]
     assert free["aep_mwh"] == pytest.approx(floris_aep_mwh(study(), crowded_m), rel=1e-4)

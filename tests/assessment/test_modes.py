@@ -8,7 +8,7 @@ import pytest
 
 import windscout
 from tests.curtailed import MODES, ROW, floris_mwh, write_curtailed_farm, write_layout
-from windscout.api.conclude import conclude
+from windscout.api.conclude import Contenders, conclude
 from windscout.api.evaluate import evaluate
 from windscout.api.settings import RunSettings
 from windscout.assessment.verify import Effort
@@ -16,7 +16,7 @@ from windscout.assessment.verify_modes import verify_in_modes
 from windscout.formats.run.records import record_of
 from windscout.progress import silent
 from windscout.search.core.outcome import Outcome, SearchResult
-from windscout.wakes.energy import Energy
+from windscout.wakes.energy import SERIAL, Energy
 
 NORMAL = [("normal", "normal")] * 3
 APART = [(200, 500), (1000, 1100), (1800, 1700)]
@@ -26,10 +26,12 @@ def column(record, key):
     return [row[key] for row in record["layout"]]
 
 
-def concluded(farm, xy, modes, **found):
-    search = SearchResult(Outcome(np.array(xy, float), modes=tuple(modes)), None, 1.0, 1, (), **found)
-    settings = RunSettings(evaluations=1).complete(farm)
-    return record_of(conclude(Energy.fastest(farm), settings, farm.initial, farm.initial, search, []))
+def concluded(farm, xy, modes, unlimited_m=None):
+    ended = replace(farm.initial, xy_m=np.array(xy, float), modes=tuple(modes))
+    unlimited = None if unlimited_m is None else replace(farm.initial, xy_m=unlimited_m, modes=())
+    contenders = Contenders(farm.initial, farm.initial, ended, unlimited=unlimited)
+    search, settings = SearchResult(Outcome(ended.xy_m), None, 1.0, 1, ()), RunSettings(evaluations=1)
+    return record_of(conclude(farm, SERIAL, settings.complete(farm), contenders, search, []))
 
 
 def test_the_energy_is_gross_less_wakes_less_modes(tmp_path):

@@ -11,7 +11,7 @@ pytestmark = pytest.mark.skipif(os.name == "nt", reason="Windows cannot send the
 # The command line, with one step replaced by one that never ends and ignores the stop event.
 STUCK = """
 import sys, threading
-from windscout.api import library, optimize
+from windscout.api import optimize, resume
 from windscout.cli.app import main
 
 def stuck(*_, **__):
@@ -69,6 +69,6 @@ def test_a_second_ctrl_c_quits_and_leaves_no_empty_folder(start, tmp_path):
 
 
 def test_ctrl_c_during_start_up_quits_quietly(start):
-    process = start("-c", STUCK.format(step="library.load"))
+    process = start("-c", STUCK.format(step="resume.load_for_run"))
     signal_after(process, "Stuck", signal.SIGINT)
     assert ending(process)[0] == 130

@@ -12,7 +12,6 @@ from windscout.search.annealing.context import SearchContext
 from windscout.search.core.objective import Objective
 from windscout.search.methods import METHODS
 from windscout.search.population.evolution import Evolution
-from windscout.search.population.tasks import run_task
 from windscout.wakes.energy import Energy
 
 
@@ -61,7 +60,7 @@ def test_a_farm_too_large_to_anneal_whole_is_improved_in_patches_and_by_gliding(
     for _ in range(12):
         evolution.top_up(context)
         task, before = evolution.pending[0], evolution.best
-        evolution.finish_first(context, run_task(context, task))
+        evolution.finish_first(context, task.run(context))
         stages[task.stage.name] += evolution.best is not before
     assert set(stages) == {"reheat", "patch", "settle"} and stages["patch"] >= 1 and stages["settle"] >= 2
     assert windscout.aep(subject, evolution.best.xy_m) > windscout.aep(subject, xy)

@@ -19,7 +19,7 @@ from windscout.search.patterns.builder import builder_of
 from windscout.search.patterns.regular import STAGES
 from windscout.search.population.annealing_stages import PATCH, Cross, Patch
 from windscout.search.population.evolution import Evolution
-from windscout.search.population.tasks import Candidate, Member, Task, Turn, run_task
+from windscout.search.population.tasks import Candidate, Member, Task, Turn
 from windscout.search.run import Snapshot
 from windscout.wakes.energy import Energy
 
@@ -57,7 +57,7 @@ def plan_of(name, planned_s=1.0, farm_name="eight"):
 def test_a_stage_alone_makes_a_legal_layout_with_more_energy(name):
     context, plan, task = plan_of(name)
     start_m = context.objective.start_m.copy()
-    tries = filter(None, (run_task(context, replace(task, number=number)) for number in range(3)))
+    tries = filter(None, (replace(task, number=number).run(context) for number in range(3)))
     found = min(tries, key=lambda each: each.score)
     assert np.array_equal(context.objective.start_m, start_m)
     assert least_distance_m(found.xy_m) >= 2 * D - 0.001 and 0 <= found.xy_m.min() <= found.xy_m.max() <= 2666
@@ -72,7 +72,7 @@ def test_a_stage_alone_makes_a_legal_layout_with_more_energy(name):
 
 def test_a_check_moves_nothing_and_gives_the_loss_by_the_model():
     context, _, task = plan_of("check")
-    found = run_task(context, task)
+    found = task.run(context)
     assert np.array_equal(found.xy_m, study().initial.xy_m)
     assert found.score == pytest.approx(1 - 111_915.895 / 122_917.13, abs=1e-5)
 
@@ -82,10 +82,10 @@ def test_a_task_gives_the_same_after_a_checkpoint_and_on_another_machine(name):
     context, _, task = plan_of(name, planned_s=0.0)
     waiting = replace(Evolution.first(context, 0), pending=[task])
     snapshot = Snapshot(method=MethodState(Outcome(waiting.best.xy_m), population=waiting))
-    (stored,) = from_plain(to_plain(snapshot), 8).method.population.pending
+    (stored,) = from_plain(to_plain(snapshot), context.objective.farm).method.population.pending
     assert stored.parent == task.parent
-    expected = run_task(context, task)
-    for again in (run_task(context, stored), run_task(*pickle.loads(pickle.dumps((context, task))))):
+    expected = task.run(context)
+    for again in (stored.run(context), Task.run(*pickle.loads(pickle.dumps((task, context))))):
         assert again.xy_m.tobytes() == expected.xy_m.tobytes()
 
 
@@ -118,7 +118,7 @@ def test_a_patch_is_joined_with_what_its_parent_gained_meanwhile():
 
 def test_a_cross_takes_turbines_from_both_layouts():
     context, _, task = plan_of("anneal", planned_s=0.1, farm_name="twenty-four")
-    one_m, other_m = (run_task(context, replace(task, number=number)).xy_m for number in (0, 1))
+    one_m, other_m = (replace(task, number=number).run(context).xy_m for number in (0, 1))
     found = STAGES["cross"].run(context, Cross(one_m, 2, other_m), np.random.default_rng(0))
     to_one, to_other = (
         np.linalg.norm(found.xy_m[:, None] - xy_m, axis=2).min(axis=1) for xy_m in (one_m, other_m)

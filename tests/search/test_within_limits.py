@@ -139,7 +139,7 @@ def test_places_and_modes_together_beat_curtailing_the_best_layout_for_energy():
         >= max(worst(each, "noise_night_dba") for each in (curtailed, together))
     )
     assert free.aep_mwh > together.aep_mwh > curtailed.aep_mwh
-    assert together._run.search.unlimited_m is not None
+    assert together.to_dict()["limits"]["unlimited_aep_mwh"] is not None
 
 
 @pytest.mark.parametrize(

@@ -1,12 +1,14 @@
 """The end of a search: FLORIS's verdict on what it found, and the choice among the legal layouts."""
 
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass
 
+from windscout.api.finalists import Finalist, explain_variants, name, rank, tabulate_variants
+from windscout.api.measuring import BRIEF_ROUTING, fit_bins, measure, route_all
 from windscout.api.preparation import estimator_of
 from windscout.api.provenance import provenance
 from windscout.api.settings import RunSettings
-from windscout.assessment.assessed import Assessed, assess, distinct, index_of
+from windscout.assessment.assessed import Assessed, distinct, index_of
 from windscout.assessment.choose import choose
 from windscout.assessment.result import RunFacts, RunResult
 from windscout.assessment.screening import screen
@@ -16,38 +18,72 @@ from windscout.assessment.sections.project import describe_project
 from windscout.assessment.sections.robustness import NO_GAIN_PERCENT, try_other_assumptions
 from windscout.assessment.stopping import StoppedError
 from windscout.assessment.verify import EFFORTS
-from windscout.assessment.verify_modes import verify_in_modes
 from windscout.economics.goals import gain_percent_of
-from windscout.farm.arrays import Floats
+from windscout.farm.costs import ENERGY
 from windscout.farm.farm import Farm
-from windscout.farm.layout import Layout, Modes
+from windscout.farm.layout import Layout
 from windscout.farm.pattern import Lattice
+from windscout.search.core.objective import Objective
 from windscout.search.core.outcome import SearchResult
 from windscout.search.patterns.builder import builder_of
-from windscout.wakes.energy import Energy
+from windscout.search.sizing.lineups import farm_with
+from windscout.wakes.energy import Executor
+
+
+@dataclass(frozen=True, eq=False)
+class Contenders:
+    """The layouts that a result will name."""
+
+    given: Layout  # gains are reported against it
+    begun: Layout
+    ended: Layout
+    baseline: Layout | None = None
+    free: Layout | None = None  # that was searched beside a regular one
+    unlimited: Layout | None = None  # that a brief search found without the limits, to show what they cost
+    lattice: list[float] | None = None  # that `ended` follows
+    ranked: tuple[Assessed, ...] = ()  # all that the search ended with, the best first
+
+    @classmethod
+    def of(
+        cls,
+        farm: Farm,
+        objective: Objective,
+        starts: tuple[Layout, Layout],
+        search: SearchResult,
+        settings: RunSettings,
+        finalists: list[Finalist],
+    ) -> "Contenders":
+        """Take the best of the finalists. `starts` are the given layout and the search's own."""
+        (given, begun), finalists = starts, rank(farm, finalists, settings, objective.energy.executor)
+        ended, outcome, baseline, free = finalists[0].layout, finalists[0].outcome, None, None
+        if search.baseline:
+            baseline = ended if search.baseline is search.best else begun.at(search.baseline.xy_m)
+        if outcome.free_m is not None:
+            free = name(farm, objective, begun, outcome, outcome.free_m, is_hurried=True)
+        ranked = tuple(each.assessed for each in finalists if each.assessed)
+        return cls(given, begun, ended, baseline, free, None, outcome.lattice, ranked)
 
 
 def conclude(
-    energy: Energy,
+    farm: Farm,
+    executor: Executor,
     settings: RunSettings,
-    given: Layout,
-    begun: Layout,
+    contenders: Contenders,
     search: SearchResult,
     notes: list[str],
 ) -> RunResult:
     """Verify every layout that will be named, choose among the legal ones, and describe the choice."""
-    farm, ended = energy.farm, moved(begun, search.best.xy_m, search.best.modes)
-    others = [
-        begun.at(search.baseline.xy_m) if search.baseline else None,
-        None if search.free_m is None else moved(begun, search.free_m, search.free_modes),
-        None if search.unlimited_m is None else replace(begun, xy_m=search.unlimited_m, modes=()),
-    ]
-    layouts = distinct([given, begun, ended, *others])
-    effort = EFFORTS[settings.verify]
-    verification = verify_in_modes(energy, layouts, effort, settings.progress, settings.stop)
-    assessed = assess(farm, layouts, verification, settings.goal, settings.limits)
-    initial, start, found = (assessed[index_of(layouts, layout)] for layout in (given, begun, ended))
-    baseline, free, unlimited = (assessed[index_of(layouts, each)] if each else None for each in others)
+    chosen = contenders.given, contenders.begun, contenders.ended
+    others = contenders.baseline, contenders.free, contenders.unlimited
+    layouts = distinct([*chosen, *others])
+    in_full = {index_of(layouts, layout) for layout in (*chosen, contenders.baseline) if layout}
+    routing_efforts = [1.0 if k in in_full else BRIEF_ROUTING for k in range(len(layouts))]
+    networks = route_all(farm, layouts, routing_efforts, settings, executor)
+    measured = measure(farm, layouts, networks, settings, executor, EFFORTS[settings.verify])
+    initial, start, found = (measured.assessed[index_of(layouts, layout)] for layout in chosen)
+    baseline, free, unlimited = (
+        measured.assessed[index_of(layouts, each)] if each else None for each in others
+    )
     # Whoever names a local method wants that method's layout, unless it had no time to finish.
     baseline_competes = settings.method_for(farm).runs_as_tasks or settings.stop.is_set()
     best = choose(start, found, baseline if baseline_competes else None)
@@ -55,7 +91,11 @@ def conclude(
     if is_from_baseline:
         notes.append("SLSQP's layout was the better one, and is the one given.")
     notes += _explain_loss(best, initial)
-    own = estimator_of(farm, energy.executor).reporting_to(settings.progress, settings.stop)
+    variants = tabulate_variants(farm, best, [found, *contenders.ranked, start])
+    notes += explain_variants(farm, best, variants, settings.stop.is_set())
+    farm = fit_bins(farm, best.layout)
+    subject = farm_with(farm, best.layout)
+    own = estimator_of(subject, executor).reporting_to(settings.progress, settings.stop)
     try:
         sections = describe_project(own, best)
     except StoppedError:
@@ -63,21 +103,21 @@ def conclude(
         if own.hurried().is_thinned:
             notes.append("The neighbours' share and P90 rest on few conditions, since the run was stopped.")
     screening = screen(farm, best.layout)
-    sections += describe_limits(farm.site.houses, screening, best, unlimited)
-    if farm.placement.pattern:
-        lattice = builder_of(farm).first.lattice
-        if best is found and search.best.lattice:
-            lattice = Lattice(*search.best.lattice)
-        sections.append(describe_pattern(farm, lattice, best, free or start, initial))
-        if gain_percent_of(best.loss, initial.loss) < -NO_GAIN_PERCENT:
-            notes.append("The initial layout makes more energy, but does not follow layout.pattern.")
-    before, after = assessed.index(initial), assessed.index(best)
+    sections += describe_limits(farm.site.houses, screening, best, _if_alike(unlimited, best))
+    if subject.placement.pattern:
+        values = contenders.lattice if best is found else None
+        lattice = Lattice(*values) if values else builder_of(farm_with(farm, contenders.begun)).first.lattice
+        sections.append(describe_pattern(subject, lattice, best, _if_alike(free, best) or best, initial))
+        if gain_percent_of(best.loss, initial.loss) < -NO_GAIN_PERCENT and _if_alike(initial, best):
+            better = "makes more energy" if farm.finance.objective == ENERGY else "pays better"
+            notes.append(f"The initial layout {better}, but does not follow layout.pattern.")
+    verification, places = measured.verification_of(best, initial)
     if settings.cross_check and not settings.stop.is_set():
-        solved = verification.solved and verification.solved.only([before, after])
+        solved = verification.solved and verification.solved.only(places)
         with suppress(StoppedError):
-            sections.append(try_other_assumptions(farm, own, best, initial, settings.progress, solved))
+            before = _if_alike(initial, best)
+            sections.append(try_other_assumptions(subject, own, best, before, settings.progress, solved))
     facts, command = _describe_run(farm, settings, search, is_from_baseline)
-    verification = verification.with_gain(after, before)
     return RunResult(
         farm=farm,
         initial=initial,
@@ -85,6 +125,7 @@ def conclude(
         found=found,
         baseline=baseline,
         best=best,
+        variants=variants,
         screening=screening,
         engine=verification.engine,
         sections=tuple(sections),
@@ -95,15 +136,15 @@ def conclude(
     )
 
 
-def moved(begun: Layout, xy_m: Floats, modes: Modes) -> Layout:
-    """Return the start at the places that a search found, and in the modes that it chose, if any."""
-    return replace(begun, xy_m=xy_m, modes=modes or begun.modes)
+def _if_alike(other: Assessed | None, best: Assessed) -> Assessed | None:
+    """Return a layout only if it has the best one's turbines, so that their energies compare."""
+    return other if other and other.layout.turbines == best.layout.turbines else None
 
 
 def _explain_loss(best: Assessed, initial: Assessed) -> list[str]:
     """Say why the gain is negative, where the initial layout owes its energy to a broken limit."""
     broken = [finding for finding in initial.findings if not finding.is_waived]
-    if not broken or best.gain_percent_over(initial) > -NO_GAIN_PERCENT:
+    if not broken or not _if_alike(initial, best) or best.gain_percent_over(initial) > -NO_GAIN_PERCENT:
         return []
     return [f"The gain is negative, since it is against an initial layout that breaks a limit: {broken[0]}."]
 

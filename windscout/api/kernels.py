@@ -8,13 +8,16 @@ from threading import Event
 from windscout.api.workers.executors import usable_cores
 from windscout.assessment.estimates import REFERENCE_MODELS, Estimator
 from windscout.assessment.sections.robustness import other_models
+from windscout.economics.cables import routing
+from windscout.economics.kernels import trees
+from windscout.farm.costs import ENERGY
 from windscout.farm.farm import Farm, WakeModel
 from windscout.formats.wake.wake_models import named_model
 from windscout.limits.binding import limits_of
 from windscout.limits.kernels import maps, shadows
 from windscout.limits.turbulence import TurbulenceLimit
 from windscout.progress import COMPILING, Listener, Progress
-from windscout.search.kernels import anneal, anneal_within, glide, lattice, losses, modes, rows
+from windscout.search.kernels import anneal, anneal_within, glide, lattice, losses, modes, rows, weigh
 from windscout.search.methods import Method
 from windscout.wakes.compiled import unsupported
 from windscout.wakes.energy import SERIAL
@@ -49,8 +52,9 @@ def kernels_to_evaluate(farm: Farm) -> list[Kernel]:
         estimating = references["gch"]  # only FLORIS, which is slow, could tell whether estimates need it
     else:
         estimating = Estimator.of(farm, SERIAL, references).farm.wake.model
+    cables = routing.KERNELS if farm.site.cabling else ()
     flicker = [shadows.count_shadows] if farm.limits.flicker else []
-    return [_kernel_of(farm.wake.model), _kernel_of(estimating), *flicker]
+    return [_kernel_of(farm.wake.model), _kernel_of(estimating), *flicker, *cables]
 
 
 def kernels_to_cross_check(farm: Farm) -> list[Kernel]:
@@ -60,7 +64,7 @@ def kernels_to_cross_check(farm: Farm) -> list[Kernel]:
 
 def kernels_to_optimize(farm: Farm, method: Method) -> list[Kernel]:
     """List the wake models' kernels, with the farm's own first, and then those of the search."""
-    kernels = kernels_to_evaluate(farm)
+    kernels, costs = kernels_to_evaluate(farm), farm.finance.costs
     if method.fidelities > 1:
         kernels.append(_kernel_of(farm.wake.low_fidelity))
     if pattern := farm.placement.pattern:
@@ -69,7 +73,12 @@ def kernels_to_optimize(farm: Farm, method: Method) -> list[Kernel]:
         kernels += FREE_SEARCH
     if limits_of(farm):
         kernels += LIMITED_SEARCH
-    if method.runs_as_tasks and TurbulenceLimit.of(farm):
+    has_links = farm.finance.objective != ENERGY and bool(farm.site.cabling or (costs and costs.roads))
+    if has_links:
+        kernels += [trees.tree_length, anneal.anneal_linked]
+    if farm.placement.sizing:
+        kernels.append(weigh.weigh)
+    if method.runs_as_tasks and (has_links or TurbulenceLimit.of(farm)):
         kernels.append(glide.glide_within)
     return kernels
 

@@ -12,9 +12,7 @@ from windscout.farm.limits import Limits
 from windscout.limits.binding import limits_of
 from windscout.progress import Progress
 from windscout.search.annealing.context import SearchContext
-from windscout.search.core.best_modes import best_modes
 from windscout.search.core.objective import Objective
-from windscout.search.core.outcome import SearchResult
 from windscout.search.population.annealing_stages import meet_limits
 from windscout.wakes.energy import Energy, Executor
 from windscout.wakes.stand_ins import without_slow_turbines
@@ -43,20 +41,9 @@ def start_within_limits(
     return replace(objective, start_m=met_m), start.at(met_m), notes
 
 
-def with_modes(objective: Objective, search: SearchResult, settings: RunSettings) -> SearchResult:
-    """Give the search's layouts their modes."""
-    if objective.modes is None:
-        return search
-    settings.progress(Progress("Planning the modes"))
-    best = replace(search.best, modes=best_modes(objective, search.best.xy_m, settings.stop.is_set()))
-    free_modes = () if search.free_m is None else best_modes(objective, search.free_m, is_hurried=True)
-    baseline = best if search.baseline is search.best else search.baseline
-    return replace(search, best=best, baseline=baseline, free_modes=free_modes)
-
-
 def without_limits(farm: Farm) -> Farm | None:
     """Return the farm with its distances alone, or None if no limit binds it anyway."""
-    exclusions = tuple(exclusion for exclusion in farm.site.exclusions if exclusion.rule is None)
+    exclusions = tuple(exclusion for exclusion in farm.site.exclusions if not exclusion.is_limit)
     if not limits_of(farm) and exclusions == farm.site.exclusions:
         return None
     return replace(farm, site=replace(farm.site, exclusions=exclusions, houses=NO_HOUSES), limits=Limits())

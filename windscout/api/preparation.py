@@ -18,6 +18,7 @@ from windscout.legality.start import legal_start, refuse_illegal_pins
 from windscout.progress import COMPILING, Listener, Progress, silent
 from windscout.search.kernels import lattice
 from windscout.search.patterns.builder import builder_of
+from windscout.search.sizing.start import sized_start
 from windscout.wakes.compiled import unsupported
 from windscout.wakes.energy import Energy, Executor
 from windscout.wakes.floris_cost import is_slow_turbine
@@ -43,8 +44,10 @@ def estimator_of(farm: Farm, executor: Executor) -> Estimator:
 
 def engine_notes(farm: Farm) -> list[str]:
     """Tell the user where FLORIS has to stand in for the compiled engine."""
-    if lack := unsupported(farm.wake.model, farm.turbines + farm.neighbors.turbines):
-        if any(map(is_slow_turbine, farm.turbines + farm.neighbors.turbines)):
+    sizing = farm.placement.sizing
+    turbines = farm.turbines + (sizing.types if sizing else ()) + farm.neighbors.turbines
+    if lack := unsupported(farm.wake.model, turbines):
+        if any(map(is_slow_turbine, turbines)):
             table = "a search uses the power and thrust that FLORIS gives for a lone turbine"
             return [f"The compiled engine does not implement {lack}, so {table}."]
         return [f"The compiled engine does not implement {lack}, so FLORIS runs this farm, far more slowly."]
@@ -53,6 +56,8 @@ def engine_notes(farm: Farm) -> list[str]:
 
 def search_start(farm: Farm, listener: Listener = silent) -> Layout:
     """Make a legal layout, which follows the farm's pattern if it has one. Raises NoLegalLayoutError."""
+    if farm.placement.sizing:
+        return sized_start(farm, lambda sized: search_start(sized, listener))
     if farm.placement.pattern is None:
         return legal_start(farm)
     refuse_illegal_pins(farm)
@@ -82,7 +87,7 @@ def starting_layouts(farm: Farm, listener: Listener) -> tuple[Layout, Layout, li
     start = search_start(farm, listener)
     if farm.initial is None or start is farm.initial:
         return start, start, []
-    if farm.placement.pattern:
+    if farm.placement.pattern or (start.names, start.turbines) != (farm.names, farm.turbines):
         breaches = check(farm, farm.initial).violations
         return farm.initial, start, [f"The initial layout is not legal: {breach}." for breach in breaches[:1]]
     if check(farm, farm.initial).legal:  # it was only rounded

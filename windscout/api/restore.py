@@ -6,17 +6,18 @@ from typing import Any
 
 import numpy as np
 
-from windscout.api.conclude import moved
+from windscout.api.measuring import BRIEF_ROUTING, measure, route_all
 from windscout.api.preparation import search_start, warm_up
 from windscout.api.settings import RunSettings
 from windscout.api.workers.executors import threads, usable_cores
-from windscout.assessment.assessed import assess, distinct, index_of
+from windscout.assessment.assessed import distinct, index_of
+from windscout.assessment.network_choice import restore_network
 from windscout.assessment.result import RunFacts, RunResult
 from windscout.assessment.screening import screen
 from windscout.assessment.sections import sections_of
+from windscout.assessment.sections.cables import CablesSection
 from windscout.assessment.verification import EngineCheck
 from windscout.assessment.verify import EFFORTS
-from windscout.assessment.verify_modes import verify_in_modes
 from windscout.farm.farm import Farm
 from windscout.farm.layout import Layout
 from windscout.formats.run.records import record_of
@@ -39,15 +40,18 @@ def restore_result(farm: Farm, settings: RunSettings, stored: Record) -> tuple[R
         _stored_layout(begun, stored["initial"]["layout"], stored["initial"].get("modes") or ()),
         _stored_layout(begun, [[row["x"], row["y"]] for row in rows], map(modes_of, rows)),
         begun,
-        moved(begun, outcome.xy_m, outcome.modes),
+        begun.at(outcome.xy_m),
         begun.at(compared.xy_m) if compared else begun,
     ]
     layouts = distinct(named)
     with threads(settings.workers or usable_cores()) as executor:
-        energy = Energy.fastest(farm, executor)
-        warm_up(energy, settings.progress)
-        verification = verify_in_modes(energy, layouts, EFFORTS["auto"], settings.progress, settings.stop)
-    assessed = assess(farm, layouts, verification, settings.goal, settings.limits)
+        warm_up(Energy.fastest(farm, executor), settings.progress)
+        networks = route_all(farm, layouts, [BRIEF_ROUTING] * len(layouts), settings, executor)
+        if cabling := farm.site.cabling:
+            for layout, part in zip(named[:2], (stored["initial"], stored), strict=True):
+                links = CablesSection.model_validate(part["cables"]).links
+                networks[index_of(layouts, layout)] = restore_network(cabling, layout, links)
+        assessed = measure(farm, layouts, networks, settings, executor, EFFORTS["auto"]).assessed
     stored_mwh = stored["initial"]["by_turbine_mwh"], [row["aep_mwh"] for row in rows]
     for layout, by_turbine_mwh in zip(named[:2], stored_mwh, strict=True):
         k = index_of(layouts, layout)

@@ -78,7 +78,7 @@ def resume_settings(farm: Farm, folder: RunFolder, asked: RunSettings) -> tuple[
     try:
         values = _BEFORE_EARLY_ENDS | stored["settings"]
         before = RunSettings(**{name: values[name] for name in _SETTINGS})
-        snapshot = from_plain(stored["search"], farm.count)
+        snapshot = from_plain(stored["search"], farm)
     except (ValueError, TypeError, KeyError, AttributeError):
         raise checkpoints.damaged(folder.path) from None
     agreements = {

@@ -70,15 +70,17 @@ def save(
 
 def missing_names(farm: Farm, folder: RunFolder) -> list[str]:
     """List the files that a finished search has, and that its folder lacks."""
-    return [name for name in _names(farm, is_search=True) if name not in folder.saved]
+    return [name for name in _search_names(farm) if name not in folder.saved]
 
 
 def unwritten_names(farm: Farm) -> list[str]:
     """List the files for which a farm lacks the inputs."""
-    written = _names(farm, is_search=True)
-    if farm.placement.sizing:
-        written.append("variants.csv")
-    return [name for name in _OPTIONAL if name not in written]
+    return [name for name in _OPTIONAL if name not in _search_names(farm)]
+
+
+def _search_names(farm: Farm) -> list[str]:
+    names = _names(farm, is_search=True)
+    return [*names, "variants.csv"] if farm.placement.sizing else names
 
 
 def save_missing(

@@ -66,6 +66,7 @@ class RunSettings:
         """Return the settings with the farm file's values where they have none. Raises InputError."""
         method = self.method_for(farm)
         method.check_pattern(farm)
+        method.check_sizing(farm)
         method.check_modes(farm)
         if self.scheduler and not method.runs_as_tasks:
             cause = f"--scheduler cannot serve --method {method.name}, whose steps take milliseconds"

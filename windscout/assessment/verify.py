@@ -24,6 +24,7 @@ from windscout.wakes.energy import Energy
 
 # By the value of --verify.
 EFFORTS = {"auto": Effort(), "full": Effort(all_s=math.inf, whole_rose_s=math.inf)}
+UNCHECKED = Effort(whole_rose_s=math.inf, asks_floris=False)  # for the many layouts that are not the result
 
 
 def verify(fast: Energy, xy_m: Floats, effort: Effort, listener: Listener, stop: Event) -> Verification:
@@ -39,6 +40,8 @@ def verify(fast: Energy, xy_m: Floats, effort: Effort, listener: Listener, stop:
 def _check(job: CheckJob) -> Verification:
     if job.farm.wake.model.name == IEA37:
         return do_without_floris(job, "FLORIS has no IEA37 model")
+    if job.is_compiled and not job.effort.asks_floris:
+        return do_without_floris(job, "FLORIS checks only the chosen layout")
     fewest = FEWEST if job.is_compiled else FEWEST_TO_CORRECT
     how_long = describe_duration(job.all_s / job.effort.share)
     is_small_rose = len(job.conditions) <= fewest and job.all_s <= job.effort.longest_sample_s

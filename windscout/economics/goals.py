@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Protocol
 
+from windscout.economics.estimate import CostEstimate
 from windscout.economics.place_map import PlaceMap
 from windscout.farm.arrays import Floats
 from windscout.wakes.simulation import Simulation
@@ -25,6 +26,12 @@ class Surrogate:
     move_mwh: float = 0.0  # how much that rest changes as one turbine moves
     call_s: float = 0.0  # and how long it takes for one layout
     tells_turbines_apart: bool = False  # then like turbines cannot swap their places
+    capital: CostEstimate | None = None  # how the capital depends on the places
+    mwh_per_capital: float = 0.0  # the yearly energy that is worth one unit of it
+
+
+def surrogate_of(goal: Goal) -> Surrogate:
+    return getattr(goal, "surrogate", Surrogate())
 
 
 @dataclass(frozen=True)

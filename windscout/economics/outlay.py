@@ -59,5 +59,10 @@ def price_foundations(costs: Costs, terrain: Terrain, turbines: Sequence[Turbine
 
 def road_length_m(costs: Costs, xy_m: Floats) -> float:
     """Return the length of the shortest tree that joins the turbines and the roads' entry."""
+    return float(tree_length(xy_m, road_entry_m(costs)))
+
+
+def road_entry_m(costs: Costs) -> Floats:
+    """Return the entry as (1, 2), or (0, 2) if there is none."""
     entry_m = costs.roads.entry_m if costs.roads else None
-    return float(tree_length(xy_m, np.reshape(entry_m or (), (-1, 2))))
+    return np.reshape(entry_m or (), (-1, 2))

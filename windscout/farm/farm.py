@@ -100,9 +100,7 @@ class Placement:
     pattern: Pattern | None = None  # None for a free layout
     round_to_m: float | None = None  # the coordinates of a turbine that was placed are multiples of it
     sizing: Sizing | None = None  # None where `count` and the types are settled
-    added: frozenset[str] = (
-        frozenset()
-    )  # names in `initial` that a search added, which `max_move` leaves free
+    added: frozenset[str] = frozenset()  # names in `initial` that a search added, free of `max_move`
 
     @property
     def staying(self) -> frozenset[str]:

@@ -1,14 +1,16 @@
-"""The three ways in which a method runs: SLSQP, SCOUT-Nd's descents, and a population's tasks."""
+"""The ways in which a method runs: SLSQP, SCOUT-Nd's descents, and the tasks of one population or of many."""
 
 import math
+from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any, Protocol
+from typing import Any, Generic, Protocol, TypeVar
 
 import numpy as np
 
 from windscout.farm.arrays import Floats
 from windscout.farm.errors import InputError
+from windscout.farm.layout import Layout
 from windscout.legality.naming import match_places
 from windscout.search.annealing.context import SearchContext
 from windscout.search.core.budget import Budget
@@ -19,13 +21,19 @@ from windscout.search.core.outcome import Outcome
 from windscout.search.local.published_slsqp import PublishedSlsqp
 from windscout.search.local.scout import Descent, ScoutSearch
 from windscout.search.local.slsqp import Slsqp, conditions_for
+from windscout.search.patterns.builder import builder_of
 from windscout.search.patterns.regular import FIRST_NUMBER, Regular
 from windscout.search.population.dispatch import Workers, evolve
 from windscout.search.population.evolution import Evolution
 from windscout.search.population.model_stages import CHECK
 from windscout.search.population.population import Population
-from windscout.search.population.stall import has_stalled
-from windscout.search.population.tasks import Stage, Task
+from windscout.search.population.stall import has_stalled, is_level
+from windscout.search.population.tasks import Candidate, Stage, Work
+from windscout.search.sizing.contexts import Contexts
+from windscout.search.sizing.lineups import Row
+from windscout.search.sizing.portfolio import Portfolio
+
+P = TypeVar("P", bound=Population | Portfolio)
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +42,7 @@ class MethodState:
 
     outcome: Outcome
     descent: Descent | None = None  # what is left of the one that SCOUT-Nd has under way
-    population: Population | None = None
+    population: Population | Portfolio | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,50 +106,125 @@ class ScoutRun:
         return MethodState(self._best.outcome(), descent=self._search.remainder())
 
 
-class PopulationRun:
-    """The global search, for a free layout or for the farm's pattern."""
+def start_auto(setup: Setup) -> MethodRun:
+    assert setup.workers is not None
+    return PortfolioRun(setup) if isinstance(setup.workers.context, Contexts) else PopulationRun(setup)
 
-    def __init__(self, setup: Setup, only_stage: Stage[Any] | None = None) -> None:
+
+class _TaskRun(ABC, Generic[P]):
+    """A search that runs as tasks, and keeps a history of its improvements."""
+
+    _planner: P
+
+    def __init__(self, setup: Setup) -> None:
         assert setup.workers is not None
         self._setup, self._workers, self._context = setup, setup.workers, setup.workers.context
         self._history = list(setup.earlier.outcome.history) if setup.earlier else []
-        if setup.earlier and setup.earlier.population:
-            self._population = setup.earlier.population
-            self._population.rescore_if_stale(self._context)
-        elif setup.objective.farm.placement.pattern:
-            self._population = Regular.first(self._context, setup.seed, only_stage)
-        else:
-            self._population = Evolution.first(self._context, setup.seed)
-        if not self._context.ranks_by_model and self._population.start_loss is None:
-            # No gain has been measured yet, but a checkpoint of windscout 0.1 may hold the pair table's.
-            self._history = [row | {"best_gain_percent": 0.0} for row in self._history]
 
     def advance(self) -> Outcome:
         if not self._history:
             self._note(stage="start")
-        evolve(self._workers, self._population, self._setup.budget, self._log, self._has_stalled)
+        evolve(self._workers, self._planner, self._setup.budget, self._log, self._has_stalled)
         self._note(stage="end")
-        outcome = self.state().outcome
-        stages = self._population.stages(self._context)
-        xy_m = _match_names(self._context, outcome.xy_m)
-        return replace(outcome, xy_m=xy_m, stages=stages, has_stalled=self._has_stalled())
+        stages = self._planner.stages(self._context)
+        return self._complete(replace(self.state().outcome, stages=stages, has_stalled=self._has_stalled()))
 
     def state(self) -> MethodState:
-        best, budget = self._population.best, self._setup.budget
+        best, budget = self._planner.best, self._setup.budget
         outcome = Outcome(best.xy_m, budget.seconds, budget.evaluations, self._history, best.lattice)
-        return MethodState(outcome, population=self._population)
+        return MethodState(outcome, population=self._planner)
 
-    def _has_stalled(self) -> bool:
-        return self._setup.may_end_early and has_stalled(self._context, self._population, self._history)
+    @abstractmethod
+    def _complete(self, outcome: Outcome) -> Outcome:
+        """Add the other layouts that the search has kept."""
 
-    def _log(self, task: Task | None, improved: bool) -> None:
-        if task and (improved or task.stage is CHECK):
-            self._note(stage=task.stage.name, step=task.number % FIRST_NUMBER)
-        self._setup.report(self._population.gain_percent(self._context))
+    @abstractmethod
+    def _has_stalled(self) -> bool: ...
+
+    def _log(self, task: Work | None, improved: bool) -> None:
+        if task and (improved or task.name == CHECK.name):
+            self._note(stage=task.name, step=task.number % FIRST_NUMBER)
+        self._setup.report(self._planner.gain_percent(self._context))
 
     def _note(self, **step: Any) -> None:
         row = {"method": self._setup.name, **self._setup.budget.columns()}
-        self._history.append(row | {"best_gain_percent": self._population.gain_percent(self._context)} | step)
+        self._history.append(row | {"best_gain_percent": self._planner.gain_percent(self._context)} | step)
+
+
+class PopulationRun(_TaskRun[Population]):
+    """The global search, for a free layout or for the farm's pattern."""
+
+    def __init__(self, setup: Setup, only_stage: Stage[Any] | None = None) -> None:
+        super().__init__(setup)
+        if setup.earlier and isinstance(setup.earlier.population, Population):
+            self._planner = setup.earlier.population
+            self._planner.rescore_if_stale(self._context)
+        elif setup.objective.farm.placement.pattern:
+            self._planner = Regular.first(self._context, setup.seed, only_stage)
+        else:
+            self._planner = Evolution.first(self._context, setup.seed)
+        if not self._context.ranks_by_model and self._planner.start_loss is None:
+            # No gain has been measured yet, but a checkpoint of windscout 0.1 may hold the pair table's.
+            self._history = [row | {"best_gain_percent": 0.0} for row in self._history]
+
+    def _complete(self, outcome: Outcome) -> Outcome:
+        # Only routed cables can change the order of the members.
+        objective = self._context.objective if self._context.objective.farm.site.cabling else None
+        outcome = _with_others(outcome, self._planner, objective)
+        best, *others = (
+            replace(each, xy_m=_match_names(self._context, each.xy_m))
+            for each in (outcome, *outcome.runners_up)
+        )
+        return replace(best, runners_up=tuple(others))
+
+    def _has_stalled(self) -> bool:
+        return self._setup.may_end_early and has_stalled(self._context, self._planner, self._history)
+
+
+class PortfolioRun(_TaskRun[Portfolio]):
+    """The global search, where it also chooses the number and the types of the turbines."""
+
+    def __init__(self, setup: Setup) -> None:
+        super().__init__(setup)
+        contexts, farm = self._context, setup.objective.farm
+        if setup.earlier and isinstance(setup.earlier.population, Portfolio):
+            self._planner = setup.earlier.population
+            return
+        lineup, xy_m = contexts.lineups.lineup_of(Layout(farm.names, farm.turbines, setup.objective.start_m))
+        lattice = list(builder_of(farm).first.lattice) if farm.placement.pattern else None
+        start = Candidate(xy_m, contexts[lineup].score(xy_m), lattice)
+        self._planner = Portfolio.first(contexts, setup.seed, lineup, start)
+
+    def _complete(self, outcome: Outcome) -> Outcome:
+        lineups, by_row = self._context.lineups, dict[Row, Outcome]()
+        for variant in self._planner.variants:
+            best = variant.population.best
+            found = Outcome(best.xy_m, lattice=best.lattice, lineup=variant.lineup)
+            has_runners_up = not by_row and lineups.farm.site.cabling
+            objective = self._context[variant.lineup].objective if has_runners_up else None
+            row = lineups.row_of(lineups.counts_of(variant.lineup))
+            by_row.setdefault(row, _with_others(found, variant.population, objective))
+        variants = tuple(by_row.values())
+        return replace(outcome, lineup=variants[0].lineup, variants=variants)
+
+    def _has_stalled(self) -> bool:
+        if not self._setup.may_end_early or not self._planner.is_mature(self._context):
+            return False
+        return is_level(self._history, self._planner.spent)
+
+
+def _with_others(outcome: Outcome, population: Population, objective: Objective | None) -> Outcome:
+    """Add the free layout beside a regular one, and with an objective the other members that are legal."""
+    if isinstance(population, Regular):
+        outcome = replace(outcome, free_m=population.free.best.xy_m)
+    runners_up = [
+        replace(outcome, xy_m=member.xy_m, lattice=member.lattice)
+        for member in population.members
+        if objective
+        and member.score > population.best.score
+        and not objective.is_score_of_breach(member.score)
+    ]
+    return replace(outcome, runners_up=tuple(runners_up))
 
 
 def _incumbent(setup: Setup) -> Incumbent:

@@ -9,8 +9,9 @@ from windscout.farm.errors import InputError
 from windscout.farm.farm import Farm
 from windscout.limits.waiving import mark_locked
 from windscout.search.core.options import SCOUT_OPTIONS, SLSQP_OPTIONS, Options, read_options
-from windscout.search.method_runs import MethodRun, PopulationRun, ScoutRun, Setup, SlsqpRun
+from windscout.search.method_runs import MethodRun, PopulationRun, ScoutRun, Setup, SlsqpRun, start_auto
 from windscout.search.patterns.lattice_dogs import ALPHA_DOGS
+from windscout.search.sizing.lineups import Lineups
 
 _FREE = "free"  # a layout without a pattern
 _ANY_OPTION = SCOUT_OPTIONS + SLSQP_OPTIONS  # a farm file may keep them for a run with another method
@@ -25,7 +26,7 @@ class Method:
     runs_as_tasks: bool = False  # then it uses no options, any workers, and a timed run can be replayed
     fidelities: int = 0  # of SCOUT-Nd, which needs torch
     ends_on_stall: bool = False  # where no time is given
-    chooses_modes: bool = False  # the others keep those of the start
+    chooses_modes: bool = False  # and number and types; the others keep those of the start
 
     def read_options(self, farm: Farm) -> Options:
         return read_options(farm, self.name, self.options, self.fidelities or 2)
@@ -38,6 +39,13 @@ class Method:
             raise InputError(
                 farm.origin.path, cause=cause, remedy="Use --method auto, or a turbine without modes."
             )
+
+    def check_sizing(self, farm: Farm) -> None:
+        """Raise InputError where there is a number or a type to choose, and the method cannot."""
+        if Lineups.if_any(farm) and not self.chooses_modes:
+            cause = f"the {self.name} method cannot choose the number or the type of the turbines"
+            remedy = "Use --method auto, or give one number of turbines and one type."
+            raise InputError(farm.origin.path, cause=cause, remedy=remedy)
 
     def check_pattern(self, farm: Farm) -> None:
         """Raise InputError unless the method can search the farm's kind of layout."""
@@ -57,7 +65,7 @@ SLSQP = Method("slsqp", SlsqpRun, SLSQP_OPTIONS)
 _METHODS = (
     Method(
         "auto",
-        PopulationRun,
+        start_auto,
         _ANY_OPTION,
         (_FREE, "grid", "rows"),
         runs_as_tasks=True,

@@ -4,16 +4,20 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
+from windscout.search.annealing.context import SearchContext
 from windscout.search.core.budget import Budget
 from windscout.search.core.objective import Objective
 from windscout.search.core.options import Options
 from windscout.search.core.outcome import Outcome, SearchResult
+from windscout.search.kernels.weigh import weigh
 from windscout.search.local.slsqp import STEPS, conditions_for
 from windscout.search.method_runs import MethodRun, MethodState, Setup, SlsqpRun
 from windscout.search.methods import SLSQP, Method
+from windscout.search.patterns import stages
 from windscout.search.patterns.regular import Regular
 from windscout.search.population.dispatch import Workers
 from windscout.search.population.evolution import SCHEDULE, Evolution
+from windscout.search.sizing.contexts import Contexts
 
 _BASELINE_SHARE = 1 / 3
 
@@ -37,10 +41,21 @@ class Snapshot:
 
 def has_freedom(objective: Objective) -> bool:
     """Return whether any move could change the loss."""
-    farm = objective.farm
-    has_own_goal = objective.all_limits or objective.surrogate.tells_turbines_apart
+    farm, surrogate = objective.farm, objective.surrogate
+    has_own_goal = objective.all_limits or surrogate.tells_turbines_apart or surrogate.capital
     place_matters = farm.count > 1 or len(farm.neighbors) or farm.wind.grid or has_own_goal
     return bool(objective.rules.movable.any() and place_matters)
+
+
+def warm_up(context: SearchContext | Contexts) -> None:
+    """Compile or load the kernels that a search's tasks need."""
+    if isinstance(context, SearchContext):
+        stages.warm_up(context)
+        return
+    weigh.load()
+    for counts in filter(any, context.lineups.targets[:2]):
+        if first := context.find(context.spreader.change(*context.lineups.given, counts)[0]):
+            stages.warm_up(first)
 
 
 @dataclass
@@ -72,13 +87,14 @@ class Search:
 
     def run(self) -> SearchResult:
         best = Outcome(self.objective.start_m)
-        if not has_freedom(self.objective):
+        can_move = has_freedom(self.objective)
+        if not can_move and not (self.workers and isinstance(self.workers.context, Contexts)):
             why = "one turbine has no wakes" if self.objective.rules.movable.any() else "all are locked"
             note = f"There is nothing to optimize: {why}."
             if self.objective.modes and self.objective.modes.has_choice:
                 note = "No turbine may move, so only the modes were chosen."
             return SearchResult(best, None, 0.0, 0, (note,))
-        if self.with_baseline and self.method is not SLSQP and self.earlier.method is None:
+        if self.with_baseline and can_move and self.method is not SLSQP and self.earlier.method is None:
             self._run_baseline()
         if not self.budget.stop.is_set() or self.earlier.method:
             best = self._run_method()
@@ -86,10 +102,7 @@ class Search:
         if self.method.runs_as_tasks:  # the budget under which the same tasks would run
             evaluations = math.ceil(best.evaluations / self._method_share - 1e-9)
         baseline = best if self.method is SLSQP else self._baseline
-        state, free_m = self.snapshot().method, None
-        if state and isinstance(state.population, Regular):
-            free_m = state.population.free.best.xy_m
-        return SearchResult(best, baseline, self.budget.seconds, evaluations, tuple(self._notes), free_m)
+        return SearchResult(best, baseline, self.budget.seconds, evaluations, tuple(self._notes))
 
     @property
     def _method_share(self) -> float:

@@ -1,13 +1,15 @@
 """A map of the energy that a turbine would make alone, where the wind varies over the site."""
 
 from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
 
 import numpy as np
 from scipy.ndimage import map_coordinates
 
 from windscout.farm.arrays import Floats
-from windscout.farm.climate.wind import HOURS_PER_YEAR, Conditions
-from windscout.farm.farm import Farm
+from windscout.farm.climate.wind import HOURS_PER_YEAR, Conditions, Wind
+from windscout.farm.farm import Farm, WakeModel
 from windscout.farm.turbine import Turbine
 from windscout.wakes.energy import lone_power_w
 from windscout.wakes.engine import fastest_engine
@@ -53,9 +55,14 @@ class Raster:
 
 def free_mwh(farm: Farm, turbine: Turbine, raster: Raster) -> Floats:
     """Return the AEP (rows, columns) of a turbine that stands alone at each node."""
-    grid, speed_ms = farm.wind.grid, farm.wind.rose.speed_ms
+    where = (*raster.corner_m.tolist(),), raster.cell_m, raster.shape
+    return _free_mwh(farm.wind, farm.wake.model, turbine, float(farm.conditions.turbulence.mean()), where)
+
+
+@lru_cache(maxsize=16)  # a search of the number of turbines asks again for each
+def _free_mwh(wind: Wind, model: WakeModel, turbine: Turbine, turbulence: float, where: Any) -> Floats:
+    grid, speed_ms, raster = wind.grid, wind.rose.speed_ms, Raster(np.array(where[0]), *where[1:])
     assert grid is not None
-    turbulence = np.full(len(speed_ms), farm.conditions.turbulence.mean())
-    speeds = Conditions(0 * speed_ms, speed_ms, turbulence, 0 * speed_ms)
-    mwh = lone_power_w(fastest_engine(farm.wake.model, [turbine], farm.wind), speeds) * HOURS_PER_YEAR / 1e6
+    speeds = Conditions(0 * speed_ms, speed_ms, np.full(len(speed_ms), turbulence), 0 * speed_ms)
+    mwh = lone_power_w(fastest_engine(model, [turbine], wind), speeds) * HOURS_PER_YEAR / 1e6
     return np.array([grid.speeds_at(row_m) @ mwh for row_m in raster.nodes_m])

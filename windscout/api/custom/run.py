@@ -8,11 +8,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from windscout.api.conclude import conclude
+from windscout.api.conclude import Contenders, conclude
 from windscout.api.custom.functions import Functions
 from windscout.api.custom.simulated import SimulatedSearch
 from windscout.api.custom.start import exclude_forbidden_places, leave_forbidden_places, meet_constraints
-from windscout.api.limits import start_within_limits, with_modes
+from windscout.api.finalists import list_finalists
+from windscout.api.limits import start_within_limits
 from windscout.api.optimize import run_search
 from windscout.api.preparation import compiled_start, engine_notes, starting_layouts, warm_up
 from windscout.api.settings import RunSettings
@@ -22,10 +23,11 @@ from windscout.assessment.result import RunResult
 from windscout.assessment.sections.custom import Calls, CustomSection, Terms
 from windscout.economics.net_energy import NetEnergy
 from windscout.economics.place_map import PlaceMap
+from windscout.farm.errors import InputError
 from windscout.farm.farm import Farm
 from windscout.farm.layout import Layout
 from windscout.search.core.objective import Objective
-from windscout.wakes.energy import Energy, Executor
+from windscout.wakes.energy import Executor
 
 _MENDING_SHARE = 0.25  # of the search's time, at most, for a start that meets the constraints
 
@@ -33,6 +35,12 @@ _MENDING_SHARE = 0.25  # of the search's time, at most, for a start that meets t
 def optimize_custom(farm: Farm, settings: RunSettings, functions: Functions) -> RunResult:
     """Find and verify a layout. Raises InputError before the search, or NoLegalLayoutError."""
     settings = settings.complete(farm)
+    if farm.placement.sizing:
+        cause = (
+            f"{functions.given[0].name} cannot be combined with a range of turbines, a cap or a list of types"
+        )
+        remedy = "Give a plain layout.turbines, and run again for each number: load(..., changes=) sets it."
+        raise InputError(farm.origin.path, cause=cause, remedy=remedy)
     with (
         closing(functions.caller),
         compiled_start(farm, settings) as starts,
@@ -45,7 +53,7 @@ def optimize_custom(farm: Farm, settings: RunSettings, functions: Functions) -> 
         is_timed = settings.evaluations is None
         limits, exact = functions.make_limits(plain, places), functions.exact_goal(farm)
         goal = functions.estimated_goal(plain, places, is_timed)
-        objective = replace(plain, goal=goal, limits=limits)
+        objective = plain.aiming_at(goal, limits)
         if functions.constraints and not farm.placement.pattern:
             met_m = meet_constraints(objective, _MENDING_SHARE * settings.limit if is_timed else np.inf)
             if met_m is not None:
@@ -60,10 +68,11 @@ def optimize_custom(farm: Farm, settings: RunSettings, functions: Functions) -> 
                 search = SimulatedSearch(objective, goal, exact, limits, functions, settings).run()
             else:
                 search = run_search(objective, settings, None)
-            search = with_modes(objective, search, settings)
             notes = [*engine_notes(farm), *notes, *search.notes]
             settings = replace(settings, goal=exact, limits=limits)
-            result = conclude(Energy.fastest(farm, executor), settings, initial, start, search, notes)
+            finalists = list_finalists(farm, objective, start, search.best, settings)
+            contenders = Contenders.of(farm, objective, (initial, start), search, settings, finalists)
+            result = conclude(farm, executor, settings, contenders, search, notes)
         return _describe(result, functions, exact)
 
 

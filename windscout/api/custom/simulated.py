@@ -14,6 +14,7 @@ from windscout.api.custom.correction import fit_correction
 from windscout.api.custom.functions import Functions
 from windscout.api.optimize import prepare, run_search
 from windscout.api.settings import RunSettings
+from windscout.economics.money_goal import MoneyGoal
 from windscout.economics.net_energy import EstimatedNetEnergy, NetEnergy
 from windscout.economics.place_map import PlaceMap
 from windscout.farm.arrays import Floats
@@ -57,7 +58,7 @@ class SimulatedSearch:
         self._seen: list[_Seen] = []
         self._history: list[dict[str, Any]] = []
         self._best, self._best_mwh = Outcome(self.objective.start_m), -np.inf
-        self._start_mwh = self.exact.objective_mwh(self.objective.start_m, np.nan)
+        self._start_mwh = self._worth_mwh(self.objective.start_m)
 
     def run(self) -> SearchResult:
         if not has_freedom(self.objective):
@@ -77,6 +78,7 @@ class SimulatedSearch:
         budget, best = self._budget, self._best if np.isfinite(self._best_mwh) else last.best
         if self._simulator.recall(best.xy_m) is None:
             best = Outcome(self.objective.start_m)
+        best = replace(best, runners_up=(), free_m=last.best.free_m)  # the simulator has seen no runner-up
         best = replace(best, seconds=budget.seconds, evaluations=budget.evaluations, history=self._history)
         best = replace(best.with_stages_of_history(), has_stalled=last.best.has_stalled)
         return replace(
@@ -113,7 +115,7 @@ class SimulatedSearch:
         fine_mwh = places.fine_mwh + float(np.ptp(field_mwh))
         places = replace(places, cost_mwh=places.cost_mwh - field_mwh, fine_mwh=fine_mwh)
         surrogate = replace(self.goal.surrogate, places=places, energy_weight=correction.energy_weight)
-        objective = replace(self.objective, goal=replace(self.goal, surrogate=surrogate))
+        objective = self.objective.aiming_at(replace(self.goal, surrogate=surrogate), self.limits)
         if not objective.farm.placement.pattern:  # whose search starts from its own first lattice
             objective = replace(objective, start_m=from_m)
         amount, budget = share * self._budget.left, self._budget
@@ -142,9 +144,14 @@ class SimulatedSearch:
         own = replace(self.objective, limits=())
         if own.summed_limits and own.breaks_limits(own.simulate(xy_m[None], *own.sampler.draw(1))):
             return
-        if (objective_mwh := self.exact.objective_mwh(xy_m, np.nan)) > self._best_mwh:
+        if (objective_mwh := self._worth_mwh(xy_m)) > self._best_mwh:
             self._best, self._best_mwh = outcome, objective_mwh
             self._note(stage)
+
+    def _worth_mwh(self, xy_m: Floats) -> float:
+        """Return the simulator's energy less the user's costs, weighed against money if that counts."""
+        mwh, goal = self.exact.objective_mwh(xy_m, np.nan), self.objective.goal
+        return float(goal.weigh_mwh(np.array([mwh]), xy_m[None])[0]) if isinstance(goal, MoneyGoal) else mwh
 
     def _note(self, stage: str) -> None:
         """Add a row to the history. Its gain is the simulator's."""

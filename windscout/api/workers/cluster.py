@@ -12,8 +12,9 @@ from typing import Any
 
 from windscout.farm.errors import InputError
 from windscout.search.annealing.context import SearchContext
-from windscout.search.patterns.stages import warm_up
-from windscout.search.population.tasks import Candidate, Task, run_task
+from windscout.search.population.tasks import Candidate, Work
+from windscout.search.run import warm_up
+from windscout.search.sizing.contexts import Contexts
 
 _WAIT_S = 20
 _FETCH_S = 3.0  # for a result that is ready, unless its worker has just died
@@ -22,12 +23,12 @@ _PACKAGES = {"windscout": "windscout", "floris": "FLORIS"}  # whose releases dec
 
 
 @lru_cache(maxsize=2)
-def _unpack(parcel: bytes) -> SearchContext:
+def _unpack(parcel: bytes) -> SearchContext | Contexts:
     return pickle.loads(parcel)  # from this run's client, by the same channel as Dask's own tasks
 
 
-def _run(parcel: bytes, task: Task) -> Candidate | None:
-    return run_task(_unpack(parcel), task)
+def _run(parcel: bytes, task: Work) -> Candidate | None:
+    return task.run(_unpack(parcel))
 
 
 def _warm_up(parcel: bytes) -> None:
@@ -82,7 +83,7 @@ def connect(address: str) -> Any:
 
 @dataclass(eq=False)
 class _Ticket:
-    task: Task
+    task: Work
     future: Any = None  # None until there is a worker for it
     addresses: frozenset[str] = frozenset()  # of the workers that may run it
 
@@ -93,7 +94,7 @@ class ClusterWorkers:
     A lost scheduler raises OSError.
     """
 
-    def __init__(self, context: SearchContext, client: Any) -> None:
+    def __init__(self, context: SearchContext | Contexts, client: Any) -> None:
         self.context, self._client = context, client
         self._running: set[_Ticket] = set()
         self._usable: frozenset[str] = frozenset()
@@ -104,7 +105,7 @@ class ClusterWorkers:
         if self._usable:
             client.run(_warm_up, self._parcel, workers=sorted(self._usable), on_error="ignore")
 
-    def submit(self, task: Task) -> _Ticket:
+    def submit(self, task: Work) -> _Ticket:
         ticket = _Ticket(task)
         try:
             self._send(ticket)

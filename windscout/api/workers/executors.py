@@ -8,7 +8,8 @@ import joblib
 from threadpoolctl import threadpool_limits
 
 from windscout.search.annealing.context import SearchContext
-from windscout.search.population.tasks import Candidate, Task, run_task
+from windscout.search.population.tasks import Candidate, Work
+from windscout.search.sizing.contexts import Contexts
 from windscout.wakes.energy import SERIAL, Executor
 from windscout.wakes.floris import floris_in_threads
 
@@ -36,12 +37,12 @@ def threads(workers: int) -> Iterator[Executor]:
 class ThreadWorkers:
     """The global search's tasks on this machine. Its kernels release the interpreter lock."""
 
-    def __init__(self, context: SearchContext, count: int) -> None:
+    def __init__(self, context: SearchContext | Contexts, count: int) -> None:
         self.context = context
         self._pool = ThreadPoolExecutor(count, thread_name_prefix="windscout")
 
-    def submit(self, task: Task) -> Future[Candidate | None]:
-        return self._pool.submit(run_task, self.context, task)
+    def submit(self, task: Work) -> Future[Candidate | None]:
+        return self._pool.submit(task.run, self.context)
 
     def result(self, ticket: Future[Candidate | None], timeout_s: float) -> Candidate | None:
         return ticket.result(timeout_s)

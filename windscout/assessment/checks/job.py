@@ -43,13 +43,16 @@ class Effort:
     whole_rose_s: float = 120.0  # where the compiled engine takes longer, it runs a sample of half of that
     stopped_s: float = 1.5  # for the energy, once the run is stopped
     share: float = 1.0  # of all the farms under check, that this effort is for
+    asks_floris: bool = True  # if not, it runs only to correct a model that is not compiled
 
     def for_share(self, share: float) -> "Effort":
         """Return the effort for a share of the farms. All of them then take up to twice the usual time."""
         factor = min(2 * share, 1.0)
         seconds = (self.all_s, self.sample_s, self.longest_sample_s, self.whole_rose_s)
         all_s, sample_s, longest_sample_s, whole_rose_s = (factor * each for each in seconds)
-        return Effort(all_s, sample_s, longest_sample_s, whole_rose_s, share * self.stopped_s, share)
+        return Effort(
+            all_s, sample_s, longest_sample_s, whole_rose_s, share * self.stopped_s, share, self.asks_floris
+        )
 
 
 @dataclass(frozen=True, eq=False)

@@ -103,6 +103,53 @@ class StoredRegular(StoredPopulation):
     checked_s: float = 0.0
 
 
+class StoredVariant(Stored):
+    lineup: tuple[int, ...]
+    worth: float
+    is_legal: bool
+    doubt: float
+    evolution: StoredEvolution | None = None
+    regular: StoredRegular | None = None
+
+
+class StoredResize(Stored):
+    number: int
+    work: int
+    seed: int
+    lineup: tuple[int, ...]
+    start_m: Places
+    counts: tuple[int, ...]
+    sweeps: int
+    packs: bool
+    lattice: LatticeValues | None
+
+
+class StoredWithin(Stored):
+    """It stands for the next of the tasks that its lineup's population has pending."""
+
+    number: int
+    work: int
+    lineup: tuple[int, ...]
+
+
+class StoredPortfolio(Stored):
+    seed: int
+    variants: list[StoredVariant] = Field(min_length=1)
+    start_worth: float
+    worth_per_point: float
+    evaluation_s: float
+    tried: list[tuple[int, ...]]
+    misses: list[tuple[tuple[int, ...], int]]
+    resizes: list[StoredResize]
+    withins: list[StoredWithin]
+    planned: int
+    planned_s: float
+    spent: int
+    owed_s: dict[str, float]
+    work: dict[str, int]
+    gains: dict[str, float]
+
+
 class StoredSearch(Stored):
     seconds: float
     evaluations: float
@@ -111,3 +158,4 @@ class StoredSearch(Stored):
     evolution: StoredEvolution | None
     descent: StoredDescent | None
     regular: StoredRegular | None = None
+    portfolio: StoredPortfolio | None = None

@@ -10,12 +10,13 @@ import numpy as np
 from windscout.farm.arrays import Floats, Ints
 from windscout.farm.climate.wind import Conditions
 from windscout.search.annealing.load_tables import PackedLimits
-from windscout.search.annealing.place_table import with_place_costs
+from windscout.search.annealing.place_table import blur, pack_links, with_place_costs
 from windscout.search.annealing.site_arrays import pack_site
 from windscout.search.core.objective import Objective
 from windscout.search.kernels import anneal as kernels
 from windscout.search.kernels.glide import Gliding, glide, glide_within
-from windscout.search.kernels.loads import PairStrain
+from windscout.search.kernels.links import Links
+from windscout.search.kernels.loads import NO_STRAIN, PairStrain
 from windscout.search.kernels.site import SiteArrays
 from windscout.wakes.energy import SERIAL
 from windscout.wakes.kernels.pairs import Stirring, Table
@@ -25,6 +26,8 @@ from windscout.wakes.stirring import measure_stirring
 _PAIR_S = 45e-9  # of one core, for one pair in one reading of the table
 _SLOPE_S = 65e-9  # and for one ordered pair in one step of gliding
 _BOOKING_S, _HOUSE_S = 2e-6, 3e-8  # and for the limits in one move, and for each house
+_TREE_PAIR_S, _TREE_NODE_S = 2e-9, 6e-9  # for each pair as a tree is grown, and each node in a trial
+_BLUR_DIAMETERS = 0.7  # of the foundations' prices, for gliding
 _TRIALS_PER_MOVE = kernels.TRIALS + 3
 _MODEL_S, _SLOWEST_MODEL_S = 0.04, 0.25
 _FEWEST_SPEEDS = 8  # per direction, for a thinned rose that ranks better than the table does
@@ -58,25 +61,72 @@ class SearchContext:
     site: SiteArrays
     limits: PackedLimits | None = None  # where the farm has any
     abort: Abort = field(default_factory=Abort)
+    sized_for: int | None = None  # turbines; farms whose scores are compared must all be scored alike
 
     @classmethod
     def of(cls, objective: Objective) -> "SearchContext":
         table = pair_table(objective.farm, objective.origin_m, objective.sampler.importance)
+        return cls.on(objective, table, measure_stirring(objective.farm, table, objective.sampler.importance))
+
+    @classmethod
+    def on(cls, objective: Objective, table: Table, stirring: Stirring) -> "SearchContext":
+        """Return the context with tables that are measured already."""
         serial = replace(objective, energy=replace(objective.energy, executor=SERIAL))
-        stirring = measure_stirring(objective.farm, table, objective.sampler.importance)
         limits = PackedLimits.of(objective) if objective.summed_limits else None
         return cls(serial, table, stirring, pack_site(objective.rules), limits)
 
     @cached_property
     def table(self) -> Table:
         """The table that moves follow: the energy, less what the goal says that places cost."""
+        if self.objective.surrogate.capital is None:
+            return self._priced_table
+        curves = self._priced_table.curves * np.float32(self._model_loss_per_table_loss())
+        return self._priced_table._replace(curves=curves)
+
+    @cached_property
+    def gliding_table(self) -> Table:
+        """The same for moves along slopes, which the ripples of a sea bed would only throw about."""
+        table = self._priced_table
+        if self.objective.surrogate.capital is None or self.objective.surrogate.places:
+            return table
+        over_m = _BLUR_DIAMETERS * self.objective.farm.turbines[0].rotor_diameter_m
+        return table._replace(place_costs=blur(table.place_costs, over_m))
+
+    @cached_property
+    def _priced_table(self) -> Table:
         return with_place_costs(self.energy_table, self.objective.surrogate, self.objective.origin_m)
+
+    @cached_property
+    def links(self) -> Links:
+        return pack_links(self.objective.surrogate, self.objective.origin_m)
+
+    def _model_loss_per_table_loss(self) -> float:
+        """Return the factor on the table's wake losses, which would else be overrated against costs."""
+        if not self.ranks_by_model or not self._start_wake_loss_mwh > 0:
+            return 1.0
+        energy, start_m, sample = self.objective.energy, self.objective.start_m[None], self.sample[1]
+        lost_mwh = energy.no_wake_at_mwh(start_m, sample).sum() - energy.aep_mwh(start_m, sample)[0]
+        return float(np.clip(lost_mwh / self._start_wake_loss_mwh, 0.6, 1.4))
+
+    @cached_property
+    def _start_wake_loss_mwh(self) -> float:
+        level = self.energy_table._replace(free_mwh=0 * self.energy_table.free_mwh)
+        return replace(self, energy_table=level).table_loss_mwh(self.objective.start_m)
 
     def warm_up(self) -> None:
         """Compile or load the kernels."""
         self.on_best_lattice(self.objective.start_m, self.movable, np.zeros((0, 3, 2)))
         self.stirred_loss_mwh(self.objective.start_m)
         _ = self.unit_mwh, self.sample
+
+    @property
+    def has_links(self) -> bool:
+        return bool(self.links.first_mwh_per_m or self.links.second_mwh_per_m)
+
+    @property
+    def has_rough_costs(self) -> bool:
+        """Whether gliding follows only a blurred map of what places cost."""
+        return self.gliding_table.place_costs is not self._priced_table.place_costs
 
     @property
     def has_house_limits(self) -> bool:
@@ -105,12 +155,15 @@ class SearchContext:
     def unit_mwh(self) -> float:
         """The wake loss of a typical turbine at the start, in which temperatures are given."""
         objective, table = self.objective, self.energy_table
-        level = table._replace(free_mwh=0 * table.free_mwh)
-        loss_mwh = replace(self, energy_table=level).table_loss_mwh(objective.start_m) / objective.farm.count
+        loss_mwh = self._start_wake_loss_mwh / objective.farm.count
         alone_mwh = objective.no_wake_mwh / objective.farm.count
         unit_mwh = np.clip(loss_mwh, 0.002 * alone_mwh, 0.25 * alone_mwh) + 0.3 * table.free_mwh.std()
         if places := objective.surrogate.places:  # quartiles, since a huge cost may stand for a ban
             unit_mwh += 0.2 * min(np.ptp(np.percentile(places.cost_mwh, [25, 75])), alone_mwh)
+        if objective.surrogate.capital:
+            costs = self._priced_table.place_costs
+            link_mwh = (self.links.first_mwh_per_m + self.links.second_mwh_per_m) * objective.mean_spacing_m
+            unit_mwh += 0.5 * link_mwh + (0 if places else costs.mwh_per_unit * costs.maps[:, ::4, ::4].std())
         return float(unit_mwh)
 
     @property
@@ -124,24 +177,28 @@ class SearchContext:
         move_s = _TRIALS_PER_MOVE * self.trial_cost_s
         if self.limits:
             move_s += _BOOKING_S + _HOUSE_S * len(self.objective.farm.site.houses)
-        return move_s
+        return move_s + self._trees_s(_TRIALS_PER_MOVE)
+
+    def _trees_s(self, trials: int) -> float:
+        n, trees = self.table.counted, bool(self.links.first_mwh_per_m) + bool(self.links.second_mwh_per_m)
+        return trees * n * (_TREE_PAIR_S * n + _TREE_NODE_S * trials)
 
     @property
     def step_cost_s(self) -> float:
         """Estimated seconds for one step of all turbines along the slopes."""
-        return _SLOPE_S * len(self.table.kind) * (len(self.table.kind) + 16)
+        return _SLOPE_S * len(self.table.kind) * (len(self.table.kind) + 16) + self._trees_s(1)
 
     @cached_property
     def sample(self) -> tuple[Ints, Conditions]:
         """The conditions on which the user's model scores: every direction, and the speeds it affords."""
-        conditions, energy = self.objective.sampler.conditions, self.objective.energy
+        conditions = self.objective.sampler.conditions
         directions = len(np.unique(conditions.direction_deg))
         fewest = (
             _FEWEST_SPEEDS
-            if energy.seconds(min(_FEWEST_SPEEDS * directions, len(conditions))) <= _SLOWEST_MODEL_S
+            if self._model_s(min(_FEWEST_SPEEDS * directions, len(conditions))) <= _SLOWEST_MODEL_S
             else 1
         )
-        affordable = int(len(conditions) * _MODEL_S / self.objective.evaluation_s)
+        affordable = int(len(conditions) * _MODEL_S / self._model_s(len(conditions)))
         return self.objective.sampler.thinned(max(fewest * directions, affordable))
 
     @property
@@ -154,7 +211,12 @@ class SearchContext:
         """Whether the user's model is quick enough to score every candidate. If not, the table ranks them."""
         conditions, sample = self.objective.sampler.conditions, self.sample[1]
         enough = min(len(conditions), 2 * len(np.unique(conditions.direction_deg)))
-        return self.objective.energy.seconds(len(sample)) <= _SLOWEST_MODEL_S and len(sample) >= enough
+        return self._model_s(len(sample)) <= _SLOWEST_MODEL_S and len(sample) >= enough
+
+    def _model_s(self, conditions: int) -> float:
+        farm = self.objective.farm
+        turbines = (self.sized_for or farm.count) + len(farm.neighbors)
+        return self.objective.energy.engine.cost_s(turbines, conditions)
 
     def score(self, xy_m: Floats) -> float:
         """Return the loss by which layouts are ranked."""
@@ -194,7 +256,11 @@ class SearchContext:
     ) -> Floats:
         """Anneal the movers. Temperatures and stiffness are in `unit_mwh`, the step in mean spacings."""
         local_m = self.to_local(xy_m)
-        kernels.anneal(self.table, self.site, local_m, movers, self.in_mwh(cooling), rng, self.abort.flag)
+        rest = local_m, movers, self.in_mwh(cooling), rng, self.abort.flag
+        if self.has_links:
+            kernels.anneal_linked(self.table, self.site, self.links, *rest)
+        else:
+            kernels.anneal(self.table, self.site, *rest)
         return self.to_working(local_m, xy_m, movers)
 
     def in_mwh(self, cooling: kernels.Cooling) -> kernels.Cooling:
@@ -217,14 +283,16 @@ class SearchContext:
         )
         local_m = self.to_local(xy_m)
         tables, rest = (
-            (self.table, self.stirring, self.site),
+            (self.gliding_table, self.stirring, self.site),
             (local_m, movers, gliding, rng, self.abort.flag),
         )
         if self.limits and self.limits.by_pair:
             strain = PairStrain(
                 self.limits.tables.by_pair, self.limits.allowances[2], _STRAIN_PRICE * self.unit_mwh
             )
-            loss_mwh = glide_within(*tables, strain, *rest)
+            loss_mwh = glide_within(*tables, self.links, strain, *rest)
+        elif self.has_links:
+            loss_mwh = glide_within(*tables, self.links, NO_STRAIN, *rest)
         else:
             loss_mwh = glide(*tables, *rest)
         return self.to_working(local_m, xy_m, movers), loss_mwh

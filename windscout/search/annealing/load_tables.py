@@ -10,7 +10,7 @@ from windscout.farm.arrays import Floats, Ints
 from windscout.limits.loads import DistanceLoads, MappedLimit, OffsetLoads, PairLoads
 from windscout.search.core.modes import ModeChoices
 from windscout.search.core.objective import Objective
-from windscout.search.kernels.loads import ByDistance, ByOffset, ByPair, LoadTables
+from windscout.search.kernels.loads import NO_PAIRS, ByDistance, ByOffset, ByPair, LoadTables
 from windscout.wakes.kernels.lanes import WIDTH
 from windscout.wakes.resource import Raster
 
@@ -120,6 +120,6 @@ def _pack_by_offset(loads: OffsetLoads | None, origin_m: Floats, n: int) -> ByOf
 
 def _pack_by_pair(loads: PairLoads | None) -> ByPair:
     if loads is None:
-        return ByPair(np.zeros(0, np.int64), np.zeros((0, 0, 0, 0), np.float32), 0, np.zeros(0), np.zeros(0))
+        return NO_PAIRS
     maps = np.minimum(loads.maps, _MOST_LOAD).reshape(-1, *loads.maps.shape[2:])
     return ByPair(loads.kind, maps, loads.maps.shape[1], 1 / loads.cell_m, loads.reach_m)

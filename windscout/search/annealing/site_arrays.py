@@ -1,5 +1,7 @@
 """A farm's rules, packed for the annealing kernel."""
 
+from functools import lru_cache
+
 import numpy as np
 import shapely
 from scipy.ndimage import distance_transform_edt
@@ -24,7 +26,9 @@ def pack_site(rules: Rules) -> SiteArrays:
     radii_m = np.resize(rules.radii_m, (-(-len(rules.radii_m) // WIDTH), WIDTH, 2))
     return SiteArrays(
         rules.area_of,
-        np.array([_signed_distance_m(area, origin_m, size_m, cell_m) for area in areas], np.float32),
+        np.array(
+            [_signed_distance_m(area, tuple(origin_m), tuple(size_m), cell_m) for area in areas], np.float32
+        ),
         cell_m,
         size_m,
         edges,
@@ -36,10 +40,13 @@ def pack_site(rules: Rules) -> SiteArrays:
     )
 
 
-def _signed_distance_m(area: Area, origin_m: Floats, size_m: Floats, cell_m: float) -> Floats:
-    columns, rows = (size_m / cell_m).astype(int) + 1
+@lru_cache(maxsize=8)  # every lineup of a farm asks for the same
+def _signed_distance_m(
+    area: Area, origin_m: tuple[float, ...], size_m: tuple[float, ...], cell_m: float
+) -> Floats:
+    columns, rows = np.divide(size_m, cell_m).astype(int) + 1
     centres = np.stack(np.meshgrid(np.arange(columns), np.arange(rows)), axis=-1) + 0.5
-    inside = area.holds(origin_m + centres * cell_m)
+    inside = area.holds(centres * cell_m + origin_m)
     marks = shapely.get_coordinates(shapely.segmentize(area.shape.boundary, cell_m / 2))
     column, row = np.clip((marks - origin_m) / cell_m, 0, [columns - 1, rows - 1]).astype(int).T
     clear = np.ones((rows, columns), bool)

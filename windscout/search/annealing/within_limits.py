@@ -40,7 +40,7 @@ def anneal_in_turn(
         cooling: Cooling, allowances: Sequence[Floats], loads: LoadTables = limits.tables
     ) -> list[Floats]:
         rooms = [np.array(each, like.dtype) for each, like in zip(allowances, limits.allowances, strict=True)]
-        tables, cooling = (context.table, context.site, loads), context.in_mwh(cooling)
+        tables, cooling = (context.table, context.site, context.links, loads), context.in_mwh(cooling)
         anneal_within(*tables, local_m, modes, *rooms, movers, cooling, rng, context.abort.flag)
         return rooms
 

@@ -6,9 +6,11 @@ from typing import cast
 
 import numpy as np
 
-from windscout.economics.goals import Goal, MostEnergy, Surrogate, gain_percent_of
+from windscout.economics.goals import Goal, MostEnergy, Surrogate, gain_percent_of, surrogate_of
+from windscout.economics.money_goal import MoneyGoal, as_energy_mwh
 from windscout.farm.arrays import Floats, Ints
 from windscout.farm.climate.wind import Conditions
+from windscout.farm.costs import ENERGY
 from windscout.farm.farm import Farm
 from windscout.farm.layout import Layout, LayoutBatch
 from windscout.legality.rules import Rules
@@ -22,6 +24,7 @@ from windscout.wakes.simulation import SampledSimulation, Simulation, Simulator
 
 _FINE = 10.0  # per share of excess: a limit broken by 1% costs as much as 10% of the worth
 _BREACH = 1e3  # puts a layout that breaks a limit behind all that do not
+_FEW_CONDITIONS = 72  # that tell a layout's energy within a percent or two
 _LIMIT_S, _LIMIT_S_PER_HOUSE = 6e-5, 1e-6  # for each turbine of a layout, to judge it by one summed limit
 
 
@@ -48,6 +51,19 @@ class Objective:
             modes = modes.keeping(modes.given)
         return cls(energy, start.xy_m, summed_limits=summed, modes=modes)
 
+    def aiming_at(self, goal: Goal, limits: tuple[Limit, ...] = ()) -> "Objective":
+        """Return the objective with a goal of energy, weighed against costs if the farm asks for that."""
+        if self.farm.finance.objective != ENERGY:
+            simulation = self.simulate(self.start_m[None], *self.sampler.thinned(_FEW_CONDITIONS))
+            start_mwh = float(1 - simulation.lost_share()[0]) * self.no_wake_mwh
+            goal = MoneyGoal.of(goal, self.farm, self.start_m, start_mwh)
+        return replace(self, goal=goal, limits=limits)
+
+    def worth(self, loss: float) -> float:
+        """Return what a loss is worth, on a scale that holds for any number and type of turbines."""
+        per_year = self.goal.start_per_year if isinstance(self.goal, MoneyGoal) else 0.0
+        return as_energy_mwh(self.farm.finance, (1 - loss) * self.no_wake_mwh, per_year, 1.0)
+
     def keeping_modes(self, of_m: Floats | None = None) -> "Objective":
         """Return the objective with the start's modes fixed, or with those that suit another layout."""
         if self.modes is None:
@@ -71,7 +87,7 @@ class Objective:
 
     @cached_property
     def surrogate(self) -> Surrogate:
-        surrogate = getattr(self.goal, "surrogate", Surrogate())
+        surrogate = surrogate_of(self.goal)
         # The modes that a method keeps can make like turbines unlike.
         has_own_modes = self.modes is not None and not self.modes.has_choice and self.modes.given.any()
         return replace(
@@ -130,6 +146,10 @@ class Objective:
     def gain_percent(self, score: float, start_loss: float) -> float:
         """Return what a layout gains over the start. One that breaks a limit has gained nothing."""
         return 0.0 if self.is_score_of_breach(score) else gain_percent_of(score, start_loss)
+
+    def fined_loss(self, score: float) -> float:
+        """Return a score without what puts a breach last. The fine, which grows with the breach, stays."""
+        return score - _BREACH if self.is_score_of_breach(score) else score
 
     def is_score_of_breach(self, score: float) -> bool:
         return bool(self.all_limits) and score > _BREACH / 2

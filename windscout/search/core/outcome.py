@@ -6,7 +6,6 @@ from itertools import pairwise
 from typing import Any
 
 from windscout.farm.arrays import Floats
-from windscout.farm.layout import Modes
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,7 +19,10 @@ class Outcome:
     lattice: list[float] | None = None  # that a regular layout follows
     stages: list[dict[str, Any]] = field(default_factory=list)  # what each added, as in result.json
     has_stalled: bool = False  # it ended before its time, since more had stopped paying
-    modes: Modes = ()  # those that were chosen for it; if left out, the start's
+    runners_up: tuple["Outcome", ...] = ()  # other good layouts, the best first
+    free_m: Floats | None = None  # the free layout that was searched beside a regular one
+    lineup: tuple[int, ...] | None = None  # where number and types were chosen; `xy_m` is in its order
+    variants: tuple["Outcome", ...] = ()  # then also the best for each count and type, the best first
 
     def with_stages_of_history(self) -> "Outcome":
         """Add what each stage gained and spent, where the stages ran one after another."""
@@ -45,6 +47,3 @@ class SearchResult:
     seconds: float
     evaluations: int
     notes: tuple[str, ...]
-    free_m: Floats | None = None  # the free layout that was searched beside a regular one
-    free_modes: Modes = ()
-    unlimited_m: Floats | None = None  # what a brief search found without the limits, to show what they cost

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from windscout.search.kernels.links import Links, cost_with, grow_trees, new_trees
 from windscout.search.kernels.site import SiteArrays, crowding, project, rough_signed_distance_m
 from windscout.wakes.jit import Flag, Floats2D, Floats3D, Ints1D, Kernel, Written, helper, routine
 from windscout.wakes.kernels.pairs import AWAY_M, STRONGEST, State, Table, new_state, set_place, visit
@@ -76,7 +77,31 @@ def anneal(
 
     Another thread may set `abort[0]` to end it early.
     """
+    return _anneal(table, site, None, xy_m, movers, cooling, rng, abort)
+
+
+@Kernel
+def anneal_linked(
+    table: Table,
+    site: SiteArrays,
+    links: Links,
+    xy_m: Written[Floats2D],
+    movers: Ints1D,
+    cooling: Cooling,
+    rng: np.random.Generator,
+    abort: Flag,
+) -> float:
+    """Anneal with a price on the trees that join the turbines. The loss that is returned leaves it out."""
+    return _anneal(table, site, links, xy_m, movers, cooling, rng, abort)
+
+
+@helper
+def _anneal(
+    table: Table, site: SiteArrays, links: Any, xy_m: Any, movers: Any, cooling: Cooling, rng: Any, abort: Any
+) -> float:
     state, stack = new_state(table), np.zeros(64, np.int64)
+    if links is not None:  # which is settled when the kernel is compiled
+        trees = new_trees(table.counted)
     step_m, moves = cooling.step_m, MOVES_PER_REFILL * len(xy_m)
     for sweep in range(cooling.sweeps):
         if abort[0]:
@@ -92,6 +117,9 @@ def anneal(
             x, y = xy_m[i, 0], xy_m[i, 1]
             change(table, state, i, x, y, -1)
             loss = trial(table, state, i, x, y)
+            if links is not None:
+                others_mwh = grow_trees(links, trees, xy_m, i)
+                loss += cost_with(links, trees, x, y) - others_mwh
             cost = loss + stiffness * crowding(site, state.xy_m, i, x, y)
             for _ in range(TRIALS):
                 jump = rng.random() < cooling.jumps
@@ -102,6 +130,8 @@ def anneal(
                 new_cost = stiffness * crowding(site, state.xy_m, i, new_x, new_y)
                 if new_cost < limit - loss + abs(loss):
                     new_loss = trial(table, state, i, new_x, new_y)
+                    if links is not None:
+                        new_loss += cost_with(links, trees, new_x, new_y) - others_mwh
                     accepted = new_cost + new_loss < limit
                     if accepted:
                         x, y, loss, cost = new_x, new_y, new_loss, new_cost + new_loss

@@ -16,6 +16,7 @@ from windscout.search.kernels.anneal import (
     propose,
     trial,
 )
+from windscout.search.kernels.links import Links, cost_with, grow_trees, new_trees
 from windscout.search.kernels.loads import (
     Books,
     LoadTables,
@@ -37,6 +38,7 @@ _SOFTNESS = 0.1  # of the limits beside the spacing, which lets one turbine take
 def anneal_within(
     table: Table,
     site: SiteArrays,
+    links: Links,
     loads: LoadTables,
     xy_m: Written[Floats2D],
     mode: Written[Ints2D],
@@ -67,7 +69,7 @@ def anneal_within(
         np.zeros(shaded, np.float32),
         np.zeros(max(heard, shaded) + 1, np.int64),
     )
-    state, stack = new_state(table), np.zeros(64, np.int64)
+    state, stack, trees = new_state(table), np.zeros(64, np.int64), new_trees(table.counted)
     step_m, moves = cooling.step_m, MOVES_PER_REFILL * len(xy_m)
     for sweep in range(cooling.sweeps):
         if abort[0]:
@@ -85,6 +87,8 @@ def anneal_within(
             x, y = xy_m[i, 0], xy_m[i, 1]
             change(table, state, i, x, y, -1)
             strain, loss = _book(loads, books, xy_m, i, -1), trial(table, state, i, x, y)
+            others_mwh = grow_trees(links, trees, xy_m, i)
+            loss += cost_with(links, trees, x, y) - others_mwh
             cost, day, night = best_modes(loads.by_distance, books, i, x, y, hub_m(loads, i, x, y), price)
             cost += loss + price * strain + stiffness * crowding(site, state.xy_m, i, x, y)
             for _ in range(TRIALS):
@@ -96,6 +100,7 @@ def anneal_within(
                 new_cost, accepted = stiffness * crowding(site, state.xy_m, i, new_x, new_y), False
                 if new_cost < limit - loss + abs(loss):
                     new_loss = trial(table, state, i, new_x, new_y)
+                    new_loss += cost_with(links, trees, new_x, new_y) - others_mwh
                     left = limit - new_cost - new_loss
                     priced, new_day, new_night = _price(loads, books, xy_m, i, new_x, new_y, price, left)
                     accepted = priced < left

@@ -9,11 +9,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from windscout.search.kernels.anneal import between
+from windscout.search.kernels.links import Links, add_link_slopes, new_trees
 from windscout.search.kernels.loads import PairStrain, add_strain_slopes
 from windscout.search.kernels.site import SiteArrays, project
 from windscout.wakes.jit import Flag, Floats2D, Ints1D, Kernel, Written, helper
 from windscout.wakes.kernels.lanes import anywhere, larger, load, splat, sqrt, total, where
 from windscout.wakes.kernels.pairs import AWAY_M, State, Stirring, Table, X, Y, set_place
+from windscout.wakes.kernels.places import place_cost
 from windscout.wakes.kernels.slopes import find_slopes, new_slopes, slope_of
 
 _LAST_STEPS = 12  # over which steps shrink to nothing, so that turbines that were pushed together part
@@ -44,7 +46,7 @@ def glide(
     abort: Flag,
 ) -> float:
     """Move some turbines of `xy_m` (turbines and neighbours, 2) in place, and return the final loss."""
-    return _glide(table, stirring, site, None, xy_m, movers, gliding, rng, abort)
+    return _glide(table, stirring, site, None, None, xy_m, movers, gliding, rng, abort)
 
 
 @Kernel
@@ -52,6 +54,7 @@ def glide_within(
     table: Table,
     stirring: Stirring,
     site: SiteArrays,
+    links: Links,
     strain: PairStrain,
     xy_m: Written[Floats2D],
     movers: Ints1D,
@@ -59,8 +62,8 @@ def glide_within(
     rng: np.random.Generator,
     abort: Flag,
 ) -> float:
-    """Glide with a price on the loads that turbines put on each other."""
-    return _glide(table, stirring, site, strain, xy_m, movers, gliding, rng, abort)
+    """Glide with a price on the trees that join the turbines, and on the loads between them."""
+    return _glide(table, stirring, site, links, strain, xy_m, movers, gliding, rng, abort)
 
 
 @helper
@@ -68,6 +71,7 @@ def _glide(
     table: Table,
     stirring: Stirring,
     site: SiteArrays,
+    links: Any,
     strain: Any,
     xy_m: Any,
     movers: Any,
@@ -77,6 +81,8 @@ def _glide(
 ) -> float:
     slopes, stack = new_slopes(table), np.zeros(64, np.int64)
     step_m, slope, old_slope = np.zeros((len(xy_m), 2)), np.zeros((len(xy_m), 2)), np.zeros((len(xy_m), 2))
+    if links is not None:  # which is settled when the kernel is compiled
+        trees = new_trees(table.counted)
     for i in range(len(xy_m)):
         set_place(slopes.state, i, xy_m[i, 0], xy_m[i, 1])
     moved, bent, crowding_m, kept = 0.0, 0.0, 0.0, gliding.momentum
@@ -84,7 +90,14 @@ def _glide(
         loss_mwh = find_slopes(table, stirring, slopes)
         for i in movers:
             slope[i, 0], slope[i, 1] = slope_of(slopes, i)
-        if strain is not None:  # which is settled when the kernel is compiled
+        if len(table.place_costs.map_of):
+            for i in movers:
+                cost_mwh, east, north = place_cost(table.place_costs, i, xy_m[i, 0], xy_m[i, 1])
+                slope[i, 0], slope[i, 1] = slope[i, 0] + east, slope[i, 1] + north
+                loss_mwh += cost_mwh
+        if links is not None:
+            loss_mwh += add_link_slopes(links, trees, xy_m, slope)
+        if strain is not None:
             loss_mwh += add_strain_slopes(strain, xy_m, slope)
         if step == gliding.steps or abort[0]:
             break

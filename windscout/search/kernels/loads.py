@@ -294,6 +294,10 @@ class PairStrain(NamedTuple):
     price_mwh: float
 
 
+NO_PAIRS = ByPair(np.zeros(0, np.int64), np.zeros((0, 0, 0, 0), np.float32), 0, np.zeros(0), np.zeros(0))
+NO_STRAIN = PairStrain(NO_PAIRS, np.zeros((0, 1, WIDTH), np.float32), 0.0)
+
+
 @routine
 def add_strain_slopes(strain: PairStrain, xy_m: Any, slope: Any) -> float:
     """Return the price of a layout's strain by pair, and add its slopes to `slope` (turbines, 2)."""

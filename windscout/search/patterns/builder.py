@@ -131,7 +131,7 @@ class PatternBuilder:
         raise _no_room(self.pattern, int(most), self.rules)
 
 
-@lru_cache(maxsize=2)
+@lru_cache(maxsize=40)  # a search of number and types has a farm for each lineup
 def builder_of(farm: Farm) -> PatternBuilder:
     """Return the builder of a farm's pattern. It leaves room for rounding, unless then nothing fits."""
     if step_m := farm.placement.round_to_m:

@@ -31,6 +31,8 @@ class Regular(Population):
     only_stage: Stage[Any] | None = None  # takes the place of the pattern's usual stages
     checked_s: float = 0.0  # the work spent on checks by a slow model
 
+    fewest_pending = _FEWEST_PENDING
+
     @classmethod
     def first(cls, context: SearchContext, seed: int, only_stage: Stage[Any] | None = None) -> "Regular":
         free, lattice = Evolution.first(context, seed), list(builder_in(context).first.lattice)
@@ -55,10 +57,10 @@ class Regular(Population):
         self.free.rescore_if_stale(context)
         self.start_score = _start_score(context)
 
-    def top_up(self, context: SearchContext) -> None:
-        while self._has_room(_FEWEST_PENDING):
-            is_frees_turn = self.free.planned_s * (1 - _FREE_SHARE) < self.planned_s * _FREE_SHARE
-            self.pending.append(self.free.plan(context) if is_frees_turn else self._next_task(context))
+    def plan(self, context: SearchContext) -> Task:
+        is_frees_turn = self.free.planned_s * (1 - _FREE_SHARE) < self.planned_s * _FREE_SHARE
+        self.pending.append(self.free.plan(context) if is_frees_turn else self._next_task(context))
+        return self.pending[-1]
 
     def absorb(self, context: SearchContext, task: Task, found: Candidate | None) -> None:
         if task.number < FIRST_NUMBER:
@@ -94,7 +96,7 @@ class Regular(Population):
             founder, child = _FOUNDER_AND_CHILD[builder_in(context).pattern.kind]
             is_childs_turn = self.planned >= _FEWEST_PENDING and rng.random() < 0.2
             stage = self.only_stage or (child if is_childs_turn else founder)
-            is_partial = context.objective.surrogate.is_partial or context.limits is not None
+            is_partial = context.objective.surrogate.is_partial or context.limits or context.has_links
             if is_partial and rng.random() < _RESHAPE_SHARE:
                 stage = RESHAPE
         return self._plan_task(context, stage, (member, member), rng, FIRST_NUMBER)[0]

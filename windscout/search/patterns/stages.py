@@ -9,7 +9,7 @@ from windscout.farm.pattern import Lattice
 from windscout.search.annealing.context import SearchContext
 from windscout.search.annealing.cooling import log_uniform
 from windscout.search.kernels import lattice, rows
-from windscout.search.kernels.anneal import Cooling
+from windscout.search.kernels.anneal import Cooling, anneal_linked
 from windscout.search.kernels.anneal_within import anneal_within
 from windscout.search.kernels.glide import glide_within
 from windscout.search.kernels.lattice import EAST, LANE, SHAPES
@@ -83,7 +83,9 @@ def warm_up(context: SearchContext) -> None:
     context.warm_up()
     if context.limits:
         anneal_within.load()
-    if context.limits and context.limits.by_pair:
+    if context.has_links:
+        anneal_linked.load()
+    if context.has_links or (context.limits and context.limits.by_pair):
         glide_within.load()
     if context.objective.farm.placement.pattern is None:
         return
@@ -195,6 +197,22 @@ def _reseat(context: SearchContext, task: Variation, rng: np.random.Generator) -
     q += np.where(is_changed, change, 0) * [1, 0, 1, 0, *builder.site.size_m]
     q[: LANE + 1] = q[: LANE + 1].clip(builder.plan.low[: LANE + 1], builder.plan.high[: LANE + 1])
     return _slide(context, q, task.start_m, task.sweeps, log_uniform(0.003, 0.08, rng), rng)
+
+
+def refit(
+    context: SearchContext, xy_m: Floats, like: list[float] | None, sweeps: int, rng: np.random.Generator
+) -> Candidate | None:
+    """Fit the turbines to the lattice that another number of them followed, or else to the first one."""
+    builder, found = builder_in(context), None
+    if like is not None:
+        q, heat = builder.q_of(Lattice(*like)), log_uniform(0.003, 0.06, rng)
+        if builder.pattern.kind == "rows":
+            found = _slide(context, q, xy_m, sweeps, heat, rng)
+        elif builder.shrink(q[None])[0] >= builder.shapes.count:
+            taken = builder.some_points(q, rng)
+            climb(context, q, taken, sweeps // 3, heat, rng)
+            found = score_pattern(context, builder.on_points(q, taken))
+    return found or score_pattern(context, builder.first)
 
 
 GRID = Stage("grid", NewPattern, _plan_grid, _grid)

@@ -1,14 +1,12 @@
 """Keeps workers busy with a population's tasks, and takes their results in order."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, Protocol
 
 import numpy as np
 
-from windscout.search.annealing.context import SearchContext
 from windscout.search.core.budget import Budget
-from windscout.search.population.population import Population
-from windscout.search.population.tasks import Candidate, Task
+from windscout.search.population.tasks import Candidate, Work
 
 _GLANCE_S = 0.05  # between looks at the budget, while a task runs
 
@@ -16,9 +14,9 @@ _GLANCE_S = 0.05  # between looks at the budget, while a task runs
 class Workers(Protocol):
     """Runs the tasks of one search, on this machine or on others."""
 
-    context: SearchContext
+    context: Any  # that the tasks run in; its `abort` ends them
 
-    def submit(self, task: Task) -> Any:
+    def submit(self, task: Work) -> Any:
         """Start a task, and return a ticket for `result`."""
 
     def result(self, ticket: Any, timeout_s: float) -> Candidate | None:
@@ -28,11 +26,27 @@ class Workers(Protocol):
         """Drop the tasks whose results were not taken."""
 
 
+class Planner(Protocol):
+    """Plans tasks and takes their results: a population, or a portfolio of them."""
+
+    spent: int
+
+    @property
+    def pending(self) -> Sequence[Work]: ...
+
+    @property
+    def best(self) -> Candidate: ...
+
+    def top_up(self, context: Any, /) -> None: ...
+
+    def finish_first(self, context: Any, found: Candidate | None, /) -> None: ...
+
+
 def evolve(
     workers: Workers,
-    population: Population,
+    population: Planner,
     budget: Budget,
-    log: Callable[[Task | None, bool], None],
+    log: Callable[[Work | None, bool], None],
     is_done: Callable[[], bool] = lambda: False,
 ) -> None:
     """Go on until the budget ends, or `is_done`.
@@ -49,9 +63,9 @@ def evolve(
                 work += task.work
                 if task.number not in tickets and work <= most:
                     tickets[task.number] = workers.submit(task)
-            task, before = population.pending[0], population.best
-            if task.number not in tickets:
+            if not population.pending or population.pending[0].number not in tickets:
                 return
+            task, before = population.pending[0], population.best
             try:
                 found = workers.result(tickets[task.number], _GLANCE_S)
             except TimeoutError:

@@ -63,9 +63,11 @@ class Evolution(Population):
     scouted: float | None = None  # the score of the member from which mf-scout last set out
     scout_misses: int = 0  # its tasks in a row that gained next to nothing
 
+    fewest_pending = _FEWEST_PENDING
+
     @classmethod
-    def first(cls, context: SearchContext, seed: int) -> "Evolution":
-        start = Candidate(context.objective.start_m, context.score(context.objective.start_m))
+    def first(cls, context: SearchContext, seed: int, start: Candidate | None = None) -> "Evolution":
+        start = start or Candidate(context.objective.start_m, context.score(context.objective.start_m))
         losses = (context.start_loss(), start.score) if context.ranks_by_model else (None, None)
         members = [Member(START, "start", start.xy_m, start.score)]
         return cls(
@@ -76,10 +78,6 @@ class Evolution(Population):
             best_loss=losses[1],
             schedule=SCHEDULE,
         )
-
-    def top_up(self, context: SearchContext) -> None:
-        while self._has_room(_FEWEST_PENDING):
-            self.plan(context)
 
     def plan(self, context: SearchContext) -> Task:
         """Queue a task of the stage that is owed the most work, and return it."""

@@ -15,7 +15,7 @@ from windscout.search.population.tasks import Candidate, Plan, Stage, Turn
 _LATTICES = 100  # of which the best is quenched; more would always pick the same few
 _MOST_QUENCHES = 150
 _MOST_QUENCHED_TWICE = 200  # turbines; on a larger farm one more quench takes seconds
-_SWEEPS_INTO_LIMITS = 60
+_FINISHING_SWEEPS = 60
 _MOST_SPLICES = 15  # two layouts have few ways to be joined
 
 
@@ -32,7 +32,7 @@ class Tries:
 
 
 def _finishing_cost_s(context: SearchContext) -> float:
-    sweeps = _SWEEPS_INTO_LIMITS if context.has_house_limits else 0
+    sweeps = _FINISHING_SWEEPS if context.has_house_limits or context.has_rough_costs else 0
     return scoring_cost_s(context) + sweeps * len(context.movable) * context.move_cost_s
 
 
@@ -51,10 +51,10 @@ class Splice(Tries):
     other_m: Floats
 
 
-def _finish(context: SearchContext, xy_m: Floats, rng: np.random.Generator) -> Candidate | None:
+def finish(context: SearchContext, xy_m: Floats, rng: np.random.Generator) -> Candidate | None:
     """Quench once more, since one quench leaves a layout short of its basin's bottom, and make it legal."""
-    if context.has_house_limits:  # which gliding knows nothing of
-        xy_m = cool(context, xy_m, context.movable, _SWEEPS_INTO_LIMITS, COLD, rng)
+    if context.has_house_limits or context.has_rough_costs:  # which gliding knows nothing of
+        xy_m = cool(context, xy_m, context.movable, _FINISHING_SWEEPS, COLD, rng)
     elif len(xy_m) <= _MOST_QUENCHED_TWICE:
         xy_m = quench(context, xy_m, rng)[0]
     return repair_and_score(context, xy_m) or repair_and_score(context, unjam(context, xy_m, rng))
@@ -67,7 +67,7 @@ def _plan_flow(context: SearchContext, turn: Turn, rng: np.random.Generator) -> 
 def _flow(context: SearchContext, task: Glide, rng: np.random.Generator) -> Candidate | None:
     """Let the start flow, hot enough to forget it if there are steps enough to cool again."""
     heat = log_uniform(0.07, 0.15, rng) * min(task.steps / 1000, 1)
-    return _finish(context, thaw(context, task.start_m, task.steps, heat, rng), rng)
+    return finish(context, thaw(context, task.start_m, task.steps, heat, rng), rng)
 
 
 def _plan_settle(context: SearchContext, turn: Turn, rng: np.random.Generator) -> Plan[Glide]:
@@ -77,7 +77,7 @@ def _plan_settle(context: SearchContext, turn: Turn, rng: np.random.Generator) -
 def _settle(context: SearchContext, task: Glide, rng: np.random.Generator) -> Candidate | None:
     """Let a member flow at a temperature at which it keeps its shape."""
     heat = log_uniform(0.005, 0.03, rng) * min(task.steps / 1000, 1)
-    return _finish(context, thaw(context, task.start_m, task.steps, heat, rng), rng)
+    return finish(context, thaw(context, task.start_m, task.steps, heat, rng), rng)
 
 
 def _plan_sift(context: SearchContext, turn: Turn, rng: np.random.Generator) -> Plan[Tries]:
@@ -93,7 +93,7 @@ def _sift(context: SearchContext, task: Tries, rng: np.random.Generator) -> Cand
     tried = (
         quench(context, draw_infill(context, task.start_m, _LATTICES, rng), rng) for _ in range(task.quenches)
     )
-    return _finish(context, min(tried, key=lambda each: each[1])[0], rng)
+    return finish(context, min(tried, key=lambda each: each[1])[0], rng)
 
 
 def _plan_hop(context: SearchContext, turn: Turn, rng: np.random.Generator) -> Plan[Tries]:
@@ -108,7 +108,7 @@ def _hop(context: SearchContext, task: Tries, rng: np.random.Generator) -> Candi
         xy_m, loss_mwh = quench(context, disturb(context, best_m, rng), rng)
         if loss_mwh < least_mwh:
             best_m, least_mwh = xy_m, loss_mwh
-    return _finish(context, best_m, rng)
+    return finish(context, best_m, rng)
 
 
 def _move_to_gap(context: SearchContext, xy_m: Floats, rng: np.random.Generator) -> Floats:
@@ -139,7 +139,7 @@ def _splice(context: SearchContext, task: Splice, rng: np.random.Generator) -> C
     tried = (
         quench(context, join(context, task.start_m, task.other_m, rng), rng) for _ in range(task.quenches)
     )
-    return _finish(context, min(tried, key=lambda each: each[1])[0], rng)
+    return finish(context, min(tried, key=lambda each: each[1])[0], rng)
 
 
 FLOW = Stage("flow", Glide, _plan_flow, _flow)

@@ -6,8 +6,9 @@ sequence of tasks per seed, and any run, timed or not, is a first part of it.
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Sized
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from windscout.search.population.tasks import Candidate, Member, Stage, Task, Tu
 
 MODEL_SHARE = 0.1  # of the work, for polishing, or for checks of what the pair table ranks first
 START = -1  # the number of the first member
+_ADOPTED = -10  # the number of the first member that came from elsewhere; the others count down
 _MEMBERS = 10
 _MOST_PENDING = 64  # more tasks under way keep more workers busy, but on older news
 _ALIKE = 0.002  # of a turbine's wake loss: a difference that is no difference
@@ -40,13 +42,28 @@ class Population(ABC):
     gains: dict[str, float] = field(default_factory=dict)  # by how much each lowered the first member's score
     refinements: dict[str, float] = field(default_factory=dict)  # what each did for `best` beyond a member
 
+    fewest_pending: ClassVar[int]
+
     @abstractmethod
-    def top_up(self, context: SearchContext) -> None:
-        """Plan tasks until as many are pending as the search's age allows."""
+    def plan(self, context: SearchContext) -> Task:
+        """Queue the next task, and return it."""
 
     @abstractmethod
     def absorb(self, context: SearchContext, task: Task, found: Candidate | None) -> None:
         """Take the result of the task that was first among the pending."""
+
+    def top_up(self, context: SearchContext) -> None:
+        while has_room(self.pending, self.planned, self.fewest_pending):
+            self.plan(context)
+
+    def adopt(self, context: SearchContext, found: Candidate, origin: str) -> None:
+        """Take a layout that was made elsewhere, if it is better than every member."""
+        if found.score < self.members[0].score:
+            number = min(_ADOPTED, *(member.number - 1 for member in self.members))
+            self.members.append(Member(number, origin, found.xy_m, found.score, lattice=found.lattice))
+            self._keep_distinct(context)
+        if found.score < self.best.score:
+            self.best = found
 
     def gain_percent(self, context: SearchContext) -> float:
         """Return the gain over the start by the user's model, never by the pair table."""
@@ -95,9 +112,6 @@ class Population(ABC):
     def _name_of(self, task: Task) -> str:
         return task.stage.name
 
-    def _has_room(self, fewest: int) -> bool:
-        return len(self.pending) < max(fewest, min(self.planned // 12, _MOST_PENDING))
-
     def _plan_task(
         self,
         context: SearchContext,
@@ -143,6 +157,11 @@ class Population(ABC):
             else:
                 distinct.append(member)
         self.members = distinct[:_MEMBERS]
+
+
+def has_room(pending: Sized, planned: int, fewest: int) -> bool:
+    """Return whether a search that has planned so many tasks may have another one pending."""
+    return len(pending) < max(fewest, min(planned // 12, _MOST_PENDING))
 
 
 def least_difference(context: SearchContext) -> float:

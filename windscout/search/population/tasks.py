@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, Protocol, TypeVar
 
 import numpy as np
 
@@ -64,9 +64,26 @@ class Stage(Generic[P]):
     merge: Callable[[SearchContext, P, Candidate, Member], Candidate] | None = None
 
 
+class Work(Protocol):
+    """One piece of a search, which any worker can do, given the search's context."""
+
+    @property
+    def number(self) -> int: ...
+
+    @property
+    def work(self) -> int:
+        """The evaluations that it counts for."""
+
+    @property
+    def name(self) -> str:
+        """The name of its stage."""
+
+    def run(self, context: Any, /) -> Candidate | None: ...
+
+
 @dataclass(frozen=True, eq=False)
 class Task:
-    """One piece of work, which any worker can do."""
+    """The work of one stage on a farm whose turbines are settled."""
 
     number: int
     stage: Stage[Any]
@@ -75,6 +92,9 @@ class Task:
     parameters: Any
     parent: int | None = None  # the number of the member that the result may replace
 
+    @property
+    def name(self) -> str:
+        return self.stage.name
 
-def run_task(context: SearchContext, task: Task) -> Candidate | None:
-    return task.stage.run(context, task.parameters, np.random.default_rng([task.seed, task.number]))
+    def run(self, context: SearchContext) -> Candidate | None:
+        return self.stage.run(context, self.parameters, np.random.default_rng([self.seed, self.number]))

@@ -27,6 +27,7 @@ from windscout.wakes.kernels.lanes import (
     total,
     where,
 )
+from windscout.wakes.kernels.places import NO_PLACE_COSTS, PlaceCosts, place_cost
 
 TERMS = 5  # of a loss curve: δ, δ², δ³, and u, u² with u = max(δ − knee, 0)
 DEEPEST = 0.6  # the total deficit up to which loss curves hold
@@ -58,6 +59,7 @@ class Table(NamedTuple):
     factor: Singles3D  # (rows · columns, blocks, WIDTH), on the loss curves
     corner_m: Floats1D  # (2,)
     cell_m: float
+    place_costs: PlaceCosts = NO_PLACE_COSTS
 
 
 class Stirring(NamedTuple):
@@ -243,6 +245,8 @@ def visit(table: Table, state: State, i: int, x: float, y: float, sign: int) -> 
         return total(cost)
     factors = i if sign > 0 else table.counted
     free_mwh = local_wind(table, state, i, x, y, factors) if len(table.factor) > 1 else 0.0
+    if len(table.place_costs.map_of):
+        free_mwh -= place_cost(table.place_costs, i, x, y)[0]
     for block in range(blocks):
         wakes = load(state.own, block, 0)
         loss = loss_of(table, kind * blocks + block, table.knee[kind], wakes)

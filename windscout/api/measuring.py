@@ -1,0 +1,107 @@
+"""Verifies, routes and prices layouts that may differ in the number and the types of their turbines."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from windscout.api.settings import RunSettings
+from windscout.assessment.assessed import Assessed, assess
+from windscout.assessment.checks.job import Effort
+from windscout.assessment.verification import Verification
+from windscout.assessment.verify_modes import verify_in_modes
+from windscout.economics.cables.routing import route
+from windscout.economics.money_goal import as_energy_mwh
+from windscout.farm.cables import Network
+from windscout.farm.costs import ENERGY
+from windscout.farm.farm import Farm
+from windscout.farm.layout import Layout
+from windscout.farm.turbine import Turbine
+from windscout.progress import Progress, silent
+from windscout.wakes.energy import Energy, Executor
+
+BRIEF_ROUTING = 0.05  # the effort for a layout of which only the energy is shown
+
+
+@dataclass(frozen=True, eq=False)
+class Measured:
+    """Some layouts, whose losses all compare with each other by the farm's objective."""
+
+    assessed: list[Assessed]
+    verifications: list[tuple[Verification, int]]  # for each, the one that it is part of, and its place there
+
+    def verification_of(self, best: Assessed, initial: Assessed) -> tuple[Verification, list[int]]:
+        """Return the best layout's verification, with the places in it of the initial (if any) and the best."""
+        (of_best, after), (of_initial, before) = (
+            self.verifications[self.assessed.index(a)] for a in (best, initial)
+        )
+        return (
+            (of_best.with_gain(after, before), [before, after])
+            if of_best is of_initial
+            else (of_best, [after])
+        )
+
+
+def measure(
+    farm: Farm,
+    layouts: Sequence[Layout],
+    networks: Sequence[Network | None],
+    settings: RunSettings,
+    executor: Executor,
+    effort: Effort,
+) -> Measured:
+    """Assess layouts. Those of the same turbines are verified together, so that they share a sample."""
+    groups: dict[tuple[Turbine, ...], list[int]] = {}
+    for k, layout in enumerate(layouts):
+        groups.setdefault(layout.turbines, []).append(k)
+    found: dict[int, tuple[Assessed, Verification, int]] = {}
+    for members in groups.values():
+        alike, listener = [layouts[k] for k in members], settings.progress
+        if not effort.asks_floris:
+            settings.progress(Progress("Measuring the best layouts", len(found) / len(layouts)))
+            listener = silent
+        fitted = fit_bins(farm, alike[0])
+        own = fitted.starting_from(alike[0]) if farm.placement.sizing else farm
+        share = effort.for_share(1 / len(groups)) if len(groups) > 1 else effort
+        verification = verify_in_modes(Energy.fastest(own, executor), alike, share, listener, settings.stop)
+        routed = [networks[k] for k in members]
+        for place, each in enumerate(
+            assess(fitted, alike, verification, settings.goal, settings.limits, routed)
+        ):
+            found[members[place]] = each, verification, place
+    assessed, verifications, places = zip(*(found[k] for k in range(len(layouts))), strict=True)
+    return Measured(_on_one_scale(assessed, verifications), list(zip(verifications, places, strict=True)))
+
+
+def fit_bins(farm: Farm, layout: Layout) -> Farm:
+    """Return the farm with speed bins for a layout that a search has found."""
+    return farm.with_bins_for(layout) if farm.placement.sizing else farm
+
+
+def route_all(
+    farm: Farm, layouts: Sequence[Layout], efforts: Sequence[float], settings: RunSettings, executor: Executor
+) -> list[Network | None]:
+    """Return a network for each layout, or None for each if the farm has no cables."""
+    if farm.site.cabling is None:
+        return [None] * len(layouts)
+    networks: list[Network | None] = []
+    settings.progress(Progress("Routing the cables", 0.0))
+    for network in executor.map(
+        lambda k: route(farm, layouts[k], efforts[k], settings.stop), range(len(layouts))
+    ):
+        networks.append(network)
+        settings.progress(Progress("Routing the cables", len(networks) / len(layouts)))
+    return networks
+
+
+def _on_one_scale(assessed: Sequence[Assessed], verifications: Sequence[Verification]) -> list[Assessed]:
+    """Turn each loss of energy into one of the objective, as a share of the first layout's ideal worth."""
+    finance, ideal_mwh = assessed[0].finance, verifications[0].ideal_mwh
+    per_year = [
+        each.outlay.per_year(finance.costs) if each.outlay and finance.costs else 0.0 for each in assessed
+    ]
+    scaled = []
+    for each, verification, cost in zip(assessed, verifications, per_year, strict=True):
+        energy_mwh = (1 - each.loss) * verification.ideal_mwh
+        if finance.objective != ENERGY:
+            energy_mwh = as_energy_mwh(finance, energy_mwh - each.cable_loss_mwh, cost, per_year[0])
+        scaled.append(replace(each, loss=1 - energy_mwh / ideal_mwh))
+    return scaled

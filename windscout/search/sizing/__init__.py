@@ -1,0 +1,1 @@
+"""The search for the number and the types of the turbines."""

@@ -1,0 +1,293 @@
+"""The search for the number and the types of the turbines: which lineup gets work next.
+
+Each lineup that has been reached has a population of its own. Most of the work goes to the places of the best
+one and of its rivals. The rest carries layouts from one lineup to the next, so that each gains by what the
+others find. Like a population, this reads neither the clock nor the budget.
+"""
+
+import math
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from windscout.search.annealing.context import SearchContext
+from windscout.search.patterns.regular import Regular
+from windscout.search.population.annealing_stages import LONGEST_S, scoring_cost_s
+from windscout.search.population.evolution import Evolution
+from windscout.search.population.population import Population, has_room
+from windscout.search.population.tasks import Candidate
+from windscout.search.sizing.contexts import Contexts
+from windscout.search.sizing.lineups import Counts, Lineup, Lineups, Row
+from windscout.search.sizing.stages import Resize, Resized, Within
+
+# Shares of the work. To open is to try some counts for the first time, and to carry is any later step.
+_LEADER, _RIVALS, _OPEN, _CARRY = "leader", "rivals", "open", "carry"
+_SHARES = {_OPEN: 1.0, _CARRY: 0.3, _LEADER: 0.5, _RIVALS: 0.2}
+_FEWEST_PENDING = 4
+_MATURE_TASKS, _MATURE_TASKS_PER_ROW = 600, 40
+_PER_ROW = 3  # lineups of one count and the same types
+_DOUBT = 0.05  # of a farm's wake loss: what more work may still gain on a lineup that has had little
+_SETTLED_SWEEPS = 2000  # of work, after which that doubt has shrunk by a third
+_SWEEPS = 40, 400  # of a change of lineup, the least and the most
+_CONTEXT_S, _PATTERN_S, _PACKING_S = 0.03, 0.03, 3.0  # beside its sweeps
+
+
+@dataclass(eq=False)
+class Variant:
+    """A lineup that has a layout."""
+
+    lineup: Lineup
+    population: Population
+    worth: float = -math.inf  # of its best layout, less the fine for any limit that this breaks
+    is_legal: bool = False
+    doubt: float = 0.0  # in the unit of `worth`
+
+    def rate(self, context: SearchContext) -> None:
+        objective, score = context.objective, self.population.best.score
+        self.worth = objective.worth(objective.fined_loss(score))
+        self.is_legal = not objective.is_score_of_breach(score)
+        share = _DOUBT * context.unit_mwh * objective.farm.count / objective.no_wake_mwh
+        if context.has_house_limits:  # a mode can cost more than all wakes do
+            share *= 5
+        sweeps = self.population.planned_s / (context.move_cost_s * objective.farm.count)
+        self.doubt = (objective.worth(0) - objective.worth(share)) / math.sqrt(1 + sweeps / _SETTLED_SWEEPS)
+
+
+@dataclass(kw_only=True)
+class Portfolio:
+    """The whole state of a search of number and types."""
+
+    seed: int
+    variants: list[Variant]  # the best first
+    start_worth: float
+    worth_per_point: float  # of the gain over the start
+    evaluation_s: float  # of the start's turbines; work is counted in these
+    tried: set[Counts]
+    misses: dict[Counts, int] = field(default_factory=dict)  # tries in which so many turbines found no room
+    pending: list[Resize | Within] = field(default_factory=list)
+    planned: int = 0
+    planned_s: float = 0.0
+    spent: int = 0
+    owed_s: dict[str, float] = field(default_factory=dict)
+    work: dict[str, int] = field(default_factory=dict)  # the evaluations of each stage
+    gains: dict[str, float] = field(default_factory=dict)  # and its points of gain
+
+    @classmethod
+    def first(cls, contexts: Contexts, seed: int, lineup: Lineup, start: Candidate) -> "Portfolio":
+        context = contexts[lineup]
+        objective, variant = context.objective, _found(context, seed, lineup, start)
+        per_point = (objective.worth(0) - objective.worth(0.01)) * abs(1 - objective.fined_loss(start.score))
+        return cls(
+            seed=seed,
+            variants=[variant],
+            start_worth=variant.worth,
+            worth_per_point=max(per_point, 1e-300),
+            evaluation_s=objective.evaluation_s,
+            tried={contexts.lineups.counts_of(lineup)},
+        )
+
+    @property
+    def best(self) -> Candidate:
+        return self.variants[0].population.best
+
+    def gain_percent(self, contexts: Contexts) -> float:
+        """Return the gain over the start by the user's model, never by the pair table."""
+        return self._points if contexts[self.variants[0].lineup].ranks_by_model else 0.0
+
+    def stages(self, contexts: Contexts) -> list[dict[str, Any]]:
+        is_measured, all_work = contexts[self.variants[0].lineup].ranks_by_model, sum(self.work.values())
+        return [
+            {
+                "name": name,
+                "gain_percent": self.gains[name] if is_measured else None,
+                "share_percent": 100 * work / all_work,
+            }
+            for name, work in self.work.items()
+        ]
+
+    def is_mature(self, contexts: Contexts) -> bool:
+        """Return whether every count and type has had its turn, and the search is old enough to be judged."""
+        leader, lineups = self.variants[0], contexts.lineups
+        if not leader.is_legal or self.planned < _MATURE_TASKS + _MATURE_TASKS_PER_ROW * len(lineups.targets):
+            return False
+        return contexts[leader.lineup].ranks_by_model and not self.untried(lineups)
+
+    def untried(self, lineups: Lineups) -> list[Counts]:
+        """List what has had no turn and might have room: unmixed counts, and the steps from the best."""
+        leading = lineups.counts_of(self.variants[0].lineup)
+        wanted = dict.fromkeys([*lineups.targets, *lineups.steps_from(leading)])
+        return [counts for counts in wanted if counts not in self.tried and not self._missed(counts)]
+
+    def top_up(self, contexts: Contexts) -> None:
+        while has_room(self.pending, self.planned, _FEWEST_PENDING):
+            rng = np.random.default_rng([self.seed, self.planned, 4])
+            shares = {name: share for name, share in _SHARES.items() if self._can(name, contexts)}
+            if not shares:
+                return
+            turn = max(shares, key=lambda name: self.owed_s.get(name, 0.0))
+            task = self._plan(turn, contexts, rng)
+            seconds = task.work * self.evaluation_s
+            for name, share in shares.items():
+                got = 1 if name == turn else 0
+                self.owed_s[name] = self.owed_s.get(name, 0.0) + seconds * (
+                    share / sum(shares.values()) - got
+                )
+            self.pending.append(task)
+            self.planned, self.planned_s = self.planned + 1, self.planned_s + seconds
+
+    def finish_first(self, contexts: Contexts, found: Candidate | None) -> None:
+        """Take the first task off the queue, with its result."""
+        task, before = self.pending.pop(0), self._points
+        if isinstance(task, Within):
+            variant = next(variant for variant in self.variants if variant.lineup == task.lineup)
+            variant.population.finish_first(contexts[task.lineup], found)
+            variant.rate(contexts[task.lineup])
+        elif isinstance(found, Resized):
+            self._admit(contexts, task, found)
+        elif task.counts not in self._reached(contexts.lineups):
+            self.misses[task.counts] = self.misses.get(task.counts, 0) + 1
+        self.variants.sort(key=lambda variant: (not variant.is_legal, -variant.worth))
+        self._prune(contexts.lineups)
+        self.spent += task.work
+        self.work[task.name] = self.work.get(task.name, 0) + task.work
+        self.gains[task.name] = self.gains.get(task.name, 0.0) + self._points - before
+
+    @property
+    def _points(self) -> float:
+        leader = self.variants[0]
+        return (leader.worth - self.start_worth) / self.worth_per_point if leader.is_legal else 0.0
+
+    def _admit(self, contexts: Contexts, task: Resize, found: Resized) -> None:
+        context, layout = contexts[found.lineup], Candidate(found.xy_m, found.score, found.lattice)
+        if variant := next((each for each in self.variants if each.lineup == found.lineup), None):
+            variant.population.adopt(context, layout, task.name)
+            variant.rate(context)
+        else:
+            self.variants.append(_found(context, self.seed, found.lineup, layout))
+        for counts in [each for each in self.misses if np.less_equal(each, task.counts).all()]:
+            del self.misses[counts]  # what has room now proves that fewer have it too
+            if counts != task.counts:
+                self.tried.discard(counts)
+
+    def _prune(self, lineups: Lineups) -> None:
+        """Keep the best few lineups of each row, and any that still have tasks under way."""
+        seen: dict[Row, int] = {}
+        kept = []
+        for variant in self.variants:
+            row = lineups.row_of(lineups.counts_of(variant.lineup))
+            seen[row] = seen.get(row, 0) + 1
+            if seen[row] <= _PER_ROW or variant.population.pending:
+                kept.append(variant)
+        self.variants = kept
+
+    def _reached(self, lineups: Lineups) -> list[Counts]:
+        return [lineups.counts_of(variant.lineup) for variant in self.variants]
+
+    def _missed(self, counts: Counts) -> int:
+        """Return how often these counts, or smaller ones, found no room."""
+        return sum(number for each, number in self.misses.items() if np.less_equal(each, counts).all())
+
+    def _can(self, turn: str, contexts: Contexts) -> bool:
+        lineups = contexts.lineups
+        if turn == _OPEN:
+            return bool(self.untried(lineups))
+        if turn == _CARRY:
+            return any(map(lineups.steps_from, self._reached(lineups)))
+        workable = self._workable(lineups)
+        return len(workable) > 1 if turn == _RIVALS else bool(workable)
+
+    def _workable(self, lineups: Lineups) -> list[Variant]:
+        """List the variants in which a turbine can move."""
+        max_move = lineups.farm.placement.max_move
+        tied = len(lineups.tied) if max_move and not max_move.of(lineups.types[0]) else 0
+        return [variant for variant in self.variants if max(variant.lineup[tied:], default=-1) >= 0]
+
+    def _plan(self, turn: str, contexts: Contexts, rng: np.random.Generator) -> Resize | Within:
+        if turn == _OPEN:
+            return self._plan_resize(contexts, *self._next_to_open(contexts.lineups))
+        if turn == _CARRY:
+            return self._plan_resize(contexts, *self._next_step(contexts.lineups, rng))
+        variant, *rivals = self._workable(contexts.lineups)
+        if turn == _RIVALS:
+            variant = rivals[_draw(self._hopes(rivals), rng)]
+        context = contexts[variant.lineup]
+        task = variant.population.plan(context)
+        return Within(
+            self.planned, self._as_work(task.work * context.objective.evaluation_s), variant.lineup, task
+        )
+
+    def _hopes(self, variants: list[Variant]) -> list[float]:
+        """Weigh variants by how likely each is to end as the best."""
+        best = self.variants[0].worth
+        return [
+            1 / (1 + (max(best - variant.worth, 0) / max(variant.doubt, 1e-300)) ** 2) / (1 + rank)
+            for rank, variant in enumerate(variants)
+        ]
+
+    def _next_to_open(self, lineups: Lineups) -> tuple[Variant, Counts]:
+        """Take in turn the counts that are furthest from all that were tried, and nearest to the best."""
+        untried = np.array(self.untried(lineups))
+        reached = np.array(self._reached(lineups))
+        known = np.array(sorted(self.tried))
+        if len(known) % 3 or len(known) < 4 * len(lineups.types):
+            counts = untried[_steps_apart(untried, known).min(axis=1).argmax()]
+        else:
+            counts = untried[_steps_apart(untried, reached[:1]).argmin()]
+        return self.variants[int(_steps_apart(counts[None], reached).argmin())], tuple(counts.tolist())
+
+    def _next_step(self, lineups: Lineups, rng: np.random.Generator) -> tuple[Variant, Counts]:
+        """Draw a variant and a step from it: mostly near the best, but anywhere too, for the whole curve."""
+        weights = self._hopes(self.variants) if rng.random() < 0.6 else [1.0] * len(self.variants)
+        while True:
+            parent = self.variants[index := _draw(weights, rng)]
+            counts = lineups.counts_of(parent.lineup)
+            if steps := lineups.steps_from(counts):
+                break
+            weights[index] = 0.0
+        apart = _steps_apart(np.array(steps), np.array([counts]))[:, 0]
+        chances = [
+            1 / math.sqrt(far) / (1 + self._missed(step)) ** 2 for step, far in zip(steps, apart, strict=True)
+        ]
+        return parent, steps[_draw(chances, rng)]
+
+    def _plan_resize(self, contexts: Contexts, parent: Variant, counts: Counts) -> Resize:
+        context, layout = contexts[parent.lineup], parent.population.best
+        growth = contexts.lineups.row_of(counts)[1] / len(layout.xy_m)
+        sweep_s = context.move_cost_s * growth * max(sum(counts), 1)
+        sweeps = int(np.clip(self.planned_s / 100 / sweep_s, *_SWEEPS))
+        sweeps = min(sweeps, math.ceil(LONGEST_S / sweep_s))
+        packs = self.misses.get(counts) == 1 and layout.lattice is None
+        packs = packs and not any(isinstance(task, Resize) and task.packs for task in self.pending)
+        seconds = sweeps * sweep_s + scoring_cost_s(context) * growth**2 + (_PACKING_S if packs else 0)
+        if counts not in self.tried:
+            seconds += _CONTEXT_S + (_PATTERN_S if layout.lattice else 0)
+        self.tried.add(counts)
+        what = parent.lineup, layout.xy_m, counts, sweeps, packs, layout.lattice
+        return Resize(self.planned, self._as_work(seconds), self.seed, *what)
+
+    def _as_work(self, seconds: float) -> int:
+        return math.ceil(seconds / self.evaluation_s)
+
+
+def _found(context: SearchContext, seed: int, lineup: Lineup, start: Candidate) -> Variant:
+    """Return a new variant, whose population begins with this layout."""
+    population: Population
+    if context.objective.farm.placement.pattern:
+        population = Regular.first(context, seed)
+        if start.lattice:
+            population.adopt(context, start, "start")
+    else:
+        population = Evolution.first(context, seed, start)
+    variant = Variant(lineup, population)
+    variant.rate(context)
+    return variant
+
+
+def _steps_apart(some: Any, others: Any) -> Any:
+    """Return how many turbines (some, others) would have to be dropped or added between sets of counts."""
+    return np.abs(some[:, None] - others).sum(axis=2)
+
+
+def _draw(weights: list[float], rng: np.random.Generator) -> int:
+    return int(rng.choice(len(weights), p=np.divide(weights, sum(weights))))
