@@ -21,6 +21,7 @@ _STUDIES = {
     "snowpac": "windscout.studies.snowpac:run",
     "alpha-dogs": "windscout.studies.alpha_dogs:run",
     "iea37": "windscout.studies.iea37:run",
+    "iea-740": "windscout.studies.iea740.study:run",
 }
 
 
@@ -37,7 +38,7 @@ Out = Annotated[Path | None, options.option("--out", "DIR", "The output folder. 
 Seeds = Annotated[
     int | None, options.option("--seeds", "N", "Run N seeds, and give medians and ranges.", min=1)
 ]
-Data = Annotated[Path | None, options.option("--data", "DIR", "For iea37: the folder of the task's files.")]
+Data = Annotated[Path | None, options.option("--data", "DIR", "For iea37 and iea-740: the published files.")]
 
 
 def reproduce(
@@ -54,8 +55,8 @@ def reproduce(
     from windscout.api.workers.executors import usable_cores
 
     own = {name: value for name, value in (("data", data), ("time_s", time_s)) if value is not None}
-    if own and study != "iea37":
-        context.fail("--data and --time belong to the iea37 study.")
+    if own and study not in ("iea37", "iea-740"):
+        context.fail("--data and --time belong to the iea37 study and to iea-740.")
     folder = out or Path("out", study)
     with show_progress() as progress:
         report = pkgutil.resolve_name(_STUDIES[study])(
