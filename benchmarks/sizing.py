@@ -10,9 +10,10 @@ import argparse
 from typing import Any
 
 import windscout
+from windscout.farm.farm import Farm
 
 
-def priced(path: str, turbines: Any, objective: str = "lcoe") -> windscout.Farm:
+def priced(path: str, turbines: Any, objective: str = "lcoe") -> Farm:
     plain = windscout.load(path)
     middle, kw = plain.site.outline.shape.representative_point(), plain.turbines[0].rated_power_w / 1e3
     changes = {
@@ -33,7 +34,7 @@ def priced(path: str, turbines: Any, objective: str = "lcoe") -> windscout.Farm:
     return windscout.load(path, changes=changes)
 
 
-def search(farm: windscout.Farm, seconds: float, seed: int) -> dict[str, Any]:
+def search(farm: Farm, seconds: float, seed: int) -> dict[str, Any]:
     return windscout.optimize(farm, time=seconds, seed=seed, baseline=False).to_dict()
 
 

@@ -138,6 +138,17 @@ def test_a_noise_limit_ends_the_range(tmp_path):
     assert max(house["noise_day_dba"] for house in record["houses"]) <= 29
 
 
+def test_no_more_turbines_are_tried_than_whole_feeders_carry(tmp_path):
+    substation = {"x": -400, "y": 1333, "max_feeders": 2}
+    cables = {
+        "substations": [substation],
+        "types": {"A": {"capacity_mw": 19, "cost_per_m": 300}},
+    }  # 3 turbines
+    record = run(write_priced_farm(tmp_path, "npv", {"turbines": {"min": 5, "max": 9}}, cables=cables))
+    assert [number for _, number in counts(record)] == [5, 6] and record["cables"]["valid"]
+    assert not any("No legal layout" in warning for warning in record["warnings"])
+
+
 def test_only_auto_chooses(tmp_path):
     with pytest.raises(windscout.InputError, match="cannot choose the number"):
         run(write_farm(tmp_path, layout={"turbines": {"min": 5, "max": 9}}), method="slsqp")

@@ -3,11 +3,12 @@
 from contextlib import suppress
 from dataclasses import dataclass
 
-from windscout.api.finalists import Finalist, explain_variants, name, rank, tabulate_variants
+from windscout.api.finalists import Finalist, name, rank
 from windscout.api.measuring import BRIEF_ROUTING, fit_bins, measure, route_all
 from windscout.api.preparation import estimator_of
 from windscout.api.provenance import provenance
 from windscout.api.settings import RunSettings
+from windscout.api.variants import explain_variants, tabulate_variants
 from windscout.assessment.assessed import Assessed, distinct, index_of
 from windscout.assessment.choose import choose
 from windscout.assessment.result import RunFacts, RunResult

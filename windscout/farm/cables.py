@@ -70,6 +70,19 @@ class Cabling:
         """The most that the substations can take together, which may be infinite."""
         return sum(min(each.capacity_mw, each.max_feeders * self.largest_mw) for each in self.substations)
 
+    def count_room(self, rated_mw: float) -> float:
+        """Return how many turbines of a rating the substations can take, which may be infinitely many."""
+        per_feeder = (self.largest_mw + LOAD_TOLERANCE_MW) // rated_mw
+        if not per_feeder:
+            return 0.0
+        return sum(
+            min(
+                float(np.floor((each.capacity_mw + LOAD_TOLERANCE_MW) / rated_mw)),
+                each.max_feeders * per_feeder,
+            )
+            for each in self.substations
+        )
+
 
 @dataclass(frozen=True, eq=False)
 class Link:

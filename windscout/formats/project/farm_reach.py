@@ -1,6 +1,5 @@
 """See that a farm's substations can serve it: that cables reach them, and that they take its power."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -29,12 +28,7 @@ def check_capacity(source: FarmSource, cabling: Cabling, least: int, capacities_
 
     `capacities_mw` are the least that 0, 1, ... turbines have, up to the most that the farm may have.
     """
-    smallest_mw = float(np.diff(capacities_mw).min())
-    per_feeder = math.floor(cabling.largest_mw / smallest_mw + _ROUNDING)
-    by_count = sum(
-        min(np.floor(each.capacity_mw / smallest_mw + _ROUNDING), each.max_feeders * per_feeder)
-        for each in cabling.substations
-    )
+    by_count = cabling.count_room(float(np.diff(capacities_mw).min()))
     most = int(min(by_count, (capacities_mw <= cabling.most_mw + _ROUNDING).sum() - 1))
     place = source.place("cables", "substations")
     if most < least:

@@ -5,18 +5,17 @@ ties to their initial places come first, each in its own slot, which is NOT_BUIL
 others can stand in for each other, so they follow sorted by type, and get their names last.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import count, islice, permutations
 
 import numpy as np
 
-from windscout.farm.arrays import Floats, Ints
+from windscout.farm.arrays import Bools, Floats
 from windscout.farm.farm import Farm, Sizing
 from windscout.farm.layout import NO_TURBINES, NOT_BUILT, Layout, default_names
 from windscout.farm.turbine import NORMAL, Turbine
-from windscout.legality.naming import match_places
 
 Lineup = tuple[int, ...]
 Counts = tuple[int, ...]  # how many a lineup has of each type
@@ -79,6 +78,8 @@ class Lineups:
             return False
         most_mw = min(sizing.max_capacity_mw, cabling.most_mw if cabling else np.inf)
         if self._staying_mw + np.dot(counts, self._rated_mw) > most_mw + _SPARE_MW:
+            return False
+        if any(np.dot(counts, is_as_large) > room for is_as_large, room in self._feeder_room):
             return False
         if sizing.types:
             return sizing.mixes_types or len(in_use) <= 1
@@ -162,31 +163,13 @@ class Lineups:
     def layout_of(self, lineup: Lineup, xy_m: Floats) -> Layout:
         """Return a layout in the lineup's order. Its free turbines have names of no meaning."""
         known = self._known(lineup)
-        names = (*(self.initial.names[i] for i in known), *self._new_names(len(xy_m) - len(known)))
+        names = (*(self.initial.names[i] for i in known), *self.new_names(len(xy_m) - len(known)))
         modes = [self.initial.modes[i] for i in self.staying]
         modes += [(NORMAL, NORMAL)] * (len(xy_m) - len(modes))
         return Layout(names, self.turbines_of(lineup), xy_m, tuple(modes))
 
-    def rename(self, layout: Layout) -> Layout:
-        """Return a layout as it is handed over: the initial turbines in their order, and then the new ones.
-
-        A free turbine takes the name of the nearest initial one that it can stand for.
-        """
-        known = {self.initial.names[i]: i for i in self.staying + self.tied}
-        initial_of = {i: known[name] for i, name in enumerate(layout.names) if name in known}
-        free, xy_m = np.array([i for i in range(len(layout)) if i not in initial_of], int), layout.xy_m
-        for new, old in self._alike(layout, free):
-            for i, j in zip(*match_places(self.initial.xy_m[old], xy_m[new]), strict=True):
-                initial_of[int(new[j])] = int(old[i])
-        kept = sorted(initial_of, key=initial_of.__getitem__)
-        added = [i for i in np.lexsort((xy_m[:, 0], -xy_m[:, 1])).tolist() if i not in initial_of]
-        names = (*(self.initial.names[initial_of[i]] for i in kept), *self._new_names(len(added)))
-        order = kept + added
-        turbines, modes = tuple(layout.turbines[i] for i in order), tuple(layout.modes[i] for i in order)
-        return Layout(names, turbines, xy_m[order], modes)
-
     def lineup_of(self, layout: Layout) -> tuple[Lineup, Floats]:
-        """Return the lineup and the places of a layout that `rename` could have made."""
+        """Return the lineup and the places of a layout whose turbines are among these."""
         where = {name: i for i, name in enumerate(layout.names)}
         slots = [where.pop(self.initial.names[i], None) for i in self.tied]
         slots += [i for name, i in where.items() if name not in self.farm.placement.staying]
@@ -198,17 +181,7 @@ class Lineups:
         """List the initial turbines with which a lineup's layouts begin."""
         return self.staying + [i for i, kind in zip(self.tied, lineup, strict=False) if kind != NOT_BUILT]
 
-    def _alike(self, layout: Layout, new: Ints) -> Iterator[tuple[Ints, Ints]]:
-        """Yield groups of a layout's free turbines, each with the initial ones whose names they may take."""
-        old = np.array([] if self.tied else self.loose, int)
-        if self.sizing.types:
-            yield new, old
-            return
-        for turbine in self.types:
-            is_new = np.array([layout.turbines[i] is turbine for i in new], bool)
-            yield new[is_new], old[np.array([self.initial.turbines[i] is turbine for i in old], bool)]
-
-    def _new_names(self, number: int) -> tuple[str, ...]:
+    def new_names(self, number: int) -> tuple[str, ...]:
         """Return the next numbers after the initial layout's, as T-names that nothing else has."""
         cabling, given = self.farm.site.cabling, len(self.initial)
         taken = {*self.initial.names, *self.farm.neighbors.names}
@@ -231,6 +204,19 @@ class Lineups:
     @cached_property
     def _rated_mw(self) -> Floats:
         return np.array([turbine.rated_mw for turbine in self.types])
+
+    @cached_property
+    def _feeder_room(self) -> list[tuple[Bools, float]]:
+        """For each rating, the types that are at least as large, and how many the feeders still take."""
+        cabling, staying_mw = (
+            self.farm.site.cabling,
+            [self.initial.turbines[i].rated_mw for i in self.staying],
+        )
+        return [
+            (self._rated_mw >= mw, cabling.count_room(mw) - sum(each >= mw for each in staying_mw))
+            for mw in self._rated_mw.tolist()
+            if cabling
+        ]
 
     @cached_property
     def _staying_mw(self) -> float:

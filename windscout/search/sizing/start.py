@@ -10,6 +10,7 @@ from windscout.farm.errors import NoLegalLayoutError
 from windscout.farm.farm import Farm
 from windscout.farm.layout import Layout
 from windscout.search.sizing.lineups import Counts, Lineups, farm_with
+from windscout.search.sizing.names import rename
 from windscout.search.sizing.spreading import Spreader
 
 
@@ -47,7 +48,7 @@ def _start_with(lineups: Lineups, counts: Counts, make_legal: Callable[[Farm], L
     # The most crowded turbines are the first to go.
     room_m = KDTree(farm.initial.xy_m).query(slots_m, 2)[0][:, 1] if given else np.zeros(0)
     order = np.argsort(room_m, kind="stable").tolist()
-    rough = lineups.rename(lineups.layout_of(*Spreader(lineups).change(given, slots_m, counts, order)[:2]))
+    rough = rename(lineups, lineups.layout_of(*Spreader(lineups).change(given, slots_m, counts, order)[:2]))
     if (rough.names, rough.turbines) == (farm.initial.names, farm.initial.turbines):
         rough = farm.initial  # with its modes
     return make_legal(farm_with(farm, rough))
