@@ -10,6 +10,7 @@ import typer
 
 from windscout.cli import options, summaries
 from windscout.cli.console import say
+from windscout.cli.edit import edit
 from windscout.cli.failures import report_failure
 from windscout.cli.progress import show_progress
 from windscout.cli.reproduce import reproduce
@@ -225,6 +226,7 @@ def init(context: typer.Context, folder: options.NewFolder = Path(), as_json: op
         say(f"windscout optimize {quoted(files[0])}", "Next:")
 
 
+app.command()(edit)
 app.command()(steer)
 app.command()(reproduce)
 

@@ -35,12 +35,12 @@ class Streams:
     def __exit__(self, *_: object) -> None:
         self._undo.close()
 
-    def answer(self, report: Mapping[str, Any]) -> None:
+    def answer(self, report: Mapping[str, Any], indent: int | None = 2) -> None:
         """Write the JSON object, if one was asked for and none was written yet."""
         if not self.as_json or self._answered:
             return
         text = json.dumps(
-            {"format": 1, "warnings": [], **report}, indent=2, allow_nan=False, default=os.fspath
+            {"format": 1, "warnings": [], **report}, indent=indent, allow_nan=False, default=os.fspath
         )
         self._answered = True
         with suppress(BrokenPipeError), open(self._out, "wb", closefd=False) as out:
