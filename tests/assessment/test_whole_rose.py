@@ -44,9 +44,8 @@ def test_strong_winds_are_skipped_without_a_change_in_any_turbines_loss(subject,
     energy, xy_m, rose = Energy.fastest(subject), layouts_m(subject), subject.conditions
     free_mwh = energy.no_wake_at_mwh(xy_m, rose)
     expected_mwh = energy.by_turbine_mwh(xy_m, rose)
-    monkeypatch.setattr("windscout.assessment.checks.losses._SKIPS_FROM_S", 0)
     counts, fractions = count_conditions(monkeypatch), []
-    lost_mwh, by_condition_mwh = wake_losses_mwh(energy, xy_m, rose, fractions.append)
+    lost_mwh, by_condition_mwh = wake_losses_mwh(energy, xy_m, rose, fractions.append, skips_from_s=0)
     assert sum(counts) < 0.8 * 2 * len(rose) and fractions[-1] == 1
     assert free_mwh - lost_mwh == pytest.approx(expected_mwh, rel=1e-6)
     assert by_condition_mwh.sum(axis=1) == pytest.approx(lost_mwh.sum(axis=1))

@@ -14,6 +14,7 @@ from windscout.farm.costs import ENERGY
 from windscout.farm.farm import Farm, WakeModel
 from windscout.formats.wake.wake_models import named_model
 from windscout.limits.binding import limits_of
+from windscout.limits.flicker import FlickerLimit
 from windscout.limits.kernels import maps, shadows
 from windscout.limits.turbulence import TurbulenceLimit
 from windscout.progress import COMPILING, Listener, Progress
@@ -22,7 +23,7 @@ from windscout.search.methods import Method
 from windscout.wakes.compiled import unsupported
 from windscout.wakes.energy import SERIAL
 from windscout.wakes.jit import Kernel
-from windscout.wakes.kernels import yawed
+from windscout.wakes.kernels import survey, yawed
 from windscout.wakes.models import compiled_model
 from windscout.wakes.precompile import Precompilation
 from windscout.wakes.stand_ins import nearest_model
@@ -80,6 +81,18 @@ def kernels_to_optimize(farm: Farm, method: Method) -> list[Kernel]:
         kernels.append(weigh.weigh)
     if method.runs_as_tasks and (has_links or TurbulenceLimit.of(farm)):
         kernels.append(glide.glide_within)
+    return kernels
+
+
+def kernels_to_edit(farm: Farm) -> list[Kernel]:
+    """List the kernels of an evaluation, and those of the live map's estimates."""
+    kernels, costs = [*kernels_to_evaluate(farm), survey.survey], farm.finance.costs
+    if FlickerLimit.of(farm):
+        kernels += [shadows.paint_shadows, maps.sum_offset_loads]
+    if TurbulenceLimit.of(farm):
+        kernels.append(maps.sum_pair_loads)
+    if costs and costs.roads:
+        kernels.append(trees.tree_length)
     return kernels
 
 

@@ -136,36 +136,37 @@ def assess(
 
     Where the farm has cables, they are routed for each layout that `networks` has none for.
     """
-    losses, given_mwh, squared_mw2h = (
-        goal.loss(verification),
-        verification.given_bins_mwh,
-        verification.squared_mw2h,
-    )
-    costs, assessed = farm.finance.costs, []
+    losses, assessed = goal.loss(verification), []
     for k, (layout, network) in enumerate(zip(layouts, networks or [None] * len(layouts), strict=True)):
         if network is None and farm.site.cabling:
             network = route(farm, layout)
-        lost_mwh, outlay = 0.0, None
-        if network and squared_mw2h is not None:
-            lost_mwh = cable_loss_mwh(network, layout, float(squared_mw2h[k]))
-        if costs:
-            cables = network.cost if network else 0.0
-            outlay = Outlay.of(costs, farm.site.terrain, layout.turbines, layout.xy_m, cables)
+        own = verification.only(k)
         assessed.append(
-            Assessed(
-                **vars(judge(farm, layout, verification.only(k), limits, network)),
-                by_turbine_mwh=verification.by_turbine_mwh[k],
-                no_wake_mwh=verification.no_wake_mwh[k],
-                mode_loss_mwh=verification.mode_loss_mwh[k],
-                given_bins_mwh=None if given_mwh is None else float(given_mwh[k]),
-                loss=float(losses[k]),
-                finance=farm.finance,
-                network=network,
-                cable_loss_mwh=lost_mwh,
-                outlay=outlay,
-            )
+            price(farm, judge(farm, layout, own, limits, network), own, network, float(losses[k]))
         )
     return assessed
+
+
+def price(farm: Farm, judged: Judged, energy: Verification, network: Network | None, loss: float) -> Assessed:
+    """Add its energy, cables and costs to a judged layout. The verification holds it alone."""
+    layout, costs, lost_mwh, outlay = judged.layout, farm.finance.costs, 0.0, None
+    if network and energy.squared_mw2h is not None:
+        lost_mwh = cable_loss_mwh(network, layout, float(energy.squared_mw2h[0]))
+    if costs:
+        cables = network.cost if network else 0.0
+        outlay = Outlay.of(costs, farm.site.terrain, layout.turbines, layout.xy_m, cables)
+    return Assessed(
+        **vars(judged),
+        by_turbine_mwh=energy.by_turbine_mwh[0],
+        no_wake_mwh=energy.no_wake_mwh[0],
+        mode_loss_mwh=energy.mode_loss_mwh[0],
+        given_bins_mwh=None if energy.given_bins_mwh is None else float(energy.given_bins_mwh[0]),
+        loss=loss,
+        finance=farm.finance,
+        network=network,
+        cable_loss_mwh=lost_mwh,
+        outlay=outlay,
+    )
 
 
 def distinct(layouts: Iterable[Layout | None]) -> list[Layout]:

@@ -1,7 +1,7 @@
 """The land or sea on which turbines may stand."""
 
 from collections.abc import Hashable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -90,6 +90,16 @@ class Site:
     cabling: Cabling | None = None
     unreachable: Area | None = None  # the land from which no cable can reach a substation
     _allowed: dict[Hashable, Area] = field(default_factory=dict, init=False, repr=False)
+    _whole: "Site | None" = field(default=None, init=False, repr=False)  # before `excluding`
+
+    def excluding(self, added: tuple[Exclusion, ...], cabling: Cabling | None) -> "Site":
+        """Return the site with more exclusions, and with cables from the same substations.
+
+        Its allowed areas are cut from this site's, which on a large site is far quicker than making them.
+        """
+        site = replace(self, exclusions=self.exclusions + added, cabling=cabling)
+        vars(site).update(_whole=self, outline=self.outline)
+        return site
 
     @cached_property
     def outline(self) -> Area:
@@ -111,6 +121,11 @@ class Site:
         """Return where a tower of this type may stand. Arcs err on the safe side, so all of it is legal."""
         setbacks_m = tuple((e, e.setback.of(turbine)) for e in self.exclusions if e.closes_to(turbine))
         key = self.setback.of(turbine), setbacks_m, self.spacing.radii_m(turbine) if self.cabling else None
+        if key not in self._allowed and self._whole:
+            whole = self._whole.allowed(turbine)
+            added = [(e, setback_m) for e, setback_m in setbacks_m if e not in self._whole.exclusions]
+            barred = [s for e, by_m in added for s in grown(e.shapes, by_m, near=self.outline.shape.envelope)]
+            self._allowed[key] = Area(whole.shape.difference(shapely.union_all(barred))) if barred else whole
         if key not in self._allowed:
             land = self._less_setbacks(self.setback.of(turbine), setbacks_m)
             self._allowed[key] = Area(self._less_cabling(land, turbine))

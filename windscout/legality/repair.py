@@ -106,7 +106,7 @@ def _relocate(xy_m: Floats, rules: Rules) -> tuple[Floats, int]:
     for i in sorted(np.flatnonzero(offends).tolist(), key=lambda i: rules.max_move_m[i]):
         kind = (rules.area_of[i], *rules.radii_m[i])
         if kind not in free:
-            taken = [_keep_out(everyone_m[j], kind[1:], j, rules) for j in np.flatnonzero(standing).tolist()]
+            taken = [keep_out(everyone_m[j], kind[1:], j, rules) for j in np.flatnonzero(standing).tolist()]
             free[kind] = rules.areas[rules.area_of[i]].shape.difference(shapely.union_all(taken))
         room = free[kind]
         if np.isfinite(rules.max_move_m[i]):
@@ -115,12 +115,12 @@ def _relocate(xy_m: Floats, rules: Rules) -> tuple[Floats, int]:
             everyone_m[i] = shapely.shortest_line(room, shapely.Point(xy_m[i])).coords[0]
             standing[i] = True
             free = {
-                k: shape.difference(_keep_out(everyone_m[i], k[1:], i, rules)) for k, shape in free.items()
+                k: shape.difference(keep_out(everyone_m[i], k[1:], i, rules)) for k, shape in free.items()
             }
     return everyone_m[: len(rules)], int(standing[: len(rules)].sum())
 
 
-def _keep_out(centre_m: Floats, radii_m: tuple[float, ...], j: int, rules: Rules) -> shapely.Polygon:
+def keep_out(centre_m: Floats, radii_m: tuple[float, ...], j: int, rules: Rules) -> shapely.Polygon:
     """Return a polygon about turbine j that covers where a turbine with these radii may not stand."""
     angle = np.arange(_DISC_SIDES) * 2 * np.pi / _DISC_SIDES
     reach_m = np.maximum(radii_m, rules.radii_m[j]) / np.cos(np.pi / _DISC_SIDES) + _MARGIN_M

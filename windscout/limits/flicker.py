@@ -43,7 +43,7 @@ def flicker_at(farm: Farm, layout: Layout, places_m: Floats) -> tuple[Floats, Fl
     for first in range(0, len(places_m), _PLACES_AT_ONCE):
         part = slice(first, first + _PLACES_AT_ONCE)
         by_day = cast_shadows(sun, rotors, windows_m[part]).by_day
-        hours[part], minutes[part] = _totals(by_day).T
+        hours[part], minutes[part] = total_flicker(by_day).T
     return hours, minutes
 
 
@@ -117,8 +117,12 @@ class FlickerLimit:
     def find(self, xy_m: Floats) -> list[Finding]:
         """Return the breaches of one layout (n, 2), the worst first."""
         is_fixed = find_fixed(self.farm, xy_m)
-        shadows, names = self._cast(xy_m, is_fixed), self.farm.names + self.farm.neighbors.names
-        actual, fixed = _totals(shadows.by_day), _totals(shadows.fixed_by_day)
+        return self.find_in(self._cast(xy_m, is_fixed), is_fixed)
+
+    def find_in(self, shadows: Shadows, is_fixed: Bools) -> list[Finding]:
+        """Return the breaches of the shadows that a layout and its neighbours cast on the houses."""
+        names = self.farm.names + self.farm.neighbors.names
+        actual, fixed = total_flicker(shadows.by_day), total_flicker(shadows.fixed_by_day)
         findings = []
         for house, which in np.argwhere(actual > self._limits).tolist():
             minutes, name = shadows.by_rotor[house], self.farm.site.houses.names[house]
@@ -171,7 +175,7 @@ class FlickerLimit:
 
     def _room(self, shadows: Shadows) -> Floats:
         channel = channels_by_day(Sun.over(self.settings), len(self._per_minute))
-        first_days, fixed = np.flatnonzero(np.diff(channel, prepend=0)), _totals(shadows.fixed_by_day)
+        first_days, fixed = np.flatnonzero(np.diff(channel, prepend=0)), total_flicker(shadows.fixed_by_day)
         is_spent = np.any(fixed > self._limits, axis=1, keepdims=True)
         # In a house that is over a limit already, every added minute is one too many.
         by_day = shadows.by_day - shadows.fixed_by_day * is_spent
@@ -188,7 +192,7 @@ _WORDS = (
 )
 
 
-def _totals(by_day: Counts) -> Floats:
+def total_flicker(by_day: Counts) -> Floats:
     """Return the hours of the year and the minutes of the worst day, (h, 2)."""
     return np.column_stack([by_day.sum(axis=1) / 60, by_day.max(axis=1)])
 

@@ -5,7 +5,7 @@ allowance. Tables stand in for the formulas, and may be a few percent off. Maps 
 allowance is about 1.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Protocol
 
 from windscout.farm.arrays import Floats, Ints, Singles
@@ -41,6 +41,12 @@ class OffsetLoads:
     least_rise_m: float
     reach_m: float  # the straight distance beyond which there is no load; the maps ignore it
     allowance: Floats  # (h, channels); infinite for a channel without a limit
+
+    def of_pair(self, i: int, h: int) -> "OffsetLoads":
+        """Return the loads of one turbine on one house."""
+        return replace(
+            self, receptors_m=self.receptors_m[[h]], kind=self.kind[[i]], allowance=self.allowance[[h]]
+        )
 
 
 @dataclass(frozen=True, eq=False)

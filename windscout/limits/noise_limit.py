@@ -74,9 +74,9 @@ class NoiseLimit:
 
     def findings(self, simulation: Simulation) -> list[list[Finding]]:
         layouts = simulation.layouts
-        return [self._find(self._by_turbine(layouts, k)) for k in range(len(layouts.xy_m))]
+        return [self.find_in(self._by_turbine(layouts, k)) for k in range(len(layouts.xy_m))]
 
-    def _find(self, by_turbine: Floats) -> list[Finding]:
+    def find_in(self, by_turbine: Floats) -> list[Finding]:
         """Return the breaches of intensities (2, n, h), the worst first."""
         standing = self._from_neighbors + by_turbine[:, self._is_locked].sum(axis=1)
         added = by_turbine[:, ~self._is_locked].sum(axis=1)

@@ -55,6 +55,15 @@ class Gauge:
     def margins(self) -> Floats:
         return self.limits - self.values
 
+    @property
+    def shares_left(self) -> Floats:
+        """The margins as shares of the limits, and infinite without one. Noise counts by its intensity."""
+        with np.errstate(invalid="ignore"):
+            shares = self.margins / np.maximum(self.limits, 1e-9)
+        if self.unit == "dB(A)":
+            shares = 1 - 10 ** (-self.margins / 10)
+        return np.where(np.isfinite(self.limits), shares, np.inf)
+
     @cached_property
     def grades(self) -> Ints:
         by_margin = Grade.TIGHT + np.digitize(self.margins, self.steps)

@@ -3,14 +3,14 @@
 import bisect
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from threading import Event
 from typing import Any
 
 import numpy as np
 
-from windscout.assessment.checks.losses import wake_losses_mwh
+from windscout.assessment.checks.losses import SKIPS_FROM_S, wake_losses_mwh
 from windscout.assessment.checks.samples import bound_sum, loss_ratio, middle_of
 from windscout.assessment.checks.squared_power import sum_squared_power_mw2h
 from windscout.assessment.solved_rose import SolvedRose
@@ -44,14 +44,21 @@ class Effort:
     stopped_s: float = 1.5  # for the energy, once the run is stopped
     share: float = 1.0  # of all the farms under check, that this effort is for
     asks_floris: bool = True  # if not, it runs only to correct a model that is not compiled
+    skips_from_s: float = SKIPS_FROM_S  # for the whole rose, from which winds without wake losses are skipped
 
     def for_share(self, share: float) -> "Effort":
         """Return the effort for a share of the farms. All of them then take up to twice the usual time."""
         factor = min(2 * share, 1.0)
         seconds = (self.all_s, self.sample_s, self.longest_sample_s, self.whole_rose_s)
         all_s, sample_s, longest_sample_s, whole_rose_s = (factor * each for each in seconds)
-        return Effort(
-            all_s, sample_s, longest_sample_s, whole_rose_s, share * self.stopped_s, share, self.asks_floris
+        return replace(
+            self,
+            all_s=all_s,
+            sample_s=sample_s,
+            longest_sample_s=longest_sample_s,
+            whole_rose_s=whole_rose_s,
+            stopped_s=share * self.stopped_s,
+            share=share,
         )
 
 
@@ -128,7 +135,9 @@ class CheckJob:
                 count = int(len(rose) * self.effort.whole_rose_s / 2 / whole_s)
                 rose = WindSampler(self.farm).draw(max(count, _FEWEST_OF_ROSE))[1]
             tell = tell or self.tell_compiled(COMPUTING)
-            lost_mwh, by_condition_mwh = wake_losses_mwh(energy, self.xy_m, rose, tell)
+            lost_mwh, by_condition_mwh = wake_losses_mwh(
+                energy, self.xy_m, rose, tell, self.effort.skips_from_s
+            )
             aep_mwh = energy.no_wake_at_mwh(self.xy_m, self.conditions) - lost_mwh
             bounds = None if rose is self.conditions else bound_sum(by_condition_mwh, aep_mwh.sum(axis=1))
             self.solved = CompiledRose(rose, lost_mwh, by_condition_mwh, aep_mwh, bounds)

@@ -10,7 +10,7 @@ from windscout.farm.climate.wind import Conditions
 from windscout.wakes.energy import Energy
 
 _CASES_PER_PART = 2_000_000  # layouts × conditions × turbines that are held at once
-_SKIPS_FROM_S = 2.0  # of one core for the whole rose; below, skipping would save too little
+SKIPS_FROM_S = 2.0  # of one core for the whole rose; below, skipping would save too little
 _NO_LOSS = 2e-6  # of a turbine's power: about the rounding of the kernels
 
 
@@ -23,7 +23,11 @@ def free_by_case_mwh(energy: Energy, xy_m: Floats, conditions: Conditions) -> Fl
 
 
 def wake_losses_mwh(
-    energy: Energy, xy_m: Floats, conditions: Conditions, progress: Callable[[float], None]
+    energy: Energy,
+    xy_m: Floats,
+    conditions: Conditions,
+    progress: Callable[[float], None],
+    skips_from_s: float = SKIPS_FROM_S,
 ) -> tuple[Floats, Floats]:
     """Return what wakes take from layouts (k, n, 2), by turbine (k, n) and by condition (k, c).
 
@@ -34,7 +38,7 @@ def wake_losses_mwh(
     in_a_second = int(1 / (len(xy_m) * energy.seconds(1)))
     step = max(16, min(_CASES_PER_PART // by_turbine_mwh.size, in_a_second))
     direction = np.unique(conditions.direction_deg, return_inverse=True)[1]
-    is_long = len(xy_m) * energy.seconds(len(conditions)) >= _SKIPS_FROM_S
+    is_long = len(xy_m) * energy.seconds(len(conditions)) >= skips_from_s
     is_strong = _is_at_full_power(energy, conditions) if is_long else np.zeros(len(conditions), bool)
     is_left = np.ones(len(conditions), bool)
     while is_left.any():

@@ -31,12 +31,14 @@ def place_exclusion(
     xy_m = placing.move_to_site(drawing.xy, drawing.crs, site, drawing.place, reading)
     shapes = valid_shapes(drawing, xy_m, reading, mend=True)
     placing.warn_if_far(f"{name} lies", drawing.xy, drawing.crs, site, place, reading, far_m)
-    words = f"{name}: {count_words(shapes)}{drawing.words}; {_setback_words(setback)}."
+    distance = describe_setback(setback)
+    words = f"{name}: {count_words(shapes)}{drawing.words}; "
+    words += f"setback {distance}." if distance else "no setback."
     reading.tell(role, file, words)
     return Exclusion(name, tuple(shapes), setback)
 
 
-def _setback_words(setback: Length) -> str:
+def describe_setback(setback: Length) -> str:
+    """Return a setback as in `600 m or 4H`, or nothing for none."""
     sizes = zip((setback.metres, setback.diameters, setback.tip_heights), (" m", "D", "H"), strict=True)
-    words = " or ".join(f"{size:g}{unit}" for size, unit in sizes if size)
-    return f"setback {words}" if words else "no setback"
+    return " or ".join(f"{size:g}{unit}" for size, unit in sizes if size)

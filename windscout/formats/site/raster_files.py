@@ -23,8 +23,9 @@ from windscout.formats.files.reading import FileSpec, Place, Reading
 from windscout.formats.files.wording import quoted
 from windscout.formats.gis import WGS84
 
+_TIFF = rb"II[*+]\x00|MM\x00[*+]"
 _DRIVERS = {
-    rb"II[*+]\x00|MM\x00[*+]": "GTiff",
+    _TIFF: "GTiff",
     rb"(?i)ncols|nrows|xllc": "AAIGrid",
     rb"DSAA": "GSAG",
     rb"DSBB": "GSBG",
@@ -96,6 +97,20 @@ def open_raster_bytes(content: bytes, file: Path) -> Iterator[RasterFile]:
 
 
 @contextmanager
+def open_picture(spec: FileSpec, reading: Reading) -> Iterator[RasterFile]:
+    """Open a GeoTIFF of any size and any bands, for its colours."""
+    try:
+        with spec.file.open("rb") as file:
+            head = file.read(100)
+    except OSError as error:
+        raise spec.error(f"this file cannot be read ({error.strerror})", "Check its name.") from None
+    if not re.match(_TIFF, head):
+        raise spec.error("this is not a GeoTIFF", "Export the picture from a GIS as a GeoTIFF.")
+    with _open_dataset(spec.file, head, spec.file) as dataset:
+        yield _placed(_with_side_files(_as_stated(dataset, spec.file), spec, reading), spec.file)
+
+
+@contextmanager
 def _open_dataset(source: Path | bytes, head: bytes, file: Path) -> Iterator[Any]:
     """Open a dataset for a while, and turn GDAL's errors into one about the user's file."""
     drivers = (driver for start, driver in _DRIVERS.items() if re.match(start, head))
@@ -133,9 +148,7 @@ def _check_numbers(file: Path, due: int) -> None:
 
 def _describe(dataset: Any, file: Path) -> RasterFile:
     place, bands = Place(file), [kind.name for kind in dataset.colorinterp if kind.name != "alpha"]
-    if "OVERVIEW_FILE" in map(str.upper, dataset.tags(ns="OVERVIEWS")):
-        cause = "this raster points to another file, and such links are not followed"
-        raise place.error(cause, "Export it again, as a GeoTIFF without overviews.")
+    raster = _as_stated(dataset, file)
     if {"red", "palette"} & set(bands):
         raise place.error(
             "this is a picture, which holds colours", "Give the raster of the values themselves."
@@ -143,6 +156,13 @@ def _describe(dataset: Any, file: Path) -> RasterFile:
     if len(bands) != 1:
         cause = "this file holds several bands or variables, or none that is a grid"
         raise place.error(cause, "Export the one that is meant as a GeoTIFF.")
+    return raster
+
+
+def _as_stated(dataset: Any, file: Path) -> RasterFile:
+    if "OVERVIEW_FILE" in map(str.upper, dataset.tags(ns="OVERVIEWS")):
+        cause = "this raster points to another file, and such links are not followed"
+        raise Place(file).error(cause, "Export it again, as a GeoTIFF without overviews.")
     crs = dataset.crs
     wkt = crs.to_wkt() if crs and (crs.is_projected or crs.is_geographic) else None
     if not wkt and "degrees_east" in dataset.tags().values():  # a netCDF file's axis

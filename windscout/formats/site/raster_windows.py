@@ -49,7 +49,7 @@ class PlacedRaster:
         """Return the rows and columns that reach over the site, and over those places that the raster has."""
         shape, box = np.array(self.raster.shape), self.site.outline.shape.envelope
         box_m = shapely.get_coordinates(box.segmentize(box.length / 100))
-        cells, others = np.vsplit(self._to_cells(np.vstack([box_m, places_m])), [len(box_m)])
+        cells, others = np.vsplit(self.to_cells(np.vstack([box_m, places_m])), [len(box_m)])
         if (
             not np.isfinite(cells).all()
             or (cells.max(axis=0) <= 0).any()
@@ -75,7 +75,7 @@ class PlacedRaster:
         first = np.array([rows.start, columns.start])
         return CellGrid.fit(
             (len(rows), len(columns)),
-            lambda xy_m: self._to_cells(xy_m) - first,
+            lambda xy_m: self.to_cells(xy_m) - first,
             lambda cells: self._to_metres(cells + first),
         )
 
@@ -95,7 +95,7 @@ class PlacedRaster:
             f"{remedy}.",
         )
 
-    def _to_cells(self, xy_m: Floats) -> Floats:
+    def to_cells(self, xy_m: Floats) -> Floats:
         if not self.crs:
             return self.raster.cells(xy_m)
         xy = WorkingSystem.of(self.site).back(np.vstack([centre_m(self.site), xy_m]), self.crs)

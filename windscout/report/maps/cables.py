@@ -1,6 +1,6 @@
 """Cables, substations and the areas that are closed to cables, on a map."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -41,8 +41,12 @@ class CableLook(NamedTuple):
 
 
 def cable_looks(panels: Sequence[Panel]) -> dict[CableType, CableLook]:
-    """Return a look for each type that is laid in any panel. The more it carries, the wider it is."""
-    laid = dict.fromkeys(link.cable for panel in panels if panel.network for link in panel.network.links)
+    """Return a look for each type that is laid in any panel."""
+    return looks_of(dict.fromkeys(k.cable for panel in panels if panel.network for k in panel.network.links))
+
+
+def looks_of(laid: Collection[CableType]) -> dict[CableType, CableLook]:
+    """Return a look for each of some types. The more it carries, the wider it is."""
     step_pt = min(_STEP_PT, (_THICKEST_PT - _THINNEST_PT) / max(len(laid) - 1, 1))
     return {
         cable: CableLook(

@@ -10,7 +10,6 @@ import shapely
 from matplotlib import colormaps
 from matplotlib.colors import to_hex
 
-from windscout.farm.area import Shapes, polygons_of
 from windscout.farm.arrays import Floats, Ints
 from windscout.farm.cables import CableType, Link
 from windscout.farm.farm import Farm
@@ -22,12 +21,8 @@ from windscout.report.maps.houses import house_size_pt
 from windscout.report.maps.kinds import inks_on, type_letters
 from windscout.report.maps.turbines import loss_scale, usual_gap_m
 from windscout.report.maps.underlay import Underlay, underlays_of
+from windscout.report.page.outlines import keep_largest, rings_of, simplify
 from windscout.report.view import Panel, locate_breaches
-
-_FINEST = 1 / 8000  # of the map's size: detail below this is dropped
-_MOST_VERTICES = 40_000  # of one layer, about half a megabyte
-_FEWEST_EACH = 10  # vertices that each line may keep, however many lines there are
-_MOST_PATCHES = 3000  # of land that a raster excludes
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,18 +59,18 @@ class SiteMap:
         """The site's SVG paths. `allowed` is empty where no setback applies."""
         site, layout = self.farm.site, self.panels[-1].layout
         parts = excluded_parts(self.farm, self.frame, by_terrain=False)
-        unfit = _rings(list(excluded_parts(self.farm, self.frame, by_terrain=True)))
-        allowed = _rings([allowed_area(self.farm, layout)] if has_setbacks(self.farm) else [])
+        unfit = rings_of(list(excluded_parts(self.farm, self.frame, by_terrain=True)))
+        allowed = rings_of([allowed_area(self.farm, layout)] if has_setbacks(self.farm) else [])
         if len(unfit):
-            unfit, allowed = _largest(unfit), _largest(allowed)
+            unfit, allowed = keep_largest(unfit), keep_largest(allowed)
         points = self.placed(shapely.get_coordinates(parts[shapely.get_dimensions(parts) == 0]))
         return {
-            "outline": self.path(_rings([site.outline.shape])),
+            "outline": self.path(rings_of([site.outline.shape])),
             "allowed": self.path(allowed),
             "unfit": self.path(unfit),
-            "areas": self.path(_rings(list(parts))),
+            "areas": self.path(rings_of(list(parts))),
             "lines": self.path(parts[shapely.get_dimensions(parts) == 1]),
-            "closed": self.path(_rings(closed_parts(site.cabling, self.frame))),
+            "closed": self.path(rings_of(closed_parts(site.cabling, self.frame))),
             "points": "".join(f"M{x} {y}h.01" for x, y in points),
         }
 
@@ -192,27 +187,9 @@ class SiteMap:
         return float(max(step * power for step in (1, 2, 5) if step * power <= quarter_m))
 
     def path(self, lines: Any) -> str:
-        tolerance_m = _FINEST * self.frame.size_m.max()
-        most = max(_MOST_VERTICES, _FEWEST_EACH * len(lines))
-        for _ in range(6):
-            simple = shapely.simplify(lines, tolerance_m)
-            if shapely.get_num_coordinates(simple).sum() <= most:
-                break
-            tolerance_m *= 2
-        xy_m, line = shapely.get_coordinates(simple, return_index=True)
+        xy_m, line = shapely.get_coordinates(simplify(lines, self.frame), return_index=True)
         marks = np.where(np.diff(line, prepend=-1), "M", " ").tolist()
         return "".join(f"{mark}{x} {y}" for mark, (x, y) in zip(marks, self.placed(xy_m), strict=True))
-
-
-def _rings(shapes: Sequence[shapely.Geometry]) -> Any:
-    """Return rings whose holes wind against their shells, which keeps them empty where areas overlap."""
-    polygons = polygons_of(shapes) if shapes else []
-    return shapely.get_rings(shapely.orient_polygons(polygons)) if polygons else np.zeros(0, object)
-
-
-def _largest(rings: Shapes) -> Shapes:
-    """Leave out the smallest of very many rings, as a rough raster gives. A hole goes before its shell."""
-    return rings[np.argsort(-shapely.area(shapely.envelope(rings)), kind="stable")[:_MOST_PATCHES]]
 
 
 def _losses(panel: Panel) -> Any:

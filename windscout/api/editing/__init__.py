@@ -1,0 +1,1 @@
+"""`edit`: what the live map shows, computes and keeps."""
