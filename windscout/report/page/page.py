@@ -34,6 +34,7 @@ from windscout.report.page.lone_wakes import lone_wake
 from windscout.report.page.money_parts import tabulate_cables, tabulate_variants
 from windscout.report.page.opening import Opening
 from windscout.report.page.rows import dropped_rows, substation_rows, turbine_rows
+from windscout.report.page.scripts import join_modules, read_glyphs
 from windscout.report.page.site_map import SiteMap
 from windscout.report.view import convergence_of, panels_of
 
@@ -45,7 +46,8 @@ def report_html(
 ) -> str:
     """Render the report. Its picture of the wakes opens with the wind from `direction_deg`."""
     farm, panels = result.farm, panels_of(result)
-    site_map, script = SiteMap(farm, panels), "".join(map(_asset, ("map.js", "wakes.js", "table.js")))
+    site_map = SiteMap(farm, panels)
+    script = join_modules("templates/map.js", "templates/wakes.js", "templates/table.js")
     rows, bill, network = turbine_rows(farm, record, panels), Bill.of(result), result.best.network
     best, currency = (
         replace(result.best, findings=_worst_first(result.best.findings)),
@@ -183,6 +185,7 @@ def _environment() -> jinja2.Environment:
         lstrip_blocks=True,
     )
     environment.globals["remark"] = REMARK
+    environment.globals["glyphs"] = read_glyphs()
     environment.filters["number"] = money.figure
     environment.filters["signed"] = lambda value, digits=2: money.figure(value, digits, signed=True)
     environment.filters["file_name"] = lambda path: Path(path).name

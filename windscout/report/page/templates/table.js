@@ -1,3 +1,4 @@
+import { data } from "./data.js";
 
 // A table sorts by the column whose heading is pressed. Turbines go by their exact figures, and houses as shown.
 for (const table of document.querySelectorAll(".sortable")) {
