@@ -68,20 +68,24 @@ def advise(layout: Layout, rules: Rules | None, sizing: Sizing | None) -> list[B
 
 def map_worth(
     farm: Farm, layout: Layout, i: int, rules: Rules, watch: Watch, survey: Survey, executor: Executor
-) -> tuple[Raster, Floats]:
-    """Return what turbine i adds to the net energy at nodes (rows, columns); NaN where it is not legal."""
+) -> tuple[Raster, Floats, bool]:
+    """Return what turbine i adds to the net energy at nodes (rows, columns); NaN where it is not legal.
+
+    Where no node meets the limits, only the distances count. The last value says whether the limits did.
+    """
     area = free_area(layout.xy_m, i, rules)
     if area.is_empty or layout.names[i] in farm.placement.locked:
-        return Raster(layout.xy_m[i], 1.0, (1, 1)), np.full((1, 1), np.nan)
+        return Raster(layout.xy_m[i], 1.0, (1, 1)), np.full((1, 1), np.nan), True
     size_m, count = np.ptp(area.bounds_m, axis=0), len(layout) + len(farm.neighbors)
     nodes = np.clip(_MOST_PAIRS / count, _FEWEST_NODES, _MOST_NODES)
     cell_m = max(np.sqrt(size_m.prod() / nodes), size_m.max() / _LONGEST_SIDE)
     raster = Raster.covering(area.bounds_m[0], size_m, cell_m)
     nodes_m, worth_mwh = raster.nodes_m, np.full(raster.shape, np.nan)
     is_legal = area.holds(nodes_m)
-    is_legal[is_legal] = mark_within_limits(watch, layout, i, nodes_m[is_legal])
+    if (fits := mark_within_limits(watch, layout, i, nodes_m[is_legal])).any():
+        is_legal[is_legal] = fits
     worth_mwh[is_legal] = farm.finance.net_share * survey.worth_mwh(layout, i, nodes_m[is_legal], executor)
-    return raster, worth_mwh
+    return raster, worth_mwh, bool(fits.any())
 
 
 def _find_stranded(farm: Farm, layout: Layout) -> list[Finding]:

@@ -77,8 +77,10 @@ def _find_place(layout: Layout, i: int, rules: Rules, watch: Watch, may_stay: bo
     if not may_stay and keeps_limits(nearest_m):
         return nearest_m
     likely_m = places_m[mark_within_limits(watch, layout, i, places_m)]
+    if not len(likely_m):
+        return nearest_m
     # Where the tables err, they do so for many places in a row, so the tries grow apart.
-    tries = np.unique(np.geomspace(1, len(likely_m), _MOST_TRIES).astype(int) - 1) if len(likely_m) else []
+    tries = np.unique(np.geomspace(1, len(likely_m), _MOST_TRIES).astype(int) - 1)
     for xy_m in likely_m[tries]:
         if keeps_limits(xy_m):
             return _approach(xy_m, nearest_m, area, step_m, keeps_limits)

@@ -97,7 +97,7 @@ class Link:
     def __post_init__(self) -> None:
         freeze(self, "path_m")
 
-    @property
+    @cached_property
     def length_m(self) -> float:
         return float(np.linalg.norm(np.diff(self.path_m, axis=0), axis=1).sum())
 

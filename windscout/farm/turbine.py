@@ -111,7 +111,7 @@ class Turbine:
         before, after = max(first - 1, 0), min(last + 1, len(self.speed_ms) - 1)
         return float(self.speed_ms[before]), float(self.speed_ms[after])
 
-    @property
+    @cached_property
     def rated_power_w(self) -> float:
         return float(self.power_w.max())
 

@@ -31,12 +31,14 @@ class Rules:
     def of(cls, farm: Farm, layout: Layout | None = None) -> "Rules":
         """Gather the rules for the farm's turbines, or for another layout's, matched to them by name."""
         names, turbines = (farm.names, farm.turbines) if layout is None else (layout.names, layout.turbines)
-        allowed = [farm.site.allowed(turbine) for turbine in turbines]
-        areas = tuple(dict.fromkeys(allowed))
+        everyone = turbines + farm.neighbors.turbines
+        allowed = {turbine: farm.site.allowed(turbine) for turbine in dict.fromkeys(turbines)}
+        radii_m = {turbine: farm.site.spacing.radii_m(turbine) for turbine in set(everyone)}
+        areas, staying = tuple(dict.fromkeys(allowed.values())), farm.placement.staying
         initial_m = dict(zip(farm.initial.names, farm.initial.xy_m, strict=True)) if farm.initial else {}
         max_move_m = np.full(len(names), np.inf)
         for i, name in enumerate(names):
-            if name in farm.placement.staying:
+            if name in staying:
                 max_move_m[i] = 0
             elif (
                 name in initial_m and name not in farm.placement.added and farm.placement.max_move is not None
@@ -44,8 +46,8 @@ class Rules:
                 max_move_m[i] = farm.placement.max_move.of(turbines[i])
         return cls(
             areas,
-            np.array([areas.index(area) for area in allowed], dtype=np.int64),
-            np.array([farm.site.spacing.radii_m(turbine) for turbine in turbines + farm.neighbors.turbines]),
+            np.array([areas.index(allowed[turbine]) for turbine in turbines], dtype=np.int64),
+            np.array([radii_m[turbine] for turbine in everyone]),
             farm.site.spacing.axes,
             farm.neighbors.xy_m,
             np.array([initial_m.get(name, (0.0, 0.0)) for name in names]),

@@ -134,7 +134,7 @@ class FlickerLimit:
                 f"house {name} gets {amount:.4g} {unit} of shadow flicker {period}, "
                 f"which is {amount - limit:.3g} more than the limit of {limit:g}"
             )
-            is_waived = bool(actual[house, 0] == fixed[house, 0])
+            is_waived, standing = bool(actual[house, 0] == fixed[house, 0]), float(fixed[house, which])
             movable = [names[i] for i in shading if not is_fixed[i]]
             findings.append(
                 Finding(
@@ -148,6 +148,7 @@ class FlickerLimit:
                     is_waived,
                     words,
                     "" if is_waived else _remedy(movable, key, bool((fixed[house] > self._limits).any())),
+                    amount - standing if standing > limit and not is_waived else None,
                 )
             )
         return sorted(findings, key=lambda finding: finding.limit / finding.actual)

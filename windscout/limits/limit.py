@@ -21,6 +21,7 @@ class Finding:
     is_waived: bool = False  # locked turbines and neighbours cause it alone, and the others do not worsen it
     words: str = ""  # a clause that names the house or turbine and the shortfall
     remedy: str = ""  # whole sentences on what would help
+    missing: float | None = None  # where turbines that stand already make it differ from the excess
 
     def __str__(self) -> str:
         if self.words:

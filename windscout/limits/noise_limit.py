@@ -98,11 +98,13 @@ class NoiseLimit:
         loudest = tuple(self.farm.names[i] for i in np.argsort(-causes)[:_MOST_NAMED] if causes[i] > 0)
         words = f"house {house} gets {actual_dba:.2f} dB(A) {when}, "
         words += f"{_describe_db(actual_dba - limit_dba)} over its limit of {limit_dba:g}"
+        missing_db = None
         if standing_dba > limit_dba and is_breach:
+            missing_db = float(added_dba - limit_dba + _IRRELEVANT_DB)
             words = (
                 f"house {house} gets {standing_dba:.2f} dB(A) {when} from turbines that stand already, so "
                 f"the others must stay {_IRRELEVANT_DB:g} dB below its limit of {limit_dba:g}, "
-                f"but they give {_describe_db(added_dba - limit_dba + _IRRELEVANT_DB)} more"
+                f"but they give {_describe_db(missing_db)} more"
             )
         remedy = ""
         if is_breach:
@@ -121,6 +123,7 @@ class NoiseLimit:
             is_waived=not is_breach,
             words=words,
             remedy=remedy,
+            missing=missing_db,
         )
 
     def _left_beside(self, standing: Floats) -> Floats:

@@ -13,7 +13,7 @@ from windscout.limits.turbulence import TurbulenceLimit
 from windscout.limits.watch import Watch
 
 _AWAY_M = 1e7  # where a turbine is neither heard nor seen
-_SLIGHT = 0.01  # of an allowance: what a turbine may add where the others alone break a limit
+_SLIGHT = 0.01  # of an allowance: the shadow or turbulence that may be added to what is broken already
 
 
 def take_away(layout: Layout, i: int) -> Layout:
@@ -24,7 +24,7 @@ def take_away(layout: Layout, i: int) -> Layout:
 
 
 def mark_within_limits(watch: Watch, layout: Layout, i: int, places_m: Floats) -> Bools:
-    """Mark the places (p, 2) at which turbine i breaks no limit in its modes, and worsens no breach.
+    """Mark the places (p, 2) at which turbine i causes no breach of a limit, in its present modes.
 
     The tables may be a few percent off, so only `Watch.measure` can vouch for a place.
     """
@@ -42,7 +42,8 @@ def mark_within_limits(watch: Watch, layout: Layout, i: int, places_m: Floats) -
 def _mark_quiet(limit: NoiseLimit, others: Layout, i: int, intensity: Floats, hubs_m: Floats) -> Bools:
     loads, modes = limit.loads, list(others.turbines[i].by_mode)
     room = limit.allowance - intensity[:, loads.kind >= 0].sum(axis=1)
-    room = np.where(room > 0, room, _SLIGHT * limit.allowance)
+    # Every place is heard a little, so a house that the others break alone would else leave no place at all.
+    room = np.where(room > 0, room, limit.allowance)
     least_m = np.zeros(len(loads.receptors_m))
     for period, mode in enumerate(others.modes[i]):
         if mode != OFF:

@@ -140,7 +140,7 @@ def test_bad_outlines_and_numbers_are_refused(priced):
 
 def test_houses_and_limits_stay_exact_through_a_series_of_edits(tmp_path):
     path = write_curtailed_farm(tmp_path, noise={"night": 38}, limits=FLICKER)
-    edits = [("T1", {"x": 1100.0, "y": 900.0}), ("T2", {"mode_night": "normal"}), ("T2", {"x": 100.0})]
+    edits = [("T1", {"x": 1100.0, "y": 800.0}), ("T2", {"mode_night": "normal"}), ("T2", {"x": 100.0})]
     edits += [
         ("T3", {"x": 0.0, "y": 2300.0}),
         ("T1", {"x": 2600.0, "y": 0.0}),
@@ -238,3 +238,15 @@ def test_a_model_that_is_not_compiled_is_an_estimate_until_floris_has_run():
         assert "aep_mwh" in answers.exact(draft)["estimated"]
         answer = answers.routed(draft, Event())
         assert not answer["estimated"] and np.isclose(answer["aep_mwh"], evaluate(subject, None)["aep_mwh"])
+
+
+def test_beside_a_locked_breach_only_the_new_turbines_noise_is_missing(tmp_path):
+    path = write_curtailed_farm(tmp_path, noise={"day": 36}, layout={"locked": ["T1", "T2"]})
+    with editing(path) as (answers, draft):
+        (breach,) = answers.quick(draft)["breaches"]
+        (waived,) = answers.quick(without(draft, "T3"))["breaches"]
+    alone = load_with(
+        path, without(draft, "T1", "T2"), layout={"turbines": None, "initial": [[1000, 1700]], "locked": []}
+    )
+    assert breach["missing"] == pytest.approx(evaluate(alone, None)["houses"][0]["noise_day_dba"] - (36 - 10))
+    assert waived["waived"] and not breach["waived"]

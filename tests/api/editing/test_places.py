@@ -87,3 +87,16 @@ def test_a_full_site_has_no_place_to_offer(tmp_path):
         assert answers.heat(draft, "T2")["png"] is None and answers.heat(without(draft, "T1"), "T2")["png"]
         with pytest.raises(InputError, match="no place is left at which T2"):
             answers.snap(draft, ["T2"])
+
+
+def test_a_house_that_the_others_break_alone_leaves_the_heat_map_its_places(tmp_path):
+    with editing(write_curtailed_farm(tmp_path, noise={"day": 40})) as (answers, draft):
+        assert [each["name"] for each in answers.quick(without(draft, "T3"))["breaches"]] == ["Mill"]
+        shown = is_shown(answers.heat(draft, "T3"), np.array([[1500, 1200], [1500, 2400]]))
+        assert shown.tolist() == [False, True]
+
+
+def test_without_a_place_within_the_limits_the_heat_map_says_so(tmp_path):
+    with editing(write_curtailed_farm(tmp_path, noise={"day": 15})) as (answers, draft):
+        heat = answers.heat(draft, "T3")
+        assert heat["png"] and "none meets the limits" in heat["label"]

@@ -98,7 +98,7 @@ def test_a_site_of_many_vertices_stays_small_and_keeps_its_shape(tmp_path):
     with editing(write_farm(tmp_path, site=site)) as (answers, _):
         keys = answers.site()
     assert len(json.dumps(keys, allow_nan=False)) < 200_000
-    assert shapely.Polygon(keys["boundary"][0]).symmetric_difference(shapely.Polygon(outline)).area < 2000
+    assert shapely.Polygon(keys["boundary"][0]).symmetric_difference(shapely.Polygon(outline)).area < 2500
     assert [(each["name"], each["setback"], len(each["rings"])) for each in keys["exclusions"]] == [
         ("Wood", "1D", 1)
     ]

@@ -31,7 +31,7 @@ def answer_of(result: Evaluation, advice: Sequence[Breach], has_energy: bool, ha
     """Return the answer for an evaluation. Where it lacks the measured energy or cables, it says so."""
     best, spacing = result.best, result.farm.site.spacing
     kinds = [(best.breaches, False, False), (advice, True, True), (best.waived, True, False)]
-    breaches = [(breach, *flags) for some, *flags in kinds for breach in some]
+    breaches = [(breach, is_waived, is_advice) for some, is_waived, is_advice in kinds for breach in some]
     radii_m = {turbine: spacing.radii_m(turbine) for turbine in set(best.layout.turbines)}
     ellipses = {
         turbine: {"along_m": along_m, "across_m": across_m, "direction_deg": spacing.direction_deg}
@@ -62,7 +62,7 @@ def answer_of(result: Evaluation, advice: Sequence[Breach], has_energy: bool, ha
     }
     estimated = [] if has_energy else list(_OF_ENERGY)
     if not has_cables:
-        estimated += [*_OF_CABLES, "net_mwh"] if best.cable_loss_mwh else _OF_CABLES
+        estimated += [*_OF_CABLES, "net_mwh", "turbines"] if best.cable_loss_mwh else _OF_CABLES
     return answer | {"estimated": [key for key in dict.fromkeys(estimated) if answer[key] is not None]}
 
 
@@ -85,6 +85,8 @@ def _describe_breach(breach: Breach, is_waived: bool, is_advice: bool) -> Json:
     missing = math.nan if breach.actual is None or breach.limit is None else abs(breach.actual - breach.limit)
     if isinstance(breach, Violation) and unit is None:
         missing, unit = breach.shortfall_m, "m"
+    if isinstance(breach, Finding) and breach.missing:
+        missing = breach.missing
     if breach.rule == "turbulence" and breach.actual is not None:
         needs = f"class {class_needed(breach.actual)}"
     if is_advice:
@@ -135,7 +137,8 @@ def _describe_margins(gauges: Sequence[Gauge]) -> list[Json]:
     """Return each house's grade, and what it has left of the limit that sets the grade."""
     shares = np.array([gauge.shares_left for gauge in gauges])
     tightest = np.lexsort((shares, np.array([gauge.grades for gauge in gauges])), axis=0)[0].tolist()
-    margins, described = [gauge.margins.tolist() for gauge in gauges], []
+    margins = [gauge.margins.tolist() for gauge in gauges]
+    described: list[Json] = []
     for h, (g, grade) in enumerate(zip(tightest, worst_grades(gauges).tolist(), strict=True)):
         if grade == Grade.NO_LIMIT:
             described.append({"margin": None, "margin_text": "", "grade": None})

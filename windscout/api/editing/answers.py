@@ -29,6 +29,7 @@ from windscout.wakes.energy import Energy
 from windscout.wakes.stand_ins import stand_in_for
 
 _KEPT_WATCHES = 3
+_FEW_TYPES = 3  # which are all tabulated at the start; more of them only once a draft has them
 
 
 class Answers:
@@ -49,7 +50,8 @@ class Answers:
         compile_ahead(kernels_to_edit(self.farm), progress)
         warm_up(Energy.fastest(stand_in_for(self.farm)), progress)
         progress(Progress("Preparing the map"))
-        self._solver.survey(self.apply(draft)[1].turbines)
+        offered = tuple(self._applier.types.values())
+        self._solver.survey(self.apply(draft)[1].turbines + (offered if len(offered) <= _FEW_TYPES else ()))
         self.exact(draft)
         if free := [each.name for each in draft.turbines if each.name not in self.farm.placement.locked]:
             self.heat(draft, free[0])

@@ -30,7 +30,7 @@ from windscout.report.page.outlines import keep_largest, rings_of, simplify
 from windscout.report.view import Panel
 
 BACKGROUND = "background"
-_FINEST = 1 / 64_000  # of the map's size, since it is zoomed further than a report's
+_FINEST = 1 / 32_000  # of the map's size, since it is zoomed further than a report's
 _BEYOND = 0.25  # of the map's size, on each side: how far exclusions and the background reach
 _PIXELS_PER_PT = 1.7
 _SECTOR_DEG = 22.5  # of the rose, where the file's own are finer
@@ -44,7 +44,9 @@ class SiteView:
         margin_m = _BEYOND * self._frame.size_m.max()
         self._wide = Frame(self._frame.low_m - margin_m, self._frame.high_m + margin_m)
         self._rings_of = lru_cache(maxsize=16)(self._outline)
-        self._pngs, self._underlays, self._reading = {}, [], Reading()
+        self._pngs: dict[str, bytes] = {}
+        self._underlays: list[Json] = []
+        self._reading = Reading()
         if background:
             wide_m = np.array([self._wide.low_m, self._wide.high_m])
             pixels, bounds_m = read_background(background, farm.site, wide_m, self._reading)
@@ -157,7 +159,7 @@ class SiteView:
     def _simplify(self, groups: Sequence[Any]) -> list[list[Any]]:
         """Return the vertices of each group's lines. All groups share one layer's allowance."""
         simple = iter(simplify(np.concatenate([np.zeros(0, object), *groups]), self._frame, _FINEST))
-        return [[shapely.get_coordinates(next(simple)).round(2).tolist() for _ in group] for group in groups]
+        return [[shapely.get_coordinates(next(simple)).round(1).tolist() for _ in group] for group in groups]
 
 
 def _frame_of(farm: Farm) -> Frame:

@@ -18,7 +18,7 @@ Pixels = NDArray[np.uint8]
 _MOST_PIXELS, _FEWEST_PIXELS = 3072, 512  # along the longer side
 _TILES = 32  # each way; within one, the change of system is taken to be bilinear
 _PROBES = 257  # each way, with which the picture is looked for on the map
-_STRETCH_PERCENT = (2, 98)
+_STRETCH_PERCENT, _MOST_SAMPLES = (2, 98), 1_000_000
 
 
 def read_background(file: Path, site: Site, box_m: Floats, reading: Reading) -> tuple[Pixels, Floats]:
@@ -84,9 +84,11 @@ def _read_pixels(dataset: Any, window: Any, shape: NDArray[np.int_]) -> Pixels:
 
 def _stretch(values: NDArray[Any], shown: NDArray[Any]) -> Pixels:
     """Spread the values that are shown over the range of a byte, but for the rarest at each end."""
-    low, high = (
-        np.percentile(shown[:: 1 + len(shown) // 1_000_000], _STRETCH_PERCENT) if len(shown) else (0, 1)
-    )
+    if not len(shown):
+        return np.zeros(values.shape, np.uint8)
+    low, high = np.percentile(shown[:: 1 + len(shown) // _MOST_SAMPLES], _STRETCH_PERCENT)
+    if low == high:  # a few marks on a plain ground
+        low, high = float(shown.min()), float(shown.max())
     within = np.nan_to_num(values.astype(np.float32), nan=low).clip(low, high)
     return (255 * (within - low) / max(high - low, 1e-30)).round().astype(np.uint8)
 

@@ -14,6 +14,7 @@ from windscout.farm.arrays import Floats
 from windscout.wakes.resource import Raster
 
 _RAMP = "viridis"  # its lightness rises evenly, so it reads without colour too
+_BEYOND_LIMITS = ". These places keep the distances, but none meets the limits"
 _LOWEST_PERCENT = 2  # of the places, whose deep wakes would else take most of the scale
 
 
@@ -24,7 +25,7 @@ def png_of(pixels: NDArray[np.uint8]) -> bytes:
     return buffer.getvalue()
 
 
-def describe_heat(raster: Raster, worth_mwh: Floats, name: str) -> dict[str, Any]:
+def describe_heat(raster: Raster, worth_mwh: Floats, keeps_limits: bool, name: str) -> dict[str, Any]:
     """Return the picture of values on a raster's nodes, with its bounds and its key. NaN is transparent."""
     ramp, known_mwh = colormaps[_RAMP], worth_mwh[np.isfinite(worth_mwh)]
     corner_m = raster.corner_m - raster.cell_m / 2
@@ -40,5 +41,5 @@ def describe_heat(raster: Raster, worth_mwh: Floats, name: str) -> dict[str, Any
         "png": f"data:image/png;base64,{base64.b64encode(png_of(pixels)).decode()}",
         "low": low,
         "high": high,
-        "label": f"What {name} would add, MWh a year",
+        "label": f"What {name} would add, MWh a year" + ("" if keeps_limits else _BEYOND_LIMITS),
     }
