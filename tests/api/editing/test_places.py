@@ -90,7 +90,7 @@ def test_a_full_site_has_no_place_to_offer(tmp_path):
 
 
 def test_a_house_that_the_others_break_alone_leaves_the_heat_map_its_places(tmp_path):
-    with editing(write_curtailed_farm(tmp_path, noise={"day": 40})) as (answers, draft):
+    with editing(write_curtailed_farm(tmp_path, noise={"day": 37})) as (answers, draft):
         assert [each["name"] for each in answers.quick(without(draft, "T3"))["breaches"]] == ["Mill"]
         shown = is_shown(answers.heat(draft, "T3"), np.array([[1500, 1200], [1500, 2400]]))
         assert shown.tolist() == [False, True]
