@@ -164,3 +164,11 @@ def test_a_fault_of_its_own_shows_the_page_no_details(client, monkeypatch):
     monkeypatch.setattr(client.workspace.answers, "locate", lambda *_: {}["private"])
     response = client.send("/api/locate", {"x": 0, "y": 0})
     assert response.status == 500 and "private" not in response.text
+
+
+def test_a_report_runs_in_a_sandbox_and_needs_the_token_too(client, monkeypatch):
+    monkeypatch.setattr(client.workspace.variants, "read_report", lambda _: b"<p>Report")
+    response = client.send("/api/variants/a/report.html")
+    policy = response.headers["Content-Security-Policy"]
+    assert response.text == "<p>Report" and "sandbox" in policy and "allow-same-origin" not in policy
+    assert client.send("/api/variants/a/report.html", token=None).status == 403

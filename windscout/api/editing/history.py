@@ -14,6 +14,11 @@ from windscout.formats.run.workspace_store import Head, Step, WorkspaceStore
 class History:
     """The steps of a store. They stay as they were stored, and are fitted to the farm as they are shown."""
 
+    draft: Draft
+    misfits: list[str]  # sentences on what had to be changed in it
+    undo_label: str | None
+    redo_label: str | None
+
     def __init__(self, store: WorkspaceStore, farm: Farm) -> None:
         self._store, self._farm = store, farm
         self.head = store.read("head", Head)
@@ -40,7 +45,7 @@ class History:
         }
         records[f"step/{position}"] = Step(label=label, draft=draft.model_dump(mode="json"))
         self.commit(records, revision=self.head.revision + 1, position=position, last=position)
-        self.draft, self.misfits, self.undo_label, self.redo_label = draft, list[str](), label, None
+        self.draft, self.misfits, self.undo_label, self.redo_label = draft, [], label, None
 
     def move(self, by: int) -> None:
         if not 0 <= self.head.position + by <= self.head.last:
@@ -63,7 +68,7 @@ class History:
         position = self.head.position
         step = self._store.read(f"step/{position}", Step)
         self.draft, self.misfits = self.fit(step.draft)
-        self.undo_label: str | None = step.label if position else None
-        self.redo_label: str | None = None
+        self.undo_label = step.label if position else None
+        self.redo_label = None
         if position < self.head.last:
             self.redo_label = self._store.read(f"step/{position + 1}", Step).label

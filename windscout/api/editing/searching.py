@@ -18,8 +18,11 @@ from windscout.api.settings import RunSettings
 from windscout.api.workers.executors import threads, usable_cores
 from windscout.assessment.assessed import Assessed, distinct, index_of
 from windscout.assessment.choose import choose
+from windscout.assessment.sections.robustness import NO_GAIN_PERCENT
 from windscout.assessment.verify import UNCHECKED
 from windscout.economics.cables.routing import routing_cost_s
+from windscout.economics.goals import gain_percent_of
+from windscout.farm.costs import ENERGY
 from windscout.farm.errors import InputError
 from windscout.farm.farm import Farm
 from windscout.farm.layout import Layout
@@ -29,7 +32,8 @@ from windscout.legality.rounding import is_rounded
 from windscout.legality.rules import TOLERANCE_M, Rules
 from windscout.progress import Listener
 
-_ROUTING_S = 1.5  # of one core, for each layout that is compared at the end
+# Seconds of one core for each layout that is compared at the end. Energy only needs cables that are valid.
+_TRYING_CABLES_S, _PRICING_CABLES_S = 0.05, 1.5
 
 
 def pose_search(answers: Answers, draft: Draft, names: Collection[str] | None) -> tuple[Farm, Layout]:
@@ -73,15 +77,20 @@ def find_better(
         outcome = replace(run_search(objective, settings, None).best, runners_up=())
         named = [drafted, start, list_finalists(farm, objective, start, outcome, settings)[0].layout]
         layouts = distinct(named)
-        effort = min(_ROUTING_S / routing_cost_s(len(start)), 1.0)
+        routing_s = _TRYING_CABLES_S if farm.finance.objective == ENERGY else _PRICING_CABLES_S
+        effort = min(routing_s / routing_cost_s(len(start)), 1.0)
         networks = route_all(farm, layouts, [effort] * len(layouts), settings, executor)
         assessed = measure(farm, layouts, networks, settings, executor, UNCHECKED).assessed
     before, begun, found = (assessed[index_of(layouts, layout)] for layout in named)
     if is_partial and not (before.legal or begun.legal or found.legal) and _is_no_worse(found, before):
         return found.layout
     # With a pattern, or where the places must be rounded, the draft may be legal and still no answer.
-    is_candidate = before.legal and start is drafted
-    return choose(before if is_candidate else begun, found).layout
+    if not (before.legal and start is drafted):
+        return choose(begun, found).layout
+    free_share = 1 - len(farm.placement.staying) / len(drafted)
+    # Every move costs a planner work, so the draft stays unless the gain would show.
+    is_worth_moving = gain_percent_of(found.loss, before.loss) > NO_GAIN_PERCENT * free_share
+    return found.layout if found.legal and is_worth_moving else drafted
 
 
 def describe_result(farm: Farm, before: Layout, after: Layout) -> str | None:

@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Iterator, Mapping
-from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -45,11 +44,11 @@ def move_keys(document: Document, folder: Path) -> dict[str, Any]:
 
 
 def path_from(folder: Path, file: Path) -> str:
-    """Return the way to a file. It is relative where it can be, so that a project can be moved as a whole."""
+    """Return the way to a file. It is relative where both share a folder, which can then be moved."""
     target = file.parent.resolve() / file.name  # a link keeps its name, which tells the format
-    with suppress(ValueError):  # another drive
-        return Path(os.path.relpath(target, folder.resolve())).as_posix()
-    return target.as_posix()
+    if target.parts[:2] != folder.resolve().parts[:2]:
+        return target.as_posix()
+    return Path(os.path.relpath(target, folder.resolve())).as_posix()
 
 
 def keys_text(keys: Mapping[str, Any]) -> str:

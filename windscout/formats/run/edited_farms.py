@@ -43,6 +43,7 @@ class Original:
 
     def variant_files(self, name: str, edited: Farm, layout: Layout, folder: Path) -> dict[str, str]:
         """Return the texts for `folder`, by name. `edited` is this farm with pins and drawn exclusions."""
+        files: dict[str, str]
         if self.document:
             keys, files = move_keys(self.document, folder), {}
         else:

@@ -86,6 +86,21 @@ def test_the_farms_objective_is_the_one_that_improves(tmp_path):
         assert after["legal"] and after["lcoe_per_mwh"] < 0.9 * before["lcoe_per_mwh"]
 
 
+def test_a_layout_without_wakes_is_left_as_it_is(tmp_path):
+    layout = {"turbines": 2, "initial": [[0, 0], [20_000, 0]]}
+    site = {"boundary": [[0, 0], [21_000, 0], [21_000, 900], [0, 900]]}
+    with opened(write_farm(tmp_path, site=site, layout=layout), tmp_path / "out") as workspace:
+        after = optimize(workspace)
+        assert (after["notice"], after["undo"]) == ("The search found no better layout.", None)
+
+
+def test_a_search_of_all_follows_the_pattern_and_one_of_some_need_not(tmp_path):
+    with in_a_column(tmp_path, pattern={"kind": "grid", "turbine_spacing": 700}) as workspace:
+        assert "pattern" not in optimize(workspace, ["T2"])["notice"]
+        after = optimize(workspace)
+        assert "pattern" in after["notice"] and answer(workspace, after)["legal"]
+
+
 def test_no_legal_layout_is_a_notice_and_no_step(tmp_path):
     with in_a_column(tmp_path) as workspace:
         before = edit(workspace, exclusions=[WEST | {"setback_m": 3000}])
