@@ -29,11 +29,19 @@ $(LOWEST)/.ready: pyproject.toml
 	$(LOWEST)/bin/uv pip install --python $(LOWEST) -e ".[test]"
 	touch $@
 
-lint: $(READY)
+ESLINT := .ci/node_modules/.bin/eslint
+
+lint: $(READY) $(ESLINT)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	$(ESLINT) --config .ci/eslint.config.js --max-warnings 0 windscout
+
+# Only the linter needs Node.js.
+$(ESLINT): .ci/package-lock.json
+	npm ci --prefix .ci --ignore-scripts --no-audit --no-fund
+	touch $@
 
 figures: $(READY)  ## Redraw the figures of the examples. `make benchmark` draws peers.png
 	$(BIN)/windscout steer farms/nine.yaml --direction 270 --speed 7.5 --out out/nine && cp out/nine/steering.png figures/

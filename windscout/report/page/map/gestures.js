@@ -7,11 +7,13 @@ export const ZOOM_STEP = 1.6;
 
 const gap = (a, b) => Math.hypot(a.clientX - b.clientX, a.clientY - b.clientY);
 
-// `press` may return {move, drop, cancel} to take a drag for itself; else the drag pans. A press that never moves
-// is a `tap`.
+// `press` may return {move, drop, cancel} to take a drag for itself; else the drag pans. A press that never
+// moves is a `tap`.
 export function followGestures(view, { press, hover, tap }) {
-  const { element } = view, pointers = new Map();
-  let grip = null, hasMoved = false;
+  const { element } = view,
+    pointers = new Map();
+  let grip = null,
+    hasMoved = false;
 
   element.addEventListener("pointerdown", (event) => {
     if (event.button > 1) return;

@@ -8,8 +8,13 @@ export const hasRoomForNames = (view, gapMetres) => gapMetres / view.pixel > 52;
 export function drawNames(group, view, labels, mostLetters = 16) {
   setAttributes(group, { "font-size": 11 * view.pixel });
   const shown = labels.filter(({ place }) => view.shows(place, -40));
-  syncChildren(group, shown, () => svg("text"), (text, { name, place: [x, y], above }) => {
-    setText(text, name.length > mostLetters ? `${name.slice(0, mostLetters - 1)}…` : name);
-    setAttributes(text, { x, y: y - above - 3 * view.pixel });
-  });
+  syncChildren(
+    group,
+    shown,
+    () => svg("text"),
+    (text, { name, place: [x, y], above }) => {
+      setText(text, name.length > mostLetters ? `${name.slice(0, mostLetters - 1)}…` : name);
+      setAttributes(text, { x, y: y - above - 3 * view.pixel });
+    },
+  );
 }

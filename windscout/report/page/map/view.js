@@ -16,10 +16,14 @@ export class View {
   draw() {
     const box = this.element.getBoundingClientRect();
     if (!box.width || !box.height) return; // as while a window is resized for print
-    const width = this.width / this.zoom, height = this.height / this.zoom;
+    const width = this.width / this.zoom,
+      height = this.height / this.zoom;
     if (!this.roams) {
       const [x, y] = this.centre;
-      this.centre = [clamp(x, width / 2, this.width - width / 2), clamp(y, height / 2, this.height - height / 2)];
+      this.centre = [
+        clamp(x, width / 2, this.width - width / 2),
+        clamp(y, height / 2, this.height - height / 2),
+      ];
     }
     this.size = [box.width, box.height];
     this.pixel = Math.max(width / box.width, height / box.height);
@@ -40,13 +44,18 @@ export class View {
   }
 
   shows(place, marginPixels = 0) {
-    return this.pixelsOf(place).every((at, axis) => at >= marginPixels && at <= this.size[axis] - marginPixels);
+    return this.pixelsOf(place).every(
+      (at, axis) => at >= marginPixels && at <= this.size[axis] - marginPixels,
+    );
   }
 
   // The place `at` stays put.
   zoomBy(factor, at = this.centre) {
     const zoom = clamp(this.zoom * factor, this.roams ? 0.1 : 1, this.mostZoom);
-    this.show(at.map((metres, axis) => metres + ((this.centre[axis] - metres) * this.zoom) / zoom), zoom);
+    this.show(
+      at.map((metres, axis) => metres + ((this.centre[axis] - metres) * this.zoom) / zoom),
+      zoom,
+    );
   }
 
   panBy(pixels) {
