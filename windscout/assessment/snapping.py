@@ -1,6 +1,7 @@
 """Puts turbines at the nearest places that keep the rules, and where that can be done the limits."""
 
 from collections.abc import Callable, Hashable, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from windscout.farm.farm import Farm
 from windscout.farm.layout import Layout
 from windscout.legality.check import check
 from windscout.legality.free_places import free_area, places_about, step_m_of
+from windscout.legality.repair import repair
 from windscout.legality.rounding import to_multiples
 from windscout.legality.rules import TOLERANCE_M, Rules
 from windscout.limits.limit import Finding
@@ -19,20 +21,42 @@ from windscout.limits.watch import Watch
 
 _MOST_TRIES = 24  # places whose limits are checked exactly, for one turbine
 _HALVINGS = 9
+_MOST_SEARCHES = 40  # for places, after which only a broken distance moves a turbine; more are for a search
 
 
 def snap(farm: Farm, layout: Layout, rules: Rules, watch: Watch, which: Sequence[int]) -> Layout:
-    """Move those of some turbines that break a rule or a limit, one after another.
+    """Move those of some turbines that break a rule or a limit.
 
     A limit that the others break without a turbine does not move it. Raises InputError if one has no place.
     """
     offenders, at_limits = _find_offenders(farm, layout, rules, watch)
+    if len(crowd := [i for i in which if layout.names[i] in offenders]) > 1:
+        layout = _repair_together(layout, rules, crowd)
+        offenders, at_limits = _find_offenders(farm, layout, rules, watch)
+    searches = 0
     for i in which:
         name = layout.names[i]
-        if name in offenders or name in at_limits:
-            layout = _move(layout, i, _find_place(layout, i, rules, watch, name not in offenders))
-            offenders, at_limits = _find_offenders(farm, layout, rules, watch)
+        may_stay = name not in offenders
+        if may_stay and (name not in at_limits or searches >= _MOST_SEARCHES):
+            continue
+        standing = _breached(watch.measure(take_away(layout, i)).findings)
+        if may_stay and _breached(watch.measure(layout).findings) <= standing:
+            continue
+        searches += 1
+        layout = _move(layout, i, _find_place(layout, i, rules, watch, standing, may_stay))
+        offenders, at_limits = _find_offenders(farm, layout, rules, watch)
     return layout
+
+
+def _repair_together(layout: Layout, rules: Rules, crowd: Sequence[int]) -> Layout:
+    """Let several turbines share the least move that keeps the distances, where one is found quickly."""
+    if any(area.is_empty for area in rules.areas):
+        return layout
+    moves = np.isin(np.arange(len(layout)), crowd)
+    initial_m = np.where(moves[:, None], rules.initial_m, layout.xy_m)
+    own = replace(rules, initial_m=initial_m, max_move_m=np.where(moves, rules.max_move_m, 0))
+    repaired_m = repair(layout.xy_m, own, relocate=False)
+    return layout if repaired_m is None else layout.at(repaired_m)
 
 
 def _find_offenders(farm: Farm, layout: Layout, rules: Rules, watch: Watch) -> tuple[set[str], set[str]]:
@@ -56,15 +80,15 @@ def _find_offenders(farm: Farm, layout: Layout, rules: Rules, watch: Watch) -> t
     return offenders | set(names[is_off].tolist()), at_limits
 
 
-def _find_place(layout: Layout, i: int, rules: Rules, watch: Watch, may_stay: bool) -> Floats:
+def _find_place(
+    layout: Layout, i: int, rules: Rules, watch: Watch, standing: set[Hashable], may_stay: bool
+) -> Floats:
+    """Return the nearest place that breaks only the `standing` limits, or else that keeps the rules."""
     wanted_m, step_m = layout.xy_m[i], step_m_of(rules)
-    standing = _breached(watch.measure(take_away(layout, i)).findings)
 
     def keeps_limits(xy_m: Floats) -> bool:
         return _breached(watch.measure(_move(layout, i, xy_m)).findings) <= standing
 
-    if may_stay and keeps_limits(wanted_m):
-        return wanted_m
     area = free_area(layout.xy_m, i, rules)
     if not len(places_m := places_about(wanted_m, area, step_m)):
         if may_stay:

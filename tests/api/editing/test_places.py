@@ -100,3 +100,11 @@ def test_without_a_place_within_the_limits_the_heat_map_says_so(tmp_path):
     with editing(write_curtailed_farm(tmp_path, noise={"day": 15})) as (answers, draft):
         heat = answers.heat(draft, "T3")
         assert heat["png"] and "none meets the limits" in heat["label"]
+
+
+def test_turbines_that_are_snapped_together_share_the_move_and_a_pinned_one_moves_alone(tmp_path):
+    layout = {"turbines": None, "initial": [[1000, 1000], [1100, 1000], [-30, 50]], "pinned": ["T3"]}
+    with editing(write_farm(tmp_path, layout=layout)) as (answers, draft):
+        snapped = answers.snap(draft, ["T1", "T2", "T3"])
+        assert [t.x for t in snapped.turbines] == pytest.approx([1050 - D, 1050 + D, -30], abs=0.01)
+        assert place_of(answers.snap(draft, ["T3"]), "T3") == (0, 50) and answers.heat(draft, "T3")["png"]

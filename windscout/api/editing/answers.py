@@ -117,11 +117,16 @@ class Answers:
             return describe_heat(*map_worth(farm, layout, i, rules, watch, survey, self._executor), name)
 
     def snap(self, draft: Draft, names: list[str]) -> Draft:
-        """Return the draft with these turbines at the nearest legal places, unless they have to stay."""
+        """Return the draft with these turbines at the nearest legal places.
+
+        Locked turbines stay, and so do pinned ones unless no others are named.
+        """
         with self._priority.taken():
             farm, layout = self.apply(draft)
             which = [_index_of(layout, name) for name in dict.fromkeys(names)]
-            if not (which := [i for i in which if layout.names[i] not in farm.placement.staying]):
+            which = [i for i in which if layout.names[i] not in farm.placement.locked]
+            which = [i for i in which if layout.names[i] not in farm.placement.pinned] or which
+            if not which:
                 return draft
             rules, watch = self._applier.rules_of(farm, layout), self._watch(farm, layout)
             rows = zip(draft.turbines, snap(farm, layout, rules, watch, which).xy_m.tolist(), strict=True)

@@ -51,8 +51,8 @@ class Applier:
         return replace(farm, site=site, wind=wind, placement=placement), layout
 
     def rules_of(self, farm: Farm, layout: Layout) -> Rules:
-        """Return the rules of an applied draft, with `max_move` measured from the user's own layout."""
-        rules, own = Rules.of(farm, layout), self.farm
+        """Return the rules for the user's own moves: no pins, and `max_move` from the farm file's layout."""
+        rules, own = Rules.of(farm.with_placement(pinned=frozenset()), layout), self.farm
         if own.placement.max_move is None or own.initial is None:
             return rules
         own = own.with_placement(pinned=frozenset())
