@@ -40,6 +40,6 @@ class PatientStop(Event):
         self._stop, self._priority = stop, priority
 
     def is_set(self) -> bool:
-        while self._priority.is_taken and not self._stop.wait(_LOOK_S):
-            pass
+        while self._priority.is_taken:  # even after a stop, since to wind up takes time too
+            time.sleep(_LOOK_S)
         return self._stop.is_set()
