@@ -47,6 +47,7 @@ figures: $(READY)  ## Redraw the figures of the examples. `make benchmark` draws
 	$(BIN)/windscout steer farms/nine.yaml --direction 270 --speed 7.5 --out out/nine && cp out/nine/steering.png figures/
 	$(BIN)/windscout optimize farms/offshore.yaml --time 20s --out out/offshore
 	chromium --headless --disable-background-networking --no-sandbox --hide-scrollbars --window-size=1280,760 --screenshot=figures/report.png out/offshore/report.html
+	$(BIN)/python benchmarks/edit_figure.py out/offshore figures/edit.png
 	for study in 8-turbines 24-turbines; do \
 		$(BIN)/windscout reproduce $$study --seeds 5 --out out/$$study && mkdir -p figures/$$study && \
 		cp $(addprefix out/$$study/,$(FIGURES)) figures/$$study/ || exit 1; \

@@ -8,6 +8,7 @@ export default [
   {
     languageOptions: { globals: globals.browser },
     rules: {
+      curly: ["error", "multi-line"],
       eqeqeq: "error",
       "max-len": ["error", 110],
       "no-eval": "error",
@@ -33,6 +34,7 @@ export default [
       ],
       "no-shadow": "error",
       "no-var": "error",
+      "one-var": ["error", "never"],
       "prefer-const": "error",
     },
   },

@@ -1,6 +1,6 @@
 """The report's ES modules as one script, since a page that is a single file can import nothing.
 
-A module imports with `import { a, b } from "./path.js";` and exports declarations. No two export the same name.
+A module imports with `import { a, b } from "./path.js";` and exports declarations, whose names are unique.
 """
 
 import posixpath
@@ -9,7 +9,7 @@ from importlib.resources import files
 
 from markupsafe import Markup
 
-_IMPORT = re.compile(r'^import \{[\w, ]+\} from "(.+)";\n', re.MULTILINE)
+_IMPORT = re.compile(r'^import \{[\w,\s]+\} from "(.+)";\n', re.MULTILINE)
 _EXPORT = re.compile(r"^export (?=(?:const|function|class) (\w+))", re.MULTILINE)
 
 

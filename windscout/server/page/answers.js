@@ -14,8 +14,8 @@ const MOST_REMEMBERED = 16;
 const known = new Map(); // by a draft's key, its answer at each stage; so undo needs no request
 const refused = new Set(); // keys of drafts that would only be refused again
 const routing = new Set(); // and of those that are being routed
-let asked = { key: null, turn: 0 },
-  shown = { turn: 0, stage: -1 };
+let asked = { key: null, turn: 0 };
+let shown = { turn: 0, stage: -1 };
 let routeTimer = null;
 
 export function followDraft() {
@@ -57,15 +57,15 @@ function show(answer, turn, stage) {
 async function askStage(stage, draft) {
   const key = keyOf(draft);
   try {
-    const answer = await ask(STAGES[stage], { draft }),
-      answers = answersTo(draft);
+    const answer = await ask(STAGES[stage], { draft });
+    const answers = answersTo(draft);
     answers[stage] = answer;
     if (stage > 0) remember(key, answers);
     return answer;
   } catch (error) {
-    if (error.reply?.superseded)
+    if (error.reply?.superseded) {
       await new Promise((resolve) => setTimeout(resolve, RETRY_MS * (1 + Math.random())));
-    else {
+    } else {
       if (!error.isOutage && stage > 0) refused.add(key);
       if (key === asked.key && !store.isSaving) tellRefusal(error, "This layout cannot be assessed.");
     }

@@ -37,11 +37,12 @@ export function toggle(name) {
 
 // Return the selected turbines that may be changed now, and say why if there is none.
 export function changeable() {
-  const turbines = selected(),
-    free = turbines.filter((turbine) => !isLocked(turbine));
+  const turbines = selected();
+  const free = turbines.filter((turbine) => !isLocked(turbine));
   if (!turbines.length) tell("Select a turbine first.");
-  else if (!free.length)
+  else if (!free.length) {
     tell(`The farm file locks ${nameAll(turbines)}. A locked turbine cannot be changed.`);
+  }
   return free.length && mayEdit() ? free : [];
 }
 
@@ -108,17 +109,17 @@ export function rename(name) {
 }
 
 export function removeSelected() {
-  const gone = new Set(changeable()),
-    turbines = store.draft.turbines.filter((each) => !gone.has(each));
+  const gone = new Set(changeable());
+  const turbines = store.draft.turbines.filter((each) => !gone.has(each));
   if (!turbines.length) return tell("A layout needs at least one turbine.", { isFault: true });
   if (gone.size) edit({ ...store.draft, turbines }, `Delete ${nameAll([...gone])}`);
 }
 
 export function addTurbine([x, y]) {
   if (!mayEdit()) return;
-  const { draft } = store,
-    name = nextTurbineName(),
-    grid = site.round_to_m || 1;
+  const { draft } = store;
+  const name = nextTurbineName();
+  const grid = site.round_to_m || 1;
   const turbine = { name, x: roundPlace(x, grid), y: roundPlace(y, grid), turbine: usualType() };
   Object.assign(turbine, { mode_day: NORMAL_MODE, mode_night: NORMAL_MODE, pinned: false });
   edit({ ...draft, turbines: [...draft.turbines, turbine] }, `Add ${name}`);
@@ -127,16 +128,14 @@ export function addTurbine([x, y]) {
 
 export async function snapSelected() {
   endNudges();
-  const free = changeable(),
-    turbines = free.filter(({ pinned }) => !pinned),
-    { draft } = store;
-  if (free.length && !turbines.length) tell(`Unpin ${nameAll(free)} first: a pinned turbine is not snapped.`);
+  const turbines = changeable();
+  const { draft } = store;
   if (!turbines.length) return;
   try {
     const snapped = await ask("snap", { draft, names: turbines.map(({ name }) => name) });
-    if (store.draft !== draft)
+    if (store.draft !== draft) {
       tell("The layout changed while a legal place was sought, so nothing was moved.");
-    else if (keyOf(snapped) === keyOf(draft)) tell(`There is no need to move ${nameAll(turbines)}.`);
+    } else if (keyOf(snapped) === keyOf(draft)) tell(`There is no need to move ${nameAll(turbines)}.`);
     else edit(snapped, `Snap ${nameAll(turbines)}`);
   } catch (error) {
     tellRefusal(error);
@@ -144,15 +143,15 @@ export async function snapSelected() {
 }
 
 export function addExclusion(corners) {
-  const { draft } = store,
-    name = freeName("Exclusion ", [...draft.exclusions, ...site.exclusions]);
+  const { draft } = store;
+  const name = freeName("Exclusion ", [...draft.exclusions, ...site.exclusions]);
   const points = corners.map((corner) => corner.map((metres) => roundPlace(metres, 0.1)));
   edit({ ...draft, exclusions: [...draft.exclusions, { name, points, setback_m: 0 }] }, `Draw ${name}`);
 }
 
 export function changeExclusion(index, change) {
-  const { draft } = store,
-    exclusion = draft.exclusions[index];
+  const { draft } = store;
+  const exclusion = draft.exclusions[index];
   edit(
     { ...draft, exclusions: draft.exclusions.with(index, { ...exclusion, ...change }) },
     `Change ${exclusion.name}`,

@@ -23,8 +23,8 @@ function pressArrow([east, north], { shiftKey, altKey }) {
 }
 
 function stepThrough(step, { shiftKey }) {
-  const names = store.draft.turbines.map(({ name }) => name),
-    last = names.indexOf([...store.selection].at(-1));
+  const names = store.draft.turbines.map(({ name }) => name);
+  const last = names.indexOf([...store.selection].at(-1));
   const turbine = store.draft.turbines.at(last < 0 ? Math.min(step, 0) : (last + step) % names.length);
   const others = shiftKey ? [...store.selection].filter((name) => name !== turbine.name) : [];
   select([...others, turbine.name]);
@@ -82,9 +82,9 @@ const ANYWHERE = {
 };
 
 function actionOf(event) {
-  const key = event.key.toLowerCase(),
-    { target } = event,
-    isOnMap = target === byId("map") || target === document.body;
+  const key = event.key.toLowerCase();
+  const { target } = event;
+  const isOnMap = target === byId("map") || target === document.body;
   if (target.closest("dialog[open]")) return null;
   if (target.matches("select, input:not([type=checkbox], [type=radio])")) {
     return key === "escape" ? () => byId("map").focus() : null;

@@ -33,13 +33,13 @@ export function standingOf(name) {
 
 // Return the texts of a turbine's figures, which are empty until it has an answer.
 export function readTurbine(turbine) {
-  const { answer, baseline } = store,
-    now = answer && byName(answer).get(turbine.name),
-    origin = originOf(turbine);
+  const { answer, baseline } = store;
+  const now = answer && byName(answer).get(turbine.name);
+  const origin = originOf(turbine);
   const before = origin && baseline && byName(baseline).get(origin.name);
   const moved = origin ? Math.hypot(turbine.x - origin.x, turbine.y - origin.y) : 0;
-  const hasEnergy = isKnown(now?.net_mwh),
-    isRough = isEstimate("net_mwh");
+  const hasEnergy = isKnown(now?.net_mwh);
+  const isRough = isEstimate("net_mwh");
   return {
     net: hasEnergy ? marked(number(now.net_mwh), isRough) : "",
     change:
@@ -67,8 +67,8 @@ export function describeMissing({ missing, unit, needs }) {
   if (needs) return `needs ${needs}`;
   if (!missing) return "";
   // Three significant digits, but no more than hundredths of a unit. What is missing never reads as nothing.
-  const digits = Number.isInteger(missing) ? 0 : clamp(2 - Math.floor(Math.log10(missing)), 0, 2),
-    least = 10 ** -digits;
+  const digits = Number.isInteger(missing) ? 0 : clamp(2 - Math.floor(Math.log10(missing)), 0, 2);
+  const least = 10 ** -digits;
   const amount = missing < least ? `< ${number(least, 2)}` : number(missing, digits);
   return `${amount} ${unit ?? ""}`.trim();
 }
@@ -101,20 +101,25 @@ export const houseGlyph = (house) => (house?.grade in GRADES ? `#house-${house.g
 const inCurrency = (words) => words.replace("¤", site.currency ?? "").trim();
 
 // The farm's figures. `better` is the sign of a change for the better.
-export const figures = () => [
+export const FIGURES = [
   { key: "net_mwh", title: "Net energy", unit: "MWh", size: 1, digits: 0, better: 1 },
   { key: "wake_loss_percent", title: "Wake loss", unit: "%", size: 1, digits: 2, better: -1 },
+  { key: "aep_mwh", title: "Before other losses", unit: "MWh", size: 1, digits: 0, better: 1 },
   { key: "cable_m", title: "Cables", unit: "km", size: 1e3, digits: 2, better: -1 },
   { key: "lcoe_per_mwh", title: "LCOE", unit: inCurrency("¤/MWh"), size: 1, digits: 2, better: -1 },
   { key: "npv", title: "NPV", unit: inCurrency("million ¤"), size: 1e6, digits: 1, better: 1 },
 ];
 
+// The energy before other losses is worth its place only where there are some.
+export const hasFigure = (scalars, key) =>
+  isKnown(scalars?.[key]) && (key !== "aep_mwh" || Math.abs(scalars.aep_mwh - scalars.net_mwh) >= 0.5);
+
 // Return {value, change, trend} of one figure; `trend` is "better", "worse" or null.
 export function compare({ key, size, digits, better }, now, before) {
   const value = number(now[key] / size, digits);
   if (!isKnown(before?.[key])) return { value, change: "", trend: null };
-  const difference = now[key] - before[key],
-    change = signed(difference / size, digits);
+  const difference = now[key] - before[key];
+  const change = signed(difference / size, digits);
   if (change === signed(0, digits)) return { value, change: "no change", trend: null };
   const share = key === "net_mwh" && before[key] ? ` (${signed((100 * difference) / before[key], 2)}%)` : "";
   return { value, change: change + share, trend: difference * better > 0 ? "better" : "worse" };

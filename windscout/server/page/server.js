@@ -32,7 +32,8 @@ export async function ask(path, body, { outlivesPage = false } = {}) {
       keepalive: outlivesPage && json.size < MOST_KEPT_ALIVE,
     });
   }
-  let response, text;
+  let response;
+  let text;
   try {
     response = await fetch(withToken(`/api/${path}`), options);
     text = await response.text();
@@ -50,8 +51,8 @@ export async function ask(path, body, { outlivesPage = false } = {}) {
 
 // Return a function that runs `job` with one call in flight. Of the calls that wait, only the latest runs.
 export function latestWins(job) {
-  let waiting = null,
-    isBusy = false;
+  let waiting = null;
+  let isBusy = false;
   return async (...given) => {
     waiting = given;
     if (isBusy) return;

@@ -3,12 +3,12 @@
 import { byId, setText } from "../../report/page/map/dom.js";
 import { counted, number } from "../../report/page/map/numbers.js";
 import { isLocked, nameAll, selected } from "./drafts.js";
-import { brokenOf, compare, countBroken, figures, isEstimate } from "./readings.js";
+import { brokenOf, compare, countBroken, FIGURES, isEstimate } from "./readings.js";
 import { store, watch } from "./store.js";
 
 function describeSelection() {
-  const turbines = selected(),
-    [first] = turbines;
+  const turbines = selected();
+  const [first] = turbines;
   if (!first) return "";
   if (turbines.length !== 1) return `${nameAll(turbines)} selected.`;
   const stays = isLocked(first) ? ", locked" : first.pinned ? ", pinned" : "";
@@ -16,8 +16,8 @@ function describeSelection() {
 }
 
 function describeAnswer() {
-  const broken = brokenOf(store.answer),
-    { value, change } = compare(figures()[0], store.answer, store.baseline);
+  const broken = brokenOf(store.answer);
+  const { value, change } = compare(FIGURES[0], store.answer, store.baseline);
   const verdict = broken.length
     ? `${counted(countBroken(store.answer), "breach", "breaches")}: ${broken[0].words}.`
     : "Legal.";

@@ -114,8 +114,8 @@ function inTurn(job) {
 }
 
 function show(draft) {
-  const names = byName(draft),
-    kept = [...store.selection].filter((name) => names.has(name));
+  const names = byName(draft);
+  const kept = [...store.selection].filter((name) => names.has(name));
   update({ draft, selection: kept.length === store.selection.size ? store.selection : new Set(kept) });
 }
 

@@ -10,10 +10,10 @@ const gap = (a, b) => Math.hypot(a.clientX - b.clientX, a.clientY - b.clientY);
 // `press` may return {move, drop, cancel} to take a drag for itself; else the drag pans. A press that never
 // moves is a `tap`.
 export function followGestures(view, { press, hover, tap }) {
-  const { element } = view,
-    pointers = new Map();
-  let grip = null,
-    hasMoved = false;
+  const { element } = view;
+  const pointers = new Map();
+  let grip = null;
+  let hasMoved = false;
 
   element.addEventListener("pointerdown", (event) => {
     if (event.button > 1) return;

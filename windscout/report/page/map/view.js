@@ -16,8 +16,8 @@ export class View {
   draw() {
     const box = this.element.getBoundingClientRect();
     if (!box.width || !box.height) return; // as while a window is resized for print
-    const width = this.width / this.zoom,
-      height = this.height / this.zoom;
+    const width = this.width / this.zoom;
+    const height = this.height / this.zoom;
     if (!this.roams) {
       const [x, y] = this.centre;
       this.centre = [

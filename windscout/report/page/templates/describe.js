@@ -5,8 +5,8 @@ import { counted, number } from "../map/numbers.js";
 import { data } from "./data.js";
 
 export function describeTurbine(turbine) {
-  const state = turbine.stays ?? turbine.change,
-    lines = [turbine.name + (state ? ` (${state})` : "")];
+  const state = turbine.stays ?? turbine.change;
+  const lines = [turbine.name + (state ? ` (${state})` : "")];
   if (data.has_types) lines.push(turbine.turbine);
   if (turbine.change !== "dropped") {
     lines.push(`${number(turbine.aep_mwh)} MWh, wake loss ${number(turbine.wake_loss_percent, 2)}%`);
@@ -29,8 +29,8 @@ export function describeSubstation({ name, feeders, load_mw, breaches }) {
 }
 
 export function describeHouse(row) {
-  const [name, ...cells] = row.cells,
-    headings = byId("houses").tHead.rows[0].cells;
+  const [name, ...cells] = row.cells;
+  const headings = byId("houses").tHead.rows[0].cells;
   const figures = cells
     .filter((cell) => cell.textContent)
     .map((cell) => `${headings[cell.cellIndex].textContent}: ${cell.textContent}`);

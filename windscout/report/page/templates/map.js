@@ -10,11 +10,11 @@ import { View } from "../map/view.js";
 import { data } from "./data.js";
 import { describeHouse, describeSubstation, describeTurbine } from "./describe.js";
 
-const map = byId("map"),
-  tip = byId("tip");
+const map = byId("map");
+const tip = byId("tip");
 const markers = [...map.querySelectorAll("[data-turbine]")];
-const houses = [...map.querySelectorAll("[data-house]")],
-  houseRows = [...(byId("houses")?.tBodies[0].rows ?? [])];
+const houses = [...map.querySelectorAll("[data-house]")];
+const houseRows = [...(byId("houses")?.tBodies[0].rows ?? [])];
 const substations = [...map.querySelectorAll("[data-substation]")];
 const radius = Number(map.querySelector(".after circle").getAttribute("r"));
 const names = map.appendChild(svg("g", { class: "names" }));
@@ -23,8 +23,8 @@ const placeOf = (marker) =>
   [marker.cx ?? marker.x, marker.cy ?? marker.y].map((length) => length.baseVal.value);
 
 function draw() {
-  const { mode } = map.dataset,
-    r = Math.max(Math.min(radius, 9 * view.pixel), radius / view.zoom);
+  const { mode } = map.dataset;
+  const r = Math.max(Math.min(radius, 9 * view.pixel), radius / view.zoom);
   tip.hidden = true;
   map.classList.toggle("zoomed", view.zoom > 1);
   for (const marker of map.querySelectorAll("circle[data-turbine]")) {
@@ -35,8 +35,8 @@ function draw() {
   const group = mode === "before" ? ".before" : ".after";
   const turbines = hasRoomForNames(view, data.gap_m) ? map.querySelectorAll(`${group} circle`) : [];
   const labels = [...turbines, ...substations].map((marker) => {
-    const { turbine, substation } = marker.dataset,
-      { name } = data.turbines[turbine] ?? data.substations[substation];
+    const { turbine, substation } = marker.dataset;
+    const { name } = data.turbines[turbine] ?? data.substations[substation];
     return { name, place: placeOf(marker), above: substation ? 1.5 * r : r };
   });
   drawNames(names, view, labels);
@@ -51,12 +51,13 @@ function describe({ turbine, substation, house }) {
 }
 
 function point(event) {
-  const hidden = { before: ".after", after: ".before" }[map.dataset.mode],
-    place = view.placeOf(event);
+  const hidden = { before: ".after", after: ".before" }[map.dataset.mode];
+  const place = view.placeOf(event);
   const shown = markers.filter((marker) => !(hidden && marker.closest(hidden)));
   const nearest = findNearest(view, place, [...houses, ...substations, ...shown], placeOf);
-  for (const marker of markers)
+  for (const marker of markers) {
     marker.classList.toggle("chosen", marker.dataset.turbine === nearest?.dataset.turbine);
+  }
   if (nearest) showTip(tip, view, place, describe(nearest.dataset));
   else tip.hidden = true;
 }

@@ -2,13 +2,13 @@ import { data } from "./data.js";
 
 // A table sorts by the column whose heading is pressed. Turbines go by exact figures, and houses as shown.
 for (const table of document.querySelectorAll(".sortable")) {
-  const headings = [...table.tHead.rows[0].cells],
-    body = table.tBodies[0];
+  const headings = [...table.tHead.rows[0].cells];
+  const body = table.tBodies[0];
   const words = new Intl.Collator("en", { numeric: true });
   for (const heading of headings) {
     const shown = (row) => {
-      const text = row.cells[heading.cellIndex].textContent,
-        figure = Number(text.replaceAll(",", "").replace("−", "-"));
+      const text = row.cells[heading.cellIndex].textContent;
+      const figure = Number(text.replaceAll(",", "").replace("−", "-"));
       return heading.cellIndex && text && !Number.isNaN(figure) ? figure : text;
     };
     heading.addEventListener("click", () => {

@@ -11,8 +11,8 @@ const MOST_ELLIPSES = 12;
 const lineOf = (...points) => points.map(({ x, y }) => [x, y]);
 
 function drawSpacing({ answer }) {
-  const turbines = selected(),
-    spacingOf = ({ name }) => answer && byName(answer).get(name)?.spacing;
+  const turbines = selected();
+  const spacingOf = ({ name }) => answer && byName(answer).get(name)?.spacing;
   const shown = turbines.length > MOST_ELLIPSES ? [] : turbines.filter(spacingOf);
   syncChildren(
     byId("spacing"),
@@ -37,8 +37,8 @@ function drawOffences({ answer, draft, selection }) {
 }
 
 function drawBaseline({ draft, state }) {
-  const stands = new Set(draft.turbines.map(({ x, y }) => `${x} ${y}`)),
-    r = 0.45 * markRadius();
+  const stands = new Set(draft.turbines.map(({ x, y }) => `${x} ${y}`));
+  const r = 0.45 * markRadius();
   const left = state.baseline.draft.turbines.filter(({ x, y }) => !stands.has(`${x} ${y}`));
   const ring = `m${-r} 0a${r} ${r} 0 1 0 ${2 * r} 0a${r} ${r} 0 1 0 ${-2 * r} 0`;
   setAttributes(byId("former-places"), {

@@ -9,8 +9,8 @@ import { toWorld, view } from "./frame.js";
 
 const REST_MS = 150;
 
-let wanted = null,
-  timer = null;
+let wanted = null;
+let timer = null;
 
 function describePlace({ latitude, longitude, depth_m, elevation_m }) {
   const degrees = (angle, signs) => `${number(Math.abs(angle), 5)}° ${signs[Number(angle < 0)]}`;

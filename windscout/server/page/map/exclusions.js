@@ -15,7 +15,7 @@ function middleOf(places) {
 }
 
 // Return the place for an exclusion's name that is nearest to the middle of the map, or null.
-function findNamePlace({ rings, lines, points, rule }) {
+export function findNamePlace({ rings, lines, points, rule }) {
   if (rule || rings.length > MOST_NAMED_PARTS || points.length > 1) return null;
   const stretches = lines
     .map(placesOf)

@@ -1,6 +1,6 @@
 // The map's view, and the turn from the working system to the map's own metres, which run right and down.
 
-import { byId, setAttributes } from "../../../report/page/map/dom.js";
+import { byId } from "../../../report/page/map/dom.js";
 import { clamp } from "../../../report/page/map/numbers.js";
 import { drawScale } from "../../../report/page/map/scale.js";
 import { View } from "../../../report/page/map/view.js";
@@ -43,10 +43,6 @@ export function boxOf([left, bottom, right, top]) {
   };
 }
 
-export function placeMark(element, point, radius) {
-  setAttributes(element, { transform: `translate(${toMap(point).join(" ")}) scale(${radius})` });
-}
-
 let gap = { count: 0, metres: 0 };
 
 // Return the usual distance between a turbine and its nearest fellow.
@@ -70,12 +66,13 @@ export function bringIntoView(place) {
 
 // Centre the view on some points of the working system, near enough to tell them apart.
 export function goTo(points) {
-  const places = points.map(toMap),
-    low = [Infinity, Infinity],
-    high = [-Infinity, -Infinity];
+  const places = points.map(toMap);
+  const low = [Infinity, Infinity];
+  const high = [-Infinity, -Infinity];
   for (const place of places) {
-    for (const axis of [0, 1])
+    for (const axis of [0, 1]) {
       [low[axis], high[axis]] = [Math.min(low[axis], place[axis]), Math.max(high[axis], place[axis])];
+    }
   }
   const span = Math.max(2 * (high[0] - low[0]), 2 * (high[1] - low[1]), 6 * usualGap());
   const zoom = (view.zoom * view.pixel * Math.min(...view.size)) / span;

@@ -9,8 +9,8 @@ import { store, watch } from "../store.js";
 import { boxOf } from "./frame.js";
 import { paintRamp } from "./key.js";
 
-let wanted = null,
-  loaded = null; // each is a key
+let wanted = null;
+let loaded = null; // each is a key
 
 const askHeat = latestWins(async (draft, name, key) => {
   if (key !== wanted || key === loaded) return;
@@ -36,8 +36,8 @@ function reveal() {
 
 // The map is that of one turbine among others that stand still.
 function follow({ draft, held, keepsHeat }) {
-  const turbines = selected().filter((turbine) => !isLocked(turbine)),
-    before = wanted;
+  const turbines = selected().filter((turbine) => !isLocked(turbine));
+  const before = wanted;
   const isShown = turbines.length === 1 && (held !== null || keepsHeat) && byId("shows-heat").checked;
   wanted = isShown ? keyOf(withTurbines(draft, turbines, () => ({ x: null, y: null, pinned: null }))) : null;
   if (wanted !== null && wanted !== before) askHeat(draft, turbines[0].name, wanted);

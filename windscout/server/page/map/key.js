@@ -4,8 +4,11 @@ import { byId, html, setText, svg } from "../../../report/page/map/dom.js";
 import { number } from "../../../report/page/map/numbers.js";
 import { GRADES } from "../readings.js";
 import { site, watch } from "../store.js";
+import { findNamePlace } from "./exclusions.js";
 import { LOSS_COLOURS, lossRange } from "./losses.js";
 import { typeLetters } from "./turbines.js";
+
+const MOST_EXCLUSIONS = 4; // the list of layers has them all
 
 export function paintRamp(ramp, colours) {
   ramp.style.background = `linear-gradient(90deg,${colours})`;
@@ -40,8 +43,9 @@ function offerLayers() {
     underlays: site.underlays.length,
     exclusions: site.exclusions.length,
   };
-  for (const element of document.querySelectorAll("[data-needs]"))
+  for (const element of document.querySelectorAll("[data-needs]")) {
     element.hidden = !present[element.dataset.needs];
+  }
   byId("exclusion-switches").append(
     ...site.exclusions.map(({ name }, i) => layerSwitch("checkbox", `exclusion-${i}`, true, name)),
   );
@@ -60,8 +64,8 @@ function explainUnderlay() {
     site.underlays.find(({ key }) => `underlay-${key}` === shows) ?? {};
   byId("underlay-key").hidden = !colours?.length;
   if (!colours?.length) return;
-  const digits = high - low < 1 ? 2 : high - low < 10 ? 1 : 0,
-    ramp = paintRamp(html("i", { class: "ramp" }), colours);
+  const digits = high - low < 1 ? 2 : high - low < 10 ? 1 : 0;
+  const ramp = paintRamp(html("i", { class: "ramp" }), colours);
   byId("underlay-key").replaceChildren(
     `${label} ${number(low, digits)} `,
     ramp,
@@ -79,8 +83,19 @@ function cableEntry({ name, colour, width }) {
   );
 }
 
+function exclusionEntry({ name, rule, rings }) {
+  return html(
+    "span",
+    {},
+    html("i", { class: rule ? "unfit" : rings.length ? "excluded" : "excluded points" }),
+    ` ${name}`,
+  );
+}
+
 export function drawKey() {
   offerLayers();
+  const unnamed = site.exclusions.filter((exclusion) => !findNamePlace(exclusion));
+  byId("exclusion-key").append(...unnamed.slice(0, MOST_EXCLUSIONS).map(exclusionEntry));
   paintRamp(byId("loss-ramp"), LOSS_COLOURS);
   byId("cable-key").append(...site.cable_types.map(cableEntry));
   watch(["answer", "baseline"], () => {
@@ -93,8 +108,8 @@ export function drawKey() {
   let listed = null;
   watch(["answer", "draft", "held"], ({ answer, draft, held }) => {
     if (held !== null) return;
-    const present = new Set(answer?.houses?.map(({ grade }) => grade)),
-      letters = [...typeLetters(draft)];
+    const present = new Set(answer?.houses?.map(({ grade }) => grade));
+    const letters = [...typeLetters(draft)];
     const isGraded = Object.keys(GRADES).some((grade) => present.has(grade));
     const grades = isGraded
       ? Object.keys(GRADES).filter((grade) => grade !== "waived" || present.has(grade))

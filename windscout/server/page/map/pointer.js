@@ -17,17 +17,17 @@ export function turbineAt(place, pointerType) {
 const isAdding = (event) => store.tool === "several" || event.shiftKey || event.ctrlKey || event.metaKey;
 
 function hover(event) {
-  const { clientX, clientY, pointerType: type } = event,
-    place = view.placeOf(event);
+  const { clientX, clientY, pointerType: type } = event;
+  const place = view.placeOf(event);
   update({ pointer: { place, type, clientX, clientY, isDragging: store.held !== null } });
 }
 
 function holdTurbines(turbine, start) {
   if (!store.selection.has(turbine.name)) select([turbine.name]);
   if (isLocked(turbine)) return null;
-  const turbines = changeable(),
-    { draft } = store,
-    label = `Move ${nameAll(turbines)}`;
+  const turbines = changeable();
+  const { draft } = store;
+  const label = `Move ${nameAll(turbines)}`;
   if (!turbines.length) return null;
   holdAt(draft, turbine.name, label);
   function move(event) {
@@ -44,8 +44,8 @@ function holdTurbines(turbine, start) {
 }
 
 function holdBox(start) {
-  const box = byId("box"),
-    cancel = () => setAttributes(box, { d: "" });
+  const box = byId("box");
+  const cancel = () => setAttributes(box, { d: "" });
   return {
     cancel,
     move(event) {
@@ -69,15 +69,15 @@ function press(event) {
   endNudges();
   hover(event);
   if (isPlacing()) return null;
-  const place = view.placeOf(event),
-    turbine = turbineAt(place, event.pointerType);
+  const place = view.placeOf(event);
+  const turbine = turbineAt(place, event.pointerType);
   if (isAdding(event)) return holdBox(place);
   return turbine && holdTurbines(turbine, place);
 }
 
 function tap(event) {
-  const place = view.placeOf(event),
-    turbine = turbineAt(place, event.pointerType);
+  const place = view.placeOf(event);
+  const turbine = turbineAt(place, event.pointerType);
   if (isPlacing()) useTool(place);
   else if (!isAdding(event)) select(turbine ? [turbine.name] : []);
   else if (turbine) toggle(turbine.name);

@@ -13,11 +13,9 @@ export function drawRose() {
   const outline = petals.map(({ direction, share }) => {
     const corners = [-0.44, 0.44].map((side) => ((direction + side * width) * Math.PI) / 180);
     const radius = share / most.share;
-    return `M0 0L${corners.map((angle) => `${radius * Math.sin(angle)} ${-radius * Math.cos(angle)}`).join(" ")}Z`;
+    return `M0 0L${corners.flatMap((angle) => [radius * Math.sin(angle), -radius * Math.cos(angle)])}Z`;
   });
   setAttributes(byId("north"), { transform: `rotate(${site.north_deg})` });
   setAttributes(byId("petals"), { d: outline.join("") });
-  setAttributes(byId("rose"), {
-    "aria-label": `Wind rose: most often from ${Math.round(most.direction)}°`,
-  });
+  byId("rose").ariaLabel = `The wind is most often from ${Math.round(most.direction)}°`;
 }

@@ -12,15 +12,16 @@ import { turbineAt } from "./pointer.js";
 const MOST_BREACHES = 3;
 
 function describeTurbine(turbine) {
-  const { name, mode_day, mode_night, pinned } = turbine,
-    { net, change, moved } = readTurbine(turbine);
+  const { name, mode_day, mode_night, pinned } = turbine;
+  const { net, change, moved } = readTurbine(turbine);
   const notes = [isLocked(turbine) ? "locked" : pinned && "pinned", moved && `moved ${moved}`].filter(
     Boolean,
   );
   const lines = [[name, ...notes].join(", ")];
   if (net) lines.push(`${net} MWh${change && change !== "0" ? ` (${change})` : ""}`);
-  if (mode_day !== NORMAL_MODE || mode_night !== NORMAL_MODE)
+  if (mode_day !== NORMAL_MODE || mode_night !== NORMAL_MODE) {
     lines.push(`${mode_day} by day, ${mode_night} by night`);
+  }
   const breaches = (store.answer && breachesByTurbine(store.answer).get(name)) ?? [];
   for (const breach of breaches.slice(0, MOST_BREACHES)) {
     const sign = breach.advisory ? "Note:" : breach.waived ? "Waived:" : "✗";
@@ -42,8 +43,8 @@ function findTip({ place, type, clientX, clientY }) {
   if (substation) return { place: toMap(substation), lines: [`Substation ${substation.name}`] };
   if (neighbor) return { place: toMap(neighbor), lines: [`Neighbour ${neighbor.name}`] };
   if (house) {
-    const i = site.houses.indexOf(house),
-      figures = store.answer?.houses[i];
+    const i = site.houses.indexOf(house);
+    const figures = store.answer?.houses[i];
     const lines = figures
       ? [figures.margin_text, ...describeHouse(figures, store.baseline?.houses[i])].filter(Boolean)
       : [];

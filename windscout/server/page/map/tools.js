@@ -31,9 +31,9 @@ export function useTool(place) {
   const { corners } = store;
   const isAt = ([x, y]) =>
     Math.hypot(...toMap({ x, y }).map((at, axis) => at - place[axis])) < CLOSING_PIXELS * view.pixel;
-  if (!corners.length || ![corners[0], corners.at(-1)].some(isAt))
+  if (!corners.length || ![corners[0], corners.at(-1)].some(isAt)) {
     update({ corners: [...corners, toWorld(place)] });
-  else if (corners.length >= 3) finishExclusion();
+  } else if (corners.length >= 3) finishExclusion();
 }
 
 export const dropLastCorner = () => update({ corners: store.corners.slice(0, -1) });
@@ -55,8 +55,9 @@ export function connectTools() {
   byId("leave-tool").addEventListener("click", () => chooseTool("move"));
 
   watch(["tool", "corners"], ({ tool, corners }) => {
-    for (const button of byId("tools").children)
+    for (const button of byId("tools").children) {
       setAttributes(button, { "aria-pressed": String(button.dataset.tool === tool) });
+    }
     byId("frame").dataset.tool = tool;
     byId("hint").hidden = tool === "move";
     setText(byId("hint-text"), HINTS[tool] ?? "");

@@ -1,10 +1,10 @@
 // The turbines' markers. Each is kept, and only what differs is written.
 
-import { byId, setAttributes, setText, svg, syncChildren } from "../../../report/page/map/dom.js";
+import { byId, setAttributes, svg, syncChildren } from "../../../report/page/map/dom.js";
 import { byName, isLocked, remembered } from "../drafts.js";
 import { standingOf } from "../readings.js";
 import { site, watch } from "../store.js";
-import { markRadius, placeMark } from "./frame.js";
+import { markRadius, toMap } from "./frame.js";
 import { lossRange, shadeOf } from "./losses.js";
 
 // A letter for each type, where a draft has more than one.
@@ -14,40 +14,48 @@ export const typeLetters = remembered(({ turbines }) => {
   return new Map(used.size > 1 ? letters.filter(([name]) => used.has(name)) : []);
 });
 
-function createMarker() {
-  return svg(
-    "g",
-    {},
-    svg("circle", { class: "halo", r: 2 }),
-    svg("use", { transform: "scale(1.5)" }),
-    svg("circle", { class: "disc", r: 1 }),
-    svg("text", { transform: "scale(.1)", y: 4.7 }),
-    svg("use", { transform: "translate(.95 .95) scale(.75)" }),
-  );
+// Return what a marker has beside its disc, in units of its radius. Most have nothing, which keeps 500 quick.
+function ornamentsOf(turbine, { standing, letter, shade, isSelected }) {
+  const badge = isLocked(turbine) ? "#locked" : turbine.pinned && "#pinned";
+  return [
+    isSelected && svg("circle", { class: "halo", r: 2 }),
+    standing && svg("use", { href: `#${standing}`, transform: "scale(1.5)" }),
+    letter && svg("text", { transform: "scale(.1)", y: 4.7, fill: shade.ink }, letter),
+    badge && svg("use", { href: badge, transform: "translate(.95 .95) scale(.75)" }),
+  ].filter(Boolean);
 }
 
 const drawn = new WeakMap(); // by marker, what it shows
 
+function drawMarker(marker, turbine, looks) {
+  const shown = [turbine, ...Object.values(looks)];
+  if (drawn.get(marker)?.every((each, i) => each === shown[i])) return;
+  drawn.set(marker, shown);
+  const [cx, cy] = toMap(turbine);
+  const { radius, shade } = looks;
+  const ornaments = ornamentsOf(turbine, looks);
+  setAttributes(marker, { "data-name": turbine.name });
+  setAttributes(marker.firstChild, { cx, cy, r: radius, fill: shade.fill });
+  marker.children[1]?.remove();
+  if (ornaments.length) {
+    marker.append(svg("g", { transform: `translate(${cx} ${cy}) scale(${radius})` }, ...ornaments));
+  }
+}
+
 function drawMarkers({ draft, answer, selection }) {
-  const radius = markRadius(),
-    range = lossRange(),
-    letters = typeLetters(draft);
+  const radius = markRadius();
+  const range = lossRange();
+  const letters = typeLetters(draft);
+  const createMarker = () => svg("g", {}, svg("circle", { class: "disc" }));
   syncChildren(byId("turbines"), draft.turbines, createMarker, (marker, turbine) => {
-    const { name } = turbine,
-      standing = standingOf(name),
-      letter = letters.get(turbine.turbine) ?? "";
-    const shade = shadeOf(answer && byName(answer).get(name)?.wake_loss_percent, range);
-    const looks = [turbine, radius, shade, standing, letter, selection.has(name)],
-      before = drawn.get(marker);
-    if (before?.every((each, i) => each === looks[i])) return;
-    drawn.set(marker, looks);
-    const [, ring, disc, text, badge] = marker.children;
-    placeMark(marker, turbine, radius);
-    setAttributes(marker, { "data-name": name, class: selection.has(name) && "selected" });
-    setAttributes(ring, { href: standing && `#${standing}` });
-    setAttributes(disc, { fill: shade.fill });
-    setText(setAttributes(text, { fill: shade.ink }), letter);
-    setAttributes(badge, { href: isLocked(turbine) ? "#locked" : turbine.pinned && "#pinned" });
+    const { name } = turbine;
+    drawMarker(marker, turbine, {
+      radius,
+      shade: shadeOf(answer && byName(answer).get(name)?.wake_loss_percent, range),
+      standing: standingOf(name),
+      letter: letters.get(turbine.turbine),
+      isSelected: selection.has(name),
+    });
   });
 }
 

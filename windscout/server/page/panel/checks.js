@@ -46,11 +46,11 @@ function fillRow(row, target, glyph, ...texts) {
 function showBreaches({ answer, selection }) {
   // What the selected turbines break comes first, since they are what the user is working on.
   const rank = ({ waived, turbines }) => 2 * waived + !turbines.some((name) => selection.has(name));
-  const breaches = answer.breaches.toSorted((a, b) => rank(a) - rank(b)),
-    more = answer.breach_count - MOST_BREACHES;
+  const breaches = answer.breaches.toSorted((a, b) => rank(a) - rank(b));
+  const more = answer.breach_count - MOST_BREACHES;
   syncChildren(byId("breaches"), breaches.slice(0, MOST_BREACHES), createRow, (row, breach, i) => {
-    const { waived, advisory, words } = breach,
-      note = advisory ? " (a caution)" : waived ? " (waived)" : "";
+    const { waived, advisory, words } = breach;
+    const note = advisory ? " (a caution)" : waived ? " (waived)" : "";
     const sentence = /^(house|the cable|no cable) /.test(words)
       ? words[0].toUpperCase() + words.slice(1)
       : words;
@@ -75,9 +75,9 @@ function showBreaches({ answer, selection }) {
 function listHouses(list, most) {
   const { answer, baseline } = store;
   syncChildren(list, answer.worst_houses.slice(0, most), createRow, (row, i) => {
-    const house = answer.houses[i],
-      { name } = site.houses[i],
-      figures = describeHouse(house, baseline?.houses[i]);
+    const house = answer.houses[i];
+    const { name } = site.houses[i];
+    const figures = describeHouse(house, baseline?.houses[i]);
     fillRow(row, { house: name }, houseGlyph(house), name, house.margin_text, figures.join(", "));
   });
 }

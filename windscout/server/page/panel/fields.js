@@ -11,15 +11,16 @@ export function setValue(field, value) {
 // A field shows its old value again, until `apply` has put the new one into the draft.
 export function onChange(field, apply) {
   field.addEventListener("change", () => {
-    const isNumber = field.type === "number",
-      value = isNumber ? field.valueAsNumber : field.value;
+    const isNumber = field.type === "number";
+    const value = isNumber ? field.valueAsNumber : field.value;
     const isValid = !isNumber || (Number.isFinite(value) && !field.validity.rangeUnderflow);
     field.value = field.dataset.shown;
     if (isValid) apply(value);
-    else
+    else {
       tell(
         `That is no number of metres${field.min ? ` from ${field.min} up` : ""}, so nothing was changed.`,
         { isFault: true },
       );
+    }
   });
 }

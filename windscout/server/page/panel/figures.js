@@ -3,7 +3,7 @@
 import { byId, html, setAttributes, setText } from "../../../report/page/map/dom.js";
 import { counted, number } from "../../../report/page/map/numbers.js";
 import { keyOf } from "../drafts.js";
-import { compare, countBroken, figures, isEstimate, isKnown, isRoughChange, marked } from "../readings.js";
+import { compare, countBroken, FIGURES, isEstimate, hasFigure, isRoughChange, marked } from "../readings.js";
 import { store, update, watch } from "../store.js";
 import { command } from "../workspace.js";
 
@@ -13,14 +13,14 @@ export function describeVerdict(isLegal, breaches) {
 }
 
 function showFigure(figure) {
-  const { key, title, unit } = figure,
-    value = html("b"),
-    change = html("span");
+  const { key, title, unit } = figure;
+  const value = html("b");
+  const change = html("span");
   const heading = html("span", { class: "title" }, `${title}, ${unit}`);
   const item = html("li", { id: key, hidden: "" }, heading, value, change);
   byId("figures").append(item);
   watch(["answer", "isCurrent", "baseline"], ({ answer, baseline }) => {
-    item.hidden = !isKnown(answer?.[key]);
+    item.hidden = !hasFigure(answer, key);
     if (item.hidden) return;
     const compared = compare(figure, answer, baseline);
     item.classList.toggle("estimate", isEstimate(key));
@@ -31,13 +31,15 @@ function showFigure(figure) {
 }
 
 export function showFigures() {
-  figures().forEach(showFigure);
-  watch(["answer", "isCurrent", "baseline"], ({ answer, isCurrent, baseline }) => {
+  FIGURES.forEach(showFigure);
+  watch(["answer", "isCurrent", "baseline", "held"], ({ answer, isCurrent, baseline, held }) => {
     const isSettled = isCurrent && baseline && !answer.estimated.length && !baseline.estimated.length;
     setAttributes(byId("summary"), { "aria-busy": String(!isSettled) });
     if (!answer) return;
     setText(byId("verdict"), describeVerdict(answer.legal, countBroken(answer)));
-    setAttributes(byId("verdict"), { class: `badge ${answer.legal ? "good" : "bad"}` });
+    setAttributes(byId("verdict"), {
+      class: `badge ${answer.legal ? "good" : "bad"}${isCurrent || held !== null ? "" : " stale"}`,
+    });
     setText(
       byId("size"),
       `${counted(answer.turbines.length, "turbine")}, ${number(answer.capacity_mw, 1)} MW`,

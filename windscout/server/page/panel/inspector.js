@@ -11,10 +11,10 @@ const MIXED = "";
 
 // Offer `choices` for a field of the turbines, unless there is nothing to choose.
 function offer(id, turbines, field, choices) {
-  const values = new Set(turbines.map((turbine) => turbine[field])),
-    value = values.size === 1 ? [...values][0] : MIXED;
-  const options = [...new Set([...choices, value])],
-    select = byId(id);
+  const values = new Set(turbines.map((turbine) => turbine[field]));
+  const value = values.size === 1 ? [...values][0] : MIXED;
+  const options = [...new Set([...choices, value])];
+  const select = byId(id);
   syncChildren(
     select,
     options,
@@ -32,9 +32,9 @@ function offer(id, turbines, field, choices) {
 }
 
 function showFields() {
-  const turbines = selected(),
-    [first] = turbines,
-    free = turbines.filter((turbine) => !isLocked(turbine));
+  const turbines = selected();
+  const [first] = turbines;
+  const free = turbines.filter((turbine) => !isLocked(turbine));
   if (!first && byId("inspector").contains(document.activeElement)) byId("map").focus();
   byId("inspector").hidden = !first;
   if (!first) return;
@@ -43,8 +43,8 @@ function showFields() {
   byId("one-turbine").hidden = byId("keep-heat").hidden = turbines.length > 1;
   setValue(byId("turbine-name"), first.name);
   for (const axis of ["x", "y"]) setValue(byId(`turbine-${axis}`), Number(first[axis].toFixed(2)));
-  const shown = free.length ? free : turbines,
-    modes = shown.map(({ turbine }) => typeOf(turbine)?.modes ?? []);
+  const shown = free.length ? free : turbines;
+  const modes = shown.map(({ turbine }) => typeOf(turbine)?.modes ?? []);
   const commonModes = modes[0].filter((mode) => modes.every((each) => each.includes(mode)));
   offer(
     "turbine-type",
@@ -58,8 +58,8 @@ function showFields() {
 }
 
 function showReading() {
-  const turbines = selected(),
-    { net, change, loss } = turbines.length === 1 ? readTurbine(turbines[0]) : {};
+  const turbines = selected();
+  const { net, change, loss } = turbines.length === 1 ? readTurbine(turbines[0]) : {};
   setText(
     byId("inspected-figures"),
     net ? `${net} MWh${change && change !== "0" ? ` (${change})` : ""}, wakes ${loss}` : "",

@@ -14,9 +14,9 @@ const isFree = (turbine) => !turbine.pinned && !isLocked(turbine);
 
 export function openSearch() {
   if (!mayEdit()) return;
-  const { turbines } = store.draft,
-    free = turbines.filter(isFree),
-    chosen = selected().filter(isFree);
+  const { turbines } = store.draft;
+  const free = turbines.filter(isFree);
+  const chosen = selected().filter(isFree);
   const staying = turbines.length - free.length;
   setText(
     byId("search-all-text"),

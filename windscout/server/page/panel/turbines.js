@@ -21,10 +21,10 @@ function createRow() {
 }
 
 function fillRow(row, turbine) {
-  const [heading, ...cells] = row.cells,
-    [box, name, notes] = heading.firstChild.children;
-  const { net, change, loss } = readTurbine(turbine),
-    isSelected = store.selection.has(turbine.name);
+  const [heading, ...cells] = row.cells;
+  const [box, name, notes] = heading.firstChild.children;
+  const { net, change, loss } = readTurbine(turbine);
+  const isSelected = store.selection.has(turbine.name);
   const stays = isLocked(turbine) ? "locked" : turbine.pinned && "pinned";
   setAttributes(row, { "data-name": turbine.name, class: isSelected && "picked" });
   box.checked = isSelected;
@@ -44,8 +44,9 @@ export function showTurbines() {
       const waits = held !== null && draft.turbines.length > MOST_LIVE_ROWS;
       byId("turbine-rows").classList.toggle("estimate", waits || isEstimate("net_mwh"));
       if (!waits) syncChildren(byId("turbine-rows"), draft.turbines, createRow, fillRow);
-      if (selection !== scrolledTo && selection.size === 1)
+      if (selection !== scrolledTo && selection.size === 1) {
         byId("turbine-rows").querySelector(".picked")?.scrollIntoView({ block: "nearest" });
+      }
       scrolledTo = selection;
       all.checked = selection.size === draft.turbines.length;
       all.indeterminate = selection.size > 0 && !all.checked;

@@ -4,7 +4,7 @@ import { byId, html, setText, svg } from "../../../report/page/map/dom.js";
 import { number } from "../../../report/page/map/numbers.js";
 import { freeName, keyOf } from "../drafts.js";
 import { areaOf, pathOf } from "../map/frame.js";
-import { compare, countBroken, figures, isEstimate, isKnown, marked } from "../readings.js";
+import { compare, countBroken, FIGURES, hasFigure, isEstimate, isKnown, marked } from "../readings.js";
 import { withToken } from "../server.js";
 import { site, store, watch } from "../store.js";
 import { command } from "../workspace.js";
@@ -72,9 +72,9 @@ function actionsOf(variant) {
 
 // The layout on the map, in the shape of a variant.
 function currentColumn() {
-  const { answer, draft } = store,
-    worst = answer?.worst_houses?.[0],
-    margin = answer?.houses?.[worst]?.margin_text;
+  const { answer, draft } = store;
+  const worst = answer?.worst_houses?.[0];
+  const margin = answer?.houses?.[worst]?.margin_text;
   const worst_house = margin && `${site.houses[worst].name}: ${margin}`;
   const scalars = answer && {
     ...answer,
@@ -94,8 +94,8 @@ function figureCell(figure, { figures: scalars, isOnMap }) {
 
 function drawTable() {
   if (!byId("variants").open) return;
-  const columns = [currentColumn(), ...store.state.variants],
-    baselineKey = keyOf(store.state.baseline.draft);
+  const columns = [currentColumn(), ...store.state.variants];
+  const baselineKey = keyOf(store.state.baseline.draft);
   const row = (title, cell) =>
     html(
       "tr",
@@ -104,7 +104,7 @@ function drawTable() {
       ...columns.map((each) => html("td", {}, ...cell(each))),
     );
   const figureRow = (title, cell) => row(title, (each) => (each.figures ? cell(each) : ["…"]));
-  const isUsed = (key) => columns.some((each) => isKnown(each.figures?.[key]));
+  const isUsed = (key) => columns.some((each) => hasFigure(each.figures, key));
   const headings = columns.map(({ name, draft, edited }) => {
     const notes = [keyOf(draft) === baselineKey && "baseline", edited && "files changed by hand"].filter(
       Boolean,
@@ -124,25 +124,26 @@ function drawTable() {
     figureRow("Turbines", ({ figures: { turbines, capacity_mw } }) => [
       `${number(turbines)}, ${number(capacity_mw, 1)} MW`,
     ]),
-    ...figures()
-      .filter(({ key }) => isUsed(key))
-      .map((figure) => figureRow(`${figure.title} (${figure.unit})`, (each) => figureCell(figure, each))),
+    ...FIGURES.filter(({ key }) => isUsed(key)).map((figure) =>
+      figureRow(`${figure.title} (${figure.unit})`, (each) => figureCell(figure, each)),
+    ),
     isUsed("worst_house") && figureRow("Worst house", (each) => [each.figures.worst_house ?? ""]),
     columns.length > 1 && row("Farm file", ({ file }) => [html("code", {}, file ?? "")]),
     columns.length > 1 &&
       row("", (each) => (each.isOnMap ? [] : [html("div", { class: "actions" }, ...actionsOf(each))])),
   ];
-  const table = byId("variant-table"),
-    focused = document.activeElement.dataset.focus;
+  const table = byId("variant-table");
+  const focused = document.activeElement.dataset.focus;
   table.replaceChildren(
     html("thead", {}, html("tr", {}, html("td"), ...headings)),
     html("tbody", {}, ...rows.filter(Boolean)),
   );
-  if (focused)
+  if (focused) {
     (
       [...table.querySelectorAll("[data-focus]")].find((each) => each.dataset.focus === focused) ??
       byId("variant-name")
     ).focus();
+  }
 }
 
 function askToReplace(name) {
