@@ -29,7 +29,7 @@ class Measured:
     verifications: list[tuple[Verification, int]]  # for each, the one that it is part of, and its place there
 
     def verification_of(self, best: Assessed, initial: Assessed) -> tuple[Verification, list[int]]:
-        """Return the best layout's verification, with the places in it of the initial (if any) and the best."""
+        """Return the best layout's verification, with its place there, after the initial's if it has one."""
         (of_best, after), (of_initial, before) = (
             self.verifications[self.assessed.index(a)] for a in (best, initial)
         )
