@@ -37,6 +37,8 @@ def read_options(
     for name in settings:
         if name in keywords:
             raise ValueError(f"{name} is an argument of {package}.minimize; give it outside options.")
+        if name == "integrality":
+            raise ValueError(f"{package}.minimize takes no integrality; snowpac.minimize does.")
         if name not in known:
             near = difflib.get_close_matches(name, [*known, *keywords], n=1, cutoff=0.75)
             remedy = f"Did you mean {near[0]!r}?" if near else f"The options are: {', '.join(known)}."

@@ -17,7 +17,9 @@ from windscout.optim._scale import probe_scale
 from windscout.optim._space import Space, read_space
 from windscout.optim.snowpac._options import Options
 from windscout.optim.snowpac._points import Points, SpentError
+from windscout.optim.snowpac._published import PublishedRegion
 from windscout.optim.snowpac._region import Region
+from windscout.optim.snowpac._tuned import TunedRegion
 
 _PLAIN_SCALES = (1e-2, 1e3)  # a guess outside these is probed, which costs evaluations
 
@@ -32,6 +34,7 @@ def minimize(
     callback: Callable[..., Any] | None = None,
     tol: float | None = None,
     scale: ArrayLike | None = None,
+    integrality: ArrayLike | None = None,
     seed: int | np.random.Generator | None = 0,
     pass_seed: bool = False,
     options: Options | Mapping[str, Any] | None = None,
@@ -57,6 +60,8 @@ def minimize(
             parameter is named `intermediate_result`. It raises `StopIteration` to end the run.
         tol: Short for `min_radius`.
         scale: A typical length per variable. Default: the width of its bounds, else |x0|, else 1.
+        integrality: True for each variable that must be a whole number, as in SciPy's
+            `differential_evolution`. These need finite bounds, and no function sees a fraction in them.
         seed: A whole number, a NumPy generator, or None for a run that cannot be repeated.
         pass_seed: Give the functions a keyword `seed`, the same for all of them at one point.
         options: An `Options`, or a dict of settings.
@@ -65,13 +70,14 @@ def minimize(
 
     Returns:
         The last centre of the trust region, with its smoothed value `fun` and that value's `error`.
+        With `kernel="auto"`, `kernels` gives each function's kernel by the evaluations spent at the choice.
     """
     from_tol = {} if tol is None else {"min_radius": tol}
     options, display = read_options(Options, minimize, options, settings, **from_tol)
-    space, rng, report = read_space(x0, bounds, scale), generator(seed), Callback(callback)
+    space, rng, report = read_space(x0, bounds, scale, integrality), generator(seed), Callback(callback)
     level = read_level(fun, args, constraints, space.start.size, pass_seed, jac)
     points = Points(level, space, options.evaluations or 100 * (space.start.size + 1), rng)
-    region = Region(points, options, rng)
+    region = (PublishedRegion if options.rules == "published" else TunedRegion)(points, options, rng)
     history = History(["x", "objective", "constraints", "radius", "cost"])
     try:
         with threadpool_limits(1, user_api="blas"):  # the matrices are too small for threads
@@ -86,13 +92,14 @@ def minimize(
     tolerance = np.minimum(options.constraint_tolerance, 0.01 * points.units[1:])
     centre, error = _centre(region)
     details = {"error": error, "radius": region.radius, "nfev": points.evaluations, "nfail": points.failures}
-    return finish(result_of(centre, stop, tolerance, history, **details), points.first_error, display)
+    result = result_of(centre, stop, tolerance, history, kernels=region.smoother.choices, **details)
+    return finish(result, points.first_error, display)
 
 
 def _run(region: Region, options: Options, report: Callback, history: History) -> Stop:
     if not region.open():
         return Stop.FAILED
-    while region.points.u.shape[1] and region.radius >= options.min_radius:
+    while region.goes_on():
         region.iterate()
         (x, fun, constraints, _), _ = _centre(region)
         spent = region.points.evaluations

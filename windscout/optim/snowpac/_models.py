@@ -27,8 +27,8 @@ class Models:
 class Interpolation:
     """The system that a set of nodes (p, d) poses. Its inverse holds their Lagrange polynomials."""
 
-    def __init__(self, nodes: Floats) -> None:
-        self.nodes = nodes
+    def __init__(self, nodes: Floats, order: float = 2) -> None:
+        self.nodes, self._order = nodes, order  # of the region's norm
         p, d = nodes.shape
         self._unit = max(float(np.linalg.norm(nodes, axis=1).max()), 1e-12)
         self._y = nodes / self._unit
@@ -49,19 +49,12 @@ class Interpolation:
 
     def badness(self, points: Floats) -> Floats:
         """Return the size of each node's Lagrange polynomial at each point, weighted by node distance."""
-        far = np.maximum(np.linalg.norm(self.nodes, axis=1), 1) ** 3
+        far = np.maximum(np.linalg.norm(self.nodes, self._order, axis=1), 1) ** 3
         return np.abs(self._basis(points / self._unit) @ self._inverse) * far
 
-    def worst(self, centre: int, box: Floats, rng: np.random.Generator) -> tuple[int, Floats, float]:
-        """Return the worst node, a better place within the unit ball and a box (2, d), and its badness.
-
-        The polynomials are tried along their own slopes and in random directions.
-        """
+    def candidates(self, rng: np.random.Generator) -> Floats:
+        """Return places on the region's edge where a polynomial may peak: along its slope, and at random."""
         p, d = self.nodes.shape
         ways = np.vstack([self._inverse[p + 1 :].T, rng.standard_normal((4 * d, d))])
-        ways /= np.linalg.norm(ways, axis=1, keepdims=True) + 1e-300
-        points = np.clip(np.vstack([ways, -ways]), *box)
-        badness = self.badness(points)
-        badness[:, centre] = 0
-        point, node = np.unravel_index(badness.argmax(), badness.shape)
-        return int(node), points[point], float(badness[point, node])
+        ways /= np.linalg.norm(ways, self._order, axis=1, keepdims=True) + 1e-300
+        return np.vstack([ways, -ways])

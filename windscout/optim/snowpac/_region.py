@@ -1,156 +1,198 @@
-"""The trust region: its centre, radius and nodes, and one iteration on them (Algorithms 1 and 4 to 7)."""
+"""The trust region: its centre, size and nodes, and the moves that both sets of rules make on them."""
 
 import math
+from abc import ABC, abstractmethod
 
 import numpy as np
 
 from windscout.optim._checks import Floats
-from windscout.optim.snowpac._models import Interpolation
+from windscout.optim.snowpac._models import Interpolation, Models
 from windscout.optim.snowpac._options import Options
 from windscout.optim.snowpac._points import Points
-from windscout.optim.snowpac._steps import Merit, best_step
+from windscout.optim.snowpac._shapes import Ball, Box
+from windscout.optim.snowpac._smoother import Smoother
+from windscout.optim.snowpac._steps import Merit
 
-_THETA, _OMEGA = 0.5, 0.4  # on the radius: after an infeasible trial, and at a critical point
-_ENRICH = 0.4  # radii: the deviation of a random point, per coordinate, in up to six dimensions
-_SAME = 0.01  # radii, within which a point is no new node
-_REFIT = 25  # evaluations between fits of the kernels' lengths
+THETA, OMEGA = 0.5, 0.4  # on the radius: after an infeasible trial, and at a critical point
+ETA_0 = 1e-6  # the least share of its promise that a step must gain
+SAME = 0.01  # radii, within which a point is no new node
 _TRIES = 8  # for each of the first nodes
+_FINE = 3e-3  # of the first radius: below it, the integers are held
 
 
-class Region:
+class Region(ABC):
     def __init__(self, points: Points, options: Options, rng: np.random.Generator) -> None:
         self.points, self._options, self._rng = points, options, rng
+        self.smoother = Smoother(points, options)
         self._d = points.u.shape[1]
         self._max_radius = options.max_radius or (1.0 if np.isfinite(points.box).all() else 1e3)
-        self.radius, self.centre = min(options.radius, self._max_radius), 0
-        self._nodes = [0]
+        self._first_radius = min(options.radius, self._max_radius)
+        self._shape = Ball(self._d, self._first_radius)
+        self.centre, self._nodes = 0, [0]
         self._path = np.zeros(0)
         self._weight, self._last_length, self._fitted_at = 2.0, 1.0, 0
+
+    @property
+    def radius(self) -> float:
+        return self._shape.radius
+
+    @abstractmethod
+    def iterate(self) -> None:
+        """Take one trial step, or mend the models where they offer none."""
+
+    @abstractmethod
+    def _is_fit_due(self) -> bool:
+        """Return whether to fit the kernels anew."""
 
     def open(self) -> bool:
         """Evaluate the start and a point along each axis. Return False if too many of them fail."""
         points = self.points
+        if points.unit.any():
+            self._shape = Box(self.radius, points.unit, np.ptp(points.box, axis=0))
         around = (self._rng.normal(0, self.radius * tried / _TRIES, self._d) for tried in range(3 * _TRIES))
-        if not any(points.add(u) is not None for u in around):
+        if not any(points.add(u) is not None for u in around) or not self._span_axes():
             return False
-        for axis, (low, high) in zip(np.eye(self._d), (points.box - points.u[0]).T, strict=True):
-            way = self.radius / 2 * (1 if high >= min(self.radius / 2, -low) else -1)
-            lengths = [length for n in range(_TRIES) if (length := np.clip(way * (-0.5) ** n, low, high))]
-            if not any(points.add(points.u[0] + length * axis) is not None for length in lengths):
-                return False
-        self._nodes = list(range(len(points.u)))
-        values, errors = points.smooth.transpose(1, 0, 2)
-        slope = np.linalg.norm(values - values[0], axis=0) / (self.radius / 2)
-        units = np.maximum(slope, errors.mean(axis=0))
-        points.rescale(np.where(units > 0, units, 1.0))
-        self._path = np.full(len(units), self._options.path)
+        self._path = np.full(len(points.units), self._options.path)
         return True
 
-    def iterate(self) -> None:
-        points, options = self.points, self._options
-        self._smooth()
-        merit, values = self._merit(), points.smooth[self._nodes, 0]
-        models = self._interpolation().models(values - points.smooth[self.centre, 0])
-        models.c[:] = points.smooth[self.centre, 0]
-        step = best_step(models, merit, self._path * self.radius**2, self._box())
-        length, promised = float(np.linalg.norm(step)), merit(models.c) - merit(models(step))
-        if length < 0.9 and models(step)[points.equalities].max(initial=0) > 1e-9:
-            self._weight = min(2 * self._weight, 1e6)
-        is_noisy = points.smooth[self.centre, 1, 0] > 0  # then the region cannot shrink onto a short step
-        if length < (_SAME**2 if is_noisy else _SAME) or not promised > 0:
-            # Critical on these models. Without noise, only a smaller region can refute that.
-            self._path /= 2
-            self._retreat(1.0 if is_noisy else _OMEGA)
-            return
-        trial = points.add(points.u[self.centre] + self.radius * step)
-        if trial is None:
-            if self._rng.random() < 0.5:
-                self.radius *= _THETA * max(length, 0.5)
-            self._enrich()
-            return
-        self._smooth(trial)
-        if length >= _SAME:
-            self._admit(trial)
-        (before, before_error), (after, after_error) = points.smooth[[self.centre, trial]]
-        noise = before_error + after_error
-        excess = np.where(points.equalities, 0, after - np.maximum(before, 0))[1:]
-        if (excess > 0).any():
-            if not merit.restores:
-                self._path[1:][excess > 0] *= 2
-            self._retreat(_THETA if (excess > noise[1:]).any() else 1.0)
-            return
-        self._path[:] = options.path * ((length + self._last_length) / 2) ** 2
-        self._last_length = length
-        gained = merit(before) - merit(after)
-        # A shortfall that noise explains is no fault of the model's, and a smaller region would add to it.
-        # Where even a full step promises less than the noise, only a larger one can show anything.
-        merit_error = merit.slopes(before) @ noise
-        is_fault, is_too_small = promised - gained > merit_error, length > 0.9 and promised < merit_error
-        ratio, (shrink, grow) = gained / promised, options.factors
-        if ratio <= 1e-6:
-            faultless = grow if is_too_small else 1.0
-            self._retreat(shrink if is_fault else faultless)
-            return
-        if length < _SAME:
-            self._nodes[self._nodes.index(self.centre)] = trial
-        self.centre = trial
-        if ratio < options.thresholds[0] and is_fault:
-            self._scale(shrink)
-        elif is_too_small or (options.thresholds[1] <= ratio and length > 0.5):
-            self._scale(grow)
+    def goes_on(self) -> bool:
+        """Return whether a step is left to take.
+
+        In a flat box the models' error along the integers drowns the other slopes, so those are held for
+        the last digits. After that, a better neighbour opens the box again.
+        """
+        shape, least = self._shape, self._options.min_radius
+        if not isinstance(shape, Box):
+            return self._d > 0 and self.radius >= least
+        if shape.moving.all():
+            if self.radius >= max(least, _FINE * self._first_radius):
+                return True
+            shape.moving = ~shape.whole
+            if shape.moving.any() and self.radius >= least and not self._span_axes():
+                return False
+        if shape.moving.any() and self.radius >= max(least, 1e-16):
+            return True
+        if not self._move_to_neighbour():
+            return False
+        radius = max(self._first_radius / 4, least)
+        self._shape = Box(radius, self.points.unit, np.ptp(self.points.box, axis=0))
+        return self._span_axes()
+
+    def _span_axes(self) -> bool:
+        """Make the centre and a new point along each axis the nodes. Return False if an axis has none."""
+        points, self._nodes = self.points, [self.centre]
+        origin, halves = points.u[self.centre], np.maximum(self._shape.widths / 2, points.unit)
+        for i in np.flatnonzero(self._shape.moving):
+            low, high = points.box[:, i] - origin[i]
+            way = halves[i] * (1 if high >= (1 - 1e-9) * min(halves[i], -low) else -1)
+            lengths = [np.clip(way * (-0.5) ** n, low, high) for n in range(_TRIES)]
+            if points.unit[i]:
+                lengths += list(np.clip([-points.unit[i], points.unit[i]], low, high))
+            axis = np.arange(self._d) == i
+            tried = (points.add(origin + s * axis) for s in lengths if abs(s) > 0.6 * points.unit[i])
+            if (number := next((number for number in tried if number is not None), None)) is None:
+                return False
+            self._nodes.append(number)
+        return True
+
+    def _move_to_neighbour(self) -> bool:
+        """Try each integer at ±1, and move to the best of these points if it beats the centre."""
+        points = self.points
+        moves = np.diag(points.unit)[points.unit > 0]
+        tried = [points.add(points.u[self.centre] + move) for move in (*moves, *-moves)]
+        allowed = [number for number in tried if number is not None and not self._excess(number).any()]
+        merit, before = self._merit(), self.centre
+        self.centre = min([before, *allowed], key=lambda number: merit(points.smooth[number, 0]))
+        return self.centre != before
 
     def _merit(self) -> Merit:
         broken = (self.points.smooth[self.centre, 0] > 0) & ~self.points.equalities
         broken[0] = False
-        return Merit(broken, self.points.equalities, self._weight)
+        return Merit(broken, self.points.equalities, self._weight, self._options.rules == "published")
+
+    def _excess(self, number: int) -> Floats:
+        """Return by how much a point breaks each inequality more than the centre does, (m,)."""
+        before, after = self.points.smooth[[self.centre, number], 0]
+        return np.where(self.points.equalities, 0, np.maximum(after - np.maximum(before, 0), 0))[1:]
 
     def _box(self) -> Floats:
-        return (self.points.box - self.points.u[self.centre]) / self.radius
+        return (self.points.box - self.points.u[self.centre]) / self._shape.widths
+
+    def _offsets(self, numbers: list[int] | slice) -> Floats:
+        return (self.points.u[numbers] - self.points.u[self.centre]) / self._shape.widths
 
     def _interpolation(self) -> Interpolation:
-        return Interpolation((self.points.u[self._nodes] - self.points.u[self.centre]) / self.radius)
+        return Interpolation(self._offsets(self._nodes), self._shape.order)
+
+    def _models(self) -> Models:
+        at_centre = self.points.smooth[self.centre, 0]
+        models = self._interpolation().models(self.points.smooth[self._nodes, 0] - at_centre)
+        models.c[:] = at_centre
+        return models
+
+    def _best_step(self, models: Models, merit: Merit) -> Floats:
+        step = self._shape.best_step(models, merit, self._path * self.radius**2, self._box())
+        if self._shape.norm(step) < 0.9 and models(step)[self.points.equalities].max(initial=0) > 1e-9:
+            self._weight = min(2 * self._weight, 1e6)
+        return step
+
+    def _evaluate(self, step: Floats) -> int | None:
+        step = self._shape.snap(step, self._box())
+        return self.points.add(self.points.u[self.centre] + self._shape.widths * step)
 
     def _smooth(self, *trial: int) -> None:
-        refit = self.points.evaluations >= min(self._fitted_at + _REFIT, 1.5 * self._fitted_at)
-        if refit:
+        if refit := self._is_fit_due():
             self._fitted_at = self.points.evaluations
-        self.points.resmooth(self.centre, [*self._nodes, *trial], self.radius, self._options.smoothing, refit)
+        offsets = self._offsets(slice(None))
+        needed = sorted(self._nodes, key=lambda number: number != self.centre)
+        self.smoother([*needed, *trial], offsets, self._shape.norm(offsets), refit)
 
     def _scale(self, factor: float) -> None:
         """Scale the radius, but not below the floor that the noise at the centre sets (14.11)."""
         floor = self._options.noise_floor * math.sqrt(self.points.smooth[self.centre, 1].max())
-        self.radius = min(max(factor * self.radius, floor), self._max_radius)
+        self._shape.resize(min(max(factor * self.radius, floor), self._max_radius))
+
+    def _flatten_path(self, length: float) -> None:
+        self._path[:] = self._options.path * ((length + self._last_length) / 2) ** 2
+        self._last_length = length
+
+    def _is_full(self) -> bool:
+        d = int(self._shape.moving.sum())
+        return len(self._nodes) >= (d + 1) * (d + 2) // 2
+
+    def _nearest_node(self, number: int) -> tuple[int, float]:
+        """Return the place in the list of the node nearest to a point, and its distance in radii."""
+        distance = self._shape.norm(self._offsets(self._nodes) - self._offsets([number]))
+        return int(distance.argmin()), float(distance.min())
 
     def _admit(self, number: int) -> None:
         """Make a point a node, in place of one that it nearly repeats or of a full set's least useful."""
-        u, nodes = self.points.u, self._nodes
-        distance = np.linalg.norm(u[nodes] - u[number], axis=1) / self.radius
-        if distance.min() < _SAME and nodes[distance.argmin()] != self.centre:
-            nodes[distance.argmin()] = number
-        elif len(nodes) < (self._d + 1) * (self._d + 2) // 2:
+        nodes, (nearest, distance) = self._nodes, self._nearest_node(number)
+        if distance < SAME and nodes[nearest] != self.centre:
+            nodes[nearest] = number
+        elif distance == 0:
+            return
+        elif not self._is_full():
             nodes.append(number)
         else:
-            badness = self._interpolation().badness((u[[number]] - u[self.centre]) / self.radius)[0]
+            badness = self._interpolation().badness(self._offsets([number]))[0]
             badness[nodes.index(self.centre)] = -1
             nodes[badness.argmax()] = number
 
-    def _retreat(self, factor: float) -> None:
-        """After a step that gained nothing, scale the radius, move bad nodes, and sample the noise."""
-        before = self.radius, self.points.evaluations
-        self._scale(factor)
-        for _ in range(max(2, math.ceil(math.sqrt(self._d)))):
-            centre = self._nodes.index(self.centre)
-            node, place, badness = self._interpolation().worst(centre, self._box(), self._rng)
-            if badness <= self._options.poisedness:
-                break
-            if (moved := self.points.add(self.points.u[self.centre] + self.radius * place)) is not None:
-                self._nodes[node] = moved
-        is_idle = self.radius >= before[0] and self.points.evaluations == before[1]
-        if is_idle or self.points.smooth[self.centre, 1].any():
-            self._enrich()
+    def _move_to(self, trial: int) -> None:
+        if trial not in self._nodes:
+            self._nodes[self._nearest_node(trial)[0]] = trial
+        self.centre = trial
 
-    def _enrich(self) -> None:
-        deviation = self.radius * min(_ENRICH, 1 / math.sqrt(self._d))
-        number = self.points.add(self._rng.normal(self.points.u[self.centre], deviation))
-        if number is not None and len(self._nodes) < (self._d + 1) * (self._d + 2) // 2:
-            self._admit(number)
+    def _repair(self) -> None:
+        """Move the nodes that spoil the models most."""
+        for _ in range(max(2, math.ceil(math.sqrt(self._d)))):
+            interpolation = self._interpolation()
+            places = self._shape.snap(interpolation.candidates(self._rng), self._box())
+            badness = interpolation.badness(places)
+            badness[:, self._nodes.index(self.centre)] = 0
+            place, node = np.unravel_index(badness.argmax(), badness.shape)
+            if badness[place, node] <= self._options.poisedness:
+                break
+            if (moved := self._evaluate(places[place])) is not None and moved not in self._nodes:
+                self._nodes[node] = moved

@@ -1,7 +1,7 @@
-"""A Gaussian process that takes the noise out of one function's values near the centre (§14.3).
+"""The default Gaussian process, which takes the noise out of one function's values near the centre (§14.3).
 
-Its trend is the richest polynomial, up to a quadratic, that the points can bear, so that the squared
-exponential kernel has only the rest to explain. The likelihood is that of the residuals.
+Its squared exponential kernel has one length, from a short list, so that all functions share their
+factorizations. The likelihood is that of what the trend leaves.
 """
 
 from collections.abc import Sequence
@@ -12,6 +12,7 @@ import numpy as np
 from scipy.spatial.distance import cdist
 
 from windscout.optim._checks import Floats
+from windscout.optim.snowpac._blend import Posterior, blend
 
 LENGTHS = (0.5, 1.0, 2.0, 4.0)  # in radii
 _SIGNALS = np.append(0.0, np.logspace(-2, 14, 33))  # the kernel's variance over the noise's
@@ -22,6 +23,20 @@ class Smoothed(NamedTuple):
     values: Floats  # (p,)
     errors: Floats  # (p,)
     length: float
+
+
+def trend_terms(y: Floats, trend: str) -> Floats:
+    """Return the terms at points (p, d) of the richest polynomial, up to `trend`, that so many can bear."""
+    p, d = y.shape
+    rows, columns = np.triu_indices(d)
+    terms = np.hstack([np.ones((p, 1)), y, y[:, rows] * y[:, columns]])
+    most = min({"constant": 1, "linear": d + 1, "quadratic": terms.shape[1]}[trend], max(p - 2, 0))
+    return terms[:, : max(size for size in (0, 1, d + 1, terms.shape[1]) if size <= most)]
+
+
+def noise_deviation(errors: Floats) -> Floats:
+    """Return the standard errors. They are estimates, so none counts as less than a fifth of their mean."""
+    return np.maximum(errors, 0.2 * errors.mean()) / 2
 
 
 class _Residuals:
@@ -46,11 +61,8 @@ class _Residuals:
 class Process:
     """The trend and distances that all functions share at points (p, d), given in radii from the centre."""
 
-    def __init__(self, y: Floats) -> None:
-        p, d = y.shape
-        rows, columns = np.triu_indices(d)
-        terms = np.hstack([np.ones((p, 1)), y, y[:, rows] * y[:, columns]])
-        self._trend = terms[:, : max(size for size in (0, 1, d + 1, terms.shape[1]) if size + 2 <= max(p, 2))]
+    def __init__(self, y: Floats, trend: str = "quadratic") -> None:
+        self._trend = trend_terms(y, trend)
         self._squares = cdist(y, y, "sqeuclidean")
 
     @cached_property
@@ -62,14 +74,18 @@ class Process:
         if errors.std() < _EVEN * errors.mean():
             deviation, residuals = np.full(len(errors), np.sqrt(np.mean(errors**2)) / 2), self._even
         else:
-            deviation = np.maximum(errors, 0.2 * errors.mean()) / 2  # an estimate of an error may be near 0
+            deviation = noise_deviation(errors)
             residuals = _Residuals(self._trend, self._squares, deviation.mean() / deviation)
         scores = (values - values.mean()) / deviation
         fits = [residuals.fit(scores, each) for each in lengths]
         _, axes, noise_share, length = min(fits, key=lambda fit: fit[0])
-        mean = values - deviation * (axes @ (noise_share * (scores @ axes)))
-        posterior = deviation * np.sqrt(np.maximum(1 - axes**2 @ noise_share, 1e-6))
-        # With the posterior's own bias, the analytic weight (14.25) is 1.
-        gamma = np.exp(-posterior) if mixing == "heuristic" else 1.0
-        mixed_errors = 2 * gamma * posterior + (1 - gamma) * errors
-        return Smoothed(gamma * mean + (1 - gamma) * values, mixed_errors, length)
+        noise, variance = noise_share * (scores @ axes), deviation**2
+        own_weight = np.maximum(1 - axes**2 @ noise_share, 1e-6)
+        posterior = Posterior(
+            mean=values - deviation * (axes @ noise),
+            variance=variance * own_weight,
+            own_weight=own_weight,
+            sampling_variance=variance * (1 - axes**2 @ (noise_share * (2 - noise_share))),
+            bias=-deviation * (axes @ ((1 - noise_share) * noise)),
+        )
+        return Smoothed(*blend(values, variance, posterior, mixing), length)
