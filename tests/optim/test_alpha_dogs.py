@@ -32,6 +32,17 @@ def test_remoteness_on_a_grid(d):
     assert spheres.remoteness(np.full((1, d), 0.25)) == pytest.approx(d / 16)
 
 
+@pytest.mark.parametrize("cells", [2, 8, 4096])
+def test_points_added_one_by_one_give_the_remoteness_of_a_fresh_triangulation(cells):
+    rng, corners = np.random.default_rng(0), np.array(list(itertools.product([0.0, 1.0], repeat=5)))
+    inner = np.unique(rng.integers(cells + 1, size=(25, 5)) / cells, axis=0)
+    x, spheres = np.vstack([corners, inner[(inner % 1).any(axis=1)]]), Spheres.through(corners)
+    for count in range(len(corners) + 1, len(x) + 1):
+        spheres = spheres.with_last(x[:count])
+    at = np.vstack([x, rng.random((300, 5))])
+    assert spheres.remoteness(at) == pytest.approx(Spheres.through(x).remoteness(at), abs=1e-8)
+
+
 @pytest.mark.parametrize(("exact", "d"), [(parabola, 1), (parabola, 2), (schwefel, 1), (schwefel, 2)])
 def test_the_published_problems_are_solved_with_most_samples_near_the_minimum(exact, d):
     results = [

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.spatial import Delaunay
 from scipy.spatial.distance import cdist
 
@@ -11,6 +12,7 @@ from windscout.optim.alpha_dogs._regression import Spline
 
 _POLISHED = 8  # simplices, those that look best at their centroids
 _DESCENTS = 6
+_TOUCHING = 1e-10  # of R²: a point this near a sphere lies on it
 _STRIDES = 0.5 ** np.arange(1, 9)[:, None, None]
 
 
@@ -21,23 +23,45 @@ class Spheres:
     centres: Floats  # (s, d)
     squared_radii: Floats  # (s,)
     centroids: Floats  # (s, d)
+    simplices: NDArray[np.integer]  # (s, d + 1), the numbers of their corners
 
     @classmethod
     def through(cls, x: Floats) -> "Spheres":
         if x.shape[1] == 1:
             order = x[:, 0].argsort()
-            corners = x[np.column_stack([order[:-1], order[1:]])]
-        else:
-            corners = x[Delaunay(x, qhull_options="QJ Qbb").simplices]  # joggled, as a grid is degenerate
+            return cls._around(x, np.column_stack([order[:-1], order[1:]]))
+        return cls._around(x, _triangulate(x))
+
+    def with_last(self, x: Floats) -> "Spheres":
+        """Return the spheres through x, given these through all but its last point.
+
+        Only spheres that hold the new point give way, and its neighbours are among their corners.
+        """
+        depth = 1 - ((self.centres - x[-1]) ** 2).sum(axis=1) / self.squared_radii
+        near = np.append(np.unique(self.simplices[depth > -_TOUCHING]), len(x) - 1)
+        if len(near) <= x.shape[1] + 1:
+            return self.through(x)
+        simplices = near[_triangulate(x[near])]
+        new, kept = self._around(x, simplices[(simplices == near[-1]).any(axis=1)]), depth <= _TOUCHING
+        parts = zip(vars(self).values(), vars(new).values(), strict=True)
+        return Spheres(*(np.concatenate([old[kept], added]) for old, added in parts))
+
+    @classmethod
+    def _around(cls, x: Floats, simplices: NDArray[np.integer]) -> "Spheres":
+        corners = x[simplices]
         edges = corners[:, 1:] - corners[:, :1]
         solid = np.abs(np.linalg.det(edges / np.linalg.norm(edges, axis=2, keepdims=True))) > 1e-9
         corners, edges = corners[solid], edges[solid]
         offsets = np.linalg.solve(2 * edges, (edges**2).sum(axis=2, keepdims=True))[..., 0]
-        return cls(corners[:, 0] + offsets, (offsets**2).sum(axis=1), corners.mean(axis=1))
+        return cls(corners[:, 0] + offsets, (offsets**2).sum(axis=1), corners.mean(axis=1), simplices[solid])
 
     def remoteness(self, x: Floats) -> Floats:
         """Return the largest R² − ‖x − Z‖² over the spheres, for each of the points (k, d)."""
         return (self.squared_radii - cdist(x, self.centres, "sqeuclidean")).max(axis=1)
+
+
+def _triangulate(x: Floats) -> NDArray[np.integer]:
+    return Delaunay(x, qhull_options="QJ Qbb").simplices  # joggled, as a grid is degenerate
 
 
 def continuous_search(p: Spline, spheres: Spheres, k: float, also_from: Floats) -> tuple[Floats, float]:

@@ -14,6 +14,7 @@ from windscout.optim.alpha_dogs._regression import regression
 from windscout.optim.alpha_dogs._remoteness import Spheres, continuous_search
 
 _CAUTION = 0.3  # σ, added to the fit
+_MANY_VARIABLES = 5  # from here, triangulating anew would take most of the time
 
 
 class Search:
@@ -58,12 +59,11 @@ class Search:
         p = regression(averages.x, y, sigma, max(options.smoothing * len(y), 1))
         fit, counts = p(averages.x), averages.counts
         self._fit = fit * unit + lowest
-        if self._spheres is None or self._spheres[0] != len(y):
-            self._spheres = len(y), Spheres.through(averages.x)
+        spheres = self._update_spheres()
         while True:
             s_d = np.minimum(fit, 2 * y - fit) - self._alpha * sigma
             j = s_d.argmin()
-            z, s_c = continuous_search(p, self._spheres[1], self._k, averages.x[j])
+            z, s_c = continuous_search(p, spheres, self._k, averages.x[j])
             supplement = averages.x[j], max(options.more_samples, math.floor(options.growth * counts[j]))
             if sigma[j] and s_c > s_d[j] and counts[j] < options.gamma * 2**self.level * options.more_samples:
                 return supplement
@@ -75,3 +75,13 @@ class Search:
             self.level += 1
             if not options.equal_sampling:
                 self._k, self._alpha = 2 * self._k, self._alpha + options.alpha_step
+
+    def _update_spheres(self) -> Spheres:
+        x = self.averages.x
+        known, spheres = self._spheres or (0, None)
+        if spheres is not None and known == len(x) - 1 and x.shape[1] >= _MANY_VARIABLES:
+            spheres = spheres.with_last(x)
+        elif spheres is None or known != len(x):
+            spheres = Spheres.through(x)
+        self._spheres = len(x), spheres
+        return spheres

@@ -10,6 +10,7 @@ from windscout.optim._checks import Floats
 from windscout.optim.mlmc._moments import Moments
 
 _REPLICAS = 200
+_DRAWS_AT_ONCE = 16_000  # of replicas' samples, which then stay in the processor's cache
 _TINY = 1e-300
 
 
@@ -71,14 +72,9 @@ class Statistic:
     @cached_property
     def _bootstrap(self) -> Floats:
         """Each level's part in Cov[M, √S], times its samples."""
-        means, total = [], 0.0
-        for pair in self.pairs:
-            drawn = (pair[:, self.rng.integers(pair.shape[1], size=pair.shape[1])] for _ in range(_REPLICAS))
-            terms = np.array([(each.mean(axis=1), each.var(axis=1, ddof=1)) for each in drawn])
-            means.append(terms[:, 0, 0] - terms[:, 0, 1])
-            total = total + terms[:, 1, 0] - terms[:, 1, 1]
-        sigma = np.sqrt(np.maximum(total, 0))
-        return (np.array(means) * (sigma - sigma.mean(axis=0))).mean(axis=1) * self.counts[:, None]
+        means, variances = np.stack([_resample(*pair, self.rng) for pair in self.pairs], axis=1)
+        sigma = np.sqrt(np.maximum(variances.sum(axis=0), 0))
+        return (means * (sigma - sigma.mean(axis=0))).mean(axis=1) * self.counts[:, None]
 
     def sizes_for_variance(self, target: Floats, costs: Floats) -> Floats:
         """Return the samples per level that reach the target variance (12.39) in every output."""
@@ -99,3 +95,17 @@ class Statistic:
                 return np.where(growing, np.floor(fair), sizes)
             growing &= fair >= sizes
         return sizes
+
+
+def _resample(fine: Floats, coarse: Floats, rng: np.random.Generator) -> Floats:
+    """Return a level's terms of the mean and of the variance, (2, replicas, outputs), in its replicas."""
+    n = len(fine)
+    u, v = (values - values.mean(axis=0) for values in (fine - coarse, fine + coarse))
+    columns, step = np.hstack([u, v, u * v]) / n, max(_DRAWS_AT_ONCE // n, 1)
+    sums = []
+    for first in range(0, _REPLICAS, step):
+        drawn = rng.integers(n, size=(min(step, _REPLICAS - first), n))
+        drawn += n * np.arange(len(drawn))[:, None]  # so that one count serves all these replicas
+        sums.append(np.bincount(drawn.ravel(), minlength=drawn.size).reshape(-1, n) @ columns)
+    mean_u, mean_v, mean_uv = np.hsplit(np.vstack(sums), 3)
+    return np.array([mean_u + (fine - coarse).mean(axis=0), (mean_uv - mean_u * mean_v) * n / (n - 1)])
