@@ -187,6 +187,16 @@ def test_adaptive_sample_sizes_follow_the_closed_form():
     assert result.nfev == result.history["samples"].sum() + 1  # no sample is thrown away
 
 
+@pytest.mark.parametrize(("effective_rate", "samples"), [(True, 400), (False, 100)])
+def test_only_the_published_sample_sizes_depend_on_the_units_of_the_objective(effective_rate, samples):
+    # For f = x / 2 the gradient's variance is 1/2, so equation 28 gives S = rate² / (4 eps_kl) = 100.
+    settings = {"momentum": (0, 0.999), "sigma_end": 1, "samples": 50, "eps_kl": 0.1**2 / 400, "steps": 60}
+    result = run(
+        [0.0], lambda _, x: x[:, 0] / 2, make=scout.Options.paper, effective_rate=effective_rate, **settings
+    )
+    assert np.median(result.history["samples"]) == pytest.approx(samples, rel=0.3)
+
+
 def test_adaptive_sample_sizes_favour_the_cheap_level_and_keep_their_cap():
     result = run(
         np.full(8, 2.0),

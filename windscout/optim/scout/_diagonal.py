@@ -123,7 +123,7 @@ class DiagonalSearch(Search):
         options, sigma = self._options, self._state.sigma
         per_draw = 2 if options.antithetic else 1
         first, last = np.resize(np.asarray(options.eps_kl), 2)
-        alpha = rate * after.adam.gain(options.momentum)[0]
+        alpha = rate * after.adam.gain(options.momentum)[0] if options.effective_rate else rate
         kl_per_variance = (alpha / np.minimum(sigma, after.sigma)) ** 2 / 2
         errors = np.zeros(len(self._costs))
         for level, draw in draws.items():

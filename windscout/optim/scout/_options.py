@@ -80,6 +80,8 @@ class Options:
         eps_kl: If given, add samples until the step's expected KL error is below it. A pair goes
             geometrically from the first to the second.
         max_samples: The most samples per level that `eps_kl` may ask for.
+        effective_rate: `eps_kl` judges a step by how far Adam really moves per unit of gradient. If false it
+            takes the learning rate itself, as equation 28 does, which asks for far fewer samples.
         penalty: The first weight of every constraint.
         penalty_growth: The factor on the weight of a constraint that an inner loop left broken.
         inner_steps: The most steps of an inner loop.
@@ -111,6 +113,7 @@ class Options:
     antithetic: bool = True
     eps_kl: PositiveFloat | tuple[PositiveFloat, PositiveFloat] | None = None
     max_samples: Annotated[int, Field(ge=4)] = 1024
+    effective_rate: bool = True
     penalty: PositiveFloat = 0.5
     penalty_growth: Annotated[float, Field(ge=1)] = 1.5
     inner_steps: PositiveInt = 15

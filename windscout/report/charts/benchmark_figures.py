@@ -12,19 +12,37 @@ from windscout.report.charts.curves import Curve, chart, draw_curves, restyle
 from windscout.report.style import SMALL_PT, plain
 
 _NUMBER = "{x:,.10g}"
+_LEAST_WIDTH_IN = 6.9
+_LEGEND_COLUMN_IN = 2.2
 Panels = Mapping[str, Mapping[str, Curve]]  # by title, then by label
 
 
 def profiles_figure(panels: Panels, unit: str) -> Figure:
-    figure = chart(4.6 * len(panels), 3.8)
+    figure = chart(max(4.6 * len(panels), _LEAST_WIDTH_IN), 3.8)
     for index, (title, curves) in enumerate(panels.items(), start=1):
         axes = figure.add_subplot(1, len(panels), index)
         draw_curves(axes, title, curves, f"α: budget in units of d + 1 {unit}", "Runs solved (%)")
         axes.set(xscale="log", ylim=(-1, 101), xmargin=0)
         axes.xaxis.set_major_formatter(StrMethodFormatter(_NUMBER))
-    handles, labels = figure.axes[0].get_legend_handles_labels()
-    restyle(figure.legend(handles, labels, loc="outside upper center", ncols=len(labels), frameon=False))
+    _add_shared_legend(figure)
     return figure
+
+
+def descents_figure(panels: Panels, x_label: str) -> Figure:
+    figure = chart(max(4.6 * len(panels), _LEAST_WIDTH_IN), 4.2)
+    for index, (title, curves) in enumerate(panels.items(), start=1):
+        axes = figure.add_subplot(1, len(panels), index)
+        draw_curves(axes, title, curves, x_label, "Median gap to the minimum")
+        axes.set(xscale="log", yscale="log", xmargin=0)
+        axes.xaxis.set_major_formatter(StrMethodFormatter(_NUMBER))
+    _add_shared_legend(figure)
+    return figure
+
+
+def _add_shared_legend(figure: Figure) -> None:
+    handles, labels = figure.axes[0].get_legend_handles_labels()
+    columns = min(len(labels), int(figure.get_figwidth() / _LEGEND_COLUMN_IN))
+    restyle(figure.legend(handles, labels, loc="outside upper center", ncols=columns, frameon=False))
 
 
 def ablations_figure(panels: Panels, heading: str, x_label: str, y_label: str, log_x: bool = False) -> Figure:

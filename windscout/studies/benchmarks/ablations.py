@@ -1,20 +1,21 @@
 """The paper's ablations: the method as published, with one part switched at a time."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
-from windscout.farm.arrays import Floats
 from windscout.optim import scout
 from windscout.optim.scout._gradient import Term, gradient, score_weights
 from windscout.optim.scout._sampling import Sampler
 from windscout.studies.benchmarks.problems import COSTS, Problem, ackley, rastrigin, sphere
-from windscout.studies.benchmarks.solvers import Trace, Trial, follow
+from windscout.studies.benchmarks.solvers import NATURAL_BELOW
+from windscout.studies.benchmarks.trial import Trace, Trial, follow
 
 STEPS = 400
 DIMENSIONS = (2, 4, 8, 16, 32)
+MOST_SAMPLES = 512  # per level, where their number adapts
+REACHED_GAPS = (1, 0.3)
 _SAMPLES = 64
 _REPEATS = 400  # gradients per variance
 _ESTIMATORS = {  # baseline, Sobol points
@@ -30,6 +31,7 @@ class Variant:
     name: str
     changes: dict[str, Any] = field(default_factory=dict)  # to `Options.paper`
     levels: int = 1
+    key: str | None = None  # in the record, where it is not the name
 
 
 @dataclass(frozen=True)
@@ -38,19 +40,48 @@ class Ablation:
     problem: Problem
     variants: tuple[Variant, ...]
 
+    @property
+    def title(self) -> str:
+        return f"{self.part}: {self.problem.label}"
+
+    @property
+    def is_of_sample_sizes(self) -> bool:
+        return any("eps_kl" in variant.changes for variant in self.variants)
+
 
 def _ackley(d: int) -> Problem:
     """Return Ackley on a small domain: far out it is flat, and steps of 0.1 would never get in."""
     return Problem("Ackley", ackley, (-5, 5), (0,) * d)
 
 
-def _fixed_and_adaptive(levels: int) -> tuple[Variant, ...]:
-    adaptive = {"samples": (8,) * levels, "eps_kl": (1e-2, 1e-3), "max_samples": 512}
-    return Variant("fixed", {"qmc": False}, levels), Variant("adaptive", adaptive, levels)
+def _fixed(*samples: int, key: str | None = None) -> Variant:
+    name = f"{samples[0]} high" if len(samples) == 1 else f"{samples[0]} low, {samples[1]} high"
+    return Variant(name, {"samples": samples, "qmc": False}, len(samples), key)
 
 
+def _adaptive(name: str, levels: int, key: str | None = None, **changes: Any) -> Variant:
+    published = {"samples": (8,) * levels, "eps_kl": (1e-2, 1e-3), "effective_rate": False}
+    return Variant(f"adaptive, {name}", published | {"max_samples": MOST_SAMPLES} | changes, levels, key)
+
+
+_ONE_LEVEL = (
+    _fixed(8),
+    _fixed(32),
+    _fixed(64, key="fixed"),
+    _fixed(128),
+    _adaptive("ε 0.01 to 0.001", 1, key="adaptive"),
+    _adaptive("by Adam's step (ours)", 1, effective_rate=True),
+)
+_TWO_LEVELS = (
+    _fixed(256),
+    _fixed(256, 64),
+    _fixed(64, 16, key="fixed"),
+    _adaptive("ε 0.01", 2, eps_kl=1e-2),
+    _adaptive("ε 0.001", 2, eps_kl=1e-3),
+    _adaptive("ε 0.01 to 0.001", 2, key="adaptive"),
+)
 _REDUCTIONS = tuple(Variant(name, {"baseline": b, "qmc": q}) for name, (b, q) in _ESTIMATORS.items())
-_NATURAL = (Variant("plain"), Variant("natural", {"natural_below": 0.1}))
+_NATURAL = (Variant("plain"), Variant("natural", {"natural_below": NATURAL_BELOW}))
 _FIRST_SIGMA = (Variant("σ² = exp(−10)", {"sigma": np.exp(-5)}), Variant("σ² = 1"))
 _FIDELITIES = (
     Variant("64 high"),
@@ -64,8 +95,8 @@ ABLATIONS = (
     Ablation("Natural gradient", _ackley(64), _NATURAL),
     Ablation("First σ", _ackley(2), _FIRST_SIGMA),
     Ablation("First σ", Problem("Rastrigin", rastrigin, (-5.12, 5.12), (0, 0)), _FIRST_SIGMA),
-    Ablation("Samples, one fidelity", _ackley(32), _fixed_and_adaptive(1)),
-    Ablation("Samples, two fidelities", _ackley(32), _fixed_and_adaptive(2)),
+    Ablation("Samples, one fidelity", _ackley(32), _ONE_LEVEL),
+    Ablation("Samples, two fidelities", _ackley(32), _TWO_LEVELS),
 )
 
 
@@ -75,12 +106,10 @@ def ablate(problem: Problem, variant: Variant, seed: int, steps: int) -> Trace:
     costs = COSTS[-variant.levels :]
     optimizer = scout.Optimizer(trial.start, costs=costs, scale=1, seed=seed, options=options)
     follow(trial, optimizer, variant.levels)
-    return trial.trace()
-
-
-def gaps_at(traces: Sequence[Trace], costs: Floats) -> Floats:
-    """Return the gap of the answer that each run held at each cost, (runs, costs)."""
-    return np.array([trace.gap[np.searchsorted(trace.cost, costs, side="right") - 1] for trace in traces])
+    if options.eps_kl is None:
+        return trial.trace()
+    capped = (optimizer.result().history["samples"] >= options.max_samples).any(axis=1)
+    return replace(trial.trace(), capped_share=float(capped.mean()))
 
 
 def gradient_variances() -> dict[str, list[float]]:

@@ -1,4 +1,4 @@
-"""The thirty test problems of Agrawal et al. (2024), appendix C, each at two fidelities.
+"""The thirty test problems of Agrawal et al. (2024), appendix C, and the ten of 2023, at two fidelities.
 
 Every function takes points (s, d) and returns values (s,). The domains are the customary ones.
 """
@@ -26,6 +26,10 @@ class Problem:
     minimizer: tuple[float, ...]
     minimum: float = 0.0
     constraints: Function | None = None  # (s, m), feasible where <= 0; the same at both fidelities
+    noise: float = NOISE
+    constraint_noise: float = NOISE
+    counted_costs: tuple[float, float] = COSTS  # what the study's axis counts for a call of each level
+    given_samples: tuple[int, int] | None = None  # low and high, where they do not follow the dimension
 
     @property
     def d(self) -> int:
@@ -42,8 +46,13 @@ class Problem:
 
     @property
     def samples(self) -> int:
-        """The samples per step. With two fidelities these are low, and a quarter as many are high."""
-        return default_samples(self.d)
+        """The samples per step of one fidelity."""
+        return self.samples_per_level[0]
+
+    @property
+    def samples_per_level(self) -> tuple[int, int]:
+        """The low and the high samples per step of two fidelities."""
+        return self.given_samples or (default_samples(self.d), default_samples(self.d) // 4)
 
     def start(self, rng: np.random.Generator) -> Floats:
         """Draw a uniform start that is at least a quarter of the domain's diagonal from the minimizer."""
@@ -63,6 +72,14 @@ class Problem:
 
 def sphere(x: Floats, low: bool) -> Floats:
     return (1.1 if low else 1.0) * (x**2).sum(axis=1)
+
+
+def shrunk_sphere(x: Floats, low: bool) -> Floats:
+    return ((x / 1.05 if low else x) ** 2).sum(axis=1)
+
+
+def sum_below_one(x: Floats) -> Floats:
+    return x.sum(axis=1, keepdims=True) - 1
 
 
 def half_plane(x: Floats) -> Floats:
@@ -162,4 +179,24 @@ PROBLEMS = (
     Problem("Beale", beale, (-4.5, 4.5), (3, 0.5)),
     Problem("Hartmann", hartmann, (0, 1), (0.1146, 0.5556, 0.8525), -3.8628),
     Problem("Hartmann", hartmann, (0, 1), (0.1874, 0.1942, 0.5579, 0.2648), -3.7298),
+)
+
+# The study of 2023 (arXiv 2311.15137) has more noise and exact constraints, and counts high-fidelity calls.
+_sphere_2023 = partial(
+    Problem,
+    function=shrunk_sphere,
+    domain=(-5.12, 5.12),
+    noise=0.1**0.5,
+    constraint_noise=0.0,
+    counted_costs=(0.0, 1.0),
+    given_samples=(50, 10),
+)
+PROBLEMS_2023 = (
+    *(
+        _sphere_2023(
+            "x₁ + x₂ ≥ 1", minimizer=(0.5, 0.5) + (0,) * (d - 2), minimum=0.5, constraints=half_plane
+        )
+        for d in (2, 4, 8, 16, 32)
+    ),
+    *(_sphere_2023("Σ x ≤ 1", minimizer=(0,) * d, constraints=sum_below_one) for d in (2, 4, 8, 16, 32)),
 )

@@ -6,13 +6,12 @@ import numpy as np
 
 from windscout.farm.arrays import Floats
 from windscout.studies.benchmarks.problems import Problem
-from windscout.studies.benchmarks.solvers import Trace
+from windscout.studies.benchmarks.trial import Trace
 
 
 def first_alpha(problem: Problem, trace: Trace, tolerance: float) -> float:
     """Return the α at which the run's answer first came within the tolerance; infinite if it never did."""
-    cost = np.where(trace.gap <= tolerance, trace.cost, np.inf).min()
-    return float(cost / problem.samples / (problem.d + 1))
+    return trace.cost_to_reach(tolerance) / problem.samples / (problem.d + 1)
 
 
 def data_profile(first_alphas: Sequence[float] | Floats, alphas: Floats) -> Floats:

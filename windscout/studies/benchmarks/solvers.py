@@ -1,14 +1,12 @@
 """Each solver on one noisy test problem, from the same start and with the same budget.
 
 Cost counts high-fidelity evaluations. A step is `problem.samples` of them: one step of SCOUT-Nd, one
-generation of CMA-ES, or the mean at one point for SLSQP and COBYLA.
+generation of CMA-ES, or the mean at one point for the other solvers.
 """
 
 import warnings
-import zlib
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass
 from functools import partial
 from importlib.util import find_spec
 from typing import Any
@@ -19,83 +17,17 @@ from scipy import optimize
 from windscout.farm.arrays import Floats
 from windscout.optim import scout, snowpac
 from windscout.optim.scout._options import choose_covariance
-from windscout.studies.benchmarks.problems import COSTS, NOISE, Problem
+from windscout.studies import bayesian
+from windscout.studies.benchmarks.problems import COSTS, Problem
+from windscout.studies.benchmarks.trial import Trace, Trial, follow
 
+NATURAL_BELOW = 0.1  # the ‖σ²‖ at which natural gradients begin; the paper gives none
+_LEAST_MARGIN = 1e-3  # an answer on the edge of an exact constraint breaks it by rounding
 _FIRST_RADIUS = 0.3  # of the domain, as SCOUT-Nd's first sigma
 _LAST_RADIUS = 1e-3  # below this, COBYLA's model is all noise
 _DIFFERENCE_STEP = 0.02  # SciPy's 1.5e-8 would differentiate the noise
 _SNOWPAC_STEPS = 200
 _CMA_PENALTY = 20.0  # at 5, its mean often ends outside the constraint
-
-
-@dataclass(frozen=True)
-class Trace:
-    """The solver's answer as it went on. The first entry is the start, and the last the final answer."""
-
-    cost: Floats
-    gap: Floats
-
-
-class Trial:
-    """A problem as one run sees it: its start, its noise, and a record of cost and answers."""
-
-    def __init__(self, problem: Problem, seed: int) -> None:
-        self.problem, self.seed = problem, seed
-        self.rng = np.random.default_rng([seed, zlib.crc32(problem.label.encode())])
-        self.start = problem.start(self.rng)
-        self.cost = 0.0
-        self.answers = [(0.0, self.start)]
-
-    def values(self, x: Floats, level: int = -1, mean_of: int = 1) -> Floats:
-        """Return noisy values at points (s, d). The noise is independent: a shared seed would cancel it."""
-        self.cost += len(x) * mean_of * COSTS[level]
-        return self._noisy(self.problem.levels[level](x), mean_of)
-
-    def constraints(self, x: Floats, mean_of: int = 1) -> Floats:
-        """Return the noisy constraints (s, m). They come with the values, at no further cost."""
-        if self.problem.constraints is None:
-            return np.empty((len(x), 0))
-        return self._noisy(self.problem.constraints(x), mean_of)
-
-    def evaluate(self, batches: list[tuple[int, Floats]]) -> list[Floats]:
-        """Return the noisy values and constraints (s, 1 + m) of each level's points (s, d).
-
-        Each sample has noise of its own, and keeps it at every level.
-        """
-        tables, drawn = [], dict[bytes, Floats]()
-        for level, x in batches:
-            self.cost += len(x) * COSTS[level]
-            values = self.problem.levels[level](x)[:, None]
-            if self.problem.constraints is not None:
-                values = np.hstack((values, self.problem.constraints(x)))
-            noise = NOISE * self.rng.standard_normal(values.shape[::-1]).T
-            if len(batches) > 1:
-                noise = np.array(
-                    [drawn.setdefault(p.tobytes(), own) for p, own in zip(x, noise, strict=True)]
-                )
-            tables.append(values + noise)
-        return tables
-
-    def answer(self, x: Floats) -> None:
-        self.answers.append((self.cost, np.array(x)))
-
-    def trace(self) -> Trace:
-        costs, points = zip(*self.answers, strict=True)
-        return Trace(np.array(costs), self.problem.gaps(np.array(points)))
-
-    def _noisy(self, values: Floats, mean_of: int) -> Floats:
-        return values + NOISE / np.sqrt(mean_of) * self.rng.standard_normal(values.shape)
-
-
-def follow(trial: Trial, optimizer: scout.Optimizer, levels: int) -> None:
-    """Run SCOUT-Nd to its end on the problem's top `levels` fidelities."""
-    while not optimizer.done:
-        step = optimizer.step
-        tables = trial.evaluate([(batch.level - levels, batch.x) for batch in optimizer.ask()])
-        optimizer.tell([table[:, 0] for table in tables], [table[:, 1:] for table in tables])
-        if optimizer.step > step:
-            trial.answer(optimizer.mu)
-    trial.answer(optimizer.result().x)
 
 
 def _scout(trial: Trial, steps: int, levels: int) -> None:
@@ -106,9 +38,20 @@ def _scout(trial: Trial, steps: int, levels: int) -> None:
     follow(trial, scout.Optimizer(trial.start, bounds, costs=costs, seed=trial.seed, options=options), levels)
 
 
+def _published_scout(trial: Trial, steps: int, levels: int, natural_below: float | None) -> None:
+    """Run SCOUT-Nd as published, with the rate and the first σ in the problem's own units."""
+    samples = trial.problem.samples_per_level[:levels]
+    options = scout.Options.paper(
+        steps=steps, samples=samples, natural_below=natural_below, record_path=False
+    )
+    bounds, costs = [trial.problem.domain], COSTS[-levels:]
+    optimizer = scout.Optimizer(trial.start, bounds, costs=costs, scale=1, seed=trial.seed, options=options)
+    follow(trial, optimizer, levels)
+
+
 def _margin(problem: Problem) -> float:
     """Return how far inside a constraint the other solvers aim. On its edge, half their answers break it."""
-    return 3 * NOISE / problem.samples**0.5
+    return max(3 * problem.constraint_noise / problem.samples**0.5, _LEAST_MARGIN)
 
 
 class _SpentError(Exception):
@@ -177,7 +120,7 @@ def _cobyla(trial: Trial, steps: int) -> None:
 def _snowpac(trial: Trial, steps: int) -> None:
     """Run SNOWPAC for few steps: it is made for expensive functions, and its work grows steeply with d."""
     means, problem = _Means(trial, steps), trial.problem
-    error = 2 * NOISE / problem.samples**0.5
+    error = 2 * problem.noise / problem.samples**0.5
     constraint = {"type": "ineq", "fun": lambda x: (means.room(x[None])[0], error)}
     result = snowpac.minimize(
         lambda x: (means.value(x[None])[0], error),
@@ -191,6 +134,18 @@ def _snowpac(trial: Trial, steps: int) -> None:
     trial.answer(result.x)
 
 
+def _bayesian(trial: Trial, steps: int) -> None:
+    means, problem = _Means(trial, steps), trial.problem
+
+    def evaluate(x: Floats) -> tuple[Floats, Floats]:
+        values = np.append(means.value(x[None]), -means.room(x[None]))
+        return values, trial.deviations(len(values) - 1) / problem.samples**0.5
+
+    bayesian.minimize(
+        evaluate, trial.start, problem.domain, seed=trial.seed, evaluations=steps, callback=trial.answer
+    )
+
+
 def _cma(trial: Trial, steps: int) -> None:
     """Run CMA-ES with a step's samples as its population, which serves it better than their mean."""
     import cma
@@ -200,7 +155,7 @@ def _cma(trial: Trial, steps: int) -> None:
         "popsize": trial.problem.samples,
         "maxiter": steps,
         "bounds": [low, high],
-        "tolfunhist": NOISE,  # it ends when its best values differ only by noise
+        "tolfunhist": trial.problem.noise,  # it ends when its best values differ only by noise
         "randn": lambda *shape: trial.rng.standard_normal(shape),
         "seed": np.nan,  # leaves NumPy's global state alone
         "verbose": -9,
@@ -216,18 +171,31 @@ def _cma(trial: Trial, steps: int) -> None:
 
 
 _SOLVERS: dict[str, tuple[str, Callable[[Trial, int], None]]] = {
-    "scout": ("SCOUT-Nd", partial(_scout, levels=1)),
-    "mf-scout": ("MF-SCOUT-Nd", partial(_scout, levels=2)),
+    "scout": ("SCOUT-Nd, ours", partial(_scout, levels=1)),
+    "mf-scout": ("MF-SCOUT-Nd, ours", partial(_scout, levels=2)),
+    "scout-published": (
+        "SCOUT-Nd, published",
+        partial(_published_scout, levels=1, natural_below=NATURAL_BELOW),
+    ),
+    "mf-scout-published": (
+        "MF-SCOUT-Nd, published",
+        partial(_published_scout, levels=2, natural_below=NATURAL_BELOW),
+    ),
+    "scout-2023": ("SCOUT-Nd, published", partial(_published_scout, levels=1, natural_below=None)),
+    "mf-scout-2023": ("MF-SCOUT-Nd, published", partial(_published_scout, levels=2, natural_below=None)),
     "snowpac": ("SNOWPAC", _snowpac),
     "slsqp": ("SLSQP", _slsqp),
     "cobyla": ("COBYLA", _cobyla),
     "cma-es": ("CMA-ES", _cma),
+    "bayesian": (bayesian.TITLE, _bayesian),
 }
 TITLES = {name: title for name, (title, _) in _SOLVERS.items()}
 
 
-def installed() -> list[str]:
-    return [name for name in _SOLVERS if name != "cma-es" or find_spec("cma")]
+def is_installed(solver: str) -> bool:
+    if solver == "bayesian":
+        return bayesian.is_installed()
+    return solver != "cma-es" or find_spec("cma") is not None
 
 
 def solve(solver: str, problem: Problem, seed: int, steps: int) -> Trace:
