@@ -38,15 +38,24 @@ def test_snowpac_solves_what_cobyla_does_not(tmp_path, monkeypatch):
     assert methods["snowpac"]["solved"]["0.01"] > methods["cobyla"]["solved"]["0.01"]
 
 
-def test_problem_18_saves_what_was_published(tmp_path):
-    found = record_of(mlmc, tmp_path, 2)["estimators"]
+def test_problem_18_saves_what_was_published(tmp_path, monkeypatch):
+    rows = [row for row in mlmc.multilevel_runs.ROWS[:6] if row.sampling in ("plain", "lift")]
+    monkeypatch.setattr(mlmc.multilevel_runs, "ROWS", [row._replace(runs=1) for row in rows])
+    found = record_of(mlmc, tmp_path, 8)["estimators"]
+    samplings = found["variance"]["samplings"]
+    assert samplings["for_mean_our_pilot"]["saving_at_true_cost"] == pytest.approx(20.1, rel=0.25)
+    assert samplings["plain"]["saving_at_true_cost"] == 1
     assert [row["saving"] for row in found.values()] == pytest.approx([21.7, 5.1, 5.1, 5.7], rel=0.25)
     assert found["mean"]["optimum_rms_distance"] < 0.02
 
 
 def test_alpha_dogs_is_set_beside_equal_sampling(tmp_path, monkeypatch):
     monkeypatch.setattr(alpha_dogs, "PROBLEMS", alpha_dogs.PROBLEMS[3:4])
-    row = record_of(alpha_dogs, tmp_path, 5)["problems"]["Schwefel, n = 1"]
+    short = alpha_dogs.Options(evaluations=1000, first_samples=25, equal_sampling=True, spread_points=0)
+    monkeypatch.setattr(alpha_dogs, "FIVE_METHODS", {"short": short})
+    record = record_of(alpha_dogs, tmp_path, 3)
+    assert list(record["five_variables"]["regrets"]["short"]) == ["1000"]
+    row = record["problems"]["Schwefel, n = 1"]
     assert row["alpha_dogs_samples"] < (row["equal_samples"] or row["equal_budget"])
 
 

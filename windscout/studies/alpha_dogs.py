@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +10,7 @@ import numpy as np
 
 from windscout.farm.arrays import Floats
 from windscout.optim import alpha_dogs
+from windscout.optim.alpha_dogs import Options
 from windscout.progress import Listener
 from windscout.report.charts.benchmark_figures import ablations_figure
 from windscout.report.charts.curves import Curve
@@ -16,11 +18,25 @@ from windscout.studies import lorenz
 from windscout.studies.parallel import watched_map
 from windscout.studies.report import Report, Table, saver
 
-SEEDS = 20
+Trace = tuple[Floats, Floats]
+SEEDS, FIVE_SEEDS = 10, 3
 _NOISE = 0.3
-_EQUAL_BUDGET = 10  # times that of α-DOGS, so that equal sampling reaches the same regret
 _EQUAL_K = 12  # it never doubles K, and stalls in a local minimum with our first one
-_METHODS = {"alpha-dogs": "α-DOGS", "equal": "equal sampling"}
+_FEW = 30  # samples a point: the best of 10, 30 and 100 for equal sampling, on other seeds
+_METHODS = {  # by their keys in the record
+    "alpha_dogs": "α-DOGS, our defaults",
+    "paper": "α-DOGS, published",
+    "equal": "equal, published count",
+    "equal_few": f"equal, {_FEW} a point",
+}
+_NOTES = (
+    "The limit is the regret at which our defaults end, or the error of all their samples at one point if "
+    "that is larger. A method that never stays within it has its last regret in brackets.",
+    "Equal sampling is Δ-DOGS. The published count is 100 samples a point, or 2,500 time units of Lorenz, "
+    f"whose sample is 7. With {_FEW} a point it also has our first points.",
+    "Published: the mean regret ends near that error, Lorenz needs up to 100 times less simulated time, and "
+    "five variables need clearly fewer samples than equal sampling.",
+)
 
 
 def parabola(x: Floats) -> float:
@@ -47,27 +63,42 @@ class Problem:
             return lorenz.Flows(rng)
         return lambda x: self.exact(x) + _NOISE * rng.standard_normal()
 
+    def methods(self) -> dict[str, Options]:
+        """Return each method's settings. Equal sampling runs longer, so as to reach the same regret."""
+        equal = partial(Options, equal_sampling=True, k=_EQUAL_K)
+        return {
+            "alpha_dogs": Options(evaluations=self.samples, noise=_NOISE),
+            "paper": Options.paper(evaluations=self.samples, noise=_NOISE),
+            "equal": equal(evaluations=10 * self.samples, first_samples=self.equal_samples, spread_points=0),
+            "equal_few": equal(evaluations=5 * self.samples, first_samples=_FEW),
+        }
+
 
 PROBLEMS = (
     *(Problem(f"parabola, n = {d}", d, parabola, 400 * d, 100, _NOISE / (400 * d) ** 0.5) for d in (1, 2, 3)),
     *(Problem(f"Schwefel, n = {d}", d, schwefel, 400 * d, 100, _NOISE / (400 * d) ** 0.5) for d in (1, 2, 3)),
     Problem("Lorenz", 2, lorenz.exact, 2000, lorenz.EQUAL_SAMPLES, 0.04),
 )
+FIVE = Problem("Schwefel, n = 5", 5, schwefel, 1000, 100, 0.0)
+_BATCHES: dict[str, Any] = {"evaluations": 12_000, "noise": _NOISE, "first_samples": 25, "more_samples": 25}
+# Each run ends at some hundreds of points, beyond which a step takes long. K above 1 did worse in trials.
+FIVE_METHODS = {
+    "α-DOGS, our defaults": FIVE.methods()["alpha_dogs"],
+    "α-DOGS, published": FIVE.methods()["paper"],
+    "α-DOGS, ours, 25 a time, K = 1": Options(k=1, **_BATCHES),
+    "α-DOGS, published, 25 a time": Options.paper(**_BATCHES),
+    "equal, published count and K": Options.paper(evaluations=30_000, first_samples=100, equal_sampling=True),
+    f"equal, {_FEW} a point, K = 1": Options(
+        evaluations=12_000, first_samples=_FEW, equal_sampling=True, k=1
+    ),
+}
+_FIVE_MARKS = (1000, 4000, 12_000, 30_000)
 
 
-def solve(job: tuple[Problem, str, int]) -> tuple[Floats, Floats]:
+def solve(job: tuple[Problem, Options, int]) -> Trace:
     """Return the samples spent after each step of one run, and the regret of its answer then."""
-    problem, method, seed = job
-    rng = np.random.default_rng([seed, PROBLEMS.index(problem)])
-    options = alpha_dogs.Options(evaluations=problem.samples, noise=_NOISE)
-    if method == "equal":
-        options = alpha_dogs.Options(
-            evaluations=_EQUAL_BUDGET * problem.samples,
-            first_samples=problem.equal_samples,
-            equal_sampling=True,
-            spread_points=0,
-            k=_EQUAL_K,
-        )
+    problem, options, seed = job
+    rng = np.random.default_rng([seed, (*PROBLEMS, FIVE).index(problem)])
     # The start is a corner, which the method samples anyway.
     history = alpha_dogs.minimize(
         problem.sampler(rng), np.zeros(problem.d), bounds=[(0, 1)], seed=seed, options=options
@@ -79,54 +110,69 @@ def solve(job: tuple[Problem, str, int]) -> tuple[Floats, Floats]:
 def run(out: Path, seeds: int | None, workers: int, progress: Listener) -> Report:
     save = saver(out, "alpha-dogs-regret.png")
     seeds = seeds or SEEDS
-    jobs = [(problem, method, seed) for problem in PROBLEMS for method in _METHODS for seed in range(seeds)]
+    five_seeds = min(seeds, FIVE_SEEDS)
+    jobs = [(p, options, seed) for p in PROBLEMS for options in p.methods().values() for seed in range(seeds)]
+    jobs += [(FIVE, options, seed) for options in FIVE_METHODS.values() for seed in range(five_seeds)]
     traces = iter(watched_map(solve, jobs, workers, progress))
-    panels = {
-        p.name: {title: _curve([next(traces) for _ in range(seeds)]) for title in _METHODS.values()}
-        for p in PROBLEMS
-    }
-    problems = {problem.name: _compare(problem, *panels[problem.name].values()) for problem in PROBLEMS}
-    rows = tuple(
-        (
-            name,
-            f"{row['regret']:.3f}",
-            f"{row['alpha_dogs_samples']:,}",
-            f"{row['equal_samples']:,}" if row["equal_samples"] else f"over {row['equal_budget']:,}",
-        )
-        for name, row in problems.items()
-    )
-    title = "Samples until the median regret stays within a limit"
-    table = Table(title, ("problem", "limit", *_METHODS.values()), rows)
-    notes = (
-        f"Medians of {seeds} seeds. The limit is the regret at which α-DOGS ends, or the error of all its "
-        "samples at one point if that is larger. Equal sampling (Δ-DOGS) takes 100 samples a point, or "
-        "2,500 time units of Lorenz, whose sample is 7.",
-        "Published: the mean regret ends near that error, and Lorenz needs up to 100 times less simulated "
-        "time. The settings here are the defaults, since the published ones can stall at a corner.",
-    )
-    record = {"seeds": seeds, "problems": problems}
+    runs = {p: {key: [next(traces) for _ in range(seeds)] for key in _METHODS} for p in PROBLEMS}
+    of_five = {title: [next(traces) for _ in range(five_seeds)] for title in FIVE_METHODS}
+    problems = {problem.name: _compare(problem, each) for problem, each in runs.items()}
+    five = {title: _regrets_at_marks(each) for title, each in of_five.items()}
+    record = {"seeds": seeds, "problems": problems, "five_variables": {"seeds": five_seeds, "regrets": five}}
+    panels = {p.name: {_METHODS[key]: _curve(each) for key, each in runs[p].items()} for p in PROBLEMS}
+    panels[FIVE.name] = {title: _curve(each) for title, each in of_five.items()}
     figure = ablations_figure(panels, "Median and quartiles over the seeds", "Samples", "Regret", log_x=True)
-    return Report(record, (table,), notes, save(record, figure))
+    tables = _samples_table(problems, seeds), _five_table(five, five_seeds)
+    return Report(record, tables, _NOTES, save(record, figure))
 
 
-def _curve(runs: list[tuple[Floats, Floats]]) -> Curve:
+def _regrets(runs: list[Trace], spent: Floats) -> Floats:
+    """Return each run's regret after so many samples, (runs, counts)."""
+    return np.array([regret[np.maximum(cost.searchsorted(spent, "right") - 1, 0)] for cost, regret in runs])
+
+
+def _curve(runs: list[Trace]) -> Curve:
     spent = np.geomspace(4, max(cost[-1] for cost, _ in runs), 200).round()
-    regrets = [regret[np.maximum(np.searchsorted(cost, spent, side="right") - 1, 0)] for cost, regret in runs]
-    low, median, high = np.quantile(np.maximum(regrets, 1e-4), [0.25, 0.5, 0.75], axis=0)
+    low, median, high = np.quantile(np.maximum(_regrets(runs, spent), 1e-4), [0.25, 0.5, 0.75], axis=0)
     return Curve(spent, median, (low, high))
 
 
-def _compare(problem: Problem, adaptive: Curve, equal: Curve) -> dict[str, Any]:
-    limit = max(float(adaptive.y[-1]), problem.resolution)
+def _regrets_at_marks(runs: list[Trace]) -> dict[str, float]:
+    marks = np.array([mark for mark in _FIVE_MARKS if mark <= max(cost[-1] for cost, _ in runs)])
+    return dict(zip(map(str, marks), np.median(_regrets(runs, marks), axis=0).tolist(), strict=True))
 
-    def needed(curve: Curve) -> int | None:
-        """Return the samples after which the regret stays within the limit, or None if it never does."""
+
+def _compare(problem: Problem, runs: dict[str, list[Trace]]) -> dict[str, Any]:
+    curves = {key: _curve(each) for key, each in runs.items()}
+    limit = max(float(curves["alpha_dogs"].y[-1]), problem.resolution)
+    row: dict[str, Any] = {"regret": limit}
+    for key, curve in curves.items():
         stays = np.maximum.accumulate(curve.y[::-1])[::-1] <= limit
-        return int(curve.x[stays][0]) if stays.any() else None
+        row[f"{key}_samples"] = int(curve.x[stays][0]) if stays.any() else None
+        row[f"{key}_budget"] = int(curve.x[-1])
+        row[f"{key}_median_regret"] = float(curve.y[-1])
+        row[f"{key}_mean_regret"] = float(np.mean([regret[-1] for _, regret in runs[key]]))
+    return row
 
-    return {
-        "regret": limit,
-        "alpha_dogs_samples": needed(adaptive),
-        "equal_samples": needed(equal),
-        "equal_budget": int(equal.x[-1]),
-    }
+
+def _samples_table(problems: dict[str, Any], seeds: int) -> Table:
+    def cell(row: dict[str, Any], key: str) -> str:
+        if samples := row[f"{key}_samples"]:
+            return f"{samples:,}"
+        return f"over {row[f'{key}_budget']:,} ({row[f'{key}_median_regret']:.3f})"
+
+    rows = tuple(
+        (name, f"{row['regret']:.3f}", *(cell(row, key) for key in _METHODS))
+        for name, row in problems.items()
+    )
+    title = f"Samples until the median regret of {seeds} seeds stays within a limit"
+    return Table(title, ("problem", "limit", *_METHODS.values()), rows)
+
+
+def _five_table(five: dict[str, dict[str, float]], seeds: int) -> Table:
+    rows = tuple(
+        (title, *(f"{row[mark]:.2f}" if mark in row else "" for mark in map(str, _FIVE_MARKS)))
+        for title, row in five.items()
+    )
+    title = f"{FIVE.name}: the median regret of {seeds} seeds after so many samples"
+    return Table(title, ("method", *(f"{mark:,}" for mark in _FIVE_MARKS)), rows)

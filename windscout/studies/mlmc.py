@@ -1,4 +1,4 @@
-"""Problem 18 of Menhorn (2024), chapters 13 and 19: four levels, four statistics, and an optimization."""
+"""Multilevel Monte Carlo in Menhorn (2024), chapters 13 and 19: Problem 18's estimates, and optimization."""
 
 import math
 from functools import partial
@@ -7,18 +7,23 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from windscout.farm.arrays import Floats
-from windscout.optim import mlmc, snowpac
+from windscout.optim import mlmc
 from windscout.progress import Listener
 from windscout.report.charts.benchmark_figures import estimates_figure
+from windscout.studies import multilevel_runs
+from windscout.studies.multilevel import PLAIN_SAMPLES
+from windscout.studies.multilevel_problems import (
+    COSTS,
+    CUBE_TARGETS,
+    MEAN,
+    MEAN_PLUS_3_SIGMA,
+    PUBLISHED_PILOT,
+    levels_of_18,
+)
 from windscout.studies.parallel import watched_map
 from windscout.studies.report import Report, Table, saver
 
 REPEATS = 1000
-COSTS = (0.001, 0.01, 0.1, 1.0)
-PLAIN_SAMPLES = 1000  # of the finest level; the variance of that is each target
-_RUNS = 25
-_OPTIMUM = 1.57
 _SIGMA = math.sqrt(0.5**6 / 7)  # of θ³
 
 
@@ -31,63 +36,54 @@ class Goal(NamedTuple):
     published_saving: float
 
 
-_LARGE_PILOT = (25_000, 2500, 300, 80)
+_SMALL_PILOT, _LARGE_PILOT = (1000, 100, 20, 10), (25_000, 2500, 300, 80)
 GOALS = {
-    "mean": Goal({"statistic": "mean"}, 1, 2.2321e-6, (1000, 100, 20, 10), 2.1821e-6, 20),
+    "mean": Goal(MEAN, 1, CUBE_TARGETS[0], _SMALL_PILOT, 2.1821e-6, 20),
     "variance": Goal({"statistic": "variance"}, _SIGMA**2, 1.3823e-8, _LARGE_PILOT, 2.0144e-8, 5),
     "std": Goal({"statistic": "std"}, _SIGMA, 1.5493e-6, _LARGE_PILOT, 2.0572e-6, 5),
     "mean_plus_3_sigma": Goal(
-        {"statistic": "mean_plus_sigma", "k": 3},
-        1 + 3 * _SIGMA,
-        1.6175e-5,
-        (20_000, 2000, 250, 65),
-        1.5708e-5,
-        5,
+        MEAN_PLUS_3_SIGMA, 1 + 3 * _SIGMA, CUBE_TARGETS[1], (20_000, 2000, 250, 65), 1.5708e-5, 5
     ),
+}
+_TITLES = dict(zip(GOALS, ("mean", "variance", "σ", "mean + 3σ"), strict=True))
+
+
+class Way(NamedTuple):
+    title: str
+    sampling: str
+    pilot: tuple[int, ...]
+    published_variances: tuple[float, ...]  # for each goal, from Tables 13.1 to 13.5
+
+
+_FOR_MEAN = (2.1821e-6, 7.6308e-8, 7.8906e-6, 7.7175e-5)
+_FOR_ITSELF = tuple(goal.published_variance for goal in GOALS.values())
+_WAYS = {
+    "plain": Way("plain sampling", "plain", (), (2.1271e-6, 1.3112e-8, 1.6967e-6, 1.7739e-5)),
+    "for_itself": Way("for itself, published pilot", "lift", PUBLISHED_PILOT, _FOR_ITSELF),
+    "for_mean": Way("for the mean, published pilot", "for_mean", PUBLISHED_PILOT, _FOR_MEAN),
+    "for_mean_our_pilot": Way("for the mean, our pilot", "for_mean", _SMALL_PILOT, _FOR_MEAN),
 }
 
 
-def _f(x: float) -> float:
-    return (x - 2) ** 2 if x <= 3 else 2 * math.log(x - 2) + 1
+def estimate(goal: Goal, x: float, seed: int, sampling: str = "lift") -> mlmc.Result:
+    target = GOALS["mean"].target if sampling == "for_mean" else goal.target
+    levels = levels_of_18(np.array([x]))
+    return levels.estimate(sampling, goal.statistic, seed, target_variance=target, pilot=goal.pilot)
 
 
-def _level(x: float, a: float, theta: Floats) -> Floats:
-    return _f(x) + a * theta * theta * theta
-
-
-def estimate(goal: Goal, x: float, seed: int) -> mlmc.Result:
-    return mlmc.estimate(
-        [partial(_level, x, a) for a in (1.5, 1.2 + x / 60, 1.1, 1.0)],
-        lambda rng, count: rng.uniform(-0.5, 0.5, count),
-        COSTS,
-        target_variance=goal.target,
-        pilot=goal.pilot,
-        seed=seed,
-        **goal.statistic,
-    )
-
-
-def _optimum(goal: Goal, seed: int) -> float:
-    """Return the x at which SNOWPAC ends on (19.4) and (19.5), with fresh samples at every design."""
-    result = snowpac.minimize(
-        lambda x, seed: estimate(goal, x[0], seed),
-        [0.25],
-        bounds=[(0, 6)],
-        constraints={"type": "ineq", "fun": lambda x, seed: _f(x[0]) - 0.8 * math.log(1.5) * (x[0] - 1)},
-        radius=0.05,
-        evaluations=100,
-        seed=seed,
-        pass_seed=True,
-    )
-    return float(result.x[0])
+def _compare(repeats: int, index: int, goal: Goal, way: Way) -> dict[str, float]:
+    results = [estimate(goal._replace(pilot=way.pilot), 1.0, seed, way.sampling) for seed in range(repeats)]
+    return {
+        "variance_over_target": float(np.mean([(r.value - goal.exact) ** 2 for r in results]) / goal.target),
+        "published_variance_over_target": way.published_variances[index] / goal.target,
+        "saving_at_true_cost": float(PLAIN_SAMPLES / np.mean([r.cost for r in results])),
+    }
 
 
 def _repeat(repeats: int, name: str) -> dict[str, Any]:
     goal = GOALS[name]
     results = [estimate(goal, 1.0, seed) for seed in range(repeats)]
     values, samples = np.array([r.value for r in results]), np.mean([r.samples for r in results], axis=0)
-    optimizations = min(_RUNS, repeats) if name.startswith("mean") else 0
-    ends = [_optimum(goal, seed) for seed in range(optimizations)]
     variance = float(np.mean((values - goal.exact) ** 2))
     return {
         "exact": goal.exact,
@@ -100,7 +96,10 @@ def _repeat(repeats: int, name: str) -> dict[str, Any]:
         "saving": float(PLAIN_SAMPLES / (samples @ COSTS)),
         "saving_at_true_cost": float(PLAIN_SAMPLES / np.mean([r.cost for r in results])),
         "published_saving": goal.published_saving,
-        "optimum_rms_distance": float(np.sqrt(np.mean((np.array(ends) - _OPTIMUM) ** 2))) if ends else None,
+        "optimum_rms_distance": None,
+        "samplings": {
+            key: _compare(repeats, list(GOALS).index(name), goal, way) for key, way in _WAYS.items()
+        },
         "estimates": values,
     }
 
@@ -110,15 +109,28 @@ def run(out: Path, seeds: int | None, workers: int, progress: Listener) -> Repor
     repeats = seeds or REPEATS
     outcomes = watched_map(partial(_repeat, repeats), list(GOALS), workers, progress)
     found = dict(zip(GOALS, outcomes, strict=True))
-    titles = dict(zip(GOALS, ("mean", "variance", "σ", "mean + 3σ"), strict=True))
     errors = {
-        titles[name]: (row.pop("estimates") - row["exact"]) / row["target_variance"] ** 0.5
+        _TITLES[name]: (row.pop("estimates") - row["exact"]) / row["target_variance"] ** 0.5
         for name, row in found.items()
     }
-    record = {"repeats": repeats, "estimators": found}
+    optimizations = multilevel_runs.run_all(repeats, workers, progress)
+    for name, problem in (("mean", "problem_18_mean"), ("mean_plus_3_sigma", "problem_18")):
+        found[name]["optimum_rms_distance"] = optimizations[f"{problem}/lift/published"]["from_optimum"]
+    record = {"repeats": repeats, "estimators": found, "optimizations": optimizations}
+    notes = (
+        f"The variance is the mean square error of {repeats:,} estimates. The saving is against "
+        f"{PLAIN_SAMPLES:,} runs of the finest model. The source charges a sample one run; the true cost "
+        "adds the level below.",
+        *multilevel_runs.NOTES,
+    )
+    tables = _savings_table(found), _samplings_table(found), multilevel_runs.table(optimizations)
+    return Report(record, tables, notes, save(record, estimates_figure(errors)))
+
+
+def _savings_table(found: dict[str, Any]) -> Table:
     rows = tuple(
         (
-            titles[name],
+            _TITLES[name],
             *(f"{row[key]:.2f}" for key in ("variance_over_target", "published_variance_over_target")),
             *(f"{row[key]:.1f}×" for key in ("saving", "saving_at_true_cost")),
             f"about {row['published_saving']}×",
@@ -126,13 +138,14 @@ def run(out: Path, seeds: int | None, workers: int, progress: Listener) -> Repor
         for name, row in found.items()
     )
     header = ("statistic", "variance / target", "published", "saving", "at true cost", "published")
-    mean, spread = (found[name]["optimum_rms_distance"] for name in ("mean", "mean_plus_3_sigma"))
-    notes = (
-        f"The variance is the mean square error of {repeats:,} estimates. The saving is against "
-        f"{PLAIN_SAMPLES:,} runs of the finest model. The source charges a sample one run; the true cost "
-        "adds the level below.",
-        f"With SNOWPAC, the final x lies {mean:.1e} (mean) and {spread:.1e} (mean + 3σ) from {_OPTIMUM}, as "
-        "a root mean square. Published for mean + 3σ, from the mean of plain Monte Carlo runs: 7.5e-04.",
+    return Table("Problem 18, with our pilots", header, rows)
+
+
+def _samplings_table(found: dict[str, Any]) -> Table:
+    cell = "{variance_over_target:.2f} ({published_variance_over_target:.2f}), {saving_at_true_cost:.1f}×"
+    rows = tuple(
+        (way.title, *(cell.format(**row["samplings"][key]) for row in found.values()))
+        for key, way in _WAYS.items()
     )
-    files = save(record, estimates_figure(errors))
-    return Report(record, (Table("Problem 18", header, rows),), notes, files)
+    title = "Problem 18: variance / target (published), and the saving at true cost"
+    return Table(title, ("allocation", *_TITLES.values()), rows)
