@@ -44,7 +44,7 @@ def test_the_tutorial_from_start_to_end(home):
         assert (home / name).stat().st_size
 
 
-@pytest.mark.parametrize("page", ["library.md", "optimizers.md", "scout.md", "projects.md"])
+@pytest.mark.parametrize("page", ["library.md", "optimizers.md", "scout.md", "snowpac.md", "projects.md"])
 def test_python_snippets(page, home):
     names, snippets = {}, blocks(page, "python")
     for code in snippets:

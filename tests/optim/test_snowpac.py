@@ -17,8 +17,40 @@ def test_without_noise_it_reaches_the_published_minimum(problem):
     assert result.success and result.fun == pytest.approx(problem.minimum, abs=1e-4)
 
 
-@pytest.mark.parametrize("smoothing", ["analytic", "heuristic"])
-def test_the_noisy_example_of_the_source(smoothing):
+@pytest.mark.parametrize("problem", PROBLEMS[:2] + PROBLEMS[4:6], ids=lambda problem: str(problem.number))
+def test_without_noise_the_published_rules_reach_it_too(problem):
+    constraints = {"type": "ineq", "fun": lambda x: -np.array(problem.values(x)[1:])}
+    result = snowpac.minimize(
+        lambda x: problem.values(x)[0],
+        problem.start,
+        constraints=constraints,
+        options=snowpac.Options.paper(),
+    )
+    assert result.reason == "collapsed" and result.fun == pytest.approx(problem.minimum, abs=1e-3)
+
+
+def test_the_published_radius_keeps_above_the_noise_floor():
+    """With raw values the floor (14.11) is √2·√0.02 = 0.2."""
+    rng, options = np.random.default_rng(0), snowpac.Options.paper(smoothing="none", evaluations=80)
+    result = snowpac.minimize(lambda x: (x @ x + rng.normal(0, 0.01), 0.02), [1, 1], options=options)
+    assert result.history["radius"].min() == pytest.approx(0.2)
+
+
+def test_cvar_with_its_threshold_as_a_variable():
+    """Of U(−1, 1), the 80% quantile is 0.6, and the mean above it 0.8."""
+    rng = np.random.default_rng(0)
+    result = snowpac.minimize(
+        lambda z: snowpac.cvar((z[0] - 1) ** 2 + rng.uniform(-1, 1, 2000), 0.8, threshold=z[1]),
+        [0, 1.6],
+        maxfev=100,
+    )
+    assert result.x == pytest.approx([1, 0.6], abs=0.1) and result.fun == pytest.approx(0.8, abs=0.02)
+
+
+@pytest.mark.parametrize(
+    "options", [snowpac.Options(), snowpac.Options(smoothing="heuristic"), snowpac.Options.paper()]
+)
+def test_the_noisy_example_of_the_source(options):
     rng = np.random.default_rng(0)
 
     def objective(x):
@@ -33,7 +65,7 @@ def test_the_noisy_example_of_the_source(smoothing):
         return -snowpac.mean(np.c_[first, 15 - 20 * x[0] - 2 * x[1] ** 2 * (1 + c) - 10 * (a + c)])
 
     result = snowpac.minimize(
-        objective, [4, 3], constraints={"type": "ineq", "fun": room}, smoothing=smoothing, maxfev=120
+        objective, [4, 3], constraints={"type": "ineq", "fun": room}, options=options, maxfev=120
     )
     assert result.x == pytest.approx([0.122, 2.506], abs=0.1)
     assert (result.nfev, result.reason) == (120, "evaluations") and 0 < result.error < 0.15
@@ -167,6 +199,8 @@ def test_a_measures_error_covers_the_normal_distributions_value(measure, exact):
         ({"radus": 1}, "radius"),
         ({"smoothing": "gp"}, "analytic"),
         ({"factors": (2, 3)}, "below 1"),
+        ({"kernel": "matern"}, "matern_5/2"),
+        ({"approximation": "FITC"}, "fitc"),
         ({"seed": -1}, "seed"),
     ],
 )

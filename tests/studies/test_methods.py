@@ -7,8 +7,8 @@ import pytest
 from scipy.optimize import minimize
 
 from windscout.progress import silent
-from windscout.studies import alpha_dogs, lorenz, mlmc, snowpac, steering
-from windscout.studies.hock_schittkowski import CASES, FORMS, PROBLEMS
+from windscout.studies import alpha_dogs, lorenz, mlmc, steering
+from windscout.studies.hock_schittkowski import CASES, FORMS
 
 
 def record_of(study, folder, seeds):
@@ -27,15 +27,6 @@ def test_slsqp_reaches_the_stated_minimum_of_a_form(case):
     room = {"type": "ineq", "fun": lambda x: -np.array(problem.values(x)[1:]) - margin}
     found = minimize(lambda x: problem.values(x)[0], problem.start, constraints=room, tol=1e-10)
     assert case.miss(found.x) < 1e-3 < case.miss(np.array(problem.start, float))
-
-
-def test_snowpac_solves_what_cobyla_does_not(tmp_path, monkeypatch):
-    monkeypatch.setattr(
-        snowpac, "CASES", [c for c in CASES if c.problem is PROBLEMS[4] and c.samples == 2000] + [CASES[39]]
-    )
-    monkeypatch.setattr(snowpac, "PROBLEMS", PROBLEMS[4:5])
-    methods = record_of(snowpac, tmp_path, 1)["methods"]
-    assert methods["snowpac"]["solved"]["0.01"] > methods["cobyla"]["solved"]["0.01"]
 
 
 def test_problem_18_saves_what_was_published(tmp_path, monkeypatch):

@@ -18,7 +18,7 @@ _STUDIES = {
     "benchmarks": "windscout.studies.benchmarks.study:run",
     "steering": "windscout.studies.steering:run",
     "mlmc": "windscout.studies.mlmc:run",
-    "snowpac": "windscout.studies.snowpac:run",
+    "snowpac": "windscout.studies.snowpac.study:run",
     "alpha-dogs": "windscout.studies.alpha_dogs:run",
     "iea37": "windscout.studies.iea37:run",
     "iea-740": "windscout.studies.iea740.study:run",

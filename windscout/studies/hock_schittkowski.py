@@ -9,8 +9,9 @@ from windscout.farm.arrays import Floats
 from windscout.optim import snowpac
 
 FORMS = ("means", "quantile constraints", "CVaR objective")
+THRESHOLD_FORM = "CVaR objective, threshold as a variable"
 SAMPLE_SIZES = (200, 1000, 2000)
-_BETA = 0.95
+BETA = 0.95
 _QUANTILE, _CVAR = 0.9, 0.95  # of U(−1, 1), at that level
 
 
@@ -117,24 +118,31 @@ class Case:
     form: str
     samples: int
 
+    def sample(self, x: Floats, rng: np.random.Generator) -> Floats:
+        exact = np.asarray(self.problem.values(x))
+        return exact + rng.uniform(-1, 1, (self.samples, len(exact)))
+
     def measured(self, x: Floats, rng: np.random.Generator) -> snowpac.Estimate:
         """Return (1 + m,) values and errors. CVaR's threshold is the samples' quantile, not a variable."""
-        exact = np.asarray(self.problem.values(x))
-        noisy = exact + rng.uniform(-1, 1, (self.samples, len(exact)))
+        noisy = self.sample(x, rng)
         value, error = snowpac.mean(noisy)
         if self.form == FORMS[1]:
-            value[1:], error[1:] = snowpac.quantile(noisy[:, 1:], _BETA)
+            value[1:], error[1:] = snowpac.quantile(noisy[:, 1:], BETA)
         elif self.form == FORMS[2]:
-            value[0], error[0] = snowpac.cvar(noisy[:, 0], _BETA)
+            value[0], error[0] = snowpac.cvar(noisy[:, 0], BETA)
         return snowpac.Estimate(value, error)
 
     def miss(self, x: Floats) -> float:
         """Return the least tolerance at which the exact measures at x count as solved (16.5)."""
+        return float(max(self.misses(x)))
+
+    def misses(self, x: Floats) -> tuple[float, float]:
+        """Return the exact objective's relative error, and the worst exact violation."""
         exact, best = np.asarray(self.problem.values(x)), self.problem.minimum
         if self.form == FORMS[1] and self.problem.tight_minimum is not None:
             exact[1:], best = exact[1:] + _QUANTILE, self.problem.tight_minimum
         scale = max(1, abs(best + _CVAR if self.form == FORMS[2] else best))
-        return float(max(abs(exact[0] - best) / scale, exact[1:].max()))
+        return abs(exact[0] - best) / scale, max(exact[1:].max(), 0)
 
 
 CASES = tuple(
@@ -143,4 +151,26 @@ CASES = tuple(
     for problem in PROBLEMS
     for samples in SAMPLE_SIZES
     if form != FORMS[1] or problem.tight_minimum is not None
+)
+
+
+@dataclass(frozen=True)
+class ThresholdCase(Case):
+    """The CVaR objective as published (16.4): its threshold t is one more variable, the last."""
+
+    def measured(self, x: Floats, rng: np.random.Generator) -> snowpac.Estimate:
+        noisy = self.sample(x[:-1], rng)
+        value, error = snowpac.mean(noisy)
+        value[0], error[0] = snowpac.cvar(noisy[:, 0], BETA, threshold=x[-1])
+        return snowpac.Estimate(value, error)
+
+    def misses(self, x: Floats) -> tuple[float, float]:
+        exact, best = np.asarray(self.problem.values(x[:-1])), self.problem.minimum + _CVAR
+        a = x[-1] - exact[0]
+        excess = -a if a <= -1 else max(1 - a, 0) ** 2 / 4  # the mean of max(θ − a, 0)
+        return abs(x[-1] + excess / (1 - BETA) - best) / max(1, abs(best)), max(exact[1:].max(), 0)
+
+
+THRESHOLD_CASES = tuple(
+    ThresholdCase(problem, THRESHOLD_FORM, samples) for problem in PROBLEMS for samples in SAMPLE_SIZES
 )

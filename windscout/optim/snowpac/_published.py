@@ -25,7 +25,7 @@ class PublishedRegion(Region):
                 radius = self.radius
                 self._retreat(OMEGA)
                 merit, models, step = self._propose()
-                if not max(options.min_radius, 1e-16) <= self.radius <= OMEGA * radius:
+                if not self._min_radius <= self.radius <= OMEGA * radius:
                     break  # the noise floor holds the radius, or the run is at its end
         promised, (shrink, grow) = merit(models.c) - merit(models(step)), options.factors
         trial = self._evaluate(step) if promised > 0 else None

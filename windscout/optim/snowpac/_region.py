@@ -16,6 +16,7 @@ from windscout.optim.snowpac._steps import Merit
 THETA, OMEGA = 0.5, 0.4  # on the radius: after an infeasible trial, and at a critical point
 ETA_0 = 1e-6  # the least share of its promise that a step must gain
 SAME = 0.01  # radii, within which a point is no new node
+_TINY = 1e-30  # a radius far below this overflows the models
 _TRIES = 8  # for each of the first nodes
 _FINE = 3e-3  # of the first radius: below it, the integers are held
 
@@ -26,6 +27,7 @@ class Region(ABC):
         self.smoother = Smoother(points, options)
         self._d = points.u.shape[1]
         self._max_radius = options.max_radius or (1.0 if np.isfinite(points.box).all() else 1e3)
+        self._min_radius = max(options.min_radius, _TINY)
         self._first_radius = min(options.radius, self._max_radius)
         self._shape = Ball(self._d, self._first_radius)
         self.centre, self._nodes = 0, [0]
@@ -61,7 +63,7 @@ class Region(ABC):
         In a flat box the models' error along the integers drowns the other slopes, so those are held for
         the last digits. After that, a better neighbour opens the box again.
         """
-        shape, least = self._shape, self._options.min_radius
+        shape, least = self._shape, self._min_radius
         if not isinstance(shape, Box):
             return self._d > 0 and self.radius >= least
         if shape.moving.all():
@@ -70,7 +72,7 @@ class Region(ABC):
             shape.moving = ~shape.whole
             if shape.moving.any() and self.radius >= least and not self._span_axes():
                 return False
-        if shape.moving.any() and self.radius >= max(least, 1e-16):
+        if shape.moving.any() and self.radius >= least:
             return True
         if not self._move_to_neighbour():
             return False
