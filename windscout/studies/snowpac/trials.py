@@ -57,6 +57,8 @@ class Trial:
         if isinstance(job.case, ThresholdCase):
             self._add_threshold()
         self.budget = PUBLISHED_CAP if job.whole else ALPHA * (len(self.start) + 1)
+        if job.solver == "snowpac_published":  # the source stops here, and the work of its process is cubic
+            self.budget = min(self.budget, PUBLISHED_CAP)
         self.solved_at, self.misses = np.full(len(TOLERANCES), np.inf), (np.inf, np.inf)
         self._last: snowpac.Estimate | None = None
         self._last_x = self.start
