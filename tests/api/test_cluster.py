@@ -10,7 +10,8 @@ import time
 import pytest
 
 import windscout
-from tests.kit import study
+from tests.kit import optimize, study
+from tests.searched_prices import TWO_TYPES, write_priced_farm
 from windscout.api.optimize import optimize_farm
 from windscout.api.settings import RunSettings
 from windscout.api.workers import cluster
@@ -44,17 +45,36 @@ def dask(tmp_path):
         process.wait()
 
 
-def test_workers_that_are_killed_or_join_late_change_nothing(dask, tmp_path):
-    expected = windscout.optimize(study("twenty-four"), evaluations=1500, seed=2, baseline=False)
-    card, other = tmp_path / "scheduler.json", tmp_path / "other" / "floris-4.0.dist-info"
-    other.mkdir(parents=True)
-    (other / "METADATA").write_text("Metadata-Version: 2.1\nName: floris\nVersion: 4.0\n")
+def start_scheduler(dask, folder):
+    card = folder / "scheduler.json"
     dask("scheduler", "--port", 0, "--scheduler-file", card)
     for _ in range(600):
         if card.exists() and card.read_text().endswith("}"):
             break
         time.sleep(0.1)
-    address = json.loads(card.read_text())["address"]
+    return json.loads(card.read_text())["address"]
+
+
+def test_a_search_for_money_number_and_type_gives_the_same_on_a_cluster(dask, tmp_path):
+    layout = {"turbines": {"min": 6, "max": 8}, "types": ["small", "big"], "mix_types": True}
+    noise = {"site": {"houses": [[1333, 3000]]}, "limits": {"noise": {"night": 42}}}
+    types = {name: {"file": file, "sound_power": 106} for name, file in TWO_TYPES["turbine_types"].items()}
+    keys = TWO_TYPES | noise | {"turbine": types["small"], "turbine_types": types}
+    farm = windscout.load(write_priced_farm(tmp_path, layout=layout, **keys))
+    flags = {"evaluations": 20_000, "baseline": False, "cross_check": False}
+    address = start_scheduler(dask, tmp_path)
+    dask("worker", address, "--nthreads", 1, "--no-nanny")
+    here, there = optimize(farm, **flags), optimize(farm, scheduler=address, **flags)
+    assert there.xy.tobytes() == here.xy.tobytes()
+    assert there.to_dict()["variants"] == here.to_dict()["variants"] != []
+
+
+def test_workers_that_are_killed_or_join_late_change_nothing(dask, tmp_path):
+    expected = windscout.optimize(study("twenty-four"), evaluations=1500, seed=2, baseline=False)
+    other = tmp_path / "other" / "floris-4.0.dist-info"
+    other.mkdir(parents=True)
+    (other / "METADATA").write_text("Metadata-Version: 2.1\nName: floris\nVersion: 4.0\n")
+    address = start_scheduler(dask, tmp_path)
     worker = ("worker", address, "--nthreads", 1, "--no-nanny")
     first, late = dask(*worker), []
 
