@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -90,9 +91,9 @@ def of_process(outcomes: Outcomes, solver: str) -> dict[str, Any]:
 
 
 def of_peer(outcomes: Outcomes, solvers: Sequence[str]) -> dict[str, Any]:
-    """Return each solver's shares on the cases that Bayesian optimization ran, within its budget."""
-    cases = {job.case for job in _select(outcomes, "bayesian")}
-    runs = {solver: _where(_select(outcomes, solver), cases.__contains__) for solver in solvers if cases}
+    """Return each solver's shares on the runs that Bayesian optimization made, within its budget."""
+    ran = _select(outcomes, "bayesian")
+    runs = {name: {job: outcomes[replace(job, solver=name)] for job in ran} for name in solvers if ran}
     return {
         solver: {number: _shares(group, PEER_CAP) for number, group in _by_problem(own).items()}
         for solver, own in runs.items()

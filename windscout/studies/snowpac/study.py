@@ -30,14 +30,21 @@ def plan(seeds: int, with_peer: bool) -> list[Job]:
     dear = [case for case in CASES if case.samples == _SAMPLES]
     means = [case for case in dear if case.form == FORMS[0]]
     sparse = [case for case in dear if records.is_sparse_case(case)]
-    runs = [(name, case, False) for name in tables.METHODS for case in CASES + THRESHOLD_CASES]
-    runs += [(name, case, True) for name in tables.KERNELS for case in means]
+    runs = [(name, case, True) for name in tables.KERNELS for case in means]
     runs += [(name, case, True) for name in tables.PROCESSES for case in sparse]
     if with_peer:
         runs += [("bayesian", case, False) for case in means if case.problem.number in _PEER_PROBLEMS]
-    return [
-        Job(name, case, seed, whole) for name, case, whole in dict.fromkeys(runs) for seed in range(seeds)
+    cases = CASES + THRESHOLD_CASES
+    return [Job(name, case, seed) for name in tables.METHODS for case in cases for seed in range(seeds)] + [
+        Job(name, case, seed, whole)
+        for name, case, whole in dict.fromkeys(runs)
+        for seed in range(_halve(seeds))
     ]
+
+
+def _halve(seeds: int) -> int:
+    """Return the seeds of the runs that are dear."""
+    return max(seeds // 2, 1)
 
 
 def run(out: Path, seeds: int | None, workers: int, progress: Listener) -> Report:
@@ -69,8 +76,9 @@ def run(out: Path, seeds: int | None, workers: int, progress: Listener) -> Repor
         f"Published: SNOWPAC solves over {_PUBLISHED_SHARE:.0%} of the published forms to 0.01 within "
         f"{ALPHA} (n + 1) evaluations, and more than COBYLA in every form. Here: {seeds} seeds, from the "
         "collection's starts. A run is solved once its answer was within the tolerance by exact measures.",
-        f"Kernels and processes: published settings, N = {_SAMPLES:,}, {PUBLISHED_CAP} evaluations. "
-        f"Integers: {_INTEGER_RUNS * seeds} runs a problem.",
+        f"With the published settings a run ends after {PUBLISHED_CAP} evaluations, as in the source.",
+        f"Kernels and processes: published settings, N = {_SAMPLES:,}, {PUBLISHED_CAP} evaluations, "
+        f"{_halve(seeds)} seed(s). Integers: {_INTEGER_RUNS * seeds} runs a problem.",
     ]
     if not record["bayesian"]:
         notes.append(bayesian.ABSENT)
