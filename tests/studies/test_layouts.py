@@ -7,14 +7,17 @@ import windscout
 from tests.kit import floris_aep_mwh, study
 from windscout.farm.errors import InputError
 from windscout.progress import silent
+from windscout.search.methods import METHODS
 from windscout.studies.layouts import study as layouts
+from windscout.studies.layouts import variations
 from windscout.studies.layouts.published import EIGHT, TWENTY_FOUR, Figures
-from windscout.studies.layouts.runs import run_row
+from windscout.studies.layouts.runs import farm_of, run_row
 
 GRID_MWH, FINE_GRID_MWH = 111_366.841, 111_915.895  # FLORIS 4.7, GCH
 # A tenth of the work or less, and a gain that no method reaches.
 SHORT = replace(
     EIGHT,
+    is_varied=False,
     paper={
         "scout": Figures(20, 9, 9_000),
         "mf-scout": Figures(1, 9, 8_000),
@@ -48,6 +51,23 @@ def test_tuned_rows_reach_the_papers_gain_within_its_cost(name, gain_percent, co
     assert run.record["legal"]
     assert run.gain_percent >= gain_percent
     assert run.cost <= cost
+
+
+def test_published_mf_scout_reaches_the_papers_gain_in_the_median_of_three_seeds():
+    gains = [variations.gain_percent((EIGHT, EIGHT.rows[2], seed)) for seed in range(3)]
+    assert sorted(gains)[1] >= 8.02
+
+
+def test_each_variation_is_another_farm_file_that_can_be_read():
+    rows = variations.rows(EIGHT).values()
+    assert len({EIGHT.farm_file(row, 0) for row in rows}) == len(rows) > 1
+    for row in rows:
+        assert METHODS[row.method].read_options(farm_of(EIGHT, row, 0)).paper
+
+
+def test_the_variations_table_counts_the_seeds_that_reach_the_papers_gain():
+    table = variations.table({"wider": [9.0, 7.0, 8.02]}, 8.02)
+    assert table.rows == (("wider", "8.02", "7.00 to 9.00", "2 of 3"),)
 
 
 def test_both_gains_are_those_that_floris_gives_the_layout(short):

@@ -15,6 +15,9 @@ BINS, LOW_BINS = 18, 6
 ROSE = "north.csv"
 LABELS = {"scout": "SCOUT-Nd", "mf-scout": "MF-SCOUT-Nd", "slsqp": "SLSQP"}
 LATIN_STARTS = 6
+# The threshold of the benchmarks, which the first σ is already below. Natural gradients that begin later
+# start Adam afresh at the full rate, and a run of two noisy levels then ends before μ has settled.
+_NATURAL_BELOW = 0.1
 _KINDS = {"latin": f"{LATIN_STARTS} Latin starts", "half": "tuned, half the cost"}
 _DRAWN = conditions_per_step(BINS // 2)  # by a step of tuned MF-SCOUT-Nd
 _SCORED = 104  # the most layouts that a descent scores in full: its start, its end, and one at each percent
@@ -40,6 +43,7 @@ class Row:
     options: Mapping[str, Any]  # search.options
     evaluations: int  # --evaluations
     work: int | None = None  # what a step's samples cost in GCH runs, where the search shares them out
+    low_bins: int = LOW_BINS
 
     @property
     def name(self) -> str:
@@ -57,7 +61,7 @@ class Row:
         if self.work:
             return self.work * _DRAWN
         low, high = self._samples
-        return low * LOW_BINS * JENSEN_COST + high * BINS
+        return low * self.low_bins * JENSEN_COST + high * BINS
 
     def within(self, cost: int) -> "Row":
         """Return this row with as many steps as fit in the cost, counting every wake run."""
@@ -73,7 +77,7 @@ class Row:
         if self.work:
             return (self.work + 1) * _DRAWN / BINS
         low, high = self._samples
-        jensen = (low + high) * LOW_BINS / BINS * JENSEN_COST if low else 0
+        jensen = (low + high) * self.low_bins / BINS * JENSEN_COST if low else 0
         return jensen + high + 1
 
     @property
@@ -94,6 +98,7 @@ class Study:
     ftol: float
     paper: Mapping[str, Figures]
     tuned_samples: int
+    is_varied: bool = False  # then published MF-SCOUT-Nd is also run in variations
 
     @property
     def rows(self) -> list[Row]:
@@ -103,7 +108,7 @@ class Study:
         and so does one more row of SCOUT-Nd.
         """
         scout = {"paper": True, "learning_rate": self.learning_rate}
-        scout |= {"eps_mu": 1e-5, "eps_sigma": self.eps_sigma}
+        scout |= {"eps_mu": 1e-5, "eps_sigma": self.eps_sigma, "natural_below": _NATURAL_BELOW}
         slsqp = {"paper": True, "ftol": self.ftol, "maxiter": 400, "eps": 0.01}
         tuned = {"samples": self.tuned_samples, "record_path": True}
         one, multi, local = (self.paper[method].cost for method in LABELS)
@@ -125,7 +130,7 @@ class Study:
         farm = yaml.safe_load(example(f"farms/{self.farm}.yaml").read_text(encoding="utf-8"))
         farm["wind"] |= {"file": ROSE, "direction_step": "given"}
         if not row.work:
-            farm["wake"]["low_fidelity"] = {"model": "jensen", "direction_step": 360 // LOW_BINS}
+            farm["wake"]["low_fidelity"] = {"model": "jensen", "direction_step": 360 // row.low_bins}
         farm["search"] = {"method": row.method, "seed": seed, "options": dict(row.options)}
         text = yaml.safe_dump(farm, sort_keys=False, default_flow_style=None, width=110)
         text = re.sub(r"(?m)^( *- )", r"  \1", text)
@@ -149,6 +154,7 @@ EIGHT = Study(
         "slsqp": Figures(8.73, None, 188_712),
     },
     tuned_samples=16,
+    is_varied=True,
 )
 TWENTY_FOUR = Study(
     farm="twenty-four",

@@ -12,6 +12,7 @@ import numpy as np
 from windscout.api.library import load
 from windscout.api.optimize import optimize_farm
 from windscout.api.settings import RunSettings
+from windscout.assessment.result import RunResult
 from windscout.farm.arrays import Floats
 from windscout.farm.farm import Farm, Origin
 from windscout.formats.project.examples import example
@@ -52,13 +53,16 @@ class Run:
         return round(BINS * self.history[-1]["evaluations"])
 
 
-def run_row(task: tuple[Study, Row, int]) -> Run:
-    study, row, seed = task
-    farm = farm_of(study, row, seed)
+def optimize_row(study: Study, row: Row, seed: int) -> RunResult:
     settings = RunSettings(
         evaluations=row.evaluations, workers=1, baseline=False, verify="full", cross_check=False
     )
-    run = optimize_farm(farm, settings)
+    return optimize_farm(farm_of(study, row, seed), settings)
+
+
+def run_row(task: tuple[Study, Row, int]) -> Run:
+    study, row, seed = task
+    run = optimize_row(study, row, seed)
     losses = panels_of(run)[0].wake_loss_percent
     assert losses is not None
     fine = on_fine_rose(study, run.best.layout.xy_m)

@@ -11,7 +11,7 @@ from windscout.formats.run.outputs import RunFolder
 from windscout.formats.run.results import FORMAT
 from windscout.legality.start import legal_start
 from windscout.progress import Listener, Progress
-from windscout.studies.layouts import pictures, summary
+from windscout.studies.layouts import pictures, summary, variations
 from windscout.studies.layouts.published import EIGHT, ROSE, TWENTY_FOUR, Study
 from windscout.studies.layouts.runs import Run, file_names, fine_farm, on_fine_rose, row_files, run_row
 from windscout.studies.parallel import ordered_map, watched_map
@@ -39,6 +39,7 @@ def run(study: Study, out: Path, seeds: int, workers: int, progress: Listener) -
         runs = _search(study, seeds, workers, progress)
         initial_w, initial_mwh = on_fine_rose(study, legal_start(farm).xy_m)
         record = summary.record_of(study, runs, initial_mwh)
+        record["variations"] = _vary(study, seeds, workers, progress)
         middle = {name: summary.median_run(each) for name, each in runs.items()}
         folder.publish(_texts(study, record, middle))
         try:
@@ -59,6 +60,16 @@ def _search(study: Study, seeds: int, workers: int, progress: Listener) -> dict[
     tasks = [(study, row, seed) for row in rows for seed in range(seeds)]
     runs = watched_map(run_row, tasks, workers, progress, "Searching")
     return {row.name: [each for each in runs if each.row.name == row.name] for row in study.rows}
+
+
+def _vary(study: Study, seeds: int, workers: int, progress: Listener) -> dict[str, list[float]]:
+    """Return each variation's gain in percent, per seed."""
+    rows = variations.rows(study)
+    if not rows:
+        return {}
+    tasks = [(study, row, seed) for row in rows.values() for seed in range(seeds)]
+    gains = iter(watched_map(variations.gain_percent, tasks, workers, progress, "Varying"))
+    return {label: [next(gains) for _ in range(seeds)] for label in rows}
 
 
 def _texts(study: Study, record: summary.Record, runs: Mapping[str, Run]) -> dict[str, str | bytes]:

@@ -5,6 +5,7 @@ from dataclasses import asdict
 from statistics import median
 from typing import Any
 
+from windscout.studies.layouts import variations
 from windscout.studies.layouts.published import BINS, LABELS, Study
 from windscout.studies.layouts.runs import Run
 from windscout.studies.report import Table
@@ -92,10 +93,13 @@ def tables(record: Record) -> tuple[Table, ...]:
     if record["seeds"] > 1:
         gains_title += f", median and range of {record['seeds']} seeds"
         costs_title += " of the median run"
-    return (
+    results = (
         Table(gains_title, ("", f"{BINS} bins", "Paper", "1° rose", "Legal"), tuple(gains)),
         Table(costs_title, ("", "Steps", "Paper", "Cost", "Plain count", "Paper"), tuple(costs)),
     )
+    if not record["variations"]:
+        return results
+    return *results, variations.table(record["variations"], record["paper"]["mf-scout"]["gain_percent"])
 
 
 def _gain(row: Record, key: str) -> str:
