@@ -100,8 +100,12 @@ _ONE_VARIABLE: dict[str, Any] = {
     "evaluations": 100,
     "targets": CUBE_TARGETS,
 }
-_OF_18 = _ONE_VARIABLE | {"optimum": (1.57000668,), "pilot": PUBLISHED_PILOT, "room": _room_of_18}
-_OF_CONSTRAINT = _ONE_VARIABLE | {"pilot": (100, 20), "exact": _f}
+_OF_18: dict[str, Any] = _ONE_VARIABLE | {
+    "optimum": (1.57000668,),
+    "pilot": PUBLISHED_PILOT,
+    "room": _room_of_18,
+}
+_OF_CONSTRAINT: dict[str, Any] = _ONE_VARIABLE | {"pilot": (100, 20), "exact": _f}
 PROBLEMS = {
     "problem_18_mean": Problem("Problem 18, mean", levels_of_18, statistic=MEAN, **_OF_18),
     "problem_18": Problem("Problem 18", levels_of_18, statistic=MEAN_PLUS_3_SIGMA, **_OF_18),

@@ -72,7 +72,7 @@ class Statistic:
     @cached_property
     def _bootstrap(self) -> Floats:
         """Each level's part in Cov[M, √S], times its samples."""
-        means, variances = np.stack([_resample(*pair, self.rng) for pair in self.pairs], axis=1)
+        means, variances = np.stack([_resample(pair, self.rng) for pair in self.pairs], axis=1)
         sigma = np.sqrt(np.maximum(variances.sum(axis=0), 0))
         return (means * (sigma - sigma.mean(axis=0))).mean(axis=1) * self.counts[:, None]
 
@@ -97,9 +97,9 @@ class Statistic:
         return sizes
 
 
-def _resample(fine: Floats, coarse: Floats, rng: np.random.Generator) -> Floats:
+def _resample(pair: Floats, rng: np.random.Generator) -> Floats:
     """Return a level's terms of the mean and of the variance, (2, replicas, outputs), in its replicas."""
-    n = len(fine)
+    (fine, coarse), n = pair, pair.shape[1]
     u, v = (values - values.mean(axis=0) for values in (fine - coarse, fine + coarse))
     columns, step = np.hstack([u, v, u * v]) / n, max(_DRAWS_AT_ONCE // n, 1)
     sums = []
