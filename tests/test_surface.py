@@ -14,8 +14,8 @@ from windscout.api.check import checkup
 from windscout.api.evaluate import compare, evaluate
 from windscout.cli.commands import app
 from windscout.cli.reproduce import _STUDIES
-from windscout.formats.project import cable_keys, cost_keys, farm_keys, limit_keys, turbine_keys
-from windscout.formats.project import keys as section_keys
+from windscout.formats.project.keys import cable_keys, cost_keys, farm_keys, limit_keys, turbine_keys
+from windscout.formats.project.keys import common as section_keys
 from windscout.report import figures
 
 PINNED = ROOT / "tests" / "samples" / "surface.json"

@@ -15,8 +15,8 @@ from tests.kit import FARMS, ROOT, is_no_drawing, write_farm
 from windscout.api.evaluate import evaluate
 from windscout.api.save import save
 from windscout.formats.layout.layouts import read_layout
+from windscout.formats.run.exports.windio_areas import without_holes
 from windscout.formats.run.outputs import RunFolder
-from windscout.formats.run.windio_areas import without_holes
 from windscout.legality.check import check
 
 NAMES = ["<script>alert(1)</script>", "=1+1", "$x^", "'=x", 'Å & "ö"', "007"]

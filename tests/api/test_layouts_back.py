@@ -14,9 +14,11 @@ from windscout.api.save import save
 from windscout.farm.layout import Layout
 from windscout.formats.files.wording import printable
 from windscout.formats.layout.turbine_types import TurbineTypes
-from windscout.formats.run import exports, results
+from windscout.formats.run import results
+from windscout.formats.run.exports.floris_export import yaml_text
+from windscout.formats.run.exports.layout_files import ENERGY_COLUMNS, layout_csv, layout_geojson, layout_kml
+from windscout.formats.run.exports.windio_export import windio_system
 from windscout.formats.run.outputs import RunFolder
-from windscout.formats.run.windio_export import windio_system
 from windscout.report import figures
 from windscout.wakes.floris import FlorisEngine
 
@@ -64,16 +66,16 @@ def farms(tmp_path_factory):
 def write_run(folder, farm, layout):
     """Write the exports of a layout whose energies are made up."""
     rows = [
-        {"name": name, "x": x, "y": y, "turbine": turbine.name} | dict.fromkeys(exports.ENERGY_COLUMNS, 1.5)
+        {"name": name, "x": x, "y": y, "turbine": turbine.name} | dict.fromkeys(ENERGY_COLUMNS, 1.5)
         for name, turbine, (x, y) in zip(layout.names, layout.turbines, layout.xy_m.tolist(), strict=True)
     ]
     engine = FlorisEngine(farm.wake.model, layout.turbines + farm.neighbors.turbines, farm.wind)
     everyone_m = np.vstack([layout.xy_m, farm.neighbors.xy_m])
     files = results.first_files(farm, {"format": 1, "layout": rows}) | {
-        "layout.geojson": exports.layout_geojson(farm, rows),
-        "layout.kml": exports.layout_kml(farm, rows),
-        "windio.yaml": exports.yaml_text(windio_system(farm, layout)),
-        "floris.yaml": exports.yaml_text(engine.configuration(everyone_m, farm.wind.given_conditions)),
+        "layout.geojson": layout_geojson(farm, rows),
+        "layout.kml": layout_kml(farm, rows),
+        "windio.yaml": yaml_text(windio_system(farm, layout)),
+        "floris.yaml": yaml_text(engine.configuration(everyone_m, farm.wind.given_conditions)),
     }
     for name, text in files.items():
         (folder / name).write_text(text, encoding="utf-8")
@@ -115,10 +117,10 @@ def test_an_awkward_name_may_stand_anywhere_in_the_table(farms, tmp_path, name):
     for names in ([name], [name, "A", "B"], ["A", "B", name]):
         layout = layout_with(farms[0], [(each, ("nrel_5MW", None), (0, 0)) for each in names])
         rows = [
-            {"name": each, "x": x, "y": y, "turbine": "nrel_5MW"} | dict.fromkeys(exports.ENERGY_COLUMNS, 1)
+            {"name": each, "x": x, "y": y, "turbine": "nrel_5MW"} | dict.fromkeys(ENERGY_COLUMNS, 1)
             for each, (x, y) in zip(names, layout.xy_m, strict=True)
         ]
-        (tmp_path / "l.csv").write_text(exports.layout_csv(farms[0], rows), encoding="utf-8")
+        (tmp_path / "l.csv").write_text(layout_csv(farms[0], rows), encoding="utf-8")
         assert_reads_back(tmp_path / "l.csv", farms[0], layout)
 
 

@@ -24,7 +24,7 @@ from windscout.api.save import unwritten_names
 from windscout.assessment.screening import screen
 from windscout.farm.errors import InputError
 from windscout.farm.houses import Houses
-from windscout.formats.run.houses_table import houses_csv
+from windscout.formats.run.exports.houses_table import houses_csv
 from windscout.formats.run.outputs import RunFolder
 from windscout.limits.noise_map import map_noise
 from windscout.progress import silent

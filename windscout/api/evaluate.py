@@ -28,7 +28,8 @@ from windscout.farm.farm import Farm
 from windscout.farm.layout import Layout
 from windscout.formats.files.wording import listed, printable
 from windscout.formats.run import checkpoints, results
-from windscout.formats.run.outputs import RunFolder, figure_path, save_figure
+from windscout.formats.run.figure_files import figure_path, save_figure
+from windscout.formats.run.outputs import RunFolder
 from windscout.formats.run.records import record_of
 from windscout.formats.run.run_layouts import read_cables_beside, read_layout_or_run
 from windscout.progress import Listener, Progress, silent

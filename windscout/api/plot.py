@@ -17,7 +17,7 @@ from windscout.formats.project.farm_file import read_farm
 from windscout.formats.project.flags import read_farm_with
 from windscout.formats.run import checkpoints, results
 from windscout.formats.run.default_folders import Destination
-from windscout.formats.run.outputs import figure_path, save_figure
+from windscout.formats.run.figure_files import figure_path, save_figure
 from windscout.report.view import Panel
 from windscout.wakes.energy import Energy
 

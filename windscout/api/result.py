@@ -9,7 +9,7 @@ from windscout.api.evaluate import refuse_search_folder
 from windscout.api.save import save, unwritten_names
 from windscout.assessment.result import Evaluation, RunResult
 from windscout.farm.arrays import Floats
-from windscout.formats.run.exports import applicable, degrees_of
+from windscout.formats.run.exports.layout_files import applicable, degrees_of
 from windscout.formats.run.outputs import RunFolder
 from windscout.formats.run.records import record_of
 

@@ -10,16 +10,22 @@ from windscout.api.workers.executors import threads, usable_cores
 from windscout.assessment.result import Evaluation, RunResult
 from windscout.assessment.sweep import sweep_directions
 from windscout.farm.farm import IEA37, Farm
-from windscout.formats.run import exports, results
-from windscout.formats.run.cables_table import cables_csv
-from windscout.formats.run.costs_table import costs_csv
-from windscout.formats.run.floris_export import FLORIS_FILES, floris_names, floris_text
-from windscout.formats.run.houses_table import houses_csv
+from windscout.formats.run import results
+from windscout.formats.run.exports.cables_table import cables_csv
+from windscout.formats.run.exports.costs_table import costs_csv
+from windscout.formats.run.exports.floris_export import (
+    FLORIS_FILES,
+    floris_names,
+    floris_text,
+    frequencies_csv,
+)
+from windscout.formats.run.exports.houses_table import houses_csv
+from windscout.formats.run.exports.layout_files import layout_geojson, layout_kml
+from windscout.formats.run.exports.project_layers import project_gpkg
+from windscout.formats.run.exports.windio_export import windio_text
 from windscout.formats.run.outputs import RunFolder
-from windscout.formats.run.project_layers import project_gpkg
 from windscout.formats.run.records import record_of
 from windscout.formats.run.variant_files import variant_files
-from windscout.formats.run.windio_export import windio_text
 from windscout.report.limit_pictures import LimitPictures, picture_names
 from windscout.report.view import convergence_of, panels_of
 from windscout.wakes.floris import surface_files
@@ -158,11 +164,11 @@ def _makers(result: Evaluation, record: Record, folder: Path) -> dict[str, Calla
     makers: dict[str, Callable[[], str | bytes]] = {
         **{name: partial(bytes, data) for name, data in surfaces.items()},
         "layout.csv": lambda: results.first_files(farm, record)["layout.csv"],
-        "layout.geojson": lambda: exports.layout_geojson(farm, record["layout"], cables),
-        "layout.kml": lambda: exports.layout_kml(farm, record["layout"], cables),
+        "layout.geojson": lambda: layout_geojson(farm, record["layout"], cables),
+        "layout.kml": lambda: layout_kml(farm, record["layout"], cables),
         "history.csv": lambda: _history_csv(result),
         **{name: partial(floris_text, farm, layout, period, folder) for name, period in FLORIS_FILES.items()},
-        "frequencies.csv": lambda: exports.frequencies_csv(conditions, farm.wind, layout),
+        "frequencies.csv": lambda: frequencies_csv(conditions, farm.wind, layout),
         "windio.yaml": lambda: windio_text(farm, layout, result.best.network),
         "project.gpkg": lambda: project_gpkg(farm, layout, record),
         "houses.csv": lambda: houses_csv(result),

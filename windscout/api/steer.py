@@ -20,8 +20,9 @@ from windscout.farm.climate.wind import Conditions
 from windscout.farm.errors import InputError
 from windscout.farm.farm import Farm
 from windscout.farm.layout import Layout
-from windscout.formats.run import results, yaw_tables
+from windscout.formats.run import results
 from windscout.formats.run.default_folders import Destination
+from windscout.formats.run.exports import yaw_tables
 from windscout.formats.run.outputs import RunFolder
 from windscout.formats.wake.wake_models import named_model
 from windscout.optim import mlmc

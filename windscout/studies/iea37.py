@@ -13,7 +13,8 @@ from windscout.api.optimize import optimize_farm
 from windscout.api.result import Result
 from windscout.api.settings import RunSettings
 from windscout.farm.errors import InputError
-from windscout.formats.run import exports, results
+from windscout.formats.run import results
+from windscout.formats.run.exports.layout_files import layout_csv
 from windscout.formats.run.outputs import RunFolder
 from windscout.progress import Listener
 from windscout.studies.report import Report, Table
@@ -102,7 +103,7 @@ def run(
             found = [Result(optimize_farm(farm, replace(settings, seed=seed))) for seed in range(seeds or 1)]
             found.sort(key=lambda result: result.aep_mwh)
             middle = found[(len(found) - 1) // 2]
-            folder.add(f"{case.name}-layout.csv", exports.layout_csv(farm, middle.to_dict()["layout"]))
+            folder.add(f"{case.name}-layout.csv", layout_csv(farm, middle.to_dict()["layout"]))
             record[case.name] = _entry(case, found, middle, _rose_sum(case, data))
     notes = ["The cases are scored on their own coarse bins, so these gains would not hold in real wind."]
     if not data:

@@ -9,7 +9,7 @@ import pytest
 from pyproj import Geod, Transformer
 
 from windscout.formats.layout.layouts import read_layout
-from windscout.formats.run.exports import ENERGY_COLUMNS, layout_csv, layout_geojson
+from windscout.formats.run.exports.layout_files import ENERGY_COLUMNS, layout_csv, layout_geojson
 
 GEOD = Geod(ellps="WGS84")
 HORNS_REV, TEXAS = (7.84, 55.49), (-100, 32.5)

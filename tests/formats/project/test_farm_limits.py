@@ -3,7 +3,7 @@ import pytest
 from windscout.farm.errors import InputError
 from windscout.farm.limits import FlickerSettings, NoiseSettings
 from windscout.formats.layout.layouts import read_layout
-from windscout.formats.project.limit_keys import LimitKeys
+from windscout.formats.project.keys.limit_keys import LimitKeys
 
 HOUSES = {"houses": [[-900, 0]]}
 LOUD = {"file": "nrel_5MW", "sound_power": 106}

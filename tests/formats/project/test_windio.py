@@ -8,7 +8,7 @@ import yaml
 import windscout
 from windscout.api.check import checkup
 from windscout.formats.layout.layouts import read_layout
-from windscout.formats.run.exports import ENERGY_COLUMNS, layout_csv
+from windscout.formats.run.exports.layout_files import ENERGY_COLUMNS, layout_csv
 from windscout.legality.check import check
 
 CT = {"Ct_curve": {"Ct_wind_speeds": [0, 4, 4, 12, 25], "Ct_values": [0, 0, 0.8, 0.8, 0.1]}}

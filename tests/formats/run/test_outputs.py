@@ -6,7 +6,8 @@ import sys
 import pytest
 
 from windscout.farm.errors import InputError
-from windscout.formats.run.outputs import RunFolder, write_atomically
+from windscout.formats.run.disk import write_atomically
+from windscout.formats.run.outputs import RunFolder
 
 FIRST = {"layout.csv": "first layout", "result.json": "first result", "wakes.png": b"first figure"}
 

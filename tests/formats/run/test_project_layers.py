@@ -18,8 +18,8 @@ from windscout.farm.site import Exclusion
 from windscout.formats.files.reading import FileSpec, Reading
 from windscout.formats.layout.layouts import Setting, read_layout_file
 from windscout.formats.layout.turbine_types import TurbineTypes
+from windscout.formats.run.exports.project_layers import project_gpkg
 from windscout.formats.run.outputs import RunFolder
-from windscout.formats.run.project_layers import project_gpkg
 from windscout.legality.start import legal_start
 
 SPECTRUM_DB = np.array([-20.3, -11.9, -7.7, -5.5, -6, -8, -12, -20])  # the German reference spectrum

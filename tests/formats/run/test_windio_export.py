@@ -10,7 +10,7 @@ import windscout
 from tests import kit
 from windscout.farm.layout import Layout
 from windscout.farm.site import Exclusion
-from windscout.formats.run.windio_export import windio_text
+from windscout.formats.run.exports.windio_export import windio_text
 from windscout.legality.check import check
 
 XY = [[100, 100], [700, 120], [1300, 90]]

@@ -8,7 +8,7 @@ from windscout.api.editing.draft import Draft
 from windscout.api.editing.fitting import fit_draft
 from windscout.farm.errors import InputError
 from windscout.farm.farm import Farm
-from windscout.formats.run.workspace_store import Head, Step, WorkspaceStore
+from windscout.formats.run.editing.workspace_store import Head, Step, WorkspaceStore
 
 
 class History:

@@ -16,8 +16,8 @@ from windscout.formats.files.wording import listed, printable
 from windscout.formats.project.flags import read_farm_with
 from windscout.formats.run import checkpoints, results
 from windscout.formats.run.default_folders import Destination
-from windscout.formats.run.edited_farms import Original
-from windscout.formats.run.workspace_store import Subject, WorkspaceStore
+from windscout.formats.run.editing.edited_farms import Original
+from windscout.formats.run.editing.workspace_store import Subject, WorkspaceStore
 from windscout.progress import Listener, silent
 
 

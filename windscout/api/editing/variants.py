@@ -18,11 +18,11 @@ from windscout.farm.farm import Farm
 from windscout.farm.layout import NO_TURBINES, Layout
 from windscout.formats.files.wording import listed, printable, quoted
 from windscout.formats.project.farm_file import read_farm
-from windscout.formats.run import variant_folders as folders
-from windscout.formats.run.edited_farms import FARM_FILE, Original
+from windscout.formats.run.editing import variant_folders as folders
+from windscout.formats.run.editing.edited_farms import FARM_FILE, Original
+from windscout.formats.run.editing.workspace_store import Subject, Variant, WorkspaceStore
 from windscout.formats.run.ledger import VARIANTS
 from windscout.formats.run.results import placed_rows
-from windscout.formats.run.workspace_store import Subject, Variant, WorkspaceStore
 
 MOST_VARIANTS, LONGEST_NAME = 100, 100
 _FIGURES = (

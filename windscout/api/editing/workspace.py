@@ -17,8 +17,8 @@ from windscout.farm.errors import InputError, NoLegalLayoutError
 from windscout.farm.farm import Farm
 from windscout.farm.layout import Layout
 from windscout.formats.files.wording import plural, printable, quoted
-from windscout.formats.run.edited_farms import Original
-from windscout.formats.run.workspace_store import Subject, WorkspaceStore
+from windscout.formats.run.editing.edited_farms import Original
+from windscout.formats.run.editing.workspace_store import Subject, WorkspaceStore
 from windscout.progress import Progress
 
 State = dict[str, Any]

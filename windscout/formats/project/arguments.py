@@ -13,10 +13,10 @@ from windscout.formats.documents.changes import to_node
 from windscout.formats.documents.validation import validate
 from windscout.formats.documents.yaml_file import Document
 from windscout.formats.files.reading import Reading
-from windscout.formats.project.farm_boundary import read_boundary
-from windscout.formats.project.farm_keys import FarmKeys
-from windscout.formats.project.farm_site import read_site
-from windscout.formats.project.farm_source import FarmSource
+from windscout.formats.project.keys.farm_keys import FarmKeys
+from windscout.formats.project.sections.boundary import read_boundary
+from windscout.formats.project.sections.site import read_site
+from windscout.formats.project.sections.source import FarmSource
 
 _NO_FILE = Path("arguments")  # in the working folder, to which paths are then relative
 

@@ -1,6 +1,7 @@
 """Find and copy the example farms that come with windscout."""
 
 import os
+import posixpath
 import re
 from contextlib import suppress
 from pathlib import Path
@@ -8,7 +9,6 @@ from pathlib import Path
 from windscout.farm.errors import InputError
 
 _PACKAGE = Path(__file__).resolve().parents[2]
-_ROSE = "north.csv"
 
 
 def example(relative: str) -> Path:
@@ -19,16 +19,14 @@ def example(relative: str) -> Path:
     raise FileNotFoundError(f"The example {relative} is missing from this installation of windscout")
 
 
-def write_example(folder: Path) -> list[Path]:
-    """Write the eight-turbine farm and its rose into a folder. Return their paths, the farm file first."""
-    farm = example("farms/eight.yaml").read_text(encoding="utf-8")
-    # A comment after the path stays in its column.
-    farm = re.sub(
-        rf"\.\./wind_roses/{re.escape(_ROSE)}( +(?=#))?",
-        lambda found: _ROSE.ljust(len(found[0]) if found[1] else 0),
-        farm,
-    )
-    files = {folder / "farm.yaml": farm.encode(), folder / _ROSE: example(f"wind_roses/{_ROSE}").read_bytes()}
+def write_example(folder: Path, name: str = "eight") -> list[Path]:
+    """Write `farms/NAME.yaml` and all files that it names into one folder. The farm file's path is first."""
+    farm = example(f"farms/{name}.yaml").read_text(encoding="utf-8")
+    named = re.compile(rf"(\.\./wind_roses|{re.escape(name)})/([\w-]+\.\w+)")
+    lines = [_without_folders(line, named) for line in farm.splitlines(keepends=True)]
+    files = {folder / "farm.yaml": "".join(lines).encode()}
+    for found in named.finditer(farm):
+        files[folder / found[2]] = example(posixpath.normpath(f"farms/{found[0]}")).read_bytes()
     for path in files:
         if os.path.lexists(path):
             raise InputError(path, cause="exists already", remedy="Name another folder: windscout init DIR.")
@@ -40,6 +38,13 @@ def write_example(folder: Path) -> list[Path]:
         cause = f"cannot be used as a folder for the example ({reason})"
         raise InputError(folder, cause=cause, remedy="Name another folder.") from None
     return list(files)
+
+
+def _without_folders(line: str, named: re.Pattern[str]) -> str:
+    """Return a line whose paths are bare names. A comment after them stays in its column."""
+    keys, mark, comment = line.partition("#")
+    bare = named.sub(r"\2", keys)
+    return bare.ljust(len(keys)) + mark + comment if mark else bare
 
 
 def _create_all(files: dict[Path, bytes]) -> None:

@@ -18,24 +18,29 @@ from windscout.formats.documents.yaml_file import Document, Node, read_yaml
 from windscout.formats.files.reading import FileSpec, Place, Reading
 from windscout.formats.files.wording import choices, printable, quoted
 from windscout.formats.project.arguments import single_outlines
-from windscout.formats.project.farm_boundary import read_boundary
-from windscout.formats.project.farm_cables import read_cabling
-from windscout.formats.project.farm_costs import exclude_unpriced_depths, read_costs
-from windscout.formats.project.farm_houses import read_houses
-from windscout.formats.project.farm_keys import FarmKeys
-from windscout.formats.project.farm_layout import Fleet, read_initial, read_neighbors, warn_of_unused_types
-from windscout.formats.project.farm_limits import read_limits
-from windscout.formats.project.farm_losses import read_losses, read_uncertainty
-from windscout.formats.project.farm_network import read_network
-from windscout.formats.project.farm_pattern import read_pattern
-from windscout.formats.project.farm_reach import check_capacity, close_unreachable
-from windscout.formats.project.farm_site import read_site, turn_deg
-from windscout.formats.project.farm_sizing import list_own_types, read_sizing, smallest_capacities_mw
-from windscout.formats.project.farm_source import FarmSource
-from windscout.formats.project.farm_terrain import read_terrain
-from windscout.formats.project.farm_wake import read_models
-from windscout.formats.project.farm_wind import read_wind
+from windscout.formats.project.keys.farm_keys import FarmKeys
 from windscout.formats.project.projects import read_project
+from windscout.formats.project.sections.boundary import read_boundary
+from windscout.formats.project.sections.cables import read_cabling
+from windscout.formats.project.sections.costs import exclude_unpriced_depths, read_costs
+from windscout.formats.project.sections.houses import read_houses
+from windscout.formats.project.sections.layout import (
+    Fleet,
+    read_initial,
+    read_neighbors,
+    warn_of_unused_types,
+)
+from windscout.formats.project.sections.limits import read_limits
+from windscout.formats.project.sections.losses import read_losses, read_uncertainty
+from windscout.formats.project.sections.network import read_network
+from windscout.formats.project.sections.pattern import read_pattern
+from windscout.formats.project.sections.reach import check_capacity, close_unreachable
+from windscout.formats.project.sections.site import read_site, turn_deg
+from windscout.formats.project.sections.sizing import list_own_types, read_sizing, smallest_capacities_mw
+from windscout.formats.project.sections.source import FarmSource
+from windscout.formats.project.sections.terrain import read_terrain
+from windscout.formats.project.sections.wake import read_models
+from windscout.formats.project.sections.wind import read_wind
 from windscout.formats.turbine.turbines import has_curves_by_density
 
 _NO_FILE = Path("farm")  # of a mapping; in the working folder, to which its paths are then relative

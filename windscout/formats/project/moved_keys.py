@@ -10,10 +10,10 @@ import yaml
 from windscout.formats.documents.validation import validate
 from windscout.formats.documents.yaml_file import YAML_SUFFIXES, Document, Node
 from windscout.formats.files.reading import Reading
-from windscout.formats.project.farm_keys import FarmKeys
-from windscout.formats.project.farm_source import FarmSource
-from windscout.formats.project.keys import Keys
-from windscout.formats.project.turbine_keys import TurbineKeys
+from windscout.formats.project.keys.common import Keys
+from windscout.formats.project.keys.farm_keys import FarmKeys
+from windscout.formats.project.keys.turbine_keys import TurbineKeys
+from windscout.formats.project.sections.source import FarmSource
 
 Address = tuple[str | int, ...]
 

@@ -1,19 +1,26 @@
-"""Files that windscout writes: whole or not at all, and never over a user's own."""
+"""A run's folder, whose files are written whole or not at all, and never over a user's own."""
 
 import errno
 import itertools
 import os
-import secrets
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Self
 
 from filelock import BaseFileLock, FileLock, Timeout
 
 from windscout.farm.errors import InputError
-from windscout.formats.run.default_folders import OWNER
-from windscout.formats.run.ledger import OF_FIGURES, OF_RUNS, VARIANTS, Ledger, describe_owner, is_variant
+from windscout.formats.run.disk import (
+    STAGED,
+    encoded,
+    refuse_if_open,
+    set_aside,
+    stage,
+    try_renaming,
+    write_atomically,
+)
+from windscout.formats.run.ledger import OF_RUNS, VARIANTS, Ledger, describe_owner, is_variant
 
 # result.json stands first, so that it is the first to go when a run is replaced.
 _OUTPUTS = (
@@ -44,67 +51,10 @@ _OUTPUTS = (
     "checkpoint.json",
 )
 _LOCK = ".windscout.lock"
-_FIGURES_LOCK = ".windscout-figures.lock"
-_STAGED = ".windscout-staged-"
 _OTHER_FOLDER = "Choose another folder with --out"
 _RUN = "run"  # stands for optimize, evaluate and reproduce, which may replace each other's files
 
 Files = Mapping[str, str | bytes]
-
-
-def write_atomically(path: Path, data: str | bytes) -> None:
-    """Replace a file so that a reader, or a crash, finds either the old one or the new."""
-    staged = _stage(path, _encoded(data))
-    try:
-        staged.replace(path)
-    finally:
-        staged.unlink(missing_ok=True)
-
-
-def figure_path(out: Path, default_name: str) -> Path:
-    """Return the file for a figure, of which the user named the file or the folder.
-
-    Call it before the work: it refuses any file but an earlier figure of the same command.
-    """
-    if out.is_dir() or not out.suffix:
-        out = out / default_name
-    elif out.suffix.lower() not in (".png", ".pdf", ".svg"):
-        raise InputError(
-            out, cause="is neither a folder nor a figure's name", remedy="End it in .png, .pdf or .svg."
-        )
-    command, ledger = Path(default_name).stem, Ledger.read(out.with_name(OF_FIGURES))
-    is_own = not ledger.is_foreign(out.name) and ledger.commands.get(out.name) == command
-    is_earlier = out.name == default_name and out.name not in ledger.digests and _may_be_unlisted(out)
-    if os.path.lexists(out) and not (is_own or is_earlier):
-        remedy = "Choose another name with --out, or move the file away."
-        raise InputError(
-            out, cause=f"{describe_owner(out)}, and the figure would overwrite it", remedy=remedy
-        )
-    _refuse_if_open(out)
-    try:
-        out.parent.mkdir(parents=True, exist_ok=True)
-        with _hold_figures(out.parent) as ledger:
-            write_atomically(ledger.path, ledger.with_command(out.name, command).text())
-    except OSError as error:
-        if error.errno in (errno.ENOSPC, errno.EDQUOT):
-            raise
-        cause = f"cannot be used as the output folder ({error.strerror})"
-        raise InputError(out.parent, cause=cause, remedy="Choose another with --out.") from None
-    return out
-
-
-def save_figure(path: Path, data: bytes) -> Path:
-    """Write a figure to a path that `figure_path` gave, or beside it if that is in use. Return where."""
-    with _hold_figures(path.parent) as ledger:
-        try:
-            if ledger.is_foreign(path.name):
-                _set_aside(path)
-            write_atomically(ledger.path, ledger.with_files({path.name: data}).text())
-            write_atomically(path, data)
-        except PermissionError:
-            path = _free_name(path, "new")
-            write_atomically(path, data)
-    return path
 
 
 def find_saved(out: Path, name: str, text: str) -> Path:
@@ -168,7 +118,7 @@ class RunFolder:
     def refuse_open_files(self) -> None:
         """Raise InputError if another program holds one of the files that the run would replace."""
         for name in self._outputs:
-            _refuse_if_open(self.path / name)
+            refuse_if_open(self.path / name)
 
     def adopt(self) -> None:
         """Take the files that are there as this run's own, so that `add` leaves them alone."""
@@ -182,7 +132,7 @@ class RunFolder:
         make = files if callable(files) else lambda: files
         try:
             for name in self._outputs:
-                _try_renaming(self.path / name)
+                try_renaming(self.path / name)
             self._write(make(), clear=True)
         except PermissionError as error:
             self._move_to_subfolder(error.filename2 or error.filename)
@@ -213,7 +163,7 @@ class RunFolder:
             self._created = [folder for folder in (self.path, *self.path.parents) if not folder.exists()]
             self.path.mkdir(parents=True, exist_ok=True)
             self._lock.acquire()
-            _stage(self.path / OF_RUNS, b"writable?")
+            stage(self.path / OF_RUNS, b"writable?")
             self._sweep()
             self._ledger = Ledger.read(self.path / OF_RUNS)
         except Timeout:
@@ -252,7 +202,7 @@ class RunFolder:
 
     def _sweep(self) -> None:
         """Remove what a failed or killed run staged."""
-        for file in self.path.glob(f"{_STAGED}*"):
+        for file in self.path.glob(f"{STAGED}*"):
             with suppress(OSError):
                 file.unlink()
 
@@ -277,20 +227,20 @@ class RunFolder:
         self._outputs = tuple(dict.fromkeys([*self._outputs, *filter(is_variant, files)]))
         if unknown := set(files) - set(self._outputs):
             raise ValueError(f"{sorted(unknown)} are not among a run's outputs")
-        contents = {name: _encoded(data) for name, data in files.items()}
+        contents = {name: encoded(data) for name, data in files.items()}
         displaced = self._outputs if clear else tuple(contents)
         # These are never missing. Any other could pass for this run's if a crash left it beside the first.
         replaced_at_once = {next(iter(contents)), *({"layout.csv"} & set(self._saved) & set(contents))}
         try:
             # All are staged in the run's own folder, which is swept.
-            staged = {name: _stage(self.path / Path(name).name, data) for name, data in contents.items()}
+            staged = {name: stage(self.path / Path(name).name, data) for name, data in contents.items()}
             if any(map(is_variant, contents)):
                 (self.path / VARIANTS).mkdir(exist_ok=True)
             kept = [name for name in displaced if self._is_anothers(name)]
             self._record(contents)
             for name in displaced:
                 if name in kept:
-                    _set_aside(self.path / name)
+                    set_aside(self.path / name)
                 elif name not in replaced_at_once:
                     (self.path / name).unlink(missing_ok=True)
             self._saved = [name for name in self._saved if name not in displaced]
@@ -315,69 +265,7 @@ def _lock_of(folder: Path) -> BaseFileLock:
     return FileLock(folder.absolute() / _LOCK, timeout=0, thread_local=False)
 
 
-@contextmanager
-def _hold_figures(folder: Path) -> Iterator[Ledger]:
-    """Give the ledger of a folder's figures, which no other command changes meanwhile."""
-    with FileLock(folder / _FIGURES_LOCK):
-        try:
-            yield Ledger.read(folder / OF_FIGURES)
-        finally:
-            with suppress(OSError):
-                (folder / _FIGURES_LOCK).unlink()
-
-
-def _may_be_unlisted(figure: Path) -> bool:
-    """Return whether a figure may be of release 0.2, which listed none. `save_figure` keeps it aside."""
-    is_output_folder = any(figure.with_name(name).exists() for name in (OWNER, "result.json"))
-    return is_output_folder and figure.is_file() and b"Software\0Matplotlib" in figure.read_bytes()
-
-
-def _try_renaming(file: Path) -> None:
-    """Give a file its own name. That changes nothing, but Windows forbids it while the file is open."""
-    if os.path.lexists(file):
-        file.replace(file)
-
-
-def _refuse_if_open(file: Path) -> None:
-    try:
-        _try_renaming(file)
-    except PermissionError:
-        cause = "cannot be replaced, as when it is open in Excel or another program"
-        raise InputError(file, cause=cause, remedy="Close it there, or choose another --out.") from None
-
-
-def _encoded(data: str | bytes) -> bytes:
-    return data.encode() if isinstance(data, str) else data
-
-
-def _stage(path: Path, data: bytes) -> Path:
-    """Put data on the disk beside `path`. Unlike tempfile's, the file gets the usual permissions."""
-    staged = path.with_name(f"{_STAGED}{secrets.token_hex(6)}")
-    try:
-        with staged.open("xb") as file:
-            file.write(data)
-            file.flush()
-            os.fsync(file.fileno())
-    except BaseException as error:
-        with suppress(OSError):
-            staged.unlink()
-        if isinstance(error, OSError):
-            error.filename = str(path)
-        raise
-    return staged
-
-
 def _same_file(one: Path, other: Path) -> bool:
     with suppress(OSError):
         return one.samefile(other)
     return False
-
-
-def _set_aside(file: Path) -> None:
-    """Keep a file that the user saved while the search ran: refusing now would lose the search."""
-    file.rename(_free_name(file, "kept"))
-
-
-def _free_name(file: Path, tag: str) -> Path:
-    names = (file.with_name(f"{file.stem}.{tag}-{number}{file.suffix}") for number in itertools.count(1))
-    return next(name for name in names if not os.path.lexists(name))

@@ -19,7 +19,7 @@ from windscout.assessment.sections.section import Section
 from windscout.farm.arrays import Floats
 from windscout.farm.houses import Houses
 from windscout.farm.layout import Layout
-from windscout.formats.run.exports import TERRAIN_COLUMNS
+from windscout.formats.run.exports.layout_files import TERRAIN_COLUMNS
 from windscout.formats.run.results import FORMAT, placed_rows
 from windscout.formats.run.variants import variant_rows
 from windscout.legality.check import Violation, tightest

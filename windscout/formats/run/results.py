@@ -10,7 +10,7 @@ from windscout.farm.errors import InputError
 from windscout.farm.farm import Farm
 from windscout.farm.layout import Layout
 from windscout.farm.turbine import NORMAL
-from windscout.formats.run.exports import layout_csv
+from windscout.formats.run.exports.layout_files import layout_csv
 from windscout.formats.tables.spreadsheets import csv_text
 
 FORMAT = 1

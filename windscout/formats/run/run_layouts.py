@@ -19,8 +19,8 @@ from windscout.formats.files.reading import FileSpec, Place, Reading
 from windscout.formats.files.wording import listed, printable
 from windscout.formats.layout.layouts import read_layout
 from windscout.formats.layout.turbine_types import TurbineTypes, is_same_machine
-from windscout.formats.run.cables_table import read_own_cables
-from windscout.formats.run.floris_export import FLORIS_FILES
+from windscout.formats.run.exports.cables_table import read_own_cables
+from windscout.formats.run.exports.floris_export import FLORIS_FILES
 from windscout.formats.run.results import modes_of, read_result, run_folder_of
 from windscout.formats.run.variants import cables_name
 from windscout.formats.turbine.floris_turbines import read_floris_turbine

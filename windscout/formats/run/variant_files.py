@@ -4,8 +4,8 @@ from typing import Any
 
 from windscout.assessment.result import RunResult
 from windscout.assessment.sections.cables import describe_cables
-from windscout.formats.run.cables_table import cables_csv
-from windscout.formats.run.exports import layout_csv
+from windscout.formats.run.exports.cables_table import cables_csv
+from windscout.formats.run.exports.layout_files import layout_csv
 from windscout.formats.run.records import dump_section, turbine_rows
 from windscout.formats.run.results import placed_rows
 from windscout.formats.run.variants import cables_name, variants_csv

@@ -15,8 +15,9 @@ from windscout.farm.cables import Network
 from windscout.farm.errors import InputError
 from windscout.farm.farm import Farm
 from windscout.farm.layout import Layout, default_names
-from windscout.formats.run import exports, results
-from windscout.formats.run.cables_table import cables_csv
+from windscout.formats.run import results
+from windscout.formats.run.exports.cables_table import cables_csv
+from windscout.formats.run.exports.layout_files import layout_csv
 from windscout.formats.run.outputs import RunFolder
 from windscout.formats.run.records import record_of
 from windscout.progress import Listener, Progress
@@ -106,7 +107,7 @@ def _score_ours(
     middle = int(np.argsort(lcoes)[(len(found) - 1) // 2])
     result, stored = found[middle], record_of(found[middle])
     assert result.farm.site.cabling is not None
-    folder.add(f"{case.name}-layout.csv", exports.layout_csv(result.farm, stored["layout"]))
+    folder.add(f"{case.name}-layout.csv", layout_csv(result.farm, stored["layout"]))
     folder.add(f"{case.name}-cables.csv", cables_csv(result.farm.site.cabling, stored["cables"]["links"]))
     return {
         "label": case.label,

@@ -16,7 +16,8 @@ from windscout.assessment.result import RunResult
 from windscout.farm.arrays import Floats
 from windscout.farm.farm import Farm, Origin
 from windscout.formats.project.examples import example
-from windscout.formats.run import exports, results
+from windscout.formats.run import results
+from windscout.formats.run.exports.layout_files import layout_csv
 from windscout.formats.run.records import record_of
 from windscout.report.view import panels_of
 from windscout.studies.layouts.published import BINS, ROSE, Row, Study
@@ -94,7 +95,7 @@ def row_files(study: Study, run: Run) -> dict[str, str]:
     """Return a run's settings, layout and steps, in the order of `file_names`."""
     contents = (
         study.farm_file(run.row, run.seed),
-        exports.layout_csv(fine_farm(study.farm), run.record["layout"]),
+        layout_csv(fine_farm(study.farm), run.record["layout"]),
         results.history_csv(run.history),
     )
     return dict(zip(file_names(run.row), contents, strict=True))

@@ -1,0 +1,1 @@
+"""Define the keys of a farm file, with their types and defaults."""
