@@ -189,6 +189,7 @@ class PortfolioRun(_TaskRun[Portfolio]):
         contexts, farm = self._context, setup.objective.farm
         if setup.earlier and isinstance(setup.earlier.population, Portfolio):
             self._planner = setup.earlier.population
+            self._planner.rescore_if_stale(contexts)
             return
         lineup, xy_m = contexts.lineups.lineup_of(Layout(farm.names, farm.turbines, setup.objective.start_m))
         lattice = list(builder_of(farm).first.lattice) if farm.placement.pattern else None

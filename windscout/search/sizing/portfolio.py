@@ -106,6 +106,16 @@ class Portfolio:
             for name, work in self.work.items()
         ]
 
+    def rescore_if_stale(self, contexts: Contexts) -> None:
+        """Score a resumed search again where the release that stored it computed another worth."""
+        leader = self.variants[0]
+        if math.isclose(contexts[leader.lineup].score(self.best.xy_m), self.best.score, abs_tol=1e-7):
+            return
+        for variant in self.variants:
+            variant.population.rescore_if_stale(contexts[variant.lineup])
+            variant.rate(contexts[variant.lineup])
+        self._sort()
+
     def is_mature(self, contexts: Contexts) -> bool:
         """Return whether every count and type has had its turn, and the search is old enough to be judged."""
         leader, lineups = self.variants[0], contexts.lineups
@@ -147,7 +157,7 @@ class Portfolio:
             self._admit(contexts, task, found)
         elif task.counts not in self._reached(contexts.lineups):
             self.misses[task.counts] = self.misses.get(task.counts, 0) + 1
-        self.variants.sort(key=lambda variant: (not variant.is_legal, -variant.worth))
+        self._sort()
         self._prune(contexts.lineups)
         self.spent += task.work
         self.work[task.name] = self.work.get(task.name, 0) + task.work
@@ -157,6 +167,9 @@ class Portfolio:
     def _points(self) -> float:
         leader = self.variants[0]
         return (leader.worth - self.start_worth) / self.worth_per_point if leader.is_legal else 0.0
+
+    def _sort(self) -> None:
+        self.variants.sort(key=lambda variant: (not variant.is_legal, -variant.worth))
 
     def _admit(self, contexts: Contexts, task: Resize, found: Resized) -> None:
         context, layout = contexts[found.lineup], Candidate(found.xy_m, found.score, found.lattice)
