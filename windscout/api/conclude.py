@@ -1,30 +1,32 @@
 """The end of a search: FLORIS's verdict on what it found, and the choice among the legal layouts."""
 
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from windscout.api.finalists import Finalist, name, rank
-from windscout.api.measuring import BRIEF_ROUTING, fit_bins, measure, route_all
+from windscout.api.finalists import Finalists
+from windscout.api.measuring import BRIEF_ROUTING, Measured, fit_bins, measure, route_all
 from windscout.api.preparation import estimator_of
 from windscout.api.provenance import provenance
+from windscout.api.run_facts import describe_run
 from windscout.api.settings import RunSettings
-from windscout.api.variants import explain_variants, tabulate_variants
 from windscout.assessment.assessed import Assessed, distinct, index_of
 from windscout.assessment.choose import choose
-from windscout.assessment.result import RunFacts, RunResult
+from windscout.assessment.estimates import Estimator
+from windscout.assessment.result import RunResult
 from windscout.assessment.screening import screen
 from windscout.assessment.sections.limits import describe_limits
 from windscout.assessment.sections.pattern import describe_pattern
 from windscout.assessment.sections.project import describe_project
 from windscout.assessment.sections.robustness import NO_GAIN_PERCENT, try_other_assumptions
+from windscout.assessment.sections.section import Section
 from windscout.assessment.stopping import StoppedError
+from windscout.assessment.variants import explain_variants, tabulate_variants
 from windscout.assessment.verify import EFFORTS
 from windscout.economics.goals import gain_percent_of
 from windscout.farm.costs import ENERGY
 from windscout.farm.farm import Farm
 from windscout.farm.layout import Layout
 from windscout.farm.pattern import Lattice
-from windscout.search.core.objective import Objective
 from windscout.search.core.outcome import SearchResult
 from windscout.search.patterns.builder import builder_of
 from windscout.search.sizing.lineups import farm_with
@@ -45,24 +47,16 @@ class Contenders:
     ranked: tuple[Assessed, ...] = ()  # all that the search ended with, the best first
 
     @classmethod
-    def of(
-        cls,
-        farm: Farm,
-        objective: Objective,
-        starts: tuple[Layout, Layout],
-        search: SearchResult,
-        settings: RunSettings,
-        finalists: list[Finalist],
-    ) -> "Contenders":
-        """Take the best of the finalists. `starts` are the given layout and the search's own."""
-        (given, begun), finalists = starts, rank(farm, finalists, settings, objective.energy.executor)
-        ended, outcome, baseline, free = finalists[0].layout, finalists[0].outcome, None, None
+    def of(cls, given: Layout, finalists: Finalists, search: SearchResult) -> "Contenders":
+        """Rank the finalists, and take the best."""
+        ranked, begun = finalists.rank(), finalists.begun
+        ended, outcome, baseline, free = ranked[0].layout, ranked[0].outcome, None, None
         if search.baseline:
             baseline = ended if search.baseline is search.best else begun.at(search.baseline.xy_m)
         if outcome.free_m is not None:
-            free = name(farm, objective, begun, outcome, outcome.free_m, is_hurried=True)
-        ranked = tuple(each.assessed for each in finalists if each.assessed)
-        return cls(given, begun, ended, baseline, free, None, outcome.lattice, ranked)
+            free = finalists.make_layout(replace(outcome, xy_m=outcome.free_m), is_hurried=True)
+        assessed = tuple(each.assessed for each in ranked if each.assessed)
+        return cls(given, begun, ended, baseline, free, lattice=outcome.lattice, ranked=assessed)
 
 
 def conclude(
@@ -74,51 +68,40 @@ def conclude(
     notes: list[str],
 ) -> RunResult:
     """Verify every layout that will be named, choose among the legal ones, and describe the choice."""
-    chosen = contenders.given, contenders.begun, contenders.ended
+    measured = _verify(farm, contenders, settings, executor)
+    initial, start, found = map(measured.of, (contenders.given, contenders.begun, contenders.ended))
     others = contenders.baseline, contenders.free, contenders.unlimited
-    layouts = distinct([*chosen, *others])
-    in_full = {index_of(layouts, layout) for layout in (*chosen, contenders.baseline) if layout}
-    routing_efforts = [1.0 if k in in_full else BRIEF_ROUTING for k in range(len(layouts))]
-    networks = route_all(farm, layouts, routing_efforts, settings, executor)
-    measured = measure(farm, layouts, networks, settings, executor, EFFORTS[settings.verify])
-    initial, start, found = (measured.assessed[index_of(layouts, layout)] for layout in chosen)
-    baseline, free, unlimited = (
-        measured.assessed[index_of(layouts, each)] if each else None for each in others
-    )
+    baseline, free, unlimited = (measured.of(each) if each else None for each in others)
     # Whoever names a local method wants that method's layout, unless it had no time to finish.
     baseline_competes = settings.method_for(farm).runs_as_tasks or settings.stop.is_set()
     best = choose(start, found, baseline if baseline_competes else None)
     is_from_baseline = best not in (start, found)
     if is_from_baseline:
         notes.append("SLSQP's layout was the better one, and is the one given.")
-    notes += _explain_loss(best, initial)
+    notes += _explain_broken_limit(best, initial)
     variants = tabulate_variants(farm, best, [found, *contenders.ranked, start])
     notes += explain_variants(farm, best, variants, settings.stop.is_set())
+
     farm = fit_bins(farm, best.layout)
     subject = farm_with(farm, best.layout)
     own = estimator_of(subject, executor).reporting_to(settings.progress, settings.stop)
-    try:
-        sections = describe_project(own, best)
-    except StoppedError:
-        sections = describe_project(own.hurried(), best)
-        if own.hurried().is_thinned:
-            notes.append("The neighbours' share and P90 rest on few conditions, since the run was stopped.")
+    sections, project_notes = _describe_project_even_if_stopped(own, best)
+    notes += project_notes
     screening = screen(farm, best.layout)
     sections += describe_limits(farm.site.houses, screening, best, _if_alike(unlimited, best))
     if subject.placement.pattern:
         values = contenders.lattice if best is found else None
         lattice = Lattice(*values) if values else builder_of(farm_with(farm, contenders.begun)).first.lattice
         sections.append(describe_pattern(subject, lattice, best, _if_alike(free, best) or best, initial))
-        if gain_percent_of(best.loss, initial.loss) < -NO_GAIN_PERCENT and _if_alike(initial, best):
-            better = "makes more energy" if farm.finance.objective == ENERGY else "pays better"
-            notes.append(f"The initial layout {better}, but does not follow layout.pattern.")
+        notes += _explain_broken_pattern(best, initial)
     verification, places = measured.verification_of(best, initial)
     if settings.cross_check and not settings.stop.is_set():
         solved = verification.solved and verification.solved.only(places)
         with suppress(StoppedError):
             before = _if_alike(initial, best)
             sections.append(try_other_assumptions(subject, own, best, before, settings.progress, solved))
-    facts, command = _describe_run(farm, settings, search, is_from_baseline)
+
+    facts, command = describe_run(farm, settings, search, is_from_baseline)
     return RunResult(
         farm=farm,
         initial=initial,
@@ -137,12 +120,31 @@ def conclude(
     )
 
 
+def _verify(farm: Farm, contenders: Contenders, settings: RunSettings, executor: Executor) -> Measured:
+    """Route, verify and price each contender once."""
+    priced = [contenders.given, contenders.begun, contenders.ended, contenders.baseline]
+    layouts = distinct([*priced, contenders.free, contenders.unlimited])
+    in_full = {index_of(layouts, layout) for layout in priced if layout}
+    routing_efforts = [1.0 if k in in_full else BRIEF_ROUTING for k in range(len(layouts))]
+    networks = route_all(farm, layouts, routing_efforts, settings, executor)
+    return measure(farm, layouts, networks, settings, executor, EFFORTS[settings.verify])
+
+
+def _describe_project_even_if_stopped(own: Estimator, best: Assessed) -> tuple[list[Section], list[str]]:
+    """Return the sections of energy, cables and money, with notes. A stop hurries them."""
+    with suppress(StoppedError):
+        return describe_project(own, best), []
+    hurried = own.hurried()
+    note = "The neighbours' share and P90 rest on few conditions, since the run was stopped."
+    return describe_project(hurried, best), [note] if hurried.is_thinned else []
+
+
 def _if_alike(other: Assessed | None, best: Assessed) -> Assessed | None:
     """Return a layout only if it has the best one's turbines, so that their energies compare."""
     return other if other and other.layout.turbines == best.layout.turbines else None
 
 
-def _explain_loss(best: Assessed, initial: Assessed) -> list[str]:
+def _explain_broken_limit(best: Assessed, initial: Assessed) -> list[str]:
     """Say why the gain is negative, where the initial layout owes its energy to a broken limit."""
     broken = [finding for finding in initial.findings if not finding.is_waived]
     if not broken or not _if_alike(initial, best) or best.gain_percent_over(initial) > -NO_GAIN_PERCENT:
@@ -150,32 +152,9 @@ def _explain_loss(best: Assessed, initial: Assessed) -> list[str]:
     return [f"The gain is negative, since it is against an initial layout that breaks a limit: {broken[0]}."]
 
 
-def _describe_run(
-    farm: Farm, settings: RunSettings, search: SearchResult, is_from_baseline: bool
-) -> tuple[RunFacts, list[str]]:
-    """Return how the search ran, and the flags that repeat it as nearly as can be."""
-    assert settings.seed is not None
-    method, is_stopped = settings.method_for(farm), settings.stop.is_set()
-    evaluations, replays = search.evaluations, method.runs_as_tasks and not is_from_baseline
-    if settings.evaluations and not is_stopped:
-        evaluations = settings.evaluations
-        replays = replays or not settings.earlier.seconds  # any method repeats an unbroken run
-    replays = replays and evaluations > 0 and not settings.earlier.has_old_schedule
-    flags = ["--method", method.name, "--seed", str(settings.seed)]
-    if replays or settings.evaluations:
-        flags += ["--evaluations", str(evaluations)]
-    elif not settings.may_end_early:
-        flags += ["--time", f"{settings.time_s:g}s"]
-    if not settings.baseline and farm.placement.pattern is None:
-        flags.append("--no-baseline")
-    flags += [word for flag in farm.origin.flags.items() for word in flag]
-    replay = " ".join(flags) if replays else None
-    ended = _why_ended(settings, search)
-    return RunFacts(method.name, settings.seed, evaluations, search.seconds, is_stopped, replay, ended), flags
-
-
-def _why_ended(settings: RunSettings, search: SearchResult) -> str | None:
-    """Say what ended a search that was given no time."""
-    if search.best.has_stalled:
-        return "stalled"
-    return "time_limit" if settings.may_end_early and search.seconds >= settings.limit else None
+def _explain_broken_pattern(best: Assessed, initial: Assessed) -> list[str]:
+    """Say why the gain is negative, where the initial layout is the better one but is not regular."""
+    if not _if_alike(initial, best) or gain_percent_of(best.loss, initial.loss) >= -NO_GAIN_PERCENT:
+        return []
+    better = "makes more energy" if best.finance.objective == ENERGY else "pays better"
+    return [f"The initial layout {better}, but does not follow layout.pattern."]

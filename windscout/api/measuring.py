@@ -1,17 +1,16 @@
 """Verifies, routes and prices layouts that may differ in the number and the types of their turbines."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from windscout.api.settings import RunSettings
-from windscout.assessment.assessed import Assessed, assess
+from windscout.assessment.assessed import Assessed, assess, index_of
 from windscout.assessment.checks.job import Effort
+from windscout.assessment.choose import put_on_one_scale
 from windscout.assessment.verification import Verification
 from windscout.assessment.verify_modes import verify_in_modes
 from windscout.economics.cables.routing import route
-from windscout.economics.money_goal import as_energy_mwh
 from windscout.farm.cables import Network
-from windscout.farm.costs import ENERGY
 from windscout.farm.farm import Farm
 from windscout.farm.layout import Layout
 from windscout.farm.turbine import Turbine
@@ -27,6 +26,10 @@ class Measured:
 
     assessed: list[Assessed]
     verifications: list[tuple[Verification, int]]  # for each, the one that it is part of, and its place there
+
+    def of(self, layout: Layout) -> Assessed:
+        """Return what was measured on the layout with these places, types and modes."""
+        return self.assessed[index_of([each.layout for each in self.assessed], layout)]
 
     def verification_of(self, best: Assessed, initial: Assessed) -> tuple[Verification, list[int]]:
         """Return the best layout's verification, with its place there, after the initial's if it has one."""
@@ -68,7 +71,7 @@ def measure(
         ):
             found[members[place]] = each, verification, place
     assessed, verifications, places = zip(*(found[k] for k in range(len(layouts))), strict=True)
-    return Measured(_on_one_scale(assessed, verifications), list(zip(verifications, places, strict=True)))
+    return Measured(put_on_one_scale(assessed, verifications), list(zip(verifications, places, strict=True)))
 
 
 def fit_bins(farm: Farm, layout: Layout) -> Farm:
@@ -90,18 +93,3 @@ def route_all(
         networks.append(network)
         settings.progress(Progress("Routing the cables", len(networks) / len(layouts)))
     return networks
-
-
-def _on_one_scale(assessed: Sequence[Assessed], verifications: Sequence[Verification]) -> list[Assessed]:
-    """Turn each loss of energy into one of the objective, as a share of the first layout's ideal worth."""
-    finance, ideal_mwh = assessed[0].finance, verifications[0].ideal_mwh
-    per_year = [
-        each.outlay.per_year(finance.costs) if each.outlay and finance.costs else 0.0 for each in assessed
-    ]
-    scaled = []
-    for each, verification, cost in zip(assessed, verifications, per_year, strict=True):
-        energy_mwh = (1 - each.loss) * verification.ideal_mwh
-        if finance.objective != ENERGY:
-            energy_mwh = as_energy_mwh(finance, energy_mwh - each.cable_loss_mwh, cost, per_year[0])
-        scaled.append(replace(each, loss=1 - energy_mwh / ideal_mwh))
-    return scaled

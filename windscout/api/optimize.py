@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from windscout.api.conclude import Contenders, conclude
-from windscout.api.finalists import list_finalists
+from windscout.api.finalists import Finalists
 from windscout.api.limits import start_within_limits, without_limits
 from windscout.api.measuring import fit_bins
 from windscout.api.preparation import compiled_start, engine_notes, search_start, warm_up
@@ -83,12 +83,12 @@ def optimize_farm(farm: Farm, settings: RunSettings, writer: CheckpointWriter | 
         objective = objective.aiming_at(settings.goal, settings.limits)
         search = run_search(objective, settings, writer, Lineups.if_any(farm))
         notes = [*engine_notes(farm), *settings.notes, *start_notes, *limit_notes, *search.notes]
-        finalists = list_finalists(farm, objective, start, search.best, settings)
+        finalists = Finalists(farm, objective, start, search.best, settings)
         if writer:
             notes += writer.failures
-            if layout := _first_legal(farm, settings, start, finalists[0].layout, search):
+            if layout := _first_legal(farm, settings, start, finalists.first, search):
                 writer.write_layout(layout)
-        contenders = Contenders.of(farm, objective, (initial, start), search, settings, finalists)
+        contenders = Contenders.of(initial, finalists, search)
         unlimited = _search_without_limits(farm, contenders.ended, settings, executor)
         return conclude(farm, executor, settings, replace(contenders, unlimited=unlimited), search, notes)
 

@@ -1,12 +1,33 @@
-"""The gate through which a layout becomes a result."""
+"""The scale on which layouts compare, and the gate through which one becomes a result."""
+
+from collections.abc import Sequence
+from dataclasses import replace
 
 from windscout.assessment.assessed import Assessed, Breach
+from windscout.assessment.verification import Verification
+from windscout.economics.money_goal import as_energy_mwh
+from windscout.farm.costs import ENERGY
 from windscout.farm.errors import NoLegalLayoutError, UnmetLimitError
 from windscout.legality.check import Violation
 from windscout.limits.limit import Finding
 
 _CLEARLY = 1e-5  # of a layout's worth: more than FLORIS's own rounding
 _ANY_REMEDY = "Give the search more time, fewer turbines or looser limits."
+
+
+def put_on_one_scale(assessed: Sequence[Assessed], verifications: Sequence[Verification]) -> list[Assessed]:
+    """Turn each loss of energy into one of the objective, as a share of the first layout's ideal worth."""
+    finance, ideal_mwh = assessed[0].finance, verifications[0].ideal_mwh
+    per_year = [
+        each.outlay.per_year(finance.costs) if each.outlay and finance.costs else 0.0 for each in assessed
+    ]
+    scaled = []
+    for each, verification, cost in zip(assessed, verifications, per_year, strict=True):
+        energy_mwh = (1 - each.loss) * verification.ideal_mwh
+        if finance.objective != ENERGY:
+            energy_mwh = as_energy_mwh(finance, energy_mwh - each.cable_loss_mwh, cost, per_year[0])
+        scaled.append(replace(each, loss=1 - energy_mwh / ideal_mwh))
+    return scaled
 
 
 def choose(start: Assessed, found: Assessed, baseline: Assessed | None = None) -> Assessed:

@@ -12,7 +12,7 @@ from windscout.api.conclude import Contenders, conclude
 from windscout.api.custom.functions import Functions
 from windscout.api.custom.simulated import SimulatedSearch
 from windscout.api.custom.start import exclude_forbidden_places, leave_forbidden_places, meet_constraints
-from windscout.api.finalists import list_finalists
+from windscout.api.finalists import Finalists
 from windscout.api.limits import start_within_limits
 from windscout.api.optimize import run_search
 from windscout.api.preparation import compiled_start, engine_notes, starting_layouts, warm_up
@@ -70,8 +70,8 @@ def optimize_custom(farm: Farm, settings: RunSettings, functions: Functions) -> 
                 search = run_search(objective, settings, None)
             notes = [*engine_notes(farm), *notes, *search.notes]
             settings = replace(settings, goal=exact, limits=limits)
-            finalists = list_finalists(farm, objective, start, search.best, settings)
-            contenders = Contenders.of(farm, objective, (initial, start), search, settings, finalists)
+            finalists = Finalists(farm, objective, start, search.best, settings)
+            contenders = Contenders.of(initial, finalists, search)
             result = conclude(farm, executor, settings, contenders, search, notes)
         return _describe(result, functions, exact)
 

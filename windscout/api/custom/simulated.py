@@ -58,6 +58,7 @@ class SimulatedSearch:
         self._seen: list[_Seen] = []
         self._history: list[dict[str, Any]] = []
         self._best, self._best_mwh = Outcome(self.objective.start_m), -np.inf
+        self._with_farm_limits = replace(self.objective, limits=())  # the user's are asked apart
         self._start_mwh = self._worth_mwh(self.objective.start_m)
 
     def run(self) -> SearchResult:
@@ -141,7 +142,7 @@ class SimulatedSearch:
         self._seen.append(_Seen(xy_m, float(engine_mwh), float(values[0])))
         if not competes or any(limit.find(xy_m) for limit in self.limits):
             return
-        own = replace(self.objective, limits=())
+        own = self._with_farm_limits
         if own.summed_limits and own.breaks_limits(own.simulate(xy_m[None], *own.sampler.draw(1))):
             return
         if (objective_mwh := self._worth_mwh(xy_m)) > self._best_mwh:

@@ -1,14 +1,13 @@
 """A search from the map: it keeps the number and the types, and leaves out all that only a report needs."""
 
 from collections.abc import Collection
-from dataclasses import replace
 from threading import Event
 
 import numpy as np
 
 from windscout.api.editing.answers import Answers
 from windscout.api.editing.draft import Draft
-from windscout.api.finalists import list_finalists
+from windscout.api.finalists import Finalists
 from windscout.api.kernels import kernels_to_optimize, precompiling
 from windscout.api.limits import start_within_limits
 from windscout.api.measuring import measure, route_all
@@ -74,8 +73,8 @@ def find_better(
         if objective.modes and objective.modes.limit is None:  # no limit asks for them, but the user did
             objective = objective.keeping_modes()
         objective = objective.aiming_at(settings.goal)
-        outcome = replace(run_search(objective, settings, None).best, runners_up=())
-        named = [drafted, start, list_finalists(farm, objective, start, outcome, settings)[0].layout]
+        outcome = run_search(objective, settings, None).best
+        named = [drafted, start, Finalists(farm, objective, start, outcome, settings).first]
         layouts = distinct(named)
         routing_s = _TRYING_CABLES_S if farm.finance.objective == ENERGY else _PRICING_CABLES_S
         effort = min(routing_s / routing_cost_s(len(start)), 1.0)
