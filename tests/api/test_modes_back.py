@@ -93,5 +93,5 @@ def test_a_result_without_sound_powers_cannot_be_held_against_a_noise_limit(run,
     farm = windscout.load(write_curtailed_farm(tmp_path, noise={"night": 40}, site={"crs": "EPSG:3035"}))
     other = replace(farm.initial, turbines=(turbine("iea_10MW"),) * 3, modes=())
     foreign = windscout.Result(replace(result._run, best=replace(result._run.best, layout=other)))
-    with pytest.raises(windscout.InputError, match=r"iea_10MW has no sound power.*`sound_power`"):
+    with pytest.raises(windscout.InputError, match=r"no sound power for iea_10MW.*sound_power: 106"):
         windscout.evaluate(farm, foreign)

@@ -26,7 +26,10 @@ from windscout.farm.cables import Network
 from windscout.farm.errors import InputError
 from windscout.farm.farm import Farm
 from windscout.farm.layout import Layout
+from windscout.farm.turbine import Turbine
+from windscout.formats.files.reading import Place
 from windscout.formats.files.wording import listed, printable
+from windscout.formats.layout.limit_inputs import refuse_silent_turbines
 from windscout.formats.run import checkpoints, results
 from windscout.formats.run.figure_files import figure_path, save_figure
 from windscout.formats.run.outputs import RunFolder
@@ -202,8 +205,7 @@ def evaluate_layout(
     network: Network | None = None,  # where the layout has its cables, so that none are routed
 ) -> Evaluation:
     """Verify one layout. One that is to be saved has `made_from`, and is tried under other assumptions."""
-    refuse_unknown_sound(farm, layout)
-    refuse_unpriced(farm, layout)
+    refuse_unfit_types(farm, layout.turbines)
     subject = farm.starting_from(layout)
     others = kernels_to_cross_check(subject) if made_from else []
     compile_ahead([*kernels_to_evaluate(subject), *others], progress, workers)
@@ -234,20 +236,12 @@ def evaluate_layout(
     )
 
 
-def refuse_unknown_sound(farm: Farm, layout: Layout) -> None:
-    """Raise InputError where a layout brings a type of turbine that a noise limit cannot be held against."""
-    unknown = dict.fromkeys(turbine.name for turbine in layout.turbines if turbine.sound_power_dba is None)
-    if unknown and farm.site.houses.has_limits:
-        cause = f"the houses have a noise limit, but the layout's {listed(unknown)} has no sound power"
-        remedy = "Give that type under `turbine_types` with its `sound_power`, or leave out the noise limit."
-        raise InputError(farm.origin.path, cause=cause, remedy=remedy)
-
-
-def refuse_unpriced(farm: Farm, layout: Layout) -> None:
-    """Raise InputError before the work, where a layout brings a type of turbine that has no price."""
+def refuse_unfit_types(farm: Farm, turbines: Sequence[Turbine]) -> None:
+    """Raise InputError before the work, where a type lacks a sound power or a price that the farm needs."""
+    refuse_silent_turbines(turbines, farm.site.houses, Place(farm.origin.path))
     if costs := farm.finance.costs:
         for prices in (costs.turbine, costs.foundation, costs.turbine_per_year):
-            for turbine in dict.fromkeys(layout.turbines):
+            for turbine in dict.fromkeys(turbines):
                 prices.of(turbine)
 
 

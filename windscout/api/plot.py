@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from windscout.api.check import judge_layout
-from windscout.api.evaluate import layout_of, network_of, refuse_unknown_sound
+from windscout.api.evaluate import layout_of, network_of
 from windscout.assessment.periods import Period, has_modes, periods_of
 from windscout.economics.cables.routing import route
 from windscout.farm.cables import Network
@@ -39,7 +39,6 @@ def plot(
         else read_farm(farm_or_run)
     )
     farm, placed, notes = layout_of(farm, layout or run)
-    refuse_unknown_sound(farm, placed)
     network, remarks = network_of(farm, placed, layout or run)
     if network is None and farm.site.cabling:
         network = route(farm, placed)

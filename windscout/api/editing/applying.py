@@ -10,7 +10,7 @@ import numpy as np
 import shapely
 
 from windscout.api.editing.draft import Draft, DraftExclusion, DraftTurbine
-from windscout.api.evaluate import refuse_unknown_sound, refuse_unpriced
+from windscout.api.evaluate import refuse_unfit_types
 from windscout.assessment.network_choice import choose_network
 from windscout.farm.climate.speed_bins import fit_speed_bins
 from windscout.farm.climate.wind import Wind
@@ -144,10 +144,8 @@ def _offered_types(farm: Farm) -> dict[str, Turbine]:
     sizing, offered = farm.placement.sizing, {}
     every = (farm.catalogue.main, *farm.catalogue.named.values(), *(sizing.types if sizing else ()))
     for turbine in dict.fromkeys(every + farm.turbines):
-        alone = Layout(("",), (turbine,), np.zeros((1, 2)))
         with suppress(InputError):
-            refuse_unknown_sound(farm, alone)
-            refuse_unpriced(farm, alone)
+            refuse_unfit_types(farm, [turbine])
             offered[turbine.name] = turbine
     return offered
 
