@@ -79,7 +79,7 @@ class Assessed(Judged):
 
     @property
     def capacity_mw(self) -> float:
-        return round(sum(turbine.rated_mw for turbine in self.layout.turbines), 3)
+        return self.layout.capacity_mw
 
     @property
     def net_mwh(self) -> float:

@@ -42,7 +42,7 @@ def evaluate_live(
     return Evaluation(
         farm=farm,
         best=price(farm, judged, energy, network, math.nan),
-        screening=Screening(distance_m, exposure.noise_dba, hours, minutes, None, None, {}),
+        screening=Screening(distance_m, exposure.noise_dba, hours, minutes, None, {}),
         engine=energy.engine,
         sections=(),
         notes=(),
@@ -58,11 +58,9 @@ def advise(layout: Layout, rules: Rules | None, sizing: Sizing | None) -> list[B
         for i in np.flatnonzero(moved_m > rules.max_move_m + TOLERANCE_M):
             limits_m = float(rules.max_move_m[i]), float(moved_m[i])
             advice.append(Violation("max_move", (layout.names[i],), "layout.max_move", *limits_m))
-    capacity_mw = round(sum(turbine.rated_mw for turbine in layout.turbines), 3)
-    if sizing and capacity_mw > sizing.max_capacity_mw:
-        advice.append(
-            Finding("capacity", (), "layout.max_capacity_mw", sizing.max_capacity_mw, capacity_mw, "MW")
-        )
+    if sizing and layout.capacity_mw > sizing.max_capacity_mw:
+        limits_mw = sizing.max_capacity_mw, layout.capacity_mw
+        advice.append(Finding("capacity", (), "layout.max_capacity_mw", *limits_mw, "MW"))
     return advice
 
 

@@ -30,5 +30,4 @@ def find_cable_faults(network: Network, layout: Layout) -> list[Finding]:
 
 def cable_loss_mwh(network: Network, layout: Layout, squared_mw2h: float) -> float:
     """Return the yearly loss: that at rated power, for the hours that the farm's squared power amounts to."""
-    rated_mw = sum(turbine.rated_mw for turbine in layout.turbines)
-    return rated_loss_mw(network) * squared_mw2h / rated_mw**2
+    return rated_loss_mw(network) * squared_mw2h / layout.capacity_mw**2

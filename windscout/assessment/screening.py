@@ -22,7 +22,6 @@ class Screening:
     flicker_hours: Floats | None  # (h,), in a year
     flicker_minutes: Floats | None  # (h,), on the worst day
     required_iref: Floats | None  # (n,)
-    iref_speed_ms: Floats | None  # (n,), the speed that sets it
     terrain: Mapping[str, Floats]  # (n,) each, as from `Terrain.values_at`
 
     @property
@@ -32,13 +31,13 @@ class Screening:
 
 def screen(farm: Farm, layout: Layout) -> Screening:
     houses_m = farm.site.houses.xy_m
-    noise = hours = minutes = iref = speed_ms = None
+    noise = hours = minutes = iref = None
     if len(houses_m) and has_sound_powers(farm, layout):
         noise = noise_dba(farm, layout, houses_m)
     if len(houses_m) and farm.limits.flicker:
         hours, minutes = flicker_at(farm, layout, houses_m)
     if farm.limits.turbulence:
-        iref, speed_ms = required_iref(farm, layout)
+        iref, _ = required_iref(farm, layout)
     distance_m = KDTree(layout.xy_m).query(houses_m)[0]
     terrain = farm.site.terrain.values_at(layout.xy_m)
-    return Screening(distance_m, noise, hours, minutes, iref, speed_ms, terrain)
+    return Screening(distance_m, noise, hours, minutes, iref, terrain)

@@ -34,6 +34,11 @@ class Layout:
         return replace(self, xy_m=xy_m)
 
     @property
+    def capacity_mw(self) -> float:
+        """The sum of the turbines' ratings, to the kW."""
+        return round(sum((turbine.rated_mw for turbine in self.turbines), 0.0), 3)
+
+    @property
     def is_curtailed(self) -> bool:
         """Whether any turbine ever leaves its normal mode."""
         return any(modes != (NORMAL, NORMAL) for modes in self.modes)

@@ -143,7 +143,7 @@ def _check_substations(network: Network, layout: Layout, tree: _Tree) -> Iterato
 def _explain_shortage(cabling: Cabling, layout: Layout) -> tuple[str, str]:
     """Return a clause on why the feeders cannot be enough, if that is certain, and a remedy."""
     smallest_mw = min((turbine.rated_mw for turbine in layout.turbines), default=0.0)
-    total_mw = sum(turbine.rated_mw for turbine in layout.turbines)
+    total_mw = layout.capacity_mw
     per_feeder = (cabling.largest_mw + LOAD_TOLERANCE_MW) // max(smallest_mw, 0.001)
     if per_feeder < 1:
         return "", "Add a larger cable to cables.types."
