@@ -26,6 +26,7 @@ from windscout.formats.run.exports.windio_export import windio_text
 from windscout.formats.run.outputs import RunFolder
 from windscout.formats.run.records import record_of
 from windscout.formats.run.variant_files import variant_files
+from windscout.limits.noise import has_sound_powers
 from windscout.report.limit_pictures import LimitPictures, picture_names
 from windscout.report.view import convergence_of, panels_of
 from windscout.wakes.floris import surface_files
@@ -170,7 +171,9 @@ def _makers(result: Evaluation, record: Record, folder: Path) -> dict[str, Calla
         **{name: partial(floris_text, farm, layout, period, folder) for name, period in FLORIS_FILES.items()},
         "frequencies.csv": lambda: frequencies_csv(conditions, farm.wind, layout),
         "windio.yaml": lambda: windio_text(farm, layout, result.best.network),
-        "project.gpkg": lambda: project_gpkg(farm, layout, record),
+        "project.gpkg": lambda: project_gpkg(
+            farm, layout, record, pictures.noise_map if has_sound_powers(farm, layout) else None
+        ),
         "houses.csv": lambda: houses_csv(result),
         "report.html": lambda: report_page(result, record, pictures),
         **{name: partial(pictures.png, name) for name in pictures.names},

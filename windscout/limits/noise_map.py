@@ -17,8 +17,10 @@ _PATHS = 1_000_000  # from turbines to nodes: about half a second
 _FEWEST_NODES, _MOST_NODES = 4_000, 40_000
 _SILENCE_DBA = -100.0
 
+NoiseMap = tuple[Raster, Floats]
 
-def map_noise(farm: Farm, layout: Layout) -> tuple[Raster, Floats]:
+
+def map_noise(farm: Farm, layout: Layout) -> NoiseMap:
     """Return the levels (2, rows, columns) by day and by night, about the site and the layout."""
     places_m = np.vstack([layout.xy_m, farm.site.outline.bounds_m])
     corner_m, size_m = places_m.min(axis=0) - _BEYOND_M, np.ptp(places_m, axis=0) + 2 * _BEYOND_M

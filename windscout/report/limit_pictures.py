@@ -7,7 +7,7 @@ from windscout.assessment.result import Evaluation
 from windscout.farm.arrays import Floats
 from windscout.farm.farm import Farm
 from windscout.limits.flicker import map_flicker
-from windscout.limits.noise_map import map_noise
+from windscout.limits.noise_map import NoiseMap, map_noise
 from windscout.wakes.resource import Raster
 
 
@@ -32,7 +32,7 @@ class LimitPictures:
         return picture_names(self.result.farm.starting_from(self.result.best.layout))
 
     @cached_property
-    def noise_map(self) -> tuple[Raster, Floats]:
+    def noise_map(self) -> NoiseMap:
         return map_noise(self.result.farm, self.result.best.layout)
 
     @cached_property

@@ -21,6 +21,8 @@ from windscout.formats.layout.turbine_types import TurbineTypes
 from windscout.formats.run.exports.project_layers import project_gpkg
 from windscout.formats.run.outputs import RunFolder
 from windscout.legality.start import legal_start
+from windscout.limits.noise import has_sound_powers
+from windscout.limits.noise_map import map_noise
 
 SPECTRUM_DB = np.array([-20.3, -11.9, -7.7, -5.5, -6, -8, -12, -20])  # the German reference spectrum
 
@@ -43,7 +45,8 @@ def written(folder, subject, record=None):
     """The file for a farm's initial layout, with the least that a record holds."""
     rows = [{"name": n, "turbine": t.name} for n, t in zip(subject.names, subject.turbines, strict=True)]
     path = folder / "project.gpkg"
-    path.write_bytes(project_gpkg(subject, subject.initial, record or {"layout": rows}))
+    noise_map = map_noise(subject, subject.initial) if has_sound_powers(subject, subject.initial) else None
+    path.write_bytes(project_gpkg(subject, subject.initial, record or {"layout": rows}, noise_map))
     return path
 
 
@@ -67,7 +70,7 @@ def test_the_turbines_have_the_records_values_and_read_back_as_the_layout(tmp_pa
     again = read_layout_file(FileSpec(path, layer="turbines"), setting, reading)
     assert (again.names, again.turbines) == (start.names, start.turbines) and not reading.warnings
     assert again.xy_m.tolist() == start.xy_m.tolist()
-    assert project_gpkg(subject, start, record) == path.read_bytes()
+    assert project_gpkg(subject, start, record, None) == path.read_bytes()
 
 
 def test_a_site_in_plain_metres_keeps_them_and_its_odd_names_and_hubs(tmp_path):

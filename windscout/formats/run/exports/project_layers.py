@@ -19,8 +19,7 @@ from windscout.formats.gis.working_system import WorkingSystem
 from windscout.formats.run.exports.cable_features import cable_features
 from windscout.formats.run.exports.layout_files import Rows, with_hubs
 from windscout.formats.run.exports.windio_areas import MOST_EXACT_SHAPES, coarse_zones
-from windscout.limits.noise import has_sound_powers
-from windscout.limits.noise_map import map_noise, noise_contours
+from windscout.limits.noise_map import NoiseMap, noise_contours
 
 Key = TypeVar("Key")
 Fields = dict[str, NDArray[Any]]
@@ -33,7 +32,7 @@ _MOST_LIMITS = 10  # of the houses, that get contours of their own
 _SCREENING = "A screening, and no permit report."
 
 
-def project_gpkg(farm: Farm, layout: Layout, record: Mapping[str, Any]) -> bytes:
+def project_gpkg(farm: Farm, layout: Layout, record: Mapping[str, Any], noise_map: NoiseMap | None) -> bytes:
     """Return project.gpkg for a layout and its record. A layer that would be empty is left out."""
     from windscout.formats.gis.gdal.geopackage import geopackage_bytes  # GDAL is slow to load
 
@@ -42,7 +41,7 @@ def project_gpkg(farm: Farm, layout: Layout, record: Mapping[str, Any]) -> bytes
         *_cables(farm, record.get("cables")),
         _neighbors(farm.neighbors),
         *_houses(farm, record.get("houses") or []),  # the record of an earlier release has none
-        _contours(farm, layout),
+        _contours(farm, noise_map),
         *_exclusion_shapes(farm.site),
         _exclusion_buffers(farm.site, layout),
         _allowed_area(farm.site, layout),
@@ -104,11 +103,11 @@ def _houses(farm: Farm, rows: Rows) -> Iterator[Layer]:
     yield Layer("houses", description, "Point", shapely.points(houses.xy_m), fields)
 
 
-def _contours(farm: Farm, layout: Layout) -> Layer:
+def _contours(farm: Farm, noise_map: NoiseMap | None) -> Layer:
     rows = []
     lines: list[shapely.MultiLineString] = []
-    if has_sound_powers(farm, layout):
-        raster, levels_dba = map_noise(farm, layout)
+    if noise_map:
+        raster, levels_dba = noise_map
         for name, period in _PERIODS.items():
             limits_dba = farm.site.houses.limit_dba[period]
             lowest_dba = np.unique(limits_dba[np.isfinite(limits_dba)])[:_MOST_LIMITS].tolist()
