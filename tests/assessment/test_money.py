@@ -160,3 +160,13 @@ def test_the_published_plants_have_the_benchmarks_figures(
     assert published.lcoe_per_mwh == pytest.approx(lcoe, abs=5e-5)
     assert published.npv == pytest.approx(npv, abs=5e3)
     assert published.irr_percent == pytest.approx(irr, abs=5e-4)
+
+
+@pytest.mark.parametrize(
+    ("links", "why"), [(None, "the others serve"), (LINKS, "`cables.network` leads none")]
+)
+def test_a_substation_that_takes_no_cable_is_named(tmp_path, priced, links, why):
+    cables = {"substations": [SUBSTATION, [30_000, 1300]]}
+    record = evaluate(windscout.load(write_priced_farm(tmp_path, cables, links=links)), None)
+    assert [each for each in record["warnings"] if f"No cable ends at the substation S2: {why}" in each]
+    assert not [each for each in record["warnings"] + priced[1]["warnings"] if "substation S1" in each]

@@ -36,6 +36,16 @@ class CablesSection(Section, frozen=True):
     substations: tuple[Station, ...]
     links: tuple[Cable, ...]  # in the order of the turbines at which they start
 
+    def warnings(self) -> list[str]:
+        ends = {name for link in self.links for name in (link.start, link.end)}
+        unused = [station.name for station in self.substations if station.name not in ends]
+        if len(unused) == len(self.substations):  # then the network's faults say more
+            return []
+        why = "the others serve the turbines for less, or no cable from a turbine can reach it"
+        if self.given:
+            why = "`cables.network` leads none there"
+        return [f"No cable ends at the substation {name}: {why}." for name in unused]
+
 
 def describe_cables(assessed: Assessed) -> CablesSection | None:
     """Return None for a farm without cables."""
