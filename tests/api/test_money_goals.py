@@ -1,12 +1,30 @@
 """`objective: lcoe` and `npv`, with the number of turbines settled."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 import windscout
 from tests.curtailed import write_curtailed_farm
 from tests.kit import floris_aep_mwh, off_pattern_m, optimize
-from tests.searched_prices import COSTS, FINANCE, SUBSTATION, lcoe_by_hand, write_priced_farm
+from tests.searched_prices import (
+    ANNUITY,
+    COSTS,
+    FINANCE,
+    SUBSTATION,
+    TWO_TYPES,
+    lcoe_by_hand,
+    write_priced_farm,
+)
+from windscout.api.conclude import Contenders, conclude
+from windscout.api.preparation import search_start
+from windscout.api.save import report_page
+from windscout.api.settings import RunSettings
+from windscout.farm.layout import Layout
+from windscout.formats.run.records import record_of
+from windscout.search.core.outcome import Outcome, SearchResult
+from windscout.wakes.energy import SERIAL
 
 QUICK = {"evaluations": 20_000, "cross_check": False, "baseline": False}
 
@@ -50,6 +68,48 @@ def test_a_pattern_follows_the_money_too(tmp_path, kind):
     for_energy, for_money = (run(tmp_path, goal, layout={"pattern": kind}) for goal in ("energy", "lcoe"))
     assert off_pattern_m(for_money["pattern"], [[row["x"], row["y"]] for row in for_money["layout"]]) < 0.01
     assert for_money["economics"]["lcoe_per_mwh"] < for_energy["economics"]["lcoe_per_mwh"]
+
+
+def concluded(farm, regular, free):
+    search, settings = SearchResult(Outcome(regular.xy_m), None, 1.0, 1, ()), RunSettings(evaluations=1)
+    settings = replace(settings, cross_check=False).complete(farm)
+    return conclude(farm, SERIAL, settings, Contenders(regular, regular, regular, free=free), search, [])
+
+
+@pytest.mark.parametrize(
+    ("objective", "key", "sign", "words"),
+    [("lcoe", "lcoe_per_mwh", 1, "{:,.2f} per MWh of LCOE"), ("npv", "npv", -1, "{:,.0f} of NPV")],
+)
+def test_a_patterns_price_is_in_money_where_the_free_layout_makes_less_and_pays_better(
+    tmp_path, objective, key, sign, words
+):
+    layout = {"turbines": 3, "initial": None, "pattern": "rows"}
+    farm = windscout.load(write_priced_farm(tmp_path, objective, layout, cost_per_m=3000))
+    regular = search_start(farm).at(np.array([[100.0, 100], [1300, 1300], [2500, 2500]]))
+    free = regular.at(np.array([[0.0, 1333], [400, 1333], [800, 1333]]))
+    result = concluded(farm, regular, free)
+    record, by_hand = record_of(result), []
+    for layout, cable_m in ((regular, result.best.network.length_m), (free, 1200)):
+        per_year = (8e6 + 3 * 5e6 + 3000 * cable_m) / ANNUITY + 3 * 1e5
+        aep_mwh = floris_aep_mwh(farm, layout.xy_m)
+        by_hand.append(per_year / aep_mwh if objective == "lcoe" else ANNUITY * (60 * aep_mwh - per_year))
+    shown = record["pattern"]["free"]
+    assert shown["price_percent"] < 0
+    assert (record["economics"][key], shown["money"]["value"]) == pytest.approx(by_hand, rel=1e-3)
+    assert shown["money"]["price"] == pytest.approx(sign * (by_hand[0] - by_hand[1]), rel=1e-3)
+    sentence = f"The pattern costs {words.format(shown['money']['price'])}"
+    assert any(sentence in line for section in result.sections for line in section.summary())
+    assert sentence in " ".join(report_page(result, record).split())
+
+
+def test_a_free_layout_is_shown_though_its_mixed_types_come_in_another_order(tmp_path):
+    layout = {"turbines": 2, "initial": None, "pattern": "rows", "types": ["small", "big"], "mix_types": True}
+    farm = windscout.load(write_priced_farm(tmp_path, "energy", layout, **TWO_TYPES))
+    small, big = farm.placement.sizing.types
+    regular = Layout(("T1", "T2"), (small, big), np.array([[200.0, 1333], [900, 1333]]))
+    free = Layout(("T1", "T2"), (big, small), np.array([[2500.0, 2500], [200, 200]]))
+    record = record_of(concluded(farm, regular, free))
+    assert record["pattern"]["free"]["wake_loss_percent"] < record["wake_loss_percent"] / 2
 
 
 @pytest.mark.parametrize("method", ["slsqp", "scout"])

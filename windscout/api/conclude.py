@@ -1,5 +1,6 @@
 """The end of a search: FLORIS's verdict on what it found, and the choice among the legal layouts."""
 
+from collections import Counter
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
@@ -92,7 +93,7 @@ def conclude(
     if subject.placement.pattern:
         values = contenders.lattice if best is found else None
         lattice = Lattice(*values) if values else builder_of(farm_with(farm, contenders.begun)).first.lattice
-        sections.append(describe_pattern(subject, lattice, best, _if_alike(free, best) or best, initial))
+        sections.append(describe_pattern(subject, lattice, best, _free_beside(best, free), initial))
         notes += _explain_broken_pattern(best, initial)
     verification, places = measured.verification_of(best, initial)
     if settings.cross_check and not settings.stop.is_set():
@@ -124,6 +125,8 @@ def _verify(farm: Farm, contenders: Contenders, settings: RunSettings, executor:
     """Route, verify and price each contender once."""
     priced = [contenders.given, contenders.begun, contenders.ended, contenders.baseline]
     layouts = distinct([*priced, contenders.free, contenders.unlimited])
+    if farm.finance.objective != ENERGY:  # then the pattern's price is one in money
+        priced.append(contenders.free)
     in_full = {index_of(layouts, layout) for layout in priced if layout}
     routing_efforts = [1.0 if k in in_full else BRIEF_ROUTING for k in range(len(layouts))]
     networks = route_all(farm, layouts, routing_efforts, settings, executor)
@@ -142,6 +145,13 @@ def _describe_project_even_if_stopped(own: Estimator, best: Assessed) -> tuple[l
 def _if_alike(other: Assessed | None, best: Assessed) -> Assessed | None:
     """Return a layout only if it has the best one's turbines, so that their energies compare."""
     return other if other and other.layout.turbines == best.layout.turbines else None
+
+
+def _free_beside(regular: Assessed, free: Assessed | None) -> Assessed:
+    """Return the best free layout that is known of the regular one's turbines, in whatever order."""
+    if free and Counter(free.layout.turbines) == Counter(regular.layout.turbines):
+        return free
+    return regular
 
 
 def _explain_broken_limit(best: Assessed, initial: Assessed) -> list[str]:

@@ -6,11 +6,21 @@ import numpy as np
 
 from windscout.assessment.assessed import Assessed, loss_percent
 from windscout.assessment.sections.section import MapLayer, Part, Section
+from windscout.farm.costs import LCOE, NPV
 from windscout.farm.farm import Farm
 from windscout.farm.pattern import Lattice
 from windscout.legality.rules import Rules
 
 Point = tuple[float, float]
+
+
+class FreeMoney(Part, frozen=True):
+    """The free layout by a money objective, for which both layouts were searched."""
+
+    objective: str
+    currency: str
+    value: float  # its LCOE or NPV
+    price: float  # by which the pattern's is worse; negative where the pattern is ahead
 
 
 class FreeLayout(Part, frozen=True):
@@ -21,6 +31,7 @@ class FreeLayout(Part, frozen=True):
     price_percent: float  # of its energy, that the pattern gives up; negative where the pattern is ahead
     wake_loss_percent: float | None = None  # windscout 0.1 stored neither of these two
     legal: bool | None = None
+    money: FreeMoney | None = None  # None where the objective is energy
 
 
 class PatternSection(Section, frozen=True):
@@ -44,12 +55,23 @@ class PatternSection(Section, frozen=True):
         shape = f"{rows} towards {self.direction:.2f}°, {self.row_spacing:,.1f} m apart"
         if self.kind == "grid":
             shape += f", with points every {self.turbine_spacing:,.1f} m and a skew of {self.skew:z.2f}°"
-        if self.free.price_percent > 0:
-            return [f"{shape}. The pattern costs {self.free.price_percent:.2f}% against the free layout."]
+        if price := self._describe_price():
+            return [f"{shape}. The pattern costs {price} against the free layout."]
         return [f"{shape}. The free search, on a quarter of the budget, found nothing better."]
 
     def map_layers(self) -> list[MapLayer]:
         return [MapLayer("Line of the pattern", np.array(self.lines))]
+
+    def _describe_price(self) -> str | None:
+        """Say what the pattern gives up by the objective, or return None if that is nothing."""
+        money = self.free.money
+        if money is None:
+            return f"{self.free.price_percent:.2f}%" if self.free.price_percent > 0 else None
+        if money.price <= 0:
+            return None
+        if money.objective == LCOE:
+            return f"{money.price:,.2f} {money.currency}".strip() + " per MWh of LCOE"
+        return f"{money.price:,.0f} {money.currency}".strip() + " of NPV"
 
 
 def describe_pattern(
@@ -75,5 +97,18 @@ def describe_pattern(
             price_percent=loss_percent(regular.aep_mwh, free.aep_mwh),
             wake_loss_percent=free.wake_loss_percent,
             legal=free.legal,
+            money=_compare_money(regular, free),
         ),
     )
+
+
+def _compare_money(regular: Assessed, free: Assessed) -> FreeMoney | None:
+    objective, costs = regular.finance.objective, regular.finance.costs
+    if objective == LCOE and regular.lcoe_per_mwh is not None and free.lcoe_per_mwh is not None:
+        value, price = free.lcoe_per_mwh, regular.lcoe_per_mwh - free.lcoe_per_mwh
+    elif objective == NPV and regular.npv is not None and free.npv is not None:
+        value, price = free.npv, free.npv - regular.npv
+    else:
+        return None
+    assert costs is not None
+    return FreeMoney(objective=objective, currency=costs.currency, value=value, price=price)
