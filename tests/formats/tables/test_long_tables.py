@@ -43,7 +43,8 @@ def test_the_quick_path_gives_the_same_values_lines_and_messages(write, monkeypa
         f"{t}|{s.replace('.', mark)}|{i % 360}|{'AB'[i % 2]}"
         for i, (t, s) in enumerate(zip(TIMES[:120].strftime(stamp), speeds, strict=True))
     ]
-    monkeypatch.setattr(table_shape, "_SAMPLE_LINES", 8)  # to save time
+    monkeypatch.setattr(table_shape, "SAMPLE_LINES", 8)  # to save time
+    monkeypatch.setattr("windscout.formats.tables.rows.SAMPLE_LINES", 8)
     monkeypatch.setattr(bulk, "_FOOT_LINES", 25)
     for i, odd in enumerate(ODD_LINES):
         lines = ["Mast 7", "time|ws|wd|mast", *rows[:50], odd.replace("T|", rows[50].split("|")[0] + "|")]

@@ -78,6 +78,12 @@ class Document:
         return Place(self.path, None if node is self.root else node.line)
 
 
+def refuse_picks(spec: FileSpec) -> None:
+    """Refuse the keys that pick a part of a table or a GIS file."""
+    if spec.picks:
+        raise spec.origin.error("a YAML file has no `columns`, `layer` or `where`", "Remove the key.")
+
+
 def read_yaml(spec: FileSpec, reading: Reading, includes: bool = False) -> Document:
     """Read a YAML file of keys. `!include` is refused, unless `includes` keeps it for `Entry` to follow."""
     document = parse_yaml(spec, reading)

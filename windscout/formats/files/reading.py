@@ -61,9 +61,7 @@ class Reading:
     sources: list[Path] = field(default_factory=list)
     readings: list[dict[str, Any]] = field(default_factory=list)
     accounts: list[Callable[["Reading"], None]] = field(default_factory=list)
-    tables: dict[Hashable, list[Any]] = field(
-        default_factory=dict
-    )  # each table's accounts, one for each role
+    tables: dict[Hashable, list[Any]] = field(default_factory=dict)  # each one's accounts, one for each role
     _warnings: list[str] = field(default_factory=list)
     _left_out: list[dict[str, Any]] = field(default_factory=list)
 

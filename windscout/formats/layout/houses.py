@@ -18,10 +18,9 @@ from windscout.formats.gis.gis import is_gis, origin_words, read_features
 from windscout.formats.gis.working_system import proj
 from windscout.formats.layout.gis_layouts import Attributes, without_places
 from windscout.formats.layout.layout_columns import read_texts
-from windscout.formats.layout.table_places import read_places, read_shapes, uses_shapes
+from windscout.formats.layout.table_places import open_place_table, read_places, read_shapes, uses_shapes
 from windscout.formats.tables.columns import DECIBELS, Column
-from windscout.formats.tables.tables import Table, read_table
-from windscout.formats.tables.wkt import WKT, has_wkt
+from windscout.formats.tables.tables import Table
 
 MOST_HOUSES = 10_000
 
@@ -107,10 +106,8 @@ def _open_features(
 
 
 def _open_table(spec: FileSpec, site: Site, reading: Reading) -> tuple[Table, Shapes, Ints, str | None, str]:
-    table = read_table(spec, reading, (*_COLUMNS, *coordinates.COLUMNS, WKT), coordinates.COLUMNS)
+    table = open_place_table(spec, reading, _COLUMNS, NAME)
     refuse_many(len(table), Place(spec.file))
-    if not table.headings and not has_wkt(table) and coordinates.has_xy(table):
-        table.assume_order(coordinates.X, coordinates.Y, label=NAME)
     for i, heading in enumerate(table.headings):
         # windPRO heads the corners of areas with `x` and `y`, and leaves them empty for points.
         if heading.key in ("x", "y") and not any(table.first_cells(i)):

@@ -9,7 +9,7 @@ from windscout.farm.errors import InputError
 from windscout.farm.layout import default_names
 from windscout.farm.turbine import Turbine
 from windscout.formats.files.reading import Reading
-from windscout.formats.files.wording import choices, listed, number_repeats, quoted
+from windscout.formats.files.wording import listed, number_repeats, quoted
 from windscout.formats.layout.gis_layouts import Attributes, are_names
 from windscout.formats.layout.structures import says_turbine
 from windscout.formats.layout.turbine_types import HIGHEST_HUB_M, TurbineTypes
@@ -99,9 +99,7 @@ def read_types(table: Table, types: TurbineTypes) -> tuple[Turbine, ...]:
     heading = table.heading(TURBINE)
     # A planner's `Model` column need not be meant for windscout.
     if unknown and (len(types.named) > 1 or heading.key == "turbine" or table.is_chosen(TURBINE)):
-        cause = f"{quoted(unknown[0])} is not a turbine type of this farm"
-        remedy = f"{choices(unknown[0], types.named)} Others go under `turbine_types`."
-        raise table.error(cells.index(unknown[0]), TURBINE, cause, remedy)
+        raise table.error(cells.index(unknown[0]), TURBINE, *types.explain_unknown(unknown[0]))
     if unknown:
         text = f"column {heading.text} names {listed(unknown)}, not in `turbine_types`"
         table.warn(f"{text}; read as {types.default.name}")

@@ -26,11 +26,10 @@ from windscout.formats.layout.layout_columns import HUB_HEIGHT, NAME, TURBINE
 from windscout.formats.layout.layout_modes import compare_sound, read_modes
 from windscout.formats.layout.limit_inputs import refuse_classes, refuse_silent_turbines
 from windscout.formats.layout.project_layouts import match_types, read_project_layout
-from windscout.formats.layout.table_places import read_places
+from windscout.formats.layout.table_places import open_place_table, read_places
 from windscout.formats.layout.turbine_rows import keep_turbines_by_kind, keep_turbines_by_name
 from windscout.formats.layout.turbine_types import TurbineTypes
-from windscout.formats.tables.tables import Table, read_table
-from windscout.formats.tables.wkt import WKT, has_wkt
+from windscout.formats.tables.tables import Table
 
 MOST_TURBINES = 10_000
 
@@ -123,9 +122,7 @@ def _open_table(spec: FileSpec, setting: Setting, reading: Reading) -> Table:
     if is_gis(spec):
         table = read_turbine_features(spec, reading, setting.site, columns.COLUMNS)
     else:
-        table = read_table(spec, reading, (*columns.COLUMNS, *coordinates.COLUMNS, WKT), coordinates.COLUMNS)
-        if not table.headings and not has_wkt(table) and coordinates.has_xy(table):
-            table.assume_order(coordinates.X, coordinates.Y, label=NAME)
+        table = open_place_table(spec, reading, columns.COLUMNS, NAME)
     _refuse_many(len(table), spec)
     columns.take_turbines_for_names(table, setting.types)
     return table

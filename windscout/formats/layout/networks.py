@@ -29,9 +29,7 @@ CABLE = Column("cable", "cable_type kabel kabeltyp", "type cross_section size")
 
 _CROSS_SECTION = re.compile(r"(\d+)(?:[.,]0+)?\s*(?:mm2|mm²|mm\^2|sq ?mm)?", re.IGNORECASE)
 
-Nodes = Mapping[
-    str, tuple[float, float] | None
-]  # the turbines and substations, with the places that are known
+Nodes = Mapping[str, tuple[float, float] | None]  # turbines and substations, with their places if known
 
 
 def read_links(spec: FileSpec, site: Site, nodes: Nodes, reading: Reading) -> tuple[GivenLink, ...]:

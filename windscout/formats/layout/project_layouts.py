@@ -11,10 +11,12 @@ from windscout.farm.errors import InputError
 from windscout.farm.layout import Layout
 from windscout.farm.turbine import Turbine
 from windscout.formats.documents.entries import Entry
+from windscout.formats.documents.yaml_file import refuse_picks
 from windscout.formats.files.reading import FileSpec, Place, Reading
-from windscout.formats.files.wording import choices, printable, quoted
+from windscout.formats.files.wording import printable, quoted
 from windscout.formats.layout.turbine_types import TurbineTypes
-from windscout.formats.site.windio_sites import first_farm, read_crs
+from windscout.formats.layout.windio_plants import first_layout, identifiers, per_turbine, plant_of
+from windscout.formats.site.windio_sites import read_crs
 
 _SIZE_TOLERANCE = 0.01
 
@@ -42,8 +44,7 @@ class Listed:
 
 def read_project_layout(spec: FileSpec, reading: Reading, neighbors: Layout) -> Listed:
     """Read the layout, without the farm's `neighbors` where windscout's exports list them after it."""
-    if spec.picks:
-        raise spec.origin.error("a YAML file has no `columns`, `layer` or `where`", "Remove the key.")
+    refuse_picks(spec)
     root = Entry.read(spec, reading)
     if "wind_farm" in root or "layouts" in root:
         return _read_windio(root, neighbors)
@@ -69,8 +70,7 @@ def match_types(
         is_overruled = types.is_default_chosen and len(kinds) == 1
         turbine = types.default if is_overruled else types.find(kind.name)
         if turbine is None and len(kinds) > 1:
-            remedy = f"{choices(kind.name, types.named)} Others go under `turbine_types`."
-            raise place.error(f"{quoted(kind.name)} is not a turbine type of this farm", remedy)
+            raise place.error(*types.explain_unknown(kind.name))
         found[kind] = used = turbine or types.default
         stated_m = (kind.rotor_diameter_m or np.nan, kind.hub_height_m or np.nan)
         misfit = np.abs(np.divide(stated_m, (used.rotor_diameter_m, used.hub_height_m)) - 1)
@@ -83,37 +83,8 @@ def match_types(
     return tuple(found[kind] for kind in listed_types)
 
 
-def first_layout(layouts: Entry) -> Entry:
-    if "initial_layout" in layouts:  # windIO 1
-        return layouts["initial_layout"]
-    every = layouts.each()
-    if not every:
-        raise layouts.error("is empty", "Give a layout with `coordinates`.")
-    for other in every[1:]:
-        other.mark_used()
-    if len(every) > 1:
-        what = f"of {len(every)} layouts only the first is used; the others cast no wakes"
-        layouts.reading.leave_out(layouts.place, what, matters=True)
-    return every[0]
-
-
-def per_turbine(entry: Entry, count: int) -> tuple[str, ...]:
-    """Return a list that has one text for each turbine, or an empty one if the entry is absent."""
-    texts = tuple(printable(item.text()) for item in entry.each())
-    if entry and len(texts) != count:
-        raise entry.error(f"has {len(texts)} items for {count} turbines", "Give one for each.")
-    return texts
-
-
-def identifiers(placed: Entry, count: int) -> tuple[str, ...]:
-    names = per_turbine(placed["turbine_identifiers"], count)
-    if len(set(names)) < len(names) or not all(names):
-        raise placed["turbine_identifiers"].error("has an empty or repeated name", "Give each its own.")
-    return names
-
-
 def _read_windio(root: Entry, neighbors: Layout) -> Listed:
-    plant = first_farm(root["wind_farm"]) if root["wind_farm"] else root
+    plant = plant_of(root)
     every = plant.need("layouts").each()
     second_names = [name.text() for name in every[1]["turbine_identifiers"].each()] if len(every) == 2 else []
     has_neighbors = len(neighbors) > 0 and tuple(second_names) == neighbors.names

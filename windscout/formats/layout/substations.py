@@ -18,12 +18,11 @@ from windscout.formats.gis.gis import is_gis, read_features
 from windscout.formats.gis.working_system import proj
 from windscout.formats.layout.gis_layouts import Attributes, without_places
 from windscout.formats.layout.layout_columns import read_texts
-from windscout.formats.layout.project_layouts import first_layout
-from windscout.formats.layout.table_places import read_places
-from windscout.formats.site.windio_sites import first_farm, read_crs
+from windscout.formats.layout.table_places import open_place_table, read_places
+from windscout.formats.layout.windio_plants import open_plant, windio_crs
+from windscout.formats.site.windio_sites import read_crs
 from windscout.formats.tables.columns import MEGAWATTS, Column
-from windscout.formats.tables.tables import Table, read_table
-from windscout.formats.tables.wkt import WKT, has_wkt
+from windscout.formats.tables.tables import Table
 
 MOST_SUBSTATIONS = 50
 
@@ -73,14 +72,6 @@ def place_substations(xy: Floats, crs: str | None, site: Site, place: Place, rea
     return xy_m
 
 
-def open_plant(spec: FileSpec, reading: Reading) -> Entry:
-    """Return the plant of a windIO file, which may be a whole system."""
-    if spec.picks:
-        raise spec.origin.error("a YAML file has no `columns`, `layer` or `where`", "Remove the key.")
-    root = Entry.read(spec, reading)
-    return first_farm(root["wind_farm"]) if root["wind_farm"] else root
-
-
 def read_windio_substations(plant: Entry, spec: FileSpec, site: Site) -> list[Substation]:
     """Read one set of coordinates, as of 2024, or a list of `electrical_substation`."""
     found: list[Substation] = []
@@ -102,21 +93,8 @@ def read_windio_substations(plant: Entry, spec: FileSpec, site: Site) -> list[Su
     return found
 
 
-def windio_crs(plant: Entry, site: Site) -> str | None:
-    """Return the system of a plant's coordinates that name none: that of its layout, or else the site's."""
-    return (read_crs(placed_turbines(plant)["coordinates"]) if plant["layouts"] else None) or site.plain_crs
-
-
-def placed_turbines(plant: Entry) -> Entry:
-    """Return the plant's own layout, without a word on any others, which have no cables."""
-    layouts = plant.need("layouts")
-    return layouts.each()[0] if len(layouts.each()) > 1 else first_layout(layouts)
-
-
 def _open_table(spec: FileSpec, site: Site, reading: Reading) -> tuple[Table, Floats, str | None]:
-    table = read_table(spec, reading, (*_COLUMNS, *coordinates.COLUMNS, WKT), coordinates.COLUMNS)
-    if not table.headings and not has_wkt(table) and coordinates.has_xy(table):
-        table.assume_order(coordinates.X, coordinates.Y, label=NAME)
+    table = open_place_table(spec, reading, _COLUMNS, NAME)
     return table, *read_places(table, spec, site, reading)
 
 

@@ -1,5 +1,6 @@
-"""Read where a table's turbines stand: from two columns of coordinates, or from one of WKT points."""
+"""Read the places of a table's rows: from two columns of coordinates, or from one of WKT points."""
 
+from collections.abc import Sequence
 from contextlib import suppress
 
 import numpy as np
@@ -13,10 +14,19 @@ from windscout.formats.files.wording import quoted
 from windscout.formats.gis import coordinates, placing
 from windscout.formats.gis.features import Shapes
 from windscout.formats.gis.working_system import proj
-from windscout.formats.tables.tables import Table
+from windscout.formats.tables.columns import Column
+from windscout.formats.tables.tables import Table, read_table
 from windscout.formats.tables.wkt import WKT, has_wkt, read_wkt
 
 _SAME_M, _SAME_DEG = 1.0, 1e-5
+
+
+def open_place_table(spec: FileSpec, reading: Reading, columns: Sequence[Column], name: Column) -> Table:
+    """Read a table of places that may also hold `columns`. Without headings, it holds `name`, x and y."""
+    table = read_table(spec, reading, (*columns, *coordinates.COLUMNS, WKT), coordinates.COLUMNS)
+    if not table.headings and not has_wkt(table) and coordinates.has_xy(table):
+        table.assume_order(coordinates.X, coordinates.Y, label=name)
+    return table
 
 
 def read_places(table: Table, spec: FileSpec, site: Site, reading: Reading) -> tuple[Floats, str | None]:

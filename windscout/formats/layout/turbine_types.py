@@ -13,6 +13,7 @@ import numpy as np
 from windscout.farm.arrays import Floats
 from windscout.farm.farm import Farm
 from windscout.farm.turbine import Turbine, split_hub
+from windscout.formats.files.wording import choices, quoted
 
 HIGHEST_HUB_M = 1_000
 
@@ -46,6 +47,11 @@ class TurbineTypes:
         if hub_m and (turbine := self.named.get(kind)) and hub_m > turbine.rotor_diameter_m / 2:
             return self.at_hub(turbine, hub_m)
         return None
+
+    def explain_unknown(self, name: str) -> tuple[str, str]:
+        """Return the cause and the remedy for a name that `find` does not know."""
+        remedy = f"{choices(name, self.named)} Others go under `turbine_types`."
+        return f"{quoted(name)} is not a turbine type of this farm", remedy
 
     def at_hub(self, turbine: Turbine, hub_m: float) -> Turbine:
         """Return the same machine with its hub at this height, to the millimetre."""

@@ -14,13 +14,8 @@ from windscout.formats.files.reading import FileSpec, Reading
 from windscout.formats.files.wording import listed, printable, quoted
 from windscout.formats.gis import placing
 from windscout.formats.layout.networks import SAME_SPOT_M, find_cable, refuse_many_links
-from windscout.formats.layout.project_layouts import identifiers
-from windscout.formats.layout.substations import (
-    open_plant,
-    placed_turbines,
-    read_windio_substations,
-    windio_crs,
-)
+from windscout.formats.layout.substations import read_windio_substations
+from windscout.formats.layout.windio_plants import identifiers, open_plant, placed_turbines, windio_crs
 
 _CAPACITIES = ("turbines_supplied", "capacity", "current_capacity", "cross_section")  # each ranks the types
 

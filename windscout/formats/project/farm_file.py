@@ -6,17 +6,16 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from windscout.farm.climate.wind import Wind
 from windscout.farm.errors import InputError
 from windscout.farm.farm import Catalogue, Farm, Finance, Placement, SearchSettings, Sizing, WakeSettings
-from windscout.farm.layout import Layout, default_names
+from windscout.farm.layout import default_names
 from windscout.formats.documents.changes import apply_changes, to_node
 from windscout.formats.documents.entries import Entry
 from windscout.formats.documents.floris_data import floris_folder
 from windscout.formats.documents.validation import validate
 from windscout.formats.documents.yaml_file import Document, Node, read_yaml
 from windscout.formats.files.reading import FileSpec, Place, Reading
-from windscout.formats.files.wording import choices, printable, quoted
+from windscout.formats.files.wording import printable
 from windscout.formats.project.arguments import single_outlines
 from windscout.formats.project.keys.farm_keys import FarmKeys
 from windscout.formats.project.projects import read_project
@@ -28,6 +27,7 @@ from windscout.formats.project.sections.layout import (
     Fleet,
     read_initial,
     read_neighbors,
+    read_pinned,
     warn_of_unused_types,
 )
 from windscout.formats.project.sections.limits import read_limits
@@ -36,10 +36,15 @@ from windscout.formats.project.sections.network import read_network
 from windscout.formats.project.sections.pattern import read_pattern
 from windscout.formats.project.sections.reach import check_capacity, close_unreachable
 from windscout.formats.project.sections.site import read_site, turn_deg
-from windscout.formats.project.sections.sizing import list_own_types, read_sizing, smallest_capacities_mw
+from windscout.formats.project.sections.sizing import (
+    list_own_types,
+    read_sizing,
+    smallest_capacities_mw,
+    start_count,
+)
 from windscout.formats.project.sections.source import FarmSource
 from windscout.formats.project.sections.terrain import read_terrain
-from windscout.formats.project.sections.wake import read_models
+from windscout.formats.project.sections.wake import read_low_fidelity_step_deg, read_models
 from windscout.formats.project.sections.wind import read_wind
 from windscout.formats.turbine.turbines import has_curves_by_density
 
@@ -97,9 +102,9 @@ def _build_farm(source: FarmSource) -> Farm:
     site = read_boundary(source)
     site = replace(site, houses=read_houses(source, site))
     initial = read_initial(source, fleet, site)
-    pinned = _read_pinned(source, initial)
+    pinned = read_pinned(source, initial)
     sizing = read_sizing(source, fleet, initial)
-    names = initial.names if initial else default_names(_start_count(source, sizing))
+    names = initial.names if initial else default_names(start_count(source, sizing))
     neighbors = read_neighbors(source, fleet, site, initial, names)
     own_types = list_own_types(fleet, initial, sizing)
     warn_of_unused_types(source, fleet, {*own_types, *neighbors.turbines})
@@ -136,41 +141,12 @@ def _build_farm(source: FarmSource) -> Farm:
         wind=wind,
         site=site,
         placement=placement,
-        wake=WakeSettings(model, low_fidelity, _low_fidelity_step_deg(source, wind)),
+        wake=WakeSettings(model, low_fidelity, read_low_fidelity_step_deg(source, wind)),
         search=_read_search(source),
         finance=Finance(read_losses(source), read_uncertainty(source), costs, keys.objective),
         limits=read_limits(source, fleet, site, wind, placement, own_types),
         origin=reading.origin(document.path),
     )
-
-
-def _start_count(source: FarmSource, sizing: Sizing | None) -> int:
-    """Return the number of turbines of a farm without an initial layout."""
-    if sizing:
-        return sizing.least
-    assert isinstance(source.keys.layout.turbines, int)
-    return source.keys.layout.turbines
-
-
-def _read_pinned(source: FarmSource, initial: Layout | None) -> frozenset[str]:
-    keys = source.keys.layout
-    for i, name in enumerate(keys.pinned):
-        place = source.place("layout", "pinned", i)
-        if initial is None:
-            raise place.error("`pinned` needs an initial layout", "Add `layout.initial`.")
-        if name not in initial.names:
-            cause = f"the pinned turbine {quoted(name)} is not in the initial layout"
-            raise place.error(cause, choices(name, initial.names))
-        if name in keys.locked:
-            remedy = "Keep it under `locked` if it already stands, and else under `pinned`."
-            raise place.error(f"{quoted(name)} is both locked and pinned", remedy)
-    return frozenset(keys.pinned)
-
-
-def _low_fidelity_step_deg(source: FarmSource, wind: Wind) -> float | None:
-    keys = source.keys.wake.low_fidelity
-    is_given = keys.direction_step is None and "direction_step" in keys.model_fields_set
-    return 360 / len(wind.rose.completed.direction_deg) if is_given else keys.direction_step
 
 
 def _read_search(source: FarmSource) -> SearchSettings:

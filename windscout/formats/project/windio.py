@@ -11,7 +11,7 @@ from windscout.formats.documents.entries import Entry
 from windscout.formats.files.wording import choices, plural, printable, quoted
 from windscout.formats.gis.working_system import north_deg
 from windscout.formats.layout.layouts import MOST_TURBINES, warn_if_astray
-from windscout.formats.layout.project_layouts import first_layout, identifiers, per_turbine
+from windscout.formats.layout.windio_plants import first_layout, identifiers, per_turbine
 from windscout.formats.site.windio_sites import WindioSite, first_farm
 from windscout.formats.turbine.turbine_checks import accept
 from windscout.formats.turbine.windio_turbines import read_windio_turbine

@@ -9,6 +9,7 @@ from typing import Any
 from windscout.farm.errors import InputError
 from windscout.farm.farm import Farm
 from windscout.formats.project.flags import OBJECTIVE, TURBINES
+from windscout.formats.run.results import later_release
 
 NAME = "checkpoint.json"
 FORMAT = 1
@@ -36,9 +37,7 @@ def read_checkpoint(folder: Path, farm: Farm) -> dict[str, Any] | None:
     except (ValueError, TypeError, KeyError):
         raise damaged(folder) from None
     if newer:
-        raise InputError(
-            path, cause=f"has format {stored['format']}, of a later release", remedy="Update windscout."
-        )
+        raise later_release(path, stored["format"])
     if (flags := read_flags(folder)) != farm.origin.flags:
         flag = next(each for each in (TURBINES, OBJECTIVE) if flags.get(each) != farm.origin.flags.get(each))
         cause = f"is of a run with {flag} {flags[flag]}" if flag in flags else f"is of a run without {flag}"

@@ -77,7 +77,7 @@ class Destination:
 def find_checkpointed(farm_file: Path) -> Path | None:
     """Return the default folder whose checkpoint names this farm file, before that is read."""
     for folder in _default_folders(farm_file):
-        named = _named_file(folder, _read_json(folder / checkpoints.NAME))
+        named = results.find_farm_file(folder, _read_json(folder / checkpoints.NAME))
         if named and named.resolve() == farm_file.resolve():
             return folder
     return None
@@ -87,13 +87,6 @@ def _default_folders(farm_file: Path) -> list[Path]:
     # A folder without the mark, such as out/farm-final, was chosen by the user and is no default.
     marked = sorted(mark.parent for mark in _OUT.glob(f"{glob.escape(farm_file.stem)}-*/{OWNER}"))
     return [_OUT / farm_file.stem, *marked]
-
-
-def _named_file(folder: Path, stored: dict[str, Any]) -> Path | None:
-    """Return the farm file that one of a folder's files names, if it is still there."""
-    reference = stored.get("farm_file") or {}
-    paths = (folder / reference.get(way, "") for way in ("relative", "absolute"))
-    return next(filter(Path.is_file, paths), None)
 
 
 def _offer_folders(farm_file: Path) -> Iterator[Path]:
@@ -114,7 +107,7 @@ def _is_own(folder: Path, farm: Farm) -> bool:
     result, checkpoint, owner = (
         _read_json(folder / name) for name in ("result.json", checkpoints.NAME, OWNER)
     )
-    if named := _named_file(folder, result or checkpoint or owner):
+    if named := results.find_farm_file(folder, result or checkpoint or owner):
         return named.samefile(farm.origin.path)
     inputs = result.get("inputs") or checkpoint.get("files") or []
     return bool(inputs) and [file["sha256"] for file in inputs] == list(farm.origin.checksums)

@@ -1,14 +1,17 @@
 """Put one file on the disk: whole or not at all, also where another program holds the old one."""
 
+import errno
 import itertools
 import os
 import secrets
 from contextlib import suppress
 from pathlib import Path
+from typing import NoReturn
 
 from windscout.farm.errors import InputError
 
 STAGED = ".windscout-staged-"
+OTHER_FOLDER = "Choose another folder with --out"
 
 
 def write_atomically(path: Path, data: str | bytes) -> None:
@@ -63,3 +66,12 @@ def set_aside(file: Path) -> None:
 def free_name(file: Path, tag: str) -> Path:
     names = (file.with_name(f"{file.stem}.{tag}-{number}{file.suffix}") for number in itertools.count(1))
     return next(name for name in names if not os.path.lexists(name))
+
+
+def refuse_folder(folder: Path, error: OSError, remedy: str = f"{OTHER_FOLDER}.") -> NoReturn:
+    """Raise InputError for a folder that cannot be written. A full disk is no fault of the input."""
+    if error.errno in (errno.ENOSPC, errno.EDQUOT):
+        raise error
+    reason = "it is a file" if isinstance(error, FileExistsError) else error.strerror
+    cause = f"cannot be used as the output folder ({reason})"
+    raise InputError(folder, cause=cause, remedy=remedy) from None

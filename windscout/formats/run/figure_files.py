@@ -1,6 +1,5 @@
 """The file of a figure that a command draws by itself. It replaces only that command's earlier figure."""
 
-import errno
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -12,6 +11,7 @@ from windscout.farm.errors import InputError
 from windscout.formats.run.default_folders import OWNER
 from windscout.formats.run.disk import (
     free_name,
+    refuse_folder,
     refuse_if_open,
     set_aside,
     write_atomically,
@@ -46,10 +46,7 @@ def figure_path(out: Path, default_name: str) -> Path:
         with _hold_figures(out.parent) as ledger:
             write_atomically(ledger.path, ledger.with_command(out.name, command).text())
     except OSError as error:
-        if error.errno in (errno.ENOSPC, errno.EDQUOT):
-            raise
-        cause = f"cannot be used as the output folder ({error.strerror})"
-        raise InputError(out.parent, cause=cause, remedy="Choose another with --out.") from None
+        refuse_folder(out.parent, error, "Choose another with --out.")
     return out
 
 

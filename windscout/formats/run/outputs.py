@@ -1,6 +1,5 @@
 """A run's folder, whose files are written whole or not at all, and never over a user's own."""
 
-import errno
 import itertools
 import os
 from collections.abc import Callable, Mapping, Sequence
@@ -12,8 +11,10 @@ from filelock import BaseFileLock, FileLock, Timeout
 
 from windscout.farm.errors import InputError
 from windscout.formats.run.disk import (
+    OTHER_FOLDER,
     STAGED,
     encoded,
+    refuse_folder,
     refuse_if_open,
     set_aside,
     stage,
@@ -51,7 +52,6 @@ _OUTPUTS = (
     "checkpoint.json",
 )
 _LOCK = ".windscout.lock"
-_OTHER_FOLDER = "Choose another folder with --out"
 _RUN = "run"  # stands for optimize, evaluate and reproduce, which may replace each other's files
 
 Files = Mapping[str, str | bytes]
@@ -171,11 +171,7 @@ class RunFolder:
             remedy = "Wait for it to end, or choose another folder with --out."
             raise InputError(self.path, cause="another run is writing here", remedy=remedy) from None
         except OSError as error:
-            if error.errno in (errno.ENOSPC, errno.EDQUOT):
-                raise
-            reason = "it is a file" if isinstance(error, FileExistsError) else error.strerror
-            cause = f"cannot be used as the output folder ({reason})"
-            raise InputError(self.path, cause=cause, remedy=f"{_OTHER_FOLDER}.") from None
+            refuse_folder(self.path, error)
 
     def _claim_variants(self) -> None:
         """Count an earlier run's variants among the outputs. One that the user changed stays."""
@@ -186,7 +182,7 @@ class RunFolder:
             self._unwritten = [*self._unwritten, *earlier]
         elif os.path.lexists(folder) and not folder.is_dir():
             cause = "is a file, where the run needs a folder for its variants"
-            raise InputError(folder, cause=cause, remedy=f"{_OTHER_FOLDER}, or move the file away.")
+            raise InputError(folder, cause=cause, remedy=f"{OTHER_FOLDER}, or move the file away.")
 
     def _move_to_subfolder(self, stuck: str | None) -> None:
         """Leave the earlier run as it is: its layout.csv beside a new result.json would pass for the new."""
@@ -210,10 +206,10 @@ class RunFolder:
         file = self.path / name
         if self._is_input(name):
             cause = "is an input of this farm, and the run would overwrite it"
-            raise InputError(file, cause=cause, remedy=f"{_OTHER_FOLDER}.")
+            raise InputError(file, cause=cause, remedy=f"{OTHER_FOLDER}.")
         if self._is_anothers(name):
             cause = f"{describe_owner(file)}, and the run would overwrite it"
-            raise InputError(file, cause=cause, remedy=f"{_OTHER_FOLDER}, or move the file away.")
+            raise InputError(file, cause=cause, remedy=f"{OTHER_FOLDER}, or move the file away.")
 
     def _is_input(self, name: str) -> bool:
         return any(_same_file(self.path / name, source) for source in self._inputs)

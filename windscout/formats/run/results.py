@@ -64,6 +64,13 @@ def farm_reference(farm_file: Path | None, run: Path) -> dict[str, str] | None:
     return {"relative": relative.as_posix(), "absolute": str(absolute)}
 
 
+def find_farm_file(folder: Path, stored: Mapping[str, Any]) -> Path | None:
+    """Return the farm file that one of a folder's files names, if it is still there."""
+    reference = stored.get("farm_file") or {}
+    paths = (folder / reference.get(way, "") for way in ("relative", "absolute"))
+    return next(filter(Path.is_file, paths), None)
+
+
 def run_folder_of(path: Path) -> Path | None:
     """Return the run that a path names, as its folder or its result.json, or None for a farm file."""
     if path.is_dir():
@@ -85,17 +92,18 @@ def read_result(run: Path) -> dict[str, Any]:
             path, cause="is not a windscout result", remedy="Name the farm file instead."
         ) from None
     if newer:
-        raise InputError(
-            path, cause=f"has format {record['format']}, of a later release", remedy="Update windscout."
-        )
+        raise later_release(path, record["format"])
     return dict(record)
 
 
+def later_release(path: Path, number: int) -> InputError:
+    """Return the error for a stored file whose format has a higher number than this release reads."""
+    return InputError(path, cause=f"has format {number}, of a later release", remedy="Update windscout.")
+
+
 def farm_file_of(run: Path) -> Path:
-    reference = read_result(run).get("farm_file") or {}
-    for path in (run / reference.get(way, "") for way in ("relative", "absolute")):
-        if path.is_file():
-            return path
+    if path := find_farm_file(run, read_result(run)):
+        return path
     remedy = f"Name the farm file, with --layout {run / 'layout.csv'}."
     raise InputError(
         run / "result.json", cause="the farm file of this run is not where it was", remedy=remedy

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from windscout.formats.documents.yaml_file import refuse_picks
 from windscout.formats.files.reading import FileSpec, Reading
 from windscout.formats.gis.drawings import Drawing
 from windscout.formats.site.iea37_sites import read_iea37_boundary
@@ -10,8 +11,7 @@ from windscout.formats.site.windio_sites import read_windio_site
 
 def read_yaml_site(spec: FileSpec, reading: Reading, plain: str | None) -> tuple[Drawing, Drawing | None]:
     """Return the boundary, and the exclusions if the file has any."""
-    if spec.picks:
-        raise spec.origin.error("a YAML file has no `columns`, `layer` or `where`", "Remove the key.")
+    refuse_picks(spec)
     if areas := read_windio_site(replace(spec, crs=spec.crs or plain), reading):
         return areas
     return read_iea37_boundary(spec, reading, plain), None

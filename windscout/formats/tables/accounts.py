@@ -51,9 +51,8 @@ class Account:
     chosen: dict[str, int] = field(default_factory=dict)  # each quantity's column
     used: set[int] = field(default_factory=set)  # other columns that had a say
     harmless: set[str] = field(default_factory=set)  # names among MEANINGS
-    readers: list["Account"] = field(
-        default_factory=list, repr=False
-    )  # of this table, as houses and exclusion
+    # All accounts of this table, which may be read both as houses and as an exclusion.
+    readers: list["Account"] = field(default_factory=list, repr=False)
 
     def settle(self, reading: Reading) -> None:
         self._settle_lines(reading)

@@ -9,7 +9,7 @@ import numpy as np
 
 from windscout.farm.arrays import Bools, Ints
 from windscout.formats.tables.bulk import Bulk, Packed, factorize
-from windscout.formats.tables.table_shape import Row
+from windscout.formats.tables.rows import Row
 
 _LONGEST_PACKED = 60
 

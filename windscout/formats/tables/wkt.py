@@ -7,7 +7,7 @@ import shapely
 from numpy.typing import NDArray
 
 from windscout.formats.tables.columns import Column
-from windscout.formats.tables.table_shape import is_wkt
+from windscout.formats.tables.rows import is_wkt
 from windscout.formats.tables.tables import Table
 
 WKT = Column("wkt", "wkt_geom wkt_geometry geom the_geom")
@@ -45,9 +45,8 @@ def read_wkt(table: Table, gaps: bool = False) -> tuple[NDArray[np.object_], NDA
             shapes = shapely.from_wkt([_SRID.sub("", cell) for cell in cells], on_invalid="ignore")
     except NotImplementedError:
         raise table.error(None, WKT, "there are arcs", "Export the shapes with straight segments.") from None
-    is_faulty = ~(np.abs(shapely.bounds(shapes)) <= _LARGEST_COORDINATE).all(
-        axis=1
-    )  # also if missing or empty
+    bounds = np.abs(shapely.bounds(shapes))  # NaN for a shape that is missing or empty
+    is_faulty = ~(bounds <= _LARGEST_COORDINATE).all(axis=1)
     remedy = "Give a whole shape, such as `POINT (500 700)`, in quotes if it has commas; or remove the row."
     table.refuse(is_faulty & is_given, WKT, "is not a shape", remedy)
     shapes, rows = shapely.force_2d(shapes[is_given]), np.flatnonzero(is_given)

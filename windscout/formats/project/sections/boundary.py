@@ -19,7 +19,8 @@ from windscout.formats.gis.edges import follow_edges
 from windscout.formats.gis.gis import is_gis
 from windscout.formats.gis.shapes import drawn_polygon, nest_rings, valid_shapes
 from windscout.formats.gis.working_system import WorkingSystem, ground_area_m2, north_deg, proj, refuse_lost
-from windscout.formats.project.keys.farm_keys import CircleKeys, FileKeys
+from windscout.formats.project.keys.common import FileKeys
+from windscout.formats.project.keys.farm_keys import CircleKeys
 from windscout.formats.project.sections.source import FarmSource
 from windscout.formats.site.exclusions import place_exclusion
 from windscout.formats.site.gis_sites import read_outlines

@@ -20,7 +20,8 @@ from windscout.formats.layout.layouts import (
     refuse_repeats,
 )
 from windscout.formats.layout.turbine_types import TurbineTypes
-from windscout.formats.project.keys.farm_keys import FileKeys, TurbineKeys
+from windscout.formats.project.keys.common import FileKeys
+from windscout.formats.project.keys.turbine_keys import TurbineKeys
 from windscout.formats.project.sections.source import FarmSource
 from windscout.formats.turbine.modes import GivenMode, ModeReader
 from windscout.formats.turbine.turbines import library_file, rename_turbine
@@ -119,6 +120,21 @@ def read_initial(source: FarmSource, fleet: Fleet, site: Site) -> Layout | None:
             cause = f"the locked turbine {quoted(name)} is not in the initial layout"
             raise source.place("layout", "locked", i).error(cause, choices(name, layout.names))
     return layout
+
+
+def read_pinned(source: FarmSource, initial: Layout | None) -> frozenset[str]:
+    keys = source.keys.layout
+    for i, name in enumerate(keys.pinned):
+        place = source.place("layout", "pinned", i)
+        if initial is None:
+            raise place.error("`pinned` needs an initial layout", "Add `layout.initial`.")
+        if name not in initial.names:
+            cause = f"the pinned turbine {quoted(name)} is not in the initial layout"
+            raise place.error(cause, choices(name, initial.names))
+        if name in keys.locked:
+            remedy = "Keep it under `locked` if it already stands, and else under `pinned`."
+            raise place.error(f"{quoted(name)} is both locked and pinned", remedy)
+    return frozenset(keys.pinned)
 
 
 def _refuse_what_needs_a_start(source: FarmSource) -> None:

@@ -18,10 +18,8 @@ def read_network(source: FarmSource, site: Site, placement: Placement) -> Site:
     keys, cabling, initial = source.keys.cables, site.cabling, placement.initial
     if keys is None or keys.network is None or cabling is None:
         return site
-    spec, stations = (
-        source.file(keys.network, "cables", "network"),
-        [each.name for each in cabling.substations],
-    )
+    spec = source.file(keys.network, "cables", "network")
+    stations = [each.name for each in cabling.substations]
     nodes: dict[str, tuple[float, float] | None] = dict.fromkeys(default_names(placement.count))
     if initial:
         nodes = {

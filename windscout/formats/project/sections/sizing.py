@@ -10,7 +10,7 @@ from windscout.farm.arrays import Floats
 from windscout.farm.farm import Sizing
 from windscout.farm.layout import Layout
 from windscout.farm.turbine import Turbine
-from windscout.formats.files.wording import choices, listed, plural, quoted
+from windscout.formats.files.wording import listed, plural, quoted
 from windscout.formats.layout.layouts import MOST_TURBINES
 from windscout.formats.project.keys.farm_keys import CountKeys
 from windscout.formats.project.sections.layout import Fleet
@@ -40,6 +40,14 @@ def read_sizing(source: FarmSource, fleet: Fleet, initial: Layout | None) -> Siz
     return sizing
 
 
+def start_count(source: FarmSource, sizing: Sizing | None) -> int:
+    """Return the number of turbines of a farm without an initial layout."""
+    if sizing:
+        return sizing.least
+    assert isinstance(source.keys.layout.turbines, int)
+    return source.keys.layout.turbines
+
+
 def list_own_types(fleet: Fleet, initial: Layout | None, sizing: Sizing | None) -> list[Turbine]:
     """Return every type that one of the farm's own turbines has, or may get from the search."""
     given = initial.turbines if initial else ()
@@ -66,9 +74,8 @@ def _split(source: FarmSource, initial: Layout | None) -> tuple[list[Turbine], l
     """Return the types of the initial turbines that stay, and of the others."""
     names = {*source.keys.layout.locked, *source.keys.layout.pinned}
     pairs = list(zip(initial.names, initial.turbines, strict=True)) if initial else []
-    return [kind for name, kind in pairs if name in names], [
-        kind for name, kind in pairs if name not in names
-    ]
+    staying = [kind for name, kind in pairs if name in names]
+    return staying, [kind for name, kind in pairs if name not in names]
 
 
 def _read_types(source: FarmSource, fleet: Fleet) -> tuple[Turbine, ...]:
@@ -79,8 +86,7 @@ def _read_types(source: FarmSource, fleet: Fleet) -> tuple[Turbine, ...]:
     for i, name in enumerate(names):
         place = source.place("layout", "types", i)
         if (turbine := fleet.find(name)) is None:
-            remedy = f"{choices(name, fleet.types.named)} Others go under `turbine_types`."
-            raise place.error(f"{quoted(name)} is not a turbine type of this farm", remedy)
+            raise place.error(*fleet.types.explain_unknown(name))
         if turbine in types:
             raise place.error(f"`layout.types` lists {quoted(turbine.name)} twice", "List each type once.")
         types.append(turbine)

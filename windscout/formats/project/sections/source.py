@@ -7,7 +7,8 @@ from pathlib import Path
 from windscout.formats.documents.yaml_file import Document
 from windscout.formats.files.reading import FileSpec, Place, Reading
 from windscout.formats.gis.working_system import proj
-from windscout.formats.project.keys.farm_keys import FarmKeys, FileKeys
+from windscout.formats.project.keys.common import FileKeys
+from windscout.formats.project.keys.farm_keys import FarmKeys
 
 
 @dataclass(frozen=True)

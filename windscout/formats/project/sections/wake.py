@@ -41,6 +41,12 @@ def read_models(source: FarmSource, wind: Wind, turbines: Collection[Turbine]) -
     return model, companion(model, cheap)
 
 
+def read_low_fidelity_step_deg(source: FarmSource, wind: Wind) -> float | None:
+    keys = source.keys.wake.low_fidelity
+    is_given = keys.direction_step is None and "direction_step" in keys.model_fields_set
+    return 360 / len(wind.rose.completed.direction_deg) if is_given else keys.direction_step
+
+
 def _read_model(source: FarmSource, name: str, place: Place) -> tuple[WakeModel, Entry | None]:
     """Return the model for a name or a path, and the FLORIS input that it comes from, if any."""
     spec = FileSpec(source.path(name), origin=place)

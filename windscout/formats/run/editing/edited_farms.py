@@ -15,8 +15,7 @@ from windscout.formats.project.flags import OBJECTIVE
 from windscout.formats.project.keys.common import as_list
 from windscout.formats.project.moved_keys import keys_text, move_keys
 from windscout.formats.run.editing.farm_export import spell_exclusion, spell_out
-from windscout.formats.run.exports.layout_files import layout_csv
-from windscout.formats.run.results import placed_rows
+from windscout.formats.run.results import unchecked_layout_csv
 
 FARM_FILE, LAYOUT_FILE = "farm.yaml", "layout.csv"
 _SIZING = ("turbines", "max_capacity_mw", "types", "mix_types")
@@ -59,7 +58,7 @@ class Original:
             f"A variant of {printable(Path(self.farm.origin.path or '').name)}, from `windscout edit`."
         ]
         remarks += _settle_layout(keys, edited, layout)
-        files[LAYOUT_FILE] = layout_csv(self.farm, placed_rows(layout))
+        files[LAYOUT_FILE] = unchecked_layout_csv(self.farm, layout)
         return files | {FARM_FILE: "".join(f"# {remark}\n" for remark in remarks) + keys_text(keys)}
 
 

@@ -16,12 +16,13 @@ from filelock import FileLock, Timeout
 from pydantic import BaseModel, ValidationError
 
 from windscout.farm.errors import InputError
+from windscout.formats.run.disk import refuse_folder
+from windscout.formats.run.results import later_release
 
 FORMAT = 1
 NAME = "workspace.sqlite"
 _LOCK = ".windscout-edit.lock"
 _APPLICATION = int.from_bytes(b"wsct")
-_OTHER_FOLDER = "Choose another folder with --out."
 
 
 class Head(BaseModel, frozen=True):
@@ -130,11 +131,7 @@ class WorkspaceStore:
                 self.folder, cause=cause, remedy="Use its page, end it, or choose another folder with --out."
             ) from None
         except OSError as error:
-            if error.errno in (errno.ENOSPC, errno.EDQUOT):
-                raise
-            reason = "it is a file" if isinstance(error, FileExistsError) else error.strerror
-            cause = f"cannot be used as the output folder ({reason})"
-            raise InputError(self.folder, cause=cause, remedy=_OTHER_FOLDER) from None
+            refuse_folder(self.folder, error)
 
     def _create(self, staged: Path) -> None:
         """Make the file whole before it has its name, so that an empty one can only be a damaged one."""
@@ -153,8 +150,7 @@ class WorkspaceStore:
         if application != _APPLICATION or soundness != "ok":
             raise self.damaged()
         if version > FORMAT:
-            cause = f"has format {version}, of a later release"
-            raise InputError(self.path, cause=cause, remedy="Update windscout.")
+            raise later_release(self.path, version)
         for (value,) in self._database.execute("SELECT value FROM records"):
             zlib.decompress(value)  # which holds a checksum
 
