@@ -2,7 +2,7 @@ import pytest
 
 import windscout
 from tests import kit
-from windscout.api import steer
+from windscout.api import steer, steerer
 from windscout.api.kernels import kernels_to_cross_check, kernels_to_optimize
 from windscout.cli.progress import Lines
 from windscout.progress import COMPILING, Progress
@@ -36,7 +36,7 @@ def test_a_run_calls_no_kernel_that_was_not_compiled_ahead(tmp_path, called, pat
 
 def test_a_yaw_table_calls_just_the_kernels_that_were_compiled_ahead(tmp_path, monkeypatch, called):
     ahead = set()
-    monkeypatch.setattr(steer, "compile_ahead", lambda kernels, _: ahead.update(kernels))
+    monkeypatch.setattr(steerer, "compile_ahead", lambda kernels, _: ahead.update(kernels))
     farm = windscout.load(kit.write_farm(tmp_path, layout={"turbines": 2, "initial": [[0, 500], [630, 560]]}))
     steer.steer_table(farm, None, steer.YawObjective(5.0, 0.0, 25.0, 0.0), 90, [8.0], tmp_path / "out")
     assert called == ahead and len(ahead) == 2

@@ -39,9 +39,9 @@ def undrawn(monkeypatch):
     for name in ("overview_figure", "layout_figure"):
         monkeypatch.setattr(figures, name, lambda *_: None)
     monkeypatch.setattr(figures, "png", lambda *_: os.urandom(8))
-    monkeypatch.setattr("windscout.api.steer._SLOWEST_FLORIS_S", 0)
-    monkeypatch.setattr("windscout.api.steer._VERDICT_S", 0.001)
-    monkeypatch.setattr("windscout.api.steer.Steerer.angles", lambda *_: (np.zeros(2), "none"))
+    monkeypatch.setattr("windscout.api.steerer._SLOWEST_FLORIS_S", 0)
+    monkeypatch.setattr("windscout.api.steerer._VERDICT_S", 0.001)
+    monkeypatch.setattr("windscout.api.steerer.Steerer.angles", lambda *_: (np.zeros(2), "none"))
     monkeypatch.setattr("windscout.assessment.verify._check", lambda job: do_without_floris(job, ""))
 
 

@@ -105,7 +105,7 @@ def test_no_entry_of_a_table_loses_and_its_energy_is_that_of_its_entries(windsco
 def test_a_large_farm_is_steered_in_groups_and_its_neighbours_are_not(
     windscout, unpainted, tmp_path, monkeypatch
 ):
-    monkeypatch.setattr("windscout.api.steer._SLOWEST_FLORIS_S", 0)
+    monkeypatch.setattr("windscout.api.steerer._SLOWEST_FLORIS_S", 0)
     xy = [[630 * i, 700 * j + 50 * i] for i in range(6) for j in range(6)]
     (tmp_path / "next.csv").write_text("x,y\n-700,0\n")
     farm = write_farm(tmp_path, layout={"turbines": 36, "initial": xy, "neighbors": ["next.csv"]})

@@ -10,7 +10,7 @@ from floris.core.wake import MODEL_MAP
 
 from tests.kit import D, farm, layout, study, turbine
 from tests.wakes.test_parity import LIBRARY, assert_parity, scattered, weather
-from windscout.api.steer import Steerer
+from windscout.api.steerer import Steerer
 from windscout.formats.wake.wake_models import SWITCHES, named_model
 from windscout.wakes import probe
 from windscout.wakes.compiled import CompiledEngine, unsupported

@@ -10,97 +10,23 @@ from typing import Any
 import numpy as np
 
 from windscout.api.evaluate import layout_of
-from windscout.api.kernels import compile_ahead, kernels_to_steer
+from windscout.api.steerer import Steerer
 from windscout.api.workers.executors import threads, usable_cores
 from windscout.assessment.assessed import gain_percent
-from windscout.assessment.estimates import with_model
-from windscout.assessment.periods import has_modes
 from windscout.farm.arrays import Floats
-from windscout.farm.climate.wind import Conditions
-from windscout.farm.errors import InputError
 from windscout.farm.farm import Farm
-from windscout.farm.layout import Layout
 from windscout.formats.run import results
 from windscout.formats.run.default_folders import Destination
 from windscout.formats.run.exports import yaw_tables
 from windscout.formats.run.outputs import RunFolder
-from windscout.formats.wake.wake_models import named_model
 from windscout.optim import mlmc
 from windscout.progress import Listener, Progress, silent
 from windscout.report.view import Panel
 from windscout.steering.objective import YawModel, YawObjective
-from windscout.steering.yaw import best_yaw
 from windscout.steering.yaw_levels import Levels
-from windscout.steering.yaw_table import gained_mwh, rounded, yaw_table
-from windscout.wakes.energy import Energy, Executor
-from windscout.wakes.yawing import cannot_steer, is_compiled_with_yaw
+from windscout.steering.yaw_table import choose_speeds_ms, gained_mwh, yaw_table
 
-__all__ = ["Steerer", "YawObjective", "steer", "steer_table"]
-
-_VERDICT_S = 1.0
-_SLOWEST_FLORIS_S = 10.0  # for eight samples; beyond it, a compiled model's verdict goes unchecked
-_TABLE_POWERS = (0.15, 0.35, 0.7)  # of rated, at the default speeds
-
-
-@dataclass(frozen=True, eq=False)
-class Steerer:
-    """A layout with the engines that can yaw it."""
-
-    layout: Layout
-    cheap: YawModel  # compiled: the farm's model, or else GCH
-    own: Energy
-    notes: list[str]
-
-    @classmethod
-    def of(
-        cls,
-        farm: Farm,
-        layout: Layout,
-        executor: Executor,
-        progress: Listener = silent,
-        with_aep: bool = False,
-    ) -> "Steerer":
-        farm = farm.starting_from(layout)
-        everyone, notes = layout.turbines + farm.neighbors.turbines, []
-        if why := cannot_steer(farm.wake.model, layout.turbines):
-            raise InputError(
-                farm.origin.path, cause=f"{why}, so there is nothing to steer", remedy="Use wake.model: gch."
-            )
-        if has_modes(farm, [layout]):
-            notes.append(
-                "Steering ignores the modes: the angles and figures are of turbines in normal modes."
-            )
-        own = cheap = Energy.fastest(farm, executor)
-        if not is_compiled_with_yaw(farm.wake.model, everyone):
-            own = Energy.by_floris(farm, executor)
-            cheap = Energy.fastest(with_model(farm, named_model("gch")))
-            notes.append(
-                "Only FLORIS can yaw this farm's model, so GCH proposes the angles and FLORIS judges them."
-            )
-        model = YawModel.of(cheap, layout.xy_m)
-        compile_ahead(kernels_to_steer(farm, with_aep and own is cheap), progress)
-        progress(Progress("Loading the wake engine"))
-        model.power_w(np.zeros((1, len(layout))), farm.wind.condition(0, 8))
-        return cls(layout, model, own, notes)
-
-    @property
-    def is_compiled(self) -> bool:
-        return self.own.engine.name == "compiled"
-
-    def angles(self, objective: YawObjective, nominal: Conditions, seed: int) -> tuple[Floats, str]:
-        levels = [self.cheap] if self.is_compiled else [self.cheap, YawModel.of(self.own, self.layout.xy_m)]
-        yaw_deg, method = best_yaw(levels, objective, nominal, seed)
-        return rounded(yaw_deg, objective), method
-
-    def verifying_levels(
-        self, objective: YawObjective, nominal: Conditions, yaw_deg: Floats, seed: int
-    ) -> Levels:
-        """Return levels on fresh samples, with FLORIS at the top wherever it takes seconds."""
-        floris = Energy.by_floris(self.own.farm)
-        levels = [self.cheap]
-        if not self.is_compiled or floris.seconds(8) <= _SLOWEST_FLORIS_S:
-            levels.append(YawModel.of(floris, self.layout.xy_m))
-        return Levels.measured(levels, objective, nominal, yaw_deg, _VERDICT_S, seed)
+__all__ = ["YawObjective", "steer", "steer_table"]
 
 
 def steer(
@@ -174,7 +100,7 @@ def steer_table(
             YawModel.of(own, xy_m),
             objective,
             round(360 / step_deg),
-            np.unique(speeds_ms) if speeds_ms else _usual_speeds_ms(farm),
+            np.unique(speeds_ms) if speeds_ms else choose_speeds_ms(farm.catalogue.main),
             seed,
             lambda done: progress(Progress("Searching", done)),
         )
@@ -274,13 +200,3 @@ def _verdict(runs_mw: list[Floats], levels: Levels) -> dict[str, Any]:
             for level, sample, cost_s in zip(levels.models, levels.samples, levels.costs_s, strict=True)
         ],
     }
-
-
-def _usual_speeds_ms(farm: Farm) -> Floats:
-    """Return three even steps across the speeds below rated, where wakes cost most."""
-    turbine = farm.catalogue.main
-    rising = slice(int(turbine.power_w.argmax()) + 1)
-    low_ms, middle_ms, high_ms = np.interp(
-        np.multiply(_TABLE_POWERS, turbine.rated_power_w), turbine.power_w[rising], turbine.speed_ms[rising]
-    )
-    return round(middle_ms) + max(round(high_ms - low_ms) / 2, 0.5) * np.array([-1.0, 0.0, 1.0])

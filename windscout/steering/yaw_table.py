@@ -7,6 +7,7 @@ import numpy as np
 
 from windscout.farm.arrays import Floats
 from windscout.farm.climate.wind import Conditions
+from windscout.farm.turbine import Turbine
 from windscout.steering.objective import YawModel, YawObjective
 from windscout.steering.yaw import sweep_angles
 from windscout.wakes.energy import Energy
@@ -18,6 +19,7 @@ _LEAST_GAIN = 2e-4  # of the farm's power: twice what the engines may differ by
 _LONE_SPEED_REACH_MS = 1.0
 _ENERGY_S = 10.0  # of one core, for the estimate of the AEP
 _MOST_CASES = 200_000
+_TABLE_POWERS = (0.15, 0.35, 0.7)  # of rated, at the default speeds
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +42,15 @@ class YawTable:
     def speed_range_ms(self) -> tuple[float, float]:
         half_ms = np.diff(self.speed_ms) / 2 if len(self.speed_ms) > 1 else np.array([_LONE_SPEED_REACH_MS])
         return float(self.speed_ms[0] - half_ms[0]), float(self.speed_ms[-1] + half_ms[-1])
+
+
+def choose_speeds_ms(turbine: Turbine) -> Floats:
+    """Return three even steps across the speeds below rated, where wakes cost most."""
+    rising = slice(int(turbine.power_w.argmax()) + 1)
+    low_ms, middle_ms, high_ms = np.interp(
+        np.multiply(_TABLE_POWERS, turbine.rated_power_w), turbine.power_w[rising], turbine.speed_ms[rising]
+    )
+    return round(middle_ms) + max(round(high_ms - low_ms) / 2, 0.5) * np.array([-1.0, 0.0, 1.0])
 
 
 def yaw_table(

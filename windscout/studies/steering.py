@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from windscout.api.steer import Steerer
+from windscout.api.steerer import Steerer
 from windscout.farm.arrays import Floats
 from windscout.farm.climate.wind import Conditions
 from windscout.formats.project.examples import example
