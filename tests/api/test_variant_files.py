@@ -1,6 +1,8 @@
 """A result whose best layout and variants differ from the farm's in number, types and names."""
 
+import csv
 import json
+import re
 from dataclasses import replace
 
 import pytest
@@ -14,6 +16,7 @@ from windscout.cli.summaries import show_optimized
 from windscout.farm.errors import InputError
 from windscout.farm.layout import Layout
 from windscout.formats.run.outputs import RunFolder
+from windscout.formats.run.run_layouts import read_cables_beside
 from windscout.progress import silent
 
 TYPES = {"../Big one": "iea_10MW", "big/one": "iea_10MW"}  # which a file's name cannot tell apart
@@ -59,6 +62,29 @@ def test_each_variants_file_evaluates_to_its_row(run, tmp_path):
         assert (again["energy"]["net_mwh"], again["economics"]["npv"]) == pytest.approx(
             (row["net_mwh"], row["npv"])
         )
+
+
+@pytest.mark.parametrize(("separator", "encoding"), [(";", "cp1252"), (";", "utf-8-sig"), ("\t", "utf-16")])
+def test_a_variant_keeps_its_cables_after_a_spreadsheet_saved_both_files(run, tmp_path, separator, encoding):
+    row = save_into(tmp_path, run)[0]["variants"][0]  # whose cables the router would not lay
+    for path in (tmp_path / "variants").glob("5-*"):
+        rows = list(csv.reader(path.read_text("utf-8").splitlines()))
+        with path.open("w", encoding=encoding, newline="") as file:
+            for cells in [*rows, [""] * len(rows[0])]:
+                cells = [re.sub(r"^(\d+)\.(\d+)$", r"\1,\2", cell) for cell in cells]
+                csv.writer(file, delimiter=separator).writerow(cells)
+    again = evaluate(run.farm, tmp_path / row["file"])
+    assert again["economics"]["npv"] == pytest.approx(row["npv"])
+    assert not [warning for warning in again["warnings"] if "cables" in warning]
+
+
+@pytest.mark.parametrize(
+    "text", ["", "from,to,cable\nT1,S1,=thick\n", "from,to,cable,wkt\nT1,S1,a,POINT (0 0)\n"]
+)
+def test_a_variants_cables_that_cannot_be_read_are_said(run, tmp_path, text):
+    (tmp_path / "5.cables.csv").write_text(text)
+    cables, [note] = read_cables_beside(tmp_path / "5.csv", run.farm)
+    assert not cables and "5.cables.csv is not as windscout wrote it" in note
 
 
 def test_every_file_is_written_and_the_terminal_names_the_change(run, tmp_path, capsys):

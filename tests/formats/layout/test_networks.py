@@ -1,5 +1,7 @@
 """Given networks, from tables and from windIO."""
 
+from unicodedata import normalize
+
 import numpy as np
 import pytest
 import yaml
@@ -42,6 +44,19 @@ def given(load, write):
 def test_a_table_as_people_save_it(given, text):
     farm = given("links.csv", text)
     assert links_of(farm) == LINKS and farm.origin.warnings == ()
+
+
+def test_accents_that_are_stored_apart_still_match(load, write):
+    write("layout.csv", normalize("NFD", "name,x,y,turbine,Nabenhöhe\nT1,900,0,Größer,130\n"))
+    write("links.csv", normalize("NFD", "from,to,cable\nT1,Süd,dünn\n"))
+    cables = {"substations": {"name": "Süd", "x": 0, "y": 0}, "types": {"dünn": TYPES["240"]}}
+    farm = load(
+        turbine_types={"Größer": "iea_10MW"},
+        layout={"initial": "layout.csv"},
+        cables=cables | {"network": "links.csv"},
+    )
+    assert links_of(farm) == [("T1", "Süd", "dünn")]
+    assert farm.initial.turbines[0].name == "Größer at 130 m"
 
 
 def test_a_link_without_a_line_is_straight(given):

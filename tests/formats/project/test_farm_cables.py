@@ -43,6 +43,16 @@ def test_a_lone_substation_needs_no_list(load, lone):
     assert stations(load(cables=cables(substations=lone))) == [("S1", 5, 7, math.inf, math.inf)]
 
 
+@pytest.mark.parametrize(
+    ("row", "names"), [("Total,2700,2650,7", ["A", "B"]), ("Total,0,900,7", ["A", "B", "Total"])]
+)
+def test_a_row_of_sums_is_no_substation(load, write, row, names):
+    write("s.csv", f"name,x,y,max_feeders\nA,100,50,4\nB,2600,2600,3\n{row}\n")
+    farm = load(cables=cables(substations="s.csv"))
+    assert [each.name for each in farm.site.cabling.substations] == names
+    assert "Total" in warnings_of(farm)
+
+
 def test_substations_in_degrees_land_in_the_working_system(load, write):
     degrees = Transformer.from_crs(32631, 4326, always_xy=True).transform(501_000, 5_702_000)
     point = {"type": "Point", "coordinates": degrees}

@@ -58,6 +58,27 @@ def test_a_row_with_a_place_is_used_and_said(read, reading):
     assert "line 4: `# C 3 4` was left out as a comment" in comment
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "name,x,y\nA,100,20\nB,300.5,50\nTotal,400.5,70\n",
+        "name;x;y\nSumme;400,5;70\nA;100;20\nB;300,5;50\n",
+        "name,x,y\nA,100,20\nB,300.5,50\nSum:,400.5,70\nAverage,200.3,35\nSource: a survey\n",
+        "name,x,y\nA,100,20\nB,300.5,50\n,400.5,70\n",
+    ],
+)
+def test_summed_coordinates_are_no_place(read, reading, text):
+    table = read(text, places=(X, Y))
+    assert (table.texts(NAME), table.numbers(X).tolist()) == (["A", "B"], [100, 300.5])
+    assert any("left out as a total" in warning for warning in reading.warnings)
+
+
+def test_a_mean_far_from_the_origin_is_told_from_a_place_beside_it(read):
+    rows = "name,x,y\nA,500000,5700000\nB,501000,5701000\n"
+    assert len(read(rows + "Mean,500500,5700500\n", places=(X, Y))) == 2
+    assert len(read(rows + "Mean,500400,5700500\n", places=(X, Y))) == 3
+
+
 def test_a_name_that_would_be_a_comment_is_written_so_that_it_reads_back(read):
     table = read(f"name,x,y\nA,0,0\n{as_text('# 2')},1,2\n", places=(X, Y))
     assert as_typed(table.texts(NAME)[1]) == "# 2"

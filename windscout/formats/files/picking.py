@@ -9,7 +9,7 @@ import numpy as np
 from windscout.farm.arrays import Bools
 from windscout.farm.errors import InputError
 from windscout.formats.files.numerals import parse_numeral
-from windscout.formats.files.wording import choices, listed, quoted
+from windscout.formats.files.wording import choices, fold, listed, quoted
 
 
 def pick_layer(names: Sequence[str], layer: str | None, path: Path, kind: str = "layer") -> str:
@@ -24,7 +24,7 @@ def pick_layer(names: Sequence[str], layer: str | None, path: Path, kind: str = 
         cause = f"there are {len(names)} {kind}s: {listed(map(quoted, names))}"
         example = f"`{{file: {path.name}, layer: {quoted(names[0]).strip('`')}}}`"
         raise InputError(path, cause=cause, remedy=f"Choose one with `layer:`, as in {example}.")
-    alike = [name for name in names if name.strip().casefold() == layer.casefold()]
+    alike = [name for name in names if fold(name.strip()) == fold(layer)]
     if layer in names or len(alike) == 1:
         return layer if layer in names else alike[0]
     if layer in (numbers := [str(i + 1) for i in range(len(names))]):
@@ -34,10 +34,10 @@ def pick_layer(names: Sequence[str], layer: str | None, path: Path, kind: str = 
 
 def match_cells(cells: Iterable[str], pattern: str) -> Bools:
     """Mark the cells that fit a pattern: `*` is any text, `?` any letter, and numbers match by value."""
-    wild = pattern.strip().casefold().replace("[", "[[]")
+    wild = fold(pattern.strip()).replace("[", "[[]")
     wanted, cells = _number_and_unit(pattern), list(cells)
     fits = {
-        cell: fnmatchcase(cell.strip().casefold(), wild) or bool(wanted and wanted == _number_and_unit(cell))
+        cell: fnmatchcase(fold(cell.strip()), wild) or bool(wanted and wanted == _number_and_unit(cell))
         for cell in set(cells)
     }
     return np.array([fits[cell] for cell in cells], dtype=bool)

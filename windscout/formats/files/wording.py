@@ -2,6 +2,7 @@
 
 import itertools
 import re
+import unicodedata
 from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 
@@ -44,6 +45,11 @@ def number_repeats(names: Sequence[str]) -> tuple[str, ...]:
         last[name] = next(n for n in itertools.count(last[name] + 1) if f"{name} ({n})" not in taken)
         distinct.append(f"{name} ({last[name]})")
     return tuple(distinct)
+
+
+def fold(text: str) -> str:
+    """Return a text for comparing: in lower case, and with accents joined that macOS stores apart."""
+    return unicodedata.normalize("NFC", text).casefold()
 
 
 def printable(text: str) -> str:

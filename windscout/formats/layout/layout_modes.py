@@ -8,7 +8,7 @@ from windscout.farm.errors import InputError
 from windscout.farm.layout import Modes
 from windscout.farm.turbine import NORMAL, OFF, Turbine, total_dba
 from windscout.formats.files.reading import Reading
-from windscout.formats.files.wording import listed, quoted
+from windscout.formats.files.wording import fold, listed, quoted
 from windscout.formats.layout.layout_columns import MODE_DAY, MODE_NIGHT, read_texts
 from windscout.formats.tables.columns import DECIBELS, Column
 from windscout.formats.tables.tables import Table
@@ -39,7 +39,7 @@ def _read_period(table: Table, column: Column, turbines: Sequence[Turbine]) -> l
     known = {turbine: _spellings(turbine) for turbine in set(turbines)}
     modes = []
     for row, (cell, turbine) in enumerate(zip(read_texts(table, column), turbines, strict=True)):
-        if (mode := known[turbine].get(cell.casefold())) is None:
+        if (mode := known[turbine].get(fold(cell))) is None:
             names = listed([NORMAL, OFF, *(each.name for each in turbine.modes)])
             remedy = f"Use one of: {names}. Others go under the turbine's `modes` in the farm file."
             raise table.error(row, column, f"{quoted(cell)} is not a mode of {turbine.name}", remedy)
@@ -49,7 +49,7 @@ def _read_period(table: Table, column: Column, turbines: Sequence[Turbine]) -> l
 
 def _spellings(turbine: Turbine) -> dict[str, str]:
     names = [NORMAL, OFF, *(mode.name for mode in turbine.modes)]
-    return _SYNONYMS | {turbine.normal_name.casefold(): NORMAL} | {name.casefold(): name for name in names}
+    return _SYNONYMS | {fold(turbine.normal_name): NORMAL} | {fold(name): name for name in names}
 
 
 def compare_sound(table: Table, names: Sequence[str], turbines: Sequence[Turbine], reading: Reading) -> None:

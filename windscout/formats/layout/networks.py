@@ -11,7 +11,7 @@ from windscout.farm.arrays import Floats, Ints
 from windscout.farm.cables import CableType, Cabling, GivenLink
 from windscout.farm.site import Site
 from windscout.formats.files.reading import FileSpec, Place, Reading
-from windscout.formats.files.wording import choices, listed, quoted
+from windscout.formats.files.wording import choices, fold, listed, quoted
 from windscout.formats.gis import WGS84
 from windscout.formats.gis.working_system import WorkingSystem, proj
 from windscout.formats.layout.layout_columns import read_texts
@@ -58,7 +58,7 @@ def refuse_many_links(count: int, place: Place) -> None:
 
 def find_cable(name: str, types: Sequence[CableType]) -> CableType | None:
     """Return the type of this name in any case, or the only one of its cross-section: `95 mm²` is `95`."""
-    if named := [cable for cable in types if cable.name.casefold() == name.casefold()]:
+    if named := [cable for cable in types if fold(cable.name) == fold(name)]:
         return named[0]
     size = _CROSS_SECTION.fullmatch(name)
     alike = [c for c in types if size and (own := _CROSS_SECTION.fullmatch(c.name)) and own[1] == size[1]]
@@ -71,8 +71,8 @@ def _read_nodes(table: Table, column: Column, nodes: Nodes) -> list[str]:
     table.refuse(np.array([not cell for cell in cells]), column, "", "Name a turbine or a substation.")
     spellings: dict[str, list[str]] = {}
     for name in nodes:
-        spellings.setdefault(name.casefold(), []).append(name)
-    return [alike[0] if len(alike := spellings.get(cell.casefold(), [])) == 1 else cell for cell in cells]
+        spellings.setdefault(fold(name), []).append(name)
+    return [alike[0] if len(alike := spellings.get(fold(cell), [])) == 1 else cell for cell in cells]
 
 
 def _read_cables(table: Table, cabling: Cabling) -> list[CableType | None]:

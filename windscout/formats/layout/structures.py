@@ -2,6 +2,8 @@
 
 import re
 
+from windscout.formats.files.wording import fold
+
 _STRUCTURE = (
     r"((off|on)shore |hv |hvdc |hvac )?(sub ?stations?|(transformer|converter)( station| platform)?)"
     r"|oss|osp|ohvs|switchyard|switching station|grid connection( point)?|point of (inter)?connection"
@@ -33,4 +35,4 @@ def says_turbine(text: str) -> bool:
 
 
 def _plain_words(text: str) -> str:
-    return re.sub(r"[\W_]+", " ", text.casefold()).strip()
+    return re.sub(r"[\W_]+", " ", fold(text)).strip()

@@ -13,7 +13,7 @@ import numpy as np
 from windscout.farm.arrays import Floats
 from windscout.farm.farm import Farm
 from windscout.farm.turbine import Turbine, split_hub
-from windscout.formats.files.wording import choices, quoted
+from windscout.formats.files.wording import choices, fold, quoted
 
 HIGHEST_HUB_M = 1_000
 
@@ -40,7 +40,7 @@ class TurbineTypes:
 
     def find(self, name: str) -> Turbine | None:
         """Return the type of this name, in any case if that leaves no doubt."""
-        alike = [turbine for key, turbine in self.named.items() if key.casefold() == name.casefold()]
+        alike = [turbine for key, turbine in self.named.items() if fold(key) == fold(name)]
         if turbine := self.named.get(name) or (alike[0] if len(alike) == 1 else None):
             return turbine
         kind, hub_m = split_hub(name)

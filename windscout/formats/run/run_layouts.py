@@ -62,7 +62,7 @@ def read_cables_beside(path: Path, farm: Farm) -> tuple[Sequence[Cable], list[st
     table = path.with_name(cables_name(path.name))
     if not table.is_file():
         return (), []
-    if (cables := read_own_cables(table)) is None:
+    if (cables := read_own_cables(table, farm.site.cabling)) is None:
         return (), [f"{table} is not as windscout wrote it, and was not used. Name it as `cables.network`."]
     return cables, []
 

@@ -5,6 +5,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import product
 
+from windscout.formats.files.wording import fold
+
 _BRACKETS = re.compile(r"[\[({]([^\])}]*)[\])}]")
 _SYMBOLS = str.maketrans({"%": "percent", "‰": "permille", "°": "deg", "º": "deg"})
 _NO_UNIT = ("", "1", "unitless", "dimensionless", "none", "text")
@@ -37,7 +39,7 @@ _HEMISPHERES = {
 
 def key_of(text: str) -> str:
     """Return a text in lower case and without spaces or punctuation, for comparing."""
-    return re.sub(r"[\W_]+", "", text.translate(_SYMBOLS).casefold())
+    return re.sub(r"[\W_]+", "", fold(text.translate(_SYMBOLS)))
 
 
 def is_name(note: str) -> bool:

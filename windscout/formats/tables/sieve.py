@@ -25,6 +25,8 @@ TOTAL = re.compile(
     r"|all( sectors| directions)?|σ|∑)\s*(\(.*\))?\s*:?",
     re.IGNORECASE,
 )
+_MEAN = re.compile("mean|average|avg", re.IGNORECASE)
+_MOST_TOTALS = 10  # in more rows, such a label names a group
 _CLOCK = re.compile(r"\d:\d\d")
 
 
@@ -54,6 +56,8 @@ class Sieve:
 
     def without_totals(self, rows: list[Row]) -> list[Row]:
         """Return the rows without a total at their top, and without the totals and remarks beneath them."""
+        if self.places != []:
+            rows = self._without_summed_places(rows)
         if len(rows) > 1 and self._is_total(rows[0], rows[1]):
             self._pass(rows.pop(0), "as a total")
         while len(rows) > 1:
@@ -71,20 +75,41 @@ class Sieve:
             else:
                 break
         if self.places != [] and len(rows) > 1:
-            totals = [row for row in rows if TOTAL.search(row[1]) and self._is_labelled_total(row[1])]
-            if self._has_place(rows[-1][1]) and _ends_in_sums(rows, self.joint):
-                totals.append(rows[-1])
-            self.doubtful.extend(row for row in totals if self._has_place(row[1]))
+            self.doubtful.extend(self._totals_with_places(rows))
         return rows
+
+    def _without_summed_places(self, rows: list[Row]) -> list[Row]:
+        """Take out the totals that only seem to have a place, since the coordinates were summed too."""
+        if not (suspects := set(self._totals_with_places(rows))):
+            return rows
+        others = [
+            cells_of(row[1], self.joint) for row in rows if row not in suspects and self._has_place(row[1])
+        ]
+        totals = set()
+        for row in sorted(suspects) if others and len(suspects) <= _MOST_TOTALS else ():
+            cells = cells_of(row[1], self.joint)
+            columns = [i for i in self.places or range(len(cells)) if math.isfinite(_value(cells, i))]
+            is_mean = bool(_MEAN.match(self._words(row[1])))
+            if columns and all(_sums_up(cells, others, i, is_mean) for i in columns):
+                totals.add(row)
+                self._pass(row, "as a total, with coordinates that sum up the others", matters=True)
+        return [row for row in rows if row not in totals]
+
+    def _totals_with_places(self, rows: list[Row]) -> list[Row]:
+        """Return the rows that have a place, though their label or their sums are those of a total."""
+        totals = [row for row in rows if TOTAL.search(row[1]) and TOTAL.fullmatch(self._words(row[1]))]
+        if len(rows) > 1 and self._has_place(rows[-1][1]) and _ends_in_sums(rows, self.joint):
+            totals.append(rows[-1])
+        return [row for row in totals if self._has_place(row[1])]
 
     def _is_total(self, row: Row, neighbour: Row) -> bool:
         """Return whether a row is a total. A label that the next row shares, such as `All`, names a group."""
         is_group = self._label(row[1]) == self._label(neighbour[1])
         return bool(TOTAL.fullmatch(self._label(row[1]))) and not is_group and not self._has_place(row[1])
 
-    def _is_labelled_total(self, row: str) -> bool:
-        texts = (cell for cell in cells_of(row, self.joint) if cell and not is_number(cell))
-        return bool(TOTAL.fullmatch(next(texts, "")))
+    def _words(self, row: str) -> str:
+        """Return a row's first cell that is no number."""
+        return next((cell for cell in cells_of(row, self.joint) if cell and not is_number(cell)), "")
 
     def _label(self, row: str) -> str:
         return next(filter(None, cells_of(row, self.joint)), "")
@@ -115,13 +140,20 @@ def _ends_in_sums(rows: list[Row], joint: str) -> bool:
     label_column = next((i for i, cell in enumerate(above[: len(last)]) if cell), 0)
     if len(rows) < 3 or last[0] or last[label_column]:
         return False
-
-    def value(cells: list[str], i: int) -> float:
-        numeral = parse_numeral(cells[i]) if i < len(cells) else None
-        return (numeral.with_point or numeral.with_comma or 0.0) if numeral else math.nan
-
     return all(
-        math.isclose(value(last, i), sum(value(row.split(joint), i) for _, row in rows[:-1]), rel_tol=0.002)
+        math.isclose(_value(last, i), sum(_value(row.split(joint), i) for _, row in rows[:-1]), rel_tol=0.002)
         for i, cell in enumerate(last)
         if cell
     )
+
+
+def _sums_up(cells: list[str], others: list[list[str]], i: int, is_mean: bool) -> bool:
+    """Return whether a cell is the sum or the mean of its column, but for a spreadsheet's rounding."""
+    values = [_value(each, i) for each in others]
+    expected = sum(values) / len(values) if is_mean else sum(values)
+    return math.isclose(_value(cells, i), expected, rel_tol=1e-6, abs_tol=0.002 * (max(values) - min(values)))
+
+
+def _value(cells: list[str], i: int) -> float:
+    numeral = parse_numeral(cells[i]) if i < len(cells) else None
+    return (numeral.with_point or numeral.with_comma or 0.0) if numeral else math.nan

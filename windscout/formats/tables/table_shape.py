@@ -57,7 +57,8 @@ class Shape:
 def find_shape(text: str, path: Path, known: Callable[[str], bool], places: Sequence[Column] = ()) -> Shape:
     """Find the table in a text. `known` says whether a cell is a heading that the reader looks for.
 
-    A row with numbers in two of the columns `places` is never a total, and a comment only after `# `.
+    A row with numbers in two of the columns `places` is a total only if they are sums, and a comment only
+    after `# `.
     """
     if not places and len(text) > _LONG_LETTERS and (shape := _find_long_shape(text, path, known)):
         return shape

@@ -46,7 +46,7 @@ def read_table(
     """Read a table that may hold any of `columns`.
 
     Give the columns of coordinates as `places` too. A row that has a place is then used, and said, even if it
-    is called `Sum` or `#2`; only `#` and a space make a comment of it.
+    is called `Sum` or `#2`. Only `#` and a space make a comment of it, and only summed coordinates a total.
     In a table `of_names`, a row needs no number.
     """
     if spec.suffix in _OTHER_KINDS:

@@ -9,7 +9,7 @@ from windscout.farm.arrays import Floats
 from windscout.farm.errors import InputError
 from windscout.farm.turbine import NORMAL, Mode, Turbine, total_dba
 from windscout.formats.files.reading import FileSpec, Place, Reading
-from windscout.formats.files.wording import listed, plural, quoted
+from windscout.formats.files.wording import fold, listed, plural, quoted
 from windscout.formats.turbine.sound import TOLERANCE_DB, to_octaves
 from windscout.formats.turbine.turbines import read_modes
 from windscout.formats.turbine.wtg import FileMode
@@ -41,11 +41,11 @@ class ModeReader:
         first, *others = read_modes(spec, self.reading, diameter_m, hub_m, self.air_density)
         turbine, place = first.turbine, Place(spec.file)
         sound_dba = self._read_sound(first, given[NORMAL], place)
-        offered = {mode.name.casefold(): mode for mode in others}
+        offered = {fold(mode.name): mode for mode in others}
         modes = {}
         for name, keys in given.items():
             if name != NORMAL:
-                own = offered.pop(name.casefold(), None)
+                own = offered.pop(fold(name), None)
                 modes[name] = self._read_mode(name, keys, own, first, spec)
         if silent := [quoted(mode.name) for mode in offered.values() if mode.sound is None]:
             what = f"the {plural('mode', len(silent))} {listed(silent)} cannot be used without a sound power"
@@ -70,7 +70,7 @@ class ModeReader:
     def _read_mode(
         self, name: str, keys: GivenMode, own: FileMode | None, first: FileMode, spec: FileSpec
     ) -> Mode:
-        if name.casefold() == first.name.casefold():
+        if fold(name) == fold(first.name):
             cause = f"{quoted(name)} is the first mode of {spec.file.name}, and so is called `{NORMAL}`"
             raise keys.place.error(cause, "Give its `sound_power` beside the turbine's `file`.")
         source = self._read_curve(name, keys.spec, first.turbine) if keys.spec else own
@@ -96,7 +96,7 @@ class ModeReader:
         except InputError as error:
             remedy = f"{error.remedy} The mode {quoted(name)} needs its own power and thrust curve."
             raise InputError(error.file, error.line, error.column, error.cause, remedy) from None
-        chosen = [mode for mode in found if len(found) == 1 or mode.name.casefold() == name.casefold()]
+        chosen = [mode for mode in found if len(found) == 1 or fold(mode.name) == fold(name)]
         if not chosen:
             cause = f"{spec.file.name} has several modes, and none is {quoted(name)}"
             raise spec.origin.error(cause, f"Name the mode as one of: {listed(mode.name for mode in found)}.")

@@ -8,7 +8,7 @@ from windscout.formats.documents.farm_values import LARGEST_COORDINATE_M, Metres
 from windscout.formats.documents.money_values import Amount, Kilovolts, Megawatts
 from windscout.formats.documents.validation import fault
 from windscout.formats.files.numerals import is_number
-from windscout.formats.files.wording import printable, quoted
+from windscout.formats.files.wording import fold, printable, quoted
 from windscout.formats.project.keys.common import Excluded, FileKeys, Keys, as_list, tagged_by
 
 MOST_CABLE_TYPES = 20
@@ -71,8 +71,8 @@ class CableKeys(Keys):
             raise fault(f"{len(value)} types are more than the limit of {MOST_CABLE_TYPES}", "Give fewer.")
         seen = set()
         for name in value:
-            if not name or printable(name) != name or name.casefold() in seen:
+            if not name or printable(name) != name or fold(name) in seen:
                 remedy = "Give plain names that differ in more than upper and lower case."
                 raise fault(f"{quoted(name)} cannot name a cable", remedy, name)
-            seen.add(name.casefold())
+            seen.add(fold(name))
         return value

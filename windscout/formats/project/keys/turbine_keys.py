@@ -8,7 +8,7 @@ from windscout.farm.turbine import NORMAL, OFF
 from windscout.formats.documents.farm_values import Metres
 from windscout.formats.documents.limit_values import SoundPower, TurbineClass
 from windscout.formats.documents.validation import fault
-from windscout.formats.files.wording import printable, quoted
+from windscout.formats.files.wording import fold, printable, quoted
 from windscout.formats.project.keys.common import FileKeys, Keys
 
 MOST_MODES = 40
@@ -44,11 +44,11 @@ class TurbineKeys(FileKeys):
             raise fault(f"{len(value)} modes are more than the limit of {MOST_MODES}", "Give fewer.")
         seen = set()
         for name in value:
-            if name.strip().casefold() in (NORMAL, OFF, "false"):  # YAML 1.1 reads a bare `off` as false
+            if fold(name.strip()) in (NORMAL, OFF, "false"):  # YAML 1.1 reads a bare `off` as false
                 cause = f"every turbine has the modes `{NORMAL}` and `{OFF}` already"
                 raise fault(cause, f"Remove {quoted(name)}, or give the mode another name.", name)
-            if not name or printable(name) != name or name.casefold() in seen:
+            if not name or printable(name) != name or fold(name) in seen:
                 cause = f"{quoted(name)} cannot name a mode"
                 raise fault(cause, "Give plain names that differ in more than upper and lower case.", name)
-            seen.add(name.casefold())
+            seen.add(fold(name))
         return value

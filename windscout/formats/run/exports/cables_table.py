@@ -1,6 +1,6 @@
 """cables.csv: a row for each link, which `cables.network` reads back."""
 
-import csv
+import math
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
@@ -8,11 +8,17 @@ from typing import Any
 
 import numpy as np
 import shapely
-from shapely.errors import ShapelyError
+from pydantic import ValidationError
 
 from windscout.assessment.sections.cables import Cable
 from windscout.farm.cables import Cabling
-from windscout.formats.tables.spreadsheets import as_text, as_typed, csv_text
+from windscout.farm.errors import InputError
+from windscout.formats.files.reading import FileSpec, Reading
+from windscout.formats.layout.layout_columns import read_texts
+from windscout.formats.layout.networks import CABLE, FROM, TO, find_cable
+from windscout.formats.tables.spreadsheets import as_text, csv_text
+from windscout.formats.tables.tables import read_table
+from windscout.formats.tables.wkt import WKT, read_wkt
 
 Links = Sequence[Mapping[str, Any]]  # `cables.links` of result.json
 
@@ -46,17 +52,25 @@ def cables_csv(cabling: Cabling, links: Links) -> str:
     return csv_text([*_NAMES, *_DECIMALS, "wkt"], rows)
 
 
-def read_own_cables(path: Path) -> list[Cable] | None:
-    """Return the links of a table that is as `cables_csv` wrote it, and else None."""
-    faults = (OSError, ValueError, KeyError, TypeError, AttributeError, csv.Error, ShapelyError)
-    with suppress(*faults), path.open(encoding="utf-8-sig", newline="") as file:
+def read_own_cables(path: Path, cabling: Cabling) -> list[Cable] | None:
+    """Return the links of a table from `cables_csv`, which a spreadsheet may have saved, and else None."""
+    with suppress(InputError, ValidationError):
+        table = read_table(FileSpec(path), Reading(), (FROM, TO, CABLE, WKT), of_names=True)
+        shapes, rows, _ = read_wkt(table)
+        if rows.tolist() != list(range(len(table))):
+            return None
+        cells = zip(*(read_texts(table, column) for column in (FROM, TO, CABLE)), shapes, strict=True)
         return [
             Cable.model_validate(
-                row
-                | {key: as_typed(row[key]) for key in _NAMES}
-                | {"path": shapely.get_coordinates(shapely.from_wkt(row["wkt"])).tolist()}
+                {
+                    "from": start,
+                    "to": end,
+                    "cable": known.name if (known := find_cable(name, cabling.types)) else name,
+                    "path": shapely.get_coordinates(shape).tolist(),
+                }
+                | dict.fromkeys(("load_mw", "length_m"), math.nan)  # whoever lays the cables works these out
             )
-            for row in csv.DictReader(file)
+            for start, end, name, shape in cells
         ]
     return None
 
