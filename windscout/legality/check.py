@@ -34,6 +34,10 @@ class Violation:
         return abs(self.required_m - self.actual_m)
 
     def __str__(self) -> str:
+        return self.describe()
+
+    def describe(self, decimals: int = 3) -> str:
+        """Return a clause, whose distances have so many decimals."""
         who = " and ".join(self.turbines)
         if self.unit is not None:
             what, unit = self.rule.replace("_", " "), "°" if self.unit == "deg" else f" {self.unit}"
@@ -42,15 +46,16 @@ class Violation:
             end = "most" if self.actual > self.limit else "least"
             bound = f"{self.source} asks for at {end} {self.limit:.5g}{unit}"
             return f"{who} stands where the {what} is {self.actual:.5g}{unit}, and {bound}"
+        actual, required = (f"{abs(each):.{decimals}f} m" for each in (self.actual_m, self.required_m))
         if self.rule == "spacing":
-            return f"{who} are {self.actual_m:.3f} m apart, where {self.required_m:.3f} m are required"
+            return f"{who} are {actual} apart, where {required} are required"
         if self.rule in ("max_move", "locked", "pinned"):
-            return f"{who} has moved {self.actual_m:.3f} m, where {self.required_m:.3f} m are allowed"
+            return f"{who} has moved {actual}, where {required} are allowed"
         edge = "the boundary" if self.rule == "boundary" else self.source
         if self.actual_m < 0:
             side = "outside" if self.rule == "boundary" else "inside"
-            return f"{who} is {-self.actual_m:.3f} m {side} {edge}"
-        return f"{who} is {self.actual_m:.3f} m from {edge}, where {self.required_m:.3f} m are required"
+            return f"{who} is {actual} {side} {edge}"
+        return f"{who} is {actual} from {edge}, where {required} are required"
 
 
 @dataclass(frozen=True)

@@ -250,3 +250,18 @@ def test_beside_a_locked_breach_only_the_new_turbines_noise_is_missing(tmp_path)
     )
     assert breach["missing"] == pytest.approx(evaluate(alone, None)["houses"][0]["noise_day_dba"] - (36 - 10))
     assert waived["waived"] and not breach["waived"]
+
+
+@pytest.mark.parametrize(
+    ("gap_m", "words"),
+    [
+        (100.3, "100 m apart, where 252 m"),
+        (251.5, "251.5 m apart, where 251.8 m"),
+        (251.755, "251.755 m apart"),
+    ],
+)
+def test_a_breach_has_no_more_decimals_than_it_needs(priced, gap_m, words):
+    _, answers, draft = priced
+    x, y = place_of(draft, "T1")
+    breaches = answers.quick(changed(draft, "T2", x=x + gap_m, y=y))["breaches"]
+    assert any(words in breach["words"] for breach in breaches)

@@ -64,7 +64,7 @@ def test_all_editing_works_by_keyboard(open_tab):
     editor.expect("#spoken-selection", "T1, at x 419, y 500")
 
     editor.press("Enter", "Control+a", *"1100", "Tab", *"450", "Enter")
-    editor.expect("#spoken-answer", "1 breach: T1 and T2 are 100.000 m apart")
+    editor.expect("#spoken-answer", "1 breach: T1 and T2 are 100 m apart")
     editor.press("Escape", "s")
     editor.expect("#verdict", "Legal")
     assert math.dist(place_of(editor.saved()["T1"]), XY[1]) == pytest.approx(2 * D, abs=1)

@@ -84,7 +84,7 @@ def _describe_breach(breach: Breach, is_waived: bool, is_advice: bool) -> Json:
     unit, needs, words = breach.unit, None, str(breach)
     missing = math.nan if breach.actual is None or breach.limit is None else abs(breach.actual - breach.limit)
     if isinstance(breach, Violation) and unit is None:
-        missing, unit = breach.shortfall_m, "m"
+        missing, unit, words = breach.shortfall_m, "m", breach.describe(_decimals_for(breach))
     if isinstance(breach, Finding) and breach.missing:
         missing = breach.missing
     if breach.rule == "turbulence" and breach.actual is not None:
@@ -105,6 +105,12 @@ def _describe_breach(breach: Breach, is_waived: bool, is_advice: bool) -> Json:
         "waived": is_waived,
         "advisory": is_advice,
     }
+
+
+def _decimals_for(violation: Violation) -> int:
+    """Return the fewest decimals of a metre in which a breach still shows."""
+    least_m = -violation.actual_m if violation.actual_m < 0 else violation.shortfall_m
+    return next((decimals for decimals in range(3) if least_m > 10**-decimals), 3)
 
 
 def _name_breach(breach: Breach) -> str:
