@@ -6,6 +6,7 @@ from pathlib import Path
 
 from windscout.api.editing.answers import Answers
 from windscout.api.editing.draft import Draft
+from windscout.api.editing.first_layout import bring_into_limits
 from windscout.api.editing.fitting import fit_draft
 from windscout.api.editing.history import History
 from windscout.api.editing.workspace import Workspace
@@ -29,7 +30,7 @@ def open_workspace(
     farm_file = results.farm_file_of(run) if run else farm_or_run
     farm = read_farm_with(farm_file, checkpoints.read_flags(run) if run else {})
     original = Original.of(farm)
-    start, notes = _read_start(farm, run)
+    start, notes = _read_start(farm, run, progress)
     with ExitStack() as resources:
         # out/farm may be both a run and the farm's own folder, so each has a subfolder of its own.
         destination = resources.enter_context(Destination(farm, out or (run and run / "edit-result"), "edit"))
@@ -66,11 +67,13 @@ def open_workspace(
     return workspace, [*farm.origin.warnings, *notes, *destination.notes, *changes, *history.misfits]
 
 
-def _read_start(farm: Farm, run: Path | None) -> tuple[Draft, list[str]]:
+def _read_start(farm: Farm, run: Path | None, progress: Listener) -> tuple[Draft, list[str]]:
     try:
         _, layout, notes = layout_of(farm, run)
     except NoLegalLayoutError as error:
         return Draft.model_validate({"turbines": [], "exclusions": []}), [f"{error} So the map starts empty."]
+    if run is None and farm.initial is None and (met := bring_into_limits(farm, layout, progress)):
+        layout, notes = met, ["The farm has no initial layout, so this one was made to meet its limits."]
     start, misfits = fit_draft(farm, Draft.of(farm, layout).model_dump(mode="json"))
     return start, [*notes, *misfits]
 
