@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 
+from tests.kit import write_farm
 from windscout.farm.errors import NoLegalLayoutError
 from windscout.formats.run.outputs import RunFolder
 
@@ -78,3 +79,14 @@ def test_a_failed_run_says_that_the_folder_is_old(windscout, monkeypatch, failur
     assert "are old" in done.json["error"]["message"]
     assert "Traceback" not in done.err
     assert Path("out/farm/layout.csv").read_text() == "earlier"
+
+
+@pytest.mark.parametrize("initial", [None, [[500, 500], [2000, 2000]]])
+def test_more_turbines_than_the_start_has_are_not_passed_off_as_a_gain(windscout, tmp_path, initial):
+    layout = {"turbines": {"min": 2, "max": 3}, "initial": initial}
+    write_farm(tmp_path, wind={"direction_step": 30}, layout=layout)
+    shown = windscout("optimize", "farm.yaml", "--evaluations", "500000", "--no-baseline").out
+    assert "The initial layout has 2 × nrel_5MW, and windscout's 3 × nrel_5MW" in shown
+    (row,) = (line for line in shown.splitlines() if line.startswith(" windscout "))
+    assert ("+" in row) == (initial is not None)
+    assert "own bins" not in shown

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pytest
 
+from tests.kit import FARMS
 from windscout.cli.options import Method
 from windscout.cli.progress import Lines
 from windscout.farm.farm import METHODS
@@ -77,6 +78,29 @@ def test_init_overwrites_nothing(windscout, name):
     done = windscout("init", "--json")
     assert (done.code, done.json["error"]["file"]) == (2, name)
     assert [file.read_text() for file in Path().iterdir()] == ["mine"]
+
+
+@pytest.mark.parametrize("name", ["onshore", "offshore"])
+def test_init_writes_a_full_example_with_just_the_files_that_it_reads(windscout, name):
+    done = windscout("init", "mine", "--example", name, "--json")
+    farm, original = read_farm(Path("mine/farm.yaml")), read_farm(FARMS / f"{name}.yaml")
+    written = {file.resolve() for file in Path("mine").iterdir()}
+    assert {Path(file).resolve() for file in done.json["files"]} == written
+    assert {source.resolve() for source in farm.origin.sources} >= written
+    assert farm.origin.checksums[1:] == original.origin.checksums[1:]
+    assert farm.site.cabling and farm.finance.costs and not farm.origin.warnings
+
+
+def test_a_full_example_is_written_whole_or_not_at_all(windscout):
+    Path("houses.csv").write_text("mine")
+    done = windscout("init", "--example", "onshore", "--json")
+    assert (done.code, done.json["error"]["file"]) == (2, "houses.csv")
+    assert [file.read_text() for file in Path().iterdir()] == ["mine"]
+
+
+def test_the_onshore_example_starts_within_its_limits(windscout):
+    windscout("init", "--example", "onshore")
+    assert windscout("check", "farm.yaml", "--json").json["initial"]["legal"]
 
 
 def test_a_log_gets_a_line_for_each_phase_and_one_every_ten_seconds(capfd):

@@ -12,7 +12,8 @@ import windscout
 from tests.kit import farm, layout, write_farm
 from windscout.api.check import checkup
 from windscout.api.evaluate import evaluate
-from windscout.cli.summaries import show_checked, show_evaluated, show_optimized
+from windscout.cli.check_summary import show_checked
+from windscout.cli.summaries import show_evaluated, show_optimized
 from windscout.farm.lengths import Length
 from windscout.legality.check import check
 from windscout.legality.naming import match_places

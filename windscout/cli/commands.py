@@ -9,6 +9,7 @@ from pathlib import Path
 import typer
 
 from windscout.cli import options, summaries
+from windscout.cli.check_summary import show_checked
 from windscout.cli.console import say
 from windscout.cli.edit import edit
 from windscout.cli.failures import report_failure
@@ -17,6 +18,7 @@ from windscout.cli.reproduce import reproduce
 from windscout.cli.signals import Signals
 from windscout.cli.steer import steer
 from windscout.cli.streams import Streams
+from windscout.cli.summary_parts import show_warnings
 from windscout.farm.errors import InputError
 
 app = typer.Typer(
@@ -189,7 +191,7 @@ def check(context: typer.Context, farm_file: options.FarmFile, as_json: options.
     report = checkup(read_farm(farm_file))
     context.obj.streams.answer(report)
     if not context.obj.streams.as_json:
-        summaries.show_checked(report)
+        show_checked(report)
 
 
 @app.command()
@@ -209,20 +211,25 @@ def plot(
         written = plot(farm_or_run, layout, direction_deg, speed_ms, out)
     context.obj.streams.answer(written)
     if not context.obj.streams.as_json:
-        summaries.show_warnings(written["warnings"])
+        show_warnings(written["warnings"])
         say(written["figure"], "Figure:")
 
 
 @app.command()
-def init(context: typer.Context, folder: options.NewFolder = Path(), as_json: options.Json = False) -> None:
+def init(
+    context: typer.Context,
+    folder: options.NewFolder = Path(),
+    example: options.ExampleFlag = None,
+    as_json: options.Json = False,
+) -> None:
     """Write a commented, working example as DIR/farm.yaml."""
     from windscout.api.provenance import quoted
     from windscout.formats.project.examples import write_example
 
-    files = write_example(folder)
+    files = write_example(folder, example.value) if example else write_example(folder)
     context.obj.streams.answer({"files": files})
     if not context.obj.streams.as_json:
-        say(f"Wrote {' and '.join(map(str, files))}.")
+        say(f"Wrote {files[0]}, and beside it {', '.join(file.name for file in files[1:])}.")
         say(f"windscout optimize {quoted(files[0])}", "Next:")
 
 

@@ -2,10 +2,14 @@
 
 import os
 import re
+from collections.abc import Mapping
 from contextlib import suppress
+from typing import Any
 
 from rich.console import Console
 from rich.text import Text
+
+Report = Mapping[str, Any]  # a command's JSON object, or a part of it
 
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 

@@ -8,10 +8,11 @@ from typing import Annotated
 
 import typer
 
-from windscout.cli import options, summaries
+from windscout.cli import options
 from windscout.cli.console import say
 from windscout.cli.options import option
 from windscout.cli.progress import show_progress
+from windscout.cli.summary_parts import show_warnings
 
 Port = Annotated[
     int, option("--port", "N", "The port, on this machine only. Default: a free one.", min=0, max=65535)
@@ -46,7 +47,7 @@ def edit(
         with signals.stoppable(workspace.interrupt) as stop, workspace, serve(workspace, listener) as url:
             streams.answer({"url": url, "folder": workspace.folder, "warnings": warnings}, indent=None)
             if not streams.as_json:
-                summaries.show_warnings(warnings)
+                show_warnings(warnings)
                 say(url, "Map:")
                 say(f"Every edit is kept in {workspace.folder}. Ctrl-C ends the server.")
             if not no_browser:  # a browser that runs in the terminal would never return

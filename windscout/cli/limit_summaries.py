@@ -1,13 +1,11 @@
 """Noise, flicker, turbulence and modes in a few lines, from JSON in which old results lack these keys."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Sequence
 
+from windscout.cli.console import Report
 from windscout.farm.limits import class_needed
 from windscout.farm.turbine import NORMAL
-
-Report = Mapping[str, Any]
 
 _UNITS = {"deg": "°"}
 

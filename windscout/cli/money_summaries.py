@@ -1,10 +1,10 @@
 """Cables, money and variants in a few lines, from JSON in which old results lack these keys."""
 
 import math
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Sequence
 
-Report = Mapping[str, Any]
+from windscout.cli.console import Report
+
 Cells = dict[str, str]  # of a table's row, by their headings; one that is not known is empty
 
 _NEAR_BEST = 3  # counts on either side of the best, that the table of variants shows

@@ -28,6 +28,11 @@ class Verify(StrEnum):
     FULL = "full"
 
 
+class Example(StrEnum):
+    ONSHORE = "onshore"
+    OFFSHORE = "offshore"
+
+
 def _seconds(typed: str) -> float:
     from windscout.formats.documents.durations import parse_duration_s
 
@@ -72,6 +77,16 @@ FarmOrRun = Annotated[Path, _argument("FARM_OR_RUN", "A farm file, or the output
 LayoutFiles = Annotated[list[Path], _argument("LAYOUT...", "Layout files, or the output folders of runs.")]
 NewFolder = Annotated[Path, _argument("DIR", "Where to write the example. Default: here.")]
 
+ExampleFlag = Annotated[
+    Example | None,
+    option(
+        "--example",
+        "NAME",
+        "onshore, with houses and limits, or offshore, with depth and a range of turbines. "
+        "Both have cables and costs. Default: a small farm.",
+        case_sensitive=False,
+    ),
+]
 OutFolder = Annotated[Path | None, option("--out", "DIR", "The output folder. Default: out/<FARM's name>.")]
 ReportFolder = Annotated[Path | None, option("--out", "DIR", "Write a report, figures and exports there.")]
 MethodFlag = Annotated[

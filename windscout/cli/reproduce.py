@@ -6,9 +6,10 @@ from typing import Annotated
 
 import typer
 
-from windscout.cli import options, summaries
+from windscout.cli import options
 from windscout.cli.console import console, say, text
 from windscout.cli.progress import show_progress
+from windscout.cli.summary_parts import show_figures, table_of
 from windscout.studies.report import Report
 
 # Each is imported when it runs, and called with (out, seeds, workers, progress).
@@ -70,7 +71,7 @@ def reproduce(
 def _show(report: Report, folder: Path) -> None:
     for table in report.tables:
         say(label=table.title)
-        shown = summaries.table_of(*table.header)
+        shown = table_of(*table.header)
         for row in table.rows:
             shown.add_row(*map(text, row))
         console().print(shown)
@@ -78,8 +79,7 @@ def _show(report: Report, folder: Path) -> None:
         say(note)
     say()
     figures = [file for file in report.files if file.suffix == ".png"]
-    for index, file in enumerate(figures):
-        say(file, " " * 8 if index else "Figures:")
+    show_figures(figures)
     others = [file.name for file in report.files if file not in figures]
     what = others[0] if len(others) == 1 else f"{len(others)} files of settings and results"
     say(f"{what} in {folder}", "Also:   ")

@@ -6,11 +6,11 @@ from typing import Annotated
 
 import typer
 
-from windscout.cli import options, summaries
-from windscout.cli.console import console, say, text
+from windscout.cli import options
+from windscout.cli.console import Report, console, say, text
 from windscout.cli.options import option
 from windscout.cli.progress import show_progress
-from windscout.cli.summaries import Report
+from windscout.cli.summary_parts import name_engine, show_heading, show_warnings, table_of
 
 _MOST_LISTED = 30
 
@@ -79,10 +79,8 @@ def steer(
     from windscout.api import library
     from windscout.api import steer as steering
 
-    farm, objective = (
-        library.load(farm_file),
-        steering.YawObjective(direction_std_deg, speed_std_ms, max_yaw_deg, risk),
-    )
+    farm = library.load(farm_file)
+    objective = steering.YawObjective(direction_std_deg, speed_std_ms, max_yaw_deg, risk)
     seed = farm.search.seed if seed is None else seed
     with show_progress() as progress:
         if table:
@@ -96,22 +94,24 @@ def steer(
     context.obj.streams.answer(report)
     if not context.obj.streams.as_json:
         (_show_table if table else _show_angles)(report)
-        summaries.show_warnings(report["warnings"])
+        show_warnings(report["warnings"])
         say(report["figure"], "Figure:")
 
 
 def _show_angles(report: Report) -> None:
     wind = "{direction:g} ± {direction_std:g}°, {speed:g} ± {speed_std:g} m/s".format_map(report)
-    summaries.show_heading(report, wind)
-    angles = summaries.table_of("Turbine", "Yaw (°)")
+    show_heading(report, wind)
+    angles = table_of("Turbine", "Yaw (°)")
     for name, yaw_deg in list(zip(report["names"], report["yaw_degrees"], strict=True))[:_MOST_LISTED]:
         angles.add_row(text(name), f"{yaw_deg:+z.1f}")
     angles.caption = "--json lists all." if report["turbines"] > _MOST_LISTED else None
-    powers = summaries.table_of("", "Mean (MW)", "σ (MW)")
+    powers = table_of("", "Mean (MW)", "σ (MW)")
     for label, key in (("Facing the wind", "baseline"), ("Steered", "steered")):
         powers.add_row(label, *(f"{report[key][name]:,.3f}" for name in ("mean_mw", "std_mw")))
     console().print(angles, powers)
-    levels = " and ".join(f"{level['samples']:,} on {_engine(level['engine'])}" for level in report["levels"])
+    levels = " and ".join(
+        f"{level['samples']:,} on {name_engine(level['engine'])}" for level in report["levels"]
+    )
     say(
         f"{report['gain_percent']:+z.2f}% ± {report['gain_error_percent']:.2f}, from fresh samples: "
         f"{levels}.",
@@ -121,7 +121,7 @@ def _show_angles(report: Report) -> None:
 
 
 def _show_table(report: Report) -> None:
-    summaries.show_heading(report, f"±{report['direction_std']:g}°, ±{report['speed_std']:g} m/s")
+    show_heading(report, f"±{report['direction_std']:g}°, ±{report['speed_std']:g} m/s")
     steered = sum(any(entry["yaw_degrees"]) for entry in report["entries"])
     speeds, (low_ms, high_ms) = ", ".join(f"{speed:g}" for speed in report["speeds"]), report["speed_range"]
     say(
@@ -130,9 +130,5 @@ def _show_table(report: Report) -> None:
     )
     say(f"Take the nearest entry from {low_ms:g} to {high_ms:g} m/s, and no yaw at other speeds.")
     gain = f"{report['gain_mwh']:+,.0f} MWh a year ({report['gain_percent']:+z.2f}%)"
-    say(f"{gain} on {report['baseline_aep_mwh']:,.0f} MWh, by {_engine(report['engine'])}", "Gain:  ")
+    say(f"{gain} on {report['baseline_aep_mwh']:,.0f} MWh, by {name_engine(report['engine'])}", "Gain:  ")
     say(report["table"], "Table: ")
-
-
-def _engine(name: str) -> str:
-    return "FLORIS" if name == "floris" else "the compiled engine"
