@@ -48,7 +48,7 @@ _LATER_IMPORTS = ("floris", "windscout.report.figures")  # each takes a second, 
 
 def kernels_to_evaluate(farm: Farm) -> list[Kernel]:
     """List the farm's own kernel or its stand-in's, and then that of its estimates."""
-    references = _references()
+    references = reference_models()
     if unsupported(farm.wake.model, farm.turbines + farm.neighbors.turbines):
         estimating = references["gch"]  # only FLORIS, which is slow, could tell whether estimates need it
     else:
@@ -60,7 +60,7 @@ def kernels_to_evaluate(farm: Farm) -> list[Kernel]:
 
 def kernels_to_cross_check(farm: Farm) -> list[Kernel]:
     """List the kernels of the models that the farm's own is compared with."""
-    return [_kernel_of(model) for model in other_models(farm.wake.model, _references())]
+    return [_kernel_of(model) for model in other_models(farm.wake.model, reference_models())]
 
 
 def kernels_to_optimize(farm: Farm, method: Method) -> list[Kernel]:
@@ -126,7 +126,8 @@ def compile_ahead(kernels: Iterable[Kernel], listener: Listener, workers: int | 
         pass
 
 
-def _references() -> dict[str, WakeModel]:
+def reference_models() -> dict[str, WakeModel]:
+    """Return the models that a farm's own is compared with, by their names."""
     return {name: named_model(name) for name in REFERENCE_MODELS}
 
 

@@ -5,14 +5,19 @@ from contextlib import contextmanager
 
 import numpy as np
 
-from windscout.api.kernels import awaiting, kernels_to_cross_check, kernels_to_optimize, precompiling
+from windscout.api.kernels import (
+    awaiting,
+    kernels_to_cross_check,
+    kernels_to_optimize,
+    precompiling,
+    reference_models,
+)
 from windscout.api.settings import RunSettings
-from windscout.assessment.estimates import REFERENCE_MODELS, Estimator
+from windscout.assessment.estimates import Estimator
 from windscout.farm.arrays import Floats
 from windscout.farm.errors import InputError
 from windscout.farm.farm import Farm
 from windscout.farm.layout import Layout
-from windscout.formats.wake.wake_models import named_model
 from windscout.legality.check import check
 from windscout.legality.start import legal_start, refuse_illegal_pins
 from windscout.progress import COMPILING, Listener, Progress, silent
@@ -39,7 +44,7 @@ def warm_up(energy: Energy, listener: Listener) -> None:
 
 
 def estimator_of(farm: Farm, executor: Executor) -> Estimator:
-    return Estimator.of(farm, executor, {name: named_model(name) for name in REFERENCE_MODELS})
+    return Estimator.of(farm, executor, reference_models())
 
 
 def engine_notes(farm: Farm) -> list[str]:
@@ -87,15 +92,15 @@ def starting_layouts(farm: Farm, listener: Listener) -> tuple[Layout, Layout, li
     start = search_start(farm, listener)
     if farm.initial is None or start is farm.initial:
         return start, start, []
-    if farm.placement.pattern or (start.names, start.turbines) != (farm.names, farm.turbines):
-        breaches = check(farm, farm.initial).violations
-        return farm.initial, start, [f"The initial layout is not legal: {breach}." for breach in breaches[:1]]
-    if check(farm, farm.initial).legal:  # it was only rounded
+    breaches = check(farm, farm.initial).violations
+    if not breaches:  # it was only rounded, or gave way to a pattern or to other turbines
         return farm.initial, start, []
+    note = f"The initial layout is not legal: {breaches[0]}."
+    if farm.placement.pattern or (start.names, start.turbines) != (farm.names, farm.turbines):
+        return farm.initial, start, [note]
     moved_m: Floats = np.linalg.norm(start.xy_m - farm.initial.xy_m, axis=1)
-    note = (
-        f"The initial layout is not legal: {check(farm, farm.initial).violations[0]}. It was repaired by "
-        f"moving {(moved_m > 0.001).sum()} of its turbines, by at most {moved_m.max():.3f} m. "
-        "The gain is against the layout as given."
+    note += (
+        f" It was repaired by moving {(moved_m > 0.001).sum()} of its turbines, by at most "
+        f"{moved_m.max():.3f} m. The gain is against the layout as given."
     )
     return farm.initial, start, [note]

@@ -130,14 +130,14 @@ def assess(
     verification: Verification,
     goal: Goal,
     limits: Sequence[Limit],
-    networks: Sequence[Network | None] | None = None,
+    networks: Sequence[Network | None],
 ) -> list[Assessed]:
     """Rate, price and judge each verified layout. `limits` are those besides the farm's own.
 
     Where the farm has cables, they are routed for each layout that `networks` has none for.
     """
     losses, assessed = goal.loss(verification), []
-    for k, (layout, network) in enumerate(zip(layouts, networks or [None] * len(layouts), strict=True)):
+    for k, (layout, network) in enumerate(zip(layouts, networks, strict=True)):
         if network is None and farm.site.cabling:
             network = route(farm, layout)
         own = verification.only(k)

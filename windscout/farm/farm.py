@@ -118,6 +118,11 @@ class Finance:
     objective: str = ENERGY  # LCOE comes with costs, and NPV with a price above the running cost of a MWh too
 
     @property
+    def currency(self) -> str:
+        """The user's label for money, which may be empty."""
+        return self.costs.currency if self.costs else ""
+
+    @property
     def net_share(self) -> float:
         """The share of the energy after wakes that the losses leave."""
         return math.prod(1 - percent / 100 for percent in self.losses.values())

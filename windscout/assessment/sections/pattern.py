@@ -103,12 +103,11 @@ def describe_pattern(
 
 
 def _compare_money(regular: Assessed, free: Assessed) -> FreeMoney | None:
-    objective, costs = regular.finance.objective, regular.finance.costs
+    objective = regular.finance.objective
     if objective == LCOE and regular.lcoe_per_mwh is not None and free.lcoe_per_mwh is not None:
         value, price = free.lcoe_per_mwh, regular.lcoe_per_mwh - free.lcoe_per_mwh
     elif objective == NPV and regular.npv is not None and free.npv is not None:
         value, price = free.npv, free.npv - regular.npv
     else:
         return None
-    assert costs is not None
-    return FreeMoney(objective=objective, currency=costs.currency, value=value, price=price)
+    return FreeMoney(objective=objective, currency=regular.finance.currency, value=value, price=price)

@@ -54,7 +54,7 @@ def tabulate_variants(result: Evaluation, record: Mapping[str, Any]) -> VariantT
         return None
     series = series_of(result)
     by_variant = {step.variant: step for each in series.values() for step in each}
-    steps, currency = [by_variant[variant] for variant in result.variants], _currency(result)
+    steps, currency = [by_variant[variant] for variant in result.variants], result.farm.finance.currency
     price = Unit.of_energy(result.best.lcoe_per_mwh or 0, currency)
     npv = Unit.of_amounts([step.variant.npv or 0 for step in steps], currency)
     added = Unit.of_amounts([step.added_npv or 0 for step in steps], currency)
@@ -113,7 +113,3 @@ def _describe_step(lead: str, step: Step, money: Unit, price: Unit) -> str:
 
 def _cell(unit: Unit, value: float | None, signed: bool = False) -> str:
     return "" if value is None else unit.figure(value, signed)
-
-
-def _currency(result: Evaluation) -> str:
-    return result.farm.finance.costs.currency if result.farm.finance.costs else ""

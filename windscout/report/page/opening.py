@@ -44,7 +44,7 @@ class Opening:
         if objective == LCOE and best.lcoe_per_mwh and given.lcoe_per_mwh:
             return KeyFigure("Gain", _percent(best.lcoe_per_mwh, given.lcoe_per_mwh), "LCOE")
         if objective == NPV and best.npv is not None and given.npv is not None:
-            unit = Unit.of_amounts([best.npv - given.npv], self._currency)
+            unit = Unit.of_amounts([best.npv - given.npv], self.result.farm.finance.currency)
             return KeyFigure("Gain", unit.figure(best.npv - given.npv, signed=True), f"{unit.name} NPV")
         return KeyFigure("Gain", _percent(best.aep_mwh, given.aep_mwh), "")
 
@@ -108,7 +108,7 @@ class Opening:
     @property
     def comparison(self) -> dict[str, list[str]]:
         """The cells of each row that some of the compared layouts has a figure for."""
-        layouts, currency = list(self.compared.values()), self._currency
+        layouts, currency = list(self.compared.values()), self.result.farm.finance.currency
         money = Unit.of_amounts([each.outlay.capital for each in layouts if each.outlay], currency)
         price = Unit.of_energy(self.result.best.lcoe_per_mwh or 0, currency)
         rows: dict[str, tuple[Callable[[Assessed], float | None], int]] = {
@@ -135,10 +135,6 @@ class Opening:
         }
         table["Legal"] = ["yes" if each.legal else "no" for each in layouts]
         return {title: cells for title, cells in table.items() if any(cells)}
-
-    @property
-    def _currency(self) -> str:
-        return self.result.farm.finance.costs.currency if self.result.farm.finance.costs else ""
 
     @property
     def _capacity(self) -> KeyFigure:

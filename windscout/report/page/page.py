@@ -49,10 +49,7 @@ def report_html(
     site_map = SiteMap(farm, panels)
     script = join_modules("templates/map.js", "templates/wakes.js", "templates/table.js")
     rows, bill, network = turbine_rows(farm, record, panels), Bill.of(result), result.best.network
-    best, currency = (
-        replace(result.best, findings=_worst_first(result.best.findings)),
-        bill.costs.currency if bill else "",
-    )
+    best = replace(result.best, findings=_worst_first(result.best.findings))
     return _template("page.html").render(
         farm=farm,
         record=record,
@@ -64,7 +61,7 @@ def report_html(
         sections=_section_order(record),
         bill=bill,
         laid_cables=tabulate_cables(network) if network else [],
-        cable_money=money.Unit.of_amounts([network.cost] if network else [], currency),
+        cable_money=money.Unit.of_amounts([network.cost] if network else [], farm.finance.currency),
         variants=tabulate_variants(result, record),
         known_keys={key for row in rows for key, value in row.items() if value is not None},
         parts=LimitParts(result, pictures),
