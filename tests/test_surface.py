@@ -11,7 +11,8 @@ import windscout.optim
 from tests.kit import ROOT, write_farm
 from windscout.api import steer as steering
 from windscout.api.check import checkup
-from windscout.api.evaluate import compare, evaluate
+from windscout.api.compare import compare
+from windscout.api.evaluate import evaluate
 from windscout.cli.commands import app
 from windscout.cli.reproduce import _STUDIES
 from windscout.formats.project.keys import cable_keys, cost_keys, farm_keys, limit_keys, turbine_keys

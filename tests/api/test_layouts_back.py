@@ -9,7 +9,9 @@ from hypothesis import strategies as st
 
 import windscout
 from tests.kit import is_no_drawing, write_farm
-from windscout.api.evaluate import compare, evaluate, layout_of
+from windscout.api.compare import compare
+from windscout.api.evaluate import evaluate
+from windscout.api.given_layouts import layout_of
 from windscout.api.save import save
 from windscout.farm.layout import Layout
 from windscout.formats.files.wording import printable

@@ -11,7 +11,7 @@ import pytest
 import windscout
 from tests.curtailed import MODES, NIGHT_SHARE, ROW, write_curtailed_farm
 from tests.kit import is_no_drawing, study, turbine
-from windscout.api.evaluate import layout_of
+from windscout.api.given_layouts import layout_of
 from windscout.api.optimize import optimize_into
 from windscout.api.restore import restore_result
 from windscout.api.save import save

@@ -10,7 +10,8 @@ import pytest
 import windscout
 from tests import kit
 from tests.priced import LINKS, XY, write_priced_farm
-from windscout.api.evaluate import evaluate, evaluate_layout, network_of
+from windscout.api.evaluate import evaluate, evaluate_layout
+from windscout.api.given_layouts import network_of
 from windscout.api.save import save, unwritten_names
 from windscout.cli.summaries import show_optimized
 from windscout.farm.errors import InputError

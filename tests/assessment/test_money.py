@@ -10,7 +10,8 @@ from scipy.spatial.distance import cdist
 import windscout
 from tests import curtailed, kit
 from tests.priced import CABLES, LINKS, SUBSTATION, XY, write_priced_farm, write_published_farm
-from windscout.api.evaluate import evaluate, evaluate_layout, network_of
+from windscout.api.evaluate import evaluate, evaluate_layout
+from windscout.api.given_layouts import network_of
 from windscout.assessment import verify
 from windscout.progress import silent
 

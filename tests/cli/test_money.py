@@ -13,7 +13,7 @@ from pyproj import Transformer
 
 from tests.priced import CABLES, LINKS, XY, write_priced_farm
 from windscout import evaluate, load, optimize
-from windscout.api.evaluate import layout_of
+from windscout.api.given_layouts import layout_of
 from windscout.cli.money_summaries import variant_cells
 
 NAMES = ["T1", "T2", "T3", "T4", "T5"]

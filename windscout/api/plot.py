@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from windscout.api.check import judge_layout
-from windscout.api.evaluate import layout_of, network_of
+from windscout.api.given_layouts import layout_of, network_of
 from windscout.assessment.periods import Period, has_modes, periods_of
 from windscout.economics.cables.routing import route
 from windscout.farm.cables import Network

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from windscout.api.evaluate import layout_of
+from windscout.api.given_layouts import layout_of
 from windscout.api.steerer import Steerer
 from windscout.api.workers.executors import threads, usable_cores
 from windscout.assessment.assessed import gain_percent

@@ -170,7 +170,7 @@ def compare(
 ) -> None:
     """Set several layouts side by side, in one table and one figure."""
     from windscout.api import library
-    from windscout.api.evaluate import compare
+    from windscout.api.compare import compare
     from windscout.formats.run.default_folders import Destination
 
     farm = library.load(farm_file)

@@ -5,7 +5,8 @@ from tests.editing_kit import load_with
 from tests.kit import write_farm
 from tests.workspaces import opened
 from windscout.api.editing.draft import Draft
-from windscout.api.evaluate import evaluate, layout_of
+from windscout.api.evaluate import evaluate
+from windscout.api.given_layouts import layout_of
 
 
 def write_village(folder, day_dba):

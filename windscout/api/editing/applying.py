@@ -10,7 +10,7 @@ import numpy as np
 import shapely
 
 from windscout.api.editing.draft import Draft, DraftExclusion, DraftTurbine
-from windscout.api.evaluate import refuse_unfit_types
+from windscout.api.given_layouts import refuse_unfit_types
 from windscout.assessment.network_choice import choose_network
 from windscout.farm.climate.speed_bins import fit_speed_bins
 from windscout.farm.climate.wind import Wind

@@ -10,7 +10,7 @@ from windscout.api.editing.first_layout import bring_into_limits
 from windscout.api.editing.fitting import fit_draft
 from windscout.api.editing.history import History
 from windscout.api.editing.workspace import Workspace
-from windscout.api.evaluate import layout_of
+from windscout.api.given_layouts import layout_of
 from windscout.farm.errors import InputError, NoLegalLayoutError
 from windscout.farm.farm import Farm
 from windscout.formats.files.wording import listed, printable
