@@ -98,6 +98,6 @@ def test_land_that_a_raster_closes_is_written_unless_it_is_intricate(monkeypatch
     steep = Exclusion("limits.slope", (shapely.box(0, 0, 500, 500),), rule="slope")
     subject = kit.farm([(1000, 1000)], site={"exclusions": (steep,)})
     assert "parcels" in windio_text(subject, subject.initial)
-    monkeypatch.setattr("windscout.formats.run.windio_areas._MOST_TERRAIN_CORNERS", 4)
+    monkeypatch.setattr("windscout.formats.run.exports.windio_areas._MOST_TERRAIN_CORNERS", 4)
     text = windio_text(subject, subject.initial)
     assert "parcels" not in text and "the limit on slope closes is too intricate" in text

@@ -60,10 +60,8 @@ def _narrow(placed: PlacedRaster, box_m: Floats) -> Floats:
 
 def _read_pixels(dataset: Any, window: Any, shape: NDArray[np.int_]) -> Pixels:
     """Read a window at a coarser shape, which GDAL takes from an overview where there is one."""
-    kinds, part = (
-        [kind.name for kind in dataset.colorinterp],
-        {"window": window, "out_shape": tuple(shape.tolist())},
-    )
+    kinds = [kind.name for kind in dataset.colorinterp]
+    part = {"window": window, "out_shape": tuple(shape.tolist())}
     bands = [band for band, kind in enumerate(kinds, 1) if kind != "alpha"] or [1]
     if {"red", "green", "blue"} <= set(kinds):
         bands = [kinds.index(kind) + 1 for kind in ("red", "green", "blue")]

@@ -80,9 +80,8 @@ def open_raster(spec: FileSpec, reading: Reading) -> Iterator[RasterFile]:
     head = first_bytes(spec.file, spec.origin.file, spec.origin.line)
     reading.note_source(spec.file)
     has_lead = head.removeprefix(BOM_UTF8).lstrip() != head and spec.suffix in (".asc", ".txt", ".grd")
-    content = (
-        spec.file.read_bytes().removeprefix(BOM_UTF8).lstrip() if has_lead else None
-    )  # or GDAL refuses it
+    # GDAL refuses a text that begins with a byte order mark or with spaces.
+    content = spec.file.read_bytes().removeprefix(BOM_UTF8).lstrip() if has_lead else None
     with _open_dataset(content or spec.file, (content or head)[:100], spec.file) as dataset:
         if dataset.driver == "AAIGrid":
             _check_numbers(spec.file, dataset.width * dataset.height)

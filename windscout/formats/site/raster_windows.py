@@ -59,9 +59,8 @@ class PlacedRaster:
         cell_m = np.sqrt(box.area / shapely.Polygon(cells).area)
         margin = 2 + min(_MARGIN_M / cell_m, _WIDEST_MARGIN)
         cells = np.vstack([cells, others[((others >= 0) & (others <= shape)).all(axis=1)]])
-        first, end = np.clip([cells.min(axis=0) - margin, cells.max(axis=0) + margin + 1], 0, shape).astype(
-            int
-        )
+        corners = [cells.min(axis=0) - margin, cells.max(axis=0) + margin + 1]
+        first, end = np.clip(corners, 0, shape).astype(int)
         if (count := np.prod(end - first)) > MOST_CELLS:
             raise self.spec.error(
                 f"the site, its houses and its neighbours reach over {count:,} cells of {cell_m:.3g} m,"

@@ -112,10 +112,8 @@ def _read_values(
             if wanted.nodata is not None:
                 numbers[numbers == np.float32(wanted.nodata)] = np.nan
         if (is_impossible := (numbers < low) | (numbers > high)).any():
-            impossible, example = (
-                impossible + is_impossible.sum(),
-                float(numbers.flat[is_impossible.argmax()]),
-            )
+            impossible += is_impossible.sum()
+            example = float(numbers.flat[is_impossible.argmax()])
             numbers[is_impossible] = np.nan
         values[1:-1, 1:-1][strip] = numbers
     if impossible:

@@ -79,47 +79,49 @@ def _other_features(farm: Farm, cables: Mapping[str, Any] | None) -> dict[str, l
 
 
 def layout_kml(farm: Farm, rows: Rows, cables: Mapping[str, Any] | None = None) -> str:
-    def child(parent: ElementTree.Element, tag: str, text: str = "", **keys: str) -> Any:
-        element = ElementTree.SubElement(parent, tag, keys)
-        element.text = text.replace("\ufffe", "").replace("\uffff", "")  # XML forbids these two
-        return element
-
     root = ElementTree.Element("kml", xmlns="http://www.opengis.net/kml/2.2")
-    document = child(root, "Document")
-    child(document, "name", farm.name)
-    for row, (longitude, latitude) in zip(
-        with_hubs(farm, applicable(farm, rows)), degrees_of(farm, rows).tolist(), strict=True
-    ):
-        mark = child(document, "Placemark")
-        child(mark, "name", row["name"])
-        data = child(mark, "ExtendedData")
-        child(child(data, "Data", name="turbine"), "value", row["turbine"])
+    document = _add_child(root, "Document")
+    _add_child(document, "name", farm.name)
+    places = degrees_of(farm, rows).tolist()
+    for row, place in zip(with_hubs(farm, applicable(farm, rows)), places, strict=True):
+        values = {"turbine": row["turbine"]}
         if "hub_height" in row:
-            child(child(data, "Data", name="hub_height"), "value", _hub_text(row))
-        for key in filter(row.__contains__, _DECIMALS):
-            child(child(data, "Data", name=key), "value", _figure_text(row, key))
-        for key in filter(row.__contains__, MODE_COLUMNS):
-            child(child(data, "Data", name=key), "value", row[key])
-        child(child(mark, "Point"), "coordinates", f"{longitude:.12f},{latitude:.12f}")
+            values["hub_height"] = _hub_text(row)
+        values |= {key: _figure_text(row, key) for key in _DECIMALS if key in row}
+        values |= {key: row[key] for key in MODE_COLUMNS if key in row}
+        _add_placemark(document, row["name"], values, shapely.Point(place))
     for kind, features in _other_features(farm, cables).items():
-        folder = child(document, "Folder")
-        child(folder, "name", f"{kind.capitalize()}s")
+        folder = _add_child(document, "Folder")
+        _add_child(folder, "name", f"{kind.capitalize()}s")
         for feature in features:
-            mark, values = child(folder, "Placemark"), dict(feature.attributes)
-            child(mark, "name", values.pop("name", None) or f"{values['from']} to {values['to']}")
-            data = child(mark, "ExtendedData")
-            for key, value in values.items():
-                child(
-                    child(data, "Data", name=key),
-                    "value",
-                    str(round(value, 3) if isinstance(value, float) else value),
-                )
-            shape = child(mark, feature.shape.geom_type)
-            if kind == "cable":
-                child(shape, "tessellate", "1")  # so that it follows the ground
-            child(shape, "coordinates", " ".join(f"{x:.12f},{y:.12f}" for x, y in feature.shape.coords))
+            values = {
+                key: str(round(value, 3) if isinstance(value, float) else value)
+                for key, value in feature.attributes.items()
+            }
+            name = values.pop("name", None) or f"{values['from']} to {values['to']}"
+            _add_placemark(folder, name, values, feature.shape)
     ElementTree.indent(root, " ")
     return f'<?xml version="1.0" encoding="UTF-8"?>\n{ElementTree.tostring(root, "unicode")}\n'
+
+
+def _add_placemark(
+    parent: ElementTree.Element, name: str, values: Mapping[str, str], shape: shapely.Geometry
+) -> None:
+    mark = _add_child(parent, "Placemark")
+    _add_child(mark, "name", name)
+    data = _add_child(mark, "ExtendedData")
+    for key, value in values.items():
+        _add_child(_add_child(data, "Data", name=key), "value", value)
+    geometry = _add_child(mark, shape.geom_type)
+    if shape.geom_type == "LineString":
+        _add_child(geometry, "tessellate", "1")  # so that it follows the ground
+    _add_child(geometry, "coordinates", " ".join(f"{x:.12f},{y:.12f}" for x, y in shape.coords))
+
+
+def _add_child(parent: ElementTree.Element, tag: str, text: str = "", **keys: str) -> ElementTree.Element:
+    element = ElementTree.SubElement(parent, tag, keys)
+    element.text = text.replace("\ufffe", "").replace("\uffff", "")  # XML forbids these two
+    return element
 
 
 def with_hubs(farm: Farm, rows: Rows) -> Rows:
