@@ -8,6 +8,7 @@ import numpy as np
 
 from windscout.farm.arrays import Floats
 from windscout.formats.files.reading import FileSpec, Reading
+from windscout.formats.files.text import LARGEST_BYTES
 
 NETCDF_SUFFIXES = (".nc", ".nc4", ".cdf", ".netcdf")
 MOST_VALUES = 50_000_000
@@ -19,7 +20,7 @@ def open_netcdf(spec: FileSpec, reading: Reading) -> Iterator[Any]:
     import netCDF4  # slow to import
 
     try:
-        if spec.file.stat().st_size > 2**30:
+        if spec.file.stat().st_size > LARGEST_BYTES:
             raise spec.error("the file is larger than 1 GB", "Keep only the wind near the site.")
         # From memory, since the library would take some names for web addresses.
         with netCDF4.Dataset("included", memory=spec.file.read_bytes()) as dataset:

@@ -8,9 +8,7 @@ from contextlib import contextmanager
 from pathlib import Path, PurePosixPath
 
 from windscout.farm.errors import InputError
-from windscout.formats.files.text import read_text
-
-LARGEST_BYTES = 2**30
+from windscout.formats.files.text import LARGEST_BYTES, read_text
 
 
 def first_bytes(path: Path, named_in: Path | None, line: int | None) -> bytes:

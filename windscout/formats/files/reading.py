@@ -1,7 +1,7 @@
 """Define what every reader is given: the file to read, and a record of what has been read."""
 
 import hashlib
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -10,7 +10,7 @@ from windscout.farm.errors import InputError
 from windscout.farm.farm import Origin
 from windscout.formats.files.archives import first_bytes
 from windscout.formats.files.text import read_text
-from windscout.formats.files.wording import listed, plural, quoted
+from windscout.formats.files.wording import choices, listed, plural, quoted
 from windscout.formats.files.workbooks import WORKBOOKS, sheet_text
 
 
@@ -44,6 +44,12 @@ class FileSpec:
     def picks(self) -> list[str]:
         """The keys among `columns`, `where` and `layer` that were given."""
         return [key for key in ("columns", "where", "layer") if getattr(self, key)]
+
+    def refuse_unknown_columns(self, known: Sequence[str]) -> None:
+        """Refuse a key under `columns` that is none of the quantities which a reader knows."""
+        for name in self.columns:
+            if name not in known:
+                raise self.origin.error(f"`columns` has the unknown key {quoted(name)}", choices(name, known))
 
     def error(self, cause: str, remedy: str) -> InputError:
         """Blame the file itself; `origin.error` blames the line that names it."""

@@ -10,7 +10,7 @@ from bs4 import UnicodeDammit
 from windscout.farm.errors import InputError
 from windscout.formats.files.wording import nearest
 
-_LARGEST_BYTES = 2**30
+LARGEST_BYTES = 2**30
 _BINARY = {
     b"PK\x03\x04": "a workbook or a zip archive",
     b"\xd0\xcf\x11\xe0": "an Office file",
@@ -34,9 +34,9 @@ def read_text(path: Path, named_in: Path | None = None, line: int | None = None)
     """Read a file. One that cannot be opened is blamed on the place that names it, if any."""
     try:
         with path.open("rb") as file:
-            if os.fstat(file.fileno()).st_size > _LARGEST_BYTES:
+            if os.fstat(file.fileno()).st_size > LARGEST_BYTES:
                 raise OSError("it is larger than 1 GB")
-            raw = file.read(_LARGEST_BYTES)
+            raw = file.read(LARGEST_BYTES)
     except (OSError, ValueError) as error:
         problem, remedy = _why_unreadable(path, error)
         subject = str(path) if named_in else "this"

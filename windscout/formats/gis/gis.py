@@ -14,7 +14,7 @@ from windscout.formats.gis.features import Features, refuse_many_vertices
 from windscout.formats.gis.geojson import read_geojson
 from windscout.formats.gis.kinds import GDAL_KINDS, GIS_SUFFIXES, JSON, KML, MAIN_FILES, is_gis
 from windscout.formats.gis.kml import read_kml
-from windscout.formats.gis.working_system import proj
+from windscout.formats.gis.working_system import proj, system_words
 from windscout.formats.tables.columns import key_of
 
 __all__ = ["is_gis", "origin_words", "read_features"]
@@ -54,7 +54,7 @@ def read_features(
 
 def origin_words(features: Features, spec: FileSpec) -> str:
     """Describe the features' system, layer and filter, for `windscout check`."""
-    words = f" in {proj().name_of(features.crs)}" if features.crs else ""
+    words = system_words(features.crs)
     if layer := features.layer or spec.layer:
         words += f", from layer {quoted(layer)}"
     return words + "".join(f", where {name} is {quoted(value)}" for name, value in spec.where.items())

@@ -66,6 +66,11 @@ class WorkingSystem:
             reading.warn(place, f"{why}. Where that matters, give all files on one datum")
 
 
+def system_words(crs: str | None) -> str:
+    """Return ` in EPSG:32632` to end a phrase with, or nothing where no system is known."""
+    return f" in {proj().name_of(crs)}" if crs else ""
+
+
 def refuse_lost(xy: Floats, moved: Floats, crs: str, place: Place) -> None:
     """Refuse points that their system does not have, or that could not be moved out of it."""
     lost = ~np.isfinite(moved).all(axis=1)

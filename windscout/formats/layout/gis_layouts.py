@@ -12,7 +12,6 @@ from windscout.farm.errors import InputError
 from windscout.farm.site import Site
 from windscout.formats.files.numerals import is_number
 from windscout.formats.files.reading import FileSpec, Place, Reading
-from windscout.formats.files.wording import choices, quoted
 from windscout.formats.gis import coordinates
 from windscout.formats.gis.drawings import count_words
 from windscout.formats.gis.features import Features
@@ -105,10 +104,10 @@ def _without_own_cables(features: Features) -> Features:
 
 def without_places(spec: FileSpec, reading: Reading, columns: Sequence[Column]) -> FileSpec:
     """Drop the coordinate keys from `columns`, since the shapes give the positions."""
-    names, places = [column.name for column in columns], [column.name for column in coordinates.COLUMNS]
+    places = [column.name for column in coordinates.COLUMNS]
     for name in spec.columns:
         if name in places:
             reading.warn(spec.origin, f"`columns: {{{name}: ...}}` was ignored: the shapes give the places")
-        elif name not in names:
-            raise spec.origin.error(f"`columns` has the unknown key {quoted(name)}", choices(name, names))
-    return replace(spec, columns={name: value for name, value in spec.columns.items() if name in names})
+    spec = replace(spec, columns={name: value for name, value in spec.columns.items() if name not in places})
+    spec.refuse_unknown_columns([column.name for column in columns])
+    return spec

@@ -15,7 +15,7 @@ from windscout.formats.gis import coordinates, placing
 from windscout.formats.gis.drawings import count_words
 from windscout.formats.gis.features import Shapes
 from windscout.formats.gis.gis import is_gis, origin_words, read_features
-from windscout.formats.gis.working_system import proj
+from windscout.formats.gis.working_system import system_words
 from windscout.formats.layout.gis_layouts import Attributes, without_places
 from windscout.formats.layout.layout_columns import read_texts
 from windscout.formats.layout.table_places import open_place_table, read_places, read_shapes, uses_shapes
@@ -118,7 +118,7 @@ def _open_table(spec: FileSpec, site: Site, reading: Reading) -> tuple[Table, Sh
     else:
         xy, crs = read_places(table, spec, site, reading)
         shapes, rows = shapely.points(xy), np.arange(len(xy))
-    return table, shapes, rows, crs, f" in {proj().name_of(crs)}" if crs else ""
+    return table, shapes, rows, crs, system_words(crs)
 
 
 def _keep_houses(shapes: Shapes, rows: Ints, place: Place, reading: Reading) -> tuple[Shapes, Ints]:

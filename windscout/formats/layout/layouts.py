@@ -18,7 +18,7 @@ from windscout.formats.files.reading import FileSpec, Place, Reading
 from windscout.formats.files.wording import listed, plural, quoted
 from windscout.formats.gis import coordinates, placing
 from windscout.formats.gis.gis import is_gis
-from windscout.formats.gis.working_system import WorkingSystem, proj
+from windscout.formats.gis.working_system import WorkingSystem, system_words
 from windscout.formats.layout import layout_columns as columns
 from windscout.formats.layout.gis_layouts import Attributes, read_turbine_features
 from windscout.formats.layout.inheritance import Inheritance
@@ -90,7 +90,7 @@ def read_layout_file(spec: FileSpec, setting: Setting, reading: Reading) -> Layo
         xy, crs, words = table.xy, table.crs, table.words
     else:
         xy, crs = read_places(table, spec, setting.site, reading)
-        words = f" in {proj().name_of(crs)}" if crs else ""
+        words = system_words(crs)
     names = columns.read_names(table, is_named, is_register=setting.role == "neighbors")
     xy_m = place_turbines(names, xy, crs, setting.site, Place(spec.file), reading, setting.role)
     turbines = _read_turbines(table, names, is_named, setting, reading)

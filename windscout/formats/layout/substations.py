@@ -15,7 +15,7 @@ from windscout.formats.files.wording import plural, quoted
 from windscout.formats.gis import coordinates, placing
 from windscout.formats.gis.drawings import count_words
 from windscout.formats.gis.gis import is_gis, read_features
-from windscout.formats.gis.working_system import proj
+from windscout.formats.gis.working_system import system_words
 from windscout.formats.layout.gis_layouts import Attributes, without_places
 from windscout.formats.layout.layout_columns import read_texts
 from windscout.formats.layout.table_places import open_place_table, read_places
@@ -49,7 +49,7 @@ def read_substations(spec: FileSpec, site: Site, reading: Reading) -> list[Subst
     table.refuse(
         feeders != np.floor(feeders), MAX_FEEDERS, "is not a whole number", "Give a number of cables."
     )
-    words = f"{len(xy)} {plural('substation', len(xy))}" + (f" in {proj().name_of(crs)}" if crs else "")
+    words = f"{len(xy)} {plural('substation', len(xy))}" + system_words(crs)
     for column in filter(table.is_taken, _COLUMNS):
         words += f"; {column.name} from {quoted(table.heading(column).text)}"
     reading.tell("substations", spec.file, f"{words}.")

@@ -11,7 +11,7 @@ from windscout.farm.cells import CellGrid
 from windscout.farm.errors import InputError
 from windscout.farm.site import Site
 from windscout.formats.files.reading import FileSpec, Place, Reading
-from windscout.formats.gis.working_system import WorkingSystem, centre_m, proj
+from windscout.formats.gis.working_system import WorkingSystem, centre_m, proj, system_words
 from windscout.formats.site.raster_files import RasterFile
 
 MOST_CELLS = 150_000_000
@@ -81,7 +81,7 @@ class PlacedRaster:
     def missing_the_site(self) -> InputError:
         """Return the error for a raster without data on the site."""
         corners = self.raster.coordinates(_UNIT_SQUARE * self.raster.shape)
-        system = f" in {proj().name_of(self.crs)}" if self.crs else ""
+        system = system_words(self.crs)
         site_system = f" in {self.site.crs}" if self.site.crs else ""
         remedy = (
             "Give a raster that covers the site. If this one does, name its system with `crs` beside `file`"

@@ -18,7 +18,7 @@ from windscout.formats.gis.drawings import Drawing, count_words
 from windscout.formats.gis.features import refuse_many_vertices
 from windscout.formats.gis.placing import table_points
 from windscout.formats.gis.shapes import drawn_line, drawn_polygon
-from windscout.formats.gis.working_system import proj
+from windscout.formats.gis.working_system import proj, system_words
 from windscout.formats.site.gis_sites import refuse_mixed_roles
 from windscout.formats.tables.columns import Column, key_of
 from windscout.formats.tables.tables import Table, read_table
@@ -185,7 +185,7 @@ def _drawing(table: Table, crs: str | None, shapes: Drawn) -> Drawing:
         rows = shapes[shape][0]
         return table.place(min(rows.start + vertex, rows.stop - 1))
 
-    words = f" in {proj().name_of(crs)}" if crs else ""
+    words = system_words(crs)
     drawing = Drawing(np.array([shape for _, shape in shapes]), crs, Place(table.path), place_of, words=words)
     if table.is_taken(WKT):  # which comes from a GIS, where an outline may touch itself
         return replace(drawing, label_of=lambda shape: f"the shape on line {place_of(shape, 0).line}")

@@ -21,7 +21,7 @@ from windscout.formats.gis.coordinates import refuse_degrees
 from windscout.formats.gis.drawings import Drawing
 from windscout.formats.gis.edges import follow_edges
 from windscout.formats.gis.shapes import valid_shapes
-from windscout.formats.gis.working_system import WorkingSystem, proj, refuse_lost
+from windscout.formats.gis.working_system import WorkingSystem, proj, refuse_lost, system_words
 
 _MOST_NAMED = 100  # more polygons than this make one exclusion, which is searched as a whole
 
@@ -93,7 +93,7 @@ class WindioSite:
 
     def _drawing(self, shapes: Sequence[shapely.Geometry], entry: Entry) -> Drawing:
         crs = self._system.crs
-        words = f" in {proj().name_of(crs)}" if crs else ""
+        words = system_words(crs)
         return Drawing(np.array(shapes), crs, entry.place, lambda *_: entry.place, words=words)
 
     def _areas(self, constraints: Entry) -> tuple[shapely.Geometry | Circle, tuple[Exclusion, ...]]:

@@ -115,10 +115,8 @@ def _encode_without_quotes(text: str, separator: str) -> bytearray | None:
 
 def _find_bytes(data: Bytes, *letters: int) -> Ints:
     """Return the positions of some letters."""
-    filled, found = (
-        0,
-        np.empty(sum(np.count_nonzero(chunk) for _, chunk in _matches(data, letters)), np.int32),
-    )
+    count = sum(np.count_nonzero(chunk) for _, chunk in _matches(data, letters))
+    filled, found = 0, np.empty(count, np.int32)
     for start, chunk in _matches(data, letters):
         positions = start + np.flatnonzero(chunk)
         found[filled : filled + len(positions)] = positions

@@ -113,9 +113,8 @@ class Column:
         for rank, names in ((2, f"{self.name} {self.headings}"), (1, self.last_resort)):
             for name in map(key_of, names.split()):
                 rest = heading.key.removeprefix(name)
-                names_unit = (
-                    rest in self.units or rest.removeprefix("in") in self.units
-                )  # as in `speed in m/s`
+                # The unit may follow a word, as in `speed in m/s`.
+                names_unit = rest in self.units or rest.removeprefix("in") in self.units
                 if heading.key.startswith(name) and (not rest or names_unit):
                     return rank
         return 0

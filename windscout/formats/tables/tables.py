@@ -18,13 +18,14 @@ from windscout.farm.errors import InputError
 from windscout.formats.files.numerals import decimal_marks, is_number, parse_numeral
 from windscout.formats.files.picking import match_cells
 from windscout.formats.files.reading import FileSpec, Place, Reading
-from windscout.formats.files.wording import choices, listed, printable, quoted
+from windscout.formats.files.wording import listed, printable, quoted
 from windscout.formats.files.workbooks import UNFORMATTED, WORKBOOKS
 from windscout.formats.tables.accounts import Account, filled_columns
 from windscout.formats.tables.bulk import SPACES, Packed
 from windscout.formats.tables.cell_values import CellParser
 from windscout.formats.tables.columns import Column, Heading, is_name, key_of
 from windscout.formats.tables.grid import Cells, Grid
+from windscout.formats.tables.rows import cells_of
 from windscout.formats.tables.table_shape import Shape, find_shape, find_shape_of_names
 
 _SAMPLE_ROWS = 300
@@ -54,10 +55,7 @@ def read_table(
         raise spec.error(cause, f"Give a table as CSV or as a workbook ({listed(WORKBOOKS)}).")
     if spec.layer and spec.suffix not in WORKBOOKS:
         raise spec.origin.error(f"{spec.file.name} has no layers or sheets", "Remove `layer`.")
-    names = [column.name for column in columns]
-    for name in spec.columns:
-        if name not in names:
-            raise spec.origin.error(f"`columns` has the unknown key {quoted(name)}", choices(name, names))
+    spec.refuse_unknown_columns([column.name for column in columns])
     chosen = {key_of(heading) for heading in spec.columns.values() if not heading.isdecimal()}
 
     def known(cell: str) -> bool:
@@ -159,15 +157,12 @@ class Table:
     @property
     def preamble(self) -> list[tuple[int, list[str]]]:
         """The lines above the heading, each as its number and its cells. See `mark_line_used`."""
-        return [(line, self._split(row)) for line, row in self._shape.preamble]
+        return [(line, cells_of(row, self._shape.joint)) for line, row in self._shape.preamble]
 
     @property
     def beneath(self) -> list[tuple[int, list[str]]]:
         """The lines between the heading and the first row of numbers, which `Heading.notes` hold too."""
-        return [(line, self._split(row)) for line, row in self._shape.beneath]
-
-    def _split(self, row: str) -> list[str]:
-        return [cell.strip() for cell in row.split(self._shape.joint)]
+        return [(line, cells_of(row, self._shape.joint)) for line, row in self._shape.beneath]
 
     def mark_line_used(self, line: int) -> None:
         """Take a line of the preamble off the list of what was left out."""

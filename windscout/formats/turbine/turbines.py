@@ -7,6 +7,7 @@ from windscout.farm.farm import Origin
 from windscout.farm.turbine import Turbine
 from windscout.formats.documents.entries import Entry
 from windscout.formats.documents.floris_data import library_files
+from windscout.formats.documents.yaml_file import YAML_SUFFIXES
 from windscout.formats.files.reading import FileSpec, Place, Reading
 from windscout.formats.files.wording import choices, quoted
 from windscout.formats.turbine.curves import BY_DENSITY
@@ -58,7 +59,7 @@ def read_modes(
     Sizes that are given replace the file's own. `air_density` is the site's, and chooses among tables.
     """
     modes: list[FileMode] = []
-    if spec.suffix not in (".yaml", ".yml", *PROGRAMS):
+    if spec.suffix not in (*YAML_SUFFIXES, *PROGRAMS):
         turbine, words = _from_table(spec, reading, rotor_diameter_m, hub_height_m, air_density)
     elif spec.picks:
         raise spec.origin.error("only a table has `columns`, `layer` or `where`", "Remove the key.")

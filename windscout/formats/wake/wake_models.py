@@ -101,10 +101,8 @@ def with_parameters(
             raise place_of(key).error(f"{model.name} has no parameter {quoted(key)}", choices(key, constants))
         constants[key] = checked_parameter(key, value, constants[key], place_of(key))
     if "breakpoints_D" in constants:
-        breakpoints = constants["breakpoints_D"]
-        if len(constants["wake_expansion_rates"]) != len(breakpoints) + 1 or breakpoints != sorted(
-            breakpoints
-        ):
+        breakpoints, rates = constants["breakpoints_D"], constants["wake_expansion_rates"]
+        if len(rates) != len(breakpoints) + 1 or breakpoints != sorted(breakpoints):
             raise place_of("breakpoints_D").error(
                 "`wake_expansion_rates` and `breakpoints_D` do not match",
                 "Give rising breakpoints, and one rate more than breakpoints.",

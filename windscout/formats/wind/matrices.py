@@ -13,6 +13,7 @@ from windscout.formats.files.reading import FileSpec, Place, Reading
 from windscout.formats.files.wording import listed, quoted
 from windscout.formats.tables.classes import bounds, is_calm, speed_unit
 from windscout.formats.tables.columns import Column, Heading, key_of
+from windscout.formats.tables.rows import cells_of
 from windscout.formats.tables.table_shape import Shape, every_row
 from windscout.formats.tables.tables import Table
 from windscout.formats.wind.climate import Climate, Profile
@@ -85,7 +86,7 @@ def read_matrix(spec: FileSpec, profile: Profile, reading: Reading) -> Climate |
 
 
 def _cells(shape: Shape) -> list[list[str]]:
-    return [[cell.strip() for cell in row.split(shape.joint)] for _, row in shape.rows]
+    return [cells_of(row, shape.joint) for _, row in shape.rows]
 
 
 def _is_label(cell: str) -> bool:

@@ -90,9 +90,8 @@ def _read_rose(table: Table, of_rows_m: float | None, profile: Profile, reading:
         read, kind, speed = roses.long_rose, "A rose", speed_column(table)
     if not has_ends(table, DIRECTION, DIRECTION_ENDS):
         choose_direction(table, DIRECTION)
-        table.heading(
-            DIRECTION if table.has(DIRECTION) else DIRECTION_SENSOR
-        )  # settles it, or refuses the table
+        # Asking for its heading settles the column, or refuses the table.
+        table.heading(DIRECTION if table.has(DIRECTION) else DIRECTION_SENSOR)
         table = without_totals(table)
     if speed is SPEED and not table.has(SPEED):
         table.heading(SPEED_SENSOR)

@@ -9,6 +9,7 @@ import numpy as np
 from windscout.farm.climate.wind import Wind
 from windscout.farm.site import Site
 from windscout.farm.turbine import Turbine
+from windscout.formats.documents.yaml_file import YAML_SUFFIXES
 from windscout.formats.files.reading import Place
 from windscout.formats.gis.working_system import WorkingSystem, centre_m
 from windscout.formats.project.sections.source import FarmSource
@@ -38,7 +39,7 @@ def read_wind(
     if keys.roughness is not None and spec.suffix != ".lib":
         text = "`roughness` was not used: it picks a climate of a .lib file, and `shear` sets the profile"
         source.reading.leave_out(source.place("wind", "roughness"), text, matters=True)
-    if spec.picks and (wind_grids.is_grid(spec) or spec.suffix in (".tab", ".lib", ".yaml", ".yml")):
+    if spec.picks and (wind_grids.is_grid(spec) or spec.suffix in (".tab", ".lib", *YAML_SUFFIXES)):
         key = spec.picks[0]
         raise source.place("wind", key).error(f"`{key}` picks from tables only", "Remove it.")
     if wind_grids.is_grid(spec):

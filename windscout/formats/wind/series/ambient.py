@@ -69,9 +69,8 @@ def _fit_trend_ms(count: Floats, measured_ms: Floats, from_ms: float) -> Floats:
 
     It rises at least as the standard's normal turbulence does, and at most as a constant intensity.
     """
-    weight = np.where(
-        np.floor(from_ms) <= _SPEEDS_MS, np.maximum(count - 1, 0), 0
-    )  # one record has no spread
+    # A bin of one record has no spread, and so gets no weight.
+    weight = np.where(np.floor(from_ms) <= _SPEEDS_MS, np.maximum(count - 1, 0), 0)
     middle_ms, level_ms = np.average(_SPEEDS_MS, weights=weight), np.average(measured_ms, weights=weight)
     offset_ms = _SPEEDS_MS - middle_ms
     slope = weight @ (offset_ms * measured_ms) / max(weight @ offset_ms**2, 1)

@@ -47,9 +47,7 @@ def read_netcdf_series(spec: FileSpec, profile: Profile, reading: Reading) -> Cl
     """Read the wind at the node nearest to the site, and the height nearest to the profile's or the hub."""
     if spec.layer:
         raise spec.origin.error(f"{spec.file.name} has no layers or sheets", "Remove `layer`.")
-    names = [column.name for column in _STANDARD_NAMES]
-    for name in spec.columns.keys() - names:
-        raise spec.origin.error(f"`columns` has the unknown key {quoted(name)}", choices(name, names))
+    spec.refuse_unknown_columns([column.name for column in _STANDARD_NAMES])
     with open_netcdf(spec, reading) as dataset:
         levels = {column: _find_levels(dataset, column, spec) for column in _STANDARD_NAMES}
         chosen = _choose_levels(levels, profile.height_m or profile.hub_height_m, dataset, spec)
@@ -144,10 +142,8 @@ def _choose_levels(
     def nearest(column: Column, to_m: float) -> _Level:
         # Of two heights that are equally near, the upper has more in common with a rotor.
         best = min(levels[column], key=lambda level: (off_m(level, to_m), -(level.height_m or 0)))
-        if (
-            len(found := [level.variable.name for level in levels[column] if level.height_m == best.height_m])
-            > 1
-        ):
+        found = [level.variable.name for level in levels[column] if level.height_m == best.height_m]
+        if len(found) > 1:
             cause = f"several variables could be {column.name}: {listed(found)}"
             raise spec.error(
                 cause, f"Choose one under `wind`, as in `columns: {{{column.name}: {found[0]}}}`."
