@@ -46,7 +46,8 @@ def _explain(error: Exception) -> tuple[str, int]:
 
 def _usage(error: Any) -> str:
     command = error.ctx.command_path if error.ctx else "windscout"
-    return f"{_sentence(error.format_message())} See `{command} --help`."
+    words = error.format_message().replace("Value error, ", "")  # which some versions of typer put in
+    return f"{_sentence(words)} See `{command} --help`."
 
 
 def _sentence(words: str) -> str:
