@@ -5,7 +5,7 @@ import pytest
 
 from windscout.optim import mlmc
 from windscout.optim.mlmc._moments import Moments
-from windscout.studies.mlmc import COSTS, GOALS, estimate
+from windscout.studies.multilevel.study import COSTS, GOALS, estimate
 
 MODELS = [lambda t: 1.3 * t + 0.2, lambda t: 1.05 * t, lambda t: t]
 

@@ -7,8 +7,10 @@ import pytest
 from scipy.optimize import minimize
 
 from windscout.progress import silent
-from windscout.studies import alpha_dogs, lorenz, mlmc, steering
+from windscout.studies import alpha_dogs, lorenz, steering
 from windscout.studies.hock_schittkowski import CASES, FORMS
+from windscout.studies.multilevel import optimizations
+from windscout.studies.multilevel import study as mlmc
 
 
 def record_of(study, folder, seeds):
@@ -30,8 +32,8 @@ def test_slsqp_reaches_the_stated_minimum_of_a_form(case):
 
 
 def test_problem_18_saves_what_was_published(tmp_path, monkeypatch):
-    rows = [row for row in mlmc.multilevel_runs.ROWS[:6] if row.sampling in ("plain", "lift")]
-    monkeypatch.setattr(mlmc.multilevel_runs, "ROWS", [row._replace(runs=1) for row in rows])
+    rows = [row for row in optimizations.ROWS[:6] if row.sampling in ("plain", "lift")]
+    monkeypatch.setattr(optimizations, "ROWS", [row._replace(runs=1) for row in rows])
     found = record_of(mlmc, tmp_path, 8)["estimators"]
     samplings = found["variance"]["samplings"]
     assert samplings["for_mean_our_pilot"]["saving_at_true_cost"] == pytest.approx(20.1, rel=0.25)

@@ -7,9 +7,9 @@ import pytest
 from scipy import optimize
 
 from windscout.optim import mlmc
-from windscout.studies.multilevel import Levels
-from windscout.studies.multilevel_problems import MEAN_PLUS_3_SIGMA, PROBLEMS, ishigami
-from windscout.studies.multilevel_runs import Row, solve, summarise
+from windscout.studies.multilevel.optimizations import Row, solve, summarise
+from windscout.studies.multilevel.problems import MEAN_PLUS_3_SIGMA, PROBLEMS, ishigami
+from windscout.studies.multilevel.sampling import Levels
 
 ROSENBROCK = PROBLEMS["rosenbrock"]
 NODES, WEIGHTS = np.polynomial.legendre.leggauss(30)

@@ -18,7 +18,7 @@ _STUDIES = {
     "24-turbines": "windscout.studies.layouts.study:twenty_four",
     "benchmarks": "windscout.studies.benchmarks.study:run",
     "steering": "windscout.studies.steering:run",
-    "mlmc": "windscout.studies.mlmc:run",
+    "mlmc": "windscout.studies.multilevel.study:run",
     "snowpac": "windscout.studies.snowpac.study:run",
     "alpha-dogs": "windscout.studies.alpha_dogs:run",
     "iea37": "windscout.studies.iea37:run",

@@ -20,7 +20,7 @@ from windscout.report.maps.flow import Inflow
 from windscout.report.steering import steering_figure
 from windscout.report.view import Panel
 from windscout.steering.objective import YawModel, YawObjective
-from windscout.studies.multilevel import PLAIN_SAMPLES, TRUST_REGION, Levels
+from windscout.studies.multilevel.sampling import PLAIN_SAMPLES, TRUST_REGION, Levels
 from windscout.studies.report import Report, Table, saver
 from windscout.wakes.energy import SERIAL, Energy
 from windscout.wakes.floris import FlorisEngine

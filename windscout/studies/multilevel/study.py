@@ -10,9 +10,8 @@ import numpy as np
 from windscout.optim import mlmc
 from windscout.progress import Listener
 from windscout.report.charts.benchmark_figures import estimates_figure
-from windscout.studies import multilevel_runs
-from windscout.studies.multilevel import PLAIN_SAMPLES
-from windscout.studies.multilevel_problems import (
+from windscout.studies.multilevel import optimizations
+from windscout.studies.multilevel.problems import (
     COSTS,
     CUBE_TARGETS,
     MEAN,
@@ -20,6 +19,7 @@ from windscout.studies.multilevel_problems import (
     PUBLISHED_PILOT,
     levels_of_18,
 )
+from windscout.studies.multilevel.sampling import PLAIN_SAMPLES
 from windscout.studies.parallel import watched_map
 from windscout.studies.report import Report, Table, saver
 
@@ -113,17 +113,17 @@ def run(out: Path, seeds: int | None, workers: int, progress: Listener) -> Repor
         _TITLES[name]: (row.pop("estimates") - row["exact"]) / row["target_variance"] ** 0.5
         for name, row in found.items()
     }
-    optimizations = multilevel_runs.run_all(repeats, workers, progress)
+    runs = optimizations.run_all(repeats, workers, progress)
     for name, problem in (("mean", "problem_18_mean"), ("mean_plus_3_sigma", "problem_18")):
-        found[name]["optimum_rms_distance"] = optimizations[f"{problem}/lift/published"]["from_optimum"]
-    record = {"repeats": repeats, "estimators": found, "optimizations": optimizations}
+        found[name]["optimum_rms_distance"] = runs[f"{problem}/lift/published"]["from_optimum"]
+    record = {"repeats": repeats, "estimators": found, "optimizations": runs}
     notes = (
         f"The variance is the mean square error of {repeats:,} estimates. The saving is against "
         f"{PLAIN_SAMPLES:,} runs of the finest model. The source charges a sample one run; the true cost "
         "adds the level below.",
-        *multilevel_runs.NOTES,
+        *optimizations.NOTES,
     )
-    tables = _savings_table(found), _samplings_table(found), multilevel_runs.table(optimizations)
+    tables = _savings_table(found), _samplings_table(found), optimizations.table(runs)
     return Report(record, tables, notes, save(record, estimates_figure(errors)))
 
 

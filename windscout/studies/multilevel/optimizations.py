@@ -7,8 +7,8 @@ import numpy as np
 from windscout.farm.arrays import Floats
 from windscout.optim import mlmc, snowpac
 from windscout.progress import Listener
-from windscout.studies.multilevel import PLAIN_SAMPLES, SAMPLINGS, TRUST_REGION
-from windscout.studies.multilevel_problems import MEAN, PROBLEMS
+from windscout.studies.multilevel.problems import MEAN, PROBLEMS
+from windscout.studies.multilevel.sampling import PLAIN_SAMPLES, SAMPLINGS, TRUST_REGION
 from windscout.studies.parallel import watched_map
 from windscout.studies.report import Table
 

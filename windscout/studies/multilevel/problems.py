@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from windscout.farm.arrays import Floats
-from windscout.studies.multilevel import Levels
+from windscout.studies.multilevel.sampling import Levels
 
 COSTS = (0.001, 0.01, 0.1, 1.0)  # of Problem 18
 PUBLISHED_PILOT = (10_000, 1000, 100, 50)  # Listing C.1

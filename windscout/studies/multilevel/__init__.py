@@ -1,0 +1,1 @@
+"""Multilevel Monte Carlo, alone and under SNOWPAC (Menhorn 2024)."""
