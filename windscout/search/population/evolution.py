@@ -13,7 +13,13 @@ from windscout.search.population.gliding_stages import FLOW, HOP, SETTLE, SIFT, 
 from windscout.search.population.goal_stages import WALK
 from windscout.search.population.lattice_stages import INFILL, LATTICE
 from windscout.search.population.model_stages import CHECK, POLISH, polish_cost_s
-from windscout.search.population.population import MODEL_SHARE, START, Population, least_difference
+from windscout.search.population.population import (
+    MODEL_SHARE,
+    START,
+    Population,
+    charge_turn,
+    least_difference,
+)
 from windscout.search.population.scout_stage import MF_SCOUT, least_scout_cost_s
 from windscout.search.population.tasks import Candidate, Member, Stage, Task
 
@@ -90,10 +96,7 @@ class Evolution(Population):
         elif stage is MF_SCOUT and not context.objective.surrogate.is_partial:
             member = self._member_to_scout()
         task, seconds = self._plan_task(context, stage, (member, other), rng)
-        for each, share in shares.items():
-            got = 1 if each is stage else 0
-            owed_s = seconds * (share / sum(shares.values()) - got)
-            self.owed_s[each.name] = self.owed_s.get(each.name, 0.0) + owed_s
+        charge_turn(self.owed_s, {each.name: share for each, share in shares.items()}, stage.name, seconds)
         self.pending.append(task)
         return task
 

@@ -6,7 +6,7 @@ sequence of tasks per seed, and any run, timed or not, is a first part of it.
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Sized
+from collections.abc import Mapping, Sized
 from dataclasses import dataclass, field, replace
 from typing import Any, ClassVar
 
@@ -162,6 +162,13 @@ class Population(ABC):
 def has_room(pending: Sized, planned: int, fewest: int) -> bool:
     """Return whether a search that has planned so many tasks may have another one pending."""
     return len(pending) < max(fewest, min(planned // 12, _MOST_PENDING))
+
+
+def charge_turn(owed_s: dict[str, float], shares: Mapping[str, float], turn: str, seconds: float) -> None:
+    """Note that one of several takers got so many seconds, of which each was owed its share."""
+    for name, share in shares.items():
+        got = 1 if name == turn else 0
+        owed_s[name] = owed_s.get(name, 0.0) + seconds * (share / sum(shares.values()) - got)
 
 
 def least_difference(context: SearchContext) -> float:

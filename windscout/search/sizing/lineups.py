@@ -34,7 +34,8 @@ class Lineups:
     @classmethod
     def if_any(cls, farm: Farm) -> "Lineups | None":
         """Return the farm's lineups, unless there is only one."""
-        return cls(farm) if farm.placement.sizing and cls(farm).has_choice else None
+        lineups = cls(farm)
+        return lineups if farm.placement.sizing and lineups.has_choice else None
 
     @property
     def sizing(self) -> Sizing:

@@ -15,7 +15,7 @@ from windscout.search.annealing.context import SearchContext
 from windscout.search.patterns.regular import Regular
 from windscout.search.population.annealing_stages import LONGEST_S, scoring_cost_s
 from windscout.search.population.evolution import Evolution
-from windscout.search.population.population import Population, has_room
+from windscout.search.population.population import Population, charge_turn, has_room
 from windscout.search.population.tasks import Candidate
 from windscout.search.sizing.contexts import Contexts
 from windscout.search.sizing.lineups import Counts, Lineup, Lineups, Row
@@ -138,11 +138,7 @@ class Portfolio:
             turn = max(shares, key=lambda name: self.owed_s.get(name, 0.0))
             task = self._plan(turn, contexts, rng)
             seconds = task.work * self.evaluation_s
-            for name, share in shares.items():
-                got = 1 if name == turn else 0
-                self.owed_s[name] = self.owed_s.get(name, 0.0) + seconds * (
-                    share / sum(shares.values()) - got
-                )
+            charge_turn(self.owed_s, shares, turn, seconds)
             self.pending.append(task)
             self.planned, self.planned_s = self.planned + 1, self.planned_s + seconds
 

@@ -35,7 +35,8 @@ def _counts_to_try(lineups: Lineups) -> Iterator[Counts]:
     nearest = sorted(targets, key=lambda counts: np.abs(np.subtract(counts, given)).sum())[:1]
     if lineups.farm.initial and lineups.allows(given):
         nearest = [given]
-    fewest = [counts for counts in targets if sum(counts) == min(map(sum, targets))]
+    least = min(map(sum, targets), default=0)
+    fewest = [counts for counts in targets if sum(counts) == least]
     yield from dict.fromkeys(nearest + fewest)
 
 
