@@ -31,6 +31,7 @@ from windscout.report.limit_figures import flicker_figure, turbulence_figure
 from windscout.report.limit_pictures import LimitPictures
 from windscout.report.maps.cables import cable_looks, faulty_links
 from windscout.report.money import Unit
+from windscout.report.page.money_parts import tabulate_variants
 from windscout.report.page.opening import Opening
 from windscout.report.view import convergence_of, panels_of
 
@@ -160,6 +161,16 @@ def test_the_variants_have_a_line_for_each_type_and_the_worth_of_the_last_turbin
     expected = [[5, (big_5.npv - big_3.npv) / 2e6], [4, (small_4.npv - small_3.npv) / 1e6]]
     assert steps == pytest.approx(np.array(expected))
     assert len(variants_figure(replace(run, variants=(run.best,))).axes) == 1
+
+
+def test_variants_for_energy_show_the_aep_that_ranked_them(run):
+    result = replace(run, farm=replace(run.farm, finance=replace(run.farm.finance, objective="energy")))
+    objective, aep_mwh = variants_figure(result).axes[0], [each.aep_mwh for each in run.variants]
+    assert run.best.net_mwh < run.best.aep_mwh and objective.get_title("left").startswith("AEP: ")
+    assert [mwh for line in objective.lines[:2] for mwh in line.get_ydata()] == aep_mwh
+    table = tabulate_variants(result, record_of(result))
+    column = table.headings.index("AEP (MWh)")
+    assert [row.cells[column] for row in table.rows] == [f"{mwh:,.0f}" for mwh in aep_mwh]
 
 
 def test_the_search_s_curve_is_named_an_estimate_of_the_objective(run):

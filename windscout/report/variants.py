@@ -45,7 +45,7 @@ def worth_of(variant: Assessed, objective: str) -> float:
     """Return a figure that is higher for a variant that is better by the objective."""
     if objective == LCOE:
         return -math.inf if variant.lcoe_per_mwh is None else -variant.lcoe_per_mwh
-    return (variant.npv or 0.0) if objective == NPV else variant.net_mwh
+    return (variant.npv or 0.0) if objective == NPV else variant.aep_mwh
 
 
 def series_of(result: RunResult) -> dict[str, list[Step]]:

@@ -19,6 +19,7 @@ from windscout.report.variants import Step, series_of
 
 _MARKERS = "os^DvPX"  # more than there are lines, so that a pair is not repeated soon
 _FEW = 25  # counts, up to which the markers have their full size
+_ENERGY = Unit(1, "MWh a year", 0)
 
 
 class _Measure(NamedTuple):
@@ -95,6 +96,7 @@ def _draw_measure(
 
 
 def _objective(result: RunResult) -> _Measure:
+    """Return the figure by which the variants were ranked."""
     finance = result.farm.finance
     if finance.costs and finance.objective == LCOE:
         unit = Unit.of_energy(result.best.lcoe_per_mwh or 0, finance.costs.currency)
@@ -102,18 +104,16 @@ def _objective(result: RunResult) -> _Measure:
     if finance.costs and finance.objective == NPV:
         unit = Unit.of_amounts([each.npv or 0 for each in result.variants], finance.costs.currency)
         return _Measure("NPV", unit, lambda step: step.variant.npv)
-    return _Measure("Net energy", Unit(1, "MWh a year", 0), lambda step: step.variant.net_mwh)
+    return _Measure("AEP", _ENERGY, lambda step: step.variant.aep_mwh)
 
 
 def _margin(result: RunResult, steps: list[Step]) -> _Measure:
-    """Return what the last turbine adds: money where the energy has a price, and else energy."""
+    """Return what the last turbine adds: money where the energy has a price, and else net energy."""
     costs = result.farm.finance.costs
     if costs and costs.price_per_mwh is not None:
         unit = Unit.of_amounts([step.added_npv or 0 for step in steps], costs.currency)
         return _Measure("Last turbine's NPV", unit, lambda step: step.added_npv, is_step=True)
-    return _Measure(
-        "Last turbine's energy", Unit(1, "MWh a year", 0), lambda step: step.added_mwh, is_step=True
-    )
+    return _Measure("Last turbine, net", _ENERGY, lambda step: step.added_mwh, is_step=True)
 
 
 def _points(steps: list[Step], measure: _Measure) -> tuple[list[int], list[float]]:

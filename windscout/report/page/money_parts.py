@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 from windscout.assessment.assessed import Assessed
 from windscout.assessment.result import Evaluation, RunResult
 from windscout.farm.cables import CableType, Network
+from windscout.farm.costs import ENERGY
 from windscout.report.money import Unit, figure
 from windscout.report.variants import Step, series_of, worth_of
 
@@ -59,10 +60,13 @@ def tabulate_variants(result: Evaluation, record: Mapping[str, Any]) -> VariantT
     npv = Unit.of_amounts([step.variant.npv or 0 for step in steps], currency)
     added = Unit.of_amounts([step.added_npv or 0 for step in steps], currency)
     cables_m = [step.variant.network.length_m if step.variant.network else None for step in steps]
+    # The energy objective ranks by the AEP, so that stands beside a net energy that differs.
+    shows_aep = result.farm.finance.objective == ENERGY and result.best.aep_mwh != result.best.net_mwh
     columns = {
         "MW": [figure(step.variant.capacity_mw, 1) for step in steps],
         price.label("LCOE"): [_cell(price, step.variant.lcoe_per_mwh) for step in steps],
         npv.label("NPV"): [_cell(npv, step.variant.npv) for step in steps],
+        "AEP (MWh)": [figure(step.variant.aep_mwh) if shows_aep else "" for step in steps],
         "Net energy (MWh)": [figure(step.variant.net_mwh) for step in steps],
         "Cable (km)": [_cell(Unit(1000, "km", 1), length_m) for length_m in cables_m],
         "Last turbine's energy (MWh)": [
