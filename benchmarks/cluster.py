@@ -18,6 +18,7 @@ import windscout
 from windscout.api.workers.cluster import ClusterWorkers
 from windscout.legality.start import legal_start
 from windscout.search.annealing.context import SearchContext
+from windscout.search.annealing.moves import warm_up
 from windscout.search.core.budget import Budget
 from windscout.search.core.objective import Objective
 from windscout.search.population.dispatch import evolve
@@ -32,7 +33,7 @@ if __name__ == "__main__":
     given = parser.parse_args()
     farm = windscout.load(given.farm)
     context = SearchContext.of(Objective(Energy.fastest(farm), legal_start(farm).xy_m))
-    context.warm_up()
+    warm_up(context)
     done: list[Task] = []
     with (
         LocalCluster(n_workers=1, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as cluster,

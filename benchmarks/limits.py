@@ -22,6 +22,7 @@ from windscout.farm.farm import Farm
 from windscout.farm.turbine import Turbine
 from windscout.legality.start import legal_start
 from windscout.search.annealing.context import SearchContext
+from windscout.search.annealing.moves import warm_up
 from windscout.search.core.objective import Objective
 from windscout.search.population.annealing_stages import ANNEAL, REHEAT
 from windscout.search.population.tasks import Member, Turn
@@ -107,7 +108,7 @@ class Mover:
     def __init__(self, farm: Farm) -> None:
         began = time.process_time()
         self.context = SearchContext.of(Objective.of(Energy.fastest(farm), legal_start(farm), True))
-        self.context.warm_up()
+        warm_up(self.context)
         self.setup_s, self.moves, self.seconds = time.process_time() - began, 0, 0.0
         self.member = Member(0, "start", self.context.objective.start_m, np.inf)
 

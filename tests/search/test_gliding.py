@@ -13,6 +13,7 @@ from tests.wakes.test_pair_table import context_of, floris_loss_mwh
 from windscout.farm.climate.rose import Rose
 from windscout.farm.lengths import Length
 from windscout.search.annealing.cooling import quench, thaw
+from windscout.search.annealing.moves import glide
 from windscout.search.kernels.glide import Gliding
 
 ROW = [(1000 + 12 * i, 100 + 7 * D * i) for i in range(4)]
@@ -20,7 +21,7 @@ ROW = [(1000 + 12 * i, 100 + 7 * D * i) for i in range(4)]
 
 def gliding_loss_mwh(context, xy):
     still = Gliding(0, (1.0, 1.0), 0.0, 1.0, 0.0)
-    return context.glide(np.array(xy, float), context.movable, still, np.random.default_rng(0))[1]
+    return glide(context, np.array(xy, float), context.movable, still, np.random.default_rng(0))[1]
 
 
 def from_the_north():
@@ -54,7 +55,7 @@ def test_the_first_step_goes_down_the_slope_of_finite_differences(second_type):
     nudges_m = 0.5 * np.eye(xy.size).reshape(-1, *xy.shape)
     slope = [gliding_loss_mwh(context, xy + each) - gliding_loss_mwh(context, xy - each) for each in nudges_m]
     one_step = Gliding(1, (1e-12, 1e-12), 0.0, 0.1, 0.01)
-    step_m = (context.glide(xy, context.movable, one_step, np.random.default_rng(0))[0] - xy).ravel()
+    step_m = (glide(context, xy, context.movable, one_step, np.random.default_rng(0))[0] - xy).ravel()
     assert -step_m / np.linalg.norm(step_m) == pytest.approx(slope / np.linalg.norm(slope), abs=0.03)
 
 

@@ -10,6 +10,7 @@ from tests.kit import farm, floris_power_w, layout, study, turbine
 from windscout.farm.climate.rose import Rose
 from windscout.formats.wake.wake_models import named_model
 from windscout.search.annealing.context import SearchContext
+from windscout.search.annealing.moves import anneal
 from windscout.search.core.objective import Objective
 from windscout.search.kernels.anneal import Cooling
 from windscout.wakes.energy import Energy
@@ -88,7 +89,7 @@ def test_annealing_never_leaves_a_ragged_site_with_holes(seed):
     )
     start = shapely.get_coordinates(site)[:6]
     context = context_of(farm(start, boundary=site))
-    xy = context.anneal(start, context.movable, Cooling(20, (1.0, 0.1), (10.0, 10.0), 0.3, 0.3), rng)
+    xy = anneal(context, start, context.movable, Cooling(20, (1.0, 0.1), (10.0, 10.0), 0.3, 0.3), rng)
     assert np.count_nonzero(np.linalg.norm(xy - start, axis=1)) >= 5  # one may stay in the tip of a spike
     assert shapely.distance(site, shapely.points(xy)).max() < 1e-6
 

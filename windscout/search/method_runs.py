@@ -18,9 +18,10 @@ from windscout.search.core.incumbent import Incumbent
 from windscout.search.core.objective import Objective
 from windscout.search.core.options import Options
 from windscout.search.core.outcome import Outcome
+from windscout.search.local.descent import Descent
 from windscout.search.local.published_slsqp import PublishedSlsqp
-from windscout.search.local.scout import Descent, ScoutSearch
-from windscout.search.local.slsqp import Slsqp, conditions_for
+from windscout.search.local.scout import ScoutSearch
+from windscout.search.local.slsqp import FEWEST_CONDITIONS, Slsqp, conditions_for
 from windscout.search.patterns.builder import builder_of
 from windscout.search.patterns.regular import FIRST_NUMBER, Regular
 from windscout.search.population.dispatch import Workers, evolve
@@ -81,8 +82,8 @@ class SlsqpRun:
         if options.paper:
             PublishedSlsqp(self._best, options, self._setup.seed).run()
         else:
-            conditions = self._conditions or conditions_for(objective, budget.limit, budget.timed) or 12
-            Slsqp(self._best, conditions, options).run()
+            conditions = self._conditions or conditions_for(objective, budget.limit, budget.timed)
+            Slsqp(self._best, conditions or FEWEST_CONDITIONS, options).run()
         return self._best.outcome().with_stages_of_history()
 
     def state(self) -> MethodState:
@@ -206,7 +207,8 @@ class PortfolioRun(_TaskRun[Portfolio]):
             row = lineups.row_of(lineups.counts_of(variant.lineup))
             by_row.setdefault(row, _with_others(found, variant.population, objective))
         variants = tuple(by_row.values())
-        return replace(outcome, lineup=variants[0].lineup, variants=variants)
+        skipped = self._planner.list_skipped(lineups)
+        return replace(outcome, lineup=variants[0].lineup, variants=variants, skipped=skipped)
 
     def _has_stalled(self) -> bool:
         if not self._setup.may_end_early or not self._planner.is_mature(self._context):

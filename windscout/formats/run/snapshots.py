@@ -15,7 +15,7 @@ from windscout.formats.run.checkpoint_keys import (
     StoredVariant,
 )
 from windscout.search.core.outcome import Outcome
-from windscout.search.local.scout import Descent
+from windscout.search.local.descent import Descent
 from windscout.search.method_runs import MethodState
 from windscout.search.patterns.regular import STAGES, Regular
 from windscout.search.population.evolution import Evolution
@@ -23,8 +23,9 @@ from windscout.search.population.population import Population
 from windscout.search.population.tasks import Candidate, Member, Task
 from windscout.search.run import Snapshot
 from windscout.search.sizing.lineups import Lineups
-from windscout.search.sizing.portfolio import Portfolio, Variant
+from windscout.search.sizing.portfolio import Portfolio
 from windscout.search.sizing.stages import Resize, Within
+from windscout.search.sizing.variant import Variant
 
 _MOST_ROWS = 1000  # of a history; SCOUT-Nd writes hundreds a second
 # The stored key of each parameter of a stage, where it has another name.

@@ -3,52 +3,30 @@
 from collections import Counter
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from threading import Event
 
 import numpy as np
 
 from windscout.farm.arrays import Floats, Ints
 from windscout.farm.climate.wind import Conditions
 from windscout.search.annealing.load_tables import PackedLimits
+from windscout.search.annealing.pace import Pace
 from windscout.search.annealing.place_table import blur, pack_links, with_place_costs
 from windscout.search.annealing.site_arrays import pack_site
+from windscout.search.core.abort import Abort
 from windscout.search.core.objective import Objective
 from windscout.search.kernels import anneal as kernels
-from windscout.search.kernels.glide import Gliding, glide, glide_within
+from windscout.search.kernels.glide import Gliding, glide
 from windscout.search.kernels.links import Links
-from windscout.search.kernels.loads import NO_STRAIN, PairStrain
 from windscout.search.kernels.site import SiteArrays
 from windscout.wakes.energy import SERIAL
 from windscout.wakes.kernels.pairs import Stirring, Table
 from windscout.wakes.pair_table import pair_table
 from windscout.wakes.stirring import measure_stirring
 
-_PAIR_S = 45e-9  # of one core, for one pair in one reading of the table
-_SLOPE_S = 65e-9  # and for one ordered pair in one step of gliding
-_BOOKING_S, _HOUSE_S = 2e-6, 3e-8  # and for the limits in one move, and for each house
-_TREE_PAIR_S, _TREE_NODE_S = 2e-9, 6e-9  # for each pair as a tree is grown, and each node in a trial
 _BLUR_DIAMETERS = 0.7  # of the foundations' prices, for gliding
-_TRIALS_PER_MOVE = kernels.TRIALS + 3
-_MODEL_S, _SLOWEST_MODEL_S = 0.04, 0.25
+_MODEL_S, _SLOWEST_MODEL_S = 0.04, 0.25  # to score one layout: the aim, and the most that still ranks
 _FEWEST_SPEEDS = 8  # per direction, for a thinned rose that ranks better than the table does
-_STRAIN_PRICE = 3.0  # in gliding, whose steps a stiffer limit would shorten
-HARD = 1e5  # a stiffness at which the spacing gives way by a few millimetres
 STILL = kernels.Cooling(0, (1.0, 1.0), (1.0, 1.0), 1.0, 0.0)  # no moves, so that a layout is only scored
-
-
-class Abort(Event):
-    """Ends the tasks under way. Compiled code reads its flag."""
-
-    def __init__(self) -> None:
-        super().__init__()
-        self.flag = np.zeros(1, np.int8)
-
-    def set(self) -> None:
-        self.flag[0] = 1
-        super().set()
-
-    def __reduce__(self) -> tuple[type, tuple[()]]:
-        return Abort, ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -113,12 +91,6 @@ class SearchContext:
         level = self.energy_table._replace(free_mwh=0 * self.energy_table.free_mwh)
         return replace(self, energy_table=level).table_loss_mwh(self.objective.start_m)
 
-    def warm_up(self) -> None:
-        """Compile or load the kernels."""
-        self.on_best_lattice(self.objective.start_m, self.movable, np.zeros((0, 3, 2)))
-        self.stirred_loss_mwh(self.objective.start_m)
-        _ = self.unit_mwh, self.sample
-
     @property
     def has_links(self) -> bool:
         return bool(self.links.first_mwh_per_m or self.links.second_mwh_per_m)
@@ -166,27 +138,11 @@ class SearchContext:
             unit_mwh += 0.5 * link_mwh + (0 if places else costs.mwh_per_unit * costs.maps[:, ::4, ::4].std())
         return float(unit_mwh)
 
-    @property
-    def trial_cost_s(self) -> float:
-        """Estimated seconds of one core to try one turbine at one place."""
-        return _PAIR_S * (len(self.table.kind) + 4)
-
-    @property
-    def move_cost_s(self) -> float:
-        """Estimated seconds to move one turbine once in an annealing sweep."""
-        move_s = _TRIALS_PER_MOVE * self.trial_cost_s
-        if self.limits:
-            move_s += _BOOKING_S + _HOUSE_S * len(self.objective.farm.site.houses)
-        return move_s + self._trees_s(_TRIALS_PER_MOVE)
-
-    def _trees_s(self, trials: int) -> float:
-        n, trees = self.table.counted, bool(self.links.first_mwh_per_m) + bool(self.links.second_mwh_per_m)
-        return trees * n * (_TREE_PAIR_S * n + _TREE_NODE_S * trials)
-
-    @property
-    def step_cost_s(self) -> float:
-        """Estimated seconds for one step of all turbines along the slopes."""
-        return _SLOPE_S * len(self.table.kind) * (len(self.table.kind) + 16) + self._trees_s(1)
+    @cached_property
+    def pace(self) -> Pace:
+        trees = bool(self.links.first_mwh_per_m) + bool(self.links.second_mwh_per_m)
+        houses = len(self.objective.farm.site.houses) if self.limits else None
+        return Pace.of(self.energy_table, trees, houses)
 
     @cached_property
     def sample(self) -> tuple[Ints, Conditions]:
@@ -250,58 +206,6 @@ class SearchContext:
         return float(
             glide(table, self.stirring, self.site, local_m, self.movable, still, rng, self.abort.flag)
         )
-
-    def anneal(
-        self, xy_m: Floats, movers: Ints, cooling: kernels.Cooling, rng: np.random.Generator
-    ) -> Floats:
-        """Anneal the movers. Temperatures and stiffness are in `unit_mwh`, the step in mean spacings."""
-        local_m = self.to_local(xy_m)
-        rest = local_m, movers, self.in_mwh(cooling), rng, self.abort.flag
-        if self.has_links:
-            kernels.anneal_linked(self.table, self.site, self.links, *rest)
-        else:
-            kernels.anneal(self.table, self.site, *rest)
-        return self.to_working(local_m, xy_m, movers)
-
-    def in_mwh(self, cooling: kernels.Cooling) -> kernels.Cooling:
-        unit, (hot, cold), (soft, firm) = self.unit_mwh, cooling.temperature_mwh, cooling.stiffness_mwh
-        return cooling._replace(
-            temperature_mwh=(unit * hot, unit * cold),
-            stiffness_mwh=(unit * soft, unit * firm),
-            step_m=cooling.step_m * self.objective.mean_spacing_m,
-        )
-
-    def glide(
-        self, xy_m: Floats, movers: Ints, gliding: Gliding, rng: np.random.Generator
-    ) -> tuple[Floats, float]:
-        """Let the movers glide, and return the layout and its loss in MWh. Units are as in `anneal`."""
-        hot, cold = gliding.temperature_mwh
-        gliding = gliding._replace(
-            temperature_mwh=(self.unit_mwh * hot, self.unit_mwh * cold),
-            longest_step_m=gliding.longest_step_m * self.objective.mean_spacing_m,
-            fine_mwh_per_m=3 * self.unit_mwh / float(self.objective.rules.radii_m.min()),
-        )
-        local_m = self.to_local(xy_m)
-        tables, rest = (
-            (self.gliding_table, self.stirring, self.site),
-            (local_m, movers, gliding, rng, self.abort.flag),
-        )
-        if self.limits and self.limits.by_pair:
-            strain = PairStrain(
-                self.limits.tables.by_pair, self.limits.allowances[2], _STRAIN_PRICE * self.unit_mwh
-            )
-            loss_mwh = glide_within(*tables, self.links, strain, *rest)
-        elif self.has_links:
-            loss_mwh = glide_within(*tables, self.links, NO_STRAIN, *rest)
-        else:
-            loss_mwh = glide(*tables, *rest)
-        return self.to_working(local_m, xy_m, movers), loss_mwh
-
-    def on_best_lattice(self, xy_m: Floats, movers: Ints, lattices_m: Floats) -> Floats:
-        """Put the movers on the best of some lattices (count, 3, 2), unless none holds them all."""
-        local_m = self.to_local(xy_m)
-        kernels.best_lattice(self.table, self.site, local_m, movers, lattices_m, 3 * self.unit_mwh)
-        return self.to_working(local_m, xy_m, movers)
 
     def to_local(self, xy_m: Floats) -> Floats:
         return self.objective.rules.with_neighbors(xy_m) - self.objective.origin_m

@@ -4,7 +4,8 @@ import numpy as np
 
 from windscout.farm.arrays import Floats, Ints
 from windscout.legality.rules import TOLERANCE_M
-from windscout.search.annealing.context import HARD, SearchContext
+from windscout.search.annealing.context import SearchContext
+from windscout.search.annealing.moves import HARD, anneal, glide
 from windscout.search.annealing.within_limits import anneal_in_turn
 from windscout.search.kernels.anneal import Cooling
 from windscout.search.kernels.glide import Gliding
@@ -53,13 +54,13 @@ def comply(context: SearchContext, xy_m: Floats, caution: float, rng: np.random.
 
 def quench(context: SearchContext, xy_m: Floats, rng: np.random.Generator) -> tuple[Floats, float]:
     """Let all turbines glide to the bottom of their basin. Return the layout, and its loss in MWh."""
-    return context.glide(xy_m, context.movable, Gliding(QUENCH_STEPS, _NO_HEAT, 0.9, 0.1, 0.6), rng)
+    return glide(context, xy_m, context.movable, Gliding(QUENCH_STEPS, _NO_HEAT, 0.9, 0.1, 0.6), rng)
 
 
 def thaw(context: SearchContext, xy_m: Floats, steps: int, heat: float, rng: np.random.Generator) -> Floats:
     """Let all turbines glide while they cool from a temperature, then quench."""
     gliding = Gliding(steps, (heat, heat / log_uniform(5, 20, rng)), 0.97, 0.1, 0.4)
-    return quench(context, context.glide(xy_m, context.movable, gliding, rng)[0], rng)[0]
+    return quench(context, glide(context, xy_m, context.movable, gliding, rng)[0], rng)[0]
 
 
 def unjam(context: SearchContext, xy_m: Floats, rng: np.random.Generator) -> Floats:
@@ -69,6 +70,6 @@ def unjam(context: SearchContext, xy_m: Floats, rng: np.random.Generator) -> Flo
         breaches_m = context.objective.rules.breaches_m(xy_m)[context.movable]
         if breaches_m.max() < TOLERANCE_M:
             break
-        xy_m = context.anneal(xy_m, context.movable[[breaches_m.argmax()]], leaving, rng)
-        xy_m = context.glide(xy_m, context.movable, Gliding(1, _NO_HEAT, 0.0, 0.1, 0.0), rng)[0]
+        xy_m = anneal(context, xy_m, context.movable[[breaches_m.argmax()]], leaving, rng)
+        xy_m = glide(context, xy_m, context.movable, Gliding(1, _NO_HEAT, 0.0, 0.1, 0.0), rng)[0]
     return xy_m

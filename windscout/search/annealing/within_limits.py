@@ -5,7 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from windscout.farm.arrays import Floats, Ints
-from windscout.search.annealing.context import HARD, STILL, SearchContext
+from windscout.search.annealing.context import STILL, SearchContext
+from windscout.search.annealing.moves import HARD, anneal, scale_cooling
 from windscout.search.kernels.anneal import Cooling
 from windscout.search.kernels.anneal_within import anneal_within
 from windscout.search.kernels.loads import LoadTables
@@ -25,14 +26,14 @@ def anneal_in_turn(
     rng: np.random.Generator,
     caution: float = 1.0,
 ) -> Floats:
-    """Anneal by one schedule after another, in the units of `SearchContext.anneal`.
+    """Anneal by one schedule after another, in the units of `moves`.
 
     The last one should be cold: it runs on allowances that make the tables exact where it begins, less a
     margin that grows with `caution`.
     """
     if (limits := context.limits) is None:
         for cooling in coolings:
-            xy_m = context.anneal(xy_m, movers, cooling, rng)
+            xy_m = anneal(context, xy_m, movers, cooling, rng)
         return xy_m
     farm, local_m, modes = context.objective.farm, context.to_local(xy_m), limits.plan(xy_m, _LEEWAY)
 
@@ -40,7 +41,7 @@ def anneal_in_turn(
         cooling: Cooling, allowances: Sequence[Floats], loads: LoadTables = limits.tables
     ) -> list[Floats]:
         rooms = [np.array(each, like.dtype) for each, like in zip(allowances, limits.allowances, strict=True)]
-        tables, cooling = (context.table, context.site, context.links, loads), context.in_mwh(cooling)
+        tables, cooling = (context.table, context.site, context.links, loads), scale_cooling(context, cooling)
         anneal_within(*tables, local_m, modes, *rooms, movers, cooling, rng, context.abort.flag)
         return rooms
 

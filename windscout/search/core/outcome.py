@@ -23,6 +23,7 @@ class Outcome:
     free_m: Floats | None = None  # the free layout that was searched beside a regular one
     lineup: tuple[int, ...] | None = None  # where number and types were chosen; `xy_m` is in its order
     variants: tuple["Outcome", ...] = ()  # then also the best for each count and type, the best first
+    skipped: tuple[int, ...] = ()  # and the numbers of turbines that the budget left no time for
 
     def with_stages_of_history(self) -> "Outcome":
         """Add what each stage gained and spent, where the stages ran one after another."""

@@ -1,7 +1,6 @@
 """SCOUT-Nd and MF-SCOUT-Nd on a layout, with the wind as the random variable."""
 
-import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import cycle
 from typing import Any
 
@@ -14,8 +13,9 @@ from windscout.optim import scout
 from windscout.search.core.axes import AxisSampler
 from windscout.search.core.fidelity import LowFidelity
 from windscout.search.core.incumbent import Incumbent
-from windscout.search.core.objective import Objective
 from windscout.search.core.options import Options
+from windscout.search.local.descent import Descent, carry_settings_on
+from windscout.search.local.scout_history import describe_steps
 
 # Widths are in mean spacings. Wide descents take turns at these first widths.
 _WIDE_SIGMAS, _WIDE_SIGMA_END = (0.3, 0.15, 0.45), 0.01
@@ -23,37 +23,12 @@ _FINE_SIGMA, _FINE_SIGMA_END = 0.03, 0.003
 _FINE_SHARE = 0.15  # of the budget
 _PILOT_STEPS = 20
 _STEPS_PER_TURBINE = 60  # more add less than another start does
-_RATE = 0.25  # Adam's step, in widths
-_MULTI_FIDELITY_RATE, _SHORT_STEPS = 0.7, 400  # a descent of more steps takes smaller ones
 _CONDITIONS = 48
 _SAMPLES = 32
 _SLOW_SAMPLES = 4  # where FLORIS itself is the engine
 _LEAST_WORK, _MOST_WORK = 16, 48  # of a step of MF-SCOUT-Nd, in runs of the high level
 _PROBE_PAIRS = 16  # on which the levels' correlation is measured before a descent
 _PLAN_STEPS = 20  # after so many, the samples are shared out again
-_TUNED: dict[str, Any] = {
-    "momentum": (0.8, 0.99),
-    "penalty": 0.5,
-    "penalty_growth": 1.1,
-    "ramp": False,  # the settings above were tuned without it
-    "record_path": False,
-}
-# Where the paper is silent.
-_PAPER_SIGMA = 0.3  # in mean spacings
-_PAPER_NATURAL = 0.5  # natural gradients begin at this share of the first sigma
-_PAPER: dict[str, Any] = {"learning_rate": 0.01, "penalty": 1.0, "penalty_growth": 1.1}
-
-
-@dataclass(frozen=True)
-class Descent:
-    """One run of the optimizer. Widths are in mean spacings."""
-
-    stage: str
-    from_m: Floats
-    steps: int
-    sigma: float
-    sigma_end: float
-    resumed: bool = False  # then its steps and width hold, whatever the options say
 
 
 def conditions_per_step(axes: int) -> int:
@@ -125,7 +100,8 @@ class ScoutSearch:
         """
         objective, best = self._objective, self._best
         before, steps = best.budget.spent, 0
-        x, settings = objective.variables(descent.from_m), self._settings(descent)
+        x, first_samples = objective.variables(descent.from_m), _SLOW_SAMPLES if self._slow else _SAMPLES
+        settings = descent.make_settings(objective, self._options, first_samples, self._low is not None)
         if self._low and self._plans_samples and not best.budget.is_over:
             self._probe(self._low, x, settings.sigma * objective.side_m)
             settings = replace(settings, samples=self._low.plan(self._work))
@@ -136,7 +112,7 @@ class ScoutSearch:
             steps += optimizer.step
             if samples is None:
                 break
-            x, settings = optimizer.mu, _rest_of(settings, optimizer, objective.side_m, samples)
+            x, settings = optimizer.mu, carry_settings_on(settings, optimizer, objective.side_m, samples)
         per_step = (best.budget.spent - before) / max(steps, 1)
         if steps:
             best.offer(objective.layouts(self.last.x[None])[0])
@@ -181,9 +157,7 @@ class ScoutSearch:
                 rows.append(best.log(stage=stage, step=step, sigma_m=optimizer.sigma.mean()))
         if rows:
             self.last = optimizer.result()
-            _describe(rows, self.last.history)
-            if "mu" in self.last.history:
-                _describe_path(rows, self.last.history, objective)
+            describe_steps(rows, self.last.history, objective)
         return samples
 
     def _better_samples(self, settings: scout.Options, step: int) -> tuple[int, ...] | None:
@@ -209,33 +183,6 @@ class ScoutSearch:
         self._best.budget.spend(low_cost + high_cost)
         low.forget()
         low.learn(_deviations(cheap, mirrored=True), _deviations(exact, mirrored=True))
-
-    def _settings(self, descent: Descent) -> scout.Options:
-        given = self._options.optimizer
-        sides = self._objective.mean_spacing_m / self._objective.side_m
-        if descent.resumed:
-            given = {**given, "steps": descent.steps, "sigma": descent.sigma * sides}
-        if self._options.paper:
-            sigma = given.get("sigma", _PAPER_SIGMA * sides)
-            natural_below = (_PAPER_NATURAL * sigma) ** 2 * np.sqrt(len(self._objective.bounds))
-            first = {"sigma": sigma, "natural_below": float(natural_below)}
-            return scout.Options.paper(**_PAPER | first | dict(given))
-        sigma = given.get("sigma", descent.sigma * sides)
-        planned = {
-            "steps": descent.steps,
-            "samples": (_SLOW_SAMPLES if self._slow else _SAMPLES,),
-            "sigma": sigma,
-            "learning_rate": self._rate(given.get("steps", descent.steps)) * sigma,
-        }
-        if "eps_sigma" not in given:  # only a learned width can collapse
-            planned["sigma_end"] = sigma * descent.sigma_end / descent.sigma
-        return scout.Options(**_TUNED | planned | dict(given))
-
-    def _rate(self, steps: int) -> float:
-        """Return Adam's first step, in widths."""
-        if self._low is None:
-            return _RATE
-        return _MULTI_FIDELITY_RATE * min(1.0, math.cbrt(_SHORT_STEPS / steps))
 
     def _ask_and_tell(self, optimizer: scout.Optimizer, settings: scout.Options) -> None:
         objective, batches = self._objective, optimizer.ask()
@@ -282,17 +229,6 @@ class ScoutSearch:
         return xy_m, np.column_stack([ks_spacing(xy_m, rules, rho, side_m), boundary])
 
 
-def _rest_of(
-    settings: scout.Options, optimizer: scout.Optimizer, side_m: float, samples: tuple[int, ...]
-) -> scout.Options:
-    """Return the settings that take an optimizer's remaining steps with other sample sizes."""
-    sigma = float(optimizer.sigma.mean()) / side_m
-    narrowed = sigma / settings.sigma if settings.relative_step else 1.0
-    rate = (settings.learning_rate or settings.sigma) * narrowed
-    steps = settings.steps - optimizer.step
-    return replace(settings, steps=steps, sigma=sigma, learning_rate=rate, samples=samples)
-
-
 def _shared(batches: list[scout.Batch], losses: list[Floats]) -> tuple[Floats, Floats]:
     """Return the losses of the points that end the low batch and start the high one."""
     count = len(losses[1])
@@ -311,21 +247,3 @@ def _deviations(losses: Floats, mirrored: bool) -> Floats:
 def _low_share(samples: int | tuple[int, ...] | None) -> float:
     """Return the low level's share of the samples. Given one number, the high level takes a quarter of it."""
     return samples[0] / sum(samples) if isinstance(samples, tuple) else 0.8
-
-
-def _describe(rows: list[dict[str, Any]], history: Any) -> None:
-    """Add to each step's row what the optimizer saw in it."""
-    for step, row in enumerate(rows):
-        row["objective"], row["augmented_objective"] = history["objective"][step], history["augmented"][step]
-        row["spacing_constraint"], row["boundary_constraint"] = history["constraints"][step]
-        row["spacing_penalty"], row["boundary_penalty"] = history["penalties"][step]
-        row["samples"] = int(history["samples"][step].sum())
-
-
-def _describe_path(rows: list[dict[str, Any]], history: Any, objective: Objective) -> None:
-    """Add each coordinate's mean and standard deviation. Turbines are numbered as in the layout, from 1."""
-    names = [f"{axis}{turbine + 1}_m" for turbine in np.flatnonzero(objective.rules.movable) for axis in "xy"]
-    columns = [f"{kind}_{name}" for kind in ("mu", "sigma") for name in names]
-    mu_m = history["mu"] + np.resize(objective.origin_m, len(names))
-    for row, values in zip(rows, np.hstack([mu_m, history["sigma"]]).tolist(), strict=False):
-        row.update(zip(columns, values, strict=True))

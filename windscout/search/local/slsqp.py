@@ -14,7 +14,7 @@ from windscout.search.core.options import Options
 from windscout.wakes.simulation import Simulation
 
 STEPS = 20  # that the rose is thinned for
-_FEWEST_CONDITIONS = 12
+FEWEST_CONDITIONS = 12
 _STEP_DIAMETERS = 0.02  # of a finite difference: above the engine's rounding, below a wake's width
 _FIRST_MOVE = 0.2  # in mean spacings; SLSQP's first step is the gradient itself
 _LIMIT_MARGIN = 1e-4  # in mean spacings, so that neither a last step nor rounding breaks a limit
@@ -46,7 +46,7 @@ def conditions_for(objective: Objective, amount: float, timed: bool) -> int:
     (d, rows), c = _size(objective), len(objective.sampler.conditions)
     if 8 * (3 * rows * d + 8 * d * d) > _MOST_BYTES:
         return 0
-    counts = np.unique(np.geomspace(min(_FEWEST_CONDITIONS, c), c, 80).round().astype(int))
+    counts = np.unique(np.geomspace(min(FEWEST_CONDITIONS, c), c, 80).round().astype(int))
     costs = [step_seconds(objective, n) if timed else objective.evaluations((d + 4) * n) for n in counts]
     return int(counts[STEPS * np.array(costs) <= amount].max(initial=0))
 

@@ -19,7 +19,7 @@ _OVERHEAD_S = 7e-4  # of a move, in Python
 
 def _plan_reshape(context: SearchContext, turn: Turn, rng: np.random.Generator) -> Plan[Variation]:
     assert turn.member.lattice is not None
-    move_s = _OVERHEAD_S + context.objective.surrogate.call_s + len(context.movable) * context.trial_cost_s
+    move_s = _OVERHEAD_S + context.objective.surrogate.call_s + len(context.movable) * context.pace.trial_s
     sweeps, seconds = size_task(context, turn, _MOVES * move_s, 3, 200)
     return Plan(Variation(turn.member.xy_m, sweeps, turn.member.lattice), seconds, turn.member)
 

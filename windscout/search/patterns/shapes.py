@@ -100,36 +100,30 @@ class Shapes:
         bearing = self._bearings(rng, 1)[0]
         right = np.exp(-1j * bearing)
         across_m = (self.hull * right.conjugate()).real
-        wanted = (
-            self.low[LANE] if tightest else max(self.low[LANE], self.log_cell / 2) + rng.uniform(-0.1, 0.4)
-        )
-        sides_m = np.array([across_m.min(), across_m.max()])
+        log_lane = self.low[LANE]
+        if not tightest:
+            log_lane = max(log_lane, self.log_cell / 2) + rng.uniform(-0.1, 0.4)
+        lane_m, sides_m = np.exp(log_lane), np.array([across_m.min(), across_m.max()])
+        from_side_m = np.abs(across_m - sides_m[:, None])  # (2, corners)
+        is_on_side = from_side_m < lane_m / 20
         # A side that is a corner holds one turbine at most, so a row may do better further in.
-        is_corner = np.array(
-            [(np.abs(across_m - side_m) < np.exp(wanted) / 20).sum() < 2 for side_m in sides_m]
-        )
-        reach_m = [
-            np.abs(across_m - side_m)[np.abs(across_m - side_m) < np.exp(wanted) / 20].max()
-            for side_m in sides_m
-        ]
-        inset_m = np.where(is_corner, rng.uniform(0, min(np.exp(wanted), np.ptp(sides_m)) / 2.5, 2), reach_m)
+        further_in_m = rng.uniform(0, min(lane_m, np.ptp(sides_m)) / 2.5, 2)
+        inset_m = np.where(is_on_side.sum(axis=1) < 2, further_in_m, (from_side_m * is_on_side).max(axis=1))
         first_m, last_m = sides_m + inset_m * [1, -1]
         width_m = max(last_m - first_m, 1.0)
-        lane = np.clip(
-            np.log(width_m / max(np.floor(width_m / np.exp(wanted)), 1)), self.low[LANE], self.high[LANE]
-        )
+        lanes = max(np.floor(width_m / lane_m), 1)
+        lane = np.clip(np.log(width_m / lanes), self.low[LANE], self.high[LANE])
         origin = right * rng.choice([first_m, last_m])
         return np.array([bearing, self.low[STEP], lane, 0, origin.real, origin.imag])
 
     def nearest(self, origin: complex, a: complex, b: complex) -> tuple[Floats, float]:
         """Return the form of a lattice that comes nearest to the limits, held to them, and its distance."""
-        ways = []
+        ways, middle = [], np.pi / 2
+        if np.isfinite(self.low[BEARING]):
+            middle = (self.low[BEARING] + self.high[BEARING]) / 2
         for along, other in ((a, b), (b, a), (a + b, a), (a - b, a)):
             ratio = other / along * (-1 if (other / along).imag > 0 else 1)  # to the right of the rows
             bearing = np.pi / 2 - np.angle(along)
-            middle = (
-                (self.low[BEARING] + self.high[BEARING]) / 2 if np.isfinite(self.low[BEARING]) else np.pi / 2
-            )
             bearing += np.pi * round((middle - bearing) / np.pi)
             for shift in round(ratio.real) + np.array([0, -1, 1]):
                 skew = np.arctan((ratio.real - shift) / -ratio.imag)
@@ -147,11 +141,8 @@ class Shapes:
         if b is None:
             return None
         origin, a = points[0], offsets[0]
-        for some in (
-            points[:12],
-            points[: max(12, len(points) // 4)],
-            points,
-        ):  # outward, as the fit sharpens
+        # The fit goes outward, since each round sharpens it for the next.
+        for some in (points[:12], points[: max(12, len(points) // 4)], points):
             basis = np.array([[a.real, b.real], [a.imag, b.imag]])
             indices = np.linalg.solve(basis, [(some - origin).real, (some - origin).imag]).T
             terms = np.column_stack([np.ones(len(some)), indices.round()])

@@ -6,12 +6,11 @@ import numpy as np
 
 from windscout.farm.arrays import Floats, Ints
 from windscout.farm.pattern import Lattice
+from windscout.search.annealing import moves
 from windscout.search.annealing.context import SearchContext
 from windscout.search.annealing.cooling import log_uniform
 from windscout.search.kernels import lattice, rows
-from windscout.search.kernels.anneal import Cooling, anneal_linked
-from windscout.search.kernels.anneal_within import anneal_within
-from windscout.search.kernels.glide import glide_within
+from windscout.search.kernels.anneal import Cooling
 from windscout.search.kernels.lattice import EAST, LANE, SHAPES
 from windscout.search.patterns.builder import MOST_CROWD, PatternBuilder, PatternLayout, builder_of
 from windscout.search.population.tasks import Candidate, Plan, Stage, Turn
@@ -49,15 +48,15 @@ def score_pattern(context: SearchContext, layout: PatternLayout | None) -> Candi
 def sweep_cost_s(context: SearchContext) -> float:
     n = len(context.movable)
     if builder_in(context).pattern.kind == "rows":
-        return n * context.move_cost_s
-    return n * context.move_cost_s + (SHAPES * n * context.trial_cost_s + _SHAPE_S)
+        return n * context.pace.move_s
+    return n * context.pace.move_s + (SHAPES * n * context.pace.trial_s + _SHAPE_S)
 
 
 def size_task(context: SearchContext, turn: Turn, each_s: float, fewest: int, most: int) -> tuple[int, float]:
     """Return how many rounds of `each_s` seconds a task gets, and its seconds with the scoring."""
     rounds = int(np.clip(min(max(turn.planned_s / 6, 0.02), _LONGEST_S) / each_s, fewest, most))
     scoring_s = (
-        context.model_cost_s if context.ranks_by_model else len(context.movable) * context.trial_cost_s
+        context.model_cost_s if context.ranks_by_model else len(context.movable) * context.pace.trial_s
     )
     return rounds, rounds * each_s + scoring_s
 
@@ -80,13 +79,7 @@ def climb(
 
 def warm_up(context: SearchContext) -> None:
     """Compile or load the kernels that the farm's search needs."""
-    context.warm_up()
-    if context.limits:
-        anneal_within.load()
-    if context.has_links:
-        anneal_linked.load()
-    if context.has_links or (context.limits and context.limits.by_pair):
-        glide_within.load()
+    moves.warm_up(context)
     if context.objective.farm.placement.pattern is None:
         return
     builder, rng = builder_in(context), np.random.default_rng(0)
@@ -136,7 +129,7 @@ def _slide(
 
 
 def _plan_grid(context: SearchContext, turn: Turn, rng: np.random.Generator) -> Plan[NewPattern]:
-    starts_s = _STARTS_PER_SWEEP * (len(context.movable) * context.trial_cost_s / 2 + _START_S)
+    starts_s = _STARTS_PER_SWEEP * (len(context.movable) * context.pace.trial_s / 2 + _START_S)
     sweeps, seconds = size_task(context, turn, sweep_cost_s(context) + starts_s, 2, 40)
     return Plan(NewPattern(turn.member.xy_m, sweeps, from_initial=turn.planned == 0), seconds)
 

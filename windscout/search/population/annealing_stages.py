@@ -6,8 +6,9 @@ import numpy as np
 
 from windscout.farm.arrays import Floats
 from windscout.legality.repair import repair
-from windscout.search.annealing.context import HARD, SearchContext
+from windscout.search.annealing.context import SearchContext
 from windscout.search.annealing.cooling import COLD, COMPLY_SWEEPS, comply, cool, log_uniform
+from windscout.search.annealing.moves import HARD
 from windscout.search.annealing.within_limits import anneal_in_turn
 from windscout.search.kernels.anneal import Cooling
 from windscout.search.population.tasks import Candidate, Member, Plan, Stage, Turn
@@ -58,7 +59,7 @@ def meet_limits(context: SearchContext) -> Floats | None:
     objective, rng = context.objective, np.random.default_rng(0)
     if not objective.is_score_of_breach(context.score(objective.start_m)):
         return objective.start_m
-    sweeps = int(np.clip(_MEETING_S / (context.move_cost_s * len(context.movable)), 20, 300))
+    sweeps = int(np.clip(_MEETING_S / (context.pace.move_s * len(context.movable)), 20, 300))
     for heat in _MEETING_HEATS:
         found = repair_and_score(
             context, cool(context, objective.start_m, context.movable, sweeps, heat, rng)
@@ -70,27 +71,27 @@ def meet_limits(context: SearchContext) -> Floats | None:
 
 def affordable_s(context: SearchContext, turn: Turn) -> float:
     """Return a task's seconds. They grow with the work done, so that a search is good whenever it stops."""
-    least_s = 12 * context.move_cost_s * min(len(context.movable), 50) + 4 * context.objective.limits_s
+    least_s = 12 * context.pace.move_s * min(len(context.movable), 50) + 4 * context.objective.limits_s
     return min(max(turn.planned_s / 6, least_s), LONGEST_S)
 
 
 def affordable_sweeps(context: SearchContext, turn: Turn, movers: int, most: int) -> int:
     most = _LONGER * most if context.limits else most
-    return int(np.clip(affordable_s(context, turn) / (context.move_cost_s * movers), 2, most))
+    return int(np.clip(affordable_s(context, turn) / (context.pace.move_s * movers), 2, most))
 
 
 def scoring_cost_s(context: SearchContext) -> float:
     n = len(context.movable)
-    score_s = context.model_cost_s if context.ranks_by_model else 3 * n * context.trial_cost_s
+    score_s = context.model_cost_s if context.ranks_by_model else 3 * n * context.pace.trial_s
     if context.limits:  # the tables are corrected, and now and then a layout is mended
-        return 1.5 * score_s + 2 * context.objective.limits_s + COMPLY_SWEEPS * n * context.move_cost_s / 2
+        return 1.5 * score_s + 2 * context.objective.limits_s + COMPLY_SWEEPS * n * context.pace.move_s / 2
     return score_s
 
 
 def _whole_farm(context: SearchContext, turn: Turn, most: int) -> tuple[int, float]:
     """Return the sweeps and the estimated seconds of a task that moves every turbine."""
     sweeps = affordable_sweeps(context, turn, len(context.movable), most)
-    return sweeps, sweeps * context.move_cost_s * len(context.movable) + scoring_cost_s(context)
+    return sweeps, sweeps * context.pace.move_s * len(context.movable) + scoring_cost_s(context)
 
 
 def _plan_anneal(context: SearchContext, turn: Turn, rng: np.random.Generator) -> Plan[Melt]:
@@ -121,7 +122,7 @@ def _plan_patch(context: SearchContext, turn: Turn, rng: np.random.Generator) ->
     turbines = min(n, int(rng.integers(4, 20 if n < 200 else 50)))
     sweeps = affordable_sweeps(context, turn, turbines, 200)
     quenched = n / 25 if n <= 10 * turbines else 0
-    seconds = sweeps * context.move_cost_s * (turbines + quenched) + scoring_cost_s(context)
+    seconds = sweeps * context.pace.move_s * (turbines + quenched) + scoring_cost_s(context)
     return Plan(Patch(turn.member.xy_m, sweeps, turbines, turn.member.score), seconds, turn.member)
 
 

@@ -224,7 +224,7 @@ class Evolution(Population):
 
 
 def _sweep_cost_s(context: SearchContext) -> float:
-    return context.move_cost_s * len(context.movable)
+    return context.pace.move_s * len(context.movable)
 
 
 def _is_large(context: SearchContext) -> bool:

@@ -33,12 +33,12 @@ class Tries:
 
 def _finishing_cost_s(context: SearchContext) -> float:
     sweeps = _FINISHING_SWEEPS if context.has_house_limits or context.has_rough_costs else 0
-    return scoring_cost_s(context) + sweeps * len(context.movable) * context.move_cost_s
+    return scoring_cost_s(context) + sweeps * len(context.movable) * context.pace.move_s
 
 
 def _plan_steps(context: SearchContext, turn: Turn, start_m: Floats, most: int) -> tuple[Glide, float]:
-    steps = int(np.clip(affordable_s(context, turn) / context.step_cost_s, QUENCH_STEPS, most))
-    return Glide(start_m, steps), (steps + QUENCH_STEPS) * context.step_cost_s + _finishing_cost_s(context)
+    steps = int(np.clip(affordable_s(context, turn) / context.pace.step_s, QUENCH_STEPS, most))
+    return Glide(start_m, steps), (steps + QUENCH_STEPS) * context.pace.step_s + _finishing_cost_s(context)
 
 
 def _plan_tries(context: SearchContext, turn: Turn, each_s: float, most: int) -> tuple[Tries, float]:
@@ -81,7 +81,7 @@ def _settle(context: SearchContext, task: Glide, rng: np.random.Generator) -> Ca
 
 
 def _plan_sift(context: SearchContext, turn: Turn, rng: np.random.Generator) -> Plan[Tries]:
-    each_s = QUENCH_STEPS * context.step_cost_s + lattices_cost_s(context, _LATTICES)
+    each_s = QUENCH_STEPS * context.pace.step_s + lattices_cost_s(context, _LATTICES)
     return Plan(*_plan_tries(context, turn, each_s, _MOST_QUENCHES))
 
 
@@ -97,7 +97,7 @@ def _sift(context: SearchContext, task: Tries, rng: np.random.Generator) -> Cand
 
 
 def _plan_hop(context: SearchContext, turn: Turn, rng: np.random.Generator) -> Plan[Tries]:
-    return Plan(*_plan_tries(context, turn, QUENCH_STEPS * context.step_cost_s, _MOST_QUENCHES), turn.member)
+    return Plan(*_plan_tries(context, turn, QUENCH_STEPS * context.pace.step_s, _MOST_QUENCHES), turn.member)
 
 
 def _hop(context: SearchContext, task: Tries, rng: np.random.Generator) -> Candidate | None:
@@ -130,7 +130,7 @@ def _kick(context: SearchContext, xy_m: Floats, rng: np.random.Generator) -> Flo
 
 
 def _plan_splice(context: SearchContext, turn: Turn, rng: np.random.Generator) -> Plan[Splice]:
-    tries, seconds = _plan_tries(context, turn, QUENCH_STEPS * context.step_cost_s, _MOST_SPLICES)
+    tries, seconds = _plan_tries(context, turn, QUENCH_STEPS * context.pace.step_s, _MOST_SPLICES)
     return Plan(Splice(tries.start_m, tries.quenches, turn.other.xy_m), seconds, turn.member)
 
 

@@ -10,6 +10,7 @@ import numpy as np
 from windscout.farm.arrays import Floats
 from windscout.search.annealing.context import SearchContext
 from windscout.search.annealing.cooling import log_uniform
+from windscout.search.annealing.moves import anneal
 from windscout.search.kernels.anneal import Cooling
 from windscout.search.population.annealing_stages import Melt, repair_and_score, scoring_cost_s
 from windscout.search.population.tasks import Candidate, Plan, Stage, Turn
@@ -23,7 +24,7 @@ _JUMPS = 0.15  # the share of moves that may go anywhere
 
 def _plan(context: SearchContext, turn: Turn, most_sweeps: int) -> tuple[Melt, float]:
     n = len(context.movable)
-    move_s = _OVERHEAD_S + context.objective.surrogate.call_s + 2 * n * context.trial_cost_s
+    move_s = _OVERHEAD_S + context.objective.surrogate.call_s + 2 * n * context.pace.trial_s
     allowed_s = min(max(turn.planned_s / 4, _SHORTEST_S), _LONGEST_S)
     sweeps = int(np.clip(allowed_s / (n * move_s), 1, most_sweeps))
     return Melt(turn.member.xy_m, sweeps), sweeps * n * move_s + scoring_cost_s(context)
@@ -56,7 +57,7 @@ def anneal_on_goal(
             # The table screens at a higher temperature, since a move may give up energy to save more cost.
             screen = (temperature + 0.02 * unit * step) * log_uniform(1, 100, rng)
             cooling = Cooling(1, (screen, screen), (_RIGID, _RIGID), step / 4, 0.7 * is_jump)
-            moved_m = context.anneal(xy_m, np.array([i]), cooling, rng)
+            moved_m = anneal(context, xy_m, np.array([i]), cooling, rng)
             if np.abs(moved_m[i] - xy_m[i]).max() < 1e-3:
                 continue
             moved_loss = context.table_score(moved_m)

@@ -8,6 +8,7 @@ from windscout.farm.area import Area
 from windscout.farm.arrays import Floats
 from windscout.search.annealing.context import SearchContext
 from windscout.search.annealing.cooling import cool, log_uniform
+from windscout.search.annealing.moves import put_on_best_lattice
 from windscout.search.population.annealing_stages import affordable_sweeps, repair_and_score, scoring_cost_s
 from windscout.search.population.tasks import Candidate, Plan, Stage, Turn
 
@@ -22,14 +23,14 @@ class OnLattice:
 
 
 def lattices_cost_s(context: SearchContext, lattices: int) -> float:
-    return lattices * len(context.movable) * context.trial_cost_s * 1.2
+    return lattices * len(context.movable) * context.pace.trial_s * 1.2
 
 
 def _plan(context: SearchContext, turn: Turn, start_m: Floats, most_sweeps: int) -> Plan[OnLattice]:
     n = len(context.movable)
     sweeps = affordable_sweeps(context, turn, n, most_sweeps)
     lattices = 10 * sweeps
-    seconds = sweeps * context.move_cost_s * n + lattices_cost_s(context, lattices)
+    seconds = sweeps * context.pace.move_s * n + lattices_cost_s(context, lattices)
     return Plan(OnLattice(start_m, sweeps, lattices), seconds + scoring_cost_s(context))
 
 
@@ -42,7 +43,7 @@ def _lattice(context: SearchContext, task: OnLattice, rng: np.random.Generator) 
     n = len(context.movable)
     widest = 1.15 + 4 / np.sqrt(n)  # a cell may be larger, as the outer points are pulled in
     lattices_m = _draw_lattices(context, task.lattices, n, (0.9, widest), np.pi, rng)
-    xy_m = context.on_best_lattice(task.start_m, context.unrestricted, lattices_m)
+    xy_m = put_on_best_lattice(context, task.start_m, context.unrestricted, lattices_m)
     heat = log_uniform(0.004, 0.03, rng) * min(task.sweeps / 100, 1)
     return repair_and_score(context, cool(context, xy_m, context.movable, task.sweeps, heat, rng))
 
@@ -69,7 +70,7 @@ def draw_infill(context: SearchContext, xy_m: Floats, lattices: int, rng: np.ran
     inner = np.sort(context.unrestricted[np.argsort(-inside_m, kind="stable")[:count]])
     filled = max(1 - 3 / np.sqrt(len(context.movable)), 0.3)  # the share of the site clear of the edge row
     lattices_m = _draw_lattices(context, lattices, count, (filled - 0.15, filled + 0.2), np.pi / 6, rng)
-    return context.on_best_lattice(xy_m, inner, lattices_m)
+    return put_on_best_lattice(context, xy_m, inner, lattices_m)
 
 
 def _area(context: SearchContext) -> Area:

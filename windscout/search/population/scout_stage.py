@@ -34,7 +34,7 @@ def least_scout_cost_s(context: SearchContext) -> float:
 
 def _step_cost_s(context: SearchContext) -> float:
     objective = context.objective
-    low_s = 2 * LOW_PAIRS * (2 * objective.farm.count * context.trial_cost_s + objective.surrogate.call_s)
+    low_s = 2 * LOW_PAIRS * (2 * objective.farm.count * context.pace.trial_s + objective.surrogate.call_s)
     return (2 * HIGH_PAIRS + 1 / _STEPS_PER_SCORE) * context.model_cost_s + low_s + _OWN_S
 
 

@@ -13,7 +13,8 @@ from windscout.farm.errors import NoLegalLayoutError
 from windscout.farm.farm import Farm
 from windscout.farm.layout import Layout, default_names
 from windscout.farm.turbine import Turbine
-from windscout.search.annealing.context import Abort, SearchContext
+from windscout.search.annealing.context import SearchContext
+from windscout.search.core.abort import Abort
 from windscout.search.core.objective import Objective
 from windscout.search.patterns.builder import builder_of
 from windscout.search.sizing.lineups import Lineup, Lineups, farm_with

@@ -11,15 +11,14 @@ from typing import Any
 
 import numpy as np
 
-from windscout.search.annealing.context import SearchContext
-from windscout.search.patterns.regular import Regular
 from windscout.search.population.annealing_stages import LONGEST_S, scoring_cost_s
-from windscout.search.population.evolution import Evolution
-from windscout.search.population.population import Population, charge_turn, has_room
+from windscout.search.population.population import charge_turn, has_room
 from windscout.search.population.tasks import Candidate
+from windscout.search.sizing.choosing import choose_opening, draw_rival, draw_step
 from windscout.search.sizing.contexts import Contexts
 from windscout.search.sizing.lineups import Counts, Lineup, Lineups, Row
 from windscout.search.sizing.stages import Resize, Resized, Within
+from windscout.search.sizing.variant import Variant
 
 # Shares of the work. To open is to try some counts for the first time, and to carry is any later step.
 _LEADER, _RIVALS, _OPEN, _CARRY = "leader", "rivals", "open", "carry"
@@ -27,31 +26,8 @@ _SHARES = {_OPEN: 1.0, _CARRY: 0.3, _LEADER: 0.5, _RIVALS: 0.2}
 _FEWEST_PENDING = 4
 _MATURE_TASKS, _MATURE_TASKS_PER_ROW = 600, 40
 _PER_ROW = 3  # lineups of one count and the same types
-_DOUBT = 0.05  # of a farm's wake loss: what more work may still gain on a lineup that has had little
-_SETTLED_SWEEPS = 2000  # of work, after which that doubt has shrunk by a third
 _SWEEPS = 40, 400  # of a change of lineup, the least and the most
 _CONTEXT_S, _PATTERN_S, _PACKING_S = 0.03, 0.03, 3.0  # beside its sweeps
-
-
-@dataclass(eq=False)
-class Variant:
-    """A lineup that has a layout."""
-
-    lineup: Lineup
-    population: Population
-    worth: float = -math.inf  # of its best layout, less the fine for any limit that this breaks
-    is_legal: bool = False
-    doubt: float = 0.0  # in the unit of `worth`
-
-    def rate(self, context: SearchContext) -> None:
-        objective, score = context.objective, self.population.best.score
-        self.worth = objective.worth(objective.fined_loss(score))
-        self.is_legal = not objective.is_score_of_breach(score)
-        share = _DOUBT * context.unit_mwh * objective.farm.count / objective.no_wake_mwh
-        if context.has_house_limits:  # a mode can cost more than all wakes do
-            share *= 5
-        sweeps = self.population.planned_s / (context.move_cost_s * objective.farm.count)
-        self.doubt = (objective.worth(0) - objective.worth(share)) / math.sqrt(1 + sweeps / _SETTLED_SWEEPS)
 
 
 @dataclass(kw_only=True)
@@ -76,7 +52,7 @@ class Portfolio:
     @classmethod
     def first(cls, contexts: Contexts, seed: int, lineup: Lineup, start: Candidate) -> "Portfolio":
         context = contexts[lineup]
-        objective, variant = context.objective, _found(context, seed, lineup, start)
+        objective, variant = context.objective, Variant.first(context, seed, lineup, start)
         per_point = (objective.worth(0) - objective.worth(0.01)) * abs(1 - objective.fined_loss(start.score))
         return cls(
             seed=seed,
@@ -129,6 +105,12 @@ class Portfolio:
         wanted = dict.fromkeys([*lineups.targets, *lineups.steps_from(leading)])
         return [counts for counts in wanted if counts not in self.tried and not self._missed(counts)]
 
+    def list_skipped(self, lineups: Lineups) -> tuple[int, ...]:
+        """List the numbers of turbines for which no try has ended, since the budget ran out first."""
+        reached = {lineups.row_of(counts)[1] for counts in self._reached(lineups)}
+        hopeful = {lineups.row_of(counts)[1] for counts in lineups.targets if not self._missed(counts)}
+        return tuple(sorted(hopeful - reached))
+
     def top_up(self, contexts: Contexts) -> None:
         while has_room(self.pending, self.planned, _FEWEST_PENDING):
             rng = np.random.default_rng([self.seed, self.planned, 4])
@@ -173,7 +155,7 @@ class Portfolio:
             variant.population.adopt(context, layout, task.name)
             variant.rate(context)
         else:
-            self.variants.append(_found(context, self.seed, found.lineup, layout))
+            self.variants.append(Variant.first(context, self.seed, found.lineup, layout))
         for counts in [each for each in self.misses if np.less_equal(each, task.counts).all()]:
             del self.misses[counts]  # what has room now proves that fewer have it too
             if counts != task.counts:
@@ -213,57 +195,25 @@ class Portfolio:
         return [variant for variant in self.variants if max(variant.lineup[tied:], default=-1) >= 0]
 
     def _plan(self, turn: str, contexts: Contexts, rng: np.random.Generator) -> Resize | Within:
+        lineups = contexts.lineups
         if turn == _OPEN:
-            return self._plan_resize(contexts, *self._next_to_open(contexts.lineups))
+            opening = choose_opening(lineups, self.variants, self.tried, self.untried(lineups))
+            return self._plan_resize(contexts, *opening)
         if turn == _CARRY:
-            return self._plan_resize(contexts, *self._next_step(contexts.lineups, rng))
-        variant, *rivals = self._workable(contexts.lineups)
+            return self._plan_resize(contexts, *draw_step(lineups, self.variants, self._missed, rng))
+        variant, *rivals = self._workable(lineups)
         if turn == _RIVALS:
-            variant = rivals[_draw(self._hopes(rivals), rng)]
+            variant = draw_rival(rivals, self.variants[0], rng)
         context = contexts[variant.lineup]
         task = variant.population.plan(context)
         return Within(
             self.planned, self._as_work(task.work * context.objective.evaluation_s), variant.lineup, task
         )
 
-    def _hopes(self, variants: list[Variant]) -> list[float]:
-        """Weigh variants by how likely each is to end as the best."""
-        best = self.variants[0].worth
-        return [
-            1 / (1 + (max(best - variant.worth, 0) / max(variant.doubt, 1e-300)) ** 2) / (1 + rank)
-            for rank, variant in enumerate(variants)
-        ]
-
-    def _next_to_open(self, lineups: Lineups) -> tuple[Variant, Counts]:
-        """Take in turn the counts that are furthest from all that were tried, and nearest to the best."""
-        untried = np.array(self.untried(lineups))
-        reached = np.array(self._reached(lineups))
-        known = np.array(sorted(self.tried))
-        if len(known) % 3 or len(known) < 4 * len(lineups.types):
-            counts = untried[_steps_apart(untried, known).min(axis=1).argmax()]
-        else:
-            counts = untried[_steps_apart(untried, reached[:1]).argmin()]
-        return self.variants[int(_steps_apart(counts[None], reached).argmin())], tuple(counts.tolist())
-
-    def _next_step(self, lineups: Lineups, rng: np.random.Generator) -> tuple[Variant, Counts]:
-        """Draw a variant and a step from it: mostly near the best, but anywhere too, for the whole curve."""
-        weights = self._hopes(self.variants) if rng.random() < 0.6 else [1.0] * len(self.variants)
-        while True:
-            parent = self.variants[index := _draw(weights, rng)]
-            counts = lineups.counts_of(parent.lineup)
-            if steps := lineups.steps_from(counts):
-                break
-            weights[index] = 0.0
-        apart = _steps_apart(np.array(steps), np.array([counts]))[:, 0]
-        chances = [
-            1 / math.sqrt(far) / (1 + self._missed(step)) ** 2 for step, far in zip(steps, apart, strict=True)
-        ]
-        return parent, steps[_draw(chances, rng)]
-
     def _plan_resize(self, contexts: Contexts, parent: Variant, counts: Counts) -> Resize:
         context, layout = contexts[parent.lineup], parent.population.best
         growth = contexts.lineups.row_of(counts)[1] / len(layout.xy_m)
-        sweep_s = context.move_cost_s * growth * max(sum(counts), 1)
+        sweep_s = context.pace.move_s * growth * max(sum(counts), 1)
         sweeps = int(np.clip(self.planned_s / 100 / sweep_s, *_SWEEPS))
         sweeps = min(sweeps, math.ceil(LONGEST_S / sweep_s))
         packs = self.misses.get(counts) == 1 and layout.lattice is None
@@ -277,26 +227,3 @@ class Portfolio:
 
     def _as_work(self, seconds: float) -> int:
         return math.ceil(seconds / self.evaluation_s)
-
-
-def _found(context: SearchContext, seed: int, lineup: Lineup, start: Candidate) -> Variant:
-    """Return a new variant, whose population begins with this layout."""
-    population: Population
-    if context.objective.farm.placement.pattern:
-        population = Regular.first(context, seed)
-        if start.lattice:
-            population.adopt(context, start, "start")
-    else:
-        population = Evolution.first(context, seed, start)
-    variant = Variant(lineup, population)
-    variant.rate(context)
-    return variant
-
-
-def _steps_apart(some: Any, others: Any) -> Any:
-    """Return how many turbines (some, others) would have to be dropped or added between sets of counts."""
-    return np.abs(some[:, None] - others).sum(axis=2)
-
-
-def _draw(weights: list[float], rng: np.random.Generator) -> int:
-    return int(rng.choice(len(weights), p=np.divide(weights, sum(weights))))

@@ -9,8 +9,9 @@ from windscout.farm.arrays import Floats
 from windscout.farm.errors import NoLegalLayoutError
 from windscout.farm.layout import NOT_BUILT
 from windscout.legality.start import legal_start
-from windscout.search.annealing.context import HARD, SearchContext
+from windscout.search.annealing.context import SearchContext
 from windscout.search.annealing.cooling import COLD, cool, log_uniform, thaw
+from windscout.search.annealing.moves import HARD, anneal
 from windscout.search.kernels.anneal import Cooling
 from windscout.search.kernels.weigh import weigh
 from windscout.search.patterns.stages import refit
@@ -87,11 +88,11 @@ class Resize:
             return LATTICE.run(context, OnLattice(xy_m, self.sweeps // 2, 5 * self.sweeps), rng)
         added = np.flatnonzero((xy_m[:, None] == added_m).all(axis=2).any(axis=1))
         if len(added := np.intersect1d(added, context.movable)):
-            xy_m = context.anneal(xy_m, added, _SEATING, rng)
+            xy_m = anneal(context, xy_m, added, _SEATING, rng)
         if context.has_house_limits or rng.random() < 0.5:
             heat = log_uniform(0.003, 0.1 if context.has_house_limits or is_far else 0.03, rng)
             return repair_and_score(context, cool(context, xy_m, context.movable, self.sweeps, heat, rng))
-        steps = int(self.sweeps * len(context.movable) * context.move_cost_s / context.step_cost_s / 2)
+        steps = int(self.sweeps * len(context.movable) * context.pace.move_s / context.pace.step_s / 2)
         return finish(context, thaw(context, xy_m, steps, log_uniform(0.001, 0.02, rng), rng), rng)
 
 
