@@ -48,6 +48,21 @@ def test_every_count_is_measured_and_the_cheapest_is_chosen(tmp_path):
     assert record["initial_aep_mwh"] == pytest.approx(floris_aep_mwh(farm, farm.initial.xy_m), rel=1e-4)
 
 
+def test_counts_that_the_budget_left_out_are_not_said_to_have_no_room(tmp_path):
+    record = run(write_farm(tmp_path, layout={"turbines": {"min": 4, "max": 14}}), evaluations=60)
+    assert len(record["variants"]) < 11  # though the site has room for every count
+    assert any(warning.startswith("The search ended before it had tried") for warning in record["warnings"])
+    assert not any("No legal layout" in warning for warning in record["warnings"])
+
+
+def test_counts_for_which_the_site_has_no_room_are_named(tmp_path):
+    side = 2.05 * D  # holds a turbine in each corner, and no fifth
+    site = {"boundary": [[0, 0], [side, 0], [side, side], [0, side]]}
+    layout = {"initial": [[0, 0], [side, side]], "turbines": {"min": 2, "max": 6}}
+    record = run(write_farm(tmp_path, site=site, layout=layout))
+    assert any(each.startswith("No legal layout was found for 5 to 6 ") for each in record["warnings"])
+
+
 def test_five_are_kept_and_two_are_added(tmp_path):
     five = {name: START[name] for name in list(START)[:5]}
     layout = {"initial": list(five.values()), "locked": ["T1", "T2", "T3"], "pinned": ["T4", "T5"]}

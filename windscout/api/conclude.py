@@ -81,7 +81,8 @@ def conclude(
         notes.append("SLSQP's layout was the better one, and is the one given.")
     notes += _explain_broken_limit(best, initial)
     variants = tabulate_variants(farm, best, [found, *contenders.ranked, start])
-    notes += explain_variants(farm, best, variants, settings.stop.is_set())
+    if not settings.stop.is_set():
+        notes += explain_variants(farm, best, variants, search.best.skipped)
 
     farm = fit_bins(farm, best.layout)
     subject = farm_with(farm, best.layout)

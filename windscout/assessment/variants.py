@@ -22,15 +22,26 @@ def tabulate_variants(farm: Farm, best: Assessed, others: Sequence[Assessed]) ->
     return tuple(by_row[row] for row in sorted(by_row, key=lambda row: (len(row[0]), row)))
 
 
-def explain_variants(farm: Farm, best: Assessed, variants: Sequence[Assessed], is_stopped: bool) -> list[str]:
-    """Say which counts have no layout, and where the best one lies at an end of the range."""
-    if farm.placement.sizing is None or is_stopped:
+def explain_variants(
+    farm: Farm, best: Assessed, variants: Sequence[Assessed], skipped: Sequence[int]
+) -> list[str]:
+    """Say which counts have no layout, and where the best one lies at an end of the range.
+
+    `skipped` are the counts that the search had no time to try.
+    """
+    if farm.placement.sizing is None:
         return []
     lineups, sizing, notes = Lineups(farm), farm.placement.sizing, []
     allowed, count = {lineups.row_of(counts)[1] for counts in lineups.targets}, len(best.layout)
-    if missing := sorted(allowed - {len(variant.layout) for variant in variants}):
+    missing = allowed - {len(variant.layout) for variant in variants}
+    if untried := sorted(missing.intersection(skipped)):
         notes.append(
-            f"No legal layout was found for {_spell_numbers(missing)} turbines. They may not fit the site or "
+            f"The search ended before it had tried {_spell_numbers(untried)} turbines, which may be better. "
+            "Give it more time, or narrow layout.turbines."
+        )
+    if failed := sorted(missing.difference(skipped)):
+        notes.append(
+            f"No legal layout was found for {_spell_numbers(failed)} turbines. They may not fit the site or "
             "the limits, or the search may need more time."
         )
     if len(allowed) > 1 and farm.finance.objective != ENERGY:
