@@ -88,7 +88,7 @@ def route_all(
     networks: list[Network | None] = []
     settings.progress(Progress("Routing the cables", 0.0))
     for network in executor.map(
-        lambda k: route(farm, layouts[k], efforts[k], settings.stop), range(len(layouts))
+        lambda k: route(farm, layouts[k], efforts[k], settings.stop, settings.workers), range(len(layouts))
     ):
         networks.append(network)
         settings.progress(Progress("Routing the cables", len(networks) / len(layouts)))
