@@ -1,9 +1,11 @@
 """What the commands say of noise, flicker, turbulence and modes."""
 
+import numpy as np
 import pytest
 
 from tests.curtailed import write_curtailed_farm, write_layout
 from tests.kit import write_farm
+from tests.rasters import write_raster
 from windscout.cli.limit_summaries import describe_item, describe_screening
 
 NORMAL = [("normal", "normal")] * 3
@@ -44,7 +46,18 @@ def test_evaluate_lists_the_houses_and_the_breach(windscout, lone):
     assert report["houses"][0]["flicker_hours"] is report["layout"][0]["slope_deg"] is None
     shown = windscout("evaluate", lone())
     assert shown.code == 0  # as for a broken distance
-    assert all(words in shown.out for words in ("noise at house Near", "over its limit of 40", "no permit"))
+    assert all(words in shown.out for words in ("noise at house Near", "over its limit of 40"))
+    assert "The figures for noise are a screening, and no permit report." in shown.out
+
+
+@pytest.mark.parametrize("command", ["check", "evaluate"])
+def test_a_farm_without_houses_hears_only_of_what_was_screened(windscout, tmp_path, command):
+    keys = {"wind": {"direction_step": 30}, "layout": {"turbines": 1, "initial": [[1000, 1000]]}}
+    depth = write_raster(tmp_path / "depth.tif", np.full((40, 40), 30.0))
+    shown = windscout(command, str(write_farm(tmp_path, site={"depth": depth}, **keys)))
+    assert shown.code == 0 and "screening" not in shown.out
+    shown = windscout(command, str(write_farm(tmp_path, limits={"turbulence": {"ambient": 0.1}}, **keys)))
+    assert "The figures for turbulence are a screening, and no check of the loads." in shown.out
 
 
 def test_a_breach_by_locked_turbines_alone_is_waived_with_a_warning(windscout, lone):

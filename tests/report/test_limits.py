@@ -161,9 +161,10 @@ def test_the_first_screen_gives_a_verdict_on_each_limit(browser, folder):
     }
     box = page.locator("#standings").bounding_box()
     assert box["y"] + box["height"] < 720 and "5.7°" in page.locator("#standings").text_content()
-    assert "no permit report" in page.locator("header").text_content()
-    assert "Reduced modes" in page.locator("#energy").text_content()
-    assert "The modes cost" in page.locator("#limits").text_content()
+    assert "noise, flicker and turbulence are a screening" in page.locator("header").text_content()
+    energy, limits = (page.locator(section).text_content() for section in ("#energy", "#limits"))
+    assert "Reduced modes" in energy and "shares of the gross energy" in energy
+    assert "The modes cost" in limits and "% of the AEP without them" in limits
     assert page.locator("#breaches li").count() == page.locator("#map .breaches use").count() == 4
     assert page.evaluate("[...document.images].map(image => image.naturalWidth > 0)") == [True] * 3
     page.set_viewport_size({"width": 360, "height": 740})

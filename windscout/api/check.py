@@ -11,7 +11,7 @@ from windscout.api.settings import RunSettings
 from windscout.assessment.assessed import Judged, describe_waiver, judge
 from windscout.assessment.networks import CABLE
 from windscout.assessment.screening import screen
-from windscout.assessment.sections.limits import REMARK, find_loudest
+from windscout.assessment.sections.limits import find_loudest
 from windscout.economics.cables.given import network_as_given
 from windscout.farm.cables import Network
 from windscout.farm.errors import NoLegalLayoutError
@@ -119,7 +119,7 @@ def _initial(farm: Farm, initial: Judged) -> dict[str, Any]:
     return keys | {
         "layout": screened_rows(initial.layout, screening),
         "houses": house_rows(houses, screening),
-        "limits": {"loudest": loudest.model_dump() if loudest else None, "remark": REMARK},
+        "limits": {"loudest": loudest.model_dump() if loudest else None, "remark": screening.remark},
     }
 
 

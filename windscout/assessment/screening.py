@@ -28,6 +28,17 @@ class Screening:
     def is_empty(self) -> bool:
         return not len(self.distance_m) and self.required_iref is None and not self.terrain
 
+    @property
+    def remark(self) -> str:
+        """What the figures cannot stand in for. It is empty without noise, flicker and turbulence."""
+        figures = {"noise": self.noise_dba, "flicker": self.flicker_hours, "turbulence": self.required_iref}
+        names = [name for name, values in figures.items() if values is not None]
+        if not names:
+            return ""
+        listed = " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
+        study = "check of the loads" if names == ["turbulence"] else "permit report"
+        return f"The figures for {listed} are a screening, and no {study}."
+
 
 def screen(farm: Farm, layout: Layout) -> Screening:
     houses_m = farm.site.houses.xy_m

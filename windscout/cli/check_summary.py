@@ -42,7 +42,8 @@ def show_checked(report: Report) -> None:
         show_violations(report["initial"]["violations"])
         if limits := report["initial"].get("limits"):
             show_screening(report["initial"])
-            say(limits["remark"])
+            if limits["remark"]:
+                say(limits["remark"])
     if stated := report["stated"]:
         ours = "`windscout evaluate` gives ours"
         if stated["aep_mwh"] is not None:

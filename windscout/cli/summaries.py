@@ -214,7 +214,9 @@ def _show_screenings(layouts: Sequence[Report]) -> None:
     rows = [screening_cells(layout) for layout in layouts]
     if any(any(row.values()) for row in rows):
         _show_cells([{"Layout": layout["name"], **row} for layout, row in zip(layouts, rows, strict=True)])
-        say(next(layout["limits"]["remark"] for layout in layouts if layout["limits"]))
+        remarks = [layout["limits"]["remark"] for layout in layouts if layout["limits"]]
+        if remark := max(remarks, key=len, default=""):  # the one that names most
+            say(remark)
 
 
 def _show_turbines(turbines: Sequence[Report]) -> None:

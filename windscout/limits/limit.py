@@ -44,4 +44,4 @@ class Limit(Protocol):
         """
 
     def findings(self, simulation: Simulation) -> list[list[Finding]]:
-        """Return the breaches of each layout. They decide whether a layout is legal, so they are exact."""
+        """Return each layout's breaches, the worst first. They decide what is legal, so they are exact."""

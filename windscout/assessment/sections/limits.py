@@ -10,8 +10,6 @@ from windscout.assessment.sections.robustness import NO_GAIN_PERCENT
 from windscout.assessment.sections.section import Part, Section
 from windscout.farm.houses import Houses
 
-REMARK = "These figures are a screening, and no permit report."
-
 
 class Loudest(Part, frozen=True):
     """The house with the least margin to its noise limit, or without any limit the loudest."""
@@ -30,16 +28,19 @@ class LimitsSection(Section, frozen=True):
     unlimited_aep_mwh: float | None  # of the best layout that a brief search found without the limits
     cost_mwh: float  # at least: against that layout if it breaks a limit, or this one in normal modes
     cost_percent: float  # of that energy
-    remark: str
+    remark: str  # as in `Screening`
 
     def summary(self) -> list[str]:
-        cost = f"{self.cost_mwh:,.0f} MWh a year ({self.cost_percent:.2f}%)"
+        return [sentence for sentence in (self._describe_cost(), self.remark) if sentence]
+
+    def _describe_cost(self) -> str:
+        cost = f"{self.cost_mwh:,.0f} MWh a year ({self.cost_percent:.2f}% of the AEP without them)"
         if self.unlimited_aep_mwh is None:
-            return [f"The modes cost {cost}.", self.remark] if self.cost_mwh else [self.remark]
+            return f"The modes cost {cost}." if self.cost_mwh else ""
         if self.cost_percent < NO_GAIN_PERCENT:
-            return ["A brief search without the limits gained nothing by breaking them.", self.remark]
+            return "A brief search without the limits gained nothing by breaking them."
         modes = f"; the modes take {self.mode_loss_mwh:,.0f} MWh of that" if self.mode_loss_mwh > 0 else ""
-        return [f"The limits cost at least {cost}, by a brief search without them{modes}.", self.remark]
+        return f"The limits cost at least {cost}, by a brief search{modes}."
 
 
 def describe_limits(
@@ -57,7 +58,7 @@ def describe_limits(
         unlimited_aep_mwh=unlimited.aep_mwh if unlimited else None,
         cost_mwh=most_mwh - best.aep_mwh,
         cost_percent=loss_percent(best.aep_mwh, most_mwh),
-        remark=REMARK,
+        remark=screening.remark,
     )
     return [section]
 

@@ -3,7 +3,6 @@
 import base64
 import hashlib
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from functools import cache
 from importlib.resources import files
 from pathlib import Path
@@ -17,7 +16,6 @@ from windscout.assessment.assessed import Breach
 from windscout.assessment.networks import CABLE
 from windscout.assessment.result import Evaluation, RunResult
 from windscout.assessment.sections import SECTIONS
-from windscout.assessment.sections.limits import REMARK
 from windscout.assessment.sweep import Sweep
 from windscout.farm.farm import Farm
 from windscout.limits.limit import Finding
@@ -48,8 +46,8 @@ def report_html(
     farm, panels = result.farm, panels_of(result)
     site_map = SiteMap(farm, panels)
     script = join_modules("templates/map.js", "templates/wakes.js", "templates/table.js")
-    rows, bill, network = turbine_rows(farm, record, panels), Bill.of(result), result.best.network
-    best = replace(result.best, findings=_worst_first(result.best.findings))
+    best = result.best
+    rows, bill, network = turbine_rows(farm, record, panels), Bill.of(result), best.network
     return _template("page.html").render(
         farm=farm,
         record=record,
@@ -93,17 +91,6 @@ def notebook_html(result: Evaluation, record: Record) -> str:
         parts=LimitParts(result, LimitPictures(result)),
         opening=Opening(result, record),
     )
-
-
-def _worst_first(findings: Sequence[Finding]) -> tuple[Finding, ...]:
-    """Order findings by their limit, and within each by their excess."""
-    sources = list(dict.fromkeys(finding.source for finding in findings))
-
-    def rank(finding: Finding) -> tuple[int, float]:
-        # A crossing of cables has no figures.
-        return sources.index(finding.source), float(np.nan_to_num(finding.limit - finding.actual))
-
-    return tuple(sorted(findings, key=rank))
 
 
 def _as_sentence(breach: Breach) -> str:
@@ -181,7 +168,6 @@ def _environment() -> jinja2.Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.globals["remark"] = REMARK
     environment.globals["glyphs"] = read_glyphs()
     environment.filters["number"] = money.figure
     environment.filters["signed"] = lambda value, digits=2: money.figure(value, digits, signed=True)
