@@ -3,6 +3,7 @@
 import math
 import re
 
+import numpy as np
 import pytest
 from playwright.sync_api import expect
 
@@ -94,6 +95,45 @@ def test_all_editing_works_by_keyboard(open_tab):
     editor.press("Tab", "Tab", "Enter")
     editor.settle()
     assert not editor.ask("state")["draft"]["exclusions"]
+
+
+def test_a_corner_of_a_drawn_exclusion_is_dragged_in_one_edit(open_tab):
+    editor, square = open_tab(), [(1500, 800), (1900, 800), (1900, 1200), (1500, 1200)]
+
+    def corners():
+        editor.settle()
+        return np.array(editor.ask("state")["draft"]["exclusions"][0]["points"])
+
+    editor.press("e")
+    for corner in [*square, square[0]]:
+        editor.click(*corner)
+    drawn = corners()
+    editor.expect("#verdict", "Legal")
+
+    editor.hold(square[1], (2300, 100))
+    editor.press("Escape")
+    editor.page.mouse.up()
+    assert (corners() == drawn).all()
+
+    editor.drag(square[1], (2300, 100))  # over T3
+    moved = corners()
+    assert moved[1] == pytest.approx([2300, 100], abs=10) and (moved[[0, 2, 3]] == drawn[[0, 2, 3]]).all()
+    editor.expect("#spoken-answer", "m inside Exclusion 1")
+    editor.press("Control+z")
+    assert (corners() == drawn).all()
+
+    editor.drag(square[1], (1700, 1600))
+    editor.expect("#messages", "crosses or touches itself")
+    assert (corners() == drawn).all()
+    forgive(editor, "400")
+
+
+def test_arrows_move_a_turbine_on_a_grid_that_is_coarser_than_their_step(browser, tmp_path):
+    with Server(write_village_farm(tmp_path, layout={"round_to": 50})) as running:
+        editor = Editor(browser.new_context(**LAPTOP), running)
+        editor.press("n", "ArrowRight", "Shift+ArrowUp")
+        assert place_of(editor.saved()["T1"]) == (450, 500)
+        editor.page.context.close()
 
 
 def test_a_search_of_the_selected_can_be_stopped_and_moves_no_other(open_tab):

@@ -8,6 +8,7 @@ import {
   keyOf,
   nameAll,
   nextTurbineName,
+  roundCorner,
   roundPlace,
   selected,
   typeOf,
@@ -145,7 +146,7 @@ export async function snapSelected() {
 export function addExclusion(corners) {
   const { draft } = store;
   const name = freeName("Exclusion ", [...draft.exclusions, ...site.exclusions]);
-  const points = corners.map((corner) => corner.map((metres) => roundPlace(metres, 0.1)));
+  const points = corners.map(roundCorner);
   edit({ ...draft, exclusions: [...draft.exclusions, { name, points, setback_m: 0 }] }, `Draw ${name}`);
 }
 

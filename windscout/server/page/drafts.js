@@ -64,6 +64,8 @@ export function roundPlace(metres, step = site.round_to_m || 0.001) {
   return Number((Math.round(metres / step) * step).toFixed(6));
 }
 
+export const roundCorner = (corner) => corner.map((metres) => roundPlace(metres, 0.1));
+
 export function withShift(draft, turbines, [east, north]) {
   return withTurbines(draft, turbines, ({ x, y }) => ({
     x: east ? roundPlace(x + east) : x,

@@ -4,12 +4,13 @@ import { byId } from "../../report/page/map/dom.js";
 import { ZOOM_STEP } from "../../report/page/map/gestures.js";
 import { nudge, redo, removeSelected, select, snapSelected, togglePins, undo } from "./commands.js";
 import { selected } from "./drafts.js";
+import { cancelReshaping } from "./map/corners.js";
 import { bringIntoView, toMap, view } from "./map/frame.js";
 import { chooseTool, dropLastCorner, finishExclusion, isPlacing, useTool } from "./map/tools.js";
 import { dismiss } from "./messages.js";
 import { openSearch } from "./panel/search.js";
 import { openVariants } from "./panel/variants.js";
-import { store, update } from "./store.js";
+import { site, store, update } from "./store.js";
 import { afterSteps, cancelHold } from "./workspace.js";
 
 const ARROWS = { arrowleft: [-1, 0], arrowright: [1, 0], arrowup: [0, 1], arrowdown: [0, -1] };
@@ -17,7 +18,8 @@ const ARROWS = { arrowleft: [-1, 0], arrowright: [1, 0], arrowup: [0, 1], arrowd
 function pressArrow([east, north], { shiftKey, altKey }) {
   const step = shiftKey ? 100 : altKey ? 1 : 10;
   if (store.selection.size && !isPlacing()) {
-    nudge([east * step, north * step]);
+    const metres = Math.max(step, site.round_to_m || 0); // a shorter move would be rounded away
+    nudge([east * metres, north * metres]);
     bringIntoView(toMap(selected()[0]));
   } else view.panBy([east * step * 2, -north * step * 2]);
 }
@@ -34,6 +36,7 @@ function stepThrough(step, { shiftKey }) {
 
 function escape() {
   if (store.held !== null) cancelHold();
+  else if (store.reshaped) cancelReshaping();
   else if (byId("layers").open) byId("layers").open = false;
   else if (store.tool !== "move") chooseTool("move");
   else if (store.message) dismiss();

@@ -7,6 +7,7 @@ import { connectKeys } from "./keys.js";
 import { drawCables } from "./map/cables.js";
 import { drawConflicts } from "./map/conflicts.js";
 import { showCoordinates } from "./map/coordinates.js";
+import { drawCorners } from "./map/corners.js";
 import { drawExclusions } from "./map/exclusions.js";
 import { view } from "./map/frame.js";
 import { drawGround } from "./map/ground.js";
@@ -38,6 +39,7 @@ export function start(state) {
 
   drawGround();
   drawExclusions();
+  drawCorners();
   drawHeat();
   drawCables();
   drawSurroundings();

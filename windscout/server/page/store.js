@@ -20,6 +20,7 @@ export const store = {
   keepsHeat: false,
   tool: "move",
   corners: [], // of the exclusion that is being drawn
+  reshaped: null, // the corners of an exclusion while one of them is dragged
   pointer: null, // {place, type} while a pointer is over the map
   frame: null, // replaced at each pan and zoom
   pixel: 1,

@@ -4,7 +4,7 @@ import { byId, setAttributes, svg, syncChildren } from "../../../report/page/map
 import { drawNames } from "../../../report/page/map/names.js";
 import { number } from "../../../report/page/map/numbers.js";
 import { site, store, watch } from "../store.js";
-import { areaOf, pathOf, size, toMap, view } from "./frame.js";
+import { areaOf, dotsOf, pathOf, size, toMap, view } from "./frame.js";
 
 const MOST_NAMED_PARTS = 12; // one name among more parts than this would seem to belong to that part alone
 
@@ -38,13 +38,7 @@ function shapeOf({ rings, lines, points, rule }, i) {
     { "data-layer": `exclusion-${i}`, "data-exclusion": i, class: rule ? "exclusion unfit" : "exclusion" },
     svg("path", { class: "area", d: areaOf(rings) }),
     svg("path", { class: "line", d: pathOf(lines) }),
-    svg("path", {
-      class: "point",
-      d: pathOf(
-        points.map((point) => [point]),
-        "h.01",
-      ),
-    }),
+    svg("path", { class: "point", d: dotsOf(points) }),
   );
 }
 

@@ -33,6 +33,9 @@ export function pathOf(lines, ending = "") {
 
 export const areaOf = (rings) => pathOf(rings, "Z");
 
+// Each dot is a very short line, which its stroke gives a size and a shape.
+export const dotsOf = (points) => points.map((point) => pathOf([[point]], "h.01")).join("");
+
 export function boxOf([left, bottom, right, top]) {
   return {
     x: left - west,

@@ -7,6 +7,7 @@ import { changeable, endNudges, select, toggle } from "../commands.js";
 import { isLocked, nameAll, withShift } from "../drafts.js";
 import { store, update } from "../store.js";
 import { cancelHold, holdAt, release } from "../workspace.js";
+import { cornerAt, holdCorner } from "./corners.js";
 import { toMap, view } from "./frame.js";
 import { isPlacing, useTool } from "./tools.js";
 
@@ -72,7 +73,9 @@ function press(event) {
   const place = view.placeOf(event);
   const turbine = turbineAt(place, event.pointerType);
   if (isAdding(event)) return holdBox(place);
-  return turbine && holdTurbines(turbine, place);
+  if (turbine) return holdTurbines(turbine, place);
+  const corner = cornerAt(place, event.pointerType);
+  return corner && holdCorner(corner, place);
 }
 
 function tap(event) {

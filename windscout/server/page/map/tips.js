@@ -5,6 +5,7 @@ import { findNearest, showTip } from "../../../report/page/map/tip.js";
 import { NORMAL_MODE, byName, isLocked } from "../drafts.js";
 import { breachesByTurbine, describeHouse, describeMissing, nameBreach, readTurbine } from "../readings.js";
 import { site, store, update, watch } from "../store.js";
+import { cornerAt } from "./corners.js";
 import { describeExclusionAt } from "./exclusions.js";
 import { toMap, view } from "./frame.js";
 import { turbineAt } from "./pointer.js";
@@ -36,7 +37,7 @@ const isShown = (id) => byId(id).getAttribute("display") !== "none";
 // Return {place, lines} of what the pointer is at, or null.
 function findTip({ place, type, clientX, clientY }) {
   const turbine = turbineAt(place, type);
-  byId("frame").classList.toggle("over-turbine", Boolean(turbine));
+  byId("frame").classList.toggle("over-movable", Boolean(turbine || cornerAt(place, type)));
   if (turbine) return { place: toMap(turbine), lines: describeTurbine(turbine) };
   const near = (id) => isShown(id) && findNearest(view, place, site[id], toMap, 12);
   const [house, substation, neighbor] = ["houses", "substations", "neighbors"].map(near);
@@ -57,12 +58,14 @@ function findTip({ place, type, clientX, clientY }) {
 export function showTips() {
   const tip = byId("tip");
   watch(["frame"], () => update({ pointer: null }));
-  watch(["pointer", "draft", "answer", "isCurrent", "held", "tool"], ({ pointer, draft, held, tool }) => {
+  watch(["pointer", "draft", "answer", "isCurrent", "held", "reshaped", "tool"], () => {
+    const { pointer, draft, held, reshaped, tool } = store;
     // A held turbine is told of at the map's edge, where the box hides nothing of the places around it.
     const turbine = byName(draft).get(held);
     byId("readout").hidden = !turbine;
     if (turbine) setText(byId("readout"), describeTurbine(turbine).join("\n"));
-    const found = pointer && !pointer.isDragging && !turbine && tool === "move" && findTip(pointer);
+    const isIdle = pointer && !pointer.isDragging && !turbine && !reshaped && tool === "move";
+    const found = isIdle && findTip(pointer);
     if (found) showTip(tip, view, found.place, found.lines, 28);
     else tip.hidden = true;
   });

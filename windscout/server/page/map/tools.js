@@ -5,7 +5,7 @@ import { addExclusion, addTurbine, endNudges } from "../commands.js";
 import { tell } from "../messages.js";
 import { store, update, watch } from "../store.js";
 import { mayEdit } from "../workspace.js";
-import { pathOf, toMap, toWorld, view } from "./frame.js";
+import { areaOf, dotsOf, toMap, toWorld, view } from "./frame.js";
 
 const CLOSING_PIXELS = 10;
 const HINTS = {
@@ -68,12 +68,7 @@ export function connectTools() {
   watch(["corners", "pointer"], ({ corners, pointer }) => {
     const outline =
       corners.length && pointer?.type === "mouse" ? [...corners, toWorld(pointer.place)] : corners;
-    setAttributes(byId("outline"), { d: outline.length ? pathOf([outline], "Z") : "" });
-    setAttributes(byId("corners"), {
-      d: pathOf(
-        corners.map((corner) => [corner]),
-        "h.01",
-      ),
-    });
+    setAttributes(byId("outline"), { d: outline.length ? areaOf([outline]) : "" });
+    setAttributes(byId("corners"), { d: dotsOf(corners) });
   });
 }

@@ -44,5 +44,8 @@ export function showExclusions() {
       html("tr", {}, html("th", { scope: "row" }, name), html("td", {}, setback ?? "")),
     ),
   );
-  watch(["draft"], ({ draft }) => syncChildren(byId("drawn-rows"), draft.exclusions, createRow, fillRow));
+  watch(["draft"], ({ draft }) => {
+    syncChildren(byId("drawn-rows"), draft.exclusions, createRow, fillRow);
+    byId("reshape-hint").hidden = !draft.exclusions.length;
+  });
 }

@@ -3,7 +3,7 @@
 import { byId, html, setText, svg } from "../../../report/page/map/dom.js";
 import { number } from "../../../report/page/map/numbers.js";
 import { freeName, keyOf } from "../drafts.js";
-import { areaOf, pathOf } from "../map/frame.js";
+import { areaOf, dotsOf } from "../map/frame.js";
 import { compare, countBroken, FIGURES, hasFigure, isEstimate, isKnown, marked } from "../readings.js";
 import { withToken } from "../server.js";
 import { site, store, watch } from "../store.js";
@@ -31,10 +31,7 @@ function smallMap({ turbines, exclusions }) {
     svg("path", { class: "drawn", d: areaOf(exclusions.map(({ points }) => points)) }),
     svg("path", {
       class: turbines.length > 60 ? "towers many" : "towers",
-      d: pathOf(
-        turbines.map(({ x, y }) => [[x, y]]),
-        "h.01",
-      ),
+      d: dotsOf(turbines.map(({ x, y }) => [x, y])),
     }),
   );
 }
