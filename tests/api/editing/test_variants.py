@@ -106,7 +106,9 @@ def test_a_given_network_is_kept_only_while_it_fits(tmp_path):
     with opened(write_priced_farm(tmp_path, links=LINKS), tmp_path / "out") as workspace:
         assert assert_same_figures(save(workspace, "As given"))["cables"]["given"]
         edit(workspace, T5=None, T1={"x": 300})
-        record = assert_same_figures(save(workspace, "Fewer"))
+        record = assert_same_figures(variant := save(workspace, "Fewer"))
+    remark = "# The original's cables.network was left out, since it does not fit this layout.\n"
+    assert remark in Path(variant["file"]).read_text("utf-8")
     assert record["cables"]["valid"] and not record["cables"]["given"]
 
 

@@ -83,6 +83,18 @@ class Entry:
             return [self._child(item, self.name, i) for i, item in enumerate(self.value)]
         return [self] if self else []
 
+    def first(self, noun: str, lacking: str, others: str) -> "Entry":
+        """Return the first item of a list. `lacking` is the remedy for none; `others` says what is lost."""
+        every = self.each()
+        if not every:
+            raise self.error("is empty", lacking)
+        for other in every[1:]:
+            other.mark_used()
+        if len(every) > 1:
+            what = f"of {len(every)} {noun}s only the first is used; {others}"
+            self.reading.leave_out(self.place, what, matters=True)
+        return every[0]
+
     def by_key(self) -> dict[str, "Entry"]:
         """Return a mapping's items by key, or a list's by their index as text."""
         if isinstance(self.value, list):

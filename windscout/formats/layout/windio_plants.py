@@ -21,15 +21,7 @@ def plant_of(root: Entry) -> Entry:
 def first_layout(layouts: Entry) -> Entry:
     if "initial_layout" in layouts:  # windIO 1
         return layouts["initial_layout"]
-    every = layouts.each()
-    if not every:
-        raise layouts.error("is empty", "Give a layout with `coordinates`.")
-    for other in every[1:]:
-        other.mark_used()
-    if len(every) > 1:
-        what = f"of {len(every)} layouts only the first is used; the others cast no wakes"
-        layouts.reading.leave_out(layouts.place, what, matters=True)
-    return every[0]
+    return layouts.first("layout", "Give a layout with `coordinates`.", "the others cast no wakes")
 
 
 def placed_turbines(plant: Entry) -> Entry:

@@ -76,6 +76,6 @@ def _hold_figures(folder: Path) -> Iterator[Ledger]:
 
 
 def _may_be_unlisted(figure: Path) -> bool:
-    """Return whether a figure may be of release 0.2, which listed none. `save_figure` keeps it aside."""
+    """Return whether a figure may be of release 0.1, which listed none. `save_figure` keeps it aside."""
     is_output_folder = any(figure.with_name(name).exists() for name in (OWNER, "result.json"))
     return is_output_folder and figure.is_file() and b"Software\0Matplotlib" in figure.read_bytes()

@@ -22,7 +22,7 @@ class Ledger:
 
     path: Path
     digests: Mapping[str, list[str]]
-    commands: Mapping[str, str]  # a ledger of release 0.2 has none
+    commands: Mapping[str, str]  # a ledger of release 0.1 has none
 
     @classmethod
     def read(cls, path: Path) -> "Ledger":

@@ -161,16 +161,8 @@ def read_windio_site(spec: FileSpec, reading: Reading) -> WindioAreas | None:
 
 def first_farm(farms: Entry) -> Entry:
     """Return the farm under `wind_farm`, which may be a list of farms."""
-    every = farms.each()
-    if not every:
-        raise farms.error("is empty", "Give a farm with `layouts`.")
-    for other in every[1:]:
-        other.mark_used()
-    if len(every) > 1:
-        what = f"of {len(every)} farms only the first is used; the others cast no wakes"
-        remedy = "To count their wakes, name their layouts as `layout.neighbors` in a farm file"
-        farms.reading.leave_out(farms.place, f"{what}. {remedy}", matters=True)
-    return every[0]
+    remedy = "To count their wakes, name their layouts as `layout.neighbors` in a farm file"
+    return farms.first("farm", "Give a farm with `layouts`.", f"the others cast no wakes. {remedy}")
 
 
 def read_crs(entry: Entry) -> str | None:

@@ -1,6 +1,5 @@
 """The files of a variant that was drawn on the map: a farm file of its own, with its layout."""
 
-import json
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Self
@@ -73,7 +72,8 @@ def _settle_layout(keys: dict[str, Any], edited: Farm, layout: Layout) -> list[s
 
     def leave_out(parent: str, key: str, why: str) -> None:
         if key in keys.get(parent, {}):
-            remarks.append(f"Left out, since {why}: {parent}.{key}: {json.dumps(keys[parent].pop(key))}")
+            del keys[parent][key]
+            remarks.append(f"The original's {parent}.{key} was left out, since {why}.")
 
     for key in _SIZING:
         leave_out("layout", key, "the layout settles the number and the types")
