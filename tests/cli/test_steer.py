@@ -143,3 +143,19 @@ def test_bad_flags_are_refused(windscout, flags, words):
 def test_a_model_without_deflection_is_refused(windscout, tmp_path):
     outcome = windscout("steer", str(write_farm(tmp_path, wake={"model": "turboparkgauss"})), "--json")
     assert outcome.code == 2 and "does not deflect" in outcome.json["error"]["message"]
+
+
+def test_the_default_speeds_of_a_table_span_the_types_of_the_layout(windscout, unpainted, tmp_path):
+    """Power rises evenly from 4 to 14 m/s, or from 8 to 18, so 15% to 70% of it span 5.5 to 15 m/s."""
+    for name, start in (("early", 4), ("late", 8)):
+        rows = f"{start},0,0.8\n{start + 10},3000,0.5\n25,3000,0.1\n"
+        Path(f"{name}.csv").write_text("wind_speed,power_kw,thrust_coefficient\n" + rows)
+    types = {
+        name: {"file": f"{name}.csv", "rotor_diameter": 120, "hub_height": 90} for name in ("early", "late")
+    }
+    Path("start.csv").write_text("x,y,turbine\n500,500,early\n1200,500,late\n")
+    write_farm(tmp_path, turbine="early", turbine_types=types, layout={"turbines": 2, "initial": "start.csv"})
+    table = windscout("steer", "farm.yaml", "--table", "--step", "90", "--max-yaw", "0", "--json").json
+    low, middle, high = table["speeds"]
+    assert low == pytest.approx(5.5, abs=1) and high == pytest.approx(15, abs=1) and low < middle < high
+    assert table["gain_mwh"] == 0

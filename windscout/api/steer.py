@@ -100,7 +100,7 @@ def steer_table(
             YawModel.of(own, xy_m),
             objective,
             round(360 / step_deg),
-            np.unique(speeds_ms) if speeds_ms else choose_speeds_ms(farm.catalogue.main),
+            np.unique(speeds_ms) if speeds_ms else choose_speeds_ms(steerer.layout.turbines),
             seed,
             lambda done: progress(Progress("Searching", done)),
         )

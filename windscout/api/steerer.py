@@ -17,7 +17,6 @@ from windscout.progress import Listener, Progress, silent
 from windscout.steering.objective import YawModel, YawObjective
 from windscout.steering.yaw import best_yaw
 from windscout.steering.yaw_levels import Levels
-from windscout.steering.yaw_table import rounded
 from windscout.wakes.energy import Energy, Executor
 from windscout.wakes.yawing import cannot_steer, is_compiled_with_yaw
 
@@ -73,7 +72,7 @@ class Steerer:
     def angles(self, objective: YawObjective, nominal: Conditions, seed: int) -> tuple[Floats, str]:
         levels = [self.cheap] if self.is_compiled else [self.cheap, YawModel.of(self.own, self.layout.xy_m)]
         yaw_deg, method = best_yaw(levels, objective, nominal, seed)
-        return rounded(yaw_deg, objective), method
+        return objective.round_angles(yaw_deg), method
 
     def verifying_levels(
         self, objective: YawObjective, nominal: Conditions, yaw_deg: Floats, seed: int

@@ -26,6 +26,10 @@ class YawObjective:
         """Return mean − risk · σ (k,) of the farm's power (k, c)."""
         return power_w.mean(axis=-1) - self.risk * power_w.std(axis=-1)
 
+    def round_angles(self, yaw_deg: Floats) -> Floats:
+        """Round angles to a tenth of a degree, within the limit. Adding 0 turns −0.0 into 0.0."""
+        return np.clip(yaw_deg.round(1), -self.max_yaw_deg, self.max_yaw_deg) + 0.0
+
     def errors(self, rng: np.random.Generator, count: int, bin_deg: float = 0.0) -> Floats:
         """Draw errors (2, count) of direction and speed. `bin_deg` adds the width of a yaw table's row."""
         shares = qmc.Sobol(2, rng=rng).random_base2(int(np.ceil(np.log2(count))))[:count]

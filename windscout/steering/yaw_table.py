@@ -1,12 +1,11 @@
 """Tabulates yaw angles by direction and speed, and estimates the energy that a controller gains with them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 import numpy as np
 
 from windscout.farm.arrays import Floats
-from windscout.farm.climate.wind import Conditions
 from windscout.farm.turbine import Turbine
 from windscout.steering.objective import YawModel, YawObjective
 from windscout.steering.yaw import sweep_angles
@@ -44,13 +43,17 @@ class YawTable:
         return float(self.speed_ms[0] - half_ms[0]), float(self.speed_ms[-1] + half_ms[-1])
 
 
-def choose_speeds_ms(turbine: Turbine) -> Floats:
-    """Return three even steps across the speeds below rated, where wakes cost most."""
+def choose_speeds_ms(turbines: Iterable[Turbine]) -> Floats:
+    """Return three even steps across the speeds at which the types are below rated, where wakes cost most."""
+    low_ms, middle_ms, high_ms = np.transpose([_rising_speeds_ms(each) for each in dict.fromkeys(turbines)])
+    step_ms = max(round(high_ms.max() - low_ms.min()) / 2, 0.5)
+    return round(middle_ms.mean()) + step_ms * np.array([-1.0, 0.0, 1.0])
+
+
+def _rising_speeds_ms(turbine: Turbine) -> Floats:
     rising = slice(int(turbine.power_w.argmax()) + 1)
-    low_ms, middle_ms, high_ms = np.interp(
-        np.multiply(_TABLE_POWERS, turbine.rated_power_w), turbine.power_w[rising], turbine.speed_ms[rising]
-    )
-    return round(middle_ms) + max(round(high_ms - low_ms) / 2, 0.5) * np.array([-1.0, 0.0, 1.0])
+    power_w = np.multiply(_TABLE_POWERS, turbine.rated_power_w)
+    return np.interp(power_w, turbine.power_w[rising], turbine.speed_ms[rising])
 
 
 def yaw_table(
@@ -71,7 +74,7 @@ def yaw_table(
         rng, count = np.random.default_rng([seed, *place]), _CHECK_SAMPLES[verifier.engine.name]
         sample = objective.sample(nominal, rng, _SEARCH_SAMPLES, 360 / rows)
         yaw_deg = sweep_angles(cheap, objective, nominal, sample)
-        both = np.array([0 * yaw_deg, rounded(yaw_deg, objective)])
+        both = np.array([0 * yaw_deg, objective.round_angles(yaw_deg)])
         over_row_w = verifier.power_w(both, objective.sample(nominal, rng, count, 360 / rows))
         at_centre_w = verifier.power_w(both, objective.sample(nominal, rng, count))
         kept = 1 if _surely_gains(over_row_w) and _surely_gains(at_centre_w) else 0
@@ -83,11 +86,6 @@ def yaw_table(
         report(len(entries) / np.prod(shape))
     yaw_deg, power_w = (np.reshape(part, (*shape, -1)) for part in zip(*entries, strict=True))
     return YawTable(direction_deg, speed_ms, yaw_deg, power_w)
-
-
-def rounded(yaw_deg: Floats, objective: YawObjective) -> Floats:
-    """Round angles to a tenth of a degree, within the limit. Adding 0 turns −0.0 into 0.0."""
-    return np.clip(yaw_deg.round(1), -objective.max_yaw_deg, objective.max_yaw_deg) + 0.0
 
 
 def _surely_gains(power_w: Floats) -> bool:
@@ -103,7 +101,7 @@ def gained_mwh(
     cases = int(np.clip(_ENERGY_S / own.seconds(1000) * 1000, 64, _MOST_CASES))
     rose = WindSampler(farm).draw(cases)[1]
     repeats = max(cases // len(rose), 1)
-    true: Conditions = rose.take(np.arange(len(rose)).repeat(repeats), rose.weight.repeat(repeats) / repeats)
+    true = rose.take(np.arange(len(rose)).repeat(repeats), rose.weight.repeat(repeats) / repeats)
     off_deg, off_ms = objective.errors(rng, len(true))
     yaw_deg = table.look_up(true.direction_deg - farm.wind.north_deg + off_deg, true.speed_ms + off_ms)
     steered = np.flatnonzero(yaw_deg.any(axis=1))
