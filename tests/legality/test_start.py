@@ -4,8 +4,8 @@ import shapely
 from hypothesis import given
 from hypothesis import strategies as st
 
-from tests.kit import D, farm, least_distance_m
-from windscout import NoLegalLayoutError
+from tests.kit import D, farm, least_distance_m, write_farm
+from windscout import NoLegalLayoutError, load
 from windscout.farm.lengths import Length
 from windscout.farm.site import Circle
 from windscout.legality.start import legal_start
@@ -64,3 +64,10 @@ def test_too_many_turbines_says_how_many_fit():
 def test_a_setback_that_leaves_no_area_is_named():
     with pytest.raises(NoLegalLayoutError, match=r"site\.setback \(400 m\)"):
         legal_start(farm(count=2, boundary=Circle((0, 0), 300), site={"setback": Length(400)}))
+
+
+def test_a_pinned_turbine_beside_a_substation_is_refused_before_any_search(tmp_path):
+    layout = {"turbines": 2, "initial": [[500, 500], [1500, 1500]], "pinned": ["T1"]}
+    cables = {"substations": [[550, 500]], "types": {"A": {"capacity_mw": 30, "cost_per_m": 200}}}
+    with pytest.raises(NoLegalLayoutError, match=r"T1 and S1 are 50\.000 m apart.*out of layout\.pinned"):
+        legal_start(load(write_farm(tmp_path, layout=layout, cables=cables)))

@@ -52,7 +52,8 @@ def refuse_illegal_pins(farm: Farm) -> None:
     """Raise NoLegalLayoutError for a breach that only the move of a pinned turbine could mend."""
     if farm.initial is None or not farm.placement.pinned:
         return
-    fixed = farm.placement.staying | set(farm.neighbors.names)
+    substations = farm.site.cabling.substations if farm.site.cabling else ()
+    fixed = farm.placement.staying | {*farm.neighbors.names, *(each.name for each in substations)}
     breaches = [each for each in check(farm, farm.initial).violations if fixed.issuperset(each.turbines)]
     if breaches:
         at_fault = {name for breach in breaches for name in breach.turbines} & farm.placement.pinned
