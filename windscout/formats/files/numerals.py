@@ -4,9 +4,8 @@ import re
 from collections.abc import Iterable
 from typing import NamedTuple
 
-_PARTS = re.compile(
-    r"([+-]?)\s?([.,]?\d(?:[\d.,' ]*\d)?\.?)([eE][+-]?\d+)?\s*([%‰°º]|[A-Za-z][A-Za-z/]{0,7})?", re.ASCII
-)
+_UNIT = r"[%‰°º]|d[Bb] ?\(A\)|[A-Za-z][A-Za-z/]{0,7}"
+_PARTS = re.compile(rf"([+-]?)\s?([.,]?\d(?:[\d.,' ]*\d)?\.?)([eE][+-]?\d+)?\s*({_UNIT})?", re.ASCII)
 _PLAIN = str.maketrans({"−": "-", "–": "-", "’": "'", "\u00a0": " ", "\u202f": " ", "\u2009": " "})
 _PLAIN |= {code: chr(code - 0xFEE0) for code in range(0xFF01, 0xFF5F)}  # full-width digits and signs
 _WITH_POINT = re.compile(r"(\d*|[1-9]\d{0,2}([,' ]\d{3})+|[1-9]\d?(,\d\d)+,\d{3})(\.\d*)?")

@@ -1,6 +1,8 @@
 """Pick a layer (`layer`) or some rows (`where`) from a file that holds more."""
 
-from collections.abc import Iterable, Sequence
+import re
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Sequence
 from fnmatch import fnmatchcase
 from pathlib import Path
 
@@ -41,6 +43,26 @@ def match_cells(cells: Iterable[str], pattern: str) -> Bools:
         for cell in set(cells)
     }
     return np.array([fits[cell] for cell in cells], dtype=bool)
+
+
+def match_names(cells: Collection[str], names: Collection[str]) -> dict[str, str]:
+    """Return the name that each cell stands for, where it is only one: `t1` is `T1`, and `NM 2` is `NM2`.
+
+    Numbers match by value, since a spreadsheet saves the names `01` and `98.0` as 1 and 98.
+    """
+    found: dict[str, str] = {}
+    for form in (_loosely, fold, str):  # the strictest has the last word
+        spellings = defaultdict(list)
+        for name in names:
+            spellings[form(name)].append(name)
+        found |= {cell: alike[0] for cell in cells if len(alike := spellings[form(cell)]) == 1}
+    return found
+
+
+def _loosely(name: str) -> object:
+    if re.fullmatch(r"\d{1,15}([.,]\d+)?", name, re.ASCII):
+        return float(name.replace(",", "."))
+    return "".join(fold(name).split())
 
 
 def _number_and_unit(text: str) -> tuple[float | None, str] | None:

@@ -129,11 +129,11 @@ class Reading:
         said = tuple(self.warnings), tuple(self.readings), tuple(self.left_out)
         return Origin(farm_file, sources, checksums, *said)
 
-    def text(self, spec: FileSpec) -> str:
+    def text(self, spec: FileSpec, is_heading: Callable[[str], bool] | None = None) -> str:
         """Return a file's text with line feeds as line ends. A workbook gives a sheet, divided by tabs."""
         if spec.suffix in WORKBOOKS:
             first_bytes(spec.file, spec.origin.file, spec.origin.line)
-            text, others = sheet_text(spec.file, spec.layer)
+            text, others = sheet_text(spec.file, spec.layer, is_heading)
             if others:
                 sheets = f"the {plural('sheet', len(others))} {listed(map(quoted, others))}"
                 self.leave_out(Place(spec.file), f"{sheets} {'was' if len(others) == 1 else 'were'} not read")

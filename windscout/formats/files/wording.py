@@ -12,9 +12,9 @@ _LONGEST_QUOTE = 40
 
 
 def nearest(word: str, known: Iterable[str], cutoff: float = 0.6) -> str | None:
-    by_lower = {name.lower(): name for name in known}
-    matches = get_close_matches(word.lower(), by_lower, n=1, cutoff=cutoff)
-    return by_lower[matches[0]] if matches else None
+    by_fold = {fold(name): name for name in known}
+    matches = get_close_matches(fold(word), by_fold, n=1, cutoff=cutoff)
+    return by_fold[matches[0]] if matches else None
 
 
 def listed(names: Iterable[object]) -> str:
@@ -47,9 +47,14 @@ def number_repeats(names: Sequence[str]) -> tuple[str, ...]:
     return tuple(distinct)
 
 
+def join_accents(text: str) -> str:
+    """Return a text with the accents joined to their letters, which macOS stores apart."""
+    return unicodedata.normalize("NFC", text)
+
+
 def fold(text: str) -> str:
-    """Return a text for comparing: in lower case, and with accents joined that macOS stores apart."""
-    return unicodedata.normalize("NFC", text).casefold()
+    """Return a text for comparing: in lower case, and with its accents joined."""
+    return join_accents(text).casefold()
 
 
 def printable(text: str) -> str:

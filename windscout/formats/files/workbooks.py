@@ -27,10 +27,13 @@ class _Sheet(NamedTuple):
     rows: Callable[[], Iterable[list[str]]]
 
 
-def sheet_text(path: Path, layer: str | None) -> tuple[str, list[str]]:
+def sheet_text(
+    path: Path, layer: str | None, is_heading: Callable[[str], bool] | None = None
+) -> tuple[str, list[str]]:
     """Return a sheet's rows as lines divided by tabs, and the names of the other sheets.
 
-    A formula gives the value saved with it.
+    A formula gives the value saved with it. Without `layer`, the sheet is the one with a table: with numbers
+    side by side, or with such headings if `is_heading` is given.
     """
     suffix = path.suffix.lower()
     kind = "an OpenDocument spreadsheet" if suffix == ".ods" else "an Excel workbook"
@@ -40,7 +43,7 @@ def sheet_text(path: Path, layer: str | None) -> tuple[str, list[str]]:
                 sheets = _open_with_pandas(file) if suffix in UNFORMATTED else _open_with_openpyxl(file)
                 names = list(sheets)
                 if layer is None and len(names) > 1:
-                    names = [name for name in names if _holds_table(sheets[name])] or names[:1]
+                    names = _find_tables(sheets, is_heading)
                 name = pick_layer(names, layer, path, "sheet")
                 text = io.StringIO()
                 rows = (cells if any(cells) else [] for cells in sheets[name].rows())
@@ -53,10 +56,14 @@ def sheet_text(path: Path, layer: str | None) -> tuple[str, list[str]]:
     return text.getvalue(), [other for other in sheets if other != name]
 
 
-def _holds_table(sheet: _Sheet) -> bool:
-    return sheet.is_visible and any(
-        sum(map(is_number, row)) >= 2 for row in islice(sheet.rows(), _SAMPLE_ROWS)
-    )
+def _find_tables(sheets: dict[str, _Sheet], is_heading: Callable[[str], bool] | None) -> list[str]:
+    """Return the visible sheets that look most like the wanted table, or else the first sheet."""
+    samples = {name: list(islice(s.rows(), _SAMPLE_ROWS)) for name, s in sheets.items() if s.is_visible}
+    signs: list[Callable[[str], bool]] = [is_heading, bool] if is_heading else [is_number]
+    for sign in signs:
+        if names := [name for name, rows in samples.items() if any(sum(map(sign, row)) >= 2 for row in rows)]:
+            return names
+    return list(sheets)[:1]
 
 
 def _open_with_openpyxl(file: IO[bytes]) -> dict[str, _Sheet]:

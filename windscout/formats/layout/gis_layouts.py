@@ -1,5 +1,6 @@
 """Read turbines from GIS files, as points or as the vertices of lines."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import cast
@@ -12,16 +13,18 @@ from windscout.farm.errors import InputError
 from windscout.farm.site import Site
 from windscout.formats.files.numerals import is_number
 from windscout.formats.files.reading import FileSpec, Place, Reading
+from windscout.formats.files.wording import quoted
 from windscout.formats.gis import coordinates
 from windscout.formats.gis.drawings import count_words
 from windscout.formats.gis.features import Features
 from windscout.formats.gis.gis import origin_words, read_features
-from windscout.formats.tables.columns import Column, Heading
+from windscout.formats.tables.columns import Column, Heading, key_of
 from windscout.formats.tables.table_shape import Shape
 from windscout.formats.tables.tables import Table
 
 _JOINT = "\x1f"
 _LONGEST_NAME = 30
+_SHAPEFILE_BYTES = 10  # of an attribute's name. Files that were once Shapefiles keep the cut names
 
 
 class Attributes(Table):
@@ -29,18 +32,30 @@ class Attributes(Table):
 
     row_word = "feature"
 
-    def __init__(self, features: Features, xy: Floats, words: str, spec: FileSpec, reading: Reading) -> None:
+    def __init__(
+        self,
+        features: Features,
+        xy: Floats,
+        words: str,
+        spec: FileSpec,
+        reading: Reading,
+        columns: Sequence[Column],
+    ) -> None:
         self._features = features
         self.xy, self.crs = xy, features.crs  # (features, 2), and their system
         self.words = words  # on where they were found
-        columns = list(features.fields.values()) or [[""] * len(features)]
-        rows = list(zip(features.numbers.tolist(), map(_JOINT.join, zip(*columns, strict=True)), strict=True))
-        headings = tuple(map(Heading.of, features.fields))
+        cells = list(features.fields.values()) or [[""] * len(features)]
+        rows = list(zip(features.numbers.tolist(), map(_JOINT.join, zip(*cells, strict=True)), strict=True))
+        spec = _without_places(spec, reading, columns)
+        headings = tuple(_read_heading(name, columns, spec, reading) for name in features.fields)
         super().__init__(spec, reading, Shape(_JOINT, _JOINT, headings, None, len(headings), rows))
 
     def error(self, row: int | None, column: Column, cause: str, remedy: str) -> InputError:
         at = "" if row is None else f"in feature {self.lines[row]}, "
         return InputError(self.path, None, self.heading(column).text, at + cause, remedy)
+
+    def warn(self, text: str, row: int | None = None) -> None:
+        super().warn(text if row is None else f"feature {self.lines[row]}: {text}")
 
     def keep(self, rows: Bools, why: str, matters: bool = False) -> "Attributes":
         table = cast(Attributes, super().keep(rows, why, matters))
@@ -61,6 +76,25 @@ class Attributes(Table):
         """Return only the first fitting attribute that is filled in, as of `Name` and `name`."""
         cells = list(self._features.fields.values())
         return [i for i in super().candidates(column) if any(cells[i])][:1]
+
+
+def _read_heading(name: str, columns: Sequence[Column], spec: FileSpec, reading: Reading) -> Heading:
+    """Return an attribute's heading. One that a Shapefile has cut short means what it began as."""
+    heading = Heading.of(name)
+    is_known = name in spec.columns.values() or any(column.rank(heading) for column in columns)
+    if is_known or len(name.encode()) != _SHAPEFILE_BYTES:
+        return heading
+    start = re.sub(r"_\d$", "", name)  # names that were cut alike get numbers
+    meanings = {column.name: whole[0] for column in columns if (whole := column.completions(start))}
+    if not key_of(start) or not meanings:
+        return heading
+    if len(meanings) == 1 and start == name:
+        return replace(heading, key=key_of(*meanings.values()))
+    if unchosen := [meaning for meaning in meanings if meaning not in spec.columns]:
+        what = f"the column {quoted(name)} was not used: a Shapefile may have cut its name short"
+        remedy = f"If it holds {' or '.join(map(quoted, unchosen))}, choose it with `columns`"
+        reading.leave_out(Place(spec.file), f"{what}. {remedy}", matters=True)
+    return heading
 
 
 def are_names(cells: Sequence[str]) -> bool:
@@ -87,7 +121,7 @@ def read_turbine_features(
         # Strings of cable meet at turbines, and a closed line repeats its first.
         first = np.sort(np.unique(xy, axis=0, return_index=True)[1])
         xy, rows, words = xy[first], rows[first], f"{words}, the vertices of {count_words(features.shapes)}"
-    return Attributes(features.take(rows), xy, words, without_places(spec, reading, columns), reading)
+    return Attributes(features.take(rows), xy, words, spec, reading, columns)
 
 
 def _without_own_cables(features: Features) -> Features:
@@ -102,7 +136,7 @@ def _without_own_cables(features: Features) -> Features:
     return replace(turbines, fields=fields)
 
 
-def without_places(spec: FileSpec, reading: Reading, columns: Sequence[Column]) -> FileSpec:
+def _without_places(spec: FileSpec, reading: Reading, columns: Sequence[Column]) -> FileSpec:
     """Drop the coordinate keys from `columns`, since the shapes give the positions."""
     places = [column.name for column in coordinates.COLUMNS]
     for name in spec.columns:

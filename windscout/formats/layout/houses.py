@@ -16,7 +16,7 @@ from windscout.formats.gis.drawings import count_words
 from windscout.formats.gis.features import Shapes
 from windscout.formats.gis.gis import is_gis, origin_words, read_features
 from windscout.formats.gis.working_system import system_words
-from windscout.formats.layout.gis_layouts import Attributes, without_places
+from windscout.formats.layout.gis_layouts import Attributes
 from windscout.formats.layout.layout_columns import read_texts
 from windscout.formats.layout.table_places import open_place_table, read_places, read_shapes, uses_shapes
 from windscout.formats.tables.columns import DECIBELS, Column
@@ -43,6 +43,7 @@ def read_houses(spec: FileSpec, site: Site, reading: Reading) -> Houses:
     refuse_many(len(shapes), place)
     names = _read_names(table, rows)
     xy_m = place_houses(names, shapes, crs, site, place, reading)
+    _take_tag_for_day(table)
     limit_dba = np.array([_read_limits_dba(table, column)[rows] for column in (DAY, NIGHT)])
     for i in table.candidates(_SOME_LIMIT):
         table.mark_used(i)
@@ -101,7 +102,7 @@ def _open_features(
     refuse_many(len(shapes), Place(spec.file))
     features = replace(features.take(rows), shapes=shapes)
     corners = shapely.bounds(shapes)[:, :2]
-    table = Attributes(features, corners, "", without_places(spec, reading, _COLUMNS), reading)
+    table = Attributes(features, corners, "", spec, reading, _COLUMNS)
     return table, shapes, np.arange(len(shapes)), features.crs, origin_words(features, spec)
 
 
@@ -149,6 +150,13 @@ def _read_names(table: Table, rows: Ints) -> tuple[str, ...]:
     if repeated := dict.fromkeys(old for old, new in zip(given, names, strict=True) if old != new):
         table.warn(f"several houses are named {listed(map(quoted, repeated))}, and were numbered")
     return names
+
+
+def _take_tag_for_day(table: Table) -> None:
+    """Beside `Nacht`, the heading `Tag` is German for the day. Alone, it is more often a label."""
+    tags = table.candidates(Column("tag", units=DECIBELS))
+    if tags and not table.has(DAY) and table.candidates(Column("nacht", units=DECIBELS)):
+        table.choose(DAY, tags[0])
 
 
 def _read_limits_dba(table: Table, column: Column) -> Floats:

@@ -9,7 +9,7 @@ from windscout.farm.errors import InputError
 from windscout.farm.layout import default_names
 from windscout.farm.turbine import Turbine
 from windscout.formats.files.reading import Reading
-from windscout.formats.files.wording import listed, number_repeats, quoted
+from windscout.formats.files.wording import join_accents, listed, number_repeats, quoted
 from windscout.formats.layout.gis_layouts import Attributes, are_names
 from windscout.formats.layout.structures import says_turbine
 from windscout.formats.layout.turbine_types import HIGHEST_HUB_M, TurbineTypes
@@ -26,7 +26,8 @@ TURBINE = Column("turbine", "turbine_type", "type model turbine_model")
 HUB_HEIGHT = Column(
     "hub_height", "hub_ht hub_hgt hub_h height_hub nabenhöhe nabenhoehe ashoogte", "hub hh t_hh nh", METRES
 )
-MODE_DAY, MODE_NIGHT = Column("mode_day", "day_mode"), Column("mode_night", "night_mode")
+MODE_DAY = Column("mode_day", "day_mode noise_mode_day operating_mode_day")
+MODE_NIGHT = Column("mode_night", "night_mode noise_mode_night operating_mode_night")
 COLUMNS = (NAME, TURBINE, HUB_HEIGHT, MODE_DAY, MODE_NIGHT)
 
 _USER_LABEL = Column("user_label")  # windPRO's
@@ -165,7 +166,8 @@ def compare_locks(table: Table, names: Sequence[str], staying: Collection[str], 
         marked = (
             name for name, cell in zip(names, table.texts(_LOCKED), strict=True) if key_of(cell) not in _NO
         )
-        if free := [name for name in marked if name not in staying]:
+        held = set(map(join_accents, staying))
+        if free := [name for name in marked if join_accents(name) not in held]:
             what = f"the column {quoted(table.heading(_LOCKED).text)} was not used: to hold {listed(free)}"
             remedy = "name them under `layout.pinned`, or under `layout.locked` if they already stand"
             reading.leave_out(table.heading_place, f"{what} in place, {remedy}", matters=True)

@@ -7,6 +7,7 @@ import numpy as np
 from windscout.farm.errors import InputError
 from windscout.farm.layout import Modes
 from windscout.farm.turbine import NORMAL, OFF, Turbine, total_dba
+from windscout.formats.files.picking import match_names
 from windscout.formats.files.reading import Reading
 from windscout.formats.files.wording import fold, listed, quoted
 from windscout.formats.layout.layout_columns import MODE_DAY, MODE_NIGHT, read_texts
@@ -15,14 +16,8 @@ from windscout.formats.tables.tables import Table
 
 _SYNONYMS = {"": NORMAL, "standard": NORMAL, "aus": OFF}
 _SOUND_POWER = Column("sound_power", "sound_power_level lwa latdw schallleistungspegel", units=DECIBELS)
-_UNUSED = {
-    Column("mode", "noise_mode operating_mode betriebsmodus nachtbetrieb tagbetrieb"): (
-        "If it holds modes, choose it with `columns`, as `mode_day` or `mode_night`"
-    ),
-    Column("margin", "deltal", units=DECIBELS): (
-        "`limits.noise.margin` holds for all turbines; add any difference to a type's `sound_power`"
-    ),
-}
+_SOME_MODE = Column("mode", "noise_mode operating_mode betriebsmodus nachtbetrieb tagbetrieb day night nacht")
+_MARGIN = Column("margin", "deltal", units=DECIBELS)
 _TOLERANCE_DB = 0.15  # for octaves that were rounded
 
 
@@ -36,10 +31,11 @@ def read_modes(table: Table, turbines: Sequence[Turbine]) -> Modes:
 
 
 def _read_period(table: Table, column: Column, turbines: Sequence[Turbine]) -> list[str]:
-    known = {turbine: _spellings(turbine) for turbine in set(turbines)}
+    cells = read_texts(table, column)
+    known = {turbine: _find_modes(set(cells), turbine) for turbine in set(turbines)}
     modes = []
-    for row, (cell, turbine) in enumerate(zip(read_texts(table, column), turbines, strict=True)):
-        if (mode := known[turbine].get(fold(cell))) is None:
+    for row, (cell, turbine) in enumerate(zip(cells, turbines, strict=True)):
+        if (mode := known[turbine].get(cell)) is None:
             names = listed([NORMAL, OFF, *(each.name for each in turbine.modes)])
             remedy = f"Use one of: {names}. Others go under the turbine's `modes` in the farm file."
             raise table.error(row, column, f"{quoted(cell)} is not a mode of {turbine.name}", remedy)
@@ -47,19 +43,31 @@ def _read_period(table: Table, column: Column, turbines: Sequence[Turbine]) -> l
     return modes
 
 
-def _spellings(turbine: Turbine) -> dict[str, str]:
+def _find_modes(cells: set[str], turbine: Turbine) -> dict[str, str]:
+    """Return the mode that each cell stands for, if any."""
     names = [NORMAL, OFF, *(mode.name for mode in turbine.modes)]
-    return _SYNONYMS | {fold(turbine.normal_name): NORMAL} | {fold(name): name for name in names}
+    spellings = _SYNONYMS | {fold(turbine.normal_name): NORMAL} | {fold(name): name for name in names}
+    return {cell: spellings[spelling] for cell, spelling in match_names(cells, spellings).items()}
+
+
+def _leave_out(table: Table, column: Column, remedy: str, reading: Reading) -> None:
+    for i in table.candidates(column):
+        if any(table.first_cells(i)):
+            table.mark_used(i)
+            what = f"the column {quoted(table.headings[i].text)} was not used. {remedy}"
+            reading.leave_out(table.heading_place, what, matters=True)
+
+
+def warn_of_unread_modes(table: Table, reading: Reading) -> None:
+    """Warn of a column that may hold modes, but does not say so, or not for which hours."""
+    remedy = "If it holds modes, choose it with `columns`, as `mode_day` or `mode_night`"
+    _leave_out(table, _SOME_MODE, remedy, reading)
 
 
 def compare_sound(table: Table, names: Sequence[str], turbines: Sequence[Turbine], reading: Reading) -> None:
     """Warn of columns on sound that are not read, since sound belongs to a turbine's type."""
-    for column, remedy in _UNUSED.items():
-        for i in table.candidates(column):
-            if any(table.first_cells(i)):
-                table.mark_used(i)
-                what = f"the column {quoted(table.headings[i].text)} was not used. {remedy}"
-                reading.leave_out(table.heading_place, what, matters=True)
+    remedy = "`limits.noise.margin` holds for all turbines; add any difference to a type's `sound_power`"
+    _leave_out(table, _MARGIN, remedy, reading)
     if len(table.candidates(_SOUND_POWER)) != 1:
         return
     unused = f"the column {quoted(table.heading(_SOUND_POWER).text)} was not used"

@@ -23,7 +23,7 @@ from windscout.formats.layout import layout_columns as columns
 from windscout.formats.layout.gis_layouts import Attributes, read_turbine_features
 from windscout.formats.layout.inheritance import Inheritance
 from windscout.formats.layout.layout_columns import HUB_HEIGHT, NAME, TURBINE
-from windscout.formats.layout.layout_modes import compare_sound, read_modes
+from windscout.formats.layout.layout_modes import compare_sound, read_modes, warn_of_unread_modes
 from windscout.formats.layout.limit_inputs import refuse_classes, refuse_silent_turbines
 from windscout.formats.layout.project_layouts import match_types, read_project_layout
 from windscout.formats.layout.table_places import open_place_table, read_places
@@ -98,6 +98,8 @@ def read_layout_file(spec: FileSpec, setting: Setting, reading: Reading) -> Layo
     layout = Layout(names, turbines, xy_m, read_modes(table, turbines))
     if {"elevation_m", "slope_deg"} <= {heading.text for heading in table.headings}:  # a run's own export
         table.declare_harmless("elevation")
+    if setting.site.houses or any(turbine.modes for turbine in turbines):
+        warn_of_unread_modes(table, reading)
     if setting.site.houses:
         compare_sound(table, names, turbines, reading)
     if setting.role == "layout":

@@ -1,8 +1,8 @@
-"""Read a given network of cables from a table of links."""
+"""Read a given network of cables from a table of links, or from the lines of a GIS file."""
 
 import math
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 import shapely
@@ -10,10 +10,14 @@ import shapely
 from windscout.farm.arrays import Floats, Ints
 from windscout.farm.cables import CableType, Cabling, GivenLink
 from windscout.farm.site import Site
+from windscout.formats.files.picking import match_names
 from windscout.formats.files.reading import FileSpec, Place, Reading
 from windscout.formats.files.wording import choices, fold, listed, quoted
 from windscout.formats.gis import WGS84
+from windscout.formats.gis.features import Shapes
+from windscout.formats.gis.gis import is_gis
 from windscout.formats.gis.working_system import WorkingSystem, proj
+from windscout.formats.layout.gis_networks import SAME_SPOT_M, Bends, Nodes, read_lines, split_at_nodes
 from windscout.formats.layout.layout_columns import read_texts
 from windscout.formats.layout.layouts import MOST_TURBINES
 from windscout.formats.tables.columns import Column
@@ -21,7 +25,6 @@ from windscout.formats.tables.tables import Table, read_table
 from windscout.formats.tables.wkt import WKT, has_wkt, read_wkt
 
 MOST_LINKS = 2 * MOST_TURBINES
-SAME_SPOT_M = 1.0
 
 FROM = Column("from", "start source from_node from_turbine from_id node_1 node_a von")
 TO = Column("to", "end target destination to_node to_turbine to_id node_2 node_b nach")
@@ -29,12 +32,12 @@ CABLE = Column("cable", "cable_type kabel kabeltyp", "type cross_section size")
 
 _CROSS_SECTION = re.compile(r"(\d+)(?:[.,]0+)?\s*(?:mm2|mm²|mm\^2|sq ?mm)?", re.IGNORECASE)
 
-Nodes = Mapping[str, tuple[float, float] | None]  # turbines and substations, with their places if known
-
 
 def read_links(spec: FileSpec, site: Site, nodes: Nodes, reading: Reading) -> tuple[GivenLink, ...]:
-    """Read the columns from, to and cable, and the bends in a column of WKT."""
+    """Read the columns from, to and cable, and the bends of a GIS file's lines or of a column of WKT."""
     assert site.cabling is not None
+    if is_gis(spec):
+        return _read_drawn_links(spec, site, nodes, reading)
     table = read_table(spec, reading, (FROM, TO, CABLE, WKT), of_names=True)
     refuse_many_links(len(table), Place(spec.file))
     if not table.headings and not spec.columns and table.width <= 3 and table.first_cells(0)[0] in nodes:
@@ -42,10 +45,7 @@ def read_links(spec: FileSpec, site: Site, nodes: Nodes, reading: Reading) -> tu
         for i, column in enumerate(order):
             table.choose(column, i)
         table.warn(f"the table has no headings; took its columns for {listed(each.name for each in order)}")
-    ends = list(zip(_read_nodes(table, FROM, nodes), _read_nodes(table, TO, nodes), strict=True))
-    is_loop = np.array([start == end for start, end in ends])
-    table.refuse(is_loop, TO, "is joined to itself", "Give the two ends of the cable.")
-    cables = _read_cables(table, site.cabling)
+    ends, cables = _read_ends(table, nodes), _read_cables(table, site.cabling)
     bends_m = _read_bends(table, spec, site, ends, nodes) if has_wkt(table) else {}
     return tuple(GivenLink(pair, cables[row], bends_m.get(row, ())) for row, pair in enumerate(ends))
 
@@ -65,14 +65,33 @@ def find_cable(name: str, types: Sequence[CableType]) -> CableType | None:
     return alike[0] if len(alike) == 1 else None
 
 
+def _read_drawn_links(spec: FileSpec, site: Site, nodes: Nodes, reading: Reading) -> tuple[GivenLink, ...]:
+    """Read a line for each cable. Where no attributes name the ends, a line joins the nodes that it meets."""
+    assert site.cabling is not None
+    table, lines_m = read_lines(spec, site, (FROM, TO, CABLE), reading)
+    refuse_many_links(len(table), Place(spec.file))
+    cables = _read_cables(table, site.cabling)
+    if not (table.has(FROM) and table.has(TO)):
+        pieces = split_at_nodes(table, lines_m, nodes)
+        return tuple(GivenLink(pair, cables[row], bends) for row, pair, bends in pieces)
+    ends = _read_ends(table, nodes)
+    bends_m = _orient_bends(table, lines_m, np.arange(len(table)), ends, nodes)
+    return tuple(GivenLink(pair, cables[row], bends_m[row]) for row, pair in enumerate(ends))
+
+
+def _read_ends(table: Table, nodes: Nodes) -> list[tuple[str, str]]:
+    ends = list(zip(_read_nodes(table, FROM, nodes), _read_nodes(table, TO, nodes), strict=True))
+    is_loop = np.array([start == end for start, end in ends])
+    table.refuse(is_loop, TO, "is joined to itself", "Give the two ends of the cable.")
+    return ends
+
+
 def _read_nodes(table: Table, column: Column, nodes: Nodes) -> list[str]:
-    """Return a column's names, in the letter case of the farm's where that leaves no doubt."""
+    """Return a column's names, spelled as the farm's where that leaves no doubt."""
     cells = read_texts(table, column)
     table.refuse(np.array([not cell for cell in cells]), column, "", "Name a turbine or a substation.")
-    spellings: dict[str, list[str]] = {}
-    for name in nodes:
-        spellings.setdefault(fold(name), []).append(name)
-    return [alike[0] if len(alike := spellings.get(fold(cell), [])) == 1 else cell for cell in cells]
+    found = match_names(cells, nodes)
+    return [found.get(cell, cell) for cell in cells]
 
 
 def _read_cables(table: Table, cabling: Cabling) -> list[CableType | None]:
@@ -93,26 +112,45 @@ def _read_cables(table: Table, cabling: Cabling) -> list[CableType | None]:
 
 def _read_bends(
     table: Table, spec: FileSpec, site: Site, ends: Sequence[tuple[str, str]], nodes: Nodes
-) -> dict[int, tuple[tuple[float, float], ...]]:
+) -> dict[int, Bends]:
     """Return the bends of each row that has a line, in working metres, from its first end to its second."""
     shapes, rows, stated = read_wkt(table, gaps=True)
     is_faulty = np.bincount(rows, np.where(shapely.get_dimensions(shapes) == 1, 1, 2), len(table)) > 1
     table.refuse(is_faulty, WKT, "is not one line", "Give each cable a LINESTRING from end to end.")
     if not len(rows):
         return {}
-    xy, row_of = shapely.get_coordinates(shapes, return_index=True)
-    last = np.cumsum(np.bincount(row_of)) - 1
-    tips = np.column_stack([np.append(0, last[:-1] + 1), last])  # (links, 2), into `xy`
-    nodes_m = np.array([[nodes.get(name) or (np.nan, np.nan) for name in ends[row]] for row in rows])
     crs = spec.crs or (proj().parse_crs(stated, table.place(0)) if stated else None)
-    xy_m = _move_to_nodes(xy, tips, nodes_m, crs, site, Place(spec.file))
+    tips, nodes_m = _find_tips(shapes), _place_ends(rows, ends, nodes)
+    lines_m = shapely.transform(
+        shapes, lambda xy: _move_to_nodes(xy, tips, nodes_m, crs, site, Place(spec.file))
+    )
+    return _orient_bends(table, lines_m, rows, ends, nodes)
+
+
+def _find_tips(lines: Shapes) -> Ints:
+    """Return the first and the last vertex (lines, 2) of each line, as indices among those of all."""
+    last = np.cumsum(shapely.get_num_coordinates(lines)) - 1
+    return np.column_stack([np.append(0, last[:-1] + 1), last])
+
+
+def _place_ends(rows: Ints, ends: Sequence[tuple[str, str]], nodes: Nodes) -> Floats:
+    """Return where the farm file has the ends (links, 2, 2) of some rows; NaN where it does not say."""
+    return np.array([[nodes.get(name) or (np.nan, np.nan) for name in ends[row]] for row in rows])
+
+
+def _orient_bends(
+    table: Table, lines_m: Shapes, rows: Ints, ends: Sequence[tuple[str, str]], nodes: Nodes
+) -> dict[int, Bends]:
+    """Return the bends of some rows' lines, which may have been drawn from either end."""
+    xy_m, tips = shapely.get_coordinates(lines_m), _find_tips(lines_m)
+    nodes_m = _place_ends(rows, ends, nodes)
     forward_m, backward_m = _miss_m(xy_m[tips], nodes_m), _miss_m(xy_m[tips[:, ::-1]], nodes_m)
     is_backward = (backward_m <= SAME_SPOT_M) & (backward_m < forward_m)
     if (is_astray := (forward_m > SAME_SPOT_M) & ~is_backward & (np.diff(tips)[:, 0] > 1)).any():
         first = int(is_astray.argmax())
         text = f"{is_astray.sum():,} of the paths with bends do not end where the farm file has their nodes"
         table.warn(f"{text}, first by {forward_m[first]:,.0f} m; their bends were kept", int(rows[first]))
-    paths = zip(rows.tolist(), np.split(xy_m, last[:-1] + 1), np.where(is_backward, -1, 1), strict=True)
+    paths = zip(rows.tolist(), np.split(xy_m, tips[1:, 0]), np.where(is_backward, -1, 1), strict=True)
     return {row: tuple((x, y) for x, y in path_m[1:-1][::step].tolist()) for row, path_m, step in paths}
 
 

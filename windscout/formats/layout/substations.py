@@ -16,7 +16,7 @@ from windscout.formats.gis import coordinates, placing
 from windscout.formats.gis.drawings import count_words
 from windscout.formats.gis.gis import is_gis, read_features
 from windscout.formats.gis.working_system import system_words
-from windscout.formats.layout.gis_layouts import Attributes, without_places
+from windscout.formats.layout.gis_layouts import Attributes
 from windscout.formats.layout.layout_columns import read_texts
 from windscout.formats.layout.table_places import open_place_table, read_places
 from windscout.formats.layout.windio_plants import open_plant, windio_crs
@@ -120,7 +120,7 @@ def _open_features(spec: FileSpec, site: Site, reading: Reading) -> tuple[Table,
             cause = f"an outline that is {width_m:,.0f} m across is no substation"
             raise place.error(cause, "Give points, or pick the substations with `layer` or `where`.")
     xy = shapely.get_coordinates(shapely.centroid(features.shapes))
-    return Attributes(features, xy, "", without_places(spec, reading, _COLUMNS), reading), xy, features.crs
+    return Attributes(features, xy, "", spec, reading, _COLUMNS), xy, features.crs
 
 
 def _read_limits(table: Table, column: Column) -> Floats:

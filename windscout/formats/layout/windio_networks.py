@@ -13,7 +13,8 @@ from windscout.formats.documents.entries import Entry
 from windscout.formats.files.reading import FileSpec, Reading
 from windscout.formats.files.wording import listed, printable, quoted
 from windscout.formats.gis import placing
-from windscout.formats.layout.networks import SAME_SPOT_M, find_cable, refuse_many_links
+from windscout.formats.layout.gis_networks import SAME_SPOT_M
+from windscout.formats.layout.networks import find_cable, refuse_many_links
 from windscout.formats.layout.substations import read_windio_substations
 from windscout.formats.layout.windio_plants import identifiers, open_plant, placed_turbines, windio_crs
 

@@ -27,7 +27,7 @@ from windscout.formats.project.sections.layout import (
     Fleet,
     read_initial,
     read_neighbors,
-    read_pinned,
+    settle_staying,
     warn_of_unused_types,
 )
 from windscout.formats.project.sections.limits import read_limits
@@ -102,7 +102,7 @@ def _build_farm(source: FarmSource) -> Farm:
     site = read_boundary(source)
     site = replace(site, houses=read_houses(source, site))
     initial = read_initial(source, fleet, site)
-    pinned = read_pinned(source, initial)
+    source = settle_staying(source, initial)
     sizing = read_sizing(source, fleet, initial)
     names = initial.names if initial else default_names(start_count(source, sizing))
     neighbors = read_neighbors(source, fleet, site, initial, names)
@@ -117,8 +117,8 @@ def _build_farm(source: FarmSource) -> Farm:
     placement = Placement(
         count=len(names),
         initial=initial,
-        locked=frozenset(keys.layout.locked),
-        pinned=pinned,
+        locked=frozenset(source.keys.layout.locked),
+        pinned=frozenset(source.keys.layout.pinned),
         max_move=keys.layout.max_move,
         neighbors=neighbors,
         pattern=read_pattern(source, site, own_types, initial, north_deg),

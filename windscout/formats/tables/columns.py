@@ -8,6 +8,8 @@ from itertools import product
 from windscout.formats.files.wording import fold
 
 _BRACKETS = re.compile(r"[\[({]([^\])}]*)[\])}]")
+# In `Limit (night)`, the brackets hold no unit but a part of the name.
+_PERIOD = re.compile(r"(?:(?<=mode)|(?<=limit))\s*[\[(](day|night)[\])]", re.IGNORECASE)
 _SYMBOLS = str.maketrans({"%": "percent", "‰": "permille", "°": "deg", "º": "deg"})
 _NO_UNIT = ("", "1", "unitless", "dimensionless", "none", "text")
 # What a note to a heading may say besides a unit: a statistic, a mounting, a datum, a kind of value.
@@ -108,6 +110,11 @@ class Column:
     def usual_units(self) -> list[str]:
         return [spelling for spelling in _SPELLINGS if key_of(spelling) in self.units]
 
+    def completions(self, start: str) -> list[str]:
+        """Return the headings of this quantity that begin with a text."""
+        names = f"{self.name} {self.headings} {self.last_resort}".split()
+        return [name for name in names if key_of(name).startswith(key_of(start))]
+
     def rank(self, heading: "Heading") -> int:
         """Return 2 for a heading that means this quantity, 1 for one that may, and 0 for any other."""
         for rank, names in ((2, f"{self.name} {self.headings}"), (1, self.last_resort)):
@@ -167,6 +174,7 @@ class Heading:
 
     @classmethod
     def of(cls, text: str, beneath: Sequence[str] = ()) -> "Heading":
-        words = _BRACKETS.sub(" ", text).strip()
-        remarks = tuple(note for note in (*_BRACKETS.findall(text), *beneath) if key_of(note) not in _NO_UNIT)
+        plain = _PERIOD.sub(r" \1", text)
+        words, notes = _BRACKETS.sub(" ", plain).strip(), (*_BRACKETS.findall(plain), *beneath)
+        remarks = tuple(note for note in notes if key_of(note) not in _NO_UNIT)
         return cls(text.strip(), words, key_of(words), tuple(map(key_of, remarks)), remarks)

@@ -63,7 +63,7 @@ def read_table(
         return key_of(cell) in chosen or any(column.rank(heading) for column in columns)
 
     if of_names:
-        shape = find_shape_of_names(reading.text(spec), spec.file, known)
+        shape = find_shape_of_names(reading.text(spec, known), spec.file, known)
     else:
         shape = find_shape(reading.text(spec), spec.file, known, places)
     if not shape.rows:

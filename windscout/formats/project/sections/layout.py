@@ -11,7 +11,7 @@ from windscout.farm.layout import NO_TURBINES, Layout, default_names
 from windscout.farm.site import Site
 from windscout.farm.turbine import NORMAL, Turbine
 from windscout.formats.files.reading import FileSpec
-from windscout.formats.files.wording import choices, listed, quoted
+from windscout.formats.files.wording import choices, join_accents, listed, quoted
 from windscout.formats.layout.layouts import (
     MOST_TURBINES,
     Setting,
@@ -115,26 +115,35 @@ def read_initial(source: FarmSource, fleet: Fleet, site: Site) -> Layout | None:
             f" `turbines: {{min: {keys.turbines}, max: {keys.turbines}}}`, or remove it and optimize with"
             f" `--turbines {keys.turbines}`.",
         )
-    for i, name in enumerate(keys.locked):
-        if name not in layout.names:
-            cause = f"the locked turbine {quoted(name)} is not in the initial layout"
-            raise source.place("layout", "locked", i).error(cause, choices(name, layout.names))
     return layout
 
 
-def read_pinned(source: FarmSource, initial: Layout | None) -> frozenset[str]:
-    keys = source.keys.layout
-    for i, name in enumerate(keys.pinned):
-        place = source.place("layout", "pinned", i)
-        if initial is None:
-            raise place.error("`pinned` needs an initial layout", "Add `layout.initial`.")
-        if name not in initial.names:
-            cause = f"the pinned turbine {quoted(name)} is not in the initial layout"
-            raise place.error(cause, choices(name, initial.names))
-        if name in keys.locked:
+def settle_staying(source: FarmSource, initial: Layout | None) -> FarmSource:
+    """Return the source with its locked and pinned turbines checked, and spelled as in the initial layout."""
+    locked, pinned = (_find_staying(source, initial, key) for key in ("locked", "pinned"))
+    for i, name in enumerate(pinned):
+        if name in locked:
             remedy = "Keep it under `locked` if it already stands, and else under `pinned`."
-            raise place.error(f"{quoted(name)} is both locked and pinned", remedy)
-    return frozenset(keys.pinned)
+            raise source.place("layout", "pinned", i).error(
+                f"{quoted(name)} is both locked and pinned", remedy
+            )
+    layout = source.keys.layout.model_copy(update={"locked": locked, "pinned": pinned})
+    return replace(source, keys=source.keys.model_copy(update={"layout": layout}))
+
+
+def _find_staying(source: FarmSource, initial: Layout | None, key: str) -> list[str]:
+    names = initial.names if initial else ()
+    spellings = {join_accents(name): name for name in names} | {name: name for name in names}
+    found = []
+    for i, typed in enumerate(getattr(source.keys.layout, key)):
+        place = source.place("layout", key, i)
+        if initial is None:
+            raise place.error(f"`{key}` needs an initial layout", "Add `layout.initial`.")
+        if (name := spellings.get(typed) or spellings.get(join_accents(typed))) is None:
+            cause = f"the {key} turbine {quoted(typed)} is not in the initial layout"
+            raise place.error(cause, choices(typed, names))
+        found.append(name)
+    return found
 
 
 def _refuse_what_needs_a_start(source: FarmSource) -> None:
