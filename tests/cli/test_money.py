@@ -181,3 +181,10 @@ def test_of_many_variants_the_terminal_shows_the_ends_those_near_the_best_and_th
     assert [cells["Turbines"] for cells, _ in rows] == [*counts, "41 × small"]
     (best,) = (cells for cells, is_best in rows if is_best)
     assert list(best.values())[-2:] == ["+40,000", f"+{30**2 - 29**2}.00"]
+
+
+def test_optimize_says_that_it_has_routed_the_start_anew(windscout, tmp_path):
+    write_priced_farm(tmp_path, links=LINKS)
+    record = optimize(load("farm.yaml"), evaluations=50, baseline=False).to_dict()
+    assert not record["initial"]["cables"]["given"]
+    assert any("`cables.network` was not used" in each for each in record["warnings"])

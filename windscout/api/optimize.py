@@ -12,7 +12,7 @@ from windscout.api.conclude import Contenders, conclude
 from windscout.api.finalists import Finalists
 from windscout.api.limits import start_within_limits, without_limits
 from windscout.api.measuring import fit_bins
-from windscout.api.preparation import compiled_start, engine_notes, search_start, warm_up
+from windscout.api.preparation import compiled_start, engine_notes, network_notes, search_start, warm_up
 from windscout.api.restore import restore_result
 from windscout.api.resume import CheckpointWriter, resume_settings, stored_record
 from windscout.api.save import missing_names, save, save_missing
@@ -83,6 +83,7 @@ def optimize_farm(farm: Farm, settings: RunSettings, writer: CheckpointWriter | 
         objective = objective.aiming_at(settings.goal, settings.limits)
         search = run_search(objective, settings, writer, Lineups.if_any(farm))
         notes = [*engine_notes(farm), *settings.notes, *start_notes, *limit_notes, *search.notes]
+        notes += network_notes(farm)
         finalists = Finalists(farm, objective, start, search.best, settings)
         if writer:
             notes += writer.failures

@@ -59,6 +59,16 @@ def engine_notes(farm: Farm) -> list[str]:
     return []
 
 
+def network_notes(farm: Farm) -> list[str]:
+    """Tell the user that the figures of the start are not those of the given network."""
+    if not (farm.site.cabling and farm.site.cabling.network):
+        return []
+    return [
+        "`cables.network` was not used: all cables were routed anew, also the initial layout's, from which "
+        "the change is counted. `evaluate` gives the figures with the given network."
+    ]
+
+
 def search_start(farm: Farm, listener: Listener = silent) -> Layout:
     """Make a legal layout, which follows the farm's pattern if it has one. Raises NoLegalLayoutError."""
     if farm.placement.sizing:
