@@ -1,15 +1,11 @@
 """On a real scheduler and workers, started by Dask's own commands on loopback."""
 
-import json
-import os
 import socket
-import subprocess
-import sys
-import time
 
 import pytest
 
 import windscout
+from tests.clusters import start_scheduler
 from tests.kit import optimize, study
 from tests.searched_prices import TWO_TYPES, write_priced_farm
 from windscout.api.optimize import optimize_farm
@@ -17,42 +13,6 @@ from windscout.api.settings import RunSettings
 from windscout.api.workers import cluster
 
 distributed = pytest.importorskip("distributed")
-
-
-@pytest.fixture
-def dask(tmp_path):
-    processes = []
-
-    def start(*arguments, first_on_path=None):
-        command = [
-            sys.executable,
-            "-m",
-            "dask",
-            *map(str, arguments),
-            "--host",
-            "127.0.0.1",
-            "--no-dashboard",
-        ]
-        command += ["--dashboard-address", "127.0.0.1:0"]
-        paths = filter(None, [first_on_path, os.environ.get("PYTHONPATH")])
-        environment = os.environ | {"PYTHONPATH": os.pathsep.join(map(str, paths))}
-        processes.append(subprocess.Popen(command, cwd=tmp_path, env=environment, stderr=subprocess.DEVNULL))
-        return processes[-1]
-
-    yield start
-    for process in processes:
-        process.kill()
-        process.wait()
-
-
-def start_scheduler(dask, folder):
-    card = folder / "scheduler.json"
-    dask("scheduler", "--port", 0, "--scheduler-file", card)
-    for _ in range(600):
-        if card.exists() and card.read_text().endswith("}"):
-            break
-        time.sleep(0.1)
-    return json.loads(card.read_text())["address"]
 
 
 def test_a_search_for_money_number_and_type_gives_the_same_on_a_cluster(dask, tmp_path):

@@ -2,6 +2,8 @@
 
 import csv
 import json
+import subprocess
+import sys
 from contextlib import suppress
 from itertools import combinations
 from pathlib import Path
@@ -15,8 +17,9 @@ from hypothesis import strategies as st
 
 import windscout
 from tests.api.test_resume import run, stopped_half_way
+from tests.clusters import start_scheduler
 from tests.curtailed import write_curtailed_farm
-from tests.kit import off_pattern_m
+from tests.kit import off_pattern_m, optimize
 from tests.rasters import centres, write_raster
 from windscout.api.evaluate import evaluate
 
@@ -25,6 +28,17 @@ START = {"T1": (300, 500), "T2": (300, 1300), "T3": (300, 2200), "T4": (2400, 24
 TYPES = {"nrel_5MW": (5, 125.88, 5e6), "big": (10, 198, 11e6)}  # MW, rotor and price
 REEF = shapely.box(700, 1500, 1100, 1900)
 RATE, YEARS, PRICE, FIXED, PER_YEAR, PER_M, CAPACITY_MW = 0.05, 20, 60, 8e6, 1e5, 200, 20
+FLAGS = {"evaluations": 60_000, "cross_check": False}
+BRIEF = FLAGS | {"evaluations": 20_000}  # for the runs that are done twice
+
+# The command line, with checkpoints so close together that a short search has many.
+COMMAND = """
+from windscout.api import resume
+from windscout.cli.app import main
+
+resume._EVERY_S = 0.02
+main()
+"""
 
 
 def draw_keys(rng, folder):
@@ -78,6 +92,17 @@ def draw_keys(rng, folder):
         "site": site,
         "noise": noise,
     }
+
+
+def draw_full_mix(seed, folder):
+    """Return the first draw with a limit, a goal in money, cables, a range of counts, types and a lock."""
+    rng = np.random.default_rng(seed)
+    while True:
+        keys = draw_keys(rng, folder)
+        has_choices = keys["layout"].keys() >= {"types", "locked"}
+        has_money = keys["objective"] != "energy" and "cables" in keys
+        if has_choices and has_money and keys["noise"] and keys["limits"]:
+            return keys
 
 
 def check_places(keys, rows):
@@ -150,32 +175,47 @@ def check_limits(keys, again):
         assert all(row["required_iref"] <= 0.14 for row in again["layout"] if row["turbine"] == "big")
 
 
-def search_and_check(seed, folder):
-    """Return whether a legal layout was found. Every third run is stopped half way, and resumed."""
-    keys = draw_keys(np.random.default_rng(seed), folder)
-    path, flags = write_curtailed_farm(folder, **keys), {"evaluations": 60_000, "cross_check": False}
-    if seed % 3 == 0:
-        with suppress(windscout.NoLegalLayoutError):  # the checkpoint is written all the same
-            stopped_half_way(path, **flags)
-    try:
-        record = run(path, resume=seed % 3 == 0, **flags)
-    except windscout.NoLegalLayoutError:
-        assert not (folder / "out" / "result.json").exists()
-        return False
-    assert (
-        record == json.loads((folder / "out" / "result.json").read_text("utf-8"))
-        and not record["interrupted"]
-    )
-    written = folder / "out" / "layout.csv"
+def check_run(keys, path, record):
+    """Check all that a finished run of the farm file at `path` has written."""
+    out = path.parent / "out"
+    assert record == json.loads((out / "result.json").read_text("utf-8")) and not record["interrupted"]
+    written = out / "layout.csv"
     free_m = check_places(keys, list(csv.DictReader(written.read_text("utf-8-sig").splitlines())))
-    assert not record["pattern"] or off_pattern_m(record["pattern"], free_m) < 0.01 + 2 * bool(
-        keys["layout"]["round_to"]
-    )
+    tolerance_m = 0.01 + 2 * bool(keys["layout"]["round_to"])
+    assert not record["pattern"] or off_pattern_m(record["pattern"], free_m) < tolerance_m
     check_money(keys, record, check_cables(keys, record))
     again = evaluate(windscout.load(path), written)
     check_limits(keys, again)
     assert again["economics"]["lcoe_per_mwh"] == pytest.approx(record["economics"]["lcoe_per_mwh"], rel=1e-4)
+
+
+def check_like_unbroken_run(path, record):
+    """One seed and `--evaluations` promise one result, however and wherever the search was done."""
+    unbroken = optimize(windscout.load(path), **BRIEF).to_dict()
+    for key in ("layout", "cables", "economics", "evaluations"):
+        assert record[key] == unbroken[key]
+    assert [row["npv"] for row in record["variants"]] == [row["npv"] for row in unbroken["variants"]] != []
+
+
+def search_and_check(seed, folder):
+    """Return whether a legal layout was found. Every third run is stopped half way, and resumed."""
+    keys = draw_keys(np.random.default_rng(seed), folder)
+    path = write_curtailed_farm(folder, **keys)
+    if seed % 3 == 0:
+        with suppress(windscout.NoLegalLayoutError):  # the checkpoint is written all the same
+            stopped_half_way(path, **FLAGS)
+    try:
+        record = run(path, resume=seed % 3 == 0, **FLAGS)
+    except windscout.NoLegalLayoutError:
+        assert not (folder / "out" / "result.json").exists()
+        return False
+    check_run(keys, path, record)
     return True
+
+
+def stored_evaluations(out):
+    checkpoint = out / "checkpoint.json"
+    return json.loads(checkpoint.read_text("utf-8"))["search"]["evaluations"] if checkpoint.exists() else 0
 
 
 @settings(derandomize=True, max_examples=10, deadline=None)
@@ -183,3 +223,38 @@ def search_and_check(seed, folder):
 def test_any_mix_gives_a_layout_that_keeps_all_of_it(seed):
     with TemporaryDirectory() as folder:
         assume(search_and_check(seed, Path(folder)))
+
+
+def test_a_mix_that_is_killed_resumes_to_the_result_of_an_unbroken_run(tmp_path):
+    keys = draw_full_mix(1, tmp_path)
+    path, out, budget = write_curtailed_farm(tmp_path, **keys), tmp_path / "out", BRIEF["evaluations"]
+    arguments = ["optimize", path, "--evaluations", str(budget), "--workers", "1", "--out", out]
+    with subprocess.Popen([sys.executable, "-c", COMMAND, *arguments], stderr=subprocess.DEVNULL) as process:
+        try:
+            while stored_evaluations(out) < budget / 4:
+                with pytest.raises(subprocess.TimeoutExpired):
+                    process.wait(0.02)
+        finally:
+            process.kill()
+    assert not (out / "result.json").exists()
+    done, fractions = stored_evaluations(out) / budget, []
+
+    def note(step):
+        if step.phase == "Searching" and step.fraction is not None:
+            fractions.append(step.fraction)
+
+    record = run(path, resume=True, cross_check=False, progress=note)
+    assert min(fractions, default=1) > done - 0.05  # it went on, and did not begin anew
+    check_run(keys, path, record)
+    check_like_unbroken_run(path, record)
+
+
+def test_a_mix_on_a_cluster_gives_the_result_of_one_machine(dask, tmp_path):
+    keys = draw_full_mix(2, tmp_path)
+    path, address = write_curtailed_farm(tmp_path, **keys), start_scheduler(dask, tmp_path)
+    dask("worker", address, "--nthreads", 1, "--no-nanny")
+    record = run(path, scheduler=address, **BRIEF)
+    with pytest.importorskip("distributed").Client(address, set_as_default=False) as client:
+        assert sum(client.run(lambda dask_worker: dask_worker.state.executed_count).values()) > 1
+    check_run(keys, path, record)
+    check_like_unbroken_run(path, record)
