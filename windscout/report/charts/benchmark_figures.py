@@ -2,52 +2,49 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, NullLocator, StrMethodFormatter
 
 from windscout.farm.arrays import Floats
 from windscout.report.charts.curves import Curve, chart, draw_curves, restyle
-from windscout.report.style import SMALL_PT, plain
+from windscout.report.style import INK, SMALL_PT, plain
 
 _NUMBER = "{x:,.10g}"
 _LEAST_WIDTH_IN = 6.9
 _LEGEND_COLUMN_IN = 2.2
+_LEGEND_DROP = 4.2  # font sizes below the axes, which clears their ticks and label
 Panels = Mapping[str, Mapping[str, Curve]]  # by title, then by label
 
 
 def profiles_figure(panels: Panels, unit: str) -> Figure:
-    figure = chart(max(4.6 * len(panels), _LEAST_WIDTH_IN), 3.8)
-    for index, (title, curves) in enumerate(panels.items(), start=1):
-        axes = figure.add_subplot(1, len(panels), index)
-        draw_curves(axes, title, curves, f"α: budget in units of d + 1 {unit}", "Runs solved (%)")
-        axes.set(xscale="log", ylim=(-1, 101), xmargin=0)
-        axes.xaxis.set_major_formatter(StrMethodFormatter(_NUMBER))
-    _add_shared_legend(figure)
-    return figure
+    return _draw_row(panels, 3.8, f"α: budget in units of d + 1 {unit}", "Runs solved (%)", ylim=(-1, 101))
 
 
 def descents_figure(panels: Panels, x_label: str) -> Figure:
-    figure = chart(max(4.6 * len(panels), _LEAST_WIDTH_IN), 4.2)
+    return _draw_row(panels, 4.2, x_label, "Median gap to the minimum", yscale="log")
+
+
+def _draw_row(panels: Panels, height_in: float, x_label: str, y_label: str, **y_axis: Any) -> Figure:
+    """Draw panels of the same methods side by side, under one legend."""
+    figure = chart(max(4.6 * len(panels), _LEAST_WIDTH_IN), height_in)
     for index, (title, curves) in enumerate(panels.items(), start=1):
         axes = figure.add_subplot(1, len(panels), index)
-        draw_curves(axes, title, curves, x_label, "Median gap to the minimum")
-        axes.set(xscale="log", yscale="log", xmargin=0)
+        draw_curves(axes, title, curves, x_label, y_label)
+        axes.set(xscale="log", xmargin=0, **y_axis)
         axes.xaxis.set_major_formatter(StrMethodFormatter(_NUMBER))
-    _add_shared_legend(figure)
-    return figure
-
-
-def _add_shared_legend(figure: Figure) -> None:
     handles, labels = figure.axes[0].get_legend_handles_labels()
     columns = min(len(labels), int(figure.get_figwidth() / _LEGEND_COLUMN_IN))
     restyle(figure.legend(handles, labels, loc="outside upper center", ncols=columns, frameon=False))
+    return figure
 
 
 def ablations_figure(panels: Panels, heading: str, x_label: str, y_label: str, log_x: bool = False) -> Figure:
     rows = math.ceil(len(panels) / 2)
-    figure = chart(9.2, 2.7 * rows)
+    figure = chart(9.2, 3.3 * rows)
     figure.suptitle(heading, **plain())
     for index, (title, curves) in enumerate(panels.items(), start=1):
         axes = figure.add_subplot(rows, 2, index)
@@ -56,8 +53,14 @@ def ablations_figure(panels: Panels, heading: str, x_label: str, y_label: str, l
         if not log_x:
             axes.xaxis.set_major_locator(MaxNLocator(5))
         axes.xaxis.set_major_formatter(StrMethodFormatter(_NUMBER))
-        restyle(axes.legend(edgecolor="none"), SMALL_PT)
+        axes.tick_params(which="minor", labelsize=SMALL_PT, labelcolor=INK)  # shown within a decade
+        _add_legend_below(axes)
     return figure
+
+
+def _add_legend_below(axes: Axes) -> None:
+    place: dict[str, Any] = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "borderaxespad": _LEGEND_DROP}
+    restyle(axes.legend(**place, ncols=2, columnspacing=1, frameon=False, fontsize=SMALL_PT), SMALL_PT)
 
 
 def variance_figure(dimensions: Sequence[int], variances: Mapping[str, Sequence[float]]) -> Figure:

@@ -15,6 +15,9 @@ from windscout.report.maps.compass import draw_rose
 from windscout.report.style import MUTED, SMALL_PT, TITLE_PT, plain
 
 _CONSTRAINTS = ("spacing", "boundary")
+# A legend between a panel and its title, and the room that it takes.
+_ABOVE: dict[str, Any] = {"loc": "lower left", "bbox_to_anchor": (0, 1), "borderaxespad": 0.1, "borderpad": 0}
+_ABOVE_PT = 16
 
 
 def rose_figure(wind: Wind) -> Figure:
@@ -64,9 +67,9 @@ def steps_figure(title: str, history: Sequence[Mapping[str, Any]]) -> Figure:
         for name, (colour, _) in zip(names, cycle(LINES[:2])):
             axes.plot(column["step"], column[name], color=colour, linewidth=0.5 if len(names) > 2 else 0.8)
         if len(names) > 1:
-            labels = _CONSTRAINTS if len(names) == 2 else ("east", "north")
-            axes.legend(axes.lines[:2], labels, fontsize=SMALL_PT, ncols=2, edgecolor="none")
-        axes.set_title(heading, loc="left", **plain())
+            labels = _CONSTRAINTS if names[0].startswith(_CONSTRAINTS) else ("east", "north")
+            axes.legend(axes.lines[:2], labels, fontsize=SMALL_PT, ncols=2, frameon=False, **_ABOVE)
+        axes.set_title(heading, loc="left", pad=_ABOVE_PT, **plain())
         draw_grid(axes)
     for axes in grid[1, 1:]:
         axes.set_yscale("log")
