@@ -43,6 +43,13 @@ def test_the_study_reports_what_the_independent_scorer_gives(shared, tmp_path):
         assert score["spacing_violation_m"] == score["boundary_violation_m"] == 0
 
 
+def test_of_two_seeds_the_energy_is_that_of_the_layout_that_is_saved(tmp_path, monkeypatch):
+    monkeypatch.setattr(iea37, "CASES", iea37.CASES[2:3])
+    case = iea37.run(tmp_path, 2, 1, silent, time_s=0.3).record["cases"]["cs1-64"]
+    report = evaluate(windscout.load(tmp_path / "cs1-64.yaml"), tmp_path / "cs1-64-layout.csv")
+    assert case["aep_mwh"] == pytest.approx(report["aep_mwh"], rel=1e-6)
+
+
 def test_a_run_draws_its_own_fields_and_writes_no_floris_input(tmp_path):
     windscout.optimize(farm_of(iea37.CASES[0], tmp_path, None), evaluations=500).save(tmp_path / "out")
     assert (tmp_path / "out" / "wakes.png").exists()

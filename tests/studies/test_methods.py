@@ -8,9 +8,9 @@ from scipy.optimize import minimize
 
 from windscout.progress import silent
 from windscout.studies import alpha_dogs, lorenz, steering
-from windscout.studies.hock_schittkowski import CASES, FORMS
 from windscout.studies.multilevel import optimizations
 from windscout.studies.multilevel import study as mlmc
+from windscout.studies.snowpac.hock_schittkowski import CASES, FORMS
 
 
 def record_of(study, folder, seeds):
@@ -28,7 +28,7 @@ def test_slsqp_reaches_the_stated_minimum_of_a_form(case):
     margin, problem = 0.9 * (case.form == FORMS[1]), case.problem
     room = {"type": "ineq", "fun": lambda x: -np.array(problem.values(x)[1:]) - margin}
     found = minimize(lambda x: problem.values(x)[0], problem.start, constraints=room, tol=1e-10)
-    assert case.miss(found.x) < 1e-3 < case.miss(np.array(problem.start, float))
+    assert max(case.misses(found.x)) < 1e-3 < max(case.misses(np.array(problem.start, float)))
 
 
 def test_problem_18_saves_what_was_published(tmp_path, monkeypatch):

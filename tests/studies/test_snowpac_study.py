@@ -7,8 +7,8 @@ import pytest
 
 from windscout.progress import silent
 from windscout.studies import bayesian
-from windscout.studies.hock_schittkowski import CASES, THRESHOLD_CASES
 from windscout.studies.snowpac import integers, study, trials
+from windscout.studies.snowpac.hock_schittkowski import CASES, THRESHOLD_CASES
 
 
 @pytest.mark.parametrize("above", [-3, -0.5, 0.5, 0.9, 1.5])
@@ -16,7 +16,7 @@ def test_the_exact_cvar_at_a_threshold_is_that_of_a_fine_grid(above):
     case = next(case for case in THRESHOLD_CASES if case.problem.number == 228)
     t = -3 + above  # the minimum is -3, at (0, -3)
     value = t + np.maximum(-3 + np.linspace(-1, 1, 200_001) - t, 0).mean() / 0.05
-    assert case.miss(np.array([0, -3, t])) == pytest.approx((value + 2.05) / 2.05, abs=1e-4)
+    assert max(case.misses(np.array([0, -3, t]))) == pytest.approx((value + 2.05) / 2.05, abs=1e-4)
 
 
 @pytest.mark.parametrize("problem", integers.PROBLEMS[4:10])

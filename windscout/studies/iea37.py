@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass, replace
 from pathlib import Path
-from statistics import median
 from typing import Any
 
 import numpy as np
@@ -17,7 +16,7 @@ from windscout.formats.run import results
 from windscout.formats.run.exports.layout_files import layout_csv
 from windscout.formats.run.outputs import RunFolder
 from windscout.progress import Listener
-from windscout.studies.report import Report, Table
+from windscout.studies.report import Report, Table, name_phases
 
 # Case 1: 16 directions from north on, at 9.8 m/s, in thousandths.
 _ROSE = (25, 24, 29, 36, 63, 65, 100, 122, 63, 38, 39, 83, 213, 46, 32, 22)
@@ -95,10 +94,7 @@ def run(
         # Any fault shows before the first search.
         farms = [load(folder.path / f"{case.name}.yaml") for case in cases]
         for case, farm in zip(cases, farms, strict=True):
-
-            def listener(step: Any, name: str = case.name) -> None:
-                progress(replace(step, phase=f"{name}: {step.phase}"))
-
+            listener = name_phases(progress, case.name)
             settings = RunSettings(time_s=time_s, workers=workers, progress=listener, cross_check=False)
             found = [Result(optimize_farm(farm, replace(settings, seed=seed))) for seed in range(seeds or 1)]
             found.sort(key=lambda result: result.aep_mwh)
@@ -135,7 +131,7 @@ def _rose_sum(case: Case, data: Path | None) -> float:
 
 def _entry(case: Case, found: list[Result], middle: Result, rose_sum: float) -> dict[str, Any]:
     return {
-        "aep_mwh": rose_sum * median(result.aep_mwh for result in found),
+        "aep_mwh": rose_sum * middle.aep_mwh,
         "range_mwh": [rose_sum * found[0].aep_mwh, rose_sum * found[-1].aep_mwh],
         "published_mwh": case.published_mwh,
         "best_known_mwh": case.known_mwh,

@@ -1,10 +1,12 @@
-"""The report that a study returns, and how its files are saved."""
+"""How a study reports: its progress, its outcome and its files."""
 
 import json
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
+
+from windscout.progress import Listener
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -27,6 +29,11 @@ class Report:
     tables: tuple[Table, ...]
     notes: tuple[str, ...]
     files: tuple[Path, ...]
+
+
+def name_phases(progress: Listener, case: str) -> Listener:
+    """Return a listener that puts a case's name before each phase."""
+    return lambda step: progress(replace(step, phase=f"{case}: {step.phase}"))
 
 
 def saver(out: Path, *names: str) -> Callable[..., tuple[Path, ...]]:

@@ -81,7 +81,7 @@ def run(out: Path, seeds: int | None, workers: int, progress: Listener) -> Repor
         progress(Progress("Steering", done / len(rows)))
         runs = [_timed(search, seed) for seed in range(seeds or 1)]
         merits = goal.merit_w(steerer.cheap.power_w(np.array([yaw for yaw, _ in runs]), fresh))
-        yaw_deg, seconds = runs[merits.argsort()[len(runs) // 2]]
+        yaw_deg, seconds = runs[merits.argsort()[(len(runs) - 1) // 2]]  # of two, the worse
         powers_mw[name] = mw = floris.power_w(yaw_deg[None], fresh)[0] / 1e6
         methods[name] = {
             "title": title,

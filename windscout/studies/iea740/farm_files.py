@@ -63,7 +63,7 @@ def farm_text(published: Published, data: Path, objective: str, turbines: Any, t
 
 
 def _turbine_text(published: Published) -> str:
-    """The curves keep their first values down to 1 m/s, and their last ones just beyond the last bin."""
+    """Return the curves, which keep their end values down to 1 m/s and to just beyond the last bin."""
     speed_ms = np.union1d([1.0, recipe.SPEEDS_MS[-1] + 0.01], [*published.power_w[0], *published.thrust[0]])
     rows = zip(
         speed_ms,
@@ -77,7 +77,7 @@ def _turbine_text(published: Published) -> str:
 
 
 def _rose_text(published: Published) -> str:
-    """The time that the recipe's bins leave out is a calm."""
+    """Return the rose, in which the time that the recipe's bins leave out is a calm."""
     probability = recipe.probabilities(published)
     rows = [
         (d, u, p)

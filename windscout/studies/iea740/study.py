@@ -24,7 +24,7 @@ from windscout.progress import Listener, Progress
 from windscout.studies.iea740 import recipe
 from windscout.studies.iea740.farm_files import farm_text, input_files
 from windscout.studies.iea740.plants import Plant, Published, read_published
-from windscout.studies.report import Report, Table
+from windscout.studies.report import Report, Table, name_phases
 
 
 @dataclass(frozen=True)
@@ -70,10 +70,7 @@ def run(
         progress(Progress("Scoring the published plants"))
         record = _score_published(published, farms[0])
         for case, farm in zip(CASES, farms, strict=True):
-
-            def listener(step: Progress, name: str = case.name) -> None:
-                progress(replace(step, phase=f"{name}: {step.phase}"))
-
+            listener = name_phases(progress, case.name)
             settings = RunSettings(
                 time_s=time_s, workers=workers, baseline=False, progress=listener, cross_check=False
             )

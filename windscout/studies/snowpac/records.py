@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from windscout.farm.arrays import Floats
-from windscout.studies.hock_schittkowski import FORMS, THRESHOLD_FORM, Case
 from windscout.studies.snowpac import integers
+from windscout.studies.snowpac.hock_schittkowski import FORMS, THRESHOLD_FORM, Case
 from windscout.studies.snowpac.trials import PEER_CAP, PUBLISHED_CAP, TOLERANCES, Job, Outcome
 
 Outcomes = Mapping[Job, Outcome]
@@ -28,14 +28,14 @@ def _where(runs: Outcomes, keep: Callable[[Case], bool]) -> Outcomes:
     return {job: found for job, found in runs.items() if keep(job.case)}
 
 
-def _grouped(runs: Outcomes, label: Callable[[Case], object]) -> dict[str, Outcomes]:
+def _grouped(runs: Outcomes, label: Callable[[Case], object]) -> Mapping[str, Outcomes]:
     groups: dict[str, dict[Job, Outcome]] = {}
     for job, found in runs.items():
         groups.setdefault(str(label(job.case)), {})[job] = found
-    return dict(groups)
+    return groups
 
 
-def _by_problem(runs: Outcomes) -> dict[str, Outcomes]:
+def _by_problem(runs: Outcomes) -> Mapping[str, Outcomes]:
     return _grouped(runs, lambda case: case.problem.number)
 
 

@@ -11,10 +11,10 @@ from windscout.report.charts.benchmark_figures import profiles_figure
 from windscout.report.charts.curves import Curve
 from windscout.studies import bayesian
 from windscout.studies.benchmarks.profiles import data_profile
-from windscout.studies.hock_schittkowski import CASES, FORMS, THRESHOLD_CASES
 from windscout.studies.parallel import watched_map
 from windscout.studies.report import Report, saver
 from windscout.studies.snowpac import integers, records, tables, trials
+from windscout.studies.snowpac.hock_schittkowski import CASES, FORMS, THRESHOLD_CASES
 from windscout.studies.snowpac.trials import ALPHA, PUBLISHED_CAP, Job
 
 SEEDS = 2

@@ -14,7 +14,7 @@ from scipy import optimize
 from windscout.farm.arrays import Floats
 from windscout.optim import scout, snowpac
 from windscout.studies import bayesian
-from windscout.studies.hock_schittkowski import BETA, CASES, THRESHOLD_CASES, Case, ThresholdCase
+from windscout.studies.snowpac.hock_schittkowski import BETA, CASES, THRESHOLD_CASES, Case, ThresholdCase
 
 ALPHA = 50
 TOLERANCES = (1e-2, 1e-3, 5e-4)

@@ -132,12 +132,8 @@ class Case:
             value[0], error[0] = snowpac.cvar(noisy[:, 0], BETA)
         return snowpac.Estimate(value, error)
 
-    def miss(self, x: Floats) -> float:
-        """Return the least tolerance at which the exact measures at x count as solved (16.5)."""
-        return float(max(self.misses(x)))
-
     def misses(self, x: Floats) -> tuple[float, float]:
-        """Return the exact objective's relative error, and the worst exact violation."""
+        """Return the exact objective's relative error, and the worst exact violation (16.5)."""
         exact, best = np.asarray(self.problem.values(x)), self.problem.minimum
         if self.form == FORMS[1] and self.problem.tight_minimum is not None:
             exact[1:], best = exact[1:] + _QUANTILE, self.problem.tight_minimum
