@@ -68,6 +68,20 @@ def test_it_is_a_scipy_method_on_any_box_with_fixed_variables_and_failures():
     assert result.x == pytest.approx([170, 4, 0], rel=0.02, abs=5e-5) and result.nfail > 0
 
 
+@pytest.mark.parametrize("noise", [0, 0.01])
+@pytest.mark.parametrize(
+    "penalty", [1e30, np.finfo(float).max, np.ma.masked], ids=["huge", "largest", "masked"]
+)
+def test_beside_a_huge_penalty_or_a_masked_value_the_best_point_is_the_answer(penalty, noise):
+    rng = np.random.default_rng(0)
+
+    def fun(x):
+        return penalty if x[0] < -0.5 else 1 + parabola(x) + noise * rng.normal()
+
+    result = alpha_dogs.minimize(fun, [0, 0], bounds=[(-1, 1)], maxfev=100)
+    assert parabola(result.x) == pytest.approx(min(map(parabola, result.points)), abs=0.02)
+
+
 def test_a_function_may_do_its_own_averaging():
     rng, seen = np.random.default_rng(0), {}
 

@@ -65,6 +65,20 @@ def test_several_outputs_each_meet_their_target():
     assert (result.variance <= [1e-3, 1e-2]).all() and result.value == pytest.approx([2, 20], rel=0.02)
 
 
+def test_levels_with_different_outputs_are_refused():
+    with pytest.raises(ValueError, match="same number of outputs"):
+        mlmc.from_samples([np.ones((9, 2)), (np.ones(9), np.ones(9))])
+
+
+@pytest.mark.parametrize("into_inputs", [True, False])
+def test_models_may_write_into_their_inputs_or_share_an_array(into_inputs):
+    shared = np.empty(50_000)
+    models = [
+        lambda t, a=a: np.multiply(t, a, out=t if into_inputs else shared[: len(t)]) for a in (1.3, 1.0)
+    ]
+    assert mlmc.estimate(models, normal, [0.1, 1], budget=2000).value == pytest.approx(2, abs=0.06)
+
+
 @pytest.mark.parametrize("statistic", ["mean", "variance", "std"])
 @pytest.mark.parametrize("limit", [{"budget": 300}, {"target_variance": 1e-3}])
 def test_a_constant_has_no_error(statistic, limit):
@@ -81,6 +95,8 @@ def test_a_constant_has_no_error(statistic, limit):
         ({"target_variance": 1e-14}, "Raise target_variance"),
         ({"budget": 99, "models": [lambda t: t * np.nan] * 3}, "NaN"),
         ({"budget": 99, "models": [np.mean] * 3}, "must give"),
+        ({"budget": 99, "models": [lambda t: np.ma.masked_less(t, 2)] * 3}, "NaN"),
+        ({"target_variance": [1e-2, 1e-3]}, "2 values for 1 output"),
     ],
 )
 def test_bad_arguments_are_named(keywords, words):

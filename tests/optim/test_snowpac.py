@@ -5,7 +5,7 @@ from scipy import optimize, stats
 from windscout.optim import mlmc, scout, snowpac
 from windscout.optim.snowpac._models import Interpolation
 from windscout.optim.snowpac._smoothing import LENGTHS, Process
-from windscout.studies.hock_schittkowski import PROBLEMS
+from windscout.studies.snowpac.hock_schittkowski import PROBLEMS
 
 DISC = optimize.NonlinearConstraint(lambda x: x @ x, -np.inf, 1)
 
@@ -207,3 +207,9 @@ def test_a_measures_error_covers_the_normal_distributions_value(measure, exact):
 def test_bad_settings_are_named(keywords, words):
     with pytest.raises(ValueError, match=words):
         snowpac.minimize(sum, [0.0], **keywords)
+
+
+@pytest.mark.parametrize("maxfev", [5, 10, 16])
+def test_probing_the_scale_leaves_evaluations_for_the_search(maxfev):
+    result = snowpac.minimize(lambda x: ((x - 3000) ** 2).sum(), [5000, 5000, 5000], maxfev=maxfev)
+    assert result.success and result.fun <= 3 * 2000**2 / (1 if maxfev == 5 else 2)

@@ -89,9 +89,14 @@ def generator(seed: Any) -> np.random.Generator:
 
 
 def floats(name: str, value: Any) -> Floats:
-    """Return a copy as real numbers. NumPy alone would read None as NaN and drop imaginary parts."""
+    """Return a copy as real numbers, with NaN where they are masked.
+
+    NumPy alone would read None as NaN, drop imaginary parts, and take whatever lies under a mask.
+    """
     try:
         if value is not None and not np.iscomplexobj(value):
+            if isinstance(value, np.ma.MaskedArray):
+                value = np.where(value.mask, np.nan, value.data)
             return np.asarray(value, dtype=np.float64).copy()
     except (TypeError, ValueError):
         pass

@@ -81,6 +81,8 @@ def _split_pair(answer: Any) -> tuple[Any, Any]:
 
 
 def _rows(name: str, value: Any, x: Floats) -> Floats:
+    if hasattr(value, "value") and hasattr(value, "error"):  # as a tuple, it would pass for two constraints
+        raise ValueError(f"{name} gave a value with its error. For scout.minimize, give its .value alone.")
     array = floats(f"The value of {name}", value)
     if x.ndim == 1:
         return array.reshape(1, -1)

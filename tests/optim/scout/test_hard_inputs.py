@@ -6,7 +6,7 @@ import pytest
 from scipy import optimize
 from scipy.optimize import LinearConstraint
 
-from windscout.optim import scout
+from windscout.optim import scout, snowpac
 
 QUICK = {"steps": 300, "vectorized": True}
 LARGEST = np.finfo(float).max
@@ -102,3 +102,24 @@ def test_active_bounds_beside_curved_constraints_give_the_optimum_of_hock_schitt
         vectorized=True,
     )
     assert result.success and result.fun == pytest.approx(17.0140173, abs=2e-3)
+
+
+@pytest.mark.parametrize("vectorized", [False, True])
+def test_a_masked_value_is_a_failure(vectorized):
+    def off_the_map(x):
+        return np.ma.masked_where(x[0] < 0, sphere(x, -1))[()]
+
+    result = scout.minimize(off_the_map, [2, 3], steps=100, vectorized=vectorized)
+    assert result.nfail and result.x == pytest.approx([0, -1], abs=0.05)
+
+
+def test_an_estimate_is_not_read_as_two_constraints():
+    below_zero = optimize.NonlinearConstraint(lambda x: snowpac.Estimate(x[0], 0.1), -np.inf, 0)
+    with pytest.raises(ValueError, match=r"constraints\[0\] gave a value with its error"):
+        scout.minimize(sphere, [2, 3], constraints=below_zero)
+
+
+def test_a_larger_budget_lifts_the_steps_that_a_smaller_one_implied():
+    result = scout.minimize(sphere, [2, 3], options=scout.Options(maxfev=20), maxfev=500)
+    assert result.reason == "evaluations" and result.nfev > 450
+    assert scout.minimize(sphere, [2, 3], options=scout.Options(maxfev=20, steps=7), maxfev=500).nit == 7

@@ -9,6 +9,8 @@ import numpy as np
 from windscout.optim._checks import Floats
 from windscout.optim._uncertain import is_pair, split_objective
 
+_HUGE = 1e150  # values are capped here, so that their sums and squares stay finite
+
 
 @dataclass
 class _Average:
@@ -50,13 +52,14 @@ class Averages:
             answer = self._sample(x, average.calls - 1)
         except Exception as error:
             self.first_error, answer = self.first_error or error, np.nan
-        value, error_of_value = split_objective(answer)
-        if not np.isfinite(value[0]):
+        (value,), (error_of_value,) = split_objective(answer)
+        capped = float(min(max(value, -_HUGE), _HUGE))
+        if not np.isfinite(value):
             self.failures += 1
         elif is_pair(answer):
-            average.stated = float(value[0]), float(error_of_value[0]) / 2
+            average.stated = capped, float(error_of_value) / 2
         else:
-            average.samples.append(float(value[0]))
+            average.samples.append(capped)
 
     def means(self) -> tuple[Floats, Floats]:
         """Return each point's mean, which is NaN where every sample failed, and its standard error."""

@@ -43,7 +43,8 @@ def minimize(
     """Find the global minimum, in a box of up to about 5 variables, of the mean of a noisy function.
 
     Also a `method` for `scipy.optimize.minimize`, whose `options` then holds the keywords below.
-    A sample that raises, or gives NaN or infinity, is counted in `nfail` and left out.
+    A sample that raises, or gives NaN or infinity, is counted in `nfail` and left out. That serves better
+    than a huge penalty, beside which the fit sees no other differences.
 
     Args:
         fun: Each call of `fun(x, *args)` gives one more sample at x. A function that does its own

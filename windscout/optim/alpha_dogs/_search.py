@@ -14,6 +14,7 @@ from windscout.optim.alpha_dogs._regression import regression
 from windscout.optim.alpha_dogs._remoteness import Spheres, continuous_search
 
 _CAUTION = 0.3  # σ, added to the fit
+_ROUNDING = 1e-9  # of the values' spread: where the noise is less, the averages are surer than the fit
 _MANY_VARIABLES = 5  # from here, triangulating anew would take most of the time
 
 
@@ -22,7 +23,7 @@ class Search:
         self.averages, self._options = averages, options
         self.level, self._k, self._alpha = options.level, options.k, options.alpha
         self._spheres: tuple[int, Spheres] | None = None
-        self._fit = np.zeros(0)  # at the points that the last iteration knew
+        self._fit = np.zeros(0)  # at the points that the last iteration knew, if it smoothed any noise
 
     @property
     def first_samples(self) -> int:
@@ -43,7 +44,7 @@ class Search:
         """Return the point of least y + ασ, with its y and σ. With smoothing, the fit stands in for y."""
         y, sigma = self.averages.means()
         bound = y + self._alpha * sigma
-        if self._options.smoothing and len(self._fit) and not self._options.equal_sampling:
+        if self._options.smoothing and len(self._fit):
             bound = np.append(self._fit, y[len(self._fit) :] + 2 * sigma[len(self._fit) :]) + _CAUTION * sigma
         best = np.where(np.isnan(y), np.inf, bound).argmin()
         return self.averages.x[best], float(y[best]), float(sigma[best])
@@ -58,7 +59,7 @@ class Search:
         sigma = np.zeros_like(sigma) if options.equal_sampling else sigma / unit
         p = regression(averages.x, y, sigma, max(options.smoothing * len(y), 1))
         fit, counts = p(averages.x), averages.counts
-        self._fit = fit * unit + lowest
+        self._fit = fit * unit + lowest if sigma.max() > _ROUNDING else np.zeros(0)
         spheres = self._update_spheres()
         while True:
             s_d = np.minimum(fit, 2 * y - fit) - self._alpha * sigma

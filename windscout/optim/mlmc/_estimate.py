@@ -86,8 +86,8 @@ def estimate(
     for done in range(1 + checked("rounds", rounds, NonNegativeInt)):
         for level in np.flatnonzero(more).tolist():
             inputs = draw(streams[level], int(more[level]))
-            runs = [model(inputs) for model in models[max(level - 1, 0) : level + 1]]
-            pair = _pair(level, runs[::-1], int(more[level]))
+            runs = _run_level(models, level, inputs)
+            pair = _pair(level, runs, int(more[level]))
             if done:
                 pairs[level] = np.concatenate([pairs[level], pair], axis=1)
             else:
@@ -124,10 +124,22 @@ def from_samples(
     return _result(now, costs, flat=np.ndim(levels[0]) == 1)
 
 
+def _run_level(models: Sequence[Callable[[Any], ArrayLike]], level: int, inputs: Any) -> list[Any]:
+    """Return the values of a level's model, then those of the model below it on the same inputs."""
+    if not level:
+        return [models[0](inputs)]
+    # Copies, since a model may write into its inputs, and two may fill one array with their values.
+    own = inputs.copy(order="K") if isinstance(inputs, np.ndarray) else inputs
+    coarser = floats(f"The values of level {level}", models[level - 1](own))
+    return [models[level](inputs), coarser]
+
+
 def _missing(now: Statistic, costs: Floats, target: Floats | None, budget: float | None) -> Floats:
     if target is None:
         assert budget is not None
         sizes = now.sizes_for_budget(budget, costs)
+    elif len(target) not in (1, len(now.value)):
+        raise ValueError(f"target_variance has {len(target)} values for {len(now.value)} output(s).")
     else:
         fewest = 2 * now.counts if now.is_in_doubt else now.counts
         sizes = np.maximum(now.sizes_for_variance(target, costs), fewest)

@@ -24,6 +24,10 @@ class Statistic:
     pairs: Sequence[Floats]  # (2, samples, outputs) for each level
     rng: np.random.Generator
 
+    def __post_init__(self) -> None:
+        if len(set(outputs := [pair.shape[2] for pair in self.pairs])) > 1:
+            raise ValueError(f"All levels must give the same number of outputs, not {outputs}.")
+
     @cached_property
     def moments(self) -> Moments:
         return Moments.of(self.pairs)

@@ -106,7 +106,8 @@ def _read_settings(options: Any, settings: dict[str, Any], tol: float | None) ->
     read, display = read_options(Options, minimize, options, settings, **from_tol)
     named = {**(options if isinstance(options, Mapping) else {}), **settings}
     named.pop("disp", None)
-    if named.pop("maxiter", None) is not None or read.steps != Options().steps:
+    usual = Options(maxfev=options.maxfev) if isinstance(options, Options) else Options()
+    if named.pop("maxiter", None) is not None or read.steps not in (usual.steps, Options().steps):
         named["steps"] = read.steps
     if read.covariance is not None:
         named["covariance"] = read.covariance

@@ -22,6 +22,7 @@ from windscout.optim.snowpac._region import Region
 from windscout.optim.snowpac._tuned import TunedRegion
 
 _PLAIN_SCALES = (1e-2, 1e3)  # a guess outside these is probed, which costs evaluations
+_KEPT = 3  # times d + 1 evaluations, which the probes leave for the first models and steps
 
 
 def minimize(
@@ -128,6 +129,8 @@ def _probe(points: Points, space: Space, options: Options) -> None:
         return
 
     def evaluate(xs: Floats) -> Floats:
+        if points.left - len(xs) < _KEPT * (space.free.sum() + 1):
+            return np.full((len(xs), 1), np.nan)  # a probe that fails ends its walk
         answers = [points.answer(x) for x in xs]
         failed = np.full(max(points.equalities.size, 1), np.nan)
         return np.array([failed if answer is None else answer[0] for answer in answers])

@@ -36,12 +36,17 @@ class Points:
         self.box = ((np.array([space.lower, space.upper]) - space.start) / space.scale)[:, space.free]
         self.unit = (space.whole / space.scale)[space.free]  # (d,): the length of 1 for an integer, else 0
 
+    @property
+    def left(self) -> int:
+        """The evaluations that remain."""
+        return self._budget - self.evaluations
+
     def x(self, u: Floats) -> Floats:
         return self._space.round(self._space.move(self._space.start, u))
 
     def answer(self, x: Floats) -> Floats | None:
         """Evaluate x. Return values and errors (2, 1 + m) in the caller's units, or None on failure."""
-        if self.evaluations >= self._budget:
+        if self.left <= 0:
             raise SpentError
         self.evaluations += 1
         answer = estimates(self._level, self._space.round(x), int(self._rng.integers(2**31)))
