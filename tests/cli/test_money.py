@@ -157,6 +157,11 @@ def test_the_exports_hold_the_cables_and_read_back(windscout, tmp_path):
 
     write_priced_farm(tmp_path, cables | {"network": "run/cables.csv"}, **keys)
     assert windscout("evaluate", "farm.yaml", "--json").json["cables"] == record["cables"] | {"given": True}
+    for drawn in ({"file": "run/project.gpkg", "layer": "cables"}, "run/layout.geojson"):
+        given = load(write_priced_farm(tmp_path, cables | {"network": drawn}, **keys)).site.cabling.network
+        assert [(*link.ends, link.cable.name, len(link.bends_m) + 2) for link in given] == [
+            (link["from"], link["to"], link["cable"], len(link["path"])) for link in links
+        ]
     write_priced_farm(tmp_path, cables | {"network": "run/windio.yaml"}, **keys)
     straight = windscout("evaluate", "farm.yaml", "--json").json["cables"]["links"]
     assert [link["cable"] for link in straight] == [link["cable"] for link in links]

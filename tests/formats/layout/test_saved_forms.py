@@ -94,6 +94,12 @@ def test_limits_of_houses_under_the_headings_that_people_write(load, book, headi
     assert houses.limit_dba.tolist() == [[55, 50], [42.5, 40]]
 
 
+@pytest.mark.parametrize("heading", ["Night-time limit", "LAeq 22-6 h [dB]", "Nachtwert"])
+def test_a_column_that_looks_like_a_limit_is_not_passed_over_in_silence(load, write, heading):
+    write("houses.csv", f"name,x,y,{heading}\nMill,3000,0,40\n")
+    assert f"`{heading}` was not used" in warnings_of(load(turbine=LOUD, site={"houses": "houses.csv"}))
+
+
 def test_the_sheet_of_links_is_found_though_it_has_no_numbers(wired, book):
     sheets = {"Notes": [["Revision", 3]], "Layout": layout_rows("Hub", [90] * 3)}
     assert links_of(wired(book(**sheets, Links=[["From", "To", "Cable"], *LINKS]))) == LINKS
@@ -104,9 +110,10 @@ def test_modes_that_a_spreadsheet_has_made_numbers_of(with_modes, book):
     assert [night for _, night in farm.initial.modes] == ["98.0", "104.5", "NM 2"]
 
 
-def test_a_column_of_modes_without_its_hours_is_named_even_without_houses(with_modes, write):
-    write("layout.csv", "name,x,y,mode\nT1,900,100,NM 2\n")
-    assert "the column `mode` was not used" in warnings_of(with_modes("layout.csv"))
+@pytest.mark.parametrize("heading", ["mode", "Sound mode 22-6 h", "Night"])
+def test_a_column_that_looks_like_modes_is_named_even_without_houses(with_modes, write, heading):
+    write("layout.csv", f"name,x,y,{heading}\nT1,900,100,NM 2\n")
+    assert f"the column `{heading}` was not used" in warnings_of(with_modes("layout.csv"))
 
 
 def test_nodes_whose_zeros_a_spreadsheet_has_dropped(load, write):

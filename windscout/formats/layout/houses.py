@@ -31,6 +31,7 @@ NIGHT = Column(
 )
 _COLUMNS = (NAME, DAY, NIGHT)
 _SOME_LIMIT = Column("limit", "noise_limit noise max_noise richtwert grenzwert db dba", units=DECIBELS)
+_LIMIT_WORDS = "limit limits night nighttime daytime nacht nachtwert tagwert richtwert grenzwert db dba"
 
 _FAR_M = 10_000  # no turbine is heard or seen to flicker from there
 _WIDEST_HOUSE_M = 200
@@ -45,11 +46,7 @@ def read_houses(spec: FileSpec, site: Site, reading: Reading) -> Houses:
     xy_m = place_houses(names, shapes, crs, site, place, reading)
     _take_tag_for_day(table)
     limit_dba = np.array([_read_limits_dba(table, column)[rows] for column in (DAY, NIGHT)])
-    for i in table.candidates(_SOME_LIMIT):
-        table.mark_used(i)
-        heading = table.headings[i].text
-        remedy = f"If it holds limits, say when they hold, as in `columns: {{night: {heading}}}`"
-        reading.leave_out(table.heading_place, f"the column {quoted(heading)} was not used. {remedy}", True)
+    _warn_of_unread_limits(table, reading)
     if outlines := int((shapely.get_dimensions(shapes) > 0).sum()):
         words += f", {outlines:,} of them at the centre of an outline"
     for column, what in zip(_COLUMNS, ("names", "limits by day", "limits by night"), strict=True):
@@ -157,6 +154,18 @@ def _take_tag_for_day(table: Table) -> None:
     tags = table.candidates(Column("tag", units=DECIBELS))
     if tags and not table.has(DAY) and table.candidates(Column("nacht", units=DECIBELS)):
         table.choose(DAY, tags[0])
+
+
+def _warn_of_unread_limits(table: Table, reading: Reading) -> None:
+    """Name each column that looks like a noise limit, since a house without its limit is not protected."""
+    is_own_export = any(heading.text in ("noise_night_dba", "flicker_hours") for heading in table.headings)
+    is_settled = is_own_export or (table.is_taken(DAY) and table.is_taken(NIGHT))
+    hinted = [] if is_settled else table.hinted(_LIMIT_WORDS)
+    for i in dict.fromkeys([*table.candidates(_SOME_LIMIT), *hinted]):
+        table.mark_used(i)
+        heading = table.headings[i].text
+        remedy = f"If it holds limits, say when they hold, as in `columns: {{night: {heading}}}`"
+        reading.leave_out(table.heading_place, f"the column {quoted(heading)} was not used. {remedy}", True)
 
 
 def _read_limits_dba(table: Table, column: Column) -> Floats:

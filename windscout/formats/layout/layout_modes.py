@@ -16,7 +16,8 @@ from windscout.formats.tables.tables import Table
 
 _SYNONYMS = {"": NORMAL, "standard": NORMAL, "aus": OFF}
 _SOUND_POWER = Column("sound_power", "sound_power_level lwa latdw schallleistungspegel", units=DECIBELS)
-_SOME_MODE = Column("mode", "noise_mode operating_mode betriebsmodus nachtbetrieb tagbetrieb day night nacht")
+_MODE_WORDS = "mode modes modus betriebsmodus nachtbetrieb tagbetrieb curtailment day night nacht"
+_SOME_MODE = Column("mode", "noise_mode operating_mode")  # also as `NoiseMode`
 _MARGIN = Column("margin", "deltal", units=DECIBELS)
 _TOLERANCE_DB = 0.15  # for octaves that were rounded
 
@@ -50,8 +51,8 @@ def _find_modes(cells: set[str], turbine: Turbine) -> dict[str, str]:
     return {cell: spellings[spelling] for cell, spelling in match_names(cells, spellings).items()}
 
 
-def _leave_out(table: Table, column: Column, remedy: str, reading: Reading) -> None:
-    for i in table.candidates(column):
+def _leave_out(table: Table, columns: Sequence[int], remedy: str, reading: Reading) -> None:
+    for i in dict.fromkeys(columns):
         if any(table.first_cells(i)):
             table.mark_used(i)
             what = f"the column {quoted(table.headings[i].text)} was not used. {remedy}"
@@ -61,13 +62,13 @@ def _leave_out(table: Table, column: Column, remedy: str, reading: Reading) -> N
 def warn_of_unread_modes(table: Table, reading: Reading) -> None:
     """Warn of a column that may hold modes, but does not say so, or not for which hours."""
     remedy = "If it holds modes, choose it with `columns`, as `mode_day` or `mode_night`"
-    _leave_out(table, _SOME_MODE, remedy, reading)
+    _leave_out(table, [*table.candidates(_SOME_MODE), *table.hinted(_MODE_WORDS)], remedy, reading)
 
 
 def compare_sound(table: Table, names: Sequence[str], turbines: Sequence[Turbine], reading: Reading) -> None:
     """Warn of columns on sound that are not read, since sound belongs to a turbine's type."""
     remedy = "`limits.noise.margin` holds for all turbines; add any difference to a type's `sound_power`"
-    _leave_out(table, _MARGIN, remedy, reading)
+    _leave_out(table, table.candidates(_MARGIN), remedy, reading)
     if len(table.candidates(_SOUND_POWER)) != 1:
         return
     unused = f"the column {quoted(table.heading(_SOUND_POWER).text)} was not used"

@@ -6,6 +6,7 @@ no rows, go to `Reading.leave_out` when the reading ends. Unused columns among `
 """
 
 import copy
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
@@ -18,7 +19,7 @@ from windscout.farm.errors import InputError
 from windscout.formats.files.numerals import decimal_marks, is_number, parse_numeral
 from windscout.formats.files.picking import match_cells
 from windscout.formats.files.reading import FileSpec, Place, Reading
-from windscout.formats.files.wording import listed, printable, quoted
+from windscout.formats.files.wording import fold, listed, printable, quoted
 from windscout.formats.files.workbooks import UNFORMATTED, WORKBOOKS
 from windscout.formats.tables.accounts import Account, filled_columns
 from windscout.formats.tables.bulk import SPACES, Packed
@@ -209,6 +210,12 @@ class Table:
         free = (i for i in range(len(self.headings)) if i not in self._chosen.values())
         ranks = {i: column.rank(self.headings[i]) for i in free}
         return [i for i, rank in ranks.items() if rank and rank == max(ranks.values())]
+
+    def hinted(self, words: str) -> list[int]:
+        """Return the unassigned columns that hold anything, and whose headings have one of some words."""
+        free = (i for i in range(len(self.headings)) if i not in self._chosen.values())
+        spelled = {i: re.findall(r"[^\W\d_]+", fold(self.headings[i].text)) for i in free}
+        return [i for i in spelled if set(words.split()) & set(spelled[i]) and any(self.first_cells(i))]
 
     def choose(self, column: Column, i: int) -> None:
         self._chosen[column.name] = i
