@@ -7,11 +7,12 @@ import { site, watch } from "../store.js";
 import { markRadius, toMap } from "./frame.js";
 import { lossRange, shadeOf } from "./losses.js";
 
-// A letter for each type, where a draft has more than one.
+// A letter for each type, where a draft has more than one. As in the report, the most powerful is A.
 export const typeLetters = remembered(({ turbines }) => {
-  const used = new Set(turbines.map(({ turbine }) => turbine));
-  const letters = site.types.map(({ name }, i) => [name, String.fromCharCode(65 + (i % 26))]);
-  return new Map(used.size > 1 ? letters.filter(([name]) => used.has(name)) : []);
+  const names = new Set(turbines.map(({ turbine }) => turbine));
+  const used = site.types.filter(({ name }) => names.has(name)).sort((a, b) => b.rated_mw - a.rated_mw);
+  if (used.length < 2) return new Map();
+  return new Map(used.map(({ name }, i) => [name, String.fromCharCode(65 + (i % 26))]));
 });
 
 // Return what a marker has beside its disc, in units of its radius. Most have nothing, which keeps 500 quick.
