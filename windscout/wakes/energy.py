@@ -14,9 +14,11 @@ from windscout.farm.errors import InputError
 from windscout.farm.farm import Farm, WakeModel
 from windscout.wakes.engine import WakeEngine, fastest_engine
 from windscout.wakes.floris import FlorisEngine
+from windscout.wakes.kernels.lanes import WIDTH
 
 MWH_PER_W = HOURS_PER_YEAR / 1e6
 _PAIRS_PER_TASK = 150_000  # about half a millisecond: less is not worth a thread
+_ENOUGH_TASKS = 8  # more are made only to keep within the engine's batch size
 
 
 class Executor(Protocol):
@@ -166,13 +168,13 @@ class Energy:
         if not c or not k:
             return []
         pairs = n * (n + 60) // 2  # a turbine costs as much as some thirty pairs
-        cases = max(8, min(self.engine.batch_size // n, max(_PAIRS_PER_TASK // pairs, k * c // 8)))
-        if self.engine.name == "floris":  # whose every call costs as much as many conditions
-            cases = max(8, self.engine.batch_size // n)
-        layouts = 1 if self.engine.name == "floris" else min(k, 8 * max(1, cases // (8 * c)))
+        cases, layouts = max(WIDTH, self.engine.batch_size // n), 1
+        if self.engine.name != "floris":  # whose every call costs as much as many conditions
+            cases = min(cases, max(WIDTH, _PAIRS_PER_TASK // pairs, k * c // _ENOUGH_TASKS))
+            layouts = min(k, WIDTH * max(1, cases // (WIDTH * c)))
         each = max(1, cases // layouts)  # conditions in one task
-        if layouts < 8:  # then the conditions must fill the kernels' eight lanes
-            each = 8 * math.ceil(each / 8)
+        if layouts < WIDTH:  # then the conditions must fill the kernels' lanes
+            each = WIDTH * math.ceil(each / WIDTH)
         return [
             (slice(i, i + layouts), slice(j, j + each))
             for i in range(0, k, layouts)

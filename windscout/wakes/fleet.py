@@ -16,6 +16,7 @@ from windscout.wakes.kernels.vortex import CORE_DIAMETERS
 from windscout.wakes.rotor_grids import RotorGrid
 
 _OFF_AXIS_M = 0.001  # keeps the centre point off the vortex line
+_BUCKETED_MS = 40  # a table's segment is found at once up to this speed, and by stepping beyond it
 # A wake is skipped where it has faded to 1e-4 or so. In a plain sum, such faint wakes would add up.
 _REACH_SIGMAS = {"sosfs": 4.0, "max": 4.0, "fls": 5.0}
 
@@ -29,7 +30,7 @@ def pack(turbines: Sequence[Turbine], wind: Wind, grid: RotorGrid) -> f.Fleet:
     segments = np.full((len(tables), max(map(len, tables)) + 1, 3), np.inf)
     for padded, table in zip(segments, tables, strict=True):
         padded[: len(table)] = table
-    steps_ms = np.arange(40 * f.BUCKETS_PER_MS) / f.BUCKETS_PER_MS
+    steps_ms = np.arange(_BUCKETED_MS * f.BUCKETS_PER_MS) / f.BUCKETS_PER_MS
     buckets = [np.searchsorted(table[:, 0], steps_ms, side="right") - 1 for table in tables]
     rotor_mean = np.cbrt((profile**3).mean(axis=1))
     return f.Fleet(kind, np.array(constants, np.float32), rotor_mean, segments, np.array(buckets, np.int32))

@@ -29,6 +29,7 @@ _PHASES_PER_DEGREE = 8
 _UNEVEN_DIRECTIONS = 720  # the even grid that takes a rose which fits no coarser one
 _FAINT_FINE, _FAINT_COARSE = 7e-4, 1e-4  # deficits left out; on a coarse rose turbines hide in the gaps
 _DEFICITS = DEEPEST * np.linspace(0, 1, 49)[1:] ** 2  # at which loss curves are fitted
+_TYPICAL_QUANTILE = 0.4  # of the speeds, by their importance
 _MOST_NODES = 16_000
 _MOST_TYPES = 4  # the table's time and memory grow with the square of their number
 
@@ -102,7 +103,7 @@ def pair_table(farm: Farm, origin_m: Floats, importance: Floats) -> Table:
 def typical_inflow(conditions: Conditions, importance: Floats) -> Inflow:
     """Return the one speed and turbulence at which wakes are tabulated."""
     order = conditions.speed_ms.argsort()
-    speed_ms = conditions.speed_ms[order[np.searchsorted(importance[order].cumsum(), 0.4)]]
+    speed_ms = conditions.speed_ms[order[np.searchsorted(importance[order].cumsum(), _TYPICAL_QUANTILE)]]
     return np.array([speed_ms]), np.array([importance @ conditions.turbulence])
 
 
@@ -121,6 +122,8 @@ def offsets_deg(phases: int, half_width: int, step_deg: float) -> Floats:
 def _share_hubs(turbines: tuple[Turbine, ...]) -> tuple[Turbine, ...]:
     """Where there are many types, let one stand for those of the same machine at nearly the same hub."""
     types = [turbine for turbine, _ in Counter(turbines).most_common()]
+    if len(types) <= _MOST_TYPES:
+        return turbines
     for band_m in (1e-3, 5, 10, 20, 40, 80):
         by_band: dict[tuple[float, bytes, int], Turbine] = {}
         stand_ins = {
@@ -132,7 +135,7 @@ def _share_hubs(turbines: tuple[Turbine, ...]) -> tuple[Turbine, ...]:
         }
         if len(by_band) <= max(_MOST_TYPES, 2 * len({machine[:2] for machine in by_band})):
             break
-    return turbines if len(types) <= _MOST_TYPES else tuple(stand_ins[turbine] for turbine in turbines)
+    return tuple(stand_ins[turbine] for turbine in turbines)
 
 
 def _local_wind(
@@ -164,6 +167,7 @@ def _wakes(
 ) -> tuple[Any, Any]:
     """Return the deficits and their reach, laid out as the kernel reads them."""
     step_deg = 360 / compass.count
+    # A wake is taken to end within 1.6 rotors of its axis, and 0.3 of the distance more.
     spans_deg = np.degrees(np.arcsin(np.minimum(0.3 + 1.6 * rotor_m / distances_m, 0.99)))
     phases = int(np.ceil(step_deg * _PHASES_PER_DEGREE))
     half = int(spans_deg.max() / step_deg) + WIDTH + 2

@@ -61,6 +61,7 @@ def free_mwh(farm: Farm, turbine: Turbine, raster: Raster) -> Floats:
 
 @lru_cache(maxsize=16)  # a search of the number of turbines asks again for each
 def _free_mwh(wind: Wind, model: WakeModel, turbine: Turbine, turbulence: float, where: Any) -> Floats:
+    """Return `free_mwh` on the raster whose fields are `where`, which unlike it are equal by value."""
     grid, speed_ms, raster = wind.grid, wind.rose.speed_ms, Raster(np.array(where[0]), *where[1:])
     assert grid is not None
     speeds = Conditions(0 * speed_ms, speed_ms, np.full(len(speed_ms), turbulence), 0 * speed_ms)

@@ -17,14 +17,15 @@ from windscout.wakes.compiled import unsupported
 from windscout.wakes.floris import FlorisEngine
 from windscout.wakes.floris_cost import is_slow_turbine
 from windscout.wakes.models import COMPILED_MODELS, sub_model, velocity_model
+from windscout.wakes.rotor_grids import CUBATURE, SQUARE
 
 _COMPANIONS = {
     "deflection": ("gauss", "empirical_gauss", "jimenez", "none"),
     "turbulence": ("crespo_hernandez", "wake_induced_mixing", "none"),
     "combination": ("sosfs",),
 }
-_GRID = {"type": "turbine_grid", "turbine_grid_points": 3}
-_CUBATURE = {"type": "turbine_cubature_grid", "turbine_grid_points": 4}
+_GRID = {"type": SQUARE, "turbine_grid_points": 3}
+_CUBATURE = {"type": CUBATURE, "turbine_grid_points": 4}
 _STEP_MS = 0.25  # of a table that is measured
 _SLOW_ROWS = 24  # of one whose every row takes FLORIS a quarter of a second
 _MEASURED: dict[tuple[Turbine, float], Turbine] = {}  # by type and turbulence

@@ -31,6 +31,8 @@ class Wiring(NamedTuple):
 
 
 class State(NamedTuple):
+    """A tree, with the sums that make a move quick to price."""
+
     link: Any  # (n,)
     parent: Any  # (n,)
     load: Any  # (nodes,): of a node and all behind it
@@ -40,6 +42,7 @@ class State(NamedTuple):
 
 @helper
 def price(wiring: Wiring, load: int) -> float:
+    """Return the price of a metre that carries a load. Beyond the largest cable it grows in proportion."""
     most = len(wiring.price_per_m) - 1
     return wiring.price_per_m[load] if load <= most else wiring.price_per_m[most] * load / most
 
@@ -85,6 +88,7 @@ def way_change(wiring: Wiring, state: State, node: int, top: int, load: int) -> 
 
 @helper
 def do_cross(wiring: Wiring, link: int, other: int) -> bool:
+    """Say whether two links cross."""
     low, high = wiring.first_crossing[link], wiring.first_crossing[link + 1]
     while low < high:
         middle = (low + high) // 2

@@ -9,10 +9,8 @@ from typing import Any
 
 from windscout.wakes.jit import Floats2D, Ints1D, Ints2D, Kernel, Written, helper, routine
 
-_SHIFT_X_M, _SHIFT_Y_M = (
-    9.31e-9,
-    3.67e-9,
-)  # far less than the nodes' jitter, which settles the sides of towers
+# The shift is far less than the nodes' jitter, which settles the sides of towers.
+_SHIFT_X_M, _SHIFT_Y_M = 9.31e-9, 3.67e-9
 _DEEP_M = 0.001  # legs that each reach this far across the other cross whatever the shift
 
 

@@ -21,12 +21,8 @@ def is_clear(walls_m: Any, x: float, y: float, to_x: float, to_y: float) -> bool
     half_x, half_y = (to_x - x) / 2, (to_y - y) / 2
     mid_x, mid_y = x + half_x, y + half_y
     while True:
-        ax, ay, bx, by = (
-            walls_m[node, 0] - mid_x,
-            walls_m[node, 1] - mid_y,
-            walls_m[node, 2],
-            walls_m[node, 3],
-        )
+        ax, ay = walls_m[node, 0] - mid_x, walls_m[node, 1] - mid_y
+        bx, by = walls_m[node, 2], walls_m[node, 3]
         aside = half_x * ay - half_y * ax
         if node < leaves:
             is_near = abs(ax) <= bx + abs(half_x) and abs(ay) <= by + abs(half_y)
@@ -39,7 +35,7 @@ def is_clear(walls_m: Any, x: float, y: float, to_x: float, to_y: float) -> bool
                 run_x, run_y = bx - ax, by - ay
                 if abs(run_x * ay - run_y * ax) <= abs(run_x * half_y - run_y * half_x):
                     return False
-        while node & 1:
+        while node & 1:  # up from the right children, and on to the next branch
             node >>= 1
         if node == 0:
             return True
@@ -56,6 +52,7 @@ def grazes(corners: Any, i: int, run_x: float, run_y: float, slack_m: float) -> 
 
 @Kernel
 def see_lines(walls_m: Floats2D, starts_m: Floats2D, ends_m: Floats2D, clear: Written[Bools1D]) -> None:
+    """Mark the lines, each from a start to its end, that meet no wall."""
     for i in range(len(clear)):
         clear[i] = is_clear(walls_m, starts_m[i, 0], starts_m[i, 1], ends_m[i, 0], ends_m[i, 1])
 

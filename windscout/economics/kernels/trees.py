@@ -87,4 +87,5 @@ def length_with(tree: Tree, roots_m: Any, x: float, y: float) -> float:
 
 @Kernel
 def tree_length(xy_m: Floats2D, roots_m: Floats2D) -> float:
+    """Return the length of the shortest tree that joins turbines (n, 2), and the root if it has a place."""
     return grow_tree(new_tree(len(xy_m)), xy_m, roots_m, -1)

@@ -28,6 +28,7 @@ def _add(sums: Any, values: Any, east: float, north: float, weight: float) -> No
 
 @helper
 def _faded(squared: float, reach: float, fade: float) -> float:
+    """Return the weight of a load at a squared distance: 1 within reach, and falling to 0 over `fade`."""
     return 1.0 if squared <= reach * reach else 1 - (math.sqrt(squared) - reach) / fade
 
 

@@ -6,13 +6,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from windscout.search.kernels.links import Links, cost_with, grow_trees, new_trees
-from windscout.search.kernels.site import SiteArrays, crowding, project, rough_signed_distance_m
+from windscout.search.kernels.site import SiteArrays, crowding, new_stack, project, rough_signed_distance_m
 from windscout.wakes.jit import Flag, Floats2D, Floats3D, Ints1D, Kernel, Written, helper, routine
 from windscout.wakes.kernels.pairs import AWAY_M, STRONGEST, State, Table, new_state, set_place, visit
 
 TRIALS = 8  # places that are tried for one turbine in one move
 MOVES_PER_REFILL = 16  # per turbine, after which rounding has to be cleared from the state
 _ACCEPTED = 0.3  # the share of steps that their length is tuned for
+_OVERSHOOT = 0.15  # of the site's size: jumps land this far beyond its box, so that many end on its edge
 
 
 class Cooling(NamedTuple):
@@ -43,6 +44,7 @@ def change(table: Table, state: State, i: int, x: float, y: float, sign: int) ->
 
 @routine
 def nearest(site: SiteArrays, area: int, x: float, y: float, stack: Any) -> tuple[float, float]:
+    """Return what `project` does, without inlining it."""
     return project(site, area, x, y, stack)
 
 
@@ -60,6 +62,7 @@ def fill(table: Table, site: SiteArrays, state: State, xy_m: Any, stiffness_mwh:
 
 @helper
 def between(ends: tuple[float, float], share: float) -> float:
+    """Return the value at a share of the geometric course between two ends."""
     return ends[0] * (ends[1] / ends[0]) ** share
 
 
@@ -99,7 +102,7 @@ def anneal_linked(
 def _anneal(
     table: Table, site: SiteArrays, links: Any, xy_m: Any, movers: Any, cooling: Cooling, rng: Any, abort: Any
 ) -> float:
-    state, stack = new_state(table), np.zeros(64, np.int64)
+    state, stack = new_state(table), new_stack()
     if links is not None:  # which is settled when the kernel is compiled
         trees = new_trees(table.counted)
     step_m, moves = cooling.step_m, MOVES_PER_REFILL * len(xy_m)
@@ -128,7 +131,7 @@ def _anneal(
                     continue
                 limit = cost - temperature * math.log(rng.random() + 1e-300)
                 new_cost = stiffness * crowding(site, state.xy_m, i, new_x, new_y)
-                if new_cost < limit - loss + abs(loss):
+                if new_cost < limit - loss + abs(loss):  # else crowding alone rules the place out
                     new_loss = trial(table, state, i, new_x, new_y)
                     if links is not None:
                         new_loss += cost_with(links, trees, new_x, new_y) - others_mwh
@@ -146,6 +149,7 @@ def _anneal(
 
 @helper
 def adapt_step(site: SiteArrays, step_m: float, accepted: bool) -> float:
+    """Return the step a little longer after a success, and else shorter: from 1 cm to the site's size."""
     return min(max(step_m * (1 + 0.01 * (accepted - _ACCEPTED)), 0.01), max(site.size_m[0], site.size_m[1]))
 
 
@@ -162,8 +166,8 @@ def propose(
         new_x = initial_x + max_move_m * (2 * rng.random() - 1)
         new_y = initial_y + max_move_m * (2 * rng.random() - 1)
     else:
-        new_x = (1.3 * rng.random() - 0.15) * site.size_m[0]
-        new_y = (1.3 * rng.random() - 0.15) * site.size_m[1]
+        new_x = ((1 + 2 * _OVERSHOOT) * rng.random() - _OVERSHOOT) * site.size_m[0]
+        new_y = ((1 + 2 * _OVERSHOOT) * rng.random() - _OVERSHOOT) * site.size_m[1]
     if max_move_m < np.inf:
         pull = min(max_move_m / max(math.hypot(new_x - initial_x, new_y - initial_y), 1e-9), 1.0)
         new_x, new_y = initial_x + (new_x - initial_x) * pull, initial_y + (new_y - initial_y) * pull
@@ -186,9 +190,9 @@ def best_lattice(
 
     They take the points that lie furthest inside the site, and those outside are pulled onto its edge.
     """
-    state, stack, trial_m, best = new_state(table), np.zeros(64, np.int64), xy_m.copy(), np.inf
-    points_m, outside_m = np.zeros((60 * len(movers) + 200, 2)), np.zeros(60 * len(movers) + 200)
-    scratch_m = np.zeros(len(outside_m))
+    state, stack, trial_m, best = new_state(table), new_stack(), xy_m.copy(), np.inf
+    most_points = 60 * len(movers) + 200  # of one lattice; any further ones are left out
+    points_m, outside_m, scratch_m = np.zeros((most_points, 2)), np.zeros(most_points), np.zeros(most_points)
     for number in range(len(lattices)):
         count = _lattice_points(site, site.area_of[movers[0]], lattices[number], points_m, outside_m)
         if count < len(movers):

@@ -16,18 +16,19 @@ from windscout.search.kernels.anneal import (
     propose,
     trial,
 )
+from windscout.search.kernels.copying import copy_into
 from windscout.search.kernels.links import Links, cost_with, grow_trees, new_trees
 from windscout.search.kernels.loads import (
     Books,
     LoadTables,
     best_modes,
     book_by_distance,
-    hub_m,
+    elevation_m,
     note_least,
     visit_by_offset,
     visit_by_pair,
 )
-from windscout.search.kernels.site import SiteArrays, crowding
+from windscout.search.kernels.site import SiteArrays, crowding, new_stack
 from windscout.wakes.jit import Flag, Floats2D, Ints1D, Ints2D, Kernel, Singles3D, Written, helper, routine
 from windscout.wakes.kernels.pairs import STRONGEST, Table, new_state
 
@@ -69,7 +70,7 @@ def anneal_within(
         np.zeros(shaded, np.float32),
         np.zeros(max(heard, shaded) + 1, np.int64),
     )
-    state, stack, trees = new_state(table), np.zeros(64, np.int64), new_trees(table.counted)
+    state, stack, trees = new_state(table), new_stack(), new_trees(table.counted)
     step_m, moves = cooling.step_m, MOVES_PER_REFILL * len(xy_m)
     for sweep in range(cooling.sweeps):
         if abort[0]:
@@ -89,7 +90,8 @@ def anneal_within(
             strain, loss = _book(loads, books, xy_m, i, -1), trial(table, state, i, x, y)
             others_mwh = grow_trees(links, trees, xy_m, i)
             loss += cost_with(links, trees, x, y) - others_mwh
-            cost, day, night = best_modes(loads.by_distance, books, i, x, y, hub_m(loads, i, x, y), price)
+            z = elevation_m(loads, i, x, y)
+            cost, day, night = best_modes(loads.by_distance, books, i, x, y, z, price)
             cost += loss + price * strain + stiffness * crowding(site, state.xy_m, i, x, y)
             for _ in range(TRIALS):
                 jump = rng.random() < cooling.jumps
@@ -125,7 +127,7 @@ def _price(
     """Return what modes and strain cost turbine i at (x, y), and its modes. It stops beyond `most_mwh`."""
     if most_mwh <= 0:
         return 0.0, 0, 0
-    z = hub_m(loads, i, x, y)
+    z = elevation_m(loads, i, x, y)
     cost_mwh, day, night = best_modes(loads.by_distance, books, i, x, y, z, price_mwh)
     if cost_mwh < most_mwh:
         cost_mwh += price_mwh * visit_by_pair(loads.by_pair, books, xy_m, i, x, y, 0)
@@ -138,7 +140,7 @@ def _price(
 def _book(loads: LoadTables, books: Books, xy_m: Any, i: int, sign: int) -> float:
     """Book turbine i's loads with sign 1, or unbook them with −1. Return its strain by offset and by pair."""
     x, y = xy_m[i, 0], xy_m[i, 1]
-    z = hub_m(loads, i, x, y)
+    z = elevation_m(loads, i, x, y)
     book_by_distance(loads.by_distance, books, i, x, y, z, sign)
     strain = visit_by_offset(loads.by_offset, books, i, x, y, z, sign)
     return strain + visit_by_pair(loads.by_pair, books, xy_m, i, x, y, sign)
@@ -146,8 +148,9 @@ def _book(loads: LoadTables, books: Books, xy_m: Any, i: int, sign: int) -> floa
 
 @helper
 def _change_modes(loads: LoadTables, books: Books, xy_m: Any, i: int, price_mwh: float) -> None:
+    """Give turbine i its best modes where it stands."""
     x, y = xy_m[i, 0], xy_m[i, 1]
-    z = hub_m(loads, i, x, y)
+    z = elevation_m(loads, i, x, y)
     book_by_distance(loads.by_distance, books, i, x, y, z, -1)
     _, books.mode[0, i], books.mode[1, i] = best_modes(loads.by_distance, books, i, x, y, z, price_mwh)
     book_by_distance(loads.by_distance, books, i, x, y, z, 1)
@@ -156,15 +159,13 @@ def _change_modes(loads: LoadTables, books: Books, xy_m: Any, i: int, price_mwh:
 @routine
 def _open_books(loads: LoadTables, books: Books, allowances: Any, xy_m: Any) -> None:
     """Book a whole layout afresh, which clears what rounding has left."""
-    for at in range(books.by_distance.size):
-        books.by_distance.flat[at] = allowances[0].flat[at]
-    for at in range(books.by_offset.size):
-        books.by_offset.flat[at] = allowances[1].flat[at]
+    copy_into(books.by_distance, allowances[0])
+    copy_into(books.by_offset, allowances[1])
     for h in range(len(books.least)):
         note_least(books, h)
     for i in range(books.mode.shape[1]):
         x, y = xy_m[i, 0], xy_m[i, 1]
-        z = hub_m(loads, i, x, y)
+        z = elevation_m(loads, i, x, y)
         book_by_distance(loads.by_distance, books, i, x, y, z, 1)
         visit_by_offset(loads.by_offset, books, i, x, y, z, 1)
         visit_by_pair(loads.by_pair, books, xy_m, i, x, y, 0)

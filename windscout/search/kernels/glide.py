@@ -11,7 +11,7 @@ import numpy as np
 from windscout.search.kernels.anneal import between
 from windscout.search.kernels.links import Links, add_link_slopes, new_trees
 from windscout.search.kernels.loads import PairStrain, add_strain_slopes
-from windscout.search.kernels.site import SiteArrays, project
+from windscout.search.kernels.site import SiteArrays, new_stack, project
 from windscout.wakes.jit import Flag, Floats2D, Ints1D, Kernel, Written, helper
 from windscout.wakes.kernels.lanes import anywhere, larger, load, splat, sqrt, total, where
 from windscout.wakes.kernels.pairs import AWAY_M, State, Stirring, Table, X, Y, set_place
@@ -21,6 +21,7 @@ from windscout.wakes.kernels.slopes import find_slopes, new_slopes, slope_of
 _LAST_STEPS = 12  # over which steps shrink to nothing, so that turbines that were pushed together part
 _SPARE_M = 0.02  # beyond the spacing, since a long row that is a hair too tight is hard to repair
 _NUDGE_M = 2e-4  # gives a way out to two turbines that were pulled into the same corner
+_MEMORY = 0.8  # the weight that earlier steps keep in the estimate of the curvature
 
 
 class Gliding(NamedTuple):
@@ -30,7 +31,7 @@ class Gliding(NamedTuple):
     temperature_mwh: tuple[float, float]  # the first and the last, with a geometric course between them
     momentum: float  # the share of a step that the next one keeps
     longest_step_m: float
-    pace: float
+    pace: float  # a step's length, as a share of the slope over the curvature
     fine_mwh_per_m: float = 0.0  # for the way that turbines still lack to their spacing at the end
 
 
@@ -79,7 +80,7 @@ def _glide(
     rng: Any,
     abort: Any,
 ) -> float:
-    slopes, stack = new_slopes(table), np.zeros(64, np.int64)
+    slopes, stack = new_slopes(table), new_stack()
     step_m, slope, old_slope = np.zeros((len(xy_m), 2)), np.zeros((len(xy_m), 2)), np.zeros((len(xy_m), 2))
     if links is not None:  # which is settled when the kernel is compiled
         trees = new_trees(table.counted)
@@ -101,7 +102,7 @@ def _glide(
             loss_mwh += add_strain_slopes(strain, xy_m, slope)
         if step == gliding.steps or abort[0]:
             break
-        moved, bent = 0.8 * moved, 0.8 * bent
+        moved, bent = _MEMORY * moved, _MEMORY * bent
         for i in movers:
             east, north = slope[i, 0], slope[i, 1]
             moved += step_m[i, 0] ** 2 + step_m[i, 1] ** 2 if step else (gliding.longest_step_m / 20) ** 2
@@ -111,14 +112,14 @@ def _glide(
         ending = min((gliding.steps - step) / _LAST_STEPS, 1.0) ** 2
         rate = gliding.pace * math.sqrt(moved / (bent + 1e-30)) * ending
         temperature = between(gliding.temperature_mwh, step / gliding.steps)
-        shake_m = math.sqrt(rate * temperature * (1 - kept * kept) * 12)
+        shake_m = math.sqrt(rate * temperature * (1 - kept * kept) * 12)  # a uniform draw's variance is 1/12
         for i in movers:
             east = kept * step_m[i, 0] - rate * old_slope[i, 0] + shake_m * (rng.random() - 0.5)
             north = kept * step_m[i, 1] - rate * old_slope[i, 1] + shake_m * (rng.random() - 0.5)
             share = min(
                 ending * gliding.longest_step_m / (math.sqrt(east * east + north * north) + 1e-9), 1.0
             )
-            step_m[i, 0], step_m[i, 1] = -xy_m[i, 0], -xy_m[i, 1]
+            step_m[i, 0], step_m[i, 1] = -xy_m[i, 0], -xy_m[i, 1]  # the place after the pushes is added below
             xy_m[i, 0], xy_m[i, 1] = xy_m[i, 0] + share * east, xy_m[i, 1] + share * north
             set_place(slopes.state, i, xy_m[i, 0], xy_m[i, 1])
         # A push travels along a full row by one turbine in each pass, so a large farm needs more of them.
@@ -158,10 +159,8 @@ def _push(site: SiteArrays, xy_m: Any, i: int, x: float, y: float, nudge_m: Any)
     sine, cosine, push_along, push_across = site.axis[0], site.axis[1], splat(0.0), splat(0.0)
     for group in range(len(xy_m)):
         east, north = x - load(xy_m, group, X) + nudge_m[0], y - load(xy_m, group, Y) + nudge_m[1]
-        long_m, wide_m = (
-            larger(load(site.radii_m, group, 0), along_m) + _SPARE_M,
-            larger(load(site.radii_m, group, 1), across_m) + _SPARE_M,
-        )
+        long_m = larger(load(site.radii_m, group, 0), along_m) + _SPARE_M
+        wide_m = larger(load(site.radii_m, group, 1), across_m) + _SPARE_M
         along, across = (east * sine + north * cosine) / long_m, (east * cosine - north * sine) / wide_m
         squared = along * along + across * across
         if anywhere(squared < 1.0):  # the way out is along the normal of the ellipse

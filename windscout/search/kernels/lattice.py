@@ -10,7 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from windscout.search.kernels.anneal import TRIALS, Cooling, between, change, fill, nearest, trial
-from windscout.search.kernels.site import SiteArrays, crowding, rough_signed_distance_m
+from windscout.search.kernels.copying import copy_into
+from windscout.search.kernels.site import SiteArrays, crowding, new_stack, rough_signed_distance_m
 from windscout.wakes.jit import (
     Flag,
     Floats1D,
@@ -28,7 +29,8 @@ from windscout.wakes.kernels.pairs import Table, new_state
 BEARING, STEP, LANE, SKEW, EAST, NORTH = range(6)
 SHAPES = 6  # changes of the lattice's shape that are scored in one sweep
 _ATTEMPTS = 150  # changes that are drawn in one sweep; most put a turbine off the site, which is quickly seen
-_MOST_CELLS = 2_000_000
+_MOST_CELLS = 2_000_000  # in a quarter of the site's box; a finer lattice counts as having no points
+_HOPS = 0.02  # the share of changes in which a turbine that no longer fits may take a vacant point
 
 
 class Plan(NamedTuple):
@@ -45,6 +47,7 @@ class Plan(NamedTuple):
 
 @helper
 def steps_m(q: Any) -> tuple[float, float, float, float]:
+    """Return the step along a row and that to the next row, each east and north."""
     step, lane, slant = math.exp(q[STEP]), math.exp(q[LANE]), math.tan(q[SKEW])
     sine, cosine = math.sin(q[BEARING]), math.cos(q[BEARING])
     return step * sine, step * cosine, lane * (cosine + slant * sine), lane * (slant * cosine - sine)
@@ -52,6 +55,7 @@ def steps_m(q: Any) -> tuple[float, float, float, float]:
 
 @routine
 def is_inside(site: SiteArrays, plan: Plan, x: float, y: float, stack: Any) -> bool:
+    """Return whether a place lies in the pattern's area, to a tenth of a millimetre."""
     area = site.area_of[plan.movers[0]]
     if rough_signed_distance_m(site, area, x, y) < -3 * site.cell_m:
         return False
@@ -61,6 +65,7 @@ def is_inside(site: SiteArrays, plan: Plan, x: float, y: float, stack: Any) -> b
 
 @routine
 def _is_free(site: SiteArrays, plan: Plan, x: float, y: float, stack: Any) -> bool:
+    """Return whether a place lies in the area, and clear of locked turbines and neighbours."""
     return is_inside(site, plan, x, y, stack) and crowding(site, plan.fixed_m, plan.movers[0], x, y) == 0
 
 
@@ -106,7 +111,7 @@ def shrink(
 
     `points` (capacity, 2) is left with the free points of the last lattice.
     """
-    stack, counts = np.zeros(64, np.int64), np.zeros(len(lattices), np.int64)
+    stack, counts = new_stack(), np.zeros(len(lattices), np.int64)
     for k in range(len(lattices)):
         q, factor = lattices[k], 1.0
         for _ in range(tries):
@@ -149,7 +154,7 @@ def _place(q: Any, steps: tuple[float, float, float, float], i: int, j: int) -> 
 def _reshape(site: SiteArrays, plan: Plan, q: Any, new: Any, pivot: Any, rng: Any) -> None:
     """Draw a lattice near q into `new`. The point `pivot` stays in place, so a row can stay on an edge."""
     size = 0.03 * math.exp(-8 * rng.random())
-    _copy(q, new)
+    copy_into(new, q)
     for k in range(4):
         new[k] += size * rng.standard_normal() * (rng.random() < 0.4)
     if rng.random() < 0.5:
@@ -200,7 +205,7 @@ def climb(
     abort: Flag,
 ) -> float:
     """Anneal the lattice `q`, its points `taken` (movers, 2) and `xy_m` in place, and return the loss."""
-    state, stack, points = new_state(table), np.zeros(64, np.int64), np.empty((plan.capacity, 2), np.int64)
+    state, stack, points = new_state(table), new_stack(), np.empty((plan.capacity, 2), np.int64)
     new_q, new_taken, new_m = q.copy(), taken.copy(), xy_m.copy()
     _follow(site, plan, q, taken, xy_m, points, stack, False)
     for sweep in range(cooling.sweeps):
@@ -228,21 +233,14 @@ def climb(
             is_too_dense = new_q[STEP] + new_q[LANE] < min(plan.densest, q[STEP] + q[LANE])
             if is_too_dense or _spacing_ratio(site, plan, new_q) < 1 - 1e-9:
                 continue
-            _copy(taken, new_taken)
-            if _follow(site, plan, new_q, new_taken, new_m, points, stack, rng.random() < 0.02):
+            copy_into(new_taken, taken)
+            if _follow(site, plan, new_q, new_taken, new_m, points, stack, rng.random() < _HOPS):
                 new_cost, scored = fill(table, site, state, new_m, 0.0), scored + 1
                 if new_cost < cost - temperature * math.log(rng.random() + 1e-300):
                     cost = new_cost
-                    _copy(new_q, q)
-                    _copy(new_taken, taken)
-                    _copy(new_m, xy_m)
+                    copy_into(q, new_q)
+                    copy_into(taken, new_taken)
+                    copy_into(xy_m, new_m)
                 if scored == SHAPES:
                     break
     return fill(table, site, state, xy_m, 0.0)
-
-
-@helper
-def _copy(source: Any, target: Any) -> None:
-    """Copy an array element by element, since a slice assignment would take numba seconds to compile."""
-    for k in range(source.size):
-        target.flat[k] = source.flat[k]

@@ -39,27 +39,33 @@ _U = np.uint64  # unsigned indices spare numba its check for negative ones
 
 
 class ByDistance(NamedTuple):
+    """The loads that depend on a house's distance and a turbine's mode: noise."""
+
     receptors_m: Singles2D  # (3, h)
     kind: Ints1D  # (n,)
     table: Singles3D  # (kinds, modes, distances); the last mode is a stop
     largest: Singles2D  # (kinds, distances), of any mode
-    per_m: float  # distances
+    per_m: float  # of the table's distances in a metre
     weight: Floats2D  # (2, h), of a squared shortfall
     cost_mwh: Floats3D  # (2, n, modes); infinite for a mode that is barred
 
 
 class ByOffset(NamedTuple):
+    """The loads that depend on where a house lies from a turbine: flicker."""
+
     receptors_m: Singles2D  # (3, h)
     kind: Ints1D  # (n,)
     maps: Singles4D  # (kinds · layers, nodes, nodes, channels)
     largest: Singles1D  # of any channel and corner, for each cell of the maps; and a last 0
-    per_m: float  # nodes
+    per_m: float  # of the maps' cells in a metre
     rise_m: Floats2D  # (kinds, layers)
     least_rise_m: float
     reach_m: float
 
 
 class ByPair(NamedTuple):
+    """The loads that turbines put on each other: turbulence."""
+
     kind: Ints1D  # (turbines and neighbours,); empty without such a limit
     maps: Singles4D  # (source kinds · target kinds, nodes, nodes, WIDTH)
     targets: int  # how many target kinds there are
@@ -68,6 +74,8 @@ class ByPair(NamedTuple):
 
 
 class LoadTables(NamedTuple):
+    """All of a farm's loads, with what gives the elevation of a hub at any place."""
+
     by_distance: ByDistance
     by_offset: ByOffset
     by_pair: ByPair
@@ -93,21 +101,21 @@ class Books(NamedTuple):
 
 
 @helper
-def hub_m(tables: LoadTables, i: int, x: float, y: float) -> float:
+def elevation_m(tables: LoadTables, i: int, x: float, y: float) -> float:
     """Return the elevation of turbine i's hub at (x, y)."""
     ground_m = tables.ground_m
     u = min(max(x * tables.ground_per_m, 0.0), ground_m.shape[1] - 1.001)
     v = min(max(y * tables.ground_per_m, 0.0), ground_m.shape[0] - 1.001)
     column, row = int(u), int(v)
     south = ground_m[row, column] + (u - column) * (ground_m[row, column + 1] - ground_m[row, column])
-    north = ground_m[row + 1, column] + (u - column) * (
-        ground_m[row + 1, column + 1] - ground_m[row + 1, column]
-    )
+    north_step = ground_m[row + 1, column + 1] - ground_m[row + 1, column]
+    north = ground_m[row + 1, column] + (u - column) * north_step
     return tables.hub_height_m[i] + south + (v - row) * (north - south)
 
 
 @helper
 def _locate(loads: ByDistance, books: Books, x: float, y: float, z: float) -> None:
+    """Note in `books.at` where each house's distance from a hub lies in the table."""
     east_m, north_m, up_m = np.float32(x), np.float32(y), np.float32(z)
     per_m, last = np.float32(loads.per_m), np.float32(loads.table.shape[2] - 2)
     for h in range(len(books.at)):
@@ -188,6 +196,7 @@ def _read_map(maps: Any, cell: int, nodes: int, eastwards: float, northwards: fl
 
 @helper
 def _added_strain(room: Lanes, added: Lanes) -> Lanes:
+    """Return by how much the squared shortfall of a room grows with an added load."""
     before, after = larger(0.0 - room, 0.0), larger(added - room, 0.0)
     return after * after - before * before
 
@@ -247,6 +256,7 @@ def _find_cells(loads: ByOffset, books: Books, kind: int, x: float, y: float, z:
 
 @helper
 def note_least(books: Books, h: int) -> None:
+    """Note in `books.least` the least of house h's rooms by offset."""
     least = splat(np.inf)
     for block in range(books.by_offset.shape[1]):
         least = smaller(least, load(books.by_offset, h, block))
@@ -255,6 +265,7 @@ def note_least(books: Books, h: int) -> None:
 
 @helper
 def _pair_load(loads: ByPair, source: int, target: int, east: float, north: float) -> Lanes:
+    """Return the load on a target that stands so many metres east and north of the source."""
     kind, last = loads.kind[source], loads.maps.shape[1] - 1
     u = min(max(east * loads.per_m[kind] + last / 2, 0.0), last - 0.001)
     v = min(max(north * loads.per_m[kind] + last / 2, 0.0), last - 0.001)
@@ -315,9 +326,8 @@ def add_strain_slopes(strain: PairStrain, xy_m: Any, slope: Any) -> float:
             if j != i and east * east + north * north <= loads.reach_m[_U(loads.kind[j])] ** 2:
                 for axis in range(2):
                     u, v = _PROBE_M * (1 - axis), _PROBE_M * axis
-                    rise = _pair_load(loads, j, i, east + u, north + v) - _pair_load(
-                        loads, j, i, east - u, north - v
-                    )
+                    ahead = _pair_load(loads, j, i, east + u, north + v)
+                    rise = ahead - _pair_load(loads, j, i, east - u, north - v)
                     per_m = strain.price_mwh * total(short * rise) / _PROBE_M
                     slope[i, axis], slope[j, axis] = slope[i, axis] + per_m, slope[j, axis] - per_m
     return cost_mwh

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from windscout.search.kernels.copying import copy_into
 from windscout.wakes.jit import Floats2D, Floats3D, Ints1D, Kernel, Written, helper, routine
 
 
@@ -34,10 +35,12 @@ def plan(loads: Floats3D, cost_mwh: Floats2D, mode: Written[Ints1D], tries: int)
         if not cost_mwh[i, m] < cost_mwh[i, mode[i]]:
             continue
         tries -= 1
-        _copy(mode, summed, tried, tried_sum)
+        copy_into(tried, mode)
+        copy_into(tried_sum, summed)
         _switch(loads, tried, tried_sum, i, m)
         if _fit(loads, cost_mwh, tried, tried_sum, i) == 0 and _saving_mwh(cost_mwh, mode, tried) > 1e-9:
-            _copy(tried, tried_sum, mode, summed)
+            copy_into(mode, tried)
+            copy_into(summed, tried_sum)
             in_vain = 0
     return over
 
@@ -94,11 +97,3 @@ def _saving_mwh(cost_mwh: Any, before: Any, after: Any) -> float:
     for i in range(len(before)):
         saving_mwh += cost_mwh[i, before[i]] - cost_mwh[i, after[i]]
     return saving_mwh
-
-
-@helper
-def _copy(mode: Any, summed: Any, to_mode: Any, to_summed: Any) -> None:
-    for i in range(len(mode)):
-        to_mode[i] = mode[i]
-    for h in range(len(summed)):
-        to_summed[h] = summed[h]

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from windscout.search.kernels.anneal import TRIALS, Cooling, between, change, fill, trial
+from windscout.search.kernels.anneal import MOVES_PER_REFILL, TRIALS, Cooling, between, change, fill, trial
 from windscout.search.kernels.lattice import BEARING, EAST, LANE, NORTH, STEP, Plan, is_inside
-from windscout.search.kernels.site import SiteArrays, crowding
+from windscout.search.kernels.site import SiteArrays, crowding, new_stack
 from windscout.wakes.jit import Flag, Floats1D, Floats2D, Kernel, Written, helper, routine
 from windscout.wakes.kernels.pairs import Table, new_state
 
@@ -22,6 +22,7 @@ def _place(q: Any, along_m: float, row: int) -> tuple[float, float]:
 
 @helper
 def _nearest_seat(q: Any, x: float, y: float) -> tuple[float, int]:
+    """Return how far along the rows a place lies, and the number of the nearest row."""
     sine, cosine, dx, dy = math.sin(q[BEARING]), math.cos(q[BEARING]), x - q[EAST], y - q[NORTH]
     return dx * sine + dy * cosine, round((dx * cosine - dy * sine) / math.exp(q[LANE]))
 
@@ -55,12 +56,13 @@ def _is_open(
 @Kernel
 def seat(site: SiteArrays, plan: Plan, q: Floats1D, xy_m: Written[Floats2D]) -> int:
     """Move each turbine to a seat near it, on its nearest row if it can, and return how many found one."""
-    stack, standing_m = np.zeros(64, np.int64), plan.fixed_m.copy()
+    stack, standing_m = new_stack(), plan.fixed_m.copy()
     span_m, stride_m = math.hypot(site.size_m[0], site.size_m[1]), plan.radii_m.min() / 4
     for seated in range(len(plan.movers)):
         i = plan.movers[seated]
         nearest_m, nearest_row = _nearest_seat(q, xy_m[i, 0], xy_m[i, 1])
         strides, found = 2 * int(span_m / stride_m) + 3, False
+        # Places are tried outwards along the nearest row, by turns to each side, and then on further rows.
         for place in range(strides * (2 * int(span_m / math.exp(q[LANE])) + 3)):
             outward, aside = place % strides, place // strides
             way, row = 1 - 2 * (outward & 1), nearest_row + (aside + 1) // 2 * (1 - 2 * (aside & 1))
@@ -104,12 +106,12 @@ def slide(
     abort: Flag,
 ) -> float:
     """Anneal seated turbines along and between their rows, in place, and return the loss."""
-    state, stack = new_state(table), np.zeros(64, np.int64)
+    state, stack = new_state(table), new_stack()
     for sweep in range(cooling.sweeps):
         if abort[0]:
             break
         temperature = between(cooling.temperature_mwh, sweep / max(cooling.sweeps - 1, 1))
-        if sweep % 16 == 0:
+        if sweep % MOVES_PER_REFILL == 0:
             fill(table, site, state, xy_m, 0.0)
         for i in plan.movers:
             along_m, row = _nearest_seat(q, xy_m[i, 0], xy_m[i, 1])

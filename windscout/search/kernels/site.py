@@ -10,6 +10,7 @@ from windscout.wakes.kernels.lanes import larger, load, splat, sqrt, total
 from windscout.wakes.kernels.pairs import X, Y
 
 LEAF = 4  # edges under one box
+_STACK = 64  # boxes; a descent of the tree leaves at most one waiting on each level
 
 
 class SiteArrays(NamedTuple):
@@ -45,8 +46,14 @@ def _box_distance2(boxes: Any, area: int, box: int, x: float, y: float) -> float
 
 
 @helper
+def new_stack() -> Any:
+    """Return the scratch space that `project` needs."""
+    return np.zeros(_STACK, np.int64)
+
+
+@helper
 def project(site: SiteArrays, area: int, x: float, y: float, stack: Any) -> tuple[float, float]:
-    """Return the point of an area that is nearest to (x, y). `stack` is scratch space for 64 integers."""
+    """Return the point of an area that is nearest to (x, y). `stack` is from `new_stack`."""
     if rough_signed_distance_m(site, area, x, y) > 0:
         return x, y
     edges, boxes = site.edges, site.boxes

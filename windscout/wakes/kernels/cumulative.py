@@ -98,6 +98,7 @@ def _set_swirl(rotors: r.Rotors, frame: f.Frame, fleet: f.Fleet, cases: f.Cases,
 
 @helper
 def _shed_wake(model: Cumulative, work: Any, j: int, aside: Lanes, turbulence: Lanes) -> None:
+    """Store the wake of turbine j, which gets so far `aside` and has at most this `turbulence`."""
     ct, diameter = load(work, j, f.THRUST), load(work, j, f.DIAMETER)
     width = (model.c_s1 * ct + model.c_s2) * sqrt(0.5 + 0.5 / sqrt(1.0 - ct))
     store(work, j, _FIRST_WIDTH, width)
@@ -178,10 +179,8 @@ def _add_wake(
     half_n = 0.5 * (model.a_f * exp(model.b_f * distance) + model.c_f)
     z = 1.0 / half_n
     peak, thrust = exp((z - 1.0) * math.log(2)), load(work, i, _THRUST) * 0.125 * per_factorial(z)
-    dy, dz = (
-        (load(work, j, f.Y) - axis) * per_diameter,
-        (load(work, j, f.HUB) - load(work, i, f.HUB)) * per_diameter,
-    )
+    dy = (load(work, j, f.Y) - axis) * per_diameter
+    dz = (load(work, j, f.HUB) - load(work, i, f.HUB)) * per_diameter
     size, speed = load(work, j, f.DIAMETER) * per_diameter, where(hit, load(work, i, _SPEED), 0.0)
     uneven = anywhere(load(work, i, gch.UNEVEN) > 0.0)
     waked = drag = falloff = shape = splat(0.0)
@@ -218,12 +217,7 @@ def _subtract_overlaps(disc: Any, met: Any, wake: int, line: Lanes, hit: Any, fr
                 variance = load(met, other, _MET_VARIANCE + 2 * point)
                 per_sum = 1.0 / (variance + load(met, wake, _MET_VARIANCE + 2 * point))
                 overlap = variance * per_sum * exp(0.0 - half_r2 * per_sum)
-                depth = load(met, other, _MET_CENTRE + 2 * point) / (
-                    free_speed * load(disc, point, r.PROFILE)
-                )
-                store(
-                    disc,
-                    point,
-                    r.BY_POINT,
-                    load(disc, point, r.BY_POINT) - where(counts, overlap * depth, 0.0),
-                )
+                free_ms = free_speed * load(disc, point, r.PROFILE)
+                depth = load(met, other, _MET_CENTRE + 2 * point) / free_ms
+                left = load(disc, point, r.BY_POINT) - where(counts, overlap * depth, 0.0)
+                store(disc, point, r.BY_POINT, left)

@@ -79,6 +79,7 @@ def _shed_wake(
     widest: tuple[float, float],
     reach_sigmas: float,
 ) -> None:
+    """Store the wake of turbine j, given the mixing that upwind wakes have brought it."""
     ct, diameter, cosine = load(work, j, f.THRUST), load(work, j, f.DIAMETER), load(disc, 0, r.TILT_COSINE)
     faster, sigma_0 = mixing * model.mixing_gain_velocity, diameter * model.sigma_0
     lift = model.vertical_deflection_gain * diameter * ct * load(disc, 0, r.TILT)
@@ -118,14 +119,11 @@ def _add_wake(
     per_area = 1.0 / (width * height)
     centre = 1.0 - sqrt(larger(1.0 - load(work, i, _DRAG) * per_area, 0.0))
     centre = where(hit, centre * (0.125 / (model.sigma_0 * model.sigma_0)), 0.0)
-    sideways, upward = (
-        -0.5 * per_area * per_area * (height * height),
-        -0.5 * per_area * per_area * (width * width),
-    )
+    sideways = -0.5 * per_area * per_area * (height * height)
+    upward = -0.5 * per_area * per_area * (width * width)
     # The wake rises as ln(2 + (x − c)/(x + c)), which is 2 atanh(x/(2x + c)).
-    hub = load(work, j, f.HUB) - load(work, i, _LIFT) * twice_atanh(
-        dx / (dx + dx + diameter * model.deflection_rate)
-    )
+    risen = twice_atanh(dx / (dx + dx + diameter * model.deflection_rate))
+    hub = load(work, j, f.HUB) - load(work, i, _LIFT) * risen
     dz, image_dz = hub - load(work, i, f.HUB), hub + load(work, i, f.HUB)
     sine, cosine, waked = rotors.veer_sine, rotors.veer_cosine, splat(0.0)
     if sine:

@@ -29,6 +29,8 @@ _U = np.uint64
 
 
 class Encounters(NamedTuple):
+    """The list of a layout's encounters, or of a part of them."""
+
     indices: Any  # (capacity, 6)
     values: Any  # (capacity, 4)
     close: Any  # (capacity,): the numbers of those that lie within the table's first `close_rows`
@@ -45,6 +47,7 @@ def new_encounters(table: Table) -> Encounters:
 
 @helper
 def _most_per_turbine(table: Table) -> int:
+    """Return a bound on one turbine's encounters. A wake's two ends and a wrap may each add a block."""
     return len(table.kind) * (table.wake.shape[3] // WIDTH + 3)
 
 

@@ -69,7 +69,7 @@ class Frame(NamedTuple):
 def aligned(rows: int, fields: int) -> Any:
     """Return zeros (rows, fields, WIDTH) that start on a cache line."""
     size = rows * fields * WIDTH
-    raw = np.zeros(size + 16, np.float32)
+    raw = np.zeros(size + 16, np.float32)  # a line has 64 bytes
     skip = (64 - np.int64(raw.ctypes.data) % 64) // 4
     return raw[skip : skip + size].reshape(rows, fields, WIDTH)
 
@@ -162,6 +162,7 @@ def look_up(segments: Any, buckets: Any, table: Any, speed_ms: float) -> float:
 
 @helper
 def thrust_at(fleet: Fleet, kind: Any, speed_ms: float) -> float:
+    """Return a type's thrust coefficient at a speed, clipped as in FLORIS."""
     return min(max(look_up(fleet.segments, fleet.buckets, kind, speed_ms), 1e-4), 0.9999)
 
 

@@ -28,6 +28,7 @@ OWN_FIELDS = gch.UNEVEN + 1
 TURBULENCE = OWN_FIELDS + 2
 _CORE_REACH, _SLOWING = OWN_FIELDS, OWN_FIELDS + 1
 _ABREAST_M = 0.002  # float32 cannot tell which of two turbines is ahead by less
+_GCH_SIGMAS = 4  # the widths at which `gch` ends a wake
 
 
 @Kernel
@@ -53,7 +54,7 @@ def solve(
             speed = load(work, j, f.SPEED)
             store(work, j, gch.SWIRL, load(work, j, f.CIRCULATION) * (load(work, j, f.THRUST) * 0.25) * speed)
             aside, most = curl_wake(model, rotors, disc, frame, j, (v, w), speed, wake_ti, 1.0)
-            _shed_wake(model, work, j, aside, most, rotors.reach_sigmas / 4)
+            _shed_wake(model, work, j, aside, most, rotors.reach_sigmas / _GCH_SIGMAS)
 
 
 @helper
@@ -79,10 +80,8 @@ def _add_wake(model: gch.Gch, rotors: r.Rotors, disc: Any, work: Any, i: int, j:
             centre, sideways, upward = _profile(model, work, i, dx, turbulence, rotors.veer_cosine)
             centre = where(hit, centre, 0.0)
         if rotors.veer_sine or not rotors.is_twin[point]:
-            aside, above = (
-                offset + target * load(disc, point, r.ASIDE),
-                dz + target * load(disc, point, r.ABOVE),
-            )
+            aside = offset + target * load(disc, point, r.ASIDE)
+            above = dz + target * load(disc, point, r.ABOVE)
             deficit = centre * r.veered(rotors.veer_sine, rotors.veer_cosine, aside, above, sideways, upward)
         r.add_deficit(rotors.combination, disc, point, deficit)
         waked += r.is_felt(disc, point, deficit, speed)
@@ -102,10 +101,8 @@ def _profile(
     )
     width, height = rest + formed * sigma_0 * veer_cosine, rest + formed * sigma_0
     per_area = 1.0 / (width * height)
-    centre, scale = (
-        1.0 - sqrt(larger(1.0 - load(work, i, gch.DRAG) * per_area, 0.0)),
-        -0.5 * per_area * per_area,
-    )
+    centre = 1.0 - sqrt(larger(1.0 - load(work, i, gch.DRAG) * per_area, 0.0))
+    scale = -0.5 * per_area * per_area
     return centre, scale * height * height, scale * width * width
 
 
@@ -114,7 +111,7 @@ def _shed_wake(model: gch.Gch, work: Any, j: int, aside: Lanes, turbulence: Lane
     """Store the shape of wake j, and its reach, which is `further` times that in `gch`."""
     ct, diameter = load(work, j, f.THRUST), load(work, j, f.DIAMETER)
     root, growth = sqrt(1.0 - ct), model.deficit.ka * turbulence + model.deficit.kb
-    store(work, j, gch.NEAR_SIGMA, 0.501 * diameter * sqrt(ct * 0.5))
+    store(work, j, gch.NEAR_SIGMA, gch.NEAR_WIDTH * diameter * sqrt(ct * 0.5))
     store(work, j, gch.DRAG, ct * diameter * diameter * 0.125)
     store(work, j, _CORE_REACH, diameter * (1.0 + root))
     store(work, j, _SLOWING, ct / (1.0 + root))
@@ -124,9 +121,10 @@ def _shed_wake(model: gch.Gch, work: Any, j: int, aside: Lanes, turbulence: Lane
 
 @helper
 def is_stirred(work: Any, i: int, dx: Lanes, dy: Lanes, half_width: Lanes) -> Any:
-    """Tell where wake i may add turbulence to a rotor. float32 must keep one at exactly 15 D."""
+    """Tell where wake i may add turbulence to a rotor."""
     diameter = load(work, i, f.DIAMETER)
-    return (magnitude(dy) - half_width < diameter * 2.0) & (dx <= diameter * 15.00001) & (dx > _ABREAST_M)
+    is_beside = magnitude(dy) - half_width < diameter * gch.STIRS_ASIDE
+    return is_beside & (dx <= diameter * gch.STIRS_BEHIND) & (dx > _ABREAST_M)
 
 
 @helper
@@ -138,12 +136,11 @@ def add_turbulence(
     diameter, target = load(work, i, f.DIAMETER), load(work, j, f.DIAMETER)
     is_affected = is_stirred(work, i, dx, dy, target * rotors.half_width) & (waked > 0.0)
     if anywhere(is_affected):
-        fading = exp(
-            model.downstream * log(where(dx > 0.1, dx, 1.0) / diameter)
-        )  # FLORIS's rule within 0.1 m
+        behind_m = where(dx > 0.1, dx, 1.0)  # FLORIS's rule within 0.1 m
+        fading = exp(model.downstream * log(behind_m / diameter))
         added = where(is_affected, load(work, i, gch.WAKE_TI) * waked * (1 / len(disc)) * fading, 0.0)
         for column in range(len(rotors.asides)):
-            within = magnitude(dy + target * rotors.asides[column]) < diameter * 2.0
+            within = magnitude(dy + target * rotors.asides[column]) < diameter * gch.STIRS_ASIDE
             store(disc, column, r.ADDED, larger(load(disc, column, r.ADDED), where(within, added, 0.0)))
 
 

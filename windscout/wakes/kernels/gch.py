@@ -24,6 +24,7 @@ from windscout.wakes.kernels.lanes import (
     store,
     where,
 )
+from windscout.wakes.kernels.rotors import FELT_MS
 from windscout.wakes.kernels.sources import (
     Sources,
     add_source,
@@ -45,6 +46,9 @@ _FIELDS = _CORE + 3 * _COLUMN
 ADDED = 4  # in row 0 of `inflow`, three columns: the largest wake-added turbulence so far
 
 SIGMA_0 = 1 / math.sqrt(8)  # of the diameter, where the far wake starts
+NEAR_WIDTH = 0.501  # times D·√(ct/2), at the rotor: a hair over ½, which keeps the deficit's root real
+# A wake adds turbulence this many of its diameters behind and aside. float32 must keep a turbine at just 15.
+STIRS_BEHIND, STIRS_ASIDE = 15.00001, 2.0
 # A wake is skipped past this many of its first width and of its growth: about 4σ, where it has faded to 1e-4.
 REACH_SIGMAS, REACH_GROWTHS = 3.4, 3.5
 _E0_LINEAR, _E0_CONSTANT = 3 * math.exp(1 / 12), 3 * math.exp(1 / 3)
@@ -96,6 +100,7 @@ def solve(model: Gch, fleet: f.Fleet, cases: f.Cases, power_w: Written[Floats3D]
 
 @helper
 def ambient_turbulence_factor(model: Gch, inflow: Any) -> Lanes:
+    """Return the factor of Crespo and Hernández's added turbulence that all wakes of a case share."""
     return model.constant * exp(model.initial * log(larger(load(inflow, 0, f.AMBIENT), 1e-30)))
 
 
@@ -152,6 +157,7 @@ def _cross_flow(work: Any, j: int, sources: Sources) -> tuple[Lanes, Lanes]:
 
 @helper
 def deflection(model: Gch, work: Any, i: int, dx: Lanes) -> Lanes:
+    """Return by how many metres the axis of wake i has moved aside, `dx` metres downwind."""
     core, m = load(work, i, _BEND_CORE), load(work, i, _ROOT_CT)
     grown = load(work, i, BEND_GROWTH) * larger(dx - core, 0.0)
     far = load(work, i, BEND) * twice_atanh(m * grown / (1.0 + grown - m * m))
@@ -203,12 +209,12 @@ def add_turbulence(model: Gch, work: Any, inflow: Any, i: int, j: int, wake_ti: 
     """Add the turbulence of wake i at rotor j. `wake_ti` is the wake's own times the points it covers."""
     dx, dy = load(work, j, f.X) - load(work, i, f.X), load(work, j, f.Y) - load(work, i, f.Y)
     diameter, step = load(work, i, f.DIAMETER), load(work, j, f.DIAMETER) * 0.25
-    is_affected = (dx <= diameter * 15.00001) & (wake_ti > 0.0)  # float32 must keep a turbine at exactly 15 D
+    is_affected = (dx <= diameter * STIRS_BEHIND) & (wake_ti > 0.0)
     if anywhere(is_affected):
         fading = exp(model.downstream * log(larger(dx, 0.1) / diameter))
         added = where(is_affected, wake_ti * (1 / 9) * fading, 0.0)
         for column in range(3):
-            within = magnitude(dy + step * (column - 1)) < diameter * 2.0
+            within = magnitude(dy + step * (column - 1)) < diameter * STIRS_ASIDE
             largest = larger(load(inflow, 0, ADDED + column), where(within, added, 0.0))
             store(inflow, 0, ADDED + column, largest)
 
@@ -217,22 +223,25 @@ def add_turbulence(model: Gch, work: Any, inflow: Any, i: int, j: int, wake_ti: 
 def _add_point(work: Any, inflow: Any, j: int, column: int, row: int, deficit: Lanes, speed: Lanes) -> Lanes:
     """Add a deficit at one rotor point, and return 1 where it is large enough to carry turbulence."""
     f.add_deficit(inflow, column, row, deficit)
-    return where(deficit * (speed * load(work, j, f.PROFILE + row)) > 0.05, 1.0, 0.0)
+    return where(deficit * (speed * load(work, j, f.PROFILE + row)) > FELT_MS, 1.0, 0.0)
 
 
 @helper
 def turbulence_at(inflow: Any, column: int) -> Lanes:
+    """Return the turbulence in one column of the rotor being solved, before its own mixing."""
     added, ambient = load(inflow, 0, ADDED + column), load(inflow, 0, f.AMBIENT)
     return sqrt(added * added + ambient * ambient)
 
 
 @helper
 def core_length(constants: Gaussian, reach: Lanes, slowing: Lanes, turbulence: Lanes) -> Lanes:
+    """Return the length of the near wake. `reach` is D·(1 + √(1 − ct)), and `slowing` is 1 − √(1 − ct)."""
     return reach / (math.sqrt(32) * constants.alpha * turbulence + math.sqrt(8) * constants.beta * slowing)
 
 
 @helper
 def is_uneven(inflow: Any) -> Any:
+    """Tell where the columns of the rotor being solved differ in turbulence."""
     added = load(inflow, 0, ADDED)
     return (added != load(inflow, 0, ADDED + 1)) | (added != load(inflow, 0, ADDED + 2))
 
@@ -269,7 +278,7 @@ def _shed_wake(model: Gch, work: Any, inflow: Any, j: int, v: Lanes, w: Lanes, w
     slowing = ct / (1.0 + root)  # twice the axial induction
     swirl = load(work, j, f.CIRCULATION) * (ct * 0.25) * speed  # a − a² is ct/4
     store(work, j, SWIRL, swirl)
-    store(work, j, NEAR_SIGMA, 0.501 * diameter * sqrt(ct * 0.5))
+    store(work, j, NEAR_SIGMA, NEAR_WIDTH * diameter * sqrt(ct * 0.5))
     store(work, j, DRAG, ct * diameter * diameter * 0.125)
     store(work, j, WAKE_TI, wake_ti * exp(model.ai * log(slowing * 0.5)))
 
@@ -295,7 +304,10 @@ def _shed_wake(model: Gch, work: Any, inflow: Any, j: int, v: Lanes, w: Lanes, w
 
 @helper
 def bend_wake(model: Gch, work: Any, inflow: Any, j: int, v: Lanes, root: Lanes, slowing: Lanes) -> Lanes:
-    """Store the deflection that the cross flow gives wake j, and return how far aside the wake gets."""
+    """Store the deflection that the cross flow gives wake j, and return how far aside the wake gets.
+
+    The numbers 0.3, 1.6 and 5.2 are those of Bastankhah and Porté-Agel (2016).
+    """
     ct, diameter = load(work, j, f.THRUST), load(work, j, f.DIAMETER)
     sine, cosine = added_yaw(model, work, inflow, j, v, load(work, j, SWIRL))
     yawed_root = sqrt(1.0 - ct * cosine)

@@ -34,7 +34,9 @@ DEEPEST = 0.6  # the total deficit up to which loss curves hold
 AWAY_M = 1e7  # the coordinate of a turbine that is taken out of the layout
 X, Y = 0, 1
 SQUARES, SUM, STRONGEST = range(3)  # how wakes add
-ROW, SIDE, CENTRE, AT, TURN, OUT = range(6)
+# The fields of `State.polar` say where a pair lies in the table.
+ROW, SIDE, CENTRE = range(3)  # the row of its distance, its half of the compass, and its bearing within that
+AT, TURN, OUT = range(3, 6)  # the flat index of direction 0, and the fractions to the next phase and row
 _SAME = 0.96  # a pair's wake differs a little with the end that it is read from
 _SHIFT = np.float32(1024)
 _U = np.uint64  # unsigned indices spare numba its check for negative ones
@@ -86,6 +88,7 @@ class State(NamedTuple):
 
 @helper
 def new_state(table: Table) -> State:
+    """Return a state without turbines."""
     groups, blocks = -(-len(table.kind) // WIDTH), table.factor.shape[1]
     xy_m, factor = aligned(groups, 2), aligned(table.counted + 1, blocks)
     xy_m[:] = AWAY_M
@@ -96,11 +99,13 @@ def new_state(table: Table) -> State:
 
 @helper
 def deficit_of(table: Table, wakes: Lanes) -> Lanes:
+    """Return the total deficit that some added wakes amount to."""
     return smaller(wakes if table.adding == SUM else sqrt(wakes), DEEPEST)
 
 
 @helper
 def loss_of(table: Table, row: Any, knee: float, wakes: Lanes) -> Lanes:
+    """Return the MWh that added wakes take in a block of directions, by one row of `Table.curves`."""
     curves, deficit = table.curves, deficit_of(table, wakes)
     past = larger(deficit - knee, 0.0)
     cubic = load(curves, row, 0) + deficit * (load(curves, row, 1) + deficit * load(curves, row, 2))

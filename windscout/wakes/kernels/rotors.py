@@ -15,7 +15,7 @@ from windscout.wakes.kernels.functions import exp, log, two_to
 from windscout.wakes.kernels.lanes import WIDTH, Lanes, anywhere, larger, load, splat, sqrt, store, where
 
 COMBINATIONS = ("sosfs", "fls", "max")
-SQUARES, SUM, LARGEST = range(3)
+SQUARES, SUM, STRONGEST = range(3)
 
 # Constants of a turbine's type at each point, which `Rotors.constants` holds in this order.
 PROFILE = 0  # free speed over the condition's speed
@@ -83,7 +83,7 @@ def face(rotors: Rotors, disc: Any, frame: f.Frame, fleet: f.Fleet, j: int) -> N
 @helper
 def add_deficit(combination: int, disc: Any, point: int, deficit: Lanes) -> None:
     before = load(disc, point, DEFICIT)
-    if combination == LARGEST:
+    if combination == STRONGEST:
         store(disc, point, DEFICIT, larger(before, deficit))
     else:
         store(disc, point, DEFICIT, before + deficit * (deficit if combination == SQUARES else splat(1.0)))
@@ -154,9 +154,8 @@ def stack(rotors: Rotors, disc: Any, diameter: Lanes, dz: Lanes, falloff: Lanes)
         above = diameter * rotors.aboves[np.uint64(row)]
         factor = two_to((dz + above) * (dz + above) * halvings)
         store(disc, row, BY_ROW, factor)
-        store(
-            disc, last - row, BY_ROW, factor if is_level else two_to((dz - above) * (dz - above) * halvings)
-        )
+        opposite = factor if is_level else two_to((dz - above) * (dz - above) * halvings)
+        store(disc, last - row, BY_ROW, opposite)
 
 
 @helper

@@ -90,7 +90,7 @@ def find_slopes(table: Table, stirring: Stirring, slopes: Slopes) -> float:
         store(slopes.slope, i, X, splat(0.0))
         store(slopes.slope, i, Y, splat(0.0))
     loss_mwh, count, close, is_listed = 0.0, 0, 0, False
-    for field in range(4):
+    for field in range(4):  # each is one pass over the encounters
         if field == _WAKE_PRICE:
             loss_mwh = _price_losses(table, slopes)
         if field in (_EXPOSURE, _EXPOSURE_PRICE) and not stirring.rows:
@@ -142,6 +142,7 @@ def _add_exposures(table: Table, stirring: Stirring, slopes: Slopes, close: int)
 
 @helper
 def _add_wakes(table: Table, stirring: Stirring, slopes: Slopes, count: int) -> None:
+    """Add up the wakes that each turbine stands in, as their sources' exposures change them."""
     listed, cells, alone, change = slopes.encounters, slopes.cells, splat(0.0), splat(0.0)
     for number in range(np.uint64(count)):
         turn, out = _fractions(listed, number)

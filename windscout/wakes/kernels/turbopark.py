@@ -13,6 +13,7 @@ from windscout.wakes.kernels.lanes import WIDTH, Lanes, larger, load, smaller, s
 _REACH, _REACH_SLOPE, _FIRST_WIDTH, _ROOT_CT = range(f.FIELDS, f.FIELDS + 4)
 _FIELDS = f.FIELDS + 4
 _C1, _C2 = 1.5, 0.8  # of Frandsen's (2007) wake turbulence
+_LEAST_TURBULENCE = 1e-4  # the width's formula is 0/0 without any
 # A wake's own turbulence, integrated over x diameters, is at most ln(1 + x·c₂/c₁)/c₂. That is concave, so
 # it stays below its tangent at 20 diameters, which is this line.
 _OWN_SLOPE = 1 / (_C1 + _C2 * 20)
@@ -35,7 +36,7 @@ def solve(
     work = frame.work
     for first in range(0, power_w.shape[0] * power_w.shape[1], WIDTH):
         f.arrange(frame, fleet, cases, first)
-        ambient = larger(load(frame.inflow, 0, f.AMBIENT), 1e-4)
+        ambient = larger(load(frame.inflow, 0, f.AMBIENT), _LEAST_TURBULENCE)
         for j in range(len(fleet.kind)):
             r.face(rotors, disc, frame, fleet, j)
             half_width = load(work, j, f.DIAMETER) * rotors.half_width
@@ -50,6 +51,7 @@ def solve(
 
 @helper
 def _shed_wake(model: TurbOPark, work: Any, j: int, ambient: Lanes, reach_sigmas: float) -> None:
+    """Store the first width of wake j, in diameters, and its reach."""
     ct = load(work, j, f.THRUST)
     width = sqrt(smaller(0.5 + 0.5 / sqrt(1.0 - ct), 3.0)) * 0.25
     store(work, j, _FIRST_WIDTH, width)
@@ -62,6 +64,7 @@ def _shed_wake(model: TurbOPark, work: Any, j: int, ambient: Lanes, reach_sigmas
 def _add_wake(
     model: TurbOPark, rotors: r.Rotors, disc: Any, work: Any, i: int, j: int, ambient: Lanes
 ) -> None:
+    """Add the deficit of wake i at rotor j. Its growth is the closed form of the turbulence's integral."""
     dx, dy = load(work, j, f.X) - load(work, i, f.X), load(work, j, f.Y) - load(work, i, f.Y)
     diameter, target = load(work, i, f.DIAMETER), load(work, j, f.DIAMETER)
     root_ct, alpha = load(work, i, _ROOT_CT), ambient * _C1

@@ -10,7 +10,7 @@ from windscout.wakes.kernels.lanes import Lanes, larger, load, magnitude, splat
 
 CORE_DIAMETERS = 0.2
 _KARMAN = 0.41
-NEAR_DIAMETERS = 0.55  # past this, sideways, the core has no effect and one point stands for the rotor
+_NEAR_DIAMETERS = 0.55  # past this, sideways, the core has no effect and one point stands for the rotor
 
 
 @helper
@@ -42,7 +42,8 @@ def far_flow(work: Any, i: int, j: int, dx: Lanes, dy: Lanes) -> tuple[Lanes, La
 
 @helper
 def is_near(work: Any, i: int, step: Lanes, dy: Lanes) -> Any:
-    return magnitude(dy) < load(work, i, f.DIAMETER) * NEAR_DIAMETERS + step
+    """Tell where a rotor of half width `step` is too near the axis of wake i for `far_flow`."""
+    return magnitude(dy) < load(work, i, f.DIAMETER) * _NEAR_DIAMETERS + step
 
 
 @helper

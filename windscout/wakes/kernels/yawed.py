@@ -25,6 +25,7 @@ from windscout.wakes.kernels.lanes import (
     store,
     where,
 )
+from windscout.wakes.kernels.sources import reaches
 
 _YAW, _SINE, _COSINE, _SWIRL, _TOP, _BOTTOM = range(f.FIELDS, f.FIELDS + 6)  # the last three: circulation/2π
 _REACH, _REACH_SLOPE, _NEAR_SIGMA, _DRAG, _WAKE_TI, _UNEVEN = range(f.FIELDS + 6, f.FIELDS + 12)
@@ -110,6 +111,7 @@ def _axis_m(work: Any, i: int, number: int) -> Lanes:
 
 @helper
 def _flow(work: Any, i: int, number: int, height: Lanes, aside: Lanes, core: Lanes) -> tuple[Lanes, Lanes]:
+    """Return the flow of one vortex and its mirror. `core` is the share that the vortex's core leaves."""
     axis = _axis_m(work, i, number)
     above, mirrored = height - axis, height + axis
     r2, mirror_r2 = aside * aside + above * above + 0.01, aside * aside + mirrored * mirrored
@@ -119,6 +121,7 @@ def _flow(work: Any, i: int, number: int, height: Lanes, aside: Lanes, core: Lan
 
 @helper
 def _near_flow(work: Any, i: int, j: int, dx: Lanes, dy: Lanes, count: int) -> tuple[Lanes, Lanes]:
+    """Return the mean flow of the first `count` vortices of wake i, from all nine points of rotor j."""
     step, core = load(work, j, f.DIAMETER) * 0.25, load(work, i, f.DIAMETER) * vortex.CORE_DIAMETERS
     falloff, a, b = -1.0 / (core * core), dy - step, dy + step
     in_a, in_middle, in_b = exp(a * a * falloff), exp(dy * dy * falloff), exp(b * b * falloff)
@@ -143,6 +146,7 @@ def _near_flow(work: Any, i: int, j: int, dx: Lanes, dy: Lanes, count: int) -> t
 
 @helper
 def _deflection(model: gch.Gch, work: Any, i: int, column: int, dx: Lanes) -> Lanes:
+    """Return by how many metres the axis of wake i has moved aside, at one column's turbulence."""
     core, m = load(work, i, _BEND_CORE + _COLUMN * column), load(work, i, _ROOT_CT)
     grown = load(work, i, _BEND_GROWTH + _COLUMN * column) * larger(dx - core, 0.0)
     size = sqrt((1.0 + grown / load(work, i, _BEND_WIDTH)) * (1.0 + grown / load(work, i, _BEND_HEIGHT)))
@@ -152,6 +156,7 @@ def _deflection(model: gch.Gch, work: Any, i: int, column: int, dx: Lanes) -> La
 
 @helper
 def _sigma(work: Any, i: int, column: int, dx: Lanes, first: Lanes) -> Lanes:
+    """Return the width or the height of wake i, which is `first` where the far wake starts."""
     core, near = load(work, i, _CORE + _COLUMN * column), load(work, i, _NEAR_SIGMA)
     far = first + load(work, i, _GROWTH + _COLUMN * column) * (dx - core)
     return where(dx < core, near + (first - near) * (dx / core), far)
@@ -162,7 +167,7 @@ def _add_wake(model: gch.Gch, work: Any, inflow: Any, i: int, j: int) -> None:
     """Add the deficit and the turbulence of wake i at rotor j."""
     dx, dy = load(work, j, f.X) - load(work, i, f.X), load(work, j, f.Y) - load(work, i, f.Y)
     dz, step = load(work, j, f.HUB) - load(work, i, f.HUB), load(work, j, f.DIAMETER) * 0.25
-    hit = (magnitude(dy) - step < load(work, i, _REACH) + load(work, i, _REACH_SLOPE) * dx) & (dx > 0.1)
+    hit = reaches(work, i, _REACH, dx, dy, step)
     if not anywhere(hit):
         return
     uneven, first = anywhere(load(work, i, _UNEVEN) > 0.0), load(work, i, f.DIAMETER) * gch.SIGMA_0
@@ -190,7 +195,7 @@ def _shed_wake(model: gch.Gch, work: Any, inflow: Any, j: int, v: Lanes, w: Lane
     induction, slowing = 0.5 * ct / (1.0 + sqrt(1.0 - ct * cosine)), ct / (1.0 + root)
     swirl = load(work, j, f.CIRCULATION) * (induction - induction * induction) * speed
     store(work, j, _SWIRL, swirl)
-    store(work, j, _NEAR_SIGMA, 0.501 * diameter * sqrt(ct * 0.5))
+    store(work, j, _NEAR_SIGMA, gch.NEAR_WIDTH * diameter * sqrt(ct * 0.5))
     store(work, j, _DRAG, ct * cosine * diameter * diameter * 0.125)
     store(work, j, _WAKE_TI, wake_ti * exp(model.ai * log(induction)))
     store(work, j, _UNEVEN, where(gch.is_uneven(inflow), 1.0, 0.0))
@@ -234,5 +239,5 @@ def _bend_wake(
         store(work, j, _BEND_CORE + _COLUMN * column, core)
         store(work, j, _BEND_GROWTH + _COLUMN * column, growth)
         store(work, j, _BEND + _COLUMN * column, bend)
-        furthest = larger(furthest, magnitude(slope * core + 1.5 * bend))
+        furthest = larger(furthest, magnitude(slope * core + 1.5 * bend))  # the far logarithm is below 1.5
     return furthest
