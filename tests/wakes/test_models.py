@@ -1,13 +1,20 @@
 from dataclasses import replace
 
+import floris
+import numpy as np
 import pytest
 
-from tests.kit import farm, layout, old_turbopark, study
+from tests.kit import farm, floris_power_w, layout, old_turbopark, study
+from windscout.farm.climate.wind import Conditions
+from windscout.farm.errors import InputError
 from windscout.formats.wake.wake_models import named_model
 from windscout.wakes.energy import Energy
 from windscout.wakes.kernels import jensen
 from windscout.wakes.models import COMPILED_MODELS, CompiledModel
+from windscout.wakes.stand_ins import nearest_model
 from windscout.wakes.yawing import is_compiled_with_yaw
+
+ROW_M = np.array([[[0, 0], [630, 20.0]]])
 
 
 def test_one_entry_gives_a_velocity_model_its_kernel(monkeypatch):
@@ -40,3 +47,33 @@ def test_the_cost_formulas_that_fix_the_order_of_tasks_stay(name, expected_s):
     assert Energy.fastest(subject, model=named_model(name)).seconds(1000) == pytest.approx(
         expected_s, rel=1e-5
     )
+
+
+@pytest.mark.parametrize(("name", "constants"), [("cc", {"c_f": 1.5}), ("empirical_gauss", {"sigma_0_D": 0})])
+def test_constants_that_no_kernel_takes_give_way_to_the_defaults_in_a_stand_in(name, constants):
+    model = named_model(name, constants)
+    model.wake["wake_turbulence_parameters"]["crespo_hernandez"]["ai"] = 0.7
+    nearest, defaults = nearest_model(model), floris.FlorisModel.get_defaults()["wake"]
+    assert nearest.name == name
+    assert nearest.wake["wake_velocity_parameters"][name] == defaults["wake_velocity_parameters"][name]
+    assert nearest.wake["wake_turbulence_parameters"]["crespo_hernandez"]["ai"] == 0.7
+
+
+@pytest.mark.parametrize("names", [("ka", "kb"), ("alpha", "beta")])
+def test_a_deflection_that_divides_by_zero_is_refused_and_not_taken_for_no_wake(names):
+    subject, model = farm(ROW_M[0]), named_model("gch", {"ka": 0.3})
+    model.wake["wake_deflection_parameters"]["gauss"].update(dict.fromkeys(names, 0.0))
+    with pytest.raises(InputError, match="gives NaN"):
+        Energy.fastest(subject, model=model).aep_mwh(ROW_M, subject.wind.condition(270, 8))
+    assert nearest_model(model).wake["wake_velocity_parameters"]["gauss"]["ka"] == 0.3
+
+
+def test_turbopark_keeps_its_wakes_in_air_without_turbulence():
+    """The expected powers are FLORIS's in nearly still air. In wholly still air it gives no wake at all."""
+    model = named_model("turboparkgauss")
+    subject = farm(ROW_M[0], model=model)
+    configuration = floris.FlorisModel.get_defaults() | {"wake": dict(model.wake), "solver": model.solver}
+    expected_w = floris_power_w(ROW_M[0], [270.0], [8.0], [1e-5], configuration=configuration)
+    still = Conditions(np.array([270.0]), np.array([8.0]), np.zeros(1), np.ones(1))
+    for energy in (Energy.by_floris(subject), Energy.fastest(subject)):
+        assert energy.engine.power_w(ROW_M, still)[0] == pytest.approx(expected_w, rel=2e-3)

@@ -20,6 +20,7 @@ from windscout.farm.turbine import CONTROLLER, Turbine
 from windscout.wakes.floris_cost import FlorisCost
 
 CALM_MS = 0.01  # FLORIS divides by the speed
+_LEAST_TURBULENCE = 1e-4  # under TurbOPark, where FLORIS takes the NaN of no turbulence for no wake
 
 # While it builds a turbine, FLORIS turns off the validators of all threads. Other builds then lack fields.
 _BUILDING = Lock()
@@ -114,6 +115,9 @@ class FlorisEngine:
                 if turbine.surfaces_npz == data:
                     keys["power_thrust_table"][CONTROLLER]["cp_ct_data_file"] = str(path)
         listed = self._turbines if len(definitions) > 1 else self._turbines[:1]
+        turbulence = conditions.turbulence
+        if self._model.velocity_model in ("turbopark", "turboparkgauss"):
+            turbulence = np.maximum(turbulence, _LEAST_TURBULENCE)
         quiet = {"enable": False, "level": "WARNING"}
         return {
             "name": self._model.name,
@@ -133,7 +137,7 @@ class FlorisEngine:
                 "wind_veer": float(self._model.veer_deg),
                 "wind_directions": conditions.direction_deg.tolist(),
                 "wind_speeds": np.maximum(conditions.speed_ms, CALM_MS).tolist(),
-                "turbulence_intensities": conditions.turbulence.tolist(),
+                "turbulence_intensities": turbulence.tolist(),
             },
             "wake": copy.deepcopy(dict(self._model.wake)),
         }

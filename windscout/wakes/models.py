@@ -159,10 +159,14 @@ def _beyond_gch(model: WakeModel) -> str | None:
         return "a rotor grid other than 3 × 3"
     if sub_model(model, "combination") != "sosfs":
         return f"the {sub_model(model, 'combination')} combination model"
-    return "wind veer" if model.veer_deg else None
+    return "wind veer" if model.veer_deg else _beyond_gauss(model)
 
 
 def _beyond_gauss(model: WakeModel) -> str | None:
+    """The deflection divides by these sums, and a wake whose reach is NaN would be skipped unnoticed."""
+    deflection = _parameters(model, "deflection")
+    if min(deflection["ka"] + deflection["kb"], deflection["alpha"] + deflection["beta"]) <= 0:
+        return "a deflection whose wake never widens"
     return f"wind veer of more than {_MOST_VEER_DEG}°" if abs(model.veer_deg) > _MOST_VEER_DEG else None
 
 

@@ -4,6 +4,7 @@ import itertools
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import lru_cache
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
@@ -24,6 +25,8 @@ _COMPANIONS = {
     "turbulence": ("crespo_hernandez", "wake_induced_mixing", "none"),
     "combination": ("sosfs",),
 }
+# Where no kernel can take a model's constants, those of these roles give way to FLORIS's defaults.
+_RESETS = ((), ("velocity",), ("deflection",), ("velocity", "deflection"))
 _GRID = {"type": SQUARE, "turbine_grid_points": 3}
 _CUBATURE = {"type": CUBATURE, "turbine_grid_points": 4}
 _STEP_MS = 0.25  # of a table that is measured
@@ -77,21 +80,29 @@ def nearest_model(model: WakeModel) -> WakeModel:
     """Return the compiled model that takes the fewest changes. It keeps every constant that it can."""
     if not unsupported(model, ()):
         return model
-    ranked = sorted(_variants(_with_compiled_velocity(model)), key=lambda variant: variant[0])
-    nearest = next(variant for _, variant in ranked if not unsupported(variant, ()))
+    nearest = next(
+        variant
+        for reset in _RESETS
+        for _, variant in sorted(_variants(_with_compiled_velocity(model, reset)), key=itemgetter(0))
+        if not unsupported(variant, ())
+    )
     is_gch = velocity_model(nearest) == "gauss" and nearest.wake.get("enable_transverse_velocities")
     return replace(nearest, name="gch" if is_gch else velocity_model(nearest))
 
 
-def _with_compiled_velocity(model: WakeModel) -> WakeModel:
-    """Return the model with a velocity model that has a kernel, and FLORIS's defaults where it has gaps."""
+def _with_compiled_velocity(model: WakeModel, reset: tuple[str, ...]) -> WakeModel:
+    """Return the model with a velocity model that has a kernel.
+
+    It has FLORIS's default constants in the roles that are `reset`, and wherever it had gaps.
+    """
     import floris  # takes a second, and most farms never need it
 
     wake: dict[str, Any] = {**model.wake, "model_strings": dict(model.wake["model_strings"])}
     defaults = floris.FlorisModel.get_defaults()["wake"]
     for role in ("velocity", "deflection", "turbulence"):
         key = f"wake_{role}_parameters"
-        wake[key] = {name: usual | (wake[key].get(name) or {}) for name, usual in defaults[key].items()}
+        given = {} if role in reset else wake[key]
+        wake[key] = {name: usual | (given.get(name) or {}) for name, usual in defaults[key].items()}
     if velocity_model(model) == "turbopark":  # it adds squares and averages over the rotor, whatever is set
         wake["model_strings"] |= {"velocity_model": "turboparkgauss", "combination_model": "sosfs"}
         own = model.wake["wake_velocity_parameters"].get("turbopark") or {}
