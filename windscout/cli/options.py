@@ -33,7 +33,7 @@ class Example(StrEnum):
     OFFSHORE = "offshore"
 
 
-def _seconds(typed: str) -> float:
+def parse_seconds(typed: str) -> float:
     from windscout.formats.documents.durations import parse_duration_s
 
     try:
@@ -119,7 +119,7 @@ Time = Annotated[
         "--time",
         "TIME",
         "How long to search: 90s, 5m, 1h. Default: the farm file's, or while it pays, up to 60s.",
-        parser=_seconds,
+        parser=parse_seconds,
     ),
 ]
 Evaluations = Annotated[

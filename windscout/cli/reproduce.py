@@ -40,6 +40,15 @@ Seeds = Annotated[
     int | None, options.option("--seeds", "N", "Run N seeds, and give medians and ranges.", min=1)
 ]
 Data = Annotated[Path | None, options.option("--data", "DIR", "For iea37 and iea-740: the published files.")]
+Time = Annotated[
+    float | None,
+    options.option(
+        "--time",
+        "TIME",
+        "For iea37 and iea-740: how long to search in each case. Default: 1 to 5 minutes, by the case.",
+        parser=options.parse_seconds,
+    ),
+]
 
 
 def reproduce(
@@ -49,7 +58,7 @@ def reproduce(
     seeds: Seeds = None,
     workers: options.Workers = None,
     data: Data = None,
-    time_s: options.Time = None,
+    time_s: Time = None,
     as_json: options.Json = False,
 ) -> None:
     """Repeat a published study, and set its figures beside the paper's."""
