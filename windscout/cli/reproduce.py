@@ -7,9 +7,10 @@ from typing import Annotated
 import typer
 
 from windscout.cli import options
-from windscout.cli.console import console, say, text
+from windscout.cli.console import say, text
 from windscout.cli.progress import show_progress
-from windscout.cli.summary_parts import show_figures, table_of
+from windscout.cli.summary_parts import show_figures
+from windscout.cli.tables import show_table, table_of
 from windscout.studies.report import Report
 
 # Each is imported when it runs, and called with (out, seeds, workers, progress).
@@ -83,7 +84,7 @@ def _show(report: Report, folder: Path) -> None:
         shown = table_of(*table.header)
         for row in table.rows:
             shown.add_row(*map(text, row))
-        console().print(shown)
+        show_table(shown)
     for note in report.notes:
         say(note)
     say()

@@ -7,10 +7,11 @@ from typing import Annotated
 import typer
 
 from windscout.cli import options
-from windscout.cli.console import Report, console, say, text
+from windscout.cli.console import Report, say, text
 from windscout.cli.options import option
 from windscout.cli.progress import show_progress
-from windscout.cli.summary_parts import name_engine, show_heading, show_warnings, table_of
+from windscout.cli.summary_parts import name_engine, show_heading, show_warnings
+from windscout.cli.tables import show_table, table_of
 
 _MOST_LISTED = 30
 
@@ -108,7 +109,8 @@ def _show_angles(report: Report) -> None:
     powers = table_of("", "Mean (MW)", "σ (MW)")
     for label, key in (("Facing the wind", "baseline"), ("Steered", "steered")):
         powers.add_row(label, *(f"{report[key][name]:,.3f}" for name in ("mean_mw", "std_mw")))
-    console().print(angles, powers)
+    show_table(angles)
+    show_table(powers)
     levels = " and ".join(
         f"{level['samples']:,} on {name_engine(level['engine'])}" for level in report["levels"]
     )

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
-from windscout.cli.console import Report, console, say, text
+from windscout.cli.console import Report, say, text
 from windscout.cli.money_summaries import (
     describe_change,
     describe_project,
@@ -18,8 +18,8 @@ from windscout.cli.summary_parts import (
     show_screening,
     show_violations,
     show_warnings,
-    table_of,
 )
+from windscout.cli.tables import show_table, table_of
 
 _MOST_TURBINES = 30
 _ENDINGS = {
@@ -75,7 +75,7 @@ def show_compared(report: Report) -> None:
         if types_differ:
             turbines += f" × {', '.join(row['turbine_types'])}"
         table.add_row(text(row["name"]), text(turbines), *figures, legal)
-    console().print(table)
+    show_table(table)
     _show_projects(report["layouts"])
     _show_screenings(report["layouts"])
     for row in report["layouts"]:
@@ -105,7 +105,7 @@ def _show_against_start(report: Report) -> None:
     waived = _waived(report)  # what locked turbines break is the same in every layout of a run
     for label, row in rows.items():
         table.add_row(*_outcome(label, row, waived), style="bold" if label == "windscout" else None)
-    console().print(table)
+    show_table(table)
     if is_resized:
         before, after = (
             _list_types(start["turbines"]),
@@ -204,7 +204,7 @@ def _show_cells(rows: Sequence[Mapping[str, str]], best: int | None = None) -> N
     table = table_of(*(text(heading).plain for heading in headings))
     for index, row in enumerate(rows):
         table.add_row(*(text(row[heading]) for heading in headings), style="bold" if index == best else None)
-    console().print(table)
+    show_table(table)
 
 
 def _show_screenings(layouts: Sequence[Report]) -> None:
@@ -232,7 +232,7 @@ def _show_turbines(turbines: Sequence[Report]) -> None:
             f"{turbine['aep_mwh']:,.0f}",
             f"{turbine['wake_loss_percent']:z.2f}%",
         )
-    console().print(table)
+    show_table(table)
 
 
 def _show_files(folder: Path, saved: Sequence[str]) -> None:

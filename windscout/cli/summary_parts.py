@@ -3,9 +3,6 @@
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from rich import box
-from rich.table import Table
-
 from windscout.cli.console import Report, say, text
 
 _MOST_VIOLATIONS = 10
@@ -20,14 +17,6 @@ def show_heading(report: Report, detail: str | None) -> None:
     count = report["turbines"]
     facts = f"{count:,} turbine{'' if count == 1 else 's'}" + (f", {detail}" if detail else "")
     say(f"({facts})", text(report.get("name") or "Farm").plain)
-
-
-def table_of(first: str, *numbers: str) -> Table:
-    table = Table(box=box.SIMPLE_HEAD, pad_edge=False)
-    table.add_column(first, overflow="fold")
-    for heading in numbers:
-        table.add_column(heading, justify="right", overflow="fold")  # a number is never cut short
-    return table
 
 
 def show_screening(report: Report) -> None:
