@@ -46,7 +46,7 @@ def read_houses(spec: FileSpec, site: Site, reading: Reading) -> Houses:
     xy_m = place_houses(names, shapes, crs, site, place, reading)
     _take_tag_for_day(table)
     limit_dba = np.array([_read_limits_dba(table, column)[rows] for column in (DAY, NIGHT)])
-    _warn_of_unread_limits(table, reading)
+    _warn_of_unread_limits(table)
     if outlines := int((shapely.get_dimensions(shapes) > 0).sum()):
         words += f", {outlines:,} of them at the centre of an outline"
     for column, what in zip(_COLUMNS, ("names", "limits by day", "limits by night"), strict=True):
@@ -156,16 +156,15 @@ def _take_tag_for_day(table: Table) -> None:
         table.choose(DAY, tags[0])
 
 
-def _warn_of_unread_limits(table: Table, reading: Reading) -> None:
+def _warn_of_unread_limits(table: Table) -> None:
     """Name each column that looks like a noise limit, since a house without its limit is not protected."""
     is_own_export = any(heading.text in ("noise_night_dba", "flicker_hours") for heading in table.headings)
     is_settled = is_own_export or (table.is_taken(DAY) and table.is_taken(NIGHT))
     hinted = [] if is_settled else table.hinted(_LIMIT_WORDS)
     for i in dict.fromkeys([*table.candidates(_SOME_LIMIT), *hinted]):
-        table.mark_used(i)
         heading = table.headings[i].text
         remedy = f"If it holds limits, say when they hold, as in `columns: {{night: {heading}}}`"
-        reading.leave_out(table.heading_place, f"the column {quoted(heading)} was not used. {remedy}", True)
+        table.leave_out_column(i, remedy)
 
 
 def _read_limits_dba(table: Table, column: Column) -> Floats:

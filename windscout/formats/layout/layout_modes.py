@@ -51,24 +51,22 @@ def _find_modes(cells: set[str], turbine: Turbine) -> dict[str, str]:
     return {cell: spellings[spelling] for cell, spelling in match_names(cells, spellings).items()}
 
 
-def _leave_out(table: Table, columns: Sequence[int], remedy: str, reading: Reading) -> None:
+def _leave_out(table: Table, columns: Sequence[int], remedy: str) -> None:
     for i in dict.fromkeys(columns):
         if any(table.first_cells(i)):
-            table.mark_used(i)
-            what = f"the column {quoted(table.headings[i].text)} was not used. {remedy}"
-            reading.leave_out(table.heading_place, what, matters=True)
+            table.leave_out_column(i, remedy)
 
 
-def warn_of_unread_modes(table: Table, reading: Reading) -> None:
+def warn_of_unread_modes(table: Table) -> None:
     """Warn of a column that may hold modes, but does not say so, or not for which hours."""
     remedy = "If it holds modes, choose it with `columns`, as `mode_day` or `mode_night`"
-    _leave_out(table, [*table.candidates(_SOME_MODE), *table.hinted(_MODE_WORDS)], remedy, reading)
+    _leave_out(table, [*table.candidates(_SOME_MODE), *table.hinted(_MODE_WORDS)], remedy)
 
 
 def compare_sound(table: Table, names: Sequence[str], turbines: Sequence[Turbine], reading: Reading) -> None:
     """Warn of columns on sound that are not read, since sound belongs to a turbine's type."""
     remedy = "`limits.noise.margin` holds for all turbines; add any difference to a type's `sound_power`"
-    _leave_out(table, table.candidates(_MARGIN), remedy, reading)
+    _leave_out(table, table.candidates(_MARGIN), remedy)
     if len(table.candidates(_SOUND_POWER)) != 1:
         return
     unused = f"the column {quoted(table.heading(_SOUND_POWER).text)} was not used"

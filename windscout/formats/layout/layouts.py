@@ -99,7 +99,7 @@ def read_layout_file(spec: FileSpec, setting: Setting, reading: Reading) -> Layo
     if {"elevation_m", "slope_deg"} <= {heading.text for heading in table.headings}:  # a run's own export
         table.declare_harmless("elevation")
     if setting.site.houses or any(turbine.modes for turbine in turbines):
-        warn_of_unread_modes(table, reading)
+        warn_of_unread_modes(table)
     if setting.site.houses:
         compare_sound(table, names, turbines, reading)
     if setting.role == "layout":

@@ -173,6 +173,12 @@ class Table:
         """Count columns as used that no quantity is assigned to."""
         self._account.used.update(indices)
 
+    def leave_out_column(self, i: int, remedy: str) -> None:
+        """Warn that a column which may matter was not used, and say how to have it used."""
+        self.mark_used(i)
+        what = f"the column {quoted(self.headings[i].text)} was not used. {remedy}"
+        self._reading.leave_out(self.heading_place, what, matters=True)
+
     def declare_harmless(self, *names: str) -> None:
         """Say which of `accounts.MEANINGS`, such as `elevation`, cannot change this reader's answer."""
         self._account.harmless.update(names)
