@@ -133,3 +133,18 @@ def test_the_german_dwellings_give_their_known_reading(load, shared):
 
 def test_a_column_that_the_houses_use_is_not_left_out_by_their_exclusion():
     assert windscout.load(FARMS / "onshore.yaml").origin.left_out == ()
+
+
+@pytest.mark.parametrize(
+    "heading",
+    [
+        "Name;Coordinates;;Day limit;Night limit\n;X;Y;dB(A);dB(A)",
+        "Name;Coordinates;;Limit [dB(A)];\n;X;Y;Day;Night",
+        "Name;X;Y;Limit;\n;;;Day;Night",
+        "Name;Coordinates;;Day;Night\n;X;Y;;",
+    ],
+)
+def test_limits_under_two_rows_of_headings_are_read(houses, heading):
+    found, warnings = houses(f"{heading}\nMill;-500;0;50;35\nFarm;3000;10;55;45\n")
+    assert (found.names, found.xy_m.tolist()) == (("Mill", "Farm"), [[-500, 0], [3000, 10]])
+    assert (found.limit_dba.tolist(), warnings) == ([[50, 55], [35, 45]], "")

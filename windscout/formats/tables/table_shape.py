@@ -24,6 +24,7 @@ from windscout.formats.tables.rows import (
     split_line,
 )
 from windscout.formats.tables.sieve import TOTAL, Sieve
+from windscout.formats.tables.stacked_headings import join_stacked_heading
 
 _LONG_LETTERS = 500_000
 
@@ -112,6 +113,9 @@ def _sort_lines(
             Heading.of(name, [cells[i] for cells in beneath if i < len(cells)])
             for i, name in enumerate(names)
         )
+        # Spaces leave no empty cells, so they do not show which word stands above which.
+        if places and separator not in (SPACES, ALIGNED):
+            at, headings = join_stacked_heading(sample[:first], at, known, places) or (at, headings)
     start = first if at is None else at
     passed = []
     for i, ((line, row), cells) in enumerate(zip(rows[:first], sample, strict=False)):

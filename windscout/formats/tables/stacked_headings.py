@@ -1,0 +1,63 @@
+"""Read a heading of two rows, as merged cells give it: `Name` beside `Coordinates [ft]` over `X` and `Y`."""
+
+from collections.abc import Callable, Sequence
+from itertools import accumulate, zip_longest
+
+from windscout.formats.tables.accounts import MEANINGS
+from windscout.formats.tables.columns import METRES, Column, Heading
+from windscout.formats.tables.rows import COMMENT, number_mask
+
+
+def join_stacked_heading(
+    lines: list[list[str]], at: int, known: Callable[[str], bool], places: Sequence[Column]
+) -> tuple[int, tuple[Heading, ...]] | None:
+    """Return the index of the upper row and the joined headings, or None if the heading has one row.
+
+    `lines` are the cells of all lines above the data. The one at `at` has the most known headings.
+    """
+
+    def has_meaning(cell: str) -> bool:
+        return known(cell) or any(meaning.rank(Heading.of(cell)) for meaning in MEANINGS)
+
+    for top in (at, at - 1):
+        rows = lines[top : top + 2]
+        if top < 0 or len(rows) < 2 or any(COMMENT.match(row[0]) or any(number_mask(row)) for row in rows):
+            continue
+        pairs, is_upper_main = list(zip_longest(*rows, fillvalue="")), top == at
+        groups = accumulate((upper for upper, _ in pairs), lambda left, cell: cell or left)
+        units = [_shared_units(group, pair[1], places) for group, pair in zip(groups, pairs, strict=True)]
+        # Neither a title nor a row of units names a column that the heading leaves without a name.
+        main_first = pairs if is_upper_main else [(lower, upper) for upper, lower in pairs]
+        fills_gap = any(not main and has_meaning(other) for main, other in main_first)
+        if not fills_gap and not any(units):
+            continue
+        headings = []
+        for i, (upper, lower) in enumerate(pairs):
+            beneath = [cells[i] for cells in lines[top + 2 :] if i < len(cells)]
+            if (fills_gap or is_upper_main) and _is_named_above(pairs[i:], is_upper_main, has_meaning):
+                headings.append(Heading.of(upper, [lower, *beneath]))
+            else:
+                headings.append(Heading.of(lower, [*beneath, *units[i]]))
+        return top, tuple(headings)
+    return None
+
+
+def _is_named_above(
+    pairs: list[tuple[str, str]], is_upper_main: bool, has_meaning: Callable[[str], bool]
+) -> bool:
+    """Return whether the first of these columns, each an upper and a lower cell, is named by the upper."""
+    upper, lower = pairs[0]
+    if not upper or not lower:
+        return bool(upper)
+    if not has_meaning(lower):
+        return is_upper_main or has_meaning(upper)
+    spans_next_column = len(pairs) > 1 and not pairs[1][0] and has_meaning(pairs[1][1])
+    return is_upper_main and has_meaning(upper) and not spans_next_column
+
+
+def _shared_units(group: str, name: str, places: Sequence[Column]) -> list[str]:
+    """Return the unit of length that a title such as `Coordinates [ft]` gives a coordinate beneath it."""
+    heading, title = Heading.of(name), Heading.of(group)
+    if not any(column.rank(heading) and not column.is_angle for column in places):
+        return []
+    return [remark for remark, note in zip(title.remarks, title.notes, strict=True) if note in METRES]
