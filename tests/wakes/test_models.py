@@ -68,6 +68,19 @@ def test_a_deflection_that_divides_by_zero_is_refused_and_not_taken_for_no_wake(
     assert nearest_model(model).wake["wake_velocity_parameters"]["gauss"]["ka"] == 0.3
 
 
+@pytest.mark.parametrize("name", ["gch", "gauss"])
+@pytest.mark.parametrize("constant", ["kb", "beta"])
+def test_a_deflection_that_only_turbulence_widens_keeps_its_wakes_in_air_without_any(name, constant):
+    """The expected powers are FLORIS's in nearly still air. In wholly still air it gives NaN."""
+    model = named_model(name)
+    model.wake["wake_deflection_parameters"]["gauss"][constant] = 0.0
+    configuration = floris.FlorisModel.get_defaults() | {"wake": dict(model.wake), "solver": model.solver}
+    expected_w = floris_power_w(ROW_M[0], [270.0], [8.0], [1e-6], configuration=configuration)
+    still = Conditions(np.array([270.0]), np.array([8.0]), np.zeros(1), np.ones(1))
+    engine = Energy.fastest(farm(ROW_M[0], model=model)).engine
+    assert engine.power_w(ROW_M, still)[0] == pytest.approx(expected_w, rel=2e-3)
+
+
 def test_turbopark_keeps_its_wakes_in_air_without_turbulence():
     """The expected powers are FLORIS's in nearly still air. In wholly still air it gives no wake at all."""
     model = named_model("turboparkgauss")
