@@ -15,6 +15,7 @@ ROWS = "A,1000,2000,new\nB,3000,4000,old\n"
         ("Name,Coordinates,Coordinates,Remark\n,X,Y,", 1),
         ("Name,Coordinates [ft],,Remark\n,X,Y,", 0.3048),
         (",Coordinates (km),,\nName,X,Y,Remark", 1000),
+        (",,Coordinates (km),\nName,X,Y,Remark", 1000),
         (",Coordinates (km),,\nName,X [m],Y [m],Remark", 1),
         ("Layout of May\nName,Position (UTM 32N),,Remark\n,Easting,Northing,\n,ft,ft,", 0.3048),
         ("Name,X,Y,Remark\n,ft,ft,", 0.3048),

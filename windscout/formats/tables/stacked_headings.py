@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from itertools import accumulate, zip_longest
 
 from windscout.formats.tables.accounts import MEANINGS
-from windscout.formats.tables.columns import METRES, Column, Heading
+from windscout.formats.tables.columns import METRES, Column, Heading, key_of
 from windscout.formats.tables.rows import COMMENT, number_mask
 
 
@@ -24,8 +24,7 @@ def join_stacked_heading(
         if top < 0 or len(rows) < 2 or any(COMMENT.match(row[0]) or any(number_mask(row)) for row in rows):
             continue
         pairs, is_upper_main = list(zip_longest(*rows, fillvalue="")), top == at
-        groups = accumulate((upper for upper, _ in pairs), lambda left, cell: cell or left)
-        units = [_shared_units(group, pair[1], places) for group, pair in zip(groups, pairs, strict=True)]
+        units = _units_of_groups(pairs, places)
         # Neither a title nor a row of units names a column that the heading leaves without a name.
         main_first = pairs if is_upper_main else [(lower, upper) for upper, lower in pairs]
         fills_gap = any(not main and has_meaning(other) for main, other in main_first)
@@ -55,9 +54,15 @@ def _is_named_above(
     return is_upper_main and has_meaning(upper) and not spans_next_column
 
 
-def _shared_units(group: str, name: str, places: Sequence[Column]) -> list[str]:
-    """Return the unit of length that a title such as `Coordinates [ft]` gives a coordinate beneath it."""
-    heading, title = Heading.of(name), Heading.of(group)
-    if not any(column.rank(heading) and not column.is_angle for column in places):
-        return []
-    return [remark for remark, note in zip(title.remarks, title.notes, strict=True) if note in METRES]
+def _units_of_groups(pairs: list[tuple[str, str]], places: Sequence[Column]) -> list[list[str]]:
+    """Return for each column the units of length that a title such as `Coordinates [ft]` gives it."""
+    lengths = [column for column in places if not column.is_angle]
+    titles = accumulate((upper for upper, _ in pairs), lambda left, cell: cell or left)
+    stated = {
+        i: [note for note in Heading.of(title).remarks if key_of(note) in METRES]
+        for i, title in enumerate(titles)
+        if any(column.rank(Heading.of(pairs[i][1])) for column in lengths)
+    }
+    # A coordinate that stands apart from the title still has the unit of its partner.
+    shared = next(filter(None, stated.values()), [])
+    return [(stated[i] or shared) if i in stated else [] for i in range(len(pairs))]
