@@ -1,7 +1,7 @@
 """Read a heading of two rows, as merged cells give it: `Name` beside `Coordinates [ft]` over `X` and `Y`."""
 
 from collections.abc import Callable, Sequence
-from itertools import accumulate, zip_longest
+from itertools import zip_longest
 
 from windscout.formats.tables.accounts import MEANINGS
 from windscout.formats.tables.columns import METRES, Column, Heading, key_of
@@ -23,7 +23,7 @@ def join_stacked_heading(
         rows = lines[top : top + 2]
         if top < 0 or len(rows) < 2 or any(COMMENT.match(row[0]) or any(number_mask(row)) for row in rows):
             continue
-        pairs, is_upper_main = list(zip_longest(*rows, fillvalue="")), top == at
+        pairs, is_upper_main = list(zip_longest(rows[0], rows[1], fillvalue="")), top == at
         units = _units_of_groups(pairs, places)
         # Neither a title nor a row of units names a column that the heading leaves without a name.
         main_first = pairs if is_upper_main else [(lower, upper) for upper, lower in pairs]
@@ -57,12 +57,12 @@ def _is_named_above(
 def _units_of_groups(pairs: list[tuple[str, str]], places: Sequence[Column]) -> list[list[str]]:
     """Return for each column the units of length that a title such as `Coordinates [ft]` gives it."""
     lengths = [column for column in places if not column.is_angle]
-    titles = accumulate((upper for upper, _ in pairs), lambda left, cell: cell or left)
-    stated = {
-        i: [note for note in Heading.of(title).remarks if key_of(note) in METRES]
-        for i, title in enumerate(titles)
-        if any(column.rank(Heading.of(pairs[i][1])) for column in lengths)
-    }
+    stated: dict[int, list[str]] = {}
+    title = ""
+    for i, (upper, lower) in enumerate(pairs):
+        title = upper or title  # a merged cell has its text in its first column alone
+        if any(column.rank(Heading.of(lower)) for column in lengths):
+            stated[i] = [note for note in Heading.of(title).remarks if key_of(note) in METRES]
     # A coordinate that stands apart from the title still has the unit of its partner.
     shared = next(filter(None, stated.values()), [])
     return [(stated[i] or shared) if i in stated else [] for i in range(len(pairs))]
