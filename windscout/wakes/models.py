@@ -30,7 +30,7 @@ _EMPIRICAL_DEFLECTION = (
     "mixing_gain_deflection",
 )
 _MOST_VEER_DEG = 45  # beyond it a wake starts so flat that one width no longer serves for its deflection
-_LEAST_DIVISOR = 1e-6  # in air without turbulence, a deflection divides by kb alone and by beta alone
+_NEARLY_ZERO = 1e-6  # replaces a deflection's kb or beta of 0, which divide alone in air without turbulence
 
 
 @dataclass(frozen=True)
@@ -96,10 +96,10 @@ def _parameters(model: WakeModel, role: str) -> Mapping[str, Any]:
 
 def _gch_constants(model: WakeModel, deficit_role: str = "velocity") -> gch.Gch:
     velocity, deflection = _parameters(model, deficit_role), _parameters(model, "deflection")
-    divisors = {name: deflection[name] or _LEAST_DIVISOR for name in ("kb", "beta")}
+    bending = gch.Gaussian(*(deflection[name] for name in _GAUSSIAN))
     return gch.Gch(
         deficit=gch.Gaussian(*(velocity[name] for name in _GAUSSIAN)),
-        deflection=gch.Gaussian(*(divisors.get(name, deflection[name]) for name in _GAUSSIAN)),
+        deflection=bending._replace(kb=bending.kb or _NEARLY_ZERO, beta=bending.beta or _NEARLY_ZERO),
         ad=deflection.get("ad", 0),
         bd=deflection.get("bd", 0),
         dm=deflection.get("dm", 1),

@@ -17,7 +17,8 @@ def join_stacked_heading(
     """
 
     def has_meaning(cell: str) -> bool:
-        return known(cell) or any(meaning.rank(Heading.of(cell)) for meaning in MEANINGS)
+        heading = Heading.of(cell)
+        return known(cell) or any(meaning.rank(heading) for meaning in MEANINGS)
 
     for top in (at, at - 1):
         rows = lines[top : top + 2]
@@ -33,7 +34,7 @@ def join_stacked_heading(
         headings = []
         for i, (upper, lower) in enumerate(pairs):
             beneath = [cells[i] for cells in lines[top + 2 :] if i < len(cells)]
-            if (fills_gap or is_upper_main) and _is_named_above(pairs[i:], is_upper_main, has_meaning):
+            if (fills_gap or is_upper_main) and _is_named_above(pairs[i : i + 2], is_upper_main, has_meaning):
                 headings.append(Heading.of(upper, [lower, *beneath]))
             else:
                 headings.append(Heading.of(lower, [*beneath, *units[i]]))
@@ -61,7 +62,8 @@ def _units_of_groups(pairs: list[tuple[str, str]], places: Sequence[Column]) -> 
     title = ""
     for i, (upper, lower) in enumerate(pairs):
         title = upper or title  # a merged cell has its text in its first column alone
-        if any(column.rank(Heading.of(lower)) for column in lengths):
+        heading = Heading.of(lower)
+        if any(column.rank(heading) for column in lengths):
             stated[i] = [note for note in Heading.of(title).remarks if key_of(note) in METRES]
     # A coordinate that stands apart from the title still has the unit of its partner.
     shared = next(filter(None, stated.values()), [])
